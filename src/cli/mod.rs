@@ -1,0 +1,78 @@
+//! The command line: the only layer that reads files or writes to streams.
+
+use std::ffi::OsString;
+use std::io::{Read, Write};
+
+use clap::{Parser, Subcommand};
+
+/// The streams that a run reads and writes.
+pub struct Streams<'a> {
+    /// What `-` reads.
+    pub stdin: &'a mut (dyn Read + Send),
+    /// Results.
+    pub stdout: &'a mut (dyn Write + Send),
+    /// Everything else.
+    pub stderr: &'a mut (dyn Write + Send),
+    /// Whether `stdout` is a terminal, which turns colour on.
+    pub stdout_is_terminal: bool,
+    /// Whether `stderr` is a terminal, which turns the progress bar on.
+    pub stderr_is_terminal: bool,
+}
+
+/// How a run ended. As a number it is the exit code.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Exit {
+    /// Every request has its path.
+    Success = 0,
+    /// A request has no path.
+    NoPath = 1,
+    /// Bad usage or input.
+    BadInput = 2,
+    /// A request ended in a PCErr.
+    ProtocolError = 3,
+}
+
+#[derive(Parser)]
+#[command(name = "pcepath", version, about)]
+struct Arguments {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {}
+
+/// Runs one `pcepath` command line, the program's name first.
+pub fn run(
+    arguments: impl IntoIterator<Item = impl Into<OsString> + Clone>,
+    streams: &mut Streams,
+) -> Exit {
+    let result = match Arguments::try_parse_from(arguments) {
+        Ok(arguments) => dispatch(arguments.command, streams),
+        Err(error) if error.use_stderr() => {
+            let _ = write!(streams.stderr, "{}", error.render());
+            return Exit::BadInput;
+        }
+        Err(help) => {
+            write!(streams.stdout, "{}", help.render()).map(|()| Exit::Success).map_err(Into::into)
+        }
+    };
+    match result.and_then(|exit| Ok(streams.stdout.flush().map(|()| exit)?)) {
+        Ok(exit) => exit,
+        Err(error) if is_closed_pipe(&error) => Exit::Success,
+        Err(error) => {
+            // With standard error gone too, the exit code is all that is left to say it.
+            let _ = writeln!(streams.stderr, "error: {error:#}");
+            Exit::BadInput
+        }
+    }
+}
+
+fn dispatch(command: Command, _streams: &mut Streams) -> anyhow::Result<Exit> {
+    match command {}
+}
+
+fn is_closed_pipe(error: &anyhow::Error) -> bool {
+    let mut causes = error.chain().filter_map(|cause| cause.downcast_ref::<std::io::Error>());
+    causes.any(|cause| cause.kind() == std::io::ErrorKind::BrokenPipe)
+}

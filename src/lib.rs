@@ -1,0 +1,15 @@
+//! Inter-domain path computation among simulated PCEs.
+//!
+//! The library is the `pcepath` command as a function: [`run`] takes a command line and the
+//! [`Streams`] to use, and returns the [`Exit`]. It never exits the process.
+#![allow(dead_code, unused_imports)]
+
+mod cli;
+mod input;
+mod model;
+mod pce;
+mod pcep;
+mod report;
+mod sim;
+
+pub use cli::{Exit, Streams, run};

@@ -1,0 +1,95 @@
+//! Dense identifiers. Names become ids at load, and names again in reports.
+
+use std::sync::Arc;
+
+use smallvec::SmallVec;
+
+macro_rules! dense_id {
+    ($(#[$doc:meta])* $name:ident) => {
+        $(#[$doc])*
+        #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+        pub struct $name(pub u32);
+
+        impl $name {
+            /// The limits on input keep every count far below `u32::MAX`.
+            pub fn new(index: usize) -> Self {
+                Self(index as u32)
+            }
+
+            pub fn index(self) -> usize {
+                self.0 as usize
+            }
+        }
+    };
+}
+pub(crate) use dense_id;
+
+dense_id! {
+    /// A router.
+    NodeId
+}
+dense_id! {
+    /// A link, in both its directions.
+    LinkId
+}
+dense_id! {
+    /// An IGP area or an AS.
+    DomainId
+}
+dense_id! {
+    /// A PCE that serves one or more domains.
+    PceId
+}
+dense_id! {
+    /// A link colour (an administrative group of RFC 3209).
+    ColorId
+}
+dense_id! {
+    /// A boundary node's number among all boundary nodes, so that searches over them can use arrays.
+    GateId
+}
+
+/// A shared risk link group, by its number.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Srlg(pub u32);
+
+/// One direction of a link.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct ArcId(u32);
+
+impl ArcId {
+    /// The direction from the link's `from` to its `to`.
+    pub fn forward(link: LinkId) -> Self {
+        Self(link.0 * 2)
+    }
+
+    pub fn link(self) -> LinkId {
+        LinkId(self.0 / 2)
+    }
+
+    pub fn is_forward(self) -> bool {
+        self.0.is_multiple_of(2)
+    }
+
+    pub fn reversed(self) -> Self {
+        Self(self.0 ^ 1)
+    }
+}
+
+/// The domains that a node lies in, in ascending order; more than one makes it an ABR.
+pub type Domains = SmallVec<[DomainId; 2]>;
+
+/// Domains in the order in which a path crosses them, each named once.
+pub type Sequence = Arc<[DomainId]>;
+
+/// One end of a PCEP session.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Speaker {
+    /// The client that asks for the path.
+    Pcc,
+    Pce(PceId),
+    /// The parent PCE of RFC 6805.
+    Parent,
+    /// The one all-seeing PCE of the `flat` reference.
+    Flat,
+}

@@ -1,0 +1,20 @@
+//! The validated vocabulary that every other layer shares. It imports none of them.
+
+mod choice;
+mod ids;
+mod network;
+mod path;
+mod policy;
+mod procedure;
+mod request;
+mod units;
+
+pub use choice::Choice;
+pub(crate) use choice::choice;
+pub use ids::*;
+pub use network::*;
+pub use path::*;
+pub use policy::*;
+pub use procedure::*;
+pub use request::*;
+pub use units::*;

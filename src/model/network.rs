@@ -1,0 +1,225 @@
+//! The whole network as the topology file describes it. No PCE ever sees this type.
+
+use std::borrow::Cow;
+use std::net::Ipv4Addr;
+use std::sync::Arc;
+
+use super::*;
+
+#[derive(Debug, Clone)]
+pub struct Network {
+    pub name: Option<String>,
+    pub nodes: Vec<Node>,
+    pub links: Vec<Link>,
+    pub domains: Vec<Domain>,
+    /// Every domain is served by exactly one of these.
+    pub pces: Vec<PceConfig>,
+    /// The parent PCE; it serves no domain.
+    pub parent: PceConfig,
+    /// Colour names, by [`ColorId`].
+    pub colors: Vec<String>,
+    pub timing: Timing,
+    pub pcc_address: Ipv4Addr,
+}
+
+#[derive(Debug, Clone)]
+pub struct Node {
+    pub name: Box<str>,
+    pub router_id: Ipv4Addr,
+    pub position: Option<Position>,
+    pub domains: Domains,
+}
+
+/// Degrees north and east.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Position {
+    pub lat: f64,
+    pub lon: f64,
+}
+
+#[derive(Debug, Clone)]
+pub struct Link {
+    pub name: LinkName,
+    pub from: NodeId,
+    pub to: NodeId,
+    /// `None` for a link between domains, whose two ends then share no domain.
+    pub domain: Option<DomainId>,
+    pub forward: Te,
+    /// `None` for a one-way link.
+    pub reverse: Option<Te>,
+    /// The interfaces at `from` and at `to`.
+    pub addresses: [Ipv4Addr; 2],
+}
+
+#[derive(Debug, Clone)]
+pub enum LinkName {
+    Given(Box<str>),
+    /// `FROM-TO` for ordinal 1, then `FROM-TO#2` and so on.
+    Derived {
+        ordinal: u32,
+    },
+}
+
+/// The traffic engineering attributes of one direction of a link.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Te {
+    pub metric: Cost,
+    pub igp_metric: Cost,
+    pub delay: Micros,
+    /// What is still unreserved.
+    pub bandwidth: Bandwidth,
+    /// `None` where the link has neither colours nor SRLGs, as most have not.
+    pub tags: Option<Arc<Tags>>,
+}
+
+/// Both lists are sorted.
+#[derive(Debug, Clone, Default, PartialEq, Eq, Hash)]
+pub struct Tags {
+    pub colors: Vec<ColorId>,
+    pub srlgs: Vec<Srlg>,
+}
+
+impl Te {
+    pub fn colors(&self) -> &[ColorId] {
+        self.tags.as_ref().map_or(&[], |tags| &tags.colors)
+    }
+
+    pub fn srlgs(&self) -> &[Srlg] {
+        self.tags.as_ref().map_or(&[], |tags| &tags.srlgs)
+    }
+
+    /// What one hop over this link adds to a path that minimises `metric`.
+    pub fn metrics(&self, metric: Metric) -> Metrics {
+        let cost = match metric {
+            Metric::Te => self.metric,
+            Metric::Igp => self.igp_metric,
+            Metric::Delay => self.delay.0,
+            Metric::Hops => 1,
+        };
+        Metrics { cost, hops: 1, delay: self.delay }
+    }
+}
+
+#[derive(Debug, Clone)]
+pub struct Domain {
+    pub name: String,
+    pub asn: Option<u32>,
+    pub area: Option<u32>,
+    /// In the file's order.
+    pub nodes: Vec<NodeId>,
+    pub pce: PceId,
+    /// Multiplies the TE and IGP metrics of the domain's own links (RFC 5441 section 13).
+    pub metric_scale: u32,
+    /// A request's colour, and this domain's own name for it.
+    pub color_map: Vec<(ColorId, ColorId)>,
+    /// Its entry nodes pick their own exits (RFC 5441 section 8).
+    pub per_domain_only: bool,
+    /// Boundary nodes through which no path may enter or leave it (RFC 5441 section 4.2).
+    pub exclude_boundary: Vec<NodeId>,
+}
+
+impl Domain {
+    /// One of the domain's own links as a request sees it: metrics scaled, colours translated.
+    pub fn normalized(&self, te: &Te) -> Te {
+        let scale = Cost::from(self.metric_scale);
+        let mut seen =
+            Te { metric: te.metric * scale, igp_metric: te.igp_metric * scale, ..te.clone() };
+        if !self.color_map.is_empty() && !te.colors().is_empty() {
+            let is_mapped = |color| self.color_map.iter().any(|&(asked, _)| asked == color);
+            let unmapped = te.colors().iter().copied().filter(|&color| !is_mapped(color));
+            let mapped = self.color_map.iter().filter(|(_, own)| te.colors().contains(own));
+            let mut colors: Vec<_> = unmapped.chain(mapped.map(|&(asked, _)| asked)).collect();
+            colors.sort_unstable();
+            seen.tags = Some(Arc::new(Tags { colors, srlgs: te.srlgs().to_vec() }));
+        }
+        seen
+    }
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Timing {
+    /// How long a message travels.
+    pub latency: Micros,
+    /// How long a PCE computes, unless it states its own.
+    pub processing: Micros,
+    /// How long a speaker waits for a silent peer: the DeadTimer of RFC 5440 section 7.3.
+    pub timeout: Micros,
+}
+
+impl Default for Timing {
+    fn default() -> Self {
+        Self { latency: Micros(1_000), processing: Micros(1_000), timeout: Micros(120_000_000) }
+    }
+}
+
+impl Network {
+    pub fn node(&self, id: NodeId) -> &Node {
+        &self.nodes[id.index()]
+    }
+
+    pub fn link(&self, id: LinkId) -> &Link {
+        &self.links[id.index()]
+    }
+
+    pub fn domain(&self, id: DomainId) -> &Domain {
+        &self.domains[id.index()]
+    }
+
+    pub fn pce(&self, id: PceId) -> &PceConfig {
+        &self.pces[id.index()]
+    }
+
+    pub fn link_name(&self, id: LinkId) -> Cow<'_, str> {
+        let link = self.link(id);
+        let (from, to) = (&self.node(link.from).name, &self.node(link.to).name);
+        match &link.name {
+            LinkName::Given(name) => Cow::Borrowed(name),
+            LinkName::Derived { ordinal: 1 } => Cow::Owned(format!("{from}-{to}")),
+            LinkName::Derived { ordinal } => Cow::Owned(format!("{from}-{to}#{ordinal}")),
+        }
+    }
+
+    pub fn speaker_name(&self, speaker: Speaker) -> &str {
+        match speaker {
+            Speaker::Pcc => "PCC",
+            Speaker::Pce(pce) => &self.pce(pce).name,
+            Speaker::Parent => &self.parent.name,
+            Speaker::Flat => "PCE-flat",
+        }
+    }
+
+    pub fn speaker_address(&self, speaker: Speaker) -> Ipv4Addr {
+        match speaker {
+            Speaker::Pcc => self.pcc_address,
+            Speaker::Pce(pce) => self.pce(pce).address,
+            // The two never take part in the same request.
+            Speaker::Parent | Speaker::Flat => self.parent.address,
+        }
+    }
+
+    /// Where an arc starts and where it ends.
+    pub fn ends(&self, arc: ArcId) -> (NodeId, NodeId) {
+        let link = self.link(arc.link());
+        if arc.is_forward() { (link.from, link.to) } else { (link.to, link.from) }
+    }
+
+    /// The interface at which an arc ends.
+    pub fn interface(&self, arc: ArcId) -> Ipv4Addr {
+        self.link(arc.link()).addresses[usize::from(arc.is_forward())]
+    }
+
+    /// An arc's attributes as a request sees them; `None` against a one-way link.
+    pub fn te(&self, arc: ArcId) -> Option<Te> {
+        let link = self.link(arc.link());
+        let te = if arc.is_forward() { Some(&link.forward) } else { link.reverse.as_ref() }?;
+        Some(link.domain.map_or_else(|| te.clone(), |domain| self.domain(domain).normalized(te)))
+    }
+
+    pub fn endpoint(&self, node: NodeId) -> Endpoint {
+        Endpoint { node, domains: self.node(node).domains.clone() }
+    }
+
+    pub fn is_confidential(&self, domain: DomainId) -> bool {
+        self.pce(self.domain(domain).pce).confidential != Confidentiality::None
+    }
+}

@@ -1,0 +1,95 @@
+//! The procedures, and the settings that choose among their variants.
+
+use super::*;
+
+choice! {
+    /// A way of computing a path across domains.
+    Procedure {
+        Brpc = "brpc",
+        Drpc = "drpc",
+        Fspc = "fspc",
+        Hpce = "hpce",
+        PerDomain = "per-domain",
+        Flat = "flat",
+    }
+}
+
+impl Procedure {
+    /// Whether it keeps to a domain sequence; the others search every domain.
+    pub fn follows_sequence(self) -> bool {
+        matches!(self, Self::Brpc | Self::Drpc | Self::PerDomain)
+    }
+}
+
+choice! {
+    /// Which sequences are tried when a request names none (RFC 5441 section 4.1).
+    SequenceSearch {
+        /// Fewest domains first, until one has a path.
+        Parent = "parent",
+        All = "all",
+    }
+}
+
+/// Which PCE joins DRPC's two trees (section 4.3 of its draft).
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Stitch {
+    Middle,
+    Domain(DomainId),
+    Pce(PceId),
+    /// Wherever the trees meet.
+    Dynamic,
+}
+
+choice! {
+    /// Who picks the path from the VSPG (DRPC section 4.2).
+    Selector { Stitcher = "stitcher", Source = "source" }
+}
+
+choice! {
+    /// How the destination PCE is started (DRPC section 4.3.1).
+    Trigger { Relay = "relay", Direct = "direct", Parent = "parent" }
+}
+
+choice! {
+    /// How bidirectional BRPC carries the reverse direction of inter-AS links.
+    ReverseLinks {
+        /// Method 1: the VSPT is extended by them.
+        Vspt = "vspt",
+        /// Method 2: they travel apart, as CROs.
+        Ivspt = "ivspt",
+    }
+}
+
+/// What holds for every request of a run.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Settings {
+    pub sequence_search: SequenceSearch,
+    /// How many sequences the parent proposes before the search gives up.
+    pub max_sequences: u32,
+    pub stitch: Stitch,
+    pub selector: Selector,
+    pub trigger: Trigger,
+    /// FSPC section 8.
+    pub expand_domain: bool,
+    pub reverse_links: ReverseLinks,
+    /// Whether the PCC asks for the hops behind path keys and loose hops.
+    pub expand_keys: bool,
+    /// Steps that one PCE may spend, for one request, on searches that can blow up.
+    pub work_limit: u64,
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        Self {
+            sequence_search: SequenceSearch::Parent,
+            max_sequences: 1_000,
+            stitch: Stitch::Middle,
+            selector: Selector::Stitcher,
+            trigger: Trigger::Relay,
+            expand_domain: false,
+            reverse_links: ReverseLinks::Vspt,
+            expand_keys: false,
+            work_limit: 10_000_000,
+        }
+    }
+}

@@ -1,0 +1,201 @@
+//! What a user asks for, with every name resolved.
+
+use super::*;
+
+#[derive(Debug, Clone, PartialEq)]
+pub struct Request {
+    pub name: Option<String>,
+    /// Any of these; never empty, and none repeats.
+    pub sources: Vec<Endpoint>,
+    /// Any of these, or all of them for [`Goal::Tree`]; never empty, and none repeats.
+    pub destinations: Vec<Endpoint>,
+    pub goal: Goal,
+    pub sequence: Option<Sequence>,
+    pub metric: Metric,
+    pub filter: Filter,
+    pub bounds: Bounds,
+    /// Nodes to pass, in order; none repeats.
+    pub via: Vec<Endpoint>,
+    /// The data structure asked for; `None` leaves the choice to the kind of request.
+    pub structure: Option<DataStructure>,
+    /// The P flag of the DS object.
+    pub structure_required: bool,
+    /// The Supply DS flag.
+    pub supply_structure: bool,
+}
+
+/// A node that a request names. The PCC knows which domains its address belongs to, and says so
+/// (RFC 8685 section 3.3.2), so that no PCE has to look for it.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Endpoint {
+    pub node: NodeId,
+    pub domains: Domains,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Goal {
+    Paths(Count),
+    /// Two disjoint paths of least total cost.
+    Pair(Diversity),
+    /// Point-to-multipoint.
+    Tree(Objective),
+}
+
+impl Goal {
+    pub const BEST_PATH: Self = Self::Paths(Count::ONE);
+}
+
+/// How many loop-free paths are wanted.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Count {
+    /// The k cheapest; k is at least 1.
+    Cheapest(u32),
+    /// All that cost as little as the cheapest.
+    EqualCost,
+}
+
+impl Count {
+    pub const ONE: Self = Self::Cheapest(1);
+}
+
+choice! {
+    /// What the two paths of a pair may not share. `Node` and `Srlg` imply `Link`.
+    Diversity { Link = "link", Node = "node", Srlg = "srlg" }
+}
+
+choice! {
+    /// What a point-to-multipoint tree minimises (RFC 8306 section 3.6.1).
+    Objective {
+        /// The cost to each leaf.
+        Spt = "spt",
+        /// The cost of the whole tree.
+        Mct = "mct",
+    }
+}
+
+choice! {
+    /// What a path minimises.
+    Metric { Te = "te", Igp = "igp", Delay = "delay", Hops = "hops" }
+}
+
+/// The constraints that accept or refuse each link on its own. Every list is sorted.
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
+pub struct Filter {
+    pub bandwidth: Bandwidth,
+    pub include_any: Vec<ColorId>,
+    pub include_all: Vec<ColorId>,
+    pub exclude_any: Vec<ColorId>,
+    pub exclude_nodes: Vec<NodeId>,
+    pub exclude_links: Vec<LinkId>,
+    pub exclude_srlgs: Vec<Srlg>,
+    /// Their links are not used, nor the nodes that lie in no other domain.
+    pub exclude_domains: Vec<DomainId>,
+    /// Bandwidth, colours and SRLGs must hold in both directions.
+    pub bidirectional: bool,
+    pub reoptimize: Option<Reoptimize>,
+}
+
+/// An LSP's present path, whose bandwidth counts as free (RFC 5441 section 11).
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Reoptimize {
+    /// In the LSP's order and direction.
+    pub arcs: Vec<ArcId>,
+    pub bandwidth: Bandwidth,
+}
+
+/// Why a filter refuses a link.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Rejection {
+    /// It has only this much.
+    Bandwidth(Bandwidth),
+    IncludeAny,
+    IncludeAll,
+    ExcludeAny,
+    ExcludedLink,
+    ExcludedSrlg,
+    ExcludedNode,
+    ExcludedDomain,
+    /// A bidirectional LSP cannot use it, for want of a usable way back.
+    NoReverse,
+}
+
+impl Filter {
+    /// Judges one direction of a link by its own attributes, leaving its ends aside.
+    pub fn check(&self, arc: ArcId, te: &Te) -> Result<(), Rejection> {
+        let has = |color| te.colors().contains(color);
+        let available = Bandwidth(te.bandwidth.0.saturating_add(self.held_on(arc).0));
+        if available < self.bandwidth {
+            Err(Rejection::Bandwidth(available))
+        } else if !self.include_any.is_empty() && !self.include_any.iter().any(has) {
+            Err(Rejection::IncludeAny)
+        } else if !self.include_all.iter().all(has) {
+            Err(Rejection::IncludeAll)
+        } else if self.exclude_any.iter().any(has) {
+            Err(Rejection::ExcludeAny)
+        } else if self.exclude_links.binary_search(&arc.link()).is_ok() {
+            Err(Rejection::ExcludedLink)
+        } else if te.srlgs().iter().any(|srlg| self.exclude_srlgs.binary_search(srlg).is_ok()) {
+            Err(Rejection::ExcludedSrlg)
+        } else {
+            Ok(())
+        }
+    }
+
+    /// The bandwidth that the LSP being reoptimized holds on `arc`.
+    pub fn held_on(&self, arc: ArcId) -> Bandwidth {
+        let holds = |lsp: &&Reoptimize| {
+            lsp.arcs.contains(&arc) || self.bidirectional && lsp.arcs.contains(&arc.reversed())
+        };
+        self.reoptimize.as_ref().filter(holds).map_or(Bandwidth::ZERO, |lsp| lsp.bandwidth)
+    }
+
+    pub fn allows_domain(&self, domain: DomainId) -> bool {
+        self.exclude_domains.binary_search(&domain).is_err()
+    }
+
+    pub fn excludes_node(&self, node: NodeId) -> bool {
+        self.exclude_nodes.binary_search(&node).is_ok()
+    }
+
+    /// Judges a node that lies in `domains`.
+    pub fn check_node(&self, node: NodeId, domains: &[DomainId]) -> Result<(), Rejection> {
+        if self.excludes_node(node) {
+            Err(Rejection::ExcludedNode)
+        } else if !domains.iter().any(|&domain| self.allows_domain(domain)) {
+            Err(Rejection::ExcludedDomain)
+        } else {
+            Ok(())
+        }
+    }
+}
+
+/// Inclusive end-to-end limits.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub struct Bounds {
+    pub max_cost: Option<Cost>,
+    pub max_hops: Option<u32>,
+    pub max_delay: Option<Micros>,
+}
+
+impl Bounds {
+    pub fn is_empty(&self) -> bool {
+        *self == Self::default()
+    }
+
+    pub fn admit(&self, metrics: Metrics) -> bool {
+        self.max_cost.is_none_or(|max| metrics.cost <= max)
+            && self.max_hops.is_none_or(|max| metrics.hops <= max)
+            && self.max_delay.is_none_or(|max| metrics.delay <= max)
+    }
+
+    /// Whether a dearer path can be worth keeping because it leaves more room under a bound.
+    pub fn trade_off(&self) -> bool {
+        self.max_hops.is_some() || self.max_delay.is_some()
+    }
+
+    /// Whether `a` leaves at least as much room as `b` under the hop and delay bounds.
+    pub fn no_tighter(&self, a: Metrics, b: Metrics) -> bool {
+        (self.max_hops.is_none() || a.hops <= b.hops)
+            && (self.max_delay.is_none() || a.delay <= b.delay)
+    }
+}

@@ -1,0 +1,5 @@
+//! The PCEs and the PCC, as state machines.
+
+mod note;
+
+pub use note::*;

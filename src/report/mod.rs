@@ -1,0 +1,15 @@
+//! One result, many renderers.
+
+use crate::model::{Network, Request, Settings};
+use crate::pcep::CodePoints;
+use crate::sim::Outcome;
+
+/// One answered request, with all that a renderer needs to name its parts.
+#[derive(Debug, Clone, Copy)]
+pub struct Report<'a> {
+    pub network: &'a Network,
+    pub request: &'a Request,
+    pub settings: &'a Settings,
+    pub code_points: CodePoints,
+    pub outcome: &'a Outcome,
+}

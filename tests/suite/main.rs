@@ -1,0 +1,4 @@
+//! Every integration test, in one binary so that the suite links once.
+
+mod support;
+mod usage;
