@@ -1,5 +1,10 @@
 //! One result, many renderers.
 
+pub mod dot;
+pub mod html;
+pub mod mermaid;
+pub mod svg;
+
 use crate::model::{Network, Request, Settings};
 use crate::pcep::CodePoints;
 use crate::sim::Outcome;
