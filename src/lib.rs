@@ -5,6 +5,8 @@
 #![allow(dead_code, unused_imports)]
 
 mod cli;
+#[cfg(fuzzing)]
+pub mod fuzz;
 mod input;
 mod model;
 mod pce;

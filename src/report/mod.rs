@@ -1,5 +1,10 @@
 //! One result, many renderers.
 
+mod on_wire;
+mod pcap;
+
+pub use pcap::Capture;
+
 pub mod dot;
 pub mod html;
 pub mod mermaid;
