@@ -10,6 +10,8 @@ pub mod html;
 pub mod mermaid;
 pub mod svg;
 
+pub mod words;
+
 use crate::model::{Network, Request, Settings};
 use crate::pcep::CodePoints;
 use crate::sim::Outcome;

@@ -1,0 +1,130 @@
+//! Plain words for what happened, shared by every renderer.
+//!
+//! Names appear in these words as the user typed them. Each renderer escapes the whole string for
+//! its own format.
+
+mod events;
+mod failures;
+mod trees;
+
+use std::borrow::Cow;
+use std::fmt::Display;
+
+pub use events::*;
+pub use failures::*;
+pub use trees::*;
+
+use crate::model::*;
+
+/// `text` with whatever a terminal would act on, or would not show, spelt as an escape.
+pub fn terminal_safe(text: &str) -> Cow<'_, str> {
+    if !text.contains(steers_terminal) {
+        return Cow::Borrowed(text);
+    }
+    let mut safe = String::with_capacity(text.len() + 8);
+    for character in text.chars() {
+        if steers_terminal(character) {
+            safe.extend(character.escape_default());
+        } else {
+            safe.push(character);
+        }
+    }
+    Cow::Owned(safe)
+}
+
+/// Control codes, line separators, and the marks that reorder the text around them.
+pub fn steers_terminal(character: char) -> bool {
+    character.is_control()
+        || matches!(character, '\u{200e}' | '\u{200f}' | '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
+}
+
+/// `1 hop`, `2 hops`.
+pub fn counted(count: impl TryInto<u64>, noun: &str) -> String {
+    match count.try_into().unwrap_or(u64::MAX) {
+        1 => format!("1 {noun}"),
+        count => format!("{count} {noun}s"),
+    }
+}
+
+/// `a, b and c`, with `last` as the last separator.
+pub fn listed(items: impl IntoIterator<Item = impl Display>, last: &str) -> String {
+    let items: Vec<_> = items.into_iter().map(|item| item.to_string()).collect();
+    match items.split_last() {
+        None => String::new(),
+        Some((only, [])) => only.clone(),
+        Some((tail, head)) => format!("{} {last} {tail}", head.join(", ")),
+    }
+}
+
+/// `AS1 > AS2 > AS3`.
+pub fn sequence_words(network: &Network, domains: &[DomainId]) -> String {
+    let names: Vec<_> = domains.iter().map(|&domain| &*network.domain(domain).name).collect();
+    names.join(" > ")
+}
+
+/// `S to D`, `S1 or S2 to D`, or for a tree `S to D1 and D2`.
+pub fn end_points(network: &Network, request: &Request) -> String {
+    let names =
+        |ends: &[Endpoint], last| listed(ends.iter().map(|end| &network.node(end.node).name), last);
+    let last = if matches!(request.goal, Goal::Tree(_)) { "and" } else { "or" };
+    format!("{} to {}", names(&request.sources, "or"), names(&request.destinations, last))
+}
+
+/// A procedure as its specification writes it.
+pub fn procedure_name(procedure: Procedure) -> &'static str {
+    match procedure {
+        Procedure::Brpc => "BRPC",
+        Procedure::Drpc => "DRPC",
+        Procedure::Fspc => "FSPC",
+        Procedure::Hpce => "H-PCE",
+        Procedure::PerDomain => "per-domain",
+        Procedure::Flat => "flat",
+    }
+}
+
+/// The domains that `path`, one of `offer`'s, crosses in order. One that it re-enters comes again.
+pub fn path_domains<'a>(network: &Network, offer: &'a Offer, path: &Path) -> Cow<'a, [DomainId]> {
+    if let Some(sequence) = &offer.sequence {
+        return Cow::Borrowed(sequence);
+    }
+    let mut crossed = Vec::new();
+    let mut stand_in = |domains: &[DomainId]| {
+        if !crossed.last().is_some_and(|last| domains.contains(last)) {
+            crossed.extend(domains.first());
+        }
+    };
+    for (from, hop) in path.steps() {
+        let inside = match hop.over {
+            Over::Link(arc) => network.link(arc.link()).domain,
+            Over::Loose(hidden) | Over::Key(hidden) => Some(hidden.domain),
+        };
+        match inside {
+            Some(domain) => stand_in(&[domain]),
+            None => stand_in(&network.node(from).domains),
+        }
+    }
+    stand_in(&network.node(path.end()).domains);
+    Cow::Owned(crossed)
+}
+
+/// The PCE that hid a segment, and can expand it.
+pub fn hider(network: &Network, hidden: Hidden) -> &PceConfig {
+    network.pce(network.domain(hidden.domain).pce)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn escape_codes_become_text() {
+        assert_eq!(terminal_safe("a\x1b[31m\nb\u{202e}"), r"a\u{1b}[31m\nb\u{202e}");
+        assert_eq!(terminal_safe("Zürich \"1\""), "Zürich \"1\"");
+    }
+
+    #[test]
+    fn lists_read_as_english() {
+        assert_eq!(listed(["a"], "or"), "a");
+        assert_eq!(listed(["a", "b", "c"], "and"), "a, b and c");
+    }
+}

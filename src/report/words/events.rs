@@ -1,0 +1,351 @@
+//! What each message of a trace does.
+
+use super::*;
+use crate::pce::{Purpose, TreeKind};
+use crate::pcep::{Ask, Content, Direction, Message, NoPath};
+use crate::report::Report;
+use crate::sim::{Event, Fate, Race};
+
+/// A full account of one message.
+#[derive(Debug, Clone)]
+pub struct Sentence {
+    pub text: String,
+    /// Where a specification says so, such as `RFC 5441 section 4.2`.
+    pub section: &'static str,
+}
+
+/// A few words on what the message at `index` of the trace does, and on its fate if it was not
+/// handled.
+pub fn event_note(report: &Report, index: usize) -> String {
+    let action = event_action(report, index);
+    match fate_note(report.outcome.trace[index].fate) {
+        Some(fate) => format!("{action}; {fate}"),
+        None => action,
+    }
+}
+
+/// `None` for a message that its receiver handled.
+pub fn fate_note(fate: Fate) -> Option<String> {
+    match fate {
+        Fate::Handled => None,
+        Fate::Stale => Some("discarded: too late".into()),
+        Fate::Ignored => Some("never answered".into()),
+        Fate::LostRace(race) => Some(format!("discarded: race scenario {}", race as u8)),
+    }
+}
+
+/// The words of [`event_note`] without the fate.
+pub fn event_action(report: &Report, index: usize) -> String {
+    let (network, event) = (report.network, &report.outcome.trace[index]);
+    let cargo = cargo(report, index);
+    match event.purpose {
+        Purpose::SessionSetUp => match &event.message {
+            Message::Open { .. } => format!("opens the session{cargo}"),
+            Message::Keepalive => "accepts the Open".into(),
+            _ => format!("refuses the Open: {cargo}"),
+        },
+        Purpose::AskPath => format!("asks for {}", goal_words(report.request.goal)),
+        Purpose::Answer => format!("answers: {cargo}"),
+        Purpose::AskSequence if matches!(report.request.goal, Goal::Tree(_)) => {
+            "asks for the tree of domains".into()
+        }
+        Purpose::AskSequence => "asks for a domain sequence".into(),
+        Purpose::ProposeSequence => match content(event) {
+            Some(Content::NoPath(NoPath::GaveUp(_))) => "has reached the limit on sequences".into(),
+            Some(Content::NoPath(_)) => "has no sequence left".into(),
+            _ => format!("proposes {cargo}"),
+        },
+        Purpose::Delegate => "hands the request to the sequence's first PCE".into(),
+        Purpose::RelayRequest => "relays the request".into(),
+        Purpose::AskTrigger => "asks the parent to start the far end".into(),
+        Purpose::TriggerDestination => "starts the destination PCE".into(),
+        Purpose::BackwardTree => format!("returns {cargo}"),
+        Purpose::ForwardTree => format!("sends on {cargo}"),
+        Purpose::Stitched => format!("has stitched: {cargo}"),
+        Purpose::RelayReply | Purpose::RelayError => format!("passes on {cargo}"),
+        Purpose::RaiseError => format!("raises {cargo}"),
+        Purpose::ChainBroken => format!("reports {cargo}"),
+        Purpose::Cancel => "cancels the request".into(),
+        Purpose::AskOnward => match ask(event) {
+            Some(Ask::Onward { entry, .. }) => {
+                format!("asks for the rest from {}", network.node(*entry).name)
+            }
+            _ => "asks for the rest of the path".into(),
+        },
+        Purpose::Onward => format!("returns the rest: {cargo}"),
+        Purpose::Crankback => "finds no way on: crankback".into(),
+        Purpose::HandOver => "hands over the candidate list".into(),
+        Purpose::TransferBack => "passes the list back to a branch point".into(),
+        Purpose::TransferDown => "passes the list toward the next PCE".into(),
+        Purpose::AskParent => "refers the request to the parent".into(),
+        Purpose::AskPathList => match ask(event) {
+            Some(Ask::PathList(domain)) => {
+                format!("asks for the paths across {}", network.domain(*domain).name)
+            }
+            _ => "asks for a path list".into(),
+        },
+        Purpose::PathList => format!("lists {cargo}"),
+        Purpose::AskExpansion => match ask(event) {
+            Some(Ask::Expand { hop: Hop { over: Over::Key(hidden), .. }, .. }) => {
+                format!("asks what key {} hides", hidden.key)
+            }
+            _ => "asks what a loose hop hides".into(),
+        },
+        Purpose::Expansion => format!("reveals {cargo}"),
+    }
+}
+
+/// What the message at `index` of the trace does and why, for a reader who is learning.
+pub fn event_sentence(report: &Report, index: usize) -> Sentence {
+    let event = &report.outcome.trace[index];
+    let from = report.network.speaker_name(event.from);
+    let to = report.network.speaker_name(event.to);
+    let text = purpose_sentence(report, index, from, to);
+    let section = section(event, report.outcome.procedure);
+    let (fate, section) = match event.fate {
+        Fate::Handled => return Sentence { text, section },
+        Fate::Stale => {
+            (format!("{to} has already finished with the request, and discards it."), section)
+        }
+        Fate::Ignored => (format!("{to} is silent: no answer will come."), section),
+        Fate::LostRace(race) => (
+            format!("{to} discards it: {}.", race_words(race, from, to)),
+            "DRPC draft section 4.3.2",
+        ),
+    };
+    Sentence { text: format!("{text} {fate}"), section }
+}
+
+/// How the forward tree that `from` sent to `to` lost the race of dynamic stitching.
+pub fn race_words(race: Race, from: &str, to: &str) -> String {
+    let how = match race {
+        Race::Crossed => "the two trees crossed in flight".into(),
+        Race::BackwardEarly => {
+            format!("the backward tree reached {from} while it was computing the forward one")
+        }
+        Race::ForwardEarly => {
+            format!("the forward tree reached {to} while it was computing the backward one")
+        }
+    };
+    format!("{how}, so {from} stitches (race scenario {})", race as u8)
+}
+
+/// What a request wants, as a noun phrase.
+pub fn goal_words(goal: Goal) -> String {
+    match goal {
+        Goal::BEST_PATH => "a path".into(),
+        Goal::Paths(Count::Cheapest(k)) => format!("the {k} cheapest paths"),
+        Goal::Paths(Count::EqualCost) => "all equal-cost paths".into(),
+        Goal::Pair(Diversity::Srlg) => "an SRLG-diverse pair".into(),
+        Goal::Pair(diversity) => format!("a {diversity}-diverse pair"),
+        Goal::Tree(Objective::Spt) => "a shortest-path tree".into(),
+        Goal::Tree(Objective::Mct) => "a minimum-cost tree".into(),
+    }
+}
+
+fn purpose_sentence(report: &Report, index: usize, from: &str, to: &str) -> String {
+    let event = &report.outcome.trace[index];
+    let (action, cargo) = (event_action(report, index), cargo(report, index));
+    match event.purpose {
+        Purpose::SessionSetUp => format!("Setting up its session with {to}, {from} {action}."),
+        Purpose::AskPath => format!(
+            "The client asks {to} for {} from {}.",
+            goal_words(report.request.goal),
+            end_points(report.network, report.request)
+        ),
+        Purpose::Answer => format!("{from} gives {to} the answer: {cargo}."),
+        Purpose::AskSequence => format!(
+            "{from} cannot see beyond its own domain, so it {action} from {to}, which holds the domain map."
+        ),
+        Purpose::ProposeSequence => {
+            format!("Knowing how the domains join but nothing inside them, {from} {action}.")
+        }
+        Purpose::Delegate => {
+            format!("The sequence starts in a domain of {to}, so {from} hands it the request.")
+        }
+        Purpose::RelayRequest => format!(
+            "{from} relays the request to {to}, one step nearer the destination, where the backward tree starts."
+        ),
+        Purpose::AskTrigger => {
+            format!(
+                "{from} asks {to} to start the destination PCE, so that both ends work at once."
+            )
+        }
+        Purpose::TriggerDestination => {
+            format!("{from} starts {to}, the destination PCE, without passing along the chain.")
+        }
+        Purpose::BackwardTree => format!(
+            "{from} has sought the best way to the destination from each of its entry nodes, and gives {to} {cargo}."
+        ),
+        Purpose::ForwardTree => format!(
+            "{from} has sought the best way from the source to each entry node of the next domain, and gives {to} {cargo}."
+        ),
+        Purpose::Stitched => format!(
+            "{from} has joined the forward and backward trees where they meet, and gives {to} {cargo}."
+        ),
+        Purpose::RelayReply => format!("{from} passes {cargo} on to {to}, unchanged."),
+        Purpose::RaiseError => match &event.message {
+            Message::Error(error) => {
+                format!("{}, so it sends {to} {cargo}.", error_words(report.network, error.error))
+            }
+            _ => format!("{from} {action}."),
+        },
+        Purpose::RelayError => format!("{from} passes {cargo} on to {to}."),
+        Purpose::ChainBroken => {
+            format!("The chain of PCEs is broken, and {from} tells {to}: {cargo}.")
+        }
+        Purpose::Cancel => format!("The request has failed, so {from} calls off the work of {to}."),
+        Purpose::AskOnward => {
+            format!(
+                "{from} has picked its own best exit, blind to what lies beyond, and {action} of {to}."
+            )
+        }
+        Purpose::Onward => {
+            format!("{from} gives {to} the way from its entry node onward: {cargo}.")
+        }
+        Purpose::Crankback => {
+            format!("{from} finds no way on from that entry node, so {to} must pick another exit.")
+        }
+        Purpose::HandOver => format!(
+            "The cheapest candidate lies in a domain of {to}, so {from} hands it the candidate list and the result path tree."
+        ),
+        Purpose::TransferBack => format!(
+            "{from} has no session with the PCE of the cheapest candidate, so the request goes back to {to}, toward a branch point."
+        ),
+        Purpose::TransferDown => {
+            format!(
+                "{from} passes the request down to {to}, toward the PCE of the cheapest candidate."
+            )
+        }
+        Purpose::AskParent => {
+            format!(
+                "{from} cannot see the whole path, so it refers the request to its parent, {to}."
+            )
+        }
+        Purpose::AskPathList => {
+            format!("{from} cannot see inside a domain, so it {action} of {to}.")
+        }
+        Purpose::PathList => {
+            format!(
+                "{from} lists for {to} the best ways among its boundary nodes and end points: {cargo}."
+            )
+        }
+        Purpose::AskExpansion => format!("The client {action}; only {to}, which hid it, can say."),
+        Purpose::Expansion => format!("{from} reveals the segment that it hid: {cargo}."),
+    }
+}
+
+fn section(event: &Event, procedure: Procedure) -> &'static str {
+    use Procedure::*;
+    use Purpose::*;
+    match (event.purpose, procedure) {
+        (SessionSetUp, _) => "RFC 5440 section 4.2.1",
+        (AskPath, _) => "RFC 5440 section 4.2.3",
+        (AskExpansion | Expansion, _) => "RFC 5520 section 3.2",
+        (AskSequence | ProposeSequence | Delegate, Drpc) => "DRPC draft section 4.1",
+        (AskSequence | ProposeSequence | Delegate, _) => "RFC 5441 section 4.1",
+        (RaiseError | RelayError, _) if concerns_structures(event) => "DS draft section 5",
+        (RaiseError | RelayError, Brpc) => "RFC 5441 section 9",
+        (RaiseError | RelayError, Drpc) => "DRPC draft section 7",
+        (RaiseError | RelayError, _) => "RFC 5440 section 6.7",
+        (ChainBroken, Brpc) => "RFC 5441 section 12",
+        (ChainBroken | Cancel, Drpc) => "DRPC draft section 8",
+        (ChainBroken, _) => "RFC 5440 section 7.5",
+        (Cancel, _) => "RFC 5440 section 7.14",
+        (AskOnward | Onward | Crankback, _) => "RFC 5152 section 4",
+        (HandOver, _) | (RelayReply, Fspc) => "FSPC draft section 5.2",
+        (TransferBack | TransferDown, _) => "FSPC draft section 5.3",
+        (AskParent | AskPathList, _) | (RelayReply, Hpce) => "RFC 6805 section 4.6.2",
+        (PathList, _) => "DS draft section 3.3",
+        (RelayRequest | RelayReply, Drpc) | (AskTrigger | TriggerDestination, _) => {
+            "DRPC draft section 4.3.1"
+        }
+        (BackwardTree, Drpc) | (ForwardTree | Stitched, _) => "DRPC draft section 4.2",
+        (RelayRequest | BackwardTree, _) | (RelayReply, Brpc) => "RFC 5441 section 4.2",
+        (Answer | RelayReply, _) => "RFC 5440 section 4.2.4",
+    }
+}
+
+fn concerns_structures(event: &Event) -> bool {
+    use crate::pcep::ErrorKind::*;
+    let Message::Error(error) = &event.message else {
+        return false;
+    };
+    matches!(
+        error.error.kind,
+        DsObjectUnrecognized
+            | DsObjectUnsupported
+            | StructureUnrecognized(_)
+            | StructureUnsupported(_)
+            | StructureNotAllowed(_)
+            | DisclosureNotAllowed
+    )
+}
+
+fn content(event: &Event) -> Option<&Content> {
+    match &event.message {
+        Message::Reply(reply) => Some(&reply.content),
+        _ => None,
+    }
+}
+
+fn ask(event: &Event) -> Option<&Ask> {
+    match &event.message {
+        Message::Request(request) => Some(&request.ask),
+        _ => None,
+    }
+}
+
+/// What a message carries, as a noun phrase.
+fn cargo(report: &Report, index: usize) -> String {
+    let event = &report.outcome.trace[index];
+    match &event.message {
+        Message::Open { ds_lists } => {
+            let list = |list: &Vec<DataStructure>| format!("; DS-List: {}", listed(list, "and"));
+            ds_lists.iter().map(list).collect()
+        }
+        Message::Error(error) => {
+            let (kind, value) = error.error.kind.code(report.code_points);
+            format!("error {kind}/{value}")
+        }
+        Message::Reply(reply) => reply_cargo(report, index, &reply.content),
+        Message::Keepalive | Message::Request(_) | Message::Cancel(_) => String::new(),
+    }
+}
+
+fn reply_cargo(report: &Report, index: usize, content: &Content) -> String {
+    let network = report.network;
+    let paths = || counted(content.paths().len(), "path");
+    match content {
+        Content::Paths(offers) => match &offers[..] {
+            [offer] if report.outcome.trace[index].purpose == Purpose::Expansion => {
+                counted(offer.rank().1, "hop")
+            }
+            [offer] if offer.paths.len() == 1 => format!("a path of cost {}", offer.cost),
+            [offer] => format!("{} of total cost {}", paths(), offer.cost),
+            _ => paths(),
+        },
+        Content::NoPath(NoPath::Unavailable { pce, timed_out }) => {
+            let state = if *timed_out { "timed out" } else { "is down" };
+            format!("NO-PATH ({} {state})", network.speaker_name(*pce))
+        }
+        Content::NoPath(_) => "NO-PATH".into(),
+        Content::Sequences(sequences) => {
+            listed(sequences.iter().map(|sequence| sequence_words(network, sequence)), "and")
+        }
+        Content::Vspt(tree) if tree.offers.is_empty() => "NO-PATH".into(),
+        Content::Vspt(tree) => {
+            let kind = match tree.direction {
+                Direction::Forward => TreeKind::Forward,
+                Direction::Backward => TreeKind::Backward,
+            };
+            let name = tree_name(report, index, kind, tree.domain);
+            match tree.cros.len() {
+                0 => format!("{name}, {}", paths()),
+                cros => format!("{name}, {}, {}", paths(), counted(cros, "CRO")),
+            }
+        }
+        Content::Vspg(_) => format!("the VSPG, {}", paths()),
+        Content::PathList { .. } => paths(),
+    }
+}

@@ -1,0 +1,205 @@
+//! Why a request has no path, or ended in an error.
+
+use super::*;
+use crate::pcep::{ErrorKind, Limit, NoPath, PcepError};
+use crate::report::Report;
+use crate::sim::{Constraint, Explanation, Nearest, Obstacle, Site};
+
+/// The whole reason in one line: where the search ended, and what blocks if that is known.
+pub fn no_path_reason(report: &Report, no_path: NoPath) -> String {
+    let Some(explanation) = &report.outcome.explanation else {
+        return no_path_words(report, no_path);
+    };
+    let (lead, obstacles) = explanation_words(report, explanation);
+    match &obstacles[..] {
+        [] => lead.into(),
+        [only] => only.clone(),
+        several => format!("{lead}: {}", several.join("; ")),
+    }
+}
+
+/// What the NO-PATH itself says.
+pub fn no_path_words(report: &Report, no_path: NoPath) -> String {
+    let name = |domain| &report.network.domain(domain).name;
+    match no_path {
+        NoPath::Unsatisfied => "no path meets the constraints".into(),
+        NoPath::Within(domain) => format!("no usable way leads through {}", name(domain)),
+        NoPath::Between(from, to) => {
+            format!("no usable way leads from {} into {}", name(from), name(to))
+        }
+        NoPath::CutOff(domain) => {
+            format!("the end point in {} is cut off from that domain's boundary", name(domain))
+        }
+        NoPath::NoSequence => "no sequence of domains has a path".into(),
+        NoPath::GaveUp(Limit::Work) => format!(
+            "gave up at the work limit of {} steps, so a path may exist; raise --work-limit",
+            report.settings.work_limit
+        ),
+        NoPath::GaveUp(Limit::Sequences) => format!(
+            "gave up after {}, so a path may exist; raise --max-sequences",
+            counted(report.settings.max_sequences, "domain sequence")
+        ),
+        NoPath::Unavailable { pce, timed_out } => {
+            let state = if timed_out { "stayed silent until the timeout" } else { "is down" };
+            format!("{} {state}", report.network.speaker_name(pce))
+        }
+    }
+}
+
+/// A lead-in, and then one clause for each obstacle.
+pub fn explanation_words(
+    report: &Report,
+    explanation: &Explanation,
+) -> (&'static str, Vec<String>) {
+    let lead = match explanation {
+        Explanation::NotConnected => "the end points are not connected, whatever the constraints",
+        Explanation::AnyOf(_) => "loosening any one of these would give a path",
+        Explanation::AllOf(_) => "all of these must be loosened to give a path",
+    };
+    (lead, obstacles(explanation).iter().map(|obstacle| obstacle_words(report, obstacle)).collect())
+}
+
+pub fn obstacles(explanation: &Explanation) -> &[Obstacle] {
+    match explanation {
+        Explanation::NotConnected => &[],
+        Explanation::AnyOf(obstacles) | Explanation::AllOf(obstacles) => obstacles,
+    }
+}
+
+/// `bandwidth 2G blocks between AS1 and AS2 (1G would do)`.
+fn obstacle_words(report: &Report, obstacle: &Obstacle) -> String {
+    let network = report.network;
+    let name = |domain| &network.domain(domain).name;
+    let asked = constraint_words(network, report.request, obstacle.constraint);
+    let mut words = asked.unwrap_or_else(|| obstacle.constraint.to_string()) + " blocks";
+    match obstacle.site {
+        Some(Site::Domain(domain)) => words += &format!(" in {}", name(domain)),
+        Some(Site::Boundary(from, to)) => {
+            words += &format!(" between {} and {}", name(from), name(to));
+        }
+        None => words += " the way",
+    }
+    if let Some(nearest) = &obstacle.nearest {
+        words += &format!(" ({} would do)", nearest_words(network, nearest));
+    }
+    words
+}
+
+/// The value as a request would state it.
+pub fn nearest_words(network: &Network, nearest: &Nearest) -> String {
+    match nearest {
+        Nearest::Bandwidth(bandwidth) => bandwidth.to_string(),
+        Nearest::Cost(cost) => cost.to_string(),
+        Nearest::Hops(hops) => hops.to_string(),
+        Nearest::Delay(delay) => delay.to_string(),
+        Nearest::Diversity(diversity) => diversity.to_string(),
+        Nearest::Sequence(sequence) => sequence_words(network, sequence),
+    }
+}
+
+/// One constraint with its value, such as `max_hops 3`; `None` if the request does not set it.
+pub fn constraint_words(
+    network: &Network,
+    request: &Request,
+    constraint: Constraint,
+) -> Option<String> {
+    fn all(items: impl Iterator<Item = impl Display>) -> Option<String> {
+        Some(listed(items, "and")).filter(|list| !list.is_empty())
+    }
+    let (filter, bounds) = (&request.filter, &request.bounds);
+    let colors =
+        |colors: &[ColorId]| all(colors.iter().map(|color| &network.colors[color.index()]));
+    // What a request excludes may lie inside a confidential domain, whose names no report repeats.
+    let count_if_secret =
+        |secret: bool, count: usize, noun| secret.then(|| format!("({})", counted(count, noun)));
+    let secret_node = |node: NodeId| {
+        network.node(node).domains.iter().any(|&domain| network.is_confidential(domain))
+    };
+    let secret_link = |link: LinkId| {
+        network.link(link).domain.is_some_and(|domain| network.is_confidential(domain))
+    };
+    let nodes = |nodes: &[NodeId]| {
+        count_if_secret(nodes.iter().any(|&node| secret_node(node)), nodes.len(), "node")
+            .or_else(|| all(nodes.iter().map(|&node| &network.node(node).name)))
+    };
+    let value = match constraint {
+        Constraint::Bandwidth => {
+            (filter.bandwidth > Bandwidth::ZERO).then(|| filter.bandwidth.to_string())
+        }
+        Constraint::IncludeAny => colors(&filter.include_any),
+        Constraint::IncludeAll => colors(&filter.include_all),
+        Constraint::ExcludeAny => colors(&filter.exclude_any),
+        Constraint::ExcludeNodes => nodes(&filter.exclude_nodes),
+        Constraint::ExcludeLinks => {
+            let links = &filter.exclude_links;
+            count_if_secret(links.iter().any(|&link| secret_link(link)), links.len(), "link")
+                .or_else(|| all(links.iter().map(|&link| network.link_name(link))))
+        }
+        Constraint::ExcludeSrlgs => all(filter.exclude_srlgs.iter().map(|srlg| srlg.0)),
+        Constraint::ExcludeDomains => {
+            all(filter.exclude_domains.iter().map(|&domain| &network.domain(domain).name))
+        }
+        Constraint::Bidirectional => return filter.bidirectional.then(|| constraint.to_string()),
+        Constraint::Via => nodes(&request.via.iter().map(|via| via.node).collect::<Vec<_>>()),
+        Constraint::MaxCost => bounds.max_cost.map(|max| max.to_string()),
+        Constraint::MaxHops => bounds.max_hops.map(|max| max.to_string()),
+        Constraint::MaxDelay => bounds.max_delay.map(|max| max.to_string()),
+        Constraint::Diverse => match request.goal {
+            Goal::Pair(diversity) => Some(diversity.to_string()),
+            Goal::Paths(_) | Goal::Tree(_) => None,
+        },
+        Constraint::Domains => request.sequence.as_ref().map(|all| sequence_words(network, all)),
+    };
+    value.map(|value| format!("{constraint} {value}"))
+}
+
+/// What a PCErr means, with the PCE that raised it as the subject.
+pub fn error_words(network: &Network, error: PcepError) -> String {
+    let what = match error.kind {
+        ErrorKind::InvalidOpen => "refuses an Open that repeats the DS-List TLV".into(),
+        ErrorKind::ProcedureUnrecognized(procedure) => {
+            format!("does not recognize the {} procedure", procedure_name(procedure))
+        }
+        ErrorKind::ProcedureUnsupported(procedure) => {
+            format!("does not support the {} procedure", procedure_name(procedure))
+        }
+        ErrorKind::PeerRefused(procedure) => {
+            format!("refuses {} requests from this peer, by policy", procedure_name(procedure))
+        }
+        ErrorKind::NotAParent => "will not act as a parent PCE".into(),
+        ErrorKind::MultipointNotAllowed => {
+            "is confidential, and will not disclose where a tree branches".into()
+        }
+        ErrorKind::DsObjectUnrecognized => "does not recognize the DS object".into(),
+        ErrorKind::DsObjectUnsupported => "does not support the DS object".into(),
+        ErrorKind::StructureUnrecognized(structure) => {
+            format!("does not recognize the data structure {structure}")
+        }
+        ErrorKind::StructureUnsupported(structure) => {
+            format!("does not support the data structure {structure}")
+        }
+        ErrorKind::StructureNotAllowed(structure) => {
+            format!("does not allow the data structure {structure}, by policy")
+        }
+        ErrorKind::DisclosureNotAllowed => {
+            "will not say which data structure it applies, by policy".into()
+        }
+    };
+    format!("{} {what}", network.speaker_name(error.pce))
+}
+
+/// Why a link was dropped, with the link as the subject left out.
+pub fn rejection_words(rejection: Rejection) -> String {
+    match rejection {
+        Rejection::Bandwidth(Bandwidth::ZERO) => "has no bandwidth left".into(),
+        Rejection::Bandwidth(available) => format!("has only {available} of bandwidth"),
+        Rejection::IncludeAny => "has no colour of include_any".into(),
+        Rejection::IncludeAll => "lacks a colour of include_all".into(),
+        Rejection::ExcludeAny => "has a colour of exclude_any".into(),
+        Rejection::ExcludedLink => "is excluded".into(),
+        Rejection::ExcludedSrlg => "is in an excluded SRLG".into(),
+        Rejection::ExcludedNode => "ends at an excluded node".into(),
+        Rejection::ExcludedDomain => "ends in an excluded domain".into(),
+        Rejection::NoReverse => "has no usable reverse direction".into(),
+    }
+}
