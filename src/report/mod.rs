@@ -10,7 +10,17 @@ pub mod html;
 pub mod mermaid;
 pub mod svg;
 
+pub mod bookings;
+pub mod comparison;
+pub mod csv;
+pub mod ero;
+pub mod json;
+mod result;
+pub mod study;
+pub mod text;
 pub mod words;
+
+pub use result::{Invalid, Show, Status};
 
 use crate::model::{Network, Request, Settings};
 use crate::pcep::CodePoints;

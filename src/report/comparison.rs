@@ -1,0 +1,197 @@
+//! The procedures side by side on one request.
+
+mod summary;
+
+use serde::Serialize;
+pub use summary::Summary;
+
+use super::csv::Row;
+use super::json::{self, ResultObject};
+use super::text::Column::{Left, Right};
+use super::text::{self, Page, Table, Tone};
+use super::{Invalid, Report, Show, Status, words};
+use crate::model::*;
+
+pub struct Comparison<'a> {
+    pub network: &'a Network,
+    pub request: &'a Request,
+    /// Each procedure with its result, or with why it cannot serve the request.
+    pub entries: Vec<(Procedure, Result<Report<'a>, &'a str>)>,
+    /// What `flat` found.
+    pub reference: Option<Cost>,
+}
+
+const CSV_COLUMNS: [&str; 14] = [
+    "request", "from", "to", "algo", "status", "exact", "cost", "excess", "domains", "messages",
+    "bytes", "pces", "time_us", "reason",
+];
+
+#[derive(Serialize)]
+struct ComparedObject<'a> {
+    #[serde(flatten)]
+    result: ResultObject<'a>,
+    cost: Option<Cost>,
+    excess: Option<i128>,
+}
+
+impl Comparison<'_> {
+    /// Below zero only for a tree, where `flat` need not be the cheapest in total.
+    fn excess(&self, report: &Report) -> Option<i128> {
+        Some(i128::from(report.cost()?) - i128::from(self.reference?))
+    }
+
+    pub fn write_text(&self, page: &mut Page) {
+        page.line(Tone::Heading, &text::request_title(self.network, self.request));
+        text::write_constraints(self.network, self.request, page);
+        page.blank();
+        let mut table = Table::new([
+            Left("Procedure"),
+            Right("Cost"),
+            Right("Excess"),
+            Right("Msgs"),
+            Right("Bytes"),
+            Right("PCEs"),
+            Right("Time"),
+            Left("Domains"),
+        ]);
+        for (procedure, entry) in &self.entries {
+            let (tone, cells) = self.text_row(*procedure, entry.as_ref().ok());
+            table.row(tone, cells);
+        }
+        page.table(&table);
+        self.write_remarks(page);
+    }
+
+    fn text_row(&self, procedure: Procedure, report: Option<&Report>) -> (Tone, [String; 8]) {
+        let Some(report) = report else {
+            let mut cells: [String; 8] = Default::default();
+            (cells[0], cells[1]) = (procedure.to_string(), Status::Refused.to_string());
+            return (Tone::Faint, cells);
+        };
+        let (tone, excess) = match (self.excess(report), self.reference) {
+            (Some(0), _) => (Tone::Plain, "0".into()),
+            (Some(excess), Some(flat)) => {
+                let share = percent(excess, flat.into()).map(|share| format!(" ({share:.0}%)"));
+                (Tone::Warning, format!("{excess:+}{}", share.unwrap_or_default()))
+            }
+            _ if report.status() == Status::Ok => (Tone::Plain, String::new()),
+            _ => (Tone::Bad, String::new()),
+        };
+        let stats = &report.outcome.stats;
+        let cells = [
+            procedure.to_string(),
+            report.cost().map_or_else(|| report.status().to_string(), |cost| cost.to_string()),
+            excess,
+            stats.messages.to_string(),
+            report.total_bytes().to_string(),
+            stats.pces.to_string(),
+            stats.time.to_string(),
+            words::sequence_words(self.network, &crossed(report)),
+        ];
+        (tone, cells)
+    }
+
+    /// What the table has no room for. Procedures of which the same holds share a line.
+    fn write_remarks(&self, page: &mut Page) {
+        let mut remarks: Vec<(String, Vec<Procedure>)> = Vec::new();
+        for (procedure, entry) in &self.entries {
+            let remark = match entry {
+                Err(refusal) => Some(refusal.to_string()),
+                Ok(report) => report.failure().or_else(|| {
+                    let is_free = self.request.sequence.is_some() && !procedure.follows_sequence();
+                    let inexact = (!report.outcome.exact).then(|| "not exact".into());
+                    inexact
+                        .or(is_free
+                            .then(|| "any domain may be used, whatever `domains` says".into()))
+                }),
+            };
+            let Some(remark) = remark else { continue };
+            match remarks.iter_mut().find(|(known, _)| *known == remark) {
+                Some((_, procedures)) => procedures.push(*procedure),
+                None => remarks.push((remark, vec![*procedure])),
+            }
+        }
+        if !remarks.is_empty() {
+            page.blank();
+        }
+        for (remark, procedures) in remarks {
+            page.detail(Tone::Plain, &format!("{}: {remark}", words::listed(procedures, "and")));
+        }
+    }
+
+    pub fn write_json(&self, out: &mut Vec<u8>) {
+        let show = Show { path: true, stats: true, ..Show::default() };
+        for (procedure, entry) in &self.entries {
+            let refusal;
+            let object = match entry {
+                Ok(report) => ComparedObject {
+                    result: ResultObject::new(report, show),
+                    cost: report.cost(),
+                    excess: self.excess(report),
+                },
+                Err(message) => {
+                    refusal = Invalid {
+                        name: self.request.name.clone(),
+                        line: None,
+                        procedure: Some(*procedure),
+                        message: message.to_string(),
+                    };
+                    let result = ResultObject::not_run(&refusal, Status::Refused);
+                    ComparedObject { result, cost: None, excess: None }
+                }
+            };
+            json::write_line(&object, out);
+        }
+    }
+
+    pub fn write_csv_header(out: &mut Vec<u8>) {
+        Row::of(CSV_COLUMNS).write(out);
+    }
+
+    pub fn write_csv(&self, out: &mut Vec<u8>) {
+        for (procedure, entry) in &self.entries {
+            let mut row = Row::default();
+            row.request(self.network, self.request).plain(procedure);
+            match entry {
+                Ok(report) => {
+                    let stats = &report.outcome.stats;
+                    row.plain(report.status()).plain(report.outcome.exact);
+                    row.optional(report.cost()).optional(self.excess(report));
+                    row.list(
+                        crossed(report).iter().map(|&domain| &self.network.domain(domain).name),
+                    );
+                    row.plain(stats.messages).plain(report.total_bytes());
+                    row.plain(stats.pces).plain(stats.time.0);
+                    row.text(&report.failure().unwrap_or_default())
+                }
+                Err(refusal) => row.plain(Status::Refused).plain(false).blanks(7).text(refusal),
+            }
+            .write(out);
+        }
+    }
+
+    pub fn write_csv_invalid(invalid: &Invalid, out: &mut Vec<u8>) {
+        let mut row = Row::of([invalid.name.as_deref().unwrap_or_default(), "", "", ""]);
+        row.plain(Status::Invalid).plain(false).blanks(7).text(&invalid.message).write(out);
+    }
+}
+
+/// The domains of the best path, and then those that only the other paths of a pair or tree reach.
+fn crossed(report: &Report) -> Vec<DomainId> {
+    let mut crossed = Vec::new();
+    for (offer, path) in report
+        .offers()
+        .iter()
+        .take(1)
+        .flat_map(|offer| offer.paths.iter().map(move |path| (offer, path)))
+    {
+        let mut domains = words::path_domains(report.network, offer, path).into_owned();
+        domains.retain(|domain| !crossed.contains(domain));
+        crossed.extend(domains);
+    }
+    crossed
+}
+
+fn percent(part: i128, whole: i128) -> Option<f64> {
+    (whole > 0).then(|| 100.0 * part as f64 / whole as f64)
+}

@@ -1,0 +1,81 @@
+//! What every format says of a request: its status, its cost, and why it failed.
+
+use super::{Report, words};
+use crate::model::*;
+use crate::sim::Answer;
+
+choice! {
+    /// How a request ended.
+    Status {
+        Ok = "ok",
+        NoPath = "no-path",
+        Error = "error",
+        Invalid = "invalid",
+        /// In a comparison: this procedure cannot serve the request, though another can.
+        Refused = "refused",
+    }
+}
+
+/// Which parts of a result to print.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub struct Show {
+    pub path: bool,
+    pub trees: bool,
+    pub trace: bool,
+    pub stats: bool,
+}
+
+/// A request that was not run, as it was badly written or cannot be served.
+#[derive(Debug, Clone)]
+pub struct Invalid {
+    pub name: Option<String>,
+    /// Its line in a file of requests.
+    pub line: Option<u64>,
+    /// `None` where the request could not even be read.
+    pub procedure: Option<Procedure>,
+    pub message: String,
+}
+
+impl<'a> Report<'a> {
+    pub fn status(&self) -> Status {
+        match self.outcome.answer {
+            Answer::Paths(_) => Status::Ok,
+            Answer::NoPath(_) => Status::NoPath,
+            Answer::Error(_) => Status::Error,
+        }
+    }
+
+    pub fn offers(&self) -> &'a [Offer] {
+        match &self.outcome.answer {
+            Answer::Paths(offers) => offers,
+            Answer::NoPath(_) | Answer::Error(_) => &[],
+        }
+    }
+
+    /// Every path of the answer, with the offer that it belongs to.
+    pub fn offered_paths(&self) -> impl Iterator<Item = (&'a Offer, &'a Path)> + Clone + use<'a> {
+        self.offers().iter().flat_map(|offer| offer.paths.iter().map(move |path| (offer, path)))
+    }
+
+    /// The cost of the cheapest path, of the pair, or of the tree.
+    pub fn cost(&self) -> Option<Cost> {
+        self.offers().first().map(|offer| offer.cost)
+    }
+
+    /// Why the answer holds no path, if it holds none.
+    pub fn failure(&self) -> Option<String> {
+        match self.outcome.answer {
+            Answer::Paths(_) => None,
+            Answer::NoPath(no_path) => Some(words::no_path_reason(self, no_path)),
+            Answer::Error(error) => {
+                let (kind, value) = error.kind.code(self.code_points);
+                Some(format!("PCErr {kind}/{value}: {}", words::error_words(self.network, error)))
+            }
+        }
+    }
+
+    /// The bytes on the wire, which are known only where the trace was recorded.
+    pub fn recorded_bytes(&self) -> Option<usize> {
+        (!self.outcome.trace.is_empty()).then(|| self.total_bytes())
+    }
+}

@@ -1,0 +1,72 @@
+//! FSPC's candidate list, step by step.
+
+use super::Column::{Left, Right};
+use super::*;
+use crate::pce::{Candidate, Expansion, Note};
+
+const ABRIDGED_STEPS: usize = 30;
+const ABRIDGED_CANDIDATES: usize = 6;
+
+pub fn write(report: &Report, rows: Rows, page: &mut Page) {
+    let network = report.network;
+    let steps = report.outcome.notes.iter().filter_map(|noted| match &noted.note {
+        Note::Expansion(expansion) => Some((noted.pce, expansion)),
+        Note::Tree(_) | Note::DroppedLinks(_) => None,
+    });
+    let steps: Vec<_> = steps.collect();
+    if steps.is_empty() {
+        return;
+    }
+    page.section("Candidate list, step by step (+ new or cheaper)");
+    let on_answer: Vec<_> = steps.iter().map(|(_, step)| lies_on_answer(report, step)).collect();
+    let shown = rows.select(&on_answer, ABRIDGED_STEPS);
+    let mut table = Table::new([
+        Left(""),
+        Right("Step"),
+        Left("PCE"),
+        Left("Expands"),
+        Left("In"),
+        Right("Cost"),
+        Left("Candidates then"),
+    ]);
+    for &index in &shown {
+        let (pce, step) = steps[index];
+        let (mark, tone) = if on_answer[index] { ("*", Tone::Good) } else { ("", Tone::Plain) };
+        let cells = [
+            mark.into(),
+            (index + 1).to_string(),
+            network.speaker_name(pce).into(),
+            network.node(step.node).name.to_string(),
+            network.domain(step.domain).name.clone(),
+            step.cost.to_string(),
+            candidate_words(network, &step.candidates, rows),
+        ];
+        table.row(tone, cells);
+    }
+    page.table(&table);
+    write_left_out(steps.len() - shown.len(), "step", page);
+}
+
+/// Whether the answer passes the expanded node at the cost that it then had.
+fn lies_on_answer(report: &Report, step: &Expansion) -> bool {
+    report.offered_paths().any(|(_, path)| {
+        let position = path.nodes().position(|node| node == step.node);
+        let cost_to = |hops: usize| path.hops[..hops].iter().map(|hop| hop.metrics.cost).sum();
+        position.map(cost_to) == Some(step.cost)
+    })
+}
+
+/// `B(3), C(5)+`.
+fn candidate_words(network: &Network, candidates: &[Candidate], rows: Rows) -> String {
+    let shown = rows.limit(candidates.len(), ABRIDGED_CANDIDATES);
+    let word = |candidate: &Candidate| {
+        let fresh = if candidate.fresh { "+" } else { "" };
+        format!("{}({}){fresh}", network.node(candidate.node).name, candidate.metrics.cost)
+    };
+    let list = candidates[..shown].iter().map(word).collect::<Vec<_>>().join(", ");
+    match candidates.len() - shown {
+        _ if list.is_empty() => "none".into(),
+        0 => list,
+        more => format!("{list} and {more} more"),
+    }
+}
