@@ -1,5 +1,8 @@
 //! Every integration test, in one binary so that the suite links once.
 
 mod manual;
+mod oracle;
+mod procedures;
+mod properties;
 mod support;
 mod usage;

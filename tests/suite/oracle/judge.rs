@@ -1,0 +1,253 @@
+//! Holds one JSON answer against the brute force.
+
+use serde_json::{Value, json};
+
+use super::*;
+
+/// What is wrong with an answer.
+#[derive(Debug)]
+pub struct Fault {
+    /// Stays the same while a failing case is made smaller.
+    pub kind: &'static str,
+    pub detail: String,
+}
+
+pub type Verdict<T = ()> = Result<T, Fault>;
+
+pub fn require(holds: bool, kind: &'static str) -> Verdict {
+    if holds { Ok(()) } else { Err(Fault { kind, detail: String::new() }) }
+}
+
+pub fn same<T: PartialEq + std::fmt::Debug>(got: T, expected: T, kind: &'static str) -> Verdict {
+    let detail = |_| Fault { kind, detail: format!("got {got:?}, expected {expected:?}") };
+    require(got == expected, kind).map_err(detail)
+}
+
+/// One request in one network, with every route that meets its constraints.
+pub struct Case<'a> {
+    pub world: &'a World,
+    pub query: &'a Query,
+    pub routes: Vec<Route>,
+}
+
+/// Among which routes a command promises the best.
+enum Scope {
+    Anywhere,
+    Along(Vec<DomainNo>),
+    /// Along one of the shortest sequences that have an answer.
+    FewestDomains,
+    AnySequence,
+}
+
+/// The command's answer is the best there is, and says so.
+pub fn is_exact(case: &Case, command: &str, answer: &Value) -> Verdict {
+    is_honest(case, command, answer)?;
+    same(&answer["exact"], &json!(true), "the answer is not exact")
+}
+
+/// The command's paths are allowed ones, and the best there are if it says so.
+pub fn is_honest(case: &Case, command: &str, answer: &Value) -> Verdict {
+    let paths = answer["paths"].as_array().map_or(&[][..], Vec::as_slice);
+    let status = if paths.is_empty() { "no-path" } else { "ok" };
+    same(&answer["status"], &json!(status), "wrong status")?;
+    let routes = paths.iter().map(|path| case.route(path)).collect::<Verdict<Vec<_>>>()?;
+    let repeats = (0..routes.len()).any(|index| routes[..index].contains(&routes[index]));
+    require(!repeats, "a path is given twice")?;
+    let exact = answer["exact"] == true;
+    if case.query.is_tree() {
+        return case.judge_tree(&routes, command, answer);
+    }
+
+    let scope = case.scope(command);
+    let stated: Vec<_> = paths.iter().map(|path| case.stated_sequence(path)).collect();
+    for (route, sequence) in routes.iter().zip(&stated) {
+        let follows = !sequence.is_empty() && route.follows(case.world, sequence);
+        require(follows, "the path does not follow its own `domains`")?;
+        match &scope {
+            Scope::Anywhere => {}
+            Scope::Along(given) => same(sequence, given, "not the given sequence")?,
+            Scope::FewestDomains | Scope::AnySequence => {
+                require(case.sequences().contains(sequence), "not an allowed sequence")?;
+            }
+        }
+    }
+    let costs = case.costs_of(&routes)?;
+    if !exact {
+        return Ok(());
+    }
+    let best = match (scope, stated.first()) {
+        (Scope::FewestDomains, Some(sequence)) => {
+            let has_answer = |it: &Vec<_>| !case.best_along(it).is_empty();
+            let fewest = case.sequences().into_iter().find(has_answer).map(|it| it.len());
+            same(Some(sequence.len()), fewest, "a shorter sequence has an answer")?;
+            case.best_along(sequence)
+        }
+        _ => case.best(command),
+    };
+    same(costs, best, "wrong costs")
+}
+
+impl<'a> Case<'a> {
+    pub fn new(world: &'a World, query: &'a Query) -> Self {
+        Self { world, query, routes: routes(world, query) }
+    }
+
+    fn scope(&self, command: &str) -> Scope {
+        if ["flat", "fspc", "hpce"].iter().any(|procedure| command.contains(procedure)) {
+            Scope::Anywhere
+        } else if let Some(sequence) = &self.query.domains {
+            Scope::Along(sequence.clone())
+        } else if command.contains("--sequence all") {
+            Scope::AnySequence
+        } else {
+            Scope::FewestDomains
+        }
+    }
+
+    /// The costs of the best paths, or the one total of the best pair, over all that the command
+    /// may search; empty if there is no answer.
+    pub fn best(&self, command: &str) -> Vec<u64> {
+        match (self.scope(command), self.query.goal) {
+            (Scope::Anywhere, _) => {
+                let mut routes = Vec::from_iter(&self.routes);
+                routes.retain(|route| route.keeps_to_open_boundaries(self.world));
+                self.best_of(routes)
+            }
+            (Scope::Along(sequence), _) => self.best_along(&sequence),
+            (_, Goal::Pair(_)) => {
+                let totals = self.sequences().into_iter().flat_map(|it| self.best_along(&it));
+                Vec::from_iter(totals.min())
+            }
+            _ => {
+                let sequences = self.sequences();
+                let follows_one = |it: &&Route| sequences.iter().any(|s| it.follows(self.world, s));
+                self.best_of(self.routes.iter().filter(follows_one).collect())
+            }
+        }
+    }
+
+    fn best_along(&self, sequence: &[DomainNo]) -> Vec<u64> {
+        if sequence.iter().any(|domain| self.query.exclude_domains.contains(domain)) {
+            return Vec::new();
+        }
+        self.best_of(self.routes.iter().filter(|it| it.follows(self.world, sequence)).collect())
+    }
+
+    fn best_of(&self, routes: Vec<&Route>) -> Vec<u64> {
+        let costs = routes.iter().map(|route| route.cost);
+        match self.query.goal {
+            Goal::Pair(diversity) => Vec::from_iter(best_pair(&routes, diversity)),
+            Goal::Cheapest(k) => costs.take(k).collect(),
+            Goal::EqualCost => costs.take_while(|&cost| cost == routes[0].cost).collect(),
+            _ => costs.take(1).collect(),
+        }
+    }
+
+    /// What `best` would say of these routes, once they have the shape that was asked for.
+    fn costs_of(&self, routes: &[&Route]) -> Verdict<Vec<u64>> {
+        let costs: Vec<_> = routes.iter().map(|route| route.cost).collect();
+        if let (Goal::Pair(diversity), false) = (self.query.goal, routes.is_empty()) {
+            same(routes.len(), 2, "not a pair")?;
+            require(routes[0].is_diverse_from(routes[1], diversity), "the pair is not diverse")?;
+            return Ok(vec![costs.iter().sum()]);
+        }
+        require(costs.is_sorted(), "not cheapest first")?;
+        same(self.best_of(routes.to_vec()).len(), routes.len(), "too many paths")?;
+        Ok(costs)
+    }
+
+    /// The sequences from a source's domain to a destination's, shortest first.
+    fn sequences(&self) -> Vec<Vec<DomainNo>> {
+        self.sequences_to(&self.query.to)
+    }
+
+    fn sequences_to(&self, ends: &[NodeNo]) -> Vec<Vec<DomainNo>> {
+        let holds_one = |domain, nodes: &[_]| nodes.iter().any(|&it| self.world.holds(domain, it));
+        let mut all = sequences(self.world);
+        all.retain(|sequence| {
+            holds_one(sequence[0], &self.query.from)
+                && holds_one(sequence[sequence.len() - 1], ends)
+                && !sequence.iter().any(|domain| self.query.exclude_domains.contains(domain))
+        });
+        all
+    }
+
+    /// The route that a path of the answer is. Being one, it is real, loop-free and within every
+    /// constraint.
+    fn route(&self, path: &Value) -> Verdict<&Route> {
+        let numbers = |key: &str| -> Vec<usize> {
+            let names = path[key].as_array().into_iter().flatten().filter_map(Value::as_str);
+            names.filter_map(|name| name.trim_matches(char::is_alphabetic).parse().ok()).collect()
+        };
+        let (nodes, links) = (numbers("nodes"), numbers("links"));
+        let route = self.routes.iter().find(|route| {
+            route.nodes == nodes && route.steps.iter().map(|step| &step.link).eq(&links)
+        });
+        let kind = "the path is not real, has a loop or breaks a constraint";
+        let route = route.ok_or_else(|| Fault { kind, detail: path.to_string() })?;
+        let stated = ["cost", "hops", "delay_us"].map(|key| path[key].as_u64());
+        let real = [route.cost, route.hops(), route.delay_us].map(Some);
+        same(stated, real, "wrong cost, hops or delay")?;
+        Ok(route)
+    }
+
+    fn stated_sequence(&self, path: &Value) -> Vec<DomainNo> {
+        let number =
+            |name: &Value| (0..self.world.domains.len()).find(|&it| domain_name(it) == *name);
+        path["domains"].as_array().into_iter().flatten().filter_map(number).collect()
+    }
+
+    fn judge_tree(&self, routes: &[&Route], command: &str, answer: &Value) -> Verdict {
+        let mut tree = Tree::default();
+        for route in routes {
+            let merges = Fault { kind: "the paths are no tree", detail: String::new() };
+            tree = tree.with(route).ok_or(merges)?;
+        }
+        if !routes.is_empty() {
+            let ends: Vec<_> = routes.iter().map(|route| route.end()).collect();
+            same(&ends, &self.query.to, "not one path for each leaf, in order")?;
+            same(answer["tree_cost"].as_u64(), Some(tree.cost), "wrong tree_cost")?;
+        }
+        let choices = self.query.to.iter().map(|&leaf| self.branches(leaf, command));
+        let Some(choices) = choices.collect::<Option<Vec<_>>>() else {
+            return Ok(());
+        };
+        if !self.world.has_abrs() {
+            let follow = routes.iter().zip(&choices).all(|(route, all)| all.contains(route));
+            require(follow, "a path leaves the tree of domains")?;
+        }
+        if answer["exact"] != true {
+            return Ok(());
+        }
+
+        // Where two branches pass one ABR in different areas, a tree must graft one onto the
+        // other. It may then cost less than any that keeps to the sequences, but never more.
+        let Some(least) = best_tree(&choices) else {
+            return Ok(());
+        };
+        require(!routes.is_empty(), "a tree exists")?;
+        let (costs, best) = if self.query.goal == Goal::MinimumCostTree {
+            (vec![tree.cost], vec![least])
+        } else {
+            routes.iter().zip(&choices).map(|(route, all)| (route.cost, all[0].cost)).unzip()
+        };
+        if costs.iter().zip(&best).all(|(cost, best)| cost <= best) {
+            return Ok(());
+        }
+        same(costs, best, "a cheaper tree exists")
+    }
+
+    /// The routes that a tree may take to one leaf; `None` where the parent has a choice of
+    /// shortest sequences, and so the judge cannot know its tree of domains.
+    fn branches(&self, leaf: NodeNo, command: &str) -> Option<Vec<&Route>> {
+        let to_leaf = self.routes.iter().filter(|route| route.end() == leaf);
+        if command.contains("flat") {
+            return Some(to_leaf.collect());
+        }
+        match &self.sequences_to(&[leaf])[..] {
+            [] => Some(Vec::new()),
+            [first, second, ..] if first.len() == second.len() => None,
+            [first, ..] => Some(to_leaf.filter(|it| it.follows(self.world, first)).collect()),
+        }
+    }
+}

@@ -1,0 +1,118 @@
+//! Why there is no path: what is blamed really blocks, and the nearest value is the nearest.
+
+use serde_json::Value;
+
+use super::*;
+
+/// `2.5G` or `1.5ms` as bit/s or microseconds.
+fn quantity(value: &Value) -> Option<u64> {
+    let Some(text) = value.as_str() else {
+        return value.as_u64();
+    };
+    let (number, unit) = text.split_at(text.find(char::is_alphabetic).unwrap_or(text.len()));
+    let units = [("", 1.), ("us", 1.), ("ms", 1e3), ("s", 1e6), ("k", 1e3), ("M", 1e6), ("G", 1e9)];
+    let (_, factor) = units.into_iter().find(|(name, _)| *name == unit)?;
+    Some((number.parse::<f64>().ok()? * factor).round() as u64)
+}
+
+/// The request with a blocker at its nearest value made `tighter`, or gone if it has none.
+fn loosened(mut query: Query, blocker: &Value, tighter: u64) -> Query {
+    let nearest = quantity(&blocker["nearest"]);
+    let bound = nearest.map(|value| value.saturating_sub(tighter));
+    match blocker["constraint"].as_str().unwrap() {
+        "bandwidth" => query.bandwidth = nearest.map_or(0, |value| value + tighter),
+        "max_cost" => query.max_cost = bound,
+        "max_hops" => query.max_hops = bound,
+        "max_delay" => query.max_delay_us = bound,
+        "include_any" => query.include_any.clear(),
+        "include_all" => query.include_all.clear(),
+        "exclude_any" => query.exclude_any.clear(),
+        "exclude_nodes" => query.exclude_nodes.clear(),
+        "exclude_links" => query.exclude_links.clear(),
+        "exclude_srlgs" => query.exclude_srlgs.clear(),
+        "exclude_domains" => query.exclude_domains.clear(),
+        "bidirectional" => query.bidirectional = false,
+        "via" => query.via.clear(),
+        "diverse" if blocker["nearest"] == "link" => query.goal = Goal::Pair(Diversity::Link),
+        "diverse" => query.goal = Goal::Best,
+        "domains" => {
+            let number = |name: &Value| name.as_str().unwrap()[1..].parse().unwrap();
+            query.domains = blocker["nearest"].as_array().map(|it| it.iter().map(number).collect());
+        }
+        other => panic!("unknown constraint {other}"),
+    }
+    query
+}
+
+fn explains(case: &Case, command: &str, answer: &Value) -> Verdict {
+    is_exact(case, command, answer)?;
+    let Some(reason) = answer["no_path"]["reason"].as_str() else {
+        return Ok(());
+    };
+    let has_path = |query: &Query| !Case::new(case.world, query).best(command).is_empty();
+    let blockers = answer["no_path"]["blockers"].as_array().map_or(&[][..], Vec::as_slice);
+    let Query { from, to, .. } = case.query.clone();
+    let connected = has_path(&Query { from, to, ..Query::default() });
+    same(reason.contains("not connected"), !connected, "wrong about being connected")?;
+    same(blockers.is_empty(), !connected, "nothing is blamed")?;
+
+    if answer["no_path"]["loosen"] == "all" {
+        let loosen = |query, blocker| loosened(query, blocker, 0);
+        let all = blockers.iter().fold(case.query.clone(), loosen);
+        require(has_path(&all), "loosening all the blockers gives no path")?;
+        let one_does = blockers.iter().any(|it| has_path(&loosened(case.query.clone(), it, 0)));
+        return require(!one_does, "loosening one blocker is enough");
+    }
+    for blocker in blockers {
+        let with = |tighter| has_path(&loosened(case.query.clone(), blocker, tighter));
+        require(with(0), "loosening the blocker gives no path")?;
+        let constraint = blocker["constraint"].as_str().unwrap();
+        if constraint == "bandwidth" || constraint.starts_with("max_") {
+            require(quantity(&blocker["nearest"]).is_some(), "no nearest value")?;
+            require(!with(1), "a nearer value would do")?;
+        }
+    }
+    Ok(())
+}
+
+#[test]
+fn the_nearest_value_works_and_one_step_tighter_does_not() {
+    let blames = |constraint: &'static str| {
+        move |answer: &Value| answer["no_path"]["blockers"][0]["constraint"] == constraint
+    };
+    for_seeds(100, |random, trial| {
+        let world = any_world(random);
+        let kind = pick(random, &["bandwidth", "bounds", "bounds", "filters", "via", "pair"]);
+        let queries = queries(random, |random| {
+            let mut query = ordinary(random, &world);
+            match kind {
+                "bandwidth" => query.bandwidth = pick(random, &[3, 5, 20]) * GIGABIT,
+                "bounds" => {
+                    query = query.with_bounds(random, &world);
+                    for bound in [&mut query.max_cost, &mut query.max_hops, &mut query.max_delay_us]
+                    {
+                        *bound = bound.map(|value| value * pick(random, &[1, 2, 3]) / 3);
+                    }
+                }
+                "filters" => (0..3).for_each(|_| query.constrain(random, &world)),
+                "via" => query = query.with_via(random, &world),
+                _ => query = Query::pair(random, &world),
+            }
+            pick(random, &[query.clone(), query.without_sequence()])
+        });
+        let served_by = match kind {
+            "pair" => 2,
+            "via" => 3,
+            _ => 5,
+        };
+        let commands = every_procedure(random);
+        for command in some_of(random, &commands[..served_by], 2) {
+            trial.check(&world, &queries, &[&format!("{command} --explain")], &explains);
+        }
+    })
+    .saw(3, "blame bandwidth", blames("bandwidth"))
+    .saw(1, "blame the hop limit", blames("max_hops"))
+    .saw(1, "blame the delay limit", blames("max_delay"))
+    .saw(1, "blame the cost limit", blames("max_cost"))
+    .saw(1, "blame several things", |it| it["no_path"]["blockers"][1].is_object());
+}
