@@ -1,5 +1,8 @@
 //! The command line: the only layer that reads files or writes to streams.
 
+mod files;
+mod request_flags;
+
 use std::ffi::OsString;
 use std::io::{Read, Write};
 

@@ -1,1 +1,32 @@
 //! Files to a validated model: topologies, requests, other tools' formats and the generator.
+
+mod document;
+mod encoding;
+mod error;
+mod flow;
+pub mod limits;
+mod names;
+mod number;
+mod request;
+mod scalar;
+mod suggest;
+mod topology;
+
+pub use encoding::decode_text;
+pub(crate) use error::invalid;
+pub use error::{InputError, Invalid, escape_controls, shown};
+pub use flow::yaml_scalar;
+pub use names::Names;
+pub use request::{ReoptimizeSpec, RequestRows, RequestSpec, Row, parse_reoptimize};
+pub use scalar::{
+    parse_bandwidth, parse_bool, parse_choice, parse_count, parse_duration, parse_structure,
+    parse_whole,
+};
+pub use suggest::unknown;
+pub use topology::{ListedRequest, Topology, read_topology, write_topology};
+
+fn sorted_set<T: Ord>(mut items: Vec<T>) -> Vec<T> {
+    items.sort_unstable();
+    items.dedup();
+    items
+}

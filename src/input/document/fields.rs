@@ -1,0 +1,151 @@
+//! Maps: merge keys applied, unknown and repeated keys refused.
+
+use std::marker::PhantomData;
+
+use rustc_hash::FxHashSet;
+
+use super::{Misread, Value};
+use crate::input::scalar::{is_word, match_keyword};
+use crate::input::{Invalid, invalid, shown, unknown};
+use crate::model::Choice;
+
+const MERGE_KEY: &str = "<<";
+const MOST_KEYS: usize = u32::BITS as usize;
+
+/// A map whose keys are the keywords of `K`.
+pub struct Fields<'d, K> {
+    pub map: Value<'d>,
+    /// What the map describes, such as "a link".
+    what: &'static str,
+    /// The cell of each key's value. Cell 0 is the root, and so stands for none.
+    cells: [u32; MOST_KEYS],
+    keys: PhantomData<K>,
+}
+
+fn slot<K: Choice + PartialEq>(key: K) -> usize {
+    const { assert!(K::ALL.len() <= MOST_KEYS) };
+    K::ALL.iter().take_while(|&&other| other != key).count()
+}
+
+fn repeated(key: Value) -> Misread {
+    key.error(invalid!("the key {} is repeated", shown(key.as_text().unwrap_or_default())))
+}
+
+impl<'d> Value<'d> {
+    pub fn fields<K: Choice + PartialEq>(
+        self,
+        what: &'static str,
+    ) -> Result<Fields<'d, K>, Misread> {
+        let mut fields = Fields { map: self, what, cells: [0; MOST_KEYS], keys: PhantomData };
+        fields.take_from(self)?;
+        Ok(fields)
+    }
+
+    /// The value of one key, looked up before the others are judged.
+    pub fn peek(self, key: &str) -> Option<Value<'d>> {
+        let is_key = |other: Value| other.as_text().is_some_and(|text| is_word(text, key));
+        let entry = self.entries().find(|&(other, _)| self.is_map() && is_key(other));
+        entry.map(|(_, value)| value).filter(|value| !value.is_null())
+    }
+
+    /// The entries of a map whose keys are names.
+    pub fn pairs(self) -> Result<Vec<(&'d str, Value<'d>)>, Misread> {
+        if !self.is_map() {
+            return Err(self.expected("a map"));
+        }
+        let (mut pairs, mut merged, mut seen) = (Vec::new(), Vec::new(), FxHashSet::default());
+        for (key, value) in self.entries() {
+            match key.name()? {
+                name if !seen.insert(name) => return Err(repeated(key)),
+                MERGE_KEY => merged.extend(value.items()),
+                name => pairs.push((name, value)),
+            }
+        }
+        for map in merged {
+            pairs.extend(map.pairs()?.into_iter().filter(|&(name, _)| seen.insert(name)));
+        }
+        Ok(pairs)
+    }
+}
+
+impl<'d, K: Choice + PartialEq> Fields<'d, K> {
+    /// Fills the keys that are still open: a map's own win over merged ones, and earlier merged
+    /// ones over later.
+    fn take_from(&mut self, map: Value<'d>) -> Result<(), Misread> {
+        if !map.is_map() {
+            return Err(map.expected(&format!("{} as a map of keys and values", self.what)));
+        }
+        let (mut seen, mut merged) = (0u32, None);
+        for (key, value) in map.entries() {
+            let text = key.text()?;
+            if let Some(known) = match_keyword::<K>(text) {
+                let slot = slot(known);
+                if seen & 1 << slot != 0 {
+                    return Err(repeated(key));
+                }
+                seen |= 1 << slot;
+                if self.cells[slot] == 0 {
+                    self.cells[slot] = value.index as u32;
+                }
+            } else if text != MERGE_KEY {
+                let cause = unknown("key", text, K::ALL.iter().map(|key| key.keyword()));
+                return Err(key.error(cause.under(format_args!("in {}", self.what))));
+            } else if merged.replace(value).is_some() {
+                return Err(repeated(key));
+            }
+        }
+        merged.map_or(Ok(()), |maps| maps.items().try_for_each(|map| self.take_from(map)))
+    }
+
+    fn written(&self, key: K) -> Option<Value<'d>> {
+        let cell = self.cells[slot(key)];
+        (cell != 0).then(|| Value::new(self.map.document, cell as usize))
+    }
+
+    /// A key whose value is null counts as absent.
+    pub fn get(&self, key: K) -> Option<Value<'d>> {
+        self.written(key).filter(|value| !value.is_null())
+    }
+
+    /// The same for a key that holds names, of which YAML's `null` and `~` are two.
+    pub fn get_named(&self, key: K) -> Option<Value<'d>> {
+        self.written(key).filter(|value| !value.is_blank())
+    }
+
+    pub fn require(&self, key: K) -> Result<Value<'d>, Misread> {
+        let missing = || self.map.error(invalid!("{} needs `{}`", self.what, key.keyword()));
+        self.get_named(key).ok_or_else(missing)
+    }
+
+    pub fn items(&self, key: K) -> impl Iterator<Item = Value<'d>> + use<'d, K> {
+        self.get(key).into_iter().flat_map(Value::items)
+    }
+
+    pub fn parse<T>(
+        &self,
+        key: K,
+        parse: impl FnOnce(&'d str) -> Result<T, Invalid>,
+    ) -> Result<Option<T>, Misread> {
+        self.get(key).map(|value| value.parse(parse).map_err(under(key))).transpose()
+    }
+
+    pub fn parse_list<T>(
+        &self,
+        key: K,
+        mut parse: impl FnMut(&'d str) -> Result<T, Invalid>,
+    ) -> Result<Option<Vec<T>>, Misread> {
+        let parse_item = |item: Value<'d>| item.name().and_then(|_| item.parse(&mut parse));
+        let items = self.get(key).map(|list| list.items().map(parse_item).collect());
+        items.transpose().map_err(under(key))
+    }
+
+    /// A fault in the value of `key`.
+    #[cold]
+    pub fn error(&self, key: K, cause: Invalid) -> Misread {
+        self.written(key).unwrap_or(self.map).error(cause)
+    }
+}
+
+fn under(key: impl Choice) -> impl FnOnce(Misread) -> Misread {
+    move |misread| Misread { cause: misread.cause.under(key.keyword()), ..misread }
+}

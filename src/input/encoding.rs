@@ -1,0 +1,93 @@
+//! Bytes to text, in the encodings that editors and spreadsheets save.
+
+use std::borrow::Cow;
+
+use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
+
+use super::{Invalid, invalid};
+
+/// How many bytes [`utf16_of`] needs to see.
+pub(super) const SIGNATURE_BYTES: usize = 4;
+
+/// Decodes UTF-8, UTF-16 or Windows-1252, with or without a byte order mark.
+pub fn decode_text(bytes: &[u8]) -> Result<Cow<'_, str>, Invalid> {
+    let Some(utf16) = utf16_of(bytes)? else {
+        return Ok(decode_narrow(bytes));
+    };
+    match utf16.decode_with_bom_removal(bytes) {
+        (text, false) => Ok(text),
+        (_, true) => Err(damaged_utf16()),
+    }
+}
+
+pub(super) fn damaged_utf16() -> Invalid {
+    invalid!("the file starts as UTF-16 but is cut short or damaged; save it as UTF-8")
+}
+
+/// Which UTF-16 a file is in, going by its first bytes. Files that are not text are refused.
+pub(super) fn utf16_of(head: &[u8]) -> Result<Option<&'static Encoding>, Invalid> {
+    match head {
+        [0x1f, 0x8b, ..] => Err(invalid!("the file is compressed; unpack it with gunzip first")),
+        [b'P', b'K', 3, 4, ..] | [0xd0, 0xcf, 0x11, 0xe0, ..] => {
+            Err(invalid!("the file is an archive or a workbook; unpack it, or save it as CSV"))
+        }
+        [0xff, 0xfe, 0, 0, ..]
+        | [0, 0, 0xfe, 0xff, ..]
+        | [1..=255, 0, 0, 0, ..]
+        | [0, 0, 0, 1..=255, ..] => {
+            Err(invalid!("the file is in UTF-32, or is not text; save it as UTF-8"))
+        }
+        [0, 0, ..] => Err(invalid!("the file is not text")),
+        // Without a mark, the zero half of the first ASCII character gives the order away.
+        [0xff, 0xfe, ..] | [_, 0, ..] => Ok(Some(UTF_16LE)),
+        [0xfe, 0xff, ..] | [0, _, ..] => Ok(Some(UTF_16BE)),
+        _ => Ok(None),
+    }
+}
+
+/// Each line is UTF-8 if it can be and Windows-1252 otherwise, so that one line added in another
+/// editor does not garble the rest.
+pub(super) fn decode_narrow(bytes: &[u8]) -> Cow<'_, str> {
+    let bytes = bytes.strip_prefix("\u{feff}".as_bytes()).unwrap_or(bytes);
+    // DOS tools end a file with Ctrl-Z.
+    let bytes = bytes.strip_suffix(b"\x1a").unwrap_or(bytes);
+    if let Ok(text) = str::from_utf8(bytes) {
+        return Cow::Borrowed(text);
+    }
+    let lines =
+        bytes.split_inclusive(|&byte| byte == b'\n').map(|line| match str::from_utf8(line) {
+            Ok(text) => Cow::Borrowed(text),
+            Err(_) => WINDOWS_1252.decode_without_bom_handling(line).0,
+        });
+    Cow::Owned(lines.collect())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_usual_encoding_gives_the_same_text() {
+        let text = "to: Zürich €\n";
+        let marked = format!("\u{feff}{text}");
+        let mut saved = vec![marked.clone().into_bytes(), b"to: Z\xfcrich \x80\n".to_vec()];
+        for text in [text, &marked] {
+            saved.push(text.encode_utf16().flat_map(u16::to_le_bytes).collect());
+            saved.push(text.encode_utf16().flat_map(u16::to_be_bytes).collect());
+        }
+        for bytes in saved {
+            assert_eq!(decode_text(&bytes).unwrap(), text);
+        }
+    }
+
+    #[test]
+    fn one_legacy_line_leaves_the_others_alone() {
+        assert_eq!(decode_text(b"Z\xc3\xbcrich\nK\xf6ln").unwrap(), "Zürich\nKöln");
+    }
+
+    #[test]
+    fn what_is_not_text_is_named() {
+        assert!(decode_text(b"\x1f\x8b\x08\0").unwrap_err().0.contains("gunzip"));
+        assert!(decode_text(b"\xff\xfea\0b").unwrap_err().0.contains("cut short"));
+    }
+}

@@ -1,0 +1,12 @@
+//! Requests, from a topology, a file of rows or flags, as docs/requests.md describes them.
+
+mod csv;
+mod keys;
+mod lines;
+mod resolve;
+mod rows;
+mod spec;
+
+pub(super) use keys::{ReoptimizeKey, RequestKey};
+pub use rows::{RequestRows, Row};
+pub use spec::{ReoptimizeSpec, RequestSpec, parse_reoptimize};

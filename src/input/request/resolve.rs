@@ -1,0 +1,256 @@
+//! From a request as written to one that the PCEs can trust.
+
+use rustc_hash::FxHashSet;
+
+use super::{RequestKey, RequestSpec};
+use crate::input::suggest::is_one_slip;
+use crate::input::{Invalid, Names, invalid, shown, sorted_set};
+use crate::model::*;
+
+impl RequestSpec {
+    /// Looks up every name, and refuses a request that contradicts itself.
+    pub fn resolve(&self, network: &Network, names: &Names) -> Result<Request, Invalid> {
+        let resolver = Resolver { spec: self, network, names };
+        if self.from.is_empty() {
+            return Err(invalid!("a request needs `from`"));
+        }
+        let goal = self.goal()?;
+        if self.ds_required == Some(true) && self.ds.is_none() {
+            return Err(invalid!("`ds_required` needs `ds`, the data structure to require"));
+        }
+        let sources = resolver.endpoints(RequestKey::From, &self.from)?;
+        let destinations = match goal {
+            Goal::Tree(_) => resolver.endpoints(RequestKey::Leaves, &self.leaves)?,
+            Goal::Paths(_) | Goal::Pair(_) => resolver.endpoints(RequestKey::To, &self.to)?,
+        };
+        Ok(Request {
+            name: self.name.clone(),
+            goal,
+            sequence: resolver.sequence(&sources, &destinations)?,
+            metric: self.metric.unwrap_or(Metric::Te),
+            filter: resolver.filter(&sources)?,
+            bounds: Bounds {
+                max_cost: self.max_cost,
+                max_hops: self.max_hops,
+                max_delay: self.max_delay,
+            },
+            via: resolver.via()?,
+            structure: self.ds,
+            structure_required: self.ds_required.unwrap_or(false),
+            supply_structure: self.supply_ds.unwrap_or(false),
+            sources,
+            destinations,
+        })
+    }
+
+    fn goal(&self) -> Result<Goal, Invalid> {
+        let count = self.k.unwrap_or(Count::ONE);
+        let clash = |a, b| Err(invalid!("`{a}` and `{b}` do not combine; keep one of them"));
+        if self.leaves.is_empty() {
+            if self.to.is_empty() {
+                return Err(invalid!("a request needs `to`, or `leaves` for a tree"));
+            }
+            if self.objective.is_some() {
+                return Err(invalid!("`objective` is for a tree; give `leaves` in place of `to`"));
+            }
+            return match self.diverse {
+                None => Ok(Goal::Paths(count)),
+                Some(diversity) if count == Count::ONE => Ok(Goal::Pair(diversity)),
+                Some(_) => clash(RequestKey::Diverse, RequestKey::K),
+            };
+        }
+        if !self.to.is_empty() {
+            clash(RequestKey::Leaves, RequestKey::To)
+        } else if self.diverse.is_some() {
+            clash(RequestKey::Leaves, RequestKey::Diverse)
+        } else if count != Count::ONE {
+            clash(RequestKey::Leaves, RequestKey::K)
+        } else {
+            Ok(Goal::Tree(self.objective.unwrap_or(Objective::Spt)))
+        }
+    }
+}
+
+struct Resolver<'a> {
+    spec: &'a RequestSpec,
+    network: &'a Network,
+    names: &'a Names,
+}
+
+fn first_repeated<T: Copy + Eq + std::hash::Hash>(items: &[T]) -> Option<T> {
+    let mut seen = FxHashSet::default();
+    items.iter().copied().find(|&item| !seen.insert(item))
+}
+
+impl Resolver<'_> {
+    fn look_up<T>(
+        &self,
+        key: RequestKey,
+        texts: &[String],
+        find: fn(&Names, &Network, &str) -> Result<T, Invalid>,
+    ) -> Result<Vec<T>, Invalid> {
+        let found = texts.iter().map(|text| find(self.names, self.network, text));
+        found.collect::<Result<_, _>>().map_err(|cause| cause.under(key))
+    }
+
+    fn node_name(&self, node: NodeId) -> String {
+        shown(&self.network.node(node).name)
+    }
+
+    fn domain_name(&self, domain: DomainId) -> String {
+        shown(&self.network.domain(domain).name)
+    }
+
+    /// In the order given, each once.
+    fn endpoints(&self, key: RequestKey, texts: &[String]) -> Result<Vec<Endpoint>, Invalid> {
+        let mut nodes = self.look_up(key, texts, Names::node)?;
+        if nodes.len() > 1 {
+            let mut seen = FxHashSet::default();
+            nodes.retain(|&node| seen.insert(node));
+        }
+        Ok(nodes.into_iter().map(|node| self.network.endpoint(node)).collect())
+    }
+
+    fn via(&self) -> Result<Vec<Endpoint>, Invalid> {
+        let nodes = self.look_up(RequestKey::Via, &self.spec.via, Names::node)?;
+        if let Some(node) = first_repeated(&nodes) {
+            return Err(invalid!(
+                "via: {} is named twice, but no path repeats a node",
+                self.node_name(node)
+            ));
+        }
+        Ok(nodes.into_iter().map(|node| self.network.endpoint(node)).collect())
+    }
+
+    fn sequence(
+        &self,
+        sources: &[Endpoint],
+        targets: &[Endpoint],
+    ) -> Result<Option<Sequence>, Invalid> {
+        let sequence = self.look_up(RequestKey::Domains, &self.spec.domains, Names::domain)?;
+        let (Some(&first), Some(&last)) = (sequence.first(), sequence.last()) else {
+            return Ok(None);
+        };
+        if let Some(domain) = first_repeated(&sequence) {
+            return Err(invalid!(
+                "domains: {} is named twice in the sequence",
+                self.domain_name(domain)
+            ));
+        }
+        let mismatch = |problem: String, end: &Endpoint| {
+            let (node, home) = (self.node_name(end.node), self.domain_name(end.domains[0]));
+            Err(invalid!("domains: the sequence {problem}, but {node} is in {home}"))
+        };
+        let reaches =
+            |ends: &[Endpoint], domain| ends.iter().any(|end| end.domains.contains(&domain));
+        if !reaches(sources, first) {
+            return mismatch(format!("starts in {}", self.domain_name(first)), &sources[0]);
+        }
+        if self.spec.leaves.is_empty() {
+            if !reaches(targets, last) {
+                return mismatch(format!("ends in {}", self.domain_name(last)), &targets[0]);
+            }
+        } else if let Some(leaf) =
+            targets.iter().find(|leaf| !leaf.domains.iter().any(|domain| sequence.contains(domain)))
+        {
+            return mismatch("must hold every leaf".to_owned(), leaf);
+        }
+        Ok(Some(sequence.into()))
+    }
+
+    fn filter(&self, sources: &[Endpoint]) -> Result<Filter, Invalid> {
+        use RequestKey::*;
+        let spec = self.spec;
+        Ok(Filter {
+            bandwidth: spec.bandwidth.unwrap_or_default(),
+            include_any: sorted_set(self.look_up(IncludeAny, &spec.include_any, Names::color)?),
+            include_all: sorted_set(self.look_up(IncludeAll, &spec.include_all, Names::color)?),
+            exclude_any: sorted_set(
+                self.excluded_colors().map_err(|cause| cause.under(ExcludeAny))?,
+            ),
+            exclude_nodes: sorted_set(self.look_up(
+                ExcludeNodes,
+                &spec.exclude_nodes,
+                Names::node,
+            )?),
+            exclude_links: sorted_set(self.look_up(
+                ExcludeLinks,
+                &spec.exclude_links,
+                Names::link,
+            )?),
+            exclude_srlgs: sorted_set(spec.exclude_srlgs.iter().copied().map(Srlg).collect()),
+            exclude_domains: sorted_set(self.look_up(
+                ExcludeDomains,
+                &spec.exclude_domains,
+                Names::domain,
+            )?),
+            bidirectional: spec.bidirectional.unwrap_or(false),
+            reoptimize: self.reoptimize(sources)?,
+        })
+    }
+
+    /// Excluding a colour that no link has today, such as `maintenance`, is harmless. One that
+    /// looks like a slip for a known colour would let the path use the very links meant.
+    fn excluded_colors(&self) -> Result<Vec<ColorId>, Invalid> {
+        let digits = |text: &str| text.replace(|c: char| !c.is_ascii_digit(), "");
+        let is_slip = |text: &str, known: &str| {
+            text.trim().eq_ignore_ascii_case(known)
+                || text.len().max(known.len()) >= 4
+                    && is_one_slip(text, known)
+                    && digits(text) == digits(known)
+        };
+        let matters = |text: &&String| {
+            self.names.colors.contains_key(*text)
+                || self.network.colors.iter().any(|known| is_slip(text, known))
+        };
+        let colors = self.spec.exclude_any.iter().filter(matters);
+        colors.map(|text| self.names.color(self.network, text)).collect()
+    }
+
+    fn reoptimize(&self, sources: &[Endpoint]) -> Result<Option<Reoptimize>, Invalid> {
+        let lsp = &self.spec.reoptimize;
+        let links = self.look_up(RequestKey::Reoptimize, &lsp.links, Names::link)?;
+        let Some(&first) = links.first() else {
+            let missing = || invalid!("`reoptimize` needs `links`, the LSP's present path");
+            return lsp.bandwidth.map_or(Ok(None), |_| Err(missing()));
+        };
+        // The first link may join two of the sources, and then either could be the start.
+        let Link { from, to, .. } = *self.network.link(first);
+        let mut starts =
+            sources.iter().map(|end| end.node).filter(|&node| node == from || node == to);
+        let mut arcs = self.walk(starts.next().unwrap_or(sources[0].node), &links);
+        if let Some(other) = starts.next() {
+            arcs = arcs.or_else(|_| self.walk(other, &links));
+        }
+        Ok(Some(Reoptimize {
+            arcs: arcs.map_err(|cause| cause.under(RequestKey::Reoptimize))?,
+            bandwidth: lsp.bandwidth.or(self.spec.bandwidth).unwrap_or_default(),
+        }))
+    }
+
+    /// The direction in which a loop-free path from `start` takes each of `links`.
+    fn walk(&self, start: NodeId, links: &[LinkId]) -> Result<Vec<ArcId>, Invalid> {
+        let (mut here, mut visited) = (start, FxHashSet::from_iter([start]));
+        let step = |&id: &LinkId| {
+            let link = self.network.link(id);
+            let name = || shown(&self.network.link_name(id));
+            let arc = if link.from == here {
+                ArcId::forward(id)
+            } else if link.to == here && link.reverse.is_some() {
+                ArcId::forward(id).reversed()
+            } else {
+                return Err(invalid!(
+                    "link {} does not lead on from {}; list the links in order from the source",
+                    name(),
+                    self.node_name(here)
+                ));
+            };
+            here = self.network.ends(arc).1;
+            if !visited.insert(here) {
+                return Err(invalid!("link {} returns to {}", name(), self.node_name(here)));
+            }
+            Ok(arc)
+        };
+        links.iter().map(step).collect()
+    }
+}

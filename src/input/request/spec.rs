@@ -1,0 +1,212 @@
+//! A request as it was written, its names not yet looked up.
+
+use super::{ReoptimizeKey, RequestKey};
+use crate::input::document::{Document, Misread, Value};
+use crate::input::flow::{FlowMap, flow_list, flow_names, yaml_scalar};
+use crate::input::scalar::*;
+use crate::input::{Invalid, invalid};
+use crate::model::*;
+
+/// `None` and an empty list both mean that the key was not given.
+#[derive(Debug, Clone, Default, PartialEq)]
+pub struct RequestSpec {
+    pub name: Option<String>,
+    pub from: Vec<String>,
+    pub to: Vec<String>,
+    pub leaves: Vec<String>,
+    pub domains: Vec<String>,
+    pub metric: Option<Metric>,
+    pub bandwidth: Option<Bandwidth>,
+    pub include_any: Vec<String>,
+    pub include_all: Vec<String>,
+    pub exclude_any: Vec<String>,
+    pub exclude_nodes: Vec<String>,
+    pub exclude_links: Vec<String>,
+    pub exclude_srlgs: Vec<u32>,
+    pub exclude_domains: Vec<String>,
+    pub via: Vec<String>,
+    pub max_cost: Option<Cost>,
+    pub max_hops: Option<u32>,
+    pub max_delay: Option<Micros>,
+    pub bidirectional: Option<bool>,
+    pub k: Option<Count>,
+    pub diverse: Option<Diversity>,
+    pub objective: Option<Objective>,
+    pub reoptimize: ReoptimizeSpec,
+    pub ds: Option<DataStructure>,
+    pub ds_required: Option<bool>,
+    pub supply_ds: Option<bool>,
+}
+
+#[derive(Debug, Clone, Default, PartialEq)]
+pub struct ReoptimizeSpec {
+    pub links: Vec<String>,
+    /// `None` takes the request's own.
+    pub bandwidth: Option<Bandwidth>,
+}
+
+impl ReoptimizeSpec {
+    fn read(map: Value) -> Result<Self, Misread> {
+        let fields = map.fields::<ReoptimizeKey>("`reoptimize`")?;
+        let links = fields.parse_list(ReoptimizeKey::Links, |link| Ok(link.to_owned()))?;
+        let bandwidth = fields.parse(ReoptimizeKey::Bandwidth, parse_bandwidth)?;
+        Ok(Self { links: links.unwrap_or_default(), bandwidth })
+    }
+}
+
+/// `{links: [S-A, A-T], bandwidth: 1G}`, in YAML or JSON.
+pub fn parse_reoptimize(text: &str) -> Result<ReoptimizeSpec, Invalid> {
+    if !text.trim_start().starts_with('{') {
+        return Err(invalid!("expected a map such as {{links: [S-A, A-T], bandwidth: 1G}}"));
+    }
+    let spec = Document::parse(text).and_then(|document| ReoptimizeSpec::read(document.root()));
+    spec.map_err(|misread| misread.cause)
+}
+
+fn list_or<T: Clone>(preferred: &[T], fallback: Vec<T>) -> Vec<T> {
+    if preferred.is_empty() { fallback } else { preferred.to_vec() }
+}
+
+impl RequestSpec {
+    /// Whether it says where a path starts or ends, rather than only constraining one.
+    pub fn has_endpoints(&self) -> bool {
+        !(self.from.is_empty() && self.to.is_empty() && self.leaves.is_empty())
+    }
+
+    /// Every key that `flags` has replaces this request's own.
+    pub fn overridden_by(self, flags: &Self) -> Self {
+        Self {
+            name: flags.name.clone().or(self.name),
+            from: list_or(&flags.from, self.from),
+            to: list_or(&flags.to, self.to),
+            leaves: list_or(&flags.leaves, self.leaves),
+            domains: list_or(&flags.domains, self.domains),
+            metric: flags.metric.or(self.metric),
+            bandwidth: flags.bandwidth.or(self.bandwidth),
+            include_any: list_or(&flags.include_any, self.include_any),
+            include_all: list_or(&flags.include_all, self.include_all),
+            exclude_any: list_or(&flags.exclude_any, self.exclude_any),
+            exclude_nodes: list_or(&flags.exclude_nodes, self.exclude_nodes),
+            exclude_links: list_or(&flags.exclude_links, self.exclude_links),
+            exclude_srlgs: list_or(&flags.exclude_srlgs, self.exclude_srlgs),
+            exclude_domains: list_or(&flags.exclude_domains, self.exclude_domains),
+            via: list_or(&flags.via, self.via),
+            max_cost: flags.max_cost.or(self.max_cost),
+            max_hops: flags.max_hops.or(self.max_hops),
+            max_delay: flags.max_delay.or(self.max_delay),
+            bidirectional: flags.bidirectional.or(self.bidirectional),
+            k: flags.k.or(self.k),
+            diverse: flags.diverse.or(self.diverse),
+            objective: flags.objective.or(self.objective),
+            reoptimize: ReoptimizeSpec {
+                links: list_or(&flags.reoptimize.links, self.reoptimize.links),
+                bandwidth: flags.reoptimize.bandwidth.or(self.reoptimize.bandwidth),
+            },
+            ds: flags.ds.or(self.ds),
+            ds_required: flags.ds_required.or(self.ds_required),
+            supply_ds: flags.supply_ds.or(self.supply_ds),
+        }
+    }
+
+    /// Reads a YAML or JSON map.
+    pub(in crate::input) fn read(map: Value) -> Result<Self, Misread> {
+        let fields = map.fields::<RequestKey>("a request")?;
+        let mut spec = Self::default();
+        for &key in RequestKey::ALL {
+            let given = if key.is_endpoint() { fields.get_named(key) } else { fields.get(key) };
+            let Some(value) = given else { continue };
+            if key == RequestKey::Reoptimize {
+                spec.reoptimize = ReoptimizeSpec::read(value)?;
+            } else if key.is_list() {
+                value.items().try_for_each(|item| item.parse(|text| spec.set(key, text)))?;
+            } else {
+                value.parse(|text| spec.set(key, text))?;
+            }
+        }
+        Ok(spec)
+    }
+
+    /// Sets a key from its text, or adds one item if the key is a list.
+    pub(super) fn set(&mut self, key: RequestKey, text: &str) -> Result<(), Invalid> {
+        self.store(key, text).map_err(|cause| cause.under(key))
+    }
+
+    fn store(&mut self, key: RequestKey, text: &str) -> Result<(), Invalid> {
+        match key {
+            RequestKey::Name => self.name = Some(text.to_owned()),
+            RequestKey::From => self.from.push(text.to_owned()),
+            RequestKey::To => self.to.push(text.to_owned()),
+            RequestKey::Leaves => self.leaves.push(text.to_owned()),
+            RequestKey::Domains => self.domains.push(text.to_owned()),
+            RequestKey::Metric => self.metric = Some(parse_choice(text)?),
+            RequestKey::Bandwidth => self.bandwidth = Some(parse_bandwidth(text)?),
+            RequestKey::IncludeAny => self.include_any.push(text.to_owned()),
+            RequestKey::IncludeAll => self.include_all.push(text.to_owned()),
+            RequestKey::ExcludeAny => self.exclude_any.push(text.to_owned()),
+            RequestKey::ExcludeNodes => self.exclude_nodes.push(text.to_owned()),
+            RequestKey::ExcludeLinks => self.exclude_links.push(text.to_owned()),
+            RequestKey::ExcludeSrlgs => self.exclude_srlgs.push(parse_whole(text)?),
+            RequestKey::ExcludeDomains => self.exclude_domains.push(text.to_owned()),
+            RequestKey::Via => self.via.push(text.to_owned()),
+            RequestKey::MaxCost => self.max_cost = Some(parse_whole(text)?),
+            RequestKey::MaxHops => self.max_hops = Some(parse_whole(text)?),
+            RequestKey::MaxDelay => self.max_delay = Some(parse_duration(text)?),
+            RequestKey::Bidirectional => self.bidirectional = Some(parse_bool(text)?),
+            RequestKey::K => self.k = Some(parse_count(text)?),
+            RequestKey::Diverse => self.diverse = Some(parse_choice(text)?),
+            RequestKey::Objective => self.objective = Some(parse_choice(text)?),
+            RequestKey::Reoptimize => self.reoptimize = parse_reoptimize(text)?,
+            RequestKey::Ds => self.ds = Some(parse_structure(text)?),
+            RequestKey::DsRequired => self.ds_required = Some(parse_bool(text)?),
+            RequestKey::SupplyDs => self.supply_ds = Some(parse_bool(text)?),
+        }
+        Ok(())
+    }
+
+    /// The request as one line of a topology's `requests`.
+    pub(in crate::input) fn to_flow(&self) -> FlowMap {
+        let list = |names: &[String]| {
+            (!names.is_empty()).then(|| flow_names(names.iter().map(String::as_str)))
+        };
+        let any_of = |names: &[String]| match names {
+            [only] => Some(yaml_scalar(only).into_owned()),
+            _ => list(names),
+        };
+        let count = |count| match count {
+            Count::Cheapest(k) => k.to_string(),
+            Count::EqualCost => "ecmp".to_owned(),
+        };
+        let mut reoptimize = FlowMap::default();
+        reoptimize.put_some(ReoptimizeKey::Links, list(&self.reoptimize.links));
+        reoptimize.put_some(ReoptimizeKey::Bandwidth, self.reoptimize.bandwidth);
+
+        let mut map = FlowMap::default();
+        map.put_some(RequestKey::Name, self.name.as_deref().map(yaml_scalar));
+        map.put_some(RequestKey::From, any_of(&self.from));
+        map.put_some(RequestKey::To, any_of(&self.to));
+        map.put_some(RequestKey::Leaves, list(&self.leaves));
+        map.put_some(RequestKey::Objective, self.objective);
+        map.put_some(RequestKey::Domains, list(&self.domains));
+        map.put_some(RequestKey::Metric, self.metric);
+        map.put_some(RequestKey::Bandwidth, self.bandwidth);
+        map.put_some(RequestKey::IncludeAny, list(&self.include_any));
+        map.put_some(RequestKey::IncludeAll, list(&self.include_all));
+        map.put_some(RequestKey::ExcludeAny, list(&self.exclude_any));
+        map.put_some(RequestKey::ExcludeNodes, list(&self.exclude_nodes));
+        map.put_some(RequestKey::ExcludeLinks, list(&self.exclude_links));
+        map.put_unless(RequestKey::ExcludeSrlgs, &*flow_list(&self.exclude_srlgs), "[]");
+        map.put_some(RequestKey::ExcludeDomains, list(&self.exclude_domains));
+        map.put_some(RequestKey::Via, list(&self.via));
+        map.put_some(RequestKey::MaxCost, self.max_cost);
+        map.put_some(RequestKey::MaxHops, self.max_hops);
+        map.put_some(RequestKey::MaxDelay, self.max_delay);
+        map.put_some(RequestKey::Bidirectional, self.bidirectional);
+        map.put_some(RequestKey::K, self.k.map(count));
+        map.put_some(RequestKey::Diverse, self.diverse);
+        map.put_map(RequestKey::Reoptimize, reoptimize);
+        map.put_some(RequestKey::Ds, self.ds);
+        map.put_some(RequestKey::DsRequired, self.ds_required);
+        map.put_some(RequestKey::SupplyDs, self.supply_ds);
+        map
+    }
+}

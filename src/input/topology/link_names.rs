@@ -1,0 +1,38 @@
+//! Names for the links that have no `id`: `FROM-TO`, then `FROM-TO#2` and so on.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::model::*;
+
+/// Gives each link without an id the first ordinal at which its name is free.
+pub(super) fn number(network: &mut Network) {
+    // Numbering each pair of nodes is enough, unless an id reads like a derived name, or two
+    // pairs read alike as (`A-B`, `C`) and (`A`, `B-C`) do. Only then are names spelt out.
+    let mut taken: FxHashSet<String> = FxHashSet::default();
+    for link in &network.links {
+        if let LinkName::Given(id) = &link.name
+            && id.contains('-')
+        {
+            taken.insert(id.to_string());
+        }
+    }
+    let pairs_may_read_alike = network.nodes.iter().any(|node| node.name.contains(['-', '#']));
+    let may_clash = pairs_may_read_alike || !taken.is_empty();
+
+    let mut last_ordinals: FxHashMap<(NodeId, NodeId), u32> = FxHashMap::default();
+    last_ordinals.reserve(network.links.len());
+    for index in 0..network.links.len() {
+        let link = &network.links[index];
+        if matches!(link.name, LinkName::Given(_)) {
+            continue;
+        }
+        let ordinal = last_ordinals.entry((link.from, link.to)).or_default();
+        loop {
+            *ordinal += 1;
+            network.links[index].name = LinkName::Derived { ordinal: *ordinal };
+            if !may_clash || taken.insert(network.link_name(LinkId::new(index)).into_owned()) {
+                break;
+            }
+        }
+    }
+}
