@@ -1,5 +1,6 @@
 //! The command line: the only layer that reads files or writes to streams.
 
+mod decode;
 mod files;
 mod request_flags;
 
@@ -43,7 +44,10 @@ struct Arguments {
 }
 
 #[derive(Subcommand)]
-enum Command {}
+enum Command {
+    /// Show PCEP bytes or a capture as text or JSON
+    Decode(decode::Decode),
+}
 
 /// Runs one `pcepath` command line, the program's name first.
 pub fn run(
@@ -71,8 +75,10 @@ pub fn run(
     }
 }
 
-fn dispatch(command: Command, _streams: &mut Streams) -> anyhow::Result<Exit> {
-    match command {}
+fn dispatch(command: Command, streams: &mut Streams) -> anyhow::Result<Exit> {
+    match command {
+        Command::Decode(decode) => decode.run(streams),
+    }
 }
 
 fn is_closed_pipe(error: &anyhow::Error) -> bool {

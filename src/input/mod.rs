@@ -4,6 +4,7 @@ mod document;
 mod encoding;
 mod error;
 mod flow;
+mod hex;
 pub mod limits;
 mod names;
 mod number;
@@ -16,6 +17,7 @@ pub use encoding::decode_text;
 pub(crate) use error::invalid;
 pub use error::{InputError, Invalid, escape_controls, shown};
 pub use flow::yaml_scalar;
+pub use hex::parse_hex;
 pub use names::Names;
 pub use request::{ReoptimizeSpec, RequestRows, RequestSpec, Row, parse_reoptimize};
 pub use scalar::{

@@ -2,7 +2,9 @@
 
 use std::borrow::Cow;
 use std::net::Ipv4Addr;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
+
+use rustc_hash::FxHashMap;
 
 use super::*;
 
@@ -20,6 +22,8 @@ pub struct Network {
     pub colors: Vec<String>,
     pub timing: Timing,
     pub pcc_address: Ipv4Addr,
+    /// What [`Network::has_parallel`] says of each link, worked out when it is first asked.
+    pub parallel: OnceLock<Vec<bool>>,
 }
 
 #[derive(Debug, Clone)]
@@ -206,6 +210,19 @@ impl Network {
     /// The interface at which an arc ends.
     pub fn interface(&self, arc: ArcId) -> Ipv4Addr {
         self.link(arc.link()).addresses[usize::from(arc.is_forward())]
+    }
+
+    /// Whether another link joins the same two nodes.
+    pub fn has_parallel(&self, id: LinkId) -> bool {
+        let find_all = || {
+            let ends = |link: &Link| (link.from.min(link.to), link.from.max(link.to));
+            let mut is_repeated = FxHashMap::default();
+            for link in &self.links {
+                is_repeated.entry(ends(link)).and_modify(|seen| *seen = true).or_insert(false);
+            }
+            self.links.iter().map(|link| is_repeated[&ends(link)]).collect()
+        };
+        self.parallel.get_or_init(find_all)[id.index()]
     }
 
     /// An arc's attributes as a request sees them; `None` against a one-way link.

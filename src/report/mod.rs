@@ -1,5 +1,7 @@
 //! One result, many renderers.
 
+mod address_book;
+pub mod decoded;
 mod on_wire;
 mod pcap;
 

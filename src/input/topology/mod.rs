@@ -74,6 +74,7 @@ fn read(root: Value, text: &str) -> Result<Topology, Misread> {
         colors: Vec::new(),
         timing: top.get(TopKey::Timing).map(read_timing).transpose()?.unwrap_or_default(),
         pcc_address: UNASSIGNED,
+        parallel: Default::default(),
     };
     let mut builder =
         Builder { network, names: Names::default(), given: GivenAddresses::default() };

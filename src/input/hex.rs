@@ -1,0 +1,106 @@
+//! Bytes written as hexadecimal text: plain, or a dump with offsets.
+
+#[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
+pub enum HexError {
+    #[error("line {line}: {word:?} is not hexadecimal")]
+    NotHex { line: usize, word: String },
+    #[error("line {line}: {word:?} has an odd number of digits, and a byte takes two")]
+    HalfByte { line: usize, word: String },
+    #[error("line {line}: its offset is {stated:#x}, but {counted:#x} bytes come before it")]
+    Offset { line: usize, stated: usize, counted: usize },
+}
+
+/// The most of a bad word that an error quotes.
+const QUOTED: usize = 24;
+const BYTES_IN_A_DUMP_LINE: usize = 16;
+
+/// Takes digits in any grouping, with `0x` or `\x`, commas, colons and `#` comments; or the output
+/// of `xxd`, `hexdump -C` or Wireshark, which is known by its first offset of zero.
+pub fn parse_hex(text: &str) -> Result<Vec<u8>, HexError> {
+    let lines = text.lines().map(|line| line.split('#').next().unwrap_or_default().trim());
+    let mut lines = (1..).zip(lines).filter(|(_, line)| !line.is_empty()).peekable();
+    let is_dump = lines.peek().is_some_and(|(_, first)| {
+        first.split_once([' ', ':']).is_some_and(|(offset, _)| {
+            offset.len() >= 4 && offset.bytes().all(|digit| digit == b'0')
+        })
+    });
+    let mut bytes = Vec::new();
+    for (number, line) in lines {
+        let words =
+            if is_dump { dump_words(line, number, bytes.len())? } else { plain_words(line) };
+        for word in words {
+            push_word(word, number, &mut bytes)?;
+        }
+    }
+    Ok(bytes)
+}
+
+fn plain_words(line: &str) -> Vec<&str> {
+    let words = line.split(|it: char| it.is_whitespace() || matches!(it, ',' | ':' | '\\'));
+    words
+        .map(|word| ["0x", "0X", "x"].iter().find_map(|x| word.strip_prefix(x)).unwrap_or(word))
+        .collect()
+}
+
+/// The words between a dump's offset and its column of characters.
+fn dump_words(line: &str, number: usize, counted: usize) -> Result<Vec<&str>, HexError> {
+    let (offset, rest) = line.split_once(' ').unwrap_or((line, ""));
+    let (offset, gap) = offset.strip_suffix(':').map_or((offset, "   "), |xxd| (xxd, "  "));
+    match usize::from_str_radix(offset, 16) {
+        Ok(stated) if stated == counted => {}
+        Ok(stated) => return Err(HexError::Offset { line: number, stated, counted }),
+        Err(_) => return Err(HexError::NotHex { line: number, word: quoted(offset) }),
+    }
+    let digits = rest.trim_start().split(gap).next().unwrap_or_default();
+    Ok(digits.split_whitespace().take(BYTES_IN_A_DUMP_LINE).collect())
+}
+
+fn push_word(word: &str, line: usize, bytes: &mut Vec<u8>) -> Result<(), HexError> {
+    let digits: Option<Vec<u32>> = word.chars().map(|digit| digit.to_digit(16)).collect();
+    let digits = digits.ok_or_else(|| HexError::NotHex { line, word: quoted(word) })?;
+    let (pairs, []) = digits.as_chunks() else {
+        return Err(HexError::HalfByte { line, word: quoted(word) });
+    };
+    bytes.extend(pairs.iter().map(|[high, low]| (high << 4 | low) as u8));
+    Ok(())
+}
+
+fn quoted(word: &str) -> String {
+    word.chars().take(QUOTED).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_usual_spelling_gives_the_same_bytes() {
+        let spellings = [
+            "2002000A",
+            "20 02\r\n00 0a  # a comment\n",
+            "0x20, 0x02, 0x00, 0x0a",
+            "20:02:00:0a",
+            r"\x20\x02\x00\x0a",
+            "00000000: 2002 000a                                 ...",
+            "00000000  20 02 00 0a                                       | ...|\n00000004",
+            "0000   20 02 00 0a                                        ...",
+        ];
+        for text in spellings {
+            assert_eq!(parse_hex(text), Ok(vec![0x20, 2, 0, 10]), "{text}");
+        }
+    }
+
+    #[test]
+    fn the_characters_of_a_full_dump_line_are_not_bytes() {
+        let line = "0000  61 62 61 62 61 62 61 62 61 62 61 62 61 62 61 62  abababababababab";
+        assert_eq!(parse_hex(line), Ok(b"ab".repeat(8)));
+    }
+
+    #[test]
+    fn errors_name_the_line() {
+        let error = |text| parse_hex(text).unwrap_err().to_string();
+        assert_eq!(error("20\n0g"), "line 2: \"0g\" is not hexadecimal");
+        assert!(error("200").starts_with("line 1: \"200\" has an odd number"));
+        assert!(error("0000  20 02\n0010  00 04").starts_with("line 2: its offset is 0x10"));
+    }
+}

@@ -1,0 +1,11 @@
+//! PCEP sessions in capture files: TCP connections, written as pcap and read from pcap or pcapng.
+
+mod packets;
+mod reassembly;
+#[cfg(test)]
+mod tests;
+mod writer;
+
+pub use packets::{CaptureError, Flow, is_capture};
+pub use reassembly::{Found, Sighting, read_capture, read_stream};
+pub use writer::{CaptureWriter, Transit};

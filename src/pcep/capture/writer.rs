@@ -1,0 +1,196 @@
+//! TCP connections that lose nothing, as a tap beside each sender would see them.
+
+use std::collections::BTreeMap;
+use std::io::{self, Write};
+use std::net::{Ipv4Addr, SocketAddrV4};
+use std::time::Duration;
+
+use etherparse::{PacketBuilder, TcpHeader, TcpOptionElement};
+use pcap_file::Endianness;
+use pcap_file::pcap::{PcapHeader, PcapPacket, PcapWriteError, PcapWriter};
+
+use crate::pcep::wire::numbers::PORT;
+
+/// What fits an Ethernet frame.
+const SEGMENT_SIZE: u16 = 1460;
+/// The largest scale (RFC 7323), so that no message has to wait for the window.
+const WINDOW_SCALE: u8 = 14;
+const FIRST_CLIENT_PORT: u16 = 49152;
+const TIME_TO_LIVE: u8 = 64;
+
+/// Who sends some bytes to whom, and when they leave and arrive.
+#[derive(Debug, Clone, Copy)]
+pub struct Transit {
+    pub from: Ipv4Addr,
+    pub to: Ipv4Addr,
+    pub sent: Duration,
+    pub received: Duration,
+}
+
+pub struct CaptureWriter<W: Write> {
+    file: PcapWriter<W>,
+    /// Both ends of every open connection, each by its own address and its peer's.
+    ends: BTreeMap<Pair, End>,
+    /// What is in flight: by when and at which end it arrives, the sequence number that it reaches.
+    in_flight: BTreeMap<(Duration, Pair), u32>,
+    connections_opened: u32,
+}
+
+type Pair = (Ipv4Addr, Ipv4Addr);
+
+struct End {
+    local: SocketAddrV4,
+    remote: SocketAddrV4,
+    next_to_send: u32,
+    next_expected: u32,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Control {
+    Syn,
+    SynAck,
+    Ack,
+    Push,
+    Fin,
+}
+
+impl<W: Write> CaptureWriter<W> {
+    pub fn new(out: W) -> io::Result<Self> {
+        let header = PcapHeader { endianness: Endianness::Little, ..PcapHeader::default() };
+        Ok(Self {
+            file: PcapWriter::with_header(out, header).map_err(io_error)?,
+            ends: BTreeMap::new(),
+            in_flight: BTreeMap::new(),
+            connections_opened: 0,
+        })
+    }
+
+    /// Sends `bytes`, first connecting if need be. The handshake takes no time.
+    pub fn send(&mut self, transit: Transit, bytes: &[u8]) -> io::Result<()> {
+        let Transit { from, to, sent, received } = transit;
+        self.acknowledge_until(sent)?;
+        if !self.ends.contains_key(&(from, to)) {
+            self.connect(from, to, sent)?;
+        }
+        let mut segments = bytes.chunks(SEGMENT_SIZE.into()).peekable();
+        while let Some(segment) = segments.next() {
+            let control = if segments.peek().is_some() { Control::Ack } else { Control::Push };
+            let reached = self.packet((from, to), sent, control, segment)?;
+            self.in_flight.insert((received, (to, from)), reached);
+        }
+        Ok(())
+    }
+
+    /// Closes every connection at `time`, by which everything sent must have arrived.
+    pub fn disconnect(&mut self, time: Duration) -> io::Result<()> {
+        self.acknowledge_until(time)?;
+        let clients = self.ends.iter().filter(|(_, end)| end.remote.port() == PORT);
+        for (client, server) in clients.map(|(&pair, _)| pair).collect::<Vec<_>>() {
+            self.signal(client, server, time, Control::Fin)?;
+            self.signal(server, client, time, Control::Fin)?;
+            self.signal(client, server, time, Control::Ack)?;
+        }
+        self.ends.clear();
+        Ok(())
+    }
+
+    pub fn finish(mut self) -> io::Result<W> {
+        self.acknowledge_until(Duration::MAX)?;
+        self.file.flush().map_err(io_error)?;
+        Ok(self.file.into_inner())
+    }
+
+    fn connect(&mut self, client: Ipv4Addr, server: Ipv4Addr, time: Duration) -> io::Result<()> {
+        let ports = u32::from(u16::MAX - FIRST_CLIENT_PORT) + 1;
+        let port = FIRST_CLIENT_PORT + (self.connections_opened % ports) as u16;
+        // A port that comes round again starts from another number, which marks a new connection.
+        let next_to_send = self.connections_opened / ports;
+        self.connections_opened += 1;
+        let (near, far) = (SocketAddrV4::new(client, port), SocketAddrV4::new(server, PORT));
+        for (local, remote) in [(near, far), (far, near)] {
+            let end = End { local, remote, next_to_send, next_expected: 0 };
+            self.ends.insert((*local.ip(), *remote.ip()), end);
+        }
+        self.signal(client, server, time, Control::Syn)?;
+        self.signal(server, client, time, Control::SynAck)?;
+        self.signal(client, server, time, Control::Ack)
+    }
+
+    /// A packet without data, which arrives at once.
+    fn signal(
+        &mut self,
+        from: Ipv4Addr,
+        to: Ipv4Addr,
+        time: Duration,
+        control: Control,
+    ) -> io::Result<()> {
+        let reached = self.packet((from, to), time, control, &[])?;
+        self.end((to, from)).next_expected = reached;
+        Ok(())
+    }
+
+    fn acknowledge_until(&mut self, now: Duration) -> io::Result<()> {
+        while let Some(arrival) = self.in_flight.first_entry().filter(|each| each.key().0 <= now) {
+            let ((time, receiver), reached) = arrival.remove_entry();
+            self.end(receiver).next_expected = reached;
+            self.packet(receiver, time, Control::Ack, &[])?;
+        }
+        Ok(())
+    }
+
+    fn end(&mut self, pair: Pair) -> &mut End {
+        self.ends.get_mut(&pair).expect("a connection outlasts what is in flight on it")
+    }
+
+    /// Writes one packet, and returns the sequence number that follows it.
+    fn packet(
+        &mut self,
+        sender: Pair,
+        time: Duration,
+        control: Control,
+        data: &[u8],
+    ) -> io::Result<u32> {
+        let end = self.end(sender);
+        let mut tcp =
+            TcpHeader::new(end.local.port(), end.remote.port(), end.next_to_send, u16::MAX);
+        tcp.syn = matches!(control, Control::Syn | Control::SynAck);
+        tcp.ack = control != Control::Syn;
+        tcp.psh = control == Control::Push;
+        tcp.fin = control == Control::Fin;
+        tcp.acknowledgment_number = end.next_expected;
+        if tcp.syn {
+            use TcpOptionElement::{MaximumSegmentSize, Noop, WindowScale};
+            let options = [MaximumSegmentSize(SEGMENT_SIZE), Noop, WindowScale(WINDOW_SCALE)];
+            tcp.set_options(&options).map_err(io::Error::other)?;
+        }
+        let length = data.len() as u32 + u32::from(tcp.syn || tcp.fin);
+        end.next_to_send = end.next_to_send.wrapping_add(length);
+        let reached = end.next_to_send;
+
+        let (from, to) = (sender.0.octets(), sender.1.octets());
+        let mut frame = Vec::new();
+        PacketBuilder::ethernet2(hardware_address(from), hardware_address(to))
+            .ipv4(from, to, TIME_TO_LIVE)
+            .tcp_header(tcp)
+            .write(&mut frame, data)
+            .map_err(io::Error::other)?;
+        let packet = PcapPacket::new(time, frame.len() as u32, frame).map_err(|_| {
+            io::Error::other("the simulated time is past the 136 years that a capture can hold")
+        })?;
+        self.file.write_packet(&packet).map_err(io_error)?;
+        Ok(reached)
+    }
+}
+
+/// A locally administered address that ends in the IPv4 address.
+fn hardware_address([a, b, c, d]: [u8; 4]) -> [u8; 6] {
+    [2, 0, a, b, c, d]
+}
+
+/// Keeps the kind of a failed write, by which callers tell a closed pipe.
+fn io_error(error: PcapWriteError) -> io::Error {
+    match error {
+        PcapWriteError::Io(error) | PcapWriteError::FieldWriteFailed(_, error) => error,
+        other => io::Error::other(other),
+    }
+}

@@ -1,0 +1,130 @@
+//! Messages that outgrow the 16-bit length field (RFC 8306 section 3.13).
+
+use super::numbers::{class, rp};
+use super::{Body, Object, Pdu, Subobject, Tlv};
+
+/// The most that the list inside one object may take, leaving room for the headers, a repeated RP
+/// object and an SVEC list.
+const LONGEST_LIST: usize = 65_000;
+
+impl Pdu {
+    /// This message, or the fragments that stand for it. Each repeats the RP object, with the F
+    /// flag in all but the last. A route stays with its metrics unless it is too long itself;
+    /// then it goes on in an object of the same class at the start of the next fragment.
+    pub fn fragments(self) -> Vec<Pdu> {
+        if self.size() <= Self::MAX {
+            return vec![self];
+        }
+        let mut packer = Packer { kind: self.kind, done: Vec::new(), open: Vec::new(), size: 0 };
+        let mut unit: Vec<Object> = Vec::new();
+        for object in self.objects {
+            if !describes_a_route(&object) {
+                packer.add_unit(std::mem::take(&mut unit));
+            }
+            unit.push(object);
+        }
+        packer.add_unit(unit);
+        packer.done.push(Pdu { kind: packer.kind, objects: packer.open });
+        packer.done
+    }
+}
+
+fn describes_a_route(object: &Object) -> bool {
+    let (class, _) = object.body.class_and_type();
+    matches!(class, class::METRIC | class::NODE_FLAGS | class::IRO | class::XRO)
+}
+
+struct Packer {
+    kind: u8,
+    done: Vec<Pdu>,
+    /// The objects of the fragment being filled, and their size.
+    open: Vec<Object>,
+    size: usize,
+}
+
+impl Packer {
+    /// Adds objects that are best kept in one fragment.
+    fn add_unit(&mut self, unit: Vec<Object>) {
+        let size = size_of(&unit);
+        if size <= LONGEST_LIST {
+            return self.add(unit, false);
+        }
+        for object in unit {
+            for (index, piece) in pieces(object).into_iter().enumerate() {
+                self.add(vec![piece], index > 0);
+            }
+        }
+    }
+
+    fn add(&mut self, objects: Vec<Object>, in_new_fragment: bool) {
+        let size = size_of(&objects);
+        let is_full = Pdu::HEADER + self.size + size > Pdu::MAX;
+        if let Some(next) = objects.first().filter(|_| is_full || in_new_fragment) {
+            self.close_before(next);
+        }
+        self.size += size;
+        self.open.extend(objects);
+    }
+
+    fn close_before(&mut self, next: &Object) {
+        let is_rp = |object: &&mut Object| matches!(object.body, Body::Rp { .. });
+        let Some(Object { body: Body::Rp { flags, id }, required, .. }) =
+            self.open.iter_mut().rfind(is_rp)
+        else {
+            // Without an RP object there is no F flag; encoding will refuse the message.
+            return;
+        };
+        let again =
+            Object { required: *required, ..Body::Rp { flags: *flags, id: *id }.optional() };
+        let (goes_on, start) = match next.body {
+            Body::Rp { id: next_id, .. } => (next_id == *id, Vec::new()),
+            _ => (true, vec![again]),
+        };
+        if goes_on {
+            *flags |= rp::FRAGMENT;
+        }
+        self.size = size_of(&start);
+        self.done.push(Pdu { kind: self.kind, objects: std::mem::replace(&mut self.open, start) });
+    }
+}
+
+/// Cuts the list inside an object into as few objects as will each fit a fragment.
+fn pieces(mut object: Object) -> Vec<Object> {
+    let tlvs = std::mem::take(&mut object.tlvs);
+    let like = |body| Object { body, tlvs: Vec::new(), ..object };
+    match object.body {
+        Body::Route { class, ref hops } => {
+            runs(hops, Subobject::write).map(|hops| like(Body::Route { class, hops })).collect()
+        }
+        Body::Xro { flags, ref excluded } => runs(excluded, Subobject::write)
+            .map(|excluded| like(Body::Xro { flags, excluded }))
+            .collect(),
+        Body::Leaves { leaf_type, source, ref leaves } => {
+            runs(leaves, |leaf, out| super::reader::write_address(out, *leaf))
+                .map(|leaves| like(Body::Leaves { leaf_type, source, leaves }))
+                .collect()
+        }
+        _ => runs(&tlvs, Tlv::write).map(|tlvs| object.clone().with_tlvs(tlvs)).collect(),
+    }
+}
+
+/// Always at least one run, so that an object with an empty list is kept.
+fn runs<T: Clone>(items: &[T], write: impl Fn(&T, &mut Vec<u8>)) -> impl Iterator<Item = Vec<T>> {
+    let (mut runs, mut run, mut bytes) = (Vec::new(), Vec::new(), Vec::new());
+    for item in items {
+        write(item, &mut bytes);
+        if bytes.len() > LONGEST_LIST && !run.is_empty() {
+            runs.push(std::mem::take(&mut run));
+            bytes.clear();
+            write(item, &mut bytes);
+        }
+        run.push(item.clone());
+    }
+    runs.into_iter().chain([run])
+}
+
+fn size_of(objects: &[Object]) -> usize {
+    let mut bytes = Vec::new();
+    objects.iter().for_each(|object| object.write(&mut bytes));
+    bytes.len()
+}

@@ -1,0 +1,20 @@
+//! PCEP as bytes (RFC 5440 sections 6 and 7). Nothing here knows of topologies.
+//!
+//! Decoding never panics. What it does not know it keeps by number, and what is malformed it
+//! refuses with the offset.
+
+mod fragment;
+mod message;
+pub mod numbers;
+mod object;
+mod reader;
+mod subobject;
+#[cfg(test)]
+mod tests;
+mod tlv;
+
+pub use message::{Pdu, TooLong};
+pub use object::{Body, Object};
+pub use reader::{DecodeError, Fault};
+pub use subobject::{Element, Subobject};
+pub use tlv::{DomainLabel, OwnList, OwnNumber, Tlv};

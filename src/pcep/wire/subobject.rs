@@ -1,0 +1,154 @@
+//! The subobjects of routes (RFC 3209 section 4.3.3, RFC 5520, RFC 5521, RFC 7897).
+
+use std::net::{IpAddr, Ipv4Addr};
+
+use super::DomainLabel;
+use super::reader::{Decoded, Part, Reader, write_address};
+
+const TOP_BIT: u8 = 0x80;
+
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Subobject {
+    /// The top bit: a loose hop in an ERO or IRO, "avoid if possible" in an XRO.
+    pub loose: bool,
+    pub element: Element,
+}
+
+/// In an XRO `attribute` says what is excluded, in an RRO it holds flags, and elsewhere it is 0.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub enum Element {
+    Prefix {
+        address: IpAddr,
+        length: u8,
+        attribute: u8,
+    },
+    Unnumbered {
+        router: Ipv4Addr,
+        interface: u32,
+        attribute: u8,
+    },
+    /// Type 32, with a two-byte number.
+    As(u16),
+    /// Type 32 in eight bytes, the only form of an AS that Wireshark reads in an XRO.
+    PaddedAs(u32),
+    /// Type 5.
+    WideAs(u32),
+    Area(u32),
+    Srlg(u32),
+    PathKey {
+        key: u16,
+        pce: IpAddr,
+    },
+    Unknown {
+        kind: u8,
+        bytes: Vec<u8>,
+    },
+}
+
+impl Element {
+    /// The attributes of RFC 5521 section 2.1.1.
+    pub const INTERFACE: u8 = 0;
+    pub const NODE: u8 = 1;
+    pub const SRLG: u8 = 2;
+
+    pub fn host(address: Ipv4Addr, attribute: u8) -> Self {
+        Self::Prefix { address: address.into(), length: 32, attribute }
+    }
+
+    pub fn strict(self) -> Subobject {
+        Subobject { loose: false, element: self }
+    }
+
+    pub fn loose(self) -> Subobject {
+        Subobject { loose: true, element: self }
+    }
+
+    pub fn domain_label(&self) -> Option<DomainLabel> {
+        match *self {
+            Self::As(asn) => Some(DomainLabel::As(asn.into())),
+            Self::PaddedAs(asn) | Self::WideAs(asn) => Some(DomainLabel::As(asn)),
+            Self::Area(area) => Some(DomainLabel::Area(area)),
+            _ => None,
+        }
+    }
+
+    pub fn kind(&self) -> u8 {
+        match self {
+            Self::Prefix { address, .. } => 1 + u8::from(address.is_ipv6()),
+            Self::Unnumbered { .. } => 4,
+            Self::WideAs(_) => 5,
+            Self::Area(_) => 6,
+            Self::As(_) | Self::PaddedAs(_) => 32,
+            Self::Srlg(_) => 34,
+            Self::PathKey { pce, .. } => 64 + u8::from(pce.is_ipv6()),
+            Self::Unknown { kind, .. } => *kind,
+        }
+    }
+}
+
+impl Subobject {
+    pub(super) fn read(from: &mut Reader) -> Decoded<Self> {
+        let [first, length] = from.clone().array()?;
+        let mut body = from.words(length.into(), Part::Subobject)?;
+        body.skip(2)?;
+        let element = match (first & !TOP_BIT, length) {
+            (kind @ (1 | 2), _) => Element::Prefix {
+                address: body.address(kind == 2)?,
+                length: body.u8()?,
+                attribute: body.u8()?,
+            },
+            (4, _) => Element::Unnumbered {
+                attribute: body.skip(1)?.u8()?,
+                router: body.u32()?.into(),
+                interface: body.u32()?,
+            },
+            // Early segment routing senders used type 5 too, and never left these two bytes zero.
+            (5, 8) if body.clone().u16()? == 0 => Element::WideAs(body.skip(2)?.u32()?),
+            (6, 8) if body.clone().u16()? == 0 => Element::Area(body.skip(2)?.u32()?),
+            (32, 8) => Element::PaddedAs(body.skip(2)?.u32()?),
+            (32, _) => Element::As(body.u16()?),
+            (34, _) => {
+                let srlg = body.u32()?;
+                body.skip(2)?;
+                Element::Srlg(srlg)
+            }
+            (kind @ (64 | 65), _) => {
+                Element::PathKey { key: body.u16()?, pce: body.address(kind == 65)? }
+            }
+            (kind, _) => Element::Unknown { kind, bytes: body.rest() },
+        };
+        body.end(Self { loose: first & TOP_BIT != 0, element })
+    }
+
+    pub(super) fn write(&self, out: &mut Vec<u8>) {
+        let start = out.len();
+        out.extend([self.element.kind() | if self.loose { TOP_BIT } else { 0 }, 0]);
+        match &self.element {
+            Element::Prefix { address, length, attribute } => {
+                write_address(out, *address);
+                out.extend([length, attribute]);
+            }
+            Element::Unnumbered { router, interface, attribute } => {
+                out.extend([0, *attribute]);
+                out.extend(router.octets());
+                out.extend(interface.to_be_bytes());
+            }
+            Element::As(number) => out.extend(number.to_be_bytes()),
+            Element::PaddedAs(number) | Element::WideAs(number) | Element::Area(number) => {
+                out.extend([0, 0]);
+                out.extend(number.to_be_bytes());
+            }
+            Element::Srlg(srlg) => {
+                out.extend(srlg.to_be_bytes());
+                out.extend([0, Element::SRLG]);
+            }
+            Element::PathKey { key, pce } => {
+                out.extend(key.to_be_bytes());
+                write_address(out, *pce);
+            }
+            Element::Unknown { bytes, .. } => out.extend(bytes),
+        }
+        // Only an unknown subobject varies in length, and it was read with an 8-bit one.
+        out[start + 1] = (out.len() - start) as u8;
+    }
+}

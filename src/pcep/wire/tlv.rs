@@ -1,0 +1,219 @@
+//! TLVs (RFC 5440 section 7.1): IANA's, the drafts', and pcepath's own.
+
+use std::net::IpAddr;
+
+use super::numbers::{self, tlv};
+use super::reader::{Decoded, Part, Reader, write_address, write_length};
+use super::{Fault, Subobject};
+
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub enum Tlv {
+    NoPathVector(u32),
+    /// RFC 8685 sections 3.2.1, 3.2.2 and 3.3.1.
+    HpceCapability(u32),
+    DomainId(DomainLabel),
+    HpceFlag(u32),
+    /// DS section 4.1.
+    DsList(Vec<u16>),
+    /// FSPC section 7.2.1.
+    PreviousNode(IpAddr),
+    /// FSPC's DOMAIN-ID, with its C and V flags (section 7.2.2).
+    NodeDomain {
+        domain: DomainLabel,
+        added: bool,
+        expanded: bool,
+    },
+    /// FSPC section 7.2.3.
+    PceId(IpAddr),
+    /// One of pcepath's own that holds a number: in 4 bytes, or in 8 if it needs them.
+    Number(OwnNumber, u64),
+    /// One of pcepath's own that holds route subobjects.
+    List(OwnList, Vec<Subobject>),
+    Unknown {
+        kind: u16,
+        bytes: Vec<u8>,
+    },
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum DomainLabel {
+    As(u32),
+    Area(u32),
+}
+
+macro_rules! own_tlvs {
+    ($(#[$doc:meta])* $name:ident { $($variant:ident = $kind:literal $text:literal),+ $(,)? }) => {
+        $(#[$doc])*
+        #[derive(Debug, Clone, Copy, PartialEq, Eq)]
+        pub enum $name {
+            $($variant = $kind),+
+        }
+
+        impl $name {
+            pub const ALL: &[Self] = &[$(Self::$variant),+];
+
+            fn from_kind(kind: u16) -> Option<Self> {
+                Self::ALL.iter().copied().find(|&own| own as u16 == kind)
+            }
+
+            fn name(self) -> &'static str {
+                match self {
+                    $(Self::$variant => $text),+
+                }
+            }
+        }
+    };
+}
+
+own_tlvs! {
+    /// Numbers that PCEs act on and no specification carries; docs/protocol.md says what each means.
+    OwnNumber {
+        Options = 65510 "OPTIONS",
+        PathCount = 65511 "PATH-COUNT",
+        MaxSequences = 65512 "MAX-SEQUENCES",
+        WorkLimit = 65513 "WORK-LIMIT",
+        Position = 65514 "POSITION",
+        UpstreamSrlg = 65515 "UPSTREAM-SRLG",
+        Cause = 65516 "CAUSE",
+        ExcludeAny = 65517 "EXCLUDE-ANY",
+        IncludeAny = 65518 "INCLUDE-ANY",
+        IncludeAll = 65519 "INCLUDE-ALL",
+    }
+}
+
+own_tlvs! {
+    /// The same for nodes, domains and PCEs.
+    OwnList {
+        Source = 65524 "SOURCE",
+        Destination = 65525 "DESTINATION",
+        Via = 65526 "VIA",
+        Stitcher = 65527 "STITCHER",
+        Scope = 65528 "SCOPE",
+        ExcludedArea = 65529 "EXCLUDED-AREA",
+        Origin = 65530 "ORIGIN",
+    }
+}
+
+impl OwnNumber {
+    /// The names of its bits, if it is a set of flags.
+    pub fn flag_names(self) -> Option<&'static [(u32, &'static str)]> {
+        match self {
+            Self::Options => Some(numbers::option::NAMES),
+            Self::Cause => Some(numbers::cause::NAMES),
+            _ => None,
+        }
+    }
+}
+
+impl Tlv {
+    pub fn kind(&self) -> u16 {
+        match self {
+            Self::NoPathVector(_) => tlv::NO_PATH_VECTOR,
+            Self::HpceCapability(_) => tlv::HPCE_CAPABILITY,
+            Self::DomainId(_) => tlv::DOMAIN_ID,
+            Self::HpceFlag(_) => tlv::HPCE_FLAG,
+            Self::DsList(_) => tlv::DS_LIST,
+            Self::PreviousNode(_) => tlv::PREVIOUS_NODE,
+            Self::NodeDomain { .. } => tlv::NODE_DOMAIN,
+            Self::PceId(_) => tlv::PCE_ID,
+            Self::Number(own, _) => *own as u16,
+            Self::List(own, _) => *own as u16,
+            Self::Unknown { kind, .. } => *kind,
+        }
+    }
+
+    pub fn name(&self) -> Option<&'static str> {
+        match self {
+            Self::Number(own, _) => Some(own.name()),
+            Self::List(own, _) => Some(own.name()),
+            Self::Unknown { kind: tlv::EXPERIMENTAL.., .. } => None,
+            _ => numbers::tlv_name(self.kind()),
+        }
+    }
+
+    pub(super) fn read(from: &mut Reader) -> Decoded<Self> {
+        let mut header = from.clone();
+        let (kind, length) = (header.u16()?, usize::from(header.u16()?));
+        let mut padded = from.part(4 + length.next_multiple_of(4), Part::Tlv)?;
+        let mut value = padded.skip(4)?.part(length, Part::Tlv)?;
+        match Self::read_value(kind, value.clone()) {
+            // Anyone may give an experimental type another layout.
+            Err(_) if kind >= tlv::EXPERIMENTAL => Ok(Self::Unknown { kind, bytes: value.rest() }),
+            result => result,
+        }
+    }
+
+    fn read_value(kind: u16, mut value: Reader) -> Decoded<Self> {
+        let tlv = match (kind, value.clone().u8()) {
+            (tlv::NO_PATH_VECTOR, _) => Self::NoPathVector(value.u32()?),
+            (tlv::HPCE_CAPABILITY, _) => Self::HpceCapability(value.u32()?),
+            (tlv::HPCE_FLAG, _) => Self::HpceFlag(value.u32()?),
+            (tlv::DOMAIN_ID, Ok(2)) => Self::DomainId(DomainLabel::As(value.skip(4)?.u32()?)),
+            (tlv::DOMAIN_ID, Ok(3)) => Self::DomainId(DomainLabel::Area(value.skip(4)?.u32()?)),
+            (tlv::DS_LIST, _) => Self::DsList(value.all(Reader::u16)?),
+            (tlv::PREVIOUS_NODE, _) => Self::PreviousNode(read_typed_address(&mut value)?),
+            (tlv::PCE_ID, _) => Self::PceId(read_typed_address(&mut value)?),
+            (tlv::NODE_DOMAIN, Ok(domain_type @ (1 | 2))) => {
+                let (flags, id) = (value.u32()?, value.u32()?);
+                let domain =
+                    if domain_type == 1 { DomainLabel::Area(id) } else { DomainLabel::As(id) };
+                Self::NodeDomain { domain, added: flags & 2 != 0, expanded: flags & 1 != 0 }
+            }
+            _ => match (OwnNumber::from_kind(kind), OwnList::from_kind(kind)) {
+                (Some(own), _) if value.left() == 4 => Self::Number(own, value.u32()?.into()),
+                (Some(own), _) => Self::Number(own, u64::from_be_bytes(value.array()?)),
+                (_, Some(own)) => Self::List(own, value.all(Subobject::read)?),
+                (None, None) => Self::Unknown { kind, bytes: value.rest() },
+            },
+        };
+        value.end(tlv)
+    }
+
+    pub(super) fn write(&self, out: &mut Vec<u8>) {
+        let start = out.len();
+        out.extend(self.kind().to_be_bytes());
+        out.extend([0, 0]);
+        match self {
+            Self::NoPathVector(flags) | Self::HpceCapability(flags) | Self::HpceFlag(flags) => {
+                out.extend(flags.to_be_bytes());
+            }
+            Self::DomainId(domain) => {
+                let (domain_type, id) = match domain {
+                    DomainLabel::As(id) => (2, id),
+                    DomainLabel::Area(id) => (3, id),
+                };
+                out.extend([domain_type, 0, 0, 0]);
+                out.extend(id.to_be_bytes());
+            }
+            Self::DsList(codes) => out.extend(codes.iter().flat_map(|code| code.to_be_bytes())),
+            Self::PreviousNode(address) | Self::PceId(address) => {
+                out.extend([0, 1 + u8::from(address.is_ipv6()), 0, 0]);
+                write_address(out, *address);
+            }
+            Self::NodeDomain { domain, added, expanded } => {
+                let (domain_type, id) = match domain {
+                    DomainLabel::Area(id) => (1, id),
+                    DomainLabel::As(id) => (2, id),
+                };
+                out.extend([domain_type, 0, 0, u8::from(*added) << 1 | u8::from(*expanded)]);
+                out.extend(id.to_be_bytes());
+            }
+            Self::Number(_, number) => match u32::try_from(*number) {
+                Ok(short) => out.extend(short.to_be_bytes()),
+                Err(_) => out.extend(number.to_be_bytes()),
+            },
+            Self::List(_, subobjects) => subobjects.iter().for_each(|each| each.write(out)),
+            Self::Unknown { bytes, .. } => out.extend(bytes),
+        }
+        let length = out.len() - start - 4;
+        write_length(out, start, length);
+        out.resize(start + 4 + length.next_multiple_of(4), 0);
+    }
+}
+
+fn read_typed_address(value: &mut Reader) -> Decoded<IpAddr> {
+    match value.clone().u16()? {
+        address_type @ (1 | 2) => value.skip(4)?.address(address_type == 2),
+        other => Err(value.error(Fault::AddressType(other))),
+    }
+}
