@@ -22,7 +22,7 @@ pub struct Network {
     pub colors: Vec<String>,
     pub timing: Timing,
     pub pcc_address: Ipv4Addr,
-    /// What [`Network::has_parallel`] says of each link, worked out when it is first asked.
+    /// For each link, whether another joins the same two nodes; worked out when first needed.
     pub parallel: OnceLock<Vec<bool>>,
 }
 
@@ -212,8 +212,17 @@ impl Network {
         self.link(arc.link()).addresses[usize::from(arc.is_forward())]
     }
 
+    /// The address by which an ERO names a hop (RFC 5441 section 6): the interface at which its link
+    /// ends, but the router id for a hidden hop, and for the last unless parallel links lead there.
+    pub fn hop_address(&self, hop: &Hop, is_last: bool) -> Ipv4Addr {
+        match hop.arc() {
+            Some(arc) if !is_last || self.has_parallel(arc.link()) => self.interface(arc),
+            _ => self.node(hop.node).router_id,
+        }
+    }
+
     /// Whether another link joins the same two nodes.
-    pub fn has_parallel(&self, id: LinkId) -> bool {
+    fn has_parallel(&self, id: LinkId) -> bool {
         let find_all = || {
             let ends = |link: &Link| (link.from.min(link.to), link.from.max(link.to));
             let mut is_repeated = FxHashMap::default();

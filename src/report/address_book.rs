@@ -78,8 +78,8 @@ impl AddressBook for NetworkBook<'_> {
         self.network.ends(arc).0
     }
 
-    fn has_parallel(&self, link: LinkId) -> bool {
-        self.network.has_parallel(link)
+    fn hop_address(&self, hop: &Hop, is_last: bool) -> Ipv4Addr {
+        self.give(self.network.hop_address(hop, is_last), &self.network.node(hop.node).name)
     }
 
     fn lies_in(&self, node: NodeId, domain: DomainId) -> bool {

@@ -19,8 +19,8 @@ pub trait AddressBook {
     fn interface(&self, arc: ArcId) -> Ipv4Addr;
     /// Where an arc starts.
     fn tail(&self, arc: ArcId) -> NodeId;
-    /// Whether another link joins the same two nodes.
-    fn has_parallel(&self, link: LinkId) -> bool;
+    /// The address by which an ERO names a hop.
+    fn hop_address(&self, hop: &Hop, is_last: bool) -> Ipv4Addr;
     fn lies_in(&self, node: NodeId, domain: DomainId) -> bool;
     fn domain_number(&self, domain: DomainId) -> DomainNumber;
     fn pce_of(&self, domain: DomainId) -> PceId;

@@ -10,19 +10,16 @@ impl Lowering<'_> {
         self.route(class::ERO, path.start, &path.hops)
     }
 
-    /// As in RFC 5441 section 6: the first node's router id, the interface at which each link
-    /// ends, and the last node's router id unless that would leave a choice of parallel links.
+    /// The first node's router id, then each hop (RFC 5441 section 6). A path key is followed by
+    /// the node that it leads to (RFC 5520 section 2.2).
     fn route(&self, class: u8, start: NodeId, steps: &[Hop]) -> Object {
         let mut hops = vec![self.router(start).strict()];
-        for (index, hop) in steps.iter().enumerate() {
-            let is_last = index + 1 == steps.len();
+        for (count, hop) in (1..).zip(steps) {
+            let address = Element::host(self.book.hop_address(hop, count == steps.len()), 0);
             match hop.over {
-                Over::Link(arc) if is_last && !self.book.has_parallel(arc.link()) => {
-                    hops.push(self.router(hop.node).strict());
-                }
-                Over::Link(arc) => hops.push(Element::host(self.book.interface(arc), 0).strict()),
-                Over::Loose(_) => hops.push(self.router(hop.node).loose()),
-                Over::Key(key) => hops.extend([self.path_key(key), self.router(hop.node).strict()]),
+                Over::Link(_) => hops.push(address.strict()),
+                Over::Loose(_) => hops.push(address.loose()),
+                Over::Key(hidden) => hops.extend([self.path_key(hidden), address.strict()]),
             }
         }
         Body::Route { class, hops }.optional()

@@ -111,17 +111,16 @@ impl Serialize for Ero<'_> {
         let mut ero = serializer.serialize_seq(None)?;
         let start = network.node(self.path.start);
         ero.serialize_element(&Subobject::Node { node: &start.name, address: start.router_id })?;
-        for hop in &self.path.hops {
-            let Node { name: node, router_id: address, .. } = network.node(hop.node);
+        for (count, hop) in (1..).zip(&self.path.hops) {
+            let node = &network.node(hop.node).name;
+            let address = network.hop_address(hop, count == self.path.hops.len());
             let subobject = match hop.over {
-                Over::Link(arc) => {
-                    Subobject::Strict { node, link: links.next(), address: network.interface(arc) }
-                }
-                Over::Loose(_) => Subobject::Loose { node, address: *address, loose: true },
+                Over::Link(_) => Subobject::Strict { node, link: links.next(), address },
+                Over::Loose(_) => Subobject::Loose { node, address, loose: true },
                 Over::Key(hidden) => {
                     let pce = &words::hider(network, hidden).name;
                     ero.serialize_element(&Subobject::Key { key: hidden.key, pce })?;
-                    Subobject::Node { node, address: *address }
+                    Subobject::Node { node, address }
                 }
             };
             ero.serialize_element(&subobject)?;

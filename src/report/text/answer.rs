@@ -100,18 +100,16 @@ fn write_hops(network: &Network, path: &Path, crossed: &[DomainId], page: &mut P
     };
     let mut so_far = Metrics::default();
     add(path.start, network.node(path.start).router_id, so_far, String::new());
-    for hop in &path.hops {
+    for (count, hop) in (1..).zip(&path.hops) {
         so_far = so_far + hop.metrics;
-        let router_id = network.node(hop.node).router_id;
-        let (address, over) = match hop.over {
-            Over::Link(arc) => (network.interface(arc), own_name(network, arc).unwrap_or_default()),
-            Over::Loose(_) => (router_id, "loose hop".into()),
-            Over::Key(hidden) => (
-                router_id,
-                format!("path key {} of {}", hidden.key, words::hider(network, hidden).name),
-            ),
+        let over = match hop.over {
+            Over::Link(arc) => own_name(network, arc).unwrap_or_default(),
+            Over::Loose(_) => "loose hop".into(),
+            Over::Key(hidden) => {
+                format!("path key {} of {}", hidden.key, words::hider(network, hidden).name)
+            }
         };
-        add(hop.node, address, so_far, over);
+        add(hop.node, network.hop_address(hop, count == path.hops.len()), so_far, over);
     }
     page.table(&table);
 }
