@@ -1,5 +1,7 @@
 //! Entry points for the targets in `fuzz/`. Each takes any bytes and must not panic.
 
+pub mod import;
+
 /// Every reader and printer of `pcepath decode`. What decodes must also survive a round trip.
 pub fn decode(bytes: &[u8]) {
     use crate::pcep::wire::{Pdu, numbers::PORT};

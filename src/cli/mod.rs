@@ -2,6 +2,8 @@
 
 mod decode;
 mod files;
+mod generate;
+mod import;
 mod request_flags;
 
 use std::ffi::OsString;
@@ -45,6 +47,10 @@ struct Arguments {
 
 #[derive(Subcommand)]
 enum Command {
+    /// Turn GraphML, GML, Rocketfuel, SNDlib, FRR and other files into a topology
+    Import(import::Import),
+    /// Write a seeded synthetic topology
+    Generate(generate::Generate),
     /// Show PCEP bytes or a capture as text or JSON
     Decode(decode::Decode),
 }
@@ -77,6 +83,8 @@ pub fn run(
 
 fn dispatch(command: Command, streams: &mut Streams) -> anyhow::Result<Exit> {
     match command {
+        Command::Import(import) => import.run(streams),
+        Command::Generate(generate) => generate.run(streams),
         Command::Decode(decode) => decode.run(streams),
     }
 }

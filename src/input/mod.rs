@@ -1,10 +1,13 @@
 //! Files to a validated model: topologies, requests, other tools' formats and the generator.
 
 mod document;
+mod draft;
 mod encoding;
 mod error;
 mod flow;
+pub mod generate;
 mod hex;
+pub mod import;
 pub mod limits;
 mod names;
 mod number;

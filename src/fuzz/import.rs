@@ -1,0 +1,77 @@
+//! The parsers of `pcepath import`. Whatever imports must be a topology that loads.
+
+use crate::input::import::{Input, MetricRule, Nearness, Options, Source, Syntax, import};
+use crate::input::{decode_text, read_topology};
+use crate::model::Choice;
+
+/// GraphML and SNDlib XML.
+pub fn xml(bytes: &[u8]) {
+    network(Syntax::Xml, bytes);
+}
+
+/// Node-link JSON and FRR's TE database.
+pub fn json(bytes: &[u8]) {
+    network(Syntax::Json, bytes);
+}
+
+/// GML.
+pub fn gml(bytes: &[u8]) {
+    network(Syntax::Gml, bytes);
+}
+
+/// SNDlib's native syntax.
+pub fn sndlib(bytes: &[u8]) {
+    network(Syntax::Sndlib, bytes);
+}
+
+/// A REPETITA graph and its demands.
+pub fn repetita(bytes: &[u8]) {
+    network(Syntax::RepetitaGraph, bytes);
+}
+
+/// Rocketfuel's weights and latencies.
+pub fn rocketfuel(bytes: &[u8]) {
+    network(Syntax::Rocketfuel, bytes);
+}
+
+/// A list of peerings between two small networks.
+pub fn peerings(bytes: &[u8]) {
+    let Ok(text) = decode_text(bytes) else { return };
+    let inputs = ["a b 1\nb c 2", "c d 1.5\nd c 3"].map(|network| input(network, None));
+    check(&inputs, &Options { peerings: Some(source(&text)), ..Options::default() });
+}
+
+/// A form feed parts the network from its companion file.
+fn network(syntax: Syntax, bytes: &[u8]) {
+    let Ok(text) = decode_text(bytes) else { return };
+    let mut files = text.split('\x0c');
+    let (network, companion) = (files.next().unwrap_or_default(), files.next());
+    if source(network).syntax() != Some(syntax) {
+        return;
+    }
+    let inputs = [input(network, companion), input(network, None)];
+    check(&inputs[..1], &Options::default());
+    check(&inputs[..1], &Options { split_by: Some("city".to_owned()), ..Options::default() });
+    let metric = MetricRule::ALL[bytes.len() % MetricRule::ALL.len()];
+    let near = bytes.len().is_multiple_of(3).then_some(Nearness { km: 500.0, links: 2 });
+    check(&inputs, &Options { metric, near, ..Options::default() });
+}
+
+fn source(text: &str) -> Source {
+    Source { name: "fuzz".to_owned(), text: text.to_owned() }
+}
+
+fn input(network: &str, companion: Option<&str>) -> Input {
+    let (network, companion) = (source(network), companion.map(source));
+    Input { domain: None, default_domain: None, network, companion }
+}
+
+fn check(inputs: &[Input], options: &Options) {
+    let Ok(mut imported) = import(inputs, options) else { return };
+    imported.draft.header = imported.summary;
+    let mut yaml = Vec::new();
+    imported.draft.write_yaml(&mut yaml).unwrap();
+    let network = read_topology(&yaml, "imported").unwrap().network;
+    assert_eq!(network.nodes.len(), imported.draft.nodes.len());
+    assert_eq!(network.links.len(), imported.draft.every_link().count());
+}

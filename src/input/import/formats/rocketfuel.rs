@@ -1,0 +1,74 @@
+//! Rocketfuel's `weights.intra` and `latencies.intra`: `from to value`, a line for each direction.
+
+use std::collections::{HashMap, VecDeque};
+
+use crate::input::import::Options;
+use crate::input::import::graph::{Edge, Graph, Vertex};
+use crate::input::import::source::{Result, Source, words};
+use crate::model::Micros;
+
+pub fn read(first: &Source, latencies: Option<&Source>, options: &Options) -> Result<Graph> {
+    let mut graph = Graph::default();
+    // The two files differ in nothing but their name and the meaning of the value.
+    let latencies = if first.file_name().contains("latencies") {
+        graph.notes.state("no weights beside these latencies");
+        Some(first)
+    } else {
+        for line in first.content_lines() {
+            let (mut edge, weight) = arc(&mut graph, first, line, options)?;
+            edge.metric = Some(first.place_of(line).weight("weight", weight)?);
+            graph.edges.push(edge);
+        }
+        latencies
+    };
+    if let Some(latencies) = latencies {
+        add_latencies(&mut graph, latencies, options)?;
+    }
+    Ok(graph)
+}
+
+fn add_latencies(graph: &mut Graph, source: &Source, options: &Options) -> Result<()> {
+    let unit = options.delay_unit.unwrap_or(Micros(1_000));
+    let mut waiting: HashMap<_, VecDeque<_>> = HashMap::new();
+    for (index, edge) in graph.edges.iter().enumerate() {
+        waiting.entry((edge.from, edge.to)).or_default().push_back(index);
+    }
+    for line in source.content_lines() {
+        let (edge, latency) = arc(graph, source, line, options)?;
+        let delay = Some(source.place_of(line).delay("latency", latency, unit)?);
+        match waiting.get_mut(&(edge.from, edge.to)).and_then(VecDeque::pop_front) {
+            Some(index) => graph.edges[index].delay = delay,
+            None => graph.edges.push(Edge { delay, ..edge }),
+        }
+    }
+    Ok(())
+}
+
+/// A line's arc, with its ends added to the graph, and the line's value.
+fn arc<'a>(
+    graph: &mut Graph,
+    source: &Source,
+    line: &'a str,
+    options: &Options,
+) -> Result<(Edge, &'a str)> {
+    let place = source.place_of(line);
+    let [from, to, value] = words(line).ok_or_else(|| place.error("expected `from to value`"))?;
+    let mut vertex = |name: &str| match graph.get(name) {
+        Some(known) => Ok(known),
+        None => {
+            let (label, groups) = (Some(name.to_owned()), city(name, options));
+            graph.add(Vertex { label, groups, ..Vertex::new(name) }, place)
+        }
+    };
+    Ok((Edge { from: vertex(from)?, to: vertex(to)?, directed: true, ..Edge::default() }, value))
+}
+
+/// For `--split-by city`: `New+York,+NY239` is router 239 in `New York NY`.
+pub fn city(name: &str, options: &Options) -> Vec<String> {
+    if !options.split_by.as_ref().is_some_and(|key| key.eq_ignore_ascii_case("city")) {
+        return Vec::new();
+    }
+    let place = name.trim_end_matches(|c: char| c.is_ascii_digit());
+    let words: Vec<_> = place.split(['+', ',']).filter(|word| !word.is_empty()).collect();
+    Vec::from_iter((!words.is_empty()).then(|| words.join(" ")))
+}

@@ -1,0 +1,173 @@
+//! Each link's final metrics, bandwidth and delay.
+
+use std::net::IpAddr;
+
+use super::graph::Edge;
+use super::notes::Notes;
+use super::pairing::{Origin, Pair};
+use super::source::{ImportError, Result};
+use super::{MetricRule, Options};
+use crate::input::draft::{Attributes, Link, Node, NodeIndex, Reverse, Tags};
+use crate::model::{Bandwidth, Micros, Position};
+
+/// Light in fibre covers 200 km in a millisecond.
+const MICROS_PER_KM: f64 = 5.0;
+const EARTH_RADIUS_KM: f64 = 6371.0;
+/// A link this fast or faster costs 1, as with OSPF's reference bandwidth.
+const REFERENCE_BANDWIDTH: f64 = 100e9;
+/// What fractional metrics may be multiplied by. The last is used, with rounding, if none will do.
+const FACTORS: [u32; 7] = [1, 2, 4, 5, 10, 100, 1000];
+
+/// One link for each pair, in order.
+pub fn settle(
+    pairs: &[Pair],
+    nodes: &[Node],
+    options: &Options,
+    notes: &mut Notes,
+) -> Result<Vec<Link>> {
+    let mut values = Values { nodes, options, fallback_metric: 1.0, factor: 1 };
+    let arcs = || pairs.iter().flat_map(|pair| pair.arcs().map(|arc| (arc, pair.origin)));
+    if matches!(options.metric, MetricRule::Distance | MetricRule::Bandwidth) && !pairs.is_empty() {
+        let mut known: Vec<_> =
+            arcs().filter_map(|(arc, origin)| values.metric(arc, origin)).collect();
+        known.sort_by(f64::total_cmp);
+        let unknown = || format!("--metric {0}: no link has a known {0}", options.metric);
+        let median = known.get(known.len() / 2).ok_or_else(|| ImportError::Together(unknown()))?;
+        values.fallback_metric = *median;
+    }
+    let metrics: Vec<_> = arcs().flat_map(|(arc, origin)| values.metrics(arc, origin)).collect();
+    values.factor = factor(&metrics, notes);
+    Ok(pairs.iter().map(|pair| values.link(pair, notes)).collect())
+}
+
+/// The least factor that makes every metric whole and leaves it in range.
+fn factor(metrics: &[f64], notes: &mut Notes) -> u32 {
+    let highest = metrics.iter().copied().fold(0.0, f64::max);
+    let in_range = || FACTORS.into_iter().filter(|&by| highest * f64::from(by) <= u32::MAX.into());
+    // A decimal fraction is only nearly what its float holds.
+    let is_whole = |value: f64| (value - value.round()).abs() <= value * 1e-14;
+    let rounded = |by: u32| metrics.iter().filter(move |&&m| !is_whole(m * f64::from(by)));
+    let exact = in_range().find(|&by| rounded(by).next().is_none());
+    let factor = exact.or(in_range().next_back()).unwrap_or(1);
+    if factor > 1 {
+        notes.state(&format!("metrics have fractions, so all are multiplied by {factor}"));
+    }
+    if let Some(first) = rounded(factor).next() {
+        notes.state(&format!(
+            "some metrics are rounded to whole numbers, such as the one of {first}"
+        ));
+    }
+    factor
+}
+
+struct Values<'a> {
+    nodes: &'a [Node],
+    options: &'a Options,
+    /// For a link that the rule gives no metric.
+    fallback_metric: f64,
+    factor: u32,
+}
+
+impl Values<'_> {
+    fn link(&self, pair: &Pair, notes: &mut Notes) -> Link {
+        self.note_assumptions(pair, notes);
+        let forward = self.attributes(&pair.forward, pair.origin);
+        let reverse = match pair.reverse.as_ref().map(|arc| self.attributes(arc, pair.origin)) {
+            Some(reverse) if reverse != forward => Reverse::Different(Box::new(reverse)),
+            None if pair.forward.directed => Reverse::Absent,
+            _ => Reverse::Same,
+        };
+        let remark = (pair.origin == Origin::Nearness).then_some("assumed");
+        let (from, to) = (pair.forward.from as NodeIndex, pair.forward.to as NodeIndex);
+        let far_end = pair.reverse.as_ref().and_then(|reverse| reverse.local);
+        let addresses =
+            [pair.forward.local, far_end.or(pair.forward.remote)].map(|end| match end {
+                Some(IpAddr::V4(address)) if !address.is_unspecified() => Some(address),
+                _ => None,
+            });
+        Link { from, to, forward, reverse, addresses, remark }
+    }
+
+    fn attributes(&self, arc: &Edge, origin: Origin) -> Attributes {
+        let scaled = |metric: f64| (metric * f64::from(self.factor)).round() as u32;
+        let [metric, igp_metric] = self.metrics(arc, origin).map(scaled);
+        let by_distance = || Some(Micros((self.km(arc)? * MICROS_PER_KM).round() as u64));
+        let mut tags = arc.tags.clone();
+        tags.colors.dedup();
+        tags.srlgs.sort_unstable();
+        tags.srlgs.dedup();
+        Attributes {
+            metric,
+            igp_metric,
+            bandwidth: self.bandwidth(arc, origin).unwrap_or(Bandwidth::UNLIMITED),
+            delay: arc.delay.or_else(by_distance).unwrap_or_default(),
+            tags: (tags != Tags::default()).then(|| Box::new(tags)),
+        }
+    }
+
+    /// TE and IGP, before scaling.
+    fn metrics(&self, arc: &Edge, origin: Origin) -> [f64; 2] {
+        let te = self.metric(arc, origin).unwrap_or(self.fallback_metric);
+        [te, arc.igp_metric.unwrap_or(te)]
+    }
+
+    fn metric(&self, arc: &Edge, origin: Origin) -> Option<f64> {
+        let whole = |value: f64| value.round().clamp(1.0, u32::MAX.into());
+        match self.options.metric {
+            _ if origin == Origin::PeeringList && arc.metric.is_some() => arc.metric,
+            MetricRule::File => arc.metric.or(arc.igp_metric),
+            MetricRule::Hops => Some(1.0),
+            MetricRule::Distance => self.km(arc).map(whole),
+            MetricRule::Bandwidth => {
+                Some(whole(REFERENCE_BANDWIDTH / self.bandwidth(arc, origin)?.0 as f64))
+            }
+        }
+    }
+
+    fn bandwidth(&self, arc: &Edge, origin: Origin) -> Option<Bandwidth> {
+        let is_peering = !matches!(origin, Origin::File(_));
+        let of_peerings = self.options.peering_bandwidth.filter(|_| is_peering);
+        arc.bandwidth.or(of_peerings).or(self.options.bandwidth)
+    }
+
+    fn km(&self, arc: &Edge) -> Option<f64> {
+        let position = |node: usize| self.nodes[node].position;
+        arc.km.or_else(|| Some(distance_km(position(arc.from)?, position(arc.to)?)))
+    }
+
+    fn note_assumptions(&self, pair: &Pair, notes: &mut Notes) {
+        if let Some(arc) = pair.arcs().find(|arc| self.metric(arc, pair.origin).is_none()) {
+            let given = self.attributes(arc, pair.origin).metric;
+            notes.count(&match self.options.metric {
+                MetricRule::File => format!("links without a metric, given {given} (--metric)"),
+                rule => format!("links of unknown {rule}, given the median metric of {given}"),
+            });
+        }
+        if let Some(arc) = pair.arcs().find(|arc| arc.bandwidth.is_none()) {
+            notes.count(&match self.bandwidth(arc, pair.origin) {
+                Some(given) => format!("links without a speed, assumed to have {given}"),
+                None => "links without a speed, left unlimited (--bandwidth)".to_owned(),
+            });
+        }
+        if let Some(arc) = pair.arcs().find(|arc| arc.delay.is_none()) {
+            notes.count(match self.km(arc) {
+                Some(_) => "links whose delay comes from their length, at 5us a km",
+                None => "links with neither delay nor length, given a delay of 0",
+            });
+        }
+    }
+}
+
+/// Along the great circle, by the haversine formula.
+pub fn distance_km(first: Position, second: Position) -> f64 {
+    let haversine = |degrees: f64| (degrees.to_radians() / 2.0).sin().powi(2);
+    let narrowing = first.lat.to_radians().cos() * second.lat.to_radians().cos();
+    let half_chord =
+        haversine(second.lat - first.lat) + narrowing * haversine(second.lon - first.lon);
+    2.0 * EARTH_RADIUS_KM * half_chord.sqrt().min(1.0).asin()
+}
+
+/// The most that the latitudes of two places `km` apart can differ by.
+pub fn degrees_of_latitude(km: f64) -> f64 {
+    (km / EARTH_RADIUS_KM).to_degrees()
+}
