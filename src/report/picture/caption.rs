@@ -1,0 +1,67 @@
+//! The words above a picture.
+
+use super::MOST_REQUESTS;
+use crate::model::*;
+use crate::report::Report;
+use crate::report::words::{self, counted};
+use crate::sim::Answer;
+
+pub fn cost_words(cost: Cost, metric: Metric) -> String {
+    match metric {
+        Metric::Delay => format!("delay {}", Micros(cost)),
+        _ => format!("cost {cost}"),
+    }
+}
+
+/// `video: S to D`.
+pub fn request_title(report: &Report) -> String {
+    let ends = words::end_points(report.network, report.request);
+    report.request.name.as_ref().map_or(ends.clone(), |name| format!("{name}: {ends}"))
+}
+
+/// `video: S to D, by DRPC`.
+pub fn title(report: &Report) -> String {
+    format!("{}, by {}", request_title(report), words::procedure_name(report.outcome.procedure))
+}
+
+/// What the PCC was left with.
+pub fn result(report: &Report) -> String {
+    let offers = match &report.outcome.answer {
+        Answer::Paths(offers) => offers,
+        Answer::NoPath(why) => return format!("No path: {}", words::no_path_reason(report, *why)),
+        Answer::Error(error) => {
+            let (kind, value) = error.kind.code(report.code_points);
+            return format!("PCErr {kind}/{value}: {}", words::error_words(report.network, *error));
+        }
+    };
+    let Some(best) = offers.first() else { return String::new() };
+    let cost = cost_words(best.cost, report.request.metric);
+    let found = match report.request.goal {
+        Goal::Pair(diversity) => format!("Two {diversity}-diverse paths, total {cost}"),
+        Goal::Tree(_) => format!("A tree of {}, {cost}", counted(best.paths.len(), "path")),
+        Goal::Paths(_) if offers.len() > 1 => format!("{} paths, from {cost}", offers.len()),
+        Goal::Paths(_) => format!("A path of {cost}, {}", counted(best.rank().1, "hop")),
+    };
+    if report.outcome.exact { found } else { format!("{found} (a better one may exist)") }
+}
+
+/// The result, and what it took.
+pub fn summary(report: &Report) -> String {
+    let stats = &report.outcome.stats;
+    format!("{}. {} in {}.", result(report), counted(stats.messages, "message"), stats.time)
+}
+
+pub fn network_title(network: &Network) -> &str {
+    network.name.as_deref().unwrap_or("Topology")
+}
+
+pub fn network_summary(network: &Network) -> String {
+    let Network { domains, nodes, links, .. } = network;
+    let counts = [(domains.len(), "domain"), (nodes.len(), "node"), (links.len(), "link")];
+    words::listed(counts.map(|(count, noun)| counted(count, noun)), "and") + "."
+}
+
+/// What to say when a run has more requests than get a picture.
+pub fn requests_left_out(count: usize) -> Option<String> {
+    (count > MOST_REQUESTS).then(|| format!("The first {MOST_REQUESTS} of {count} requests are drawn."))
+}
