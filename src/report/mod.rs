@@ -4,6 +4,8 @@ mod address_book;
 pub mod decoded;
 mod on_wire;
 mod pcap;
+mod picture;
+mod timeline;
 
 pub use pcap::Capture;
 

@@ -11,6 +11,7 @@ use crate::report::Report;
 
 pub const SAMPLE_WIDTH: f64 = 34.0;
 
+#[derive(serde::Serialize)]
 pub struct Entry {
     /// SVG elements that fit [`SAMPLE_WIDTH`] and are centred on `y` = 0.
     pub sample: String,
@@ -91,7 +92,7 @@ pub fn remarks(picture: &Picture, painting: &Painting, report: Option<&Report>) 
     if picture.sketch.members.keys().any(|&domain| picture.disclosure.is_closed(domain)) {
         remarks.push("The inside of a confidential domain is not shown.".into());
     }
-    if picture.is_map {
+    if picture.is_map() {
         remarks.push("Nodes stand by their coordinates, with crowded places spread out.".into());
     }
     if painting.some_labels_dropped {

@@ -52,8 +52,7 @@ pub struct Picture<'a> {
     /// What the numbers on the links are.
     pub metric: Metric,
     pub marks: Marks,
-    /// Whether nodes stand by their coordinates.
-    pub is_map: bool,
+    arrangement: Arrangement,
     /// Where each vertex is.
     pub bodies: Vec<Rect>,
     /// Where each edge runs, from centre to centre.
@@ -87,7 +86,23 @@ impl<'a> Picture<'a> {
         let curves = curves(&sketch, &bodies, marks);
         let side_room = if marks == Marks::Boxes { 0.0 } else { 26.0 };
         let regions = regions::regions(network, &sketch, (&bodies, &curves), arrangement, side_room);
-        Self { network, disclosure, sketch, metric, marks, is_map, bodies, curves, regions }
+        Self { network, disclosure, sketch, metric, marks, arrangement, bodies, curves, regions }
+    }
+
+    /// Whether nodes stand by their coordinates.
+    pub fn is_map(&self) -> bool {
+        self.arrangement == Arrangement::Map
+    }
+
+    /// Whether the order of the domains from left to right is the order in which paths meet them.
+    pub fn reads_left_to_right(&self) -> bool {
+        matches!(self.arrangement, Arrangement::Row | Arrangement::Grid)
+    }
+
+    /// A curve that ends at `vertex` as an arrow: its shaft, and the SVG path of its head.
+    pub fn arrow(&self, curve: Curve, vertex: usize, head_length: f64) -> (Curve, String) {
+        let whole = curve.stopped_at(self.bodies[vertex].grown(1.0));
+        (whole.stopped_at(Rect::at(whole.to).grown(head_length * 0.6)), whole.arrowhead(head_length))
     }
 
     /// Where a leg runs, from centre to centre.

@@ -177,7 +177,7 @@ impl Painter<'_> {
         };
         let link = network.link(id);
         let mut class = match link.domain {
-            Some(domain) if picture.is_map => format!("link t{}", self.tint(domain)),
+            Some(domain) if picture.is_map() => format!("link t{}", self.tint(domain)),
             Some(_) => "link".into(),
             None => "link between".into(),
         };
@@ -187,8 +187,8 @@ impl Painter<'_> {
         let mut head = String::new();
         if link.reverse.is_none() {
             let length = if picture.marks == Marks::Specks { 6.0 } else { 10.0 };
-            let tip = curve.stopped_at(picture.bodies[sketched.ends[1]].grown(1.0));
-            head = format!(r#"<path class="head" d="{}"/>"#, tip.arrowhead(length));
+            let (_, tip) = picture.arrow(curve, sketched.ends[1], length);
+            head = format!(r#"<path class="head" d="{tip}"/>"#);
         }
         let title = xml(&describe_link(network, id));
         Some(format!(
@@ -216,12 +216,10 @@ impl Painter<'_> {
                 (_, true) => 11.0,
                 _ => 6.0,
             };
-            let tip = stroke.curve.stopped_at(picture.bodies[leg.to].grown(1.0));
-            let shaft = tip.stopped_at(Rect::at(tip.to).grown(length * 0.6));
+            let (shaft, head) = picture.arrow(stroke.curve, leg.to, length);
             let [from, to] = [leg.from, leg.to].map(|end| name(end).unwrap_or_default());
             hops += &format!(
-                r#"<g class="{class}" data-from="{from}" data-to="{to}"{link}><path d="{shaft}"/><path class="head" d="{}"/></g>"#,
-                tip.arrowhead(length)
+                r#"<g class="{class}" data-from="{from}" data-to="{to}"{link}><path d="{shaft}"/><path class="head" d="{head}"/></g>"#
             );
             hops.push('\n');
         }
@@ -233,7 +231,7 @@ impl Painter<'_> {
         let (picture, vertex) = (self.picture, &self.picture.sketch.vertices[index]);
         let mut body = picture.bodies[index];
         let mut class = String::from("node");
-        if let ([domain], true) = (&vertex.domains[..], picture.is_map) {
+        if let ([domain], true) = (&vertex.domains[..], picture.is_map()) {
             class += &format!(" t{}", self.tint(*domain));
         }
         let is_lit = self.lit.contains(&index) && self.is_single;

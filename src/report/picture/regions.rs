@@ -28,6 +28,8 @@ pub struct Region {
 pub enum Arrangement {
     /// Side by side, so the boxes get one height.
     Row,
+    /// A long chain that winds back and forth.
+    Folded,
     Grid,
     Map,
 }

@@ -52,7 +52,11 @@ pub fn place(sketch: &Sketch, spacing: &Spacing) -> (Vec<Point>, Arrangement) {
     let attempts = (400 / size.max(1)).clamp(1, 6) as u64;
     let best = (0..attempts).map(attempt).min_by(|a, b| a.0.total_cmp(&b.0));
     let (_, spots, separations) = best.unwrap_or_default();
-    let arrangement = if chain.is_some() && !is_folded { Arrangement::Row } else { Arrangement::Grid };
+    let arrangement = match chain {
+Some(_) if is_folded => Arrangement::Folded,
+Some(_) => Arrangement::Row,
+None => Arrangement::Grid,
+};
     (to_pixels(sketch, &spots, &separations, spacing), arrangement)
 }
 
