@@ -1,6 +1,7 @@
 //! The command line: the only layer that reads files or writes to streams.
 
 mod decode;
+mod draw;
 mod files;
 mod generate;
 mod import;
@@ -51,6 +52,8 @@ enum Command {
     Import(import::Import),
     /// Write a seeded synthetic topology
     Generate(generate::Generate),
+    /// Draw a topology as SVG, HTML or DOT
+    Draw(draw::Draw),
     /// Show PCEP bytes or a capture as text or JSON
     Decode(decode::Decode),
 }
@@ -85,6 +88,7 @@ fn dispatch(command: Command, streams: &mut Streams) -> anyhow::Result<Exit> {
     match command {
         Command::Import(import) => import.run(streams),
         Command::Generate(generate) => generate.run(streams),
+        Command::Draw(draw) => draw.run(streams),
         Command::Decode(decode) => decode.run(streams),
     }
 }

@@ -72,7 +72,10 @@ impl<'a> Graph<'a> {
         for (index, domain) in network.domains.iter().enumerate() {
             writeln!(out, "  subgraph cluster_{index} {{")?;
             let label = quoted(&[&domain.name, &network.pce(domain.pce).name]);
-            writeln!(out, "    graph [label={label}, style=\"rounded,filled\", fillcolor=\"#eef3f8\"];")?;
+            writeln!(
+                out,
+                "    graph [label={label}, style=\"rounded,filled\", fillcolor=\"#eef3f8\"];"
+            )?;
             for &node in &domain.nodes {
                 if self.disclosure.shows_node(node) && self.disclosure.role(node) != Role::Abr {
                     writeln!(out, "    {}", self.node(node))?;
@@ -93,7 +96,13 @@ impl<'a> Graph<'a> {
                 Over::Loose(_) => "loose".into(),
                 Over::Key(hidden) => format!("key {}", hidden.key),
             };
-            writeln!(out, "  n{} -> n{} [{}, style=dotted];", from.0, to.0, self.lit(&words, users))?;
+            writeln!(
+                out,
+                "  n{} -> n{} [{}, style=dotted];",
+                from.0,
+                to.0,
+                self.lit(&words, users)
+            )?;
         }
         writeln!(out, "}}")
     }
@@ -122,7 +131,9 @@ impl<'a> Graph<'a> {
         let mut is_used = false;
         for (arc, weight) in [forward, forward.reversed()].into_iter().zip(&weights) {
             let (from, to) = self.network.ends(arc);
-            if let (Some(users), Some(weight)) = (self.steps.get(&(Over::Link(arc), from, to)), weight) {
+            if let (Some(users), Some(weight)) =
+                (self.steps.get(&(Over::Link(arc), from, to)), weight)
+            {
                 is_used = true;
                 let lit = self.lit(weight, users);
                 writeln!(out, "  n{} -> n{} [{lit}, tooltip={name}];", from.0, to.0)?;
@@ -144,7 +155,8 @@ impl<'a> Graph<'a> {
     fn lit(&self, words: &str, users: &[usize]) -> String {
         let colors: Vec<&str> = users.iter().take(6).map(|user| PATH_COLORS[user % 6]).collect();
         let numbers: Vec<String> = users.iter().map(|user| format!("#{}", user + 1)).collect();
-        let label = if self.is_single { quoted(&[words]) } else { quoted(&[words, &numbers.join(" ")]) };
+        let label =
+            if self.is_single { quoted(&[words]) } else { quoted(&[words, &numbers.join(" ")]) };
         format!("label={label}, color=\"{}\", penwidth=3, dir=forward", colors.join(":"))
     }
 }

@@ -44,7 +44,8 @@ fn write_trace(report: &Report, out: &mut dyn Write) -> io::Result<()> {
             _ => "-x",
         };
         let flags: Vec<&str> = event.message.flags().into_iter().map(|flag| flag.name()).collect();
-        let flags = if flags.is_empty() { String::new() } else { format!(" [{}]", flags.join(" ")) };
+        let flags =
+            if flags.is_empty() { String::new() } else { format!(" [{}]", flags.join(" ")) };
         let heading = text(&format!("{} at {}{flags}", event.message.type_name(), event.sent));
         let note = text(&words::event_note(report, index));
         writeln!(out, "    {}{arrow}{}: {heading}<br/>{note}", id(event.from), id(event.to))?;
@@ -61,7 +62,9 @@ fn write_notes(report: &Report, notes: &[&Noted], out: &mut dyn Write) -> io::Re
                 Note::DroppedLinks(links) => {
                     deeds.push(format!("drops {}", words::counted(links.len(), "link")));
                 }
-                Note::Expansion(expansion) => expanded.push(&report.network.node(expansion.node).name),
+                Note::Expansion(expansion) => {
+                    expanded.push(&report.network.node(expansion.node).name)
+                }
             }
         }
         match expanded.len() {
@@ -92,7 +95,11 @@ fn text(raw: &str) -> String {
     for (index, letter) in raw.char_indices() {
         // `wrap:` and `nowrap:` at the start of a text are settings.
         let is_plain_colon = letter == ':' && !raw[..index].ends_with("wrap");
-        if !letter.is_ascii() || letter.is_alphanumeric() || " .,-_/()[]'".contains(letter) || is_plain_colon {
+        if !letter.is_ascii()
+            || letter.is_alphanumeric()
+            || " .,-_/()[]'".contains(letter)
+            || is_plain_colon
+        {
             safe.push(letter);
         } else {
             safe += &format!("#{};", u32::from(letter));

@@ -63,7 +63,8 @@ impl Sheet {
 
     fn words(&mut self, class: &str, at: Point, size: f64, words: &str) {
         let (x, y, words) = (px(at.x), px(at.y), xml(words));
-        let text = format!(r#"<text class="{class}" x="{x}" y="{y}" font-size="{size}">{words}</text>"#);
+        let text =
+            format!(r#"<text class="{class}" x="{x}" y="{y}" font-size="{size}">{words}</text>"#);
         self.markup += &format!("<g class=\"caption\">{text}</g>\n");
     }
 
@@ -101,7 +102,10 @@ impl Sheet {
             r#"<svg xmlns="http://www.w3.org/2000/svg" {size} viewBox="0 0 {width} {height}" role="img">"#
         )?;
         writeln!(out, "<title>{}</title>", xml(title))?;
-        writeln!(out, "<style>\n{STYLE}@media (prefers-color-scheme: dark) {{\n{DARK_STYLE}}}\n</style>")?;
+        writeln!(
+            out,
+            "<style>\n{STYLE}@media (prefers-color-scheme: dark) {{\n{DARK_STYLE}}}\n</style>"
+        )?;
         writeln!(out, r#"<rect class="paper" {size} fill="white"/>"#)?;
         writeln!(out, "<g transform=\"translate({MARGIN} {MARGIN})\">\n{}</g>\n</svg>", self.markup)
     }

@@ -11,7 +11,8 @@ pub fn notes_by_message(outcome: &Outcome) -> Vec<Vec<&Noted>> {
     for noted in &outcome.notes {
         let later = (noted.cause + 1..trace.len()).find(|&index| trace[index].sent >= noted.ended);
         let first = later.unwrap_or(trace.len());
-        let mut at_once = (first..trace.len()).take_while(|&it| trace[it].sent == trace[first].sent);
+        let mut at_once =
+            (first..trace.len()).take_while(|&it| trace[it].sent == trace[first].sent);
         let own = at_once.find(|&index| trace[index].from == noted.pce);
         notes[own.unwrap_or(first)].push(noted);
     }

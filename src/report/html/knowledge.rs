@@ -46,7 +46,8 @@ impl Viewpoint {
         let is_parent = speaker == Speaker::Parent;
         let knows = |vertex: &usize| {
             let vertex = &sketch.vertices[*vertex];
-            vertex.domains.iter().any(|it| own.contains(it)) || is_parent && vertex.role != Role::Inner
+            vertex.domains.iter().any(|it| own.contains(it))
+                || is_parent && vertex.role != Role::Inner
         };
         let regions = sketch.members.keys().filter(|domain| is_parent || own.contains(domain));
         let mut viewpoint = Self {
@@ -89,9 +90,9 @@ fn about(picture: &Picture, speaker: Speaker, own: &[DomainId]) -> String {
     match speaker {
         Speaker::Pcc => "The PCC knows the end points that it names, and what it is told.".into(),
         Speaker::Flat => format!("{name} is the reference: it alone sees the whole network."),
-        Speaker::Parent => format!(
-            "{name} knows the map of domains, the links between them, and what it is told."
-        ),
+        Speaker::Parent => {
+            format!("{name} knows the map of domains, the links between them, and what it is told.")
+        }
         Speaker::Pce(_) => {
             let domains = listed(own.iter().map(|&domain| &network.domain(domain).name), "and");
             let is_closed = own.iter().any(|&domain| picture.disclosure.is_closed(domain));
@@ -128,7 +129,9 @@ fn contents(message: &Message) -> (Vec<NodeId>, Vec<Path>) {
             let mut nodes: Vec<NodeId> = end_points(&request.query.request).collect();
             let mut paths = Vec::new();
             match &request.ask {
-                Ask::Search { list, .. } => paths.extend(list.listed().into_iter().map(|it| it.segment)),
+                Ask::Search { list, .. } => {
+                    paths.extend(list.listed().into_iter().map(|it| it.segment))
+                }
                 Ask::Onward { entry, avoid, .. } => nodes.extend(avoid.iter().chain([entry])),
                 Ask::Expand { from, hop } => nodes = vec![*from, hop.node],
                 _ => {}

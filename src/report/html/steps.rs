@@ -95,7 +95,8 @@ impl Story {
             // The work done during messages that are left out shows at the next one kept.
             log.record(step, &notes[next_note..=index].concat(), event, &mut strokes);
             next_note = index + 1;
-            let spells = notes[index].iter().filter_map(|it| Some((lane(it.pce)?, it.began.0, it.ended.0)));
+            let spells =
+                notes[index].iter().filter_map(|it| Some((lane(it.pce)?, it.began.0, it.ended.0)));
             busy.extend(spells);
             let Some(event) = event else { break };
             if event.purpose == Purpose::ProposeSequence && !is_failure(event) {
@@ -168,12 +169,14 @@ fn pces_left_to_right(picture: &Picture) -> Vec<Speaker> {
 fn speakers<'a>(picture: &Picture, events: impl Iterator<Item = &'a Event>) -> Vec<Speaker> {
     let speaking = distinct(events.flat_map(|event| [event.from, event.to]));
     let sketch = &picture.sketch;
-    let on_path = sketch.spine.iter().filter_map(|&vertex| match sketch.vertices[vertex].domains[..] {
-        [domain] => Some(Speaker::Pce(picture.network.domain(domain).pce)),
-        _ => None,
-    });
+    let on_path =
+        sketch.spine.iter().filter_map(|&vertex| match sketch.vertices[vertex].domains[..] {
+            [domain] => Some(Speaker::Pce(picture.network.domain(domain).pce)),
+            _ => None,
+        });
     // A picture that reads from left to right gives the order; a map or a folded chain does not.
-    let in_picture = if picture.reads_left_to_right() { pces_left_to_right(picture) } else { Vec::new() };
+    let in_picture =
+        if picture.reads_left_to_right() { pces_left_to_right(picture) } else { Vec::new() };
     let preferred = in_picture.into_iter().chain(on_path.filter(|_| sketch.spine.len() > 2));
     let all = preferred.filter(|it| speaking.contains(it)).chain(speaking.iter().copied());
     let mut speakers = distinct([Speaker::Pcc].into_iter().chain(all));
@@ -198,14 +201,18 @@ fn is_failure(event: &Event) -> bool {
 
 fn whole_paths(event: &Event) -> Vec<&Path> {
     match &event.message {
-        Message::Reply(reply) if matches!(reply.content, Content::Paths(_)) => reply.content.paths(),
+        Message::Reply(reply) if matches!(reply.content, Content::Paths(_)) => {
+            reply.content.paths()
+        }
         _ => Vec::new(),
     }
 }
 
 fn opening(report: &Report) -> String {
     let method = match report.outcome.procedure {
-        Procedure::Brpc => "grows one tree of best paths backward from the destination, a domain at a time",
+        Procedure::Brpc => {
+            "grows one tree of best paths backward from the destination, a domain at a time"
+        }
         Procedure::Drpc => {
             "grows one tree forward from the source and another backward from the destination, \
              and stitches them where they meet"
@@ -214,8 +221,12 @@ fn opening(report: &Report) -> String {
             "searches outward from the source, handing one list of candidates to whichever PCE \
              holds the cheapest"
         }
-        Procedure::Hpce => "has a parent PCE ask each child for the ways across its domain, and join the best",
-        Procedure::PerDomain => "lets each domain pick its own best exit, blind to what lies beyond",
+        Procedure::Hpce => {
+            "has a parent PCE ask each child for the ways across its domain, and join the best"
+        }
+        Procedure::PerDomain => {
+            "lets each domain pick its own best exit, blind to what lies beyond"
+        }
         Procedure::Flat => "is the reference: one PCE that sees the whole network",
     };
     format!(

@@ -63,8 +63,20 @@ struct Row {
 }
 
 impl Table {
-    fn new(title: &str, meaning: &str, columns: [&'static str; 2], rows: Vec<Row>, all: usize) -> Self {
-        Self { title: visible(title), meaning: visible(meaning), columns, more: all - rows.len(), rows }
+    fn new(
+        title: &str,
+        meaning: &str,
+        columns: [&'static str; 2],
+        rows: Vec<Row>,
+        all: usize,
+    ) -> Self {
+        Self {
+            title: visible(title),
+            meaning: visible(meaning),
+            columns,
+            more: all - rows.len(),
+            rows,
+        }
     }
 }
 
@@ -82,7 +94,13 @@ impl<'a> Worklog<'a> {
     }
 
     /// Takes the notes that were finished by `step`, which sends `event`.
-    pub fn record(&mut self, step: usize, notes: &[&Noted], event: Option<&Event>, strokes: &mut Strokes) {
+    pub fn record(
+        &mut self,
+        step: usize,
+        notes: &[&Noted],
+        event: Option<&Event>,
+        strokes: &mut Strokes,
+    ) {
         let mut expansions = Vec::new();
         for &noted in notes {
             match &noted.note {
@@ -98,7 +116,13 @@ impl<'a> Worklog<'a> {
     }
 
     /// Ends what the new work replaces, and returns it to be filled in.
-    fn begin(&mut self, kind: &'static str, subject: Subject, pce: Speaker, step: usize) -> &mut Work {
+    fn begin(
+        &mut self,
+        kind: &'static str,
+        subject: Subject,
+        pce: Speaker,
+        step: usize,
+    ) -> &mut Work {
         self.retire(step, |old| old.kind == kind && old.subject == subject);
         self.standing.push(self.done.len());
         self.done.push_mut(Work {
@@ -135,17 +159,23 @@ impl<'a> Worklog<'a> {
             let sender = report.outcome.trace[noted.cause].from;
             self.retire(step, |old| old.pce == sender);
         }
-        let subject = if is_branched || is_local { Subject::Domain(tree.domain) } else { Subject::Everything };
+        let subject = if is_branched || is_local {
+            Subject::Domain(tree.domain)
+        } else {
+            Subject::Everything
+        };
         let chosen = words::chosen_entries(report, noted, tree);
         let mut listed: Vec<(&Offer, bool)> = tree.offers.iter().zip(chosen).collect();
         if listed.len() > MOST_ROWS {
             listed.sort_by_key(|&(offer, chosen)| (!chosen, offer.rank()));
             listed.truncate(MOST_ROWS);
         }
-        let rows = listed.into_iter().map(|(offer, chosen)| offer_row(report, offer, chosen, strokes));
+        let rows =
+            listed.into_iter().map(|(offer, chosen)| offer_row(report, offer, chosen, strokes));
         let title = words::tree_title(report, noted, tree);
         let meaning = words::tree_meaning(tree.kind);
-        let table = Table::new(&title, meaning, ["Cost", "Path"], rows.collect(), tree.offers.len());
+        let table =
+            Table::new(&title, meaning, ["Cost", "Path"], rows.collect(), tree.offers.len());
 
         let mut least: BTreeMap<usize, Cost> = BTreeMap::new();
         for offer in tree.offers.iter().filter(|offer| offer.paths.len() == 1) {
@@ -155,7 +185,10 @@ impl<'a> Worklog<'a> {
                 TreeKind::Vspg | TreeKind::Ivspt | TreeKind::PathList => break,
             };
             if let Some(vertex) = strokes.picture.sketch.vertex_of(tip) {
-                least.entry(vertex).and_modify(|it| *it = offer.cost.min(*it)).or_insert(offer.cost);
+                least
+                    .entry(vertex)
+                    .and_modify(|it| *it = offer.cost.min(*it))
+                    .or_insert(offer.cost);
             }
         }
         let work = self.begin(tree.kind.keyword(), subject, noted.pce, step);
@@ -181,10 +214,17 @@ impl<'a> Worklog<'a> {
         };
         let rows: Vec<Row> = links.iter().take(MOST_ROWS).map(&mut row).collect();
         let title = format!("Links that {} drops", network.speaker_name(pce));
-        let subject = links.first().map_or(Subject::Everything, |it| Subject::Node(network.ends(it.arc).0));
+        let subject =
+            links.first().map_or(Subject::Everything, |it| Subject::Node(network.ends(it.arc).0));
         let work = self.begin("dropped", subject, pce, step);
         work.strokes = rows.iter().flat_map(|row| row.strokes.clone()).collect();
-        work.table = Some(Table::new(&title, "judged in this direction", ["Link", "Why"], rows, links.len()));
+        work.table = Some(Table::new(
+            &title,
+            "judged in this direction",
+            ["Link", "Why"],
+            rows,
+            links.len(),
+        ));
     }
 
     /// FSPC: a node joins the result path tree.
@@ -223,7 +263,10 @@ impl<'a> Worklog<'a> {
             badges.extend(vertex.map(|vertex| (vertex, cost.clone())));
             if rows.len() < MOST_ROWS {
                 let name = |node| &network.node(node).name;
-                let after = candidate.previous.map(|it| format!(", after {}", name(it))).unwrap_or_default();
+                let after = candidate
+                    .previous
+                    .map(|it| format!(", after {}", name(it)))
+                    .unwrap_or_default();
                 let domain = &network.domain(candidate.domain).name;
                 let words = visible(&format!("{} in {domain}{after}", name(candidate.node)));
                 let marked = all().any(|it| it.fresh && it.node == candidate.node);
@@ -231,11 +274,14 @@ impl<'a> Worklog<'a> {
             }
         }
         let expanded = match expansions.len() {
-            ..=4 => words::listed(expansions.iter().map(|(_, it)| &network.node(it.node).name), "and"),
+            ..=4 => {
+                words::listed(expansions.iter().map(|(_, it)| &network.node(it.node).name), "and")
+            }
             many => counted(many, "node"),
         };
         let meaning = format!("after {} expands {expanded}", network.speaker_name(pce));
-        let table = Table::new("Candidate list", &meaning, ["Cost", "Node"], rows, last.candidates.len());
+        let table =
+            Table::new("Candidate list", &meaning, ["Cost", "Node"], rows, last.candidates.len());
         let work = self.begin("candidates", Subject::Everything, pce, step);
         (work.strokes, work.badges, work.table) = (drawn, badges, Some(table));
     }
@@ -261,7 +307,8 @@ pub fn answer_table(report: &Report, strokes: &mut Strokes) -> Option<Table> {
 }
 
 fn offer_row(report: &Report, offer: &Offer, marked: bool, strokes: &mut Strokes) -> Row {
-    let paths: Vec<String> = offer.paths.iter().map(|path| path_words(report.network, path)).collect();
+    let paths: Vec<String> =
+        offer.paths.iter().map(|path| path_words(report.network, path)).collect();
     Row {
         cells: [cost_text(report, offer.cost), visible(&paths.join("  +  "))],
         marked,

@@ -63,5 +63,6 @@ pub fn network_summary(network: &Network) -> String {
 
 /// What to say when a run has more requests than get a picture.
 pub fn requests_left_out(count: usize) -> Option<String> {
-    (count > MOST_REQUESTS).then(|| format!("The first {MOST_REQUESTS} of {count} requests are drawn."))
+    (count > MOST_REQUESTS)
+        .then(|| format!("The first {MOST_REQUESTS} of {count} requests are drawn."))
 }

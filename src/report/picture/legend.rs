@@ -1,11 +1,11 @@
 //! What the marks of a painting mean, and what it leaves out. Only marks in sight are listed.
 
+use super::Picture;
 use super::disclosure::{Role, answer_paths};
 use super::geometry::{Rect, point};
 use super::paint::{Painting, outline, route_class};
 use super::routes::drawn_paths;
 use super::sketch::{Span, Tie};
-use super::Picture;
 use crate::model::*;
 use crate::report::Report;
 
@@ -20,9 +20,11 @@ pub struct Entry {
 
 pub fn entries(picture: &Picture, painting: &Painting, report: Option<&Report>) -> Vec<Entry> {
     let mut entries = Vec::new();
-    let mut add = |sample: String, meaning: &str| entries.push(Entry { sample, meaning: meaning.into() });
+    let mut add =
+        |sample: String, meaning: &str| entries.push(Entry { sample, meaning: meaning.into() });
     let line = r#"<path d="M1 0H33"/>"#;
-    let route = |class: String, hop: &str| format!(r#"<g class="{class}"><g class="{hop}">{line}</g></g>"#);
+    let route =
+        |class: String, hop: &str| format!(r#"<g class="{class}"><g class="{hop}">{line}</g></g>"#);
 
     let is_single = painting.routes.len() == 1;
     for (index, drawn) in painting.routes.iter().enumerate() {
@@ -43,7 +45,8 @@ pub fn entries(picture: &Picture, painting: &Painting, report: Option<&Report>) 
         add(gap(), "hops not drawn");
     }
 
-    for (role, meaning) in [(Role::Border, "boundary node"), (Role::Abr, "ABR, in several domains")] {
+    for (role, meaning) in [(Role::Border, "boundary node"), (Role::Abr, "ABR, in several domains")]
+    {
         if picture.sketch.vertices.iter().any(|vertex| vertex.role == role) {
             let side = if role == Role::Abr { 17.0 } else { 13.0 };
             let body = outline(role, Rect::centred(point(24.0, 0.0), point(side, side)));

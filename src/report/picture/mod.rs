@@ -76,7 +76,8 @@ impl<'a> Picture<'a> {
             None => {
                 let edge_room: Vec<f64> =
                     sketch.edges.iter().map(|it| labels::room(network, it.tie, metric)).collect();
-                let pitch = if marks == Marks::Boxes { point(52.0, 78.0) } else { point(92.0, 76.0) };
+                let pitch =
+                    if marks == Marks::Boxes { point(52.0, 78.0) } else { point(92.0, 76.0) };
                 let spacing = schematic::Spacing { sizes: &sizes, pitch, edge_room: &edge_room };
                 schematic::place(&sketch, &spacing)
             }
@@ -85,7 +86,8 @@ impl<'a> Picture<'a> {
             centres.into_iter().zip(sizes).map(|(at, size)| Rect::centred(at, size)).collect();
         let curves = curves(&sketch, &bodies, marks);
         let side_room = if marks == Marks::Boxes { 0.0 } else { 26.0 };
-        let regions = regions::regions(network, &sketch, (&bodies, &curves), arrangement, side_room);
+        let regions =
+            regions::regions(network, &sketch, (&bodies, &curves), arrangement, side_room);
         Self { network, disclosure, sketch, metric, marks, arrangement, bodies, curves, regions }
     }
 
@@ -102,7 +104,10 @@ impl<'a> Picture<'a> {
     /// A curve that ends at `vertex` as an arrow: its shaft, and the SVG path of its head.
     pub fn arrow(&self, curve: Curve, vertex: usize, head_length: f64) -> (Curve, String) {
         let whole = curve.stopped_at(self.bodies[vertex].grown(1.0));
-        (whole.stopped_at(Rect::at(whole.to).grown(head_length * 0.6)), whole.arrowhead(head_length))
+        (
+            whole.stopped_at(Rect::at(whole.to).grown(head_length * 0.6)),
+            whole.arrowhead(head_length),
+        )
     }
 
     /// Where a leg runs, from centre to centre.

@@ -71,7 +71,8 @@ fn layer(class: &str, elements: impl Iterator<Item = String>) -> String {
 
 fn end_point_tags(picture: &Picture, request: &Request) -> Vec<(usize, &'static str)> {
     let last = if matches!(request.goal, Goal::Tree(_)) { "leaf" } else { "destination" };
-    let groups = [(&request.sources, "source"), (&request.destinations, last), (&request.via, "via")];
+    let groups =
+        [(&request.sources, "source"), (&request.destinations, last), (&request.via, "via")];
     let tagged = groups.into_iter().flat_map(|(ends, tag)| ends.iter().map(move |end| (end, tag)));
     tagged.filter_map(|(end, tag)| Some((picture.sketch.vertex_of(end.node)?, tag))).collect()
 }
@@ -95,7 +96,9 @@ fn leader(label: &Label) -> Option<String> {
 pub fn outline(role: Role, body: Rect) -> String {
     let (centre, size) = (body.centre(), body.size());
     match role {
-        Role::Inner => format!(r#"<rect class="body" {} rx="{}"/>"#, body.attributes(), size.y / 2.0),
+        Role::Inner => {
+            format!(r#"<rect class="body" {} rx="{}"/>"#, body.attributes(), size.y / 2.0)
+        }
         Role::Border => format!(r#"<rect class="body" {} rx="2"/>"#, body.attributes()),
         Role::Abr => {
             let slope = if size.x > size.y { 10.0 } else { size.x / 2.0 };
@@ -151,7 +154,9 @@ impl Painter<'_> {
         };
         let (tint, number) = (self.tint(region.domain), region.domain.0);
         let name = xml(&self.picture.network.domain(region.domain).name);
-        format!(r#"<g class="region t{tint}" data-domain="{number}"><title>{name}</title>{shape}</g>"#)
+        format!(
+            r#"<g class="region t{tint}" data-domain="{number}"><title>{name}</title>{shape}</g>"#
+        )
     }
 
     fn is_unusable(&self, edge: usize) -> bool {
@@ -206,7 +211,9 @@ impl Painter<'_> {
             let leg = stroke.leg;
             let (class, link) = match leg.span {
                 Span::Edge(edge) => match picture.sketch.edges[edge].tie {
-                    Tie::Link(id) => ("hop", format!(r#" data-link="{}""#, xml(&network.link_name(id)))),
+                    Tie::Link(id) => {
+                        ("hop", format!(r#" data-link="{}""#, xml(&network.link_name(id))))
+                    }
                     _ => ("hop", String::new()),
                 },
                 Span::Hidden(_) | Span::Skipped(_) => ("hop gap", String::new()),
@@ -236,7 +243,9 @@ impl Painter<'_> {
         }
         let is_lit = self.lit.contains(&index) && self.is_single;
         let is_end = self.ends.contains(&index);
-        for (applies, word) in [(vertex.role != Role::Inner, " boundary"), (is_lit, " lit"), (is_end, " end")] {
+        for (applies, word) in
+            [(vertex.role != Role::Inner, " boundary"), (is_lit, " lit"), (is_end, " end")]
+        {
             class += if applies { word } else { "" };
         }
         if picture.marks == Marks::Specks && (is_lit || is_end) {
@@ -259,9 +268,10 @@ impl Painter<'_> {
                 (format!("of-node{lit}"), format!(r#" data-vertex="{vertex}""#))
             }
             Owner::Edge(edge) => ("weight".into(), format!(r#" data-edge="{edge}""#)),
-            Owner::Region(domain) => {
-                (format!("of-region t{}", self.tint(domain)), format!(r#" data-domain="{}""#, domain.0))
-            }
+            Owner::Region(domain) => (
+                format!("of-region t{}", self.tint(domain)),
+                format!(r#" data-domain="{}""#, domain.0),
+            ),
             Owner::EndPoint => ("of-end".into(), String::new()),
             Owner::Route(index) => (format!("of-answer number r{index}"), String::new()),
             Owner::Gap => ("of-answer weight".into(), String::new()),

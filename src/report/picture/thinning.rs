@@ -156,7 +156,8 @@ impl Chooser<'_> {
             self.wanted.extend(crossing.link);
             for (domain, mut node) in crossing.ends {
                 self.nodes.insert(node);
-                while let Some(&(_, Some((previous, link)))) = reaches[domain.index()].found.get(&node)
+                while let Some(&(_, Some((previous, link)))) =
+                    reaches[domain.index()].found.get(&node)
                 {
                     self.wanted.push(link);
                     self.nodes.insert(previous);

@@ -52,7 +52,12 @@ struct Judge<'a> {
 }
 
 impl<'a> Judge<'a> {
-    fn new(sketch: &Sketch, distances: &'a Distances, all: &[Separation], spine: &'a [usize]) -> Self {
+    fn new(
+        sketch: &Sketch,
+        distances: &'a Distances,
+        all: &[Separation],
+        spine: &'a [usize],
+    ) -> Self {
         let ordered = |[a, b]: [usize; 2]| [a.min(b), a.max(b)];
         let mut edges: Vec<_> = sketch.edges.iter().map(|edge| ordered(edge.ends)).collect();
         edges.sort_unstable();
@@ -119,7 +124,8 @@ impl<'a> Judge<'a> {
         let collisions = spots.iter().filter(|&&other| collide(other, spots[vertex])).count() - 1;
         let shortfall: f64 = self.separations[vertex].iter().map(|it| it.shortfall(spots)).sum();
         let hops = self.spine.windows(2).filter(|hop| hop.contains(&vertex));
-        let backward: f64 = hops.map(|hop| (spots[hop[0]].x - spots[hop[1]].x + 0.3).max(0.0)).sum();
+        let backward: f64 =
+            hops.map(|hop| (spots[hop[0]].x - spots[hop[1]].x + 0.3).max(0.0)).sum();
         self.distances.stress(vertex, spots)
             + COLLISION * collisions as f64
             + OUT_OF_REGION * shortfall

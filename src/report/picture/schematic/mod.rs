@@ -53,10 +53,10 @@ pub fn place(sketch: &Sketch, spacing: &Spacing) -> (Vec<Point>, Arrangement) {
     let best = (0..attempts).map(attempt).min_by(|a, b| a.0.total_cmp(&b.0));
     let (_, spots, separations) = best.unwrap_or_default();
     let arrangement = match chain {
-Some(_) if is_folded => Arrangement::Folded,
-Some(_) => Arrangement::Row,
-None => Arrangement::Grid,
-};
+        Some(_) if is_folded => Arrangement::Folded,
+        Some(_) => Arrangement::Row,
+        None => Arrangement::Grid,
+    };
     (to_pixels(sketch, &spots, &separations, spacing), arrangement)
 }
 
@@ -74,7 +74,11 @@ fn to_pixels(
         for it in separations.iter().filter(|it| it.axis == axis) {
             let between = if it.is_across { axis.of(BETWEEN_REGIONS) + PADDING } else { 12.0 };
             let title = if axis == Axis::Y && !it.is_across { TITLE_ROOM / 2.0 } else { 0.0 };
-            needs.push((it.before, it.after, bulk(it.before, it.after) + PADDING + between + title));
+            needs.push((
+                it.before,
+                it.after,
+                bulk(it.before, it.after) + PADDING + between + title,
+            ));
         }
         if axis == Axis::X {
             for (edge, room) in sketch.edges.iter().zip(spacing.edge_room) {

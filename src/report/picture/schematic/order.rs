@@ -62,7 +62,8 @@ pub fn as_they_lie(sketch: &Sketch, spots: &[Point]) -> Vec<Separation> {
     let mut separations = Vec::new();
     for (index, &(a, here)) in extents.iter().enumerate() {
         for &(b, there) in &extents[index + 1..] {
-            let (apart, bulk) = (there.centre() - here.centre(), (here.size() + there.size()) * 0.5);
+            let (apart, bulk) =
+                (there.centre() - here.centre(), (here.size() + there.size()) * 0.5);
             let clear = |axis: Axis| axis.of(apart).abs() - axis.of(bulk);
             let axis = if clear(Axis::X) >= clear(Axis::Y) { Axis::X } else { Axis::Y };
             let pair = if axis.of(apart) >= 0.0 { [a, b] } else { [b, a] };
@@ -110,7 +111,8 @@ impl Chain {
         let mut adjacent: BTreeMap<DomainId, BTreeSet<DomainId>> =
             sketch.members.keys().map(|&domain| (domain, BTreeSet::new())).collect();
         let domains_of = |vertex: usize| &sketch.vertices[vertex].domains;
-        let apart = |&[a, b]: &[usize; 2]| !domains_of(a).iter().any(|it| domains_of(b).contains(it));
+        let apart =
+            |&[a, b]: &[usize; 2]| !domains_of(a).iter().any(|it| domains_of(b).contains(it));
         let crossings = sketch.edges.iter().map(|edge| edge.ends).filter(apart);
         for [a, b] in crossings.chain((0..sketch.vertices.len()).map(|abr| [abr, abr])) {
             for &here in domains_of(a) {

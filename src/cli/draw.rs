@@ -1,0 +1,49 @@
+//! `pcepath draw`: the topology as a picture.
+
+use std::io::{BufWriter, Write};
+use std::path::PathBuf;
+
+use super::{Exit, Streams, files};
+use crate::report::{dot, html, svg};
+
+const EXAMPLES: &str = "\
+Examples:
+  pcepath draw topology.yaml > topology.svg
+  pcepath draw --format html topology.yaml > topology.html
+  pcepath draw --format dot topology.yaml | dot -Tpdf > topology.pdf
+
+To draw a path as well, use `pcepath compute --format svg`.";
+
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Draw {
+    /// The topology file; - is standard input
+    topology: PathBuf,
+    /// The kind of picture
+    #[arg(long, value_enum, default_value_t = Format::Svg, ignore_case = true)]
+    format: Format,
+}
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum Format {
+    /// A still picture; a large network is thinned
+    Svg,
+    /// The same as a page, with pan, zoom and each PCE's view
+    Html,
+    /// Every node and link, for Graphviz
+    Dot,
+}
+
+impl Draw {
+    pub fn run(self, streams: &mut Streams) -> anyhow::Result<Exit> {
+        let network = files::load_topology(&self.topology, streams)?.network;
+        let mut out = BufWriter::new(&mut *streams.stdout);
+        match self.format {
+            Format::Svg => svg::write_network(&network, &mut out)?,
+            Format::Html => html::write_network(&network, &mut out)?,
+            Format::Dot => dot::write_network(&network, &mut out)?,
+        }
+        out.flush()?;
+        Ok(Exit::Success)
+    }
+}
