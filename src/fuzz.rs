@@ -18,3 +18,33 @@ pub fn decode(bytes: &[u8]) {
         assert_eq!(Pdu::decode(&encoded, 0).unwrap().encode().unwrap(), encoded);
     }
 }
+
+/// The topology reader. What it accepts must also be written back to an equal topology.
+pub fn topology(bytes: &[u8]) {
+    use crate::input::{Survey, read_topology, write_topology};
+
+    let Ok(topology) = read_topology(bytes, "fuzz") else { return };
+    Survey::of(&topology.network);
+    for listed in &topology.requests {
+        let _ = listed.spec.resolve(&topology.network, &topology.names);
+    }
+    let written = write_topology(&topology.network, &topology.requests);
+    let again = read_topology(written.as_bytes(), "written").unwrap();
+    assert_eq!(write_topology(&again.network, &again.requests), written);
+}
+
+/// The readers of JSON Lines and CSV requests.
+pub fn requests(bytes: &[u8]) {
+    use std::sync::LazyLock;
+
+    use crate::input::{RequestRows, Topology, read_topology};
+
+    static TOPOLOGY: LazyLock<Topology> = LazyLock::new(|| {
+        read_topology(include_bytes!("../tests/fixtures/version-1/topology.yaml"), "fixture")
+            .unwrap()
+    });
+    for row in RequestRows::new(bytes, "fuzz").flatten() {
+        row.name();
+        let _ = row.parse().and_then(|spec| spec.resolve(&TOPOLOGY.network, &TOPOLOGY.names));
+    }
+}

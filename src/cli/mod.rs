@@ -1,11 +1,13 @@
 //! The command line: the only layer that reads files or writes to streams.
 
+mod check;
 mod decode;
 mod draw;
 mod files;
 mod generate;
 mod import;
 mod request_flags;
+mod schema;
 
 use std::ffi::OsString;
 use std::io::{Read, Write};
@@ -54,6 +56,10 @@ enum Command {
     Generate(generate::Generate),
     /// Draw a topology as SVG, HTML or DOT
     Draw(draw::Draw),
+    /// Validate a topology and its requests, and summarise it
+    Check(check::Check),
+    /// Print the JSON Schema of the topology file, for editors
+    Schema(schema::Schema),
     /// Show PCEP bytes or a capture as text or JSON
     Decode(decode::Decode),
 }
@@ -90,6 +96,8 @@ fn dispatch(command: Command, streams: &mut Streams) -> anyhow::Result<Exit> {
         Command::Generate(generate) => generate.run(streams),
         Command::Draw(draw) => draw.run(streams),
         Command::Decode(decode) => decode.run(streams),
+        Command::Check(check) => check.run(streams),
+        Command::Schema(schema) => schema.run(streams),
     }
 }
 

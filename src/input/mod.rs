@@ -14,6 +14,7 @@ mod number;
 mod request;
 mod scalar;
 mod suggest;
+mod survey;
 mod topology;
 
 pub use encoding::decode_text;
@@ -28,7 +29,8 @@ pub use scalar::{
     parse_whole,
 };
 pub use suggest::unknown;
-pub use topology::{ListedRequest, Topology, read_topology, write_topology};
+pub use survey::Survey;
+pub use topology::{ListedRequest, TOPOLOGY_SCHEMA, Topology, read_topology, write_topology};
 
 fn sorted_set<T: Ord>(mut items: Vec<T>) -> Vec<T> {
     items.sort_unstable();

@@ -1,5 +1,6 @@
 //! Every integration test, in one binary so that the suite links once.
 
+mod input;
 mod manual;
 mod oracle;
 mod procedures;

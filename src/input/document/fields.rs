@@ -31,6 +31,15 @@ fn repeated(key: Value) -> Misread {
     key.error(invalid!("the key {} is repeated", shown(key.as_text().unwrap_or_default())))
 }
 
+fn unknown_key<K: Choice>(text: &str, value: Value) -> Invalid {
+    let cause = unknown("key", text, K::ALL.iter().map(|key| key.keyword()));
+    // Within braces YAML splits `bandwidth: 2,5G` and `to: Paris, FR` at the comma.
+    if value.as_text() == Some("") {
+        return invalid!("{cause} (it has no value: quote a value that holds a comma)");
+    }
+    cause
+}
+
 impl<'d> Value<'d> {
     pub fn fields<K: Choice + PartialEq>(
         self,
@@ -88,7 +97,7 @@ impl<'d, K: Choice + PartialEq> Fields<'d, K> {
                     self.cells[slot] = value.index as u32;
                 }
             } else if text != MERGE_KEY {
-                let cause = unknown("key", text, K::ALL.iter().map(|key| key.keyword()));
+                let cause = unknown_key::<K>(text, value);
                 return Err(key.error(cause.under(format_args!("in {}", self.what))));
             } else if merged.replace(value).is_some() {
                 return Err(repeated(key));

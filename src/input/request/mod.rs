@@ -10,3 +10,6 @@ mod spec;
 pub(super) use keys::{ReoptimizeKey, RequestKey};
 pub use rows::{RequestRows, Row};
 pub use spec::{ReoptimizeSpec, RequestSpec, parse_reoptimize};
+
+#[cfg(test)]
+mod tests;

@@ -7,6 +7,7 @@ use super::addresses::UNASSIGNED;
 use super::keys::{DomainKey, NodeKey};
 use crate::input::document::{Fields, Misread, Value};
 use crate::input::scalar::*;
+use crate::input::survey::boundary_flags;
 use crate::input::{Invalid, invalid, shown};
 use crate::model::*;
 
@@ -133,12 +134,7 @@ impl Builder {
         if domains.iter().all(|fields| fields.get(DomainKey::ExcludeBoundary).is_none()) {
             return Ok(());
         }
-        let nodes = self.network.nodes.iter();
-        let mut on_boundary: Vec<bool> = nodes.map(|node| node.domains.len() > 1).collect();
-        for link in self.network.links.iter().filter(|link| link.domain.is_none()) {
-            on_boundary[link.from.index()] = true;
-            on_boundary[link.to.index()] = true;
-        }
+        let on_boundary = boundary_flags(&self.network);
         for (index, fields) in domains.iter().enumerate() {
             let domain = DomainId::new(index);
             for item in fields.items(DomainKey::ExcludeBoundary) {

@@ -6,8 +6,10 @@ mod keys;
 mod link_names;
 mod links;
 mod pces;
+mod schema;
 mod writer;
 
+pub use schema::TOPOLOGY_SCHEMA;
 pub use writer::write_topology;
 
 use self::addresses::{GivenAddresses, UNASSIGNED};
@@ -148,3 +150,6 @@ impl Builder {
         color
     }
 }
+
+#[cfg(test)]
+mod tests;

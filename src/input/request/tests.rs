@@ -1,0 +1,133 @@
+//! What the readers make of good requests. tests/suite/input has the errors, through the binary.
+
+use std::io::{self, Read};
+
+use super::*;
+use crate::input::{Topology, read_topology};
+use crate::model::*;
+
+const TOPOLOGY: &[u8] = include_bytes!("../../../tests/fixtures/version-1/topology.yaml");
+const JSON_LINES: &[u8] = include_bytes!("../../../tests/fixtures/version-1/requests.jsonl");
+const CSV: &[u8] = include_bytes!("../../../tests/fixtures/version-1/requests.csv");
+
+/// Gives one byte at a time, as the slowest pipe would.
+struct Trickle<'b>(&'b [u8]);
+
+impl Read for Trickle<'_> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        self.0.read(&mut buffer[..1])
+    }
+}
+
+/// A pipe whose writer has paused.
+struct Stalled;
+
+impl Read for Stalled {
+    fn read(&mut self, _: &mut [u8]) -> io::Result<usize> {
+        panic!("waited for input that was not needed");
+    }
+}
+
+fn specs(bytes: &[u8]) -> Vec<RequestSpec> {
+    let parse = |reader: &mut dyn Read| -> Vec<_> {
+        RequestRows::new(reader, "rows").map(|row| row.unwrap().parse().unwrap()).collect()
+    };
+    let at_once = parse(&mut &*bytes);
+    assert_eq!(parse(&mut Trickle(bytes)), at_once);
+    at_once
+}
+
+fn resolve(json: &str) -> Request {
+    let Topology { network, names, .. } = read_topology(TOPOLOGY, "net.yaml").unwrap();
+    specs(json.as_bytes())[0].resolve(&network, &names).unwrap()
+}
+
+#[test]
+fn yaml_json_lines_and_csv_say_the_same() {
+    let listed = read_topology(TOPOLOGY, "net.yaml").unwrap().requests;
+    let listed: Vec<_> = listed.into_iter().map(|listed| listed.spec).collect();
+    assert_eq!(specs(JSON_LINES), listed);
+    assert_eq!(specs(CSV), listed);
+}
+
+#[test]
+fn rows_read_the_same_however_they_were_saved() {
+    let json = r#"{"from": "Köln, DE", "to": ["A", "B"], "bandwidth": "2.5G", "max_hops": 4}"#;
+    let csv = "from,to,bandwidth,max_hops\n\"Köln, DE\",A|B,2.5G,4\n";
+    let marked = format!("\u{feff}{}", csv.replace('\n', "\r\n"));
+    let texts = [
+        csv,
+        &marked,
+        &csv.replace('\n', "\r"),
+        csv.trim_end(),
+        "sep=;\nDemands, Q3;;;\n\nFrom;TO;Bandwidth;Max Hops;\n;;;;\nKöln, DE;A | B;2,5 Gbps;4,0;\n\n",
+        "from\tto\tvia\tbandwidth\tmax-hops\nKöln, DE\t[A, B]\t\t2.5E+09\t4\n",
+        " from , to , bandwidth , maxHops \n \"Köln, DE\" , \"[\"\"A\"\", \"\"B\"\"]\" , \"2,5G\" , 4 \n",
+        ",from,to,bandwidth,max_hops\n0,\"Köln, DE\",A|B,2500000000.0,4.0\n",
+        &format!("# a comment\n\n {} \r\n\r\n", json.replace("\"from", "\"via\": null, \"FROM")),
+    ];
+    let mut saved: Vec<Vec<u8>> = texts.iter().map(|text| text.as_bytes().to_vec()).collect();
+    saved.push(marked.encode_utf16().flat_map(u16::to_le_bytes).collect());
+    saved.push(json.encode_utf16().flat_map(u16::to_be_bytes).collect());
+    saved.push(encoding_rs::WINDOWS_1252.encode(csv).0.into_owned());
+    for bytes in saved {
+        assert_eq!(specs(&bytes), specs(json.as_bytes()), "{}", String::from_utf8_lossy(&bytes));
+    }
+}
+
+#[test]
+fn a_row_is_yielded_without_waiting_for_the_next() {
+    for (arrived, line) in [
+        ("{\"from\": \"S\"}\n\n{\"fr", 1),
+        ("from,to\r\nS,T\r", 2),
+        ("name,from\n\"two\nlines\",S\n,\n\"open\n", 2),
+    ] {
+        let mut rows = RequestRows::new(arrived.as_bytes().chain(Stalled), "pipe");
+        let row = rows.next().unwrap().unwrap();
+        assert_eq!((row.line, row.parse().unwrap().from), (line, vec!["S".to_owned()]));
+        assert!(!rows.is_ready());
+    }
+}
+
+#[test]
+fn a_stray_quote_spoils_only_its_own_row() {
+    let csv = "name,from\n\"a,S\nb,S\n\"c\nd\",S\n\"e,S\nf,S";
+    let rows = RequestRows::new(csv.as_bytes(), "rows").map(Result::unwrap);
+    let read: Vec<_> = rows.map(|row| (row.line, row.parse().ok().and(row.name()))).collect();
+    let good = |name: &str| Some(name.to_owned());
+    assert_eq!(read, [(2, None), (3, good("b")), (4, good("c\nd")), (6, None), (7, good("f"))]);
+}
+
+#[test]
+fn flags_override_each_key_and_leave_the_rest() {
+    let all = specs(JSON_LINES);
+    for spec in &all {
+        assert_eq!(RequestSpec::default().overridden_by(spec), *spec);
+        assert_eq!(spec.clone().overridden_by(&RequestSpec::default()), *spec);
+    }
+    let flags =
+        RequestSpec { bidirectional: Some(false), to: vec!["A".into()], ..Default::default() };
+    let overridden = all[4].clone().overridden_by(&flags);
+    assert_eq!((overridden.bidirectional, overridden.to), (Some(false), flags.to));
+}
+
+#[test]
+fn lists_are_sorted_or_kept_in_order_as_the_model_needs() {
+    let request = resolve(
+        r#"{"from": ["B", "S", "192.0.2.3"], "to": "T", "via": ["D", "A"], "exclude_nodes": ["L", "C", "L"], "exclude_srlgs": [9, 2], "exclude_any": ["maintenance"]}"#,
+    );
+    let nodes = |ends: &[Endpoint]| ends.iter().map(|end| end.node.0).collect::<Vec<_>>();
+    assert_eq!((nodes(&request.sources), nodes(&request.via)), (vec![2, 0], vec![4, 1]));
+    assert_eq!(request.filter.exclude_nodes, [NodeId(3), NodeId(6)]);
+    assert_eq!(request.filter.exclude_srlgs, [Srlg(2), Srlg(9)]);
+    assert_eq!(request.filter.exclude_any, []);
+}
+
+#[test]
+fn reoptimized_links_become_arcs_in_the_direction_of_the_lsp() {
+    let request = resolve(
+        r#"{"from": ["A", "C"], "to": "S", "bandwidth": 5, "reoptimize": {"links": ["peering-1", "S-A"]}}"#,
+    );
+    let arcs = [LinkId(4), LinkId(0)].map(|link| ArcId::forward(link).reversed()).to_vec();
+    assert_eq!(request.filter.reoptimize, Some(Reoptimize { arcs, bandwidth: Bandwidth(5) }));
+}

@@ -1,0 +1,67 @@
+//! The JSON Schema of the topology file. It describes the usual spellings; the reader takes more.
+
+pub const TOPOLOGY_SCHEMA: &str = include_str!("schema.json");
+
+#[cfg(test)]
+mod tests {
+    use serde_json::Value;
+
+    use super::super::keys::*;
+    use super::*;
+    use crate::input::request::{ReoptimizeKey, RequestKey};
+    use crate::input::sorted_set;
+    use crate::model::*;
+
+    /// The keys of the object, or the strings of the array, at a JSON pointer into the schema.
+    fn listed(pointer: &str) -> Vec<String> {
+        let schema: Value = serde_json::from_str(TOPOLOGY_SCHEMA).unwrap();
+        sorted_set(match schema.pointer(pointer).unwrap() {
+            Value::Object(map) => map.keys().cloned().collect(),
+            list => serde_json::from_value(list.clone()).unwrap(),
+        })
+    }
+
+    fn some<C: Choice>(keep: fn(C) -> bool) -> Vec<String> {
+        sorted_set(C::ALL.iter().filter(|&&it| keep(it)).map(|it| it.keyword().into()).collect())
+    }
+
+    fn all<C: Choice>() -> Vec<String> {
+        some::<C>(|_| true)
+    }
+
+    #[test]
+    fn it_has_exactly_the_keys_of_the_reader() {
+        assert_eq!(listed("/properties"), all::<TopKey>());
+        for (definition, keys) in [
+            ("timing", all::<TimingKey>()),
+            ("domain", all::<DomainKey>()),
+            ("node", all::<NodeKey>()),
+            ("link", all::<LinkKey>()),
+            ("defaults", some(LinkKey::has_default)),
+            ("reverse", some(LinkKey::is_directional)),
+            ("pce", all::<PceKey>()),
+            ("parent", some(PceKey::suits_parent)),
+            ("procedures", some(|procedure: Procedure| procedure != Procedure::Flat)),
+            ("data_structures", all::<StructureKey>()),
+            ("request", all::<RequestKey>()),
+            ("reoptimize", all::<ReoptimizeKey>()),
+        ] {
+            assert_eq!(listed(&format!("/definitions/{definition}/properties")), keys);
+        }
+    }
+
+    #[test]
+    fn it_has_exactly_the_choices_of_the_reader() {
+        let structures = DataStructure::KNOWN.iter().map(|&(_, name)| name.into()).collect();
+        for (place, choices) in [
+            ("support", all::<Support>()),
+            ("structure", sorted_set(structures)),
+            ("pce/properties/confidential", all::<Confidentiality>()),
+            ("request/properties/metric", all::<Metric>()),
+            ("request/properties/diverse", all::<Diversity>()),
+            ("request/properties/objective", all::<Objective>()),
+        ] {
+            assert_eq!(listed(&format!("/definitions/{place}/enum")), choices);
+        }
+    }
+}

@@ -1,0 +1,18 @@
+//! Reading topologies and requests: the summary, the errors and the limits.
+
+mod check;
+mod limits;
+mod request_errors;
+mod topology_errors;
+
+use crate::support::Run;
+
+const EVERY_KEY: &str = "tests/fixtures/version-1/topology.yaml";
+
+/// The run ended as bad input, at `place`, for a reason that mentions `cause`.
+#[track_caller]
+fn assert_refused(run: &Run, place: &str, cause: &str) {
+    assert_eq!((run.code, run.stdout.as_str()), (2, ""), "{cause}: {run:?}");
+    assert!(run.stderr.starts_with(&format!("error: {place}")), "{place}: {run:?}");
+    assert!(run.stderr.contains(cause), "{cause}: {run:?}");
+}

@@ -1,0 +1,135 @@
+//! A bad topology is refused with the file, the line and the cause.
+
+use super::assert_refused;
+use crate::support::{in_process, pcepath};
+
+const GOOD: &str = "\
+domains:
+  - id: AS1
+    asn: 1
+    nodes: [S, Paris, {id: B, router_id: 192.0.2.1}]
+    links:
+      - {from: S, to: Paris}
+  - id: AS2
+    nodes: [T]
+";
+
+#[track_caller]
+fn assert_fault(topology: &str, line: usize, cause: &str) {
+    assert_refused(&in_process(&["check", "-"], topology), &format!("<stdin>:{line}:"), cause);
+}
+
+#[test]
+fn a_bad_link() {
+    for (link, cause) in [
+        ("{from: S, to: B, metric: 1, metric: 50}", "the key `metric` is repeated"),
+        ("{from: S, to: B, metric: 1, Metric: 50}", "the key `Metric` is repeated"),
+        ("{from: S, to: B, metrc: 1}", "unknown key `metrc`; did you mean `metric`?"),
+        ("{from: S, to: paris}", "unknown node `paris`; did you mean `Paris`?"),
+        ("{from: S}", "a link needs `to`"),
+        ("{from: S, to: S}", "joins `S` to itself"),
+        ("{from: S, to: T}", "`T` is not in domain `AS1`; a link between domains goes in"),
+        ("{from: S, to: [B]}", "expected a single value, but found a list"),
+        ("[S, B]", "expected a link as a map"),
+        ("{from: S, to: B, metric: 4294967296}", "metric: `4294967296` is not a whole number"),
+        ("{from: S, to: B, metric: 4.5}", "metric: `4.5` is not a whole number"),
+        ("{from: S, to: B, metric: -1}", "metric: `-1` is not a whole number"),
+        ("{from: S, to: B, delay: 5}", "delay: `5` is ambiguous without a unit"),
+        ("{from: S, to: B, bandwidth: 1GB/s}", "means bytes"),
+        ("{from: S, to: B, bandwidth: 2,5G}", "quote a value that holds a comma"),
+        ("{from: S, to: B, srlgs: [duct]}", "srlgs: `duct` is not a whole number"),
+        ("{from: S, to: B, oneway: maybe}", "neither true nor false"),
+        ("{from: S, to: B, oneway: true, reverse: {metric: 2}}", "has no `reverse`"),
+        ("{from: S, to: B, reverse: {to: S}}", "`reverse` cannot have `to`"),
+        ("{from: S, to: B, to_address: 10.1}", "not an IPv4 address"),
+        ("{<<: 5, from: S, to: B}", "expected a link as a map"),
+        ("{from: S, to: !router B}", "tags are not supported"),
+        ("{from: *s, to: B}", "unknown anchor"),
+        ("{from: &a S, to: &a B}", "the anchor `&a` is defined twice"),
+        ("{from: S, to: \u{1}}", "control character"),
+    ] {
+        assert_fault(&GOOD.replace("{from: S, to: Paris}", link), 6, cause);
+    }
+}
+
+#[test]
+fn a_bad_domain() {
+    for (domain, cause) in [
+        ("{id: AS1, nodes: [X]}", "already a domain named `AS1`"),
+        ("{nodes: [X]}", "a domain needs `id`"),
+        ("{id: AS3}", "domain `AS3` needs `nodes`"),
+        ("{id: AS3, nodes: [X, X]}", "`X` is listed twice"),
+        ("{id: AS3, nodes: ['']}", "expected a name"),
+        ("{id: AS3, asn: 3, nodes: [S]}", "`S` is in `AS1` (asn 1) and in `AS3` (asn 3)"),
+        ("{id: AS3, nodes: [{id: X, router_id: 192.0.2.1}]}", "already belongs to `B`"),
+        ("{id: AS3, nodes: [{id: B, router_id: 192.0.2.2}]}", "already has router id"),
+        ("{id: AS3, nodes: [{id: X, lat: 1}]}", "both `lat` and `lon`"),
+        ("{id: AS3, nodes: [{id: X, lat: 91, lon: 0}]}", "lat: `91` is not a number from -90"),
+        ("{id: AS3, nodes: [X], metric_scale: 0}", "metric_scale: `0`"),
+        ("{id: AS3, nodes: [X], color_map: {a: b, a: c}}", "the key `a` is repeated"),
+        ("{id: AS3, nodes: [X, T], exclude_boundary: [X]}", "`X` is not a boundary node of `AS3`"),
+        (
+            "{id: AS3, nodes: [X, Y], metric_scale: 4e9, links: [{from: X, to: Y, metric: 4e9}]}",
+            "a cost could overflow",
+        ),
+    ] {
+        assert_fault(&format!("{GOOD}  - {domain}\n"), 9, cause);
+    }
+}
+
+#[test]
+fn a_bad_section() {
+    for (section, cause) in [
+        ("version: 2\nnew_key: 1", "version `2`, but this pcepath reads only version 1"),
+        ("link: []", "did you mean `links`?"),
+        ("domains: []", "the key `domains` is repeated"),
+        ("\tname: x", "indent with spaces"),
+        ("--- {name: other}", "a second YAML document"),
+        ("defaults: {id: x}", "`defaults` cannot have `id`"),
+        ("timing: {latency: 1}", "latency: `1` is ambiguous"),
+        ("links: [{from: S, to: B}]", "both in `AS1`; list their link under that domain"),
+        ("links: [{id: x, from: S, to: T}, {id: x, from: B, to: T}]", "already a link named `x`"),
+        ("parent: {confidential: loose}", "`parent` cannot have `confidential`"),
+        ("pces: [{id: P}]", "a PCE needs `domains`"),
+        ("pces: [{id: PCC, domains: AS1}]", "the name `PCC` is taken"),
+        ("pces: [{domains: [AS3]}]", "unknown domain `AS3`; did you mean `AS1` or `AS2`?"),
+        ("pces: [{domains: AS1}, {domains: AS1}]", "`AS1` already has a PCE"),
+        ("pces: [{domains: AS1, up: false, silent: true}]", "a `silent` PCE is up"),
+        ("pces: [{domains: AS1, sessions: [PCE-AS22]}]", "did you mean `PCE-AS2`?"),
+        ("pces: [{domains: AS1, refuses: [AS1]}]", "this PCE itself"),
+        ("pces: [{domains: AS1, confidential: path-keys}]", "did you mean `path-key`?"),
+        ("pces: [{domains: AS1, procedures: {brcp: unsupported}}]", "did you mean `brpc`?"),
+        ("pces: [{domains: AS1, data_structures: {supported: [path-list]}}]", "supports `vspt`"),
+        ("pces: [{domains: AS1, data_structures: {allowed: []}}]", "at least one"),
+        (
+            "pces: [{domains: AS1, data_structures: {allowed: [vspt], default: path-list}}]",
+            "`path-list` is not among the allowed",
+        ),
+        ("requests: [{from: S, to: T, max_hop: 2}]", "did you mean `max_hops`?"),
+        ("requests: [{from: S, to: Pari}]", "to: unknown node `Pari`; did you mean `Paris`?"),
+    ] {
+        assert_fault(&format!("{GOOD}{section}\n"), 9, cause);
+    }
+}
+
+#[test]
+fn a_file_that_is_no_topology() {
+    assert_fault("", 1, "the file is empty");
+    assert_fault("name: x", 1, "needs `domains`");
+    assert_fault("<graphml/>", 1, "`pcepath import` converts");
+    assert_fault("{\"domains\": [\n{\"id\": \"X\"", 2, "not valid JSON: it ends before");
+    assert_fault("{\"domains\": [\n{\"id\" \"X\"}]}", 2, "not valid JSON: expected `:`");
+    assert_refused(&pcepath(&["check", "no-such.yaml"], ""), "cannot read no-such.yaml", "No such");
+}
+
+#[test]
+fn the_place_counts_characters_in_yaml_and_json_with_any_line_ending() {
+    let yaml = "domains:\n- id: é\n  nodes: [é, é]\n";
+    let json = "{\"domains\": [\n{\"id\": \"é\", \"nodes\":\n[\"é\",       \"é\"]}]}";
+    for text in [yaml, json] {
+        for ending in ["\n", "\r\n", "\r"] {
+            let run = in_process(&["check", "-"], text.replace('\n', ending));
+            assert_refused(&run, "<stdin>:3:14: ", "listed twice");
+        }
+    }
+}
