@@ -5,6 +5,7 @@
 #![allow(dead_code, unused_imports)]
 
 mod cli;
+mod cspf;
 #[cfg(fuzzing)]
 pub mod fuzz;
 mod input;

@@ -49,6 +49,11 @@ dense_id! {
     GateId
 }
 
+impl GateId {
+    /// Stands for every destination that is no boundary node. Boundary nodes count from 1.
+    pub const DESTINATION: Self = Self(0);
+}
+
 /// A shared risk link group, by its number.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Srlg(pub u32);

@@ -183,6 +183,15 @@ impl Network {
         }
     }
 
+    /// `None` for the PCC and the reference, which have no configuration.
+    pub fn config(&self, speaker: Speaker) -> Option<&PceConfig> {
+        match speaker {
+            Speaker::Pce(pce) => Some(self.pce(pce)),
+            Speaker::Parent => Some(&self.parent),
+            Speaker::Pcc | Speaker::Flat => None,
+        }
+    }
+
     pub fn speaker_name(&self, speaker: Speaker) -> &str {
         match speaker {
             Speaker::Pcc => "PCC",

@@ -33,6 +33,29 @@ impl Add for Metrics {
     }
 }
 
+/// Which end of the LSP a tree or a search grows from.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Direction {
+    /// From the source.
+    Forward,
+    /// From the destination.
+    Backward,
+}
+
+impl Direction {
+    pub fn opposite(self) -> Self {
+        self.order(Self::Backward, Self::Forward).0
+    }
+
+    /// Two things given in the LSP's order, in the order in which this direction meets them.
+    pub fn order<T>(self, upstream: T, downstream: T) -> (T, T) {
+        match self {
+            Self::Forward => (upstream, downstream),
+            Self::Backward => (downstream, upstream),
+        }
+    }
+}
+
 /// One step of a path, in the LSP's direction.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Hop {
@@ -108,6 +131,11 @@ impl Path {
         self.hops.last().map_or(self.start, |hop| hop.node)
     }
 
+    /// The end at which the path grows.
+    pub fn tip(&self, direction: Direction) -> NodeId {
+        direction.order(self.end(), self.start).0
+    }
+
     /// The nodes that are not hidden.
     pub fn nodes(&self) -> impl Iterator<Item = NodeId> + '_ {
         std::iter::once(self.start).chain(self.hops.iter().map(|hop| hop.node))
@@ -156,8 +184,40 @@ impl Offer {
         Self { cost, paths: paths.into_iter().collect(), sequence: None }
     }
 
+    /// The same offer with its paths in ascending order of cost.
+    pub fn cheapest_first(mut self) -> Self {
+        self.paths.sort_by_key(|path| path.total);
+        self
+    }
+
     /// What orders offers: cost, then hops.
     pub fn rank(&self) -> (Cost, u32) {
         (self.cost, self.paths.iter().map(|path| path.total.hops).sum())
+    }
+}
+
+/// Paths across one domain that start at the same node.
+#[derive(Debug, Clone)]
+pub struct Fan {
+    pub start: NodeId,
+    pub paths: Vec<Path>,
+    /// By path: all that a search needs to weigh it, packed close together.
+    pub tips: Vec<Tip>,
+}
+
+#[derive(Debug, Clone, Copy)]
+pub struct Tip {
+    pub gate: GateId,
+    pub node: NodeId,
+    pub total: Metrics,
+}
+
+impl Fan {
+    pub fn new(start: NodeId, ends: impl IntoIterator<Item = (GateId, Path)>) -> Self {
+        let tipped = |(gate, path): (GateId, Path)| {
+            (Tip { gate, node: path.end(), total: path.total }, path)
+        };
+        let (tips, paths) = ends.into_iter().map(tipped).unzip();
+        Self { start, paths, tips }
     }
 }

@@ -43,6 +43,14 @@ pub enum Goal {
 
 impl Goal {
     pub const BEST_PATH: Self = Self::Paths(Count::ONE);
+
+    /// How many offers make the answer.
+    pub fn count(self) -> Count {
+        match self {
+            Self::Paths(count) => count,
+            Self::Pair(_) | Self::Tree(_) => Count::ONE,
+        }
+    }
 }
 
 /// How many loop-free paths are wanted.
@@ -56,6 +64,15 @@ pub enum Count {
 
 impl Count {
     pub const ONE: Self = Self::Cheapest(1);
+
+    /// How many of these costs, in ascending order, are wanted.
+    pub fn among(self, costs: impl Iterator<Item = Cost>) -> usize {
+        let mut costs = costs.peekable();
+        match (self, costs.peek().copied()) {
+            (Self::Cheapest(k), _) => costs.take(k as usize).count(),
+            (Self::EqualCost, least) => costs.take_while(|&cost| Some(cost) == least).count(),
+        }
+    }
 }
 
 choice! {
@@ -141,6 +158,18 @@ impl Filter {
         }
     }
 
+    /// Whether nothing but bandwidth can refuse a link of an allowed domain.
+    pub fn is_bandwidth_only(&self) -> bool {
+        [&self.include_any, &self.include_all, &self.exclude_any]
+            .iter()
+            .all(|colors| colors.is_empty())
+            && self.exclude_nodes.is_empty()
+            && self.exclude_links.is_empty()
+            && self.exclude_srlgs.is_empty()
+            && !self.bidirectional
+            && self.reoptimize.is_none()
+    }
+
     /// The bandwidth that the LSP being reoptimized holds on `arc`.
     pub fn held_on(&self, arc: ArcId) -> Bandwidth {
         let holds = |lsp: &&Reoptimize| {
@@ -155,6 +184,10 @@ impl Filter {
 
     pub fn excludes_node(&self, node: NodeId) -> bool {
         self.exclude_nodes.binary_search(&node).is_ok()
+    }
+
+    pub fn allows(&self, endpoint: &Endpoint) -> bool {
+        self.check_node(endpoint.node, &endpoint.domains).is_ok()
     }
 
     /// Judges a node that lies in `domains`.

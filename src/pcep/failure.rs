@@ -31,10 +31,24 @@ pub enum NoPath {
     Unavailable { pce: Speaker, timed_out: bool },
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Limit {
     Work,
     Sequences,
+}
+
+/// Why a better answer may exist. Of several doubts the greatest is kept.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Doubt {
+    /// A domain picked its exit on its own.
+    PerDomain,
+    /// A least-cost tree has more than eight leaves.
+    ManyLeaves,
+    /// A PCE applied a data structure that holds less than the request needs.
+    Structure,
+    /// A PCE that could not take part was routed around.
+    MissingPce,
+    Limit(Limit),
 }
 
 choice! {

@@ -90,8 +90,8 @@ pub struct PcRep {
     pub place: Option<Place>,
     /// The DS object, when the Supply DS flag asked for it.
     pub structure: Option<DataStructure>,
-    /// False once a PCE has dropped something that a better answer might need.
-    pub exact: bool,
+    /// Set once a PCE has dropped something that a better answer might need.
+    pub doubt: Option<Doubt>,
     pub content: Content,
 }
 
@@ -111,14 +111,6 @@ pub enum Content {
         domain: DomainId,
         fans: Vec<Arc<[Fan]>>,
     },
-}
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Direction {
-    /// Grown from the source.
-    Forward,
-    /// Grown from the destination.
-    Backward,
 }
 
 #[derive(Debug, Clone)]
@@ -270,5 +262,32 @@ impl Content {
             }
             Self::NoPath(_) | Self::Sequences(_) => Vec::new(),
         }
+    }
+}
+
+impl PcRep {
+    /// A reply with no DS object that repeats nothing of its request.
+    pub fn new(
+        id: RequestId,
+        query: &Arc<Query>,
+        content: Content,
+        doubt: Option<Doubt>,
+    ) -> Box<Self> {
+        Box::new(Self {
+            id,
+            query: Arc::clone(query),
+            echo: false,
+            place: None,
+            structure: None,
+            doubt,
+            content,
+        })
+    }
+}
+
+impl Content {
+    /// `offers`, or `why` there are none.
+    pub fn offers_or(offers: Vec<Offer>, why: NoPath) -> Self {
+        if offers.is_empty() { Self::NoPath(why) } else { Self::Paths(offers) }
     }
 }

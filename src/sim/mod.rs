@@ -1,51 +1,106 @@
-//! The simulator.
+//! The simulator: it cuts the network into TEDs, gives each PCE its own, and carries their messages
+//! on a simulated clock.
 
+mod cut;
+mod exchange;
+mod explain;
+mod flat;
 mod outcome;
+mod recorder;
+mod support;
 
+use std::sync::OnceLock;
+
+use cut::Speakers;
 pub use outcome::*;
+pub use support::Refusal;
 
+use crate::cspf::Topography;
 use crate::model::*;
-
-/// A request that a procedure cannot serve. The text names a combination that works.
-#[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
-#[error("{0}")]
-pub struct Refusal(pub String);
+use crate::pce::structure_needed;
+use crate::pcep::Query;
 
 /// The PCEs of one network, ready for requests from any number of threads.
 pub struct Simulator {
     network: Network,
+    /// Both are built on first use: a run needs only one of them.
+    speakers: OnceLock<Speakers>,
+    whole: OnceLock<Topography>,
+    directory: crate::pce::Directory,
 }
 
 impl Simulator {
     pub fn new(network: Network) -> Self {
-        Self { network }
+        let servers = network.domains.iter().map(|domain| domain.pce).collect();
+        let directory = crate::pce::Directory::new(servers, &network.pces, &network.parent);
+        Self { network, speakers: OnceLock::new(), whole: OnceLock::new(), directory }
     }
 
     pub fn network(&self) -> &Network {
         &self.network
     }
 
-    /// `drpc`, or `brpc` for a request that only it can serve.
-    pub fn default_procedure(&self, _request: &Request) -> Procedure {
-        Procedure::Drpc
-    }
-
-    /// Refuses, without running anything, a request that `procedure` cannot serve.
-    pub fn check(&self, _: &Request, _: Procedure, _: &Settings) -> Result<(), Refusal> {
-        Ok(())
+    fn speakers(&self) -> &Speakers {
+        self.speakers.get_or_init(|| Speakers::new(&self.network))
     }
 
     /// Checks the request, then runs it.
     pub fn run(
         &self,
-        _: &Request,
-        _: Procedure,
-        _: &Settings,
-        _: Detail,
+        request: &Request,
+        procedure: Procedure,
+        settings: &Settings,
+        detail: Detail,
     ) -> Result<Outcome, Refusal> {
-        Err(Refusal("the procedures are not built yet".into()))
+        self.check(request, procedure, settings)?;
+        let (mut outcome, tried) =
+            exchange::run(self, self.query(request, procedure, settings), detail);
+        if procedure == Procedure::Drpc && matches!(outcome.answer, Answer::Paths(_)) {
+            self.check_stitcher(settings.stitch, &tried)?;
+        }
+        if detail.explain {
+            outcome.explanation = explain::why(self, request, settings, &outcome);
+        }
+        Ok(outcome)
+    }
+
+    /// The request as the PCC puts it.
+    fn query(&self, request: &Request, procedure: Procedure, settings: &Settings) -> Query {
+        let mut request = request.clone();
+        if let Some((needed, required)) = structure_needed(&request, procedure) {
+            request.structure.get_or_insert(needed);
+            request.structure_required |= required;
+        }
+        if !procedure.follows_sequence() {
+            request.sequence = None;
+        }
+        if procedure != Procedure::Flat {
+            for endpoint in
+                request.sources.iter_mut().chain(&mut request.destinations).chain(&mut request.via)
+            {
+                let open = cut::open_domains(&self.network, endpoint.node);
+                if !open.is_empty() {
+                    endpoint.domains = open;
+                }
+            }
+        }
+        Query { request, procedure, settings: *settings }
     }
 
     /// Changes what is unreserved on one arc, in the network and in the TEDs that hold it.
-    pub fn set_bandwidth(&mut self, _: ArcId, _: Bandwidth) {}
+    pub fn set_bandwidth(&mut self, arc: ArcId, bandwidth: Bandwidth) {
+        let link = &mut self.network.links[arc.link().index()];
+        let Some(te) =
+            (if arc.is_forward() { Some(&mut link.forward) } else { link.reverse.as_mut() })
+        else {
+            return;
+        };
+        te.bandwidth = bandwidth;
+        if let Some(speakers) = self.speakers.get_mut() {
+            speakers.set_bandwidth(&self.network, arc, bandwidth);
+        }
+        if let Some(whole) = self.whole.get_mut() {
+            whole.set_bandwidth(arc, bandwidth);
+        }
+    }
 }

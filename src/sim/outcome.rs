@@ -2,7 +2,7 @@
 
 use crate::model::*;
 use crate::pce::{Note, Purpose};
-use crate::pcep::{Message, NoPath, PcepError};
+use crate::pcep::{Doubt, Message, NoPath, PcepError};
 
 #[derive(Debug, Clone)]
 pub struct Outcome {
@@ -10,6 +10,10 @@ pub struct Outcome {
     pub answer: Answer,
     /// False where a better answer may exist within what was asked.
     pub exact: bool,
+    /// Why it is not exact, where the answer itself does not say.
+    pub doubt: Option<Doubt>,
+    /// The paths as they arrived, if `--expand-keys` then filled in their hidden hops.
+    pub unexpanded: Option<Vec<Offer>>,
     /// The DS object of the answer, when the Supply DS flag asked for it.
     pub structure: Option<DataStructure>,
     pub stats: Stats,

@@ -1,0 +1,130 @@
+//! Dijkstra's algorithm: its queue, and the shortest-path trees that views keep.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+use super::graph::{EdgeId, Vertex};
+use super::view::{Adjacency, Rank, Step, UNREACHED};
+use crate::model::Cost;
+
+/// A priority queue of small integers by rank. Ties go to the lower integer, on every run.
+#[derive(Debug, Default)]
+pub(super) struct Queue(BinaryHeap<Reverse<u128>>);
+
+impl Queue {
+    pub fn push(&mut self, rank: Rank, item: usize) {
+        self.0.push(Reverse(rank << 32 | item as u128));
+    }
+
+    pub fn pop(&mut self) -> Option<(Rank, usize)> {
+        self.0.pop().map(|Reverse(key)| (key >> 32, key as u32 as usize))
+    }
+
+    pub fn least(&self) -> Option<Rank> {
+        self.0.peek().map(|Reverse(key)| key >> 32)
+    }
+
+    pub fn len(&self) -> usize {
+        self.0.len()
+    }
+
+    pub fn clear(&mut self) {
+        self.0.clear();
+    }
+}
+
+/// Lowers `ranks` to the least that can be reached from the entries that are already finite.
+///
+/// `follow` calls its second argument with each state next to the given one, the weight of the move
+/// and a name for it; `improved` hears of every move that lowers a rank.
+pub(super) fn relax_all<Move>(
+    ranks: &mut [Rank],
+    mut follow: impl FnMut(usize, &mut dyn FnMut(usize, Rank, Move)),
+    mut improved: impl FnMut(usize, Move),
+) {
+    let mut queue = Queue::default();
+    for (state, &rank) in ranks.iter().enumerate().filter(|(_, rank)| **rank != UNREACHED) {
+        queue.push(rank, state);
+    }
+    while let Some((rank, state)) = queue.pop() {
+        if rank > ranks[state] {
+            continue;
+        }
+        follow(state, &mut |next, weight, how| {
+            if rank + weight < ranks[next] {
+                ranks[next] = rank + weight;
+                queue.push(rank + weight, next);
+                improved(next, how);
+            }
+        });
+    }
+}
+
+/// The best way between every vertex and the nearest of some roots.
+#[derive(Debug)]
+pub(super) struct ShortestTree {
+    root: Vertex,
+    /// By vertex: its cost, and the step toward the root. A root steps to itself.
+    toward_root: Vec<Step>,
+}
+
+impl ShortestTree {
+    pub fn grow(adjacency: &Adjacency, roots: &[Vertex]) -> Self {
+        Self::grow_within(adjacency, roots, |_| true, None)
+    }
+
+    /// Uses only the steps that are `allowed`, and is complete only as far as `goal`.
+    pub fn grow_within(
+        adjacency: &Adjacency,
+        roots: &[Vertex],
+        allowed: impl Fn(&Step) -> bool,
+        goal: Option<Vertex>,
+    ) -> Self {
+        let count = adjacency.vertex_count();
+        let mut toward_root = vec![Step { to: Vertex(0), edge: EdgeId(0), cost: Cost::MAX }; count];
+        let mut ranks = vec![UNREACHED; count];
+        let mut queue = Queue::default();
+        for &root in roots {
+            ranks[root.index()] = 0;
+            toward_root[root.index()] = Step { to: root, edge: EdgeId(0), cost: 0 };
+            queue.push(0, root.index());
+        }
+        while let Some((rank, index)) = queue.pop() {
+            let vertex = Vertex::new(index);
+            if rank > ranks[index] {
+                continue;
+            } else if goal == Some(vertex) {
+                break;
+            }
+            for step in adjacency.from(vertex) {
+                let (next, reached) = (step.to.index(), rank + step.rank());
+                if reached < ranks[next] && allowed(step) {
+                    ranks[next] = reached;
+                    toward_root[next] =
+                        Step { to: vertex, edge: step.edge, cost: (reached >> 32) as Cost };
+                    queue.push(reached, next);
+                }
+            }
+        }
+        Self { root: roots.first().copied().unwrap_or(Vertex(0)), toward_root }
+    }
+
+    /// The first of its roots.
+    pub fn root(&self) -> Vertex {
+        self.root
+    }
+
+    pub fn cost(&self, vertex: Vertex) -> Option<Cost> {
+        Some(self.toward_root[vertex.index()].cost).filter(|&cost| cost != Cost::MAX)
+    }
+
+    /// The edges from `vertex` to its root.
+    pub fn climb(&self, mut vertex: Vertex) -> impl Iterator<Item = EdgeId> + '_ {
+        std::iter::from_fn(move || {
+            let step = self.toward_root[vertex.index()];
+            let climbs = step.cost != Cost::MAX && step.to != vertex;
+            vertex = step.to;
+            climbs.then_some(step.edge)
+        })
+    }
+}

@@ -1,0 +1,316 @@
+//! The best loop-free walk of one class, from the target inward to a seed.
+//!
+//! Labels record which vertices they have visited only for vertices that an earlier try visited
+//! twice (decremental state-space relaxation). Most searches need no such vertex.
+
+use super::stages::{Measure, Stages, State};
+use crate::cspf::Budget;
+use crate::cspf::dijkstra::Queue;
+use crate::cspf::graph::{EdgeId, Vertex};
+use crate::cspf::view::{Rank, rank_of};
+use crate::model::*;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Move {
+    Edge(EdgeId),
+    /// Joining a seed, which ends the walk.
+    Seed(u32),
+}
+
+pub struct Walk {
+    pub moves: Vec<Move>,
+    /// The seed's metrics included.
+    pub total: Metrics,
+}
+
+/// The walks that begin with `fixed` and go on with none of `barred`.
+#[derive(Clone)]
+pub struct Class {
+    fixed: Vec<EdgeId>,
+    barred: Vec<Move>,
+    /// Where `fixed` leads, and at what price.
+    state: State,
+    so_far: Metrics,
+}
+
+impl Class {
+    pub fn everything(start: State) -> Self {
+        Self { fixed: Vec::new(), barred: Vec::new(), state: start, so_far: Metrics::default() }
+    }
+
+    /// Disjoint classes that together hold every walk of this one but `walk`.
+    pub fn without<'a>(
+        mut self,
+        walk: &'a Walk,
+        stages: &'a Stages,
+    ) -> impl Iterator<Item = Class> + 'a {
+        walk.moves[self.fixed.len()..].iter().map(move |&step| {
+            let mut part = self.clone();
+            part.barred.push(step);
+            if let Move::Edge(edge) = step {
+                self.fixed.push(edge);
+                self.barred.clear();
+                self.state = stages.across(self.state, edge);
+                self.so_far = self.so_far + stages.lens.metrics(edge);
+            }
+            part
+        })
+    }
+
+    pub fn lower_bound(&self, stages: &Stages) -> Option<Rank> {
+        let open = |step| !self.barred.contains(&step);
+        let onward = stages
+            .inward(self.state)
+            .filter(|&(edge, _)| open(Move::Edge(edge)))
+            .filter_map(|(edge, next)| {
+                Some(stages.outlook(next, self.so_far + stages.lens.metrics(edge))?.0)
+            });
+        let seeds = stages.seeds_at(self.state).iter().filter(|&&seed| open(Move::Seed(seed)));
+        let joined =
+            seeds.map(|&seed| rank_of((self.so_far + stages.seeds[seed as usize].total).rank()));
+        onward.chain(joined).min()
+    }
+}
+
+/// One bit for each watched vertex.
+type Visited = u128;
+
+struct Label {
+    state: State,
+    so_far: Metrics,
+    visited: Visited,
+    /// The label before and the move from it; `None` for the first.
+    came: Option<(u32, Move)>,
+    /// The label settled before this one at the same state.
+    rival: Option<u32>,
+}
+
+/// Scratch space and the settings of the present target.
+pub struct Search {
+    start: State,
+    /// By vertex: avoided, or already on the fixed part of the class.
+    closed: Vec<bool>,
+    avoided: Vec<Vertex>,
+    /// By seed.
+    seed_avoided: Vec<bool>,
+    watched: Vec<Vertex>,
+    labels: Vec<Label>,
+    /// By state: the label settled there last.
+    settled: Vec<Option<u32>>,
+    queue: Queue,
+}
+
+/// What a new label costs in steps of the budget, which so bounds memory too.
+const LABEL_STEPS: usize = 4;
+
+impl Search {
+    pub fn new(stages: &Stages) -> Self {
+        Self {
+            start: State { vertex: Vertex(0), passed: 0 },
+            closed: vec![false; stages.lens.graph.vertex_count()],
+            avoided: Vec::new(),
+            seed_avoided: Vec::new(),
+            watched: Vec::new(),
+            labels: Vec::new(),
+            settled: vec![None; stages.state_count()],
+            queue: Queue::default(),
+        }
+    }
+
+    pub fn begin(&mut self, stages: &Stages, start: State, avoid: &[NodeId]) {
+        self.start = start;
+        self.watched.clear();
+        self.avoided = avoid.iter().filter_map(|&node| stages.lens.graph.vertex(node)).collect();
+        let touches =
+            |seed: &Path| !avoid.is_empty() && seed.nodes().any(|node| avoid.contains(&node));
+        self.seed_avoided = stages.seeds.iter().map(touches).collect();
+    }
+
+    /// The cheapest walk of all, if it happens to meet every rule. It costs no budget.
+    pub fn obvious_walk(&self, stages: &Stages) -> Option<Walk> {
+        self.descend(stages, Measure::Cost)
+    }
+
+    /// A walk that meets every rule, for when the budget has run out.
+    pub fn any_walk(&self, stages: &Stages) -> Option<Walk> {
+        stages.measures().find_map(|measure| self.descend(stages, measure))
+    }
+
+    fn descend(&self, stages: &Stages, measure: Measure) -> Option<Walk> {
+        let (mut state, mut walk) =
+            (self.start, Walk { moves: Vec::new(), total: Metrics::default() });
+        let seed = loop {
+            let to_go = stages.to_go(measure, state)?;
+            let fits = |&&seed: &&u32| measure.of(stages.seeds[seed as usize].total) == to_go;
+            if let Some(&seed) = stages.seeds_at(state).iter().find(fits) {
+                break seed;
+            }
+            let (edge, next) = stages.inward(state).find(|&(edge, next)| {
+                let weight = measure.of(stages.lens.metrics(edge));
+                stages.to_go(measure, next).is_some_and(|rest| rest + weight == to_go)
+            })?;
+            if self.avoided.contains(&next.vertex) {
+                return None;
+            }
+            walk.moves.push(Move::Edge(edge));
+            walk.total = walk.total + stages.lens.metrics(edge);
+            state = next;
+        };
+        walk.moves.push(Move::Seed(seed));
+        walk.total = walk.total + stages.seeds[seed as usize].total;
+        let allowed = !self.seed_avoided[seed as usize] && stages.rules.bounds.admit(walk.total);
+        (allowed && self.repeated_vertex(stages, &walk).is_none()).then_some(walk)
+    }
+
+    /// The cheapest loop-free walk of `class` that `rivals` do not beat.
+    pub fn best_walk(
+        &mut self,
+        stages: &Stages,
+        class: &Class,
+        rivals: &[Metrics],
+        budget: &mut Budget,
+    ) -> Option<Walk> {
+        let mut closed = self.vertices(stages, class.fixed.iter().copied());
+        closed.extend(&self.avoided);
+        closed.iter().for_each(|vertex| self.closed[vertex.index()] = true);
+        let found = loop {
+            let Some(walk) = self.relaxed_walk(stages, class, rivals, budget) else { break None };
+            let Some(vertex) = self.repeated_vertex(stages, &walk) else { break Some(walk) };
+            if self.watched.len() == Visited::BITS as usize {
+                budget.spend(usize::MAX);
+                break None;
+            }
+            self.watched.push(vertex);
+        };
+        closed.iter().for_each(|vertex| self.closed[vertex.index()] = false);
+        found
+    }
+
+    /// The start, and every vertex that `edges` lead to from it.
+    fn vertices(&self, stages: &Stages, edges: impl Iterator<Item = EdgeId>) -> Vec<Vertex> {
+        let states = edges.scan(self.start, |state, edge| {
+            *state = stages.across(*state, edge);
+            Some(state.vertex)
+        });
+        std::iter::once(self.start.vertex).chain(states).collect()
+    }
+
+    fn repeated_vertex(&self, stages: &Stages, walk: &Walk) -> Option<Vertex> {
+        let edges = walk.moves.iter().filter_map(|step| match *step {
+            Move::Edge(edge) => Some(edge),
+            Move::Seed(_) => None,
+        });
+        let mut vertices = self.vertices(stages, edges);
+        if let Some(&Move::Seed(seed)) = walk.moves.last() {
+            vertices.extend(&stages.used[seed as usize]);
+        }
+        vertices.sort_unstable();
+        vertices.windows(2).find(|pair| pair[0] == pair[1]).map(|pair| pair[0])
+    }
+
+    fn bit(&self, vertex: Vertex) -> Visited {
+        self.watched.iter().position(|&watched| watched == vertex).map_or(0, |index| 1 << index)
+    }
+
+    /// A* over labels; the walk may repeat vertices that are not watched.
+    fn relaxed_walk(
+        &mut self,
+        stages: &Stages,
+        class: &Class,
+        rivals: &[Metrics],
+        budget: &mut Budget,
+    ) -> Option<Walk> {
+        for label in self.labels.drain(..) {
+            self.settled[stages.index(label.state)] = None;
+        }
+        self.queue.clear();
+        let first =
+            Label { state: class.state, so_far: class.so_far, visited: 0, came: None, rival: None };
+        self.offer(stages, first, rivals, budget);
+        while let Some((_, order)) = self.queue.pop().filter(|_| budget.spend(1)) {
+            let index = !(order as u32);
+            let label = &self.labels[index as usize];
+            if let Some((_, Move::Seed(_))) = label.came {
+                return Some(self.walk_to(index, class));
+            } else if self.is_dominated(stages, label, budget) {
+                continue;
+            }
+            let Label { state, so_far, visited, .. } = *label;
+            self.labels[index as usize].rival = self.settled[stages.index(state)].replace(index);
+            let open = |step| index != 0 || !class.barred.contains(&step);
+            for (edge, next) in stages.inward(state) {
+                let (step, bit) = (Move::Edge(edge), self.bit(next.vertex));
+                if !self.closed[next.vertex.index()] && visited & bit == 0 && open(step) {
+                    let (so_far, came) = (so_far + stages.lens.metrics(edge), Some((index, step)));
+                    let label =
+                        Label { state: next, so_far, visited: visited | bit, came, rival: None };
+                    self.offer(stages, label, rivals, budget);
+                }
+            }
+            for &seed in stages.seeds_at(state) {
+                let clashes = |&vertex: &Vertex| {
+                    self.closed[vertex.index()] || visited & self.bit(vertex) != 0
+                };
+                let free = !self.seed_avoided[seed as usize]
+                    && !stages.used[seed as usize].iter().any(clashes);
+                if free && open(Move::Seed(seed)) {
+                    let (so_far, came) = (
+                        so_far + stages.seeds[seed as usize].total,
+                        Some((index, Move::Seed(seed))),
+                    );
+                    self.offer(
+                        stages,
+                        Label { state, so_far, visited, came, rival: None },
+                        rivals,
+                        budget,
+                    );
+                }
+            }
+        }
+        None
+    }
+
+    /// Queues `label` unless it can lead to nothing worth keeping.
+    fn offer(&mut self, stages: &Stages, label: Label, rivals: &[Metrics], budget: &mut Budget) {
+        budget.spend(1 + rivals.len() / 8);
+        let outlook = match label.came {
+            Some((_, Move::Seed(_))) => Some((rank_of(label.so_far.rank()), label.so_far)),
+            _ => stages
+                .outlook(label.state, label.so_far)
+                .filter(|_| !self.is_dominated(stages, &label, budget)),
+        };
+        let Some((rank, floor)) = outlook else { return };
+        let beaten =
+            || stages.rules.keep.beaten(rivals.iter().copied(), (floor.cost, rank as u32), floor);
+        if stages.rules.bounds.admit(floor) && !beaten() && budget.spend(LABEL_STEPS) {
+            // Among equals the newest goes first, which heads straight for a seed.
+            self.queue.push(rank, !(self.labels.len() as u32) as usize);
+            self.labels.push(label);
+        }
+    }
+
+    /// Labels settle in order of rank, so those already at this state are no dearer.
+    fn is_dominated(&self, stages: &Stages, label: &Label, budget: &mut Budget) -> bool {
+        let (mut next, mut compared) = (self.settled[stages.index(label.state)], 0);
+        while let Some(rival) = next.map(|index| &self.labels[index as usize]) {
+            if stages.rules.bounds.no_tighter(rival.so_far, label.so_far)
+                && rival.visited & !label.visited == 0
+            {
+                break;
+            }
+            (next, compared) = (rival.rival, compared + 1);
+        }
+        budget.spend(compared / 4);
+        next.is_some()
+    }
+
+    fn walk_to(&self, last: u32, class: &Class) -> Walk {
+        let came = |index: u32| self.labels[index as usize].came;
+        let back =
+            std::iter::successors(came(last), |&(before, _)| came(before)).map(|(_, step)| step);
+        let mut moves: Vec<_> =
+            back.chain(class.fixed.iter().rev().map(|&edge| Move::Edge(edge))).collect();
+        moves.reverse();
+        Walk { moves, total: self.labels[last as usize].so_far }
+    }
+}

@@ -1,0 +1,163 @@
+//! Extends given paths across the graph to a target: the k best, within bounds, through via nodes
+//! and without a loop.
+//!
+//! Lawler's method splits the paths into disjoint classes, by how they begin at the target. An A*
+//! search finds the best path of a class only when that class might hold the next answer.
+
+mod labels;
+mod stages;
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+use labels::{Class, Move, Search, Walk};
+use stages::{Stages, State};
+
+use super::view::{Lens, Rank, rank_of};
+use super::{Budget, Keep};
+use crate::model::*;
+
+#[derive(Debug, Clone, Copy)]
+pub struct Rules<'a> {
+    /// Forward, the seeds end in the graph and grow at their ends; backward, at their starts.
+    pub direction: Direction,
+    /// In the LSP's order.
+    pub via: &'a [NodeId],
+    pub bounds: Bounds,
+    pub keep: Keep,
+}
+
+/// A seed, by its index, and the path in the graph that extends it.
+#[derive(Debug, Clone, PartialEq, Eq, Hash)]
+pub struct Extension {
+    pub seed: usize,
+    /// In the LSP's direction.
+    pub local: Path,
+}
+
+pub struct Extender<'a> {
+    stages: Stages<'a>,
+    search: Search,
+}
+
+/// How many of `via` a path has passed, counted from the end that it grew from; `None` if it passes
+/// one out of turn.
+pub fn vias_passed(path: &Path, via: &[NodeId], direction: Direction) -> Option<usize> {
+    if via.is_empty() {
+        return Some(0);
+    }
+    let met: Vec<_> = path.nodes().filter(|node| via.contains(node)).collect();
+    let in_turn = match direction {
+        Direction::Forward => via.starts_with(&met),
+        Direction::Backward => via.ends_with(&met),
+    };
+    in_turn.then_some(met.len())
+}
+
+impl<'a> Extender<'a> {
+    pub fn new(lens: &'a Lens<'a>, seeds: &'a [Path], rules: Rules<'a>) -> Self {
+        let stages = Stages::new(lens, seeds, rules);
+        Self { search: Search::new(&stages), stages }
+    }
+
+    /// The extensions worth keeping that reach `target` having passed `vias` via nodes and none of
+    /// `avoid`, cheapest first.
+    pub fn reach(
+        &mut self,
+        target: NodeId,
+        vias: usize,
+        avoid: &[NodeId],
+        budget: &mut Budget,
+    ) -> Vec<Extension> {
+        let Some(start) = self.stages.state(target, vias).filter(|_| !avoid.contains(&target))
+        else {
+            return Vec::new();
+        };
+        self.search.begin(&self.stages, start, avoid);
+        let mut walks = self.enumerate(start, budget);
+        if walks.is_empty() && budget.is_exhausted() {
+            walks.extend(self.search.any_walk(&self.stages));
+        }
+        walks.iter().map(|walk| self.extension(start, walk)).collect()
+    }
+
+    fn enumerate(&mut self, start: State, budget: &mut Budget) -> Vec<Walk> {
+        let (stages, search) = (&self.stages, &mut self.search);
+        let keep = stages.rules.keep;
+        let (mut kept, mut kept_metrics) = (Vec::new(), Vec::<Metrics>::new());
+        let mut agenda = Agenda::default();
+        agenda.push(0, Class::everything(start), search.obvious_walk(stages));
+        while let Some((rank, class, walk)) = agenda.pop() {
+            let done = match keep.count {
+                Count::Cheapest(k) => kept.len() >= k as usize,
+                Count::EqualCost => {
+                    kept_metrics.first().is_some_and(|best| Rank::from(best.cost) < rank >> 32)
+                }
+            };
+            if done && !keep.room.trade_off() {
+                break;
+            }
+            // Without a trade-off, the test above is all there is to being beaten.
+            let rivals = if keep.room.trade_off() { &kept_metrics[..] } else { &[] };
+            let unbeaten =
+                |walk: &Walk| !keep.beaten(rivals.iter().copied(), walk.total.rank(), walk.total);
+            let Some(walk) = walk.filter(unbeaten) else {
+                if let Some(walk) = search.best_walk(stages, &class, rivals, budget) {
+                    agenda.push(rank_of(walk.total.rank()), class, Some(walk));
+                }
+                continue;
+            };
+            if keep.count == Count::ONE {
+                // The walk now beats itself, so the same class yields the next trade-off.
+                agenda.push(rank, class, None);
+            } else {
+                for part in class.without(&walk, stages) {
+                    if budget.spend(walk.moves.len())
+                        && let Some(bound) = part.lower_bound(stages)
+                    {
+                        agenda.push(bound.max(rank), part, None);
+                    }
+                }
+            }
+            kept_metrics.push(walk.total);
+            kept.push(walk);
+        }
+        kept
+    }
+
+    fn extension(&self, start: State, walk: &Walk) -> Extension {
+        let (mut edges, mut seed) = (Vec::new(), 0);
+        for step in &walk.moves {
+            match *step {
+                Move::Edge(edge) => edges.push(edge),
+                Move::Seed(index) => seed = index as usize,
+            }
+        }
+        let lens = self.stages.lens;
+        if self.stages.rules.direction == Direction::Forward {
+            edges.reverse();
+        }
+        let first = edges.first().map_or(start.vertex, |&edge| lens.graph.edge(edge).tail);
+        Extension { seed, local: lens.path(first, &edges) }
+    }
+}
+
+/// Classes by the rank of their best walk, or by a lower bound until that is known.
+#[derive(Default)]
+struct Agenda {
+    order: BinaryHeap<(Reverse<Rank>, bool, Reverse<usize>)>,
+    classes: Vec<Option<(Class, Option<Walk>)>>,
+}
+
+impl Agenda {
+    fn push(&mut self, rank: Rank, class: Class, walk: Option<Walk>) {
+        let rank = walk.as_ref().map_or(rank, |walk| rank_of(walk.total.rank()));
+        self.order.push((Reverse(rank), walk.is_some(), Reverse(self.classes.len())));
+        self.classes.push(Some((class, walk)));
+    }
+
+    fn pop(&mut self) -> Option<(Rank, Class, Option<Walk>)> {
+        let (Reverse(rank), _, Reverse(index)) = self.order.pop()?;
+        self.classes[index].take().map(|(class, walk)| (rank, class, walk))
+    }
+}

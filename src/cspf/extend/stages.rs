@@ -1,0 +1,173 @@
+//! The graph repeated once for each number of via nodes passed, with the distance from each point
+//! of it to the seeds.
+
+use rustc_hash::FxHashMap;
+
+use super::{Rules, vias_passed};
+use crate::cspf::dijkstra::relax_all;
+use crate::cspf::graph::{EdgeId, Vertex};
+use crate::cspf::view::{Lens, Rank, Step, UNREACHED, rank_of};
+use crate::model::*;
+
+/// A vertex, and how many via nodes lie between the seeds' far end and it, itself included.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct State {
+    pub vertex: Vertex,
+    pub passed: u32,
+}
+
+/// What a table of distances minimises.
+#[derive(Debug, Clone, Copy)]
+pub enum Measure {
+    Cost,
+    Hops,
+    Delay,
+}
+
+impl Measure {
+    /// Hops break ties, so that every move weighs something.
+    pub fn of(self, metrics: Metrics) -> Rank {
+        let value = match self {
+            Self::Cost => metrics.cost,
+            Self::Hops => metrics.hops.into(),
+            Self::Delay => metrics.delay.0,
+        };
+        rank_of((value, metrics.hops))
+    }
+}
+
+pub struct Stages<'a> {
+    pub lens: &'a Lens<'a>,
+    pub seeds: &'a [Path],
+    pub rules: Rules<'a>,
+    /// Each via vertex, with the `passed` of the one state in which it may appear.
+    via_turns: FxHashMap<Vertex, u32>,
+    /// The seeds that join at each state, by the state's index.
+    joins: FxHashMap<usize, Vec<u32>>,
+    /// By seed: the vertices that it already uses, other than the one where it joins.
+    pub used: Vec<Vec<Vertex>>,
+    /// By measure, then by state: the least that is still to come. Empty where no bound needs it.
+    to_go: [Vec<Rank>; 3],
+}
+
+impl<'a> Stages<'a> {
+    pub fn new(lens: &'a Lens<'a>, seeds: &'a [Path], rules: Rules<'a>) -> Self {
+        let via_turns = rules.via.iter().enumerate().filter_map(|(index, &node)| {
+            let (turn, _) = rules.direction.order(index + 1, rules.via.len() - index);
+            Some((lens.graph.vertex(node)?, turn as u32))
+        });
+        let mut stages = Self {
+            lens,
+            seeds,
+            rules,
+            via_turns: via_turns.collect(),
+            joins: FxHashMap::default(),
+            used: Vec::new(),
+            to_go: Default::default(),
+        };
+        for (index, seed) in seeds.iter().enumerate() {
+            let tip = seed.tip(rules.direction);
+            let others = seed.nodes().filter(|&node| node != tip);
+            stages.used.push(others.filter_map(|node| lens.graph.vertex(node)).collect());
+            let passed = vias_passed(seed, rules.via, rules.direction);
+            if let Some(state) = passed.and_then(|passed| stages.state(tip, passed)) {
+                stages.joins.entry(stages.index(state)).or_default().push(index as u32);
+            }
+        }
+        for measure in stages.measures() {
+            stages.to_go[measure as usize] = stages.distances(measure);
+        }
+        stages
+    }
+
+    /// Cost, and whatever else is bounded.
+    pub fn measures(&self) -> impl Iterator<Item = Measure> + use<> {
+        let bounds = self.rules.bounds;
+        let bounded =
+            [bounds.max_hops.map(|_| Measure::Hops), bounds.max_delay.map(|_| Measure::Delay)];
+        std::iter::once(Measure::Cost).chain(bounded.into_iter().flatten())
+    }
+
+    pub fn state_count(&self) -> usize {
+        self.lens.graph.vertex_count() * (self.rules.via.len() + 1)
+    }
+
+    pub fn index(&self, state: State) -> usize {
+        state.passed as usize * self.lens.graph.vertex_count() + state.vertex.index()
+    }
+
+    pub fn state(&self, node: NodeId, passed: usize) -> Option<State> {
+        self.checked(State { vertex: self.lens.graph.vertex(node)?, passed: passed as u32 })
+    }
+
+    fn checked(&self, state: State) -> Option<State> {
+        self.via_turns.get(&state.vertex).is_none_or(|&turn| turn == state.passed).then_some(state)
+    }
+
+    pub fn seeds_at(&self, state: State) -> &[u32] {
+        self.joins.get(&self.index(state)).map_or(&[], Vec::as_slice)
+    }
+
+    /// The moves from `state` toward the seeds.
+    pub fn inward(&self, state: State) -> impl Iterator<Item = (EdgeId, State)> + '_ {
+        let passed = state.passed - u32::from(self.via_turns.contains_key(&state.vertex));
+        let steps = self.lens.adjacency(self.rules.direction.opposite()).from(state.vertex).iter();
+        steps.filter_map(move |step| {
+            Some((step.edge, self.checked(State { vertex: step.to, passed })?))
+        })
+    }
+
+    /// Where the inward move over `edge` leads.
+    pub fn across(&self, state: State, edge: EdgeId) -> State {
+        let edge = self.lens.graph.edge(edge);
+        let (vertex, _) = self.rules.direction.order(edge.tail, edge.head);
+        State {
+            vertex,
+            passed: state.passed - u32::from(self.via_turns.contains_key(&state.vertex)),
+        }
+    }
+
+    pub fn to_go(&self, measure: Measure, state: State) -> Option<Rank> {
+        self.to_go[measure as usize]
+            .get(self.index(state))
+            .copied()
+            .filter(|&rank| rank != UNREACHED)
+    }
+
+    /// The least rank, and the least of each metric, of any walk that has cost `so_far` at `state`.
+    pub fn outlook(&self, state: State, so_far: Metrics) -> Option<(Rank, Metrics)> {
+        let rank = self.to_go(Measure::Cost, state)?;
+        let least = |measure| self.to_go(measure, state).map_or(0, |rank| (rank >> 32) as u64);
+        let rest = Metrics {
+            cost: (rank >> 32) as Cost,
+            hops: least(Measure::Hops) as u32,
+            delay: Micros(least(Measure::Delay)),
+        };
+        Some((rank + rank_of(so_far.rank()), so_far + rest))
+    }
+
+    fn distances(&self, measure: Measure) -> Vec<Rank> {
+        let mut ranks = vec![UNREACHED; self.state_count()];
+        for (&state, seeds) in &self.joins {
+            let totals = seeds.iter().map(|&seed| measure.of(self.seeds[seed as usize].total));
+            ranks[state] = totals.min().unwrap_or(UNREACHED);
+        }
+        let (count, outward) =
+            (self.lens.graph.vertex_count(), self.lens.adjacency(self.rules.direction));
+        let weigh = |step: &Step| match measure {
+            Measure::Cost => step.rank(),
+            _ => measure.of(self.lens.metrics(step.edge)),
+        };
+        let follow = |index: usize, visit: &mut dyn FnMut(usize, Rank, ())| {
+            for step in outward.from(Vertex::new(index % count)) {
+                let passed =
+                    (index / count) as u32 + u32::from(self.via_turns.contains_key(&step.to));
+                if let Some(next) = self.checked(State { vertex: step.to, passed }) {
+                    visit(self.index(next), weigh(step), ());
+                }
+            }
+        };
+        relax_all(&mut ranks, follow, |_, ()| {});
+        ranks
+    }
+}

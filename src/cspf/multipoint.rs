@@ -1,0 +1,244 @@
+//! Point-to-multipoint trees across the graph, grown back from subtrees that start in it.
+
+use std::collections::BTreeMap;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::Budget;
+use super::dijkstra::{ShortestTree, relax_all};
+use super::graph::{EdgeId, Vertex};
+use super::view::{Lens, Rank, UNREACHED, rank_of};
+use crate::model::*;
+
+/// Past this many leaves, trying every subset of them is out of reach.
+const EXACT_LEAVES: usize = 8;
+
+pub struct Multipoint<'a> {
+    pub lens: &'a Lens<'a>,
+    /// Each is a tree with one path for each of its leaves, all from one node of the graph.
+    pub seeds: &'a [Offer],
+    pub objective: Objective,
+}
+
+/// How the cheapest tree from a vertex to a subset of the leaves begins.
+#[derive(Clone, Copy)]
+enum Start {
+    Seed(u32),
+    /// It branches into this subset and the rest.
+    Fork(u32),
+    Edge(EdgeId),
+}
+
+impl Multipoint<'_> {
+    /// From each root, the subtrees that a tree through it may need; and whether none is missing.
+    pub fn subtrees(&self, roots: &[NodeId], budget: &mut Budget) -> (Vec<Offer>, bool) {
+        let leaves = self.leaves();
+        if let Some(table) = self.exact_table(&leaves, budget) {
+            let subsets = |&root| (1..1 << leaves.len()).map(move |subset| (root, subset));
+            let trees = roots
+                .iter()
+                .flat_map(subsets)
+                .filter_map(|(root, subset)| self.read(&table, root, subset));
+            return (trees.collect(), true);
+        }
+        let mut offers = Vec::new();
+        for &root in roots {
+            offers.extend(self.shortest_paths(root).into_iter().map(Offer::single));
+            if self.objective == Objective::Mct {
+                offers.extend(Some(self.greedy(root)).filter(|tree| tree.paths.len() > 1));
+            }
+        }
+        (offers, self.objective == Objective::Spt)
+    }
+
+    /// The tree from `root` with a path to each of `wanted`, in that order; and whether it is known
+    /// to be the best.
+    pub fn whole(
+        &self,
+        root: NodeId,
+        wanted: &[NodeId],
+        budget: &mut Budget,
+    ) -> (Option<Offer>, bool) {
+        let paths = self.shortest_paths(root);
+        if paths.len() < wanted.len() {
+            return (None, true);
+        }
+        let (leaves, shortest) = (self.leaves(), graft(root, &paths));
+        let (mut tree, exact) = match (self.objective, self.exact_table(&leaves, budget)) {
+            (Objective::Spt, _) => (Some(shortest), true),
+            (Objective::Mct, Some(table)) => {
+                (self.read(&table, root, (1 << leaves.len()) - 1), true)
+            }
+            (Objective::Mct, None) => {
+                ([shortest, self.greedy(root)].into_iter().min_by_key(Offer::rank), false)
+            }
+        };
+        if let Some(tree) = &mut tree {
+            tree.paths
+                .sort_by_cached_key(|path| wanted.iter().position(|&leaf| leaf == path.end()));
+        }
+        (tree, exact)
+    }
+
+    fn leaves(&self) -> Vec<NodeId> {
+        let mut leaves: Vec<_> =
+            self.seeds.iter().flat_map(|seed| &seed.paths).map(Path::end).collect();
+        leaves.sort_unstable();
+        leaves.dedup();
+        leaves
+    }
+
+    fn shortest_paths(&self, root: NodeId) -> Vec<Path> {
+        let Some(spread) = self.lens.spread(root, Direction::Forward) else { return Vec::new() };
+        let mut best = BTreeMap::<NodeId, ((Cost, u32), &Path)>::new();
+        for tail in self.seeds.iter().flat_map(|seed| &seed.paths) {
+            if let Some(cost) = spread.cost(tail.start) {
+                let rank = (cost + tail.total.cost, spread.hops(tail.start) + tail.total.hops);
+                let known = best.entry(tail.end()).or_insert((rank, tail));
+                *known = std::cmp::min_by_key(*known, (rank, tail), |(rank, _)| *rank);
+            }
+        }
+        best.into_values()
+            .filter_map(|(_, tail)| Some(spread.path(tail.start)?.joined(tail)))
+            .collect()
+    }
+
+    /// Dreyfus and Wagner's recurrence: by subset of `leaves`, then by vertex.
+    fn exact_table(
+        &self,
+        leaves: &[NodeId],
+        budget: &mut Budget,
+    ) -> Option<Vec<Vec<Option<Start>>>> {
+        let count = self.lens.graph.vertex_count();
+        if self.objective != Objective::Mct
+            || leaves.len() > EXACT_LEAVES
+            || !budget.spend(count << leaves.len())
+        {
+            return None;
+        }
+        let mut ranks = vec![vec![UNREACHED; count]; 1 << leaves.len()];
+        let mut table = vec![vec![None; count]; 1 << leaves.len()];
+        for (index, seed) in self.seeds.iter().enumerate() {
+            let bits = seed.paths.iter().filter_map(|path| leaves.binary_search(&path.end()).ok());
+            let subset = bits.fold(0, |subset, bit| subset | 1 << bit);
+            let vertex = self.lens.graph.vertex(seed.paths[0].start)?.index();
+            if rank_of(seed.rank()) < ranks[subset][vertex] {
+                ranks[subset][vertex] = rank_of(seed.rank());
+                table[subset][vertex] = Some(Start::Seed(index as u32));
+            }
+        }
+        let into = self.lens.adjacency(Direction::Backward);
+        for subset in 1..ranks.len() {
+            let (smaller, rest) = ranks.split_at_mut(subset);
+            let (ranks, starts) = (&mut rest[0], &mut table[subset]);
+            for part in (1..subset).filter(|part| part & subset == *part && *part < subset ^ part) {
+                for vertex in 0..count {
+                    let forked =
+                        smaller[part][vertex].saturating_add(smaller[subset ^ part][vertex]);
+                    if forked < ranks[vertex] {
+                        (ranks[vertex], starts[vertex]) = (forked, Some(Start::Fork(part as u32)));
+                    }
+                }
+            }
+            let follow = |vertex, visit: &mut dyn FnMut(usize, Rank, EdgeId)| {
+                into.from(Vertex::new(vertex))
+                    .iter()
+                    .for_each(|step| visit(step.to.index(), step.rank(), step.edge));
+            };
+            relax_all(ranks, follow, |vertex, edge| starts[vertex] = Some(Start::Edge(edge)));
+        }
+        Some(table)
+    }
+
+    fn read(&self, table: &[Vec<Option<Start>>], root: NodeId, subset: usize) -> Option<Offer> {
+        let (graph, mut paths) = (self.lens.graph, Vec::new());
+        let start = graph.vertex(root)?;
+        let mut open = vec![(start, subset, Vec::new())];
+        while let Some((vertex, subset, mut edges)) = open.pop() {
+            match table[subset][vertex.index()]? {
+                Start::Seed(seed) => {
+                    let local = self.lens.path(start, &edges);
+                    paths.extend(
+                        self.seeds[seed as usize].paths.iter().map(|tail| local.joined(tail)),
+                    );
+                }
+                Start::Fork(part) => {
+                    open.push((vertex, part as usize, edges.clone()));
+                    open.push((vertex, subset ^ part as usize, edges));
+                }
+                Start::Edge(edge) => {
+                    edges.push(edge);
+                    open.push((graph.edge(edge).head, subset, edges));
+                }
+            }
+        }
+        Some(graft(root, &paths))
+    }
+
+    /// Takahashi and Matsuyama's heuristic: attach whichever seed adds least for each new leaf.
+    fn greedy(&self, root: NodeId) -> Offer {
+        let (graph, mut paths, mut reached) = (self.lens.graph, Vec::new(), FxHashSet::default());
+        let mut members: Vec<Vertex> = graph.vertex(root).into_iter().collect();
+        let mut edge_into = FxHashMap::<Vertex, EdgeId>::default();
+        loop {
+            let nearest = ShortestTree::grow(self.lens.adjacency(Direction::Forward), &members);
+            let prices = self.seeds.iter().filter_map(|seed| {
+                let vertex = graph.vertex(seed.paths[0].start)?;
+                let fresh = seed.paths.iter().filter(|path| !reached.contains(&path.end())).count();
+                let price = Rank::from(nearest.cost(vertex)? + seed.cost) << 32;
+                Some((price.checked_div(fresh as Rank)?, vertex, seed))
+            });
+            let Some((_, vertex, seed)) = prices.min_by_key(|&(price, ..)| price) else {
+                return graft(root, &paths);
+            };
+            for edge in nearest.climb(vertex) {
+                members.push(graph.edge(edge).head);
+                edge_into.insert(graph.edge(edge).head, edge);
+            }
+            let before = |edge: &EdgeId| edge_into.get(&graph.edge(*edge).tail).copied();
+            let mut edges: Vec<_> =
+                std::iter::successors(edge_into.get(&vertex).copied(), before).collect();
+            edges.reverse();
+            let local = self.lens.path(members[0], &edges);
+            paths.extend(
+                seed.paths
+                    .iter()
+                    .filter(|tail| reached.insert(tail.end()))
+                    .map(|tail| local.joined(tail)),
+            );
+        }
+    }
+}
+
+/// Makes one tree of `paths`, which all start at `root`. Where two of them part and meet again, as
+/// they can at an ABR or among equal costs, the cheaper way there serves both.
+fn graft(root: NodeId, paths: &[Path]) -> Offer {
+    let mut numbers = FxHashMap::from_iter([(root, 0)]);
+    let mut onward: Vec<Vec<(usize, Hop)>> = vec![Vec::new()];
+    for (from, hop) in paths.iter().flat_map(Path::steps) {
+        let to = *numbers.entry(hop.node).or_insert_with(|| {
+            onward.push(Vec::new());
+            onward.len() - 1
+        });
+        if !onward[numbers[&from]].contains(&(to, *hop)) {
+            onward[numbers[&from]].push((to, *hop));
+        }
+    }
+    let (mut ranks, mut came) = (vec![UNREACHED; onward.len()], vec![None; onward.len()]);
+    ranks[0] = 0;
+    let follow = |from: usize, visit: &mut dyn FnMut(usize, Rank, (usize, Hop))| {
+        onward[from]
+            .iter()
+            .for_each(|&(to, hop)| visit(to, rank_of(hop.metrics.rank()), (from, hop)));
+    };
+    relax_all(&mut ranks, follow, |to, how| came[to] = Some(how));
+    let branch = |path: &Path| {
+        let back = std::iter::successors(came[numbers[&path.end()]], |&(from, _)| came[from]);
+        let mut hops: Vec<_> = back.map(|(_, hop)| hop).collect();
+        hops.reverse();
+        Path::new(root, hops)
+    };
+    let paths: smallvec::SmallVec<_> = paths.iter().map(branch).collect();
+    let hops: FxHashSet<&Hop> = paths.iter().flat_map(|path: &Path| &path.hops).collect();
+    Offer { cost: hops.iter().map(|hop| hop.metrics.cost).sum(), paths, sequence: None }
+}

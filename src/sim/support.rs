@@ -1,0 +1,166 @@
+//! Which procedure can serve which request.
+
+use super::Simulator;
+use crate::model::Procedure::*;
+use crate::model::*;
+use crate::pce::{designated_stitcher, structure_needed};
+
+/// A request that a procedure cannot serve. The text names a combination that works.
+#[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
+#[error("{0}")]
+pub struct Refusal(pub String);
+
+/// Something that a request may ask beyond one best path.
+struct Feature {
+    name: &'static str,
+    asked: fn(&Request) -> bool,
+    procedures: &'static [Procedure],
+    /// Whether it combines with no other feature.
+    alone: bool,
+}
+
+const FEATURES: [Feature; 6] = [
+    Feature {
+        name: "`diverse`",
+        asked: |it| matches!(it.goal, Goal::Pair(_)),
+        procedures: &[Brpc, Flat],
+        alone: true,
+    },
+    Feature {
+        name: "`leaves`",
+        asked: |it| matches!(it.goal, Goal::Tree(_)),
+        procedures: &[Brpc, Flat],
+        alone: true,
+    },
+    Feature {
+        name: "`k`",
+        asked: |it| it.goal.count() != Count::ONE,
+        procedures: &[Drpc, Brpc, Flat],
+        alone: false,
+    },
+    Feature {
+        name: "`via`",
+        asked: |it| !it.via.is_empty(),
+        procedures: &[Drpc, Brpc, Flat],
+        alone: false,
+    },
+    Feature {
+        name: "a bound (`max_cost`, `max_hops` or `max_delay`)",
+        asked: |it| !it.bounds.is_empty(),
+        procedures: &[Drpc, Brpc, Fspc, Hpce, Flat],
+        alone: false,
+    },
+    Feature {
+        name: "a list in `from` or `to`",
+        asked: |it| {
+            it.sources.len() > 1 || it.destinations.len() > 1 && !matches!(it.goal, Goal::Tree(_))
+        },
+        procedures: Procedure::ALL,
+        alone: false,
+    },
+];
+
+fn check_features(request: &Request, procedure: Procedure) -> Result<(), Refusal> {
+    let asked = || FEATURES.iter().filter(|feature| (feature.asked)(request));
+    if let (Some(first), Some(second)) =
+        (asked().next().filter(|first| first.alone), asked().nth(1))
+    {
+        let (first, second) = (first.name, second.name);
+        return Err(Refusal(format!(
+            "{first} does not combine with {second}; either works without the other, with --algo brpc"
+        )));
+    }
+    let two_way: &[_] = match (request.filter.bidirectional, request.goal) {
+        (false, _) => Procedure::ALL,
+        (true, Goal::Tree(_)) => &[Flat],
+        (true, _) => &[Brpc, Hpce, Flat],
+    };
+    let serves = |procedure: &Procedure| {
+        two_way.contains(procedure) && asked().all(|it| it.procedures.contains(procedure))
+    };
+    if serves(&procedure) {
+        return Ok(());
+    }
+    let obstacle = match asked().find(|feature| !feature.procedures.contains(&procedure)) {
+        Some(feature) => feature.name,
+        None if two_way == [Flat] => "`bidirectional` with `leaves`",
+        None => "`bidirectional`",
+    };
+    let working: Vec<_> =
+        Procedure::ALL.iter().filter(|it| serves(it)).map(|it| format!("--algo {it}")).collect();
+    Err(Refusal(format!("{procedure} cannot serve {obstacle}; use {}", working.join(" or "))))
+}
+
+fn check_structure(request: &Request, procedure: Procedure) -> Result<(), Refusal> {
+    match (request.structure, structure_needed(request, procedure)) {
+        (Some(asked), Some((needed, true))) if asked != needed => Err(Refusal(format!(
+            "the data structure {asked} cannot hold what this request asks for; use `ds` {needed}, or leave `ds` out"
+        ))),
+        (Some(_), _) if procedure == PerDomain => Err(Refusal(
+            "per-domain passes single paths, so `ds` has nothing to choose; leave it out, or use --algo brpc".into(),
+        )),
+        _ => Ok(()),
+    }
+}
+
+impl Simulator {
+    /// `drpc`, or `brpc` for a request that only it can serve.
+    pub fn default_procedure(&self, request: &Request) -> Procedure {
+        let on_its_own = |domain: &Domain| domain.per_domain_only;
+        let meets_per_domain = match &request.sequence {
+            Some(sequence) => {
+                sequence.iter().map(|&domain| self.network.domain(domain)).any(on_its_own)
+            }
+            None => self.network.domains.iter().any(on_its_own),
+        };
+        if meets_per_domain || check_features(request, Drpc).is_err() { Brpc } else { Drpc }
+    }
+
+    /// Refuses, without running anything, a request that `procedure` cannot serve.
+    pub fn check(
+        &self,
+        request: &Request,
+        procedure: Procedure,
+        settings: &Settings,
+    ) -> Result<(), Refusal> {
+        check_features(request, procedure)?;
+        check_structure(request, procedure)?;
+        match &request.sequence {
+            Some(sequence) if procedure == Drpc => {
+                self.check_stitcher(settings.stitch, std::slice::from_ref(sequence))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    /// Refuses a named stitcher that could stitch on none of `sequences`.
+    pub(super) fn check_stitcher(
+        &self,
+        stitch: Stitch,
+        sequences: &[Sequence],
+    ) -> Result<(), Refusal> {
+        let (network, directory) = (&self.network, &self.directory);
+        let (name, pce) = match stitch {
+            Stitch::Middle | Stitch::Dynamic => return Ok(()),
+            Stitch::Domain(domain) => (&network.domain(domain).name, directory.server(domain)),
+            Stitch::Pce(pce) => (&network.pce(pce).name, pce),
+        };
+        let honours = |sequence: &Sequence| {
+            let alone = sequence.iter().all(|&domain| directory.server(domain) == pce);
+            alone || designated_stitcher(stitch, sequence, directory).is_some()
+        };
+        let Some(sequence) = sequences.last().filter(|_| !sequences.iter().any(honours)) else {
+            return Ok(());
+        };
+        let names = |domains: &[DomainId]| -> Vec<_> {
+            domains.iter().map(|&it| network.domain(it).name.as_str()).collect()
+        };
+        let last_leg = directory.leg(sequence, sequence.len() - 1);
+        let cause = match directory.server(sequence[last_leg.start]) == pce {
+            true => "the destination PCE never stitches".to_owned(),
+            false => format!("it is not on the domain sequence {}", names(sequence).join(", ")),
+        };
+        let choices = [names(&sequence[..last_leg.start]), vec!["middle"]].concat().join(", ");
+        Err(Refusal(format!("--stitch {name}: {cause}; use {choices} or dynamic")))
+    }
+}
