@@ -38,7 +38,7 @@ impl Lowering<'_> {
     }
 
     fn reply_tlvs(&self, reply: &PcRep) -> Vec<Tlv> {
-        let options = flags_if([(option::INEXACT, !reply.exact)]);
+        let options = flags_if([(option::INEXACT, reply.doubt.is_some())]);
         let mut tlvs = match (reply.echo, options) {
             (true, _) => self.query_tlvs(&reply.query, options),
             (false, 0) => Vec::new(),

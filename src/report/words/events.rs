@@ -2,7 +2,7 @@
 
 use super::*;
 use crate::pce::{Purpose, TreeKind};
-use crate::pcep::{Ask, Content, Direction, Message, NoPath};
+use crate::pcep::{Ask, Content, Message, NoPath};
 use crate::report::Report;
 use crate::sim::{Event, Fate, Race};
 
