@@ -6,7 +6,7 @@ use std::path::Path;
 
 use anyhow::{Context, Result};
 
-use super::Streams;
+use super::{Streams, examples};
 use crate::input::{self, Topology, limits};
 
 pub fn is_stdin(path: &Path) -> bool {
@@ -52,18 +52,25 @@ pub fn read(path: &Path, streams: &mut Streams) -> Result<Vec<u8>> {
 }
 
 pub fn load_topology(path: &Path, streams: &mut Streams) -> Result<Topology> {
-    Ok(input::read_topology(&read(path, streams)?, &display_name(path))?)
+    let bytes = match examples::named_by(path) {
+        Some(example) => example?.into(),
+        None => read(path, streams)?,
+    };
+    Ok(input::read_topology(&bytes, &display_name(path))?)
 }
 
 /// Writes a file whole or not at all: a failure leaves whatever was there before.
 pub fn write_atomically(
     path: &Path,
-    write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+    write: impl FnOnce(&mut (dyn Write + Send)) -> io::Result<()>,
 ) -> Result<()> {
     replace(path, write).with_context(|| format!("cannot write {}", display_name(path)))
 }
 
-fn replace(path: &Path, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io::Result<()> {
+fn replace(
+    path: &Path,
+    write: impl FnOnce(&mut (dyn Write + Send)) -> io::Result<()>,
+) -> io::Result<()> {
     let write_to = |file: &File| {
         let mut buffered = BufWriter::new(file);
         write(&mut buffered).and_then(|()| buffered.flush())

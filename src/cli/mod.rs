@@ -1,18 +1,38 @@
 //! The command line: the only layer that reads files or writes to streams.
 
+mod answers;
 mod check;
+mod compare;
+mod compute;
 mod decode;
 mod draw;
+mod examples;
 mod files;
 mod generate;
 mod import;
+mod job;
+mod parallel;
+mod printer;
 mod request_flags;
+mod reserve;
+mod run_flags;
 mod schema;
+mod shell;
+mod whatif;
 
 use std::ffi::OsString;
 use std::io::{Read, Write};
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
+
+use crate::report::words::terminal_safe;
+
+const FIRST_STEPS: &str = "\
+First steps:
+  pcepath examples
+  pcepath compute example:drpc-figure5
+  pcepath compare example:per-domain-loses
+  pcepath compute --help";
 
 /// The streams that a run reads and writes.
 pub struct Streams<'a> {
@@ -29,9 +49,10 @@ pub struct Streams<'a> {
 }
 
 /// How a run ended. As a number it is the exit code.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 pub enum Exit {
     /// Every request has its path.
+    #[default]
     Success = 0,
     /// A request has no path.
     NoPath = 1,
@@ -41,8 +62,16 @@ pub enum Exit {
     ProtocolError = 3,
 }
 
+impl Exit {
+    /// The one that a batch ends with if its requests gave both.
+    fn worse(self, other: Self) -> Self {
+        let first_to_apply = [Self::BadInput, Self::ProtocolError, Self::NoPath];
+        first_to_apply.into_iter().find(|&exit| exit == self || exit == other).unwrap_or_default()
+    }
+}
+
 #[derive(Parser)]
-#[command(name = "pcepath", version, about)]
+#[command(name = "pcepath", version, about, after_help = FIRST_STEPS, max_term_width = 100)]
 struct Arguments {
     #[command(subcommand)]
     command: Command,
@@ -50,6 +79,12 @@ struct Arguments {
 
 #[derive(Subcommand)]
 enum Command {
+    /// Compute paths by one procedure, with its trees and messages
+    Compute(compute::ComputeArgs),
+    /// Run every procedure on the same requests, side by side
+    Compare(compare::CompareArgs),
+    /// Fail each link, node or SRLG in turn, and see which requests suffer
+    Whatif(whatif::WhatIfArgs),
     /// Turn GraphML, GML, Rocketfuel, SNDlib, FRR and other files into a topology
     Import(import::Import),
     /// Write a seeded synthetic topology
@@ -62,6 +97,12 @@ enum Command {
     Schema(schema::Schema),
     /// Show PCEP bytes or a capture as text or JSON
     Decode(decode::Decode),
+    /// List the built-in example topologies, or print one
+    Examples(examples::ExamplesArgs),
+    /// Print a shell completion script
+    Completions(shell::CompletionsArgs),
+    /// Print a man page
+    Man(shell::ManArgs),
 }
 
 /// Runs one `pcepath` command line, the program's name first.
@@ -72,7 +113,7 @@ pub fn run(
     let result = match Arguments::try_parse_from(arguments) {
         Ok(arguments) => dispatch(arguments.command, streams),
         Err(error) if error.use_stderr() => {
-            let _ = write!(streams.stderr, "{}", error.render());
+            complain(&error.render().to_string(), streams);
             return Exit::BadInput;
         }
         Err(help) => {
@@ -83,8 +124,7 @@ pub fn run(
         Ok(exit) => exit,
         Err(error) if is_closed_pipe(&error) => Exit::Success,
         Err(error) => {
-            // With standard error gone too, the exit code is all that is left to say it.
-            let _ = writeln!(streams.stderr, "error: {error:#}");
+            complain(&format!("error: {error:#}"), streams);
             Exit::BadInput
         }
     }
@@ -95,9 +135,22 @@ fn dispatch(command: Command, streams: &mut Streams) -> anyhow::Result<Exit> {
         Command::Import(import) => import.run(streams),
         Command::Generate(generate) => generate.run(streams),
         Command::Draw(draw) => draw.run(streams),
+        Command::Compute(args) => compute::run(&args, streams),
+        Command::Compare(args) => compare::run(&args, streams),
+        Command::Whatif(args) => whatif::run(&args, streams),
         Command::Decode(decode) => decode.run(streams),
         Command::Check(check) => check.run(streams),
         Command::Schema(schema) => schema.run(streams),
+        Command::Examples(args) => examples::run(&args, streams),
+        Command::Completions(args) => shell::completions(&args, Arguments::command(), streams),
+        Command::Man(args) => shell::man(&args, Arguments::command(), streams),
+    }
+}
+
+fn complain(message: &str, streams: &mut Streams) {
+    for line in message.lines() {
+        // With standard error gone too, the exit code is all that is left to say it.
+        let _ = writeln!(streams.stderr, "{}", terminal_safe(line));
     }
 }
 

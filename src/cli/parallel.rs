@@ -128,7 +128,9 @@ where
     /// the run has stopped.
     fn hand_on(&self, first: usize, end: usize, out: Out) -> bool {
         let must_wait = |outlet: &mut Outlet<Deliver, Out>| {
-            !outlet.stopped && outlet.delivered != first && outlet.waiting.len() >= self.most_waiting
+            !outlet.stopped
+                && outlet.delivered != first
+                && outlet.waiting.len() >= self.most_waiting
         };
         let waited = self.room.wait_while(lock(&self.outlet), must_wait);
         let outlet = &mut *waited.unwrap_or_else(PoisonError::into_inner);
@@ -179,13 +181,18 @@ mod tests {
             }
             out.push(item);
         };
-        in_order(4, chunks_of(0..50_000), work, |out| Ok(seen.extend(out))).unwrap();
+        let deliver = |out| {
+            seen.extend(out);
+            Ok(())
+        };
+        in_order(4, chunks_of(0..50_000), work, deliver).unwrap();
         assert!(seen.into_iter().eq(0..50_000));
     }
 
     #[test]
     fn a_failed_delivery_ends_an_endless_stream() {
-        let result = in_order(3, chunks_of(0u64..), |_, (): &mut ()| {}, |()| anyhow::bail!("full"));
+        let result =
+            in_order(3, chunks_of(0u64..), |_, (): &mut ()| {}, |()| anyhow::bail!("full"));
         assert_eq!(result.unwrap_err().to_string(), "full");
     }
 

@@ -25,7 +25,7 @@ pub use hex::parse_hex;
 pub use names::Names;
 pub use request::{ReoptimizeSpec, RequestRows, RequestSpec, Row, parse_reoptimize};
 pub use scalar::{
-    parse_bandwidth, parse_bool, parse_choice, parse_count, parse_duration, parse_structure,
+    Whole, parse_bandwidth, parse_bool, parse_choice, parse_count, parse_duration, parse_structure,
     parse_whole,
 };
 pub use suggest::unknown;

@@ -61,7 +61,7 @@ pub struct ResultObject<'a> {
     status: &'static str,
     exact: bool,
     #[serde(skip_serializing_if = "Option::is_none")]
-    line: Option<u64>,
+    line: Option<usize>,
     #[serde(skip_serializing_if = "Option::is_none")]
     paths: Option<Vec<PathObject<'a>>>,
     #[serde(skip_serializing_if = "Option::is_none")]

@@ -30,7 +30,7 @@ pub struct Show {
 pub struct Invalid {
     pub name: Option<String>,
     /// Its line in a file of requests.
-    pub line: Option<u64>,
+    pub line: Option<usize>,
     /// `None` where the request could not even be read.
     pub procedure: Option<Procedure>,
     pub message: String,

@@ -59,7 +59,7 @@ impl Impact {
         self.after.as_ref().map_or(0, |after| after.saturating_sub(self.before))
     }
 
-    fn status(&self) -> Status {
+    pub fn status(&self) -> Status {
         self.after.as_ref().map_or_else(|(status, _)| *status, |_| Status::Ok)
     }
 

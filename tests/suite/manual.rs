@@ -65,7 +65,8 @@ fn check_page(root: &Path, page: &Path, update: bool) -> Vec<String> {
         if let Some(tool) = missing_tool(&commands) {
             // Straight to the stream, as the harness hides `eprintln!` when a test passes.
             let place = format!("{}:{}", page.display(), body.start);
-            writeln!(std::io::stderr(), "SKIPPED {place}: {tool} is not installed").unwrap();
+            let notice = format!("SKIPPED {place}: {tool} is not installed\n");
+            std::io::stderr().write_all(notice.as_bytes()).unwrap();
             continue;
         }
         for (command, output) in commands {

@@ -1,0 +1,167 @@
+//! Takes the answers of `compute` to its format, its capture and its picture.
+
+use std::io::{self, Write};
+
+use anyhow::{Context, Result, bail};
+
+use super::job::{Job, Ready};
+use super::printer::{Printer, Printout};
+use crate::model::*;
+use crate::report::text::{self, Look, Page, Rows};
+use crate::report::{Capture, Invalid, Report, Show, csv, dot, ero, html, json, mermaid, svg};
+use crate::sim::{Detail, Outcome};
+
+/// A picture holds all its requests at once.
+pub const MOST_DRAWN: usize = 1_000;
+pub const TEXT_SEPARATOR: &str =
+    "\n================================================================================\n";
+
+choice! {
+    /// What `--format` chooses.
+    Format {
+        Text = "text",
+        Json = "json",
+        Csv = "csv",
+        Ero = "ero",
+        Mermaid = "mermaid",
+        Dot = "dot",
+        Svg = "svg",
+        Html = "html",
+    }
+}
+
+choice! {
+    /// What `--show` chooses.
+    Part { Path = "path", Trees = "trees", Trace = "trace", Stats = "stats", All = "all" }
+}
+
+pub type Draw = fn(&[Report], &mut dyn Write) -> io::Result<()>;
+
+impl Format {
+    /// The parts that it can show, and those that it does by default.
+    pub fn parts(self) -> (&'static [Part], &'static [Part]) {
+        use Part::*;
+        match self {
+            Self::Text => (Part::ALL, &[All]),
+            Self::Json => (Part::ALL, &[Path, Stats]),
+            Self::Csv => (&[Path, Stats], &[Path, Stats]),
+            Self::Ero => (&[Path], &[Path]),
+            Self::Mermaid | Self::Dot | Self::Svg | Self::Html => (&[], &[All]),
+        }
+    }
+
+    /// How it draws all the results at the end, if it is a picture.
+    pub fn picture(self) -> Option<Draw> {
+        match self {
+            Self::Text | Self::Json | Self::Csv | Self::Ero => None,
+            Self::Mermaid => Some(mermaid::write),
+            Self::Dot => Some(dot::write),
+            Self::Svg => Some(svg::write),
+            Self::Html => Some(html::write),
+        }
+    }
+}
+
+pub type Pcap<'a> = Capture<&'a mut (dyn Write + Send)>;
+
+/// What came of some consecutive requests.
+#[derive(Default)]
+pub struct Answers {
+    printout: Printout,
+    /// Only for a capture or a picture.
+    kept: Vec<(Request, Outcome)>,
+}
+
+pub struct Renderer {
+    pub format: Format,
+    pub show: Show,
+    pub rows: Rows,
+    pub look: Look,
+    /// Whether text marks the place of an invalid request, which standard error reports anyway.
+    pub lists_invalid: bool,
+    pub keeps: bool,
+    pub detail: Detail,
+}
+
+impl Renderer {
+    pub fn render(
+        &self,
+        job: &Job,
+        answered: Result<(Outcome, Ready), Invalid>,
+        answers: &mut Answers,
+    ) {
+        answers.printout.steps += 1;
+        match answered {
+            Ok((outcome, Ready { request, .. })) => {
+                self.write(&job.report(&request, &outcome), &mut answers.printout);
+                if self.keeps {
+                    answers.kept.push((request, outcome));
+                }
+            }
+            Err(invalid) => self.write_invalid(&invalid, &mut answers.printout),
+        }
+    }
+
+    fn write(&self, report: &Report, printout: &mut Printout) {
+        printout.count(report.status());
+        let out = &mut printout.out;
+        match self.format {
+            Format::Text => {
+                out.extend(TEXT_SEPARATOR.as_bytes());
+                text::write(report, self.show, self.rows, &mut Page::new(&self.look, out));
+            }
+            Format::Json => json::write(report, self.show, out),
+            Format::Csv => csv::write(report, self.show, out),
+            Format::Ero => {
+                ero::write(report, out);
+                if let Some(failure) = report.failure() {
+                    let title = text::request_title(report.network, report.request);
+                    printout.aside(&format!("{title}: {}: {failure}", report.status()));
+                }
+            }
+            Format::Mermaid | Format::Dot | Format::Svg | Format::Html => {}
+        }
+    }
+
+    fn write_invalid(&self, invalid: &Invalid, printout: &mut Printout) {
+        let out = &mut printout.out;
+        match self.format {
+            Format::Text if self.lists_invalid => {
+                out.extend(TEXT_SEPARATOR.as_bytes());
+                text::write_invalid(invalid, &mut Page::new(&self.look, out));
+            }
+            Format::Json => json::write_invalid(invalid, out),
+            Format::Csv => csv::write_invalid(invalid, self.show, out),
+            _ => {}
+        }
+        printout.complain(invalid);
+    }
+}
+
+/// Where answers go, in order.
+pub struct Sink<'a, 'file> {
+    pub printer: Printer<'a>,
+    pub capture: Option<&'a mut Pcap<'file>>,
+    /// `Some` for a picture.
+    pub drawn: Option<Vec<(Request, Outcome)>>,
+}
+
+impl Sink<'_, '_> {
+    pub fn take(&mut self, job: &Job, answers: Answers) -> Result<()> {
+        self.printer.print(&answers.printout)?;
+        if let Some(capture) = &mut self.capture {
+            for (request, outcome) in &answers.kept {
+                capture.add(&job.report(request, outcome)).context("cannot write the capture")?;
+            }
+        }
+        if let Some(drawn) = &mut self.drawn {
+            drawn.extend(answers.kept);
+            if drawn.len() > MOST_DRAWN {
+                bail!(
+                    "a picture holds at most {MOST_DRAWN} requests; text, json and csv take any number"
+                );
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,240 @@
+//! `pcepath compute`: runs one procedure on each request, and prints what came of it.
+
+use std::io::{self, Write};
+use std::path::PathBuf;
+
+use anyhow::{Result, bail};
+use clap::Args;
+
+use super::answers::{Answers, Format, Part, Pcap, Renderer, Sink, TEXT_SEPARATOR};
+use super::job::{ExplainFlags, Job, JobFlags, Pending, Procedures, Queue, Ready};
+use super::printer::{Printer, Printout};
+use super::run_flags::keyword;
+use super::{Exit, Streams, files, parallel, reserve};
+use crate::model::*;
+use crate::report::bookings::Bookings;
+use crate::report::text::{Look, Page, Rows};
+use crate::report::{Capture, Show, Status, csv};
+use crate::sim::Detail;
+
+const EXAMPLES: &str = "\
+Examples:
+  Run a topology's own requests, with every tree and message:
+    pcepath compute example:drpc-figure5
+  One request, by BRPC, as JSON:
+    pcepath compute --algo brpc --from S --to T --bandwidth 2G --format json net.yaml
+  What happens when a PCE is down:
+    pcepath compute --down PCE3 example:drpc-figure5
+  Place a batch in order, and keep what is left of the network:
+    pcepath compute --requests lsps.csv --reserve --save left.yaml --format csv net.yaml
+  A page that steps through the exchange:
+    pcepath compute --format html example:mesh > mesh.html
+
+Exit codes: 0 every request has its path, 1 one has none, 2 bad usage or input, 3 a PCErr.";
+
+#[derive(Debug, Args)]
+#[command(after_help = EXAMPLES)]
+pub struct ComputeArgs {
+    /// The procedure [default: drpc, or brpc for a request that only it can serve]
+    #[arg(long, value_name = "NAME", value_parser = keyword::<Procedure>())]
+    algo: Option<Procedure>,
+    /// The form of the results; json and ero print one a line
+    #[arg(long, value_parser = keyword::<Format>(), default_value = "text")]
+    format: Format,
+    /// What to print [default: all for text, path,stats for JSON and CSV]
+    #[arg(long, value_name = "PARTS", value_delimiter = ',', value_parser = keyword::<Part>())]
+    show: Vec<Part>,
+    /// Print every row of long tables in text
+    #[arg(long)]
+    full: bool,
+    /// Put the Open and Keepalive messages of each session ahead of the trace
+    #[arg(long)]
+    sessions: bool,
+    #[command(flatten)]
+    explain: ExplainFlags,
+    /// Place the requests in order, each taking its bandwidth
+    #[arg(long)]
+    reserve: bool,
+    /// After --reserve, write what is left of the network as a topology
+    #[arg(long, value_name = "FILE", requires = "reserve")]
+    save: Option<PathBuf>,
+    /// Write the exchange as a capture that Wireshark reads
+    #[arg(long, value_name = "FILE")]
+    pcap: Option<PathBuf>,
+    #[command(flatten)]
+    job: JobFlags,
+}
+
+impl ComputeArgs {
+    /// What to print. Refuses the flags that the format cannot heed.
+    fn show(&self) -> Result<Show> {
+        let (format, (possible, default)) = (self.format, self.format.parts());
+        if let Some(part) = self.show.iter().find(|part| !possible.contains(part)) {
+            bail!("--show {part} does not apply to --format {format}; text and json can show it");
+        }
+        let parts = if self.show.is_empty() { default } else { &self.show };
+        let has = |part| parts.contains(&part) || parts.contains(&Part::All);
+        let show = Show {
+            path: has(Part::Path),
+            trees: has(Part::Trees),
+            trace: has(Part::Trace),
+            stats: has(Part::Stats),
+        };
+        if self.full && (format != Format::Text || !show.trees) {
+            bail!(
+                "--full applies only to the trees of --format text; other formats leave nothing out"
+            );
+        }
+        let has_trace = show.trace && !matches!(format, Format::Dot | Format::Svg);
+        if self.sessions && !has_trace && self.pcap.is_none() {
+            bail!(
+                "--sessions needs a trace: --show trace in text or json, --pcap, mermaid or html"
+            );
+        }
+        for (flag, path) in [("--pcap", &self.pcap), ("--save", &self.save)] {
+            if path.as_deref().is_some_and(files::is_stdin) {
+                bail!("{flag} needs a file, as standard output carries the results");
+            }
+        }
+        Ok(show)
+    }
+}
+
+pub fn run(args: &ComputeArgs, streams: &mut Streams) -> Result<Exit> {
+    let show = args.show()?;
+    let mut job = Job::load(&args.job, Procedures::one(args.algo), streams)?;
+    let renderer = Renderer {
+        format: args.format,
+        show,
+        rows: if args.full { Rows::All } else { Rows::Abridged },
+        look: match args.format {
+            Format::Text => args.job.look(job.network(), streams.stdout_is_terminal),
+            _ => Look::default(),
+        },
+        lists_invalid: args.job.is_batch()
+            && !(streams.stdout_is_terminal && streams.stderr_is_terminal),
+        keeps: args.pcap.is_some() || args.format.picture().is_some(),
+        detail: Detail {
+            record: show.trees || show.trace || args.pcap.is_some(),
+            sessions: args.sessions,
+            explain: args.explain.is_on(&args.job),
+            occupancy: args.reserve,
+        },
+    };
+    let exit = match &args.pcap {
+        None => answer_all(args, &mut job, &renderer, None, streams)?,
+        Some(path) => {
+            let mut answered = Ok(Exit::Success);
+            let saved = files::write_atomically(path, |file| {
+                let mut capture = Capture::new(file)?;
+                answered = answer_all(args, &mut job, &renderer, Some(&mut capture), streams);
+                // A run that was cut short leaves no capture.
+                answered.as_ref().map_err(|_| io::ErrorKind::Interrupted)?;
+                capture.finish().map(drop)
+            });
+            answered.and_then(|exit| saved.map(|()| exit))?
+        }
+    };
+    if let Some(path) = &args.save {
+        files::write_atomically(path, |file| file.write_all(job.remaining_topology().as_bytes()))?;
+    }
+    job.finish().map(|()| exit)
+}
+
+fn answer_all(
+    args: &ComputeArgs,
+    job: &mut Job,
+    renderer: &Renderer,
+    capture: Option<&mut Pcap>,
+    streams: &mut Streams,
+) -> Result<Exit> {
+    let queue = job.queue(&args.job, streams.stdin, streams.stderr_is_terminal)?;
+    let separator = if args.format == Format::Text { TEXT_SEPARATOR } else { "" };
+    let mut printer = Printer::new(streams.stdout, streams.stderr, separator);
+    if streams.stderr_is_terminal {
+        printer.show_progress(queue.length, streams.stdout_is_terminal);
+    }
+    if args.format == Format::Csv {
+        let mut header = Printout::default();
+        csv::write_header(renderer.show, &mut header.out);
+        printer.print(&header)?;
+    }
+    let mut sink = Sink { printer, capture, drawn: args.format.picture().map(|_| Vec::new()) };
+    let bookings = if args.reserve {
+        Some(place_in_order(job, queue, renderer, &mut sink)?)
+    } else {
+        answer_in_parallel(job, queue, renderer, &mut sink)?;
+        None
+    };
+    let Sink { printer, drawn, .. } = sink;
+    let exit = printer.finish();
+    if let Some((draw, drawn)) = args.format.picture().zip(drawn.filter(|drawn| !drawn.is_empty()))
+    {
+        let reports: Vec<_> =
+            drawn.iter().map(|(request, outcome)| job.report(request, outcome)).collect();
+        draw(&reports, streams.stdout)?;
+    }
+    if let Some(bookings) = bookings {
+        write_bookings(&bookings, args, job, streams)?;
+    }
+    Ok(exit)
+}
+
+fn answer_in_parallel(job: &Job, queue: Queue, renderer: &Renderer, sink: &mut Sink) -> Result<()> {
+    let work = |pending: Pending, answers: &mut Answers| {
+        let answered =
+            job.read(&pending).and_then(|ready| Ok((job.run(&ready, renderer.detail)?, ready)));
+        renderer.render(job, answered, answers);
+    };
+    parallel::in_order(queue.threads, queue.take, work, |answers| sink.take(job, answers))
+}
+
+/// Each request sees what the ones before it have left, so they run on one thread.
+fn place_in_order(
+    job: &mut Job,
+    mut queue: Queue,
+    renderer: &Renderer,
+    sink: &mut Sink,
+) -> Result<Bookings> {
+    let mut bookings = Bookings::default();
+    while let Some(pending) = (queue.take)(1)?.pop() {
+        let answered = job.read(&pending).and_then(|ready| {
+            reserve::check(&ready.request)
+                .map_err(|refusal| job.refused(&ready, None, &refusal))?;
+            Ok((job.run(&ready, renderer.detail)?, ready))
+        });
+        if let Ok((outcome, Ready { request, .. })) = &answered {
+            let report = job.report(request, outcome);
+            bookings.count(&report);
+            if report.status() == Status::Ok {
+                reserve::place(
+                    &mut job.simulator,
+                    &request.filter,
+                    &outcome.occupied,
+                    &mut bookings,
+                );
+            }
+        }
+        let mut answers = Answers::default();
+        renderer.render(job, answered, &mut answers);
+        sink.take(job, answers)?;
+    }
+    Ok(bookings)
+}
+
+/// The summary is part of a text report, and a remark beside any other.
+fn write_bookings(
+    bookings: &Bookings,
+    args: &ComputeArgs,
+    job: &Job,
+    streams: &mut Streams,
+) -> Result<()> {
+    let (stream, is_terminal, separator): (&mut dyn Write, _, _) = match args.format {
+        Format::Text => (streams.stdout, streams.stdout_is_terminal, TEXT_SEPARATOR),
+        _ => (streams.stderr, streams.stderr_is_terminal, ""),
+    };
+    let mut summary = separator.as_bytes().to_vec();
+    let look = args.job.look(job.network(), is_terminal);
+    bookings.write(job.network(), &mut Page::new(&look, &mut summary));
+    Ok(stream.write_all(&summary)?)
+}

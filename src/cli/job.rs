@@ -1,0 +1,323 @@
+//! What `compute`, `compare` and `whatif` share: a network ready to run, and its requests.
+
+use std::fs::File;
+use std::io::{BufRead, BufReader, Read};
+use std::path::{Path, PathBuf};
+
+use anyhow::{Result, bail};
+use clap::Args;
+
+use super::request_flags::RequestFlags;
+use super::run_flags::{FaultFlags, ProcedureFlags, ScopedFlags, keyword, parse_positive};
+use super::{Streams, files, parallel};
+use crate::input::{ListedRequest, Names, RequestRows, RequestSpec, Row, Topology};
+use crate::model::*;
+use crate::pcep::CodePoints;
+use crate::report::text::Look;
+use crate::report::{Invalid, Report};
+use crate::sim::{Detail, Outcome, Refusal, Simulator};
+
+/// More threads than this would only use up memory.
+const MOST_THREADS: usize = 256;
+/// From this size on, freeing a network takes long enough to notice.
+const SLOW_TO_FREE: usize = 20_000;
+
+choice! {
+    /// When text is coloured.
+    When { Auto = "auto", Always = "always", Never = "never" }
+}
+
+#[derive(Debug, Args)]
+pub struct JobFlags {
+    /// The topology: a YAML or JSON file, - for standard input, or example:NAME
+    topology: PathBuf,
+    /// Take the requests from JSON Lines or CSV (- for standard input), not from the topology
+    #[arg(long, value_name = "FILE")]
+    requests: Option<PathBuf>,
+    /// How many threads answer requests; the output does not depend on it [default: all cores]
+    #[arg(long, value_name = "N", value_parser = parse_positive::<u32>)]
+    threads: Option<u32>,
+    /// Colour text output; auto does so on a terminal, unless NO_COLOR is set
+    #[arg(long, value_name = "WHEN", value_parser = keyword::<When>(), default_value = "auto")]
+    color: When,
+    #[command(flatten)]
+    request: RequestFlags,
+    #[command(flatten)]
+    procedure: ProcedureFlags,
+    #[command(flatten)]
+    faults: FaultFlags,
+}
+
+#[derive(Debug, Args)]
+pub struct ExplainFlags {
+    /// Find out what blocks a request that has no path [default, except with --requests]
+    #[arg(long, overrides_with = "no_explain")]
+    explain: bool,
+    /// Do not
+    #[arg(long)]
+    no_explain: bool,
+}
+
+impl ExplainFlags {
+    pub fn is_on(&self, job: &JobFlags) -> bool {
+        self.explain || !self.no_explain && !job.is_batch()
+    }
+}
+
+impl JobFlags {
+    pub fn is_batch(&self) -> bool {
+        self.requests.is_some()
+    }
+
+    /// How many threads to put to so many tasks.
+    pub fn threads(&self, tasks: usize) -> usize {
+        let cores = || std::thread::available_parallelism().map_or(1, usize::from);
+        let wanted = || self.threads.map_or_else(cores, |threads| threads as usize);
+        if tasks <= 1 { 1 } else { wanted().min(tasks).min(MOST_THREADS) }
+    }
+
+    /// How text looks on a stream.
+    pub fn look(&self, network: &Network, is_terminal: bool) -> Look {
+        let variable = |name| std::env::var_os(name).unwrap_or_default();
+        let wanted =
+            || is_terminal && variable("NO_COLOR").is_empty() && variable("TERM") != "dumb";
+        Look::new(network, self.color == When::Always || self.color == When::Auto && wanted())
+    }
+}
+
+/// The procedures that a run uses.
+#[derive(Debug, Clone)]
+pub enum Procedures {
+    /// For each request, the one that the simulator picks.
+    Default,
+    Chosen(Vec<Procedure>),
+}
+
+impl Procedures {
+    pub fn one(algo: Option<Procedure>) -> Self {
+        algo.map_or(Self::Default, |algo| Self::Chosen(vec![algo]))
+    }
+
+    fn possible(&self) -> &[Procedure] {
+        match self {
+            Self::Default => &[Procedure::Drpc, Procedure::Brpc],
+            Self::Chosen(chosen) => chosen,
+        }
+    }
+}
+
+/// A request that has not been read yet. Reading is left to the thread that answers it.
+pub enum Pending {
+    Flags,
+    /// An index into the topology's own requests.
+    Listed(usize),
+    Row(Row),
+}
+
+/// A request with its names looked up.
+pub struct Ready {
+    pub request: Request,
+    line: Option<usize>,
+}
+
+/// The requests of a run, in order.
+pub struct Queue<'a> {
+    /// Takes up to so many, waiting only for the first.
+    pub take: Box<dyn FnMut(usize) -> Result<Vec<Pending>> + Send + 'a>,
+    /// About how many there are, where that is known and a progress bar could use it.
+    pub length: Option<u64>,
+    pub threads: usize,
+}
+
+pub struct Job {
+    pub simulator: Simulator,
+    pub names: Names,
+    pub settings: Settings,
+    code_points: CodePoints,
+    procedures: Procedures,
+    scoped_flags: ScopedFlags,
+    overrides: RequestSpec,
+    listed: Vec<ListedRequest>,
+    /// The file that the requests' line numbers refer to.
+    file: String,
+    /// The PCEs and the timing as the file has them, before any flag.
+    unfaulted: (Vec<PceConfig>, PceConfig, Timing),
+}
+
+impl Job {
+    pub fn load(flags: &JobFlags, procedures: Procedures, streams: &mut Streams) -> Result<Self> {
+        let scoped_flags =
+            ScopedFlags::new(&flags.procedure, &flags.faults, procedures.possible())?;
+        if files::is_stdin(&flags.topology)
+            && flags.requests.as_deref().is_some_and(files::is_stdin)
+        {
+            bail!("the topology and --requests cannot both be standard input; put one in a file");
+        }
+        let Topology { mut network, names, requests } =
+            files::load_topology(&flags.topology, streams)?;
+        let unfaulted = (network.pces.clone(), network.parent.clone(), network.timing);
+        flags.faults.apply(&mut network, &names, procedures.possible())?;
+        Ok(Self {
+            settings: flags.procedure.settings(&network, &names)?,
+            simulator: Simulator::new(network),
+            names,
+            code_points: flags.procedure.codepoints,
+            procedures,
+            scoped_flags,
+            overrides: flags.request.spec(),
+            listed: requests,
+            file: files::display_name(flags.requests.as_ref().unwrap_or(&flags.topology)),
+            unfaulted,
+        })
+    }
+
+    pub fn network(&self) -> &Network {
+        self.simulator.network()
+    }
+
+    /// Those of `--requests`, or else the one that flags name, or else the topology's own.
+    pub fn queue<'a>(
+        &self,
+        flags: &JobFlags,
+        stdin: &'a mut (dyn Read + Send),
+        shows_progress: bool,
+    ) -> Result<Queue<'a>> {
+        if let Some(path) = &flags.requests {
+            let mut rows = RequestRows::new(files::open(path, stdin)?, &self.file);
+            let mut fault = None;
+            let take = move |count| {
+                let mut taken = Vec::new();
+                while fault.is_none()
+                    && taken.len() < count
+                    && (taken.is_empty() || rows.is_ready())
+                {
+                    match rows.next() {
+                        Some(Ok(row)) => taken.push(Pending::Row(row)),
+                        Some(Err(error)) => fault = Some(error),
+                        None => break,
+                    }
+                }
+                // The rows before a fault in the file are still answered.
+                fault.take_if(|_| taken.is_empty()).map_or(Ok(taken), |fault| Err(fault.into()))
+            };
+            let length = shows_progress.then(|| count_lines(path)).flatten();
+            return Ok(Queue { take: Box::new(take), length, threads: flags.threads(usize::MAX) });
+        }
+        let pending = self.requests_at_hand()?;
+        Ok(Queue {
+            length: Some(pending.len() as u64),
+            threads: flags.threads(pending.len()),
+            take: Box::new(parallel::chunks_of(pending.into_iter())),
+        })
+    }
+
+    /// Refuses, before anything is printed, what is wrong with the command line itself.
+    fn requests_at_hand(&self) -> Result<Vec<Pending>> {
+        let pending: Vec<_> = if self.overrides.has_endpoints() {
+            self.overrides.resolve(self.network(), &self.names)?;
+            vec![Pending::Flags]
+        } else {
+            (0..self.listed.len()).map(Pending::Listed).collect()
+        };
+        if pending.is_empty() {
+            bail!("{} has no `requests`; give --from and --to, or --requests FILE", self.file);
+        }
+        if !self.scoped_flags.is_empty() {
+            pending.iter().for_each(|each| drop(self.read(each)));
+            self.scoped_flags.ensure_heeded()?;
+        }
+        Ok(pending)
+    }
+
+    pub fn read(&self, pending: &Pending) -> Result<Ready, Invalid> {
+        let (line, spec) = match pending {
+            Pending::Flags => (None, Ok(RequestSpec::default())),
+            Pending::Listed(index) => {
+                (Some(self.listed[*index].line), Ok(self.listed[*index].spec.clone()))
+            }
+            Pending::Row(row) => (Some(row.line), row.parse()),
+        };
+        let resolve = |spec: RequestSpec| {
+            spec.overridden_by(&self.overrides).resolve(self.network(), &self.names)
+        };
+        let request = spec.and_then(resolve).map_err(|cause| {
+            let own_name = || match pending {
+                Pending::Flags => None,
+                Pending::Listed(index) => self.listed[*index].spec.name.clone(),
+                Pending::Row(row) => row.name(),
+            };
+            self.invalid(self.overrides.name.clone().or_else(own_name), line, None, &cause.0)
+        })?;
+        match &self.procedures {
+            Procedures::Default => self.scoped_flags.offer(self.procedure(&request), &request),
+            Procedures::Chosen(all) => {
+                all.iter().for_each(|&each| self.scoped_flags.offer(each, &request))
+            }
+        }
+        Ok(Ready { request, line })
+    }
+
+    /// The procedure for `request`, in a run that uses one.
+    pub fn procedure(&self, request: &Request) -> Procedure {
+        match &self.procedures {
+            Procedures::Default => self.simulator.default_procedure(request),
+            Procedures::Chosen(chosen) => chosen[0],
+        }
+    }
+
+    pub fn run(&self, ready: &Ready, detail: Detail) -> Result<Outcome, Invalid> {
+        let procedure = self.procedure(&ready.request);
+        let outcome = self.simulator.run(&ready.request, procedure, &self.settings, detail);
+        outcome.map_err(|refusal| self.refused(ready, Some(procedure), &refusal))
+    }
+
+    pub fn refused(
+        &self,
+        ready: &Ready,
+        procedure: Option<Procedure>,
+        refusal: &Refusal,
+    ) -> Invalid {
+        self.invalid(ready.request.name.clone(), ready.line, procedure, &refusal.0)
+    }
+
+    fn invalid(
+        &self,
+        name: Option<String>,
+        line: Option<usize>,
+        procedure: Option<Procedure>,
+        cause: &str,
+    ) -> Invalid {
+        let place = line.map(|line| format!("{}:{line}: ", self.file)).unwrap_or_default();
+        Invalid { name, line, procedure, message: place + cause }
+    }
+
+    pub fn report<'a>(&'a self, request: &'a Request, outcome: &'a Outcome) -> Report<'a> {
+        let (network, settings) = (self.network(), &self.settings);
+        Report { network, request, settings, code_points: self.code_points, outcome }
+    }
+
+    /// The network as it now stands, without the faults of this run, as a topology file.
+    pub fn remaining_topology(&self) -> String {
+        let (pces, parent, timing) = self.unfaulted.clone();
+        let network = Network { pces, parent, timing, ..self.network().clone() };
+        crate::input::write_topology(&network, &self.listed)
+    }
+
+    /// Ends the run, with an error if a stream of requests left a flag unheeded.
+    pub fn finish(self) -> Result<()> {
+        let heeded = self.scoped_flags.ensure_heeded();
+        if self.network().nodes.len() >= SLOW_TO_FREE {
+            // A process that is about to exit need not wait for this.
+            let _ = std::thread::Builder::new().spawn(move || drop(self));
+        }
+        heeded
+    }
+}
+
+/// `None` for a pipe, which can be read only once.
+fn count_lines(path: &Path) -> Option<u64> {
+    let file = (!files::is_stdin(path) && path.is_file()).then(|| File::open(path))?.ok()?;
+    let mut reader = BufReader::new(file);
+    Some(std::iter::from_fn(|| reader.skip_until(b'\n').ok().filter(|&read| read > 0)).count()
+        as u64)
+}
