@@ -1,22 +1,12 @@
 //! Bytes written as hexadecimal text: plain, or a dump with offsets.
 
-#[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
-pub enum HexError {
-    #[error("line {line}: {word:?} is not hexadecimal")]
-    NotHex { line: usize, word: String },
-    #[error("line {line}: {word:?} has an odd number of digits, and a byte takes two")]
-    HalfByte { line: usize, word: String },
-    #[error("line {line}: its offset is {stated:#x}, but {counted:#x} bytes come before it")]
-    Offset { line: usize, stated: usize, counted: usize },
-}
+use super::{Invalid, invalid, shown};
 
-/// The most of a bad word that an error quotes.
-const QUOTED: usize = 24;
 const BYTES_IN_A_DUMP_LINE: usize = 16;
 
 /// Takes digits in any grouping, with `0x` or `\x`, commas, colons and `#` comments; or the output
 /// of `xxd`, `hexdump -C` or Wireshark, which is known by its first offset of zero.
-pub fn parse_hex(text: &str) -> Result<Vec<u8>, HexError> {
+pub fn parse_hex(text: &str) -> Result<Vec<u8>, Invalid> {
     let lines = text.lines().map(|line| line.split('#').next().unwrap_or_default().trim());
     let mut lines = (1..).zip(lines).filter(|(_, line)| !line.is_empty()).peekable();
     let is_dump = lines.peek().is_some_and(|(_, first)| {
@@ -26,11 +16,10 @@ pub fn parse_hex(text: &str) -> Result<Vec<u8>, HexError> {
     });
     let mut bytes = Vec::new();
     for (number, line) in lines {
-        let words =
-            if is_dump { dump_words(line, number, bytes.len())? } else { plain_words(line) };
-        for word in words {
-            push_word(word, number, &mut bytes)?;
-        }
+        let words = if is_dump { dump_words(line, bytes.len()) } else { Ok(plain_words(line)) };
+        words
+            .and_then(|words| words.into_iter().try_for_each(|word| push_word(word, &mut bytes)))
+            .map_err(|cause| cause.under(format!("line {number}")))?;
     }
     Ok(bytes)
 }
@@ -43,30 +32,24 @@ fn plain_words(line: &str) -> Vec<&str> {
 }
 
 /// The words between a dump's offset and its column of characters.
-fn dump_words(line: &str, number: usize, counted: usize) -> Result<Vec<&str>, HexError> {
+fn dump_words(line: &str, counted: usize) -> Result<Vec<&str>, Invalid> {
     let (offset, rest) = line.split_once(' ').unwrap_or((line, ""));
     let (offset, gap) = offset.strip_suffix(':').map_or((offset, "   "), |xxd| (xxd, "  "));
-    match usize::from_str_radix(offset, 16) {
-        Ok(stated) if stated == counted => {}
-        Ok(stated) => return Err(HexError::Offset { line: number, stated, counted }),
-        Err(_) => return Err(HexError::NotHex { line: number, word: quoted(offset) }),
+    if usize::from_str_radix(offset, 16) != Ok(counted) {
+        return Err(invalid!("the dump's offset should be {counted:04x}, not {}", shown(offset)));
     }
     let digits = rest.trim_start().split(gap).next().unwrap_or_default();
     Ok(digits.split_whitespace().take(BYTES_IN_A_DUMP_LINE).collect())
 }
 
-fn push_word(word: &str, line: usize, bytes: &mut Vec<u8>) -> Result<(), HexError> {
+fn push_word(word: &str, bytes: &mut Vec<u8>) -> Result<(), Invalid> {
     let digits: Option<Vec<u32>> = word.chars().map(|digit| digit.to_digit(16)).collect();
-    let digits = digits.ok_or_else(|| HexError::NotHex { line, word: quoted(word) })?;
+    let digits = digits.ok_or_else(|| invalid!("{} is not hexadecimal", shown(word)))?;
     let (pairs, []) = digits.as_chunks() else {
-        return Err(HexError::HalfByte { line, word: quoted(word) });
+        return Err(invalid!("{} has an odd number of digits, and a byte takes two", shown(word)));
     };
     bytes.extend(pairs.iter().map(|[high, low]| (high << 4 | low) as u8));
     Ok(())
-}
-
-fn quoted(word: &str) -> String {
-    word.chars().take(QUOTED).collect()
 }
 
 #[cfg(test)]
@@ -99,8 +82,11 @@ mod tests {
     #[test]
     fn errors_name_the_line() {
         let error = |text| parse_hex(text).unwrap_err().to_string();
-        assert_eq!(error("20\n0g"), "line 2: \"0g\" is not hexadecimal");
-        assert!(error("200").starts_with("line 1: \"200\" has an odd number"));
-        assert!(error("0000  20 02\n0010  00 04").starts_with("line 2: its offset is 0x10"));
+        assert_eq!(error("20\n0g"), "line 2: `0g` is not hexadecimal");
+        assert!(error("200").starts_with("line 1: `200` has an odd number"));
+        assert!(
+            error("0000  20 02\n0010  00 04")
+                .starts_with("line 2: the dump's offset should be 0002")
+        );
     }
 }

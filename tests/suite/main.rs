@@ -7,3 +7,4 @@ mod procedures;
 mod properties;
 mod support;
 mod usage;
+mod wire;

@@ -2,7 +2,7 @@
 
 use super::*;
 use crate::pcep::wire::OwnNumber;
-use crate::pcep::wire::numbers::{cause, metric, option};
+use crate::pcep::wire::numbers::{cause, doubt, metric};
 
 /// The Nature of Issue of a NO-PATH object.
 const NO_PATH_FITS: u8 = 0;
@@ -38,12 +38,8 @@ impl Lowering<'_> {
     }
 
     fn reply_tlvs(&self, reply: &PcRep) -> Vec<Tlv> {
-        let options = flags_if([(option::INEXACT, reply.doubt.is_some())]);
-        let mut tlvs = match (reply.echo, options) {
-            (true, _) => self.query_tlvs(&reply.query, options),
-            (false, 0) => Vec::new(),
-            (false, _) => vec![Tlv::Number(OwnNumber::Options, options.into())],
-        };
+        let mut tlvs = if reply.echo { self.query_tlvs(&reply.query, 0) } else { Vec::new() };
+        tlvs.extend(reply.doubt.map(inexact));
         tlvs.extend(reply.place.as_ref().and_then(request::position));
         if let Content::PathList { domain, .. } = reply.content {
             tlvs.push(self.scope(domain));
@@ -145,6 +141,18 @@ impl Lowering<'_> {
         let has_wide_as = hops.iter().any(|hop| matches!(hop.element, Element::WideAs(_)));
         Body::Route { class: if has_wide_as { class::IRO } else { class::ERO }, hops }.optional()
     }
+}
+
+pub(super) fn inexact(why: Doubt) -> Tlv {
+    let flag = match why {
+        Doubt::PerDomain => doubt::PER_DOMAIN,
+        Doubt::ManyLeaves => doubt::MANY_LEAVES,
+        Doubt::Structure => doubt::STRUCTURE,
+        Doubt::MissingPce => doubt::MISSING_PCE,
+        Doubt::Limit(Limit::Work) => doubt::WORK_LIMIT,
+        Doubt::Limit(Limit::Sequences) => doubt::SEQUENCE_LIMIT,
+    };
+    Tlv::Number(OwnNumber::Inexact, flag.into())
 }
 
 fn is_one_path(offer: &Offer) -> bool {

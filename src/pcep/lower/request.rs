@@ -108,6 +108,13 @@ impl Lowering<'_> {
                 tlvs.extend(srlgs.iter().map(held));
             }
             Ask::Onward { place, .. } => tlvs.extend(position(place)),
+            Ask::Search { list, .. } => {
+                tlvs.extend(list.doubt.map(reply::inexact));
+                if let Some((cost, pce)) = list.shunned {
+                    tlvs.push(Tlv::Number(OwnNumber::Shunned, cost));
+                    tlvs.push(Tlv::List(OwnList::Origin, vec![self.speaker(Speaker::Pce(pce))]));
+                }
+            }
             Ask::PathList(domain) | Ask::Subtrees { domain, .. } => tlvs.push(self.scope(*domain)),
             _ => {}
         }

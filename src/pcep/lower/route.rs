@@ -11,7 +11,7 @@ impl Lowering<'_> {
     }
 
     /// The first node's router id, then each hop (RFC 5441 section 6). A path key is followed by
-    /// the node that it leads to (RFC 5520 section 2.2).
+    /// the node that it leads to (RFC 5520 section 2).
     fn route(&self, class: u8, start: NodeId, steps: &[Hop]) -> Object {
         let mut hops = vec![self.router(start).strict()];
         for (count, hop) in (1..).zip(steps) {

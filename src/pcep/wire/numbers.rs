@@ -146,7 +146,17 @@ flags! {
         START_DESTINATION = 0x10 "start-destination",
         EXPAND_DOMAIN = 0x20 "expand-domain",
         LINKS_AS_CROS = 0x40 "links-as-cros",
-        INEXACT = 0x80 "inexact",
+    }
+}
+flags! {
+    /// pcepath's INEXACT TLV.
+    doubt {
+        PER_DOMAIN = 0x01 "per-domain",
+        MANY_LEAVES = 0x02 "many-leaves",
+        STRUCTURE = 0x04 "data-structure",
+        MISSING_PCE = 0x08 "missing-pce",
+        WORK_LIMIT = 0x10 "work-limit",
+        SEQUENCE_LIMIT = 0x20 "sequence-limit",
     }
 }
 flags! {

@@ -78,6 +78,8 @@ own_tlvs! {
         ExcludeAny = 65517 "EXCLUDE-ANY",
         IncludeAny = 65518 "INCLUDE-ANY",
         IncludeAll = 65519 "INCLUDE-ALL",
+        Inexact = 65531 "INEXACT",
+        Shunned = 65532 "SHUNNED",
     }
 }
 
@@ -99,6 +101,7 @@ impl OwnNumber {
     pub fn flag_names(self) -> Option<&'static [(u32, &'static str)]> {
         match self {
             Self::Options => Some(numbers::option::NAMES),
+            Self::Inexact => Some(numbers::doubt::NAMES),
             Self::Cause => Some(numbers::cause::NAMES),
             _ => None,
         }

@@ -1,0 +1,87 @@
+//! `pcepath decode` on bytes from elsewhere.
+
+use serde_json::json;
+
+use crate::support::{in_process, pcepath};
+
+const OPEN: &[u8] = b"\x20\x01\x00\x0c\x01\x10\x00\x08\x20\x1e\x78\x01";
+const KEEPALIVE: &[u8] = b"\x20\x02\x00\x04";
+
+#[test]
+fn raw_bytes_and_hex_in_any_encoding_read_the_same() {
+    let hex = "2001000c 01100008 201e7801\r\n20020004\r\n";
+    let utf16 = [0xfeff].into_iter().chain(hex.encode_utf16()).flat_map(u16::to_le_bytes).collect();
+    let expected = "\
+Open, 12 bytes, at byte 0
+  OPEN          version 1, keepalive 30s, dead timer 120s, session 1
+Keepalive, 4 bytes, at byte 12
+";
+    for input in [[OPEN, KEEPALIVE].concat(), hex.into(), format!("\u{feff}{hex}").into(), utf16] {
+        let run = pcepath(&["decode", "-"], input);
+        assert_eq!((run.code, run.stdout.as_str(), run.stderr.as_str()), (0, expected, ""));
+    }
+}
+
+#[test]
+fn what_is_not_modelled_is_named_or_numbered() {
+    let report = "200a0018 20100008 00001009 4d120004 07100008 24040001";
+    let run = pcepath(&["decode", "-"], format!("{report} 20630004"));
+    let expected = "\
+PCRpt, 24 bytes, at byte 0
+  LSP           type 1, bytes 00001009
+  class 77      type 1, bytes none [P]
+  ERO           subobject 36 (bytes 0001)
+type 99, 4 bytes, at byte 24
+";
+    assert_eq!((run.code, run.stdout.as_str()), (0, expected));
+    let lsp = &pcepath(&["decode", "--format", "json", "-"], report).json()["objects"][0];
+    let fields = json!({
+        "name": "LSP", "class": 32, "object_type": 1, "p": false, "i": false, "hex": "00001009",
+    });
+    assert_eq!(*lsp, fields);
+}
+
+#[test]
+fn the_code_points_decide_what_a_bit_means() {
+    let flags = |numbers, bits| {
+        let message = format!("20030010 0212000c {bits} 00000001");
+        let run = in_process(&["decode", "--format=json", "--codepoints", numbers, "-"], message);
+        run.json()["flags"].clone()
+    };
+    assert_eq!(flags("draft", "0000c040"), json!(["VSPT", "DRPC", "VSPG"]));
+    assert_eq!(flags("safe", "c0000040"), json!(["VSPT", "DRPC", "VSPG"]));
+    assert_eq!(flags("safe", "0000c040"), json!(["VSPT", "C", "0x8000"]));
+    assert_eq!(flags("draft", "00005040"), json!(["VSPT", "N", "C"]));
+}
+
+#[test]
+fn a_malformed_message_is_an_error_with_its_offset_and_the_rest_are_still_shown() {
+    let run = pcepath(&["decode", "--format=json", "-"], "20020004 20030008 02100006 20020004");
+    assert_eq!((run.code, run.json_lines().len()), (2, 2));
+    let cause = "the RP object states a length of 6, which is not a positive multiple of 4";
+    assert_eq!(run.stderr, format!("error: <stdin>: at byte 8: {cause}\n"));
+}
+
+#[test]
+fn every_truncation_of_a_file_is_bad_input() {
+    for length in 0..OPEN.len() {
+        let run = in_process(&["decode", "-"], &OPEN[..length]);
+        assert_eq!((run.code, run.stdout.as_str()), (2, ""));
+        assert!(run.stderr.starts_with("error: <stdin>: at byte 0: "), "{run:?}");
+    }
+}
+
+#[test]
+fn other_bad_input_names_its_cause() {
+    let capture = &super::record("rfc5441-figure2", "").capture;
+    let cases: [(&[&str], &[u8], &str); 4] = [
+        (&[], b"20 02\nhello", "line 2: `hello` is not hexadecimal"),
+        (&["--port", "1"], OPEN, "--port applies to pcap and pcapng"),
+        (&["--port", "1"], capture, "no packet in the capture carries TCP data on port 1"),
+        (&[], &capture[..30], "at byte 24: the capture's packet is cut short"),
+    ];
+    for (flags, input, cause) in cases {
+        let run = in_process(&[&["decode", "-"], flags].concat(), input);
+        assert!(run.code == 2 && run.stderr.contains(cause), "{run:?}");
+    }
+}
