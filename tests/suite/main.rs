@@ -1,5 +1,7 @@
 //! Every integration test, in one binary so that the suite links once.
 
+mod generate;
+mod import;
 mod input;
 mod manual;
 mod oracle;

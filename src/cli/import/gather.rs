@@ -1,5 +1,6 @@
 //! From the files on the command line to networks, each with the file that completes it.
 
+use std::borrow::Cow;
 use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
 
@@ -31,7 +32,12 @@ impl Named {
 
 pub fn read(path: &Path, streams: &mut Streams) -> Result<Source> {
     let (name, bytes) = (files::display_name(path), files::read(path, streams)?);
-    let text = decode_text(&bytes).map_err(|cause| cause.in_file(&name))?.into_owned();
+    // Plain UTF-8 keeps its buffer, so that a large file is not held twice.
+    let recoded = match decode_text(&bytes).map_err(|cause| cause.in_file(&name))? {
+        Cow::Borrowed(text) if text.len() == bytes.len() => None,
+        text => Some(text.into_owned()),
+    };
+    let text = recoded.map_or_else(|| String::from_utf8(bytes), Ok)?;
     Ok(Source { name, text })
 }
 

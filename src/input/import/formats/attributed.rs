@@ -11,6 +11,8 @@ use crate::input::import::speed;
 use crate::input::shown;
 use crate::model::{Bandwidth, Micros, Position};
 
+const MOST_VALUES: usize = 100_000;
+
 /// The attributes of one node or edge. A list is its key repeated.
 pub struct Record<'a> {
     pub place: Place<'a>,
@@ -28,8 +30,18 @@ impl<'a> Record<'a> {
         Self { place, entries: Vec::new() }
     }
 
-    pub fn push(&mut self, key: impl Into<Cow<'a, str>>, value: impl Into<Cow<'a, str>>) {
+    pub fn push(
+        &mut self,
+        key: impl Into<Cow<'a, str>>,
+        value: impl Into<Cow<'a, str>>,
+    ) -> Result<()> {
+        if self.entries.len() == MOST_VALUES {
+            let cause =
+                format!("more than {MOST_VALUES} values on a node or edge, which is the limit");
+            return Err(self.place.error(cause));
+        }
         self.entries.push(Entry { key: key.into(), value: value.into(), is_used: false });
+        Ok(())
     }
 
     /// The id, source or target that the format itself requires.

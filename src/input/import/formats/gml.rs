@@ -133,9 +133,9 @@ impl<'a> Lexer<'a> {
         let mut record = Record::new(self.source.place_of(opening));
         while let Some((key, value)) = self.pair(2)? {
             match value {
-                Value::Text(text) => record.push(key, unescape(text)),
+                Value::Text(text) => record.push(key, unescape(text))?,
                 Value::List => {
-                    record.push(key, "");
+                    record.push(key, "")?;
                     self.skip_list(3)?;
                 }
             }

@@ -10,6 +10,7 @@ use crate::input::import::source::Result;
 
 /// Each default is copied to every node or edge.
 const MOST_DEFAULTS: usize = 256;
+const LONGEST_DEFAULT: usize = 1024;
 
 pub fn read(root: Element, options: &Options) -> Result<Graph> {
     let keys = Keys::read(root)?;
@@ -26,7 +27,7 @@ pub fn read(root: Element, options: &Options) -> Result<Graph> {
     builder.graph.name = name.map(|data| data.text().to_owned());
     // Nested graphs are flattened.
     for node in top.descendants("node") {
-        builder.node(node.require_attribute("id")?, keys.record(node))?;
+        builder.node(node.require_attribute("id")?, keys.record(node)?)?;
     }
     for edge in top.descendants("edge") {
         let by_default = edge.parent().and_then(|graph| graph.attribute("edgedefault"));
@@ -35,7 +36,7 @@ pub fn read(root: Element, options: &Options) -> Result<Graph> {
             None => by_default == Some("directed"),
         };
         let ends = [edge.require_attribute("source")?, edge.require_attribute("target")?];
-        builder.edge(ends, directed, keys.record(edge))?;
+        builder.edge(ends, directed, keys.record(edge)?)?;
     }
     Ok(builder.finish())
 }
@@ -55,6 +56,12 @@ impl<'a> Keys<'a> {
             let name = key.attribute("attr.name").or(key.attribute("yfiles.type")).unwrap_or(id);
             keys.names.insert(id, name);
             if let Some(default) = key.child("default") {
+                if default.text().len() > LONGEST_DEFAULT {
+                    let cause = format!(
+                        "a default of more than {LONGEST_DEFAULT} bytes, which is the limit"
+                    );
+                    return Err(key.place().error(cause));
+                }
                 keys.defaults.push((key.attribute("for").unwrap_or("all"), name, default.text()));
             }
             if keys.defaults.len() > MOST_DEFAULTS {
@@ -70,20 +77,20 @@ impl<'a> Keys<'a> {
         self.names.get(id).copied().unwrap_or(id)
     }
 
-    fn record(&self, element: Element<'a>) -> Record<'a> {
+    fn record(&self, element: Element<'a>) -> Result<Record<'a>> {
         let mut record = Record::new(element.place());
         for data in element.children("data") {
             match data.descendants("NodeLabel").next() {
-                Some(yed_label) => record.push("label", yed_label.text()),
-                None => record.push(self.name(data), data.text()),
+                Some(yed_label) => record.push("label", yed_label.text())?,
+                None => record.push(self.name(data), data.text())?,
             }
         }
         for &(kind, name, value) in &self.defaults {
             let is_stated = || element.children("data").any(|data| self.name(data) == name);
             if (kind == element.name() || kind == "all") && !is_stated() {
-                record.push(name, value);
+                record.push(name, value)?;
             }
         }
-        record
+        Ok(record)
     }
 }

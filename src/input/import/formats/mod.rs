@@ -19,6 +19,8 @@ use super::{Input, Options};
 use crate::input::limits::NESTING;
 use crate::model::Bandwidth;
 
+/// Tags, values, lists or lines in a file: enough for a million nodes and their links.
+const MOST_ITEMS: usize = 20_000_000;
 const MEGABIT: Bandwidth = Bandwidth(1_000_000);
 
 /// What the first lines of a file show it to be.
@@ -83,6 +85,7 @@ pub fn read(input: &Input, options: &Options) -> Result<(Format, Graph)> {
     let Some(syntax) = source.syntax() else {
         return Err(unrecognised(source));
     };
+    [source].into_iter().chain(companion).try_for_each(|file| check_size(file, syntax))?;
     Ok(match syntax {
         Syntax::Xml => {
             let document = xml::parse(source)?;
@@ -109,6 +112,22 @@ pub fn read(input: &Input, options: &Options) -> Result<(Format, Graph)> {
             return Err(source.error("these are REPETITA demands; give their .graph file too"));
         }
     })
+}
+
+/// An item takes far more memory than its few bytes of text, so they are counted before any is read.
+fn check_size(source: &Source, syntax: Syntax) -> Result<()> {
+    let (mark, items) = match syntax {
+        Syntax::Xml => (b'<', "XML tags"),
+        Syntax::Json => (b',', "JSON values"),
+        Syntax::Gml => (b'[', "GML lists"),
+        Syntax::Sndlib | Syntax::RepetitaGraph | Syntax::RepetitaDemands | Syntax::Rocketfuel => {
+            (b'\n', "lines")
+        }
+    };
+    match source.text.bytes().filter(|&byte| byte == mark).nth(MOST_ITEMS) {
+        Some(_) => Err(source.error(format!("more than {MOST_ITEMS} {items}, which is the limit"))),
+        None => Ok(()),
+    }
 }
 
 fn unrecognised(source: &Source) -> super::ImportError {

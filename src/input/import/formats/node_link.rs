@@ -64,7 +64,7 @@ fn record<'a>(object: &'a Object) -> Result<Record<'a>> {
             continue;
         }
         for item in if value.is_list() { value.list(key)? } else { vec![value] } {
-            record.push(key, item.text()?);
+            record.push(key, item.text()?)?;
         }
     }
     Ok(record)

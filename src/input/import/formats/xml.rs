@@ -7,8 +7,6 @@ use crate::input::escape_controls;
 use crate::input::import::source::{Place, Result, Source};
 use crate::input::limits::NESTING;
 
-/// The parser holds about 150 bytes for each tag.
-const MOST_TAGS: usize = 20_000_000;
 /// The parser compares each attribute of a tag with every other.
 const MOST_ATTRIBUTES: usize = 256;
 
@@ -29,9 +27,6 @@ pub fn parse(source: &Source) -> Result<Document<'_>> {
 
 /// One pass over the tags before the parser allocates anything.
 fn check_limits(source: &Source) -> Result<()> {
-    if source.text.bytes().filter(|&byte| byte == b'<').count() > MOST_TAGS {
-        return Err(source.error(format!("more than {MOST_TAGS} XML tags, which is the limit")));
-    }
     let (mut rest, mut depth) = (source.text.as_str(), 0usize);
     let mut in_prologue = true;
     while let Some(start) = rest.find('<') {
