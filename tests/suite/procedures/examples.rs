@@ -131,3 +131,10 @@ fn the_minimum_cost_tree_is_cheaper_and_its_branches_longer() {
         assert_eq!((spt, mct), ((20, 27), (14, 29)), "{procedure}");
     }
 }
+
+#[test]
+fn on_geant_the_procedures_differ_as_its_comments_say() {
+    assert_eq!(costs("geant", ""), [[2601], [1955], [2134]]);
+    assert_eq!(costs("geant", "--algo hpce"), [[2601], [1688], [780]]);
+    assert_eq!(costs("geant", "--algo per-domain")[0], [2900]);
+}
