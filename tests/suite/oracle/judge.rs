@@ -75,16 +75,16 @@ pub fn is_honest(case: &Case, command: &str, answer: &Value) -> Verdict {
     if !exact {
         return Ok(());
     }
-    let best = match (scope, stated.first()) {
-        (Scope::FewestDomains, Some(sequence)) => {
-            let has_answer = |it: &Vec<_>| !case.best_along(it).is_empty();
-            let fewest = case.sequences().into_iter().find(has_answer).map(|it| it.len());
-            same(Some(sequence.len()), fewest, "a shorter sequence has an answer")?;
-            case.best_along(sequence)
+    let one_pair_of_ends = case.query.from.len() == 1 && case.query.to.len() == 1;
+    match (scope, stated.first()) {
+        (Scope::FewestDomains, Some(sequence)) if one_pair_of_ends => {
+            let fewest = case.shortest_sequences_with_an_answer();
+            require(fewest.contains(sequence), "a shorter sequence has an answer")?;
+            same(costs, case.best_along(sequence), "wrong costs")
         }
-        _ => case.best(command),
-    };
-    same(costs, best, "wrong costs")
+        (Scope::FewestDomains, Some(_)) => case.beats_every_pair_of_ends(costs[0]),
+        _ => same(costs, case.best(command), "wrong costs"),
+    }
 }
 
 impl<'a> Case<'a> {
@@ -124,6 +124,32 @@ impl<'a> Case<'a> {
                 self.best_of(self.routes.iter().filter(follows_one).collect())
             }
         }
+    }
+
+    fn shortest_sequences_with_an_answer(&self) -> Vec<Vec<DomainNo>> {
+        let mut found: Vec<Vec<_>> = Vec::new();
+        for sequence in self.sequences() {
+            let is_short = found.first().is_none_or(|first| first.len() == sequence.len());
+            if is_short && !self.best_along(&sequence).is_empty() {
+                found.push(sequence);
+            }
+        }
+        found
+    }
+
+    /// Of any-of lists the best pair wins, so no pair may do better when asked for alone,
+    /// whichever of its shortest sequences the parent would propose first.
+    fn beats_every_pair_of_ends(&self, cost: u64) -> Verdict {
+        for &from in &self.query.from {
+            for &to in &self.query.to {
+                let query = Query { from: vec![from], to: vec![to], ..self.query.clone() };
+                let alone = Case::new(self.world, &query);
+                let sequences = alone.shortest_sequences_with_an_answer();
+                let at_worst = sequences.iter().map(|it| alone.best_along(it)[0]).max();
+                require(at_worst.is_none_or(|it| cost <= it), "one pair alone does better")?;
+            }
+        }
+        Ok(())
     }
 
     fn best_along(&self, sequence: &[DomainNo]) -> Vec<u64> {

@@ -103,6 +103,10 @@ fn a_per_domain_only_domain_in_the_chain_forfeits_optimality() {
     let (cooperative, alone) = (compute(&topology(false), flags), compute(&topology(true), flags));
     assert_eq!((cooperative.paths(), cooperative.is_exact()), (vec!["S C F H T (5)".into()], true));
     assert_eq!((alone.paths(), alone.is_exact()), (vec!["S C E G T (13)".into()], false));
+
+    // Only BRPC and per-domain computation can take such a domain in.
+    let flags = flags.replace("brpc", "drpc");
+    assert_eq!(compute(&topology(true), &flags).error(), "14/1 from PCE-AS2");
 }
 
 #[test]

@@ -143,13 +143,15 @@ fn the_open_advertises_what_the_policy_says() {
 }
 
 #[test]
-fn a_repeated_ds_list_is_refused_with_1_1() {
+fn a_repeated_ds_list_is_refused_with_1_1_and_leaves_no_session() {
     for procedure in ["brpc", "drpc", "fspc"] {
-        for sessions in ["", "--sessions"] {
-            let answer = trap("advertise: twice", &format!("--algo {procedure} {sessions}"));
-            assert_eq!(answer.error(), "1/1 from PCE-AS1", "{procedure}");
-            assert_eq!(answer.sent("PCE-AS1>PCE2 PCErr"), !sessions.is_empty());
-            assert!(!answer.sent("PCE-AS1>PCE2 Keepalive") && !answer.sent("PCE-AS1>PCE2 PCReq"));
-        }
+        let answer = trap("advertise: twice", &format!("--algo {procedure} --sessions"));
+        let refusal = answer.trace().iter().find(|event| event["type"] == "PCErr").unwrap();
+        assert_eq!(message_words(refusal), "PCE-AS1>PCE2 PCErr");
+        assert!(text(&refusal["note"]).contains("1/1"));
+        assert!(!answer.sent("PCE-AS1>PCE2 Keepalive") && !answer.sent("PCE-AS1>PCE2 PCReq"));
+
+        let unseen = trap("advertise: twice", &format!("--algo {procedure}"));
+        assert!(["PCE2", "1/1"].iter().all(|it| unseen.reason().contains(it)), "{}", unseen.json);
     }
 }

@@ -96,3 +96,22 @@ fn without_a_procedure_named_every_option_is_served() {
         assert_eq!(outcome(&[], &[keys]), "exact", "{option}");
     }
 }
+
+#[test]
+fn a_flag_is_refused_wherever_the_page_does_not_list_it() {
+    for row in &table("Flags that belong to a procedure")[1..] {
+        for procedure in &table("What each procedure serves")[0][1..] {
+            let flags = Vec::from_iter(["--algo", procedure].into_iter().chain(row[0].split(' ')));
+            let is_served = |keys| outcome(&flags, &[keys]) != "refused";
+            let listed = row[1].split(", ").any(|listed| listed == procedure);
+            let (with, without) = match row[2].as_str() {
+                "any" => ("metric: te", None),
+                "without domains" => ("metric: te", Some("domains: [AS1, AS2]")),
+                "bidirectional" => ("bidirectional: true", Some("metric: te")),
+                other => panic!("no request stands for {other}"),
+            };
+            assert_eq!(is_served(with), listed, "{flags:?}");
+            assert!(!without.is_some_and(is_served), "{flags:?}");
+        }
+    }
+}

@@ -52,8 +52,8 @@ fn a_listed_session_saves_fspc_the_transfer() {
 #[test]
 fn expanding_a_whole_domain_saves_messages_and_keeps_the_cost() {
     let [stepwise, at_once] = ["", "--expand-domain"]
-        .map(|flag| example("long-chain", &format!("--algo fspc {flag}")).remove(0));
-    assert_eq!((stepwise.costs(), at_once.costs()), (vec![12], vec![12]));
+        .map(|flag| example("mesh", &format!("--algo fspc {flag}")).remove(0));
+    assert_eq!((stepwise.costs(), at_once.costs()), (vec![10], vec![10]));
     assert!(at_once.messages().len() < stepwise.messages().len());
 }
 

@@ -6,6 +6,7 @@ use rand::RngExt;
 use serde_json::Value;
 
 use super::*;
+use crate::support::in_process;
 
 /// Many requests with few different constraints, so that what one leaves behind the next finds.
 fn repetitive_queries(random: &mut Random, world: &World) -> Vec<Query> {
@@ -101,7 +102,16 @@ fn after_reservations_a_request_gets_the_answer_of_the_network_that_remains() {
                     reserve(&mut remaining, query, path);
                 }
             }
-            Ok(())
+
+            let folder = tempfile::tempdir().unwrap();
+            let saved = folder.path().join("saved.yaml");
+            let (placed, last) = queries.split_at(queries.len() - 1);
+            answers(&world, placed, &format!("{reserving} --save {}", saved.display()))?;
+            let requests = format!("{command} --format json --requests -");
+            let arguments = ["compute", saved.to_str().unwrap()].into_iter();
+            let arguments = Vec::from_iter(arguments.chain(requests.split(' ')));
+            let answer = in_process(&arguments, last[0].keys().to_string()).json();
+            same(&answer["paths"], &batch[placed.len()]["paths"], "the saved network differs")
         });
         judged.unwrap_or_else(|fault| trial.fail(&world.file(&queries), &reserving, &fault));
     });

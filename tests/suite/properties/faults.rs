@@ -52,7 +52,8 @@ fn ends_in_an_answer(case: &Case, command: &str, answer: &Value) -> Verdict {
         let pces =
             case.world.pces.iter().enumerate().map(|(it, pce)| (pce_name(it), &pce.settings));
         let mut all = pces.chain([("PCE-parent".into(), &case.world.parent)]);
-        let failed = |keys: &Settings| keys.contains_key("up") || keys.contains_key("silent");
+        let faults = ["up", "silent", "data_structures"];
+        let failed = |keys: &Settings| faults.iter().any(|fault| keys.contains_key(*fault));
         let blamed = all.any(|(name, keys)| reason.contains(&name) && failed(keys));
         return require(blamed, "a healthy PCE is blamed");
     }

@@ -189,8 +189,7 @@ fn a_per_domain_only_domain_leaves_paths_real_and_claims_honest() {
         let domain = random.random_range(0..world.domains.len());
         world.domains[domain].per_domain_only = true;
         let queries = queries(random, |random| ordinary(random, &world));
-        let commands = every_procedure(random);
-        trial.check(&world, &queries, &commands.each_ref().map(String::as_str)[1..], &is_honest);
+        trial.check(&world, &queries, &["--algo brpc"], &is_honest);
     })
     .saw_variety()
     .saw(20, "are not exact", |answer| answer["exact"] == false);

@@ -17,7 +17,7 @@ fn exact_in(procedures: &[&str], query: impl Fn(&mut Random, &World) -> Query) -
         let bidirectional = queries.iter().any(|query| query.bidirectional);
         let method = pick(random, &["vspt", "ivspt"]);
         for mut command in every_procedure(random) {
-            if command.contains("rpc") {
+            if command.contains("rpc") && queries.iter().any(|query| query.domains.is_none()) {
                 command += &format!(" --sequence {search}");
             }
             if command.contains("brpc") && bidirectional {
