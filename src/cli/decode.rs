@@ -8,7 +8,7 @@ use anyhow::{Context, ensure};
 use super::{Exit, Streams, files};
 use crate::input::{decode_text, parse_choice, parse_hex};
 use crate::pcep::CodePoints;
-use crate::pcep::capture::{self, CaptureError, Found};
+use crate::pcep::capture::{self, CaptureError, Messages};
 use crate::pcep::wire::numbers::PORT;
 use crate::report::decoded;
 
@@ -47,16 +47,16 @@ impl Decode {
     pub fn run(self, streams: &mut Streams) -> anyhow::Result<Exit> {
         let name = files::display_name(&self.file);
         let bytes = files::read(&self.file, streams)?;
-        let (found, fault) = self.find_messages(&bytes).with_context(|| name.clone())?;
+        let (messages, fault) = self.find_messages(&bytes).with_context(|| name.clone())?;
         let mut out = BufWriter::new(&mut *streams.stdout);
         let mut exit = Exit::Success;
-        for found in &found {
+        for found in messages {
             match (&found.message, self.format) {
                 (Ok(pdu), Format::Text) => {
-                    decoded::write_text(&mut out, found, pdu, self.codepoints)?
+                    decoded::write_text(&mut out, &found, pdu, self.codepoints)?
                 }
                 (Ok(pdu), Format::Json) => {
-                    decoded::write_json(&mut out, found, pdu, self.codepoints)?
+                    decoded::write_json(&mut out, &found, pdu, self.codepoints)?
                 }
                 (Err(error), _) => {
                     let place = found.sighting.map_or_else(String::new, |seen| {
@@ -72,18 +72,15 @@ impl Decode {
         fault.map_or(Ok(exit), |fault| Err(fault).context(name))
     }
 
-    fn find_messages(&self, bytes: &[u8]) -> anyhow::Result<(Vec<Found>, Option<CaptureError>)> {
+    fn find_messages(&self, bytes: &[u8]) -> anyhow::Result<(Messages, Option<CaptureError>)> {
         if capture::is_capture(bytes) {
             return Ok(capture::read_capture(bytes, self.port.unwrap_or(PORT)));
         }
         ensure!(self.port.is_none(), "--port applies to pcap and pcapng, and this is neither");
-        let found = if is_text(bytes) {
-            capture::read_stream(&parse_hex(&decode_text(bytes)?)?)
-        } else {
-            capture::read_stream(bytes)
-        };
-        ensure!(!found.is_empty(), "at byte 0: it holds no bytes to decode");
-        Ok((found, None))
+        let spelt = is_text(bytes).then(|| parse_hex(&decode_text(bytes)?)).transpose()?;
+        let bytes = spelt.as_deref().unwrap_or(bytes);
+        ensure!(!bytes.is_empty(), "at byte 0: it holds no bytes to decode");
+        Ok((capture::read_stream(bytes), None))
     }
 }
 

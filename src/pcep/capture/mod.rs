@@ -6,6 +6,6 @@ mod reassembly;
 mod tests;
 mod writer;
 
-pub use packets::{CaptureError, Flow, is_capture};
-pub use reassembly::{Found, Sighting, read_capture, read_stream};
+pub use packets::{CaptureError, is_capture};
+pub use reassembly::{Found, Messages, read_capture, read_stream};
 pub use writer::{CaptureWriter, Transit};

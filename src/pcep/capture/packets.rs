@@ -132,7 +132,10 @@ impl Segments {
             }
             DataLink::LINUX_SLL => cooked(frame, 16, 14),
             DataLink::LINUX_SLL2 => cooked(frame, 20, 0),
-            _ => return self.unread_link = Some(link),
+            _ => {
+                self.unread_link = Some(link);
+                None
+            }
         };
         let Some(LaxSlicedPacket {
             net: Some(net), transport: Some(TransportSlice::Tcp(tcp)), ..

@@ -1,6 +1,6 @@
 //! From TCP segments, which may come late or twice, to PCEP messages.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, VecDeque};
 use std::time::Duration;
 
 use rustc_hash::FxHashMap;
@@ -26,16 +26,53 @@ pub struct Sighting {
     pub flow: Flow,
 }
 
+/// Decodes one message at a time, as a decoded message takes many times the room of its bytes.
+pub struct Messages {
+    stretches: VecDeque<Stretch>,
+    /// How much of the first stretch has been read.
+    used: usize,
+}
+
+/// Whole messages that one packet completed, or a fault.
+struct Stretch {
+    offset: usize,
+    sighting: Option<Sighting>,
+    bytes: Result<Vec<u8>, DecodeError>,
+}
+
+impl Iterator for Messages {
+    type Item = Found;
+
+    fn next(&mut self) -> Option<Found> {
+        let stretch = self.stretches.front()?;
+        let (offset, sighting) = (stretch.offset + self.used, stretch.sighting);
+        let (length, left, message) = match &stretch.bytes {
+            Ok(bytes) => {
+                let rest = &bytes[self.used..];
+                let length = Pdu::stated_length(rest, offset).unwrap_or(rest.len());
+                (length, rest.len(), Pdu::decode(rest, offset))
+            }
+            Err(error) => (0, 0, Err(error.clone())),
+        };
+        self.used += length;
+        if length == left {
+            self.stretches.pop_front();
+            self.used = 0;
+        }
+        Some(Found { offset, length, sighting, message })
+    }
+}
+
 /// The messages of bytes that follow one another, as in one direction of a session.
-pub fn read_stream(bytes: &[u8]) -> Vec<Found> {
+pub fn read_stream(bytes: &[u8]) -> Messages {
     let mut framer = Framer::default();
     framer.push(bytes, None);
     framer.drop_unfinished(None);
-    framer.found
+    Messages { stretches: framer.stretches.into(), used: 0 }
 }
 
 /// The messages on `port`, in the order in which they became complete, and the file's own fault.
-pub fn read_capture(file: &[u8], port: u16) -> (Vec<Found>, Option<CaptureError>) {
+pub fn read_capture(file: &[u8], port: u16) -> (Messages, Option<CaptureError>) {
     let Segments { found: segments, fault, .. } = Segments::read(file, port);
     let mut streams: Vec<Vec<Segment>> = Vec::new();
     let mut latest: FxHashMap<Flow, usize> = FxHashMap::default();
@@ -51,13 +88,13 @@ pub fn read_capture(file: &[u8], port: u16) -> (Vec<Found>, Option<CaptureError>
             }
         }
     }
-    let mut found: Vec<_> = streams.iter().flat_map(|stream| reassemble(stream)).collect();
-    found.sort_by_key(|found| found.sighting.map(|sighting| sighting.packet));
-    (found, fault)
+    let mut stretches: Vec<_> = streams.into_iter().flat_map(|it| reassemble(&it)).collect();
+    stretches.sort_by_key(|stretch| stretch.sighting.map(|sighting| sighting.packet));
+    (Messages { stretches: stretches.into(), used: 0 }, fault)
 }
 
 /// `segments` are those of one direction of one connection, in the capture's order.
-fn reassemble(segments: &[Segment]) -> Vec<Found> {
+fn reassemble(segments: &[Segment]) -> Vec<Stretch> {
     let sighting =
         |it: &Segment| Some(Sighting { packet: it.packet, time: it.time, flow: it.flow });
     let mut framer = Framer::default();
@@ -77,7 +114,7 @@ fn reassemble(segments: &[Segment]) -> Vec<Found> {
         framer.push_new_part(offset, segment, sighting(segment));
     }
     framer.drop_unfinished(segments.last().and_then(sighting));
-    framer.found
+    framer.stretches
 }
 
 /// Where each segment's data lies in the stream. Sequence numbers wrap, so each is taken as the
@@ -104,7 +141,7 @@ struct Framer {
     offset: usize,
     /// After a bad header or a gap, nothing is read until a segment starts with a good header.
     is_lost: bool,
-    found: Vec<Found>,
+    stretches: Vec<Stretch>,
 }
 
 impl Framer {
@@ -125,22 +162,27 @@ impl Framer {
     fn push(&mut self, bytes: &[u8], sighting: Option<Sighting>) {
         self.is_lost &= Pdu::stated_length(bytes, 0).is_err();
         if self.is_lost {
-            return self.offset += bytes.len();
+            self.offset += bytes.len();
+            return;
         }
         self.unfinished.extend(bytes);
-        let mut used = 0;
-        while let rest @ [_, _, _, _, ..] = &self.unfinished[used..] {
-            let offset = self.offset + used;
-            let length = match Pdu::stated_length(rest, offset) {
-                Ok(length) if length <= rest.len() => length,
-                Ok(_) => break,
-                Err(error) => return self.lose(error, sighting),
-            };
-            self.found.push(Found { offset, length, sighting, message: Pdu::decode(rest, offset) });
-            used += length;
+        let mut whole = 0;
+        let fault = loop {
+            let rest = &self.unfinished[whole..];
+            match Pdu::stated_length(rest, self.offset + whole) {
+                Ok(length) if length <= rest.len() => whole += length,
+                Err(error) if rest.len() >= Pdu::HEADER => break Some(error),
+                _ => break None,
+            }
+        };
+        if whole > 0 {
+            let bytes = Ok(self.unfinished.drain(..whole).collect());
+            self.stretches.push(Stretch { offset: self.offset, sighting, bytes });
+            self.offset += whole;
         }
-        self.unfinished.drain(..used);
-        self.offset += used;
+        if let Some(error) = fault {
+            self.lose(error, sighting);
+        }
     }
 
     fn skip_to(&mut self, offset: usize, sighting: Option<Sighting>) {
@@ -161,12 +203,7 @@ impl Framer {
     /// Reports the first fault of each stretch that cannot be read.
     fn lose(&mut self, error: DecodeError, sighting: Option<Sighting>) {
         if !self.is_lost {
-            self.found.push(Found {
-                offset: error.offset,
-                length: 0,
-                sighting,
-                message: Err(error),
-            });
+            self.stretches.push(Stretch { offset: error.offset, sighting, bytes: Err(error) });
         }
         self.is_lost = true;
         self.offset = self.end();

@@ -8,6 +8,7 @@ use pcap_file::pcapng::PcapNgWriter;
 use pcap_file::pcapng::blocks::enhanced_packet::EnhancedPacketBlock;
 use pcap_file::pcapng::blocks::interface_description::InterfaceDescriptionBlock;
 
+use super::reassembly::Sighting;
 use super::*;
 use crate::pcep::wire::numbers::PORT;
 use crate::pcep::wire::{Body, Pdu};
@@ -50,12 +51,11 @@ fn pcapng(link: DataLink, frames: &[Vec<u8>]) -> Vec<u8> {
 /// Each Close as `reason@packet`, and each fault in its own words.
 fn summary(file: &[u8]) -> Vec<String> {
     let (found, fault) = read_capture(file, PORT);
-    let each =
-        found.into_iter().map(|found| match found.message.map(|it| it.objects[0].clone().body) {
-            Ok(Body::Close { reason }) => format!("{reason}@{}", found.sighting.unwrap().packet),
-            Ok(other) => panic!("{other:?}"),
-            Err(error) => error.to_string(),
-        });
+    let each = found.map(|found| match found.message.map(|it| it.objects[0].clone().body) {
+        Ok(Body::Close { reason }) => format!("{reason}@{}", found.sighting.unwrap().packet),
+        Ok(other) => panic!("{other:?}"),
+        Err(error) => error.to_string(),
+    });
     each.chain(fault.map(|fault| fault.to_string())).collect()
 }
 
@@ -148,7 +148,7 @@ fn a_file_cut_anywhere_keeps_its_whole_packets_and_names_the_rest() {
         let second = write(DataLink::RAW, &frames[..1]).len();
         for length in 0..file.len() {
             let (found, fault) = read_capture(&file[..length], PORT);
-            assert_eq!(found.len(), usize::from(length >= second));
+            assert_eq!(found.count(), usize::from(length >= second));
             if length > second {
                 assert!(
                     matches!(fault, Some(CaptureError::Damaged { offset, .. }) if offset == second)
@@ -174,6 +174,7 @@ fn what_is_written_is_read_back_at_its_times() {
         writer.send(transit, &long.encode().unwrap()).unwrap();
     }
     let (found, fault) = read_capture(&writer.finish().unwrap(), PORT);
+    let found: Vec<_> = found.collect();
     assert!(fault.is_none() && found.iter().all(|found| found.message.as_ref() == Ok(&long)));
     let seen = found.iter().map(|found| {
         let Sighting { time, flow, .. } = found.sighting.unwrap();

@@ -13,7 +13,7 @@ mod subobject;
 mod tests;
 mod tlv;
 
-pub use message::{Pdu, TooLong};
+pub use message::Pdu;
 pub use object::{Body, Object};
 pub use reader::{DecodeError, Fault};
 pub use subobject::{Element, Subobject};

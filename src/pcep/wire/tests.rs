@@ -8,6 +8,7 @@ use proptest::prelude::*;
 use proptest::sample::select;
 use proptest::test_runner::RngSeed;
 
+use super::message::TooLong;
 use super::numbers::{class, message, rp};
 use super::*;
 use crate::input::parse_hex;
