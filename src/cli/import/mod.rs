@@ -127,7 +127,8 @@ impl Import {
         };
         let mut imported = import(&inputs, &options)?;
         for line in &imported.summary {
-            writeln!(streams.stderr, "{line}")?;
+            // The header repeats it, so a closed standard error must not cost the topology.
+            let _ = writeln!(streams.stderr, "{line}");
         }
         imported.draft.header = vec![format!("Made with: {}", self.command()), String::new()];
         imported.draft.header.append(&mut imported.summary);

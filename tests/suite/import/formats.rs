@@ -32,6 +32,7 @@ fn graphml_and_gml_keep_every_node_and_all_edges_but_loops() {
             .says("repeated names numbered: 2")
             .says("nodes that stand for other networks, kept: 1")
             .says("labels that give no speed: 1 (`Mauve`)")
+            .says("positions dropped, as they are not two numbers: 1")
             .says("node attributes dropped: `Country`")
             .says("links with neither delay nor length, given a delay of 0: 3")
             .says("parts with no link between them: 2");

@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 
 use crate::input::import::Options;
 use crate::input::import::graph::{Edge, Graph, Vertex};
-use crate::input::import::notes::listed;
+use crate::input::import::notes::{Notes, listed};
 use crate::input::import::source::{Place, Result};
 use crate::input::import::speed;
 use crate::input::shown;
@@ -110,7 +110,7 @@ impl<'o> Builder<'o> {
     pub fn node(&mut self, id: &str, mut record: Record) -> Result<()> {
         let mut vertex = Vertex::new(id);
         vertex.label = record.first(&["label", "name"]).map(|(_, label)| label.into_owned());
-        vertex.position = position(&mut record)?;
+        vertex.position = position(&mut record, &mut self.graph.notes)?;
         vertex.router_id = record.parsed(&["router_id", "routerid"], |place, key, text| {
             let cause = || format!("{key} {} is not an IPv4 address", shown(text));
             text.trim().parse().map_err(|_| place.error(cause()))
@@ -226,13 +226,19 @@ impl<'o> Builder<'o> {
     }
 }
 
-fn position(record: &mut Record) -> Result<Option<Position>> {
+fn position(record: &mut Record, notes: &mut Notes) -> Result<Option<Position>> {
     let lat = record.parsed(&["latitude", "lat"], Place::number)?;
     let lon = record.parsed(&["longitude", "lon", "lng", "long"], Place::number)?;
     if let (Some(lat), Some(lon)) = (lat, lon) {
         return Ok(Some(Position { lat, lon }));
     }
-    let [lon, lat] = &record.all("pos")[..] else { return Ok(None) };
+    let pos = record.all("pos");
+    let [lon, lat] = &pos[..] else {
+        if lat.or(lon).is_some() || !pos.is_empty() {
+            notes.count("positions dropped, as they are not two numbers");
+        }
+        return Ok(None);
+    };
     let (lat, lon) = (record.place.number("pos", lat)?, record.place.number("pos", lon)?);
     Ok(Some(Position { lat, lon }))
 }

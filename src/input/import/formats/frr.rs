@@ -36,6 +36,9 @@ pub fn read(ted: Json, options: &Options) -> Result<Graph> {
             graph.notes.count("edges without a TE metric, given their IGP metric");
         }
     }
+    if options.bandwidth_unit.is_some() || options.delay_unit.is_some() {
+        graph.notes.state("its units are fixed, so --bandwidth-unit and --delay-unit do not apply");
+    }
     if !ted.list("subnets")?.is_empty() {
         graph.notes.state("subnets are dropped");
     }
