@@ -33,7 +33,11 @@ fn main() {
     let wanted = |part: &str| parts.is_empty() || parts.iter().any(|it| it == part);
     let scratch = tempfile::tempdir().expect("a scratch folder");
     let workload = Workload::generate(scratch.path());
-    let peers = if wanted("rate") || wanted("unkind") { peers::measure(workload.folder, &workload.requests[..SAMPLE]) } else { Vec::new() };
+    let peers = if wanted("rate") || wanted("unkind") {
+        peers::measure(workload.folder, &workload.requests[..SAMPLE])
+    } else {
+        Vec::new()
+    };
     for peer in &peers {
         println!("{:<34}{:>10.2?} a request", peer.name, peer.per_request);
         assert!(peer.costs == peers[0].costs, "the peers disagree");
@@ -61,8 +65,24 @@ fn generate(folder: &Path, domains: usize, format: &str, topology: &str) {
     run(folder, &command.split(' ').collect::<Vec<_>>(), topology);
 }
 
-fn compute<'a>(topology: &'a str, algo: &'a str, requests: &'a str, threads: &'a str) -> [&'a str; 10] {
-    ["compute", topology, "--algo", algo, "--requests", requests, "--threads", threads, "--format", "json"]
+fn compute<'a>(
+    topology: &'a str,
+    algo: &'a str,
+    requests: &'a str,
+    threads: &'a str,
+) -> [&'a str; 10] {
+    [
+        "compute",
+        topology,
+        "--algo",
+        algo,
+        "--requests",
+        requests,
+        "--threads",
+        threads,
+        "--format",
+        "json",
+    ]
 }
 
 impl<'a> Workload<'a> {
@@ -84,29 +104,49 @@ impl<'a> Workload<'a> {
     /// The time of the whole batch, less that of one request, over the size of the batch. Warming
     /// the caches is in it.
     fn per_request(&self, algo: &str, (file, count): (&str, usize), threads: &str) -> Duration {
-        let time = |file| best_of(RUNS, || run(self.folder, &compute("topology.json", algo, file, threads), "answers"));
+        let time = |file| {
+            best_of(RUNS, || {
+                run(self.folder, &compute("topology.json", algo, file, threads), "answers")
+            })
+        };
         let one = time("one.jsonl");
         time(file).saturating_sub(one) / count as u32
     }
 
     fn costs(&self) -> Vec<Option<u64>> {
-        let text = std::fs::read_to_string(self.folder.join("answers")).expect("the answers were just written");
-        let cost = |line| serde_json::from_str::<Value>(line).expect("JSON")["paths"][0]["cost"].as_u64();
+        let text = std::fs::read_to_string(self.folder.join("answers"))
+            .expect("the answers were just written");
+        let cost =
+            |line| serde_json::from_str::<Value>(line).expect("JSON")["paths"][0]["cost"].as_u64();
         text.lines().map(cost).collect()
     }
 
     fn rate(&self, peer: &peers::Peer) {
         let (mut anywhere, mut along_sequence) = (None, None);
         for algo in ["hpce", "fspc", "brpc", "drpc", "flat"] {
-            let batch = if algo == "flat" { ("sample.jsonl", SAMPLE) } else { ("all.jsonl", REQUESTS) };
+            let batch =
+                if algo == "flat" { ("sample.jsonl", SAMPLE) } else { ("all.jsonl", REQUESTS) };
             let (time, costs) = (self.per_request(algo, batch, "1"), self.costs());
             // Along the parent's sequence a path may cost more than the peers', but never less.
             let follows_sequence = matches!(algo, "brpc" | "drpc");
-            let agrees = |(ours, theirs): (&Option<u64>, &Option<u64>)| ours == theirs || follows_sequence && theirs.is_some() && ours > theirs;
-            assert!(costs.iter().zip(&peer.costs).all(agrees), "{algo} disagrees with {}", peer.name);
+            let agrees = |(ours, theirs): (&Option<u64>, &Option<u64>)| {
+                ours == theirs || follows_sequence && theirs.is_some() && ours > theirs
+            };
+            assert!(
+                costs.iter().zip(&peer.costs).all(agrees),
+                "{algo} disagrees with {}",
+                peer.name
+            );
             let twin = if follows_sequence { &mut along_sequence } else { &mut anywhere };
-            assert!(twin.get_or_insert_with(|| costs.clone()).starts_with(&costs), "{algo} disagrees with its twin");
-            println!("{algo:<34}{time:>10.2?} a request, {:.1} times {}; costs agree", peer.per_request.div_duration_f64(time), peer.name);
+            assert!(
+                twin.get_or_insert_with(|| costs.clone()).starts_with(&costs),
+                "{algo} disagrees with its twin"
+            );
+            println!(
+                "{algo:<34}{time:>10.2?} a request, {:.1} times {}; costs agree",
+                peer.per_request.div_duration_f64(time),
+                peer.name
+            );
         }
     }
 
@@ -114,16 +154,22 @@ impl<'a> Workload<'a> {
     fn unkind(&self, peer: &peers::Peer) {
         let node = |domain: usize, index: usize| format!("d{domain}n{}", index % NODES_IN_DOMAIN);
         for (name, domains) in [("3 domains", 3), ("every domain", DOMAINS)] {
-            let varied = self.requests[..UNKIND_SAMPLE].iter().enumerate().map(|(index, request)| {
-                let mut request = request.clone();
-                request["exclude_nodes"] = (0..domains).map(|nth| node((7 * index + nth) % DOMAINS, index)).collect();
-                request
-            });
+            let varied =
+                self.requests[..UNKIND_SAMPLE].iter().enumerate().map(|(index, request)| {
+                    let mut request = request.clone();
+                    request["exclude_nodes"] =
+                        (0..domains).map(|nth| node((7 * index + nth) % DOMAINS, index)).collect();
+                    request
+                });
             self.save("unkind.jsonl", varied);
             for algo in ["hpce", "fspc", "brpc", "drpc", "flat"] {
                 let time = self.per_request(algo, ("unkind.jsonl", UNKIND_SAMPLE), "1");
                 let title = format!("{algo}, exclusions in {name}");
-                println!("{title:<34}{time:>10.2?} a request, {:.2} times {}", peer.per_request.div_duration_f64(time), peer.name);
+                println!(
+                    "{title:<34}{time:>10.2?} a request, {:.2} times {}",
+                    peer.per_request.div_duration_f64(time),
+                    peer.name
+                );
             }
         }
     }
@@ -132,33 +178,60 @@ impl<'a> Workload<'a> {
         for algo in ["hpce", "fspc", "drpc"] {
             let measure = |threads| {
                 let time = self.per_request(algo, ("all.jsonl", REQUESTS), threads);
-                (time, std::fs::read(self.folder.join("answers")).expect("the answers were just written"))
+                (
+                    time,
+                    std::fs::read(self.folder.join("answers"))
+                        .expect("the answers were just written"),
+                )
             };
             let (one, two) = (measure("1"), measure("2"));
             assert!(one.1 == two.1, "two threads print other bytes than one");
-            println!("{:<34}{:>10.2} times one; same bytes", format!("{algo}, two threads"), one.0.div_duration_f64(two.0));
+            println!(
+                "{:<34}{:>10.2} times one; same bytes",
+                format!("{algo}, two threads"),
+                one.0.div_duration_f64(two.0)
+            );
         }
     }
 
     fn load(&self) {
-        let yaml = |text: &[u8]| Box::new(serde_yaml::from_slice::<serde_yaml::Value>(text).expect("YAML")) as Box<dyn std::any::Any>;
-        let json = |text: &[u8]| Box::new(serde_json::from_slice::<Value>(text).expect("JSON")) as Box<dyn std::any::Any>;
-        for (file, reader, read) in [("topology.yaml", "serde_yaml", &yaml as &dyn Fn(&[u8]) -> _), ("topology.json", "serde_json", &json)] {
+        let yaml = |text: &[u8]| {
+            Box::new(serde_yaml::from_slice::<serde_yaml::Value>(text).expect("YAML"))
+                as Box<dyn std::any::Any>
+        };
+        let json = |text: &[u8]| {
+            Box::new(serde_json::from_slice::<Value>(text).expect("JSON")) as Box<dyn std::any::Any>
+        };
+        for (file, reader, read) in [
+            ("topology.yaml", "serde_yaml", &yaml as &dyn Fn(&[u8]) -> _),
+            ("topology.json", "serde_json", &json),
+        ] {
             let alone = best_of(RUNS, || {
                 let start = Instant::now();
-                let _value = read(&std::fs::read(self.folder.join(file)).expect("the workload was just written"));
+                let _value = read(
+                    &std::fs::read(self.folder.join(file)).expect("the workload was just written"),
+                );
                 start.elapsed()
             });
-            let ours = best_of(RUNS, || run(self.folder, &compute(file, "drpc", "one.jsonl", "1"), "answers"));
+            let ours = best_of(RUNS, || {
+                run(self.folder, &compute(file, "drpc", "one.jsonl", "1"), "answers")
+            });
             let title = format!("load and one answer, {file}");
-            println!("{title:<34}{ours:>10.2?}, {:.2} times {reader} alone ({alone:.2?})", ours.div_duration_f64(alone));
+            println!(
+                "{title:<34}{ours:>10.2?}, {:.2} times {reader} alone ({alone:.2?})",
+                ours.div_duration_f64(alone)
+            );
         }
     }
 
     /// In megabytes, by GNU time.
     fn peak_memory(&self, arguments: &[&str]) -> Option<f64> {
         let mut command = Command::new("time");
-        command.current_dir(self.folder).args(["-f", "%M", PCEPATH]).args(arguments).stdout(Stdio::null());
+        command
+            .current_dir(self.folder)
+            .args(["-f", "%M", PCEPATH])
+            .args(arguments)
+            .stdout(Stdio::null());
         let report = String::from_utf8(command.output().ok()?.stderr).ok()?;
         Some(report.lines().last()?.parse::<f64>().ok()? * 1024.0 / 1e6)
     }
@@ -170,7 +243,10 @@ impl<'a> Workload<'a> {
             let (Some(batch), Some(longer)) = (peak("all.jsonl"), peak("long.jsonl")) else {
                 return println!("Memory is left out: it needs GNU time.");
             };
-            println!("{:<34}{batch:>7.0} MB; {longer:.0} MB with five times the requests", format!("{algo}, peak memory"));
+            println!(
+                "{:<34}{batch:>7.0} MB; {longer:.0} MB with five times the requests",
+                format!("{algo}, peak memory")
+            );
         }
     }
 
@@ -178,17 +254,31 @@ impl<'a> Workload<'a> {
         generate(self.folder, 10 * DOMAINS, "json", "large.json");
         let [small, large] = ["topology.json", "large.json"].map(|file| {
             let command = compute(file, "drpc", "one.jsonl", "1");
-            (best_of(RUNS, || run(self.folder, &command, "answers")), self.peak_memory(&command).unwrap_or(f64::NAN))
+            (
+                best_of(RUNS, || run(self.folder, &command, "answers")),
+                self.peak_memory(&command).unwrap_or(f64::NAN),
+            )
         });
         let (time, memory) = (large.0.div_duration_f64(small.0), large.1 / small.1);
-        println!("{:<34}{:>10.2?} and {:.0} MB: {time:.1} times the time, {memory:.1} the memory", "ten times the nodes", large.0, large.1);
+        println!(
+            "{:<34}{:>10.2?} and {:.0} MB: {time:.1} times the time, {memory:.1} the memory",
+            "ten times the nodes", large.0, large.1
+        );
     }
 }
 
 fn start_up(folder: &Path) {
     let time = |arguments: &[&str]| best_of(10 * RUNS, || run(folder, arguments, "answers"));
-    let examples = std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/topologies")).expect("the examples");
-    let timed = examples.flatten().map(|file| (time(&["compute", &file.path().to_string_lossy()]), file.file_name()));
+    let examples = std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/topologies"))
+        .expect("the examples");
+    let timed = examples
+        .flatten()
+        .map(|file| (time(&["compute", &file.path().to_string_lossy()]), file.file_name()));
     let (slowest, name) = timed.max().expect("an example");
-    println!("{:<34}{:>10.2?} over --version ({})", "the slowest example", slowest.saturating_sub(time(&["--version"])), name.display());
+    println!(
+        "{:<34}{:>10.2?} over --version ({})",
+        "the slowest example",
+        slowest.saturating_sub(time(&["--version"])),
+        name.display()
+    );
 }

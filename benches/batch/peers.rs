@@ -38,17 +38,23 @@ pub fn measure(folder: &Path, requests: &[Value]) -> Vec<Peer> {
         from: numbers[&entry[from]],
         to: numbers[&entry[to]],
         metric: entry["metric"].as_u64().unwrap_or(0),
-        gigabits: entry["bandwidth"].as_str().and_then(|rate| rate.strip_suffix('G')?.parse().ok()).expect("whole Gbit/s"),
+        gigabits: entry["bandwidth"]
+            .as_str()
+            .and_then(|rate| rate.strip_suffix('G')?.parse().ok())
+            .expect("whole Gbit/s"),
     };
     let links = domains.iter().chain([&topology]).flat_map(|owner| items(&owner["links"]));
-    let mut arcs: Vec<_> = links.flat_map(|link| [row(link, "from", "to"), row(link, "to", "from")]).collect();
+    let mut arcs: Vec<_> =
+        links.flat_map(|link| [row(link, "from", "to"), row(link, "to", "from")]).collect();
     arcs.sort_unstable();
     let requests: Vec<_> = requests.iter().map(|request| row(request, "from", "to")).collect();
 
     let mut peers = vec![petgraph(numbers.len(), &arcs, &requests)];
     match boost_and_lemon(folder, numbers.len(), &arcs, &requests) {
         Some(more) => peers.extend(more),
-        None => println!("Boost and LEMON are left out: they need g++, libboost-graph-dev and liblemon-dev."),
+        None => println!(
+            "Boost and LEMON are left out: they need g++, libboost-graph-dev and liblemon-dev."
+        ),
     }
     peers
 }
@@ -66,7 +72,9 @@ fn petgraph(nodes: usize, arcs: &[Row], requests: &[Row]) -> Peer {
             graph.add_edge(NodeIndex::new(arc.from), NodeIndex::new(arc.to), arc.metric);
         }
         let start = Instant::now();
-        for (request, cost) in requests.iter().zip(&mut costs).filter(|(request, _)| request.gigabits == gigabits) {
+        for (request, cost) in
+            requests.iter().zip(&mut costs).filter(|(request, _)| request.gigabits == gigabits)
+        {
             let (from, to) = (NodeIndex::new(request.from), NodeIndex::new(request.to));
             *cost = dijkstra(&graph, from, Some(to), |edge| *edge.weight()).get(&to).copied();
         }
@@ -75,20 +83,40 @@ fn petgraph(nodes: usize, arcs: &[Row], requests: &[Row]) -> Peer {
     Peer { name: "petgraph".into(), per_request: spent / requests.len() as u32, costs }
 }
 
-fn boost_and_lemon(folder: &Path, nodes: usize, arcs: &[Row], requests: &[Row]) -> Option<Vec<Peer>> {
+fn boost_and_lemon(
+    folder: &Path,
+    nodes: usize,
+    arcs: &[Row],
+    requests: &[Row],
+) -> Option<Vec<Peer>> {
     let (program, input) = (folder.join("peers"), folder.join("peers.txt"));
     let source = concat!(env!("CARGO_MANIFEST_DIR"), "/benches/batch/peers.cpp");
-    let built = Command::new("g++").args(["-O3", "-march=native", "-DNDEBUG", source, "-o"]).arg(&program).output();
+    let built = Command::new("g++")
+        .args(["-O3", "-march=native", "-DNDEBUG", source, "-o"])
+        .arg(&program)
+        .output();
     built.ok().filter(|built| built.status.success())?;
     let mut text = format!("{nodes} {} {}\n", arcs.len(), requests.len());
-    arcs.iter().try_for_each(|arc| writeln!(text, "{} {} {} {}", arc.from, arc.to, arc.metric, arc.gigabits)).ok()?;
-    requests.iter().try_for_each(|it| writeln!(text, "{} {} {}", it.from, it.to, it.gigabits)).ok()?;
+    arcs.iter()
+        .try_for_each(|arc| {
+            writeln!(text, "{} {} {} {}", arc.from, arc.to, arc.metric, arc.gigabits)
+        })
+        .ok()?;
+    requests
+        .iter()
+        .try_for_each(|it| writeln!(text, "{} {} {}", it.from, it.to, it.gigabits))
+        .ok()?;
     std::fs::write(&input, text).ok()?;
-    let printed = Command::new(program).stdin(std::fs::File::open(input).ok()?).output().ok()?.stdout;
+    let printed =
+        Command::new(program).stdin(std::fs::File::open(input).ok()?).output().ok()?.stdout;
     let peer = |line: &str| {
         let mut words = line.split(' ');
         let (name, micros) = (words.next()?.to_owned(), words.next()?.parse::<f64>().ok()?);
-        Some(Peer { name, per_request: Duration::from_secs_f64(micros / 1e6), costs: words.map(|cost| cost.parse().ok()).collect() })
+        Some(Peer {
+            name,
+            per_request: Duration::from_secs_f64(micros / 1e6),
+            costs: words.map(|cost| cost.parse().ok()).collect(),
+        })
     };
     String::from_utf8(printed).ok()?.lines().map(peer).collect()
 }
