@@ -34,7 +34,7 @@ fn repeated(key: Value) -> Misread {
 fn unknown_key<K: Choice>(text: &str, value: Value) -> Invalid {
     let cause = unknown("key", text, K::ALL.iter().map(|key| key.keyword()));
     // Within braces YAML splits `bandwidth: 2,5G` and `to: Paris, FR` at the comma.
-    if value.as_text() == Some("") {
+    if value.is_omitted() {
         return invalid!("{cause} (it has no value: quote a value that holds a comma)");
     }
     cause
@@ -116,7 +116,7 @@ impl<'d, K: Choice + PartialEq> Fields<'d, K> {
         self.written(key).filter(|value| !value.is_null())
     }
 
-    /// The same for a key that holds names, of which YAML's `null` and `~` are two.
+    /// The same for a key that must hold a name, which YAML's `null` or `~` can then only be.
     pub fn get_named(&self, key: K) -> Option<Value<'d>> {
         self.written(key).filter(|value| !value.is_blank())
     }
@@ -135,7 +135,16 @@ impl<'d, K: Choice + PartialEq> Fields<'d, K> {
         key: K,
         parse: impl FnOnce(&'d str) -> Result<T, Invalid>,
     ) -> Result<Option<T>, Misread> {
-        self.get(key).map(|value| value.parse(parse).map_err(under(key))).transpose()
+        let Some(value) = self.written(key) else { return Ok(None) };
+        if value.is_omitted() {
+            return Err(
+                value.error(invalid!("`{}` has no value; give one or drop the key", key.keyword()))
+            );
+        }
+        if value.is_null() {
+            return Ok(None);
+        }
+        value.parse(parse).map(Some).map_err(under(key))
     }
 
     pub fn parse_list<T>(

@@ -6,7 +6,7 @@
 
 mod fields;
 mod json;
-mod nesting;
+mod prescan;
 mod value;
 mod yaml;
 

@@ -32,6 +32,11 @@ impl<'d> Value<'d> {
         self.cell().kind() == Kind::List
     }
 
+    /// Whether a YAML key stands without any value, as in `{from: A, to: B, oneway}`.
+    pub fn is_omitted(self) -> bool {
+        self.cell().kind() == Kind::Plain && self.cell().length() == 0
+    }
+
     /// Whether it is empty, or JSON's `null`: no value even where a name is wanted.
     pub fn is_blank(self) -> bool {
         let cell = self.cell();

@@ -6,14 +6,14 @@
 
 use std::fmt;
 
-use serde::de::{self, DeserializeSeed, Deserializer, EnumAccess, MapAccess, SeqAccess, Visitor};
+use serde::de::{self, DeserializeSeed, Deserializer, MapAccess, SeqAccess, Visitor};
 
-use super::{Cell, Document, Kind, Misread, nesting, too_deep};
+use super::{Cell, Document, Kind, Misread, prescan, too_deep};
 use crate::input::error::escape_controls;
 use crate::input::{Invalid, invalid, limits};
 
 pub fn parse(text: &str) -> Result<Document<'_>, Misread> {
-    nesting::check(text)?;
+    prescan::check(text)?;
     let first = Builder::read(text, Vec::new())?;
     if first.has_retyped {
         return Ok(Builder::read(text, first.document.cells)?.document);
@@ -229,10 +229,5 @@ impl<'t> Visitor<'t> for Next<'_, 't> {
         }
         builder.close(map);
         Ok(())
-    }
-
-    fn visit_enum<A: EnumAccess<'t>>(self, _: A) -> Result<(), A::Error> {
-        let cause = invalid!("YAML tags are not supported; quote a name that starts with `!`");
-        Err(self.builder.refuse(cause))
     }
 }

@@ -115,13 +115,9 @@ impl Header {
 fn set_list(spec: &mut RequestSpec, key: RequestKey, cell: &str) -> Result<(), Invalid> {
     if cell.starts_with('[') && cell.ends_with(']') {
         let document = Document::parse(cell).map_err(|misread| misread.cause.under(key))?;
-        let set =
-            document.root().items().try_for_each(|item| item.parse(|text| spec.set(key, text)));
-        return set.map_err(|misread| misread.cause);
+        return spec.add_items(key, document.root()).map_err(|misread| misread.cause);
     }
-    let separators: &[char] = if key.splits_on_commas() { &['|', ',', ';'] } else { &['|'] };
-    let mut items = cell.split(separators).map(str::trim).filter(|item| !item.is_empty());
-    items.try_for_each(|item| spec.set(key, item))
+    spec.add_split(key, cell, if key.splits_on_commas() { &['|', ',', ';'] } else { &['|'] })
 }
 
 /// The cells of a row (RFC 4180), without the spaces around them.

@@ -194,7 +194,8 @@ impl Resolver<'_> {
     fn excluded_colors(&self) -> Result<Vec<ColorId>, Invalid> {
         let digits = |text: &str| text.replace(|c: char| !c.is_ascii_digit(), "");
         let is_slip = |text: &str, known: &str| {
-            text.trim().eq_ignore_ascii_case(known)
+            text.split([' ', ',', ';', '|']).any(|word| word.eq_ignore_ascii_case(known))
+                || text.trim().eq_ignore_ascii_case(known)
                 || text.len().max(known.len()) >= 4
                     && is_one_slip(text, known)
                     && digits(text) == digits(known)

@@ -114,16 +114,34 @@ impl RequestSpec {
         let mut spec = Self::default();
         for &key in RequestKey::ALL {
             let given = if key.is_endpoint() { fields.get_named(key) } else { fields.get(key) };
-            let Some(value) = given else { continue };
-            if key == RequestKey::Reoptimize {
-                spec.reoptimize = ReoptimizeSpec::read(value)?;
-            } else if key.is_list() {
-                value.items().try_for_each(|item| item.parse(|text| spec.set(key, text)))?;
-            } else {
-                value.parse(|text| spec.set(key, text))?;
+            match given {
+                Some(map) if key == RequestKey::Reoptimize => {
+                    spec.reoptimize = ReoptimizeSpec::read(map)?
+                }
+                Some(list) if key.is_list() && list.is_list() => spec.add_items(key, list)?,
+                Some(one) if key.splits_on_commas() => {
+                    one.parse(|text| spec.add_split(key, text, &[',']))?
+                }
+                Some(one) if key.is_list() => one.parse(|text| spec.set(key, text))?,
+                _ if key.is_list() => {}
+                _ => drop(fields.parse(key, |text| spec.store(key, text))?),
             }
         }
         Ok(spec)
+    }
+
+    pub(super) fn add_items(&mut self, key: RequestKey, list: Value) -> Result<(), Misread> {
+        list.items().try_for_each(|item| item.parse(|text| self.set(key, text)))
+    }
+
+    pub(super) fn add_split(
+        &mut self,
+        key: RequestKey,
+        text: &str,
+        separators: &[char],
+    ) -> Result<(), Invalid> {
+        let mut items = text.split(separators).map(str::trim).filter(|item| !item.is_empty());
+        items.try_for_each(|item| self.set(key, item))
     }
 
     /// Sets a key from its text, or adds one item if the key is a list.

@@ -115,7 +115,7 @@ impl<'d> LinkReader<'_, 'd> {
     }
 
     fn name(&mut self, fields: &Fields<'d, LinkKey>) -> Result<LinkName, Misread> {
-        let Some(id) = fields.get_named(LinkKey::Id) else {
+        let Some(id) = fields.get(LinkKey::Id) else {
             // Numbered once every id is known.
             return Ok(LinkName::Derived { ordinal: 1 });
         };
@@ -164,6 +164,12 @@ impl<'d> LinkReader<'_, 'd> {
     ) -> Result<Option<Arc<Tags>>, Misread> {
         if fields.get(LinkKey::Colors).is_none() && fields.get(LinkKey::Srlgs).is_none() {
             return Ok(base);
+        }
+        if let Some(text) = fields.get(LinkKey::Colors).and_then(Value::as_text)
+            && text.contains(',')
+        {
+            let cause = invalid!("colors: put {} in brackets to make it a list", shown(text));
+            return Err(fields.error(LinkKey::Colors, cause));
         }
         let colors =
             fields.parse_list(LinkKey::Colors, |name| Ok(self.builder.color_named(name)))?;

@@ -67,7 +67,7 @@ fn read(root: Value, text: &str) -> Result<Topology, Misread> {
     }
 
     let network = Network {
-        name: top.get_named(TopKey::Name).map(Value::text).transpose()?.map(str::to_owned),
+        name: top.get(TopKey::Name).map(Value::text).transpose()?.map(str::to_owned),
         nodes: Vec::new(),
         links: Vec::new(),
         domains: Vec::new(),

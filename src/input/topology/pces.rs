@@ -65,7 +65,7 @@ impl Builder {
         fields: &Fields<PceKey>,
         taken: &mut FxHashSet<String>,
     ) -> Result<PceConfig, Misread> {
-        let name = fields.get_named(PceKey::Id).map(Value::name).transpose()?.unwrap_or_default();
+        let name = fields.get(PceKey::Id).map(Value::name).transpose()?.unwrap_or_default();
         if !name.is_empty() && !taken.insert(name.to_owned()) {
             let cause = invalid!("the name {} is taken; give this PCE another", shown(name));
             return Err(fields.error(PceKey::Id, cause));

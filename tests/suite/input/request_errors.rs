@@ -27,6 +27,8 @@ fn a_request_that_contradicts_itself_or_the_topology() {
         (r#""leaves": ["C", "T"], "domains": ["west", "core"]"#, "every leaf, but `T` is in"),
         (r#""to": "T", "include_any": "red""#, "include_any: unknown colour `red`"),
         (r#""to": "T", "exclude_any": "glod""#, "did you mean `gold`?"),
+        (r#""to": "T", "exclude_any": "gold plain""#, "unknown colour `gold plain`"),
+        (r#""to": "T", "domains": "west, core""#, "ends in `core`"),
         (r#""to": "T", "exclude_links": "A-S""#, "unknown link `A-S`; expected `S-A`"),
         (r#""to": "T", "exclude_domains": "labs""#, "did you mean `lab`?"),
         (r#""to": "T", "reoptimize": {"bandwidth": 1}"#, "`reoptimize` needs `links`"),

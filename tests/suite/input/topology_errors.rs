@@ -38,6 +38,8 @@ fn a_bad_link() {
         ("{from: S, to: B, bandwidth: 1GB/s}", "means bytes"),
         ("{from: S, to: B, bandwidth: 2,5G}", "quote a value that holds a comma"),
         ("{from: S, to: B, srlgs: [duct]}", "srlgs: `duct` is not a whole number"),
+        ("{from: S, to: B, oneway}", "`oneway` has no value"),
+        ("{from: S, to: B, colors: 'red, blue'}", "in brackets"),
         ("{from: S, to: B, oneway: maybe}", "neither true nor false"),
         ("{from: S, to: B, oneway: true, reverse: {metric: 2}}", "has no `reverse`"),
         ("{from: S, to: B, reverse: {to: S}}", "`reverse` cannot have `to`"),
@@ -106,6 +108,7 @@ fn a_bad_section() {
             "`path-list` is not among the allowed",
         ),
         ("requests: [{from: S, to: T, max_hop: 2}]", "did you mean `max_hops`?"),
+        ("requests: [{from: S, to: T, bidirectional}]", "`bidirectional` has no value"),
         ("requests: [{from: S, to: Pari}]", "to: unknown node `Pari`; did you mean `Paris`?"),
     ] {
         assert_fault(&format!("{GOOD}{section}\n"), 9, cause);

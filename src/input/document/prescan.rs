@@ -1,7 +1,8 @@
 //! A quick look through YAML text for what serde_yaml must not be given.
 //!
 //! Its scanner takes time in the square of the nesting depth, and it parses a whole document
-//! before anyone can object. It also resolves an anchor that is defined twice to the wrong value.
+//! before anyone can object. It also resolves an anchor that is defined twice to the wrong value,
+//! and drops the tag of a string without a word.
 
 use rustc_hash::FxHashSet;
 
@@ -16,6 +17,10 @@ pub fn check(text: &str) -> Result<(), Misread> {
         scanner.skip_token(first);
         if scanner.blocks.len() + scanner.brackets > limits::NESTING {
             return Err(Misread { offset, cause: too_deep() });
+        }
+        if first == b'!' && !text[offset..].starts_with("!!") {
+            let cause = invalid!("YAML tags are not supported; quote a name that starts with `!`");
+            return Err(Misread { offset, cause });
         }
         if first == b'&' && !anchors.insert(&text[offset..scanner.at]) {
             let anchor = shown(&text[offset..scanner.at]);
