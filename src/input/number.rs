@@ -21,6 +21,7 @@ impl Decimal {
     }
 
     /// The number times ten to the power `shift`.
+    #[inline]
     pub fn shifted(self, shift: i32) -> Result<u64, Unfit> {
         if self.is_zero() {
             return Ok(0);

@@ -40,26 +40,12 @@ pub fn parse_whole<T: Whole>(text: &str) -> Result<T, Invalid> {
 /// `10G`, `2.5 Gbps`, `100Mb/s`, or a plain number of bit/s.
 pub fn parse_bandwidth(text: &str) -> Result<Bandwidth, Invalid> {
     const EXPECTED: &str = "a bandwidth such as 10G, 2.5 Gbps, 100Mb/s or 1e9";
-    const PREFIXES: [(&str, i32); 10] = [
-        ("kilo", 3),
-        ("mega", 6),
-        ("giga", 9),
-        ("tera", 12),
-        ("gig", 9),
-        ("k", 3),
-        ("m", 6),
-        ("g", 9),
-        ("t", 12),
-        ("p", 15),
-    ];
     const BITS: [&str; 14] = [
         "", "b", "bps", "b/s", "bit", "bits", "bit/s", "bits/s", "bitps", "b/sec", "bit/sec",
         "bits/sec", "e", "be",
     ];
     let (number, unit) = leading_number(text, EXPECTED)?;
-    let prefixed =
-        PREFIXES.iter().find_map(|&(prefix, zeros)| Some((zeros, strip_word(unit, prefix)?)));
-    let (zeros, rest) = prefixed.unwrap_or((0, unit));
+    let (zeros, rest) = split_prefix(unit);
     if matches!(rest, "B" | "B/s" | "Bps" | "B/sec") || strip_word(rest, "byte").is_some() {
         return Err(invalid!(
             "{} is ambiguous: `B` means bytes, but bandwidth is in bits; write it like 10G or 10Gb/s",
@@ -80,6 +66,20 @@ pub fn parse_bandwidth(text: &str) -> Result<Bandwidth, Invalid> {
             Err(invalid!("{} is not a whole number of bit/s; is a unit missing?", shown(text)))
         }
     }
+}
+
+/// The power of ten of the SI prefix that `unit` starts with, and the rest of the unit.
+fn split_prefix(unit: &str) -> (i32, &str) {
+    let (zeros, in_full): (_, &[&str]) = match unit.bytes().next().map(|it| it.to_ascii_lowercase())
+    {
+        Some(b'k') => (3, &["kilo"]),
+        Some(b'm') => (6, &["mega"]),
+        Some(b'g') => (9, &["giga", "gig"]),
+        Some(b't') => (12, &["tera"]),
+        Some(b'p') => (15, &["peta"]),
+        _ => return (0, unit),
+    };
+    (zeros, in_full.iter().find_map(|word| strip_word(unit, word)).unwrap_or(&unit[1..]))
 }
 
 /// What a link has: a bandwidth, or `unlimited`.

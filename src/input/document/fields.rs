@@ -130,6 +130,7 @@ impl<'d, K: Choice + PartialEq> Fields<'d, K> {
         self.get(key).into_iter().flat_map(Value::items)
     }
 
+    #[inline]
     pub fn parse<T>(
         &self,
         key: K,

@@ -36,60 +36,59 @@ pub fn parse(text: &str) -> Result<Document<'_>, Fault> {
 
 struct Builder<'t> {
     document: Document<'t>,
-    /// The end of the last scalar or opening bracket.
+    /// How far the text has been read, which serde_json does not tell.
     cursor: usize,
     depth: usize,
 }
 
 impl Builder<'_> {
-    /// Whether the next value is a collection; if so the cursor moves into it. Scalars are then
-    /// taken raw, since serde would turn the name `1e3` into the number 1000.
-    fn enter_collection(&mut self) -> bool {
+    /// Moves the cursor to the next value and returns its first byte. serde_json has already
+    /// judged the punctuation on the way.
+    #[inline]
+    fn peek(&mut self) -> Option<u8> {
         let text = self.document.text.as_bytes();
-        while let Some(b' ' | b'\t' | b'\r' | b'\n' | b',' | b':' | b']' | b'}') =
-            text.get(self.cursor)
+        while let b' ' | b'\t' | b'\r' | b'\n' | b',' | b':' | b']' | b'}' =
+            text.get(self.cursor)?
         {
             self.cursor += 1;
         }
-        let is_collection = matches!(text.get(self.cursor), Some(b'[' | b'{'));
-        self.cursor += usize::from(is_collection);
-        is_collection
+        Some(text[self.cursor])
     }
 
-    fn push_scalar(&mut self, raw: &str) -> Result<(), serde_json::Error> {
-        let (start, length) = (self.cursor, raw.len());
-        self.cursor += length;
-        let cell = match raw.as_bytes() {
-            b"null" => Cell::new(Kind::Null, start, length),
-            [b'"', inside @ .., _] if inside.iter().all(|&byte| byte != b'\\') => {
-                Cell::new(Kind::Literal, start + 1, inside.len())
-            }
-            [b'"', ..] => {
-                self.document.push_unescaped(&serde_json::from_str::<String>(raw)?);
-                return Ok(());
-            }
-            _ => Cell::new(Kind::Literal, start, length),
-        };
-        self.document.cells.push(cell);
+    /// Numbers are taken raw, since serde would turn the name `1e3` into 1000.
+    fn read_bare<'t, D: Deserializer<'t>>(&mut self, parser: D) -> Result<(), D::Error> {
+        let raw = <&RawValue>::deserialize(parser)?.get();
+        let kind = if raw == "null" { Kind::Null } else { Kind::Literal };
+        self.document.cells.push(Cell::new(kind, self.cursor, raw.len()));
+        self.cursor += raw.len();
         Ok(())
+    }
+
+    fn open<E: de::Error>(&mut self, kind: Kind) -> Result<usize, E> {
+        self.cursor += 1;
+        self.depth += 1;
+        if self.depth > limits::NESTING {
+            return Err(E::custom(too_deep()));
+        }
+        Ok(self.document.open(kind))
+    }
+
+    fn close(&mut self, index: usize) {
+        self.depth -= 1;
+        self.document.close(index);
     }
 }
 
 impl<'t> DeserializeSeed<'t> for &mut Builder<'t> {
     type Value = ();
 
+    #[inline]
     fn deserialize<D: Deserializer<'t>>(self, parser: D) -> Result<(), D::Error> {
-        if !self.enter_collection() {
-            let raw = <&RawValue>::deserialize(parser)?;
-            return self.push_scalar(raw.get()).map_err(|_| de::Error::custom("invalid escape"));
+        match self.peek() {
+            Some(b'"') => parser.deserialize_str(self),
+            Some(b'[' | b'{') => parser.deserialize_any(self),
+            _ => self.read_bare(parser),
         }
-        self.depth += 1;
-        if self.depth > limits::NESTING {
-            return Err(de::Error::custom(too_deep()));
-        }
-        parser.deserialize_any(&mut *self)?;
-        self.depth -= 1;
-        Ok(())
     }
 }
 
@@ -97,22 +96,41 @@ impl<'t> Visitor<'t> for &mut Builder<'t> {
     type Value = ();
 
     fn expecting(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        f.write_str("an array or an object")
+        f.write_str("a string, an array or an object")
+    }
+
+    #[inline]
+    fn visit_borrowed_str<E>(self, string: &'t str) -> Result<(), E> {
+        self.document.cells.push(Cell::new(Kind::Literal, self.cursor + 1, string.len()));
+        self.cursor += string.len() + 2;
+        Ok(())
+    }
+
+    /// A string with escapes, which is longer in the text than it reads.
+    fn visit_str<E>(self, string: &str) -> Result<(), E> {
+        self.document.push_unescaped(string);
+        let text = self.document.text.as_bytes();
+        self.cursor += 1;
+        while text[self.cursor] != b'"' {
+            self.cursor += if text[self.cursor] == b'\\' { 2 } else { 1 };
+        }
+        self.cursor += 1;
+        Ok(())
     }
 
     fn visit_seq<A: SeqAccess<'t>>(self, mut items: A) -> Result<(), A::Error> {
-        let list = self.document.open(Kind::List);
+        let list = self.open(Kind::List)?;
         while items.next_element_seed(&mut *self)?.is_some() {}
-        self.document.close(list);
+        self.close(list);
         Ok(())
     }
 
     fn visit_map<A: MapAccess<'t>>(self, mut entries: A) -> Result<(), A::Error> {
-        let map = self.document.open(Kind::Map);
+        let map = self.open(Kind::Map)?;
         while entries.next_key_seed(&mut *self)?.is_some() {
             entries.next_value_seed(&mut *self)?;
         }
-        self.document.close(map);
+        self.close(map);
         Ok(())
     }
 }

@@ -140,6 +140,7 @@ impl<'t> Document<'t> {
         self.cells[index] = Cell::new(self.cells[index].kind(), 0, self.cells.len() - index - 1);
     }
 
+    #[inline]
     fn scalar(&self, cell: Cell) -> Option<&str> {
         let range = cell.start as usize..cell.start as usize + cell.length();
         match cell.kind() {

@@ -55,9 +55,8 @@ impl Scanner<'_> {
     }
 
     fn skip_while(&mut self, keep_going: impl Fn(u8) -> bool) {
-        while self.peek(0).is_some_and(&keep_going) {
-            self.at += 1;
-        }
+        let rest = self.text.get(self.at..).unwrap_or_default();
+        self.at += rest.iter().position(|&byte| !keep_going(byte)).unwrap_or(rest.len());
     }
 
     fn skip_line(&mut self) {
@@ -69,7 +68,7 @@ impl Scanner<'_> {
         let starts_line = start == self.line_start;
         self.at += 1;
         match first {
-            b' ' | b'\t' | b',' => {}
+            b' ' | b'\t' | b',' => self.skip_while(|byte| byte == b' '),
             b'\n' | b'\r' => (self.line_start, self.key_start) = (self.at, None),
             b'#' => self.skip_line(),
             b'%' if starts_line => self.skip_line(),
@@ -77,7 +76,7 @@ impl Scanner<'_> {
                 self.at += 2;
             }
             b']' | b'}' => self.brackets = self.brackets.saturating_sub(1),
-            b':' | b'?' if !in_block => {}
+            b':' | b'?' if !in_block => self.skip_while(|byte| byte == b' '),
             b'-' | b'?' | b':' if in_block && self.is_blank(0) => {
                 let column = self.key_start.take().unwrap_or(start) - self.line_start;
                 self.blocks.truncate(self.blocks.partition_point(|&open| open < column));
@@ -115,7 +114,9 @@ impl Scanner<'_> {
 
     fn skip_plain(&mut self) {
         let in_block = self.brackets == 0;
-        while let Some(byte) = self.peek(0) {
+        loop {
+            self.skip_while(|byte| byte.is_ascii_alphanumeric());
+            let Some(byte) = self.peek(0) else { return };
             match byte {
                 b':' if self.is_blank(1) => return,
                 b'#' if self.text[self.at - 1].is_ascii_whitespace() => return,

@@ -44,22 +44,26 @@ impl<'d> Value<'d> {
     }
 
     /// Whether it is blank or one of YAML's words for null.
+    #[inline]
     pub fn is_null(self) -> bool {
         self.is_blank()
             || self.cell().kind() == Kind::Plain
                 && matches!(self.as_text(), Some("~" | "null" | "Null" | "NULL"))
     }
 
+    #[inline]
     pub fn as_text(self) -> Option<&'d str> {
         self.document.scalar(self.cell())
     }
 
     /// A scalar as it was typed.
+    #[inline]
     pub fn text(self) -> Result<&'d str, Misread> {
         self.as_text().ok_or_else(|| self.expected("a single value"))
     }
 
     /// A scalar that is not empty.
+    #[inline]
     pub fn name(self) -> Result<&'d str, Misread> {
         self.as_text().filter(|name| !name.is_empty()).ok_or_else(|| self.expected("a name"))
     }

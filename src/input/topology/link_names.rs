@@ -1,6 +1,6 @@
 //! Names for the links that have no `id`: `FROM-TO`, then `FROM-TO#2` and so on.
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use crate::model::*;
 
@@ -19,13 +19,21 @@ pub(super) fn number(network: &mut Network) {
     let pairs_may_read_alike = network.nodes.iter().any(|node| node.name.contains(['-', '#']));
     let may_clash = pairs_may_read_alike || !taken.is_empty();
 
-    let mut last_ordinals: FxHashMap<(NodeId, NodeId), u32> = FxHashMap::default();
-    last_ordinals.reserve(network.links.len());
+    // Only two ABRs can be joined in several domains. Other pairs are forgotten with their
+    // domain, which keeps the table small enough for the processor's cache.
+    let mut abr_pairs: FxHashMap<(NodeId, NodeId), u32> = FxHashMap::default();
+    let (mut pairs, mut domain) = (FxHashMap::default(), None);
     for index in 0..network.links.len() {
         let link = &network.links[index];
         if matches!(link.name, LinkName::Given(_)) {
             continue;
         }
+        if std::mem::replace(&mut domain, link.domain) != link.domain {
+            pairs = FxHashMap::with_capacity_and_hasher(pairs.len(), FxBuildHasher);
+        }
+        let joins_abrs =
+            [link.from, link.to].iter().all(|&end| network.node(end).domains.len() > 1);
+        let last_ordinals = if joins_abrs { &mut abr_pairs } else { &mut pairs };
         let ordinal = last_ordinals.entry((link.from, link.to)).or_default();
         loop {
             *ordinal += 1;

@@ -143,6 +143,8 @@ fn derived_link_names_never_clash() {
     assert_eq!(with_links(&format!("{ab}, {ba}, {ab}")), ["A-B", "B-A", "A-B#2"]);
     assert_eq!(with_links(&format!("{ab}, {{id: A-B, from: A, to: C}}")), ["A-B#2", "A-B"]);
     assert_eq!(with_links("{from: A-B, to: C}, {from: A, to: B-C}"), ["A-B-C", "A-B-C#2"]);
+    let area = |id| format!("{{id: {id}, nodes: [A, B], links: [{ab}]}}");
+    assert_eq!(link_names(&format!("domains: [{}, {}]", area("X"), area("Y"))), ["A-B", "A-B#2"]);
 }
 
 #[test]
