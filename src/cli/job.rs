@@ -53,7 +53,7 @@ pub struct ExplainFlags {
     /// Find out what blocks a request that has no path [default, except with --requests]
     #[arg(long, overrides_with = "no_explain")]
     explain: bool,
-    /// Do not
+    /// Skip that, and say only where the search ended
     #[arg(long)]
     no_explain: bool,
 }

@@ -131,11 +131,15 @@ pub fn run(args: &WhatIfArgs, streams: &mut Streams) -> Result<Exit> {
     // `flat` sees everything, and with --expand-keys so does the PCC.
     let sees_all = args.algo == Some(Procedure::Flat) || job.settings.expand_keys;
     let failures = harm.into_iter().map(|(element, impacts)| {
-        let is_known = sees_all || scope.named.contains(&element);
+        let is_end_point =
+            |impact: &Impact| without(&baselines[impact.request].request, element).is_none();
+        let is_known =
+            sees_all || scope.named.contains(&element) || impacts.iter().any(is_end_point);
         Failure { element, hidden_in: scope.hider(network, element).filter(|_| !is_known), impacts }
     });
+    let failures = failures.collect();
     let requests: Vec<_> = baselines.into_iter().map(|baseline| baseline.request).collect();
-    let study = Study::new(network, &requests, failures.collect(), scope.size(network));
+    let study = Study::new(network, &requests, failures, scope.size(network));
     let mut out = Vec::new();
     match args.format {
         Format::Text => {
@@ -265,10 +269,7 @@ fn impact(job: &Job, index: usize, baseline: &Baseline, element: Element) -> Opt
     let harmed =
         |after, exact| Some(Impact { request: index, before: baseline.cost, after, exact });
     let Some(request) = without(&baseline.request, element) else {
-        return harmed(
-            Err((Status::NoPath, "the request names the node that failed".into())),
-            true,
-        );
+        return harmed(Err((Status::NoPath, "it is an end point or a via node".into())), true);
     };
     let procedure = job.procedure(&baseline.request);
     let outcome = match job.simulator.run(&request, procedure, &job.settings, Detail::default()) {

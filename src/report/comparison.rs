@@ -71,7 +71,8 @@ impl Comparison<'_> {
         let (tone, excess) = match (self.excess(report), self.reference) {
             (Some(0), _) => (Tone::Plain, "0".into()),
             (Some(excess), Some(flat)) => {
-                let share = percent(excess, flat.into()).map(|share| format!(" ({share:.0}%)"));
+                let share = parts_per_million(excess, flat)
+                    .map(|share| format!(" ({:.0}%)", percent(share)));
                 (Tone::Warning, format!("{excess:+}{}", share.unwrap_or_default()))
             }
             _ if report.status() == Status::Ok => (Tone::Plain, String::new()),
@@ -96,10 +97,12 @@ impl Comparison<'_> {
         let mut remarks: Vec<(String, Vec<Procedure>)> = Vec::new();
         for (procedure, entry) in &self.entries {
             let remark = match entry {
-                Err(refusal) => Some(refusal.to_string()),
+                Err(refusal) => {
+                    Some(refusal.strip_prefix(&format!("{procedure} ")).unwrap_or(refusal).into())
+                }
                 Ok(report) => report.failure().or_else(|| {
                     let is_free = self.request.sequence.is_some() && !procedure.follows_sequence();
-                    let inexact = (!report.outcome.exact).then(|| "not exact".into());
+                    let inexact = report.doubt().map(|doubt| format!("not exact, as {doubt}"));
                     inexact
                         .or(is_free
                             .then(|| "any domain may be used, whatever `domains` says".into()))
@@ -162,7 +165,7 @@ impl Comparison<'_> {
                     );
                     row.plain(stats.messages).plain(report.total_bytes());
                     row.plain(stats.pces).plain(stats.time.0);
-                    row.text(&report.failure().unwrap_or_default())
+                    row.text(&report.failure().or_else(|| report.doubt()).unwrap_or_default())
                 }
                 Err(refusal) => row.plain(Status::Refused).plain(false).blanks(7).text(refusal),
             }
@@ -192,6 +195,11 @@ fn crossed(report: &Report) -> Vec<DomainId> {
     crossed
 }
 
-fn percent(part: i128, whole: i128) -> Option<f64> {
-    (whole > 0).then(|| 100.0 * part as f64 / whole as f64)
+/// `None` where `flat` costs nothing and another path does.
+fn parts_per_million(excess: i128, flat: Cost) -> Option<i128> {
+    if excess == 0 { Some(0) } else { (excess * 1_000_000).checked_div(flat.into()) }
+}
+
+fn percent(parts_per_million: i128) -> f64 {
+    parts_per_million as f64 / 10_000.0
 }

@@ -45,7 +45,7 @@ pub fn write(report: &Report, show: Show, out: &mut Vec<u8>) {
         if show.stats {
             row.plain(outcome.stats.messages).plain(outcome.stats.time.0).plain(outcome.stats.pces);
         }
-        row.text(&report.failure().unwrap_or_default()).write(out);
+        row.text(&report.failure().or_else(|| report.doubt()).unwrap_or_default()).write(out);
     }
 }
 

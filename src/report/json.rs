@@ -61,6 +61,8 @@ pub struct ResultObject<'a> {
     status: &'static str,
     exact: bool,
     #[serde(skip_serializing_if = "Option::is_none")]
+    inexact_because: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
     line: Option<usize>,
     #[serde(skip_serializing_if = "Option::is_none")]
     paths: Option<Vec<PathObject<'a>>>,
@@ -94,6 +96,7 @@ impl<'a> ResultObject<'a> {
             algo: Some(outcome.procedure.keyword()),
             status: report.status().keyword(),
             exact: outcome.exact,
+            inexact_because: report.doubt(),
             paths: show.path.then(|| report.offered_paths().map(path).collect()),
             tree_cost: report.cost().filter(|_| is_tree),
             ds: outcome.structure.map(|structure| structure.to_string()),

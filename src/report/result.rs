@@ -2,6 +2,7 @@
 
 use super::{Report, words};
 use crate::model::*;
+use crate::pcep::NoPath;
 use crate::sim::Answer;
 
 choice! {
@@ -72,6 +73,15 @@ impl<'a> Report<'a> {
                 Some(format!("PCErr {kind}/{value}: {}", words::error_words(self.network, error)))
             }
         }
+    }
+
+    /// Why the answer is not exact, where it does not say so itself.
+    pub fn doubt(&self) -> Option<String> {
+        let says_so = matches!(
+            self.outcome.answer,
+            Answer::Error(_) | Answer::NoPath(NoPath::GaveUp(_) | NoPath::Unavailable { .. })
+        );
+        self.outcome.doubt.filter(|_| !says_so).map(|doubt| words::doubt_words(self, doubt))
     }
 
     /// The bytes on the wire, which are known only where the trace was recorded.

@@ -195,7 +195,7 @@ impl<'a> Study<'a> {
         let name = request.name.clone().unwrap_or_else(|| words::end_points(self.network, request));
         let (tone, after, change) = match &impact.after {
             Ok(after) => (Tone::Plain, after.to_string(), format!("+{}", impact.added_cost())),
-            Err((status, _)) => (Tone::Bad, status.to_string(), "lost".into()),
+            Err((status, reason)) => (Tone::Bad, status.to_string(), format!("lost: {reason}")),
         };
         let change = if impact.exact { change } else { format!("{change}, not exact") };
         (tone, [String::new(), name, impact.before.to_string(), after, change])

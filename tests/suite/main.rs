@@ -1,5 +1,6 @@
 //! Every integration test, in one binary so that the suite links once.
 
+mod commands;
 mod generate;
 mod import;
 mod input;

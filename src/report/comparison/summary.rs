@@ -16,10 +16,10 @@ struct Tally {
     refused: u64,
     /// Answers that cost no more than `flat`'s.
     optimal: u64,
-    /// Over the requests that both this procedure and `flat` answered.
-    excess: i128,
-    flat_cost: i128,
-    worst_excess_percent: Option<f64>,
+    /// Answers that can be set against `flat`'s. Each counts alike, as their metrics may differ.
+    compared: u64,
+    excess_ppm: i128,
+    worst_excess_ppm: Option<i128>,
     messages: u128,
     bytes: u128,
     pces: u128,
@@ -36,7 +36,7 @@ struct Figures {
     error: u64,
     refused: u64,
     optimal: u64,
-    excess_percent: Option<f64>,
+    mean_excess_percent: Option<f64>,
     worst_excess_percent: Option<f64>,
     mean_messages: Option<f64>,
     mean_bytes: Option<f64>,
@@ -47,16 +47,18 @@ struct Figures {
 impl Tally {
     fn of(comparison: &Comparison, report: &Report) -> Self {
         let (stats, excess) = (&report.outcome.stats, comparison.excess(report));
-        let flat_cost = excess.and(comparison.reference).map_or(0, i128::from);
+        let share = excess
+            .zip(comparison.reference)
+            .and_then(|(excess, flat)| parts_per_million(excess, flat));
         Self {
             ok: (report.status() == Status::Ok).into(),
             no_path: (report.status() == Status::NoPath).into(),
             error: (report.status() == Status::Error).into(),
             refused: 0,
             optimal: excess.is_some_and(|excess| excess <= 0).into(),
-            excess: excess.unwrap_or(0),
-            flat_cost,
-            worst_excess_percent: excess.and_then(|excess| percent(excess, flat_cost)),
+            compared: share.is_some().into(),
+            excess_ppm: share.unwrap_or(0),
+            worst_excess_ppm: share,
             messages: stats.messages.into(),
             bytes: report.total_bytes() as u128,
             pces: stats.pces.into(),
@@ -70,11 +72,9 @@ impl Tally {
         self.error += other.error;
         self.refused += other.refused;
         self.optimal += other.optimal;
-        self.excess += other.excess;
-        self.flat_cost += other.flat_cost;
-        if other.worst_excess_percent > self.worst_excess_percent {
-            self.worst_excess_percent = other.worst_excess_percent;
-        }
+        self.compared += other.compared;
+        self.excess_ppm += other.excess_ppm;
+        self.worst_excess_ppm = self.worst_excess_ppm.max(other.worst_excess_ppm);
         self.messages += other.messages;
         self.bytes += other.bytes;
         self.pces += other.pces;
@@ -93,8 +93,12 @@ impl Tally {
             error: self.error,
             refused: self.refused,
             optimal: self.optimal,
-            excess_percent: percent(self.excess, self.flat_cost).map(rounded),
-            worst_excess_percent: self.worst_excess_percent.map(rounded),
+            mean_excess_percent: self
+                .excess_ppm
+                .checked_div(self.compared.into())
+                .map(percent)
+                .map(rounded),
+            worst_excess_percent: self.worst_excess_ppm.map(percent).map(rounded),
             mean_messages: mean(self.messages),
             mean_bytes: mean(self.bytes),
             mean_pces: mean(self.pces),
@@ -160,7 +164,7 @@ impl Summary {
                 figures.algo.into(),
                 format!("{}/{}", figures.ok, figures.requests - figures.refused),
                 figures.optimal.to_string(),
-                shown(figures.excess_percent, 1, "%"),
+                shown(figures.mean_excess_percent, 1, "%"),
                 shown(figures.worst_excess_percent, 1, "%"),
                 shown(figures.mean_messages, 1, ""),
                 shown(figures.mean_bytes, 0, ""),
@@ -171,8 +175,8 @@ impl Summary {
         }
         page.table(&table);
         page.blank();
-        let legend = "Paths: found, of the requests that it can serve. Excess: total cost over flat's. \
-                      The last four are means.";
+        let legend = "Paths: found, of the requests served. Optimal: as cheap as flat's. Excess, \
+                      Msgs, Bytes, PCEs and Time are means.";
         page.detail(Tone::Faint, legend);
     }
 

@@ -2,7 +2,6 @@
 
 use super::Column::{Left, Right};
 use super::*;
-use crate::pce::{Note, TreeKind};
 use crate::pcep::NoPath;
 use crate::sim::Answer;
 
@@ -29,9 +28,10 @@ pub fn write(report: &Report, hop_by_hop: bool, page: &mut Page) {
     if let Some(structure) = outcome.structure {
         page.detail(Tone::Plain, &format!("Data structure applied: {structure}"));
     }
-    if let Some(reason) = inexact_reason(report) {
+    if let Some(reason) = report.doubt() {
         page.blank();
-        page.line(Tone::Warning, &format!("Not exact: {reason}."));
+        let other = if report.offers().is_empty() { "a path" } else { "a better answer" };
+        page.line(Tone::Warning, &format!("Not exact, so {other} may exist: {reason}."));
     }
 }
 
@@ -130,47 +130,4 @@ fn write_no_path(report: &Report, no_path: NoPath, page: &mut Page) {
     if let Some(flag) = no_path.flag(report.outcome.procedure) {
         page.detail(Tone::Plain, &format!("NO-PATH flag: {flag}"));
     }
-}
-
-/// Why a better answer may exist, as far as the outcome shows.
-fn inexact_reason(report: &Report) -> Option<String> {
-    let (network, request, outcome) = (report.network, report.request, report.outcome);
-    let says_so_already = matches!(
-        outcome.answer,
-        Answer::Error(_) | Answer::NoPath(NoPath::GaveUp(_) | NoPath::Unavailable { .. })
-    );
-    if outcome.exact || says_so_already {
-        return None;
-    }
-    if outcome.procedure == Procedure::PerDomain {
-        return Some("each domain picks its own exit, blind to the domains beyond".into());
-    }
-    let needed = match request.goal {
-        Goal::BEST_PATH if request.bounds.trade_off() => Some(DataStructure::PARETO_VSPT),
-        Goal::BEST_PATH | Goal::Pair(_) | Goal::Tree(_) => None,
-        Goal::Paths(_) => Some(DataStructure::EXTENDED_VSPT),
-    };
-    let shortfall = outcome.notes.iter().find_map(|noted| {
-        let (Note::Tree(tree), pce) = (&noted.note, network.speaker_name(noted.pce)) else {
-            return None;
-        };
-        if tree.kind == TreeKind::Exits {
-            let domain = &network.domain(tree.domain).name;
-            return Some(format!("{domain} picks its own exit, blind to the domains beyond"));
-        }
-        let is_vspt = matches!(tree.kind, TreeKind::Forward | TreeKind::Backward);
-        let needed = needed.filter(|&needed| is_vspt && needed != tree.structure)?;
-        Some(format!("{pce} applied {}, which can drop paths that {needed} keeps", tree.structure))
-    });
-    Some(shortfall.unwrap_or_else(|| {
-        if outcome.stats.sequences >= report.settings.max_sequences {
-            "the search stopped at the limit on domain sequences; raise --max-sequences".into()
-        } else if request.goal == Goal::Tree(Objective::Mct) && request.destinations.len() > 8 {
-            "a minimum-cost tree is exact only up to 8 leaves".into()
-        } else {
-            "a PCE kept fewer paths than the request needs, by its data structure or policy, or \
-             at the limit that --work-limit raises"
-                .into()
-        }
-    }))
 }

@@ -15,7 +15,7 @@ const WIDTH: usize = 80;
 const INDENT: usize = 2;
 const COLUMN_GAP: usize = 2;
 /// With less room than this, a table's last column moves to lines of its own.
-const NARROWEST_REMARK: usize = 24;
+const NARROWEST_REMARK: usize = 20;
 
 /// How text looks, for a whole run.
 #[derive(Debug, Default)]

@@ -53,12 +53,12 @@ pub fn write_stats(report: &Report, page: &mut Page) {
     if stats.sequences > 1 {
         parts.push(format!("{} domain sequences", stats.sequences));
     }
-    page.section(&format!("Totals: {}, {} of simulated time", parts.join(", "), stats.time));
+    page.section(&format!("Totals: {}, simulated time {}", parts.join(", "), stats.time));
     if stats.peers.is_empty() {
         return;
     }
     let mut table = Table::new([
-        Left("Asker > Peer"),
+        Left("Requests to peers"),
         Right("Completed"),
         Right("Unrecognized"),
         Right("Unsupported"),

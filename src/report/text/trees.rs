@@ -10,6 +10,12 @@ use crate::sim::Noted;
 const ABRIDGED_ENTRIES: usize = 12;
 
 pub fn write(report: &Report, rows: Rows, page: &mut Page) {
+    if report.outcome.notes.is_empty() {
+        return;
+    }
+    page.blank();
+    let legend = if report.offers().is_empty() { "" } else { " (* lies on the answer)" };
+    page.line(Tone::Faint, &format!("How the PCEs worked it out{legend}:"));
     let mut announced = None;
     for noted in &report.outcome.notes {
         let sequence = words::sequence_at(report, noted.cause);

@@ -2,7 +2,7 @@
 
 use super::*;
 use crate::pce::{Purpose, TreeKind};
-use crate::pcep::{Ask, Content, Message, NoPath};
+use crate::pcep::{Ask, Content, Message, NoPath, Vspt};
 use crate::report::Report;
 use crate::sim::{Event, Fate, Race};
 
@@ -37,7 +37,16 @@ pub fn fate_note(fate: Fate) -> Option<String> {
 /// The words of [`event_note`] without the fate.
 pub fn event_action(report: &Report, index: usize) -> String {
     let (network, event) = (report.network, &report.outcome.trace[index]);
-    let cargo = cargo(report, index);
+    // A trace has little room, and the tables above it hold the rest.
+    let cargo = match content(event) {
+        Some(Content::Vspt(tree)) if !tree.offers.is_empty() => vspt_name(report, index, tree),
+        Some(Content::Paths(offers))
+            if event.purpose != Purpose::Expansion && offers.len() == 1 =>
+        {
+            format!("cost {}", offers[0].cost)
+        }
+        _ => cargo(report, index),
+    };
     match event.purpose {
         Purpose::SessionSetUp => match &event.message {
             Message::Open { .. } => format!("opens the session{cargo}"),
@@ -49,7 +58,7 @@ pub fn event_action(report: &Report, index: usize) -> String {
         Purpose::AskSequence if matches!(report.request.goal, Goal::Tree(_)) => {
             "asks for the tree of domains".into()
         }
-        Purpose::AskSequence => "asks for a domain sequence".into(),
+        Purpose::AskSequence => "asks for a sequence".into(),
         Purpose::ProposeSequence => match content(event) {
             Some(Content::NoPath(NoPath::GaveUp(_))) => "has reached the limit on sequences".into(),
             Some(Content::NoPath(_)) => "has no sequence left".into(),
@@ -60,9 +69,9 @@ pub fn event_action(report: &Report, index: usize) -> String {
         Purpose::AskTrigger => "asks the parent to start the far end".into(),
         Purpose::TriggerDestination => "starts the destination PCE".into(),
         Purpose::BackwardTree => format!("returns {cargo}"),
-        Purpose::ForwardTree => format!("sends on {cargo}"),
-        Purpose::Stitched => format!("has stitched: {cargo}"),
-        Purpose::RelayReply | Purpose::RelayError => format!("passes on {cargo}"),
+        Purpose::ForwardTree => format!("sends {cargo}"),
+        Purpose::Stitched => format!("stitched: {cargo}"),
+        Purpose::RelayReply | Purpose::RelayError => format!("passes on: {cargo}"),
         Purpose::RaiseError => format!("raises {cargo}"),
         Purpose::ChainBroken => format!("reports {cargo}"),
         Purpose::Cancel => "cancels the request".into(),
@@ -74,10 +83,10 @@ pub fn event_action(report: &Report, index: usize) -> String {
         },
         Purpose::Onward => format!("returns the rest: {cargo}"),
         Purpose::Crankback => "finds no way on: crankback".into(),
-        Purpose::HandOver => "hands over the candidate list".into(),
-        Purpose::TransferBack => "passes the list back to a branch point".into(),
-        Purpose::TransferDown => "passes the list toward the next PCE".into(),
-        Purpose::AskParent => "refers the request to the parent".into(),
+        Purpose::HandOver => "hands over the candidates".into(),
+        Purpose::TransferBack => "passes the candidates back".into(),
+        Purpose::TransferDown => "passes the candidates down".into(),
+        Purpose::AskParent => "refers it to the parent".into(),
         Purpose::AskPathList => match ask(event) {
             Some(Ask::PathList(domain)) => {
                 format!("asks for the paths across {}", network.domain(*domain).name)
@@ -313,6 +322,14 @@ fn cargo(report: &Report, index: usize) -> String {
     }
 }
 
+fn vspt_name(report: &Report, index: usize, tree: &Vspt) -> String {
+    let kind = match tree.direction {
+        Direction::Forward => TreeKind::Forward,
+        Direction::Backward => TreeKind::Backward,
+    };
+    tree_name(report, index, kind, tree.domain)
+}
+
 fn reply_cargo(report: &Report, index: usize, content: &Content) -> String {
     let network = report.network;
     let paths = || counted(content.paths().len(), "path");
@@ -335,17 +352,13 @@ fn reply_cargo(report: &Report, index: usize, content: &Content) -> String {
         }
         Content::Vspt(tree) if tree.offers.is_empty() => "NO-PATH".into(),
         Content::Vspt(tree) => {
-            let kind = match tree.direction {
-                Direction::Forward => TreeKind::Forward,
-                Direction::Backward => TreeKind::Backward,
-            };
-            let name = tree_name(report, index, kind, tree.domain);
+            let name = vspt_name(report, index, tree);
             match tree.cros.len() {
-                0 => format!("{name}, {}", paths()),
-                cros => format!("{name}, {}, {}", paths(), counted(cros, "CRO")),
+                0 => format!("{name} with {}", paths()),
+                cros => format!("{name} with {} and {}", paths(), counted(cros, "CRO")),
             }
         }
-        Content::Vspg(_) => format!("the VSPG, {}", paths()),
+        Content::Vspg(_) => format!("the VSPG with {}", paths()),
         Content::PathList { .. } => paths(),
     }
 }

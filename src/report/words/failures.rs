@@ -1,7 +1,8 @@
 //! Why a request has no path, or ended in an error.
 
 use super::*;
-use crate::pcep::{ErrorKind, Limit, NoPath, PcepError};
+use crate::pce::structure_needed;
+use crate::pcep::{Doubt, ErrorKind, Limit, NoPath, PcepError};
 use crate::report::Report;
 use crate::sim::{Constraint, Explanation, Nearest, Obstacle, Site};
 
@@ -42,6 +43,25 @@ pub fn no_path_words(report: &Report, no_path: NoPath) -> String {
         NoPath::Unavailable { pce, timed_out } => {
             let state = if timed_out { "stayed silent until the timeout" } else { "is down" };
             format!("{} {state}", report.network.speaker_name(pce))
+        }
+    }
+}
+
+/// Why a better answer may exist.
+pub fn doubt_words(report: &Report, doubt: Doubt) -> String {
+    match doubt {
+        Doubt::PerDomain => "a domain picked its exit on its own".into(),
+        Doubt::ManyLeaves => "a minimum-cost tree is exact only up to 8 leaves".into(),
+        Doubt::Structure => match structure_needed(report.request, report.outcome.procedure) {
+            Some((needed, _)) => {
+                format!("a PCE applied a data structure that keeps fewer paths than {needed}")
+            }
+            None => "a PCE applied a data structure that keeps too few paths".into(),
+        },
+        Doubt::MissingPce => "the search went round a PCE that could not take part".into(),
+        Doubt::Limit(Limit::Work) => "a search reached its work limit; raise --work-limit".into(),
+        Doubt::Limit(Limit::Sequences) => {
+            "not every domain sequence was tried; raise --max-sequences".into()
         }
     }
 }

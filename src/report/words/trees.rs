@@ -6,7 +6,7 @@ use super::*;
 use crate::pce::{Tree, TreeKind};
 use crate::pcep::{Ask, Content, Message, RequestId};
 use crate::report::Report;
-use crate::sim::{Answer, Event, Noted};
+use crate::sim::{Event, Noted};
 
 /// `VSPT(1,2) of AS2 (pareto-vspt)`; the plain `vspt` goes without saying.
 pub fn tree_title(report: &Report, noted: &Noted, tree: &Tree) -> String {
@@ -92,9 +92,7 @@ fn named_sequence(event: &Event) -> Option<&Sequence> {
 
 /// For each entry of `tree`, whether the final answer was made from it.
 pub fn chosen_entries(report: &Report, noted: &Noted, tree: &Tree) -> Vec<bool> {
-    let Answer::Paths(answers) = &report.outcome.answer else {
-        return vec![false; tree.offers.len()];
-    };
+    let answers = report.outcome.unexpanded.as_deref().unwrap_or(report.offers());
     let tried = sequence_at(report, noted.cause);
     let along_tried =
         |offer: &&Offer| tried.zip(offer.sequence.as_ref()).is_none_or(|(a, b)| a == b);
@@ -142,23 +140,8 @@ fn stretches(offer: &Offer, answers: &[&Path]) -> Option<Vec<Stretch>> {
 /// The hops of `whole` that `part` runs along, if it does.
 fn hops_along(part: &Path, whole: &Path) -> Option<Range<usize>> {
     let start = whole.nodes().position(|node| node == part.start)?;
-    let mut end = start;
-    for hop in &part.hops {
-        let rest = &whole.hops[end..];
-        // The PCC may since have had a hidden hop expanded into several.
-        let length = rest.iter().position(|step| step.node == hop.node)? + 1;
-        let same = match hop.over {
-            Over::Link(_) => length == 1 && rest[0].over == hop.over,
-            Over::Loose(_) | Over::Key(_) => {
-                let sum =
-                    rest[..length].iter().fold(Metrics::default(), |sum, step| sum + step.metrics);
-                sum == hop.metrics && (rest[0].hidden().is_none() || rest[0].over == hop.over)
-            }
-        };
-        if !same {
-            return None;
-        }
-        end += length;
-    }
-    Some(start..end)
+    let hops = start..start + part.hops.len();
+    // Metrics may differ: an inter-AS link can be offered as weighed in its reverse direction.
+    let way = |hop: &Hop| (hop.node, hop.over);
+    whole.hops.get(hops.clone())?.iter().map(way).eq(part.hops.iter().map(way)).then_some(hops)
 }

@@ -1,0 +1,82 @@
+//! `examples`, `completions`, `man` and the help.
+
+use super::*;
+
+#[test]
+fn the_built_in_examples_are_the_files_of_the_folder() {
+    let listing = run("examples", "").stdout;
+    let rows = listing.lines().skip(2).take_while(|line| !line.is_empty());
+    let mut listed: Vec<_> = rows.map(|row| row.split_whitespace().next().unwrap()).collect();
+    let mut files = example_names();
+    listed.sort_unstable();
+    files.sort_unstable();
+    assert_eq!(listed, files, "list every topology in src/cli/examples.rs");
+    for name in files {
+        let file = format!("{}/topologies/{name}.yaml", env!("CARGO_MANIFEST_DIR"));
+        assert_eq!(
+            run(&format!("examples {name}"), "").stdout,
+            std::fs::read_to_string(file).unwrap()
+        );
+    }
+}
+
+#[test]
+fn an_example_serves_wherever_a_topology_is_read() {
+    for command in ["compute", "compare", "whatif", "check", "draw"] {
+        let run = run(&format!("{command} example:mesh"), "");
+        assert!(run.code == 0 && !run.stdout.is_empty(), "{command}: {run:?}");
+    }
+    assert_refused(&run("compute example:mess", ""), &["`mesh`"]);
+}
+
+#[test]
+fn completions_know_the_flags_and_their_keywords() {
+    for shell in ["bash", "zsh", "fish"] {
+        let script = run(&format!("completions {shell}"), "").stdout;
+        assert!(
+            ["whatif", "max-hops", "per-domain"].iter().all(|word| script.contains(word)),
+            "{shell}"
+        );
+    }
+}
+
+#[test]
+fn each_command_has_a_man_page() {
+    assert!(run("man", "").stdout.contains("pcepath\\-compute(1)"));
+    let page = run("man compute", "").stdout;
+    assert!(page.contains(".TH pcepath-compute 1") && page.contains("\\-\\-stitch"), "{page}");
+    assert_refused(&run("man compote", ""), &["`compute`"]);
+}
+
+#[test]
+fn the_examples_in_the_help_run() {
+    let mut commands = Vec::new();
+    for topic in ["--help", "compute --help", "compare --help", "whatif --help"] {
+        let help = run(topic, "").stdout;
+        let lines = help.lines().filter_map(|line| line.trim().strip_prefix("pcepath "));
+        let runnable = lines.filter(|line| line.contains("example:"));
+        commands.extend(runnable.map(|line| line.split(" > ").next().unwrap().to_owned()));
+    }
+    assert!(commands.len() >= 8, "{commands:?}");
+    for command in commands {
+        let run = run(&command, "");
+        assert!(run.code < 2 && run.stderr.is_empty(), "{command}: {run:?}");
+    }
+}
+
+#[test]
+fn the_manual_names_every_flag_of_the_commands_that_run_requests() {
+    let page = |name| {
+        std::fs::read_to_string(format!("{}/docs/{name}.md", env!("CARGO_MANIFEST_DIR"))).unwrap()
+    };
+    let (commands, requests) = (page("commands"), page("requests"));
+    for command in ["compute", "compare", "whatif"] {
+        let help = run(&format!("{command} --help"), "").stdout;
+        for line in help.lines().filter_map(|line| line.strip_prefix("      --")) {
+            let flag = line.split([' ', '[']).next().unwrap();
+            let is_request_key =
+                requests.contains(&flag.replace('-', "_")) || requests.contains(flag);
+            assert!(commands.contains(&format!("`--{flag}")) || is_request_key, "--{flag}");
+        }
+    }
+}
