@@ -174,7 +174,7 @@ fn answer_all(
             drawn.iter().map(|(request, outcome)| job.report(request, outcome)).collect();
         draw(&reports, streams.stdout)?;
     }
-    if let Some(bookings) = bookings {
+    if let Some(bookings) = bookings.filter(|bookings| !bookings.is_empty()) {
         write_bookings(&bookings, args, job, streams)?;
     }
     Ok(exit)

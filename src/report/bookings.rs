@@ -37,6 +37,10 @@ impl Bookings {
         }
     }
 
+    pub fn is_empty(&self) -> bool {
+        self.placed.requests + self.blocked.requests == 0
+    }
+
     /// Notes that `arc`, which has `unreserved` until now, is about to change.
     pub fn touch(&mut self, arc: ArcId, unreserved: Bandwidth) {
         self.before.entry(arc).or_insert(unreserved);

@@ -80,26 +80,41 @@ fn write_offers(report: &Report, offers: &[Offer], hop_by_hop: bool, page: &mut 
 }
 
 fn write_hops(network: &Network, path: &Path, crossed: &[DomainId], page: &mut Page) {
-    let mut table = Table::new([
-        Right("Hop"),
-        Left("Node"),
-        Left("Domain"),
-        Left("Address"),
-        Right("Cost"),
-        Left("Over"),
-    ]);
-    let mut add = |node, address: std::net::Ipv4Addr, so_far: Metrics, over| {
+    let columns =
+        [Right("Hop"), Left("Node"), Left("Domain"), Left("Address"), Right("Cost"), Left("Over")];
+    let rows = hop_rows(network, path, crossed);
+    let mut table = Table::new(columns);
+    rows.iter().for_each(|cells| table.row(Tone::Plain, cells.clone()));
+    if page.fits(&table) {
+        return page.table(&table);
+    }
+    // Long names leave no room for a column of domains, so each is named where it begins.
+    let mut table =
+        Table::new([Right("Hop"), Left("Node"), Left("Address"), Right("Cost"), Left("")]);
+    let mut current = String::new();
+    for [hop, node, domain, address, cost, over] in rows {
+        let entered = (domain != current).then(|| format!("in {domain}"));
+        let over = (!over.is_empty()).then(|| format!("over {over}"));
+        let remarks: Vec<_> = entered.into_iter().chain(over).collect();
+        table.row(Tone::Plain, [hop, node, address, cost, remarks.join(", ")]);
+        current = domain;
+    }
+    page.table(&table);
+}
+
+/// For each node: its hop, name, domains, address and running cost, and how it is reached.
+fn hop_rows(network: &Network, path: &Path, crossed: &[DomainId]) -> Vec<[String; 6]> {
+    let row = |node, address: std::net::Ipv4Addr, so_far: Metrics, over| {
         let node = network.node(node);
         let own = crossed.iter().enumerate().filter(|&(at, domain)| {
             node.domains.contains(domain) && !crossed[..at].contains(domain)
         });
         let domains: Vec<_> = own.map(|(_, &domain)| &*network.domain(domain).name).collect();
         let (hops, cost) = (so_far.hops.to_string(), so_far.cost.to_string());
-        let name = node.name.to_string();
-        table.row(Tone::Plain, [hops, name, domains.join(", "), address.to_string(), cost, over]);
+        [hops, node.name.to_string(), domains.join(", "), address.to_string(), cost, over]
     };
     let mut so_far = Metrics::default();
-    add(path.start, network.node(path.start).router_id, so_far, String::new());
+    let mut rows = vec![row(path.start, network.node(path.start).router_id, so_far, String::new())];
     for (count, hop) in (1..).zip(&path.hops) {
         so_far = so_far + hop.metrics;
         let over = match hop.over {
@@ -109,9 +124,9 @@ fn write_hops(network: &Network, path: &Path, crossed: &[DomainId], page: &mut P
                 format!("path key {} of {}", hidden.key, words::hider(network, hidden).name)
             }
         };
-        add(hop.node, network.hop_address(hop, count == path.hops.len()), so_far, over);
+        rows.push(row(hop.node, network.hop_address(hop, count == path.hops.len()), so_far, over));
     }
-    page.table(&table);
+    rows
 }
 
 fn write_no_path(report: &Report, no_path: NoPath, page: &mut Page) {

@@ -157,7 +157,16 @@ impl<'a> Page<'a> {
         self.line(Tone::Heading, title);
     }
 
-    pub fn table<const N: usize>(&mut self, table: &Table<N>) {
+    /// Whether `table` can keep within the page without cutting a name.
+    pub fn fits<const N: usize>(&self, table: &Table<N>) -> bool {
+        span(&self.arrange(table).0) <= WIDTH
+    }
+
+    /// The columns that stand side by side, and the last one if it needs lines of its own.
+    fn arrange<'t, const N: usize>(
+        &self,
+        table: &Table<'t, N>,
+    ) -> (Vec<CutColumn<'t>>, Option<CutColumn<'t>>) {
         let is_used = |&column: &usize| table.rows.iter().any(|(row, _)| !row[column].is_empty());
         let mut columns: Vec<_> = (0..N).filter(is_used).map(|at| self.cut(table, at)).collect();
         let remarks = match columns.split_last() {
@@ -165,7 +174,11 @@ impl<'a> Page<'a> {
             _ => None,
         };
         narrow(&mut columns);
+        (columns, remarks)
+    }
 
+    pub fn table<const N: usize>(&mut self, table: &Table<N>) {
+        let (columns, remarks) = self.arrange(table);
         let rule = LineStyle::none().fill('-');
         let mut grid = comfy_table::Table::new();
         grid.load_style(TableStyle::new().header_separator(rule));
@@ -195,6 +208,8 @@ impl<'a> Page<'a> {
                 self.paragraph(*tone, remark, margin, margin);
             }
         }
+        // comfy-table folds a cell that is wider than 65,535 columns.
+        lines.for_each(|line| self.put(Tone::Plain, INDENT, &line));
     }
 
     fn cut<'t, const N: usize>(&self, table: &Table<'t, N>, column: usize) -> CutColumn<'t> {

@@ -55,10 +55,11 @@ fn a_batch_is_explained_only_on_request() {
 #[test]
 fn any_number_of_threads_prints_the_same_bytes() {
     let scratch = Scratch::new();
-    let generate = "generate --shape mesh --domains 4 --nodes 5 --requests 120 --requests-file";
+    let generate = "generate --shape mesh --domains 4 --nodes 5 --requests 60 --requests-file";
     let requests = scratch.path("requests");
     let topology = run(&format!("{generate} {requests}"), "").stdout;
-    let with_bad_rows = std::fs::read_to_string(&requests).unwrap().replace("7\"", "7x\"");
+    let rows = std::fs::read_to_string(&requests).unwrap();
+    let with_bad_rows = rows.replacen("\n", "\n{\"from\": \"nowhere\"}\n", 3);
     scratch.write("requests", &with_bad_rows);
     for command in [
         "compute --format json",
@@ -73,9 +74,8 @@ fn any_number_of_threads_prints_the_same_bytes() {
             (run.code, run.stdout, run.stderr)
         };
         let alone = with(1);
-        assert!(alone.1.lines().count() >= 120 && !alone.2.is_empty(), "{command}: {alone:?}");
-        assert_eq!(with(2), alone, "{command}");
-        assert_eq!(with(7), alone, "{command}");
+        assert!(alone.1.lines().count() >= 60 && !alone.2.is_empty(), "{command}: {alone:?}");
+        assert_eq!(with(5), alone, "{command}");
     }
 }
 

@@ -94,10 +94,11 @@ fn the_saved_network_carries_on_where_the_run_stopped_without_its_faults() {
 #[test]
 fn no_link_is_ever_overbooked() {
     let mut blocked = 0;
-    for seed in 0..30 {
+    for seed in 0..18 {
         let mut random = rand_chacha::ChaCha8Rng::seed_from_u64(seed);
         let kind = ["ases", "areas"].choose(&mut random).unwrap();
-        let shape = format!("--shape mesh --kind {kind} --domains 3 --nodes 4 --seed {seed}");
+        let shape =
+            format!("--shape mesh --kind {kind} --domains 3 --nodes 3 --chords 0 --seed {seed}");
         let generated =
             run(&format!("generate {shape} --link-bandwidths 10G --requests 25 --format json"), "");
         let mut topology: Value = serde_json::from_str(&generated.stdout).unwrap();

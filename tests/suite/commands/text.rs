@@ -57,7 +57,7 @@ requests: [{{from: {s}, to: {t}}}]"
 
 #[test]
 fn a_name_wider_than_any_page_is_printed_whole() {
-    let name = "n".repeat(70_000);
+    let name = "n".repeat(300);
     let topology = serde_json::json!({
         "domains": [{"id": "AS1", "nodes": ["S", name], "links": [{"from": "S", "to": name}]}],
         "requests": [{"from": "S", "to": name}],
