@@ -67,7 +67,10 @@ impl<'a> Report<'a> {
     pub fn failure(&self) -> Option<String> {
         match self.outcome.answer {
             Answer::Paths(_) => None,
-            Answer::NoPath(no_path) => Some(words::no_path_reason(self, no_path)),
+            Answer::NoPath(no_path) => {
+                let doubt = self.doubt().map(|doubt| format!("; one may exist, as {doubt}"));
+                Some(words::no_path_reason(self, no_path) + &doubt.unwrap_or_default())
+            }
             Answer::Error(error) => {
                 let (kind, value) = error.kind.code(self.code_points);
                 Some(format!("PCErr {kind}/{value}: {}", words::error_words(self.network, error)))

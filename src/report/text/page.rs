@@ -124,6 +124,13 @@ impl<'a, const N: usize> Table<'a, N> {
     pub fn row(&mut self, tone: Tone, cells: [String; N]) {
         self.rows.push((cells, tone));
     }
+
+    pub fn leave_out(&mut self, title: &str) {
+        let has_title = |(Column::Left(own) | Column::Right(own)): Column| own == title;
+        for column in (0..N).filter(|&column| has_title(self.columns[column])) {
+            self.rows.iter_mut().for_each(|(cells, _)| cells[column].clear());
+        }
+    }
 }
 
 /// Appends text to a buffer. Everything given to it may hold names as the user typed them.

@@ -43,6 +43,12 @@ pub fn write(report: &Report, rows: Rows, page: &mut Page) {
         ];
         table.row(tone, cells);
     }
+    // The trace names the PCEs too, and the domain follows from the node but for an ABR.
+    for title in ["PCE", "In"] {
+        if !page.fits(&table) {
+            table.leave_out(title);
+        }
+    }
     page.table(&table);
     write_left_out(steps.len() - shown.len(), "step", page);
 }

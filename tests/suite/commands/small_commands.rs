@@ -65,18 +65,19 @@ fn the_examples_in_the_help_run() {
 }
 
 #[test]
-fn the_manual_names_every_flag_of_the_commands_that_run_requests() {
-    let page = |name| {
-        std::fs::read_to_string(format!("{}/docs/{name}.md", env!("CARGO_MANIFEST_DIR"))).unwrap()
-    };
-    let (commands, requests) = (page("commands"), page("requests"));
+fn the_manual_names_every_flag_that_is_not_a_key_of_a_request() {
+    let page = include_str!("../../../docs/commands.md");
+    let mut flags = Vec::new();
     for command in ["compute", "compare", "whatif"] {
         let help = run(&format!("{command} --help"), "").stdout;
-        for line in help.lines().filter_map(|line| line.strip_prefix("      --")) {
-            let flag = line.split([' ', '[']).next().unwrap();
-            let is_request_key =
-                requests.contains(&flag.replace('-', "_")) || requests.contains(flag);
-            assert!(commands.contains(&format!("`--{flag}")) || is_request_key, "--{flag}");
-        }
+        let is_own = |part: &&str| {
+            ["Options", "Procedure", "Timing"].iter().any(|own| part.starts_with(own))
+        };
+        let lines = help.split("\n\n").filter(is_own).flat_map(str::lines);
+        let names = lines.filter_map(|line| line.strip_prefix("      --")?.split(' ').next());
+        flags.extend(names.map(str::to_owned));
     }
+    assert!(flags.len() > 60, "{flags:?}");
+    flags.retain(|flag| !page.contains(&format!("`--{flag}")));
+    assert_eq!(flags, [""; 0]);
 }
