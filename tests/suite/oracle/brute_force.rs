@@ -64,33 +64,10 @@ impl Route {
         shared == 0 && self.links & other.links == 0
     }
 
-    /// Whether some order of domains, repeats allowed, takes the route past no excluded boundary.
-    pub fn keeps_to_open_boundaries(&self, world: &World) -> bool {
-        if world.domains.iter().all(|domain| domain.exclude_boundary.is_empty()) {
-            return true;
-        }
-        let open_at = |node: NodeNo| {
-            let mut domains = world.domains_of(node);
-            domains.retain(|&domain| !world.domains[domain].exclude_boundary.contains(&node));
-            domains
-        };
-        let mut may_be_in = world.domains_of(self.nodes[0]);
-        self.steps.iter().all(|step| {
-            let open = open_at(step.from);
-            let can_leave = open.iter().any(|domain| may_be_in.contains(domain));
-            may_be_in = match step.domain {
-                Some(it) if may_be_in.contains(&it) || can_leave && open.contains(&it) => vec![it],
-                None if can_leave => open_at(step.to),
-                _ => Vec::new(),
-            };
-            !may_be_in.is_empty()
-        })
-    }
-
     /// Whether the route starts in the first domain, ends in the last, and in between uses only
     /// links inside one of them or from one to the next, in order.
     pub fn follows(&self, world: &World, sequence: &[DomainNo]) -> bool {
-        world.holds(sequence[0], self.nodes[0]) && self.follows_from(0, world, sequence)
+        world.admits(sequence[0], self.nodes[0]) && self.follows_from(0, world, sequence)
     }
 
     /// The same, from the route's node at `index`, which lies in the first domain of `sequence`.
@@ -98,10 +75,7 @@ impl Route {
         let (here, node, step) = (sequence[0], self.nodes[index], self.steps.get(index));
         let moves_on = |entry: NodeNo, index: usize| {
             sequence.get(1).is_some_and(|&next| {
-                world.holds(next, entry)
-                    && !world.domains[here].exclude_boundary.contains(&node)
-                    && !world.domains[next].exclude_boundary.contains(&entry)
-                    && self.follows_from(index, world, &sequence[1..])
+                world.admits(next, entry) && self.follows_from(index, world, &sequence[1..])
             })
         };
         moves_on(node, index)
@@ -135,16 +109,20 @@ fn suits(world: &World, query: &Query, link: &Link, from: NodeNo, it: &Attribute
 
 fn is_usable(world: &World, query: &Query, node: NodeNo) -> bool {
     !query.exclude_nodes.contains(&node)
-        && world.domains_of(node).iter().any(|domain| !query.exclude_domains.contains(domain))
+        && (0..world.domains.len())
+            .any(|domain| world.admits(domain, node) && !query.exclude_domains.contains(&domain))
 }
 
 fn usable_steps(world: &World, query: &Query) -> Vec<Step> {
+    let mut usable = world.nodes();
+    usable.retain(|&node| is_usable(world, query, node));
     let mut steps = Vec::new();
     for link in &world.links {
         let excluded = query.exclude_links.contains(&link.number)
             || link.domain.is_some_and(|domain| query.exclude_domains.contains(&domain))
-            || !is_usable(world, query, link.from)
-            || !is_usable(world, query, link.to);
+            || world.is_closed(link)
+            || !usable.contains(&link.from)
+            || !usable.contains(&link.to);
         let forward = Some(&link.forward).filter(|it| suits(world, query, link, link.from, it));
         let reverse = link.reverse.as_ref().filter(|it| suits(world, query, link, link.to, it));
         if excluded || query.bidirectional && (forward.is_none() || reverse.is_none()) {

@@ -82,7 +82,13 @@ pub fn is_honest(case: &Case, command: &str, answer: &Value) -> Verdict {
             require(fewest.contains(sequence), "a shorter sequence has an answer")?;
             same(costs, case.best_along(sequence), "wrong costs")
         }
-        (Scope::FewestDomains, Some(_)) => case.beats_every_pair_of_ends(costs[0]),
+        // With any-of lists, a longer sequence to another end point may improve on the first.
+        (Scope::FewestDomains, Some(sequence)) => {
+            same(costs[0], case.best_along(sequence)[0], "not the best along its sequence")?;
+            let fewest = case.shortest_sequences_with_an_answer();
+            let beats = |it: &Vec<_>| costs[0] <= case.best_along(it)[0];
+            require(fewest.iter().any(beats), "every shortest sequence does better")
+        }
         _ => same(costs, case.best(command), "wrong costs"),
     }
 }
@@ -108,11 +114,7 @@ impl<'a> Case<'a> {
     /// may search; empty if there is no answer.
     pub fn best(&self, command: &str) -> Vec<u64> {
         match (self.scope(command), self.query.goal) {
-            (Scope::Anywhere, _) => {
-                let mut routes = Vec::from_iter(&self.routes);
-                routes.retain(|route| route.keeps_to_open_boundaries(self.world));
-                self.best_of(routes)
-            }
+            (Scope::Anywhere, _) => self.best_of(Vec::from_iter(&self.routes)),
             (Scope::Along(sequence), _) => self.best_along(&sequence),
             (_, Goal::Pair(_)) => {
                 let totals = self.sequences().into_iter().flat_map(|it| self.best_along(&it));
@@ -135,21 +137,6 @@ impl<'a> Case<'a> {
             }
         }
         found
-    }
-
-    /// Of any-of lists the best pair wins, so no pair may do better when asked for alone,
-    /// whichever of its shortest sequences the parent would propose first.
-    fn beats_every_pair_of_ends(&self, cost: u64) -> Verdict {
-        for &from in &self.query.from {
-            for &to in &self.query.to {
-                let query = Query { from: vec![from], to: vec![to], ..self.query.clone() };
-                let alone = Case::new(self.world, &query);
-                let sequences = alone.shortest_sequences_with_an_answer();
-                let at_worst = sequences.iter().map(|it| alone.best_along(it)[0]).max();
-                require(at_worst.is_none_or(|it| cost <= it), "one pair alone does better")?;
-            }
-        }
-        Ok(())
     }
 
     fn best_along(&self, sequence: &[DomainNo]) -> Vec<u64> {

@@ -84,7 +84,8 @@ impl Query {
         let unnamed = self.unnamed_nodes(world);
         self.via = match self.some_route(random, world).filter(|_| random.random_bool(0.75)) {
             Some(Route { mut nodes, .. }) => {
-                nodes.retain(|node| unnamed.contains(node));
+                // Now and then an end point is among them.
+                nodes.retain(|node| unnamed.contains(node) || random.random_bool(0.1));
                 let chosen = some_of(random, &nodes, count);
                 nodes.into_iter().filter(|node| chosen.contains(node)).collect()
             }
@@ -99,6 +100,12 @@ impl Query {
         let counts = pick(random, &[(0, 1), (1, 0), (1, 1), (2, 2)]);
         for (is_source, domain, count) in [(true, ends.0, counts.0), (false, ends.1, counts.1)] {
             let mut nodes = self.unnamed_nodes(world);
+            if random.random_bool(0.1) {
+                // A source may be one of the destinations.
+                let (own, other) =
+                    if is_source { (&self.from, &self.to) } else { (&self.to, &self.from) };
+                nodes.extend(other.iter().filter(|node| !own.contains(node)));
+            }
             nodes.retain(|&node| domain.is_none_or(|domain| world.holds(domain, node)));
             let list = if is_source { &mut self.from } else { &mut self.to };
             list.extend(some_of(random, &nodes, count));

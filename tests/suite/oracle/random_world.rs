@@ -70,7 +70,8 @@ pub fn world(random: &mut Random, layout: Layout, joints: Joints) -> World {
         });
     for domain in 0..count {
         let has_abrs = by_abrs.iter().any(|pair| pair.contains(&domain));
-        for _ in 0..if has_abrs { random.random_range(1..=2) } else { random.random_range(2..=4) } {
+        let most = if has_abrs { 2 } else { 4 } + if count <= 2 { 3 } else { 0 };
+        for _ in 0..random.random_range(most / 2..=most) {
             world.add_node(&[domain]);
         }
     }

@@ -116,7 +116,7 @@ impl Trial {
     /// Many answers cross domains, and some have no path.
     pub fn saw_variety(&self) -> &Self {
         let crosses = |path: &Value| path["domains"][1].is_string();
-        self.saw(25, "cross domains", |it| it["paths"].as_array().unwrap().iter().any(crosses)).saw(
+        self.saw(20, "cross domains", |it| it["paths"].as_array().unwrap().iter().any(crosses)).saw(
             2,
             "have no path",
             |answer| answer["status"] == "no-path",

@@ -99,6 +99,23 @@ impl World {
         self.domains[domain].nodes.contains(&node)
     }
 
+    /// A domain does not use an ABR that it excludes at all, and leaves it to its other domains.
+    pub fn admits(&self, domain: DomainNo, node: NodeNo) -> bool {
+        self.holds(domain, node) && !(self.excludes(domain, node) && self.is_abr(node))
+    }
+
+    fn excludes(&self, domain: DomainNo, node: NodeNo) -> bool {
+        self.domains[domain].exclude_boundary.contains(&node)
+    }
+
+    /// Whether `exclude_boundary` takes the link away. An excluded ASBR keeps its inner links.
+    pub fn is_closed(&self, link: &Link) -> bool {
+        [link.from, link.to].into_iter().any(|node| match link.domain {
+            Some(domain) => !self.admits(domain, node),
+            None => self.domains_of(node).into_iter().all(|domain| self.excludes(domain, node)),
+        })
+    }
+
     pub fn domains_of(&self, node: NodeNo) -> Vec<DomainNo> {
         (0..self.domains.len()).filter(|&domain| self.holds(domain, node)).collect()
     }

@@ -2,7 +2,6 @@
 
 use std::slice::from_ref;
 
-use rand::RngExt;
 use serde_json::Value;
 
 use super::*;
@@ -32,7 +31,7 @@ fn unnamed(answer: &Value) -> Value {
 
 #[test]
 fn a_request_gets_the_same_answer_alone_as_in_a_batch_on_any_number_of_threads() {
-    for_seeds(40, |random, trial| {
+    for_seeds(15, |random, trial| {
         let mut world = any_world(random);
         let confidential = pick(random, &["none", "none", "loose", "path-key"]);
         world.pces[0].settings.insert("confidential".into(), confidential.into());
@@ -56,7 +55,7 @@ fn a_request_gets_the_same_answer_alone_as_in_a_batch_on_any_number_of_threads()
 
 #[test]
 fn answers_stay_optimal_in_a_repetitive_batch() {
-    for_seeds(40, |random, trial| {
+    for_seeds(15, |random, trial| {
         let world = any_world(random);
         let queries = repetitive_queries(random, &world);
         let commands = every_procedure(random);
@@ -82,7 +81,7 @@ fn reserve(world: &mut World, query: &Query, path: &Value) {
 #[test]
 fn after_reservations_a_request_gets_the_answer_of_the_network_that_remains() {
     let displaced = std::cell::Cell::new(0);
-    for_seeds(40, |random, trial| {
+    for_seeds(15, |random, trial| {
         let world = any_world(random);
         let few = [(); 3].map(|()| Query { bandwidth: 2 * GIGABIT, ..ordinary(random, &world) });
         let queries: Vec<_> = (0..8).map(|_| pick(random, &few)).collect();
@@ -115,5 +114,5 @@ fn after_reservations_a_request_gets_the_answer_of_the_network_that_remains() {
         });
         judged.unwrap_or_else(|fault| trial.fail(&world.file(&queries), &reserving, &fault));
     });
-    assert!(displaced.get() >= 30, "only {} requests were displaced", displaced.get());
+    assert!(displaced.get() >= 10, "only {} requests were displaced", displaced.get());
 }

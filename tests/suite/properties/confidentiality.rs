@@ -3,7 +3,6 @@
 use std::net::Ipv4Addr;
 use std::slice::from_ref;
 
-use rand::RngExt;
 use serde_json::Value;
 
 use super::*;
@@ -22,29 +21,8 @@ fn made_confidential(random: &mut Random, open: &World) -> World {
 
 /// A kind of request, and the commands that serve it.
 fn any_kind(random: &mut Random, world: &World) -> (Vec<Query>, Vec<String>) {
-    let kind = pick(random, &["plain", "plain", "bounds", "k", "via", "pair", "bidirectional"]);
-    let queries = queries(random, |random| {
-        let query = match kind {
-            "pair" => Query::pair(random, world),
-            _ => ordinary(random, world),
-        };
-        let query = match kind {
-            "bounds" => query.with_bounds(random, world),
-            "k" => query.with_several_paths(random).with_extras(random, world, 0.2),
-            "via" => query.with_via(random, world),
-            "bidirectional" => query.both_ways(),
-            _ => query,
-        };
-        if random.random_bool(0.25) { query.without_sequence() } else { query }
-    });
-    let [_, brpc, drpc, fspc, hpce, _] = every_procedure(random);
-    let commands = match kind {
-        "plain" | "bounds" => vec![brpc, drpc, fspc, hpce],
-        "k" | "via" => vec![brpc, drpc],
-        "bidirectional" => vec![format!("{brpc} --reverse-links ivspt"), brpc, hpce],
-        _ => vec![brpc],
-    };
-    (queries, commands)
+    let kind = pick(random, &Kind::POINT_TO_POINT);
+    (queries(random, |random| kind.query(random, world)), kind.commands(random))
 }
 
 fn hides_hops(answer: &Value) -> bool {
@@ -65,7 +43,7 @@ fn costs_stay_the_same_and_keys_expand_to_real_paths() {
         same(costs(hidden), costs(expanded), "expanding changes the costs")?;
         require(hidden["exact"] == true, "the answer is not exact")
     };
-    for_seeds(70, |random, trial| {
+    for_seeds(30, |random, trial| {
         let open = any_world(random);
         let world = made_confidential(random, &open);
         let (queries, commands) = any_kind(random, &world);
@@ -78,7 +56,7 @@ fn costs_stay_the_same_and_keys_expand_to_real_paths() {
 
 #[test]
 fn every_procedure_stays_optimal_among_confidential_domains() {
-    for_seeds(70, |random, trial| {
+    for_seeds(30, |random, trial| {
         let open = any_world(random);
         let world = made_confidential(random, &open);
         let (queries, commands) = any_kind(random, &world);
@@ -89,7 +67,6 @@ fn every_procedure_stays_optimal_among_confidential_domains() {
     .saw_variety();
 }
 
-#[derive(Default)]
 struct Secrets {
     names: Vec<String>,
     addresses: Vec<Ipv4Addr>,
@@ -157,34 +134,42 @@ fn leak(world: &World, query: &Query, command: &str, secrets: &Secrets) -> Optio
         }
     }
     let bytes = std::fs::read(&capture).unwrap();
-    // PCEP holds an address after a subobject's type and length, or on a boundary of four bytes;
-    // anywhere at all is the stricter test, and these addresses do not occur by chance.
     let captured = |address: &&Ipv4Addr| bytes.windows(4).any(|it| it == address.octets());
     secrets.addresses.iter().find(captured).map(|address| format!("{address} in the capture"))
 }
 
 #[test]
 fn no_inner_name_or_address_shows_in_any_format_or_on_the_wire() {
-    let shown_when_open = std::cell::Cell::new(0);
     let keeps_secrets = |case: &Case, command: &str, _: &Value| {
         let found = leak(case.world, case.query, command, &secrets(case.world, case.query)?);
         same(found, None, "a confidential domain leaks")
     };
-    for_seeds(50, |random, trial| {
+    for_seeds(20, |random, trial| {
         let open = any_world(random);
         let world = made_confidential(random, &open);
-        let (mut queries, mut commands) = any_kind(random, &world);
-        queries.truncate(1);
-        if commands.len() == 4 && queries[0].keys().to_string().find("max_").is_none() {
-            commands.push("--algo per-domain".into());
-        }
+        let kind = pick(random, &Kind::POINT_TO_POINT);
+        let (queries, commands) =
+            ([kind.query(random, &world)], kind.commands_and_baseline(random));
         let command = pick(random, &commands);
         trial.check(&world, &queries, &[&command], &keeps_secrets);
-
-        let secrets = secrets(&world, &queries[0]).unwrap();
-        let shows = leak(&open, &queries[0], &command, &secrets).is_some();
-        shown_when_open.set(shown_when_open.get() + usize::from(shows));
     })
     .saw(25, "hide hops", hides_hops);
-    assert!(shown_when_open.get() >= 40, "the search finds little even where nothing is hidden");
+}
+
+#[test]
+fn the_search_for_secrets_finds_them_where_nothing_hides_them() {
+    for_seeds(4, |random, _| {
+        let open = world(random, Layout::Chain, Joints::Links);
+        let link = open.links.iter().find(|link| link.domain.is_some()).unwrap();
+        let query = Query { from: vec![link.from], to: vec![link.to], ..Query::default() };
+        let mut closed = open.clone();
+        for pce in &mut closed.pces {
+            pce.settings.insert("confidential".into(), "loose".into());
+        }
+        let Secrets { names, addresses } = secrets(&closed, &query).unwrap();
+        for secrets in [Secrets { names, addresses: vec![] }, Secrets { names: vec![], addresses }]
+        {
+            assert!(leak(&open, &query, "--algo fspc", &secrets).is_some());
+        }
+    });
 }

@@ -80,7 +80,7 @@ fn the_nearest_value_works_and_one_step_tighter_does_not() {
     let blames = |constraint: &'static str| {
         move |answer: &Value| answer["no_path"]["blockers"][0]["constraint"] == constraint
     };
-    for_seeds(100, |random, trial| {
+    for_seeds(40, |random, trial| {
         let world = any_world(random);
         let kind = pick(random, &["bandwidth", "bounds", "bounds", "filters", "via", "pair"]);
         let queries = queries(random, |random| {

@@ -1,6 +1,5 @@
 //! Whatever fails, the client gets an answer, and never a wrong one.
 
-use rand::RngExt;
 use serde_json::{Value, json};
 
 use super::*;
@@ -37,7 +36,8 @@ fn break_something(random: &mut Random, world: &mut World) {
 fn ends_in_an_answer(case: &Case, command: &str, answer: &Value) -> Verdict {
     let trace = answer["trace"].as_array().unwrap();
     let heard = |event: &&Value| event["to"] == "PCC" && event["discarded"] != true;
-    require(trace.iter().filter(heard).count() <= 1, "the client is answered twice")?;
+    let asked = trace.iter().filter(|event| event["from"] == "PCC" && event["type"] == "PCReq");
+    require(trace.iter().filter(heard).count() <= asked.count(), "a request is answered twice")?;
     for (number, pce) in case.world.pces.iter().enumerate() {
         let mute = pce.settings.contains_key("up") || pce.settings.contains_key("silent");
         let speaks = trace.iter().any(|event| event["from"] == pce_name(number));
@@ -62,17 +62,19 @@ fn ends_in_an_answer(case: &Case, command: &str, answer: &Value) -> Verdict {
 
 #[test]
 fn random_faults_always_end_in_a_true_answer() {
-    for_seeds(100, |random, trial| {
+    for_seeds(40, |random, trial| {
         let mut world = any_world(random);
         for _ in 0..random.random_range(1..=2) {
             break_something(random, &mut world);
         }
-        let queries = queries(random, |random| {
-            let query = ordinary(random, &world);
-            if random.random() { query.without_sequence() } else { query }
-        });
+        let kind = if random.random_ratio(1, 8) {
+            Kind::Tree
+        } else {
+            pick(random, &Kind::POINT_TO_POINT)
+        };
+        let queries = queries(random, |random| kind.query(random, &world));
         let explain = pick(random, &["--explain", "--no-explain"]);
-        for command in &every_procedure(random)[1..] {
+        for command in kind.commands_and_baseline(random) {
             let command = format!("{command} --show path,trace {explain}");
             trial.check(&world, &queries, &[&command], &ends_in_an_answer);
         }

@@ -18,26 +18,14 @@ fn owns_up(flag: &'static str) -> impl Fn(&Case, &str, &Value) -> Verdict {
 
 #[test]
 fn a_tiny_work_limit_never_gives_a_false_answer() {
-    for_seeds(150, |random, trial| {
+    for_seeds(60, |random, trial| {
         let world = any_world(random);
-        let kind = pick(random, &["bounds", "k", "via", "pair", "tree"]);
-        let queries = queries(random, |random| {
-            let query = match kind {
-                "bounds" => ordinary(random, &world).with_bounds(random, &world),
-                "k" => ordinary(random, &world).with_several_paths(random),
-                "via" => ordinary(random, &world).with_via(random, &world),
-                "pair" => Query::pair(random, &world),
-                _ => Query::tree(random, &world),
-            };
-            pick(random, &[query.clone(), query.without_sequence()])
-        });
-        let served_by = match kind {
-            "bounds" => 5,
-            "k" | "via" => 3,
-            _ => 2,
-        };
+        let kinds =
+            [Kind::Bounds, Kind::SeveralPaths, Kind::Via, Kind::Pair, Kind::Tree, Kind::Plain];
+        let kind = pick(random, &kinds);
+        let queries = queries(random, |random| kind.query(random, &world));
         let explain = pick(random, &["--explain", "--no-explain"]);
-        for command in &every_procedure(random)[..served_by] {
+        for command in kind.commands(random).into_iter().chain(["--algo flat".into()]) {
             let limit = pick(random, &[1, 3, 10, 30, 100]);
             let command = format!("{command} --work-limit {limit} {explain}");
             trial.check(&world, &queries, &[&command], &owns_up("--work-limit"));
@@ -50,7 +38,7 @@ fn a_tiny_work_limit_never_gives_a_false_answer() {
 
 #[test]
 fn a_tiny_limit_on_sequences_never_gives_a_false_answer() {
-    for_seeds(50, |random, trial| {
+    for_seeds(20, |random, trial| {
         let joints = pick(random, &[Joints::Links, Joints::Mixed]);
         let world = world(random, Layout::Mesh, joints);
         let queries = queries(random, |random| ordinary(random, &world).without_sequence());

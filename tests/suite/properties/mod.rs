@@ -8,6 +8,8 @@ mod limits;
 mod one_path;
 mod richer_requests;
 
+use rand::RngExt;
+
 use crate::oracle::*;
 
 /// How many requests each network is asked.
@@ -30,4 +32,60 @@ fn every_procedure(random: &mut Random) -> [String; 6] {
     let fspc = pick(random, &["--algo fspc", "--algo fspc --expand-domain"]);
     let drpc = any_drpc(random);
     ["--algo flat", "--algo brpc", &drpc, fspc, "--algo hpce", "--algo per-domain"].map(Into::into)
+}
+
+/// A kind of request, for properties that must hold of every kind.
+#[derive(Clone, Copy, PartialEq)]
+enum Kind {
+    Plain,
+    AnyOf,
+    Bounds,
+    Bidirectional,
+    Via,
+    SeveralPaths,
+    Pair,
+    Tree,
+}
+
+impl Kind {
+    const POINT_TO_POINT: [Self; 7] = {
+        use Kind::*;
+        [Plain, AnyOf, Bounds, Bidirectional, Via, SeveralPaths, Pair]
+    };
+
+    /// Two in three have a sequence.
+    fn query(self, random: &mut Random, world: &World) -> Query {
+        let query = match self {
+            Self::Pair => Query::pair(random, world),
+            Self::Tree => Query::tree(random, world),
+            _ => ordinary(random, world),
+        };
+        let query = match self {
+            Self::AnyOf => query.with_any_of(random, world),
+            Self::Bounds => query.with_bounds(random, world),
+            Self::Bidirectional => query.both_ways(),
+            Self::Via => query.with_via(random, world),
+            Self::SeveralPaths => query.with_several_paths(random).with_extras(random, world, 0.2),
+            Self::Plain | Self::Pair | Self::Tree => query,
+        };
+        if random.random_ratio(1, 3) { query.without_sequence() } else { query }
+    }
+
+    /// The commands that serve it optimally with a PCE for each domain.
+    fn commands(self, random: &mut Random) -> Vec<String> {
+        let [_, brpc, drpc, fspc, hpce, _] = every_procedure(random);
+        match self {
+            Self::Plain | Self::AnyOf | Self::Bounds => vec![brpc, drpc, fspc, hpce],
+            Self::Bidirectional => vec![format!("{brpc} --reverse-links ivspt"), brpc, hpce],
+            Self::Via | Self::SeveralPaths => vec![brpc, drpc],
+            Self::Pair | Self::Tree => vec![brpc],
+        }
+    }
+
+    /// The same, with per-domain if it serves this kind at all.
+    fn commands_and_baseline(self, random: &mut Random) -> Vec<String> {
+        let baseline =
+            matches!(self, Self::Plain | Self::AnyOf).then(|| "--algo per-domain".into());
+        self.commands(random).into_iter().chain(baseline).collect()
+    }
 }

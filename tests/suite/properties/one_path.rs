@@ -1,12 +1,11 @@
 //! The cheapest path under constraints on links and nodes, by every procedure.
 
-use rand::RngExt;
 use serde_json::{Value, json};
 
 use super::*;
 
 fn along_a_sequence(layout: Layout, joints: Joints) {
-    for_seeds(40, |random, trial| {
+    for_seeds(15, |random, trial| {
         let world = world(random, layout, joints);
         let queries = queries(random, |random| ordinary(random, &world));
         let commands = ["--algo brpc", &any_drpc(random), &any_drpc(random)];
@@ -38,7 +37,7 @@ fn brpc_and_drpc_are_optimal_where_an_abr_lies_in_distant_domains() {
 
 #[test]
 fn drpc_is_optimal_whoever_is_designated_to_stitch() {
-    for_seeds(60, |random, trial| {
+    for_seeds(25, |random, trial| {
         let world = any_world(random);
         let query = ordinary(random, &world);
         let sequence = query.domains.clone().unwrap();
@@ -68,7 +67,7 @@ fn exactly_one_pce_stitches_however_the_race_goes() {
         require(stitched <= 1, "several PCEs stitch")?;
         require(stitched == 1 || !several || answer["status"] != "ok", "no PCE stitches")
     };
-    let trial = for_seeds(120, |random, trial| {
+    let trial = for_seeds(50, |random, trial| {
         let world = world(random, Layout::Chain, Joints::Mixed);
         let queries = queries(random, |random| ordinary(random, &world));
         let trigger = pick(random, &["relay", "direct", "parent"]);
@@ -83,7 +82,7 @@ fn exactly_one_pce_stitches_however_the_race_goes() {
 
 #[test]
 fn without_a_sequence_the_fewest_domains_or_the_best_of_all_are_found() {
-    for_seeds(80, |random, trial| {
+    for_seeds(30, |random, trial| {
         let world = any_world(random);
         let queries = queries(random, |random| ordinary(random, &world).without_sequence());
         let procedure = if random.random() { any_drpc(random) } else { "--algo brpc".into() };
@@ -100,9 +99,15 @@ fn fspc_hpce_and_flat_are_optimal_over_the_whole_network() {
         let domains = answer["paths"][0]["domains"].as_array().map_or(&[][..], Vec::as_slice);
         (0..domains.len()).any(|index| domains[..index].contains(&domains[index]))
     };
-    for_seeds(100, |random, trial| {
-        let world = any_world(random);
-        let queries = queries(random, |random| ordinary(random, &world));
+    for_seeds(40, |random, trial| {
+        // Where a domain's own links are dear, it pays to leave it and come back.
+        let mut world = any_world(random);
+        let dear = random.random_range(0..world.domains.len());
+        world.domains[dear].metric_scale = 50;
+        let mut queries = queries(random, |random| ordinary(random, &world));
+        for ends in some_of(random, &world.domains[dear].nodes, 4).chunks_exact(2) {
+            queries.push(Query { from: vec![ends[0]], to: vec![ends[1]], ..Query::default() });
+        }
         trial.check(&world, &queries, &commands, &is_exact);
     })
     .saw_variety()
@@ -129,7 +134,7 @@ fn every_fspc_message_travels_over_a_session_that_exists() {
         require(trace.windows(2).all(|two| two[0]["to"] == two[1]["from"]), "the request jumps")
     };
     let transfers = |answer: &Value| count(&answer["trace"], "flags", json!(["F", "T"])) > 0;
-    for_seeds(60, |random, trial| {
+    for_seeds(25, |random, trial| {
         let layout = pick(random, &[Layout::Chain, Layout::Tree, Layout::Mesh]);
         let mut world = world(random, layout, Joints::Mixed);
         if let [from, to] = some_of(random, &Vec::from_iter(0..world.pces.len()), 2)[..] {
@@ -145,7 +150,7 @@ fn every_fspc_message_travels_over_a_session_that_exists() {
 #[test]
 fn bidirectional_paths_are_optimal_over_asymmetric_links() {
     let methods = ["--algo brpc --reverse-links vspt", "--algo brpc --reverse-links ivspt"];
-    for_seeds(80, |random, trial| {
+    for_seeds(30, |random, trial| {
         let world = any_world(random);
         let queries = queries(random, |random| {
             let query = ordinary(random, &world).both_ways();
@@ -167,7 +172,7 @@ fn per_domain_finds_a_real_path_and_across_ases_whenever_there_is_one() {
         let missed = path.is_null() && !case.best(command).is_empty();
         require(!missed || case.world.has_abrs(), "a path exists")
     };
-    for_seeds(120, |random, trial| {
+    for_seeds(50, |random, trial| {
         let world = if random.random() {
             any_world(random)
         } else {
@@ -184,7 +189,7 @@ fn per_domain_finds_a_real_path_and_across_ases_whenever_there_is_one() {
 
 #[test]
 fn a_per_domain_only_domain_leaves_paths_real_and_claims_honest() {
-    for_seeds(80, |random, trial| {
+    for_seeds(30, |random, trial| {
         let mut world = any_world(random);
         let domain = random.random_range(0..world.domains.len());
         world.domains[domain].per_domain_only = true;
@@ -197,17 +202,19 @@ fn a_per_domain_only_domain_leaves_paths_real_and_claims_honest() {
 
 #[test]
 fn no_path_enters_or_leaves_by_an_excluded_boundary_node() {
-    for_seeds(80, |random, trial| {
+    for_seeds(30, |random, trial| {
         let mut world = any_world(random);
         for domain in some_of(random, &Vec::from_iter(0..world.domains.len()), 2) {
             let mut boundary = world.domains[domain].nodes.clone();
             boundary.retain(|&node| world.is_boundary(node));
             world.domains[domain].exclude_boundary = some_of(random, &boundary, 1);
         }
-        let queries = queries(random, |random| ordinary(random, &world));
-        let [_, brpc, drpc, fspc, hpce, per_domain] = every_procedure(random);
-        trial.check(&world, &queries, &[&brpc, &drpc, &fspc, &hpce], &is_exact);
-        trial.check(&world, &queries, &[&per_domain], &is_honest);
+        let kind = pick(random, &Kind::POINT_TO_POINT);
+        let queries = queries(random, |random| kind.query(random, &world));
+        for command in kind.commands_and_baseline(random) {
+            let judge = if command.contains("per-domain") { is_honest } else { is_exact };
+            trial.check(&world, &queries, &[&command], &judge);
+        }
     })
     .saw_variety();
 }

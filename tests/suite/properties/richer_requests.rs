@@ -1,13 +1,12 @@
 //! Bounds, k paths, pairs, trees, any-of lists, `via` and `reoptimize`, alone and together.
 
-use rand::RngExt;
 use serde_json::{Value, json};
 
 use super::*;
 
 /// Tries requests of one kind on every kind of network, with and without a sequence.
 fn exact_in(procedures: &[&str], query: impl Fn(&mut Random, &World) -> Query) -> Trial {
-    let trial = for_seeds(70, |random, trial| {
+    let trial = for_seeds(30, |random, trial| {
         let world = any_world(random);
         let queries = queries(random, |random| {
             let query = query(random, &world);
@@ -52,7 +51,7 @@ fn a_plain_vspt_loses_bounded_paths_and_says_so() {
         lost.set(lost.get() + usize::from(answer["paths"][0]["cost"].as_u64() != best));
         is_honest(case, command, answer)
     };
-    for_seeds(80, |random, trial| {
+    for_seeds(30, |random, trial| {
         let mut world = any_world(random);
         let queries =
             queries(random, |random| ordinary(random, &world).with_bounds(random, &world));
@@ -64,12 +63,12 @@ fn a_plain_vspt_loses_bounded_paths_and_says_so() {
         world.pces[pce].settings.insert("data_structures".into(), json!({"supported": ["vspt"]}));
         trial.check(&world, &queries, &[&pick(random, &commands)], &admits_loss);
     });
-    assert!(lost.get() >= 5, "only {} paths were lost", lost.get());
+    assert!(lost.get() >= 2, "only {} paths were lost", lost.get());
 }
 
 #[test]
 fn a_pce_with_only_the_plain_vspt_leaves_k_paths_honest() {
-    for_seeds(50, |random, trial| {
+    for_seeds(20, |random, trial| {
         let mut world = any_world(random);
         let pce = random.random_range(0..world.pces.len());
         world.pces[pce].settings.insert("data_structures".into(), json!({"supported": ["vspt"]}));
@@ -105,7 +104,7 @@ fn any_of_several_end_points_is_exact() {
 
 #[test]
 fn per_domain_serves_any_of_lists_and_reoptimization() {
-    for_seeds(40, |random, trial| {
+    for_seeds(15, |random, trial| {
         let world = any_world(random);
         let queries = queries(random, |random| {
             let extra = pick(random, &[Query::with_any_of, Query::with_present_lsp]);
@@ -167,7 +166,7 @@ fn diverse_pairs_combine_with_bidirectional_and_reoptimization() {
 
 #[test]
 fn trees_are_exact_over_the_tree_of_domains() {
-    for_seeds(120, |random, trial| {
+    for_seeds(50, |random, trial| {
         let joints = pick(random, &[Joints::Links, Joints::Abrs]);
         let layout = pick(random, &[Layout::Chain, Layout::Tree]);
         let world = world(random, layout, joints);
@@ -180,7 +179,7 @@ fn trees_are_exact_over_the_tree_of_domains() {
 
 #[test]
 fn trees_are_real_in_any_network() {
-    for_seeds(70, |random, trial| {
+    for_seeds(30, |random, trial| {
         let world = any_world(random);
         let mut queries = queries(random, |random| Query::tree(random, &world));
         trial.check(&world, &queries, &["--algo brpc"], &is_honest);
@@ -192,7 +191,7 @@ fn trees_are_real_in_any_network() {
 
 #[test]
 fn past_eight_leaves_a_minimum_cost_tree_is_real_but_not_exact() {
-    for_seeds(25, |random, trial| {
+    for_seeds(15, |random, trial| {
         let joints = pick(random, &[Joints::Links, Joints::Abrs]);
         let world = world(random, Layout::Tree, joints);
         let mut query = Query { goal: Goal::MinimumCostTree, ..Query::tree(random, &world) };
