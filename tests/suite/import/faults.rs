@@ -63,7 +63,7 @@ fn limits_hold_for_depth_entities_and_attributes() {
         ("<!DOCTYPE g [\n<!ENTITY a 'bb'>]><graphml>&a;</graphml>", ":2: XML entity declarations"),
         (&format!("<graphml{attributes}/>"), ":1: more than 256 attributes"),
         (&format!("graph [ node [ {}", "a 1 ".repeat(100_001)), ":1: more than 100000 values"),
-        (&format!("{{\n{}", ",".repeat(20_000_001)), ": more than 20000000 JSON values"),
+        (&format!("a b 1{}", "\n".repeat(6_000_001)), ": more than 6000000 lines"),
         (
             &format!("<graphml><key id='k'><default>{:x<1025}</default></key></graphml>", ""),
             ":1: a default of more than 1024 bytes",

@@ -3,6 +3,7 @@
 use std::borrow::Cow;
 use std::collections::BTreeSet;
 
+use super::MOST_RECORDS;
 use crate::input::import::Options;
 use crate::input::import::graph::{Edge, Graph, Vertex};
 use crate::input::import::notes::{Notes, listed};
@@ -108,6 +109,7 @@ impl<'o> Builder<'o> {
     }
 
     pub fn node(&mut self, id: &str, mut record: Record) -> Result<()> {
+        self.check_room(record.place)?;
         let mut vertex = Vertex::new(id);
         vertex.label = record.first(&["label", "name"]).map(|(_, label)| label.into_owned());
         vertex.position = position(&mut record, &mut self.graph.notes)?;
@@ -132,6 +134,7 @@ impl<'o> Builder<'o> {
     }
 
     pub fn edge(&mut self, ends: [&str; 2], directed: bool, mut record: Record) -> Result<()> {
+        self.check_room(record.place)?;
         let mut edge = Edge {
             from: self.graph.find(ends[0], record.place)?,
             to: self.graph.find(ends[1], record.place)?,
@@ -163,6 +166,13 @@ impl<'o> Builder<'o> {
             }
         }
         self.graph
+    }
+
+    fn check_room(&self, place: Place) -> Result<()> {
+        if self.graph.vertices.len() + self.graph.edges.len() < MOST_RECORDS {
+            return Ok(());
+        }
+        Err(place.error(format!("more than {MOST_RECORDS} nodes and edges, which is the limit")))
     }
 
     fn bandwidth(&mut self, record: &mut Record) -> Result<Option<Bandwidth>> {

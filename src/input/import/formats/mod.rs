@@ -19,8 +19,10 @@ use super::{Input, Options};
 use crate::input::limits::NESTING;
 use crate::model::Bandwidth;
 
-/// Tags, values, lists or lines in a file: enough for a million nodes and their links.
-const MOST_ITEMS: usize = 20_000_000;
+/// Nodes, edges and demands in a file: enough for a million nodes and their links.
+const MOST_RECORDS: usize = 6_000_000;
+/// XML tags or JSON values, of which a record has several.
+const MOST_PARTS: usize = 20_000_000;
 const MEGABIT: Bandwidth = Bandwidth(1_000_000);
 
 /// What the first lines of a file show it to be.
@@ -116,16 +118,16 @@ pub fn read(input: &Input, options: &Options) -> Result<(Format, Graph)> {
 
 /// An item takes far more memory than its few bytes of text, so they are counted before any is read.
 fn check_size(source: &Source, syntax: Syntax) -> Result<()> {
-    let (mark, items) = match syntax {
-        Syntax::Xml => (b'<', "XML tags"),
-        Syntax::Json => (b',', "JSON values"),
-        Syntax::Gml => (b'[', "GML lists"),
+    let (mark, items, limit) = match syntax {
+        Syntax::Xml => (b'<', "XML tags", MOST_PARTS),
+        Syntax::Json => (b',', "JSON values", MOST_PARTS),
+        Syntax::Gml => (b'[', "GML lists", MOST_RECORDS),
         Syntax::Sndlib | Syntax::RepetitaGraph | Syntax::RepetitaDemands | Syntax::Rocketfuel => {
-            (b'\n', "lines")
+            (b'\n', "lines", MOST_RECORDS)
         }
     };
-    match source.text.bytes().filter(|&byte| byte == mark).nth(MOST_ITEMS) {
-        Some(_) => Err(source.error(format!("more than {MOST_ITEMS} {items}, which is the limit"))),
+    match source.text.bytes().filter(|&byte| byte == mark).nth(limit) {
+        Some(_) => Err(source.error(format!("more than {limit} {items}, which is the limit"))),
         None => Ok(()),
     }
 }
