@@ -6,7 +6,7 @@ use std::collections::BTreeSet;
 use super::disclosure::Role;
 use super::geometry::{Curve, Point, Rect, point};
 use super::lettering::{shortened, width};
-use super::regions::{Region, Shape, TITLE_ROOM};
+use super::regions::{Region, Shape};
 use super::routes::Route;
 use super::sketch::{Span, Tie, weights};
 use super::{Marks, Picture};
@@ -78,7 +78,7 @@ pub fn place(picture: &Picture, routes: &[Route], tags: &[(usize, &str)]) -> Lab
     let (vertices, edges) = (0..picture.bodies.len(), 0..picture.curves.len());
     let mut placer = Placer::new(picture, routes);
 
-    let boxed = |region: &&Region| matches!(region.shape, Shape::Box(_));
+    let boxed = |region: &&Region| matches!(region.shape, Shape::Box { .. });
     picture.regions.iter().filter(boxed).for_each(|region| placer.title(region));
     lit_edges.iter().for_each(|&edge| placer.weight(edge));
     placer.gaps(routes);
@@ -173,9 +173,9 @@ impl<'a> Placer<'a> {
         let pieces = |(curve, cost): (Curve, f64)| curve.segments().map(move |piece| (piece, cost));
         let mut lines: Vec<_> = links.chain(strokes).flat_map(pieces).collect();
         for region in &picture.regions {
-            if let Shape::Box(Rect { min, max }) = region.shape {
+            if let Shape::Box { frame: Rect { min, max }, .. } = region.shape {
                 let (a, b) = (point(max.x, min.y), point(min.x, max.y));
-                lines.extend([[min, a], [a, max], [max, b], [b, min]].map(|side| (side, 0.3)));
+                lines.extend([[min, a], [a, max], [max, b], [b, min]].map(|side| (side, 0.6)));
             }
         }
         let taken = picture.bodies.iter().map(|body| body.grown(1.5)).collect();
@@ -283,10 +283,13 @@ impl<'a> Placer<'a> {
         }
         let lines = vec![(shortened(&domain.name, 22), 15.0), (served_by, 11.0)];
         let members = &picture.sketch.members[&region.domain];
-        let spots = |size| match region.shape {
-            Shape::Box(frame) => {
-                let top = point(frame.centre().x, frame.min.y + TITLE_ROOM / 2.0 + 3.0);
-                [vec![(top, -2.0)], around(frame, size, &ABOVE_FIRST, Need::Essential)].concat()
+        let spots = |size: Point| match region.shape {
+            Shape::Box { frame, title } => {
+                let slack = ((frame.size().x - size.x) / 2.0 - 8.0).max(0.0);
+                let slid =
+                    |share: f64| (title + point(slack * share, 0.0), share.abs() * 0.2 - 3.0);
+                let inside = [0.0, -0.5, 0.5, -1.0, 1.0].map(slid);
+                [&inside[..], &around(frame, size, &ABOVE_FIRST, Need::Essential)].concat()
             }
             // Beside one of its outermost nodes, on the side that faces away from the others.
             _ => {

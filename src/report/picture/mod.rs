@@ -71,6 +71,7 @@ impl<'a> Picture<'a> {
         let is_map = by_coordinates.is_some();
         let marks = Marks::for_sketch(&sketch, is_map);
         let sizes: Vec<Point> = sketch.vertices.iter().map(|it| marks.size(it)).collect();
+        let side_room = if marks == Marks::Boxes { 0.0 } else { 30.0 };
         let (centres, arrangement) = match by_coordinates {
             Some(centres) => (centres, Arrangement::Map),
             None => {
@@ -78,14 +79,15 @@ impl<'a> Picture<'a> {
                     sketch.edges.iter().map(|it| labels::room(network, it.tie, metric)).collect();
                 let pitch =
                     if marks == Marks::Boxes { point(52.0, 78.0) } else { point(92.0, 76.0) };
-                let spacing = schematic::Spacing { sizes: &sizes, pitch, edge_room: &edge_room };
+                let spacing =
+                    schematic::Spacing { sizes: &sizes, pitch, edge_room: &edge_room, side_room };
                 schematic::place(&sketch, &spacing)
             }
         };
         let bodies: Vec<Rect> =
             centres.into_iter().zip(sizes).map(|(at, size)| Rect::centred(at, size)).collect();
         let curves = curves(&sketch, &bodies, marks);
-        let side_room = if marks == Marks::Boxes { 0.0 } else { 26.0 };
+
         let regions =
             regions::regions(network, &sketch, (&bodies, &curves), arrangement, side_room);
         Self { network, disclosure, sketch, metric, marks, arrangement, bodies, curves, regions }

@@ -79,7 +79,7 @@ fn end_point_tags(picture: &Picture, request: &Request) -> Vec<(usize, &'static 
 
 fn bounds(picture: &Picture, labels: &Labels) -> Rect {
     let regions = picture.regions.iter().map(|region| match region.shape {
-        Shape::Box(frame) => frame,
+        Shape::Box { frame, .. } => frame,
         _ => region.extent.grown(20.0),
     });
     let bulges = picture.curves.iter().map(|curve| Rect::at(curve.at(0.5)));
@@ -145,7 +145,9 @@ impl Painter<'_> {
 
     fn region(&self, region: &Region) -> String {
         let shape = match &region.shape {
-            Shape::Box(frame) => format!(r#"<rect class="frame" {} rx="14"/>"#, frame.attributes()),
+            Shape::Box { frame, .. } => {
+                format!(r#"<rect class="frame" {} rx="14"/>"#, frame.attributes())
+            }
             Shape::Hull(corners) => format!(r#"<path class="hull" d="{}"/>"#, polygon(corners)),
             Shape::Band(curves) => {
                 let band: String = curves.iter().map(Curve::to_string).collect();

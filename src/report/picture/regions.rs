@@ -1,6 +1,6 @@
 //! The shape that shows each domain: the plainest one that takes in no other domain's nodes.
 
-use super::geometry::{Curve, Point, Rect};
+use super::geometry::{Curve, Point, Rect, point};
 use super::sketch::{Sketch, Tie};
 use crate::model::{DomainId, Network};
 
@@ -10,7 +10,8 @@ pub const PADDING: f64 = 14.0;
 pub const TITLE_ROOM: f64 = 40.0;
 
 pub enum Shape {
-    Box(Rect),
+    /// With the best place for its title.
+    Box { frame: Rect, title: Point },
     /// The corners of a convex hull, to be drawn with a wide round outline.
     Hull(Vec<Point>),
     /// A band along the domain's nodes and links, for one that is woven through others.
@@ -42,7 +43,8 @@ pub fn regions(
     side_room: f64,
 ) -> Vec<Region> {
     let everything = Rect::around(bodies.iter().copied());
-    let region = |(index, (&domain, members)): (usize, (&DomainId, &Vec<usize>))| {
+    let middle = |members: &[usize]| Rect::around(members.iter().map(|&it| bodies[it])).centre().x;
+    let region = |(&domain, members): (&DomainId, &Vec<usize>)| {
         let extent = Rect::around(members.iter().map(|&member| bodies[member]));
         let strangers = (0..bodies.len()).filter(|vertex| !members.contains(vertex));
         let strangers: Vec<Point> = strangers.map(|vertex| bodies[vertex].centre()).collect();
@@ -53,13 +55,20 @@ pub fn regions(
         }
         frame = frame.grown(PADDING);
         (frame.min.x, frame.max.x) = (frame.min.x - side_room, frame.max.x + side_room);
-        (frame.min.y, frame.max.y) = (frame.min.y - TITLE_ROOM, frame.max.y + side_room / 2.0);
-        if index % 2 == 1 && members.iter().any(|&it| sketch.vertices[it].domains.len() > 1) {
-            // Boxes that overlap at their ABRs are easier to follow if their edges do not coincide.
-            (frame.min.y, frame.max.y) = (frame.min.y - 6.0, frame.max.y + 6.0);
-        }
+        frame.max.y += side_room / 2.0;
+        // Boxes that overlap at their ABRs are told apart by reaching up and down in turn.
+        let has_abr = members.iter().any(|&it| sketch.vertices[it].domains.len() > 1);
+        let place =
+            sketch.members.values().filter(|others| middle(others) < middle(members)).count();
+        let title = if has_abr && arrangement == Arrangement::Row && place % 2 == 1 {
+            (frame.min.y, frame.max.y) = (frame.min.y + 5.0, frame.max.y + TITLE_ROOM);
+            point(frame.centre().x, frame.max.y - TITLE_ROOM / 2.0 - 1.0)
+        } else {
+            frame.min.y -= TITLE_ROOM;
+            point(frame.centre().x, frame.min.y + TITLE_ROOM / 2.0 + 2.0)
+        };
         if arrangement != Arrangement::Map && !strangers.iter().any(|&it| frame.contains(it)) {
-            return Region { domain, shape: Shape::Box(frame), extent };
+            return Region { domain, shape: Shape::Box { frame, title }, extent };
         }
 
         let hull = convex_hull(members.iter().map(|&member| bodies[member].centre()).collect());
@@ -75,7 +84,7 @@ pub fn regions(
         let band = links.map(|(_, &curve)| curve).chain(dots).collect();
         Region { domain, shape: Shape::Band(band), extent }
     };
-    sketch.members.iter().enumerate().map(region).collect()
+    sketch.members.iter().map(region).collect()
 }
 
 /// Andrew's monotone chain.

@@ -41,6 +41,12 @@ pub struct Edge {
     pub tie: Tie,
 }
 
+impl Edge {
+    pub fn link(&self) -> Option<LinkId> {
+        if let Tie::Link(link) = self.tie { Some(link) } else { None }
+    }
+}
+
 /// The part of a path between two vertices that follow each other on it.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Leg {
@@ -65,7 +71,9 @@ pub struct Sketch {
     pub edges: Vec<Edge>,
     /// The vertices of each domain that has any.
     pub members: BTreeMap<DomainId, Vec<usize>>,
-    /// The first answer, or else its end points: what should read from left to right.
+    /// The source, which belongs on the left, and then what belongs on the right.
+    pub poles: Vec<usize>,
+    /// The vertices along the first answer.
     pub spine: Vec<usize>,
     /// A sentence on what was left out for the sake of legibility.
     pub omission: Option<String>,
@@ -98,8 +106,10 @@ impl Sketch {
         }
         sketch.omission = sketch.omission(network, disclosure);
         sketch.add_gaps(reports);
-        if let Some(report) = reports.first() {
-            sketch.follow(report);
+        match reports.first() {
+            Some(report) => sketch.follow(report),
+            None if sketch.omission.is_none() => sketch.guess_poles(network),
+            None => {}
         }
         sketch
     }
@@ -140,12 +150,23 @@ impl Sketch {
     }
 
     fn follow(&mut self, report: &Report) {
-        let request = report.request;
-        let nodes: Vec<NodeId> = match drawn_paths(report).first() {
-            Some(path) => path.nodes().collect(),
-            None => vec![request.sources[0].node, request.destinations[0].node],
-        };
-        self.spine = nodes.into_iter().filter_map(|node| self.vertex_of(node)).collect();
+        let (request, paths) = (report.request, drawn_paths(report));
+        let ends = request.sources[..1].iter().chain(&request.destinations);
+        self.poles = ends.filter_map(|end| self.vertex_of(end.node)).collect();
+        let nodes = paths.iter().take(1).flat_map(|path| path.nodes());
+        self.spine = nodes.filter_map(|node| self.vertex_of(node)).collect();
+    }
+
+    /// Files tend to start where their paths do, and to end likewise.
+    fn guess_poles(&mut self, network: &Network) {
+        let listed = network.domains.iter().flat_map(|domain| &domain.nodes);
+        let listed: Vec<usize> = listed.filter_map(|&node| self.vertex_of(node)).collect();
+        let inner = || listed.iter().filter(|&&it| self.vertices[it].role == Role::Inner);
+        if let Some((&first, &last)) = inner().next().zip(inner().next_back())
+            && self.vertices[first].domains != self.vertices[last].domains
+        {
+            self.poles = vec![first, last];
+        }
     }
 
     /// What a confidential domain withholds is not counted, as its size is its own affair.

@@ -20,7 +20,7 @@ const MOST_ON_PATHS: usize = 150;
 /// How many nodes show what the answers were chosen from.
 const CONTEXT: usize = 20;
 /// How many nodes stand for a large network drawn alone.
-const OVERVIEW: usize = 60;
+const OVERVIEW: usize = 48;
 const MOST_LINKS: usize = 700;
 const MOST_PARALLEL: usize = 6;
 

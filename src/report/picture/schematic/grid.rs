@@ -3,6 +3,8 @@
 
 use rand_chacha::ChaCha8Rng;
 
+use super::Wishes;
+use super::flow::Lean;
 use super::order::Separation;
 use super::stress::{Distances, below};
 use crate::report::picture::geometry::{Point, point, segments_cross};
@@ -13,22 +15,16 @@ const COLLISION: f64 = 60.0;
 const OUT_OF_REGION: f64 = 25.0;
 const LINK_OVER_NODE: f64 = 4.0;
 const CROSSING: f64 = 1.2;
-const BACKWARD_HOP: f64 = 0.6;
+const AGAINST_FLOW: f64 = 1.0;
 const SLANT: f64 = 0.2;
 
 /// Returns what the remaining flaws cost.
-pub fn tidy(
-    sketch: &Sketch,
-    distances: &Distances,
-    separations: &[Separation],
-    spine: &[usize],
-    spots: &mut [Point],
-    random: &mut ChaCha8Rng,
-) -> f64 {
-    let judge = Judge::new(sketch, distances, separations, spine);
+pub fn tidy(sketch: &Sketch, wishes: &Wishes, spots: &mut [Point], random: &mut ChaCha8Rng) -> f64 {
+    let judge = Judge::new(sketch, wishes);
     for spot in spots.iter_mut() {
         *spot = point((spot.x + 0.5).floor(), (spot.y * 2.0 + 0.5).floor() / 2.0);
     }
+    part_collisions(spots);
     let size = spots.len() + judge.edges.len();
     let rounds = (3000 / size.max(1)).clamp(8, 40);
     for round in 0..rounds {
@@ -38,13 +34,13 @@ pub fn tidy(
             judge.improve(vertex, spots, slack, random);
         }
     }
-    judge.part_collisions(spots);
+    part_collisions(spots);
     (0..spots.len()).map(|vertex| judge.flaws(vertex, spots)).sum()
 }
 
 struct Judge<'a> {
     distances: &'a Distances,
-    spine: &'a [usize],
+    leans: Vec<Vec<Lean>>,
     /// Parallel edges count once.
     edges: Vec<[usize; 2]>,
     neighbours: Vec<Vec<usize>>,
@@ -52,12 +48,7 @@ struct Judge<'a> {
 }
 
 impl<'a> Judge<'a> {
-    fn new(
-        sketch: &Sketch,
-        distances: &'a Distances,
-        all: &[Separation],
-        spine: &'a [usize],
-    ) -> Self {
+    fn new(sketch: &Sketch, wishes: &'a Wishes) -> Self {
         let ordered = |[a, b]: [usize; 2]| [a.min(b), a.max(b)];
         let mut edges: Vec<_> = sketch.edges.iter().map(|edge| ordered(edge.ends)).collect();
         edges.sort_unstable();
@@ -68,11 +59,16 @@ impl<'a> Judge<'a> {
             neighbours[b].push(a);
         }
         let mut separations = vec![Vec::new(); sketch.vertices.len()];
-        for &separation in all {
+        for &separation in &wishes.separations {
             separations[separation.before].push(separation);
             separations[separation.after].push(separation);
         }
-        Self { distances, spine, edges, neighbours, separations }
+        let mut leans = vec![Vec::new(); sketch.vertices.len()];
+        for &lean in wishes.leans {
+            leans[lean.from].push(lean);
+            leans[lean.to].push(lean);
+        }
+        Self { distances: wishes.distances, leans, edges, neighbours, separations }
     }
 
     /// Tries a few nearby places for `vertex`, swapping with whatever stands there.
@@ -107,15 +103,6 @@ impl<'a> Judge<'a> {
         }
     }
 
-    /// The search only discourages two vertices in one place; this rules it out.
-    fn part_collisions(&self, spots: &mut [Point]) {
-        for vertex in 0..spots.len() {
-            while spots[..vertex].iter().any(|&other| collide(other, spots[vertex])) {
-                spots[vertex].y += 0.5;
-            }
-        }
-    }
-
     fn flaws(&self, vertex: usize, spots: &[Point]) -> f64 {
         self.misplacement(vertex, spots) + self.tangle(vertex, spots)
     }
@@ -123,13 +110,12 @@ impl<'a> Judge<'a> {
     fn misplacement(&self, vertex: usize, spots: &[Point]) -> f64 {
         let collisions = spots.iter().filter(|&&other| collide(other, spots[vertex])).count() - 1;
         let shortfall: f64 = self.separations[vertex].iter().map(|it| it.shortfall(spots)).sum();
-        let hops = self.spine.windows(2).filter(|hop| hop.contains(&vertex));
-        let backward: f64 =
-            hops.map(|hop| (spots[hop[0]].x - spots[hop[1]].x + 0.3).max(0.0)).sum();
+        let against: f64 =
+            self.leans[vertex].iter().map(|it| it.strength * it.shortfall(spots)).sum();
         self.distances.stress(vertex, spots)
             + COLLISION * collisions as f64
             + OUT_OF_REGION * shortfall
-            + BACKWARD_HOP * backward
+            + AGAINST_FLOW * against
     }
 
     fn tangle(&self, vertex: usize, spots: &[Point]) -> f64 {
@@ -159,6 +145,18 @@ impl<'a> Judge<'a> {
             }
         }
         sum
+    }
+}
+
+/// Where two vertices are in one place, opens a new row for one of them.
+fn part_collisions(spots: &mut [Point]) {
+    for vertex in 0..spots.len() {
+        while let Some(other) = (0..vertex).find(|&other| collide(spots[other], spots[vertex])) {
+            let lower = if spots[vertex].y < spots[other].y { other } else { vertex };
+            let row = spots[lower].y;
+            spots.iter_mut().filter(|spot| spot.y > row).for_each(|spot| spot.y += 0.5);
+            spots[lower].y += 0.5;
+        }
     }
 }
 

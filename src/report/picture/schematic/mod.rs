@@ -4,6 +4,7 @@
 //! [`stress`] finds the rough shape, [`order`] decides which domain lies on which side of which,
 //! and [`grid`] tidies the result. Lengths here are in links until [`to_pixels`].
 
+mod flow;
 mod grid;
 mod order;
 mod stress;
@@ -24,34 +25,48 @@ pub struct Spacing<'a> {
     pub pitch: Point,
     /// The least length of each edge that leaves room for its metric.
     pub edge_room: &'a [f64],
+    /// What a region adds on each side for the names of its nodes.
+    pub side_room: f64,
+}
+
+/// What a good arrangement satisfies.
+struct Wishes<'a> {
+    distances: &'a stress::Distances,
+    leans: &'a [flow::Lean],
+    separations: Vec<Separation>,
 }
 
 pub fn place(sketch: &Sketch, spacing: &Spacing) -> (Vec<Point>, Arrangement) {
     let chain = Chain::find(sketch);
     let is_folded = chain.as_ref().is_some_and(Chain::is_folded);
-    let distances = stress::Distances::new(sketch, is_folded);
+    let distances = stress::Distances::new(sketch, chain.as_ref());
+    let leans = if is_folded { Vec::new() } else { flow::leans(sketch, &distances) };
     let size = sketch.vertices.len() + sketch.edges.len();
     let attempt = |seed| {
         let random = &mut ChaCha8Rng::seed_from_u64(seed);
         let mut spots = stress::scatter(sketch.vertices.len(), random);
-        let separations = match &chain {
-            Some(chain) => chain.arrange(sketch, &mut spots),
-            None => {
-                distances.relax(&mut spots, &[], stress::FROM_SCRATCH, random);
-                order::turn_to_read(sketch, &mut spots);
-                order::as_they_lie(sketch, &spots)
+        let mut wishes = Wishes { distances: &distances, leans: &leans, separations: Vec::new() };
+        if let Some(chain) = &chain {
+            wishes.separations = chain.arrange(sketch, &mut spots);
+            stress::relax(&wishes, &mut spots, stress::FROM_SCRATCH, random);
+        } else {
+            stress::relax(&wishes, &mut spots, stress::FROM_SCRATCH, random);
+            if leans.is_empty() {
+                order::lay_flat(&mut spots);
             }
-        };
-        let step = if chain.is_some() { stress::FROM_SCRATCH } else { stress::GENTLY };
-        distances.relax(&mut spots, &separations, step, random);
-        let spine = if is_folded { &[] } else { &sketch.spine[..] };
-        let flaws = grid::tidy(sketch, &distances, &separations, spine, &mut spots, random);
-        (flaws, spots, separations)
+            wishes.separations = order::as_they_lie(sketch, &spots);
+            stress::relax(&wishes, &mut spots, stress::GENTLY, random);
+        }
+        let flaws = grid::tidy(sketch, &wishes, &mut spots, random);
+        (flaws, spots, wishes.separations)
     };
     // Small pictures are looked at most closely, and are the cheapest to try again.
     let attempts = (400 / size.max(1)).clamp(1, 6) as u64;
     let best = (0..attempts).map(attempt).min_by(|a, b| a.0.total_cmp(&b.0));
-    let (_, spots, separations) = best.unwrap_or_default();
+    let (_, mut spots, mut separations) = best.unwrap_or_default();
+    if !is_folded {
+        order::put_first_on_top(&mut spots, &mut separations);
+    }
     let arrangement = match chain {
         Some(_) if is_folded => Arrangement::Folded,
         Some(_) => Arrangement::Row,
@@ -67,13 +82,17 @@ fn to_pixels(
     separations: &[Separation],
     spacing: &Spacing,
 ) -> Vec<Point> {
-    const BETWEEN_REGIONS: Point = point(30.0, 26.0 + TITLE_ROOM);
+    let between_regions = point(30.0 + 2.0 * spacing.side_room, 26.0 + TITLE_ROOM);
     let along = |axis: Axis| {
         let bulk = |a: usize, b: usize| axis.of(spacing.sizes[a] + spacing.sizes[b]) / 2.0;
         let mut needs: Vec<(usize, usize, f64)> = Vec::new();
         for it in separations.iter().filter(|it| it.axis == axis) {
-            let between = if it.is_across { axis.of(BETWEEN_REGIONS) + PADDING } else { 12.0 };
-            let title = if axis == Axis::Y && !it.is_across { TITLE_ROOM / 2.0 } else { 0.0 };
+            let between = if it.is_across {
+                axis.of(between_regions) + PADDING
+            } else {
+                20.0 + spacing.side_room
+            };
+            let title = if axis == Axis::Y && !it.is_across { TITLE_ROOM } else { 0.0 };
             needs.push((
                 it.before,
                 it.after,

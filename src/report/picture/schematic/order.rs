@@ -73,26 +73,30 @@ pub fn as_they_lie(sketch: &Sketch, spots: &[Point]) -> Vec<Separation> {
     separations
 }
 
-/// Turns the picture so that the path, or else its longest stretch, runs from left to right.
-pub fn turn_to_read(sketch: &Sketch, spots: &mut [Point]) {
-    let farthest_from = |from: usize| {
-        let distance = |to: &usize| (spots[*to] - spots[from]).length();
-        (0..spots.len()).max_by(|a, b| distance(a).total_cmp(&distance(b))).unwrap_or(from)
+/// Turns the picture so that its longest stretch lies level.
+pub fn lay_flat(spots: &mut [Point]) {
+    let farthest_from = |from: Point| {
+        let distance = |to: &Point| (*to - from).length();
+        spots.iter().copied().max_by(|a, b| distance(a).total_cmp(&distance(b))).unwrap_or(from)
     };
-    let (left, right) = match sketch.spine[..] {
-        [first, .., last] if first != last => (first, last),
-        _ => (farthest_from(farthest_from(0)), farthest_from(0)),
-    };
-    let Some((&left, &right)) = spots.get(left).zip(spots.get(right)) else { return };
-    let rightward = (right - left).unit();
-    for spot in spots.iter_mut() {
+    let right = farthest_from(spots.first().copied().unwrap_or_default());
+    let rightward = (right - farthest_from(right)).unit();
+    for spot in spots {
         *spot = point(spot.dot(rightward), spot.dot(rightward.normal()));
     }
-    // What the file lists first goes on top, as its author most likely pictured it.
-    let middle = (spots.len() as f64 - 1.0) / 2.0;
-    let lean: f64 = spots.iter().enumerate().map(|(at, spot)| (at as f64 - middle) * spot.y).sum();
-    if lean < 0.0 {
+}
+
+/// Of two vertices in a column, the one that the file lists first should be the upper, as its
+/// author most likely pictured it. Turns the picture over if that mostly does not hold.
+pub fn put_first_on_top(spots: &mut [Point], separations: &mut [Separation]) {
+    let pairs = (0..spots.len()).flat_map(|later| (0..later).map(move |first| (first, later)));
+    let in_column = pairs.filter(|&(first, later)| spots[first].x == spots[later].x);
+    if in_column.map(|(first, later)| (spots[later].y - spots[first].y).signum()).sum::<f64>() < 0.0
+    {
         spots.iter_mut().for_each(|spot| spot.y = -spot.y);
+        for separation in separations.iter_mut().filter(|it| it.axis == Axis::Y) {
+            (separation.before, separation.after) = (separation.after, separation.before);
+        }
     }
 }
 
@@ -133,10 +137,16 @@ impl Chain {
             domains.push(next);
         }
         let place = |vertex: &usize| domains.iter().position(|it| domains_of(*vertex).contains(it));
-        if sketch.spine.first().map(place) > sketch.spine.last().map(place) {
+        if sketch.poles.first().map(place) > sketch.poles.last().map(place) {
             domains.reverse();
         }
         let count = domains.len();
+        // A path that starts midway and first visits the short arm would double back along the row.
+        if count <= 5
+            && sketch.poles.first().is_some_and(|&it| !domains_of(it).contains(&domains[0]))
+        {
+            return None;
+        }
         let columns: usize = sketch.members.values().map(|members| members.len().isqrt()).sum();
         let fits = count <= 5 || columns <= Self::WIDEST_ROW;
         let per_row = if fits { count } else { (count * 2).isqrt().max(4) };

@@ -4,7 +4,8 @@
 use rand::Rng;
 use rand_chacha::ChaCha8Rng;
 
-use super::order::Separation;
+use super::Wishes;
+use super::order::{Chain, Separation};
 use crate::report::picture::geometry::{Point, point};
 use crate::report::picture::sketch::{Sketch, Tie};
 
@@ -22,12 +23,21 @@ pub fn scatter(count: usize, random: &mut ChaCha8Rng) -> Vec<Point> {
     (0..count).map(|_| point(coordinate(), coordinate())).collect()
 }
 
+/// Height counts for more than width, which flattens a picture to suit a slide.
+fn felt(apart: Point) -> f64 {
+    (apart.x * apart.x + 1.4 * apart.y * apart.y).sqrt()
+}
+
 /// How far apart each two vertices should be; infinite where it does not matter.
 pub struct Distances(Vec<Vec<f64>>);
 
 impl Distances {
-    /// With `near_only`, far vertices do not push each other apart, so a chain can be folded.
-    pub fn new(sketch: &Sketch, near_only: bool) -> Self {
+    pub fn new(sketch: &Sketch, chain: Option<&Chain>) -> Self {
+        // A chain can be folded only if far vertices do not push each other apart.
+        let near_only = chain.is_some_and(Chain::is_folded);
+        // In a mesh, large domains need long links between them to keep out of each other's way.
+        let average = sketch.vertices.len() as f64 / sketch.members.len().max(1) as f64;
+        let between_domains = if chain.is_some() { 1.3 } else { (average * 0.35).clamp(1.3, 3.5) };
         let count = sketch.vertices.len();
         let mut table = vec![vec![f64::INFINITY; count]; count];
         let mut tie = |a: usize, b: usize, length: f64| {
@@ -48,7 +58,7 @@ impl Distances {
             let length = match edge.tie {
                 Tie::Gap => 1.5,
                 _ if is_inside => 1.0,
-                _ => 1.3,
+                _ => between_domains,
             };
             tie(edge.ends[0], edge.ends[1], length);
         }
@@ -70,46 +80,50 @@ impl Distances {
         Self(table)
     }
 
+    pub fn between(&self, a: usize, b: usize) -> f64 {
+        self.0[a][b]
+    }
+
     /// How badly the places of all others fit that of `vertex`.
     pub fn stress(&self, vertex: usize, spots: &[Point]) -> f64 {
         let mut sum = 0.0;
         for (&wanted, &other) in self.0[vertex].iter().zip(spots) {
             if wanted > 0.0 && wanted.is_finite() {
-                let error = (other - spots[vertex]).length() / wanted - 1.0;
+                let error = felt(other - spots[vertex]) / wanted - 1.0;
                 sum += error * error;
             }
         }
         sum
     }
+}
 
-    pub fn relax(
-        &self,
-        spots: &mut [Point],
-        separations: &[Separation],
-        first_step: f64,
-        random: &mut ChaCha8Rng,
-    ) {
-        let mut pairs: Vec<(usize, usize)> =
-            (0..spots.len()).flat_map(|a| (0..a).map(move |b| (a, b))).collect();
-        pairs.retain(|&(a, b)| self.0[a][b].is_finite());
-        for last in 1..pairs.len() {
-            pairs.swap(last, below(last + 1, random));
-        }
-        let mut step = first_step;
-        while step > 0.03 {
-            pairs.reverse();
-            for &(a, b) in &pairs {
-                let (wanted, apart) = (self.0[a][b], spots[b] - spots[a]);
-                let share = (step / (wanted * wanted)).min(1.0) / 2.0;
-                let pull = apart.unit() * ((apart.length() - wanted) * share);
-                spots[a] += pull;
-                spots[b] -= pull;
-            }
-            enforce(separations, spots);
-            step *= 0.85;
-        }
-        (0..10).for_each(|_| enforce(separations, spots));
+pub fn relax(wishes: &Wishes, spots: &mut [Point], first_step: f64, random: &mut ChaCha8Rng) {
+    let mut pairs: Vec<(usize, usize, f64)> = (0..spots.len())
+        .flat_map(|a| (0..a).map(move |b| (a, b, wishes.distances.between(a, b))))
+        .filter(|(_, _, wanted)| wanted.is_finite())
+        .collect();
+    for last in 1..pairs.len() {
+        pairs.swap(last, below(last + 1, random));
     }
+    let mut step = first_step;
+    while step > 0.03 {
+        pairs.reverse();
+        for &(a, b, wanted) in &pairs {
+            let apart = spots[b] - spots[a];
+            let share = (step / (wanted * wanted)).min(1.0) / 2.0;
+            let pull = apart * ((1.0 - wanted / felt(apart).max(0.01)) * share);
+            spots[a] += pull;
+            spots[b] -= pull;
+        }
+        for lean in wishes.leans {
+            let push = lean.shortfall(spots) * (2.0 * step * lean.strength).min(1.0) / 2.0;
+            spots[lean.from].x -= push;
+            spots[lean.to].x += push;
+        }
+        enforce(&wishes.separations, spots);
+        step *= 0.85;
+    }
+    (0..10).for_each(|_| enforce(&wishes.separations, spots));
 }
 
 fn enforce(separations: &[Separation], spots: &mut [Point]) {
