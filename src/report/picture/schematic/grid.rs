@@ -16,7 +16,7 @@ const OUT_OF_REGION: f64 = 25.0;
 const LINK_OVER_NODE: f64 = 4.0;
 const CROSSING: f64 = 1.2;
 const AGAINST_FLOW: f64 = 1.0;
-const SLANT: f64 = 0.2;
+const SLANT: f64 = 0.3;
 
 /// Returns what the remaining flaws cost.
 pub fn tidy(sketch: &Sketch, wishes: &Wishes, spots: &mut [Point], random: &mut ChaCha8Rng) -> f64 {

@@ -25,7 +25,7 @@ pub fn scatter(count: usize, random: &mut ChaCha8Rng) -> Vec<Point> {
 
 /// Height counts for more than width, which flattens a picture to suit a slide.
 fn felt(apart: Point) -> f64 {
-    (apart.x * apart.x + 1.4 * apart.y * apart.y).sqrt()
+    (apart.x * apart.x + 1.7 * apart.y * apart.y).sqrt()
 }
 
 /// How far apart each two vertices should be; infinite where it does not matter.
