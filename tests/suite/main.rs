@@ -6,6 +6,7 @@ mod import;
 mod input;
 mod manual;
 mod oracle;
+mod pictures;
 mod procedures;
 mod properties;
 mod support;

@@ -259,3 +259,14 @@ impl Lines {
         lines.into_iter().map(intern).collect()
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_long_trace_keeps_its_start_and_its_end() {
+        assert_eq!(kept_messages(3, 5), [0, 1, 2]);
+        assert_eq!(kept_messages(100, 5), [0, 1, 2, 3, 99]);
+    }
+}

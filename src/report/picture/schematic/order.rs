@@ -66,7 +66,7 @@ pub fn as_they_lie(sketch: &Sketch, spots: &[Point]) -> Vec<Separation> {
                 (there.centre() - here.centre(), (here.size() + there.size()) * 0.5);
             let clear = |axis: Axis| axis.of(apart).abs() - axis.of(bulk);
             // Side by side suits a slide, so it wins whenever it is possible.
-let axis = if clear(Axis::X) >= clear(Axis::Y).min(0.7) { Axis::X } else { Axis::Y };
+            let axis = if clear(Axis::X) >= clear(Axis::Y).min(0.7) { Axis::X } else { Axis::Y };
             let pair = if axis.of(apart) >= 0.0 { [a, b] } else { [b, a] };
             separations.extend(separate(sketch, pair, axis));
         }
