@@ -11,7 +11,7 @@ use super::picture::{DARK_STYLE, MOST_REQUESTS, Picture, STYLE, caption};
 use crate::model::Network;
 
 const MARGIN: f64 = 18.0;
-const LEAST_WIDTH: f64 = 560.0;
+const LEAST_WIDTH: f64 = 640.0;
 
 /// Draws the reports' paths, one panel below another.
 pub fn write(reports: &[Report], out: &mut dyn Write) -> io::Result<()> {

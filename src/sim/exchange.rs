@@ -79,7 +79,7 @@ pub fn run(simulator: &Simulator, query: Query, detail: Detail) -> (Outcome, Vec
         Err(error) => Answer::Error(error),
     };
     let occupied = if detail.occupancy { exchange.occupied(&answer) } else { Vec::new() };
-    let (trace, notes, messages, peers) = exchange.recorder.finish(&simulator.network);
+    let (trace, notes, spells, messages, peers) = exchange.recorder.finish(&simulator.network);
     let stats = Stats {
         messages,
         time: answered_at.unwrap_or(simulator.network.timing.timeout),
@@ -98,6 +98,7 @@ pub fn run(simulator: &Simulator, query: Query, detail: Detail) -> (Outcome, Vec
         stats,
         trace,
         notes,
+        spells,
         explanation: None,
         occupied,
     };
@@ -155,6 +156,7 @@ impl Exchange<'_> {
                 Action::Compute => {
                     let own = network.config(actor).and_then(|config| config.processing);
                     (began, now) = (now, now + own.unwrap_or(network.timing.processing));
+                    self.recorder.spell(Spell { pce: actor, began, ended: now });
                 }
                 Action::Note(note) => {
                     self.recorder.note(Noted { pce: actor, cause, began, ended: now, note: *note })

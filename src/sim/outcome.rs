@@ -21,6 +21,8 @@ pub struct Outcome {
     pub trace: Vec<Event>,
     /// What the PCEs worked out, in that order; likewise.
     pub notes: Vec<Noted>,
+    /// When each PCE computed, whether or not it made a note; likewise.
+    pub spells: Vec<Spell>,
     /// Why there is no path, if [`Detail::explain`] was set.
     pub explanation: Option<Explanation>,
     /// The arcs that the answer really uses, hidden ones included, each once. Signalling would
@@ -119,6 +121,14 @@ pub struct Noted {
     pub began: Micros,
     pub ended: Micros,
     pub note: Note,
+}
+
+/// A stretch of simulated time in which a PCE computes.
+#[derive(Debug, Clone, Copy)]
+pub struct Spell {
+    pub pce: Speaker,
+    pub began: Micros,
+    pub ended: Micros,
 }
 
 /// Why there is no path.

@@ -11,6 +11,7 @@ pub struct Recorder {
     messages: u64,
     trace: Vec<Event>,
     notes: Vec<Noted>,
+    spells: Vec<Spell>,
     peers: Vec<PeerCounters>,
     /// In the order in which they were first needed, each with the side that needed it first.
     sessions: Vec<(Speaker, Speaker)>,
@@ -25,6 +26,7 @@ impl Recorder {
             messages: 0,
             trace: Vec::new(),
             notes: Vec::new(),
+            spells: Vec::new(),
             peers: Vec::new(),
             sessions: Vec::new(),
         }
@@ -60,6 +62,12 @@ impl Recorder {
 
     pub fn note(&mut self, noted: Noted) {
         self.notes.push(noted);
+    }
+
+    pub fn spell(&mut self, spell: Spell) {
+        if self.detail.record {
+            self.spells.push(spell);
+        }
     }
 
     pub fn set_fate(&mut self, event: usize, fate: Fate) {
@@ -117,8 +125,11 @@ impl Recorder {
         counters.unsupported += unsupported;
     }
 
-    /// The trace and the notes in order of time, the number of messages, and the counters.
-    pub fn finish(mut self, network: &Network) -> (Vec<Event>, Vec<Noted>, u64, Vec<PeerCounters>) {
+    /// The trace, notes and spells in order of time, the number of messages, and the counters.
+    pub fn finish(
+        mut self,
+        network: &Network,
+    ) -> (Vec<Event>, Vec<Noted>, Vec<Spell>, u64, Vec<PeerCounters>) {
         self.peers.sort_by_key(|counters| (counters.pce, counters.peer));
         self.name_races();
         let mut trace = handshakes(network, &self.sessions);
@@ -139,7 +150,11 @@ impl Recorder {
                 (moved_to[noted.cause], noted.began + shift, noted.ended + shift);
         }
         self.notes.sort_by_key(|noted| noted.ended);
-        (trace, self.notes, self.messages, self.peers)
+        for spell in &mut self.spells {
+            (spell.began, spell.ended) = (spell.began + shift, spell.ended + shift);
+        }
+        self.spells.sort_by_key(|spell| spell.ended);
+        (trace, self.notes, self.spells, self.messages, self.peers)
     }
 
     /// Which scenario of DRPC section 4.3.2 a lost race was. Neither PCE can tell, as each sees only

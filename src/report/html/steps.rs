@@ -34,7 +34,7 @@ pub struct Story {
     /// Step 0 is the start, so the message at index `i` is step `i + 1`.
     messages: Vec<Step>,
     /// When each speaker computes: its index, and from when to when.
-    busy: BTreeSet<(usize, u64, u64)>,
+    busy: Vec<(usize, u64, u64)>,
     work: Vec<Work>,
     answer: Option<Table>,
     strokes: Vec<Stroke>,
@@ -89,15 +89,12 @@ impl Story {
         let mut told = vec![Told::default(); speakers.len()];
         let mut lines = Lines::default();
         let (notes, mut next_note) = (notes_by_message(outcome), 0);
-        let (mut messages, mut busy) = (Vec::new(), BTreeSet::new());
+        let mut messages = Vec::new();
         for index in kept.iter().copied().chain([trace.len()]) {
             let (step, event) = (messages.len() + 1, trace.get(index));
             // The work done during messages that are left out shows at the next one kept.
             log.record(step, &notes[next_note..=index].concat(), event, &mut strokes);
             next_note = index + 1;
-            let spells =
-                notes[index].iter().filter_map(|it| Some((lane(it.pce)?, it.began.0, it.ended.0)));
-            busy.extend(spells);
             let Some(event) = event else { break };
             if event.purpose == Purpose::ProposeSequence && !is_failure(event) {
                 log.retire_all(step);
@@ -124,6 +121,16 @@ impl Story {
             });
         }
         let left_out = trace.len() - kept.len();
+        // The time between the last message kept at the start and the first kept at the end.
+        let cut = kept
+            .windows(2)
+            .find(|it| it[0] + 1 < it[1])
+            .map(|it| trace[it[0]].received..trace[it[1]].sent);
+        let spells = outcome
+            .spells
+            .iter()
+            .filter(|it| !cut.as_ref().is_some_and(|cut| cut.contains(&it.ended)));
+        let busy = spells.filter_map(|it| Some((lane(it.pce)?, it.began.0, it.ended.0))).collect();
         Self {
             procedure: words::procedure_name(outcome.procedure),
             opening: visible(&opening(report)),
@@ -245,7 +252,12 @@ struct Lines {
 
 impl Lines {
     /// The indexes of a message's first lines.
-    fn of(&mut self, mut lines: Vec<String>) -> Vec<usize> {
+    fn of(&mut self, objects: Vec<String>) -> Vec<usize> {
+        // A path comes with up to three METRIC objects, which would push the next path out of sight.
+        let are_metrics =
+            |a: &String, b: &String| a.starts_with("METRIC") && b.starts_with("METRIC");
+        let mut lines: Vec<String> =
+            objects.chunk_by(are_metrics).map(|run| run.join("; ")).collect();
         if lines.len() > MOST_OBJECTS {
             let rest = lines.drain(MOST_OBJECTS - 1..).count();
             lines.push(format!("… and {rest} more"));

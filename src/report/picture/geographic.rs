@@ -1,11 +1,13 @@
 //! Places nodes by their coordinates, giving crowded places more of the page than a map would.
 
 use super::geometry::{Point, Rect, point};
-use super::sketch::Sketch;
+use super::sketch::{Sketch, Vertex};
 use crate::model::Position;
 
 /// How much of each coordinate comes from its rank among the others rather than from its value.
 const EVENING: f64 = 0.55;
+/// The nodes of a path keep this far apart, to leave room for their names and metrics.
+const ON_PATH: f64 = 66.0;
 
 /// `None` unless most nodes have coordinates, and these differ.
 pub fn place(sketch: &Sketch) -> Option<Vec<Point>> {
@@ -18,10 +20,13 @@ pub fn place(sketch: &Sketch) -> Option<Vec<Point>> {
     let mut spots = near_their_neighbours(sketch, spots);
     let count = spots.len() as f64;
     // A few nodes get room for all their labels, and hundreds just enough to be told apart.
-    let apart = (330.0 / count.sqrt()).clamp(21.0, 76.0);
-    fit(&mut spots, (count.sqrt() * 170.0).clamp(420.0, 1150.0));
-    even_out(&mut spots, EVENING * (count / 60.0).min(1.0));
-    spread(&mut spots, apart);
+    let apart = (330.0 / count.sqrt()).clamp(18.0, 76.0);
+    fit(&mut spots, (count.sqrt() * 170.0).clamp(420.0, 1050.0));
+    let crowding = (count / 60.0).min(1.0);
+    even_out(&mut spots, EVENING * crowding);
+    widen(&mut spots, 1.0 + 0.45 * crowding);
+    let claim = |vertex: &Vertex| if vertex.is_on_path { apart.max(ON_PATH) } else { apart } / 2.0;
+    spread(&mut spots, &sketch.vertices.iter().map(claim).collect::<Vec<_>>());
     Some(spots)
 }
 
@@ -79,13 +84,21 @@ fn even_out(spots: &mut [Point], share: f64) {
     }
 }
 
-/// Pushes nodes away from each other, a little at a time, until they are `apart`.
-fn spread(spots: &mut [Point], apart: f64) {
+/// Stretches the map toward the shape of a slide, by at most `most`.
+fn widen(spots: &mut [Point], most: f64) {
+    let size = Rect::around(spots.iter().map(|&spot| Rect::at(spot))).size();
+    let factor = (1.6 * size.y / size.x.max(1.0)).clamp(1.0, most);
+    spots.iter_mut().for_each(|spot| spot.x *= factor);
+}
+
+/// Pushes nodes away from each other, a little at a time, until each has its radius to itself.
+fn spread(spots: &mut [Point], radii: &[f64]) {
     const ROUNDS: u32 = 60;
     for round in 1..=ROUNDS {
-        let wanted = apart * (f64::from(round) * 2.0 / f64::from(ROUNDS)).min(1.0);
+        let share = (f64::from(round) * 2.0 / f64::from(ROUNDS)).min(1.0);
         for a in 0..spots.len() {
             for b in 0..a {
+                let wanted = (radii[a] + radii[b]) * share;
                 if (spots[a].x - spots[b].x).abs() >= wanted {
                     continue;
                 }

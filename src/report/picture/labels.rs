@@ -14,7 +14,7 @@ use crate::model::*;
 
 pub const NAME_IN_BOX: f64 = 13.0;
 /// The room kept beside a node for the cost that a tree gives it.
-const BADGE: Point = point(44.0, 19.0);
+const BADGE: Point = point(40.0, 18.0);
 
 /// What a label belongs to.
 #[derive(Debug, Clone, Copy)]
@@ -80,9 +80,9 @@ pub fn place(picture: &Picture, routes: &[Route], tags: &[(usize, &str)]) -> Lab
 
     let boxed = |region: &&Region| matches!(region.shape, Shape::Box { .. });
     picture.regions.iter().filter(boxed).for_each(|region| placer.title(region));
-    lit_edges.iter().for_each(|&edge| placer.weight(edge));
-    placer.gaps(routes);
     lit.iter().for_each(|&vertex| placer.name(vertex, Need::Essential));
+    lit_edges.iter().for_each(|&edge| placer.weight(edge, routes.len() > 1));
+    placer.gaps(routes);
     for &(vertex, tag) in tags {
         let spots = |size| around(picture.bodies[vertex], size, &BELOW_FIRST, Need::Essential);
         let anchor = Some(picture.bodies[vertex]);
@@ -93,18 +93,33 @@ pub fn place(picture: &Picture, routes: &[Route], tags: &[(usize, &str)]) -> Lab
     }
     picture.regions.iter().filter(|it| !boxed(it)).for_each(|region| placer.title(region));
 
+    let is_boundary = |vertex: &usize| picture.sketch.vertices[*vertex].role != Role::Inner;
     let unlit = vertices.clone().filter(|vertex| !lit.contains(vertex));
     if picture.marks == Marks::Specks {
         // Beside a path, more names would only hide it.
-        let is_boundary = |vertex: &usize| picture.sketch.vertices[*vertex].role != Role::Inner;
-        let named = unlit.filter(|vertex| tags.is_empty() && is_boundary(vertex));
+        let stands_apart = |vertex: &usize| {
+            let near = |body: &&Rect| body.grown(30.0).overlaps(picture.bodies[*vertex]);
+            picture.bodies.iter().filter(near).count() <= 2
+        };
+        let (boundary, inner): (Vec<_>, Vec<_>) =
+            unlit.filter(|_| tags.is_empty()).partition(is_boundary);
+        let named = boundary.into_iter().chain(inner.into_iter().filter(stands_apart));
         named.for_each(|vertex| placer.name(vertex, Need::Optional));
         placer.some_dropped = true;
     } else {
         unlit.for_each(|vertex| placer.name(vertex, Need::Essential));
-        edges.filter(|edge| !lit_edges.contains(edge)).for_each(|edge| placer.weight(edge));
+        edges.filter(|edge| !lit_edges.contains(edge)).for_each(|edge| placer.weight(edge, false));
     }
-    let badges = vertices.map(|vertex| placer.badge(vertex)).collect();
+    // Trees end at boundary nodes and end points, so only those have costs to show.
+    let has_cost =
+        |vertex: &usize| is_boundary(vertex) || tags.iter().any(|(end, _)| end == vertex);
+    let badges = vertices
+        .map(
+            |vertex| {
+                if has_cost(&vertex) { placer.badge(vertex) } else { picture.bodies[vertex].min }
+            },
+        )
+        .collect();
     Labels { placed: placer.placed, badges, some_dropped: placer.some_dropped }
 }
 
@@ -114,6 +129,9 @@ enum Need {
     Essential,
     Optional,
 }
+
+/// How much less a label is liked beside its link than on it.
+const ASIDE: f64 = 4.0;
 
 /// Directions from a node, best first.
 type Compass = [(f64, f64); 8];
@@ -143,15 +161,15 @@ fn around(body: Rect, size: Point, compass: &Compass, need: Need) -> Vec<Spot> {
     spots
 }
 
-/// On the curve near its middle, or failing that beside it.
-fn along(curve: Curve, size: Point) -> Vec<Spot> {
+/// On the curve near its middle, or beside it, which is liked `aside` less.
+fn along(curve: Curve, size: Point, aside: f64) -> Vec<Spot> {
     let mut spots = Vec::new();
     for t in [0.5, 0.42, 0.58, 0.34, 0.66, 0.26, 0.74] {
         let (on, across) = (curve.at(t), curve.heading(t).normal());
         let clear = (across.x.abs() * size.x + across.y.abs() * size.y) / 2.0 + 4.0;
         let dislike = f64::abs(t - 0.5) * 2.0;
         spots.push((on, dislike));
-        spots.extend([-clear, clear].map(|side| (on + across * side, dislike + 3.0)));
+        spots.extend([-clear, clear].map(|side| (on + across * side, dislike + aside)));
     }
     spots
 }
@@ -169,7 +187,7 @@ impl<'a> Placer<'a> {
     fn new(picture: &'a Picture, routes: &[Route]) -> Self {
         let weight = if picture.marks == Marks::Specks { 0.25 } else { 0.8 };
         let links = picture.curves.iter().map(|&curve| (curve, weight));
-        let strokes = routes.iter().flat_map(|route| &route.strokes).map(|it| (it.curve, 1.5));
+        let strokes = routes.iter().flat_map(|route| &route.strokes).map(|it| (it.curve, 2.5));
         let pieces = |(curve, cost): (Curve, f64)| curve.segments().map(move |piece| (piece, cost));
         let mut lines: Vec<_> = links.chain(strokes).flat_map(pieces).collect();
         for region in &picture.regions {
@@ -236,12 +254,14 @@ impl<'a> Placer<'a> {
         curve.stopped_at(bodies[to]).reversed().stopped_at(bodies[from]).reversed()
     }
 
-    fn weight(&mut self, edge: usize) {
+    /// With `stands_aside` it leaves in sight the dashes that tell several routes apart.
+    fn weight(&mut self, edge: usize, stands_aside: bool) {
         let (picture, sketched) = (self.picture, &self.picture.sketch.edges[edge]);
         if let (Tie::Link(link), false) = (sketched.tie, picture.metric == Metric::Hops) {
             let curve = self.between(picture.curves[edge], sketched.ends);
             let text = weight_text(picture.network, link, picture.metric, curve.heading(0.5));
-            self.add(Owner::Edge(edge), vec![(text, 12.0)], None, |size| along(curve, size));
+            let aside = if stands_aside { -1.0 } else { ASIDE };
+            self.add(Owner::Edge(edge), vec![(text, 12.0)], None, |size| along(curve, size, aside));
         }
     }
 
@@ -256,7 +276,7 @@ impl<'a> Placer<'a> {
             };
             if seen.insert(stroke.leg) {
                 let curve = self.between(stroke.curve, [stroke.leg.from, stroke.leg.to]);
-                self.add(Owner::Gap, vec![(text, 12.0)], None, |size| along(curve, size));
+                self.add(Owner::Gap, vec![(text, 12.0)], None, |size| along(curve, size, ASIDE));
             }
         }
     }
@@ -267,7 +287,9 @@ impl<'a> Placer<'a> {
             let strokes = route.strokes.iter();
             let each = strokes.flat_map(|stroke| {
                 let shared = if stroke.is_alone { 0.0 } else { 8.0 };
-                along(stroke.curve, size).into_iter().map(move |(at, cost)| (at, cost + shared))
+                along(stroke.curve, size, 1.0)
+                    .into_iter()
+                    .map(move |(at, cost)| (at, cost + shared))
             });
             each.collect()
         };
@@ -304,10 +326,15 @@ impl<'a> Placer<'a> {
         self.add(Owner::Region(region.domain), lines, None, spots);
     }
 
-    /// Badges come and go, and few show at once, so they reserve nothing.
-    fn badge(&self, vertex: usize) -> Point {
+    fn badge(&mut self, vertex: usize) -> Point {
         let body = self.picture.bodies[vertex];
-        let free = self.best(BADGE, around(body, BADGE, &ABOVE_FIRST, Need::Optional));
-        free.map_or(body.centre() + point(0.0, (body.size().y + BADGE.y) / 2.0), |it| it.0.centre())
+        // It sits on the rim of a box, so that it is plain whose it is.
+        let rim = if self.picture.marks == Marks::Boxes { body.grown(-6.0) } else { body };
+        let own = std::mem::replace(&mut self.taken[vertex], rim);
+        let free =
+            self.best(BADGE, around(rim, BADGE, &ABOVE_FIRST, Need::Essential)[..24].to_vec());
+        self.taken[vertex] = own;
+        self.taken.extend(free.map(|(plate, _)| plate));
+        free.map_or(body.centre(), |(plate, _)| plate.centre())
     }
 }

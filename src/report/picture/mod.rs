@@ -167,6 +167,7 @@ fn curves(sketch: &Sketch, bodies: &[Rect], marks: Marks) -> Vec<Curve> {
         let [a, b] = edge.ends;
         let ends = [a.min(b), a.max(b)];
         let curve = match &bundles[&ends][..] {
+            [_] if marks == Marks::Specks => clear_curve(ends, bodies, marks, &[0.0, 5.0, -5.0]),
             [_] => clear_curve(ends, bodies, marks, &[0.0, 12.0, -12.0, 26.0, -26.0, 40.0, -40.0]),
             bundle => {
                 let lane = bundle.partition_point(|&other| other < index) as f64;

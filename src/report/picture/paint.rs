@@ -53,6 +53,7 @@ pub fn paint(picture: &Picture, report: Option<&Report>) -> Painting {
     let density = match picture.marks {
         Marks::Boxes => "boxes",
         Marks::Dots => "dots",
+        Marks::Specks if report.is_some() => "specks muted",
         Marks::Specks => "specks",
     };
     Painting {

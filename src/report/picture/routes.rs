@@ -59,7 +59,7 @@ pub fn routes(picture: &Picture, report: &Report) -> Vec<Route> {
     for (index, (_, legs)) in lines.iter().enumerate() {
         legs.iter().for_each(|leg| users.entry(track(leg)).or_default().push(index));
     }
-    let lane_width = if picture.marks == Marks::Boxes { 5.0 } else { 4.0 };
+    let lane_width = if picture.marks == Marks::Boxes { 5.5 } else { 5.0 };
     let route = |(index, (cost, legs)): (usize, (Cost, Vec<Leg>))| {
         let stroke = |leg: Leg| {
             let users = &users[&track(&leg)];

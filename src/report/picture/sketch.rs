@@ -24,6 +24,8 @@ pub struct Vertex {
     pub role: Role,
     pub domains: Domains,
     pub position: Option<Position>,
+    /// Whether an answer passes it.
+    pub is_on_path: bool,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -106,6 +108,11 @@ impl Sketch {
         }
         sketch.omission = sketch.omission(network, disclosure);
         sketch.add_gaps(reports);
+        for node in reports.iter().flat_map(drawn_paths).flat_map(|path| path.nodes()) {
+            if let Some(vertex) = sketch.vertex_of(node) {
+                sketch.vertices[vertex].is_on_path = true;
+            }
+        }
         match reports.first() {
             Some(report) => sketch.follow(report),
             None if sketch.omission.is_none() => sketch.guess_poles(network),
@@ -188,6 +195,7 @@ impl Sketch {
             role: Role::Inner,
             domains: Domains::new(),
             position: None,
+            is_on_path: false,
         });
         let adjacent: BTreeSet<[usize; 2]> = (Crossing::all(network).iter())
             .map(|crossing| crossing.domains().map(DomainId::index))
@@ -230,6 +238,7 @@ fn vertex(network: &Network, id: NodeId, role: Role) -> Vertex {
         role,
         domains: node.domains.clone(),
         position: node.position,
+        is_on_path: false,
     }
 }
 

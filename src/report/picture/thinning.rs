@@ -18,7 +18,9 @@ const WHOLE_ON_MAP: usize = 360;
 /// How many nodes the answers themselves may take; longer paths are drawn with gaps.
 const MOST_ON_PATHS: usize = 150;
 /// How many nodes show what the answers were chosen from.
-const CONTEXT: usize = 20;
+const CONTEXT: usize = 16;
+/// How many entries of each tree may add to them.
+const RUNNERS_UP: usize = 4;
 /// How many nodes stand for a large network drawn alone.
 const OVERVIEW: usize = 48;
 const MOST_LINKS: usize = 700;
@@ -41,7 +43,8 @@ pub fn fits_whole(network: &Network, reports: &[Report], disclosure: &Disclosure
 }
 
 pub fn select(network: &Network, reports: &[Report], disclosure: &Disclosure) -> Selection {
-    let mut chooser = Chooser { network, disclosure, nodes: BTreeSet::new(), wanted: Vec::new() };
+    let mut chooser =
+        Chooser { network, disclosure, nodes: BTreeSet::new(), wanted: Vec::new(), corridor: None };
     let paths: Vec<&Path> = reports.iter().flat_map(drawn_paths).collect();
     chooser.wanted.extend(paths.iter().flat_map(|path| path.arcs()).map(ArcId::link));
     if fits_whole(network, reports, disclosure) {
@@ -52,6 +55,7 @@ pub fn select(network: &Network, reports: &[Report], disclosure: &Disclosure) ->
         chooser.take_overview();
     } else {
         chooser.take_answers(reports, &paths);
+        chooser.corridor = corridor(network, &paths);
         let most = chooser.nodes.len() + CONTEXT;
         chooser.take_runners_up(reports, most);
         chooser.take_neighbours(most);
@@ -66,9 +70,29 @@ struct Chooser<'a> {
     nodes: BTreeSet<NodeId>,
     /// The links for whose sake nodes were taken.
     wanted: Vec<LinkId>,
+    /// If set, the only links to add: those in or between domains that an answer crosses in turn.
+    corridor: Option<BTreeSet<[DomainId; 2]>>,
+}
+
+/// The domains at the two ends of a link, the lesser first.
+fn sides(network: &Network, link: LinkId) -> [DomainId; 2] {
+    let link = network.link(link);
+    let [a, b] =
+        [link.from, link.to].map(|end| link.domain.unwrap_or(network.node(end).domains[0]));
+    [a.min(b), a.max(b)]
+}
+
+fn corridor(network: &Network, paths: &[&Path]) -> Option<BTreeSet<[DomainId; 2]>> {
+    let used = paths.iter().flat_map(|path| path.arcs()).map(|arc| sides(network, arc.link()));
+    let corridor: BTreeSet<_> = used.flat_map(|[a, b]| [[a, a], [a, b], [b, b]]).collect();
+    (!corridor.is_empty()).then_some(corridor)
 }
 
 impl Chooser<'_> {
+    fn is_in_corridor(&self, link: LinkId) -> bool {
+        self.corridor.as_ref().is_none_or(|it| it.contains(&sides(self.network, link)))
+    }
+
     fn take_answers(&mut self, reports: &[Report], paths: &[&Path]) {
         let ends = paths.iter().flat_map(|path| [path.start, path.end()]);
         let named = reports.iter().flat_map(|report| end_points(report.request).take(CONTEXT));
@@ -95,7 +119,8 @@ impl Chooser<'_> {
                     Note::Tree(tree) if tree.kind != TreeKind::PathList => {
                         let mut offers: Vec<&Offer> = tree.offers.iter().collect();
                         offers.sort_by_key(|offer| offer.rank());
-                        let best = offers.into_iter().flat_map(|offer| &offer.paths).take(CONTEXT);
+                        let best =
+                            offers.into_iter().flat_map(|offer| &offer.paths).take(RUNNERS_UP);
                         ranked.extend(best.enumerate());
                     }
                     Note::Expansion(expansion) => ranked.push((0, &expansion.segment)),
@@ -110,6 +135,7 @@ impl Chooser<'_> {
             if is_attached
                 && self.nodes.len() + new <= most
                 && path.nodes().all(|node| self.disclosure.shows_node(node))
+                && path.arcs().all(|arc| self.is_in_corridor(arc.link()))
             {
                 self.nodes.extend(path.nodes());
                 self.wanted.extend(path.arcs().map(ArcId::link));
@@ -123,7 +149,10 @@ impl Chooser<'_> {
         for id in self.disclosure.links() {
             let link = self.network.link(id);
             for (near, far) in [(link.from, link.to), (link.to, link.from)] {
-                if link.domain.is_some() && self.nodes.contains(&near) && !self.nodes.contains(&far)
+                if link.domain.is_some()
+                    && self.nodes.contains(&near)
+                    && !self.nodes.contains(&far)
+                    && self.is_in_corridor(id)
                 {
                     beside.entry(far).or_default().push(id);
                 }
@@ -179,7 +208,7 @@ impl Chooser<'_> {
 
     /// Adds the wanted links, and then others among the nodes taken until there are `most`.
     fn with_links(self, most: usize) -> Selection {
-        let Self { network, disclosure, nodes, wanted } = self;
+        let Self { network, disclosure, nodes, wanted, .. } = &self;
         let ends = |id: LinkId| {
             let link = network.link(id);
             (link.from.min(link.to), link.from.max(link.to))
@@ -188,8 +217,9 @@ impl Chooser<'_> {
             let (a, b) = ends(*id);
             disclosure.shows_link(*id) && nodes.contains(&a) && nodes.contains(&b)
         };
-        let mut links: BTreeSet<LinkId> = wanted.into_iter().filter(is_drawable).collect();
+        let mut links: BTreeSet<LinkId> = wanted.iter().copied().filter(is_drawable).collect();
         let mut others: Vec<LinkId> = disclosure.links().filter(is_drawable).collect();
+        others.retain(|&id| self.is_in_corridor(id));
         others.sort_by_key(|&id| network.link(id).domain.is_none());
         let mut parallel: FxHashMap<(NodeId, NodeId), usize> = FxHashMap::default();
         for id in others {
@@ -199,7 +229,7 @@ impl Chooser<'_> {
                 links.insert(id);
             }
         }
-        Selection { nodes, links }
+        Selection { nodes: self.nodes, links }
     }
 }
 

@@ -1,10 +1,10 @@
 // The message sequence chart. Time runs downward in proportion, except that no gap is too small
 // to read or longer than a few lines: a timeout shows as a marked break.
 
-const CHART = { gutter: 62, narrowest: 58, widest: 150, row: 32, stack: 15, longest: 3 };
+const CHART = { gutter: 62, narrowest: 52, widest: 150, row: 32, stack: 15, longest: 3 };
 
 /** Gives each instant its height, and each message the heights of its two ends. */
-function layOutTime(run) {
+function layOutTime(run, room) {
   const instants = [
     ...run.messages.flatMap(({ sent, received }) => [sent, received]),
     ...run.busy.flatMap(([, began, ended]) => [began, ended]),
@@ -31,6 +31,9 @@ function layOutTime(run) {
   const gaps = times.slice(1).map((time, index) => time - times[index]);
   const unit = gaps.reduce((least, gap) => Math.min(least, gap), Infinity);
   const usual = gaps.toSorted((a, b) => a - b)[Math.floor(gaps.length * 0.7)];
+  const rows = gaps.map((gap) => Math.min(gap / unit, CHART.longest));
+  // A short exchange grows to fill its pane.
+  const row = Math.min(Math.max(room / rows.reduce((a, b) => a + b, 1), CHART.row), 1.7 * CHART.row);
   const heights = new Map();
   const breaks = [];
   let y = 24;
@@ -38,7 +41,7 @@ function layOutTime(run) {
     heights.set(time, y);
     y += (depth.get(time) ?? 0) * CHART.stack;
     if (index === gaps.length) return;
-    const length = Math.min(gaps[index] / unit, CHART.longest) * CHART.row;
+    const length = rows[index] * row;
     if (gaps[index] > 200 * Math.min(usual, 50 * unit)) breaks.push({ y: y + length / 2, gap: gaps[index] });
     y += length;
   });
@@ -59,7 +62,7 @@ class SequenceChart {
     const lane = Math.min(Math.max(room, CHART.narrowest), CHART.widest);
     const x = (speaker) => CHART.gutter + (speaker + 0.5) * lane;
     const width = CHART.gutter + lane * run.speakers.length;
-    const { heights, ends, breaks, bottom } = layOutTime(run);
+    const { heights, ends, breaks, bottom } = layOutTime(run, this.element.clientHeight - 130);
 
     const names = run.speakers.map(({ name }) => html("span", { title: name }, name));
     for (const name of names) name.style.width = `${lane}px`;
@@ -112,10 +115,10 @@ class SequenceChart {
     const upright = x2 < x1 ? angle - 180 : angle;
     const tip = message.is_lost ? "M-12 -5L-2 5M-12 5L-2 -5" : "M0 0L-9 -4V4Z";
     // The label stays near the sender, where it is in sight however long the arrow is.
-    const share = Math.min(0.5, lane / 2 / (Math.abs(x2 - x1) || 1));
+    const share = Math.min(0.5, Math.max(lane / 2, 40) / (Math.abs(x2 - x1) || 1));
     const [labelX, labelY] = [x1 + (x2 - x1) * share, y1 + (y2 - y1) * share];
     const line = `M${x1} ${y1}L${x2} ${y2}`;
-    const words = message.number > 99 && lane < 70 ? "" : ` ${message.type}`;
+    const words = message.number > 99 && lane < 66 ? "" : ` ${message.type}`;
     return svg(
       "g",
       { class: messageClass(message) },

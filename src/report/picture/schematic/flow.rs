@@ -54,7 +54,7 @@ pub fn leans(sketch: &Sketch, distances: &Distances) -> Vec<Lean> {
     // A whole network keeps one layout whatever the answer, so that slides of it can be compared.
     if sketch.omission.is_some() {
         let hops = sketch.spine.windows(2);
-        leans.extend(hops.map(|hop| Lean { from: hop[0], to: hop[1], strength: 2.0 }));
+        leans.extend(hops.map(|hop| Lean { from: hop[0], to: hop[1], strength: 1.3 }));
     }
     leans
 }
