@@ -3,6 +3,7 @@
 //! All words and geometry are worked out here and embedded as JSON; the script only shows and
 //! hides them.
 
+mod allowance;
 mod knowledge;
 mod steps;
 mod strokes;
@@ -12,6 +13,7 @@ use std::io::{self, Write};
 
 use serde::Serialize;
 
+use self::allowance::Allowance;
 use self::steps::Story;
 use super::Report;
 use super::picture::geometry::px;
@@ -33,10 +35,6 @@ const SCRIPTS: [&str; 6] = [
 /// The browser itself then refuses to fetch anything.
 const POLICY: &str =
     "default-src 'none'; style-src 'unsafe-inline'; script-src 'unsafe-inline'; img-src data:";
-
-/// How many messages a page can be stepped through, over all its runs; and the least for each.
-const MOST_STEPS: usize = 8_000;
-const LEAST_STEPS_EACH: usize = 100;
 
 /// One page for all the reports, which need `Detail::record`.
 pub fn write(reports: &[Report], out: &mut dyn Write) -> io::Result<()> {
@@ -123,14 +121,14 @@ impl Page {
         let answered = all.iter().filter(|reports| !reports.is_empty());
         let drawn: Vec<&[Report]> = answered.clone().take(MOST_REQUESTS).copied().collect();
         let runs: usize = drawn.iter().map(|reports| reports.len()).sum();
-        let most_steps = (MOST_STEPS / runs.max(1)).max(LEAST_STEPS_EACH);
+        let allowance = Allowance::for_one_of(runs);
         let question = |reports: &&[Report]| {
             let picture = Picture::new(reports[0].network, reports);
             let run = |report: &Report| Run {
                 title: visible(&caption::title(report)),
                 summary: visible(&caption::summary(report)),
                 map: Map::new(&picture, Some(report)),
-                story: Story::of_report(&picture, report, most_steps),
+                story: Story::of_report(&picture, report, allowance),
             };
             let title = visible(&caption::request_title(&reports[0]));
             Question { title, runs: reports.iter().map(run).collect() }

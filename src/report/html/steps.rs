@@ -5,6 +5,7 @@ use std::collections::BTreeSet;
 use rustc_hash::FxHashMap;
 use serde::Serialize;
 
+use super::allowance::Allowance;
 use super::knowledge::{Told, Viewpoint};
 use super::strokes::{Stroke, Strokes};
 use super::work::{Table, Work, Worklog, answer_table};
@@ -79,9 +80,9 @@ impl Story {
         Self { speakers, ..Self::default() }
     }
 
-    pub fn of_report(picture: &Picture, report: &Report, most_steps: usize) -> Self {
+    pub fn of_report(picture: &Picture, report: &Report, allowance: Allowance) -> Self {
         let (outcome, trace) = (report.outcome, &report.outcome.trace);
-        let kept = kept_messages(trace.len(), most_steps);
+        let kept = allowance.keep(trace.len(), |index| report.bytes(&trace[index]));
         let speakers = speakers(picture, kept.iter().map(|&index| &trace[index]));
         let lane = |speaker| speakers.iter().position(|&it| it == speaker);
         let mut strokes = Strokes::new(picture);
@@ -153,12 +154,6 @@ impl Story {
             }),
         }
     }
-}
-
-/// The indexes of all `count` messages, or of the first and last if there are too many.
-fn kept_messages(count: usize, most: usize) -> Vec<usize> {
-    let (head, tail) = (most - most / 5, most / 5);
-    (0..count).filter(|index| *index < head || index + tail >= count).collect()
 }
 
 /// The PCEs of the domains in sight, as these lie in the picture.
@@ -269,16 +264,5 @@ impl Lines {
             })
         };
         lines.into_iter().map(intern).collect()
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn a_long_trace_keeps_its_start_and_its_end() {
-        assert_eq!(kept_messages(3, 5), [0, 1, 2]);
-        assert_eq!(kept_messages(100, 5), [0, 1, 2, 3, 99]);
     }
 }

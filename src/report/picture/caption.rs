@@ -40,7 +40,14 @@ pub fn result(report: &Report) -> String {
         Goal::Pair(diversity) => format!("Two {diversity}-diverse paths, total {cost}"),
         Goal::Tree(_) => format!("A tree of {}, {cost}", counted(best.paths.len(), "path")),
         Goal::Paths(_) if offers.len() > 1 => format!("{} paths, from {cost}", offers.len()),
-        Goal::Paths(_) => format!("A path of {cost}, {}", counted(best.rank().1, "hop")),
+        Goal::Paths(_) => {
+            let domains = words::path_domains(report.network, best, &best.paths[0]);
+            let through = match domains.len() {
+                ..=6 => words::sequence_words(report.network, &domains),
+                many => counted(many, "domain"),
+            };
+            format!("A path of {cost} and {}, through {through}", counted(best.rank().1, "hop"))
+        }
     };
     if report.outcome.exact { found } else { format!("{found} (a better one may exist)") }
 }

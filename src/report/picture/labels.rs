@@ -96,14 +96,15 @@ pub fn place(picture: &Picture, routes: &[Route], tags: &[(usize, &str)]) -> Lab
     let is_boundary = |vertex: &usize| picture.sketch.vertices[*vertex].role != Role::Inner;
     let unlit = vertices.clone().filter(|vertex| !lit.contains(vertex));
     if picture.marks == Marks::Specks {
-        // Beside a path, more names would only hide it.
+        // Beside a path, only a few far-flung names are wanted, for the reader's bearings.
+        let (margin, most_near) = if tags.is_empty() { (30.0, 2) } else { (42.0, 1) };
         let stands_apart = |vertex: &usize| {
-            let near = |body: &&Rect| body.grown(30.0).overlaps(picture.bodies[*vertex]);
-            picture.bodies.iter().filter(near).count() <= 2
+            let near = |body: &&Rect| body.grown(margin).overlaps(picture.bodies[*vertex]);
+            picture.bodies.iter().filter(near).count() <= most_near
         };
-        let (boundary, inner): (Vec<_>, Vec<_>) =
-            unlit.filter(|_| tags.is_empty()).partition(is_boundary);
-        let named = boundary.into_iter().chain(inner.into_iter().filter(stands_apart));
+        let (first, rest): (Vec<_>, Vec<_>) =
+            unlit.partition(|it| tags.is_empty() && is_boundary(it));
+        let named = first.into_iter().chain(rest.into_iter().filter(stands_apart));
         named.for_each(|vertex| placer.name(vertex, Need::Optional));
         placer.some_dropped = true;
     } else {
@@ -243,7 +244,19 @@ impl<'a> Placer<'a> {
         if picture.marks != Marks::Boxes {
             let size = if need == Need::Essential { 13.0 } else { 11.0 };
             let lines = vec![(picture.sketch.vertices[vertex].label.clone(), size)];
-            let spots = |size| around(body.grown(1.5), size, &ABOVE_FIRST, need);
+            // A name that is as near to another node could be taken for that node's.
+            let is_ambiguous = |plate: Rect| {
+                picture
+                    .bodies
+                    .iter()
+                    .any(|&other| other != body && other.grown(12.0).overlaps(plate))
+            };
+            let spots = |size| {
+                let judge = |(at, dislike)| {
+                    (at, dislike + if is_ambiguous(Rect::centred(at, size)) { 0.9 } else { 0.0 })
+                };
+                around(body.grown(1.5), size, &ABOVE_FIRST, need).into_iter().map(judge).collect()
+            };
             self.add(Owner::Vertex(vertex), lines, Some(body), spots);
         }
     }

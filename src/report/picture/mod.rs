@@ -79,6 +79,10 @@ impl<'a> Picture<'a> {
                     sketch.edges.iter().map(|it| labels::room(network, it.tie, metric)).collect();
                 let pitch =
                     if marks == Marks::Boxes { point(52.0, 78.0) } else { point(92.0, 76.0) };
+                // Many links for each node need more room for their metrics.
+                let density = sketch.edges.len() as f64 / sketch.vertices.len().max(1) as f64;
+                let excess = (density - 1.5).clamp(0.0, 1.0);
+                let pitch = pitch + point(90.0, 26.0) * excess;
                 let spacing =
                     schematic::Spacing { sizes: &sizes, pitch, edge_room: &edge_room, side_room };
                 schematic::place(&sketch, &spacing)

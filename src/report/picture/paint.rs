@@ -240,10 +240,11 @@ impl Painter<'_> {
     fn node(&self, index: usize, badge: Point) -> String {
         let (picture, vertex) = (self.picture, &self.picture.sketch.vertices[index]);
         let mut body = picture.bodies[index];
-        let mut class = String::from("node");
-        if let ([domain], true) = (&vertex.domains[..], picture.is_map()) {
-            class += &format!(" t{}", self.tint(*domain));
-        }
+        // On a map regions overlap, so a node's own tint must say whose it is.
+        let mut class = match vertex.domains[..] {
+            [domain] if picture.is_map() => format!("node t{}", self.tint(domain)),
+            _ => "node plain".into(),
+        };
         let is_lit = self.lit.contains(&index) && self.is_single;
         let is_end = self.ends.contains(&index);
         for (applies, word) in

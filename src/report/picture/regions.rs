@@ -74,7 +74,7 @@ pub fn regions(
         let hull = convex_hull(members.iter().map(|&member| bodies[member].centre()).collect());
         let enclosed = strangers.iter().filter(|&&stranger| encloses(&hull, stranger)).count();
         // On a map a backbone has a node in every country, which the country's hull must bear.
-        let bearable = if arrangement == Arrangement::Map { members.len().div_ceil(3) } else { 0 };
+        let bearable = if arrangement == Arrangement::Map { members.len() * 2 / 3 + 1 } else { 0 };
         if enclosed <= bearable {
             return Region { domain, shape: Shape::Hull(hull), extent };
         }

@@ -16,7 +16,7 @@ const WHOLE_IN_RESULT: usize = 72;
 const WHOLE_ALONE: usize = 110;
 const WHOLE_ON_MAP: usize = 360;
 /// How many nodes the answers themselves may take; longer paths are drawn with gaps.
-const MOST_ON_PATHS: usize = 150;
+const MOST_ON_PATHS: usize = 80;
 /// How many nodes show what the answers were chosen from.
 const CONTEXT: usize = 16;
 /// How many entries of each tree may add to them.
@@ -105,7 +105,7 @@ impl Chooser<'_> {
         let is_boundary = |node: &NodeId| self.disclosure.role(*node) != Role::Inner;
         let boundary: Vec<NodeId> = passed.iter().copied().filter(is_boundary).collect();
         let (marks, most) =
-            if boundary.is_empty() { (passed, CONTEXT / 2) } else { (boundary, MOST_ON_PATHS / 2) };
+            if boundary.is_empty() { (passed, CONTEXT / 2) } else { (boundary, MOST_ON_PATHS) };
         self.nodes.extend(marks.iter().step_by(marks.len().div_ceil(most)));
     }
 
@@ -114,6 +114,7 @@ impl Chooser<'_> {
         let mut ranked: Vec<(usize, &Path)> = Vec::new();
         for report in reports {
             ranked.extend(answer_paths(report).into_iter().map(|path| (0, path)));
+            let mut settled: BTreeMap<DomainId, usize> = BTreeMap::new();
             for noted in &report.outcome.notes {
                 match &noted.note {
                     Note::Tree(tree) if tree.kind != TreeKind::PathList => {
@@ -123,8 +124,12 @@ impl Chooser<'_> {
                             offers.into_iter().flat_map(|offer| &offer.paths).take(RUNNERS_UP);
                         ranked.extend(best.enumerate());
                     }
-                    Note::Expansion(expansion) => ranked.push((0, &expansion.segment)),
-                    Note::Tree(_) | Note::DroppedLinks(_) => {}
+                    Note::Expansion(expansion) if !self.nodes.contains(&expansion.node) => {
+                        let rank = settled.entry(expansion.domain).or_default();
+                        ranked.extend((*rank < RUNNERS_UP).then_some((*rank, &expansion.segment)));
+                        *rank += 1;
+                    }
+                    _ => {}
                 }
             }
         }

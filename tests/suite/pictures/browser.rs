@@ -188,7 +188,7 @@ fn the_two_trees_of_drpc_grow_toward_each_other_and_meet() {
     let steps = list(&seen["figure5"]["runs"][0]["onward"]);
     let mut sizes: Vec<_> = steps.iter().map(|it| json!([it["forward"], it["backward"]])).collect();
     sizes.dedup();
-    assert_eq!(json!(sizes), json!([[0, 0], [5, 0], [5, 10], [19, 10], [0, 0]]));
+    assert_eq!(json!(sizes), json!([[0, 0], [7, 0], [19, 10], [0, 0]]));
     let met = steps.iter().find(|step| step["tables"].to_string().contains("VSPG")).unwrap();
     assert_eq!(met["badges"], json!(["7 + 2", "7 + 3", "7 + 3", "8 + 3"]));
 }

@@ -80,7 +80,8 @@ fn no_label_lies_on_another_or_on_a_node_in_the_examples() {
 
 #[test]
 fn the_pictures_in_the_manual_are_current() {
-    let pictures = [("drpc", "drpc-figure5", "--algo drpc"), ("geant", "geant", "")];
+    let across_europe = "--from Bialystok --to Madrid --bandwidth 1G";
+    let pictures = [("drpc", "drpc-figure5", "--algo drpc"), ("geant", "geant", across_europe)];
     for (picture, topology, flags) in pictures {
         let drawn = printed(&format!("compute --format svg {flags}"), &example(topology));
         let file = root().join(format!("docs/{picture}.svg"));

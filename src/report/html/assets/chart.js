@@ -1,7 +1,7 @@
 // The message sequence chart. Time runs downward in proportion, except that no gap is too small
 // to read or longer than a few lines: a timeout shows as a marked break.
 
-const CHART = { gutter: 62, narrowest: 52, widest: 150, row: 32, stack: 15, longest: 3 };
+const CHART = { gutter: 62, narrowest: 36, widest: 150, row: 32, stack: 15, longest: 2 };
 
 /** Gives each instant its height, and each message the heights of its two ends. */
 function layOutTime(run, room) {
@@ -58,6 +58,8 @@ class SequenceChart {
   }
 
   load(run) {
+    // Many PCEs get a wider pane, up to a point.
+    this.element.closest("main").style.setProperty("--lanes", `${CHART.gutter + 18 + 52 * run.speakers.length}px`);
     const room = (this.element.clientWidth - CHART.gutter - 18) / run.speakers.length;
     const lane = Math.min(Math.max(room, CHART.narrowest), CHART.widest);
     const x = (speaker) => CHART.gutter + (speaker + 0.5) * lane;
@@ -65,7 +67,7 @@ class SequenceChart {
     const { heights, ends, breaks, bottom } = layOutTime(run, this.element.clientHeight - 130);
 
     const names = run.speakers.map(({ name }) => html("span", { title: name }, name));
-    for (const name of names) name.style.width = `${lane}px`;
+    for (const name of names) Object.assign(name.style, { width: `${lane}px`, fontSize: lane < 50 ? "11px" : "" });
     const ticks = [...heights].map(([time, y]) => svg("text", { x: CHART.gutter - 4, y: y + 4 }, duration(time)));
     const rules = [...heights.values()].map((y) => `M0 ${y}H${width}`).join("");
     const lifelines = run.speakers.map((_, speaker) => `M${x(speaker)} 0V${bottom}`).join("");
@@ -118,7 +120,7 @@ class SequenceChart {
     const share = Math.min(0.5, Math.max(lane / 2, 40) / (Math.abs(x2 - x1) || 1));
     const [labelX, labelY] = [x1 + (x2 - x1) * share, y1 + (y2 - y1) * share];
     const line = `M${x1} ${y1}L${x2} ${y2}`;
-    const words = message.number > 99 && lane < 66 ? "" : ` ${message.type}`;
+    const words = Math.abs(x2 - x1) < (message.number > 99 ? 66 : 50) ? "" : ` ${message.type}`;
     return svg(
       "g",
       { class: messageClass(message) },

@@ -19,7 +19,7 @@ function narration(run, step) {
     html(
       "h2",
       {},
-      `${message.number}. ${message.type} from ${from} to ${to}`,
+      html("span", {}, `${message.number}. ${message.type} from ${from} to ${to}`),
       message.flags.map((flag) => html("span", { class: "flag", title: "A flag of the RP object" }, flag)),
       html("small", {}, facts),
     ),
@@ -55,8 +55,9 @@ function table({ title, meaning, columns, rows, more }, kind, mark, point) {
 
 function tables(run, step, viewer, point) {
   const isResult = step > run.messages.length;
-  const isApt = (work) =>
-    work.table && (viewer === null || work.speaker === viewer) && stands(work, step);
+  // At the end, the earlier trees come back with their winners marked.
+  const isShown = (work) => stands(work, step) || (isResult && work.kind !== "candidates");
+  const isApt = (work) => work.table && (viewer === null || work.speaker === viewer) && isShown(work);
   const mark = (kind) => (kind === "candidates" ? "new" : (isResult || kind === "vspg") && "chosen");
   const standing = run.work.filter(isApt).slice(-MOST_TABLES).reverse();
   return [

@@ -16,11 +16,13 @@ const LAYERS = {
   carried: "path in this message",
 };
 
+const HEARD = '<g class="node heard"><circle class="body" cx="24" r="7"/></g>';
+
 const stands = (work, step) => work.from <= step && step < (work.until ?? Infinity);
 
 function legendEntry(sample, meaning) {
   const box = { viewBox: "0 -10 34 20", width: 34, height: 20 };
-  return html("li", {}, svg("svg", box, drawn("g", { class: "map" }, sample)), meaning);
+  return html("li", {}, svg("svg", box, drawn("g", { class: "map sample" }, sample)), meaning);
 }
 
 class TopologyView {
@@ -148,6 +150,7 @@ class TopologyView {
     const isApt = ({ sample }) => showsAnswer || !sample.includes('class="route');
     byId("legend").replaceChildren(
       ...kinds.toReversed().map((kind) => legendEntry(sample(kind), LAYERS[kind])),
+      ...(viewer === null ? [] : [legendEntry(HEARD, "known by name only")]),
       ...this.run.map.legend.filter(isApt).map(({ sample, meaning }) => legendEntry(sample, meaning)),
     );
     byId("viewpoint").textContent = viewer === null ? "" : this.run.speakers[viewer].about;

@@ -3,6 +3,7 @@
 //! that carries none is a rung or a spur.
 
 use super::stress::Distances;
+use crate::report::picture::disclosure::Role;
 use crate::report::picture::geometry::Point;
 use crate::report::picture::sketch::Sketch;
 
@@ -50,7 +51,20 @@ pub fn leans(sketch: &Sketch, distances: &Distances) -> Vec<Lean> {
         let [from, to] = if volts[wire[0]] < volts[wire[1]] { *wire } else { [wire[1], wire[0]] };
         Lean { from, to, strength: (2.5 * current(wire) / greatest - 0.25).min(1.0) }
     };
-    let mut leans: Vec<Lean> = wires.iter().map(lean).filter(|it| it.strength > 0.0).collect();
+    // A pole on a boundary needs no column of its own: it can stand among the other boundary nodes.
+    let is_rung = |&&[a, b]: &&[usize; 2]| {
+        let (one, other) = (&sketch.vertices[a], &sketch.vertices[b]);
+        (sketch.poles.contains(&a) || sketch.poles.contains(&b))
+            && one.domains == other.domains
+            && one.role != Role::Inner
+            && other.role != Role::Inner
+    };
+    let mut leans: Vec<Lean> = wires
+        .iter()
+        .filter(|wire| !is_rung(wire))
+        .map(lean)
+        .filter(|it| it.strength > 0.0)
+        .collect();
     // A whole network keeps one layout whatever the answer, so that slides of it can be compared.
     if sketch.omission.is_some() {
         let hops = sketch.spine.windows(2);

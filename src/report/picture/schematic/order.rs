@@ -150,7 +150,8 @@ impl Chain {
         }
         let columns: usize = sketch.members.values().map(|members| members.len().isqrt()).sum();
         let fits = count <= 5 || columns <= Self::WIDEST_ROW;
-        let per_row = if fits { count } else { (count * 2).isqrt().max(4) };
+        let per_row =
+            if fits { count } else { count.div_ceil(count.div_ceil((count * 3).isqrt() + 1)) };
         (count == adjacent.len()).then_some(Self { domains, per_row })
     }
 
