@@ -2,6 +2,7 @@
 
 use clap::Args;
 
+use super::run_flags::keyword;
 use crate::input::*;
 use crate::model::*;
 
@@ -22,7 +23,8 @@ pub struct RequestFlags {
     #[arg(long, value_name = "A,B,..", value_delimiter = ',', help_heading = REQUEST)]
     domains: Vec<String>,
     /// What to minimise: te (default), igp, delay or hops
-    #[arg(long, value_parser = parse_choice::<Metric>, help_heading = REQUEST)]
+    #[arg(long, value_parser = keyword::<Metric>())]
+    #[arg(hide_possible_values = true, help_heading = REQUEST)]
     metric: Option<Metric>,
     /// A name to echo in the result
     #[arg(long, help_heading = REQUEST)]
@@ -85,13 +87,15 @@ pub struct RequestFlags {
     #[arg(short, long, value_name = "N", value_parser = parse_count, help_heading = SEVERAL)]
     k: Option<Count>,
     /// The cheapest pair of paths that share no link, node or srlg
-    #[arg(long, value_name = "KIND", value_parser = parse_choice::<Diversity>, help_heading = SEVERAL)]
+    #[arg(long, value_name = "KIND", value_parser = keyword::<Diversity>())]
+    #[arg(hide_possible_values = true, help_heading = SEVERAL)]
     diverse: Option<Diversity>,
     /// A leaf of a point-to-multipoint tree, in place of --to
     #[arg(long, alias = "leaf", value_name = "NODE", help_heading = SEVERAL)]
     leaves: Vec<String>,
     /// What a tree minimises: spt (default), each leaf's cost, or mct, the total
-    #[arg(long, value_name = "KIND", value_parser = parse_choice::<Objective>, help_heading = SEVERAL)]
+    #[arg(long, value_name = "KIND", value_parser = keyword::<Objective>())]
+    #[arg(hide_possible_values = true, help_heading = SEVERAL)]
     objective: Option<Objective>,
 
     /// The structure to ask for: vspt, extended-vspt, pareto-vspt, disjoint-vspt, path-list, or a code

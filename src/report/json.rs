@@ -3,11 +3,12 @@
 
 mod path;
 
-use std::io::Write;
+use std::io::{self, Write};
 
-use serde::{Serialize, Serializer};
+use serde::Serialize;
+use serde_json::ser::{Formatter, Serializer};
 
-use self::path::{Nodes, PathObject};
+use self::path::PathObject;
 use super::{Invalid, Report, Show, Status, words};
 use crate::model::*;
 use crate::pce::{Note, Tree};
@@ -25,7 +26,9 @@ pub fn write_invalid(invalid: &Invalid, out: &mut Vec<u8>) {
 /// Appends `value` as one line that is safe to show on a terminal.
 pub fn write_line(value: &impl Serialize, out: &mut Vec<u8>) {
     let start = out.len();
-    serde_json::to_writer(&mut *out, value).expect("plain data always goes into a Vec");
+    value
+        .serialize(&mut Serializer::with_formatter(&mut *out, Splicing))
+        .expect("plain data always goes into a Vec");
     // JSON itself demands escapes only below U+0020.
     if out[start..].iter().fold(0, |highest, &byte| byte.max(highest)) >= 0x7f {
         for character in String::from_utf8_lossy(&out.split_off(start)).chars() {
@@ -45,12 +48,12 @@ pub fn quoted(text: &str) -> String {
     String::from_utf8_lossy(line.trim_ascii_end()).into_owned()
 }
 
-/// An array that is produced as it is written.
-struct Array<I>(I);
+/// Compact JSON in which bytes are taken as JSON already, as a path gives itself.
+struct Splicing;
 
-impl<I: Iterator<Item: Serialize> + Clone> Serialize for Array<I> {
-    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        serializer.collect_seq(self.0.clone())
+impl Formatter for Splicing {
+    fn write_byte_array<W: ?Sized + Write>(&mut self, out: &mut W, json: &[u8]) -> io::Result<()> {
+        out.write_all(json)
     }
 }
 
@@ -270,7 +273,7 @@ struct TreeObject<'a> {
 struct EntryObject<'a> {
     cost: Cost,
     /// Of the first path, where the entry is a pair or a tree.
-    nodes: Option<Nodes<'a>>,
+    nodes: Vec<&'a str>,
     paths: Vec<PathObject<'a>>,
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     chosen: bool,
@@ -281,7 +284,13 @@ impl<'a> TreeObject<'a> {
         let network = report.network;
         let entry = |(offer, chosen): (&'a Offer, bool)| EntryObject {
             cost: offer.cost,
-            nodes: offer.paths.first().map(|path| Nodes(network, path)),
+            nodes: offer
+                .paths
+                .iter()
+                .take(1)
+                .flat_map(Path::nodes)
+                .map(|node| &*network.node(node).name)
+                .collect(),
             paths: offer.paths.iter().map(|path| PathObject::new(network, offer, path)).collect(),
             chosen,
         };

@@ -1,13 +1,19 @@
-//! One path as JSON. Most of a batch's bytes are written here.
+//! One path as JSON. Most of a batch's bytes are these, so they are written directly: each name is
+//! looked up and checked once, though it appears four times.
 
+use std::borrow::Cow;
+use std::io::Write;
 use std::net::Ipv4Addr;
+use std::ops::Range;
 
-use serde::ser::{SerializeSeq, SerializeStruct};
 use serde::{Serialize, Serializer};
 
-use super::Array;
+use super::quoted;
 use crate::model::*;
 use crate::report::words;
+
+/// Enough for a hop with short names, so that the buffer seldom grows.
+const BYTES_PER_HOP: usize = 128;
 
 pub struct PathObject<'a> {
     network: &'a Network,
@@ -15,116 +21,125 @@ pub struct PathObject<'a> {
     path: &'a Path,
 }
 
+impl Serialize for PathObject<'_> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        // See `Splicing`.
+        serializer.serialize_bytes(&self.render())
+    }
+}
+
 impl<'a> PathObject<'a> {
     pub fn new(network: &'a Network, offer: &'a Offer, path: &'a Path) -> Self {
         Self { network, offer, path }
     }
-}
 
-impl Serialize for PathObject<'_> {
-    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+    fn render(&self) -> Vec<u8> {
         let Self { network, offer, path } = *self;
-        let links = LinkNames::of(network, path);
-        let domains = words::path_domains(network, offer, path);
-        let domain_names = domains.iter().map(|&domain| &network.domain(domain).name);
-        let mut object = serializer.serialize_struct("Path", 7)?;
-        object.serialize_field("cost", &path.total.cost)?;
-        object.serialize_field("hops", &path.total.hops)?;
-        object.serialize_field("delay_us", &path.total.delay.0)?;
-        object.serialize_field("nodes", &Nodes(network, path))?;
-        object.serialize_field("links", &Array(links.iter()))?;
-        object.serialize_field("domains", &Array(domain_names))?;
-        object.serialize_field("ero", &Ero { network, path, links: &links })?;
-        object.end()
-    }
-}
+        // A large network is mostly out of cache. In short loops of their own, the misses overlap.
+        let names: Vec<&str> = path.nodes().map(|node| &*network.node(node).name).collect();
+        let hops = (1..).zip(&path.hops);
+        let addresses: Vec<_> =
+            hops.map(|(count, hop)| network.hop_address(hop, count == path.hops.len())).collect();
+        let names: Vec<_> = names.into_iter().map(escaped).collect();
 
-pub struct Nodes<'a>(pub &'a Network, pub &'a Path);
-
-impl Serialize for Nodes<'_> {
-    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        serializer.collect_seq(self.1.nodes().map(|node| &self.0.node(node).name))
-    }
-}
-
-/// The names of a path's links, spelt once into one buffer.
-struct LinkNames {
-    text: String,
-    ends: Vec<usize>,
-}
-
-impl LinkNames {
-    fn of(network: &Network, path: &Path) -> Self {
-        let mut text = String::with_capacity(path.hops.len() * 32);
-        let mut ends = Vec::with_capacity(path.hops.len());
-        for arc in path.arcs() {
-            let link = network.link(arc.link());
-            if let LinkName::Derived { ordinal: 1 } = link.name {
-                text.extend([&network.node(link.from).name, "-", &network.node(link.to).name]);
-            } else {
-                text.push_str(&network.link_name(arc.link()));
-            }
-            ends.push(text.len());
+        let mut out = Vec::with_capacity((path.hops.len() + 2) * BYTES_PER_HOP);
+        let Metrics { cost, hops, delay: Micros(delay) } = path.total;
+        let _ = write!(out, r#"{{"cost":{cost},"hops":{hops},"delay_us":{delay},"nodes":["#);
+        for name in &names {
+            put_item(&mut out, |out| out.extend_from_slice(name.as_bytes()));
         }
-        Self { text, ends }
+        out.extend_from_slice(br#"],"links":["#);
+        let links = self.put_links(&names, &mut out);
+        out.extend_from_slice(br#"],"domains":["#);
+        for &domain in words::path_domains(network, offer, path).iter() {
+            let name = escaped(&network.domain(domain).name);
+            put_item(&mut out, |out| out.extend_from_slice(name.as_bytes()));
+        }
+        out.extend_from_slice(br#"],"ero":["#);
+        self.put_ero(&names, &addresses, links, &mut out);
+        out.extend_from_slice(b"]}");
+        out
     }
 
-    fn iter(&self) -> impl Iterator<Item = &str> + Clone {
-        self.ends.iter().scan(0, |start, &end| Some(&self.text[std::mem::replace(start, end)..end]))
-    }
-}
-
-struct Ero<'a> {
-    network: &'a Network,
-    path: &'a Path,
-    links: &'a LinkNames,
-}
-
-#[derive(Serialize)]
-#[serde(untagged)]
-enum Subobject<'a> {
-    /// The first node, or the one that ends what a key hides.
-    Node {
-        node: &'a str,
-        address: Ipv4Addr,
-    },
-    Strict {
-        node: &'a str,
-        link: Option<&'a str>,
-        address: Ipv4Addr,
-    },
-    Loose {
-        node: &'a str,
-        address: Ipv4Addr,
-        loose: bool,
-    },
-    Key {
-        key: u32,
-        pce: &'a str,
-    },
-}
-
-impl Serialize for Ero<'_> {
-    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        let network = self.network;
-        let mut links = self.links.iter();
-        let mut ero = serializer.serialize_seq(None)?;
-        let start = network.node(self.path.start);
-        ero.serialize_element(&Subobject::Node { node: &start.name, address: start.router_id })?;
-        for (count, hop) in (1..).zip(&self.path.hops) {
-            let node = &network.node(hop.node).name;
-            let address = network.hop_address(hop, count == self.path.hops.len());
-            let subobject = match hop.over {
-                Over::Link(_) => Subobject::Strict { node, link: links.next(), address },
-                Over::Loose(_) => Subobject::Loose { node, address, loose: true },
-                Over::Key(hidden) => {
-                    let pce = &words::hider(network, hidden).name;
-                    ero.serialize_element(&Subobject::Key { key: hidden.key, pce })?;
-                    Subobject::Node { node, address }
+    /// Returns where each link's name lies in `out`.
+    fn put_links(&self, names: &[Cow<str>], out: &mut Vec<u8>) -> Vec<Range<usize>> {
+        let mut places = Vec::with_capacity(names.len());
+        for (hop, ends) in self.path.hops.iter().zip(names.windows(2)) {
+            let Some(arc) = hop.arc() else { continue };
+            places.push(put_item(out, |out| {
+                if let LinkName::Derived { ordinal: 1 } = self.network.link(arc.link()).name {
+                    let (from, to) = if arc.is_forward() { (0, 1) } else { (1, 0) };
+                    out.extend_from_slice(ends[from].as_bytes());
+                    out.push(b'-');
+                    out.extend_from_slice(ends[to].as_bytes());
+                } else {
+                    out.extend_from_slice(escaped(&self.network.link_name(arc.link())).as_bytes());
                 }
-            };
-            ero.serialize_element(&subobject)?;
+            }));
         }
-        ero.end()
+        places
+    }
+
+    fn put_ero(
+        &self,
+        names: &[Cow<str>],
+        addresses: &[Ipv4Addr],
+        links: Vec<Range<usize>>,
+        out: &mut Vec<u8>,
+    ) {
+        let mut links = links.into_iter();
+        put_subobject(&names[0], None, self.network.node(self.path.start).router_id, out);
+        out.push(b'}');
+        for ((hop, name), &address) in self.path.hops.iter().zip(&names[1..]).zip(addresses) {
+            out.push(b',');
+            if let Over::Key(hidden) = hop.over {
+                let pce = quoted(&words::hider(self.network, hidden).name);
+                let _ = write!(out, r#"{{"key":{},"pce":{pce}}},"#, hidden.key);
+            }
+            put_subobject(name, hop.arc().and_then(|_| links.next()), address, out);
+            if let Over::Loose(_) = hop.over {
+                out.extend_from_slice(br#","loose":true"#);
+            }
+            out.push(b'}');
+        }
+    }
+}
+
+/// What goes between the quotes of `name` as a JSON string.
+fn escaped(name: &str) -> Cow<'_, str> {
+    let needs_escape = |byte| byte < b' ' || byte == b'"' || byte == b'\\';
+    if name.bytes().fold(false, |any, byte| any | needs_escape(byte)) {
+        let quoted = quoted(name);
+        Cow::Owned(quoted[1..quoted.len() - 1].to_owned())
+    } else {
+        Cow::Borrowed(name)
+    }
+}
+
+/// Adds a string to an open array, and returns where its text lies.
+fn put_item(out: &mut Vec<u8>, put_text: impl FnOnce(&mut Vec<u8>)) -> Range<usize> {
+    if out.last() != Some(&b'[') {
+        out.push(b',');
+    }
+    out.push(b'"');
+    let start = out.len();
+    put_text(out);
+    out.push(b'"');
+    start..out.len() - 1
+}
+
+/// An entry of the ERO, without its closing brace.
+fn put_subobject(node: &str, link: Option<Range<usize>>, address: Ipv4Addr, out: &mut Vec<u8>) {
+    out.extend_from_slice(br#"{"node":""#);
+    out.extend_from_slice(node.as_bytes());
+    if let Some(link) = link {
+        out.extend_from_slice(br#"","link":""#);
+        out.extend_from_within(link);
+    }
+    out.extend_from_slice(br#"","address":""#);
+    let mut digits = itoa::Buffer::new();
+    for (octet, end) in address.octets().into_iter().zip(*b"...\"") {
+        out.extend(digits.format(octet).bytes());
+        out.push(end);
     }
 }

@@ -49,7 +49,11 @@ pub fn event_action(report: &Report, index: usize) -> String {
     };
     match event.purpose {
         Purpose::SessionSetUp => match &event.message {
-            Message::Open { .. } => format!("opens the session{cargo}"),
+            Message::Open { ds_lists } => match ds_lists.len() {
+                0 => "opens the session".into(),
+                1 => format!("offers {cargo}"),
+                _ => "repeats the DS-List TLV".into(),
+            },
             Message::Keepalive => "accepts the Open".into(),
             _ => format!("refuses the Open: {cargo}"),
         },
@@ -310,8 +314,13 @@ fn cargo(report: &Report, index: usize) -> String {
     let event = &report.outcome.trace[index];
     match &event.message {
         Message::Open { ds_lists } => {
-            let list = |list: &Vec<DataStructure>| format!("; DS-List: {}", listed(list, "and"));
-            ds_lists.iter().map(list).collect()
+            let offered = ds_lists.concat();
+            let is_full = DataStructure::KNOWN.iter().all(|(known, _)| offered.contains(known));
+            match offered.len() {
+                0 => "no structure".into(),
+                _ if is_full => "all structures".into(),
+                _ => listed(offered, "and"),
+            }
         }
         Message::Error(error) => {
             let (kind, value) = error.error.kind.code(report.code_points);
@@ -343,8 +352,7 @@ fn reply_cargo(report: &Report, index: usize, content: &Content) -> String {
             _ => paths(),
         },
         Content::NoPath(NoPath::Unavailable { pce, timed_out }) => {
-            let state = if *timed_out { "timed out" } else { "is down" };
-            format!("NO-PATH ({} {state})", network.speaker_name(*pce))
+            format!("NO-PATH ({})", absence_words(network, *pce, *timed_out))
         }
         Content::NoPath(_) => "NO-PATH".into(),
         Content::Sequences(sequences) => {

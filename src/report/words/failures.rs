@@ -40,10 +40,27 @@ pub fn no_path_words(report: &Report, no_path: NoPath) -> String {
             "gave up after {}, so a path may exist; raise --max-sequences",
             counted(report.settings.max_sequences, "domain sequence")
         ),
-        NoPath::Unavailable { pce, timed_out } => {
-            let state = if timed_out { "stayed silent until the timeout" } else { "is down" };
-            format!("{} {state}", report.network.speaker_name(pce))
+        NoPath::Unavailable { pce, timed_out: true } => {
+            format!("{} stayed silent until the timeout", report.network.speaker_name(pce))
         }
+        NoPath::Unavailable { pce, timed_out } => absence_words(report.network, pce, timed_out),
+    }
+}
+
+/// Why a PCE that was needed did not take part.
+pub(super) fn absence_words(network: &Network, pce: Speaker, timed_out: bool) -> String {
+    let name = network.speaker_name(pce);
+    let config = match pce {
+        Speaker::Pce(pce) => network.pce(pce),
+        Speaker::Parent | Speaker::Pcc | Speaker::Flat => &network.parent,
+    };
+    match config.health {
+        _ if timed_out => format!("{name} timed out"),
+        Health::Down => format!("{name} is down"),
+        Health::Up | Health::Silent if config.data_structures.advertise == Advertise::Twice => {
+            format!("no session with {name}: its Open was refused (error 1/1)")
+        }
+        Health::Up | Health::Silent => format!("no session with {name} came up"),
     }
 }
 

@@ -164,3 +164,28 @@ fn an_answer_that_is_not_exact_says_why() {
     assert_eq!(because(""), Value::Null);
     assert!(because("--ds vspt").as_str().unwrap().contains("pareto-vspt"));
 }
+
+#[test]
+fn a_pce_whose_open_is_refused_is_not_said_to_be_down() {
+    let pces = "pces: [{id: PCE2, domains: [AS2], data_structures: {advertise: twice}}]";
+    let result =
+        run("compute --domains AS1,AS2 --format json -", &format!("{LADDER}{pces}")).json();
+    assert_eq!(
+        result["no_path"]["reason"],
+        "no session with PCE2: its Open was refused (error 1/1)"
+    );
+}
+
+#[test]
+fn json_names_a_link_as_it_was_written_whichever_way_it_is_crossed() {
+    let topology = "
+domains:
+  - {id: 'A\\1', nodes: [S, 'M\"'], links: [{from: 'M\"', to: S}]}
+  - {id: B, nodes: [T, U], links: [{from: T, to: U, metric: 2}, {from: T, to: U}]}
+links: [{from: 'M\"', to: T}]";
+    let path = &run("compute --from S --to U --format json -", topology).json()["paths"][0];
+    let links = json!(["M\"-S", "M\"-T", "T-U#2"]);
+    assert_eq!((&path["links"], &path["domains"]), (&links, &json!(["A\\1", "B"])));
+    assert_eq!(json!([1, 2, 3].map(|hop| &path["ero"][hop]["link"])), links);
+    assert_eq!(path["ero"][0], json!({"node": "S", "address": "10.1.0.1"}));
+}
