@@ -45,7 +45,7 @@ pub(super) fn utf16_of(head: &[u8]) -> Result<Option<&'static Encoding>, Invalid
     }
 }
 
-/// Each line is UTF-8 if it can be and Windows-1252 otherwise, so that one line added in another
+/// Bytes are UTF-8 where they can be and Windows-1252 elsewhere, so that one name added in another
 /// editor does not garble the rest.
 pub(super) fn decode_narrow(bytes: &[u8]) -> Cow<'_, str> {
     let bytes = bytes.strip_prefix("\u{feff}".as_bytes()).unwrap_or(bytes);
@@ -54,12 +54,12 @@ pub(super) fn decode_narrow(bytes: &[u8]) -> Cow<'_, str> {
     if let Ok(text) = str::from_utf8(bytes) {
         return Cow::Borrowed(text);
     }
-    let lines =
-        bytes.split_inclusive(|&byte| byte == b'\n').map(|line| match str::from_utf8(line) {
-            Ok(text) => Cow::Borrowed(text),
-            Err(_) => WINDOWS_1252.decode_without_bom_handling(line).0,
-        });
-    Cow::Owned(lines.collect())
+    let mut text = String::with_capacity(bytes.len());
+    for chunk in bytes.utf8_chunks() {
+        text.push_str(chunk.valid());
+        text.push_str(&WINDOWS_1252.decode_without_bom_handling(chunk.invalid()).0);
+    }
+    Cow::Owned(text)
 }
 
 #[cfg(test)]
@@ -81,7 +81,7 @@ mod tests {
     }
 
     #[test]
-    fn one_legacy_line_leaves_the_others_alone() {
+    fn one_legacy_name_leaves_the_others_alone() {
         assert_eq!(decode_text(b"Z\xc3\xbcrich\nK\xf6ln").unwrap(), "Zürich\nKöln");
     }
 

@@ -6,8 +6,10 @@ use std::sync::OnceLock;
 
 use hashbrown::HashTable;
 use rustc_hash::{FxBuildHasher, FxHashMap};
+use unicode_normalization::UnicodeNormalization;
 
-use super::{Invalid, unknown};
+use super::suggest::MOST_MEASURED;
+use super::{Invalid, invalid, shown, unknown};
 use crate::model::*;
 
 /// An index of one [`Network`], which every lookup must be given again.
@@ -26,58 +28,61 @@ fn hash(name: &str) -> u64 {
     FxBuildHasher.hash_one(name)
 }
 
+/// Looks for `text` as typed, then with its accents composed or decomposed, as another editor or
+/// system may have saved them.
+pub(super) fn any_form<T>(text: &str, find: impl Fn(&str) -> Option<T>) -> Option<T> {
+    find(text)
+        .or_else(|| find(&text.nfc().collect::<String>()))
+        .or_else(|| find(&text.nfd().collect::<String>()))
+}
+
 impl Names {
     /// A node by its name or, failing that, by its router id.
     pub fn node(&self, network: &Network, text: &str) -> Result<NodeId, Invalid> {
-        self.find_node(&network.nodes, text)
-            .or_else(|| self.find_router(network, text.parse().ok()?))
-            .ok_or_else(|| unknown_node(&network.nodes, text))
+        let find = |name: &str| self.find_node(&network.nodes, name);
+        let found = any_form(text, find).or_else(|| self.find_router(network, text.parse().ok()?));
+        found.ok_or_else(|| {
+            if text.contains(',') && text.split(',').all(|part| find(part.trim()).is_some()) {
+                let lists = "for several, repeat the flag, or write [A, B] in a file";
+                return invalid!("unknown node {}; {lists}", shown(text));
+            }
+            unknown_node(&network.nodes, text)
+        })
     }
 
     pub fn link(&self, network: &Network, text: &str) -> Result<LinkId, Invalid> {
-        let ids = || (0..network.links.len()).map(LinkId::new);
         let links = self.links.get_or_init(|| {
             let hash_of = |&link: &LinkId| hash(&network.link_name(link));
             let mut links = HashTable::with_capacity(network.links.len());
-            for link in ids() {
+            for link in (0..network.links.len()).map(LinkId::new) {
                 links.insert_unique(hash_of(&link), link, hash_of);
             }
             links
         });
-        let found = links.find(hash(text), |&link| network.link_name(link) == text);
-        found.copied().ok_or_else(|| {
-            // A link is named in the direction in which it was written, which is easy to forget.
-            let is_backwards = |&link: &LinkId| {
-                let Link { from, to, .. } = *network.link(link);
-                let rest = text.strip_prefix(&*network.node(to).name);
-                rest.and_then(|rest| rest.strip_prefix('-')) == Some(&network.node(from).name)
-            };
-            let mut known: Vec<_> = ids().filter(is_backwards).collect();
-            if known.is_empty() {
-                known.extend(ids());
-            }
-            let known: Vec<_> = known.into_iter().map(|link| network.link_name(link)).collect();
-            unknown("link", text, known.iter().map(|name| &**name))
-        })
+        let find = |name: &str| links.find(hash(name), |&link| network.link_name(link) == name);
+        any_form(text, find).copied().ok_or_else(|| unknown_link(network, text))
     }
 
     pub fn domain(&self, network: &Network, text: &str) -> Result<DomainId, Invalid> {
         let known = network.domains.iter().map(|domain| domain.name.as_str());
-        self.domains.get(text).copied().ok_or_else(|| unknown("domain", text, known))
+        any_form(text, |name| self.domains.get(name).copied())
+            .ok_or_else(|| unknown("domain", text, known))
     }
 
     pub fn color(&self, network: &Network, text: &str) -> Result<ColorId, Invalid> {
         let known = network.colors.iter().map(String::as_str);
-        self.colors.get(text).copied().ok_or_else(|| unknown("colour", text, known))
+        self.find_color(text).ok_or_else(|| unknown("colour", text, known))
     }
 
     /// A PCE or the parent by its own name, or a PCE by the name of a domain that it serves.
     pub fn speaker(&self, network: &Network, text: &str) -> Result<Speaker, Invalid> {
-        if let Some(index) = network.pces.iter().position(|pce| pce.name == text) {
+        if let Some(index) =
+            any_form(text, |name| network.pces.iter().position(|pce| pce.name == name))
+        {
             Ok(Speaker::Pce(PceId::new(index)))
         } else if network.parent.name == text {
             Ok(Speaker::Parent)
-        } else if let Some(&domain) = self.domains.get(text) {
+        } else if let Some(&domain) = any_form(text, |name| self.domains.get(name)) {
             Ok(Speaker::Pce(network.domain(domain).pce))
         } else {
             let pces = network.pces.iter().chain([&network.parent]).map(|pce| pce.name.as_str());
@@ -88,6 +93,10 @@ impl Names {
 
     pub(super) fn find_node(&self, nodes: &[Node], name: &str) -> Option<NodeId> {
         self.nodes.find(hash(name), |node| *nodes[node.index()].name == *name).copied()
+    }
+
+    pub(super) fn find_color(&self, text: &str) -> Option<ColorId> {
+        any_form(text, |name| self.colors.get(name).copied())
     }
 
     /// Indexes `node`, whose name must be new.
@@ -107,4 +116,28 @@ impl Names {
 
 pub(super) fn unknown_node(nodes: &[Node], text: &str) -> Invalid {
     unknown("node", text, nodes.iter().map(|node| &*node.name))
+}
+
+fn unknown_link(network: &Network, text: &str) -> Invalid {
+    let names_where = |keep: &dyn Fn(&Link, &str, &str) -> bool| -> Vec<_> {
+        let links = network.links.iter().enumerate();
+        let kept = links.filter(|(_, link)| {
+            keep(link, &network.node(link.from).name, &network.node(link.to).name)
+        });
+        kept.map(|(index, _)| network.link_name(LinkId::new(index))).collect()
+    };
+    // A link is named in the direction in which it was written, which is easy to forget.
+    let mut known = names_where(&|_, from, to| {
+        text.strip_prefix(to).and_then(|rest| rest.strip_prefix('-')) == Some(from)
+    });
+    if known.is_empty() {
+        // In a large network only the likely names are worth spelling out.
+        known = names_where(&|link, from, to| {
+            network.links.len() <= MOST_MEASURED
+                || matches!(link.name, LinkName::Given(_))
+                || text.starts_with(from)
+                || text.ends_with(to)
+        });
+    }
+    unknown("link", text, known.iter().map(|name| &**name))
 }

@@ -6,7 +6,7 @@ const MOST_SUGGESTED: usize = 3;
 const MOST_LISTED: usize = 12;
 /// Among more names than this only single slips are looked for, as a batch may hold thousands
 /// of bad rows and edit distances are slow.
-const MOST_MEASURED: usize = 5_000;
+pub(super) const MOST_MEASURED: usize = 5_000;
 const LONGEST_MEASURED: usize = 100;
 
 /// Says that there is no `kind` called `text`, and what was perhaps meant.

@@ -67,6 +67,23 @@ fn too_many_aliases() -> Invalid {
     invalid!("aliases expand the file past the limit of {} extra values", limits::ALIASED_VALUES)
 }
 
+/// What to do about the slips for which the parser's own message points elsewhere.
+fn usual_slip(text: &str, offset: usize) -> Option<&'static str> {
+    let (before, rest) = text.split_at_checked(offset)?;
+    let mut last_lines = before.lines().rev().take(2);
+    if rest.starts_with('\t') {
+        Some("indent with spaces, not tabs")
+    } else if rest.starts_with("```") {
+        Some("remove the Markdown fence around it")
+    } else if text.trim_start().starts_with("//") {
+        Some("a comment starts with `#`, not `//`")
+    } else if last_lines.any(|line| line.contains(":\u{a0}") || line.starts_with('\u{a0}')) {
+        Some("this line or the one above has a no-break space in place of a space")
+    } else {
+        None
+    }
+}
+
 impl<'t> Builder<'t> {
     fn read(text: &'t str, first_pass: Vec<Cell>) -> Result<Self, Misread> {
         let mut builder = Self {
@@ -105,8 +122,8 @@ impl<'t> Builder<'t> {
         } else if message.starts_with("control characters") {
             offset = text.find(|c: char| c.is_control() && !c.is_whitespace()).unwrap_or(0);
             invalid!("not valid YAML: it holds a control character")
-        } else if text.as_bytes().get(offset) == Some(&b'\t') {
-            invalid!("not valid YAML: indent with spaces, not tabs")
+        } else if let Some(advice) = usual_slip(text, offset) {
+            invalid!("not valid YAML: {advice}")
         } else if let Some((_, found)) = message.split_once("invalid type: ") {
             let found = if found.starts_with("map") { "a map" } else { "a list" };
             invalid!("expected a single value, but found {found}")

@@ -8,7 +8,7 @@ use std::borrow::Cow;
 use super::{RequestKey, RequestSpec};
 use crate::input::document::Document;
 use crate::input::number::{ambiguous_mark, could_be_thousands};
-use crate::input::scalar::match_keyword;
+use crate::input::scalar::{is_word, match_keyword};
 use crate::input::{Invalid, invalid, shown, unknown};
 use crate::model::Choice;
 
@@ -24,13 +24,42 @@ pub(super) enum BadQuote {
 #[derive(Debug)]
 pub(super) struct Header {
     delimiter: char,
-    /// `None` for a column without a heading.
-    columns: Vec<Option<RequestKey>>,
+    columns: Vec<Column>,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+enum Column {
+    Key(RequestKey),
+    /// For people; its cells are skipped.
+    Remark,
+    Unnamed,
+}
+
+impl Column {
+    fn headed(heading: &str) -> Result<Self, Invalid> {
+        const REMARKS: [&str; 4] = ["comment", "description", "note", "remark"];
+        let singular = heading.trim_end_matches(['s', 'S']);
+        if let Some(key) = match_keyword(heading) {
+            Ok(Self::Key(key))
+        } else if heading.is_empty() {
+            Ok(Self::Unnamed)
+        } else if heading.starts_with('#') || REMARKS.iter().any(|word| is_word(singular, word)) {
+            Ok(Self::Remark)
+        } else {
+            let cause = unknown("column", heading, RequestKey::ALL.iter().map(|key| key.keyword()));
+            Err(invalid!("{cause} (to skip a column, start its heading with `#`)"))
+        }
+    }
 }
 
 impl Header {
     /// `None` if the line is no header, but a title above it.
     pub fn recognize(line: &str) -> Option<Result<Self, Invalid>> {
+        // Some tools write the header as a comment, which must not cost it its first column.
+        let starts_with_key = |rest: &&str| {
+            rest.split(DELIMITERS).next().and_then(match_keyword::<RequestKey>).is_some()
+        };
+        let line = line.trim_start().strip_prefix('#').filter(starts_with_key).unwrap_or(line);
         let keys = |cells: &[Cow<str>]| -> Vec<RequestKey> {
             cells.iter().filter_map(|cell| match_keyword(cell)).collect()
         };
@@ -44,15 +73,11 @@ impl Header {
     fn new(delimiter: char, headings: &[Cow<str>]) -> Result<Self, Invalid> {
         let mut columns = Vec::new();
         for heading in headings {
-            let key = match_keyword(heading);
-            if key.is_none() && !heading.is_empty() {
-                let known = RequestKey::ALL.iter().map(|key| key.keyword());
-                return Err(unknown("column", heading, known));
-            }
-            if key.is_some() && columns.contains(&key) {
+            let column = Column::headed(heading)?;
+            if matches!(column, Column::Key(_)) && columns.contains(&column) {
                 return Err(invalid!("the column {} is repeated", shown(heading)));
             }
-            columns.push(key);
+            columns.push(column);
         }
         Ok(Self { delimiter, columns })
     }
@@ -67,7 +92,7 @@ impl Header {
     }
 
     pub fn name_in(&self, row: &str) -> Option<String> {
-        let column = self.columns.iter().position(|&key| key == Some(RequestKey::Name))?;
+        let column = self.columns.iter().position(|&it| it == Column::Key(RequestKey::Name))?;
         let name = self.split(row).ok()?.into_iter().nth(column)?;
         (!name.is_empty()).then(|| name.into_owned())
     }
@@ -82,9 +107,11 @@ impl Header {
         let mut spec = RequestSpec::default();
         for (index, cell) in cells.iter().enumerate().filter(|(_, cell)| !cell.is_empty()) {
             match self.columns.get(index) {
-                Some(&Some(key)) => self.set(&mut spec, key, cell)?,
+                Some(&Column::Key(key)) => self.set(&mut spec, key, cell)?,
+                Some(Column::Remark) => {}
                 // pandas and R number their rows in a first column without a heading.
-                Some(None) if index == 0 && cell.bytes().all(|byte| byte.is_ascii_digit()) => {}
+                Some(Column::Unnamed)
+                    if index == 0 && cell.bytes().all(|byte| byte.is_ascii_digit()) => {}
                 _ => {
                     return Err(invalid!(
                         "cell {}, {}, has no column in the header; quote a value that holds {}",

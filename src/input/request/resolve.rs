@@ -201,7 +201,7 @@ impl Resolver<'_> {
                     && digits(text) == digits(known)
         };
         let matters = |text: &&String| {
-            self.names.colors.contains_key(*text)
+            self.names.find_color(text).is_some()
                 || self.network.colors.iter().any(|known| is_slip(text, known))
         };
         let colors = self.spec.exclude_any.iter().filter(matters);

@@ -60,9 +60,11 @@ fn rows_read_the_same_however_they_were_saved() {
         &marked,
         &csv.replace('\n', "\r"),
         csv.trim_end(),
+        &format!("# {csv}"),
         "sep=;\nDemands, Q3;;;\n\nFrom;TO;Bandwidth;Max Hops;\n;;;;\nKöln, DE;A | B;2,5 Gbps;4,0;\n\n",
         "from\tto\tvia\tbandwidth\tmax-hops\nKöln, DE\t[A, B]\t\t2.5E+09\t4\n",
         " from , to , bandwidth , maxHops \n \"Köln, DE\" , \"[\"\"A\"\", \"\"B\"\"]\" , \"2,5G\" , 4 \n",
+        "Notes,from,to,bandwidth,max_hops,#owner\nnew,\"Köln, DE\",A|B,2.5G,4,ops\n",
         ",from,to,bandwidth,max_hops\n0,\"Köln, DE\",A|B,2500000000.0,4.0\n",
         &format!("# a comment\n\n {} \r\n\r\n", json.replace("\"from", "\"via\": null, \"FROM")),
     ];

@@ -136,12 +136,12 @@ impl Builder {
     /// Within the file nodes go by name alone: most router ids are not assigned yet.
     fn node_named(&self, value: Value) -> Result<NodeId, Misread> {
         let (nodes, name) = (&self.network.nodes, value.name()?);
-        let node = self.names.find_node(nodes, name);
+        let node = names::any_form(name, |name| self.names.find_node(nodes, name));
         node.ok_or_else(|| value.error(names::unknown_node(nodes, name)))
     }
 
     fn color_named(&mut self, name: &str) -> ColorId {
-        if let Some(&color) = self.names.colors.get(name) {
+        if let Some(color) = self.names.find_color(name) {
             return color;
         }
         let color = ColorId::new(self.network.colors.len());

@@ -125,6 +125,7 @@ fn a_file_reads_the_same_however_it_was_saved() {
         format!("{json} # JSON with a comment is YAML"),
         format!("\u{feff}{}", clean.replace('\n', "\r\n")),
         clean.replace('\n', "\r"),
+        clean.replace("from: Köln", "from: Ko\u{308}ln"),
         format!("%YAML 1.2\n---\n{clean}...\n"),
         format!("---\n{clean}links:\npces: ~\n---\n"),
         clean.replace("metric: 4", "Metric: 4.0").replace("igp_metric", "IGP-Metric"),

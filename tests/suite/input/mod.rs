@@ -1,6 +1,8 @@
 //! Reading topologies and requests: the summary, the errors and the limits.
 
 mod check;
+mod damaged;
+mod flags;
 mod limits;
 mod request_errors;
 mod topology_errors;

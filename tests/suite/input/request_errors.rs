@@ -19,6 +19,7 @@ fn a_request_that_contradicts_itself_or_the_topology() {
         (r#""leaves": "T", "diverse": "link""#, "`leaves` and `diverse` do not combine"),
         (r#""to": "T", "ds_required": true"#, "`ds_required` needs `ds`"),
         (r#""to": "T", "ds": 65536"#, "from 0 to 65535"),
+        (r#""to": "T", "via": "A,C""#, "repeat the flag"),
         (r#""to": "T", "metric": "hop""#, "did you mean `hops`?"),
         (r#""to": "T", "via": ["B", "192.0.2.3"]"#, "via: `B` is named twice"),
         (r#""to": "T", "domains": ["core", "edge"]"#, "starts in `core`, but `S` is in `west`"),

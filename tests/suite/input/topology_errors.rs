@@ -118,6 +118,8 @@ fn a_bad_section() {
 #[test]
 fn a_file_that_is_no_topology() {
     assert_fault("", 1, "the file is empty");
+    assert_fault("```yaml\nname: x\n```", 1, "Markdown fence");
+    assert_fault("name:\u{a0}x\ndomains: []", 2, "no-break space");
     assert_fault("name: x", 1, "needs `domains`");
     assert_fault("<graphml/>", 1, "`pcepath import` converts");
     assert_fault("{\"domains\": [\n{\"id\": \"X\"", 2, "not valid JSON: it ends before");
