@@ -91,6 +91,11 @@ impl Names {
         }
     }
 
+    /// Room for every node from the start, since growing would visit each name again.
+    pub(super) fn with_room_for(nodes: usize) -> Self {
+        Self { nodes: HashTable::with_capacity(nodes), ..Self::default() }
+    }
+
     pub(super) fn find_node(&self, nodes: &[Node], name: &str) -> Option<NodeId> {
         self.nodes.find(hash(name), |node| *nodes[node.index()].name == *name).copied()
     }

@@ -66,9 +66,10 @@ fn read(root: Value, text: &str) -> Result<Topology, Misread> {
         return Err(top.error(TopKey::Domains, invalid!("a topology needs `domains`")));
     }
 
+    let listings = domains.iter().map(|domain| domain.items(DomainKey::Nodes).count()).sum();
     let network = Network {
         name: top.get(TopKey::Name).map(Value::text).transpose()?.map(str::to_owned),
-        nodes: Vec::new(),
+        nodes: Vec::with_capacity(listings),
         links: Vec::new(),
         domains: Vec::new(),
         pces: Vec::new(),
@@ -78,8 +79,11 @@ fn read(root: Value, text: &str) -> Result<Topology, Misread> {
         pcc_address: UNASSIGNED,
         parallel: Default::default(),
     };
-    let mut builder =
-        Builder { network, names: Names::default(), given: GivenAddresses::default() };
+    let mut builder = Builder {
+        network,
+        names: Names::with_room_for(listings),
+        given: GivenAddresses::default(),
+    };
     domains.iter().try_for_each(|domain| builder.add_domain(domain))?;
     builder.add_links(&top, &domains)?;
     builder.exclude_boundaries(&domains)?;
