@@ -3,6 +3,11 @@
 use std::io::{self, BufWriter, IsTerminal};
 use std::process::ExitCode;
 
+/// A request makes thousands of small allocations and walks large arrays; this allocator is faster
+/// at the first and, with its huge pages, at the second.
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
 fn main() -> ExitCode {
     let mut streams = pcepath::Streams {
         stdin: &mut io::stdin(),

@@ -2,6 +2,8 @@
 
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
+use smallvec::SmallVec;
+
 use super::graph::{EdgeId, Graph};
 use super::view::{Lens, View};
 use crate::model::*;
@@ -17,16 +19,16 @@ pub struct Topography {
     graph: Graph,
     hubs: Vec<NodeId>,
     /// The distinct link bandwidths, ascending.
-    levels: OnceLock<Vec<Bandwidth>>,
+    levels: OnceLock<SmallVec<[Bandwidth; 6]>>,
     cache: Mutex<Cache>,
 }
 
 #[derive(Debug, Default)]
 struct Cache {
     /// Each with the time of its last use.
-    views: Vec<(Arc<View>, u64)>,
+    views: SmallVec<[(Arc<View>, u64); 4]>,
     /// Requests already seen, each with its index in `views`. They save judging every link again.
-    shortcuts: Vec<(Key, usize)>,
+    shortcuts: SmallVec<[(Key, usize); 4]>,
     clock: u64,
 }
 
@@ -75,7 +77,7 @@ impl Topography {
         let levels = self.levels.get_or_init(|| {
             let distinct: rustc_hash::FxHashSet<_> =
                 self.graph.edges.iter().map(|edge| edge.te.bandwidth).collect();
-            let mut levels: Vec<_> = distinct.into_iter().collect();
+            let mut levels: SmallVec<_> = distinct.into_iter().collect();
             levels.sort_unstable();
             levels
         });
@@ -148,7 +150,7 @@ impl Cache {
             let oldest =
                 (0..self.views.len()).min_by_key(|&index| self.views[index].1).unwrap_or(0);
             self.views.remove(oldest);
-            self.shortcuts.retain(|&(_, index)| index != oldest);
+            self.shortcuts.retain(|(_, index)| *index != oldest);
             self.shortcuts.iter_mut().for_each(|(_, index)| *index -= usize::from(*index > oldest));
         }
     }

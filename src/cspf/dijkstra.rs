@@ -20,14 +20,6 @@ impl Queue {
         self.0.pop().map(|Reverse(key)| (key >> 32, key as u32 as usize))
     }
 
-    pub fn least(&self) -> Option<Rank> {
-        self.0.peek().map(|Reverse(key)| key >> 32)
-    }
-
-    pub fn len(&self) -> usize {
-        self.0.len()
-    }
-
     pub fn clear(&mut self) {
         self.0.clear();
     }

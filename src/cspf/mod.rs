@@ -13,6 +13,7 @@ mod keep;
 mod meet;
 mod multipoint;
 mod nearest;
+mod overlay;
 mod pair;
 mod view;
 
@@ -23,5 +24,6 @@ pub use extend::{Extender, Extension, Rules, vias_passed};
 pub use graph::Graph;
 pub use keep::Keep;
 pub use multipoint::Multipoint;
+pub use overlay::Interiors;
 pub use pair::{Bans, PairFinder, PairRules, Resource};
 pub use view::Lens;

@@ -36,6 +36,7 @@ impl Step {
 pub(super) struct Adjacency {
     first: Vec<u32>,
     steps: Vec<Step>,
+    pub dearest: Cost,
 }
 
 impl Adjacency {
@@ -60,7 +61,8 @@ impl Adjacency {
             steps[next[from.index()] as usize] = step;
             next[from.index()] += 1;
         }
-        Self { first, steps }
+        let dearest = steps.iter().map(|step| step.cost).max().unwrap_or(0);
+        Self { first, steps, dearest }
     }
 
     pub fn from(&self, vertex: Vertex) -> &[Step] {
@@ -86,7 +88,7 @@ pub(super) struct View {
     /// By hub, then by direction.
     trees: Vec<[OnceLock<Arc<ShortestTree>>; 2]>,
     tree_count: AtomicUsize,
-    mesh: OnceLock<Arc<[Fan]>>,
+    mesh: OnceLock<Arc<PathList>>,
 }
 
 impl View {
@@ -182,8 +184,8 @@ impl Lens<'_> {
     }
 
     /// The paths among the hubs, which `build` lists the first time.
-    pub fn mesh(&self, build: impl FnOnce() -> Arc<[Fan]>) -> Arc<[Fan]> {
-        Arc::clone(self.view.mesh.get_or_init(build))
+    pub fn mesh(&self, build: impl FnOnce() -> PathList) -> Arc<PathList> {
+        Arc::clone(self.view.mesh.get_or_init(|| Arc::new(build())))
     }
 
     /// Forward: the edges out of each vertex. Backward: the edges into it.
@@ -196,17 +198,18 @@ impl Lens<'_> {
         self.graph.edge(edge).te.metrics(self.view.metric)
     }
 
+    pub(super) fn hop(&self, id: EdgeId) -> Hop {
+        let edge = self.graph.edge(id);
+        Hop {
+            node: self.graph.node(edge.head),
+            over: Over::Link(edge.arc),
+            metrics: self.metrics(id),
+        }
+    }
+
     /// `edges` are in the LSP's order.
     pub(super) fn path(&self, start: Vertex, edges: &[EdgeId]) -> Path {
-        let hop = |&id: &EdgeId| {
-            let edge = self.graph.edge(id);
-            Hop {
-                node: self.graph.node(edge.head),
-                over: Over::Link(edge.arc),
-                metrics: self.metrics(id),
-            }
-        };
-        Path::new(self.graph.node(start), edges.iter().map(hop).collect())
+        Path::new(self.graph.node(start), edges.iter().map(|&edge| self.hop(edge)).collect())
     }
 
     fn is_symmetric(&self) -> bool {

@@ -195,29 +195,3 @@ impl Offer {
         (self.cost, self.paths.iter().map(|path| path.total.hops).sum())
     }
 }
-
-/// Paths across one domain that start at the same node.
-#[derive(Debug, Clone)]
-pub struct Fan {
-    pub start: NodeId,
-    pub paths: Vec<Path>,
-    /// By path: all that a search needs to weigh it, packed close together.
-    pub tips: Vec<Tip>,
-}
-
-#[derive(Debug, Clone, Copy)]
-pub struct Tip {
-    pub gate: GateId,
-    pub node: NodeId,
-    pub total: Metrics,
-}
-
-impl Fan {
-    pub fn new(start: NodeId, ends: impl IntoIterator<Item = (GateId, Path)>) -> Self {
-        let tipped = |(gate, path): (GateId, Path)| {
-            (Tip { gate, node: path.end(), total: path.total }, path)
-        };
-        let (tips, paths) = ends.into_iter().map(tipped).unzip();
-        Self { start, paths, tips }
-    }
-}

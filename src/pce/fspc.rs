@@ -5,7 +5,6 @@ use std::sync::Arc;
 
 use super::machine::{Pending, Then, Turn};
 use super::outbox::Client;
-use super::segments::Segments;
 use super::*;
 use crate::model::*;
 use crate::pcep::*;
@@ -27,7 +26,7 @@ pub fn start(turn: &mut Turn, client: Client, query: &Arc<Query>) {
             };
             let mut shunned = list.shunned;
             list.merge(proposal, Bounds::default(), |it| {
-                open_domains(turn, request, &source.domains, it, &mut shunned)
+                open_domains((turn.directory, turn.out), request, &source.domains, it, &mut shunned)
             });
             list.shunned = shunned;
         }
@@ -59,7 +58,7 @@ fn carry_on(turn: &mut Turn, upstream: Speaker, mut request: Box<PcReq>) {
     let (me, client) = (turn.pce.id, Client { speaker: upstream, id: *id });
     if list.trail.last().is_none_or(|&owner| owner == me) {
         *transfer = false;
-        if let Some(content) = search(turn, query, Arc::make_mut(list)) {
+        if let Some(content) = search(turn, client.id, query, Arc::make_mut(list)) {
             return turn.reply(client, query, content, list.doubt, Purpose::Answer);
         }
     }
@@ -85,7 +84,12 @@ fn carry_on(turn: &mut Turn, upstream: Speaker, mut request: Box<PcReq>) {
 }
 
 /// Runs the search while the cheapest candidate is this PCE's. Returns the answer if it gets one.
-fn search(turn: &mut Turn, query: &Query, list: &mut CandidateList) -> Option<Content> {
+fn search(
+    turn: &mut Turn,
+    id: RequestId,
+    query: &Query,
+    list: &mut CandidateList,
+) -> Option<Content> {
     let (me, directory) = (turn.pce.id, turn.directory);
     turn.out.compute();
     let (cheapest, domain) = loop {
@@ -107,7 +111,7 @@ fn search(turn: &mut Turn, query: &Query, list: &mut CandidateList) -> Option<Co
                 .then(|| list.candidates().into_iter().find(mine))
                 .flatten()
             {
-                Some((label, domain)) => expand(turn, &query.request, list, label, domain),
+                Some((label, domain)) => expand(turn, (id, &query.request), list, label, domain),
                 None => break (cheapest, domain),
             }
         } else if list.is_destination(cheapest) {
@@ -119,7 +123,7 @@ fn search(turn: &mut Turn, query: &Query, list: &mut CandidateList) -> Option<Co
             note_expansion(turn, list, cheapest, domain);
             return Some(Content::Paths(vec![Offer::single(path)]));
         } else {
-            expand(turn, &query.request, list, cheapest, domain);
+            expand(turn, (id, &query.request), list, cheapest, domain);
         }
     };
     let mut trail = std::mem::take(&mut list.trail);
@@ -135,7 +139,7 @@ fn search(turn: &mut Turn, query: &Query, list: &mut CandidateList) -> Option<Co
 /// Section 5.2: merges the special links and the inter-domain links that leave one candidate.
 fn expand(
     turn: &mut Turn,
-    request: &Request,
+    (id, request): (RequestId, &Request),
     list: &mut CandidateList,
     label: LabelId,
     domain: DomainId,
@@ -148,22 +152,23 @@ fn expand(
     let (mut shunned, mut work) = (list.shunned, 0);
     list.mark_expanded(label);
     if enters {
-        for (group, index) in Segments::new(ted, request).from(turn, node).into_iter().flatten() {
-            work += list.merge_fan((label, domain), (&group, index), room, |it| {
-                match ted.boundary_node(it.node) {
-                    Some(boundary) => {
-                        open_domains(turn, request, &boundary.domains, it, &mut shunned)
-                    }
-                    None => Domains::from_slice(&[domain]),
+        let index = transit_index(turn, id, request, domain);
+        let (transit, directory, out) =
+            (&turn.memory.transits[index].1, turn.directory, &mut *turn.out);
+        work += list.merge_transit((label, domain), transit, room, |it| {
+            match ted.boundary_node(it.node) {
+                Some(boundary) => {
+                    open_domains((directory, out), request, &boundary.domains, it, &mut shunned)
                 }
-            });
-        }
+                None => Domains::from_slice(&[domain]),
+            }
+        });
     }
     let exits = ted.boundary_node(node).into_iter().flat_map(|boundary| &boundary.exits);
     for exit in exits.filter(|exit| exit.check(&request.filter).is_ok()) {
         let proposal = exit.proposal(request.metric, (label, so_far), domain);
         work += list.merge(proposal, room, |it| {
-            open_domains(turn, request, &exit.to.domains, it, &mut shunned)
+            open_domains((turn.directory, turn.out), request, &exit.to.domains, it, &mut shunned)
         });
     }
     let within_limit = !request.bounds.trade_off() || turn.memory.budget.spend(work / 4);
@@ -173,10 +178,19 @@ fn expand(
     note_expansion(turn, list, label, domain);
 }
 
+/// Where the paths across `domain` are in the PCE's memory; it works them out on its first turn.
+fn transit_index(turn: &mut Turn, id: RequestId, request: &Request, domain: DomainId) -> usize {
+    turn.memory.transits.iter().position(|(known, _)| *known == (id, domain)).unwrap_or_else(|| {
+        let transit = segments::transit(turn, request, domain);
+        turn.memory.transits.push(((id, domain), transit));
+        turn.memory.transits.len() - 1
+    })
+}
+
 /// The domains in which a new candidate can be expanded. The PCE that adds it is a neighbour of
 /// them all, and so knows whose session is down.
 fn open_domains(
-    turn: &mut Turn,
+    (directory, out): (&Directory, &mut Outbox),
     request: &Request,
     domains: &[DomainId],
     proposal: &Proposal,
@@ -184,8 +198,8 @@ fn open_domains(
 ) -> Domains {
     let mut open = Domains::new();
     for &domain in domains.iter().filter(|&&domain| request.filter.allows_domain(domain)) {
-        let missed = (proposal.metrics.cost, turn.directory.server(domain));
-        if turn.directory.reaches(Speaker::Pce(missed.1), turn.out) {
+        let missed = (proposal.metrics.cost, directory.server(domain));
+        if directory.reaches(Speaker::Pce(missed.1), out) {
             open.push(domain);
         } else {
             *shunned = Some(shunned.map_or(missed, |known| known.min(missed)));

@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use smallvec::SmallVec;
+
 use super::admission::{self, Applied};
 use super::conceal::Vault;
 use super::outbox::Client;
@@ -18,7 +20,7 @@ pub struct Pce {
     /// One for each domain that it serves, in ascending order of domain.
     pub teds: Vec<Ted>,
     /// The PCEs with which it keeps a standing session, in ascending order.
-    pub neighbours: Vec<PceId>,
+    pub neighbours: SmallVec<[PceId; 8]>,
 }
 
 /// What a PCE remembers while one request of the PCC is under way.
@@ -29,6 +31,8 @@ pub struct Memory {
     pending: Vec<Pending>,
     pub(super) drpc: drpc::Attempts,
     pub(super) dead_ends: Vec<per_domain::DeadEnd>,
+    /// FSPC: the special links of each of its domains, for each search.
+    pub(super) transits: SmallVec<[((RequestId, DomainId), Transit); 1]>,
     pub(super) forks: Vec<Option<multipoint::Fork>>,
 }
 
@@ -40,6 +44,7 @@ impl Memory {
             pending: Vec::new(),
             drpc: drpc::Attempts::default(),
             dead_ends: Vec::new(),
+            transits: SmallVec::new(),
             forks: Vec::new(),
         }
     }
@@ -239,7 +244,8 @@ impl Turn<'_> {
             .pending
             .iter()
             .rposition(|pending| pending.peer == peer && pending.id == id)?;
-        Some(self.memory.pending.remove(index))
+        let pending = &mut self.memory.pending;
+        if index + 1 == pending.len() { pending.pop() } else { Some(pending.remove(index)) }
     }
 
     fn give_up_on(&mut self, pending: Pending, query: &Arc<Query>, timed_out: bool) {

@@ -10,102 +10,86 @@ use crate::cspf::{Extender, Lens, Rules};
 use crate::model::*;
 use crate::pcep::*;
 
-/// Some fans, in ascending order of their starts.
-pub type Fans = Arc<[Fan]>;
+/// As a child PCE: everything that the parent may need of `domain`.
+pub fn list_paths(turn: &mut Turn, client: Client, query: &Arc<Query>, domain: DomainId) {
+    let request = &query.request;
+    let transit = transit(turn, request, domain);
+    turn.out.compute();
+    turn.note_tree(TreeKind::PathList, domain, request, || {
+        transit.paths().cloned().map(Offer::single).collect()
+    });
+    let doubt = request.bounds.trade_off().then(|| turn.applied(request).doubt).flatten();
+    turn.reply(client, query, Content::PathList { domain, transit }, doubt, Purpose::PathList);
+}
 
-pub struct Segments<'a> {
+pub fn transit(turn: &mut Turn, request: &Request, domain: DomainId) -> Transit {
+    let ted = turn.pce.ted(domain);
+    let lister = Lister { ted, request, lens: ted.lens(request) };
+    // Path keys and bounds belong to one request; other paths hold for all with the same usable links.
+    let mesh =
+        if turn.pce.config.confidential == Confidentiality::None && !request.bounds.trade_off() {
+            lister.lens.mesh(|| lister.mesh(turn))
+        } else {
+            Arc::new(lister.mesh(turn))
+        };
+    Transit { mesh, ends: lister.ends(turn).map(Arc::new) }
+}
+
+struct Lister<'a> {
     ted: &'a Ted,
     request: &'a Request,
     lens: Lens<'a>,
-    /// The destinations in the domain that are no boundary nodes.
-    inner_destinations: Vec<NodeId>,
 }
 
-/// As a child PCE: everything that the parent may need of `domain`.
-pub fn list_paths(turn: &mut Turn, client: Client, query: &Arc<Query>, domain: DomainId) {
-    let (request, ted) = (&query.request, turn.pce.ted(domain));
-    let segments = Segments::new(ted, request);
-    let boundary = || ted.boundary.iter().map(|boundary| boundary.node).collect::<Vec<_>>();
-    let mut fans = vec![
-        segments.shared_mesh(turn).unwrap_or_else(|| segments.fans(turn, &boundary(), true, false)),
-    ];
-    if !segments.inner_destinations.is_empty() {
-        fans.push(segments.fans(turn, &boundary(), false, true));
+impl Lister<'_> {
+    fn boundary(&self) -> Vec<(GateId, NodeId)> {
+        self.ted.boundary.iter().map(|boundary| (boundary.gate, boundary.node)).collect()
     }
-    let mut sources = inner(ted, &request.sources, request);
-    if !sources.is_empty() {
-        sources.sort_unstable();
-        fans.push(segments.fans(turn, &sources, true, true));
+
+    fn inner(&self, endpoints: &[Endpoint]) -> Vec<NodeId> {
+        let mut nodes = self.ted.own(endpoints, &self.request.filter);
+        nodes.retain(|&node| self.ted.boundary_index(node).is_none());
+        nodes
     }
-    turn.out.compute();
-    let paths = || fans.iter().flat_map(|fans| fans.iter()).flat_map(|fan| &fan.paths);
-    turn.note_tree(TreeKind::PathList, domain, request, || {
-        paths().cloned().map(Offer::single).collect()
-    });
-    let doubt = turn.applied(request).doubt;
-    turn.reply(client, query, Content::PathList { domain, fans }, doubt, Purpose::PathList);
-}
 
-fn inner(ted: &Ted, endpoints: &[Endpoint], request: &Request) -> Vec<NodeId> {
-    let mut nodes = ted.own(endpoints, &request.filter);
-    nodes.retain(|&node| ted.boundary_index(node).is_none());
-    nodes
-}
-
-impl<'a> Segments<'a> {
-    pub fn new(ted: &'a Ted, request: &'a Request) -> Self {
-        Self {
-            ted,
-            request,
-            lens: ted.lens(request),
-            inner_destinations: inner(ted, &request.destinations, request),
+    fn mesh(&self, turn: &mut Turn) -> PathList {
+        let (mut list, boundary) = (PathList::default(), self.boundary());
+        for &(_, start) in &boundary {
+            self.add_paths(turn, &mut list, start, &boundary);
         }
+        list
     }
 
-    /// The paths from `start` to every other boundary node and to the destinations, each fan as its
-    /// group and its index there.
-    pub fn from(&self, turn: &mut Turn, start: NodeId) -> [Option<(Fans, usize)>; 2] {
-        match self
-            .ted
-            .boundary_index(start)
-            .and_then(|index| Some((self.shared_mesh(turn)?, index)))
-        {
-            Some(fan) if self.inner_destinations.is_empty() => [Some(fan), None],
-            Some(fan) => [Some(fan), Some((self.fans(turn, &[start], false, true), 0))],
-            None => [Some((self.fans(turn, &[start], true, true), 0)), None],
+    fn ends(&self, turn: &mut Turn) -> Option<PathList> {
+        let (sources, destinations) =
+            (self.inner(&self.request.sources), self.inner(&self.request.destinations));
+        if sources.is_empty() && destinations.is_empty() {
+            return None;
         }
+        let destinations: Vec<_> =
+            destinations.into_iter().map(|node| (GateId::DESTINATION, node)).collect();
+        let (mut list, boundary) = (PathList::default(), self.boundary());
+        let everywhere = [&boundary[..], &destinations].concat();
+        let entries = boundary
+            .iter()
+            .filter(|_| !destinations.is_empty())
+            .map(|&(_, node)| (node, &destinations));
+        let mut starts: Vec<_> =
+            entries.chain(sources.into_iter().map(|node| (node, &everywhere))).collect();
+        starts.sort_by_key(|&(start, _)| start);
+        for (start, ends) in starts {
+            self.add_paths(turn, &mut list, start, ends);
+        }
+        Some(list)
     }
 
-    /// The paths among the boundary nodes, where they are the same for every request that has the
-    /// same usable links. Path keys and bounds belong to one request.
-    fn shared_mesh(&self, turn: &mut Turn) -> Option<Fans> {
-        let shared = turn.pce.config.confidential == Confidentiality::None
-            && !self.request.bounds.trade_off();
-        let boundary =
-            || self.ted.boundary.iter().map(|boundary| boundary.node).collect::<Vec<_>>();
-        shared.then(|| self.lens.mesh(|| self.fans(turn, &boundary(), true, false)))
-    }
-
-    fn fans(
+    fn add_paths(
         &self,
         turn: &mut Turn,
-        starts: &[NodeId],
-        to_boundary: bool,
-        to_destinations: bool,
-    ) -> Fans {
-        let boundary = self
-            .ted
-            .boundary
-            .iter()
-            .filter(|_| to_boundary)
-            .map(|boundary| (boundary.gate, boundary.node));
-        let destinations = self.inner_destinations.iter().filter(|_| to_destinations);
-        let ends: Vec<_> =
-            boundary.chain(destinations.map(|&node| (GateId::DESTINATION, node))).collect();
-        starts.iter().map(|&start| self.fan(turn, start, &ends)).collect()
-    }
-
-    fn fan(&self, turn: &mut Turn, start: NodeId, ends: &[(GateId, NodeId)]) -> Fan {
+        list: &mut PathList,
+        start: NodeId,
+        ends: &[(GateId, NodeId)],
+    ) {
         let (request, lens) = (self.request, &self.lens);
         let ends = ends.iter().copied().filter(|&(_, end)| end != start);
         let mut paths = Vec::new();
@@ -127,9 +111,8 @@ impl<'a> Segments<'a> {
         } else if let Some(spread) = lens.spread(start, Direction::Forward) {
             paths.extend(ends.filter_map(|(gate, end)| Some((gate, spread.path(end)?))));
         }
-        Fan::new(
-            start,
-            paths.into_iter().map(|(gate, path)| (gate, turn.conceal(path, self.ted, request))),
-        )
+        for (gate, path) in paths {
+            list.push(gate, turn.conceal(path, self.ted, request));
+        }
     }
 }

@@ -36,14 +36,12 @@ pub enum Arrival {
     /// An inter-domain link.
     Link(ArcId),
     /// A path across a domain, the draft's "special link".
-    Segment { fan: FanId, path: u32 },
+    Segment { list: ListId, path: u32 },
 }
 
-/// A fan that the list holds on to.
-#[derive(Debug, Clone, Copy)]
-pub struct FanId {
-    group: u32,
-    index: u32,
+dense_id! {
+    /// A path list that the candidate list holds on to.
+    ListId
 }
 
 /// A way to a node that may become a candidate.
@@ -70,7 +68,7 @@ pub struct CandidateList {
     /// Cost, hops and label, packed so that they order in that way.
     queue: BinaryHeap<Reverse<u128>>,
     gates: Vec<Gate>,
-    fans: Vec<Arc<[Fan]>>,
+    lists: Vec<Arc<PathList>>,
     destinations: Vec<NodeId>,
     bounds: Bounds,
     pub doubt: Option<Doubt>,
@@ -118,7 +116,7 @@ impl CandidateList {
             labels: Vec::new(),
             queue: BinaryHeap::new(),
             gates: Vec::new(),
-            fans: Vec::new(),
+            lists: Vec::new(),
             destinations: request.destinations.iter().map(|endpoint| endpoint.node).collect(),
             bounds: request.bounds,
             doubt: None,
@@ -159,39 +157,41 @@ impl CandidateList {
         self.labels[id.index()].expanded += 1;
     }
 
-    /// Merges the paths of `group[index]`, which start at `from`, across `domain`.
+    /// Merges the paths of `transit`, across `domain`, that start at the label `from`.
     ///
     /// A way is kept beside a cheaper one if it leaves more `room`. `domains_of` gives the domains
     /// of a path's end. Returns the work done.
-    pub fn merge_fan(
+    pub fn merge_transit(
         &mut self,
         (from, domain): (LabelId, DomainId),
-        (group, index): (&Arc<[Fan]>, usize),
+        transit: &Transit,
         room: Bounds,
         mut domains_of: impl FnMut(&Proposal) -> Domains,
     ) -> usize {
-        let (fan, so_far) = (&group[index], self.label(from).metrics);
-        let (id, before) =
-            (FanId { group: self.fans.len() as u32, index: index as u32 }, self.labels.len());
-        let mut work = 0;
-        for (path, tip) in fan.tips.iter().enumerate() {
-            let hopeless = self
-                .gates
-                .get(tip.gate.index())
-                .is_some_and(|gate| gate.best < so_far.cost + tip.total.cost);
-            if room.trade_off() || !hopeless {
-                let proposal = Proposal {
-                    gate: Some(tip.gate),
-                    node: tip.node,
-                    metrics: so_far + tip.total,
-                    previous: Some((from, Arrival::Segment { fan: id, path: path as u32 })),
-                    added_by: domain,
-                };
-                work += self.merge(proposal, room, &mut domains_of);
+        let (start, so_far, mut work) = (self.label(from).node, self.label(from).metrics, 0);
+        for list in transit.lists() {
+            let (id, before) = (ListId::new(self.lists.len()), self.labels.len());
+            for index in list.starting_at(start) {
+                let tip = list.tips[index];
+                let hopeless = self
+                    .gates
+                    .get(tip.gate.index())
+                    .is_some_and(|gate| gate.best < so_far.cost + tip.cost);
+                if room.trade_off() || !hopeless {
+                    let (node, delay) = list.ends[index];
+                    let proposal = Proposal {
+                        gate: Some(tip.gate),
+                        node,
+                        metrics: so_far + Metrics { cost: tip.cost, hops: tip.hops, delay },
+                        previous: Some((from, Arrival::Segment { list: id, path: index as u32 })),
+                        added_by: domain,
+                    };
+                    work += self.merge(proposal, room, &mut domains_of);
+                }
             }
-        }
-        if self.labels.len() > before {
-            self.fans.push(Arc::clone(group));
+            if self.labels.len() > before {
+                self.lists.push(Arc::clone(list));
+            }
         }
         work
     }
@@ -278,8 +278,8 @@ impl CandidateList {
         let label = self.label(id);
         match label.previous {
             None => Path::at(label.node),
-            Some((_, Arrival::Segment { fan, path })) => {
-                self.fans[fan.group as usize][fan.index as usize].paths[path as usize].clone()
+            Some((_, Arrival::Segment { list, path })) => {
+                self.lists[list.index()].paths[path as usize].clone()
             }
             Some((before, Arrival::Link(arc))) => {
                 let (before, after) = (self.label(before), label.metrics);

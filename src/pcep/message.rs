@@ -109,7 +109,7 @@ pub enum Content {
     /// H-PCE: the paths across one domain.
     PathList {
         domain: DomainId,
-        fans: Vec<Arc<[Fan]>>,
+        transit: Transit,
     },
 }
 
@@ -257,9 +257,7 @@ impl Content {
             Self::Paths(offers) | Self::Vspg(offers) | Self::Vspt(Vspt { offers, .. }) => {
                 offers.iter().flat_map(|offer| &offer.paths).collect()
             }
-            Self::PathList { fans, .. } => {
-                fans.iter().flat_map(|fans| fans.iter()).flat_map(|fan| &fan.paths).collect()
-            }
+            Self::PathList { transit, .. } => transit.paths().collect(),
             Self::NoPath(_) | Self::Sequences(_) => Vec::new(),
         }
     }

@@ -41,7 +41,7 @@ impl Speakers {
             id: PceId::new(index),
             config: config.clone(),
             teds: Vec::new(),
-            neighbours: config.sessions.clone(),
+            neighbours: config.sessions[..].into(),
         };
         let mut pces: Vec<_> = network.pces.iter().enumerate().map(pce).collect();
         for (index, (links, boundary)) in own_links.into_iter().zip(by_domain).enumerate() {

@@ -17,10 +17,11 @@ struct Delivery {
 }
 
 /// What the simulator keeps of one speaker.
-#[derive(Clone, Copy, Default)]
-struct Seat {
+#[derive(Clone, Copy)]
+pub struct Seat {
     busy_until: Micros,
     involved: bool,
+    is_silent: bool,
 }
 
 struct Exchange<'a> {
@@ -46,7 +47,7 @@ pub fn run(simulator: &Simulator, query: Query, detail: Detail) -> (Outcome, Vec
         simulator,
         settings: query.settings,
         queue: VecDeque::new(),
-        seats: vec![Seat::default(); FIRST_PCE_SEAT + pce_count],
+        seats: simulator.seats.clone(),
         memories: std::iter::repeat_with(|| None).take(pce_count).collect(),
         parent_memory: ParentMemory::default(),
         outbox: Outbox::new(detail.record),
@@ -106,6 +107,17 @@ pub fn run(simulator: &Simulator, query: Query, detail: Detail) -> (Outcome, Vec
 }
 
 const FIRST_PCE_SEAT: usize = 3;
+
+/// Every seat as it is when a request begins.
+pub fn seats(network: &Network) -> Vec<Seat> {
+    let pces = (0..network.pces.len()).map(|index| Speaker::Pce(PceId::new(index)));
+    let seat = |speaker| {
+        let is_silent =
+            network.config(speaker).is_some_and(|config| config.health == Health::Silent);
+        Seat { busy_until: Micros::ZERO, involved: false, is_silent }
+    };
+    [Speaker::Pcc, Speaker::Parent, Speaker::Flat].into_iter().chain(pces).map(seat).collect()
+}
 
 fn seat(speaker: Speaker) -> usize {
     match speaker {
@@ -173,6 +185,7 @@ impl Exchange<'_> {
         self.spare = actions;
     }
 
+    #[inline]
     fn post(
         &mut self,
         sent: Micros,
@@ -184,7 +197,7 @@ impl Exchange<'_> {
         let received = sent + network.timing.latency;
         let event = self.recorder.message((sent, received), (from, to), &message, purpose);
         self.seats[seat(to)].involved = true;
-        let delivery = if network.config(to).is_some_and(|config| config.health == Health::Silent) {
+        let delivery = if self.seats[seat(to)].is_silent {
             self.recorder.set_fate(event, Fate::Ignored);
             let input = Input::Timeout { peer: to, unanswered: message };
             Delivery { at: sent + network.timing.timeout, to: from, input, event }

@@ -17,7 +17,7 @@ pub use support::Refusal;
 
 use crate::cspf::Topography;
 use crate::model::*;
-use crate::pce::structure_needed;
+use crate::pce::{Directory, structure_needed};
 use crate::pcep::Query;
 
 /// The PCEs of one network, ready for requests from any number of threads.
@@ -26,14 +26,16 @@ pub struct Simulator {
     /// Both are built on first use: a run needs only one of them.
     speakers: OnceLock<Speakers>,
     whole: OnceLock<Topography>,
-    directory: crate::pce::Directory,
+    directory: Directory,
+    seats: Vec<exchange::Seat>,
 }
 
 impl Simulator {
     pub fn new(network: Network) -> Self {
         let servers = network.domains.iter().map(|domain| domain.pce).collect();
-        let directory = crate::pce::Directory::new(servers, &network.pces, &network.parent);
-        Self { network, speakers: OnceLock::new(), whole: OnceLock::new(), directory }
+        let directory = Directory::new(servers, &network.pces, &network.parent);
+        let seats = exchange::seats(&network);
+        Self { network, speakers: OnceLock::new(), whole: OnceLock::new(), directory, seats }
     }
 
     pub fn network(&self) -> &Network {

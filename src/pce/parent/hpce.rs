@@ -3,11 +3,10 @@
 use std::sync::Arc;
 
 use super::{DomainMap, Parent};
-use crate::cspf::Budget;
+use crate::cspf::{Budget, Interiors};
 use crate::model::*;
 use crate::pce::admission::{Applied, disclosed};
 use crate::pce::outbox::Client;
-use crate::pce::segments::Fans;
 use crate::pce::{Directory, Outbox, Purpose};
 use crate::pcep::*;
 
@@ -17,7 +16,7 @@ pub struct Assembly {
     client: Client,
     query: Arc<Query>,
     /// By domain; `None` for one that is excluded or has not answered.
-    lists: Vec<Option<Vec<Fans>>>,
+    lists: Vec<Option<Transit>>,
     awaited: usize,
     doubt: Option<Doubt>,
     /// What went wrong with the first child that failed. It ends the request only if there is no
@@ -65,8 +64,8 @@ impl Assembly {
     pub fn on_reply(&mut self, reply: PcRep) {
         self.awaited -= 1;
         self.doubt = self.doubt.max(reply.doubt);
-        if let Content::PathList { domain, fans } = reply.content {
-            self.lists[domain.index()] = Some(fans);
+        if let Content::PathList { domain, transit } = reply.content {
+            self.lists[domain.index()] = Some(transit);
         }
     }
 
@@ -104,7 +103,32 @@ impl Assembly {
     }
 
     /// Dijkstra's algorithm over the boundary nodes, with the children's paths as links.
-    fn search(&self, map: &DomainMap, mut room: Bounds, budget: &mut Budget) -> Option<Path> {
+    fn search(&self, map: &DomainMap, room: Bounds, budget: &mut Budget) -> Option<Path> {
+        let request = &self.query.request;
+        if request.bounds.trade_off() {
+            return self.search_within_bounds(map, room, budget);
+        }
+        let usable = |endpoint: &&Endpoint| {
+            request.filter.allows(endpoint)
+                && endpoint.domains.iter().any(|it| self.lists[it.index()].is_some())
+        };
+        let [sources, destinations] = [&request.sources, &request.destinations]
+            .map(|ends| ends.iter().filter(usable).collect::<Vec<_>>());
+        let path = map.links(request).through(
+            &Answers { map, lists: &self.lists },
+            &sources,
+            &destinations,
+        )?;
+        request.bounds.admit(path.total).then_some(path)
+    }
+
+    /// The same with several ways to each node, as FSPC keeps them.
+    fn search_within_bounds(
+        &self,
+        map: &DomainMap,
+        mut room: Bounds,
+        budget: &mut Budget,
+    ) -> Option<Path> {
         let request = &self.query.request;
         let answered = |domains: &Domains| {
             domains.iter().copied().filter(|it| self.lists[it.index()].is_some()).collect()
@@ -128,20 +152,17 @@ impl Assembly {
                 return Some(list.path(id));
             }
             let label = list.label(id);
-            let (node, gate, so_far, enters) =
-                (label.node, label.gate, label.metrics, label.enters(domain));
+            let (gate, so_far, enters) = (label.gate, label.metrics, label.enters(domain));
             list.mark_expanded(id);
             let mut work = 0;
-            for group in self.lists[domain.index()].iter().flatten().filter(|_| enters) {
-                if let Ok(index) = group.binary_search_by_key(&node, |fan| fan.start) {
-                    work += list.merge_fan((id, domain), (group, index), room, |it| {
-                        let border = it.gate.and_then(|gate| map.border(gate));
-                        border.map_or_else(
-                            || Domains::from_slice(&[domain]),
-                            |border| answered(&border.node.domains),
-                        )
-                    });
-                }
+            if let Some(transit) = self.lists[domain.index()].as_ref().filter(|_| enters) {
+                work += list.merge_transit((id, domain), transit, room, |it| {
+                    let border = it.gate.and_then(|gate| map.border(gate));
+                    border.map_or_else(
+                        || Domains::from_slice(&[domain]),
+                        |border| answered(&border.node.domains),
+                    )
+                });
             }
             let exits =
                 gate.and_then(|gate| map.border(gate)).into_iter().flat_map(|border| &border.exits);
@@ -156,5 +177,21 @@ impl Assembly {
                 room = Bounds::default();
             }
         }
+    }
+}
+
+/// The domains as their PCEs have described them.
+struct Answers<'a> {
+    map: &'a DomainMap,
+    lists: &'a [Option<Transit>],
+}
+
+impl Interiors for Answers<'_> {
+    fn domains(&self, gate: GateId) -> &[DomainId] {
+        self.map.border(gate).map_or(&[], |border| &border.node.domains)
+    }
+
+    fn transit(&self, domain: DomainId) -> Option<&Transit> {
+        self.lists[domain.index()].as_ref()
     }
 }

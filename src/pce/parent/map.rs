@@ -4,6 +4,7 @@ use petgraph::graph::{DiGraph, NodeIndex};
 use petgraph::visit::EdgeRef;
 use std::collections::BTreeMap;
 
+use crate::cspf::{Graph, Lens, Topography};
 use crate::model::*;
 use crate::pce::Exit;
 
@@ -25,6 +26,8 @@ struct Passage {
 pub struct DomainMap {
     /// In ascending order of node, which is the order of their gates.
     borders: Vec<Border>,
+    /// The borders in that order, and their exits.
+    links: Topography,
     /// A node for each domain.
     adjacency: DiGraph<(), Vec<Passage>>,
 }
@@ -52,7 +55,20 @@ impl DomainMap {
         for ((from, to), passages) in passages.into_iter().rev() {
             adjacency.add_edge(NodeIndex::new(from.index()), NodeIndex::new(to.index()), passages);
         }
-        Self { borders, adjacency }
+        let exits = borders
+            .iter()
+            .flat_map(|border| border.exits.iter().map(|exit| (border.node.node, exit)));
+        let mut arcs: Vec<_> =
+            exits.map(|(from, exit)| (exit.arc, (from, exit.to.node), exit.te.clone())).collect();
+        arcs.sort_by_key(|&(arc, ..)| arc);
+        let links =
+            Graph::new(borders.iter().map(|border| border.node.node).collect(), arcs.into_iter());
+        Self { borders, links: Topography::new(links, Vec::new()), adjacency }
+    }
+
+    /// The inter-domain links that `request` may use, leaving its excluded domains aside.
+    pub fn links(&self, request: &Request) -> Lens<'_> {
+        self.links.lens(request.metric, &request.filter)
     }
 
     pub fn domain_count(&self) -> usize {
@@ -101,6 +117,7 @@ impl DomainMap {
     }
 
     pub fn set_bandwidth(&mut self, from: NodeId, arc: ArcId, bandwidth: Bandwidth) {
+        self.links.set_bandwidth(arc, bandwidth);
         if let Some(gate) = self.gate(from) {
             let exits = self.borders[gate.index() - 1].exits.iter_mut();
             exits.filter(|exit| exit.arc == arc).for_each(|exit| exit.te.bandwidth = bandwidth);

@@ -45,6 +45,7 @@ pub fn extend(
     let mut offers = Vec::new();
     for (index, &first) in targets.iter().enumerate() {
         for &second in &targets[index..] {
+            let same_starts = offers.len();
             let solve = |avoid: &[(Side, Resource)], budget: &mut _| -> Vec<Solution> {
                 let found = finder.reach([first, second], &bans(avoid), budget);
                 let claimed = |(local, seed): (Path, _)| (claims(&local, seed), local, seed);
@@ -62,7 +63,13 @@ pub fn extend(
                     claims,
                     ..turn.conceal(local, ted, request).joined(seed)
                 };
-                offers.push(Offer::pair(solution.map(finish)).cheapest_first());
+                let offer = Offer::pair(solution.map(finish)).cheapest_first();
+                // From one entry node, a pair and its mirror image are the same offer.
+                let mirrors =
+                    |other: &Offer| offer.paths.iter().all(|path| other.paths.contains(path));
+                if first != second || !offers[same_starts..].iter().any(mirrors) {
+                    offers.push(offer);
+                }
             }
         }
     }
