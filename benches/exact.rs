@@ -17,11 +17,10 @@ const MESH: &str = "generate --shape mesh --domains 6 --nodes 150 --borders 10 -
 fn main() {
     let scratch = tempfile::tempdir().expect("a scratch folder");
     let folder = scratch.path();
-    match support::arguments().first() {
-        Some(file) => {
-            drop(std::fs::copy(file, folder.join("topology")).expect("a readable topology"))
-        }
-        None => drop(run(folder, &MESH.split(' ').collect::<Vec<_>>(), "topology")),
+    if let Some(file) = support::arguments().first() {
+        std::fs::copy(file, folder.join("topology")).expect("a readable topology");
+    } else {
+        run(folder, &MESH.split(' ').collect::<Vec<_>>(), "topology");
     }
     let text = std::fs::read_to_string(folder.join("topology")).expect("a text file");
     let topology: Value = serde_yaml::from_str(&text).expect("YAML");

@@ -2,7 +2,6 @@
 //!
 //! The library is the `pcepath` command as a function: [`run`] takes a command line and the
 //! [`Streams`] to use, and returns the [`Exit`]. It never exits the process.
-#![allow(dead_code, unused_imports)]
 
 mod cli;
 mod cspf;

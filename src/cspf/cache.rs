@@ -48,6 +48,10 @@ impl Topography {
         Self { graph, hubs, levels: OnceLock::new(), cache: Mutex::default() }
     }
 
+    pub fn hubs(&self) -> &[NodeId] {
+        &self.hubs
+    }
+
     pub fn graph(&self) -> &Graph {
         &self.graph
     }

@@ -17,6 +17,7 @@ pub fn structure_needed(request: &Request, procedure: Procedure) -> Option<(Data
 }
 
 /// Judges a request; `from` is the peer that makes it, if one does.
+#[inline]
 pub fn admit(config: &PceConfig, query: &Query, from: Option<Speaker>) -> Result<(), ErrorKind> {
     let (policy, request) = (&config.data_structures, &query.request);
     match config.support(query.procedure) {

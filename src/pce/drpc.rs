@@ -125,8 +125,8 @@ pub fn on_request(
     }
 }
 
-pub fn on_reply(turn: &mut Turn, from: Speaker, reply: Box<PcRep>) {
-    let PcRep { id, query, place: Some(place), doubt, content, .. } = *reply else { return };
+pub fn on_reply(turn: &mut Turn, from: Speaker, reply: PcRep) {
+    let PcRep { id, query, place: Some(place), doubt, content, .. } = reply else { return };
     let mut actor = Actor { turn, id, query: &query, place: &place };
     let from_upstream =
         matches!(content, Content::Vspt(Vspt { direction: Direction::Forward, .. }));

@@ -45,7 +45,7 @@ pub fn on_request(turn: &mut Turn, from: Speaker, request: Box<PcReq>) {
         Ask::Search { transfer: true, .. } => {
             turn.take_pending(from, request.id).map(|pending| pending.client.speaker)
         }
-        _ => Some(from),
+        _ => turn.accepts(Client { speaker: from, id: request.id }, &request.query).then_some(from),
     };
     if let Some(upstream) = upstream {
         carry_on(turn, upstream, request);
@@ -64,7 +64,7 @@ fn carry_on(turn: &mut Turn, upstream: Speaker, mut request: Box<PcReq>) {
     }
     let trail = &list.trail;
     let owner = trail[trail.len() - 1];
-    let (next, purpose) = if !*transfer && turn.pce.neighbours.binary_search(&owner).is_ok() {
+    let (next, purpose) = if !*transfer && turn.pce.neighbours.contains(&owner) {
         (owner, Purpose::HandOver)
     } else if let Some(branch_point) = trail.iter().rposition(|&pce| pce == me) {
         let next = trail[branch_point + 1];
@@ -84,6 +84,7 @@ fn carry_on(turn: &mut Turn, upstream: Speaker, mut request: Box<PcReq>) {
 }
 
 /// Runs the search while the cheapest candidate is this PCE's. Returns the answer if it gets one.
+#[inline(never)]
 fn search(
     turn: &mut Turn,
     id: RequestId,
@@ -129,7 +130,7 @@ fn search(
     let mut trail = std::mem::take(&mut list.trail);
     trail.clear();
     trail.push(directory.server(domain));
-    trail.extend(list.ancestry(cheapest).map(|label| directory.server(list.label(label).added_by)));
+    trail.extend(list.domains_back(cheapest).map(|domain| directory.server(domain)));
     trail.dedup();
     trail.reverse();
     list.trail = trail;
@@ -156,7 +157,7 @@ fn expand(
         let (transit, directory, out) =
             (&turn.memory.transits[index].1, turn.directory, &mut *turn.out);
         work += list.merge_transit((label, domain), transit, room, |it| {
-            match ted.boundary_node(it.node) {
+            match ted.has_abrs.then(|| ted.boundary_node(it.node)).flatten() {
                 Some(boundary) => {
                     open_domains((directory, out), request, &boundary.domains, it, &mut shunned)
                 }

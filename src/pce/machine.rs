@@ -19,6 +19,8 @@ pub struct Pce {
     pub config: PceConfig,
     /// One for each domain that it serves, in ascending order of domain.
     pub teds: Vec<Ted>,
+    /// Whether one of its domains is.
+    pub is_per_domain_only: bool,
     /// The PCEs with which it keeps a standing session, in ascending order.
     pub neighbours: SmallVec<[PceId; 8]>,
 }
@@ -87,6 +89,7 @@ pub(super) struct Turn<'a> {
 }
 
 impl Pce {
+    #[inline]
     pub fn handle(
         &self,
         input: Input,
@@ -97,9 +100,12 @@ impl Pce {
         let mut turn = Turn { pce: self, memory, directory, out };
         match input {
             Input::Message { from, message } => match message {
-                Message::Request(request) => turn.on_request(from, request),
+                Message::Request(request) if matches!(request.ask, Ask::Search { .. }) => {
+                    fspc::on_request(&mut turn, from, request)
+                }
+                Message::Request(request) => turn.on_request(from, *request),
                 Message::Reply(reply) if reply.place.is_some() => {
-                    drpc::on_reply(&mut turn, from, reply)
+                    drpc::on_reply(&mut turn, from, *reply)
                 }
                 Message::Reply(reply) => turn.on_reply(from, reply),
                 Message::Error(error) if error.sequence.is_some() => {
@@ -124,7 +130,7 @@ impl Turn<'_> {
         Speaker::Pce(self.pce.id)
     }
 
-    fn on_request(&mut self, from: Speaker, request: Box<PcReq>) {
+    fn on_request(&mut self, from: Speaker, request: PcReq) {
         let client = Client { speaker: from, id: request.id };
         if let Ask::Expand { from, hop } = request.ask {
             return self.expand(client, &request.query, from, hop);
@@ -132,19 +138,10 @@ impl Turn<'_> {
             && let Ask::Vspt { place, .. } = &request.ask
         {
             return drpc::on_request(self, from, request.id, &request.query, place);
-        } else if !matches!(request.ask, Ask::Search { transfer: true, .. })
-            && let Err(kind) = self.admit(&request.query, Some(from))
-        {
-            return client.refuse(
-                self.out,
-                &request.query,
-                PcepError { kind, pce: self.me() },
-                Purpose::RaiseError,
-            );
-        } else if let Ask::Search { .. } = request.ask {
-            return fspc::on_request(self, from, request);
+        } else if !self.accepts(client, &request.query) {
+            return;
         }
-        let PcReq { query, ask, .. } = *request;
+        let PcReq { query, ask, .. } = request;
         match ask {
             Ask::Answer => self.start(client, &query),
             Ask::AnswerAlong(sequence) => self.start_along(client, &query, sequence),
@@ -163,13 +160,23 @@ impl Turn<'_> {
         }
     }
 
+    /// Sends the client its PCErr if the request is not to be served.
+    #[inline]
+    pub fn accepts(&mut self, client: Client, query: &Arc<Query>) -> bool {
+        let Err(kind) = self.admit(query, Some(client.speaker)) else { return true };
+        let error = PcepError { kind, pce: self.me() };
+        client.refuse(self.out, query, error, Purpose::RaiseError);
+        false
+    }
+
+    #[inline]
     pub fn admit(&self, query: &Query, from: Option<Speaker>) -> Result<(), ErrorKind> {
         let request = &query.request;
         admission::admit(&self.pce.config, query, from)?;
         let picks_exits_alone = matches!(query.procedure, Procedure::Brpc | Procedure::PerDomain)
             && matches!(request.goal, Goal::Paths(_))
             && request.via.is_empty();
-        if !picks_exits_alone && self.pce.teds.iter().any(|ted| ted.per_domain_only) {
+        if !picks_exits_alone && self.pce.is_per_domain_only {
             Err(ErrorKind::ProcedureUnsupported(query.procedure))
         } else if matches!(request.goal, Goal::Tree(_))
             && self.pce.config.confidential != Confidentiality::None
@@ -233,11 +240,13 @@ impl Turn<'_> {
         }
     }
 
+    #[inline]
     pub fn await_reply(&mut self, pending: Pending) {
         self.memory.pending.push(pending);
     }
 
     /// A chain may pass one session twice, and then the later request is answered first.
+    #[inline]
     pub fn take_pending(&mut self, peer: Speaker, id: RequestId) -> Option<Pending> {
         let index = self
             .memory

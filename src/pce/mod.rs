@@ -29,5 +29,5 @@ pub use machine::{Memory, Pce};
 pub use note::*;
 pub use outbox::{Action, Input, Outbox};
 pub use parent::{Border, DomainMap, Parent, ParentMemory};
-pub use pcc::{Pcc, Verdict};
+pub use pcc::Pcc;
 pub use ted::{Boundary, Exit, Ted};

@@ -59,6 +59,7 @@ impl Outbox {
         RequestId(self.last_id)
     }
 
+    #[inline]
     pub fn send(&mut self, to: Speaker, message: Message, purpose: Purpose) {
         self.actions.push(Action::Send { to, message, purpose });
     }

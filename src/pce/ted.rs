@@ -8,10 +8,11 @@ use crate::pcep::{Arrival, LabelId, Proposal};
 pub struct Ted {
     pub domain: DomainId,
     pub per_domain_only: bool,
-    /// The domain's own nodes and links.
+    /// The domain's own nodes and links, with the boundary nodes as its hubs.
     pub topography: Topography,
     /// In ascending order of node.
     pub boundary: Vec<Boundary>,
+    pub has_abrs: bool,
 }
 
 /// An ABR, or an end of an inter-domain link.
@@ -72,10 +73,6 @@ impl Ted {
         self.topography.lens(request.metric, &request.filter)
     }
 
-    pub fn has_abrs(&self) -> bool {
-        self.boundary.iter().any(Boundary::is_abr)
-    }
-
     /// Whether no usable path joins any of `endpoints` here to any boundary node.
     pub fn is_cut_off(
         &self,
@@ -93,7 +90,7 @@ impl Ted {
     }
 
     pub fn boundary_index(&self, node: NodeId) -> Option<usize> {
-        self.boundary.binary_search_by_key(&node, |boundary| boundary.node).ok()
+        self.topography.hubs().binary_search(&node).ok()
     }
 
     pub fn boundary_node(&self, node: NodeId) -> Option<&Boundary> {

@@ -65,6 +65,9 @@ struct Gate {
 #[derive(Debug, Clone)]
 pub struct CandidateList {
     labels: Vec<Label>,
+    /// By label: the domain that added it, and the nearest label before it that another domain
+    /// added. It is the result path tree with each domain drawn together.
+    lineage: Vec<(DomainId, Option<LabelId>)>,
     /// Cost, hops and label, packed so that they order in that way.
     queue: BinaryHeap<Reverse<u128>>,
     gates: Vec<Gate>,
@@ -114,6 +117,7 @@ impl CandidateList {
     pub fn new(request: &Request) -> Self {
         Self {
             labels: Vec::new(),
+            lineage: Vec::new(),
             queue: BinaryHeap::new(),
             gates: Vec::new(),
             lists: Vec::new(),
@@ -198,6 +202,7 @@ impl CandidateList {
 
     /// Adds a candidate unless a known way to its node is as good, or it has no domain to be
     /// expanded in. Returns the work done.
+    #[inline]
     pub fn merge(
         &mut self,
         proposal: Proposal,
@@ -236,6 +241,11 @@ impl CandidateList {
         let key =
             u128::from(metrics.cost) << 64 | u128::from(metrics.hops) << 32 | u128::from(id.0);
         self.queue.push(Reverse(key));
+        let earlier = previous.and_then(|(before, _)| match self.lineage[before.index()] {
+            (domain, earlier) if domain == added_by => earlier,
+            _ => Some(before),
+        });
+        self.lineage.push((added_by, earlier));
         self.labels.push(Label {
             gate,
             node,
@@ -268,9 +278,11 @@ impl CandidateList {
         kept
     }
 
-    /// The label and those before it, back to the source.
-    pub fn ancestry(&self, id: LabelId) -> impl Iterator<Item = LabelId> + '_ {
-        std::iter::successors(Some(id), |&id| self.label(id).previous.map(|(before, _)| before))
+    /// The domains that added the label and those before it, back to the source's.
+    pub fn domains_back(&self, id: LabelId) -> impl Iterator<Item = DomainId> + '_ {
+        let entry = |id: LabelId| self.lineage[id.index()];
+        std::iter::successors(Some(entry(id)), move |(_, earlier)| earlier.map(entry))
+            .map(|(domain, _)| domain)
     }
 
     /// From the previous node to the label's.
@@ -297,7 +309,10 @@ impl CandidateList {
 
     /// From the source to the label's node.
     pub fn path(&self, id: LabelId) -> Path {
-        let segments: Vec<_> = self.ancestry(id).map(|id| self.segment(id)).collect();
+        let ancestry = std::iter::successors(Some(id), |&id| {
+            self.label(id).previous.map(|(before, _)| before)
+        });
+        let segments: Vec<_> = ancestry.map(|id| self.segment(id)).collect();
         let hops = segments.iter().rev().flat_map(|segment| &segment.hops).copied().collect();
         Path::new(segments[segments.len() - 1].start, hops)
     }

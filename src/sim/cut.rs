@@ -41,6 +41,10 @@ impl Speakers {
             id: PceId::new(index),
             config: config.clone(),
             teds: Vec::new(),
+            is_per_domain_only: config
+                .domains
+                .iter()
+                .any(|&domain| network.domain(domain).per_domain_only),
             neighbours: config.sessions[..].into(),
         };
         let mut pces: Vec<_> = network.pces.iter().enumerate().map(pce).collect();
@@ -101,7 +105,8 @@ fn ted(network: &Network, id: DomainId, links: &[LinkId], boundary: Vec<Boundary
     );
     let topography =
         Topography::new(graph, boundary.iter().map(|boundary| boundary.node).collect());
-    Ted { domain: id, per_domain_only: domain.per_domain_only, topography, boundary }
+    let has_abrs = boundary.iter().any(Boundary::is_abr);
+    Ted { domain: id, per_domain_only: domain.per_domain_only, topography, boundary, has_abrs }
 }
 
 /// Every ABR and every end of an open inter-domain link, in ascending order.

@@ -139,13 +139,38 @@ impl Exchange<'_> {
                 simulator.speakers().parent.handle(input, &mut self.parent_memory, directory, out)
             }
             Speaker::Flat => flat::handle(simulator, input, out),
-            Speaker::Pce(pce) => {
-                let memory = self.memories[pce.index()]
-                    .get_or_insert_with(|| Box::new(Memory::new(&self.settings)));
-                simulator.speakers().pces[pce.index()].handle(input, memory, directory, out);
-            }
+            Speaker::Pce(pce) => self.hand_to(pce, input),
         }
-        self.carry_out(to, at.max(self.seats[seat(to)].busy_until), event);
+        let (mut actor, mut now, mut event) = (to, at.max(self.seats[seat(to)].busy_until), event);
+        // A lone message with nothing else in flight is the next event, so it need not queue. A
+        // forward search is thousands of these.
+        while let [Action::Send { to: next @ Speaker::Pce(pce), purpose, .. }] =
+            self.outbox.actions[..]
+            && self.queue.is_empty()
+            && next != actor
+            && !self.seats[seat(next)].is_silent
+            && let Some(Action::Send { message, .. }) = self.outbox.actions.pop()
+        {
+            let received = now + simulator.network.timing.latency;
+            event = self.recorder.message((now, received), (actor, next), &message, purpose);
+            self.seats[seat(actor)].busy_until = now;
+            self.seats[seat(next)].involved = true;
+            self.hand_to(pce, Input::Message { from: actor, message });
+            (actor, now) = (next, received.max(self.seats[seat(next)].busy_until));
+        }
+        self.carry_out(actor, now, event);
+    }
+
+    #[inline(always)]
+    fn hand_to(&mut self, pce: PceId, input: Input) {
+        let memory =
+            self.memories[pce.index()].get_or_insert_with(|| Box::new(Memory::new(&self.settings)));
+        self.simulator.speakers().pces[pce.index()].handle(
+            input,
+            memory,
+            &self.simulator.directory,
+            &mut self.outbox,
+        );
     }
 
     /// Performs what `actor` left in the outbox, from time `now` on.

@@ -85,28 +85,35 @@ impl Recorder {
         }
     }
 
-    fn count(&mut self, peer: Speaker, pce: Speaker, message: &Message) {
-        let (completed, unrecognized, unsupported) = match message {
-            Message::Reply(reply) => match &reply.content {
-                Content::Vspt(Vspt { direction: Direction::Backward, .. }) | Content::Vspg(_) => {
-                    (1, 0, 0)
+    fn count(&mut self, from: Speaker, to: Speaker, message: &Message) {
+        match message {
+            Message::Request(_) if to != Speaker::Parent => _ = self.counters(from, to),
+            Message::Reply(reply) if from != Speaker::Parent && completes(reply) => {
+                self.counters(to, from).completed += 1
+            }
+            Message::Error(error) => {
+                // DRPC's errors come by way of the parent, also to PCEs that asked the culprit nothing.
+                let peer = if from == Speaker::Parent { error.error.pce } else { from };
+                let asked = self
+                    .peers
+                    .iter_mut()
+                    .find(|counters| (counters.pce, counters.peer) == (to, peer));
+                match (asked, error.error.kind) {
+                    (Some(counters), ErrorKind::ProcedureUnrecognized(_)) => {
+                        counters.unrecognized += 1
+                    }
+                    (
+                        Some(counters),
+                        ErrorKind::ProcedureUnsupported(_) | ErrorKind::PeerRefused(_),
+                    ) => counters.unsupported += 1,
+                    _ => {}
                 }
-                // The procedure has run its course even if it found no path.
-                Content::NoPath(NoPath::Unavailable { .. }) => return,
-                Content::Paths(_) | Content::NoPath(_)
-                    if peer != Speaker::Parent && !is_expansion(reply) =>
-                {
-                    (1, 0, 0)
-                }
-                _ => return,
-            },
-            Message::Error(error) => match error.error.kind {
-                ErrorKind::ProcedureUnrecognized(_) => (0, 1, 0),
-                ErrorKind::ProcedureUnsupported(_) | ErrorKind::PeerRefused(_) => (0, 0, 1),
-                _ => return,
-            },
-            _ => return,
-        };
+            }
+            _ => {}
+        }
+    }
+
+    fn counters(&mut self, pce: Speaker, peer: Speaker) -> &mut PeerCounters {
         let known =
             self.peers.iter().position(|counters| (counters.pce, counters.peer) == (pce, peer));
         let index = known.unwrap_or_else(|| {
@@ -119,10 +126,7 @@ impl Recorder {
             });
             self.peers.len() - 1
         });
-        let counters = &mut self.peers[index];
-        counters.completed += completed;
-        counters.unrecognized += unrecognized;
-        counters.unsupported += unsupported;
+        &mut self.peers[index]
     }
 
     /// The trace, notes and spells in order of time, the number of messages, and the counters.
@@ -130,6 +134,9 @@ impl Recorder {
         mut self,
         network: &Network,
     ) -> (Vec<Event>, Vec<Noted>, Vec<Spell>, u64, Vec<PeerCounters>) {
+        self.peers.retain(|counters| {
+            counters.completed + counters.unrecognized + counters.unsupported > 0
+        });
         self.peers.sort_by_key(|counters| (counters.pce, counters.peer));
         self.name_races();
         let mut trace = handshakes(network, &self.sessions);
@@ -186,9 +193,18 @@ impl Recorder {
     }
 }
 
-fn is_expansion(reply: &PcRep) -> bool {
-    matches!(&reply.content, Content::Paths(offers) if offers.iter().all(|offer| offer.sequence.is_none()))
-        && !matches!(reply.query.request.goal, Goal::Tree(_))
+/// Whether a reply shows that the procedure ran its course at its sender, even to no path.
+fn completes(reply: &PcRep) -> bool {
+    match &reply.content {
+        Content::Vspt(tree) => tree.direction == Direction::Backward,
+        Content::NoPath(why) => !matches!(why, NoPath::Unavailable { .. }),
+        // The hops behind a path key follow no sequence.
+        Content::Paths(offers) => {
+            offers[0].sequence.is_some() || matches!(reply.query.request.goal, Goal::Tree(_))
+        }
+        Content::Vspg(_) => true,
+        Content::Sequences(_) | Content::PathList { .. } => false,
+    }
 }
 
 /// The set-up of `sessions`, all at once from time 0. A PCE that is down accepts no connection.

@@ -1,5 +1,4 @@
 //! Runs pcepath as a user would, and reads what it printed.
-#![allow(dead_code)]
 
 use std::io::Write;
 use std::process::{Command, Stdio};

@@ -60,7 +60,7 @@ impl Stretch<'_> {
         let matters =
             |claim: &Claim| !matches!(claim, Claim::Node(_, domain) if !ahead.contains(domain));
         let mut claims: Vec<_> = seed.claims.iter().copied().filter(matters).collect();
-        if !self.ted.has_abrs() {
+        if !self.ted.has_abrs {
             return claims;
         }
         for abr in local.nodes().filter_map(|node| self.ted.boundary_node(node)) {

@@ -23,7 +23,7 @@ pub fn extend(
     let claims = |it: &Extension| stretch.claims(&it.local, &seeds[it.seed], shortcuts);
     let uncontested = |it: &Extension| {
         let (first, second) = direction.order(&seeds[it.seed], &it.local);
-        claims(it).is_empty() && !(stretch.ted.has_abrs() && loops(first, second))
+        claims(it).is_empty() && !(stretch.ted.has_abrs && loops(first, second))
     };
     let (mut extender, mut extensions) = (None, Vec::new());
     for &target in targets {
