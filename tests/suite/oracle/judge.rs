@@ -82,13 +82,7 @@ pub fn is_honest(case: &Case, command: &str, answer: &Value) -> Verdict {
             require(fewest.contains(sequence), "a shorter sequence has an answer")?;
             same(costs, case.best_along(sequence), "wrong costs")
         }
-        // With any-of lists, a longer sequence to another end point may improve on the first.
-        (Scope::FewestDomains, Some(sequence)) => {
-            same(costs[0], case.best_along(sequence)[0], "not the best along its sequence")?;
-            let fewest = case.shortest_sequences_with_an_answer();
-            let beats = |it: &Vec<_>| costs[0] <= case.best_along(it)[0];
-            require(fewest.iter().any(beats), "every shortest sequence does better")
-        }
+        (Scope::FewestDomains, Some(sequence)) => case.judge_any_of(routes[0], sequence),
         _ => same(costs, case.best(command), "wrong costs"),
     }
 }
@@ -137,6 +131,23 @@ impl<'a> Case<'a> {
             }
         }
         found
+    }
+
+    /// With any-of lists the parent may propose each pair of end points a different sequence. The
+    /// winner is the best for its own pair, and no dearer than one pair along a shortest sequence.
+    fn judge_any_of(&self, winner: &Route, sequence: &[DomainNo]) -> Verdict {
+        let best_between = |from: NodeNo, to: NodeNo, sequence: &[DomainNo]| {
+            let mut between = self.routes.iter().filter(|it| (it.nodes[0], it.end()) == (from, to));
+            between.find(|route| route.follows(self.world, sequence)).map(|route| route.cost)
+        };
+        let best = best_between(winner.nodes[0], winner.end(), sequence);
+        same(Some(winner.cost), best, "not the best along its sequence")?;
+        let beats_a_pair = |sequence: &Vec<_>| {
+            let beats = |from, to| best_between(from, to, sequence) >= Some(winner.cost);
+            self.query.from.iter().any(|&from| self.query.to.iter().any(|&to| beats(from, to)))
+        };
+        let fewest = self.shortest_sequences_with_an_answer();
+        require(fewest.iter().any(beats_a_pair), "every shortest sequence does better")
     }
 
     fn best_along(&self, sequence: &[DomainNo]) -> Vec<u64> {

@@ -75,7 +75,11 @@ struct Secrets {
 /// The inner nodes and the links of confidential domains, but for those that the request names.
 fn secrets(world: &World, query: &Query) -> Verdict<Secrets> {
     let hidden = |domain| world.pces[world.pce_of(domain)].settings.contains_key("confidential");
+    // An XRO names a link by the interfaces at its ends.
+    let named_links = world.links.iter().filter(|link| query.names_link(link.number));
+    let named_ends: Vec<_> = named_links.flat_map(|link| [link.from, link.to]).collect();
     let mut nodes = world.nodes();
+    nodes.retain(|node| !named_ends.contains(node));
     nodes.retain(|&node| {
         hidden(world.domains_of(node)[0]) && !world.is_boundary(node) && !query.names_node(node)
     });

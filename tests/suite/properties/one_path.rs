@@ -206,7 +206,8 @@ fn no_path_enters_or_leaves_by_an_excluded_boundary_node() {
         let mut world = any_world(random);
         for domain in some_of(random, &Vec::from_iter(0..world.domains.len()), 2) {
             let mut boundary = world.domains[domain].nodes.clone();
-            boundary.retain(|&node| world.is_boundary(node));
+            let is_taken = |node| world.domains.iter().any(|it| it.exclude_boundary == [node]);
+            boundary.retain(|&node| world.is_boundary(node) && !is_taken(node));
             world.domains[domain].exclude_boundary = some_of(random, &boundary, 1);
         }
         let kind = pick(random, &Kind::POINT_TO_POINT);
