@@ -97,7 +97,7 @@ fn text(raw: &str) -> String {
         let is_plain_colon = letter == ':' && !raw[..index].ends_with("wrap");
         if !letter.is_ascii()
             || letter.is_alphanumeric()
-            || " .,-_/()[]'".contains(letter)
+            || " .,-_/()[]'>".contains(letter)
             || is_plain_colon
         {
             safe.push(letter);

@@ -16,7 +16,7 @@ use serde::Serialize;
 use self::allowance::Allowance;
 use self::steps::Story;
 use super::Report;
-use super::picture::geometry::px;
+use super::picture::geometry::{Rect, px};
 use super::picture::lettering::{visible, xml};
 use super::picture::paint::paint;
 use super::picture::{DARK_STYLE, MOST_REQUESTS, Picture, STYLE, caption, legend};
@@ -99,6 +99,8 @@ struct Map {
     markup: String,
     /// Left, top, width and height.
     bounds: [f64; 4],
+    /// Likewise, of the part that is shown first.
+    focus: [f64; 4],
     legend: Vec<legend::Entry>,
     remarks: Vec<String>,
 }
@@ -106,9 +108,10 @@ struct Map {
 impl Map {
     fn new(picture: &Picture, report: Option<&Report>) -> Self {
         let painting = paint(picture, report);
-        let (corner, size) = (painting.bounds.min, painting.bounds.size());
+        let view_box = |it: Rect| [it.min.x, it.min.y, it.size().x, it.size().y].map(px);
         Self {
-            bounds: [corner.x, corner.y, size.x, size.y].map(px),
+            bounds: view_box(painting.bounds),
+            focus: view_box(picture.focus().unwrap_or(painting.bounds)),
             legend: legend::entries(picture, &painting, report),
             remarks: legend::remarks(picture, &painting, report),
             markup: painting.markup,

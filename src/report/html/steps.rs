@@ -131,7 +131,10 @@ impl Story {
             .spells
             .iter()
             .filter(|it| !cut.as_ref().is_some_and(|cut| cut.contains(&it.ended)));
-        let busy = spells.filter_map(|it| Some((lane(it.pce)?, it.began.0, it.ended.0))).collect();
+        let busy = spells
+            .filter(|it| it.began < it.ended)
+            .filter_map(|it| Some((lane(it.pce)?, it.began.0, it.ended.0)))
+            .collect();
         Self {
             procedure: words::procedure_name(outcome.procedure),
             opening: visible(&opening(report)),

@@ -116,6 +116,14 @@ impl<'a> Picture<'a> {
         )
     }
 
+    /// On a crowded map, the part around the answers, which a small pane should show first.
+    pub fn focus(&self) -> Option<Rect> {
+        let passed = self.sketch.vertices.iter().zip(&self.bodies).filter(|(it, _)| it.is_on_path);
+        let bodies: Vec<Rect> = passed.map(|(_, &body)| body).collect();
+        (self.marks == Marks::Specks && !bodies.is_empty())
+            .then(|| Rect::around(bodies).grown(60.0))
+    }
+
     /// Where a leg runs, from centre to centre.
     pub fn curve(&self, leg: Leg) -> Curve {
         let gap = [leg.from.min(leg.to), leg.from.max(leg.to)];

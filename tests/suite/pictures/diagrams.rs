@@ -77,7 +77,7 @@ fn hostile_names_stay_text_in_mermaid() {
     for line in diagram.lines().skip(1) {
         let (_, words) = line.split_once(": ").or(line.split_once(" as ")).unwrap();
         let words = words.replace("<br/>", "");
-        assert!(!words.contains(['<', '>', '"', '%', '&', '\\', '\u{1b}']), "{line}");
+        assert!(!words.contains(['<', '"', '%', '&', '\\', '\u{1b}']), "{line}");
         assert_eq!(words.matches('#').count(), words.matches(';').count(), "{line}");
     }
 }

@@ -58,7 +58,7 @@ function comparison(request, open) {
       {},
       html("h2", {}, run.procedure, html("span", { class: excess === 0n ? "flag" : "flag worse" }, verdict), button),
       html("p", {}, run.summary),
-      drawn("svg", { class: "path", viewBox: run.map.bounds.join(" "), role: "img" }, run.map.markup),
+      drawn("svg", { class: "path", viewBox: run.map.focus.join(" "), role: "img" }, run.map.markup),
       timeline(run, shared),
     );
   });

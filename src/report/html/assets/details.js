@@ -10,7 +10,7 @@ function narration(run, step) {
     return [
       html("h2", {}, heading),
       html("p", { id: "sentence" }, words),
-      html("p", { class: "aside" }, step === 0 && hint, " ", run.omission),
+      html("p", { class: "aside" }, step === 0 && hint),
     ];
   }
   const [from, to] = [message.from, message.to].map((speaker) => run.speakers[speaker].name);

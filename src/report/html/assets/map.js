@@ -41,7 +41,7 @@ class TopologyView {
     this.root.querySelector(".routes").before(this.pointer, this.layers);
     this.root.append(this.badges);
     for (const text of this.root.querySelectorAll(".weight text")) text.dataset.both = text.textContent;
-    this.camera.frame(run.map.bounds);
+    this.camera.frame(run.map.bounds, run.map.focus);
   }
 
   /** Draws the state at `step`, as the speaker at index `viewer` knows it, or whole for null. */
@@ -181,11 +181,14 @@ class Camera {
     });
   }
 
-  /** A small picture is not blown up to fill a large pane. */
-  frame([left, top, width, height]) {
-    const [wide, high] = [Math.max(width, 640), Math.max(height, 280)];
-    this.home = [left - (wide - width) / 2, top - (high - height) / 2, wide, high];
-    this.fit();
+  frame(bounds, focus) {
+    // A small picture is not blown up to fill a large pane.
+    const roomy = ([left, top, width, height]) => {
+      const [wide, high] = [Math.max(width, 640), Math.max(height, 280)];
+      return [left - (wide - width) / 2, top - (high - height) / 2, wide, high];
+    };
+    this.home = roomy(bounds);
+    this.look(roomy(focus));
   }
 
   fit() {

@@ -23,10 +23,10 @@ function load(request, run) {
     byId("comparison").replaceChildren(...comparison(question, (index) => load(request, index)));
     return remember();
   }
-  const { title, summary, speakers, map } = currentRun();
+  const { title, summary, speakers, map, omission } = currentRun();
   byId("title").textContent = title;
   byId("summary").textContent = `${summary} ${page.remark ?? ""}`;
-  byId("remarks").textContent = map.remarks.join(" ");
+  byId("remarks").textContent = [...map.remarks, omission ?? ""].join(" ");
   byId("view").replaceChildren(
     new Option("everyone", ""),
     ...speakers.map(({ name }, index) => new Option(clipped(name, 40), index)),
