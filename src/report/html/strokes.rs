@@ -31,7 +31,7 @@ impl<'a> Strokes<'a> {
     }
 
     pub fn of_leg(&mut self, leg: Leg) -> usize {
-        let edge = if let Span::Edge(edge) = leg.span { Some(edge) } else { None };
+        let edge = leg.edge();
         let ends = [leg.from, leg.to];
         *self.index.entry((ends, edge)).or_insert_with(|| {
             let length = if self.picture.marks == Marks::Specks { 8.0 } else { 11.0 };

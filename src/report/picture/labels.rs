@@ -72,9 +72,7 @@ pub fn place(picture: &Picture, routes: &[Route], tags: &[(usize, &str)]) -> Lab
     let legs = || routes.iter().flat_map(|route| &route.strokes).map(|stroke| stroke.leg);
     let tagged = tags.iter().map(|&(vertex, _)| vertex);
     let lit: BTreeSet<usize> = legs().flat_map(|leg| [leg.from, leg.to]).chain(tagged).collect();
-    let lit_edges: BTreeSet<usize> = legs()
-        .filter_map(|leg| if let Span::Edge(edge) = leg.span { Some(edge) } else { None })
-        .collect();
+    let lit_edges: BTreeSet<usize> = legs().filter_map(|leg| leg.edge()).collect();
     let (vertices, edges) = (0..picture.bodies.len(), 0..picture.curves.len());
     let mut placer = Placer::new(picture, routes);
 

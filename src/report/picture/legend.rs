@@ -5,7 +5,7 @@ use super::disclosure::{Role, answer_paths};
 use super::geometry::{Rect, point};
 use super::paint::{Painting, outline, route_class};
 use super::routes::drawn_paths;
-use super::sketch::{Span, Tie};
+use super::sketch::Span;
 use crate::model::*;
 use crate::report::Report;
 
@@ -54,12 +54,8 @@ pub fn entries(picture: &Picture, painting: &Painting, report: Option<&Report>) 
         }
     }
 
-    let links = || {
-        picture.sketch.edges.iter().filter_map(|edge| match edge.tie {
-            Tie::Link(id) => Some(picture.network.link(id)),
-            _ => None,
-        })
-    };
+    let links =
+        || picture.sketch.edges.iter().filter_map(|edge| Some(picture.network.link(edge.link()?)));
     let number = match picture.metric {
         Metric::Te => Some("TE metric"),
         Metric::Igp => Some("IGP metric"),

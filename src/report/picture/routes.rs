@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::disclosure::answer_paths;
 use super::geometry::Curve;
-use super::sketch::{Leg, Span};
+use super::sketch::Leg;
 use super::{Marks, Picture};
 use crate::model::*;
 use crate::report::Report;
@@ -51,10 +51,7 @@ pub fn routes(picture: &Picture, report: &Report) -> Vec<Route> {
         _ => paths.iter().map(|path| (path.total.cost, picture.sketch.legs(path))).collect(),
     };
     // Legs share a track if they are drawn on the same curve.
-    let track = |leg: &Leg| {
-        let edge = if let Span::Edge(edge) = leg.span { Some(edge) } else { None };
-        (leg.from.min(leg.to), leg.from.max(leg.to), edge)
-    };
+    let track = |leg: &Leg| (leg.from.min(leg.to), leg.from.max(leg.to), leg.edge());
     let mut users: BTreeMap<_, Vec<usize>> = BTreeMap::new();
     for (index, (_, legs)) in lines.iter().enumerate() {
         legs.iter().for_each(|leg| users.entry(track(leg)).or_default().push(index));

@@ -67,6 +67,12 @@ pub enum Span {
     Skipped(usize),
 }
 
+impl Leg {
+    pub fn edge(self) -> Option<usize> {
+        if let Span::Edge(edge) = self.span { Some(edge) } else { None }
+    }
+}
+
 #[derive(Default)]
 pub struct Sketch {
     pub vertices: Vec<Vertex>,

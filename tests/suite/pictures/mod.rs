@@ -60,7 +60,8 @@ fn tool(names: &[&str], check: &str) -> Option<PathBuf> {
     let places = |name| std::env::split_paths(&path).map(move |folder| folder.join(name));
     let found = names.iter().flat_map(places).find(|file| file.is_file());
     if found.is_none() {
-        writeln!(std::io::stderr(), "SKIPPED {check}: {} is not installed", names[0]).unwrap();
+        let notice = format!("SKIPPED {check}: {} is not installed\n", names[0]);
+        std::io::stderr().write_all(notice.as_bytes()).unwrap();
     }
     found
 }
