@@ -261,17 +261,18 @@ impl<'a> Case<'a> {
         same(costs, best, "a cheaper tree exists")
     }
 
-    /// The routes that a tree may take to one leaf; `None` where the parent has a choice of
-    /// shortest sequences, and so the judge cannot know its tree of domains.
+    /// The routes that a tree may take to one leaf; `None` where the judge cannot know the
+    /// parent's tree of domains, as two sequences tie or the parent may see the shortest blocked.
     fn branches(&self, leaf: NodeNo, command: &str) -> Option<Vec<&Route>> {
-        let to_leaf = self.routes.iter().filter(|route| route.end() == leaf);
+        let mut routes = Vec::from_iter(self.routes.iter().filter(|route| route.end() == leaf));
         if command.contains("flat") {
-            return Some(to_leaf.collect());
+            return Some(routes);
         }
-        match &self.sequences_to(&[leaf])[..] {
-            [] => Some(Vec::new()),
-            [first, second, ..] if first.len() == second.len() => None,
-            [first, ..] => Some(to_leaf.filter(|it| it.follows(self.world, first)).collect()),
+        let sequences = self.sequences_to(&[leaf]);
+        routes.retain(|route| sequences.first().is_some_and(|it| route.follows(self.world, it)));
+        match &sequences[..] {
+            [first, second, ..] if first.len() == second.len() || routes.is_empty() => None,
+            _ => Some(routes),
         }
     }
 }
