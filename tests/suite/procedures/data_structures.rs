@@ -133,7 +133,7 @@ fn the_open_advertises_what_the_policy_says() {
     let advertised = |policy| {
         let answer = trap(policy, "--sessions");
         let open = answer.trace().iter().find(|it| it["from"] == "PCE2" && it["type"] == "Open");
-        text(&open.unwrap()["note"]).split_once("DS-List: ").map(|(_, list)| list.to_owned())
+        text(&open.unwrap()["note"]).strip_prefix("offers ").map(str::to_owned)
     };
     assert_eq!(advertised("supported: [vspt, pareto-vspt]").unwrap(), "vspt and pareto-vspt");
     assert_eq!(advertised("advertise: [vspt]").unwrap(), "vspt");
