@@ -165,7 +165,8 @@ fn along(curve: Curve, size: Point, aside: f64) -> Vec<Spot> {
     let mut spots = Vec::new();
     for t in [0.5, 0.42, 0.58, 0.34, 0.66, 0.26, 0.74] {
         let (on, across) = (curve.at(t), curve.heading(t).normal());
-        let clear = (across.x.abs() * size.x + across.y.abs() * size.y) / 2.0 + 4.0;
+        let clear = (across.x.abs() * size.x + across.y.abs() * size.y) / 2.0
+            + if aside < 0.0 { 8.0 } else { 4.0 };
         let dislike = f64::abs(t - 0.5) * 2.0;
         spots.push((on, dislike));
         spots.extend([-clear, clear].map(|side| (on + across * side, dislike + aside)));
@@ -340,10 +341,12 @@ impl<'a> Placer<'a> {
     fn badge(&mut self, vertex: usize) -> Point {
         let body = self.picture.bodies[vertex];
         // It sits on the rim of a box, so that it is plain whose it is.
-        let rim = if self.picture.marks == Marks::Boxes { body.grown(-6.0) } else { body };
+        let (rim, size) = match self.picture.marks {
+            Marks::Boxes => (body.grown(-6.0), BADGE),
+            _ => (body.grown(1.0), point(1.5 * BADGE.x, BADGE.y)),
+        };
         let own = std::mem::replace(&mut self.taken[vertex], rim);
-        let free =
-            self.best(BADGE, around(rim, BADGE, &ABOVE_FIRST, Need::Essential)[..24].to_vec());
+        let free = self.best(size, around(rim, size, &ABOVE_FIRST, Need::Essential)[..24].to_vec());
         self.taken[vertex] = own;
         self.taken.extend(free.map(|(plate, _)| plate));
         free.map_or(body.centre(), |(plate, _)| plate.centre())

@@ -37,6 +37,7 @@ pub fn paint(picture: &Picture, report: Option<&Report>) -> Painting {
     let painter = Painter {
         picture,
         filter: report.map(|report| &report.request.filter),
+        lit_edges: strokes.clone().filter_map(|stroke| stroke.leg.edge()).collect(),
         lit: strokes.flat_map(|stroke| [stroke.leg.from, stroke.leg.to]).collect(),
         ends: tags.iter().map(|&(vertex, _)| vertex).collect(),
         is_single: routes.len() == 1,
@@ -135,6 +136,7 @@ struct Painter<'a> {
     /// The vertices on the answer, and those that the request names.
     lit: BTreeSet<usize>,
     ends: BTreeSet<usize>,
+    lit_edges: BTreeSet<usize>,
     is_single: bool,
 }
 
@@ -191,6 +193,9 @@ impl Painter<'_> {
         };
         if self.is_unusable(edge) {
             class += " unusable";
+        }
+        if self.lit_edges.contains(&edge) {
+            class += " taken";
         }
         let mut head = String::new();
         if link.reverse.is_none() {

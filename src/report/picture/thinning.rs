@@ -58,7 +58,8 @@ pub fn select(network: &Network, reports: &[Report], disclosure: &Disclosure) ->
         chooser.corridor = corridor(network, &paths);
         let most = chooser.nodes.len() + CONTEXT;
         chooser.take_runners_up(reports, most);
-        chooser.take_neighbours(most);
+        // Mere neighbours only fill a picture that would otherwise be bare.
+        chooser.take_neighbours(most - CONTEXT / 2);
     }
     let most_links = chooser.nodes.len() * 4 / 3;
     chooser.with_links(most_links)
@@ -165,7 +166,7 @@ impl Chooser<'_> {
         }
         let mut beside: Vec<_> = beside.into_iter().collect();
         beside.sort_by_key(|(_, links)| links.len() != 2);
-        let room = most.saturating_sub(self.nodes.len()).min(CONTEXT / 2);
+        let room = most.saturating_sub(self.nodes.len());
         for (node, links) in beside.into_iter().take(room) {
             self.nodes.insert(node);
             self.wanted.extend(links.into_iter().take(2));

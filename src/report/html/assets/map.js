@@ -16,6 +16,7 @@ const LAYERS = {
   carried: "path in this message",
 };
 
+const GAP = '<g class="layer settled"><g class="stroke gap"><path d="M3 0H33"/></g></g>';
 const HEARD = '<g class="node heard"><circle class="body" cx="24" r="7"/></g>';
 
 const stands = (work, step) => work.from <= step && step < (work.until ?? Infinity);
@@ -150,6 +151,7 @@ class TopologyView {
     const isApt = ({ sample }) => showsAnswer || !sample.includes('class="route');
     byId("legend").replaceChildren(
       ...kinds.toReversed().map((kind) => legendEntry(sample(kind), LAYERS[kind])),
+      ...(this.layers.querySelector(".gap") ? [legendEntry(GAP, "hops hidden or not drawn")] : []),
       ...(viewer === null ? [] : [legendEntry(HEARD, "known by name only")]),
       ...this.run.map.legend.filter(isApt).map(({ sample, meaning }) => legendEntry(sample, meaning)),
     );

@@ -47,7 +47,7 @@ impl Distances {
         (0..count).for_each(|vertex| tie(vertex, vertex, 0.0));
         for members in sketch.members.values() {
             // A domain holds together even where no link shows it: it may be confidential.
-            let across = (members.len() as f64).sqrt() * 1.4;
+            let across = (members.len() as f64).sqrt() * if near_only { 1.4 } else { 1.2 };
             for &a in members {
                 members.iter().for_each(|&b| tie(a, b, across.max(2.0)));
             }
