@@ -254,6 +254,18 @@ impl Network {
         Endpoint { node, domains: self.node(node).domains.clone() }
     }
 
+    /// The domains that let paths enter and leave by `node`.
+    pub fn open_domains(&self, node: NodeId) -> Domains {
+        let is_open = |&domain: &DomainId| !self.domain(domain).exclude_boundary.contains(&node);
+        self.node(node).domains.iter().copied().filter(is_open).collect()
+    }
+
+    /// The domains in which a path can start or end at `node`: those open there, if any is.
+    pub fn serving_domains(&self, node: NodeId) -> Domains {
+        let open = self.open_domains(node);
+        if open.is_empty() { self.node(node).domains.clone() } else { open }
+    }
+
     pub fn is_confidential(&self, domain: DomainId) -> bool {
         self.pce(self.domain(domain).pce).confidential != Confidentiality::None
     }

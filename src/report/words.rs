@@ -100,10 +100,10 @@ pub fn path_domains<'a>(network: &Network, offer: &'a Offer, path: &Path) -> Cow
         };
         match inside {
             Some(domain) => stand_in(&[domain]),
-            None => stand_in(&network.node(from).domains),
+            None => stand_in(&network.serving_domains(from)),
         }
     }
-    stand_in(&network.node(path.end()).domains);
+    stand_in(&network.serving_domains(path.end()));
     Cow::Owned(crossed)
 }
 

@@ -11,12 +11,6 @@ pub struct Speakers {
     pub parent: Parent,
 }
 
-/// The domains that let paths enter and leave by `node`.
-pub fn open_domains(network: &Network, node: NodeId) -> Domains {
-    let is_open = |&domain: &DomainId| !network.domain(domain).exclude_boundary.contains(&node);
-    network.node(node).domains.iter().copied().filter(is_open).collect()
-}
-
 /// A graph of `nodes` and `links`, which come in ascending order.
 pub fn graph(network: &Network, nodes: Vec<NodeId>, links: impl Iterator<Item = LinkId>) -> Graph {
     let arcs = links.flat_map(|link| [ArcId::forward(link), ArcId::forward(link).reversed()]);
@@ -111,7 +105,7 @@ fn ted(network: &Network, id: DomainId, links: &[LinkId], boundary: Vec<Boundary
 
 /// Every ABR and every end of an open inter-domain link, in ascending order.
 fn boundary_nodes(network: &Network, between: &[LinkId]) -> Vec<Boundary> {
-    let is_open = |node| !open_domains(network, node).is_empty();
+    let is_open = |node| !network.open_domains(node).is_empty();
     let links: Vec<_> = between
         .iter()
         .filter(|&&link| is_open(network.link(link).from) && is_open(network.link(link).to))
@@ -119,7 +113,7 @@ fn boundary_nodes(network: &Network, between: &[LinkId]) -> Vec<Boundary> {
     let abrs = (0..network.nodes.len())
         .map(NodeId::new)
         .filter(|&node| network.node(node).domains.len() > 1);
-    let abrs = abrs.filter(|&node| open_domains(network, node).len() > 1);
+    let abrs = abrs.filter(|&node| network.open_domains(node).len() > 1);
     let link_ends =
         links.iter().flat_map(|&&link| [network.link(link).from, network.link(link).to]);
     let mut gates: BTreeMap<_, _> =
@@ -128,7 +122,7 @@ fn boundary_nodes(network: &Network, between: &[LinkId]) -> Vec<Boundary> {
     let bare = |(&node, &gate)| Boundary {
         node,
         gate,
-        domains: open_domains(network, node),
+        domains: network.open_domains(node),
         exits: Vec::new(),
         inbound: Domains::new(),
     };

@@ -80,10 +80,7 @@ impl Simulator {
             for endpoint in
                 request.sources.iter_mut().chain(&mut request.destinations).chain(&mut request.via)
             {
-                let open = cut::open_domains(&self.network, endpoint.node);
-                if !open.is_empty() {
-                    endpoint.domains = open;
-                }
+                endpoint.domains = self.network.serving_domains(endpoint.node);
             }
         }
         Query { request, procedure, settings: *settings }
