@@ -40,8 +40,7 @@ pub fn requests(bytes: &[u8]) {
     use crate::input::{RequestRows, Topology, read_topology};
 
     static TOPOLOGY: LazyLock<Topology> = LazyLock::new(|| {
-        read_topology(include_bytes!("../tests/fixtures/version-1/topology.yaml"), "fixture")
-            .unwrap()
+        read_topology(include_bytes!("../tests/data/version-1/topology.yaml"), "fixture").unwrap()
     });
     for row in RequestRows::new(bytes, "fuzz").flatten() {
         row.name();

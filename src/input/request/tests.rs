@@ -6,9 +6,9 @@ use super::*;
 use crate::input::{Topology, read_topology};
 use crate::model::*;
 
-const TOPOLOGY: &[u8] = include_bytes!("../../../tests/fixtures/version-1/topology.yaml");
-const JSON_LINES: &[u8] = include_bytes!("../../../tests/fixtures/version-1/requests.jsonl");
-const CSV: &[u8] = include_bytes!("../../../tests/fixtures/version-1/requests.csv");
+const TOPOLOGY: &[u8] = include_bytes!("../../../tests/data/version-1/topology.yaml");
+const JSON_LINES: &[u8] = include_bytes!("../../../tests/data/version-1/requests.jsonl");
+const CSV: &[u8] = include_bytes!("../../../tests/data/version-1/requests.csv");
 
 /// Gives one byte at a time, as the slowest pipe would.
 struct Trickle<'b>(&'b [u8]);

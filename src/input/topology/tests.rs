@@ -8,7 +8,7 @@ use proptest::test_runner::RngSeed;
 
 use super::*;
 
-const EVERY_KEY: &str = include_str!("../../../tests/fixtures/version-1/topology.yaml");
+const EVERY_KEY: &str = include_str!("../../../tests/data/version-1/topology.yaml");
 
 fn load(text: &str) -> Topology {
     read_topology(text.as_bytes(), "net.yaml").unwrap_or_else(|error| panic!("{error}\n{text}"))

@@ -8,12 +8,12 @@ use super::EVERY_KEY;
 use crate::support::in_process;
 
 const TOPOLOGIES: [&str; 2] = [
-    include_str!("../../fixtures/version-1/topology.yaml"),
+    include_str!("../../data/version-1/topology.yaml"),
     r#"{"domains": [{"id": 1, "nodes": ["é\n", 2e0], "links": [{"from": "é\n", "to": 2e0}]}]}"#,
 ];
 const ROWS: [&str; 2] = [
-    include_str!("../../fixtures/version-1/requests.csv"),
-    include_str!("../../fixtures/version-1/requests.jsonl"),
+    include_str!("../../data/version-1/requests.csv"),
+    include_str!("../../data/version-1/requests.jsonl"),
 ];
 const SCRAPS: [&str; 24] = [
     "", "\"", "'", "\\", "[", "]", "{", "}", ",", ": ", "- ", "? ", "\n", "\r", "\t", "|", "&a ",

@@ -5,7 +5,7 @@ use serde_json::Value;
 use super::EVERY_KEY;
 use crate::support::in_process;
 
-const ROWS: &str = include_str!("../../fixtures/version-1/requests.jsonl");
+const ROWS: &str = include_str!("../../data/version-1/requests.jsonl");
 const COMPUTE: [&str; 6] = ["compute", EVERY_KEY, "--algo=flat", "--format=json", "--show", "all"];
 
 fn flags_of(row: &str) -> Vec<String> {

@@ -9,7 +9,7 @@ mod topology_errors;
 
 use crate::support::Run;
 
-const EVERY_KEY: &str = "tests/fixtures/version-1/topology.yaml";
+const EVERY_KEY: &str = "tests/data/version-1/topology.yaml";
 
 /// The run ended as bad input, at `place`, for a reason that mentions `cause`.
 #[track_caller]
