@@ -2,6 +2,8 @@
 
 use std::fmt;
 
+use crate::model::escape_where;
+
 /// The cause of an input error, without its place.
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
 #[error("{0}")]
@@ -64,13 +66,5 @@ pub(super) fn is_invisible(c: char) -> bool {
 }
 
 pub fn escape_controls(text: &str) -> String {
-    let mut escaped = String::with_capacity(text.len());
-    for c in text.chars() {
-        if is_invisible(c) {
-            escaped.extend(c.escape_default());
-        } else {
-            escaped.push(c);
-        }
-    }
-    escaped
+    escape_where(text, is_invisible).into_owned()
 }

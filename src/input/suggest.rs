@@ -1,6 +1,7 @@
 //! The error for a name that nothing has, with the known names nearest to it.
 
 use super::{Invalid, invalid, shown};
+use crate::model::listed;
 
 const MOST_SUGGESTED: usize = 3;
 const MOST_LISTED: usize = 12;
@@ -24,11 +25,7 @@ pub fn unknown<'a>(kind: &str, text: &str, known: impl Iterator<Item = &'a str>)
 }
 
 fn one_of(names: &[&str]) -> String {
-    let names: Vec<String> = names.iter().map(|name| shown(name)).collect();
-    match names.split_last() {
-        Some((last, others)) if !others.is_empty() => format!("{} or {last}", others.join(", ")),
-        _ => names.concat(),
-    }
+    listed(names.iter().map(|name| shown(name)), "or")
 }
 
 fn nearest<'a>(text: &str, known: &[&'a str]) -> Vec<&'a str> {

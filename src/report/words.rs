@@ -8,52 +8,23 @@ mod failures;
 mod trees;
 
 use std::borrow::Cow;
-use std::fmt::Display;
 
 pub use events::*;
 pub use failures::*;
 pub use trees::*;
 
 use crate::model::*;
+pub use crate::model::{counted, listed};
 
 /// `text` with whatever a terminal would act on, or would not show, spelt as an escape.
 pub fn terminal_safe(text: &str) -> Cow<'_, str> {
-    if !text.contains(steers_terminal) {
-        return Cow::Borrowed(text);
-    }
-    let mut safe = String::with_capacity(text.len() + 8);
-    for character in text.chars() {
-        if steers_terminal(character) {
-            safe.extend(character.escape_default());
-        } else {
-            safe.push(character);
-        }
-    }
-    Cow::Owned(safe)
+    escape_where(text, steers_terminal)
 }
 
 /// Control codes, line separators, and the marks that reorder the text around them.
 pub fn steers_terminal(character: char) -> bool {
     character.is_control()
         || matches!(character, '\u{200e}' | '\u{200f}' | '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
-}
-
-/// `1 hop`, `2 hops`.
-pub fn counted(count: impl TryInto<u64>, noun: &str) -> String {
-    match count.try_into().unwrap_or(u64::MAX) {
-        1 => format!("1 {noun}"),
-        count => format!("{count} {noun}s"),
-    }
-}
-
-/// `a, b and c`, with `last` as the last separator.
-pub fn listed(items: impl IntoIterator<Item = impl Display>, last: &str) -> String {
-    let items: Vec<_> = items.into_iter().map(|item| item.to_string()).collect();
-    match items.split_last() {
-        None => String::new(),
-        Some((only, [])) => only.clone(),
-        Some((tail, head)) => format!("{} {last} {tail}", head.join(", ")),
-    }
 }
 
 /// `AS1 > AS2 > AS3`.
@@ -120,11 +91,5 @@ mod tests {
     fn escape_codes_become_text() {
         assert_eq!(terminal_safe("a\x1b[31m\nb\u{202e}"), r"a\u{1b}[31m\nb\u{202e}");
         assert_eq!(terminal_safe("Zürich \"1\""), "Zürich \"1\"");
-    }
-
-    #[test]
-    fn lists_read_as_english() {
-        assert_eq!(listed(["a"], "or"), "a");
-        assert_eq!(listed(["a", "b", "c"], "and"), "a, b and c");
     }
 }

@@ -7,7 +7,7 @@ use petgraph::unionfind::UnionFind;
 
 use super::graph::{Edge, Graph, Owner, Vertex};
 use super::names::make_unique;
-use super::notes::{Notes, listed};
+use super::notes::{Notes, a_few};
 use super::pairing::{Origin, Pair};
 use super::source::{ImportError, Result};
 use super::{Input, Options};
@@ -218,7 +218,7 @@ impl Merged {
         let domains = self.draft.domains.iter().enumerate();
         let alone: Vec<_> = domains.filter(|(index, _)| !joined.contains(index)).collect();
         if self.draft.domains.len() > 1 && !alone.is_empty() {
-            let names = listed(alone.iter().map(|(_, domain)| &*domain.name));
+            let names = a_few(alone.iter().map(|(_, domain)| &*domain.name));
             notes.state(&format!("domains joined to no other (--peerings, --near): {names}"));
         }
     }

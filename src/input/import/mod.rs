@@ -20,8 +20,8 @@ pub use formats::Syntax;
 pub use source::{ImportError, Source};
 
 use super::draft::Draft;
-use crate::model::{Bandwidth, Micros, choice};
-use notes::{Notes, counted};
+use crate::model::{Bandwidth, Micros, choice, counted};
+use notes::Notes;
 
 /// One network to import.
 #[derive(Debug)]

@@ -47,12 +47,8 @@ impl Notes {
     }
 }
 
-pub fn counted(count: usize, noun: &str) -> String {
-    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
-}
-
 /// A few of the user's names, for a message.
-pub fn listed<'a>(names: impl IntoIterator<Item = &'a str>) -> String {
+pub fn a_few<'a>(names: impl IntoIterator<Item = &'a str>) -> String {
     const MOST_LISTED: usize = 8;
     let mut names = names.into_iter();
     let mut list: Vec<_> = names.by_ref().take(MOST_LISTED).map(shown).collect();

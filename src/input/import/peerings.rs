@@ -119,7 +119,7 @@ impl<'a> Names<'a> {
             [only] => return Ok(only),
             [] => unknown("node", name, draft.nodes.iter().map(|node| &*node.name)).0,
             _ => {
-                let choices = notes::listed(namesakes.iter().map(|&at| &*draft.nodes[at].name));
+                let choices = notes::a_few(namesakes.iter().map(|&at| &*draft.nodes[at].name));
                 format!("several nodes are called {}; write one of {choices}", shown(name))
             }
         }))

@@ -1,5 +1,7 @@
 //! Why a request has no path, or ended in an error.
 
+use std::fmt::Display;
+
 use super::*;
 use crate::pce::structure_needed;
 use crate::pcep::{Doubt, ErrorKind, Limit, NoPath, PcepError};

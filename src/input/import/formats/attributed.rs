@@ -6,7 +6,7 @@ use std::collections::BTreeSet;
 use super::MOST_RECORDS;
 use crate::input::import::Options;
 use crate::input::import::graph::{Edge, Graph, Vertex};
-use crate::input::import::notes::{Notes, listed};
+use crate::input::import::notes::{Notes, a_few};
 use crate::input::import::source::{Place, Result};
 use crate::input::import::speed;
 use crate::input::shown;
@@ -161,7 +161,7 @@ impl<'o> Builder<'o> {
     pub fn finish(mut self) -> Graph {
         for (owner, unused) in [("node", self.unused_on_nodes), ("edge", self.unused_on_edges)] {
             if !unused.is_empty() {
-                let keys = listed(unused.iter().map(String::as_str));
+                let keys = a_few(unused.iter().map(String::as_str));
                 self.graph.notes.state(&format!("{owner} attributes dropped: {keys}"));
             }
         }
