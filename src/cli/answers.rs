@@ -8,6 +8,7 @@ use super::job::{Job, Ready};
 use super::printer::{Printer, Printout};
 use crate::model::*;
 use crate::report::text::{self, Look, Page, Rows};
+use crate::report::words::request_title;
 use crate::report::{Capture, Invalid, Report, Show, csv, dot, ero, html, json, mermaid, svg};
 use crate::sim::{Detail, Outcome};
 
@@ -115,7 +116,7 @@ impl Renderer {
             Format::Ero => {
                 ero::write(report, out);
                 if let Some(failure) = report.failure() {
-                    let title = text::request_title(report.network, report.request);
+                    let title = request_title(report.network, report.request);
                     printout.aside(&format!("{title}: {}: {failure}", report.status()));
                 }
             }

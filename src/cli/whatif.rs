@@ -12,8 +12,8 @@ use super::{Exit, Streams, parallel};
 use crate::input::parse_whole;
 use crate::model::*;
 use crate::report::study::{Element, ElementKind, Failure, Impact, Study};
-use crate::report::text::{self, Page, Rows};
-use crate::report::{Report, Status};
+use crate::report::text::{Page, Rows};
+use crate::report::{Report, Status, words};
 use crate::sim::Detail;
 
 const EXAMPLES: &str = "\
@@ -237,7 +237,7 @@ fn baseline(
     let (network, report) = (job.network(), job.report(&request, &outcome));
     printout.count(report.status());
     if let Some(failure) = report.failure() {
-        let title = text::request_title(network, &request);
+        let title = words::request_title(network, &request);
         printout.aside(&format!("{title}: no path even before a failure: {failure}"));
     }
     let cost = measure(&report)?;

@@ -32,7 +32,7 @@ impl Bookings {
         demand.requests += 1;
         demand.bandwidth.0 = demand.bandwidth.0.saturating_add(request.filter.bandwidth.0);
         if let Some(reason) = failure.filter(|_| self.first_blocked.len() < LISTED) {
-            let title = text::request_title(report.network, request);
+            let title = words::request_title(report.network, request);
             self.first_blocked.push([title, request.filter.bandwidth.to_string(), reason]);
         }
     }

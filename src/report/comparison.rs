@@ -41,7 +41,7 @@ impl Comparison<'_> {
     }
 
     pub fn write_text(&self, page: &mut Page) {
-        page.line(Tone::Heading, &text::request_title(self.network, self.request));
+        page.line(Tone::Heading, &words::request_title(self.network, self.request));
         text::write_constraints(self.network, self.request, page);
         page.blank();
         let mut table = Table::new([

@@ -52,12 +52,6 @@ pub fn write_invalid(invalid: &Invalid, page: &mut Page) {
     page.line(Tone::Bad, &format!("Invalid request: {}", invalid.message));
 }
 
-/// `video: S to D`.
-pub fn request_title(network: &Network, request: &Request) -> String {
-    let ends = words::end_points(network, request);
-    request.name.as_ref().map_or_else(|| ends.clone(), |name| format!("{name}: {ends}"))
-}
-
 /// What a request asks beyond its end points, in the keys that state it.
 pub fn write_constraints(network: &Network, request: &Request, page: &mut Page) {
     use crate::sim::Constraint;

@@ -41,6 +41,12 @@ pub fn end_points(network: &Network, request: &Request) -> String {
     format!("{} to {}", names(&request.sources, "or"), names(&request.destinations, last))
 }
 
+/// `video: S to D`.
+pub fn request_title(network: &Network, request: &Request) -> String {
+    let ends = end_points(network, request);
+    request.name.as_ref().map_or_else(|| ends.clone(), |name| format!("{name}: {ends}"))
+}
+
 /// A procedure as its specification writes it.
 pub fn procedure_name(procedure: Procedure) -> &'static str {
     match procedure {

@@ -8,7 +8,7 @@ use crate::sim::Answer;
 pub fn write(report: &Report, hop_by_hop: bool, page: &mut Page) {
     let (network, request, outcome) = (report.network, report.request, report.outcome);
     let procedure = words::procedure_name(outcome.procedure);
-    page.line(Tone::Heading, &format!("{} by {procedure}", request_title(network, request)));
+    page.line(Tone::Heading, &format!("{} by {procedure}", words::request_title(network, request)));
     write_constraints(network, request, page);
     if !outcome.procedure.follows_sequence() {
         let unused = if request.sequence.is_some() { ", whatever `domains` says" } else { "" };
