@@ -4,9 +4,9 @@ use anyhow::{Result, bail};
 use clap::Args;
 
 use super::answers::MOST_DRAWN;
+use super::flag_values::keyword;
 use super::job::{ExplainFlags, Job, JobFlags, Pending, Procedures};
 use super::printer::{Printer, Printout};
-use super::run_flags::keyword;
 use super::{Exit, Streams, parallel};
 use crate::model::*;
 use crate::report::comparison::{Comparison, Summary};

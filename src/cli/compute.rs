@@ -7,9 +7,9 @@ use anyhow::{Result, bail};
 use clap::Args;
 
 use super::answers::{Answers, Format, Part, Pcap, Renderer, Sink, TEXT_SEPARATOR};
+use super::flag_values::keyword;
 use super::job::{ExplainFlags, Job, JobFlags, Pending, Procedures, Queue, Ready};
 use super::printer::{Printer, Printout};
-use super::run_flags::keyword;
 use super::{Exit, Streams, files, parallel, reserve};
 use crate::model::*;
 use crate::report::bookings::Bookings;

@@ -7,8 +7,9 @@ use std::path::{Path, PathBuf};
 use anyhow::{Result, bail};
 use clap::Args;
 
+use super::flag_values::{keyword, parse_positive};
 use super::request_flags::RequestFlags;
-use super::run_flags::{FaultFlags, ProcedureFlags, ScopedFlags, keyword, parse_positive};
+use super::run_flags::{FaultFlags, ProcedureFlags, ScopedFlags};
 use super::{Streams, files, parallel};
 use crate::input::{ListedRequest, Names, RequestRows, RequestSpec, Row, Topology};
 use crate::model::*;

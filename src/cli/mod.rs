@@ -8,6 +8,7 @@ mod decode;
 mod draw;
 mod examples;
 mod files;
+mod flag_values;
 mod generate;
 mod import;
 mod job;

@@ -2,7 +2,7 @@
 
 use clap::Args;
 
-use super::run_flags::keyword;
+use super::flag_values::keyword;
 use crate::input::*;
 use crate::model::*;
 

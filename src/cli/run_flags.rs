@@ -1,51 +1,18 @@
 //! The flags that choose a procedure's variant, and those that change the PCEs for one run.
 
-use std::ffi::OsStr;
-use std::marker::PhantomData;
-use std::sync::atomic::{AtomicBool, Ordering};
+mod scope;
 
 use anyhow::{Context, Result, bail};
-use clap::builder::{PossibleValue, TypedValueParser};
-use clap::{Arg, Args};
+use clap::Args;
+pub use scope::ScopedFlags;
 
-use crate::input::{Invalid, Names, parse_choice, parse_duration, parse_whole};
+use super::flag_values::{keyword, parse_positive};
+use crate::input::{Names, parse_choice, parse_duration};
 use crate::model::*;
 use crate::pcep::CodePoints;
 
 const PROCEDURE: &str = "Procedure";
 const FAULTS: &str = "Timing and faults (PCE is a PCE's name, or that of a domain it serves)";
-
-/// Parses a keyword in any letter case, and tells help and completions which there are.
-#[derive(Clone)]
-pub struct Keyword<C>(PhantomData<C>);
-
-pub fn keyword<C>() -> Keyword<C> {
-    Keyword(PhantomData)
-}
-
-impl<C: Choice + Send + Sync> TypedValueParser for Keyword<C> {
-    type Value = C;
-
-    fn parse_ref(
-        &self,
-        command: &clap::Command,
-        arg: Option<&Arg>,
-        value: &OsStr,
-    ) -> Result<C, clap::Error> {
-        parse_choice::<C>.parse_ref(command, arg, value)
-    }
-
-    fn possible_values(&self) -> Option<Box<dyn Iterator<Item = PossibleValue> + '_>> {
-        Some(Box::new(C::ALL.iter().map(|choice| PossibleValue::new(choice.keyword()))))
-    }
-}
-
-pub fn parse_positive<T: crate::input::Whole + Default + PartialEq>(
-    text: &str,
-) -> Result<T, Invalid> {
-    let number = parse_whole(text)?;
-    if number == T::default() { Err(Invalid("it must be at least 1".into())) } else { Ok(number) }
-}
 
 #[derive(Debug, Args)]
 #[command(next_help_heading = PROCEDURE)]
@@ -202,108 +169,4 @@ fn hide(network: &mut Network, names: &Names, text: &str) -> Result<()> {
     }
     config.confidential = how;
     Ok(())
-}
-
-/// The runs on which a flag has an effect.
-#[derive(Debug, Clone, Copy)]
-enum Scope {
-    Only(Procedure),
-    ProposedSequences,
-    BidirectionalBrpc,
-    DomainPces,
-}
-
-impl Scope {
-    /// Without a request: whether it holds for some request.
-    fn holds(self, procedure: Procedure, request: Option<&Request>) -> bool {
-        match self {
-            Self::Only(only) => procedure == only,
-            Self::ProposedSequences => {
-                procedure.follows_sequence()
-                    && request.is_none_or(|request| request.sequence.is_none())
-            }
-            Self::BidirectionalBrpc => {
-                procedure == Procedure::Brpc
-                    && request.is_none_or(|request| request.filter.bidirectional)
-            }
-            Self::DomainPces => procedure != Procedure::Flat,
-        }
-    }
-
-    fn words(self) -> String {
-        match self {
-            Self::Only(only) => format!("--algo {only}"),
-            Self::ProposedSequences => {
-                "requests without `domains`, under --algo brpc, drpc or per-domain".into()
-            }
-            Self::BidirectionalBrpc => "--bidirectional requests under --algo brpc".into(),
-            Self::DomainPces => "procedures among the domains' PCEs: any --algo but flat".into(),
-        }
-    }
-}
-
-/// The given flags that only some runs heed, so that one that nothing heeds is refused.
-#[derive(Debug)]
-pub struct ScopedFlags {
-    /// Each with whether a request has heeded it.
-    given: Vec<(&'static str, Scope, AtomicBool)>,
-    any_request: AtomicBool,
-}
-
-impl ScopedFlags {
-    /// Refuses at once a flag that none of `procedures` could heed.
-    pub fn new(
-        flags: &ProcedureFlags,
-        faults: &FaultFlags,
-        procedures: &[Procedure],
-    ) -> Result<Self> {
-        let drpc = Scope::Only(Procedure::Drpc);
-        let all = [
-            ("--sequence", flags.sequence.is_some(), Scope::ProposedSequences),
-            ("--max-sequences", flags.max_sequences.is_some(), Scope::ProposedSequences),
-            ("--stitch", flags.stitch.is_some(), drpc),
-            ("--select", flags.select.is_some(), drpc),
-            ("--trigger", flags.trigger.is_some(), drpc),
-            ("--expand-domain", flags.expand_domain, Scope::Only(Procedure::Fspc)),
-            ("--reverse-links", flags.reverse_links.is_some(), Scope::BidirectionalBrpc),
-            ("--down", !faults.down.is_empty(), Scope::DomainPces),
-            ("--silent", !faults.silent.is_empty(), Scope::DomainPces),
-            ("--unsupported", !faults.unsupported.is_empty(), Scope::DomainPces),
-            ("--unrecognized", !faults.unrecognized.is_empty(), Scope::DomainPces),
-            ("--confidential", !faults.confidential.is_empty(), Scope::DomainPces),
-        ];
-        let mut given = Vec::new();
-        for (flag, _, scope) in all.into_iter().filter(|&(_, is_given, _)| is_given) {
-            if !procedures.iter().any(|&procedure| scope.holds(procedure, None)) {
-                bail!("{flag} applies only to {}", scope.words());
-            }
-            given.push((flag, scope, AtomicBool::new(false)));
-        }
-        Ok(Self { given, any_request: AtomicBool::new(false) })
-    }
-
-    pub fn is_empty(&self) -> bool {
-        self.given.is_empty()
-    }
-
-    /// Notes that `procedure` runs `request`.
-    pub fn offer(&self, procedure: Procedure, request: &Request) {
-        for (_, scope, heeded) in &self.given {
-            // Threads that only read a flag do not fight over its cache line.
-            if !heeded.load(Ordering::Relaxed) {
-                heeded.fetch_or(scope.holds(procedure, Some(request)), Ordering::Relaxed);
-                self.any_request.store(true, Ordering::Relaxed);
-            }
-        }
-    }
-
-    /// Refuses a flag that none of the requests offered so far has heeded.
-    pub fn ensure_heeded(&self) -> Result<()> {
-        match self.given.iter().find(|(_, _, heeded)| !heeded.load(Ordering::Relaxed)) {
-            Some((flag, scope, _)) if self.any_request.load(Ordering::Relaxed) => {
-                bail!("{flag} applies only to {}, and this run has no such request", scope.words())
-            }
-            _ => Ok(()),
-        }
-    }
 }

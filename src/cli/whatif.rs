@@ -5,9 +5,9 @@ use std::collections::{BTreeMap, BTreeSet};
 use anyhow::{Context, Result, bail};
 use clap::Args;
 
+use super::flag_values::keyword;
 use super::job::{Job, JobFlags, Pending, Procedures, Ready};
 use super::printer::{Printer, Printout};
-use super::run_flags::keyword;
 use super::{Exit, Streams, parallel};
 use crate::input::parse_whole;
 use crate::model::*;
