@@ -1,17 +1,16 @@
 //! `pcepath check`: validates a topology and its requests, and summarises it.
 
-use std::net::Ipv4Addr;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Result, bail};
 use clap::{Args, ValueEnum};
-use serde::Serialize;
 
 use super::{Exit, Streams, files};
 use crate::input::{Invalid, Names, RequestRows, RequestSpec, Survey, Topology};
 use crate::model::*;
-use crate::report::text::{Column, Look, Page, Table, Tone};
-use crate::report::{json, words::counted};
+use crate::report::inventory::Inventory;
+use crate::report::json;
+use crate::report::text::{Look, Page};
 use crate::sim::Simulator;
 
 const EXAMPLES: &str = "\
@@ -64,15 +63,17 @@ impl Check {
         }
 
         let survey = Survey::of(simulator.network());
-        let summary = Summary::new(simulator.network(), &survey, judge.seen);
+        let inventory = Inventory::new(simulator.network(), &survey, judge.seen);
         let mut out = Vec::new();
         match self.format {
             Format::Text => {
                 let look = Look::new(simulator.network(), false);
-                summary
-                    .write(&files::display_name(&self.topology), &mut Page::new(&look, &mut out));
+                inventory.write_text(
+                    &files::display_name(&self.topology),
+                    &mut Page::new(&look, &mut out),
+                );
             }
-            Format::Json => json::write_line(&summary, &mut out),
+            Format::Json => json::write_line(&inventory, &mut out),
         }
         streams.stdout.write_all(&out)?;
         streams.stdout.flush()?;
@@ -115,105 +116,5 @@ impl Judge<'_> {
             return Ok(());
         }
         check(self.simulator.default_procedure(&request)).map_err(|refusal| Invalid(refusal.0))
-    }
-}
-
-#[derive(Serialize)]
-struct Summary<'a> {
-    name: Option<&'a str>,
-    domains: usize,
-    nodes: usize,
-    links: usize,
-    inter_domain_links: usize,
-    abrs: usize,
-    pces: usize,
-    requests: usize,
-    connected: bool,
-    warnings: &'a [String],
-    by_domain: Vec<DomainSummary<'a>>,
-}
-
-#[derive(Serialize)]
-struct DomainSummary<'a> {
-    id: &'a str,
-    asn: Option<u32>,
-    area: Option<Ipv4Addr>,
-    pce: &'a str,
-    nodes: usize,
-    links: usize,
-    boundary_nodes: usize,
-    neighbors: Vec<&'a str>,
-}
-
-impl<'a> Summary<'a> {
-    fn new(network: &'a Network, survey: &'a Survey, requests: usize) -> Self {
-        let by_domain =
-            network.domains.iter().zip(&survey.domains).map(|(domain, found)| DomainSummary {
-                id: &domain.name,
-                asn: domain.asn,
-                area: domain.area.map(Ipv4Addr::from_bits),
-                pce: &network.pce(domain.pce).name,
-                nodes: domain.nodes.len(),
-                links: found.links.len(),
-                boundary_nodes: found.boundary_nodes,
-                neighbors: found.neighbors.iter().map(|&id| &*network.domain(id).name).collect(),
-            });
-        Self {
-            name: network.name.as_deref(),
-            domains: network.domains.len(),
-            nodes: network.nodes.len(),
-            links: network.links.len(),
-            inter_domain_links: survey.inter_domain_links,
-            abrs: survey.abrs,
-            pces: network.pces.len(),
-            requests,
-            connected: survey.parts == 1,
-            warnings: &survey.warnings,
-            by_domain: by_domain.collect(),
-        }
-    }
-
-    fn write(&self, file: &str, page: &mut Page) {
-        use Column::{Left, Right};
-        page.line(Tone::Plain, &format!("{} is valid", self.name.unwrap_or(file)));
-        let counts = [
-            counted(self.domains, "domain"),
-            counted(self.nodes, "node"),
-            format!(
-                "{} ({} between domains)",
-                counted(self.links, "link"),
-                self.inter_domain_links
-            ),
-            counted(self.abrs, "ABR"),
-            counted(self.pces, "PCE"),
-            counted(self.requests, "request"),
-        ];
-        page.detail(Tone::Plain, &counts.join(", "));
-        page.blank();
-
-        let mut table = Table::new([
-            Left("Domain"),
-            Right("ASN"),
-            Left("Area"),
-            Right("Nodes"),
-            Right("Links"),
-            Right("Boundary"),
-            Left("PCE"),
-            Left("Neighbours"),
-        ]);
-        for domain in &self.by_domain {
-            let cells = [
-                domain.id.to_owned(),
-                domain.asn.map(|asn| asn.to_string()).unwrap_or_default(),
-                domain.area.map(|area| area.to_string()).unwrap_or_default(),
-                domain.nodes.to_string(),
-                domain.links.to_string(),
-                domain.boundary_nodes.to_string(),
-                domain.pce.to_owned(),
-                domain.neighbors.join(", "),
-            ];
-            table.row(Tone::Plain, cells);
-        }
-        page.table(&table);
     }
 }

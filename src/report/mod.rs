@@ -1,29 +1,27 @@
 //! One result, many renderers.
 
 mod address_book;
-pub mod decoded;
-mod on_wire;
-mod pcap;
-mod picture;
-mod timeline;
-
-pub use pcap::Capture;
-
-pub mod dot;
-pub mod html;
-pub mod mermaid;
-pub mod svg;
-
 pub mod bookings;
 pub mod comparison;
 pub mod csv;
+pub mod decoded;
+pub mod dot;
 pub mod ero;
+pub mod html;
+pub mod inventory;
 pub mod json;
+pub mod mermaid;
+mod on_wire;
+mod pcap;
+mod picture;
 mod result;
 pub mod study;
+pub mod svg;
 pub mod text;
+mod timeline;
 pub mod words;
 
+pub use pcap::Capture;
 pub use result::{Invalid, Show, Status};
 
 use crate::model::{Network, Request, Settings};

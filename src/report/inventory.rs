@@ -1,0 +1,109 @@
+//! What a topology holds, as `check` prints it. The types are the documented JSON.
+
+use std::net::Ipv4Addr;
+
+use serde::Serialize;
+
+use super::text::{Column, Page, Table, Tone};
+use crate::input::Survey;
+use crate::model::{Network, counted};
+
+#[derive(Serialize)]
+pub struct Inventory<'a> {
+    name: Option<&'a str>,
+    domains: usize,
+    nodes: usize,
+    links: usize,
+    inter_domain_links: usize,
+    abrs: usize,
+    pces: usize,
+    requests: usize,
+    connected: bool,
+    warnings: &'a [String],
+    by_domain: Vec<DomainInventory<'a>>,
+}
+
+#[derive(Serialize)]
+struct DomainInventory<'a> {
+    id: &'a str,
+    asn: Option<u32>,
+    area: Option<Ipv4Addr>,
+    pce: &'a str,
+    nodes: usize,
+    links: usize,
+    boundary_nodes: usize,
+    neighbors: Vec<&'a str>,
+}
+
+impl<'a> Inventory<'a> {
+    pub fn new(network: &'a Network, survey: &'a Survey, requests: usize) -> Self {
+        let by_domain =
+            network.domains.iter().zip(&survey.domains).map(|(domain, found)| DomainInventory {
+                id: &domain.name,
+                asn: domain.asn,
+                area: domain.area.map(Ipv4Addr::from_bits),
+                pce: &network.pce(domain.pce).name,
+                nodes: domain.nodes.len(),
+                links: found.links.len(),
+                boundary_nodes: found.boundary_nodes,
+                neighbors: found.neighbors.iter().map(|&id| &*network.domain(id).name).collect(),
+            });
+        Self {
+            name: network.name.as_deref(),
+            domains: network.domains.len(),
+            nodes: network.nodes.len(),
+            links: network.links.len(),
+            inter_domain_links: survey.inter_domain_links,
+            abrs: survey.abrs,
+            pces: network.pces.len(),
+            requests,
+            connected: survey.parts == 1,
+            warnings: &survey.warnings,
+            by_domain: by_domain.collect(),
+        }
+    }
+
+    pub fn write_text(&self, file: &str, page: &mut Page) {
+        use Column::{Left, Right};
+        page.line(Tone::Plain, &format!("{} is valid", self.name.unwrap_or(file)));
+        let counts = [
+            counted(self.domains, "domain"),
+            counted(self.nodes, "node"),
+            format!(
+                "{} ({} between domains)",
+                counted(self.links, "link"),
+                self.inter_domain_links
+            ),
+            counted(self.abrs, "ABR"),
+            counted(self.pces, "PCE"),
+            counted(self.requests, "request"),
+        ];
+        page.detail(Tone::Plain, &counts.join(", "));
+        page.blank();
+
+        let mut table = Table::new([
+            Left("Domain"),
+            Right("ASN"),
+            Left("Area"),
+            Right("Nodes"),
+            Right("Links"),
+            Right("Boundary"),
+            Left("PCE"),
+            Left("Neighbours"),
+        ]);
+        for domain in &self.by_domain {
+            let cells = [
+                domain.id.to_owned(),
+                domain.asn.map(|asn| asn.to_string()).unwrap_or_default(),
+                domain.area.map(|area| area.to_string()).unwrap_or_default(),
+                domain.nodes.to_string(),
+                domain.links.to_string(),
+                domain.boundary_nodes.to_string(),
+                domain.pce.to_owned(),
+                domain.neighbors.join(", "),
+            ];
+            table.row(Tone::Plain, cells);
+        }
+        page.table(&table);
+    }
+}
