@@ -1,13 +1,12 @@
 //! Results as JSON Lines. These types are the documented schema, so renaming anything inside the
 //! crate leaves it alone. They borrow their names, as a batch writes millions.
 
+mod line;
 mod path;
 
-use std::io::{self, Write};
-
 use serde::Serialize;
-use serde_json::ser::{Formatter, Serializer};
 
+pub use self::line::{quoted, write_line};
 use self::path::PathObject;
 use super::{Invalid, Report, Show, Status, words};
 use crate::model::*;
@@ -21,40 +20,6 @@ pub fn write(report: &Report, show: Show, out: &mut Vec<u8>) {
 
 pub fn write_invalid(invalid: &Invalid, out: &mut Vec<u8>) {
     write_line(&ResultObject::not_run(invalid, Status::Invalid), out);
-}
-
-/// Appends `value` as one line that is safe to show on a terminal.
-pub fn write_line(value: &impl Serialize, out: &mut Vec<u8>) {
-    let start = out.len();
-    value
-        .serialize(&mut Serializer::with_formatter(&mut *out, Splicing))
-        .expect("plain data always goes into a Vec");
-    // JSON itself demands escapes only below U+0020.
-    if out[start..].iter().fold(0, |highest, &byte| byte.max(highest)) >= 0x7f {
-        for character in String::from_utf8_lossy(&out.split_off(start)).chars() {
-            let _ = match words::steers_terminal(character) {
-                true => write!(out, "\\u{:04x}", u32::from(character)),
-                false => write!(out, "{character}"),
-            };
-        }
-    }
-    out.push(b'\n');
-}
-
-/// `text` as a JSON string.
-pub fn quoted(text: &str) -> String {
-    let mut line = Vec::new();
-    write_line(&text, &mut line);
-    String::from_utf8_lossy(line.trim_ascii_end()).into_owned()
-}
-
-/// Compact JSON in which bytes are taken as JSON already, as a path gives itself.
-struct Splicing;
-
-impl Formatter for Splicing {
-    fn write_byte_array<W: ?Sized + Write>(&mut self, out: &mut W, json: &[u8]) -> io::Result<()> {
-        out.write_all(json)
-    }
 }
 
 #[derive(Serialize, Default)]
