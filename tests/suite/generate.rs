@@ -4,24 +4,20 @@ use std::collections::BTreeSet;
 
 use serde_json::Value;
 
-use crate::support::{Run, in_process};
+use crate::support::{self, Run, Scratch, in_process, list};
 
 fn run(flags: &str) -> Run {
-    in_process(&["generate"].into_iter().chain(flags.split_whitespace()).collect::<Vec<_>>(), "")
+    support::run(&format!("generate {flags}"), "")
 }
 
 fn topology(flags: &str) -> Value {
     serde_json::from_str(&run(&format!("--format json {flags}")).stdout).unwrap()
 }
 
-fn items<'a>(map: &'a Value, key: &str) -> &'a [Value] {
-    map[key].as_array().unwrap()
-}
-
 fn neighbours(flags: &str) -> Vec<String> {
     let domain = |node: &Value| node.as_str().unwrap().split('n').next().unwrap().to_owned();
     let pair = |link: &Value| domain(&link["from"]) + &domain(&link["to"]);
-    items(&topology(&format!("--borders 1 {flags}")), "links").iter().map(pair).collect()
+    list(&topology(&format!("--borders 1 {flags}"))["links"]).iter().map(pair).collect()
 }
 
 /// Published seeds must keep their topologies, on every platform and in every release.
@@ -87,17 +83,17 @@ fn every_shape_and_size_loads_and_its_first_request_has_a_path() {
 fn neighbouring_areas_share_their_abrs() {
     let areas = topology("--kind areas --domains 3 --nodes 4 --borders 3");
     let nodes = |area: usize| {
-        BTreeSet::from_iter(items(&areas["domains"][area], "nodes").iter().map(Value::as_str))
+        BTreeSet::from_iter(list(&areas["domains"][area]["nodes"]).iter().map(Value::as_str))
     };
     let shared = |first, second| nodes(first).intersection(&nodes(second)).count();
     assert_eq!([shared(0, 1), shared(1, 2), shared(0, 2), nodes(1).len()], [3, 3, 0, 10]);
-    assert!(items(&areas, "links").is_empty());
+    assert!(list(&areas["links"]).is_empty());
 }
 
 #[test]
 fn links_are_a_ring_and_chords_with_values_over_their_whole_range() {
     let network = topology("--domains 1 --nodes 1000");
-    let links = items(&network["domains"][0], "links");
+    let links = list(&network["domains"][0]["links"]);
     assert_eq!(
         (links.len(), &links[999]["from"], &links[999]["to"]),
         (2500, &"d0n999".into(), &"d0n0".into())
@@ -116,10 +112,10 @@ fn yaml_and_json_hold_the_same_and_requests_can_go_to_a_file() {
     let mut whole = topology("--requests 5");
     assert_eq!(serde_yaml::from_str::<Value>(&run("--requests 5").stdout).unwrap(), whole);
 
-    let folder = tempfile::tempdir().unwrap();
-    let path = folder.path().join("requests.jsonl");
+    let scratch = Scratch::new();
+    let path = scratch.path("requests.jsonl");
     let flags = ["generate", "--format", "json", "--requests", "5", "--requests-file"];
-    let apart = in_process(&[&flags[..], &[path.to_str().unwrap()]].concat(), "");
+    let apart = in_process(&[&flags[..], &[path.as_str()]].concat(), "");
     let lines = std::fs::read_to_string(path).unwrap();
     let requests: Value = lines.lines().map(|line| line.parse::<Value>().unwrap()).collect();
     assert_eq!(whole.as_object_mut().unwrap().remove("requests"), Some(requests));

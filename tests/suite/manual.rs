@@ -10,17 +10,18 @@
 //! runs and rewrites only the pages whose path holds that word.
 
 use std::fs;
-use std::io::Write;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
+
+use crate::support::{root, tool};
 
 const OPTIONAL_TOOLS: [&str; 3] = ["jq", "tshark", "dot"];
 const ELISION: &str = "...";
 
 #[test]
 fn the_manual_shows_what_the_binary_prints() {
-    let root = Path::new(env!("CARGO_MANIFEST_DIR"));
+    let root = root();
     let update = std::env::var("UPDATE_DOCS").ok();
     let mut pages = vec![root.join("README.md")];
     pages.extend(
@@ -62,11 +63,8 @@ fn check_page(root: &Path, page: &Path, update: bool) -> Vec<String> {
             continue;
         }
         let commands = commands(&lines, body.clone());
-        if let Some(tool) = missing_tool(&commands) {
-            // Straight to the stream, as the harness hides `eprintln!` when a test passes.
-            let place = format!("{}:{}", page.display(), body.start);
-            let notice = format!("SKIPPED {place}: {tool} is not installed\n");
-            std::io::stderr().write_all(notice.as_bytes()).unwrap();
+        let place = format!("{}:{}", page.display(), body.start);
+        if tools_used(&commands).any(|name| tool(&[name], &place).is_none()) {
             continue;
         }
         for (command, output) in commands {
@@ -118,16 +116,10 @@ fn commands(lines: &[&str], block: Range<usize>) -> Vec<(String, Range<usize>)> 
     commands
 }
 
-fn missing_tool(commands: &[(String, Range<usize>)]) -> Option<&'static str> {
-    let starts_with_tool = |stage: &str, tool| stage.split_whitespace().next() == Some(tool);
-    let is_used = |tool| {
-        let mut stages =
-            commands.iter().flat_map(|(command, _)| command.split(['|', '(', ';', '&']));
-        stages.any(|stage| starts_with_tool(stage, tool))
-    };
-    let path = std::env::var_os("PATH").unwrap_or_default();
-    let is_installed = |tool| std::env::split_paths(&path).any(|folder| folder.join(tool).exists());
-    OPTIONAL_TOOLS.into_iter().find(|&tool| is_used(tool) && !is_installed(tool))
+fn tools_used(commands: &[(String, Range<usize>)]) -> impl Iterator<Item = &str> {
+    let stages = commands.iter().flat_map(|(command, _)| command.split(['|', '(', ';', '&']));
+    let programs = stages.filter_map(|stage| stage.split_whitespace().next());
+    programs.filter(|program| OPTIONAL_TOOLS.contains(program))
 }
 
 fn trimmed<'a>(mut lines: &'a [&'a str]) -> &'a [&'a str] {

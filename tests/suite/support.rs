@@ -1,9 +1,11 @@
-//! Runs pcepath as a user would, and reads what it printed.
+//! What every area shares: running pcepath, the example topologies, scratch files and other tools.
 
 use std::io::Write;
+use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
 use serde_json::Value;
+use tempfile::TempDir;
 
 #[derive(Debug)]
 pub struct Run {
@@ -31,7 +33,7 @@ impl Run {
 /// Runs the real binary from the project's root.
 pub fn pcepath(arguments: &[&str], stdin: impl AsRef<[u8]>) -> Run {
     let mut child = Command::new(env!("CARGO_BIN_EXE_pcepath"))
-        .current_dir(env!("CARGO_MANIFEST_DIR"))
+        .current_dir(root())
         .args(arguments)
         .stdin(Stdio::piped())
         .stdout(Stdio::piped())
@@ -65,5 +67,64 @@ pub fn in_process(arguments: &[&str], stdin: impl AsRef<[u8]>) -> Run {
         code: exit as i32,
         stdout: String::from_utf8(stdout).unwrap(),
         stderr: String::from_utf8(stderr).unwrap(),
+    }
+}
+
+/// Runs a command line whose arguments hold no spaces.
+pub fn run(command: &str, stdin: &str) -> Run {
+    in_process(&command.split_whitespace().collect::<Vec<_>>(), stdin)
+}
+
+pub fn list(value: &Value) -> &[Value] {
+    value.as_array().unwrap_or_else(|| panic!("{value} is not a list"))
+}
+
+pub fn root() -> &'static Path {
+    Path::new(env!("CARGO_MANIFEST_DIR"))
+}
+
+/// The text of a file in `topologies/`.
+pub fn example(name: &str) -> String {
+    std::fs::read_to_string(root().join(format!("topologies/{name}.yaml"))).unwrap()
+}
+
+pub fn example_names() -> Vec<String> {
+    let files = std::fs::read_dir(root().join("topologies")).unwrap();
+    let files = files.map(|entry| entry.unwrap().file_name());
+    files.filter_map(|file| Some(file.to_str()?.strip_suffix(".yaml")?.to_owned())).collect()
+}
+
+/// The first of `names` on the PATH. If there is none, says that `check` is skipped.
+pub fn tool(names: &[&str], check: &str) -> Option<PathBuf> {
+    let path = std::env::var_os("PATH").unwrap_or_default();
+    let places = |name| std::env::split_paths(&path).map(move |folder| folder.join(name));
+    let found = names.iter().flat_map(places).find(|file| file.is_file());
+    if found.is_none() {
+        // Straight to the stream, as the harness hides `eprintln!` when a test passes.
+        let notice = format!("SKIPPED {check}: {} is not installed\n", names[0]);
+        std::io::stderr().write_all(notice.as_bytes()).unwrap();
+    }
+    found
+}
+
+/// A folder that is removed when this is dropped.
+pub struct Scratch(TempDir);
+
+impl Scratch {
+    pub fn new() -> Self {
+        Self(tempfile::tempdir().unwrap())
+    }
+
+    pub fn path(&self, name: &str) -> String {
+        self.0.path().join(name).to_str().unwrap().to_owned()
+    }
+
+    pub fn write(&self, name: &str, text: &str) -> String {
+        std::fs::write(self.path(name), text).unwrap();
+        self.path(name)
+    }
+
+    pub fn count_files(&self) -> usize {
+        std::fs::read_dir(&self.0).unwrap().count()
     }
 }

@@ -9,12 +9,9 @@ mod small_commands;
 mod text;
 mod whatif;
 
-use std::path::PathBuf;
-
 use serde_json::Value;
-use tempfile::TempDir;
 
-use crate::support::{Run, in_process};
+use crate::support::{Run, Scratch, example, example_names, run};
 
 /// ```text
 ///      +--1-- A --1-- C --1--+      every link has 10G, but A-C only 3G
@@ -35,11 +32,6 @@ links: [{from: A, to: C, bandwidth: 3G}, {from: B, to: D, metric: 2}]
 requests: [{name: lsp, from: S, to: T}]
 ";
 
-/// Runs a command line whose arguments hold no spaces.
-fn run(command: &str, stdin: &str) -> Run {
-    in_process(&command.split_whitespace().collect::<Vec<_>>(), stdin)
-}
-
 /// One field of every line of JSON, as an array.
 fn column(run: &Run, pointer: &str) -> Value {
     run.json_lines().iter().map(|line| line.pointer(pointer).cloned().unwrap_or_default()).collect()
@@ -55,31 +47,4 @@ fn csv_rows(run: &Run) -> Vec<Vec<String>> {
 fn assert_refused(run: &Run, words: &[&str]) {
     assert_eq!((run.code, run.stdout.as_str()), (2, ""), "{run:?}");
     assert!(words.iter().all(|word| run.stderr.contains(word)), "{words:?} not in {run:?}");
-}
-
-fn example_names() -> Vec<String> {
-    let folder = PathBuf::from(env!("CARGO_MANIFEST_DIR")).join("topologies");
-    let files = std::fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().file_name());
-    files.filter_map(|file| Some(file.to_str()?.strip_suffix(".yaml")?.to_owned())).collect()
-}
-
-struct Scratch(TempDir);
-
-impl Scratch {
-    fn new() -> Self {
-        Self(tempfile::tempdir().unwrap())
-    }
-
-    fn path(&self, name: &str) -> String {
-        self.0.path().join(name).to_str().unwrap().to_owned()
-    }
-
-    fn write(&self, name: &str, text: &str) -> String {
-        std::fs::write(self.path(name), text).unwrap();
-        self.path(name)
-    }
-
-    fn count_files(&self) -> usize {
-        std::fs::read_dir(&self.0).unwrap().count()
-    }
 }

@@ -12,11 +12,7 @@ fn the_built_in_examples_are_the_files_of_the_folder() {
     files.sort_unstable();
     assert_eq!(listed, files, "list every topology in src/cli/examples.rs");
     for name in files {
-        let file = format!("{}/topologies/{name}.yaml", env!("CARGO_MANIFEST_DIR"));
-        assert_eq!(
-            run(&format!("examples {name}"), "").stdout,
-            std::fs::read_to_string(file).unwrap()
-        );
+        assert_eq!(run(&format!("examples {name}"), "").stdout, example(&name));
     }
 }
 

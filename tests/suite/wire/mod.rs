@@ -9,7 +9,7 @@ use std::sync::LazyLock;
 
 use serde_json::Value;
 
-use crate::support::in_process;
+use crate::support::{Scratch, example, in_process};
 
 /// Every kind of constraint, a four-byte AS, areas of an AS, a domain without a number, parallel
 /// links, a PCE that serves two stretches, and more colours than a mask holds.
@@ -125,10 +125,7 @@ fn topology(name: &str) -> String {
     match name {
         "everything" => EVERYTHING.to_owned(),
         "long-line" => long_line(),
-        _ => {
-            let root = env!("CARGO_MANIFEST_DIR");
-            std::fs::read_to_string(format!("{root}/topologies/{name}.yaml")).unwrap()
-        }
+        _ => example(name),
     }
 }
 
@@ -144,10 +141,10 @@ fn long_line() -> String {
 }
 
 fn record(name: &str, flags: &str) -> Recording {
-    let folder = tempfile::tempdir().unwrap();
-    let file = folder.path().join("run.pcap");
+    let scratch = Scratch::new();
+    let file = scratch.path("run.pcap");
     let mut arguments = vec!["compute", "-", "--format", "json", "--show", "all"];
-    arguments.extend(["--pcap", file.to_str().unwrap()]);
+    arguments.extend(["--pcap", file.as_str()]);
     arguments.extend(flags.split_whitespace());
     let run = in_process(&arguments, topology(name));
     let command = format!("compute {flags} {name}");

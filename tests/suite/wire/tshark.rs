@@ -1,6 +1,5 @@
 //! Wireshark's dissector, as a second reader of our captures.
 
-use std::io::{ErrorKind, Write};
 use std::path::Path;
 use std::process::Command;
 
@@ -8,6 +7,7 @@ use pcap_file::pcap::{PcapParser, PcapWriter};
 use serde_json::Value;
 
 use super::{RECORDINGS, items};
+use crate::support::tool;
 
 /// Where an Ethernet frame holds its two IPv4 addresses.
 const ADDRESSES: std::ops::Range<usize> = 26..34;
@@ -100,24 +100,18 @@ fn is_expected(remark: &str, objects: &Value) -> bool {
 /// The other tests of captures hold `decode` to the trace, and this one holds tshark to `decode`.
 #[test]
 fn tshark_reads_the_same_messages_hops_and_metrics_with_nothing_malformed() {
+    let Some(program) = tool(&["tshark"], "the check of captures") else { return };
     let folder = tempfile::tempdir().unwrap();
     let file = folder.path().join("all.pcap");
     merge(&file);
-    let mut tshark = Command::new("tshark");
+    let mut tshark = Command::new(program);
     tshark.args(["-n", "-o", "ip.check_checksum:TRUE", "-o", "tcp.check_checksum:TRUE"]);
     tshark.args(["-T", "fields", "-E", "aggregator=|", "-r"]).arg(&file);
     let general =
         ["_ws.malformed", "tcp.analysis.flags", "tcp.checksum.status", "ip.checksum.status"];
     let per_message = ["pcep.msg", "pcep.msg_length", "_ws.expert.message"];
     let names = general.iter().chain(&per_message).chain(FIELDS.iter().map(|(name, _)| name));
-    let output = match tshark.args(names.flat_map(|name| ["-e", name])).output() {
-        Err(error) if error.kind() == ErrorKind::NotFound => {
-            // Straight to the stream, as the harness hides `eprintln!` when a test passes.
-            let notice = "SKIPPED the check of captures with tshark, which is not installed";
-            return writeln!(std::io::stderr(), "{notice}").unwrap();
-        }
-        output => output.unwrap(),
-    };
+    let output = tshark.args(names.flat_map(|name| ["-e", name])).output().unwrap();
     assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
 
     let mut ours =
