@@ -10,5 +10,4 @@ mod pictures;
 mod procedures;
 mod properties;
 mod support;
-mod usage;
 mod wire;

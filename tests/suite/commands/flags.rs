@@ -3,6 +3,7 @@
 use serde_json::json;
 
 use super::*;
+use crate::support::pcepath;
 
 #[test]
 fn a_flag_that_the_run_cannot_heed_is_refused_with_what_works() {
@@ -83,4 +84,11 @@ fn timing_flags_set_the_clock() {
 fn keywords_take_any_letter_case() {
     let run = run("compute --algo Per_Domain --format ERO --show Path -", LADDER);
     assert_eq!((run.code, run.stdout.as_str()), (0, "S A C T\n"));
+}
+
+#[test]
+fn an_unknown_flag_is_bad_usage() {
+    let run = pcepath(&["--no-such-flag"], "");
+    assert_eq!((run.code, run.stdout.as_str()), (2, ""));
+    assert!(run.stderr.contains("--no-such-flag"));
 }
