@@ -13,7 +13,7 @@ fn warnings(topology: &str) -> Value {
 
 #[test]
 fn the_files_of_version_1_are_still_read() {
-    for rows in ["tests/data/version-1/requests.jsonl", "tests/fixtures/version-1/requests.csv"] {
+    for rows in ["tests/data/version-1/requests.jsonl", "tests/data/version-1/requests.csv"] {
         let run = pcepath(&["check", "--format", "json", EVERY_KEY, "--requests", rows], "");
         assert_eq!((run.code, run.stderr.as_str()), (0, ""));
         let summary = run.json();
