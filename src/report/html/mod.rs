@@ -20,6 +20,7 @@ use super::picture::geometry::{Rect, px};
 use super::picture::lettering::{visible, xml};
 use super::picture::paint::paint;
 use super::picture::{DARK_STYLE, MOST_REQUESTS, Picture, STYLE, caption, legend};
+use super::words::request_title;
 use crate::model::Network;
 
 const PAGE_STYLE: &str = include_str!("assets/page.css");
@@ -133,7 +134,7 @@ impl Page {
                 map: Map::new(&picture, Some(report)),
                 story: Story::of_report(&picture, report, allowance),
             };
-            let title = visible(&caption::request_title(&reports[0]));
+            let title = visible(&request_title(reports[0].network, reports[0].request));
             Question { title, runs: reports.iter().map(run).collect() }
         };
         let network = drawn.first().map(|reports| reports[0].network);

@@ -13,15 +13,10 @@ pub fn cost_words(cost: Cost, metric: Metric) -> String {
     }
 }
 
-/// `video: S to D`.
-pub fn request_title(report: &Report) -> String {
-    let ends = words::end_points(report.network, report.request);
-    report.request.name.as_ref().map_or(ends.clone(), |name| format!("{name}: {ends}"))
-}
-
 /// `video: S to D, by DRPC`.
 pub fn title(report: &Report) -> String {
-    format!("{}, by {}", request_title(report), words::procedure_name(report.outcome.procedure))
+    let request = words::request_title(report.network, report.request);
+    format!("{request}, by {}", words::procedure_name(report.outcome.procedure))
 }
 
 /// What the PCC was left with.
