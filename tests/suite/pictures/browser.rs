@@ -82,10 +82,6 @@ static SEEN: LazyLock<Option<Value>> = LazyLock::new(|| {
     Some(seen)
 });
 
-fn list(value: &Value) -> &[Value] {
-    value.as_array().unwrap_or_else(|| panic!("not a list: {value}"))
-}
-
 /// The JSON results of a case, in the order of the page's runs.
 fn results(command: &str, name: &str) -> Vec<Value> {
     let of = |command: &str| {

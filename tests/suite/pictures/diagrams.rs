@@ -1,5 +1,7 @@
 //! DOT and Mermaid, which other programs draw.
 
+use std::io::Write;
+use std::path::Path;
 use std::process::Command;
 
 use serde_json::Value;

@@ -4,12 +4,9 @@ mod browser;
 mod diagrams;
 mod svg;
 
-use std::io::Write;
-use std::path::{Path, PathBuf};
-
 use serde_json::json;
 
-use crate::support::in_process;
+use crate::support::{example, example_names, in_process, list, root, run, tool};
 
 /// Names that would be markup, syntax or a formula if they were not escaped, each with how it
 /// should read.
@@ -37,31 +34,9 @@ fn hostile_topology() -> String {
     topology.to_string()
 }
 
-fn root() -> &'static Path {
-    Path::new(env!("CARGO_MANIFEST_DIR"))
-}
-
-fn example(name: &str) -> String {
-    std::fs::read_to_string(root().join(format!("topologies/{name}.yaml"))).unwrap()
-}
-
 /// What a command prints for `topology`; the words of `command` are its arguments.
 fn printed(command: &str, topology: &str) -> String {
-    let arguments: Vec<&str> = command.split_whitespace().chain(["-"]).collect();
-    let run = in_process(&arguments, topology);
+    let run = run(&format!("{command} -"), topology);
     assert!(run.code != 2 && !run.stdout.is_empty(), "{command}: {run:?}");
     run.stdout
-}
-
-/// The first of `names` on the PATH. If there is none, says so where the test harness cannot
-/// swallow it.
-fn tool(names: &[&str], check: &str) -> Option<PathBuf> {
-    let path = std::env::var_os("PATH").unwrap_or_default();
-    let places = |name| std::env::split_paths(&path).map(move |folder| folder.join(name));
-    let found = names.iter().flat_map(places).find(|file| file.is_file());
-    if found.is_none() {
-        let notice = format!("SKIPPED {check}: {} is not installed\n", names[0]);
-        std::io::stderr().write_all(notice.as_bytes()).unwrap();
-    }
-    found
 }

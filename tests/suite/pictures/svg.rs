@@ -64,17 +64,10 @@ fn assert_no_overlap(svg: &str, what: &str) {
 
 #[test]
 fn no_label_lies_on_another_or_on_a_node_in_the_examples() {
-    for entry in std::fs::read_dir(root().join("topologies")).unwrap() {
-        let path = entry.unwrap().path();
-        if path.extension() == Some("yaml".as_ref()) {
-            let topology = std::fs::read_to_string(&path).unwrap();
-            let svg = printed("compute --format svg", &topology);
-            assert_no_overlap(&svg, &path.to_string_lossy());
-            assert!(
-                svg.contains("map answered specks") || !svg.contains("want of room"),
-                "{path:?}"
-            );
-        }
+    for name in example_names() {
+        let svg = printed("compute --format svg", &example(&name));
+        assert_no_overlap(&svg, &name);
+        assert!(svg.contains("map answered specks") || !svg.contains("want of room"), "{name}");
     }
 }
 

@@ -11,7 +11,7 @@ mod reported_faults;
 
 use serde_json::Value;
 
-use crate::support::pcepath;
+use crate::support::{list, pcepath};
 
 /// The one JSON answer of a run, with all that can be shown.
 #[derive(Debug)]
@@ -76,10 +76,6 @@ fn without_sequence(topology: &str) -> String {
 
 fn text(value: &Value) -> &str {
     value.as_str().unwrap_or_else(|| panic!("{value} is not text"))
-}
-
-fn list(value: &Value) -> &[Value] {
-    value.as_array().unwrap_or_else(|| panic!("{value} is not a list"))
 }
 
 fn joined(names: &Value, separator: &str) -> String {
