@@ -47,7 +47,9 @@ impl Format {
             Self::Json => (Part::ALL, &[Path, Stats]),
             Self::Csv => (&[Path, Stats], &[Path, Stats]),
             Self::Ero => (&[Path], &[Path]),
-            Self::Mermaid | Self::Dot | Self::Svg | Self::Html => (&[], &[All]),
+            Self::Mermaid => (&[Trace], &[All]),
+            Self::Dot | Self::Svg => (&[], &[All]),
+            Self::Html => (&[All], &[All]),
         }
     }
 

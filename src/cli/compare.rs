@@ -77,7 +77,8 @@ pub fn run(args: &CompareArgs, streams: &mut Streams) -> Result<Exit> {
             procedures.push(*procedure);
         }
     }
-    let job = Job::load(&args.job, Procedures::Chosen(procedures.clone()), streams)?;
+    let mut job = Job::load(&args.job, Procedures::Chosen(procedures.clone()), streams)?;
+    job.settings.discreet_flat = !job.settings.expand_keys;
     let look = args.job.look(job.network(), streams.stdout_is_terminal);
     let exit = Comparer { args, job: &job, procedures, look }.compare_all(streams)?;
     job.finish().map(|()| exit)

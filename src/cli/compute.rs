@@ -96,6 +96,13 @@ impl ComputeArgs {
                 bail!("{flag} needs a file, as standard output carries the results");
             }
         }
+        let real = |path: &PathBuf| path.canonicalize().ok();
+        let mut inputs = self.job.requests.iter().chain([&self.job.topology]);
+        if let Some(capture) = self.pcap.as_ref().and_then(real)
+            && let Some(input) = inputs.find(|input| real(input).as_ref() == Some(&capture))
+        {
+            bail!("--pcap would overwrite {}, which this run reads", files::display_name(input));
+        }
         Ok(show)
     }
 }

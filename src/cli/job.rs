@@ -214,7 +214,10 @@ impl Job {
 
     /// Refuses, before anything is printed, what is wrong with the command line itself.
     fn requests_at_hand(&self) -> Result<Vec<Pending>> {
-        let pending: Vec<_> = if self.overrides.has_endpoints() {
+        // One end alone replaces that end in each of the topology's requests.
+        let stands_alone = self.overrides.has_both_ends()
+            || self.overrides.has_endpoints() && self.listed.is_empty();
+        let pending: Vec<_> = if stands_alone {
             self.overrides.resolve(self.network(), &self.names)?;
             vec![Pending::Flags]
         } else {

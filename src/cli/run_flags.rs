@@ -92,6 +92,7 @@ impl ProcedureFlags {
             reverse_links: self.reverse_links.unwrap_or(default.reverse_links),
             expand_keys: self.expand_keys,
             work_limit: self.work_limit.unwrap_or(default.work_limit),
+            ..default
         })
     }
 }

@@ -79,11 +79,17 @@ pub enum Over {
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Hidden {
     pub domain: DomainId,
-    /// From 1. It fits 16 bits in a path key; a loose hop does not carry it on the wire.
+    /// From 1, or 0 for a hop that no PCE can expand. It fits 16 bits in a path key; a loose hop does not carry it on the wire.
     pub key: u32,
 }
 
 impl Hop {
+    /// One hop that stands for `run`, which is not empty.
+    pub fn spanning(run: &[Hop], over: Over) -> Self {
+        let metrics = run.iter().fold(Metrics::default(), |sum, hop| sum + hop.metrics);
+        Self { node: run[run.len() - 1].node, over, metrics }
+    }
+
     pub fn arc(&self) -> Option<ArcId> {
         match self.over {
             Over::Link(arc) => Some(arc),

@@ -74,6 +74,8 @@ pub struct Settings {
     pub reverse_links: ReverseLinks,
     /// Whether the PCC asks for the hops behind path keys and loose hops.
     pub expand_keys: bool,
+    /// Whether `flat` shows confidential domains as loose hops, as it must beside other procedures.
+    pub discreet_flat: bool,
     /// Steps that one PCE may spend, for one request, on searches that can blow up.
     pub work_limit: u64,
 }
@@ -89,6 +91,7 @@ impl Default for Settings {
             expand_domain: false,
             reverse_links: ReverseLinks::Vspt,
             expand_keys: false,
+            discreet_flat: false,
             work_limit: 10_000_000,
         }
     }

@@ -50,8 +50,7 @@ impl Vault {
         } else {
             Over::Loose(Hidden { domain, key })
         };
-        let metrics = run.iter().fold(Metrics::default(), |sum, hop| sum + hop.metrics);
-        Hop { node: run[run.len() - 1].node, over, metrics }
+        Hop::spanning(run, over)
     }
 
     pub fn reveal(&self, hidden: Hidden) -> Option<&[Hop]> {

@@ -169,7 +169,9 @@ impl<'a> NoPathObject<'a> {
                 .collect(),
             blockers: explanation.map(|why| words::obstacles(why).iter().map(blocker).collect()),
             loosen: explanation.and_then(|why| match why {
-                Explanation::NotConnected => None,
+                Explanation::NotConnected
+                | Explanation::NeedsReentry
+                | Explanation::ClosedBoundary => None,
                 Explanation::AnyOf(_) => Some("any"),
                 Explanation::AllOf(_) => Some("all"),
             }),

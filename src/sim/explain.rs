@@ -38,6 +38,7 @@ pub fn why(
     };
     // A probe only has to find some path.
     let settings = Settings {
+        discreet_flat: false,
         sequence_search: SequenceSearch::Parent,
         stitch: Stitch::Middle,
         expand_keys: false,
@@ -91,7 +92,7 @@ impl Inquiry<'_> {
         if !alone.is_empty() {
             return Some(Explanation::AnyOf(alone));
         } else if let Err(conclusive) = self.probe(&loosened(request, &suspects)) {
-            return conclusive.then_some(Explanation::NotConnected);
+            return conclusive.then(|| self.without_constraints(&loosened(request, &suspects)));
         }
         let others = |suspects: &[Constraint], one| -> Vec<_> {
             suspects.iter().copied().filter(|&it| it != one).collect()
@@ -113,6 +114,23 @@ impl Inquiry<'_> {
             obstacles.push(obstacle);
         }
         Some(Explanation::AllOf(obstacles))
+    }
+
+    /// Why a request with no constraints has no path, by which freer procedure finds one.
+    fn without_constraints(&self, request: &Request) -> Explanation {
+        let finds = |procedure| {
+            self.simulator.check(request, procedure, &self.settings).is_ok()
+                && Inquiry { procedure, ..*self }.probe(request).is_ok()
+        };
+        let has_policy =
+            self.simulator.network.domains.iter().any(|domain| !domain.exclude_boundary.is_empty());
+        if !finds(Procedure::Flat) {
+            Explanation::NotConnected
+        } else if has_policy && !finds(Procedure::Hpce) {
+            Explanation::ClosedBoundary
+        } else {
+            Explanation::NeedsReentry
+        }
     }
 
     /// A path for `request`, or else whether it is certain that there is none.
@@ -167,7 +185,7 @@ impl Inquiry<'_> {
             Constraint::Domains => (found.offer.sequence.clone().map(Nearest::Sequence), found),
             _ => (None, found),
         };
-        let site = self.first_breach(request, constraint, &found).or(self.stopped_at);
+        let site = self.site(request, constraint, &found, nearest.as_ref()).or(self.stopped_at);
         let is_secret =
             constraint == Constraint::Bandwidth && self.procedure != Procedure::Flat && {
                 let network = &self.simulator.network;
@@ -227,17 +245,56 @@ impl Inquiry<'_> {
             .unwrap_or(Bandwidth::UNLIMITED)
     }
 
-    /// Where the path that was found first breaks the constraint that was loosened for it.
-    fn first_breach(
+    /// Where `constraint` blocks the path that was found without it: after the last of that path's
+    /// nodes that can be reached with it, as the breaches before there can be avoided.
+    fn site(
         &self,
         request: &Request,
         constraint: Constraint,
         found: &Found,
+        nearest: Option<&Nearest>,
     ) -> Option<Site> {
+        let network = &self.simulator.network;
+        let mut strict = Request { goal: Goal::BEST_PATH, ..loosened(request, &[Constraint::Via]) };
+        if let Some(Nearest::Bandwidth(widest)) = nearest {
+            strict.filter.bandwidth = Bandwidth(widest.0.saturating_add(1));
+        }
+        let can_reach = |&arc: &ArcId| {
+            let destination = network.endpoint(network.ends(arc).0);
+            let up_to_it = |sequence: &Sequence| {
+                Some(
+                    sequence
+                        [..=sequence.iter().rposition(|it| destination.domains.contains(it))?]
+                        .into(),
+                )
+            };
+            let sequence = found.offer.sequence.as_ref().and_then(up_to_it);
+            self.probe(&Request { sequence, destinations: vec![destination], ..strict.clone() })
+                .is_ok()
+        };
+        let breaches = self.breaches(request, constraint, found);
+        // A bound is used up once and for all, and the paths of a tree or a pair block independently.
+        let is_bound =
+            matches!(constraint, Constraint::MaxCost | Constraint::MaxHops | Constraint::MaxDelay);
+        let later =
+            breaches.iter().skip(1).filter(|_| !is_bound && request.goal == Goal::BEST_PATH);
+        let breach = later.copied().rev().find(can_reach).or(breaches.first().copied())?;
+        let (from, to) = network.ends(breach);
+        let home = |node| network.serving_domains(node)[0];
+        Some(
+            network
+                .link(breach.link())
+                .domain
+                .map_or(Site::Boundary(home(from), home(to)), Site::Domain),
+        )
+    }
+
+    /// The arcs of the path that was found which break the constraint that was loosened for it.
+    fn breaches(&self, request: &Request, constraint: Constraint, found: &Found) -> Vec<ArcId> {
         let (network, filter) = (&self.simulator.network, &request.filter);
         let (narrowest, mut so_far) = (self.narrowest(request, found), Metrics::default());
         let passes = |arc| network.te(arc).is_some_and(|te| filter.check(arc, &te).is_ok());
-        let breach = found.arcs.iter().copied().find(|&arc| {
+        let breaks = |&arc: &ArcId| {
             let (from, to) = network.ends(arc);
             so_far = so_far
                 + network.te(arc).map_or(Metrics::default(), |te| te.metrics(request.metric));
@@ -259,15 +316,8 @@ impl Inquiry<'_> {
                 Constraint::Via | Constraint::Diverse | Constraint::Domains => false,
                 _ => !passes(arc) || filter.bidirectional && !passes(arc.reversed()),
             }
-        })?;
-        let (from, to) = network.ends(breach);
-        let home = |node| network.node(node).domains[0];
-        Some(
-            network
-                .link(breach.link())
-                .domain
-                .map_or(Site::Boundary(home(from), home(to)), Site::Domain),
-        )
+        };
+        found.arcs.iter().copied().filter(breaks).collect()
     }
 }
 

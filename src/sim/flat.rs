@@ -7,7 +7,7 @@ use crate::cspf::{
     Budget, Extender, Keep, Lens, Multipoint, PairFinder, PairRules, Rules, Topography,
 };
 use crate::model::*;
-use crate::pce::{Input, Outbox, Purpose};
+use crate::pce::{Input, Outbox, Purpose, structure_needed};
 use crate::pcep::*;
 
 pub fn handle(simulator: &Simulator, input: Input, out: &mut Outbox) {
@@ -22,18 +22,38 @@ pub fn handle(simulator: &Simulator, input: Input, out: &mut Outbox) {
     });
     let lens = whole.lens(request.metric, &spelt_out(network, &request.filter));
     let mut budget = Budget::new(asked.query.settings.work_limit);
-    let (offers, exact) = solve(&lens, request, &mut budget);
+    let (mut offers, exact) = solve(&lens, request, &mut budget);
+    if asked.query.settings.discreet_flat {
+        offers
+            .iter_mut()
+            .flat_map(|offer| &mut offer.paths)
+            .for_each(|path| conceal(network, path));
+    }
     let doubt = match budget.is_exhausted() {
         true => Some(Doubt::Limit(Limit::Work)),
         false => (!exact).then_some(Doubt::ManyLeaves),
     };
     let mut reply =
         PcRep::new(asked.id, &asked.query, Content::offers_or(offers, NoPath::Unsatisfied), doubt);
-    let applied =
-        request.structure.filter(|asked| asked.name().is_some()).unwrap_or(DataStructure::VSPT);
+    // With no tree to pass on, it keeps whatever the request needs.
+    let applied = structure_needed(request, Procedure::Flat)
+        .map_or(DataStructure::VSPT, |(needed, _)| needed);
     reply.structure = request.supply_structure.then_some(applied);
     out.compute();
     out.send(from, Message::Reply(reply), Purpose::Answer);
+}
+
+/// Turns each run of links inside a confidential domain into one loose hop.
+fn conceal(network: &Network, path: &mut Path) {
+    let secret = |hop: &Hop| {
+        network.link(hop.arc()?.link()).domain.filter(|&domain| network.is_confidential(domain))
+    };
+    let runs = path.hops.chunk_by(|a, b| secret(a).is_some() && secret(a) == secret(b));
+    let shown = |run: &[Hop]| match secret(&run[0]) {
+        Some(domain) => Hop::spanning(run, Over::Loose(Hidden { domain, key: 0 })),
+        None => run[0],
+    };
+    path.hops = runs.map(shown).collect();
 }
 
 /// The filter with its excluded domains turned into their nodes and links.

@@ -136,6 +136,10 @@ pub struct Spell {
 pub enum Explanation {
     /// There is none even without constraints.
     NotConnected,
+    /// Every path enters some domain twice, which no domain sequence allows.
+    NeedsReentry,
+    /// Every path needs a boundary node that a domain excludes by policy.
+    ClosedBoundary,
     /// Loosening any one of these would give a path.
     AnyOf(Vec<Obstacle>),
     /// No one constraint is to blame: all of these must be loosened.

@@ -96,6 +96,9 @@ fn check_structure(request: &Request, procedure: Procedure) -> Result<(), Refusa
         (Some(asked), Some((needed, true))) if asked != needed => Err(Refusal(format!(
             "the data structure {asked} cannot hold what this request asks for; use `ds` {needed}, or leave `ds` out"
         ))),
+        (Some(asked), _) if procedure == Flat && asked.name().is_none() => Err(Refusal(format!(
+            "flat knows no data structure {asked}; leave `ds` out, or use --algo brpc to see a PCE refuse it"
+        ))),
         (Some(_), _) if procedure == PerDomain => Err(Refusal(
             "per-domain passes single paths, so `ds` has nothing to choose; leave it out, or use --algo brpc".into(),
         )),
@@ -146,7 +149,7 @@ impl Simulator {
             Stitch::Pce(pce) => (&network.pce(pce).name, pce),
         };
         let honours = |sequence: &Sequence| {
-            let alone = sequence.iter().all(|&domain| directory.server(domain) == pce);
+            let alone = directory.leg(sequence, 0).end == sequence.len();
             alone || designated_stitcher(stitch, sequence, directory).is_some()
         };
         let Some(sequence) = sequences.last().filter(|_| !sequences.iter().any(honours)) else {

@@ -75,12 +75,18 @@ impl ScopedFlags {
             ("--unrecognized", !faults.unrecognized.is_empty(), Scope::DomainPces),
             ("--confidential", !faults.confidential.is_empty(), Scope::DomainPces),
         ];
+        // Spelling out a default asks nothing of a request that has no use for it.
+        let defaults = Settings::default();
+        let at_default = [
+            ("--sequence", flags.sequence == Some(defaults.sequence_search)),
+            ("--reverse-links", flags.reverse_links == Some(defaults.reverse_links)),
+        ];
         let mut given = Vec::new();
         for (flag, _, scope) in all.into_iter().filter(|&(_, is_given, _)| is_given) {
             if !procedures.iter().any(|&procedure| scope.holds(procedure, None)) {
                 bail!("{flag} applies only to {}", scope.words());
             }
-            given.push((flag, scope, AtomicBool::new(false)));
+            given.push((flag, scope, AtomicBool::new(at_default.contains(&(flag, true)))));
         }
         Ok(Self { given, any_request: AtomicBool::new(false) })
     }

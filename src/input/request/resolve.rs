@@ -15,7 +15,12 @@ impl RequestSpec {
             return Err(invalid!("a request needs `from`"));
         }
         let goal = self.goal()?;
-        if self.ds_required == Some(true) && self.ds.is_none() {
+        let bounds =
+            Bounds { max_cost: self.max_cost, max_hops: self.max_hops, max_delay: self.max_delay };
+        // Any other request asks for a structure by itself.
+        let is_plain =
+            bounds.is_empty() && matches!(goal, Goal::BEST_PATH | Goal::Tree(Objective::Spt));
+        if self.ds_required == Some(true) && self.ds.is_none() && is_plain {
             return Err(invalid!("`ds_required` needs `ds`, the data structure to require"));
         }
         let sources = resolver.endpoints(RequestKey::From, &self.from)?;
@@ -29,11 +34,7 @@ impl RequestSpec {
             sequence: resolver.sequence(&sources, &destinations)?,
             metric: self.metric.unwrap_or(Metric::Te),
             filter: resolver.filter(&sources)?,
-            bounds: Bounds {
-                max_cost: self.max_cost,
-                max_hops: self.max_hops,
-                max_delay: self.max_delay,
-            },
+            bounds,
             via: resolver.via()?,
             structure: self.ds,
             structure_required: self.ds_required.unwrap_or(false),
@@ -50,7 +51,7 @@ impl RequestSpec {
             if self.to.is_empty() {
                 return Err(invalid!("a request needs `to`, or `leaves` for a tree"));
             }
-            if self.objective.is_some() {
+            if self.objective == Some(Objective::Mct) {
                 return Err(invalid!("`objective` is for a tree; give `leaves` in place of `to`"));
             }
             return match self.diverse {
@@ -163,11 +164,9 @@ impl Resolver<'_> {
         let spec = self.spec;
         Ok(Filter {
             bandwidth: spec.bandwidth.unwrap_or_default(),
-            include_any: sorted_set(self.look_up(IncludeAny, &spec.include_any, Names::color)?),
-            include_all: sorted_set(self.look_up(IncludeAll, &spec.include_all, Names::color)?),
-            exclude_any: sorted_set(
-                self.excluded_colors().map_err(|cause| cause.under(ExcludeAny))?,
-            ),
+            include_any: self.colors(IncludeAny, &spec.include_any)?,
+            include_all: self.colors(IncludeAll, &spec.include_all)?,
+            exclude_any: self.colors(ExcludeAny, &spec.exclude_any)?,
             exclude_nodes: sorted_set(self.look_up(
                 ExcludeNodes,
                 &spec.exclude_nodes,
@@ -189,9 +188,9 @@ impl Resolver<'_> {
         })
     }
 
-    /// Excluding a colour that no link has today, such as `maintenance`, is harmless. One that
-    /// looks like a slip for a known colour would let the path use the very links meant.
-    fn excluded_colors(&self) -> Result<Vec<ColorId>, Invalid> {
+    /// A colour that no link has today, such as `maintenance`, is a fair thing to ask about; all
+    /// such colours share the first free id. One that looks like a slip for a known colour is refused.
+    fn colors(&self, key: RequestKey, texts: &[String]) -> Result<Vec<ColorId>, Invalid> {
         let digits = |text: &str| text.replace(|c: char| !c.is_ascii_digit(), "");
         let is_slip = |text: &str, known: &str| {
             text.split([' ', ',', ';', '|']).any(|word| word.eq_ignore_ascii_case(known))
@@ -200,12 +199,18 @@ impl Resolver<'_> {
                     && is_one_slip(text, known)
                     && digits(text) == digits(known)
         };
-        let matters = |text: &&String| {
-            self.names.find_color(text).is_some()
-                || self.network.colors.iter().any(|known| is_slip(text, known))
+        let color = |text: &String| match self.names.find_color(text) {
+            Some(color) => Ok(Some(color)),
+            None if self.network.colors.iter().any(|known| is_slip(text, known)) => {
+                self.names.color(self.network, text).map(Some).map_err(|cause| cause.under(key))
+            }
+            None => {
+                Ok((key != RequestKey::ExcludeAny).then(|| ColorId::new(self.network.colors.len())))
+            }
         };
-        let colors = self.spec.exclude_any.iter().filter(matters);
-        colors.map(|text| self.names.color(self.network, text)).collect()
+        Ok(sorted_set(
+            texts.iter().map(color).filter_map(Result::transpose).collect::<Result<_, _>>()?,
+        ))
     }
 
     fn reoptimize(&self, sources: &[Endpoint]) -> Result<Option<Reoptimize>, Invalid> {

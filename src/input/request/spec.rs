@@ -73,6 +73,10 @@ impl RequestSpec {
         !(self.from.is_empty() && self.to.is_empty() && self.leaves.is_empty())
     }
 
+    pub fn has_both_ends(&self) -> bool {
+        !self.from.is_empty() && (!self.to.is_empty() || !self.leaves.is_empty())
+    }
+
     /// Every key that `flags` has replaces this request's own.
     pub fn overridden_by(self, flags: &Self) -> Self {
         Self {

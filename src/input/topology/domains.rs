@@ -73,7 +73,9 @@ impl Builder {
             self.add_node(&Listing::read(node)?, id).map_err(|cause| node.error(cause))?;
         }
         if self.network.domain(id).nodes.is_empty() {
-            return Err(fields.map.error(invalid!("domain {} needs `nodes`", shown(name))));
+            return Err(fields
+                .map
+                .error(invalid!("domain {} needs `nodes`, with at least one node", shown(name))));
         }
         Ok(())
     }

@@ -17,6 +17,9 @@ pub fn write(report: &Report, hop_by_hop: bool, page: &mut Page) {
             &format!("{procedure} needs no sequence: it searches every domain{unused}"),
         );
     }
+    if outcome.procedure == Procedure::Flat && request.structure.is_some() {
+        page.detail(Tone::Faint, "flat passes no trees, so `ds` takes nothing from its answer");
+    }
     match &outcome.answer {
         Answer::Paths(offers) => write_offers(report, offers, hop_by_hop, page),
         Answer::NoPath(no_path) => write_no_path(report, *no_path, page),

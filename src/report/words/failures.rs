@@ -92,6 +92,12 @@ pub fn explanation_words(
 ) -> (&'static str, Vec<String>) {
     let lead = match explanation {
         Explanation::NotConnected => "the end points are not connected, whatever the constraints",
+        Explanation::NeedsReentry => {
+            "no domain sequence holds a path; --algo hpce or flat may enter a domain twice"
+        }
+        Explanation::ClosedBoundary => {
+            "every path needs a boundary node that a domain lists in `exclude_boundary`"
+        }
         Explanation::AnyOf(_) => "loosening any one of these would give a path",
         Explanation::AllOf(_) => "all of these must be loosened to give a path",
     };
@@ -100,7 +106,7 @@ pub fn explanation_words(
 
 pub fn obstacles(explanation: &Explanation) -> &[Obstacle] {
     match explanation {
-        Explanation::NotConnected => &[],
+        Explanation::NotConnected | Explanation::NeedsReentry | Explanation::ClosedBoundary => &[],
         Explanation::AnyOf(obstacles) | Explanation::AllOf(obstacles) => obstacles,
     }
 }
@@ -146,8 +152,10 @@ pub fn constraint_words(
         Some(listed(items, "and")).filter(|list| !list.is_empty())
     }
     let (filter, bounds) = (&request.filter, &request.bounds);
-    let colors =
-        |colors: &[ColorId]| all(colors.iter().map(|color| &network.colors[color.index()]));
+    let colors = |colors: &[ColorId]| {
+        let name = |color: &ColorId| network.colors.get(color.index()).map(String::as_str);
+        all(colors.iter().map(|color| name(color).unwrap_or("(a colour that no link has)")))
+    };
     // What a request excludes may lie inside a confidential domain, whose names no report repeats.
     let count_if_secret =
         |secret: bool, count: usize, noun| secret.then(|| format!("({})", counted(count, noun)));

@@ -80,3 +80,19 @@ fn csv_has_a_row_for_each_request_and_procedure() {
     assert_eq!(statuses, ["status", "ok", "ok", "refused", "refused", "refused", "ok", "invalid"]);
     assert_eq!(rows[1][6..9], ["20", "10", "AS1 > AS2 > AS5"]);
 }
+
+#[test]
+fn the_reference_keeps_a_confidential_domain_to_itself() {
+    for format in ["json", "html"] {
+        let shown = |flags| {
+            run(&format!("compare --format {format} {flags}example:confidential"), "").stdout
+        };
+        assert!(!shown("").contains("core1"), "{format}");
+        assert!(shown("--expand-keys ").contains("core1"), "{format}");
+    }
+    let rows = run("compare --format json example:confidential", "").json_lines();
+    assert_eq!(
+        json!([rows[5]["algo"], rows[5]["paths"][0]["cost"], rows[5]["paths"][0]["hops"]]),
+        json!(["flat", 10, 8])
+    );
+}

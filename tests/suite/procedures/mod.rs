@@ -5,6 +5,7 @@ mod data_structures;
 mod drpc;
 mod examples;
 mod failures;
+mod no_path;
 mod options;
 mod other_procedures;
 mod reported_faults;
