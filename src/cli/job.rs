@@ -31,10 +31,10 @@ choice! {
 #[derive(Debug, Args)]
 pub struct JobFlags {
     /// The topology: a YAML or JSON file, - for standard input, or example:NAME
-    topology: PathBuf,
+    pub topology: PathBuf,
     /// Take the requests from JSON Lines or CSV (- for standard input), not from the topology
     #[arg(long, value_name = "FILE")]
-    requests: Option<PathBuf>,
+    pub requests: Option<PathBuf>,
     /// How many threads answer requests; the output does not depend on it [default: all cores]
     #[arg(long, value_name = "N", value_parser = parse_positive::<u32>)]
     threads: Option<u32>,

@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use anyhow::{Result, bail};
 
 use super::{FaultFlags, ProcedureFlags};
-use crate::model::{Procedure, Request};
+use crate::model::{Procedure, Request, Settings};
 
 /// The runs on which a flag has an effect.
 #[derive(Debug, Clone, Copy)]

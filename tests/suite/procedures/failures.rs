@@ -220,17 +220,17 @@ fn a_confidential_pce_will_not_branch_a_tree() {
 
 #[test]
 fn counters_tell_completions_from_the_two_kinds_of_failure() {
-    // A DRPC error goes to the parent, and so is counted there.
-    for (procedure, told) in [("brpc", "PCE2"), ("drpc", "PCE-parent")] {
-        let counted = |pce: &str, fault: &str| {
+    // A DRPC error comes by way of the parent, but counts against the peer that was asked.
+    for procedure in ["brpc", "drpc"] {
+        let counted = |fault: &str| {
             let answer = compute(&chain(3, &[]), &format!("--algo {procedure} {fault}"));
             let mut peers = list(&answer.json["stats"]["peers"]).iter();
-            let row = peers.find(|row| row["pce"] == pce && row["peer"] == "PCE3").unwrap();
+            let row = peers.find(|row| row["pce"] == "PCE2" && row["peer"] == "PCE3").unwrap();
             json!([row["completed"], row["unrecognized"], row["unsupported"]])
         };
-        assert_eq!(counted("PCE2", ""), json!([1, 0, 0]), "{procedure}");
-        assert_eq!(counted(told, "--unrecognized PCE3"), json!([0, 1, 0]), "{procedure}");
-        assert_eq!(counted(told, "--unsupported PCE3"), json!([0, 0, 1]), "{procedure}");
+        assert_eq!(counted(""), json!([1, 0, 0]), "{procedure}");
+        assert_eq!(counted("--unrecognized PCE3"), json!([0, 1, 0]), "{procedure}");
+        assert_eq!(counted("--unsupported PCE3"), json!([0, 0, 1]), "{procedure}");
     }
 }
 

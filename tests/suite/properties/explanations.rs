@@ -52,9 +52,12 @@ fn explains(case: &Case, command: &str, answer: &Value) -> Verdict {
     let has_path = |query: &Query| !Case::new(case.world, query).best(command).is_empty();
     let blockers = answer["no_path"]["blockers"].as_array().map_or(&[][..], Vec::as_slice);
     let Query { from, to, .. } = case.query.clone();
-    let connected = has_path(&Query { from, to, ..Query::default() });
+    let free = Query { from, to, ..Query::default() };
+    let connected = !Case::new(case.world, &free).best("--algo flat").is_empty();
     same(reason.contains("not connected"), !connected, "wrong about being connected")?;
-    same(blockers.is_empty(), !connected, "nothing is blamed")?;
+    let needs_reentry = connected && !has_path(&free);
+    same(reason.contains("enter a domain twice"), needs_reentry, "wrong about re-entry")?;
+    same(blockers.is_empty(), !has_path(&free), "nothing is blamed")?;
 
     if answer["no_path"]["loosen"] == "all" {
         let loosen = |query, blocker| loosened(query, blocker, 0);
