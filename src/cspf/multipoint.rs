@@ -81,11 +81,7 @@ impl Multipoint<'_> {
     }
 
     fn leaves(&self) -> Vec<NodeId> {
-        let mut leaves: Vec<_> =
-            self.seeds.iter().flat_map(|seed| &seed.paths).map(Path::end).collect();
-        leaves.sort_unstable();
-        leaves.dedup();
-        leaves
+        sorted_set(self.seeds.iter().flat_map(|seed| &seed.paths).map(Path::end).collect())
     }
 
     fn shortest_paths(&self, root: NodeId) -> Vec<Path> {

@@ -31,9 +31,3 @@ pub use scalar::{
 pub use suggest::unknown;
 pub use survey::Survey;
 pub use topology::{ListedRequest, TOPOLOGY_SCHEMA, Topology, read_topology, write_topology};
-
-fn sorted_set<T: Ord>(mut items: Vec<T>) -> Vec<T> {
-    items.sort_unstable();
-    items.dedup();
-    items
-}

@@ -5,7 +5,7 @@ use petgraph::graph::{DiGraph, NodeIndex};
 use petgraph::unionfind::UnionFind;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{shown, sorted_set};
+use super::shown;
 use crate::model::*;
 
 pub struct Survey {

@@ -98,3 +98,10 @@ pub enum Speaker {
     /// The one all-seeing PCE of the `flat` reference.
     Flat,
 }
+
+/// `items` in ascending order, each once: the form in which lists of ids are searched.
+pub fn sorted_set<T: Ord>(mut items: Vec<T>) -> Vec<T> {
+    items.sort_unstable();
+    items.dedup();
+    items
+}

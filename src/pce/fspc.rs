@@ -3,7 +3,7 @@
 
 use std::sync::Arc;
 
-use super::machine::{Pending, Then, Turn};
+use super::machine::Turn;
 use super::outbox::Client;
 use super::*;
 use crate::model::*;
@@ -39,11 +39,12 @@ pub fn start(turn: &mut Turn, client: Client, query: &Arc<Query>) {
     );
 }
 
+#[inline]
 pub fn on_request(turn: &mut Turn, from: Speaker, request: Box<PcReq>) {
     // A transfer gives back a request that this PCE had passed on, so it again owes its own client.
     let upstream = match request.ask {
         Ask::Search { transfer: true, .. } => {
-            turn.take_pending(from, request.id).map(|pending| pending.client.speaker)
+            turn.memory.way_back.pop().map(|client| client.speaker)
         }
         _ => turn.accepts(Client { speaker: from, id: request.id }, &request.query).then_some(from),
     };
@@ -53,6 +54,7 @@ pub fn on_request(turn: &mut Turn, from: Speaker, request: Box<PcReq>) {
 }
 
 /// Expands what is this PCE's, then answers or passes the request on (section 5.3).
+#[inline(always)]
 fn carry_on(turn: &mut Turn, upstream: Speaker, mut request: Box<PcReq>) {
     let PcReq { id, query, ask: Ask::Search { list, transfer } } = &mut *request else { return };
     let (me, client) = (turn.pce.id, Client { speaker: upstream, id: *id });
@@ -64,22 +66,22 @@ fn carry_on(turn: &mut Turn, upstream: Speaker, mut request: Box<PcReq>) {
     }
     let trail = &list.trail;
     let owner = trail[trail.len() - 1];
-    let (next, purpose) = if !*transfer && turn.pce.neighbours.contains(&owner) {
+    // Where these scans would stop is unpredictable, so it is faster for them to run to the end.
+    let is_neighbour =
+        || turn.pce.neighbours.iter().fold(false, |found, &pce| found | (pce == owner));
+    let after_me =
+        || (1..).zip(trail).fold(0, |after, (next, &pce)| if pce == me { next } else { after });
+    let (next, purpose) = if !*transfer && is_neighbour() {
         (owner, Purpose::HandOver)
-    } else if let Some(branch_point) = trail.iter().rposition(|&pce| pce == me) {
-        let next = trail[branch_point + 1];
+    } else if let down @ 1.. = after_me() {
+        let next = trail[down];
         (next, if next == owner { Purpose::HandOver } else { Purpose::TransferDown })
     } else {
         *transfer = true;
         return turn.out.send(upstream, Message::Request(request), Purpose::TransferBack);
     };
     *transfer = false;
-    turn.await_reply(Pending {
-        peer: Speaker::Pce(next),
-        id: client.id,
-        client,
-        then: Then::Relay,
-    });
+    turn.memory.way_back.push(client);
     turn.out.send(Speaker::Pce(next), Message::Request(request), purpose);
 }
 

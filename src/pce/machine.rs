@@ -33,6 +33,9 @@ pub struct Memory {
     pending: Vec<Pending>,
     pub(super) drpc: drpc::Attempts,
     pub(super) dead_ends: Vec<per_domain::DeadEnd>,
+    /// FSPC: from whom it had the request, each time that it passed it on. One message is under way
+    /// at a time, so whatever comes back answers the last.
+    pub(super) way_back: Vec<Client>,
     /// FSPC: the special links of each of its domains, for each search.
     pub(super) transits: SmallVec<[((RequestId, DomainId), Transit); 1]>,
     pub(super) forks: Vec<Option<multipoint::Fork>>,
@@ -46,6 +49,7 @@ impl Memory {
             pending: Vec::new(),
             drpc: drpc::Attempts::default(),
             dead_ends: Vec::new(),
+            way_back: Vec::new(),
             transits: SmallVec::new(),
             forks: Vec::new(),
         }
@@ -89,7 +93,7 @@ pub(super) struct Turn<'a> {
 }
 
 impl Pce {
-    #[inline]
+    #[inline(always)]
     pub fn handle(
         &self,
         input: Input,
@@ -99,23 +103,13 @@ impl Pce {
     ) {
         let mut turn = Turn { pce: self, memory, directory, out };
         match input {
-            Input::Message { from, message } => match message {
-                Message::Request(request) if matches!(request.ask, Ask::Search { .. }) => {
-                    fspc::on_request(&mut turn, from, request)
-                }
-                Message::Request(request) => turn.on_request(from, *request),
-                Message::Reply(reply) if reply.place.is_some() => {
-                    drpc::on_reply(&mut turn, from, *reply)
-                }
-                Message::Reply(reply) => turn.on_reply(from, reply),
-                Message::Error(error) if error.sequence.is_some() => {
-                    drpc::on_error(&mut turn, from, &error)
-                }
-                Message::Error(error) => turn.on_error(from, &error),
-                Message::Cancel(id) => turn.memory.drpc.close(id),
-                Message::Open { .. } | Message::Keepalive => {}
-            },
-            Input::Timeout { peer, unanswered } => turn.on_timeout(peer, unanswered),
+            // A forward search is thousands of these, so they take the shortest way.
+            Input::Message { from, message: Message::Request(request) }
+                if matches!(request.ask, Ask::Search { .. }) =>
+            {
+                fspc::on_request(&mut turn, from, request);
+            }
+            input => turn.on_input(input),
         }
     }
 
@@ -128,6 +122,26 @@ impl Pce {
 impl Turn<'_> {
     pub fn me(&self) -> Speaker {
         Speaker::Pce(self.pce.id)
+    }
+
+    #[inline(never)]
+    fn on_input(&mut self, input: Input) {
+        match input {
+            Input::Message { from, message } => match message {
+                Message::Request(request) => self.on_request(from, *request),
+                Message::Reply(reply) if reply.place.is_some() => {
+                    drpc::on_reply(self, from, *reply)
+                }
+                Message::Reply(reply) => self.on_reply(from, reply),
+                Message::Error(error) if error.sequence.is_some() => {
+                    drpc::on_error(self, from, &error)
+                }
+                Message::Error(error) => self.on_error(from, &error),
+                Message::Cancel(id) => self.memory.drpc.close(id),
+                Message::Open { .. } | Message::Keepalive => {}
+            },
+            Input::Timeout { peer, unanswered } => self.on_timeout(peer, unanswered),
+        }
     }
 
     fn on_request(&mut self, from: Speaker, request: PcReq) {
@@ -234,27 +248,23 @@ impl Turn<'_> {
     pub fn ask(&mut self, pending: Pending, query: &Arc<Query>, ask: Ask, purpose: Purpose) {
         if self.directory.reaches(pending.peer, self.out) {
             self.out.request(pending.peer, pending.id, query, ask, purpose);
-            self.await_reply(pending);
+            self.memory.pending.push(pending);
         } else {
             self.give_up_on(pending, query, false);
         }
     }
 
-    #[inline]
-    pub fn await_reply(&mut self, pending: Pending) {
-        self.memory.pending.push(pending);
-    }
-
     /// A chain may pass one session twice, and then the later request is answered first.
-    #[inline]
-    pub fn take_pending(&mut self, peer: Speaker, id: RequestId) -> Option<Pending> {
+    fn take_pending(&mut self, peer: Speaker, id: RequestId) -> Option<Pending> {
+        if let Some(client) = self.memory.way_back.pop_if(|client| client.id == id) {
+            return Some(Pending { peer, id, client, then: Then::Relay });
+        }
         let index = self
             .memory
             .pending
             .iter()
             .rposition(|pending| pending.peer == peer && pending.id == id)?;
-        let pending = &mut self.memory.pending;
-        if index + 1 == pending.len() { pending.pop() } else { Some(pending.remove(index)) }
+        Some(self.memory.pending.remove(index))
     }
 
     fn give_up_on(&mut self, pending: Pending, query: &Arc<Query>, timed_out: bool) {

@@ -30,4 +30,4 @@ pub use note::*;
 pub use outbox::{Action, Input, Outbox};
 pub use parent::{Border, DomainMap, Parent, ParentMemory};
 pub use pcc::Pcc;
-pub use ted::{Boundary, Exit, Ted};
+pub use ted::{Boundary, Exit, Exits, Ted};

@@ -58,10 +58,8 @@ pub fn on_request(
 ) {
     let steps = || branches.iter().flat_map(|branch| branch.windows(2));
     let above = steps().find(|step| step[1] == domain).map(|step| step[0]);
-    let mut children: Vec<_> =
-        steps().filter(|step| step[0] == domain).map(|step| step[1]).collect();
-    children.sort_unstable();
-    children.dedup();
+    let children =
+        sorted_set(steps().filter(|step| step[0] == domain).map(|step| step[1]).collect());
     let leaves = turn.pce.ted(domain).own(&query.request.destinations, &query.request.filter);
     let seeds = leaves.into_iter().map(Path::at).map(Offer::single).collect();
     let fork =

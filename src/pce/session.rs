@@ -14,7 +14,7 @@ pub fn open(config: Option<&PceConfig>) -> Message {
         Advertise::Only(listed) => vec![listed.clone()],
         Advertise::Twice => vec![policy.supported.clone(); 2],
     });
-    Message::Open { ds_lists }
+    Message::Open { ds_lists: ds_lists.into() }
 }
 
 /// A Keepalive that accepts a peer's Open, or the PCErr that refuses it (DS section 4.2).

@@ -1,5 +1,7 @@
 //! The traffic engineering database of one domain: all that its PCE knows of the network.
 
+use smallvec::SmallVec;
+
 use crate::cspf::{Lens, Topography};
 use crate::model::*;
 use crate::pcep::{Arrival, LabelId, Proposal};
@@ -21,10 +23,13 @@ pub struct Boundary {
     pub node: NodeId,
     pub gate: GateId,
     pub domains: Domains,
-    pub exits: Vec<Exit>,
+    pub exits: Exits,
     /// The domains from which a link arrives here. Its attributes are known only at its far end.
     pub inbound: Domains,
 }
+
+/// Most boundary nodes have one, which then lies in the node itself.
+pub type Exits = SmallVec<[Exit; 1]>;
 
 /// The outgoing direction of an inter-domain link (RFC 5441 section 7).
 #[derive(Debug, Clone)]

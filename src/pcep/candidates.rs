@@ -152,6 +152,11 @@ impl CandidateList {
     pub fn candidates(&self) -> Vec<(LabelId, DomainId)> {
         let mut keys: Vec<_> = self.queue.iter().map(|key| key.0).collect();
         keys.sort_unstable();
+        // A label that was replaced has left its old key behind.
+        keys.retain(|&key| {
+            key == queue_key(LabelId(key as u32), self.label(LabelId(key as u32)).metrics)
+        });
+        keys.dedup();
         let ids = keys.into_iter().map(|key| LabelId(key as u32));
         ids.filter_map(|id| Some((id, self.label(id).next_domain()?))).collect()
     }
@@ -174,7 +179,7 @@ impl CandidateList {
     ) -> usize {
         let (start, so_far, mut work) = (self.label(from).node, self.label(from).metrics, 0);
         for list in transit.lists() {
-            let (id, before) = (ListId::new(self.lists.len()), self.labels.len());
+            let (id, before) = (ListId::new(self.lists.len()), self.queue.len());
             for index in list.starting_at(start) {
                 let tip = list.tips[index];
                 let hopeless = self
@@ -193,7 +198,7 @@ impl CandidateList {
                     work += self.merge(proposal, room, &mut domains_of);
                 }
             }
-            if self.labels.len() > before {
+            if self.queue.len() > before {
                 self.lists.push(Arc::clone(list));
             }
         }
@@ -202,7 +207,7 @@ impl CandidateList {
 
     /// Adds a candidate unless a known way to its node is as good, or it has no domain to be
     /// expanded in. Returns the work done.
-    #[inline]
+    #[inline(always)]
     pub fn merge(
         &mut self,
         proposal: Proposal,
@@ -229,8 +234,11 @@ impl CandidateList {
             None if domains.is_empty() => return work,
             None => {}
         }
-        let (id, rival) =
-            (LabelId::new(self.labels.len()), self.supersede(newest, |old| beats(metrics, old)));
+        let rival = self.supersede(newest, |old| beats(metrics, old));
+        // Nothing hangs on a label that was never expanded, so a better one can take its place.
+        let vacant =
+            newest.filter(|&old| self.label(old).superseded && self.label(old).expanded == 0);
+        let id = vacant.unwrap_or(LabelId::new(self.labels.len()));
         if let Some(gate) = gate {
             if self.gates.len() <= gate.index() {
                 self.gates.resize(2 * gate.index() + 1, Gate { best: Cost::MAX, newest: None });
@@ -238,15 +246,12 @@ impl CandidateList {
             let gate = &mut self.gates[gate.index()];
             *gate = Gate { best: gate.best.min(metrics.cost), newest: Some(id) };
         }
-        let key =
-            u128::from(metrics.cost) << 64 | u128::from(metrics.hops) << 32 | u128::from(id.0);
-        self.queue.push(Reverse(key));
+        self.queue.push(Reverse(queue_key(id, metrics)));
         let earlier = previous.and_then(|(before, _)| match self.lineage[before.index()] {
             (domain, earlier) if domain == added_by => earlier,
             _ => Some(before),
         });
-        self.lineage.push((added_by, earlier));
-        self.labels.push(Label {
+        let label = Label {
             gate,
             node,
             metrics,
@@ -256,7 +261,13 @@ impl CandidateList {
             expanded: 0,
             superseded: false,
             rival,
-        });
+        };
+        if vacant.is_some() {
+            (self.labels[id.index()], self.lineage[id.index()]) = (label, (added_by, earlier));
+        } else {
+            self.labels.push(label);
+            self.lineage.push((added_by, earlier));
+        }
         work + LABEL_WORK
     }
 
@@ -342,6 +353,10 @@ impl CandidateList {
                 .collect(),
         }
     }
+}
+
+fn queue_key(id: LabelId, metrics: Metrics) -> u128 {
+    u128::from(metrics.cost) << 64 | u128::from(metrics.hops) << 32 | u128::from(id.0)
 }
 
 /// What a new label counts as, against a work limit that is to bound memory too.

@@ -13,7 +13,7 @@ pub struct RequestId(pub u32);
 pub enum Message {
     /// Each inner list is one DS-List TLV.
     Open {
-        ds_lists: Vec<Vec<DataStructure>>,
+        ds_lists: Box<[Vec<DataStructure>]>,
     },
     Keepalive,
     Request(Box<PcReq>),

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use crate::cspf::{Graph, Topography};
 use crate::model::*;
-use crate::pce::{Border, Boundary, DomainMap, Exit, Parent, Pce, Ted};
+use crate::pce::{Border, Boundary, DomainMap, Exit, Exits, Parent, Pce, Ted};
 
 pub struct Speakers {
     pub pces: Vec<Pce>,
@@ -68,7 +68,7 @@ impl Speakers {
         }
         let border = |it: Boundary| Border {
             node: Endpoint { node: it.node, domains: it.domains },
-            exits: it.exits,
+            exits: it.exits.into_vec(),
         };
         let map = DomainMap::new(network.domains.len(), boundary.into_iter().map(border).collect());
         Self { pces, parent: Parent { config: network.parent.clone(), map } }
@@ -123,7 +123,7 @@ fn boundary_nodes(network: &Network, between: &[LinkId]) -> Vec<Boundary> {
         node,
         gate,
         domains: network.open_domains(node),
-        exits: Vec::new(),
+        exits: Exits::new(),
         inbound: Domains::new(),
     };
     let mut boundary: Vec<_> = gates.iter().map(bare).collect();

@@ -33,7 +33,7 @@ impl Recorder {
     }
 
     /// Returns the message's index in the trace.
-    #[inline]
+    #[inline(always)]
     pub fn message(
         &mut self,
         (sent, received): (Micros, Micros),
@@ -45,8 +45,7 @@ impl Recorder {
             self.count(from, to, message);
         }
         if self.detail.record {
-            self.wanted_session(from, to);
-            self.trace.push(Event {
+            self.record(Event {
                 sent,
                 received,
                 from,
@@ -58,6 +57,12 @@ impl Recorder {
         }
         self.messages += 1;
         self.messages as usize - 1
+    }
+
+    #[inline(never)]
+    fn record(&mut self, event: Event) {
+        self.wanted_session(event.from, event.to);
+        self.trace.push(event);
     }
 
     pub fn note(&mut self, noted: Noted) {
@@ -85,6 +90,7 @@ impl Recorder {
         }
     }
 
+    #[inline(never)]
     fn count(&mut self, from: Speaker, to: Speaker, message: &Message) {
         match message {
             Message::Request(_) if to != Speaker::Parent => _ = self.counters(from, to),

@@ -88,7 +88,7 @@ fn check_features(request: &Request, procedure: Procedure) -> Result<(), Refusal
     };
     let working: Vec<_> =
         Procedure::ALL.iter().filter(|it| serves(it)).map(|it| format!("--algo {it}")).collect();
-    Err(Refusal(format!("{procedure} cannot serve {obstacle}; use {}", working.join(" or "))))
+    Err(Refusal(format!("{procedure} cannot serve {obstacle}; use {}", listed(working, "or"))))
 }
 
 fn check_structure(request: &Request, procedure: Procedure) -> Result<(), Refusal> {

@@ -61,10 +61,7 @@ fn holds(sorted: &[Resource], resource: Resource) -> bool {
 }
 
 fn sorted(resources: impl Iterator<Item = Resource>) -> Vec<Resource> {
-    let mut resources: Vec<_> = resources.collect();
-    resources.sort_unstable();
-    resources.dedup();
-    resources
+    sorted_set(resources.collect())
 }
 
 /// A seed pair that is disjoint and starts in the graph.

@@ -4,7 +4,7 @@ use rustc_hash::FxHashSet;
 
 use super::{RequestKey, RequestSpec};
 use crate::input::suggest::is_one_slip;
-use crate::input::{Invalid, Names, invalid, shown, sorted_set};
+use crate::input::{Invalid, Names, invalid, shown};
 use crate::model::*;
 
 impl RequestSpec {

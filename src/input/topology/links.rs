@@ -9,7 +9,7 @@ use super::keys::{DomainKey, LinkKey, TopKey};
 use super::{Builder, allow_only};
 use crate::input::document::{Fields, Misread, Value};
 use crate::input::scalar::*;
-use crate::input::{Invalid, invalid, limits, shown, sorted_set};
+use crate::input::{Invalid, invalid, limits, shown};
 use crate::model::*;
 
 /// One direction's attributes while they can still be overridden: `defaults` by the link, and

@@ -9,7 +9,7 @@ mod tests {
     use super::super::keys::*;
     use super::*;
     use crate::input::request::{ReoptimizeKey, RequestKey};
-    use crate::input::sorted_set;
+    use crate::model::sorted_set;
     use crate::model::*;
 
     /// The keys of the object, or the strings of the array, at a JSON pointer into the schema.

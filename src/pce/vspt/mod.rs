@@ -77,9 +77,7 @@ impl Stretch<'_> {
                     .map(|domain| Claim::Node(abr.node, domain)),
             );
         }
-        claims.sort_unstable();
-        claims.dedup();
-        claims
+        sorted_set(claims)
     }
 
     /// Why nothing got across this domain, given whether anything arrived at it.
@@ -128,10 +126,7 @@ pub fn srlgs_held(
         return Vec::new();
     }
     let own = domains.iter().flat_map(|&domain| turn.pce.ted(domain).srlgs());
-    let mut srlgs: Vec<_> = own.chain(upstream.iter().copied()).collect();
-    srlgs.sort_unstable();
-    srlgs.dedup();
-    srlgs
+    sorted_set(own.chain(upstream.iter().copied()).collect())
 }
 
 /// VSPT(1,i) for the first of this PCE's domains at `place`. At the source's domain its offers are

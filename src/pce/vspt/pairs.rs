@@ -38,9 +38,7 @@ pub fn extend(
                 .map(Claim::Srlg),
         );
         claims.retain(|claim| !matches!(claim, Claim::Srlg(srlg) if upstream_srlgs.binary_search(srlg).is_err()));
-        claims.sort_unstable();
-        claims.dedup();
-        claims
+        sorted_set(claims)
     };
     let mut offers = Vec::new();
     for (index, &first) in targets.iter().enumerate() {

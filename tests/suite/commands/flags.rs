@@ -95,9 +95,16 @@ fn an_unknown_flag_is_bad_usage() {
 #[test]
 fn a_flag_at_its_default_suits_a_request_that_has_no_use_for_it() {
     let flags = "--algo brpc --sequence parent --reverse-links vspt --objective spt --ds-required";
-    assert_eq!(run(&format!("compute example:hop-limit-trap --format ero {flags}"), "").stdout, "S A B T\n");
+    assert_eq!(
+        run(&format!("compute example:hop-limit-trap --format ero {flags}"), "").stdout,
+        "S A B T\n"
+    );
     for shown in ["mermaid --show trace", "html --show all"] {
-        assert_eq!(run(&format!("compute example:hop-limit-trap --format {shown}"), "").code, 0, "{shown}");
+        assert_eq!(
+            run(&format!("compute example:hop-limit-trap --format {shown}"), "").code,
+            0,
+            "{shown}"
+        );
     }
 }
 
