@@ -7,6 +7,10 @@ use crate::cspf::{Bans, PairFinder, PairRules, Resource, cover};
 use crate::model::*;
 use crate::pce::machine::Turn;
 
+/// Past the work limit this many more pairs of entry nodes get a quick try, so that there is still
+/// something to offer. All of them could be tens of thousands.
+const MAX_OVERTIME: usize = 32;
+
 /// Which path of a pair may have to do without a resource; `None` stands for both.
 type Side = Option<usize>;
 
@@ -40,9 +44,13 @@ pub fn extend(
         claims.retain(|claim| !matches!(claim, Claim::Srlg(srlg) if upstream_srlgs.binary_search(srlg).is_err()));
         sorted_set(claims)
     };
-    let mut offers = Vec::new();
+    let (mut offers, mut overtime) = (Vec::new(), 0);
     for (index, &first) in targets.iter().enumerate() {
         for &second in &targets[index..] {
+            overtime += usize::from(turn.memory.budget.is_exhausted());
+            if overtime > MAX_OVERTIME {
+                return offers;
+            }
             let same_starts = offers.len();
             let solve = |avoid: &[(Side, Resource)], budget: &mut _| -> Vec<Solution> {
                 let found = finder.reach([first, second], &bans(avoid), budget);

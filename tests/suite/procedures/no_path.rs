@@ -51,3 +51,20 @@ fn connected_end_points_are_never_called_unconnected() {
             .contains("exclude_boundary")
     );
 }
+
+#[test]
+fn past_the_work_limit_a_wide_boundary_gets_only_a_few_quick_tries() {
+    let wide =
+        pcepath(&["generate", "--domains", "2", "--nodes", "40", "--borders", "20"], "").stdout;
+    let pairs =
+        |answer: &Answer| answer.trees("vspt-backward")[0]["entries"].as_array().unwrap().len();
+    let [whole, limited] =
+        ["", "--work-limit 1"].map(|limit| compute(&wide, &format!("--diverse link {limit}")));
+    assert!(whole.is_exact() && !limited.is_exact());
+    assert!(
+        pairs(&whole) > 100 && (1..=33).contains(&pairs(&limited)),
+        "{} {}",
+        pairs(&whole),
+        pairs(&limited)
+    );
+}
