@@ -18,7 +18,10 @@ pub struct Peer {
     pub costs: Vec<Option<u64>>,
 }
 
-/// An arc, or a request, whose metric is then 0.
+/// What the topology format gives a link that states none.
+const DEFAULT_METRIC: u64 = 1;
+
+/// An arc, or a request, whose metric is then unused.
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
 struct Row {
     from: usize,
@@ -37,7 +40,7 @@ pub fn measure(folder: &Path, requests: &[Value]) -> Vec<Peer> {
     let row = |entry: &Value, from: &str, to: &str| Row {
         from: numbers[&entry[from]],
         to: numbers[&entry[to]],
-        metric: entry["metric"].as_u64().unwrap_or(0),
+        metric: entry["metric"].as_u64().unwrap_or(DEFAULT_METRIC),
         gigabits: entry["bandwidth"]
             .as_str()
             .and_then(|rate| rate.strip_suffix('G')?.parse().ok())

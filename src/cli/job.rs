@@ -20,6 +20,8 @@ use crate::sim::{Detail, Outcome, Refusal, Simulator};
 
 /// More threads than this would only use up memory.
 const MOST_THREADS: usize = 256;
+/// Starting a thread takes longer than a few small requests do.
+const WORTH_THREADS: usize = 8;
 /// From this size on, freeing a network takes long enough to notice.
 const SLOW_TO_FREE: usize = 20_000;
 
@@ -74,7 +76,8 @@ impl JobFlags {
     pub fn threads(&self, tasks: usize) -> usize {
         let cores = || std::thread::available_parallelism().map_or(1, usize::from);
         let wanted = || self.threads.map_or_else(cores, |threads| threads as usize);
-        if tasks <= 1 { 1 } else { wanted().min(tasks).min(MOST_THREADS) }
+        let is_brief = tasks <= 1 || self.threads.is_none() && tasks < WORTH_THREADS;
+        if is_brief { 1 } else { wanted().min(tasks).min(MOST_THREADS) }
     }
 
     /// How text looks on a stream.

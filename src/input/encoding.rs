@@ -4,15 +4,19 @@ use std::borrow::Cow;
 
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
-use super::{Invalid, invalid};
+use super::{Invalid, invalid, shown};
 
 /// How many bytes [`utf16_of`] needs to see.
 pub(super) const SIGNATURE_BYTES: usize = 4;
 
+/// Western words do not have this many accented letters in a row; Cyrillic, Greek or Chinese in a
+/// legacy code page would read as if they did.
+const FOREIGN_RUN: usize = 4;
+
 /// Decodes UTF-8, UTF-16 or Windows-1252, with or without a byte order mark.
 pub fn decode_text(bytes: &[u8]) -> Result<Cow<'_, str>, Invalid> {
     let Some(utf16) = utf16_of(bytes)? else {
-        return Ok(decode_narrow(bytes));
+        return decode_narrow(bytes);
     };
     match utf16.decode_with_bom_removal(bytes) {
         (text, false) => Ok(text),
@@ -47,19 +51,27 @@ pub(super) fn utf16_of(head: &[u8]) -> Result<Option<&'static Encoding>, Invalid
 
 /// Bytes are UTF-8 where they can be and Windows-1252 elsewhere, so that one name added in another
 /// editor does not garble the rest.
-pub(super) fn decode_narrow(bytes: &[u8]) -> Cow<'_, str> {
+pub(super) fn decode_narrow(bytes: &[u8]) -> Result<Cow<'_, str>, Invalid> {
     let bytes = bytes.strip_prefix("\u{feff}".as_bytes()).unwrap_or(bytes);
     // DOS tools end a file with Ctrl-Z.
     let bytes = bytes.strip_suffix(b"\x1a").unwrap_or(bytes);
     if let Ok(text) = str::from_utf8(bytes) {
-        return Cow::Borrowed(text);
+        return Ok(Cow::Borrowed(text));
+    }
+    let is_foreign = |run: &&[u8]| run.len() >= FOREIGN_RUN && str::from_utf8(run).is_err();
+    if let Some(run) = bytes.split(u8::is_ascii).find(is_foreign) {
+        let (misread, _) = WINDOWS_1252.decode_without_bom_handling(run);
+        return Err(invalid!(
+            "{} is neither UTF-8 nor Windows-1252; save the file as UTF-8",
+            shown(&misread)
+        ));
     }
     let mut text = String::with_capacity(bytes.len());
     for chunk in bytes.utf8_chunks() {
         text.push_str(chunk.valid());
         text.push_str(&WINDOWS_1252.decode_without_bom_handling(chunk.invalid()).0);
     }
-    Cow::Owned(text)
+    Ok(Cow::Owned(text))
 }
 
 #[cfg(test)]
@@ -83,6 +95,16 @@ mod tests {
     #[test]
     fn one_legacy_name_leaves_the_others_alone() {
         assert_eq!(decode_text(b"Z\xc3\xbcrich\nK\xf6ln").unwrap(), "Zürich\nKöln");
+    }
+
+    #[test]
+    fn another_code_page_is_refused_rather_than_garbled() {
+        for (encoding, name) in [(encoding_rs::WINDOWS_1251, "Москва"), (encoding_rs::GBK, "上海")]
+        {
+            let refusal = decode_text(&encoding.encode(name).0).unwrap_err();
+            assert!(refusal.0.contains("save the file as UTF-8"), "{name}");
+        }
+        assert_eq!(decode_text(&WINDOWS_1252.encode("Conceição").0).unwrap(), "Conceição");
     }
 
     #[test]

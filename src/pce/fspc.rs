@@ -153,6 +153,7 @@ fn expand(
     let room =
         if turn.memory.budget.is_exhausted() { Bounds::default() } else { applied.keep.room };
     let (mut shunned, mut work) = (list.shunned, 0);
+    let exits = ted.boundary_node(node).map_or(&[][..], |boundary| &boundary.exits);
     list.mark_expanded(label);
     if enters {
         let index = transit_index(turn, id, request, domain);
@@ -167,8 +168,7 @@ fn expand(
             }
         });
     }
-    let exits = ted.boundary_node(node).into_iter().flat_map(|boundary| &boundary.exits);
-    for exit in exits.filter(|exit| exit.check(&request.filter).is_ok()) {
+    for exit in exits.iter().filter(|exit| exit.check(&request.filter).is_ok()) {
         let proposal = exit.proposal(request.metric, (label, so_far), domain);
         work += list.merge(proposal, room, |it| {
             open_domains((turn.directory, turn.out), request, &exit.to.domains, it, &mut shunned)

@@ -61,7 +61,8 @@ impl Outbox {
 
     #[inline]
     pub fn send(&mut self, to: Speaker, message: Message, purpose: Purpose) {
-        self.actions.push(Action::Send { to, message, purpose });
+        // Unlike `push`, this makes room first and builds the action in place.
+        self.actions.extend(std::iter::once_with(|| Action::Send { to, message, purpose }));
     }
 
     pub(super) fn request(

@@ -70,7 +70,7 @@ fn too_many_aliases() -> Invalid {
 /// What to do about the slips for which the parser's own message points elsewhere.
 fn usual_slip(text: &str, offset: usize) -> Option<&'static str> {
     let (before, rest) = text.split_at_checked(offset)?;
-    let mut last_lines = before.lines().rev().take(2);
+    let mut last_lines = before.lines().rev().take(4);
     if rest.starts_with('\t') {
         Some("indent with spaces, not tabs")
     } else if rest.starts_with("```") {
@@ -78,7 +78,7 @@ fn usual_slip(text: &str, offset: usize) -> Option<&'static str> {
     } else if text.trim_start().starts_with("//") {
         Some("a comment starts with `#`, not `//`")
     } else if last_lines.any(|line| line.contains(":\u{a0}") || line.starts_with('\u{a0}')) {
-        Some("this line or the one above has a no-break space in place of a space")
+        Some("this line or one just above has a no-break space in place of a space")
     } else {
         None
     }

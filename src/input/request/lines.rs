@@ -65,7 +65,7 @@ impl<R: Read> Lines<R> {
         self.chunk = chunk;
         decoded?;
         if self.has_ended && !self.partial.is_empty() {
-            self.end_line();
+            self.end_line()?;
         }
         Ok(())
     }
@@ -104,16 +104,17 @@ impl<R: Read> Lines<R> {
                 return Err(invalid!("the line is longer than the limit of {limit} MiB"));
             }
             if ended.is_some() {
-                self.end_line();
+                self.end_line()?;
             }
         }
         Ok(())
     }
 
-    fn end_line(&mut self) {
-        let text = decode_narrow(&self.partial).into_owned();
+    fn end_line(&mut self) -> Result<(), Invalid> {
+        let text = decode_narrow(&self.partial)?.into_owned();
         self.arrived.push_back(Line { number: self.number, text });
         self.partial.clear();
         self.number += 1;
+        Ok(())
     }
 }
