@@ -1,4 +1,4 @@
-//! Entry points for the targets in `fuzz/`. Each takes any bytes and must not panic.
+//! Entry points for the targets in `.fuzz/`. Each takes any bytes and must not panic.
 
 pub mod import;
 

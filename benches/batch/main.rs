@@ -17,9 +17,8 @@ use support::{PCEPATH, json_lines, run};
 const DOMAINS: usize = 100;
 const NODES_IN_DOMAIN: usize = 1_000;
 const REQUESTS: usize = 20_000;
-/// How many of the requests the slow searches get: the peers', `flat` and the unkind ones.
+/// How many of the requests the peers and `flat` get.
 const SAMPLE: usize = 1_000;
-const UNKIND_SAMPLE: usize = 300;
 /// Each figure is the best of this many runs.
 const RUNS: usize = 3;
 
@@ -153,17 +152,16 @@ impl<'a> Workload<'a> {
     /// Every request has constraints of its own, so that no cache can be met twice as it is.
     fn unkind(&self, peer: &peers::Peer) {
         let node = |domain: usize, index: usize| format!("d{domain}n{}", index % NODES_IN_DOMAIN);
-        for (name, domains) in [("3 domains", 3), ("every domain", DOMAINS)] {
-            let varied =
-                self.requests[..UNKIND_SAMPLE].iter().enumerate().map(|(index, request)| {
-                    let mut request = request.clone();
-                    request["exclude_nodes"] =
-                        (0..domains).map(|nth| node((7 * index + nth) % DOMAINS, index)).collect();
-                    request
-                });
+        for (name, domains, count) in [("3 domains", 3, 100), ("every domain", DOMAINS, 15)] {
+            let varied = self.requests[..count].iter().enumerate().map(|(index, request)| {
+                let mut request = request.clone();
+                request["exclude_nodes"] =
+                    (0..domains).map(|nth| node((7 * index + nth) % DOMAINS, index)).collect();
+                request
+            });
             self.save("unkind.jsonl", varied);
             for algo in ["hpce", "fspc", "brpc", "drpc", "flat"] {
-                let time = self.per_request(algo, ("unkind.jsonl", UNKIND_SAMPLE), "1");
+                let time = self.per_request(algo, ("unkind.jsonl", count), "1");
                 let title = format!("{algo}, exclusions in {name}");
                 println!(
                     "{title:<34}{time:>10.2?} a request, {:.2} times {}",

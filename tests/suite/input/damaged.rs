@@ -1,4 +1,4 @@
-//! Damaged files are read or refused, never a panic. fuzz/ does the same at length.
+//! Damaged files are read or refused, never a panic. .fuzz/ does the same at length.
 
 use proptest::prelude::*;
 use proptest::sample::{Index, select};
