@@ -72,11 +72,7 @@ pub fn enter(
     {
         return succeed(turn, client, query, &place, path);
     }
-    let cut_off = exits.is_empty()
-        && place.sequence.len() > 1
-        && (place.position == 0 && ted.is_cut_off(request, &request.sources, Direction::Forward)
-            || next.is_none()
-                && ted.is_cut_off(request, &request.destinations, Direction::Backward));
+    let cut_off = exits.is_empty() && ted.strands_end_point(request, &place.sequence);
     let failure = cut_off.then_some(NoPath::CutOff(ted.domain));
     try_next_exit(turn, client, query, Box::new(Choice { place, avoid, exits, failure }));
 }

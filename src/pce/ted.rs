@@ -78,13 +78,17 @@ impl Ted {
         self.topography.lens(request.metric, &request.filter)
     }
 
+    /// Whether a path along `sequence`, which holds this domain, has to leave or reach it from an end
+    /// point that can get to no boundary node.
+    pub fn strands_end_point(&self, request: &Request, sequence: &[DomainId]) -> bool {
+        let [first, .., last] = *sequence else { return false };
+        first == self.domain && self.is_cut_off(request, &request.sources, Direction::Forward)
+            || last == self.domain
+                && self.is_cut_off(request, &request.destinations, Direction::Backward)
+    }
+
     /// Whether no usable path joins any of `endpoints` here to any boundary node.
-    pub fn is_cut_off(
-        &self,
-        request: &Request,
-        endpoints: &[Endpoint],
-        direction: Direction,
-    ) -> bool {
+    fn is_cut_off(&self, request: &Request, endpoints: &[Endpoint], direction: Direction) -> bool {
         let own = self.own(endpoints, &request.filter);
         let boundary: Vec<_> =
             self.open_boundary(&request.filter).map(|boundary| boundary.node).collect();

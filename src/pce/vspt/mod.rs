@@ -86,14 +86,9 @@ impl Stretch<'_> {
         let upstream = self.previous().map(|previous| NoPath::Between(previous, domain));
         let downstream = self.next().map(|next| NoPath::Between(domain, next));
         let (behind, ahead) = self.direction.order(upstream, downstream);
-        let cut_off = |endpoints, direction| {
-            self.sequence.len() > 1 && self.ted.is_cut_off(request, endpoints, direction)
-        };
         if !request.filter.allows_domain(domain) {
             NoPath::Within(domain)
-        } else if upstream.is_none() && cut_off(&request.sources, Direction::Forward)
-            || downstream.is_none() && cut_off(&request.destinations, Direction::Backward)
-        {
+        } else if self.ted.strands_end_point(request, self.sequence) {
             NoPath::CutOff(domain)
         } else {
             behind
