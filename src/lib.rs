@@ -13,5 +13,6 @@ mod pce;
 mod pcep;
 mod report;
 mod sim;
+mod study;
 
 pub use cli::{Exit, Streams, run};

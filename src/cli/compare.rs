@@ -8,11 +8,13 @@ use super::flag_values::keyword;
 use super::job::{ExplainFlags, Job, JobFlags, Pending, Procedures};
 use super::printer::{Printer, Printout};
 use super::{Exit, Streams, parallel};
-use crate::model::*;
-use crate::report::comparison::{Comparison, Summary};
+use crate::model::{Choice, Procedure, choice};
+use crate::report::comparison::{ComparisonReport, summary};
 use crate::report::text::{Look, Page};
 use crate::report::{Invalid, Report, Status, html, json};
-use crate::sim::{Detail, Outcome, Refusal};
+use crate::sim::Detail;
+use crate::study::comparison::Comparison;
+use crate::study::summary::Summary;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -45,19 +47,12 @@ pub struct CompareArgs {
     job: JobFlags,
 }
 
-/// One request, as each procedure answered it.
-struct Trial {
-    request: Request,
-    outcomes: Vec<(Procedure, Result<Outcome, Refusal>)>,
-    reference: Option<Cost>,
-}
-
 #[derive(Default)]
 struct Compared {
     printout: Printout,
     summary: Summary,
     /// Only for the page.
-    trials: Vec<Trial>,
+    comparisons: Vec<Comparison>,
 }
 
 struct Comparer<'a> {
@@ -95,14 +90,14 @@ impl Comparer<'_> {
         }
         if args.format == Format::Csv && !args.summary {
             let mut header = Printout::default();
-            Comparison::write_csv_header(&mut header.out);
+            ComparisonReport::write_csv_header(&mut header.out);
             printer.print(&header)?;
         }
-        let (mut summary, mut trials) = (Summary::default(), Vec::new());
+        let (mut summary, mut comparisons) = (Summary::default(), Vec::new());
         let deliver = |compared: Compared| {
             summary.merge(compared.summary);
-            trials.extend(compared.trials);
-            if trials.len() > MOST_DRAWN {
+            comparisons.extend(compared.comparisons);
+            if comparisons.len() > MOST_DRAWN {
                 bail!(
                     "a page holds at most {MOST_DRAWN} requests; text, json and csv take any number"
                 );
@@ -117,16 +112,12 @@ impl Comparer<'_> {
         )?;
         printer.print(&self.summarised(&summary))?;
         let exit = printer.finish();
-        if !trials.is_empty() {
-            let reports = |trial| -> Vec<Report> {
-                self.comparison(trial)
-                    .entries
-                    .into_iter()
-                    .filter_map(|(_, entry)| entry.ok())
-                    .collect()
+        if !comparisons.is_empty() {
+            let reports = |comparison| -> Vec<Report> {
+                self.report(comparison).entries().filter_map(|(_, entry)| entry.ok()).collect()
             };
             html::write_comparison(
-                &trials.iter().map(reports).collect::<Vec<_>>(),
+                &comparisons.iter().map(reports).collect::<Vec<_>>(),
                 streams.stdout,
             )?;
         }
@@ -137,69 +128,48 @@ impl Comparer<'_> {
         let printout = &mut compared.printout;
         printout.steps += 1;
         let format = Some(self.args.format).filter(|_| !self.args.summary);
-        let trial = match self.try_all(pending) {
-            Ok(trial) => trial,
+        let comparison = match self.try_all(pending) {
+            Ok(comparison) => comparison,
             Err(invalid) => {
                 match format {
                     Some(Format::Json) => json::write_invalid(&invalid, &mut printout.out),
-                    Some(Format::Csv) => Comparison::write_csv_invalid(&invalid, &mut printout.out),
+                    Some(Format::Csv) => {
+                        ComparisonReport::write_csv_invalid(&invalid, &mut printout.out)
+                    }
                     Some(Format::Text | Format::Html) | None => {}
                 }
                 return printout.complain(&invalid);
             }
         };
-        let comparison = self.comparison(&trial);
-        compared.summary.count(&comparison);
-        for (_, entry) in &comparison.entries {
+        let bytes = |outcome: &_| self.job.report(&comparison.request, outcome).total_bytes();
+        compared.summary.count(&comparison, bytes);
+        let report = self.report(&comparison);
+        for (_, entry) in report.entries() {
             printout.count(entry.as_ref().map_or(Status::Refused, Report::status));
         }
         match format {
-            Some(Format::Text) => comparison.write_text(&mut self.page(printout)),
-            Some(Format::Json) => comparison.write_json(&mut printout.out),
-            Some(Format::Csv) => comparison.write_csv(&mut printout.out),
-            Some(Format::Html) => compared.trials.push(trial),
+            Some(Format::Text) => report.write_text(&mut self.page(printout)),
+            Some(Format::Json) => report.write_json(&mut printout.out),
+            Some(Format::Csv) => report.write_csv(&mut printout.out),
+            Some(Format::Html) => compared.comparisons.push(comparison),
             None => {}
         }
     }
 
     /// A request that no procedure can serve is invalid.
-    fn try_all(&self, pending: &Pending) -> Result<Trial, Invalid> {
+    fn try_all(&self, pending: &Pending) -> Result<Comparison, Invalid> {
         let job = self.job;
         let ready = job.read(pending)?;
-        let run =
-            |procedure, detail| job.simulator.run(&ready.request, procedure, &job.settings, detail);
-        // Bytes are counted on the trace.
         let explain = self.args.explain.is_on(&self.args.job) && !self.args.summary;
+        // Bytes are counted on the trace.
         let detail = Detail { record: true, explain, ..Detail::default() };
-        let outcomes: Vec<_> =
-            self.procedures.iter().map(|&each| (each, run(each, detail))).collect();
-        if let Some((_, Err(refusal))) = outcomes.first()
-            && outcomes.iter().all(|(_, outcome)| outcome.is_err())
-        {
-            return Err(job.refused(&ready, None, refusal));
-        }
-        let cost = |outcome: &Result<Outcome, Refusal>| {
-            job.report(&ready.request, outcome.as_ref().ok()?).cost()
-        };
-        let reference = match outcomes.iter().find(|(procedure, _)| *procedure == Procedure::Flat) {
-            Some((_, flat)) => cost(flat),
-            None => cost(&run(Procedure::Flat, Detail::default())),
-        };
-        Ok(Trial { request: ready.request, outcomes, reference })
+        let request = ready.request.clone();
+        Comparison::run(&job.simulator, request, &self.procedures, &job.settings, detail)
+            .map_err(|refusal| job.refused(&ready, None, &refusal))
     }
 
-    fn comparison<'t>(&'t self, trial: &'t Trial) -> Comparison<'t> {
-        let entry = |(procedure, outcome): &'t (Procedure, Result<Outcome, Refusal>)| match outcome
-        {
-            Ok(outcome) => (*procedure, Ok(self.job.report(&trial.request, outcome))),
-            Err(refusal) => (*procedure, Err(refusal.0.as_str())),
-        };
-        Comparison {
-            network: self.job.network(),
-            request: &trial.request,
-            entries: trial.outcomes.iter().map(entry).collect(),
-            reference: trial.reference,
-        }
+    fn report<'c>(&'c self, comparison: &'c Comparison) -> ComparisonReport<'c> {
+        ComparisonReport { context: self.job.context(), comparison }
     }
 
     /// Text ends with the summary; the other formats give it only in place of their rows.
@@ -207,10 +177,10 @@ impl Comparer<'_> {
         let mut printout = Printout::default();
         match self.args.format {
             Format::Text if self.args.summary || summary.requests() > 1 => {
-                summary.write_text(&mut self.page(&mut printout));
+                summary::write_text(summary, &mut self.page(&mut printout));
             }
-            Format::Json if self.args.summary => summary.write_json(&mut printout.out),
-            Format::Csv if self.args.summary => summary.write_csv(&mut printout.out),
+            Format::Json if self.args.summary => summary::write_json(summary, &mut printout.out),
+            Format::Csv if self.args.summary => summary::write_csv(summary, &mut printout.out),
             _ => {}
         }
         printout

@@ -10,12 +10,12 @@ use super::answers::{Answers, Format, Part, Pcap, Renderer, Sink, TEXT_SEPARATOR
 use super::flag_values::keyword;
 use super::job::{ExplainFlags, Job, JobFlags, Pending, Procedures, Queue, Ready};
 use super::printer::{Printer, Printout};
-use super::{Exit, Streams, files, parallel, reserve};
-use crate::model::*;
-use crate::report::bookings::Bookings;
+use super::{Exit, Streams, files, parallel};
+use crate::model::Procedure;
 use crate::report::text::{Look, Page, Rows};
-use crate::report::{Capture, Show, Status, csv};
+use crate::report::{self, Capture, Show, csv};
 use crate::sim::Detail;
+use crate::study::reservations::{self, Reservations};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -167,7 +167,7 @@ fn answer_all(
         printer.print(&header)?;
     }
     let mut sink = Sink { printer, capture, drawn: args.format.picture().map(|_| Vec::new()) };
-    let bookings = if args.reserve {
+    let reservations = if args.reserve {
         Some(place_in_order(job, queue, renderer, &mut sink)?)
     } else {
         answer_in_parallel(job, queue, renderer, &mut sink)?;
@@ -181,8 +181,8 @@ fn answer_all(
             drawn.iter().map(|(request, outcome)| job.report(request, outcome)).collect();
         draw(&reports, streams.stdout)?;
     }
-    if let Some(bookings) = bookings.filter(|bookings| !bookings.is_empty()) {
-        write_bookings(&bookings, args, job, streams)?;
+    if let Some(reservations) = reservations.filter(|reservations| !reservations.is_empty()) {
+        write_reservations(&reservations, args, job, streams)?;
     }
     Ok(exit)
 }
@@ -202,36 +202,27 @@ fn place_in_order(
     mut queue: Queue,
     renderer: &Renderer,
     sink: &mut Sink,
-) -> Result<Bookings> {
-    let mut bookings = Bookings::default();
+) -> Result<Reservations> {
+    let mut reservations = Reservations::default();
     while let Some(pending) = (queue.take)(1)?.pop() {
         let answered = job.read(&pending).and_then(|ready| {
-            reserve::check(&ready.request)
+            reservations::check(&ready.request)
                 .map_err(|refusal| job.refused(&ready, None, &refusal))?;
             Ok((job.run(&ready, renderer.detail)?, ready))
         });
         if let Ok((outcome, Ready { request, .. })) = &answered {
-            let report = job.report(request, outcome);
-            bookings.count(&report);
-            if report.status() == Status::Ok {
-                reserve::place(
-                    &mut job.simulator,
-                    &request.filter,
-                    &outcome.occupied,
-                    &mut bookings,
-                );
-            }
+            reservations.place(&mut job.simulator, request, outcome);
         }
         let mut answers = Answers::default();
         renderer.render(job, answered, &mut answers);
         sink.take(job, answers)?;
     }
-    Ok(bookings)
+    Ok(reservations)
 }
 
 /// The summary is part of a text report, and a remark beside any other.
-fn write_bookings(
-    bookings: &Bookings,
+fn write_reservations(
+    reservations: &Reservations,
     args: &ComputeArgs,
     job: &Job,
     streams: &mut Streams,
@@ -242,6 +233,6 @@ fn write_bookings(
     };
     let mut summary = separator.as_bytes().to_vec();
     let look = args.job.look(job.network(), is_terminal);
-    bookings.write(job.network(), &mut Page::new(&look, &mut summary));
+    report::reservations::write(reservations, job.context(), &mut Page::new(&look, &mut summary));
     Ok(stream.write_all(&summary)?)
 }

@@ -15,7 +15,7 @@ use crate::input::{ListedRequest, Names, RequestRows, RequestSpec, Row, Topology
 use crate::model::*;
 use crate::pcep::CodePoints;
 use crate::report::text::Look;
-use crate::report::{Invalid, Report};
+use crate::report::{Context, Invalid, Report};
 use crate::sim::{Detail, Outcome, Refusal, Simulator};
 
 /// More threads than this would only use up memory.
@@ -298,9 +298,12 @@ impl Job {
         Invalid { name, line, procedure, message: place + cause }
     }
 
+    pub fn context(&self) -> Context<'_> {
+        Context { network: self.network(), settings: &self.settings, code_points: self.code_points }
+    }
+
     pub fn report<'a>(&'a self, request: &'a Request, outcome: &'a Outcome) -> Report<'a> {
-        let (network, settings) = (self.network(), &self.settings);
-        Report { network, request, settings, code_points: self.code_points, outcome }
+        self.context().report(request, outcome)
     }
 
     /// The network as it now stands, without the faults of this run, as a topology file.

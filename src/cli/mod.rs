@@ -15,7 +15,6 @@ mod job;
 mod parallel;
 mod printer;
 mod request_flags;
-mod reserve;
 mod run_flags;
 mod schema;
 mod shell;

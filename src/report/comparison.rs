@@ -1,24 +1,20 @@
 //! The procedures side by side on one request.
 
-mod summary;
+pub mod summary;
 
 use serde::Serialize;
-pub use summary::Summary;
 
 use super::csv::Row;
 use super::json::{self, ResultObject};
 use super::text::Column::{Left, Right};
 use super::text::{self, Page, Table, Tone};
-use super::{Invalid, Report, Show, Status, words};
-use crate::model::*;
+use super::{Context, Invalid, Report, Show, Status, words};
+use crate::model::{Cost, DomainId, Procedure};
+use crate::study::comparison::Comparison;
 
-pub struct Comparison<'a> {
-    pub network: &'a Network,
-    pub request: &'a Request,
-    /// Each procedure with its result, or with why it cannot serve the request.
-    pub entries: Vec<(Procedure, Result<Report<'a>, &'a str>)>,
-    /// What `flat` found.
-    pub reference: Option<Cost>,
+pub struct ComparisonReport<'a> {
+    pub context: Context<'a>,
+    pub comparison: &'a Comparison,
 }
 
 const CSV_COLUMNS: [&str; 14] = [
@@ -34,15 +30,28 @@ struct ComparedObject<'a> {
     excess: Option<i128>,
 }
 
-impl Comparison<'_> {
-    /// Below zero only for a tree, where `flat` need not be the cheapest in total.
+impl<'a> ComparisonReport<'a> {
+    /// Each procedure with its result, or with why it cannot serve the request.
+    pub fn entries(
+        &self,
+    ) -> impl Iterator<Item = (Procedure, Result<Report<'a>, &'a str>)> + use<'a> {
+        let Self { context, comparison } = *self;
+        comparison.outcomes.iter().map(move |(procedure, outcome)| match outcome {
+            Ok(outcome) => (*procedure, Ok(context.report(&comparison.request, outcome))),
+            Err(refusal) => (*procedure, Err(refusal.0.as_str())),
+        })
+    }
+
     fn excess(&self, report: &Report) -> Option<i128> {
-        Some(i128::from(report.cost()?) - i128::from(self.reference?))
+        self.comparison.excess(report.outcome)
     }
 
     pub fn write_text(&self, page: &mut Page) {
-        page.line(Tone::Heading, &words::request_title(self.network, self.request));
-        text::write_constraints(self.network, self.request, page);
+        page.line(
+            Tone::Heading,
+            &words::request_title(self.context.network, &self.comparison.request),
+        );
+        text::write_constraints(self.context.network, &self.comparison.request, page);
         page.blank();
         let mut table = Table::new([
             Left("Procedure"),
@@ -54,8 +63,8 @@ impl Comparison<'_> {
             Right("Time"),
             Left("Domains"),
         ]);
-        for (procedure, entry) in &self.entries {
-            let (tone, cells) = self.text_row(*procedure, entry.as_ref().ok());
+        for (procedure, entry) in self.entries() {
+            let (tone, cells) = self.text_row(procedure, entry.as_ref().ok());
             table.row(tone, cells);
         }
         page.table(&table);
@@ -68,15 +77,17 @@ impl Comparison<'_> {
             (cells[0], cells[1]) = (procedure.to_string(), Status::Refused.to_string());
             return (Tone::Faint, cells);
         };
-        let (tone, excess) = match (self.excess(report), self.reference) {
-            (Some(0), _) => (Tone::Plain, "0".into()),
-            (Some(excess), Some(flat)) => {
-                let share = parts_per_million(excess, flat)
+        let (tone, excess) = match self.excess(report) {
+            Some(0) => (Tone::Plain, "0".into()),
+            Some(excess) => {
+                let share = self
+                    .comparison
+                    .excess_ppm(report.outcome)
                     .map(|share| format!(" ({:.0}%)", percent(share)));
                 (Tone::Warning, format!("{excess:+}{}", share.unwrap_or_default()))
             }
-            _ if report.status() == Status::Ok => (Tone::Plain, String::new()),
-            _ => (Tone::Bad, String::new()),
+            None if report.status() == Status::Ok => (Tone::Plain, String::new()),
+            None => (Tone::Bad, String::new()),
         };
         let stats = &report.outcome.stats;
         let cells = [
@@ -87,7 +98,7 @@ impl Comparison<'_> {
             report.total_bytes().to_string(),
             stats.pces.to_string(),
             stats.time.to_string(),
-            words::sequence_words(self.network, &crossed(report)),
+            words::sequence_words(self.context.network, &crossed(report)),
         ];
         (tone, cells)
     }
@@ -95,13 +106,14 @@ impl Comparison<'_> {
     /// What the table has no room for. Procedures of which the same holds share a line.
     fn write_remarks(&self, page: &mut Page) {
         let mut remarks: Vec<(String, Vec<Procedure>)> = Vec::new();
-        for (procedure, entry) in &self.entries {
+        for (procedure, entry) in self.entries() {
             let remark = match entry {
                 Err(refusal) => {
                     Some(refusal.strip_prefix(&format!("{procedure} ")).unwrap_or(refusal).into())
                 }
                 Ok(report) => report.failure().or_else(|| {
-                    let is_free = self.request.sequence.is_some() && !procedure.follows_sequence();
+                    let is_free =
+                        self.comparison.request.sequence.is_some() && !procedure.follows_sequence();
                     let inexact = report.doubt().map(|doubt| format!("not exact, as {doubt}"));
                     inexact
                         .or(is_free
@@ -110,8 +122,8 @@ impl Comparison<'_> {
             };
             let Some(remark) = remark else { continue };
             match remarks.iter_mut().find(|(known, _)| *known == remark) {
-                Some((_, procedures)) => procedures.push(*procedure),
-                None => remarks.push((remark, vec![*procedure])),
+                Some((_, procedures)) => procedures.push(procedure),
+                None => remarks.push((remark, vec![procedure])),
             }
         }
         if !remarks.is_empty() {
@@ -124,9 +136,9 @@ impl Comparison<'_> {
 
     pub fn write_json(&self, out: &mut Vec<u8>) {
         let show = Show { path: true, stats: true, ..Show::default() };
-        for (procedure, entry) in &self.entries {
+        for (procedure, entry) in self.entries() {
             let refusal;
-            let object = match entry {
+            let object = match &entry {
                 Ok(report) => ComparedObject {
                     result: ResultObject::new(report, show),
                     cost: report.cost(),
@@ -134,9 +146,9 @@ impl Comparison<'_> {
                 },
                 Err(message) => {
                     refusal = Invalid {
-                        name: self.request.name.clone(),
+                        name: self.comparison.request.name.clone(),
                         line: None,
-                        procedure: Some(*procedure),
+                        procedure: Some(procedure),
                         message: message.to_string(),
                     };
                     let result = ResultObject::not_run(&refusal, Status::Refused);
@@ -152,16 +164,18 @@ impl Comparison<'_> {
     }
 
     pub fn write_csv(&self, out: &mut Vec<u8>) {
-        for (procedure, entry) in &self.entries {
+        for (procedure, entry) in self.entries() {
             let mut row = Row::default();
-            row.request(self.network, self.request).plain(procedure);
-            match entry {
+            row.request(self.context.network, &self.comparison.request).plain(procedure);
+            match &entry {
                 Ok(report) => {
                     let stats = &report.outcome.stats;
                     row.plain(report.status()).plain(report.outcome.exact);
                     row.optional(report.cost()).optional(self.excess(report));
                     row.list(
-                        crossed(report).iter().map(|&domain| &self.network.domain(domain).name),
+                        crossed(report)
+                            .iter()
+                            .map(|&domain| &self.context.network.domain(domain).name),
                     );
                     row.plain(stats.messages).plain(report.total_bytes());
                     row.plain(stats.pces).plain(stats.time.0);
@@ -193,11 +207,6 @@ fn crossed(report: &Report) -> Vec<DomainId> {
         crossed.extend(domains);
     }
     crossed
-}
-
-/// `None` where `flat` costs nothing and another path does.
-fn parts_per_million(excess: i128, flat: Cost) -> Option<i128> {
-    if excess == 0 { Some(0) } else { (excess * 1_000_000).checked_div(flat.into()) }
 }
 
 fn percent(parts_per_million: i128) -> f64 {

@@ -1,13 +1,13 @@
 //! Results as JSON Lines. These types are the documented schema, so renaming anything inside the
 //! crate leaves it alone. They borrow their names, as a batch writes millions.
 
-mod line;
-mod path;
+mod route;
+
+use std::io::Write;
 
 use serde::Serialize;
 
-pub use self::line::{quoted, write_line};
-use self::path::PathObject;
+use self::route::PathObject;
 use super::{Invalid, Report, Show, Status, words};
 use crate::model::*;
 use crate::pce::{Note, Tree};
@@ -20,6 +20,29 @@ pub fn write(report: &Report, show: Show, out: &mut Vec<u8>) {
 
 pub fn write_invalid(invalid: &Invalid, out: &mut Vec<u8>) {
     write_line(&ResultObject::not_run(invalid, Status::Invalid), out);
+}
+
+/// Appends `value` as one line that is safe to show on a terminal.
+pub fn write_line(value: &impl Serialize, out: &mut Vec<u8>) {
+    let start = out.len();
+    serde_json::to_writer(&mut *out, value).expect("plain data always goes into a Vec");
+    // JSON demands escapes only below U+0020, but a terminal acts on some characters from U+007F up.
+    if out[start..].iter().copied().max() >= Some(0x7f) {
+        for character in String::from_utf8_lossy(&out.split_off(start)).chars() {
+            let _ = match words::steers_terminal(character) {
+                true => write!(out, "\\u{:04x}", u32::from(character)),
+                false => write!(out, "{character}"),
+            };
+        }
+    }
+    out.push(b'\n');
+}
+
+/// `text` as a JSON string.
+pub fn quoted(text: &str) -> String {
+    let mut line = Vec::new();
+    write_line(&text, &mut line);
+    String::from_utf8_lossy(line.trim_ascii_end()).into_owned()
 }
 
 #[derive(Serialize, Default)]

@@ -1,7 +1,6 @@
 //! One result, many renderers.
 
 mod address_book;
-pub mod bookings;
 pub mod comparison;
 pub mod csv;
 pub mod decoded;
@@ -14,19 +13,21 @@ pub mod mermaid;
 mod on_wire;
 mod pcap;
 mod picture;
+pub mod reservations;
 mod result;
-pub mod study;
 pub mod svg;
 pub mod text;
 mod timeline;
+pub mod whatif;
 pub mod words;
 
 pub use pcap::Capture;
-pub use result::{Invalid, Show, Status};
+pub use result::{Invalid, Show};
 
 use crate::model::{Network, Request, Settings};
 use crate::pcep::CodePoints;
 use crate::sim::Outcome;
+pub use crate::study::Status;
 
 /// One answered request, with all that a renderer needs to name its parts.
 #[derive(Debug, Clone, Copy)]
@@ -36,4 +37,19 @@ pub struct Report<'a> {
     pub settings: &'a Settings,
     pub code_points: CodePoints,
     pub outcome: &'a Outcome,
+}
+
+/// What all the reports of one run have in common.
+#[derive(Debug, Clone, Copy)]
+pub struct Context<'a> {
+    pub network: &'a Network,
+    pub settings: &'a Settings,
+    pub code_points: CodePoints,
+}
+
+impl<'a> Context<'a> {
+    pub fn report(self, request: &'a Request, outcome: &'a Outcome) -> Report<'a> {
+        let Self { network, settings, code_points } = self;
+        Report { network, request, settings, code_points, outcome }
+    }
 }

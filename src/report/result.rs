@@ -1,21 +1,9 @@
 //! What every format says of a request: its status, its cost, and why it failed.
 
-use super::{Report, words};
-use crate::model::*;
+use super::{Report, Status, words};
+use crate::model::{Cost, Offer, Path, Procedure};
 use crate::pcep::NoPath;
 use crate::sim::Answer;
-
-choice! {
-    /// How a request ended.
-    Status {
-        Ok = "ok",
-        NoPath = "no-path",
-        Error = "error",
-        Invalid = "invalid",
-        /// In a comparison: this procedure cannot serve the request, though another can.
-        Refused = "refused",
-    }
-}
 
 /// Which parts of a result to print.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
@@ -39,28 +27,21 @@ pub struct Invalid {
 
 impl<'a> Report<'a> {
     pub fn status(&self) -> Status {
-        match self.outcome.answer {
-            Answer::Paths(_) => Status::Ok,
-            Answer::NoPath(_) => Status::NoPath,
-            Answer::Error(_) => Status::Error,
-        }
+        self.outcome.status()
     }
 
     pub fn offers(&self) -> &'a [Offer] {
-        match &self.outcome.answer {
-            Answer::Paths(offers) => offers,
-            Answer::NoPath(_) | Answer::Error(_) => &[],
-        }
+        self.outcome.offers()
     }
 
     /// Every path of the answer, with the offer that it belongs to.
     pub fn offered_paths(&self) -> impl Iterator<Item = (&'a Offer, &'a Path)> + Clone + use<'a> {
-        self.offers().iter().flat_map(|offer| offer.paths.iter().map(move |path| (offer, path)))
+        self.outcome.offered_paths()
     }
 
     /// The cost of the cheapest path, of the pair, or of the tree.
     pub fn cost(&self) -> Option<Cost> {
-        self.offers().first().map(|offer| offer.cost)
+        self.outcome.cost()
     }
 
     /// Why the answer holds no path, if it holds none.

@@ -1,0 +1,124 @@
+//! One path as JSON. Most of a batch's bytes are these, so their lists go straight from the path to
+//! the serializer and are never collected.
+
+use std::net::IpAddr;
+
+use serde::{Serialize, Serializer};
+
+use crate::model::{Cost, LinkId, LinkName, Network, NodeId, Offer, Over, Path};
+use crate::report::words;
+
+pub struct PathObject<'a> {
+    network: &'a Network,
+    offer: &'a Offer,
+    path: &'a Path,
+}
+
+#[derive(Serialize)]
+struct PathFields<Nodes, Links, Domains, Ero> {
+    cost: Cost,
+    hops: u32,
+    delay_us: u64,
+    nodes: Nodes,
+    links: Links,
+    domains: Domains,
+    ero: Ero,
+}
+
+/// One entry of the explicit route.
+#[derive(Serialize)]
+#[serde(untagged)]
+enum SubobjectObject<'a> {
+    Node {
+        node: &'a str,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        link: Option<LinkLabel<'a>>,
+        address: IpAddr,
+        #[serde(skip_serializing_if = "std::ops::Not::not")]
+        loose: bool,
+    },
+    PathKey {
+        key: u32,
+        pce: &'a str,
+    },
+}
+
+impl<'a> PathObject<'a> {
+    pub fn new(network: &'a Network, offer: &'a Offer, path: &'a Path) -> Self {
+        Self { network, offer, path }
+    }
+
+    fn name(&self, node: NodeId) -> &'a str {
+        &self.network.node(node).name
+    }
+
+    /// The first node, and then each hop, after its path key if it has one.
+    fn ero(&self) -> impl Iterator<Item = SubobjectObject<'a>> {
+        let Self { network, path, .. } = *self;
+        let start = SubobjectObject::Node {
+            node: self.name(path.start),
+            link: None,
+            address: network.node(path.start).router_id.into(),
+            loose: false,
+        };
+        let hops = path.hops.iter().enumerate().flat_map(move |(index, hop)| {
+            let key = match hop.over {
+                Over::Key(hidden) => Some(SubobjectObject::PathKey {
+                    key: hidden.key,
+                    pce: &words::hider(network, hidden).name,
+                }),
+                Over::Link(_) | Over::Loose(_) => None,
+            };
+            let node = SubobjectObject::Node {
+                node: self.name(hop.node),
+                link: hop.arc().map(|arc| LinkLabel(network, arc.link())),
+                address: network.hop_address(hop, index + 1 == path.hops.len()).into(),
+                loose: matches!(hop.over, Over::Loose(_)),
+            };
+            key.into_iter().chain([node])
+        });
+        std::iter::once(start).chain(hops)
+    }
+}
+
+impl Serialize for PathObject<'_> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let Self { network, offer, path } = *self;
+        let domains = words::path_domains(network, offer, path);
+        let fields = PathFields {
+            cost: path.total.cost,
+            hops: path.total.hops,
+            delay_us: path.total.delay.0,
+            nodes: List(|| path.nodes().map(|node| self.name(node))),
+            links: List(|| path.arcs().map(|arc| LinkLabel(network, arc.link()))),
+            domains: List(|| domains.iter().map(|&domain| &network.domain(domain).name)),
+            ero: List(|| self.ero()),
+        };
+        fields.serialize(serializer)
+    }
+}
+
+/// An array of the items that a function yields.
+struct List<F>(F);
+
+impl<F: Fn() -> I, I: Iterator<Item: Serialize>> Serialize for List<F> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_seq(self.0())
+    }
+}
+
+/// The name of a link. The usual `FROM-TO` is written without being built first.
+struct LinkLabel<'a>(&'a Network, LinkId);
+
+impl Serialize for LinkLabel<'_> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let Self(network, id) = *self;
+        let link = network.link(id);
+        if let LinkName::Derived { ordinal: 1 } = link.name {
+            let (from, to) = (&network.node(link.from).name, &network.node(link.to).name);
+            serializer.collect_str(&format_args!("{from}-{to}"))
+        } else {
+            serializer.serialize_str(&network.link_name(id))
+        }
+    }
+}

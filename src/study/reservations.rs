@@ -1,0 +1,111 @@
+//! Places requests in order. Each answer takes its bandwidth from the network, as signalling would.
+
+use std::collections::BTreeMap;
+
+use super::Status;
+use crate::model::{ArcId, Bandwidth, Filter, Goal, Network, Request};
+use crate::sim::{Outcome, Refusal, Simulator};
+
+/// How many blocked requests are kept, to be listed with their reasons.
+const BLOCKED_KEPT: usize = 10;
+
+/// What a series of reservations has placed, what it has blocked, and which links it has changed.
+#[derive(Debug, Default)]
+pub struct Reservations {
+    pub placed: Demand,
+    pub blocked: Demand,
+    pub first_blocked: Vec<(Request, Outcome)>,
+    /// What was unreserved at the start, on each arc that has changed since.
+    before: BTreeMap<ArcId, Bandwidth>,
+}
+
+/// Some requests, and the bandwidth that they ask for in all.
+#[derive(Debug, Default)]
+pub struct Demand {
+    pub requests: usize,
+    pub bandwidth: Bandwidth,
+}
+
+/// What the reservations took from one direction of a link.
+#[derive(Debug, Clone, Copy)]
+pub struct Load {
+    pub arc: ArcId,
+    pub taken: Bandwidth,
+    pub before: Bandwidth,
+}
+
+/// Refuses a request whose answer would not be one thing to reserve.
+pub fn check(request: &Request) -> Result<(), Refusal> {
+    match request.goal {
+        Goal::BEST_PATH | Goal::Pair(_) | Goal::Tree(_) => Ok(()),
+        Goal::Paths(_) => Err(Refusal(
+            "--reserve cannot tell which of `k` paths to take; leave out one of the two".into(),
+        )),
+    }
+}
+
+impl Reservations {
+    pub fn is_empty(&self) -> bool {
+        self.placed.requests + self.blocked.requests == 0
+    }
+
+    /// Reserves the path of `outcome`, or counts `request` as blocked if it has none. The outcome
+    /// must come from `simulator` as it now stands, with its occupied arcs recorded.
+    pub fn place(&mut self, simulator: &mut Simulator, request: &Request, outcome: &Outcome) {
+        if outcome.status() == Status::Ok {
+            self.placed.add(request);
+            self.take_bandwidth(simulator, &request.filter, &outcome.occupied);
+        } else {
+            self.blocked.add(request);
+            if self.first_blocked.len() < BLOCKED_KEPT {
+                self.first_blocked.push((request.clone(), outcome.clone()));
+            }
+        }
+    }
+
+    /// An LSP that is reoptimized first gives back what it held (RFC 5441 section 11).
+    fn take_bandwidth(&mut self, simulator: &mut Simulator, filter: &Filter, occupied: &[ArcId]) {
+        let directions = |arcs: &[ArcId]| -> Vec<ArcId> {
+            let reverse = arcs.iter().filter(|_| filter.bidirectional).map(|arc| arc.reversed());
+            arcs.iter().copied().chain(reverse).collect()
+        };
+        let mut taken = BTreeMap::new();
+        if let Some(lsp) = &filter.reoptimize {
+            taken.extend(directions(&lsp.arcs).into_iter().map(|arc| (arc, Bandwidth::ZERO)));
+        }
+        taken.extend(directions(occupied).into_iter().map(|arc| (arc, filter.bandwidth)));
+        for (arc, taken) in taken {
+            let unreserved = simulator.network().te(arc).map(|te| te.bandwidth);
+            let Some(before) = unreserved.filter(|&before| before != Bandwidth::UNLIMITED) else {
+                continue;
+            };
+            let available = before.0.saturating_add(filter.held_on(arc).0);
+            let left =
+                available.checked_sub(taken.0).expect("an answer uses only links with room for it");
+            if left != before.0 {
+                self.before.entry(arc).or_insert(before);
+                simulator.set_bandwidth(arc, Bandwidth(left));
+            }
+        }
+    }
+
+    /// The arcs that have less bandwidth than they started with, the fullest first.
+    pub fn loads(&self, network: &Network) -> Vec<Load> {
+        let load = |(&arc, &before): (&ArcId, &Bandwidth)| {
+            let taken = before.0.saturating_sub(network.te(arc)?.bandwidth.0);
+            (taken > 0).then_some(Load { arc, taken: Bandwidth(taken), before })
+        };
+        let mut loads: Vec<_> = self.before.iter().filter_map(load).collect();
+        // Cross-multiplying compares the two shares exactly.
+        let product = |a: &Load, b: &Load| u128::from(a.taken.0) * u128::from(b.before.0);
+        loads.sort_by(|a, b| product(b, a).cmp(&product(a, b)));
+        loads
+    }
+}
+
+impl Demand {
+    fn add(&mut self, request: &Request) {
+        self.requests += 1;
+        self.bandwidth.0 = self.bandwidth.0.saturating_add(request.filter.bandwidth.0);
+    }
+}
