@@ -21,10 +21,10 @@ pub fn decode(bytes: &[u8]) {
 
 /// The topology reader. What it accepts must also be written back to an equal topology.
 pub fn topology(bytes: &[u8]) {
-    use crate::input::{Survey, read_topology, write_topology};
+    use crate::input::{NetworkSummary, read_topology, write_topology};
 
     let Ok(topology) = read_topology(bytes, "fuzz") else { return };
-    Survey::of(&topology.network);
+    NetworkSummary::of(&topology.network);
     for listed in &topology.requests {
         let _ = listed.spec.resolve(&topology.network, &topology.names);
     }

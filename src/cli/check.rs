@@ -6,7 +6,7 @@ use anyhow::{Result, bail};
 use clap::{Args, ValueEnum};
 
 use super::{Exit, Streams, files};
-use crate::input::{Invalid, Names, RequestRows, RequestSpec, Survey, Topology};
+use crate::input::{Invalid, Names, NetworkSummary, RequestRows, RequestSpec, Topology};
 use crate::model::*;
 use crate::report::inventory::Inventory;
 use crate::report::json;
@@ -62,8 +62,8 @@ impl Check {
             return Ok(Exit::BadInput);
         }
 
-        let survey = Survey::of(simulator.network());
-        let inventory = Inventory::new(simulator.network(), &survey, judge.seen);
+        let summary = NetworkSummary::of(simulator.network());
+        let inventory = Inventory::new(simulator.network(), &summary, judge.seen);
         let mut out = Vec::new();
         match self.format {
             Format::Text => {
@@ -77,7 +77,7 @@ impl Check {
         }
         streams.stdout.write_all(&out)?;
         streams.stdout.flush()?;
-        for warning in &survey.warnings {
+        for warning in &summary.warnings {
             writeln!(streams.stderr, "warning: {warning}")?;
         }
         Ok(Exit::Success)

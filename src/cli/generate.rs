@@ -81,20 +81,20 @@ impl Generate {
             request_bandwidths: self.request_bandwidths,
             seed: self.seed,
         };
-        let mut draft = generate(&recipe)?;
-        draft.header = header(&recipe);
+        let mut topology = generate(&recipe)?;
+        topology.header = header(&recipe);
         if let Some(path) = &self.requests_file {
             ensure!(
                 !files::is_stdin(path),
                 "--requests-file needs a file; the topology takes standard output"
             );
-            files::write_atomically(path, |mut file| draft.write_request_lines(&mut file))?;
-            draft.requests.clear();
+            files::write_atomically(path, |mut file| topology.write_request_lines(&mut file))?;
+            topology.demands.clear();
         }
         let mut out = BufWriter::new(&mut *streams.stdout);
         match self.format {
-            Format::Yaml => draft.write_yaml(&mut out)?,
-            Format::Json => draft.write_json(&mut out)?,
+            Format::Yaml => topology.write_yaml(&mut out)?,
+            Format::Json => topology.write_json(&mut out)?,
         }
         out.flush()?;
         Ok(Exit::Success)

@@ -68,10 +68,10 @@ fn input(network: &str, companion: Option<&str>) -> Input {
 
 fn check(inputs: &[Input], options: &Options) {
     let Ok(mut imported) = import(inputs, options) else { return };
-    imported.draft.header = imported.summary;
+    imported.topology.header = imported.summary;
     let mut yaml = Vec::new();
-    imported.draft.write_yaml(&mut yaml).unwrap();
+    imported.topology.write_yaml(&mut yaml).unwrap();
     let network = read_topology(&yaml, "imported").unwrap().network;
-    assert_eq!(network.nodes.len(), imported.draft.nodes.len());
-    assert_eq!(network.links.len(), imported.draft.every_link().count());
+    assert_eq!(network.nodes.len(), imported.topology.nodes.len());
+    assert_eq!(network.links.len(), imported.topology.every_link().count());
 }

@@ -5,7 +5,9 @@ use std::collections::BTreeSet;
 use rand_chacha::ChaCha8Rng;
 use rand_chacha::rand_core::{Rng, SeedableRng};
 
-use super::draft::{Attributes, Domain, Draft, Link, Node, NodeIndex, Request};
+use super::writer::{
+    DemandEntry, DomainEntry, LinkAttributes, LinkEntry, NodeEntry, NodeIndex, TopologyFile,
+};
 use crate::model::{Bandwidth, Micros, choice};
 
 const MOST_NODES: u64 = 2_000_000;
@@ -51,7 +53,7 @@ pub enum GenerateError {
     OneNode,
 }
 
-pub fn generate(recipe: &Recipe) -> Result<Draft, GenerateError> {
+pub fn generate(recipe: &Recipe) -> Result<TopologyFile, GenerateError> {
     let own_nodes = u64::from(recipe.domains) * u64::from(recipe.nodes);
     within("nodes", own_nodes, MOST_NODES)?;
     within("requests", recipe.requests.into(), MOST_REQUESTS)?;
@@ -59,7 +61,7 @@ pub fn generate(recipe: &Recipe) -> Result<Draft, GenerateError> {
         return Err(GenerateError::OneNode);
     }
     let dice = Dice(ChaCha8Rng::seed_from_u64(recipe.seed));
-    let mut generator = Generator { recipe, dice, draft: Draft::default() };
+    let mut generator = Generator { recipe, dice, topology: TopologyFile::default() };
     let neighbours = generator.neighbours();
     let borders = neighbours.len() as u64 * u64::from(recipe.borders);
     let (abrs, peerings) = if recipe.kind == Kind::Areas { (borders, 0) } else { (0, borders) };
@@ -71,11 +73,11 @@ pub fn generate(recipe: &Recipe) -> Result<Draft, GenerateError> {
     for &(first, second) in &neighbours {
         generator.join(first, second);
     }
-    for domain in 0..generator.draft.domains.len() {
+    for domain in 0..generator.topology.domains.len() {
         generator.add_inner_links(domain);
     }
     generator.add_requests();
-    Ok(generator.draft)
+    Ok(generator.topology)
 }
 
 fn within(what: &'static str, count: u64, limit: u64) -> Result<(), GenerateError> {
@@ -85,7 +87,7 @@ fn within(what: &'static str, count: u64, limit: u64) -> Result<(), GenerateErro
 struct Generator<'a> {
     recipe: &'a Recipe,
     dice: Dice,
-    draft: Draft,
+    topology: TopologyFile,
 }
 
 impl Generator<'_> {
@@ -124,19 +126,19 @@ impl Generator<'_> {
             };
             let nodes = (0..self.recipe.nodes).map(|n| self.add_node(format!("d{index}n{n}")));
             let (name, nodes) = (format!("d{index}"), nodes.collect());
-            self.draft.domains.push(Domain {
+            self.topology.domains.push(DomainEntry {
                 name,
                 asn: Some(asn),
                 area,
                 nodes,
-                links: Vec::new(),
+                ..DomainEntry::default()
             });
         }
     }
 
     fn add_node(&mut self, name: String) -> NodeIndex {
-        self.draft.nodes.push(Node { name, ..Node::default() });
-        self.draft.nodes.len() as NodeIndex - 1
+        self.topology.nodes.push(NodeEntry { name, ..NodeEntry::default() });
+        self.topology.nodes.len() as NodeIndex - 1
     }
 
     fn join(&mut self, first: u32, second: u32) {
@@ -145,19 +147,19 @@ impl Generator<'_> {
                 Kind::Ases => {
                     let (from, to) = (self.node_in(first), self.node_in(second));
                     let link = self.link(from, to);
-                    self.draft.links.push(link);
+                    self.topology.links.push(link);
                 }
                 Kind::Areas => {
                     let abr = self.add_node(format!("d{first}d{second}b{border}"));
-                    self.draft.domains[first as usize].nodes.push(abr);
-                    self.draft.domains[second as usize].nodes.push(abr);
+                    self.topology.domains[first as usize].nodes.push(abr);
+                    self.topology.domains[second as usize].nodes.push(abr);
                 }
             }
         }
     }
 
     fn add_inner_links(&mut self, domain: usize) {
-        let mut ring = self.draft.domains[domain].nodes.clone();
+        let mut ring = self.topology.domains[domain].nodes.clone();
         let size = ring.len() as u32;
         if size < 2 {
             return;
@@ -176,7 +178,7 @@ impl Generator<'_> {
             let (from, to) = self.dice.two_below(size);
             links.push(self.link(ring[from as usize], ring[to as usize]));
         }
-        self.draft.domains[domain].links = links;
+        self.topology.domains[domain].links = links;
     }
 
     fn add_requests(&mut self) {
@@ -190,7 +192,7 @@ impl Generator<'_> {
                 _ => (self.dice.two_below(domains * nodes), self.dice.pick(request_bandwidths)),
             };
             let name = Some(format!("r{}", index + 1));
-            self.draft.requests.push(Request { name, from, to, bandwidth, max_hops: None });
+            self.topology.demands.push(DemandEntry { name, from, to, bandwidth, max_hops: None });
         }
     }
 
@@ -198,12 +200,13 @@ impl Generator<'_> {
         domain * self.recipe.nodes + self.dice.below(self.recipe.nodes)
     }
 
-    fn link(&mut self, from: NodeIndex, to: NodeIndex) -> Link {
+    fn link(&mut self, from: NodeIndex, to: NodeIndex) -> LinkEntry {
         let metric = 1 + self.dice.below(HIGHEST_METRIC);
         let bandwidth = self.dice.pick(&self.recipe.link_bandwidths);
         let delay = Micros(1_000 * u64::from(1 + self.dice.below(LONGEST_DELAY_MS)));
-        let attributes = Attributes { metric, igp_metric: metric, bandwidth, delay, tags: None };
-        Link::two_way(from, to, attributes)
+        let attributes =
+            LinkAttributes { metric, igp_metric: metric, bandwidth, delay, tags: None };
+        LinkEntry::two_way(from, to, attributes)
     }
 }
 

@@ -20,6 +20,12 @@ pub const ROW_LINES: usize = 100;
 /// How many lines of title may stand above a CSV header.
 pub const TITLE_LINES: usize = 20;
 
+/// How many members a LAN may have. The network holds a link for each pair of them.
+pub const LAN_MEMBERS: usize = 1_000;
+
+/// How many pairs of members all LANs may have together.
+pub const LAN_PAIRS: usize = 2_000_000;
+
 /// The longest delay or timer, in microseconds: about 31 years.
 pub const DURATION_MICROS: u64 = 1_000_000_000_000_000;
 

@@ -1,10 +1,8 @@
 //! Files to a validated model: topologies, requests, other tools' formats and the generator.
 
 mod document;
-mod draft;
 mod encoding;
 mod error;
-mod flow;
 pub mod generate;
 mod hex;
 pub mod import;
@@ -14,13 +12,13 @@ mod number;
 mod request;
 mod scalar;
 mod suggest;
-mod survey;
+mod summary;
 mod topology;
+mod writer;
 
 pub use encoding::decode_text;
 pub(crate) use error::invalid;
 pub use error::{InputError, Invalid, escape_controls, shown};
-pub use flow::yaml_scalar;
 pub use hex::parse_hex;
 pub use names::Names;
 pub use request::{ReoptimizeSpec, RequestRows, RequestSpec, Row, parse_reoptimize};
@@ -29,5 +27,6 @@ pub use scalar::{
     parse_whole,
 };
 pub use suggest::unknown;
-pub use survey::Survey;
-pub use topology::{ListedRequest, TOPOLOGY_SCHEMA, Topology, read_topology, write_topology};
+pub use summary::NetworkSummary;
+pub use topology::{ListedRequest, TOPOLOGY_SCHEMA, Topology, read_topology};
+pub use writer::write_topology;

@@ -1,7 +1,7 @@
 //! From the names that users type to dense ids.
 
 use std::hash::BuildHasher;
-use std::net::Ipv4Addr;
+use std::net::IpAddr;
 use std::sync::OnceLock;
 
 use hashbrown::HashTable;
@@ -19,7 +19,7 @@ pub struct Names {
     nodes: HashTable<NodeId>,
     /// Built on first use, as few runs name a link or a router id.
     links: OnceLock<HashTable<LinkId>>,
-    router_ids: OnceLock<FxHashMap<Ipv4Addr, NodeId>>,
+    router_ids: OnceLock<FxHashMap<IpAddr, NodeId>>,
     pub(super) domains: FxHashMap<String, DomainId>,
     pub(super) colors: FxHashMap<String, ColorId>,
 }
@@ -50,11 +50,13 @@ impl Names {
         })
     }
 
+    /// A link by its name. For a LAN it is the first of [`Network::whole_link`].
     pub fn link(&self, network: &Network, text: &str) -> Result<LinkId, Invalid> {
         let links = self.links.get_or_init(|| {
             let hash_of = |&link: &LinkId| hash(&network.link_name(link));
             let mut links = HashTable::with_capacity(network.links.len());
-            for link in (0..network.links.len()).map(LinkId::new) {
+            let point_to_point = (0..network.point_to_point_links().len()).map(LinkId::new);
+            for link in point_to_point.chain(network.lans.iter().map(|lan| lan.first_link)) {
                 links.insert_unique(hash_of(&link), link, hash_of);
             }
             links
@@ -110,7 +112,7 @@ impl Names {
         self.nodes.insert_unique(hash_of(&node), node, hash_of);
     }
 
-    fn find_router(&self, network: &Network, router_id: Ipv4Addr) -> Option<NodeId> {
+    fn find_router(&self, network: &Network, router_id: IpAddr) -> Option<NodeId> {
         let router_ids = self.router_ids.get_or_init(|| {
             let nodes = network.nodes.iter().enumerate();
             nodes.map(|(index, node)| (node.router_id, NodeId::new(index))).collect()

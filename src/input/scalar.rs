@@ -1,6 +1,6 @@
 //! Single values from their text, the same in files and in flags.
 
-use std::net::Ipv4Addr;
+use std::net::{IpAddr, Ipv4Addr};
 
 use super::number::{Unfit, leading_number};
 use super::{Invalid, invalid, limits, shown, unknown};
@@ -187,6 +187,12 @@ pub fn parse_structure(text: &str) -> Result<DataStructure, Invalid> {
 pub(super) fn parse_address(text: &str) -> Result<Ipv4Addr, Invalid> {
     let address = text.trim().parse();
     address.map_err(|_| invalid!("{} is not an IPv4 address such as 192.0.2.1", shown(text)))
+}
+
+pub(super) fn parse_ip_address(text: &str) -> Result<IpAddr, Invalid> {
+    let address = text.trim().parse();
+    address
+        .map_err(|_| invalid!("{} is not an address such as 192.0.2.1 or 2001:db8::1", shown(text)))
 }
 
 /// `65001` or `AS65001`.

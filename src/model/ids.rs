@@ -33,6 +33,10 @@ dense_id! {
     LinkId
 }
 dense_id! {
+    /// A broadcast network that joins several routers.
+    LanId
+}
+dense_id! {
     /// An IGP area or an AS.
     DomainId
 }

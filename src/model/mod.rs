@@ -2,6 +2,7 @@
 
 mod choice;
 mod ids;
+mod lan;
 mod network;
 mod path;
 mod path_list;
@@ -9,11 +10,13 @@ mod phrases;
 mod policy;
 mod procedure;
 mod request;
+mod segment_routing;
 mod units;
 
 pub use choice::Choice;
 pub(crate) use choice::choice;
 pub use ids::*;
+pub use lan::{Lan, LanMember};
 pub use network::*;
 pub use path::*;
 pub use path_list::*;
@@ -21,4 +24,5 @@ pub use phrases::*;
 pub use policy::*;
 pub use procedure::*;
 pub use request::*;
+pub use segment_routing::{MplsLabel, Srgb};
 pub use units::*;

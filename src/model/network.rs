@@ -1,18 +1,23 @@
 //! The whole network as the topology file describes it. No PCE ever sees this type.
 
 use std::borrow::Cow;
-use std::net::Ipv4Addr;
+use std::net::{IpAddr, Ipv4Addr};
 use std::sync::{Arc, OnceLock};
 
 use rustc_hash::FxHashMap;
 
-use super::*;
+use super::{
+    ArcId, Bandwidth, ColorId, Confidentiality, Cost, DomainId, Domains, Endpoint, Hop, Lan, LanId,
+    LinkId, Metric, Metrics, Micros, MplsLabel, NodeId, PceConfig, PceId, Speaker, Srgb, Srlg,
+};
 
 #[derive(Debug, Clone)]
 pub struct Network {
     pub name: Option<String>,
     pub nodes: Vec<Node>,
+    /// The point-to-point links come first, and then those of each LAN.
     pub links: Vec<Link>,
+    pub lans: Vec<Lan>,
     pub domains: Vec<Domain>,
     /// Every domain is served by exactly one of these.
     pub pces: Vec<PceConfig>,
@@ -29,9 +34,15 @@ pub struct Network {
 #[derive(Debug, Clone)]
 pub struct Node {
     pub name: Box<str>,
-    pub router_id: Ipv4Addr,
+    pub router_id: IpAddr,
     pub position: Option<Position>,
     pub domains: Domains,
+    /// A path may start or end here but not pass through, as with the overload bit of IS-IS.
+    pub overload: bool,
+    /// The index of its prefix SID.
+    pub sid: Option<u32>,
+    /// `None` takes its domain's.
+    pub srgb: Option<Srgb>,
 }
 
 /// Degrees north and east.
@@ -52,16 +63,19 @@ pub struct Link {
     /// `None` for a one-way link.
     pub reverse: Option<Te>,
     /// The interfaces at `from` and at `to`.
-    pub addresses: [Ipv4Addr; 2],
+    pub addresses: [IpAddr; 2],
+    /// The adjacency SIDs that `from` and `to` give the link.
+    pub adj_sids: [Option<MplsLabel>; 2],
+    /// The LAN that this link crosses.
+    pub lan: Option<LanId>,
 }
 
 #[derive(Debug, Clone)]
 pub enum LinkName {
-    Given(Box<str>),
+    /// Its `id`, or the name of its LAN.
+    Given(Arc<str>),
     /// `FROM-TO` for ordinal 1, then `FROM-TO#2` and so on.
-    Derived {
-        ordinal: u32,
-    },
+    Derived { ordinal: u32 },
 }
 
 /// The traffic engineering attributes of one direction of a link.
@@ -109,6 +123,8 @@ pub struct Domain {
     pub name: String,
     pub asn: Option<u32>,
     pub area: Option<u32>,
+    /// `None` takes [`Srgb::DEFAULT`].
+    pub srgb: Option<Srgb>,
     /// In the file's order.
     pub nodes: Vec<NodeId>,
     pub pce: PceId,
@@ -173,6 +189,29 @@ impl Network {
         &self.pces[id.index()]
     }
 
+    pub fn lan(&self, id: LanId) -> &Lan {
+        &self.lans[id.index()]
+    }
+
+    /// The links that are not part of a LAN. They have the lowest ids.
+    pub fn point_to_point_links(&self) -> &[Link] {
+        &self.links[..self.lans.first().map_or(self.links.len(), |lan| lan.first_link.index())]
+    }
+
+    /// The links that are one with `id` for exclusion, diversity and failure: all those of its
+    /// LAN, or else `id` alone.
+    pub fn whole_link(&self, id: LinkId) -> impl Iterator<Item = LinkId> + use<> {
+        let (first, count) = match self.link(id).lan.map(|lan| self.lan(lan)) {
+            Some(lan) => (lan.first_link.index(), Lan::pairs(lan.members.len())),
+            None => (id.index(), 1),
+        };
+        (first..first + count).map(LinkId::new)
+    }
+
+    pub fn color_name(&self, color: ColorId) -> Cow<'_, str> {
+        Cow::Borrowed(&self.colors[color.index()])
+    }
+
     pub fn link_name(&self, id: LinkId) -> Cow<'_, str> {
         let link = self.link(id);
         let (from, to) = (&self.node(link.from).name, &self.node(link.to).name);
@@ -217,13 +256,13 @@ impl Network {
     }
 
     /// The interface at which an arc ends.
-    pub fn interface(&self, arc: ArcId) -> Ipv4Addr {
+    pub fn interface(&self, arc: ArcId) -> IpAddr {
         self.link(arc.link()).addresses[usize::from(arc.is_forward())]
     }
 
     /// The address by which an ERO names a hop (RFC 5441 section 6): the interface at which its link
     /// ends, but the router id for a hidden hop, and for the last unless parallel links lead there.
-    pub fn hop_address(&self, hop: &Hop, is_last: bool) -> Ipv4Addr {
+    pub fn hop_address(&self, hop: &Hop, is_last: bool) -> IpAddr {
         match hop.arc() {
             Some(arc) if !is_last || self.has_parallel(arc.link()) => self.interface(arc),
             _ => self.node(hop.node).router_id,
@@ -245,9 +284,24 @@ impl Network {
 
     /// An arc's attributes as a request sees them; `None` against a one-way link.
     pub fn te(&self, arc: ArcId) -> Option<Te> {
+        let (te, domain) = (self.stated_te(arc)?, self.link(arc.link()).domain);
+        Some(domain.map_or_else(|| te.clone(), |domain| self.domain(domain).normalized(te)))
+    }
+
+    /// An arc's attributes as the file states them, before `metric_scale` and `color_map`.
+    pub fn stated_te(&self, arc: ArcId) -> Option<&Te> {
         let link = self.link(arc.link());
-        let te = if arc.is_forward() { Some(&link.forward) } else { link.reverse.as_ref() }?;
-        Some(link.domain.map_or_else(|| te.clone(), |domain| self.domain(domain).normalized(te)))
+        if arc.is_forward() { Some(&link.forward) } else { link.reverse.as_ref() }
+    }
+
+    /// The adjacency SID that the router at an arc's start gives it.
+    pub fn adj_sid(&self, arc: ArcId) -> Option<MplsLabel> {
+        self.link(arc.link()).adj_sids[usize::from(!arc.is_forward())]
+    }
+
+    /// The block from which `node` takes the labels of the prefix SIDs of `domain`.
+    pub fn srgb(&self, node: NodeId, domain: DomainId) -> Srgb {
+        self.node(node).srgb.or(self.domain(domain).srgb).unwrap_or(Srgb::DEFAULT)
     }
 
     pub fn endpoint(&self, node: NodeId) -> Endpoint {

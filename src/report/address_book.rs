@@ -33,7 +33,7 @@ impl<'a> NetworkBook<'a> {
         Self { given: Some(RefCell::default()), ..Self::new(network) }
     }
 
-    fn give(&self, address: Ipv4Addr, name: &'a str) -> Ipv4Addr {
+    fn give<A: Copy + Into<IpAddr>>(&self, address: A, name: &'a str) -> A {
         if let Some(given) = &self.given {
             given.borrow_mut().insert(address.into(), name);
         }
@@ -64,12 +64,12 @@ fn with_stand_ins(mut numbers: Vec<DomainNumber>) -> Vec<DomainNumber> {
 }
 
 impl AddressBook for NetworkBook<'_> {
-    fn router_id(&self, node: NodeId) -> Ipv4Addr {
+    fn router_id(&self, node: NodeId) -> IpAddr {
         let node = self.network.node(node);
         self.give(node.router_id, &node.name)
     }
 
-    fn interface(&self, arc: ArcId) -> Ipv4Addr {
+    fn interface(&self, arc: ArcId) -> IpAddr {
         let (_, head) = self.network.ends(arc);
         self.give(self.network.interface(arc), &self.network.node(head).name)
     }
@@ -78,7 +78,7 @@ impl AddressBook for NetworkBook<'_> {
         self.network.ends(arc).0
     }
 
-    fn hop_address(&self, hop: &Hop, is_last: bool) -> Ipv4Addr {
+    fn hop_address(&self, hop: &Hop, is_last: bool) -> IpAddr {
         self.give(self.network.hop_address(hop, is_last), &self.network.node(hop.node).name)
     }
 

@@ -5,7 +5,7 @@ use std::net::Ipv4Addr;
 use serde::Serialize;
 
 use super::text::{Column, Page, Table, Tone};
-use crate::input::Survey;
+use crate::input::NetworkSummary;
 use crate::model::{Network, counted};
 
 #[derive(Serialize)]
@@ -36,9 +36,9 @@ struct DomainInventory<'a> {
 }
 
 impl<'a> Inventory<'a> {
-    pub fn new(network: &'a Network, survey: &'a Survey, requests: usize) -> Self {
+    pub fn new(network: &'a Network, summary: &'a NetworkSummary, requests: usize) -> Self {
         let by_domain =
-            network.domains.iter().zip(&survey.domains).map(|(domain, found)| DomainInventory {
+            network.domains.iter().zip(&summary.domains).map(|(domain, found)| DomainInventory {
                 id: &domain.name,
                 asn: domain.asn,
                 area: domain.area.map(Ipv4Addr::from_bits),
@@ -53,12 +53,12 @@ impl<'a> Inventory<'a> {
             domains: network.domains.len(),
             nodes: network.nodes.len(),
             links: network.links.len(),
-            inter_domain_links: survey.inter_domain_links,
-            abrs: survey.abrs,
+            inter_domain_links: summary.inter_domain_links,
+            abrs: summary.abrs,
             pces: network.pces.len(),
             requests,
-            connected: survey.parts == 1,
-            warnings: &survey.warnings,
+            connected: summary.parts == 1,
+            warnings: &summary.warnings,
             by_domain: by_domain.collect(),
         }
     }

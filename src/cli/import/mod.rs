@@ -130,10 +130,10 @@ impl Import {
             // The header repeats it, so a closed standard error must not cost the topology.
             let _ = writeln!(streams.stderr, "{line}");
         }
-        imported.draft.header = vec![format!("Made with: {}", self.command()), String::new()];
-        imported.draft.header.append(&mut imported.summary);
+        imported.topology.header = vec![format!("Made with: {}", self.command()), String::new()];
+        imported.topology.header.append(&mut imported.summary);
         let mut out = BufWriter::new(&mut *streams.stdout);
-        imported.draft.write_yaml(&mut out)?;
+        imported.topology.write_yaml(&mut out)?;
         out.flush()?;
         Ok(Exit::Success)
     }

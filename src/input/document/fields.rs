@@ -58,7 +58,7 @@ impl<'d> Value<'d> {
     }
 
     /// The entries of a map whose keys are names.
-    pub fn pairs(self) -> Result<Vec<(&'d str, Value<'d>)>, Misread> {
+    pub fn pairs(self) -> Result<Vec<(Value<'d>, Value<'d>)>, Misread> {
         if !self.is_map() {
             return Err(self.expected("a map"));
         }
@@ -67,11 +67,15 @@ impl<'d> Value<'d> {
             match key.name()? {
                 name if !seen.insert(name) => return Err(repeated(key)),
                 MERGE_KEY => merged.extend(value.items()),
-                name => pairs.push((name, value)),
+                _ => pairs.push((key, value)),
             }
         }
         for map in merged {
-            pairs.extend(map.pairs()?.into_iter().filter(|&(name, _)| seen.insert(name)));
+            for (key, value) in map.pairs()? {
+                if seen.insert(key.name()?) {
+                    pairs.push((key, value));
+                }
+            }
         }
         Ok(pairs)
     }

@@ -6,8 +6,8 @@ use std::net::{IpAddr, Ipv4Addr};
 
 use super::notes::Notes;
 use super::source::{Place, Result};
-use crate::input::draft::Tags;
 use crate::input::shown;
+use crate::input::writer::NamedTags;
 use crate::model::{Bandwidth, Micros, Position};
 
 #[derive(Debug, Default)]
@@ -51,7 +51,7 @@ pub struct Edge {
     pub bandwidth: Option<Bandwidth>,
     pub delay: Option<Micros>,
     pub km: Option<f64>,
-    pub tags: Tags,
+    pub tags: NamedTags,
     /// The interfaces at `from` and at `to`, which tell parallel arcs apart.
     pub local: Option<IpAddr>,
     pub remote: Option<IpAddr>,

@@ -11,14 +11,14 @@ use super::notes::{Notes, a_few};
 use super::pairing::{Origin, Pair};
 use super::source::{ImportError, Result};
 use super::{Input, Options};
-use crate::input::draft::{Domain, Draft, Node, NodeIndex, Request};
 use crate::input::shown;
+use crate::input::writer::{DemandEntry, DomainEntry, NodeEntry, NodeIndex, TopologyFile};
 
 #[derive(Default)]
 pub struct Merged {
     /// Everything but the links.
-    pub draft: Draft,
-    /// Between the draft's nodes.
+    pub topology: TopologyFile,
+    /// Between the topology's nodes.
     pub edges: Vec<(Edge, Origin)>,
     /// The domains of each node; never none.
     pub homes: Vec<Vec<usize>>,
@@ -37,7 +37,7 @@ pub fn merge(
 ) -> Result<Merged> {
     let mut merged = Merged::default();
     let names = domain_names(inputs, &graphs)?;
-    merged.draft.name =
+    merged.topology.name =
         options.name.clone().or_else(|| (names.len() == 1).then(|| names[0].clone()));
     // Each file's own routers first: only then is it known which neighbours are missing.
     let mut nodes = Vec::new();
@@ -58,7 +58,7 @@ pub fn merge(
                 .edges
                 .push((Edge { from: nodes[edge.from], to: nodes[edge.to], ..edge }, origin));
         }
-        merged.draft.requests.extend(graph.demands.into_iter().map(|demand| Request {
+        merged.topology.demands.extend(graph.demands.into_iter().map(|demand| DemandEntry {
             name: demand.name,
             from: nodes[demand.from] as NodeIndex,
             to: nodes[demand.to] as NodeIndex,
@@ -112,7 +112,7 @@ impl Merged {
         let asn = if let Owner::Neighbour(asn) = vertex.owner { asn } else { None };
         if let Some(node) = self.known(vertex) {
             for &home in &self.homes[node] {
-                let domain = &mut self.draft.domains[home];
+                let domain = &mut self.topology.domains[home];
                 domain.asn = domain.asn.or(asn.filter(|&asn| asn != 0));
             }
             notes.count_example("remote ASBRs found in another file", vertex.name());
@@ -129,17 +129,22 @@ impl Merged {
     }
 
     fn add_node(&mut self, vertex: &Vertex) -> usize {
-        let (node, Vertex { router_id, position, .. }) = (self.draft.nodes.len(), vertex);
+        let (node, Vertex { router_id, position, .. }) = (self.topology.nodes.len(), vertex);
         let name = vertex.name().to_owned();
         self.node_by_router_id.extend(router_id.map(|id| (id, node)));
         self.own_names.push(name.clone());
-        self.draft.nodes.push(Node { name, router_id: *router_id, position: *position });
+        self.topology.nodes.push(NodeEntry {
+            name,
+            router_id: router_id.map(Into::into),
+            position: *position,
+            ..NodeEntry::default()
+        });
         self.homes.push(Vec::new());
         node
     }
 
     fn put(&mut self, node: usize, name: &str) {
-        let domains = &mut self.draft.domains;
+        let domains = &mut self.topology.domains;
         let domain = *self.domain_by_name.entry(name.to_owned()).or_insert_with(|| {
             domains.push(numbered_domain(name));
             domains.len() - 1
@@ -151,8 +156,8 @@ impl Merged {
     }
 
     fn check_shared_nodes(&self) -> Result<()> {
-        for (node, homes) in self.draft.nodes.iter().zip(&self.homes) {
-            let domains = homes.iter().map(|&home| &self.draft.domains[home]);
+        for (node, homes) in self.topology.nodes.iter().zip(&self.homes) {
+            let domains = homes.iter().map(|&home| &self.topology.domains[home]);
             let mut ases = domains.filter(|domain| domain.asn.is_some());
             if let Some(first) = ases.next()
                 && let Some(second) = ases.find(|domain| domain.asn != first.asn)
@@ -173,15 +178,15 @@ impl Merged {
         for name in &self.own_names {
             *uses.entry(name).or_default() += 1;
         }
-        for (node, homes) in self.draft.nodes.iter_mut().zip(&self.homes) {
+        for (node, homes) in self.topology.nodes.iter_mut().zip(&self.homes) {
             if prefix_all || uses[&*node.name] > 1 {
-                node.name = format!("{}/{}", self.draft.domains[homes[0]].name, node.name);
+                node.name = format!("{}/{}", self.topology.domains[homes[0]].name, node.name);
                 if !prefix_all {
                     notes.count_example("names in several files, given their domain", &node.name);
                 }
             }
         }
-        let mut names: Vec<_> = self.draft.nodes.iter_mut().map(|node| &mut node.name).collect();
+        let mut names: Vec<_> = self.topology.nodes.iter_mut().map(|node| &mut node.name).collect();
         for renamed in make_unique(&mut names) {
             notes.count_example("repeated names numbered", names[renamed]);
         }
@@ -206,18 +211,19 @@ impl Merged {
 
     /// Says so if some nodes or domains can never reach the others.
     pub fn note_separate_parts(&self, notes: &mut Notes) {
-        let mut nodes = UnionFind::new(self.draft.nodes.len());
-        let joins = self.draft.every_link().filter(|link| nodes.union(link.from, link.to)).count();
-        if let parts @ 2.. = self.draft.nodes.len() - joins {
+        let mut nodes = UnionFind::new(self.topology.nodes.len());
+        let joins =
+            self.topology.every_link().filter(|link| nodes.union(link.from, link.to)).count();
+        if let parts @ 2.. = self.topology.nodes.len() - joins {
             notes.state(&format!("parts with no link between them: {parts}"));
         }
-        let ends = self.draft.links.iter().flat_map(|link| [link.from, link.to]);
+        let ends = self.topology.links.iter().flat_map(|link| [link.from, link.to]);
         let borders = ends.map(|node| &self.homes[node as usize]);
         let abrs = self.homes.iter().filter(|homes| homes.len() > 1);
         let joined: HashSet<_> = borders.chain(abrs).flatten().collect();
-        let domains = self.draft.domains.iter().enumerate();
+        let domains = self.topology.domains.iter().enumerate();
         let alone: Vec<_> = domains.filter(|(index, _)| !joined.contains(index)).collect();
-        if self.draft.domains.len() > 1 && !alone.is_empty() {
+        if self.topology.domains.len() > 1 && !alone.is_empty() {
             let names = a_few(alone.iter().map(|(_, domain)| &*domain.name));
             notes.state(&format!("domains joined to no other (--peerings, --near): {names}"));
         }
@@ -225,12 +231,12 @@ impl Merged {
 }
 
 /// A domain called `AS65001`, `area0` or `area0.0.0.1` has that number.
-fn numbered_domain(name: &str) -> Domain {
+fn numbered_domain(name: &str) -> DomainEntry {
     let lower = name.to_ascii_lowercase();
     let after = |word| Some(lower.strip_prefix(word)?.trim_start_matches(['-', '_', ' ']));
     let asn = after("as").and_then(|number| number.parse().ok()).filter(|&asn| asn != 0);
     let area = after("area").and_then(|number| {
         number.parse().ok().or_else(|| number.parse().ok().map(Ipv4Addr::to_bits))
     });
-    Domain { name: name.to_owned(), asn, area, ..Domain::default() }
+    DomainEntry { name: name.to_owned(), asn, area, ..DomainEntry::default() }
 }

@@ -19,7 +19,7 @@ mod values;
 pub use formats::Syntax;
 pub use source::{ImportError, Source};
 
-use super::draft::Draft;
+use super::writer::TopologyFile;
 use crate::model::{Bandwidth, Micros, choice, counted};
 use notes::Notes;
 
@@ -69,7 +69,7 @@ pub struct Nearness {
 #[derive(Debug)]
 pub struct Imported {
     /// Without a header.
-    pub draft: Draft,
+    pub topology: TopologyFile,
     /// What was read, assumed and dropped, a line at a time.
     pub summary: Vec<String>,
 }
@@ -101,23 +101,23 @@ pub fn import(inputs: &[Input], options: &Options) -> Result<Imported, ImportErr
     if let Some(nearness) = options.near {
         links.extend(peerings::near(nearness, &merged, &links, &mut notes)?);
     }
-    let settled = values::settle(&links, &merged.draft.nodes, options, &mut notes)?;
+    let settled = values::settle(&links, &merged.topology.nodes, options, &mut notes)?;
     for (link, settled) in links.iter().zip(settled) {
         match merged.domain_of(link) {
-            Some(domain) => merged.draft.domains[domain].links.push(settled),
-            None => merged.draft.links.push(settled),
+            Some(domain) => merged.topology.domains[domain].links.push(settled),
+            None => merged.topology.links.push(settled),
         }
     }
     merged.note_separate_parts(&mut notes);
 
-    let draft = merged.draft;
+    let topology = merged.topology;
     summary.push(format!(
         "topology: {}, {}, {}, {}",
-        counted(draft.domains.len(), "domain"),
-        counted(draft.nodes.len(), "node"),
-        counted(draft.every_link().count(), "link"),
-        counted(draft.requests.len(), "request"),
+        counted(topology.domains.len(), "domain"),
+        counted(topology.nodes.len(), "node"),
+        counted(topology.every_link().count(), "link"),
+        counted(topology.demands.len(), "request"),
     ));
     summary.extend(notes.lines().map(|note| format!("  {note}")));
-    Ok(Imported { draft, summary })
+    Ok(Imported { topology, summary })
 }

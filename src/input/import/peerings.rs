@@ -38,7 +38,7 @@ pub fn listed(source: &Source, merged: &Merged) -> Result<Vec<Pair>> {
         let columns = columns.get_or_insert_with(|| Column::ALL.to_vec());
         let forward = row(columns, &cells, &names, place)?;
         if let Some(shared) = merged.shared_domain(forward.from, forward.to) {
-            let domain = shown(&merged.draft.domains[shared].name);
+            let domain = shown(&merged.topology.domains[shared].name);
             return Err(
                 place.error(format!("both ends are in {domain}; a peering joins two domains"))
             );
@@ -98,14 +98,14 @@ struct Names<'a> {
 impl<'a> Names<'a> {
     fn new(merged: &'a Merged) -> Self {
         let mut nodes = HashMap::new();
-        for (index, node) in merged.draft.nodes.iter().enumerate() {
+        for (index, node) in merged.topology.nodes.iter().enumerate() {
             for &home in &merged.homes[index] {
-                let domain = &merged.draft.domains[home].name;
+                let domain = &merged.topology.domains[home].name;
                 nodes.insert(format!("{domain}/{}", merged.own_names[index]), index);
             }
             nodes.extend(node.router_id.map(|id| (id.to_string(), index)));
         }
-        nodes.extend(merged.draft.nodes.iter().map(|node| node.name.clone()).zip(0..));
+        nodes.extend(merged.topology.nodes.iter().map(|node| node.name.clone()).zip(0..));
         Self { merged, nodes }
     }
 
@@ -113,13 +113,13 @@ impl<'a> Names<'a> {
         if let Some(&node) = self.nodes.get(name) {
             return Ok(node);
         }
-        let Merged { draft, own_names, .. } = self.merged;
+        let Merged { topology, own_names, .. } = self.merged;
         let namesakes: Vec<_> = (0..own_names.len()).filter(|&at| own_names[at] == name).collect();
         Err(place.error(match namesakes[..] {
             [only] => return Ok(only),
-            [] => unknown("node", name, draft.nodes.iter().map(|node| &*node.name)).0,
+            [] => unknown("node", name, topology.nodes.iter().map(|node| &*node.name)).0,
             _ => {
-                let choices = notes::a_few(namesakes.iter().map(|&at| &*draft.nodes[at].name));
+                let choices = notes::a_few(namesakes.iter().map(|&at| &*topology.nodes[at].name));
                 format!("several nodes are called {}; write one of {choices}", shown(name))
             }
         }))
@@ -133,10 +133,10 @@ pub fn near(
     links: &[Pair],
     notes: &mut Notes,
 ) -> Result<Vec<Pair>> {
-    if merged.draft.domains.len() < 2 {
+    if merged.topology.domains.len() < 2 {
         return Err(ImportError::Together("--near joins domains, and there is only one".into()));
     }
-    if merged.draft.nodes.iter().all(|node| node.position.is_none()) {
+    if merged.topology.nodes.iter().all(|node| node.position.is_none()) {
         let cause = "--near needs coordinates, and no node has any; list the links in --peerings";
         return Err(ImportError::Together(cause.into()));
     }
@@ -182,7 +182,7 @@ struct Candidate {
 
 /// For each two domains, every node of either with the closest in reach of the other.
 fn closest_nodes(reach_km: f64, merged: &Merged) -> BTreeMap<[usize; 2], Vec<Candidate>> {
-    let nodes = merged.draft.nodes.iter().enumerate();
+    let nodes = merged.topology.nodes.iter().enumerate();
     let mut placed: Vec<_> = nodes.filter_map(|(at, node)| Some((at, node.position?))).collect();
     placed.sort_by(|(_, a), (_, b)| a.lat.total_cmp(&b.lat));
     let band = degrees_of_latitude(reach_km);

@@ -1,13 +1,13 @@
 //! Each link's final metrics, bandwidth and delay.
 
-use std::net::IpAddr;
-
 use super::graph::Edge;
 use super::notes::Notes;
 use super::pairing::{Origin, Pair};
 use super::source::{ImportError, Result};
 use super::{MetricRule, Options};
-use crate::input::draft::{Attributes, Link, Node, NodeIndex, Reverse, Tags};
+use crate::input::writer::{
+    LinkAttributes, LinkEntry, NamedTags, NodeEntry, NodeIndex, ReverseDirection,
+};
 use crate::model::{Bandwidth, Micros, Position};
 
 /// Light in fibre covers 200 km in a millisecond.
@@ -21,10 +21,10 @@ const FACTORS: [u32; 7] = [1, 2, 4, 5, 10, 100, 1000];
 /// One link for each pair, in order.
 pub fn settle(
     pairs: &[Pair],
-    nodes: &[Node],
+    nodes: &[NodeEntry],
     options: &Options,
     notes: &mut Notes,
-) -> Result<Vec<Link>> {
+) -> Result<Vec<LinkEntry>> {
     let mut values = Values { nodes, options, fallback_metric: 1.0, factor: 1 };
     let arcs = || pairs.iter().flat_map(|pair| pair.arcs().map(|arc| (arc, pair.origin)));
     if matches!(options.metric, MetricRule::Distance | MetricRule::Bandwidth) && !pairs.is_empty() {
@@ -61,7 +61,7 @@ fn factor(metrics: &[f64], notes: &mut Notes) -> u32 {
 }
 
 struct Values<'a> {
-    nodes: &'a [Node],
+    nodes: &'a [NodeEntry],
     options: &'a Options,
     /// For a link that the rule gives no metric.
     fallback_metric: f64,
@@ -69,26 +69,23 @@ struct Values<'a> {
 }
 
 impl Values<'_> {
-    fn link(&self, pair: &Pair, notes: &mut Notes) -> Link {
+    fn link(&self, pair: &Pair, notes: &mut Notes) -> LinkEntry {
         self.note_assumptions(pair, notes);
         let forward = self.attributes(&pair.forward, pair.origin);
         let reverse = match pair.reverse.as_ref().map(|arc| self.attributes(arc, pair.origin)) {
-            Some(reverse) if reverse != forward => Reverse::Different(Box::new(reverse)),
-            None if pair.forward.directed => Reverse::Absent,
-            _ => Reverse::Same,
+            Some(reverse) if reverse != forward => ReverseDirection::Different(Box::new(reverse)),
+            None if pair.forward.directed => ReverseDirection::Absent,
+            _ => ReverseDirection::Same,
         };
         let remark = (pair.origin == Origin::Nearness).then_some("assumed");
         let (from, to) = (pair.forward.from as NodeIndex, pair.forward.to as NodeIndex);
         let far_end = pair.reverse.as_ref().and_then(|reverse| reverse.local);
-        let addresses =
-            [pair.forward.local, far_end.or(pair.forward.remote)].map(|end| match end {
-                Some(IpAddr::V4(address)) if !address.is_unspecified() => Some(address),
-                _ => None,
-            });
-        Link { from, to, forward, reverse, addresses, remark }
+        let addresses = [pair.forward.local, far_end.or(pair.forward.remote)]
+            .map(|end| end.filter(|address| !address.is_unspecified()));
+        LinkEntry { reverse, addresses, remark, ..LinkEntry::two_way(from, to, forward) }
     }
 
-    fn attributes(&self, arc: &Edge, origin: Origin) -> Attributes {
+    fn attributes(&self, arc: &Edge, origin: Origin) -> LinkAttributes {
         let scaled = |metric: f64| (metric * f64::from(self.factor)).round() as u32;
         let [metric, igp_metric] = self.metrics(arc, origin).map(scaled);
         let by_distance = || Some(Micros((self.km(arc)? * MICROS_PER_KM).round() as u64));
@@ -96,12 +93,12 @@ impl Values<'_> {
         tags.colors.dedup();
         tags.srlgs.sort_unstable();
         tags.srlgs.dedup();
-        Attributes {
+        LinkAttributes {
             metric,
             igp_metric,
             bandwidth: self.bandwidth(arc, origin).unwrap_or(Bandwidth::UNLIMITED),
             delay: arc.delay.or_else(by_distance).unwrap_or_default(),
-            tags: (tags != Tags::default()).then(|| Box::new(tags)),
+            tags: (tags != NamedTags::default()).then(|| Box::new(tags)),
         }
     }
 

@@ -172,11 +172,7 @@ impl Resolver<'_> {
                 &spec.exclude_nodes,
                 Names::node,
             )?),
-            exclude_links: sorted_set(self.look_up(
-                ExcludeLinks,
-                &spec.exclude_links,
-                Names::link,
-            )?),
+            exclude_links: self.excluded_links()?,
             exclude_srlgs: sorted_set(spec.exclude_srlgs.iter().copied().map(Srlg).collect()),
             exclude_domains: sorted_set(self.look_up(
                 ExcludeDomains,
@@ -186,6 +182,12 @@ impl Resolver<'_> {
             bidirectional: spec.bidirectional.unwrap_or(false),
             reoptimize: self.reoptimize(sources)?,
         })
+    }
+
+    fn excluded_links(&self) -> Result<Vec<LinkId>, Invalid> {
+        let named =
+            self.look_up(RequestKey::ExcludeLinks, &self.spec.exclude_links, Names::link)?;
+        Ok(sorted_set(named).into_iter().flat_map(|link| self.network.whole_link(link)).collect())
     }
 
     /// A colour that no link has today, such as `maintenance`, is a fair thing to ask about; all

@@ -2,7 +2,6 @@
 
 use super::{ReoptimizeKey, RequestKey};
 use crate::input::document::{Document, Misread, Value};
-use crate::input::flow::{FlowMap, flow_list, flow_names, yaml_scalar};
 use crate::input::scalar::*;
 use crate::input::{Invalid, invalid};
 use crate::model::*;
@@ -183,52 +182,5 @@ impl RequestSpec {
             RequestKey::SupplyDs => self.supply_ds = Some(parse_bool(text)?),
         }
         Ok(())
-    }
-
-    /// The request as one line of a topology's `requests`.
-    pub(in crate::input) fn to_flow(&self) -> FlowMap {
-        let list = |names: &[String]| {
-            (!names.is_empty()).then(|| flow_names(names.iter().map(String::as_str)))
-        };
-        let any_of = |names: &[String]| match names {
-            [only] => Some(yaml_scalar(only).into_owned()),
-            _ => list(names),
-        };
-        let count = |count| match count {
-            Count::Cheapest(k) => k.to_string(),
-            Count::EqualCost => "ecmp".to_owned(),
-        };
-        let mut reoptimize = FlowMap::default();
-        reoptimize.put_some(ReoptimizeKey::Links, list(&self.reoptimize.links));
-        reoptimize.put_some(ReoptimizeKey::Bandwidth, self.reoptimize.bandwidth);
-
-        let mut map = FlowMap::default();
-        map.put_some(RequestKey::Name, self.name.as_deref().map(yaml_scalar));
-        map.put_some(RequestKey::From, any_of(&self.from));
-        map.put_some(RequestKey::To, any_of(&self.to));
-        map.put_some(RequestKey::Leaves, list(&self.leaves));
-        map.put_some(RequestKey::Objective, self.objective);
-        map.put_some(RequestKey::Domains, list(&self.domains));
-        map.put_some(RequestKey::Metric, self.metric);
-        map.put_some(RequestKey::Bandwidth, self.bandwidth);
-        map.put_some(RequestKey::IncludeAny, list(&self.include_any));
-        map.put_some(RequestKey::IncludeAll, list(&self.include_all));
-        map.put_some(RequestKey::ExcludeAny, list(&self.exclude_any));
-        map.put_some(RequestKey::ExcludeNodes, list(&self.exclude_nodes));
-        map.put_some(RequestKey::ExcludeLinks, list(&self.exclude_links));
-        map.put_unless(RequestKey::ExcludeSrlgs, &*flow_list(&self.exclude_srlgs), "[]");
-        map.put_some(RequestKey::ExcludeDomains, list(&self.exclude_domains));
-        map.put_some(RequestKey::Via, list(&self.via));
-        map.put_some(RequestKey::MaxCost, self.max_cost);
-        map.put_some(RequestKey::MaxHops, self.max_hops);
-        map.put_some(RequestKey::MaxDelay, self.max_delay);
-        map.put_some(RequestKey::Bidirectional, self.bidirectional);
-        map.put_some(RequestKey::K, self.k.map(count));
-        map.put_some(RequestKey::Diverse, self.diverse);
-        map.put_map(RequestKey::Reoptimize, reoptimize);
-        map.put_some(RequestKey::Ds, self.ds);
-        map.put_some(RequestKey::DsRequired, self.ds_required);
-        map.put_some(RequestKey::SupplyDs, self.supply_ds);
-        map
     }
 }

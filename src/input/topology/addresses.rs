@@ -4,13 +4,13 @@
 //! the file. It gets that one unless the file gave it to something else, and then a spare one.
 //! So giving one address never shifts the others.
 
-use std::net::Ipv4Addr;
+use std::net::{IpAddr, Ipv4Addr};
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::input::scalar::parse_address;
+use crate::input::scalar::{parse_address, parse_ip_address};
 use crate::input::{Invalid, invalid, shown};
-use crate::model::*;
+use crate::model::{Network, Node, NodeId};
 
 /// Stands in until the whole file has been read.
 pub(super) const UNASSIGNED: Ipv4Addr = Ipv4Addr::UNSPECIFIED;
@@ -26,9 +26,11 @@ const PARENT: Ipv4Addr = Ipv4Addr::new(192, 168, 0, 2);
 const NUMBERED_DOMAINS: u32 = 100;
 
 /// The usual addresses of one network. No two are the same.
-pub(super) struct UsualAddresses {
+pub struct UsualAddresses {
     router_ids: Vec<Ipv4Addr>,
+    /// Where the addresses of point-to-point links start, and where those of LANs do.
     interfaces: u32,
+    lan_interfaces: u32,
 }
 
 impl UsualAddresses {
@@ -40,17 +42,24 @@ impl UsualAddresses {
             Ipv4Addr::from_bits(last)
         };
         let router_ids = network.nodes.iter().map(next).collect();
-        Self { router_ids, interfaces: INTERFACES.max((last + 1).next_multiple_of(4)) }
+        let interfaces = INTERFACES.max((last + 1).next_multiple_of(4));
+        let lan_interfaces = interfaces + 4 * network.point_to_point_links().len() as u32;
+        Self { router_ids, interfaces, lan_interfaces }
     }
 
     /// 10.N.0.1 and up in the Nth domain.
-    pub fn router_id(&self, node: usize) -> Ipv4Addr {
-        self.router_ids[node]
+    pub fn router_id(&self, node: usize) -> IpAddr {
+        self.router_ids[node].into()
     }
 
     /// The two hosts of a /30.
-    pub fn interfaces(&self, link: usize) -> [Ipv4Addr; 2] {
-        [1, 2].map(|host| Ipv4Addr::from_bits(self.interfaces + 4 * link as u32 + host))
+    pub fn interfaces(&self, link: usize) -> [IpAddr; 2] {
+        [1, 2].map(|host| Ipv4Addr::from_bits(self.interfaces + 4 * link as u32 + host).into())
+    }
+
+    /// `member` counts on through all LANs.
+    pub fn lan_interface(&self, member: usize) -> IpAddr {
+        Ipv4Addr::from_bits(self.lan_interfaces + 1 + member as u32).into()
     }
 
     pub fn pce(&self, pce: usize) -> Ipv4Addr {
@@ -65,15 +74,15 @@ impl UsualAddresses {
 /// The addresses that the file states.
 #[derive(Default)]
 pub(super) struct GivenAddresses {
-    routers: FxHashMap<Ipv4Addr, NodeId>,
-    speakers: FxHashSet<Ipv4Addr>,
-    /// These may repeat, as on a LAN or an unnumbered link.
-    interfaces: FxHashSet<Ipv4Addr>,
+    routers: FxHashMap<IpAddr, NodeId>,
+    speakers: FxHashSet<IpAddr>,
+    /// These may repeat, as unnumbered links borrow the router id.
+    interfaces: FxHashSet<IpAddr>,
 }
 
-fn usable(address: Ipv4Addr) -> Result<Ipv4Addr, Invalid> {
-    if address == UNASSIGNED {
-        return Err(invalid!("0.0.0.0 is no address; leave the key out to have one assigned"));
+fn usable(address: IpAddr) -> Result<IpAddr, Invalid> {
+    if address.is_unspecified() {
+        return Err(invalid!("{address} is no address; leave the key out to have one assigned"));
     }
     Ok(address)
 }
@@ -83,71 +92,100 @@ impl GivenAddresses {
         &mut self,
         network: &mut Network,
         node: NodeId,
-        router_id: Ipv4Addr,
+        router_id: IpAddr,
     ) -> Result<(), Invalid> {
         let owner = *self.routers.entry(usable(router_id)?).or_insert(node);
         let Node { name, router_id: earlier, .. } = network.node(owner);
         if owner != node {
             return Err(invalid!("router id {router_id} already belongs to {}", shown(name)));
         }
-        if ![UNASSIGNED, router_id].contains(earlier) {
+        if !earlier.is_unspecified() && *earlier != router_id {
             return Err(invalid!("node {} already has router id {earlier}", shown(name)));
         }
         network.nodes[node.index()].router_id = router_id;
         Ok(())
     }
 
-    pub fn interface(&mut self, text: &str) -> Result<Ipv4Addr, Invalid> {
-        let address = usable(parse_address(text)?)?;
+    pub fn interface(&mut self, text: &str) -> Result<IpAddr, Invalid> {
+        let address = usable(parse_ip_address(text)?)?;
         self.interfaces.insert(address);
         Ok(address)
     }
 
     /// A PCE may run on a router, and so share its address, but not another PCE's.
     pub fn speaker(&mut self, text: &str) -> Result<Ipv4Addr, Invalid> {
-        let address = usable(parse_address(text)?)?;
-        if !self.speakers.insert(address) {
+        let address = parse_address(text)?;
+        if !self.speakers.insert(usable(address.into())?) {
             return Err(invalid!("another PCE already has the address {address}"));
         }
         Ok(address)
     }
 
-    pub fn assign_the_rest(self, network: &mut Network) {
-        let mut taken = self.interfaces;
-        taken.extend(self.routers.keys().chain(&self.speakers));
+    pub fn assign_the_rest(mut self, network: &mut Network) {
         // A router that is named by an address is surely meant to have it.
-        for node in network.nodes.iter_mut().filter(|node| node.router_id == UNASSIGNED) {
-            if let Ok(address) = node.name.parse()
+        for (index, node) in network.nodes.iter_mut().enumerate() {
+            if node.router_id.is_unspecified()
+                && let Ok(address) = node.name.parse::<IpAddr>()
                 && !self.routers.contains_key(&address)
             {
                 node.router_id = address;
-                taken.insert(address);
+                self.routers.insert(address, NodeId::new(index));
             }
         }
+        let mut taken = self.interfaces;
+        taken.extend(self.routers.keys().chain(&self.speakers));
+        let mut pool = AddressPool { taken, last_spare: SPARES };
 
-        let mut spare = SPARES;
-        let mut assign = |address: &mut Ipv4Addr, usual: Ipv4Addr| {
-            if *address == UNASSIGNED {
-                *address = usual;
-                while taken.contains(address) {
-                    spare += 1;
-                    *address = Ipv4Addr::from_bits(spare);
-                }
-            }
-        };
         let usual = UsualAddresses::of(network);
         for (index, node) in network.nodes.iter_mut().enumerate() {
-            assign(&mut node.router_id, usual.router_id(index));
+            pool.assign(&mut node.router_id, usual.router_id(index));
         }
-        for (index, link) in network.links.iter_mut().enumerate() {
+        for (index, link) in network.links.iter_mut().filter(|link| link.lan.is_none()).enumerate()
+        {
             for (address, usual) in link.addresses.iter_mut().zip(usual.interfaces(index)) {
-                assign(address, usual);
+                pool.assign(address, usual);
             }
         }
-        for (index, pce) in network.pces.iter_mut().enumerate() {
-            assign(&mut pce.address, usual.pce(index));
+        for (index, member) in network.lans.iter_mut().flat_map(|lan| &mut lan.members).enumerate()
+        {
+            pool.assign(&mut member.address, usual.lan_interface(index));
         }
-        assign(&mut network.parent.address, PARENT);
-        assign(&mut network.pcc_address, PCC);
+        for (index, pce) in network.pces.iter_mut().enumerate() {
+            pool.assign(&mut pce.address, usual.pce(index));
+        }
+        pool.assign(&mut network.parent.address, PARENT);
+        pool.assign(&mut network.pcc_address, PCC);
+        copy_to_lan_links(network);
+    }
+}
+
+struct AddressPool {
+    /// What the file states.
+    taken: FxHashSet<IpAddr>,
+    last_spare: u32,
+}
+
+impl AddressPool {
+    /// Leaves an address that the file states as it is.
+    fn assign<A: Copy + From<Ipv4Addr> + Into<IpAddr>>(&mut self, address: &mut A, usual: A) {
+        if (*address).into().is_unspecified() {
+            *address = usual;
+            while self.taken.contains(&(*address).into()) {
+                self.last_spare += 1;
+                *address = Ipv4Addr::from_bits(self.last_spare).into();
+            }
+        }
+    }
+}
+
+/// Every link of a LAN ends at its members' one interface on it.
+fn copy_to_lan_links(network: &mut Network) {
+    for lan in &network.lans {
+        for (to, later) in lan.members.iter().enumerate() {
+            for (from, earlier) in lan.members[..to].iter().enumerate() {
+                let link = lan.arc(from, to).link();
+                network.links[link.index()].addresses = [earlier.address, later.address];
+            }
+        }
     }
 }

@@ -1,27 +1,34 @@
 //! Domains and their nodes.
 
-use std::net::Ipv4Addr;
+use std::net::IpAddr;
 
 use super::Builder;
 use super::addresses::UNASSIGNED;
 use super::keys::{DomainKey, NodeKey};
+use super::segment_routing::read_srgb;
 use crate::input::document::{Fields, Misread, Value};
-use crate::input::scalar::*;
-use crate::input::survey::boundary_flags;
+use crate::input::scalar::{
+    parse_area, parse_asn, parse_bool, parse_degrees, parse_ip_address, parse_whole,
+};
+use crate::input::summary::boundary_flags;
 use crate::input::{Invalid, invalid, shown};
-use crate::model::*;
+use crate::model::{Domain, DomainId, Domains, Node, NodeId, PceId, Position, Srgb};
 
-/// One entry of a domain's `nodes`.
+/// One entry of a domain's `nodes`. An ABR has one in each of its domains.
+#[derive(Default)]
 struct Listing<'d> {
     name: &'d str,
-    router_id: Option<Ipv4Addr>,
+    router_id: Option<IpAddr>,
     position: Option<Position>,
+    sid: Option<u32>,
+    srgb: Option<Srgb>,
+    overload: bool,
 }
 
 impl<'d> Listing<'d> {
     fn read(node: Value<'d>) -> Result<Self, Misread> {
         if !node.is_map() {
-            return Ok(Self { name: node.name()?, router_id: None, position: None });
+            return Ok(Self { name: node.name()?, ..Self::default() });
         }
         let fields = node.fields::<NodeKey>("a node")?;
         let lat = fields.parse(NodeKey::Lat, |text| parse_degrees(text, 90.0))?;
@@ -31,10 +38,28 @@ impl<'d> Listing<'d> {
         }
         Ok(Self {
             name: fields.require(NodeKey::Id)?.name()?,
-            router_id: fields.parse(NodeKey::RouterId, parse_address)?,
+            router_id: fields.parse(NodeKey::RouterId, parse_ip_address)?,
             position: lat.zip(lon).map(|(lat, lon)| Position { lat, lon }),
+            sid: fields.parse(NodeKey::Sid, parse_whole)?,
+            srgb: fields.get(NodeKey::Srgb).map(read_srgb).transpose()?,
+            overload: fields.parse(NodeKey::Overload, parse_bool)?.unwrap_or(false),
         })
     }
+}
+
+/// Takes a value from a further listing of a node, which must not contradict an earlier one.
+fn agree<T: PartialEq>(
+    known: &mut Option<T>,
+    stated: Option<T>,
+    node: &str,
+    what: &str,
+) -> Result<(), Invalid> {
+    if known.is_none() {
+        *known = stated;
+    } else if stated.is_some() && stated != *known {
+        return Err(invalid!("node {} already has another {what}", shown(node)));
+    }
+    Ok(())
 }
 
 fn parse_scale(text: &str) -> Result<u32, Invalid> {
@@ -55,12 +80,13 @@ impl Builder {
         let mut color_map = Vec::new();
         let pairs = fields.get(DomainKey::ColorMap).map(Value::pairs).transpose()?;
         for (asked, own) in pairs.unwrap_or_default() {
-            color_map.push((self.color_named(asked), self.color_named(own.name()?)));
+            color_map.push((self.color_named(asked.name()?), self.color_named(own.name()?)));
         }
         self.network.domains.push(Domain {
             name: name.to_owned(),
             asn: fields.parse(DomainKey::Asn, parse_asn)?,
             area: fields.parse(DomainKey::Area, parse_area)?,
+            srgb: fields.get(DomainKey::Srgb).map(read_srgb).transpose()?,
             nodes: Vec::new(),
             // Set once the PCEs have been read.
             pce: PceId(0),
@@ -70,7 +96,11 @@ impl Builder {
             exclude_boundary: Vec::new(),
         });
         for node in fields.items(DomainKey::Nodes) {
-            self.add_node(&Listing::read(node)?, id).map_err(|cause| node.error(cause))?;
+            let listing = Listing::read(node)?;
+            let added = self.add_node(&listing, id).map_err(|cause| node.error(cause))?;
+            if listing.sid.is_some() {
+                self.sids.offsets.insert(added, node.offset());
+            }
         }
         if self.network.domain(id).nodes.is_empty() {
             return Err(fields
@@ -80,14 +110,21 @@ impl Builder {
         Ok(())
     }
 
-    fn add_node(&mut self, listing: &Listing, domain: DomainId) -> Result<(), Invalid> {
+    fn add_node(&mut self, listing: &Listing, domain: DomainId) -> Result<NodeId, Invalid> {
         let nodes = &mut self.network.nodes;
         let id = match self.names.find_node(nodes, listing.name) {
             Some(abr) => self.check_abr(abr, domain).map(|()| abr)?,
             None => {
                 let (id, name) = (NodeId::new(nodes.len()), listing.name.into());
-                let domains = Domains::new();
-                nodes.push(Node { name, router_id: UNASSIGNED, position: None, domains });
+                nodes.push(Node {
+                    name,
+                    router_id: UNASSIGNED.into(),
+                    position: None,
+                    domains: Domains::new(),
+                    overload: false,
+                    sid: None,
+                    srgb: None,
+                });
                 self.names.add_node(nodes, id);
                 id
             }
@@ -96,13 +133,13 @@ impl Builder {
             self.given.give_router_id(&mut self.network, id, router_id)?;
         }
         let node = &mut self.network.nodes[id.index()];
-        if node.position.zip(listing.position).is_some_and(|(earlier, now)| earlier != now) {
-            return Err(invalid!("node {} already has another `lat` and `lon`", shown(&node.name)));
-        }
-        node.position = node.position.or(listing.position);
+        agree(&mut node.position, listing.position, listing.name, "`lat` and `lon`")?;
+        agree(&mut node.sid, listing.sid, listing.name, "`sid`")?;
+        agree(&mut node.srgb, listing.srgb, listing.name, "`srgb`")?;
+        node.overload |= listing.overload;
         node.domains.push(domain);
         self.network.domains[domain.index()].nodes.push(id);
-        Ok(())
+        Ok(id)
     }
 
     /// Whether a node that is already known may lie in `domain` too.

@@ -1,6 +1,6 @@
 //! The keys of each map in a topology file.
 
-use crate::model::choice;
+use crate::model::{Choice, choice};
 
 choice! {
     TopKey {
@@ -29,6 +29,8 @@ choice! {
         Area = "area",
         Nodes = "nodes",
         Links = "links",
+        Lans = "lans",
+        Srgb = "srgb",
         MetricScale = "metric_scale",
         ColorMap = "color_map",
         PerDomainOnly = "per_domain_only",
@@ -37,38 +39,82 @@ choice! {
 }
 
 choice! {
-    NodeKey { Id = "id", RouterId = "router_id", Lat = "lat", Lon = "lon" }
+    NodeKey {
+        Id = "id",
+        RouterId = "router_id",
+        Lat = "lat",
+        Lon = "lon",
+        Sid = "sid",
+        Srgb = "srgb",
+        Overload = "overload",
+    }
 }
 
-choice! {
-    /// `defaults` and `reverse` take some of these.
+/// The keys of a map that can state the attributes of one direction of a link.
+pub trait AttributeKeys: Choice + PartialEq {
+    const METRIC: Self;
+    const BANDWIDTH: Self;
+    const DELAY: Self;
+    const IGP_METRIC: Self;
+    const COLORS: Self;
+    const SRLGS: Self;
+}
+
+/// Declares the keys of such a map. The attributes take the place of `..`.
+macro_rules! keys_with_attributes {
+    ($name:ident { $($before:ident = $word:literal,)* .. $(, $after:ident = $later:literal)* $(,)? }) => {
+        choice! {
+            $name {
+                $($before = $word,)*
+                Metric = "metric",
+                Bandwidth = "bandwidth",
+                Delay = "delay",
+                IgpMetric = "igp_metric",
+                Colors = "colors",
+                Srlgs = "srlgs",
+                $($after = $later,)*
+            }
+        }
+
+        impl AttributeKeys for $name {
+            const METRIC: Self = Self::Metric;
+            const BANDWIDTH: Self = Self::Bandwidth;
+            const DELAY: Self = Self::Delay;
+            const IGP_METRIC: Self = Self::IgpMetric;
+            const COLORS: Self = Self::Colors;
+            const SRLGS: Self = Self::Srlgs;
+        }
+    };
+}
+
+keys_with_attributes! {
     LinkKey {
         From = "from",
         To = "to",
-        Metric = "metric",
-        Bandwidth = "bandwidth",
-        Delay = "delay",
-        IgpMetric = "igp_metric",
-        Colors = "colors",
-        Srlgs = "srlgs",
+        ..,
         Id = "id",
         Oneway = "oneway",
         Reverse = "reverse",
         FromAddress = "from_address",
         ToAddress = "to_address",
+        AdjSid = "adj_sid",
     }
 }
 
-impl LinkKey {
-    /// Whether each direction of a link has its own value.
-    pub fn is_directional(self) -> bool {
-        use LinkKey::*;
-        matches!(self, Metric | IgpMetric | Bandwidth | Delay | Colors | Srlgs)
-    }
+keys_with_attributes! {
+    DefaultsKey { .., Oneway = "oneway" }
+}
 
-    pub fn has_default(self) -> bool {
-        self.is_directional() || self == Self::Oneway
-    }
+keys_with_attributes! {
+    ReverseKey { .., AdjSid = "adj_sid" }
+}
+
+keys_with_attributes! {
+    LanKey { Id = "id", Members = "members", .. }
+}
+
+keys_with_attributes! {
+    MemberKey { Node = "node", .., Address = "address", AdjSid = "adj_sid" }
 }
 
 choice! {

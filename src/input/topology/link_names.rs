@@ -2,20 +2,21 @@
 
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
-use crate::model::*;
+use crate::model::{LinkId, LinkName, Network, NodeId};
 
 /// Gives each link without an id the first ordinal at which its name is free.
 pub(super) fn number(network: &mut Network) {
     // Numbering each pair of nodes is enough, unless an id reads like a derived name, or two
     // pairs read alike as (`A-B`, `C`) and (`A`, `B-C`) do. Only then are names spelt out.
     let mut taken: FxHashSet<String> = FxHashSet::default();
-    for link in &network.links {
+    for link in network.point_to_point_links() {
         if let LinkName::Given(id) = &link.name
             && id.contains('-')
         {
             taken.insert(id.to_string());
         }
     }
+    taken.extend(network.lans.iter().map(|lan| lan.name.to_string()).filter(|id| id.contains('-')));
     let pairs_may_read_alike = network.nodes.iter().any(|node| node.name.contains(['-', '#']));
     let may_clash = pairs_may_read_alike || !taken.is_empty();
 

@@ -4,19 +4,22 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
+use super::Builder;
 use super::addresses::UNASSIGNED;
-use super::keys::{DomainKey, LinkKey, TopKey};
-use super::{Builder, allow_only};
+use super::keys::{AttributeKeys, DefaultsKey, DomainKey, LinkKey, ReverseKey, TopKey};
 use crate::input::document::{Fields, Misread, Value};
-use crate::input::scalar::*;
+use crate::input::scalar::{parse_bool, parse_capacity, parse_duration, parse_whole};
 use crate::input::{Invalid, invalid, limits, shown};
-use crate::model::*;
+use crate::model::{
+    Bandwidth, DomainId, Link, LinkName, Micros, MplsLabel, Network, NodeId, Srlg, Tags, Te,
+    sorted_set,
+};
 
 /// One direction's attributes while they can still be overridden: `defaults` by the link, and
 /// the link by its `reverse`.
 #[derive(Clone)]
-struct Attributes {
-    metric: u32,
+pub(super) struct Attributes {
+    pub metric: u32,
     /// `None` follows `metric`.
     igp_metric: Option<u32>,
     delay: Micros,
@@ -33,7 +36,7 @@ impl Attributes {
         tags: None,
     };
 
-    fn into_te(self) -> Te {
+    pub fn into_te(self) -> Te {
         Te {
             metric: self.metric.into(),
             igp_metric: self.igp_metric.unwrap_or(self.metric).into(),
@@ -44,9 +47,9 @@ impl Attributes {
     }
 }
 
-struct LinkReader<'b, 'd> {
-    builder: &'b mut Builder,
-    defaults: Attributes,
+pub(super) struct LinkReader<'b, 'd> {
+    pub builder: &'b mut Builder,
+    pub defaults: Attributes,
     oneway_by_default: bool,
     ids: FxHashSet<&'d str>,
     /// Links with the same colours and SRLGs share them.
@@ -72,16 +75,17 @@ impl Builder {
             delay_sum: 0,
         };
         if let Some(defaults) = top.get(TopKey::Defaults) {
-            let fields = defaults.fields::<LinkKey>("`defaults`")?;
-            allow_only(&fields, LinkKey::has_default, "defaults")?;
+            let fields = defaults.fields::<DefaultsKey>("`defaults`")?;
             reader.defaults = reader.attributes(&fields, Attributes::UNSTATED)?;
-            reader.oneway_by_default = fields.parse(LinkKey::Oneway, parse_bool)?.unwrap_or(false);
+            reader.oneway_by_default =
+                fields.parse(DefaultsKey::Oneway, parse_bool)?.unwrap_or(false);
         }
         for (index, domain) in domains.iter().enumerate() {
             let mut links = domain.items(DomainKey::Links);
             links.try_for_each(|link| reader.add(link, Some(DomainId::new(index))))?;
         }
-        top.items(TopKey::Links).try_for_each(|link| reader.add(link, None))
+        top.items(TopKey::Links).try_for_each(|link| reader.add(link, None))?;
+        reader.add_lans(domains)
     }
 }
 
@@ -93,87 +97,95 @@ impl<'d> LinkReader<'_, 'd> {
         check_ends(&self.builder.network, from, to, domain).map_err(|cause| link.error(cause))?;
 
         let forward = self.attributes(&fields, self.defaults.clone())?;
-        let reverse = self.reverse(&fields, &forward)?;
-        let mut addresses = [UNASSIGNED; 2];
+        let adj_sid = fields.parse(LinkKey::AdjSid, |text| self.builder.adj_sid(text, from, to))?;
+        let (reverse, reverse_adj_sid) = self.reverse(&fields, &forward, [from, to])?;
+        let mut addresses = [UNASSIGNED.into(); 2];
         for (address, key) in addresses.iter_mut().zip([LinkKey::FromAddress, LinkKey::ToAddress]) {
             if let Some(given) = fields.parse(key, |text| self.builder.given.interface(text))? {
                 *address = given;
             }
         }
         let built = Link {
-            name: self.name(&fields)?,
+            name: match fields.get(LinkKey::Id) {
+                Some(id) => LinkName::Given(self.new_name(id)?),
+                // It is numbered once every id is known.
+                None => LinkName::Derived { ordinal: 1 },
+            },
             from,
             to,
             domain,
             forward: forward.into_te(),
             reverse: reverse.map(Attributes::into_te),
             addresses,
+            adj_sids: [adj_sid, reverse_adj_sid],
+            lan: None,
         };
-        self.add_to_sums(&built).map_err(|cause| link.error(cause))?;
+        let directions = [&built.forward].into_iter().chain(&built.reverse);
+        self.add_to_sums(directions, domain).map_err(|cause| link.error(cause))?;
         self.builder.network.links.push(built);
         Ok(())
     }
 
-    fn name(&mut self, fields: &Fields<'d, LinkKey>) -> Result<LinkName, Misread> {
-        let Some(id) = fields.get(LinkKey::Id) else {
-            // Numbered once every id is known.
-            return Ok(LinkName::Derived { ordinal: 1 });
-        };
+    /// Links and LANs share one set of names.
+    pub fn new_name(&mut self, id: Value<'d>) -> Result<Arc<str>, Misread> {
         let name = id.name()?;
         if !self.ids.insert(name) {
             return Err(id.error(invalid!("there is already a link named {}", shown(name))));
         }
-        Ok(LinkName::Given(name.into()))
+        Ok(name.into())
     }
 
+    /// The attributes and the adjacency SID of the way back.
     fn reverse(
         &mut self,
         fields: &Fields<LinkKey>,
         forward: &Attributes,
-    ) -> Result<Option<Attributes>, Misread> {
+        [from, to]: [NodeId; 2],
+    ) -> Result<(Option<Attributes>, Option<MplsLabel>), Misread> {
         let oneway = fields.parse(LinkKey::Oneway, parse_bool)?;
         let Some(reverse) = fields.get(LinkKey::Reverse) else {
-            return Ok((!oneway.unwrap_or(self.oneway_by_default)).then(|| forward.clone()));
+            let is_two_way = !oneway.unwrap_or(self.oneway_by_default);
+            return Ok((is_two_way.then(|| forward.clone()), None));
         };
         if oneway == Some(true) {
             return Err(reverse.error(invalid!("a `oneway` link has no `reverse`; drop one")));
         }
-        let fields = reverse.fields::<LinkKey>("`reverse`")?;
-        allow_only(&fields, LinkKey::is_directional, "reverse")?;
-        self.attributes(&fields, forward.clone()).map(Some)
+        let fields = reverse.fields::<ReverseKey>("`reverse`")?;
+        let adj_sid =
+            fields.parse(ReverseKey::AdjSid, |text| self.builder.adj_sid(text, to, from))?;
+        Ok((Some(self.attributes(&fields, forward.clone())?), adj_sid))
     }
 
-    fn attributes(
+    pub fn attributes<K: AttributeKeys>(
         &mut self,
-        fields: &Fields<LinkKey>,
+        fields: &Fields<K>,
         base: Attributes,
     ) -> Result<Attributes, Misread> {
         Ok(Attributes {
-            metric: fields.parse(LinkKey::Metric, parse_whole)?.unwrap_or(base.metric),
-            igp_metric: fields.parse(LinkKey::IgpMetric, parse_whole)?.or(base.igp_metric),
-            delay: fields.parse(LinkKey::Delay, parse_duration)?.unwrap_or(base.delay),
-            bandwidth: fields.parse(LinkKey::Bandwidth, parse_capacity)?.unwrap_or(base.bandwidth),
+            metric: fields.parse(K::METRIC, parse_whole)?.unwrap_or(base.metric),
+            igp_metric: fields.parse(K::IGP_METRIC, parse_whole)?.or(base.igp_metric),
+            delay: fields.parse(K::DELAY, parse_duration)?.unwrap_or(base.delay),
+            bandwidth: fields.parse(K::BANDWIDTH, parse_capacity)?.unwrap_or(base.bandwidth),
             tags: self.tags(fields, base.tags)?,
         })
     }
 
-    fn tags(
+    fn tags<K: AttributeKeys>(
         &mut self,
-        fields: &Fields<LinkKey>,
+        fields: &Fields<K>,
         base: Option<Arc<Tags>>,
     ) -> Result<Option<Arc<Tags>>, Misread> {
-        if fields.get(LinkKey::Colors).is_none() && fields.get(LinkKey::Srlgs).is_none() {
+        if fields.get(K::COLORS).is_none() && fields.get(K::SRLGS).is_none() {
             return Ok(base);
         }
-        if let Some(text) = fields.get(LinkKey::Colors).and_then(Value::as_text)
+        if let Some(text) = fields.get(K::COLORS).and_then(Value::as_text)
             && text.contains(',')
         {
             let cause = invalid!("colors: put {} in brackets to make it a list", shown(text));
-            return Err(fields.error(LinkKey::Colors, cause));
+            return Err(fields.error(K::COLORS, cause));
         }
-        let colors =
-            fields.parse_list(LinkKey::Colors, |name| Ok(self.builder.color_named(name)))?;
-        let srlgs = fields.parse_list(LinkKey::Srlgs, |text| parse_whole(text).map(Srlg))?;
+        let colors = fields.parse_list(K::COLORS, |name| Ok(self.builder.color_named(name)))?;
+        let srlgs = fields.parse_list(K::SRLGS, |text| parse_whole(text).map(Srlg))?;
         let base = base.unwrap_or_default();
         let tags = Tags {
             colors: colors.map_or_else(|| base.colors.clone(), sorted_set),
@@ -187,13 +199,20 @@ impl<'d> LinkReader<'_, 'd> {
         Ok(Some(shared))
     }
 
-    fn add_to_sums(&mut self, link: &Link) -> Result<(), Invalid> {
-        let scale = link.domain.map_or(1, |id| self.builder.network.domain(id).metric_scale);
-        let (forward, reverse) = (&link.forward, link.reverse.as_ref().unwrap_or(&link.forward));
-        let metric =
-            forward.metric.max(forward.igp_metric).max(reverse.metric).max(reverse.igp_metric);
+    /// A loop-free path takes at most one of `directions`.
+    pub fn add_to_sums<'t>(
+        &mut self,
+        directions: impl IntoIterator<Item = &'t Te>,
+        domain: Option<DomainId>,
+    ) -> Result<(), Invalid> {
+        let scale = domain.map_or(1, |id| self.builder.network.domain(id).metric_scale);
+        let (mut metric, mut delay) = (0, Micros::ZERO);
+        for te in directions {
+            metric = metric.max(te.metric).max(te.igp_metric);
+            delay = delay.max(te.delay);
+        }
         self.metric_sum = self.metric_sum.saturating_add(metric * u64::from(scale));
-        self.delay_sum += forward.delay.max(reverse.delay).0;
+        self.delay_sum = self.delay_sum.saturating_add(delay.0);
         if self.metric_sum > limits::METRIC_SUM {
             Err(invalid!(
                 "the metrics add up to more than 2^60, so a cost could overflow; \

@@ -2,24 +2,27 @@
 
 mod addresses;
 mod domains;
-mod keys;
+pub(super) mod keys;
+mod lans;
 mod link_names;
 mod links;
 mod pces;
 mod schema;
-mod writer;
+mod segment_routing;
 
+pub(super) use addresses::UsualAddresses;
+pub(super) use pces::{PARENT_NAME, usual_name};
 pub use schema::TOPOLOGY_SCHEMA;
-pub use writer::write_topology;
 
 use self::addresses::{GivenAddresses, UNASSIGNED};
 use self::keys::{DomainKey, TimingKey, TopKey};
+use self::segment_routing::GivenSids;
 use super::document::{Document, Fields, LineCounter, Misread, Value};
 use super::*;
 use crate::model::*;
 
 /// The newest version of the format that this release reads.
-const VERSION: u32 = 1;
+pub(super) const VERSION: u32 = 1;
 
 #[derive(Debug, Clone)]
 pub struct Topology {
@@ -48,6 +51,7 @@ struct Builder {
     network: Network,
     names: Names,
     given: GivenAddresses,
+    sids: GivenSids,
 }
 
 fn read(root: Value, text: &str) -> Result<Topology, Misread> {
@@ -71,6 +75,7 @@ fn read(root: Value, text: &str) -> Result<Topology, Misread> {
         name: top.get(TopKey::Name).map(Value::text).transpose()?.map(str::to_owned),
         nodes: Vec::with_capacity(listings),
         links: Vec::new(),
+        lans: Vec::new(),
         domains: Vec::new(),
         pces: Vec::new(),
         parent: PceConfig::new(pces::PARENT_NAME.to_owned(), UNASSIGNED, Vec::new()),
@@ -83,12 +88,14 @@ fn read(root: Value, text: &str) -> Result<Topology, Misread> {
         network,
         names: Names::with_room_for(listings),
         given: GivenAddresses::default(),
+        sids: GivenSids::default(),
     };
     domains.iter().try_for_each(|domain| builder.add_domain(domain))?;
+    (0..domains.len()).try_for_each(|index| builder.check_sids(DomainId::new(index)))?;
     builder.add_links(&top, &domains)?;
     builder.exclude_boundaries(&domains)?;
     builder.add_pces(&top)?;
-    let Builder { mut network, names, given } = builder;
+    let Builder { mut network, names, given, .. } = builder;
     given.assign_the_rest(&mut network);
     link_names::number(&mut network);
 

@@ -10,10 +10,10 @@ use crate::input::scalar::*;
 use crate::input::{Invalid, invalid, shown};
 use crate::model::*;
 
-pub(super) const PARENT_NAME: &str = "PCE-parent";
+pub const PARENT_NAME: &str = "PCE-parent";
 
 /// What the PCE of `domain` is called, if that name is free.
-pub(super) fn usual_name(domain: &Domain) -> String {
+pub fn usual_name(domain: &Domain) -> String {
     format!("PCE-{}", domain.name)
 }
 

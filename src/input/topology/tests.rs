@@ -1,14 +1,38 @@
 //! What the reader makes of good files. tests/suite/input has the errors, through the binary.
 
 use std::collections::HashSet;
-use std::net::Ipv4Addr;
+use std::net::{IpAddr, Ipv4Addr};
 
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
 use super::*;
+use crate::input::writer::TopologyFile;
 
 const EVERY_KEY: &str = include_str!("../../../tests/data/version-1/topology.yaml");
+
+/// The keys that came after the first release.
+const ROUTER_KEYS: &str = "
+domains:
+  - id: X
+    srgb: [20000, 20999]
+    nodes:
+      - {id: A, router_id: '2001:db8::', sid: 1, overload: true}
+      - {id: B, sid: 2, srgb: 30000}
+      - C
+      - '2001:db8::4'
+    links:
+      - {from: A, to: B, to_address: '2001:db8:1::2', adj_sid: 15000, reverse: {adj_sid: 15001}}
+    lans:
+      - id: office
+        delay: 1ms
+        members:
+          - {node: A, metric: 10, bandwidth: 1G, address: 192.0.2.1, adj_sid: {C: 15002}}
+          - {node: B, metric: 20, igp_metric: 7, colors: [gold], srlgs: [4]}
+          - {node: C, adj_sid: {A: 15003}}
+      - {id: A-B, members: {C: 3, '2001:db8::4': 5}}
+      - {id: lab, metric: 9, members: [C, B]}
+";
 
 fn load(text: &str) -> Topology {
     read_topology(text.as_bytes(), "net.yaml").unwrap_or_else(|error| panic!("{error}\n{text}"))
@@ -28,11 +52,11 @@ fn link_names(text: &str) -> Vec<String> {
     (0..network.links.len()).map(|link| network.link_name(LinkId::new(link)).into()).collect()
 }
 
-fn addresses(network: &Network) -> Vec<Ipv4Addr> {
+fn addresses(network: &Network) -> Vec<IpAddr> {
     let routers = network.nodes.iter().map(|node| node.router_id);
     let interfaces = network.links.iter().flat_map(|link| link.addresses);
-    let pces = network.pces.iter().chain([&network.parent]).map(|pce| pce.address);
-    routers.chain(interfaces).chain(pces).chain([network.pcc_address]).collect()
+    let pces = network.pces.iter().chain([&network.parent]).map(|pce| pce.address.into());
+    routers.chain(interfaces).chain(pces).chain([network.pcc_address.into()]).collect()
 }
 
 #[test]
@@ -155,7 +179,7 @@ fn assigned_addresses_avoid_the_given_ones() {
     };
     // Give away every address that would otherwise be assigned, and the first spare one.
     let mut given = addresses(&with_nodes("").network);
-    given.push(Ipv4Addr::new(100, 64, 0, 1));
+    given.push(Ipv4Addr::new(100, 64, 0, 1).into());
     let nodes: String =
         given.iter().map(|it| format!(", {{id: n{it}, router_id: {it}}}")).collect();
     let all = addresses(&with_nodes(&nodes).network);
@@ -185,10 +209,52 @@ fn a_domain_may_be_called_parent() {
 }
 
 #[test]
+fn a_lan_is_a_mesh_with_the_attributes_of_the_member_that_sends() {
+    let Topology { network, names, .. } = load(ROUTER_KEYS);
+    assert_eq!(link_names(ROUTER_KEYS), ["A-B#2", "office", "office", "office", "A-B", "lab"]);
+    assert_eq!(network.whole_link(names.link(&network, "office").unwrap()).count(), 3);
+    let crossing = |lan: usize, from, to| {
+        let arc = network.lans[lan].arc(from, to);
+        let Te { metric, igp_metric, bandwidth, delay, .. } = network.te(arc).unwrap();
+        let (address, label) = (network.interface(arc), network.adj_sid(arc).map(|it| it.0));
+        format!("{metric} {igp_metric} {bandwidth} {delay} {address} {label:?}")
+    };
+    assert_eq!(crossing(0, 0, 1), "10 10 1G 1ms 10.128.0.6 None");
+    assert_eq!(crossing(0, 0, 2), "10 10 1G 1ms 10.128.0.7 Some(15002)");
+    assert_eq!(crossing(0, 1, 2), "20 7 unlimited 1ms 10.128.0.7 None");
+    assert_eq!(crossing(0, 2, 0), "1 1 unlimited 1ms 192.0.2.1 Some(15003)");
+    assert_eq!(crossing(1, 1, 0), "5 5 unlimited 0 10.128.0.8 None");
+    assert_eq!(crossing(2, 0, 1), "9 9 unlimited 0 10.128.0.11 None");
+}
+
+#[test]
+fn ipv6_and_segment_routing_reach_the_model() {
+    let Topology { network, names, .. } = load(ROUTER_KEYS);
+    let [a, b, c] = ["2001:DB8:0::", "B", "C"].map(|it| names.node(&network, it).unwrap());
+    assert_eq!(network.nodes[3].router_id.to_string(), "2001:db8::4");
+    assert_eq!([a, b].map(|it| network.node(it).overload), [true, false]);
+    assert_eq!([a, b, c].map(|it| network.node(it).sid), [Some(1), Some(2), None]);
+    let label = |node, index| network.srgb(node, DomainId(0)).label(index).map(|it| it.0);
+    assert_eq!([label(a, 999), label(a, 1000), label(b, 1000)], [Some(20999), None, Some(31000)]);
+    assert_eq!(network.links[0].adj_sids, [Some(MplsLabel(15000)), Some(MplsLabel(15001))]);
+    assert_eq!(network.links[0].addresses[1].to_string(), "2001:db8:1::2");
+    assert_eq!(load(EVERY_KEY).network.srgb(NodeId(0), DomainId(0)).first, MplsLabel(16000));
+}
+
+#[test]
 fn a_written_topology_reads_back_whole() {
-    let original = load(EVERY_KEY);
-    let written = write_topology(&original.network, &original.requests);
-    let again = load(&written);
+    for text in [EVERY_KEY, ROUTER_KEYS] {
+        let original = load(text);
+        let mut json = Vec::new();
+        TopologyFile::of(&original.network, &original.requests).write_json(&mut json).unwrap();
+        serde_json::from_slice::<serde_json::Value>(&json).unwrap();
+        assert_reads_back(&original, &String::from_utf8(json).unwrap());
+        assert_reads_back(&original, &write_topology(&original.network, &original.requests));
+    }
+}
+
+fn assert_reads_back(original: &Topology, written: &str) {
+    let again = load(written);
     // Colours are numbered as they appear, and a supported procedure need not be listed.
     let settled = |topology: &Topology| {
         let mut network = topology.network.clone();
@@ -199,7 +265,7 @@ fn a_written_topology_reads_back_whole() {
         format!("{network:#?} {specs:#?}")
     };
     assert_eq!(original.network.colors, again.network.colors);
-    assert_eq!(settled(&again), settled(&original), "{written}");
+    assert_eq!(settled(&again), settled(original), "{written}");
     assert!(!written.contains("10.1.0.1"), "{written}");
 }
 

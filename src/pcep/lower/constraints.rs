@@ -20,7 +20,7 @@ impl Lowering<'_> {
     ) -> Vec<Object> {
         let mut objects = Vec::new();
         if let Goal::Tree(goal) = request.goal {
-            let address = |node| self.book.router_id(node).into();
+            let address = |node| self.book.router_id(node);
             let leaves = request.destinations.iter().map(|leaf| address(leaf.node)).collect();
             let code = match goal {
                 Objective::Spt => objective::SHORTEST_PATH_TREE,
@@ -54,7 +54,7 @@ impl Lowering<'_> {
     }
 
     pub(super) fn point_to_point(&self, source: NodeId, destination: NodeId) -> Object {
-        let address = |node| self.book.router_id(node).into();
+        let address = |node| self.book.router_id(node);
         Body::EndPoints { source: address(source), destination: address(destination) }.required()
     }
 

@@ -5,7 +5,7 @@ mod reply;
 mod request;
 mod route;
 
-use std::net::Ipv4Addr;
+use std::net::{IpAddr, Ipv4Addr};
 
 use super::wire::numbers::{self, class, hpce_capability, message, rp};
 use super::wire::{Body, DomainLabel, Element, Object, OwnList, Pdu, Subobject, Tlv};
@@ -14,13 +14,13 @@ use crate::model::*;
 
 /// How the wire names what the model knows by id.
 pub trait AddressBook {
-    fn router_id(&self, node: NodeId) -> Ipv4Addr;
+    fn router_id(&self, node: NodeId) -> IpAddr;
     /// The interface at which an arc ends.
-    fn interface(&self, arc: ArcId) -> Ipv4Addr;
+    fn interface(&self, arc: ArcId) -> IpAddr;
     /// Where an arc starts.
     fn tail(&self, arc: ArcId) -> NodeId;
     /// The address by which an ERO names a hop.
-    fn hop_address(&self, hop: &Hop, is_last: bool) -> Ipv4Addr;
+    fn hop_address(&self, hop: &Hop, is_last: bool) -> IpAddr;
     fn lies_in(&self, node: NodeId, domain: DomainId) -> bool;
     fn domain_number(&self, domain: DomainId) -> DomainNumber;
     fn pce_of(&self, domain: DomainId) -> PceId;

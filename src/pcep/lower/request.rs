@@ -72,7 +72,7 @@ impl Lowering<'_> {
     fn node_flags(&self, listed: &ListedNode) -> Object {
         let mut tlvs = Vec::new();
         if !listed.segment.hops.is_empty() {
-            tlvs.push(Tlv::PreviousNode(self.book.router_id(listed.segment.start).into()));
+            tlvs.push(Tlv::PreviousNode(self.book.router_id(listed.segment.start)));
         }
         // A node reached over an inter-domain link does not lie in the domain that added it.
         let is_own = listed.domains.iter().any(|&(domain, _)| domain == listed.added_by);

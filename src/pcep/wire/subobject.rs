@@ -51,8 +51,9 @@ impl Element {
     pub const NODE: u8 = 1;
     pub const SRLG: u8 = 2;
 
-    pub fn host(address: Ipv4Addr, attribute: u8) -> Self {
-        Self::Prefix { address: address.into(), length: 32, attribute }
+    pub fn host(address: impl Into<IpAddr>, attribute: u8) -> Self {
+        let address = address.into();
+        Self::Prefix { address, length: if address.is_ipv4() { 32 } else { 128 }, attribute }
     }
 
     pub fn strict(self) -> Subobject {

@@ -231,7 +231,7 @@ fn rp_of(id: u32) -> Object {
 }
 
 fn hops(count: u32) -> Vec<Subobject> {
-    (0..count).map(|number| Element::host(number.into(), 0).strict()).collect()
+    (0..count).map(|number| Element::host(Ipv4Addr::from_bits(number), 0).strict()).collect()
 }
 
 /// The fragments of a reply, checked to fit, and for each its RP objects as (id, F flag).

@@ -107,7 +107,7 @@ fn write_hops(network: &Network, path: &Path, crossed: &[DomainId], page: &mut P
 
 /// For each node: its hop, name, domains, address and running cost, and how it is reached.
 fn hop_rows(network: &Network, path: &Path, crossed: &[DomainId]) -> Vec<[String; 6]> {
-    let row = |node, address: std::net::Ipv4Addr, so_far: Metrics, over| {
+    let row = |node, address: std::net::IpAddr, so_far: Metrics, over| {
         let node = network.node(node);
         let own = crossed.iter().enumerate().filter(|&(at, domain)| {
             node.domains.contains(domain) && !crossed[..at].contains(domain)

@@ -179,7 +179,7 @@ fn frr_edges_pair_by_address_and_dual_stack_links_count_once() {
             "ash, to: birch, metric: 30, igp_metric: 10, bandwidth: 1M, reverse: {metric: 31}, \
              from_address: 10.1.0.2, to_address: 10.1.0.3",
             "birch, to: cedar, metric: 10, colors: [bit0, bit2, bit40], srlgs: [9], \
-             reverse: {colors: [], srlgs: []}",
+             reverse: {colors: [], srlgs: []}, from_address: \"2001:db8:1::2\", to_address: \"2001:db8:1::3\"",
         ]
     );
     imported.says("IPv4 twin: 2").says("one end is not in the database: 1 (`10.9.0.1`)");

@@ -5,11 +5,11 @@ use std::net::IpAddr;
 use std::str::FromStr;
 
 use super::json::{Json, Object};
-use crate::input::draft::Tags;
 use crate::input::import::Options;
 use crate::input::import::graph::{Edge, Graph, Owner, Vertex};
 use crate::input::import::source::{Place, Result};
 use crate::input::shown;
+use crate::input::writer::NamedTags;
 use crate::model::{Bandwidth, Micros};
 
 pub fn read(ted: Json, options: &Options) -> Result<Graph> {
@@ -96,7 +96,7 @@ fn bits(place: Place, key: &str, text: &str) -> Result<Bandwidth> {
 }
 
 /// Administrative groups have no names on the wire, so bit 5 becomes the colour `bit5`.
-fn tags(te: &Object) -> Result<Tags> {
+fn tags(te: &Object) -> Result<NamedTags> {
     let mask = field(te, "admin-group", Place::whole)?.unwrap_or(0);
     let mut groups: Vec<_> = (0..u32::BITS).filter(|bit| mask >> bit & 1 == 1).collect();
     if let Some(extended) = te.get("extAdminGroup") {
@@ -111,7 +111,7 @@ fn tags(te: &Object) -> Result<Tags> {
         let srlg = if srlg.is_object() { srlg.object("")?.require("srlg", "SRLG")? } else { srlg };
         srlgs.push(srlg.place().whole("SRLG", &srlg.text()?)?);
     }
-    Ok(Tags { colors: groups.iter().map(|bit| format!("bit{bit}")).collect(), srlgs })
+    Ok(NamedTags { colors: groups.iter().map(|bit| format!("bit{bit}")).collect(), srlgs })
 }
 
 /// IS-IS lists a dual-stack link once for each address family, with the same attributes. Each

@@ -8,9 +8,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::shown;
 use crate::model::*;
 
-pub struct Survey {
+pub struct NetworkSummary {
     /// By [`DomainId`].
-    pub domains: Vec<DomainSurvey>,
+    pub domains: Vec<DomainSummary>,
     pub inter_domain_links: usize,
     pub abrs: usize,
     /// How many pieces the network falls into, whatever the direction of its links.
@@ -19,7 +19,7 @@ pub struct Survey {
 }
 
 #[derive(Default)]
-pub struct DomainSurvey {
+pub struct DomainSummary {
     pub links: Vec<LinkId>,
     pub boundary_nodes: usize,
     /// The domains with which it shares a node or a link, in ascending order.
@@ -56,22 +56,22 @@ pub(super) fn boundary_flags(network: &Network) -> Vec<bool> {
     flags
 }
 
-impl Survey {
+impl NetworkSummary {
     pub fn of(network: &Network) -> Self {
-        let mut survey = Self {
-            domains: survey_domains(network),
+        let mut summary = Self {
+            domains: summarize_domains(network),
             inter_domain_links: network.links.iter().filter(|link| link.domain.is_none()).count(),
             abrs: network.nodes.iter().filter(|node| node.domains.len() > 1).count(),
             parts: 1,
             warnings: Vec::new(),
         };
-        survey.check_network(network);
-        survey.check_domain_map(network);
-        for (domain, found) in network.domains.iter().zip(&survey.domains) {
-            survey.warnings.extend(domain_split(network, domain, &found.links));
-            survey.warnings.extend(idle_color_map(network, domain, &found.links));
+        summary.check_network(network);
+        summary.check_domain_map(network);
+        for (domain, found) in network.domains.iter().zip(&summary.domains) {
+            summary.warnings.extend(domain_split(network, domain, &found.links));
+            summary.warnings.extend(idle_color_map(network, domain, &found.links));
         }
-        survey
+        summary
     }
 
     fn check_network(&mut self, network: &Network) {
@@ -102,8 +102,8 @@ impl Survey {
     }
 }
 
-fn survey_domains(network: &Network) -> Vec<DomainSurvey> {
-    let mut domains: Vec<_> = network.domains.iter().map(|_| DomainSurvey::default()).collect();
+fn summarize_domains(network: &Network) -> Vec<DomainSummary> {
+    let mut domains: Vec<_> = network.domains.iter().map(|_| DomainSummary::default()).collect();
     // The domains on the two sides of each kind of crossing; an ABR is on both.
     let mut crossings = FxHashSet::default();
     for (index, link) in network.links.iter().enumerate() {

@@ -1,0 +1,176 @@
+//! Writes topology files, in YAML or JSON.
+//!
+//! The importers and the generator fill in a [`TopologyFile`], and `--save` makes one from a
+//! network. `entries` then chooses the keys, and `yaml` or `json` lays them out.
+
+mod entries;
+mod from_network;
+mod json;
+mod pces;
+mod request;
+mod value;
+mod yaml;
+mod yaml_scalar;
+
+pub use from_network::write_topology;
+
+use std::net::IpAddr;
+
+use self::value::Entries;
+use super::RequestSpec;
+use crate::model::{Bandwidth, Micros, MplsLabel, Position, Srgb};
+
+/// An index into [`TopologyFile::nodes`].
+pub type NodeIndex = u32;
+
+/// What a topology file is to say. Unlike a network, it may leave addresses to be assigned.
+#[derive(Debug, Default)]
+pub struct TopologyFile {
+    /// The lines of the comment that opens a YAML file.
+    pub header: Vec<String>,
+    pub name: Option<String>,
+    pub nodes: Vec<NodeEntry>,
+    pub domains: Vec<DomainEntry>,
+    /// The links between domains.
+    pub links: Vec<LinkEntry>,
+    /// Plain requests, in a form small enough to hold millions.
+    pub demands: Vec<DemandEntry>,
+    /// Requests with any keys. They are written after the demands.
+    requests: Vec<RequestSpec>,
+    /// The top-level keys that only a saved network has: `version`, `timing` and `parent`.
+    settings: Entries<'static>,
+    pces: Vec<Entries<'static>>,
+}
+
+#[derive(Debug, Clone, Default)]
+pub struct NodeEntry {
+    pub name: String,
+    pub router_id: Option<IpAddr>,
+    pub position: Option<Position>,
+    /// The index of its prefix SID.
+    pub sid: Option<u32>,
+    pub srgb: Option<Srgb>,
+    pub overload: bool,
+}
+
+#[derive(Debug, Default)]
+pub struct DomainEntry {
+    pub name: String,
+    pub asn: Option<u32>,
+    pub area: Option<u32>,
+    pub srgb: Option<Srgb>,
+    /// The keys that only a saved network has, such as `metric_scale`.
+    pub policy: Entries<'static>,
+    pub nodes: Vec<NodeIndex>,
+    pub links: Vec<LinkEntry>,
+    pub lans: Vec<LanEntry>,
+}
+
+#[derive(Debug, Clone)]
+pub struct LinkEntry {
+    pub id: Option<Box<str>>,
+    pub from: NodeIndex,
+    pub to: NodeIndex,
+    pub forward: LinkAttributes,
+    pub reverse: ReverseDirection,
+    /// The interfaces at `from` and at `to`.
+    pub addresses: [Option<IpAddr>; 2],
+    /// The adjacency SIDs that `from` and `to` give the link.
+    pub adj_sids: [Option<MplsLabel>; 2],
+    /// A comment for the end of the link's line.
+    pub remark: Option<&'static str>,
+}
+
+#[derive(Debug, Clone)]
+pub enum ReverseDirection {
+    Same,
+    Absent,
+    Different(Box<LinkAttributes>),
+}
+
+/// A LAN has at least two members, and a name that no link or other LAN has.
+#[derive(Debug, Clone)]
+pub struct LanEntry {
+    pub name: String,
+    pub members: Vec<MemberEntry>,
+}
+
+#[derive(Debug, Clone)]
+pub struct MemberEntry {
+    pub node: NodeIndex,
+    /// They apply from this member to every other.
+    pub attributes: LinkAttributes,
+    pub address: Option<IpAddr>,
+    /// Its adjacency SID toward each other member that it has one for.
+    pub adj_sids: Vec<(NodeIndex, MplsLabel)>,
+}
+
+/// One direction of a link.
+#[derive(Debug, Clone, PartialEq, Eq, Hash)]
+pub struct LinkAttributes {
+    pub metric: u32,
+    pub igp_metric: u32,
+    pub bandwidth: Bandwidth,
+    pub delay: Micros,
+    pub tags: Option<Box<NamedTags>>,
+}
+
+/// A link's colours, by name, and its SRLGs.
+#[derive(Debug, Clone, Default, PartialEq, Eq, Hash)]
+pub struct NamedTags {
+    pub colors: Vec<String>,
+    pub srlgs: Vec<u32>,
+}
+
+#[derive(Debug, Clone)]
+pub struct DemandEntry {
+    pub name: Option<String>,
+    pub from: NodeIndex,
+    pub to: NodeIndex,
+    pub bandwidth: Bandwidth,
+    pub max_hops: Option<u32>,
+}
+
+impl TopologyFile {
+    pub fn name_of(&self, node: NodeIndex) -> &str {
+        &self.nodes[node as usize].name
+    }
+
+    /// The links within and between domains, without the LANs.
+    pub fn every_link(&self) -> impl Iterator<Item = &LinkEntry> {
+        self.domains.iter().flat_map(|domain| &domain.links).chain(&self.links)
+    }
+}
+
+impl LinkEntry {
+    pub fn two_way(from: NodeIndex, to: NodeIndex, forward: LinkAttributes) -> Self {
+        Self {
+            id: None,
+            from,
+            to,
+            forward,
+            reverse: ReverseDirection::Same,
+            addresses: [None; 2],
+            adj_sids: [None; 2],
+            remark: None,
+        }
+    }
+}
+
+/// What a link has when its file says nothing.
+impl Default for LinkAttributes {
+    fn default() -> Self {
+        let (bandwidth, delay) = (Bandwidth::UNLIMITED, Micros::ZERO);
+        Self { metric: 1, igp_metric: 1, bandwidth, delay, tags: None }
+    }
+}
+
+impl LinkAttributes {
+    fn colors(&self) -> &[String] {
+        self.tags.as_ref().map_or(&[], |tags| &tags.colors)
+    }
+
+    fn srlgs(&self) -> &[u32] {
+        self.tags.as_ref().map_or(&[], |tags| &tags.srlgs)
+    }
+}

@@ -1,0 +1,88 @@
+//! Which keys the PCEs, the parent and the timers are written with.
+
+use super::from_network::StatedAddresses;
+use super::value::{Entries, Output};
+use crate::input::topology::keys::{PceKey, StructureKey, TimingKey};
+use crate::input::topology::{PARENT_NAME, usual_name};
+use crate::model::{
+    Advertise, Choice, Confidentiality, DataStructure, Health, Network, PceConfig, Procedure,
+    StructurePolicy, Support, Timing,
+};
+
+pub fn timing(timing: Timing) -> Entries<'static> {
+    let (mut entries, usual) = (Entries::default(), Timing::default());
+    entries.put_unless(TimingKey::Latency, timing.latency, usual.latency);
+    entries.put_unless(TimingKey::Processing, timing.processing, usual.processing);
+    entries.put_unless(TimingKey::Timeout, timing.timeout, usual.timeout);
+    entries
+}
+
+pub fn parent(network: &Network, stated: &StatedAddresses) -> Entries<'static> {
+    let mut entries = Entries::default();
+    entries.put_unless(PceKey::Id, network.parent.name.clone(), PARENT_NAME.to_owned());
+    entries.0.extend(policy(network, &network.parent, stated).0);
+    entries
+}
+
+/// `None` for the PCE that a domain gets when none is listed.
+pub fn pce(
+    network: &Network,
+    pce: &PceConfig,
+    stated: &StatedAddresses,
+) -> Option<Entries<'static>> {
+    let policy = policy(network, pce, stated);
+    let has_usual_name =
+        matches!(pce.domains[..], [only] if pce.name == usual_name(network.domain(only)));
+    if has_usual_name && policy.is_empty() {
+        return None;
+    }
+    let mut entries = Entries::default();
+    entries.put(PceKey::Id, pce.name.clone());
+    entries
+        .put_list(PceKey::Domains, pce.domains.iter().map(|&it| network.domain(it).name.clone()));
+    entries.0.extend(policy.0);
+    Some(entries)
+}
+
+fn policy(network: &Network, pce: &PceConfig, stated: &StatedAddresses) -> Entries<'static> {
+    let mut procedures = Entries::default();
+    for &procedure in Procedure::ALL.iter().filter(|&&it| it != Procedure::Flat) {
+        let support = pce.support(procedure);
+        procedures.put_unless(procedure, support.keyword(), Support::Supported.keyword());
+    }
+    let sessions = pce.sessions.iter().map(|&peer| network.pce(peer).name.clone());
+    let refuses = pce.refuses.iter().map(|&peer| network.speaker_name(peer).to_owned());
+
+    let mut entries = Entries::default();
+    entries.put_some(PceKey::Address, stated.get(pce.address.into()));
+    entries.put_unless(PceKey::Up, pce.health != Health::Down, true);
+    entries.put_unless(PceKey::Silent, pce.health == Health::Silent, false);
+    entries.put_some(PceKey::Processing, pce.processing);
+    entries.put_map(PceKey::Procedures, procedures);
+    entries.put_unless(
+        PceKey::Confidential,
+        pce.confidential.keyword(),
+        Confidentiality::None.keyword(),
+    );
+    entries.put_map(PceKey::DataStructures, structure_policy(&pce.data_structures));
+    entries.put_list(PceKey::Sessions, sessions);
+    entries.put_list(PceKey::Refuses, refuses);
+    entries
+}
+
+fn structure_policy(policy: &StructurePolicy) -> Entries<'static> {
+    let (mut entries, usual) = (Entries::default(), StructurePolicy::default());
+    let list = |structures: &[DataStructure]| Output::list(structures.iter().copied());
+    entries.put_unless(StructureKey::Object, policy.object.keyword(), usual.object.keyword());
+    entries.put_unless(StructureKey::Supported, list(&policy.supported), list(&usual.supported));
+    entries.put_unless(StructureKey::Allowed, list(&policy.allowed), list(&policy.supported));
+    entries.put_unless(StructureKey::Default, policy.default, usual.default);
+    match &policy.advertise {
+        Advertise::Supported => {}
+        Advertise::Nothing => entries.put(StructureKey::Advertise, false),
+        Advertise::Twice => entries.put(StructureKey::Advertise, "twice"),
+        Advertise::Only(listed) => entries.put(StructureKey::Advertise, list(listed)),
+    }
+    entries.put_unless(StructureKey::Disclose, policy.disclose, usual.disclose);
+    entries
+}

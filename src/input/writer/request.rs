@@ -1,0 +1,67 @@
+//! Which keys each request is written with, whatever the syntax.
+
+use super::value::{Entries, Output};
+use super::{DemandEntry, TopologyFile};
+use crate::input::RequestSpec;
+use crate::input::request::{ReoptimizeKey, RequestKey};
+use crate::model::Count;
+
+impl TopologyFile {
+    pub(super) fn request_entries(&self) -> impl Iterator<Item = Output<'_>> {
+        let demands = self.demands.iter().map(|it| demand(self, it));
+        demands.chain(self.requests.iter().map(request)).map(Output::Map)
+    }
+}
+
+fn demand<'a>(file: &'a TopologyFile, demand: &'a DemandEntry) -> Entries<'a> {
+    let mut entries = Entries::default();
+    entries.put_some(RequestKey::Name, demand.name.as_ref());
+    entries.put(RequestKey::From, file.name_of(demand.from));
+    entries.put(RequestKey::To, file.name_of(demand.to));
+    entries.put(RequestKey::Bandwidth, demand.bandwidth);
+    entries.put_some(RequestKey::MaxHops, demand.max_hops);
+    entries
+}
+
+fn request(spec: &RequestSpec) -> Entries<'_> {
+    let count = |count| match count {
+        Count::Cheapest(k) => Output::from(k),
+        Count::EqualCost => Output::from("ecmp"),
+    };
+    let mut reoptimize = Entries::default();
+    reoptimize.put_list(ReoptimizeKey::Links, &spec.reoptimize.links);
+    reoptimize.put_some(ReoptimizeKey::Bandwidth, spec.reoptimize.bandwidth);
+
+    let mut entries = Entries::default();
+    entries.put_some(RequestKey::Name, spec.name.as_ref());
+    for (key, ends) in [(RequestKey::From, &spec.from), (RequestKey::To, &spec.to)] {
+        match &ends[..] {
+            [only] => entries.put(key, only),
+            several => entries.put_list(key, several),
+        }
+    }
+    entries.put_list(RequestKey::Leaves, &spec.leaves);
+    entries.put_some(RequestKey::Objective, spec.objective.map(Output::keyword));
+    entries.put_list(RequestKey::Domains, &spec.domains);
+    entries.put_some(RequestKey::Metric, spec.metric.map(Output::keyword));
+    entries.put_some(RequestKey::Bandwidth, spec.bandwidth);
+    entries.put_list(RequestKey::IncludeAny, &spec.include_any);
+    entries.put_list(RequestKey::IncludeAll, &spec.include_all);
+    entries.put_list(RequestKey::ExcludeAny, &spec.exclude_any);
+    entries.put_list(RequestKey::ExcludeNodes, &spec.exclude_nodes);
+    entries.put_list(RequestKey::ExcludeLinks, &spec.exclude_links);
+    entries.put_list(RequestKey::ExcludeSrlgs, spec.exclude_srlgs.iter().copied());
+    entries.put_list(RequestKey::ExcludeDomains, &spec.exclude_domains);
+    entries.put_list(RequestKey::Via, &spec.via);
+    entries.put_some(RequestKey::MaxCost, spec.max_cost);
+    entries.put_some(RequestKey::MaxHops, spec.max_hops);
+    entries.put_some(RequestKey::MaxDelay, spec.max_delay);
+    entries.put_some(RequestKey::Bidirectional, spec.bidirectional);
+    entries.put_some(RequestKey::K, spec.k.map(count));
+    entries.put_some(RequestKey::Diverse, spec.diverse.map(Output::keyword));
+    entries.put_map(RequestKey::Reoptimize, reoptimize);
+    entries.put_some(RequestKey::Ds, spec.ds);
+    entries.put_some(RequestKey::DsRequired, spec.ds_required);
+    entries.put_some(RequestKey::SupplyDs, spec.supply_ds);
+    entries
+}
