@@ -4,13 +4,14 @@ use std::io::{self, Write};
 
 use anyhow::{Context, Result, bail};
 
-use super::job::{Job, Ready};
+use super::job::Job;
 use super::printer::{Printer, Printout};
-use crate::model::*;
+use crate::api::Computation;
+use crate::model::{Choice, Request, choice};
 use crate::report::text::{self, Look, Page, Rows};
 use crate::report::words::request_title;
 use crate::report::{Capture, Invalid, Report, Show, csv, dot, ero, html, json, mermaid, svg};
-use crate::sim::{Detail, Outcome};
+use crate::sim::Outcome;
 
 /// A picture holds all its requests at once.
 pub const MOST_DRAWN: usize = 1_000;
@@ -41,7 +42,7 @@ pub type Draw = fn(&[Report], &mut dyn Write) -> io::Result<()>;
 impl Format {
     /// The parts that it can show, and those that it does by default.
     pub fn parts(self) -> (&'static [Part], &'static [Part]) {
-        use Part::*;
+        use Part::{All, Path, Stats, Trace};
         match self {
             Self::Text => (Part::ALL, &[All]),
             Self::Json => (Part::ALL, &[Path, Stats]),
@@ -83,25 +84,19 @@ pub struct Renderer {
     /// Whether text marks the place of an invalid request, which standard error reports anyway.
     pub lists_invalid: bool,
     pub keeps: bool,
-    pub detail: Detail,
 }
 
 impl Renderer {
-    pub fn render(
-        &self,
-        job: &Job,
-        answered: Result<(Outcome, Ready), Invalid>,
-        answers: &mut Answers,
-    ) {
+    pub fn render(&self, answered: &Result<Computation, Invalid>, answers: &mut Answers) {
         answers.printout.steps += 1;
         match answered {
-            Ok((outcome, Ready { request, .. })) => {
-                self.write(&job.report(&request, &outcome), &mut answers.printout);
+            Ok(computation) => {
+                self.write(&computation.report(), &mut answers.printout);
                 if self.keeps {
-                    answers.kept.push((request, outcome));
+                    answers.kept.push((computation.request.clone(), computation.outcome.clone()));
                 }
             }
-            Err(invalid) => self.write_invalid(&invalid, &mut answers.printout),
+            Err(invalid) => self.write_invalid(invalid, &mut answers.printout),
         }
     }
 
@@ -154,7 +149,9 @@ impl Sink<'_, '_> {
         self.printer.print(&answers.printout)?;
         if let Some(capture) = &mut self.capture {
             for (request, outcome) in &answers.kept {
-                capture.add(&job.report(request, outcome)).context("cannot write the capture")?;
+                capture
+                    .add(&job.context().report(request, outcome))
+                    .context("cannot write the capture")?;
             }
         }
         if let Some(drawn) = &mut self.drawn {

@@ -73,7 +73,7 @@ pub fn run(args: &CompareArgs, streams: &mut Streams) -> Result<Exit> {
         }
     }
     let mut job = Job::load(&args.job, Procedures::Chosen(procedures.clone()), streams)?;
-    job.settings.discreet_flat = !job.settings.expand_keys;
+    job.options.settings.discreet_flat = !job.options.settings.expand_keys;
     let look = args.job.look(job.network(), streams.stdout_is_terminal);
     let exit = Comparer { args, job: &job, procedures, look }.compare_all(streams)?;
     job.finish().map(|()| exit)
@@ -141,7 +141,8 @@ impl Comparer<'_> {
                 return printout.complain(&invalid);
             }
         };
-        let bytes = |outcome: &_| self.job.report(&comparison.request, outcome).total_bytes();
+        let bytes =
+            |outcome: &_| self.job.context().report(&comparison.request, outcome).total_bytes();
         compared.summary.count(&comparison, bytes);
         let report = self.report(&comparison);
         for (_, entry) in report.entries() {
@@ -159,13 +160,18 @@ impl Comparer<'_> {
     /// A request that no procedure can serve is invalid.
     fn try_all(&self, pending: &Pending) -> Result<Comparison, Invalid> {
         let job = self.job;
-        let ready = job.read(pending)?;
+        let request = job.resolve(pending)?;
         let explain = self.args.explain.is_on(&self.args.job) && !self.args.summary;
         // Bytes are counted on the trace.
         let detail = Detail { record: true, explain, ..Detail::default() };
-        let request = ready.request.clone();
-        Comparison::run(&job.simulator, request, &self.procedures, &job.settings, detail)
-            .map_err(|refusal| job.refused(&ready, None, &refusal))
+        Comparison::run(
+            &job.topology.simulator,
+            request,
+            &self.procedures,
+            &job.options.settings,
+            detail,
+        )
+        .map_err(|refusal| job.invalid(pending, &refusal))
     }
 
     fn report<'c>(&'c self, comparison: &'c Comparison) -> ComparisonReport<'c> {

@@ -8,9 +8,10 @@ use clap::Args;
 
 use super::answers::{Answers, Format, Part, Pcap, Renderer, Sink, TEXT_SEPARATOR};
 use super::flag_values::keyword;
-use super::job::{ExplainFlags, Job, JobFlags, Pending, Procedures, Queue, Ready};
+use super::job::{ExplainFlags, Job, JobFlags, Pending, Procedures, Queue};
 use super::printer::{Printer, Printout};
 use super::{Exit, Streams, files, parallel};
+use crate::api::Computation;
 use crate::model::Procedure;
 use crate::report::text::{Look, Page, Rows};
 use crate::report::{self, Capture, Show, csv};
@@ -121,12 +122,12 @@ pub fn run(args: &ComputeArgs, streams: &mut Streams) -> Result<Exit> {
         lists_invalid: args.job.is_batch()
             && !(streams.stdout_is_terminal && streams.stderr_is_terminal),
         keeps: args.pcap.is_some() || args.format.picture().is_some(),
-        detail: Detail {
-            record: show.trees || show.trace || args.pcap.is_some(),
-            sessions: args.sessions,
-            explain: args.explain.is_on(&args.job),
-            occupancy: args.reserve,
-        },
+    };
+    job.options.detail = Detail {
+        record: show.trees || show.trace || args.pcap.is_some(),
+        sessions: args.sessions,
+        explain: args.explain.is_on(&args.job),
+        occupancy: args.reserve,
     };
     let exit = match &args.pcap {
         None => answer_all(args, &mut job, &renderer, None, streams)?,
@@ -178,7 +179,7 @@ fn answer_all(
     if let Some((draw, drawn)) = args.format.picture().zip(drawn.filter(|drawn| !drawn.is_empty()))
     {
         let reports: Vec<_> =
-            drawn.iter().map(|(request, outcome)| job.report(request, outcome)).collect();
+            drawn.iter().map(|(request, outcome)| job.context().report(request, outcome)).collect();
         draw(&reports, streams.stdout)?;
     }
     if let Some(reservations) = reservations.filter(|reservations| !reservations.is_empty()) {
@@ -188,11 +189,8 @@ fn answer_all(
 }
 
 fn answer_in_parallel(job: &Job, queue: Queue, renderer: &Renderer, sink: &mut Sink) -> Result<()> {
-    let work = |pending: Pending, answers: &mut Answers| {
-        let answered =
-            job.read(&pending).and_then(|ready| Ok((job.run(&ready, renderer.detail)?, ready)));
-        renderer.render(job, answered, answers);
-    };
+    let work =
+        |pending: Pending, answers: &mut Answers| renderer.render(&job.compute(&pending), answers);
     parallel::in_order(queue.threads, queue.take, work, |answers| sink.take(job, answers))
 }
 
@@ -205,17 +203,17 @@ fn place_in_order(
 ) -> Result<Reservations> {
     let mut reservations = Reservations::default();
     while let Some(pending) = (queue.take)(1)?.pop() {
-        let answered = job.read(&pending).and_then(|ready| {
-            reservations::check(&ready.request)
-                .map_err(|refusal| job.refused(&ready, None, &refusal))?;
-            Ok((job.run(&ready, renderer.detail)?, ready))
+        let answered = job.compute(&pending).and_then(|computation| {
+            reservations::check(&computation.request)
+                .map_err(|refusal| job.invalid(&pending, &refusal))?;
+            Ok(computation)
         });
-        if let Ok((outcome, Ready { request, .. })) = &answered {
-            reservations.place(&mut job.simulator, request, outcome);
-        }
         let mut answers = Answers::default();
-        renderer.render(job, answered, &mut answers);
+        renderer.render(&answered, &mut answers);
         sink.take(job, answers)?;
+        if let Ok(Computation { request, outcome, .. }) = answered {
+            reservations.place(&mut job.topology.simulator, &request, &outcome);
+        }
     }
     Ok(reservations)
 }

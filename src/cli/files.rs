@@ -7,7 +7,8 @@ use std::path::Path;
 use anyhow::{Context, Result};
 
 use super::{Streams, examples};
-use crate::input::{self, Topology, limits};
+use crate::api;
+use crate::input::{self, Topology};
 
 pub fn is_stdin(path: &Path) -> bool {
     path == Path::new("-")
@@ -38,17 +39,11 @@ pub fn open<'a>(
 
 /// Reads a whole file, within the size limit.
 pub fn read(path: &Path, streams: &mut Streams) -> Result<Vec<u8>> {
-    let too_large = || limits::file_too_large().in_file(&display_name(path)).into();
-    let limit = limits::FILE_BYTES as u64;
-    // A pipe has no size to go by.
-    let size = if is_stdin(path) { 0 } else { fs::metadata(path).map_or(0, |file| file.len()) };
-    if size > limit {
-        return Err(too_large());
+    let name = display_name(path);
+    if is_stdin(path) {
+        return Ok(api::read_stream(&mut *streams.stdin, 0, &name)?);
     }
-    let mut bytes = Vec::with_capacity(size as usize);
-    let mut reader = open(path, streams.stdin)?.take(limit + 1);
-    reader.read_to_end(&mut bytes).with_context(|| cannot_read(path))?;
-    if bytes.len() > limits::FILE_BYTES { Err(too_large()) } else { Ok(bytes) }
+    Ok(api::read_file(path, &name)?)
 }
 
 pub fn load_topology(path: &Path, streams: &mut Streams) -> Result<Topology> {

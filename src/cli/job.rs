@@ -1,5 +1,6 @@
 //! What `compute`, `compare` and `whatif` share: a network ready to run, and its requests.
 
+use std::fmt::Display;
 use std::fs::File;
 use std::io::{BufRead, BufReader, Read};
 use std::path::{Path, PathBuf};
@@ -11,12 +12,12 @@ use super::flag_values::{keyword, parse_positive};
 use super::request_flags::RequestFlags;
 use super::run_flags::{FaultFlags, ProcedureFlags, ScopedFlags};
 use super::{Streams, files, parallel};
-use crate::input::{ListedRequest, Names, RequestRows, RequestSpec, Row, Topology};
-use crate::model::*;
-use crate::pcep::CodePoints;
+use crate::api::{self, Computation, Options};
+use crate::input::{RequestRows, RequestSpec, Row};
+use crate::model::{Network, PceConfig, Procedure, Request, Timing, choice};
 use crate::report::text::Look;
-use crate::report::{Context, Invalid, Report};
-use crate::sim::{Detail, Outcome, Refusal, Simulator};
+use crate::report::{Context, Invalid};
+use crate::sim::Detail;
 
 /// More threads than this would only use up memory.
 const MOST_THREADS: usize = 256;
@@ -118,12 +119,6 @@ pub enum Pending {
     Row(Row),
 }
 
-/// A request with its names looked up.
-pub struct Ready {
-    pub request: Request,
-    line: Option<usize>,
-}
-
 /// The requests of a run, in order.
 pub struct Queue<'a> {
     /// Takes up to so many, waiting only for the first.
@@ -134,14 +129,11 @@ pub struct Queue<'a> {
 }
 
 pub struct Job {
-    pub simulator: Simulator,
-    pub names: Names,
-    pub settings: Settings,
-    code_points: CodePoints,
+    pub topology: api::Topology,
+    pub options: Options,
     procedures: Procedures,
     scoped_flags: ScopedFlags,
     overrides: RequestSpec,
-    listed: Vec<ListedRequest>,
     /// The file that the requests' line numbers refer to.
     file: String,
     /// The PCEs and the timing as the file has them, before any flag.
@@ -157,26 +149,32 @@ impl Job {
         {
             bail!("the topology and --requests cannot both be standard input; put one in a file");
         }
-        let Topology { mut network, names, requests } =
-            files::load_topology(&flags.topology, streams)?;
+        let mut read = files::load_topology(&flags.topology, streams)?;
+        let network = &mut read.network;
         let unfaulted = (network.pces.clone(), network.parent.clone(), network.timing);
-        flags.faults.apply(&mut network, &names, procedures.possible())?;
-        Ok(Self {
-            settings: flags.procedure.settings(&network, &names)?,
-            simulator: Simulator::new(network),
-            names,
+        flags.faults.apply(network, &read.names, procedures.possible())?;
+        let options = Options {
+            procedure: match &procedures {
+                Procedures::Default => None,
+                Procedures::Chosen(chosen) => chosen.first().copied(),
+            },
+            settings: flags.procedure.settings(network, &read.names)?,
             code_points: flags.procedure.codepoints,
+            detail: Detail::default(),
+        };
+        Ok(Self {
+            topology: api::Topology::new(read),
+            options,
             procedures,
             scoped_flags,
             overrides: flags.request.spec(),
-            listed: requests,
             file: files::display_name(flags.requests.as_ref().unwrap_or(&flags.topology)),
             unfaulted,
         })
     }
 
     pub fn network(&self) -> &Network {
-        self.simulator.network()
+        self.topology.network()
     }
 
     /// Those of `--requests`, or else the one that flags name, or else the topology's own.
@@ -219,98 +217,89 @@ impl Job {
     fn requests_at_hand(&self) -> Result<Vec<Pending>> {
         // One end alone replaces that end in each of the topology's requests.
         let stands_alone = self.overrides.has_both_ends()
-            || self.overrides.has_endpoints() && self.listed.is_empty();
+            || self.overrides.has_endpoints() && self.topology.requests.is_empty();
         let pending: Vec<_> = if stands_alone {
-            self.overrides.resolve(self.network(), &self.names)?;
+            self.overrides.resolve(self.network(), &self.topology.names)?;
             vec![Pending::Flags]
         } else {
-            (0..self.listed.len()).map(Pending::Listed).collect()
+            (0..self.topology.requests.len()).map(Pending::Listed).collect()
         };
         if pending.is_empty() {
             bail!("{} has no `requests`; give --from and --to, or --requests FILE", self.file);
         }
         if !self.scoped_flags.is_empty() {
-            pending.iter().for_each(|each| drop(self.read(each)));
+            pending.iter().for_each(|each| drop(self.resolve(each)));
             self.scoped_flags.ensure_heeded()?;
         }
         Ok(pending)
     }
 
-    pub fn read(&self, pending: &Pending) -> Result<Ready, Invalid> {
-        let (line, spec) = match pending {
-            Pending::Flags => (None, Ok(RequestSpec::default())),
-            Pending::Listed(index) => {
-                (Some(self.listed[*index].line), Ok(self.listed[*index].spec.clone()))
+    /// The request as it was written, with the flags applied.
+    fn request(&self, pending: &Pending) -> Result<api::Request, Invalid> {
+        let spec = match pending {
+            Pending::Flags => RequestSpec::default(),
+            Pending::Listed(index) => self.topology.requests[*index].spec.clone(),
+            Pending::Row(row) => row.parse().map_err(|cause| self.invalid(pending, &cause))?,
+        };
+        Ok(api::Request { spec: spec.overridden_by(&self.overrides) })
+    }
+
+    /// Answers a request, in a run that uses one procedure for each.
+    pub fn compute(&self, pending: &Pending) -> Result<Computation<'_>, Invalid> {
+        match self.topology.compute(&self.request(pending)?, &self.options) {
+            Ok(computation) => {
+                self.scoped_flags.offer(computation.outcome.procedure, &computation.request);
+                Ok(computation)
             }
-            Pending::Row(row) => (Some(row.line), row.parse()),
-        };
-        let resolve = |spec: RequestSpec| {
-            spec.overridden_by(&self.overrides).resolve(self.network(), &self.names)
-        };
-        let request = spec.and_then(resolve).map_err(|cause| {
-            let own_name = || match pending {
-                Pending::Flags => None,
-                Pending::Listed(index) => self.listed[*index].spec.name.clone(),
-                Pending::Row(row) => row.name(),
-            };
-            self.invalid(self.overrides.name.clone().or_else(own_name), line, None, &cause.0)
-        })?;
+            Err(api::Error::Refused { procedure, reason }) => Err(Invalid {
+                procedure: Some(procedure.to_model()),
+                ..self.invalid(pending, &reason)
+            }),
+            Err(error) => Err(self.invalid(pending, &error)),
+        }
+    }
+
+    /// Looks up the names of a request without answering it.
+    pub fn resolve(&self, pending: &Pending) -> Result<Request, Invalid> {
+        let request = self.topology.resolve(&self.request(pending)?);
+        let request = request.map_err(|error| self.invalid(pending, &error))?;
         match &self.procedures {
-            Procedures::Default => self.scoped_flags.offer(self.procedure(&request), &request),
+            Procedures::Default => {
+                let procedure = self.topology.procedure_for(&request, &self.options);
+                self.scoped_flags.offer(procedure, &request);
+            }
             Procedures::Chosen(all) => {
                 all.iter().for_each(|&each| self.scoped_flags.offer(each, &request))
             }
         }
-        Ok(Ready { request, line })
+        Ok(request)
     }
 
-    /// The procedure for `request`, in a run that uses one.
-    pub fn procedure(&self, request: &Request) -> Procedure {
-        match &self.procedures {
-            Procedures::Default => self.simulator.default_procedure(request),
-            Procedures::Chosen(chosen) => chosen[0],
-        }
-    }
-
-    pub fn run(&self, ready: &Ready, detail: Detail) -> Result<Outcome, Invalid> {
-        let procedure = self.procedure(&ready.request);
-        let outcome = self.simulator.run(&ready.request, procedure, &self.settings, detail);
-        outcome.map_err(|refusal| self.refused(ready, Some(procedure), &refusal))
-    }
-
-    pub fn refused(
-        &self,
-        ready: &Ready,
-        procedure: Option<Procedure>,
-        refusal: &Refusal,
-    ) -> Invalid {
-        self.invalid(ready.request.name.clone(), ready.line, procedure, &refusal.0)
-    }
-
-    fn invalid(
-        &self,
-        name: Option<String>,
-        line: Option<usize>,
-        procedure: Option<Procedure>,
-        cause: &str,
-    ) -> Invalid {
+    /// Says that a request was not run, with its name and its place in the file.
+    pub fn invalid(&self, pending: &Pending, cause: &dyn Display) -> Invalid {
+        let (line, name) = match pending {
+            Pending::Flags => (None, None),
+            Pending::Listed(index) => {
+                let listed = &self.topology.requests[*index];
+                (Some(listed.line), listed.spec.name.clone())
+            }
+            Pending::Row(row) => (Some(row.line), row.name()),
+        };
         let place = line.map(|line| format!("{}:{line}: ", self.file)).unwrap_or_default();
-        Invalid { name, line, procedure, message: place + cause }
+        let name = self.overrides.name.clone().or(name);
+        Invalid { name, line, procedure: None, message: format!("{place}{cause}") }
     }
 
     pub fn context(&self) -> Context<'_> {
-        Context { network: self.network(), settings: &self.settings, code_points: self.code_points }
-    }
-
-    pub fn report<'a>(&'a self, request: &'a Request, outcome: &'a Outcome) -> Report<'a> {
-        self.context().report(request, outcome)
+        let Options { settings, code_points, .. } = &self.options;
+        Context { network: self.network(), settings, code_points: *code_points }
     }
 
     /// The network as it now stands, without the faults of this run, as a topology file.
     pub fn remaining_topology(&self) -> String {
         let (pces, parent, timing) = self.unfaulted.clone();
         let network = Network { pces, parent, timing, ..self.network().clone() };
-        crate::input::write_topology(&network, &self.listed)
+        crate::input::write_topology(&network, &self.topology.requests)
     }
 
     /// Ends the run, with an error if a stream of requests left a flag unheeded.

@@ -1,4 +1,4 @@
-//! The command line: the only layer that reads files or writes to streams.
+//! The command line: arguments, files, streams, threads and exit codes.
 
 mod answers;
 mod check;

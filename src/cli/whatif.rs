@@ -6,7 +6,7 @@ use anyhow::{Context, Result, bail};
 use clap::Args;
 
 use super::flag_values::keyword;
-use super::job::{Job, JobFlags, Pending, Procedures, Ready};
+use super::job::{Job, JobFlags, Pending, Procedures};
 use super::printer::{Printer, Printout};
 use super::{Exit, Streams, parallel};
 use crate::input::parse_whole;
@@ -14,7 +14,6 @@ use crate::model::{Procedure, Srlg, choice};
 use crate::report::text::{Page, Rows};
 use crate::report::whatif::WhatIfReport;
 use crate::report::{Status, words};
-use crate::sim::Detail;
 use crate::study::whatif::{Baseline, Element, ElementKind, Impact, WhatIf};
 
 const EXAMPLES: &str = "\
@@ -65,7 +64,8 @@ pub fn run(args: &WhatIfArgs, streams: &mut Streams) -> Result<Exit> {
     if args.full && args.format != Format::Text {
         bail!("--full applies only to --format text; other formats leave nothing out");
     }
-    let job = Job::load(&args.job, Procedures::one(args.algo), streams)?;
+    let mut job = Job::load(&args.job, Procedures::one(args.algo), streams)?;
+    job.options.detail.occupancy = true;
     let network = job.network();
     let study = args.study(&job)?;
     let queue = job.queue(&args.job, streams.stdin, streams.stderr_is_terminal)?;
@@ -129,18 +129,18 @@ pub fn run(args: &WhatIfArgs, streams: &mut Streams) -> Result<Exit> {
 impl WhatIfArgs {
     /// The study that the `--fail` flags describe.
     fn study<'j>(&self, job: &'j Job) -> Result<WhatIf<'j>> {
-        let network = job.network();
+        let (network, names) = (job.network(), &job.topology.names);
         let mut named = BTreeSet::new();
         for text in &self.fail_link {
-            named.insert(Element::Link(job.names.link(network, text).context("--fail-link")?));
+            named.insert(Element::Link(names.link(network, text).context("--fail-link")?));
         }
         for text in &self.fail_node {
-            named.insert(Element::Node(job.names.node(network, text).context("--fail-node")?));
+            named.insert(Element::Node(names.node(network, text).context("--fail-node")?));
         }
         named.extend(self.fail_srlg.iter().map(|&number| Element::Srlg(Srlg(number))));
         let by_default = self.fail.is_empty() && named.is_empty();
         let kinds = if by_default { vec![ElementKind::Link] } else { self.fail.clone() };
-        let study = WhatIf::new(&job.simulator, &job.settings, kinds, named);
+        let study = WhatIf::new(&job.topology.simulator, &job.options.settings, kinds, named);
         if let Some(number) = self.fail_srlg.iter().find(|&&number| !study.has_srlg(Srlg(number))) {
             bail!("--fail-srlg: no link is in SRLG {number}");
         }
@@ -156,15 +156,12 @@ fn baseline(
     printout: &mut Printout,
 ) -> Option<Baseline> {
     printout.steps += 1;
-    let detail = Detail { occupancy: true, ..Detail::default() };
-    let answered = job.read(pending).and_then(|ready| Ok((job.run(&ready, detail)?, ready)));
-    let (outcome, Ready { request, .. }) =
-        answered.map_err(|invalid| printout.complain(&invalid)).ok()?;
-    let report = job.report(&request, &outcome);
+    let computation = job.compute(pending).map_err(|invalid| printout.complain(&invalid)).ok()?;
+    let report = computation.report();
     printout.count(report.status());
     if let Some(failure) = report.failure() {
-        let title = words::request_title(job.network(), &request);
+        let title = words::request_title(report.network, report.request);
         printout.aside(&format!("{title}: no path even before a failure: {failure}"));
     }
-    study.baseline(request, &outcome)
+    study.baseline(computation.request, &computation.outcome)
 }

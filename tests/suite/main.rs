@@ -4,6 +4,7 @@ mod commands;
 mod generate;
 mod import;
 mod input;
+mod library;
 mod manual;
 mod oracle;
 mod pictures;

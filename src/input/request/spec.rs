@@ -67,6 +67,12 @@ fn list_or<T: Clone>(preferred: &[T], fallback: Vec<T>) -> Vec<T> {
 }
 
 impl RequestSpec {
+    /// Reads one request that is written as a YAML or JSON map.
+    pub fn parse(text: &str) -> Result<Self, Invalid> {
+        let spec = Document::parse(text).and_then(|document| Self::read(document.root()));
+        spec.map_err(|misread| misread.cause)
+    }
+
     /// Whether it says where a path starts or ends, rather than only constraining one.
     pub fn has_endpoints(&self) -> bool {
         !(self.from.is_empty() && self.to.is_empty() && self.leaves.is_empty())
