@@ -33,7 +33,7 @@ pub fn topology(bytes: &[u8]) {
     assert_eq!(write_topology(&again.network, &again.requests), written);
 }
 
-/// The readers of JSON Lines and CSV requests.
+/// The readers of requests: JSON Lines, CSV and demand matrices.
 pub fn requests(bytes: &[u8]) {
     use std::sync::LazyLock;
 

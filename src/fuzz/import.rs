@@ -34,11 +34,16 @@ pub fn rocketfuel(bytes: &[u8]) {
     network(Syntax::Rocketfuel, bytes);
 }
 
+/// An edge list, plain or under a header.
+pub fn edge_list(bytes: &[u8]) {
+    network(Syntax::EdgeList, bytes);
+}
+
 /// A list of peerings between two small networks.
 pub fn peerings(bytes: &[u8]) {
     let Ok(text) = decode_text(bytes) else { return };
-    let inputs = ["a b 1\nb c 2", "c d 1.5\nd c 3"].map(|network| input(network, None));
-    check(&inputs, &Options { peerings: Some(source(&text)), ..Options::default() });
+    let inputs = ["a b 1\nb c 2", "c d 1.5\nd c 3"].map(|network| input("fuzz", network, None));
+    check(&inputs, &Options { peerings: Some(source("peerings", &text)), ..Options::default() });
 }
 
 /// A form feed parts the network from its companion file.
@@ -46,23 +51,29 @@ fn network(syntax: Syntax, bytes: &[u8]) {
     let Ok(text) = decode_text(bytes) else { return };
     let mut files = text.split('\x0c');
     let (network, companion) = (files.next().unwrap_or_default(), files.next());
-    if source(network).syntax() != Some(syntax) {
+    // Only its name tells a Rocketfuel file from an edge list.
+    let name = if syntax == Syntax::Rocketfuel { "weights.intra" } else { "fuzz" };
+    if source(name, network).syntax() != Some(syntax) {
         return;
     }
-    let inputs = [input(network, companion), input(network, None)];
+    let inputs = [input(name, network, companion), input(name, network, None)];
     check(&inputs[..1], &Options::default());
-    check(&inputs[..1], &Options { split_by: Some("city".to_owned()), ..Options::default() });
+    for attribute in ["city", "group"] {
+        let split_by = Some(attribute.to_owned());
+        check(&inputs[..1], &Options { split_by, two_way: true, ..Options::default() });
+    }
     let metric = MetricRule::ALL[bytes.len() % MetricRule::ALL.len()];
     let near = bytes.len().is_multiple_of(3).then_some(Nearness { km: 500.0, links: 2 });
     check(&inputs, &Options { metric, near, ..Options::default() });
 }
 
-fn source(text: &str) -> Source {
-    Source { name: "fuzz".to_owned(), text: text.to_owned() }
+fn source(name: &str, text: &str) -> Source {
+    Source { name: name.to_owned(), text: text.to_owned(), encoding_warning: None }
 }
 
-fn input(network: &str, companion: Option<&str>) -> Input {
-    let (network, companion) = (source(network), companion.map(source));
+fn input(name: &str, network: &str, companion: Option<&str>) -> Input {
+    let (network, companion) =
+        (source(name, network), companion.map(|text| source("companion", text)));
     Input { domain: None, default_domain: None, network, companion }
 }
 

@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 use super::{Invalid, invalid, shown};
 
@@ -13,15 +13,54 @@ pub(super) const SIGNATURE_BYTES: usize = 4;
 /// legacy code page would read as if they did.
 const FOREIGN_RUN: usize = 4;
 
-/// Decodes UTF-8, UTF-16 or Windows-1252, with or without a byte order mark.
+/// Decodes UTF-8 or UTF-16, with or without a byte order mark. Other bytes are read in the
+/// encoding that an XML declaration names, or else as Windows-1252: see [`encoding_warning`].
 pub fn decode_text(bytes: &[u8]) -> Result<Cow<'_, str>, Invalid> {
     let Some(utf16) = utf16_of(bytes)? else {
-        return decode_narrow(bytes);
+        // Editors save a file as UTF-8 and leave its old declaration, so valid UTF-8 comes first.
+        return match declared_encoding(bytes).filter(|_| str::from_utf8(bytes).is_err()) {
+            Some(declared) => decode_declared(bytes, declared),
+            None => decode_narrow(bytes),
+        };
     };
     match utf16.decode_with_bom_removal(bytes) {
         (text, false) => Ok(text),
         (_, true) => Err(damaged_utf16()),
     }
+}
+
+/// What to tell the user if [`decode_text`] has to guess. Nothing in a file tells Windows-1252
+/// from, say, Windows-1250, so the warning shows a word as it was read.
+pub fn encoding_warning(bytes: &[u8]) -> Option<String> {
+    let first_bad = str::from_utf8(bytes).err()?.valid_up_to();
+    if utf16_of(bytes) != Ok(None) || declared_encoding(bytes).is_some() {
+        return None;
+    }
+    let ends_word = |byte: &u8| byte.is_ascii() && !byte.is_ascii_alphanumeric();
+    let start = bytes[..first_bad].iter().rposition(ends_word).map_or(0, |at| at + 1);
+    let word = decode_narrow(bytes[start..].split(ends_word).next()?).ok()?;
+    Some(format!(
+        "not UTF-8, so read as Windows-1252; if {} looks wrong, save the file as UTF-8",
+        shown(&word)
+    ))
+}
+
+/// The encoding in `<?xml version="1.0" encoding="GBK"?>`, unless it is a form of Unicode.
+fn declared_encoding(bytes: &[u8]) -> Option<&'static Encoding> {
+    let declaration = bytes.strip_prefix(b"<?xml")?.split(|&byte| byte == b'>').next()?;
+    let (_, value) = str::from_utf8(declaration).ok()?.split_once("encoding")?;
+    let label = value.split(['"', '\'']).nth(1)?;
+    Encoding::for_label_no_replacement(label.as_bytes())
+        .filter(|&encoding| encoding.is_ascii_compatible() && encoding != UTF_8)
+}
+
+fn decode_declared<'b>(
+    bytes: &'b [u8],
+    encoding: &'static Encoding,
+) -> Result<Cow<'b, str>, Invalid> {
+    encoding.decode_without_bom_handling_and_without_replacement(bytes).ok_or_else(|| {
+        invalid!("the file says that it is in {}, and is not; save it as UTF-8", encoding.name())
+    })
 }
 
 pub(super) fn damaged_utf16() -> Invalid {
@@ -105,6 +144,26 @@ mod tests {
             assert!(refusal.0.contains("save the file as UTF-8"), "{name}");
         }
         assert_eq!(decode_text(&WINDOWS_1252.encode("Conceição").0).unwrap(), "Conceição");
+    }
+
+    #[test]
+    fn an_xml_declaration_names_the_encoding() {
+        for (encoding, name) in [(encoding_rs::WINDOWS_1250, "Łódź"), (encoding_rs::GBK, "上海")]
+        {
+            let text = format!("<?xml version='1.0' encoding='{}'?><a>{name}</a>", encoding.name());
+            let bytes = encoding.encode(&text).0;
+            assert_eq!(decode_text(&bytes).unwrap(), text);
+            assert_eq!(encoding_warning(&bytes), None);
+            assert_eq!(decode_text(text.as_bytes()).unwrap(), text);
+        }
+    }
+
+    #[test]
+    fn a_guess_is_reported_with_a_word_as_it_was_read() {
+        let polish = encoding_rs::WINDOWS_1250.encode("to: Wrocław, via: Łódź").0;
+        assert!(encoding_warning(&polish).unwrap().contains("if `Wroc³aw` looks wrong"));
+        assert_eq!(encoding_warning("Wrocław".as_bytes()), None);
+        assert_eq!(encoding_warning(b"\xff\xfea\0"), None);
     }
 
     #[test]

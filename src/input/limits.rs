@@ -11,7 +11,7 @@ pub const NESTING: usize = 64;
 /// How many values YAML aliases may add, beyond two for each byte of the file.
 pub const ALIASED_VALUES: usize = 1_000_000;
 
-/// The length of a line of a request file.
+/// The length of a line of requests, of peerings or of an edge list.
 pub const ROW_BYTES: usize = 1 << 20;
 
 /// How many lines a quoted CSV cell may span.
@@ -32,6 +32,10 @@ pub const DURATION_MICROS: u64 = 1_000_000_000_000_000;
 /// The sum of one metric over every link. It leaves a factor of eight, so that a search may add
 /// several paths, or a pair and its potentials, in 64 bits with or without a sign.
 pub const METRIC_SUM: u64 = 1 << 60;
+
+pub fn row_too_long() -> Invalid {
+    invalid!("the line is longer than the limit of {} MiB", ROW_BYTES >> 20)
+}
 
 pub fn file_too_large() -> Invalid {
     invalid!("the file is larger than the limit of {} MiB", FILE_BYTES >> 20)

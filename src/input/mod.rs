@@ -1,11 +1,13 @@
 //! Files to a validated model: topologies, requests, other tools' formats and the generator.
 
+mod csv;
 mod document;
 mod encoding;
 mod error;
 pub mod generate;
 mod hex;
 pub mod import;
+mod json_dialect;
 pub mod limits;
 mod names;
 mod number;
@@ -16,7 +18,7 @@ mod summary;
 mod topology;
 mod writer;
 
-pub use encoding::decode_text;
+pub use encoding::{decode_text, encoding_warning};
 pub(crate) use error::invalid;
 pub use error::{InputError, Invalid, escape_controls, shown};
 pub use hex::parse_hex;

@@ -36,6 +36,34 @@ impl Decimal {
         };
         u64::try_from(value).map_err(|_| Unfit::TooLarge)
     }
+
+    /// The same, with any fraction rounded up.
+    pub fn shifted_up(self, shift: i32) -> Result<u64, Unfit> {
+        match self.shifted(shift) {
+            Err(Unfit::Fraction) => {
+                let power = 10u128.checked_pow(self.exponent.saturating_add(shift).unsigned_abs());
+                let value = power.map_or(1, |power| self.digits.div_ceil(power));
+                u64::try_from(value).map_err(|_| Unfit::TooLarge)
+            }
+            whole => whole,
+        }
+    }
+
+    /// The nearest float.
+    pub fn to_f64(self) -> f64 {
+        format!("{}e{}", self.digits, self.exponent).parse().unwrap_or(f64::NAN)
+    }
+}
+
+/// Whether `text` is NaN as C, Python, Java or YAML write it.
+pub(super) fn is_nan(text: &str) -> bool {
+    text.trim().trim_start_matches(['+', '-', '.']).eq_ignore_ascii_case("nan")
+}
+
+/// Whether `text` is positive infinity as they write it.
+pub(super) fn is_infinity(text: &str) -> bool {
+    let word = text.trim().trim_start_matches(['+', '.']);
+    ["inf", "infinity", "∞"].iter().any(|name| name.eq_ignore_ascii_case(word))
 }
 
 /// Splits `text` into the number it starts with and the unit after it. `expected` says what

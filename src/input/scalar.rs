@@ -2,7 +2,7 @@
 
 use std::net::{IpAddr, Ipv4Addr};
 
-use super::number::{Unfit, leading_number};
+use super::number::{Decimal, Unfit, is_infinity, leading_number};
 use super::{Invalid, invalid, limits, shown, unknown};
 use crate::model::{Bandwidth, Choice, Count, DataStructure, Micros};
 
@@ -39,6 +39,19 @@ pub fn parse_whole<T: Whole>(text: &str) -> Result<T, Invalid> {
 
 /// `10G`, `2.5 Gbps`, `100Mb/s`, or a plain number of bit/s.
 pub fn parse_bandwidth(text: &str) -> Result<Bandwidth, Invalid> {
+    parse_bits(text, Decimal::shifted)
+}
+
+/// The bandwidth that a request in a file asks for. Computed traffic seldom comes out whole, so a
+/// fraction of a bit/s is rounded up.
+pub(super) fn parse_demand(text: &str) -> Result<Bandwidth, Invalid> {
+    parse_bits(text, Decimal::shifted_up)
+}
+
+fn parse_bits(
+    text: &str,
+    shift: fn(Decimal, i32) -> Result<u64, Unfit>,
+) -> Result<Bandwidth, Invalid> {
     const EXPECTED: &str = "a bandwidth such as 10G, 2.5 Gbps, 100Mb/s or 1e9";
     const BITS: [&str; 14] = [
         "", "b", "bps", "b/s", "bit", "bits", "bit/s", "bits/s", "bitps", "b/sec", "bit/sec",
@@ -57,7 +70,7 @@ pub fn parse_bandwidth(text: &str) -> Result<Bandwidth, Invalid> {
     if !is_bits || zeros == 0 && rest.ends_with(['e', 'E']) {
         return Err(invalid!("{} is not {EXPECTED}", shown(text)));
     }
-    match number.shifted(zeros).map(Bandwidth) {
+    match shift(number, zeros).map(Bandwidth) {
         Ok(Bandwidth::UNLIMITED) | Err(Unfit::TooLarge) => {
             Err(invalid!("{} is more than any link has (18e18 bit/s)", shown(text)))
         }
@@ -84,7 +97,7 @@ fn split_prefix(unit: &str) -> (i32, &str) {
 
 /// What a link has: a bandwidth, or `unlimited`.
 pub(super) fn parse_capacity(text: &str) -> Result<Bandwidth, Invalid> {
-    if text.eq_ignore_ascii_case("unlimited") {
+    if text.eq_ignore_ascii_case("unlimited") || is_infinity(text) {
         return Ok(Bandwidth::UNLIMITED);
     }
     parse_bandwidth(text)

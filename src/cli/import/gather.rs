@@ -1,6 +1,5 @@
 //! From the files on the command line to networks, each with the file that completes it.
 
-use std::borrow::Cow;
 use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
 
@@ -8,7 +7,7 @@ use anyhow::{Result, bail, ensure};
 
 use crate::cli::{Streams, files};
 use crate::input::import::{Input, Source, Syntax};
-use crate::input::{decode_text, shown};
+use crate::input::shown;
 
 /// One `[DOMAIN=]FILE`.
 pub struct Named {
@@ -31,14 +30,7 @@ impl Named {
 }
 
 pub fn read(path: &Path, streams: &mut Streams) -> Result<Source> {
-    let (name, bytes) = (files::display_name(path), files::read(path, streams)?);
-    // Plain UTF-8 keeps its buffer, so that a large file is not held twice.
-    let recoded = match decode_text(&bytes).map_err(|cause| cause.in_file(&name))? {
-        Cow::Borrowed(text) if text.len() == bytes.len() => None,
-        text => Some(text.into_owned()),
-    };
-    let text = recoded.map_or_else(|| String::from_utf8(bytes), Ok)?;
-    Ok(Source { name, text })
+    Ok(Source::decode(files::display_name(path), files::read(path, streams)?)?)
 }
 
 /// A network's main file and its companion may both be named, in any order, or only one of them:

@@ -18,8 +18,8 @@ use gather::{Named, gather, read};
 const DOMAINS: &str = "Domains";
 const VALUES: &str = "Values";
 const EXAMPLES: &str = "\
-Formats, recognised by content: GraphML, GML, node-link JSON, Rocketfuel, REPETITA,
-SNDlib (native and XML) and FRR's TE database JSON.
+Formats, recognised by content: GraphML, GML, node-link JSON, edge lists, Rocketfuel,
+REPETITA, SNDlib (native and XML) and FRR's TE database JSON.
 
 Examples:
   pcepath import Abilene.graphml > abilene.yaml
@@ -40,6 +40,12 @@ pub struct Import {
     /// Do not turn demands into requests
     #[arg(long)]
     no_demands: bool,
+    /// Make a two-way link of every directed edge that has no reverse
+    #[arg(long)]
+    two_way: bool,
+    /// Read each line of an edge list as one direction only
+    #[arg(long, conflicts_with = "two_way")]
+    directed: bool,
 
     /// Join domains by the links in this CSV file: from,to[,metric,bandwidth,delay]
     #[arg(long, value_name = "FILE", group = "joined", help_heading = DOMAINS)]
@@ -62,6 +68,9 @@ pub struct Import {
     #[arg(long, value_name = "RULE", default_value = "file", help_heading = VALUES)]
     #[arg(value_parser = parse_choice::<MetricRule>)]
     metric: MetricRule,
+    /// Take the TE metric from this attribute of the edges
+    #[arg(long, value_name = "ATTRIBUTE", conflicts_with = "metric", help_heading = VALUES)]
+    metric_attribute: Option<String>,
     /// The bandwidth of links without a speed [default: unlimited]
     #[arg(long, value_name = "RATE", value_parser = parse_bandwidth, help_heading = VALUES)]
     bandwidth: Option<Bandwidth>,
@@ -115,6 +124,9 @@ impl Import {
         let options = Options {
             name: self.name.clone(),
             metric: self.metric,
+            metric_attribute: self.metric_attribute.clone(),
+            two_way: self.two_way,
+            directed: self.directed,
             bandwidth: self.bandwidth,
             bandwidth_unit: self.bandwidth_unit,
             delay_unit: self.delay_unit,
@@ -151,6 +163,7 @@ impl Import {
             ("--near-links", text(self.near_links)),
             ("--split-by", self.split_by.clone()),
             ("--metric", text(Some(self.metric).filter(|&rule| rule != MetricRule::File))),
+            ("--metric-attribute", self.metric_attribute.clone()),
             ("--bandwidth", text(self.bandwidth)),
             ("--peering-bandwidth", text(self.peering_bandwidth)),
             ("--bandwidth-unit", text(self.bandwidth_unit)),
@@ -158,8 +171,14 @@ impl Import {
         ] {
             words.extend(value.into_iter().flat_map(|value| [flag.to_owned(), value]));
         }
-        words.extend(self.prefix.then(|| "--prefix".to_owned()));
-        words.extend(self.no_demands.then(|| "--no-demands".to_owned()));
+        for (flag, is_given) in [
+            ("--prefix", self.prefix),
+            ("--no-demands", self.no_demands),
+            ("--two-way", self.two_way),
+            ("--directed", self.directed),
+        ] {
+            words.extend(is_given.then(|| flag.to_owned()));
+        }
         words.extend(self.files.iter().map(|file| file.to_string_lossy().into_owned()));
         let is_plain = |c: char| c.is_alphanumeric() || "-_./=+,:@".contains(c);
         for word in words.iter_mut().filter(|word| !word.chars().all(is_plain)) {

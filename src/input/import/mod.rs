@@ -5,6 +5,7 @@
 
 mod formats;
 mod graph;
+mod link_columns;
 mod merge;
 mod names;
 mod notes;
@@ -45,6 +46,12 @@ choice! {
 pub struct Options {
     pub name: Option<String>,
     pub metric: MetricRule,
+    /// The attribute of edges that holds the TE metric, in place of the usual ones.
+    pub metric_attribute: Option<String>,
+    /// Makes a two-way link of each arc that has no reverse.
+    pub two_way: bool,
+    /// Reads each line of an edge list as one direction, even if no line has its reverse.
+    pub directed: bool,
     /// For links whose file gives no speed.
     pub bandwidth: Option<Bandwidth>,
     /// What a bare number means, in place of what its format suggests.
@@ -77,6 +84,12 @@ pub struct Imported {
 /// `inputs` is not empty.
 pub fn import(inputs: &[Input], options: &Options) -> Result<Imported, ImportError> {
     let (mut summary, mut graphs) = (Vec::new(), Vec::new());
+    let files =
+        inputs.iter().flat_map(|input| [&input.network].into_iter().chain(&input.companion));
+    for Source { name, encoding_warning, .. } in files.chain(&options.peerings) {
+        summary
+            .extend(encoding_warning.as_ref().map(|warning| format!("warning: {name}: {warning}")));
+    }
     for input in inputs {
         let (format, mut graph) = formats::read(input, options)?;
         let mut files = input.network.name.clone();
@@ -94,7 +107,7 @@ pub fn import(inputs: &[Input], options: &Options) -> Result<Imported, ImportErr
 
     let mut notes = Notes::default();
     let mut merged = merge::merge(inputs, graphs, options, &mut notes)?;
-    let mut links = pairing::pair(std::mem::take(&mut merged.edges), &mut notes);
+    let mut links = pairing::pair(std::mem::take(&mut merged.edges), options.two_way, &mut notes);
     if let Some(list) = &options.peerings {
         links.extend(peerings::listed(list, &merged)?);
     }

@@ -25,7 +25,7 @@ pub enum Origin {
 
 /// Among parallel arcs the surest match wins: by interface addresses, then by equal values, then
 /// by order. Only arcs left over after that pair across files, as those between two ASes do.
-pub fn pair(arcs: Vec<(Edge, Origin)>, notes: &mut Notes) -> Vec<Pair> {
+pub fn pair(arcs: Vec<(Edge, Origin)>, two_way: bool, notes: &mut Notes) -> Vec<Pair> {
     let mut matcher = Matcher { arcs: &arcs, partners: vec![None; arcs.len()] };
     matcher
         .pass(|arc, origin| Some((origin, arc.remote?)), |arc, origin| Some((origin, arc.local?)));
@@ -38,11 +38,15 @@ pub fn pair(arcs: Vec<(Edge, Origin)>, notes: &mut Notes) -> Vec<Pair> {
     let mut arcs: Vec<_> = arcs.into_iter().map(Some).collect();
     let mut pairs = Vec::new();
     for (index, partner) in partners.into_iter().enumerate() {
-        let Some((forward, origin)) = arcs[index].take() else { continue };
+        let Some((mut forward, origin)) = arcs[index].take() else { continue };
         let reverse = partner.and_then(|partner| arcs[partner].take()).map(|(arc, _)| arc);
         match (forward.directed, &reverse) {
             (true, Some(_)) => notes.count("links made of two opposite arcs"),
-            (true, None) => notes.count("arcs without a reverse, kept one-way"),
+            (true, None) if two_way => {
+                forward.directed = false;
+                notes.count("arcs without a reverse, made two-way");
+            }
+            (true, None) => notes.count("arcs without a reverse, kept one-way (--two-way)"),
             (false, _) => {}
         }
         pairs.push(Pair { forward, reverse, origin });

@@ -3,40 +3,29 @@
 use std::collections::{BTreeMap, HashMap, HashSet};
 
 use super::Nearness;
+use super::formats::check_lines;
 use super::graph::Edge;
+use super::link_columns::LinkColumn;
 use super::merge::Merged;
 use super::notes::{self, Notes};
 use super::pairing::{Origin, Pair};
-use super::source::{ImportError, Place, Result, Source};
+use super::source::{ImportError, Place, Result, Source, is_bare_number};
 use super::values::{degrees_of_latitude, distance_km};
-use crate::input::shown;
-use crate::input::unknown;
-use crate::model::{Choice, choice};
-
-choice! {
-    /// In the order that a list without a header has them.
-    Column { From = "from", To = "to", Metric = "metric", Bandwidth = "bandwidth", Delay = "delay" }
-}
+use crate::input::csv::{Delimiter, Header};
+use crate::input::limits::TITLE_LINES;
+use crate::input::names::any_form;
+use crate::input::{parse_bandwidth, shown, unknown};
+use crate::model::{Bandwidth, Micros};
 
 /// A link for each row of a CSV file.
 pub fn listed(source: &Source, merged: &Merged) -> Result<Vec<Pair>> {
-    let first_line = source.content_lines().next().ok_or_else(|| source.error("no peerings"))?;
-    let mut delimiters = [b'\t', b';', b','].into_iter();
-    let delimiter = delimiters.find(|byte| first_line.as_bytes().contains(byte)).unwrap_or(b' ');
+    check_lines(source)?;
     let names = Names::new(merged);
-    let (mut columns, mut pairs) = (None, Vec::new());
-    for line in source.content_lines() {
-        let place = source.place_of(line);
-        let cells = cells(line, delimiter).map_err(|cause| place.error(cause))?;
-        if cells.iter().all(String::is_empty) {
-            continue;
-        }
-        if columns.is_none() && cells.iter().any(|cell| cell.eq_ignore_ascii_case("from")) {
-            columns = Some(header(&cells, place)?);
-            continue;
-        }
-        let columns = columns.get_or_insert_with(|| Column::ALL.to_vec());
-        let forward = row(columns, &cells, &names, place)?;
+    let (header, body) = find_header(source, &names)?;
+    let mut pairs = Vec::new();
+    for row in header.delimiter.rows(body) {
+        let place = source.place_of(row);
+        let forward = read_row(&header, row, &names, place)?;
         if let Some(shared) = merged.shared_domain(forward.from, forward.to) {
             let domain = shown(&merged.topology.domains[shared].name);
             return Err(
@@ -45,45 +34,72 @@ pub fn listed(source: &Source, merged: &Merged) -> Result<Vec<Pair>> {
         }
         pairs.push(Pair { forward, reverse: None, origin: Origin::PeeringList });
     }
-    Ok(pairs)
+    if pairs.is_empty() { Err(source.error("the file lists no peerings")) } else { Ok(pairs) }
 }
 
-fn cells(line: &str, delimiter: u8) -> csv::Result<Vec<String>> {
-    let mut format = csv::ReaderBuilder::new();
-    let mut reader = format.has_headers(false).delimiter(delimiter).from_reader(line.as_bytes());
-    let cells = reader.headers()?.iter().filter(|cell| delimiter != b' ' || !cell.is_empty());
-    Ok(cells.map(|cell| cell.trim().to_owned()).collect())
-}
-
-fn header(cells: &[String], place: Place) -> Result<Vec<Column>> {
-    let mut columns = Vec::new();
-    for cell in cells {
-        let keywords = Column::ALL.iter().map(|column| column.keyword());
-        let column = Column::from_keyword(cell)
-            .ok_or_else(|| place.error(unknown("column", cell, keywords)))?;
-        if columns.contains(&column) {
-            return Err(place.error(format!("the column {column} is there twice")));
+/// The header, stated or implied, and the text of the rows.
+fn find_header<'s>(source: &'s Source, names: &Names) -> Result<(Header<LinkColumn>, &'s str)> {
+    // A line that starts with two nodes is a row, and must not be skipped as a title.
+    let is_row = |line: &str| {
+        let cells = guess_delimiter(line).cells(line).unwrap_or_default();
+        cells.len() >= 2 && cells[..2].iter().all(|name| names.is_known(name))
+    };
+    for line in source.content_lines().take(TITLE_LINES + 1).take_while(|line| !is_row(line)) {
+        if let Some(header) = Header::recognize(source.whole_line(line)) {
+            let header = header.map_err(|cause| source.place_of(line).error(cause))?;
+            return Ok((header, source.after(line)));
         }
-        columns.push(column);
     }
-    Ok(columns)
+    // Excel's `sep=;` names the delimiter, which the first row shows as well.
+    let mut rows = source.content_lines().skip_while(|line| line.starts_with("sep="));
+    let first_row = source.whole_line(rows.next().unwrap_or(&source.text[source.text.len()..]));
+    let (comments, body) = source.text.split_at(source.offset_of(first_row));
+    let delimiter = guess_delimiter(first_row);
+    // A comment above the rows is their header only if it fits them.
+    let commented = comments.lines().rev().filter_map(|line| Header::recognize(line)?.ok());
+    let mut fitting = commented.filter(|header| header.delimiter == delimiter);
+    Ok((fitting.next().unwrap_or(Header::implied(delimiter)), body))
 }
 
-fn row(columns: &[Column], cells: &[String], names: &Names, place: Place) -> Result<Edge> {
-    if cells.iter().skip(columns.len()).any(|cell| !cell.is_empty()) {
-        return Err(place.error("more cells than columns; quote a name that holds the separator"));
-    }
+/// The delimiter of a row without a header. Names may hold spaces, and numbers commas.
+fn guess_delimiter(row: &str) -> Delimiter {
+    let splits_row =
+        |delimiter: &Delimiter| delimiter.cells(row).is_ok_and(|cells| cells.len() > 1);
+    let delimiters = [Delimiter::Tab, Delimiter::Semicolon, Delimiter::Comma, Delimiter::Bar];
+    delimiters.into_iter().find(splits_row).unwrap_or(Delimiter::Spaces)
+}
+
+fn read_row(header: &Header<LinkColumn>, row: &str, names: &Names, place: Place) -> Result<Edge> {
+    let mut cells = Vec::new();
+    let collect = |column, cell: &str| {
+        cells.push((column, cell.to_owned()));
+        Ok(())
+    };
+    header.read(row, collect).map_err(|cause| place.error(cause))?;
     let (mut from, mut to, mut edge) = (None, None, Edge::default());
-    for (column, cell) in columns.iter().zip(cells).filter(|(_, cell)| !cell.is_empty()) {
+    for (column, cell) in &cells {
         match column {
-            Column::From => from = Some(names.find(cell, place)?),
-            Column::To => to = Some(names.find(cell, place)?),
-            Column::Metric => edge.metric = Some(place.weight("metric", cell)?),
-            Column::Bandwidth => {
-                edge.bandwidth = Some(place.bandwidth_with_unit("bandwidth", cell)?)
+            LinkColumn::From => from = Some(names.find(cell, place)?),
+            LinkColumn::To => to = Some(names.find(cell, place)?),
+            LinkColumn::Metric => edge.metric = place.metric("metric", cell)?,
+            // A peering's values are written as in a topology, where `2.5` and `5` lack a unit.
+            LinkColumn::Bandwidth if is_bare_number(cell) => {
+                let bandwidth = parse_bandwidth(cell).map_err(|e| place.error(e.under(column)))?;
+                edge.bandwidth = Some(bandwidth);
             }
-            Column::Delay => edge.delay = Some(place.delay_with_unit("delay", cell)?),
+            LinkColumn::Delay if is_bare_number(cell) => {
+                edge.delay = Some(place.delay_with_unit("delay", cell)?);
+            }
+            LinkColumn::Bandwidth => {
+                edge.bandwidth = place.capacity("bandwidth", cell, Bandwidth(1))?
+            }
+            LinkColumn::Delay => edge.delay = place.latency("delay", cell, Micros(1))?,
         }
+    }
+    if edge.metric == Some(f64::INFINITY) {
+        return Err(
+            place.error("the metric is infinite; leave out a peering that is not to be used")
+        );
     }
     let (from, to) = from.zip(to).ok_or_else(|| place.error("a peering needs `from` and `to`"))?;
     Ok(Edge { from, to, ..edge })
@@ -109,8 +125,12 @@ impl<'a> Names<'a> {
         Self { merged, nodes }
     }
 
+    fn is_known(&self, name: &str) -> bool {
+        self.nodes.contains_key(name) || self.merged.own_names.iter().any(|own| own == name)
+    }
+
     fn find(&self, name: &str, place: Place) -> Result<usize> {
-        if let Some(&node) = self.nodes.get(name) {
+        if let Some(node) = any_form(name, |name| self.nodes.get(name).copied()) {
             return Ok(node);
         }
         let Merged { topology, own_names, .. } = self.merged;

@@ -1,9 +1,12 @@
 //! A file's text, and errors that point into it.
 
+use std::borrow::Cow;
 use std::fmt::Display;
 
-use crate::input::{InputError, Invalid, parse_bandwidth, parse_duration, shown};
-use crate::model::{Bandwidth, Micros};
+use crate::input::number::{is_infinity, is_nan, leading_number};
+use crate::input::scalar::parse_capacity;
+use crate::input::{InputError, Invalid, decode_text, encoding_warning, parse_duration, shown};
+use crate::model::{Bandwidth, Micros, Position};
 
 /// Over an hour, and small enough that no sum of delays can overflow.
 const LONGEST_DELAY: f64 = u32::MAX as f64;
@@ -13,6 +16,8 @@ pub struct Source {
     /// What messages call the file.
     pub name: String,
     pub text: String,
+    /// Says so if the encoding had to be guessed.
+    pub encoding_warning: Option<String>,
 }
 
 #[derive(Debug, thiserror::Error)]
@@ -27,6 +32,21 @@ pub enum ImportError {
 pub type Result<T> = std::result::Result<T, ImportError>;
 
 impl Source {
+    /// Decodes the bytes of the file that messages call `name`.
+    pub fn decode(name: String, bytes: Vec<u8>) -> std::result::Result<Self, InputError> {
+        let encoding_warning = encoding_warning(&bytes);
+        let recoded = match decode_text(&bytes).map_err(|cause| cause.in_file(&name))? {
+            Cow::Borrowed(text) if text.len() == bytes.len() => None,
+            text => Some(text.into_owned()),
+        };
+        // Plain UTF-8 keeps its buffer, so that a large file is not held twice.
+        let mut text = recoded.or_else(|| String::from_utf8(bytes).ok()).unwrap_or_default();
+        if !text.contains('\n') {
+            text = text.replace('\r', "\n");
+        }
+        Ok(Self { name, text, encoding_warning })
+    }
+
     pub(super) fn error(&self, cause: impl Display) -> ImportError {
         ImportError::InFile(Invalid(cause.to_string()).in_file(&self.name))
     }
@@ -41,12 +61,31 @@ impl Source {
 
     /// Where `part`, a slice of the text, begins.
     pub(super) fn place_of(&self, part: &str) -> Place<'_> {
-        self.place(part.as_ptr().addr().saturating_sub(self.text.as_ptr().addr()))
+        self.place(self.offset_of(part))
+    }
+
+    pub(super) fn offset_of(&self, part: &str) -> usize {
+        part.as_ptr().addr().saturating_sub(self.text.as_ptr().addr())
+    }
+
+    /// The text that follows `part`, a slice of it.
+    pub(super) fn after(&self, part: &str) -> &str {
+        &self.text[self.offset_of(part) + part.len()..]
+    }
+
+    /// One of [`Self::content_lines`] with its indentation, which may be an empty first cell.
+    pub(super) fn whole_line(&self, line: &str) -> &str {
+        let offset = self.offset_of(line);
+        let start = self.text[..offset].rfind(['\n', '\r']).map_or(0, |end| end + 1);
+        &self.text[start..offset + line.len()]
     }
 
     /// The lines that are neither blank nor `#` comments, trimmed.
     pub(super) fn content_lines(&self) -> impl Iterator<Item = &str> {
-        self.text.lines().map(str::trim).filter(|line| !line.is_empty() && !line.starts_with('#'))
+        self.text
+            .split(['\n', '\r'])
+            .map(str::trim)
+            .filter(|line| !line.is_empty() && !line.starts_with('#'))
     }
 
     /// The last part of the name.
@@ -72,7 +111,17 @@ impl Place<'_> {
     }
 
     pub fn number(self, what: &str, text: &str) -> Result<f64> {
-        let number = text.trim().parse().ok().filter(|number: &f64| number.is_finite());
+        let number = match text.trim().parse::<f64>() {
+            Ok(number) => Some(number),
+            // A decimal comma, or digits in groups.
+            Err(_) if is_bare_number(text) => {
+                let read = leading_number(text.trim().trim_start_matches('-'), "a number");
+                let (number, _) = read.map_err(|cause| self.error(cause.under(what)))?;
+                Some(if text.trim().starts_with('-') { -number.to_f64() } else { number.to_f64() })
+            }
+            Err(_) => None,
+        };
+        let number = number.filter(|number| number.is_finite());
         number.ok_or_else(|| self.error(format!("{what} {} is not a number", shown(text))))
     }
 
@@ -108,8 +157,53 @@ impl Place<'_> {
         Ok(Micros(self.at_most(LONGEST_DELAY, what, text, micros)?.round() as u64))
     }
 
-    pub fn bandwidth_with_unit(self, what: &str, text: &str) -> Result<Bandwidth> {
-        parse_bandwidth(text).map_err(|cause| self.error(cause.under(what)))
+    /// A metric that may be missing (NaN), or infinite for a link that is not to be used.
+    pub fn metric(self, what: &str, text: &str) -> Result<Option<f64>> {
+        unless_nan(text, f64::INFINITY, || self.weight(what, text))
+    }
+
+    /// A link's bandwidth, in `unit` unless it names its own. Infinity is unlimited.
+    pub fn capacity(self, what: &str, text: &str, unit: Bandwidth) -> Result<Option<Bandwidth>> {
+        unless_nan(text, Bandwidth::UNLIMITED, || {
+            if is_bare_number(text) {
+                return self.bandwidth(what, text, unit);
+            }
+            parse_capacity(text.trim()).map_err(|cause| self.error(cause.under(what)))
+        })
+    }
+
+    /// A link's delay, in `unit` unless it names its own. Infinity is the longest delay there is.
+    pub fn latency(self, what: &str, text: &str, unit: Micros) -> Result<Option<Micros>> {
+        unless_nan(text, Micros(LONGEST_DELAY as u64), || {
+            if is_bare_number(text) {
+                self.delay(what, text, unit)
+            } else {
+                self.delay_with_unit(what, text)
+            }
+        })
+    }
+
+    /// What a demand asks for. A fraction of a bit/s is rounded up, and NaN asks for nothing.
+    pub fn demand(self, what: &str, text: &str, unit: Bandwidth) -> Result<Bandwidth> {
+        if is_nan(text) {
+            return Ok(Bandwidth::ZERO);
+        }
+        let nearest = self.bandwidth(what, text, unit)?;
+        let bits = self.amount(what, text)? * unit.0 as f64;
+        // A decimal fraction is only nearly what its float holds.
+        let has_fraction = bits - nearest.0 as f64 > bits * 1e-15;
+        Ok(Bandwidth(nearest.0 + u64::from(has_fraction)))
+    }
+
+    /// A latitude or a longitude. One that is not finite is missing.
+    pub fn coordinate(self, what: &str, text: &str) -> Result<Option<f64>> {
+        let is_missing = is_nan(text) || is_infinity(text.trim().trim_start_matches('-'));
+        (!is_missing).then(|| self.number(what, text)).transpose()
+    }
+
+    pub fn position(self, lon: &str, lat: &str) -> Result<Option<Position>> {
+        let (lon, lat) = (self.coordinate("longitude", lon)?, self.coordinate("latitude", lat)?);
+        Ok(lat.zip(lon).map(|(lat, lon)| Position { lat, lon }))
     }
 
     pub fn delay_with_unit(self, what: &str, text: &str) -> Result<Micros> {
@@ -117,9 +211,10 @@ impl Place<'_> {
         self.at_most(LONGEST_DELAY, what, text, delay.0 as f64).map(|_| delay)
     }
 
-    /// Kilometres, up to twice the way to the Moon.
-    pub fn distance(self, what: &str, text: &str) -> Result<f64> {
-        self.at_most(8e5, what, text, self.amount(what, text)?)
+    /// Kilometres, up to twice the way to the Moon. A length that is not finite is missing.
+    pub fn distance(self, what: &str, text: &str) -> Result<Option<f64>> {
+        let read = || self.at_most(8e5, what, text, self.amount(what, text)?);
+        (!is_nan(text) && !is_infinity(text)).then(read).transpose()
     }
 
     fn at_most(self, limit: f64, what: &str, text: &str, value: f64) -> Result<f64> {
@@ -128,6 +223,24 @@ impl Place<'_> {
         }
         Ok(value)
     }
+}
+
+/// `None` for NaN, `infinite` for infinity, and otherwise what `read` gives.
+fn unless_nan<T>(text: &str, infinite: T, read: impl FnOnce() -> Result<T>) -> Result<Option<T>> {
+    if is_infinity(text) {
+        return Ok(Some(infinite));
+    }
+    (!is_nan(text)).then(read).transpose()
+}
+
+/// Whether `text` is a finite number, perhaps with a decimal comma or in groups, and has no unit.
+pub fn is_bare_number(text: &str) -> bool {
+    let text = text.trim();
+    let is_part = |c: char| c.is_ascii_digit() || matches!(c, '.' | ',');
+    let digits = text.strip_prefix('-').unwrap_or(text);
+    text.parse().is_ok_and(f64::is_finite)
+        || digits.starts_with(|c: char| c.is_ascii_digit()) && digits.chars().all(is_part)
+        || leading_number(digits, "").is_ok_and(|(_, unit)| unit.is_empty())
 }
 
 /// The words of a line, if it has exactly `N`.

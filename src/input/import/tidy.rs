@@ -2,7 +2,9 @@
 
 use std::collections::HashSet;
 
-use super::graph::Graph;
+use unicode_normalization::UnicodeNormalization;
+
+use super::graph::{Edge, Graph};
 use super::names::make_unique;
 use super::source::{Result, Source};
 use super::{Options, split};
@@ -17,6 +19,12 @@ pub fn tidy(graph: &mut Graph, source: &Source, options: &Options) -> Result<()>
     let Graph { vertices, edges, demands, notes, .. } = graph;
     for edge in edges.extract_if(.., |edge| edge.from == edge.to) {
         notes.count_example("self loops dropped", vertices[edge.from].name());
+    }
+    let is_infinite =
+        |edge: &mut Edge| [edge.metric, edge.igp_metric].contains(&Some(f64::INFINITY));
+    for edge in edges.extract_if(.., is_infinite) {
+        let ends = format!("{}-{}", vertices[edge.from].name(), vertices[edge.to].name());
+        notes.count_example("edges with an infinite metric dropped", &ends);
     }
     let mut router_ids = HashSet::new();
     for vertex in vertices {
@@ -54,7 +62,7 @@ fn name_vertices(graph: &mut Graph) {
             graph.notes.count("nodes without a name, named by their id");
             unnamed.push(vertex.label.insert(id.unwrap_or("node").to_owned()));
         } else {
-            named.push(vertex.label.insert(label.to_owned()));
+            named.push(vertex.label.insert(label.nfc().collect()));
         }
     }
     named.append(&mut unnamed);

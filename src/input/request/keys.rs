@@ -46,10 +46,14 @@ impl RequestKey {
 
     /// Lists of anything but nodes and links, whose names often hold commas.
     pub fn splits_on_commas(self) -> bool {
-        use RequestKey::*;
         matches!(
             self,
-            Domains | ExcludeDomains | IncludeAny | IncludeAll | ExcludeAny | ExcludeSrlgs
+            Self::Domains
+                | Self::ExcludeDomains
+                | Self::IncludeAny
+                | Self::IncludeAll
+                | Self::ExcludeAny
+                | Self::ExcludeSrlgs
         )
     }
 

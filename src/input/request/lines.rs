@@ -1,11 +1,14 @@
 //! Decoded lines from a stream, each as soon as it has arrived.
 
+use std::borrow::Cow;
 use std::collections::VecDeque;
 use std::io::{ErrorKind, Read};
 
 use encoding_rs::{Decoder, Encoding};
 
-use crate::input::encoding::{SIGNATURE_BYTES, damaged_utf16, decode_narrow, utf16_of};
+use crate::input::encoding::{
+    SIGNATURE_BYTES, damaged_utf16, decode_narrow, encoding_warning, utf16_of,
+};
 use crate::input::{Invalid, invalid, limits};
 
 const CHUNK_BYTES: usize = 64 << 10;
@@ -34,6 +37,8 @@ pub(super) struct Lines<R> {
     pub number: usize,
     pub arrived: VecDeque<Line>,
     pub has_ended: bool,
+    /// About the first line whose encoding had to be guessed.
+    pub encoding_warning: Option<String>,
 }
 
 impl<R: Read> Lines<R> {
@@ -47,6 +52,7 @@ impl<R: Read> Lines<R> {
             number: 1,
             arrived: VecDeque::new(),
             has_ended: false,
+            encoding_warning: None,
         }
     }
 
@@ -100,8 +106,7 @@ impl<R: Read> Lines<R> {
             let ended = piece.strip_suffix(b"\n").or_else(|| piece.strip_suffix(b"\r"));
             self.partial.extend_from_slice(ended.unwrap_or(piece));
             if self.partial.len() > limits::ROW_BYTES {
-                let limit = limits::ROW_BYTES >> 20;
-                return Err(invalid!("the line is longer than the limit of {limit} MiB"));
+                return Err(limits::row_too_long());
             }
             if ended.is_some() {
                 self.end_line()?;
@@ -111,7 +116,11 @@ impl<R: Read> Lines<R> {
     }
 
     fn end_line(&mut self) -> Result<(), Invalid> {
-        let text = decode_narrow(&self.partial)?.into_owned();
+        let text = decode_narrow(&self.partial)?;
+        if matches!(text, Cow::Owned(_)) && self.encoding_warning.is_none() {
+            self.encoding_warning = encoding_warning(&self.partial);
+        }
+        let text = text.into_owned();
         self.arrived.push_back(Line { number: self.number, text });
         self.partial.clear();
         self.number += 1;

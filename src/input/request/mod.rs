@@ -1,8 +1,9 @@
 //! Requests, from a topology, a file of rows or flags, as docs/requests.md describes them.
 
-mod csv;
+mod columns;
 mod keys;
 mod lines;
+mod matrix;
 mod resolve;
 mod rows;
 mod spec;

@@ -2,9 +2,15 @@
 
 use super::{ReoptimizeKey, RequestKey};
 use crate::input::document::{Document, Misread, Value};
-use crate::input::scalar::*;
+use crate::input::number::{is_infinity, is_nan};
+use crate::input::scalar::{
+    parse_bool, parse_choice, parse_count, parse_demand, parse_duration, parse_structure,
+    parse_whole,
+};
 use crate::input::{Invalid, invalid};
-use crate::model::*;
+use crate::model::{
+    Bandwidth, Choice, Cost, Count, DataStructure, Diversity, Metric, Micros, Objective,
+};
 
 /// `None` and an empty list both mean that the key was not given.
 #[derive(Debug, Clone, Default, PartialEq)]
@@ -48,7 +54,7 @@ impl ReoptimizeSpec {
     fn read(map: Value) -> Result<Self, Misread> {
         let fields = map.fields::<ReoptimizeKey>("`reoptimize`")?;
         let links = fields.parse_list(ReoptimizeKey::Links, |link| Ok(link.to_owned()))?;
-        let bandwidth = fields.parse(ReoptimizeKey::Bandwidth, parse_bandwidth)?;
+        let bandwidth = fields.parse(ReoptimizeKey::Bandwidth, parse_demand)?;
         Ok(Self { links: links.unwrap_or_default(), bandwidth })
     }
 }
@@ -160,13 +166,17 @@ impl RequestSpec {
 
     fn store(&mut self, key: RequestKey, text: &str) -> Result<(), Invalid> {
         match key {
+            // Programs write NaN for a missing number, and infinity for a bound that is not set.
+            _ if key.is_quantity() && is_nan(text) => {}
+            RequestKey::MaxCost | RequestKey::MaxHops | RequestKey::MaxDelay
+                if is_infinity(text) => {}
             RequestKey::Name => self.name = Some(text.to_owned()),
             RequestKey::From => self.from.push(text.to_owned()),
             RequestKey::To => self.to.push(text.to_owned()),
             RequestKey::Leaves => self.leaves.push(text.to_owned()),
             RequestKey::Domains => self.domains.push(text.to_owned()),
             RequestKey::Metric => self.metric = Some(parse_choice(text)?),
-            RequestKey::Bandwidth => self.bandwidth = Some(parse_bandwidth(text)?),
+            RequestKey::Bandwidth => self.bandwidth = Some(parse_demand(text)?),
             RequestKey::IncludeAny => self.include_any.push(text.to_owned()),
             RequestKey::IncludeAll => self.include_all.push(text.to_owned()),
             RequestKey::ExcludeAny => self.exclude_any.push(text.to_owned()),

@@ -4,7 +4,7 @@ use std::io::{self, Read};
 
 use super::*;
 use crate::input::{Topology, read_topology};
-use crate::model::*;
+use crate::model::{ArcId, Bandwidth, Endpoint, LinkId, NodeId, Reoptimize, Request, Srlg};
 
 const TOPOLOGY: &[u8] = include_bytes!("../../../tests/data/version-1/topology.yaml");
 const JSON_LINES: &[u8] = include_bytes!("../../../tests/data/version-1/requests.jsonl");
@@ -66,6 +66,9 @@ fn rows_read_the_same_however_they_were_saved() {
         " from , to , bandwidth , maxHops \n \"Köln, DE\" , \"[\"\"A\"\", \"\"B\"\"]\" , \"2,5G\" , 4 \n",
         "Notes,from,to,bandwidth,max_hops,#owner\nnew,\"Köln, DE\",A|B,2.5G,4,ops\n",
         ",from,to,bandwidth,max_hops\n0,\"Köln, DE\",A|B,2500000000.0,4.0\n",
+        "Source\nsource,dest,traffic,max_hops\n\"Köln, DE\",A|B,2499999999.01,4\n",
+        "src;target;Traffic (Gbit/s);max_hops;max_cost;max_delay\nKöln, DE;A|B;2,5;4;NaN;inf\n",
+        &format!("// a comment\n{}", json.replace('}', ", \"k\": NaN, \"max_cost\": Infinity}")),
         &format!("# a comment\n\n {} \r\n\r\n", json.replace("\"from", "\"via\": null, \"FROM")),
     ];
     let mut saved: Vec<Vec<u8>> = texts.iter().map(|text| text.as_bytes().to_vec()).collect();
@@ -75,6 +78,28 @@ fn rows_read_the_same_however_they_were_saved() {
     for bytes in saved {
         assert_eq!(specs(&bytes), specs(json.as_bytes()), "{}", String::from_utf8_lossy(&bytes));
     }
+}
+
+#[test]
+fn a_matrix_is_a_request_for_each_cell_with_traffic() {
+    let listed = specs(b"from,to,bandwidth\nS,T,2.5M\nT,S,1M\nT,U,3M\n");
+    for matrix in [
+        ",S,T,U\nS,0,2.5M,0\nT,1M,9M,3M\nU,,,\n",
+        "source,S,T,U,\r\nS,-,2499999.5,NaN,\r\n\r\nT,1e6,-,3e6,\r\n",
+        "Busy hour, in Mbit/s\n\nfrom/to;S;T;U\nS;;2,5\n# U is new\nT;1;;3000k",
+        "Mbps\tS\tT\tU\rS\t0\t2.5\t0\rT\t1\t0\t3",
+        "to\\from,S,T\nT,2.5M,0\nS,0,1M\nU,0,3M",
+    ] {
+        assert_eq!(specs(matrix.as_bytes()), listed, "{matrix:?}");
+    }
+    let names: Vec<_> = (0..30).map(|at| at.to_string()).collect();
+    let rows: String = names.iter().map(|name| format!("{name}{}\n", ",1G".repeat(30))).collect();
+    assert_eq!(specs(format!(",{}\n{rows}", names.join(",")).as_bytes()).len(), 30 * 29);
+}
+
+#[test]
+fn a_title_that_looks_like_a_matrix_is_still_a_title() {
+    assert_eq!(specs(b",Year\nPlan,2031\nfrom,to\nS,T"), specs(b"from,to\nS,T"));
 }
 
 #[test]

@@ -31,10 +31,27 @@ fn a_list_of_peerings_joins_domains() {
             r#"{from: "Ebb & Flow, [#1]/a", to: hub, bandwidth: 1G}"#,
         ]
     );
-    for list in ["Port_2,Mill,3,1G,2ms", "Port_2 ; Mill;3;1G;2ms\n;;;", "Port_2   Mill 3 1G 2ms"] {
+}
+
+#[test]
+fn peerings_read_the_same_however_they_were_saved() {
+    for list in [
+        "Port_2,Mill,3,1G,2ms",
+        "Port_2 ; Mill;3;1G;2ms\n;;;",
+        "Port_2   Mill 3 1G 2ms # new",
+        "sep=;\r\nPort_2;Mill;3,0;1,0 Gbps;2,0ms;\r\n",
+        "from,to,metric,bandwidth,delay,\rPort_2,Mill,3,1G,2ms,\r",
+        "Peerings from May to June\n\nSource,Dest,Cost,Capacity (Gbps),delay_ms,Remarks\nPort_2,Mill,3,1,2,\"two\nlines\"",
+        "\tto\tfrom\tmetric\tbandwidth\tdelay\n0\tMill\tPort_2\t3\t1e9\t2ms",
+        "# from,to,delay,bandwidth,metric\nPort_2,Mill,2ms,1G,3",
+        "# from to\nPort_2,Mill,3,1G,2ms\n# Port_2,hub",
+    ] {
         let link = "{from: Port_2, to: Mill, metric: 3, bandwidth: 1G, delay: 2ms}";
-        assert_eq!(peerings(&joined(&["--peerings", "-"], list)), [link]);
+        assert_eq!(peerings(&joined(&["--peerings", "-"], list)), [link], "{list:?}");
     }
+    let unknown =
+        joined(&["--peerings", "-", "--peering-bandwidth", "1G"], "Port_2,Mill,NaN,inf,1ms");
+    assert_eq!(peerings(&unknown), ["{from: Port_2, to: Mill, delay: 1ms}"]);
 }
 
 #[test]
@@ -44,7 +61,11 @@ fn a_bad_peering_is_refused_with_its_line() {
         ("Port,Mill", "write one of `coast/Port`, `inland/Port`"),
         ("hub,Mill", "both ends are in `inland`"),
         ("from,to,metrik", "unknown column `metrik`; did you mean `metric`?"),
-        ("from,to\nPort_2,Mill,5", "<stdin>:2: more cells than columns"),
+        ("from,to\nPort_2,Mill,5", "<stdin>:2: cell 3, `5`, has no column"),
+        ("from;to;metric\rPort_2;Mill;2.000", "<stdin>:2: metric: `2.000` is ambiguous"),
+        ("Port_2,Mill,\"2,000\"", "may group thousands"),
+        ("Port_2,Mill\nfrom,to\nPort_2,hub", "<stdin>:2: unknown node `from`"),
+        ("from,to\n", "lists no peerings"),
         ("Port_2,Mill,1,1G,5", "delay: `5` is ambiguous"),
         ("Port_2", "needs `from` and `to`"),
     ] {

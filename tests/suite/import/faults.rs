@@ -38,10 +38,10 @@ fn an_error_names_the_file_the_line_and_the_cause() {
             "{\"ted\": {\"vertices\": [{\"vertex-id\": 1,\n\"router-id\": \"x\"}]}}",
             ":2: router-id `x`",
         ),
-        ("a b 1\na b", ":2: expected `from to value`"),
+        ("a b 1\na", ":2: an edge needs two ends"),
         ("a b 1\nb a -2", ":2: weight `-2` is negative"),
         ("a b 1\nb a 5e9", ":2: weight `5e9` is too large"),
-        ("a b 1\nb a NaN", ":2: weight `NaN` is not a number"),
+        ("a b 1\nb a ten", ":2: weight `ten` is not a number"),
         ("NODES 4000000000\na 0 0\nEDGES 0", ":1: NODES announces 4000000000 rows, and 1 follow"),
         ("NODES 1\na 0 0\nEDGES 0\ne 0 0 1 1 1", ":4: more rows than the count announces"),
         ("NODES 1\na 0 0\nEDGES 1\ne 0 1 1 1 1", ":4: no node has the id `1`"),
@@ -62,12 +62,21 @@ fn limits_hold_for_depth_entities_and_attributes() {
         (&format!("{{\"nodes\": {}", "[".repeat(100_000)), ":1: nested more than 64 deep"),
         ("<!DOCTYPE g [\n<!ENTITY a 'bb'>]><graphml>&a;</graphml>", ":2: XML entity declarations"),
         (&format!("<graphml{attributes}/>"), ":1: more than 256 attributes"),
-        (&format!("graph [ node [ {}", "a 1 ".repeat(100_001)), ":1: more than 100000 values"),
+        (&format!("graph [ node [ {} ] ]", "a 1 ".repeat(100_001)), ":1: more than 100000 values"),
         (&format!("a b 1{}", "\n".repeat(6_000_001)), ": more than 6000000 lines"),
         (
             &format!("<graphml><key id='k'><default>{:x<1025}</default></key></graphml>", ""),
             ":1: a default of more than 1024 bytes",
         ),
+    ]);
+}
+
+/// Each file is malformed from its start, so only a count made before parsing gives this message.
+#[test]
+fn records_are_counted_before_any_is_parsed() {
+    assert_refused(&[
+        (&format!("<graphml =>{}", "<edge/>".repeat(6_000_001)), ": more than 6000000 nodes"),
+        (&format!("{{nodes[{}", "{}".repeat(6_000_001)), ": more than 6000000 nodes"),
     ]);
 }
 

@@ -1,8 +1,10 @@
 //! `pcepath import`, on small files written for each quirk of each format.
 
 mod domains;
+mod drawings;
 mod faults;
 mod formats;
+mod spellings;
 mod values;
 
 use crate::support::{Run, in_process};

@@ -38,7 +38,7 @@ fn fractions_are_scaled_by_the_least_factor_and_rounding_is_reported() {
 
 #[test]
 fn one_factor_serves_every_file() {
-    import(&["@rocketfuel/64500/weights.intra", "-"], "a b 3").holds("{from: a, to: b, metric: 6,");
+    import(&["@rocketfuel/64500/weights.intra", "-"], "a b 3").holds("{from: a, to: b, metric: 6}");
 }
 
 #[test]
@@ -63,7 +63,7 @@ fn an_assumed_bandwidth_fills_gaps_only() {
 
 #[test]
 fn what_most_links_share_becomes_a_default() {
-    let imported = import(&["-"], "a b 5\nb c 1\nc d 5\nd e 5");
+    let imported = import(&["--directed", "-"], "a b 5\nb c 1\nc d 5\nd e 5");
     imported.holds("defaults: {metric: 5}\n").holds("{from: a, to: b, oneway: true}");
     assert_eq!(imported.cost("a", "e", "te"), 16);
 }

@@ -73,6 +73,12 @@ fn what_is_ambiguous_or_unreadable_names_the_cause() {
         ("from,to,bandwidth\nS,T,2,5G", 2, "cell 4, `5G`, has no column"),
         ("from,to,bandwidth\nS,T,\"1,500M\"", 2, "may group thousands"),
         ("from;to;max_cost\nS;T;1.000", 2, "may group thousands"),
+        ("from,source,to\nS,S,T", 1, "`source` is repeated: it means `from`"),
+        ("1,2,100\n2,1,50", 1, "nor a demand matrix"),
+        (",S,T\nS,0,1G\nT,lots,0", 3, "column `S`: `lots` is not a bandwidth"),
+        (";S;T\nS;0;2.000", 2, "may group thousands"),
+        (",S,T\nS,0,1G,2G", 2, "cell 4, `2G`, has no node above it"),
+        ("MB/s,S,T\nS,0,1", 2, "`B` means bytes"),
         ("from,to\n\"S\"x,T", 2, "text follows a closing quote"),
     ] {
         assert_refused(&check(rows), &format!("<stdin>:{line}: "), cause);

@@ -1,98 +1,21 @@
-//! What GraphML, GML and node-link JSON share: nodes and edges with free-form attributes.
+//! What GraphML, GML, node-link JSON and edge lists share: nodes and edges with free-form attributes.
 
 use std::borrow::Cow;
 use std::collections::BTreeSet;
 
-use super::MOST_RECORDS;
+use super::drawing::{self, Direction};
+use super::record::Record;
 use crate::input::import::Options;
 use crate::input::import::graph::{Edge, Graph, Vertex};
 use crate::input::import::notes::{Notes, a_few};
-use crate::input::import::source::{Place, Result};
+use crate::input::import::source::{Place, Result, Source, is_bare_number};
 use crate::input::import::speed;
+use crate::input::scalar::is_word;
 use crate::input::shown;
 use crate::model::{Bandwidth, Micros, Position};
 
-const MOST_VALUES: usize = 100_000;
-
-/// The attributes of one node or edge. A list is its key repeated.
-pub struct Record<'a> {
-    pub place: Place<'a>,
-    entries: Vec<Entry<'a>>,
-}
-
-struct Entry<'a> {
-    key: Cow<'a, str>,
-    value: Cow<'a, str>,
-    is_used: bool,
-}
-
-impl<'a> Record<'a> {
-    pub fn new(place: Place<'a>) -> Self {
-        Self { place, entries: Vec::new() }
-    }
-
-    pub fn push(
-        &mut self,
-        key: impl Into<Cow<'a, str>>,
-        value: impl Into<Cow<'a, str>>,
-    ) -> Result<()> {
-        if self.entries.len() == MOST_VALUES {
-            let cause =
-                format!("more than {MOST_VALUES} values on a node or edge, which is the limit");
-            return Err(self.place.error(cause));
-        }
-        self.entries.push(Entry { key: key.into(), value: value.into(), is_used: false });
-        Ok(())
-    }
-
-    /// The id, source or target that the format itself requires.
-    pub fn require(&mut self, key: &str, owner: &str) -> Result<Cow<'a, str>> {
-        let entry = self.entries.iter_mut().find(|entry| entry.key == key);
-        let entry = entry.ok_or_else(|| self.place.error(format!("this {owner} has no {key}")))?;
-        entry.is_used = true;
-        Ok(entry.value.clone())
-    }
-
-    /// Every value of a key, whatever its letter case and whether it has `-` or `_`.
-    fn all(&mut self, key: &str) -> Vec<Cow<'a, str>> {
-        let fold = |byte: u8| if byte == b'-' { b'_' } else { byte.to_ascii_lowercase() };
-        let mut values = Vec::new();
-        for entry in &mut self.entries {
-            if entry.key.bytes().map(fold).eq(key.bytes().map(fold)) {
-                entry.is_used = true;
-                values.extend((!entry.value.trim().is_empty()).then(|| entry.value.clone()));
-            }
-        }
-        values
-    }
-
-    /// The first of `keys` that has a value, and that value.
-    fn first(&mut self, keys: &[&'static str]) -> Option<(&'static str, Cow<'a, str>)> {
-        keys.iter().find_map(|&key| Some((key, self.all(key).into_iter().next()?)))
-    }
-
-    fn parsed<T>(
-        &mut self,
-        keys: &[&'static str],
-        parse: impl Fn(Place<'a>, &str, &str) -> Result<T>,
-    ) -> Result<Option<T>> {
-        self.first(keys).map(|(key, value)| parse(self.place, key, &value)).transpose()
-    }
-
-    fn list(&mut self, keys: &[&str]) -> Vec<String> {
-        let values: Vec<_> = keys.iter().flat_map(|key| self.all(key)).collect();
-        let items = values.iter().flat_map(|value| value.split(',')).map(str::trim);
-        items.filter(|item| !item.is_empty()).map(str::to_owned).collect()
-    }
-
-    fn note_unused(self, unused: &mut BTreeSet<String>) {
-        for entry in self.entries {
-            if !entry.is_used && !unused.contains(&*entry.key) {
-                unused.insert(entry.key.into_owned());
-            }
-        }
-    }
-}
+/// Gephi, D3 and igraph's older files keep an edge's weight under `value`.
+const METRIC_KEYS: [&str; 5] = ["te_metric", "metric", "weight", "cost", "value"];
 
 /// Takes all nodes, then all edges.
 pub struct Builder<'o> {
@@ -108,17 +31,25 @@ impl<'o> Builder<'o> {
         Self { graph: Graph::default(), options, unused_on_nodes, unused_on_edges }
     }
 
-    pub fn node(&mut self, id: &str, mut record: Record) -> Result<()> {
-        self.check_room(record.place)?;
+    /// Whether `--split-by` asks for the groups of a drawing.
+    pub fn splits_by_group(&self) -> bool {
+        self.options.split_by.as_ref().is_some_and(|key| is_word(key, drawing::GROUP))
+    }
+
+    /// `group` is the label of the innermost group that the node is drawn in.
+    pub fn node(&mut self, id: &str, mut record: Record, group: Option<&str>) -> Result<()> {
         let mut vertex = Vertex::new(id);
-        vertex.label = record.first(&["label", "name"]).map(|(_, label)| label.into_owned());
+        vertex.label = record.name(&["label", "name"]);
         vertex.position = position(&mut record, &mut self.graph.notes)?;
-        vertex.router_id = record.parsed(&["router_id", "routerid"], |place, key, text| {
+        vertex.router_id = record.parsed(&["router_id"], |place, key, text| {
             let cause = || format!("{key} {} is not an IPv4 address", shown(text));
-            text.trim().parse().map_err(|_| place.error(cause()))
+            text.trim().parse().map(Some).map_err(|_| place.error(cause()))
         })?;
         if let Some(key) = &self.options.split_by {
             vertex.groups = record.all(key).iter().map(|value| value.trim().to_owned()).collect();
+        }
+        if vertex.groups.is_empty() && self.splits_by_group() {
+            vertex.groups.extend(group.map(str::to_owned));
         }
         // Two markers of the Internet Topology Zoo.
         if record.first(&["internal"]).is_some_and(|(_, value)| value == "0") {
@@ -133,23 +64,33 @@ impl<'o> Builder<'o> {
         Ok(())
     }
 
-    pub fn edge(&mut self, ends: [&str; 2], directed: bool, mut record: Record) -> Result<()> {
-        self.check_room(record.place)?;
+    /// `labels` are those that a drawing shows on the edge.
+    pub fn edge(
+        &mut self,
+        ends: [&str; 2],
+        direction: Direction,
+        mut record: Record,
+        labels: &[Cow<str>],
+    ) -> Result<()> {
+        let [from, to] = if direction == Direction::Backward { [ends[1], ends[0]] } else { ends };
         let mut edge = Edge {
-            from: self.graph.find(ends[0], record.place)?,
-            to: self.graph.find(ends[1], record.place)?,
-            directed,
-            metric: record.parsed(&["te_metric", "metric", "weight", "cost"], Place::weight)?,
-            igp_metric: record.parsed(&["igp_metric"], Place::weight)?,
+            from: self.graph.find(from, record.place)?,
+            to: self.graph.find(to, record.place)?,
+            directed: direction != Direction::BothWays,
+            metric: self.metric(&mut record)?,
+            igp_metric: record.parsed(&["igp_metric"], Place::metric)?,
             bandwidth: self.bandwidth(&mut record)?,
             delay: self.delay(&mut record)?,
             km: record.parsed(&["dist", "distance"], Place::distance)?,
             ..Edge::default()
         };
-        edge.tags.colors = record.list(&["colors"]);
+        edge.tags.colors = record.list(&["colors", "colours"]);
         for srlg in record.list(&["srlgs", "srlg"]) {
             edge.tags.srlgs.push(record.place.whole("SRLG", &srlg)?);
         }
+        let may_set_metric =
+            self.options.metric_attribute.as_ref().is_none_or(|key| is_word(key, "label"));
+        drawing::read_labels(&mut edge, labels, &record, may_set_metric, &mut self.graph.notes)?;
         self.graph.edges.push(edge);
         // These only tell parallel edges apart.
         record.all("id");
@@ -158,44 +99,62 @@ impl<'o> Builder<'o> {
         Ok(())
     }
 
-    pub fn finish(mut self) -> Graph {
+    pub fn finish(mut self, source: &Source) -> Result<Graph> {
+        let edges = &self.graph.edges;
+        if let Some(key) = &self.options.metric_attribute
+            && !edges.is_empty()
+            && edges.iter().all(|edge| edge.metric.is_none())
+        {
+            let mut cause = format!("--metric-attribute: no edge has a value for {}", shown(key));
+            if !self.unused_on_edges.is_empty() {
+                let keys = a_few(self.unused_on_edges.iter().map(String::as_str));
+                cause = format!("{cause}; the attributes not in use are {keys}");
+            }
+            return Err(source.error(cause));
+        }
         for (owner, unused) in [("node", self.unused_on_nodes), ("edge", self.unused_on_edges)] {
             if !unused.is_empty() {
                 let keys = a_few(unused.iter().map(String::as_str));
                 self.graph.notes.state(&format!("{owner} attributes dropped: {keys}"));
             }
         }
-        self.graph
+        Ok(self.graph)
     }
 
-    fn check_room(&self, place: Place) -> Result<()> {
-        if self.graph.vertices.len() + self.graph.edges.len() < MOST_RECORDS {
-            return Ok(());
+    fn metric(&mut self, record: &mut Record) -> Result<Option<f64>> {
+        if let Some(key) = &self.options.metric_attribute {
+            return record.parsed(&[key], Place::metric);
         }
-        Err(place.error(format!("more than {MOST_RECORDS} nodes and edges, which is the limit")))
+        let Some((key, text)) = record.first(&METRIC_KEYS) else { return Ok(None) };
+        if key != "value" {
+            return record.place.metric(key, &text);
+        }
+        // So vague a name may hold anything, and only a number that can be a metric is one.
+        let metric = record.place.metric(key, &text).ok().flatten();
+        match metric {
+            Some(_) => self.graph.notes.count("metrics read from `value` (--metric-attribute)"),
+            None => self.graph.notes.count_example("values that are no metric, dropped", &text),
+        }
+        Ok(metric)
     }
 
     fn bandwidth(&mut self, record: &mut Record) -> Result<Option<Bandwidth>> {
         let Some((key, text)) = record.first(&["bandwidth", "capacity", "bw", "speed"]) else {
             return self.zoo_speed(record);
         };
-        if text.trim().parse::<f64>().is_err() {
-            return record.place.bandwidth_with_unit(key, &text).map(Some);
-        }
-        let unit = self.options.bandwidth_unit.unwrap_or_else(|| {
+        if is_bare_number(&text) && self.options.bandwidth_unit.is_none() {
             self.graph.notes.count("speeds without a unit, read as bit/s (--bandwidth-unit)");
-            Bandwidth(1)
-        });
-        record.place.bandwidth(key, &text, unit).map(Some)
+        }
+        record.place.capacity(key, &text, self.options.bandwidth_unit.unwrap_or(Bandwidth(1)))
     }
 
     fn zoo_speed(&mut self, record: &mut Record) -> Result<Option<Bandwidth>> {
-        let raw = record.parsed(&["LinkSpeedRaw"], |at, k, v| at.bandwidth(k, v, Bandwidth(1)))?;
+        let raw = record.parsed(&["LinkSpeedRaw"], |at, k, v| at.capacity(k, v, Bandwidth(1)))?;
         let unit = record.first(&["LinkSpeedUnits"]);
         let unit = unit.and_then(|(_, unit)| speed::bits(&unit.trim().to_ascii_lowercase()));
         let stated = match (raw, record.first(&["LinkSpeed"]), unit) {
             (None, Some((key, text)), Some(unit)) => {
-                Some(record.place.bandwidth(key, &text, Bandwidth(unit as u64))?)
+                record.place.capacity(key, &text, Bandwidth(unit as u64))?
             }
             _ => raw,
         };
@@ -225,30 +184,26 @@ impl<'o> Builder<'o> {
 
     fn delay(&mut self, record: &mut Record) -> Result<Option<Micros>> {
         let Some((key, text)) = record.first(&["delay", "latency"]) else { return Ok(None) };
-        if text.trim().parse::<f64>().is_err() {
-            return record.place.delay_with_unit(key, &text).map(Some);
-        }
-        let unit = self.options.delay_unit.unwrap_or_else(|| {
+        if is_bare_number(&text) && self.options.delay_unit.is_none() {
             self.graph.notes.count("delays without a unit, read as ms (--delay-unit)");
-            Micros(1_000)
-        });
-        record.place.delay(key, &text, unit).map(Some)
+        }
+        record.place.latency(key, &text, self.options.delay_unit.unwrap_or(Micros(1_000)))
     }
 }
 
 fn position(record: &mut Record, notes: &mut Notes) -> Result<Option<Position>> {
-    let lat = record.parsed(&["latitude", "lat"], Place::number)?;
-    let lon = record.parsed(&["longitude", "lon", "lng", "long"], Place::number)?;
+    let lat = record.parsed(&["latitude", "lat"], Place::coordinate)?;
+    let lon = record.parsed(&["longitude", "lon", "lng", "long"], Place::coordinate)?;
     if let (Some(lat), Some(lon)) = (lat, lon) {
         return Ok(Some(Position { lat, lon }));
     }
-    let pos = record.all("pos");
-    let [lon, lat] = &pos[..] else {
-        if lat.or(lon).is_some() || !pos.is_empty() {
-            notes.count("positions dropped, as they are not two numbers");
-        }
-        return Ok(None);
+    let pos = record.list(&["pos"]);
+    let position = match &pos[..] {
+        [lon, lat] => record.place.position(lon, lat).ok().flatten(),
+        _ => None,
     };
-    let (lat, lon) = (record.place.number("pos", lat)?, record.place.number("pos", lon)?);
-    Ok(Some(Position { lat, lon }))
+    if position.is_none() && (lat.or(lon).is_some() || !pos.is_empty()) {
+        notes.count("positions dropped, as they are not two numbers");
+    }
+    Ok(position)
 }

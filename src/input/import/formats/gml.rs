@@ -1,21 +1,29 @@
 //! GML: nested lists of keys and values.
 
 use std::borrow::Cow;
+use std::collections::{HashMap, HashSet};
 
-use super::attributed::{Builder, Record};
+use html_escape::decode_html_entities;
+
+use super::attributed::Builder;
+use super::drawing::{Direction, note_group};
+use super::record::Record;
 use super::too_deep;
 use crate::input::import::Options;
 use crate::input::import::graph::Graph;
 use crate::input::import::source::{Result, Source};
 use crate::input::limits::NESTING;
-use crate::input::shown;
+use crate::input::{parse_bool, shown};
+
+/// NetworkX writes this before the only item of a list, to tell the list from a single value.
+const LIST_MARKER: &str = "_networkx_list_start";
 
 /// Whether `graph [` comes first, or after a few pairs such as `Creator "yFiles"`.
 pub fn opens_a_graph(source: &Source) -> bool {
     let mut lexer = Lexer::new(source);
     for _ in 0..16 {
         match lexer.pair(0) {
-            Ok(Some((key, Value::List))) => return key == "graph",
+            Ok(Some((key, Value::List))) => return key.eq_ignore_ascii_case("graph"),
             Ok(Some(_)) => {}
             Ok(None) | Err(_) => break,
         }
@@ -24,34 +32,132 @@ pub fn opens_a_graph(source: &Source) -> bool {
 }
 
 pub fn read(source: &Source, options: &Options) -> Result<Graph> {
+    // Edges may come before their nodes, and `directed` and groups after both: so several passes.
+    let outline = Outline::read(source)?;
     let mut builder = Builder::new(options);
-    let mut directed = false;
-    // Edges may come before their nodes, and `directed` after both: so two passes.
-    visit_graph(source, |key, value, lexer| match (key, value) {
-        ("node", Value::List) => {
-            let mut record = lexer.record(key)?;
-            builder.node(&record.require("id", "node")?, record)
+    builder.graph.name = outline.name.map(|name| decode_html_entities(name).into_owned());
+    let mut edge_ends = HashSet::new();
+    if !outline.groups.is_empty() {
+        visit_items(source, "edge", |mut edge| {
+            edge_ends.extend(edge.ends()?);
+            Ok(())
+        })?;
+    }
+    visit_items(source, "node", |Item { mut record, .. }| {
+        let id = record.require("id", "node")?;
+        if let Some(label) = outline.groups.get(&id) {
+            let (is_kept, is_split) = (edge_ends.contains(&id), builder.splits_by_group());
+            note_group(&mut builder.graph, label, is_kept, is_split);
+            if !is_kept {
+                return Ok(());
+            }
         }
-        (_, Value::List) => lexer.skip_list(2),
-        (_, Value::Text(text)) => {
-            match key {
-                "directed" => directed = text != "0",
-                "label" | "name" => builder.graph.name = Some(unescape(text).into_owned()),
-                _ => {}
+        let gid = outline.is_from_yed.then(|| record.first(&["gid"])).flatten();
+        builder.node(&id, record, gid.and_then(|(_, gid)| outline.groups.get(&gid)).map(|it| &**it))
+    })?;
+    visit_items(source, "edge", |mut edge| {
+        let [from, to] = edge.ends()?;
+        // Gephi states the direction of each edge in a graph that has both kinds.
+        let stated = edge.record.parsed(&["directed"], |place, key, text| {
+            parse_bool(text).map(Some).map_err(|cause| place.error(cause.under(key)))
+        })?;
+        let mut direction = Direction::stated(stated.unwrap_or(outline.is_directed));
+        let mut labels = Vec::new();
+        if outline.is_from_yed {
+            if direction == Direction::Forward {
+                direction = Direction::drawn(edge.arrow_at_source, edge.arrow_at_target);
+            }
+            // The first label is there twice, as `label` and under `LabelGraphics`.
+            let label = edge.record.all("label");
+            labels = if edge.labels.is_empty() { label } else { edge.labels };
+            edge.record.all("graphics");
+            edge.record.all("LabelGraphics");
+        }
+        builder.edge([&from, &to], direction, edge.record, &labels)
+    })?;
+    builder.finish(source)
+}
+
+/// What must be known before the first node or edge is added.
+#[derive(Default)]
+struct Outline<'a> {
+    name: Option<&'a str>,
+    is_directed: bool,
+    is_from_yed: bool,
+    /// The label of each of yEd's groups, by its id.
+    groups: HashMap<Cow<'a, str>, String>,
+}
+
+impl<'a> Outline<'a> {
+    fn read(source: &'a Source) -> Result<Self> {
+        let is_from_yed = matches!(
+            Lexer::new(source).pair(0)?,
+            Some(("Creator", Value::Text(creator))) if creator.starts_with("yFiles")
+        );
+        let mut outline = Self { is_from_yed, ..Self::default() };
+        visit_graph(source, |key, value, lexer| {
+            match (&*key.to_ascii_lowercase(), value) {
+                ("node", Value::List) if is_from_yed => {
+                    let mut record = lexer.item(key)?.record;
+                    if record.first(&["isGroup"]).is_some_and(|(_, is_group)| is_group == "1") {
+                        let id = record.require("id", "node")?;
+                        let label = record.name(&["label"]).unwrap_or(id.to_string());
+                        outline.groups.insert(id, label);
+                    }
+                }
+                (_, Value::List) => lexer.skip_list(2)?,
+                ("directed", Value::Text(text)) => {
+                    let fault = |cause| source.place_of(key).error(format!("directed: {cause}"));
+                    outline.is_directed = parse_bool(text).map_err(fault)?;
+                }
+                ("label" | "name", Value::Text(text)) => outline.name = Some(text),
+                (_, Value::Text(_)) => {}
             }
             Ok(())
+        })?;
+        Ok(outline)
+    }
+}
+
+/// A node or an edge: its attributes, and what the lists within it draw.
+struct Item<'a> {
+    record: Record<'a>,
+    labels: Vec<Cow<'a, str>>,
+    arrow_at_source: bool,
+    arrow_at_target: bool,
+}
+
+impl<'a> Item<'a> {
+    fn ends(&mut self) -> Result<[Cow<'a, str>; 2]> {
+        Ok([self.record.require("source", "edge")?, self.record.require("target", "edge")?])
+    }
+
+    /// Takes one pair of the list called `list`.
+    fn draw(&mut self, list: &str, key: &str, text: &'a str) {
+        match (list, key) {
+            ("graphics", "sourceArrow") => self.arrow_at_source = text != "none",
+            ("graphics", "targetArrow") => self.arrow_at_target = text != "none",
+            ("graphics", "arrow") => {
+                self.arrow_at_source = matches!(text, "first" | "both");
+                self.arrow_at_target = matches!(text, "last" | "both");
+            }
+            ("LabelGraphics", "text") => self.labels.push(decode_html_entities(text)),
+            _ => {}
         }
-    })?;
-    visit_graph(source, |key, value, lexer| match (key, value) {
-        ("edge", Value::List) => {
-            let mut record = lexer.record(key)?;
-            let (from, to) = (record.require("source", "edge")?, record.require("target", "edge")?);
-            builder.edge([&from, &to], directed, record)
-        }
-        (_, Value::List) => lexer.skip_list(2),
-        (_, Value::Text(_)) => Ok(()),
-    })?;
-    Ok(builder.finish())
+    }
+}
+
+/// Calls `visit` for each `node`, or each `edge`, of the file's graph.
+fn visit_items<'a>(
+    source: &'a Source,
+    kind: &str,
+    mut visit: impl FnMut(Item<'a>) -> Result<()>,
+) -> Result<()> {
+    visit_graph(source, |key, value, lexer| match value {
+        Value::List if key.eq_ignore_ascii_case(kind) => visit(lexer.item(key)?),
+        Value::List => lexer.skip_list(2),
+        Value::Text(_) => Ok(()),
+    })
 }
 
 /// Calls `visit` for each pair of the file's graph. It must read a list to its end.
@@ -60,19 +166,20 @@ fn visit_graph<'a>(
     mut visit: impl FnMut(&'a str, Value<'a>, &mut Lexer<'a>) -> Result<()>,
 ) -> Result<()> {
     let (mut lexer, mut is_read) = (Lexer::new(source), false);
-    while let Some(pair) = lexer.pair(0)? {
-        match pair {
-            (key @ "graph", Value::List) if is_read => {
-                return Err(source.place_of(key).error("a second graph; put each in its own file"));
-            }
-            ("graph", Value::List) => {
+    while let Some((key, value)) = lexer.pair(0)? {
+        match value {
+            Value::List if key.eq_ignore_ascii_case("graph") => {
+                if is_read {
+                    let cause = "a second graph; put each in its own file";
+                    return Err(source.place_of(key).error(cause));
+                }
                 while let Some((key, value)) = lexer.pair(1)? {
                     visit(key, value, &mut lexer)?;
                 }
                 is_read = true;
             }
-            (_, Value::List) => lexer.skip_list(1)?,
-            (_, Value::Text(_)) => {}
+            Value::List => lexer.skip_list(1)?,
+            Value::Text(_) => {}
         }
     }
     Ok(())
@@ -128,25 +235,34 @@ impl<'a> Lexer<'a> {
         Ok(())
     }
 
-    /// The list of the node or edge that `opening` began. Lists within it are for drawing.
-    fn record(&mut self, opening: &str) -> Result<Record<'a>> {
-        let mut record = Record::new(self.source.place_of(opening));
+    /// The list of the node or edge that `opening` began.
+    fn item(&mut self, opening: &str) -> Result<Item<'a>> {
+        let record = Record::new(self.source.place_of(opening));
+        let mut item =
+            Item { record, labels: Vec::new(), arrow_at_source: false, arrow_at_target: false };
         while let Some((key, value)) = self.pair(2)? {
             match value {
-                Value::Text(text) => record.push(key, unescape(text))?,
+                Value::Text(LIST_MARKER) => {}
+                Value::Text(text) => item.record.push(key, decode_html_entities(text))?,
                 Value::List => {
-                    record.push(key, "")?;
-                    self.skip_list(3)?;
+                    item.record.push(key, "")?;
+                    while let Some((inner_key, value)) = self.pair(3)? {
+                        match value {
+                            Value::Text(text) => item.draw(key, inner_key, text),
+                            Value::List => self.skip_list(4)?,
+                        }
+                    }
                 }
             }
         }
-        Ok(record)
+        Ok(item)
     }
 
     fn token(&mut self) -> Result<Option<&'a str>> {
         self.rest = self.rest.trim_start();
         while self.rest.starts_with('#') {
-            self.rest = self.rest[self.rest.find('\n').unwrap_or(self.rest.len())..].trim_start();
+            self.rest =
+                self.rest[self.rest.find(['\n', '\r']).unwrap_or(self.rest.len())..].trim_start();
         }
         let rest = self.rest;
         let length = match rest.bytes().next() {
@@ -164,30 +280,4 @@ impl<'a> Lexer<'a> {
         self.rest = &rest[length..];
         Ok(Some(&rest[..length]))
     }
-}
-
-/// Decodes XML's entities and character references. Any other `&` stands for itself.
-fn unescape(text: &str) -> Cow<'_, str> {
-    let Some((before, rest)) = text.split_once('&') else { return Cow::Borrowed(text) };
-    let mut plain = before.to_owned();
-    for part in rest.split('&') {
-        let decoded = part.split_once(';').and_then(|(name, after)| Some((entity(name)?, after)));
-        let (character, after) = decoded.unwrap_or(('&', part));
-        plain.push(character);
-        plain.push_str(after);
-    }
-    Cow::Owned(plain)
-}
-
-fn entity(name: &str) -> Option<char> {
-    let code = match (name, name.strip_prefix("#x")) {
-        ("amp", _) => return Some('&'),
-        ("quot", _) => return Some('"'),
-        ("apos", _) => return Some('\''),
-        ("lt", _) => return Some('<'),
-        ("gt", _) => return Some('>'),
-        (_, Some(hex)) => u32::from_str_radix(hex, 16),
-        (_, None) => name.strip_prefix('#')?.parse(),
-    };
-    char::from_u32(code.ok()?)
 }

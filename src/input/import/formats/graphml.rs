@@ -1,12 +1,16 @@
 //! GraphML, as the Internet Topology Zoo, NetworkX, igraph and yEd write it.
 
-use std::collections::HashMap;
+use std::borrow::Cow;
+use std::collections::{HashMap, HashSet};
 
-use super::attributed::{Builder, Record};
+use super::attributed::Builder;
+use super::drawing::{Direction, note_group};
+use super::record::Record;
 use super::xml::Element;
 use crate::input::import::Options;
 use crate::input::import::graph::Graph;
 use crate::input::import::source::Result;
+use crate::input::parse_bool;
 
 /// Each default is copied to every node or edge.
 const MOST_DEFAULTS: usize = 256;
@@ -24,28 +28,72 @@ pub fn read(root: Element, options: &Options) -> Result<Graph> {
     }
     let mut builder = Builder::new(options);
     let name = top.children("data").find(|&data| matches!(keys.name(data), "label" | "name"));
-    builder.graph.name = name.map(|data| data.text().to_owned());
-    // Nested graphs are flattened.
-    for node in top.descendants("node") {
-        builder.node(node.require_attribute("id")?, keys.record(node)?)?;
-    }
+    builder.graph.name = name.map(|data| data.text().into_owned());
+    let has_groups = top.descendants("node").any(is_group);
+    let edges = top.descendants("edge").filter(|_| has_groups);
+    let ends = edges.flat_map(|edge| [edge.attribute("source"), edge.attribute("target")]);
+    add_nodes(&mut builder, top, None, &keys, &ends.flatten().collect())?;
     for edge in top.descendants("edge") {
-        let by_default = edge.parent().and_then(|graph| graph.attribute("edgedefault"));
-        let directed = match edge.attribute("directed") {
-            Some(stated) => matches!(stated, "true" | "1"),
-            None => by_default == Some("directed"),
-        };
         let ends = [edge.require_attribute("source")?, edge.require_attribute("target")?];
-        builder.edge(ends, directed, keys.record(edge)?)?;
+        let labels: Vec<_> = drawn(edge, "EdgeLabel").map(Element::text).collect();
+        builder.edge(ends, direction(edge)?, keys.record(edge)?, &labels)?;
     }
-    Ok(builder.finish())
+    builder.finish(root.source())
+}
+
+/// Adds the nodes of a graph, which is drawn in `group`, and those of the graphs nested in it.
+fn add_nodes<'a>(
+    builder: &mut Builder,
+    graph: Element<'a>,
+    group: Option<&str>,
+    keys: &Keys<'a>,
+    edge_ends: &HashSet<&str>,
+) -> Result<()> {
+    for node in graph.children("node") {
+        let id = node.require_attribute("id")?;
+        if !is_group(node) || edge_ends.contains(id) {
+            builder.node(id, keys.record(node)?, group)?;
+        }
+        if is_group(node) {
+            let label = keys.record(node)?.name(&["label", "name"]).unwrap_or(id.to_owned());
+            let is_split = builder.splits_by_group();
+            note_group(&mut builder.graph, &label, edge_ends.contains(id), is_split);
+            for nested in node.children("graph") {
+                add_nodes(builder, nested, Some(&label), keys, edge_ends)?;
+            }
+        }
+    }
+    Ok(())
+}
+
+fn is_group(node: Element) -> bool {
+    node.attribute("yfiles.foldertype").is_some() || node.child("graph").is_some()
+}
+
+fn direction(edge: Element) -> Result<Direction> {
+    let is_directed = match edge.attribute("directed") {
+        Some(stated) => parse_bool(stated).map_err(|e| edge.place().error(e.under("directed")))?,
+        None => edge.parent().and_then(|graph| graph.attribute("edgedefault")) == Some("directed"),
+    };
+    Ok(match drawn(edge, "Arrows").next() {
+        Some(arrows) if is_directed => {
+            let has_head = |end| arrows.attribute(end).is_some_and(|head| head != "none");
+            Direction::drawn(has_head("source"), has_head("target"))
+        }
+        _ => Direction::stated(is_directed),
+    })
+}
+
+/// The parts of yEd's drawing of a node or an edge that have this name.
+fn drawn<'a>(element: Element<'a>, name: &'static str) -> impl Iterator<Item = Element<'a>> {
+    element.children("data").flat_map(move |data| data.descendants(name))
 }
 
 /// The `<key>` declarations. Their ids vary from file to file; `attr.name` is what they mean.
 struct Keys<'a> {
     names: HashMap<&'a str, &'a str>,
     /// The kind of element, the attribute, and its value.
-    defaults: Vec<(&'a str, &'a str, &'a str)>,
+    defaults: Vec<(&'a str, &'a str, Cow<'a, str>)>,
 }
 
 impl<'a> Keys<'a> {
@@ -77,18 +125,21 @@ impl<'a> Keys<'a> {
         self.names.get(id).copied().unwrap_or(id)
     }
 
-    fn record(&self, element: Element<'a>) -> Result<Record<'a>> {
+    fn record<'k>(&'k self, element: Element<'a>) -> Result<Record<'k>> {
         let mut record = Record::new(element.place());
         for data in element.children("data") {
-            match data.descendants("NodeLabel").next() {
-                Some(yed_label) => record.push("label", yed_label.text())?,
+            let mut labels = data.descendants("NodeLabel").map(Element::text);
+            match labels.find(|label| !label.is_empty()) {
+                Some(yed_label) => record.push("label", yed_label)?,
+                // The rest of yEd's drawing is no attribute that a user would miss.
+                None if matches!(self.name(data), "nodegraphics" | "edgegraphics") => {}
                 None => record.push(self.name(data), data.text())?,
             }
         }
-        for &(kind, name, value) in &self.defaults {
-            let is_stated = || element.children("data").any(|data| self.name(data) == name);
-            if (kind == element.name() || kind == "all") && !is_stated() {
-                record.push(name, value)?;
+        for (kind, name, value) in &self.defaults {
+            let is_stated = || element.children("data").any(|data| self.name(data) == *name);
+            if (*kind == element.name() || *kind == "all") && !is_stated() {
+                record.push(*name, &**value)?;
             }
         }
         Ok(record)

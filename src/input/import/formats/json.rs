@@ -6,7 +6,7 @@ use std::collections::BTreeMap;
 use serde::Deserialize;
 use serde_json::value::RawValue;
 
-use super::too_deep;
+use super::{MOST_RECORDS, too_deep, too_many};
 use crate::input::import::source::{Place, Result, Source};
 use crate::input::limits::NESTING;
 
@@ -23,19 +23,28 @@ pub struct Object<'a> {
 }
 
 pub fn parse(source: &Source) -> Result<Object<'_>> {
-    check_depth(source)?;
+    check_limits(source)?;
     Json { source, text: &source.text }.object("the file")
 }
 
-fn check_depth(source: &Source) -> Result<()> {
-    let (mut depth, mut in_string, mut is_escaped) = (0usize, false, false);
+/// One pass over the brackets before the parser allocates anything.
+fn check_limits(source: &Source) -> Result<()> {
+    /// A node or an edge is an object in a list in the file's object.
+    const RECORD_DEPTH: usize = 2;
+    let (mut depth, mut records, mut in_string, mut is_escaped) = (0usize, 0, false, false);
     for (offset, byte) in source.text.bytes().enumerate() {
         match byte {
             _ if is_escaped => is_escaped = false,
             b'"' => in_string = !in_string,
             _ if in_string => is_escaped = byte == b'\\',
             b'[' | b'{' if depth == NESTING => return Err(source.place(offset).error(too_deep())),
-            b'[' | b'{' => depth += 1,
+            b'{' if depth == RECORD_DEPTH && records == MOST_RECORDS => {
+                return Err(source.error(too_many(MOST_RECORDS, "nodes and edges")));
+            }
+            b'[' | b'{' => {
+                records += usize::from(byte == b'{' && depth == RECORD_DEPTH);
+                depth += 1;
+            }
             b']' | b'}' => depth = depth.saturating_sub(1),
             _ => {}
         }
@@ -46,6 +55,10 @@ fn check_depth(source: &Source) -> Result<()> {
 impl<'a> Json<'a> {
     pub fn place(self) -> Place<'a> {
         self.source.place_of(self.text)
+    }
+
+    pub fn is_string(self) -> bool {
+        self.text.starts_with('"')
     }
 
     pub fn is_list(self) -> bool {
@@ -73,7 +86,7 @@ impl<'a> Json<'a> {
 
     /// A string's content, or any other value as it is written.
     pub fn text(self) -> Result<Cow<'a, str>> {
-        if self.text.starts_with('"') { self.parse().map(Cow::Owned) } else { Ok(self.text.into()) }
+        if self.is_string() { self.parse().map(Cow::Owned) } else { Ok(self.text.into()) }
     }
 
     fn parse<T: Deserialize<'a>>(self) -> Result<T> {

@@ -1,27 +1,33 @@
 //! One reader for each format, and how a file's content picks it.
 
 mod attributed;
+mod drawing;
+mod edge_list;
 mod frr;
 mod gml;
 mod graphml;
 mod json;
 mod node_link;
+mod record;
 mod repetita;
 mod rocketfuel;
 mod sndlib;
 mod xml;
 
+use std::borrow::Cow;
 use std::fmt;
 
 use super::graph::Graph;
 use super::source::{Result, Source, words};
 use super::{Input, Options};
+use crate::input::json_dialect::standard_json;
 use crate::input::limits::NESTING;
+use crate::input::shown;
 use crate::model::Bandwidth;
 
 /// Nodes, edges and demands in a file: enough for a million nodes and their links.
 const MOST_RECORDS: usize = 6_000_000;
-/// XML tags or JSON values, of which a record has several.
+/// XML tags, XML attributes or JSON values, of which a record has several.
 const MOST_PARTS: usize = 20_000_000;
 const MEGABIT: Bandwidth = Bandwidth(1_000_000);
 
@@ -35,6 +41,7 @@ pub enum Syntax {
     RepetitaGraph,
     RepetitaDemands,
     Rocketfuel,
+    EdgeList,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -42,6 +49,7 @@ pub enum Format {
     GraphMl,
     Gml,
     NodeLink,
+    EdgeList,
     Rocketfuel,
     Repetita,
     Sndlib,
@@ -55,6 +63,7 @@ impl fmt::Display for Format {
             Self::GraphMl => "GraphML",
             Self::Gml => "GML",
             Self::NodeLink => "node-link JSON",
+            Self::EdgeList => "edge list",
             Self::Rocketfuel => "Rocketfuel",
             Self::Repetita => "REPETITA",
             Self::Sndlib => "SNDlib",
@@ -67,16 +76,16 @@ impl fmt::Display for Format {
 impl Source {
     pub fn syntax(&self) -> Option<Syntax> {
         let line = self.content_lines().next()?;
-        let is_number = |word: &str| word.parse::<f64>().is_ok();
-        Some(match (words(line), words(line)) {
+        Some(match words(line) {
             _ if line.starts_with('<') => Syntax::Xml,
-            _ if line.starts_with('{') => Syntax::Json,
+            _ if ["{", "//", "/*"].iter().any(|opening| line.starts_with(opening)) => Syntax::Json,
             _ if line.starts_with("?SNDlib") => Syntax::Sndlib,
-            (Some(["META" | "NODES", "("]), _) => Syntax::Sndlib,
-            (Some(["NODES", _]), _) => Syntax::RepetitaGraph,
-            (Some(["DEMANDS", _]), _) => Syntax::RepetitaDemands,
+            Some(["META" | "NODES", "("]) => Syntax::Sndlib,
+            Some(["NODES", _]) => Syntax::RepetitaGraph,
+            Some(["DEMANDS", _]) => Syntax::RepetitaDemands,
             _ if gml::opens_a_graph(self) => Syntax::Gml,
-            (_, Some([_, _, value])) if is_number(value) => Syntax::Rocketfuel,
+            _ if rocketfuel::is_rocketfuel(self, line) => Syntax::Rocketfuel,
+            _ if edge_list::is_edge_list(self) => Syntax::EdgeList,
             _ => return None,
         })
     }
@@ -88,7 +97,7 @@ pub fn read(input: &Input, options: &Options) -> Result<(Format, Graph)> {
         return Err(unrecognised(source));
     };
     [source].into_iter().chain(companion).try_for_each(|file| check_size(file, syntax))?;
-    Ok(match syntax {
+    let (format, mut graph) = match syntax {
         Syntax::Xml => {
             let document = xml::parse(source)?;
             let root = xml::Element::root(source, &document);
@@ -99,10 +108,16 @@ pub fn read(input: &Input, options: &Options) -> Result<(Format, Graph)> {
             }
         }
         Syntax::Json => {
-            let root = json::parse(source)?;
+            let rewritten = match standard_json(&source.text) {
+                Cow::Owned(text) => {
+                    Some(Source { name: source.name.clone(), text, encoding_warning: None })
+                }
+                Cow::Borrowed(_) => None,
+            };
+            let root = json::parse(rewritten.as_ref().unwrap_or(source))?;
             match (root.get("ted"), root.get("nodes")) {
                 (Some(ted), _) => (Format::Frr, frr::read(ted, options)?),
-                (_, Some(_)) => (Format::NodeLink, node_link::read(&root, options)?),
+                (_, Some(_)) => (Format::NodeLink, node_link::read(source, &root, options)?),
                 _ => return Err(unrecognised(source)),
             }
         }
@@ -110,10 +125,21 @@ pub fn read(input: &Input, options: &Options) -> Result<(Format, Graph)> {
         Syntax::Sndlib => (Format::Sndlib, sndlib::read_native(source, options)?),
         Syntax::RepetitaGraph => (Format::Repetita, repetita::read(source, companion, options)?),
         Syntax::Rocketfuel => (Format::Rocketfuel, rocketfuel::read(source, companion, options)?),
+        Syntax::EdgeList => (Format::EdgeList, edge_list::read(source, options)?),
         Syntax::RepetitaDemands => {
             return Err(source.error("these are REPETITA demands; give their .graph file too"));
         }
-    })
+    };
+    let is_list = matches!(format, Format::EdgeList | Format::Rocketfuel);
+    let has_attributes =
+        matches!(format, Format::GraphMl | Format::Gml | Format::NodeLink | Format::EdgeList);
+    if options.directed && !is_list {
+        graph.notes.state("it says itself which edges are directed, so --directed does not apply");
+    }
+    if options.metric_attribute.is_some() && !has_attributes {
+        graph.notes.state("its attributes are fixed, so --metric-attribute does not apply");
+    }
+    Ok((format, graph))
 }
 
 /// An item takes far more memory than its few bytes of text, so they are counted before any is read.
@@ -122,12 +148,19 @@ fn check_size(source: &Source, syntax: Syntax) -> Result<()> {
         Syntax::Xml => (b'<', "XML tags", MOST_PARTS),
         Syntax::Json => (b',', "JSON values", MOST_PARTS),
         Syntax::Gml => (b'[', "GML lists", MOST_RECORDS),
-        Syntax::Sndlib | Syntax::RepetitaGraph | Syntax::RepetitaDemands | Syntax::Rocketfuel => {
-            (b'\n', "lines", MOST_RECORDS)
-        }
+        _ => return check_lines(source),
     };
     match source.text.bytes().filter(|&byte| byte == mark).nth(limit) {
-        Some(_) => Err(source.error(format!("more than {limit} {items}, which is the limit"))),
+        Some(_) => Err(source.error(too_many(limit, items))),
+        None => Ok(()),
+    }
+}
+
+/// The limit on a file that has a record on each line.
+pub fn check_lines(source: &Source) -> Result<()> {
+    let is_past_limit = |end| source.text.bytes().filter(|&byte| byte == end).nth(MOST_RECORDS);
+    match is_past_limit(b'\n').or_else(|| is_past_limit(b'\r')) {
+        Some(_) => Err(source.error(too_many(MOST_RECORDS, "lines"))),
         None => Ok(()),
     }
 }
@@ -139,11 +172,22 @@ fn unrecognised(source: &Source) -> super::ImportError {
     } else if source.content_lines().any(is_topology) {
         source.error("this is a pcepath topology already; give it to `check` or `compute`")
     } else {
-        source.error(
-            "not a format that can be imported: GraphML, GML, node-link JSON, Rocketfuel, \
-             REPETITA, SNDlib (native or XML) or FRR's TE database JSON",
-        )
+        let first_line = source.content_lines().next().unwrap_or_default();
+        let hint = match words::<2>(first_line) {
+            Some(_) => "; a list of edges without weights needs the header `from to`",
+            None => "",
+        };
+        source.error(format!(
+            "not a format that can be imported: GraphML, GML, node-link JSON, an edge list, \
+             Rocketfuel, REPETITA, SNDlib (native or XML) or FRR's TE database JSON; \
+             it starts with {}{hint}",
+            shown(first_line)
+        ))
     }
+}
+
+fn too_many(limit: usize, items: &str) -> String {
+    format!("more than {limit} {items}, which is the limit")
 }
 
 fn too_deep() -> String {

@@ -6,7 +6,8 @@ use super::rocketfuel::city;
 use crate::input::import::Options;
 use crate::input::import::graph::{Demand, Edge, Graph, Vertex};
 use crate::input::import::source::{Result, Source, words};
-use crate::model::{Bandwidth, Micros, Position};
+use crate::input::scalar::is_word;
+use crate::model::{Bandwidth, Micros};
 
 const KILOBIT: Bandwidth = Bandwidth(1_000);
 
@@ -15,11 +16,10 @@ pub fn read(source: &Source, demands: Option<&Source>, options: &Options) -> Res
     let mut lines = source.content_lines().peekable();
     for [label, x, y] in table(source, &mut lines, "NODES", "label x y")? {
         let place = source.place_of(label);
-        let position = Position { lon: place.number("x", x)?, lat: place.number("y", y)? };
         let vertex = Vertex {
             label: Some(label.to_owned()),
             // 0 0 is how the format says that it does not know.
-            position: Some(position).filter(|at| (at.lat, at.lon) != (0.0, 0.0)),
+            position: place.position(x, y)?.filter(|at| (at.lat, at.lon) != (0.0, 0.0)),
             groups: city(label, options),
             ..Vertex::new(&graph.vertices.len().to_string())
         };
@@ -35,9 +35,9 @@ pub fn read(source: &Source, demands: Option<&Source>, options: &Options) -> Res
             from: graph.find(from, place)?,
             to: graph.find(to, place)?,
             directed: true,
-            metric: Some(place.weight("weight", weight)?),
-            bandwidth: Some(place.bandwidth("bw", bandwidth, rate)?),
-            delay: Some(place.delay("delay", delay, time)?),
+            metric: place.metric("weight", weight)?,
+            bandwidth: place.capacity("bw", bandwidth, rate)?,
+            delay: place.latency("delay", delay, time)?,
             ..Edge::default()
         });
     }
@@ -72,7 +72,7 @@ fn read_demands(graph: &mut Graph, source: &Source, unit: Bandwidth) -> Result<(
             name: Some(label.to_owned()),
             from: graph.find(from, place)?,
             to: graph.find(to, place)?,
-            bandwidth: place.bandwidth("bw", amount, unit)?,
+            bandwidth: place.demand("bw", amount, unit)?,
             max_hops: None,
         });
     }
@@ -92,7 +92,7 @@ fn table<'a, const N: usize>(
         Some([found, count]) if found == title => place.whole("the count", count)? as usize,
         _ => return Err(place.error(format!("expected `{title}` and a count"))),
     };
-    lines.next_if(|line| line.split_whitespace().eq(columns.split(' ')));
+    lines.next_if(|line| is_word(line, columns));
     let mut rows = Vec::new();
     while rows.len() < count {
         let Some(line) = lines.next_if(|line| !matches!(words(line), Some(["EDGES", _]))) else {

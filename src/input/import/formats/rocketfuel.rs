@@ -2,10 +2,20 @@
 
 use std::collections::{HashMap, VecDeque};
 
+use super::edge_list::settle_direction;
 use crate::input::import::Options;
 use crate::input::import::graph::{Edge, Graph, Vertex};
 use crate::input::import::source::{Result, Source, words};
 use crate::model::Micros;
+
+/// Rocketfuel's files are edge lists, and only their names tell what the values are.
+pub fn is_rocketfuel(source: &Source, first_line: &str) -> bool {
+    let is_named = ["weights", "latencies"].iter().any(|word| source.file_name().contains(word));
+    let has_value = words(first_line).is_some_and(|[from, _, value]| {
+        !from.ends_with([',', ';']) && value.parse::<f64>().is_ok()
+    });
+    is_named && has_value
+}
 
 pub fn read(first: &Source, latencies: Option<&Source>, options: &Options) -> Result<Graph> {
     let mut graph = Graph::default();
@@ -16,7 +26,7 @@ pub fn read(first: &Source, latencies: Option<&Source>, options: &Options) -> Re
     } else {
         for line in first.content_lines() {
             let (mut edge, weight) = arc(&mut graph, first, line, options)?;
-            edge.metric = Some(first.place_of(line).weight("weight", weight)?);
+            edge.metric = first.place_of(line).metric("weight", weight)?;
             graph.edges.push(edge);
         }
         latencies
@@ -24,6 +34,7 @@ pub fn read(first: &Source, latencies: Option<&Source>, options: &Options) -> Re
     if let Some(latencies) = latencies {
         add_latencies(&mut graph, latencies, options)?;
     }
+    settle_direction(&mut graph, options);
     Ok(graph)
 }
 
@@ -35,7 +46,7 @@ fn add_latencies(graph: &mut Graph, source: &Source, options: &Options) -> Resul
     }
     for line in source.content_lines() {
         let (edge, latency) = arc(graph, source, line, options)?;
-        let delay = Some(source.place_of(line).delay("latency", latency, unit)?);
+        let delay = source.place_of(line).latency("latency", latency, unit)?;
         match waiting.get_mut(&(edge.from, edge.to)).and_then(VecDeque::pop_front) {
             Some(index) => graph.edges[index].delay = delay,
             None => graph.edges.push(Edge { delay, ..edge }),

@@ -1,12 +1,14 @@
 //! SNDlib networks, in the native syntax and in XML.
 
+use std::borrow::Cow;
+
 use super::MEGABIT;
 use super::xml::Element;
 use crate::input::import::Options;
 use crate::input::import::graph::{Demand, Edge, Graph, Vertex};
 use crate::input::import::source::{Place, Result, Source};
 use crate::input::shown;
-use crate::model::{Bandwidth, Position};
+use crate::model::Bandwidth;
 
 /// The longest row needed has 12 words; a link's list of modules, which follows, is not read.
 const WORDS_READ: usize = 16;
@@ -51,7 +53,7 @@ fn row(line: &str) -> Vec<&str> {
 pub fn read_xml(root: Element, options: &Options) -> Result<Graph> {
     let mut network = Network::new(options);
     if let Some(unit) = root.child("meta").and_then(|meta| meta.child("unit")) {
-        network.set_unit(unit.place(), unit.text())?;
+        network.set_unit(unit.place(), &unit.text())?;
     }
     let structure = root.require_child("networkStructure")?;
     let nodes = structure.require_child("nodes")?;
@@ -60,6 +62,7 @@ pub fn read_xml(root: Element, options: &Options) -> Result<Graph> {
             Some(at) => Some([at.require_child("x")?.text(), at.require_child("y")?.text()]),
             None => None,
         };
+        let position = position.as_ref().map(|[x, y]| [&**x, &**y]);
         network.node(node.place(), node.require_attribute("id")?, position)?;
     }
     if nodes.attribute("coordinatesType") == Some("pixel") {
@@ -68,15 +71,17 @@ pub fn read_xml(root: Element, options: &Options) -> Result<Graph> {
     for link in structure.descendants("link") {
         let installed =
             link.child("preInstalledModule").and_then(|module| module.child("capacity"));
-        let capacity = installed.map_or("0", Element::text);
-        let cost = link.child("routingCost").map_or("0", Element::text);
-        network.link(link.place(), ends(link)?, capacity, cost)?;
+        let capacity = installed.map_or("0".into(), Element::text);
+        let cost = link.child("routingCost").map_or("0".into(), Element::text);
+        let [from, to] = ends(link)?;
+        network.link(link.place(), [&from, &to], &capacity, &cost)?;
     }
     for demand in root.descendants("demand") {
         let (name, amount) =
             (demand.require_attribute("id")?, demand.require_child("demandValue")?);
-        let length = demand.child("maxPathLength").map_or("UNLIMITED", Element::text);
-        network.demand(demand.place(), name, ends(demand)?, amount.text(), length)?;
+        let length = demand.child("maxPathLength").map_or("UNLIMITED".into(), Element::text);
+        let [from, to] = ends(demand)?;
+        network.demand(demand.place(), name, [&from, &to], &amount.text(), &length)?;
         if demand.descendants("admissiblePath").next().is_some() {
             network.drop_admissible_paths();
         }
@@ -84,7 +89,7 @@ pub fn read_xml(root: Element, options: &Options) -> Result<Graph> {
     Ok(network.finish())
 }
 
-fn ends(element: Element<'_>) -> Result<[&str; 2]> {
+fn ends(element: Element<'_>) -> Result<[Cow<'_, str>; 2]> {
     Ok([element.require_child("source")?.text(), element.require_child("target")?.text()])
 }
 
@@ -136,32 +141,30 @@ impl<'o> Network<'o> {
         Ok(())
     }
 
-    fn bandwidth(&mut self, place: Place, what: &str, text: &str) -> Result<Bandwidth> {
-        let unit = self.options.bandwidth_unit.or(self.stated_unit).unwrap_or_else(|| {
+    fn unit(&mut self) -> Bandwidth {
+        self.options.bandwidth_unit.or(self.stated_unit).unwrap_or_else(|| {
             self.graph
                 .notes
                 .state("no unit stated, so amounts are read as Mbit/s (--bandwidth-unit)");
             MEGABIT
-        });
-        place.bandwidth(what, text, unit)
+        })
     }
 
     fn node(&mut self, place: Place, id: &str, position: Option<[&str; 2]>) -> Result<()> {
         let mut vertex = Vertex { label: Some(id.to_owned()), ..Vertex::new(id) };
         if let Some([x, y]) = position {
-            let (lon, lat) = (place.number("longitude", x)?, place.number("latitude", y)?);
-            vertex.position = Some(Position { lat, lon });
+            vertex.position = place.position(x, y)?;
         }
         self.graph.add(vertex, place).map(drop)
     }
 
     fn link(&mut self, place: Place, ends: [&str; 2], capacity: &str, cost: &str) -> Result<()> {
         // Most of SNDlib is design problems: nothing is installed, and any amount can be bought.
-        let installed = Some(self.bandwidth(place, "capacity", capacity)?);
+        let installed = place.capacity("capacity", capacity, self.unit())?;
         let edge = Edge {
             from: self.graph.find(ends[0], place)?,
             to: self.graph.find(ends[1], place)?,
-            metric: Some(place.weight("routing cost", cost)?),
+            metric: place.metric("routing cost", cost)?,
             bandwidth: installed.filter(|&capacity| capacity != Bandwidth::ZERO),
             ..Edge::default()
         };
@@ -183,7 +186,7 @@ impl<'o> Network<'o> {
             name: Some(name.to_owned()),
             from: self.graph.find(ends[0], place)?,
             to: self.graph.find(ends[1], place)?,
-            bandwidth: self.bandwidth(place, "demand", amount)?,
+            bandwidth: place.demand("demand", amount, self.unit())?,
             max_hops: is_bounded.then(|| place.whole("path length", length)).transpose()?,
         };
         self.graph.demands.push(demand);
@@ -196,7 +199,7 @@ impl<'o> Network<'o> {
 
     fn finish(mut self) -> Graph {
         // A network that sets no routing costs has them all 0, which would make every path free.
-        if self.graph.edges.iter().all(|edge| edge.metric == Some(0.0)) {
+        if self.graph.edges.iter().all(|edge| edge.metric.is_none_or(|cost| cost == 0.0)) {
             self.graph.edges.iter_mut().for_each(|edge| edge.metric = None);
         } else {
             self.graph.notes.state("routing costs are taken as metrics");

@@ -1,8 +1,10 @@
 //! XML, read within limits.
 
+use std::borrow::Cow;
+
 use roxmltree::{Document, Node, ParsingOptions};
 
-use super::too_deep;
+use super::{MOST_PARTS, MOST_RECORDS, too_deep, too_many};
 use crate::input::escape_controls;
 use crate::input::import::source::{Place, Result, Source};
 use crate::input::limits::NESTING;
@@ -28,7 +30,7 @@ pub fn parse(source: &Source) -> Result<Document<'_>> {
 /// One pass over the tags before the parser allocates anything.
 fn check_limits(source: &Source) -> Result<()> {
     let (mut rest, mut depth) = (source.text.as_str(), 0usize);
-    let mut in_prologue = true;
+    let (mut in_prologue, mut records, mut all_attributes) = (true, 0, 0);
     while let Some(start) = rest.find('<') {
         let tag = &rest[start..];
         let skip_to = |end: &str| tag.find(end).map_or(tag.len(), |at| at + end.len());
@@ -60,11 +62,26 @@ fn check_limits(source: &Source) -> Result<()> {
                 let cause = format!("more than {MOST_ATTRIBUTES} attributes, which is the limit");
                 return Err(source.place_of(tag).error(cause));
             }
+            records += usize::from(opens_a_record(tag));
+            if records > MOST_RECORDS {
+                return Err(source.error(too_many(MOST_RECORDS, "nodes, edges and demands")));
+            }
+            all_attributes += attributes;
+            if all_attributes > MOST_PARTS {
+                return Err(source.error(too_many(MOST_PARTS, "XML attributes")));
+            }
             length
         };
         rest = &tag[length..];
     }
     Ok(())
+}
+
+/// Whether `tag` opens a node, an edge or a demand of GraphML or SNDlib.
+fn opens_a_record(tag: &str) -> bool {
+    let ends_name = |c: char| c.is_whitespace() || matches!(c, '/' | '>');
+    let name = tag["<".len()..].split(ends_name).next().unwrap_or_default();
+    matches!(name.rsplit(':').next(), Some("node" | "edge" | "link" | "demand"))
 }
 
 /// The length of the tag that `text` begins with, and how many attributes it has.
@@ -93,6 +110,10 @@ impl<'a> Element<'a> {
         Self { source, node: document.root_element() }
     }
 
+    pub fn source(self) -> &'a Source {
+        self.source
+    }
+
     pub fn name(self) -> &'a str {
         self.node.tag_name().name()
     }
@@ -101,8 +122,13 @@ impl<'a> Element<'a> {
         self.source.place(self.node.range().start)
     }
 
-    pub fn text(self) -> &'a str {
-        self.node.text().unwrap_or_default().trim()
+    /// The element's own text, trimmed. Comments and other elements may cut it into pieces.
+    pub fn text(self) -> Cow<'a, str> {
+        let texts = self.node.children().filter(Node::is_text).filter_map(|piece| piece.text());
+        match texts.clone().nth(1) {
+            Some(_) => Cow::Owned(texts.collect::<String>().trim().to_owned()),
+            None => Cow::Borrowed(texts.last().unwrap_or_default().trim()),
+        }
     }
 
     pub fn attribute(self, name: &str) -> Option<&'a str> {

@@ -1,0 +1,119 @@
+//! A demand matrix: a row for each source, a column for each destination, a bandwidth in each cell.
+
+use std::borrow::Cow;
+use std::sync::Arc;
+
+use super::{RequestKey, RequestSpec};
+use crate::input::csv::{Column, Delimiter, Heading, end_headed};
+use crate::input::number::is_nan;
+use crate::input::scalar::parse_demand;
+use crate::input::{Invalid, invalid, shown};
+use crate::model::Bandwidth;
+
+#[derive(Debug)]
+pub struct Matrix {
+    pub delimiter: Delimiter,
+    /// The headings after the corner.
+    columns: Vec<Arc<str>>,
+    /// Whether the corner says that the rows are the destinations, as `to\from` does.
+    is_transposed: bool,
+    /// Gives bare numbers the unit that the corner or a title names.
+    amounts: Column<RequestKey>,
+}
+
+/// The request of one cell.
+#[derive(Debug, Clone)]
+pub struct Demand {
+    from: Arc<str>,
+    to: Arc<str>,
+    bandwidth: Bandwidth,
+}
+
+impl Matrix {
+    /// The matrix that `header` opens, if it and the `row` below it look like one.
+    pub fn recognize(titles: &[&str], header: &str, row: &str) -> Option<Self> {
+        RequestKey::DELIMITERS.iter().rev().find_map(|&delimiter| {
+            let (headings, cells) = (delimiter.cells(header).ok()?, delimiter.cells(row).ok()?);
+            let (corner, columns) = headings.split_first()?;
+            let (label, amounts) = cells.split_first()?;
+            let rows_are = corner.split(['/', '\\']).next().and_then(end_headed::<RequestKey>);
+            let names_both_axes = rows_are.is_some() && corner.contains(['/', '\\']);
+            // A list of requests without a header must not pass for a matrix.
+            let is_square = columns.contains(label) && !starts_as_a_number(corner);
+            let is_matrix = (corner.is_empty() || names_both_axes || is_square)
+                && columns.iter().any(|name| !name.is_empty())
+                && !label.is_empty()
+                && !amounts.is_empty()
+                && amounts.iter().all(|cell| is_no_demand(cell) || starts_as_a_number(cell));
+            let unit = titles.iter().chain([&&**corner]).rev().find_map(|text| unit_in(text));
+            is_matrix.then(|| Self {
+                delimiter,
+                columns: columns.iter().map(|name| Arc::from(&**name)).collect(),
+                is_transposed: rows_are == Some(RequestKey::To),
+                amounts: Column::Key { key: RequestKey::Bandwidth, unit },
+            })
+        })
+    }
+
+    /// A demand for each cell of the row, except those of 0 and those from a node to itself.
+    pub fn demands(&self, row: &str) -> Vec<Result<Demand, Invalid>> {
+        let mut cells = match self.delimiter.cells(row) {
+            Ok(cells) => cells.into_iter(),
+            Err(cause) => return vec![Err(cause)],
+        };
+        let label: Arc<str> = cells.next().unwrap_or_default().into();
+        if label.is_empty() {
+            return vec![Err(invalid!("this row of the matrix has no node in its first cell"))];
+        }
+        let filled = cells.enumerate().filter(|(_, cell)| !is_no_demand(cell));
+        filled.filter_map(|(index, cell)| self.demand(&label, index, cell).transpose()).collect()
+    }
+
+    fn demand(
+        &self,
+        label: &Arc<str>,
+        index: usize,
+        cell: Cow<str>,
+    ) -> Result<Option<Demand>, Invalid> {
+        let Some(heading) = self.columns.get(index).filter(|name| !name.is_empty()) else {
+            return Err(invalid!("cell {}, {}, has no node above it", index + 2, shown(&cell)));
+        };
+        let in_column = |cause: Invalid| cause.under(format_args!("column {}", shown(heading)));
+        self.delimiter.check_number(&cell).map_err(in_column)?;
+        let bandwidth = parse_demand(&self.amounts.with_unit(cell)).map_err(in_column)?;
+        let (from, to) = if self.is_transposed { (heading, label) } else { (label, heading) };
+        let is_wanted = bandwidth != Bandwidth::ZERO && from != to;
+        Ok(is_wanted.then(|| Demand { from: from.clone(), to: to.clone(), bandwidth }))
+    }
+}
+
+impl Demand {
+    pub fn spec(&self) -> RequestSpec {
+        RequestSpec {
+            from: vec![self.from.to_string()],
+            to: vec![self.to.to_string()],
+            bandwidth: Some(self.bandwidth),
+            ..RequestSpec::default()
+        }
+    }
+}
+
+fn starts_as_a_number(cell: &str) -> bool {
+    cell.trim_start_matches(['+', '-', '.']).starts_with(|c: char| c.is_ascii_digit())
+}
+
+fn is_no_demand(cell: &str) -> bool {
+    matches!(cell, "" | "-" | "–" | "—" | "x" | "X") || is_nan(cell)
+}
+
+/// The unit in a text such as `Traffic (Mbit/s)`. A lone `M` or `G` is too likely something else.
+fn unit_in(text: &str) -> Option<String> {
+    let mut words = text.split(|c: char| !c.is_alphanumeric() && c != '/');
+    // Bytes count too, so that the cells are refused rather than read as bits.
+    let is_unit = |word: &&str| {
+        word.len() >= 3
+            && word.starts_with(char::is_alphabetic)
+            && RequestKey::Bandwidth.has_unit(&word.to_lowercase())
+    };
+    words.find(is_unit).map(str::to_owned)
+}
