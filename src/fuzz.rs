@@ -21,16 +21,17 @@ pub fn decode(bytes: &[u8]) {
 
 /// The topology reader. What it accepts must also be written back to an equal topology.
 pub fn topology(bytes: &[u8]) {
-    use crate::input::{NetworkSummary, read_topology, write_topology};
+    use crate::input::{NetworkSummary, Topology, read_topology, write_topology};
 
     let Ok(topology) = read_topology(bytes, "fuzz") else { return };
     NetworkSummary::of(&topology.network);
     for listed in &topology.requests {
         let _ = listed.spec.resolve(&topology.network, &topology.names);
     }
-    let written = write_topology(&topology.network, &topology.requests);
+    let write = |it: &Topology| write_topology(&it.network, &it.requests, &it.reserved, it.syntax);
+    let written = write(&topology);
     let again = read_topology(written.as_bytes(), "written").unwrap();
-    assert_eq!(write_topology(&again.network, &again.requests), written);
+    assert_eq!(write(&again), written);
 }
 
 /// The readers of requests: JSON Lines, CSV and demand matrices.

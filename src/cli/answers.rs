@@ -71,7 +71,7 @@ pub type Pcap<'a> = Capture<&'a mut (dyn Write + Send)>;
 /// What came of some consecutive requests.
 #[derive(Default)]
 pub struct Answers {
-    printout: Printout,
+    pub printout: Printout,
     /// Only for a capture or a picture.
     kept: Vec<(Request, Outcome)>,
 }

@@ -44,7 +44,8 @@ impl Check {
         {
             bail!("the topology and the requests cannot both come from standard input");
         }
-        let Topology { network, names, requests } = files::load_topology(&self.topology, streams)?;
+        let Topology { network, names, requests, .. } =
+            files::load_topology(&self.topology, streams)?;
         let simulator = Simulator::new(network);
         let mut judge = Judge { simulator: &simulator, names: &names, seen: 0, refused: 0 };
         for listed in requests {

@@ -141,6 +141,7 @@ impl Comparer<'_> {
                 return printout.complain(&invalid);
             }
         };
+        self.job.warn_if_reserved(&comparison.request, printout);
         let bytes =
             |outcome: &_| self.job.context().report(&comparison.request, outcome).total_bytes();
         compared.summary.count(&comparison, bytes);

@@ -9,12 +9,13 @@ use clap::Args;
 use super::answers::{Answers, Format, Part, Pcap, Renderer, Sink, TEXT_SEPARATOR};
 use super::flag_values::keyword;
 use super::job::{ExplainFlags, Job, JobFlags, Pending, Procedures, Queue};
+use super::output_file::OutputFile;
 use super::printer::{Printer, Printout};
-use super::{Exit, Streams, files, parallel};
+use super::{Exit, Streams, is_closed_pipe, parallel, save};
 use crate::api::Computation;
 use crate::model::Procedure;
 use crate::report::text::{Look, Page, Rows};
-use crate::report::{self, Capture, Show, csv};
+use crate::report::{self, Capture, Show, Status, csv, words};
 use crate::sim::Detail;
 use crate::study::reservations::{self, Reservations};
 
@@ -56,7 +57,8 @@ pub struct ComputeArgs {
     /// Place the requests in order, each taking its bandwidth
     #[arg(long)]
     reserve: bool,
-    /// After --reserve, write what is left of the network as a topology
+    /// After --reserve, write what is left of the network as a topology; a file with comments or a
+    /// layout of its own is first copied to FILE.bak
     #[arg(long, value_name = "FILE", requires = "reserve")]
     save: Option<PathBuf>,
     /// Write the exchange as a capture that Wireshark reads
@@ -92,24 +94,33 @@ impl ComputeArgs {
                 "--sessions needs a trace: --show trace in text or json, --pcap, mermaid or html"
             );
         }
-        for (flag, path) in [("--pcap", &self.pcap), ("--save", &self.save)] {
-            if path.as_deref().is_some_and(files::is_stdin) {
-                bail!("{flag} needs a file, as standard output carries the results");
+        Ok(show)
+    }
+
+    /// The files of `--pcap` and `--save`. Only `--save` may replace an input: the topology.
+    fn output_files(&self) -> Result<(Option<OutputFile>, Option<OutputFile>)> {
+        let open = |flag, path: &Option<PathBuf>| {
+            path.as_ref().map(|path| OutputFile::new(flag, path)).transpose()
+        };
+        let (pcap, save) = (open("--pcap", &self.pcap)?, open("--save", &self.save)?);
+        if let Some(requests) = &self.job.requests {
+            for file in pcap.iter().chain(&save) {
+                file.ensure_is_not(requests, "the file of --requests")?;
             }
         }
-        let real = |path: &PathBuf| path.canonicalize().ok();
-        let mut inputs = self.job.requests.iter().chain([&self.job.topology]);
-        if let Some(capture) = self.pcap.as_ref().and_then(real)
-            && let Some(input) = inputs.find(|input| real(input).as_ref() == Some(&capture))
-        {
-            bail!("--pcap would overwrite {}, which this run reads", files::display_name(input));
+        if let Some(pcap) = &pcap {
+            pcap.ensure_is_not(&self.job.topology, "the topology")?;
+            if let Some(save) = &self.save {
+                pcap.ensure_is_not(save, "the file of --save")?;
+            }
         }
-        Ok(show)
+        Ok((pcap, save))
     }
 }
 
 pub fn run(args: &ComputeArgs, streams: &mut Streams) -> Result<Exit> {
     let show = args.show()?;
+    let (pcap_file, save_file) = args.output_files()?;
     let mut job = Job::load(&args.job, Procedures::one(args.algo), streams)?;
     let renderer = Renderer {
         format: args.format,
@@ -129,24 +140,44 @@ pub fn run(args: &ComputeArgs, streams: &mut Streams) -> Result<Exit> {
         explain: args.explain.is_on(&args.job),
         occupancy: args.reserve,
     };
-    let exit = match &args.pcap {
-        None => answer_all(args, &mut job, &renderer, None, streams)?,
-        Some(path) => {
-            let mut answered = Ok(Exit::Success);
-            let saved = files::write_atomically(path, |file| {
-                let mut capture = Capture::new(file)?;
-                answered = answer_all(args, &mut job, &renderer, Some(&mut capture), streams);
-                // A run that was cut short leaves no capture.
-                answered.as_ref().map_err(|_| io::ErrorKind::Interrupted)?;
-                capture.finish().map(drop)
-            });
-            answered.and_then(|exit| saved.map(|()| exit))?
-        }
+    let answered = match &pcap_file {
+        None => answer_all(args, &mut job, &renderer, None, streams),
+        Some(file) => with_capture(file, |capture| {
+            answer_all(args, &mut job, &renderer, Some(capture), streams)
+        }),
     };
-    if let Some(path) = &args.save {
-        files::write_atomically(path, |file| file.write_all(job.remaining_topology().as_bytes()))?;
+    if let Some(file) = &save_file {
+        match &answered {
+            Ok(_) => {
+                job.ensure_flags_heeded()?;
+                save::save(&job, file, streams)?;
+            }
+            // A closed pipe is no error, so nothing else would tell the user.
+            Err(error) if is_closed_pipe(error) => {
+                let name = file.name();
+                let _ = writeln!(
+                    streams.stderr,
+                    "warning: the output was closed early, so {name} is not saved"
+                );
+            }
+            Err(_) => {}
+        }
     }
-    job.finish().map(|()| exit)
+    answered.and_then(|exit| job.finish().map(|()| exit))
+}
+
+/// Gives `run` a capture to fill. A run that is cut short leaves no file.
+fn with_capture(file: &OutputFile, run: impl FnOnce(&mut Pcap) -> Result<Exit>) -> Result<Exit> {
+    let mut answered = Ok(Exit::Success);
+    let written = file.write(|out| {
+        let mut capture = Capture::new(out)?;
+        answered = run(&mut capture);
+        if answered.is_err() {
+            return Err(io::ErrorKind::Interrupted.into());
+        }
+        capture.finish().map(drop)
+    });
+    answered.and_then(|exit| written.map(|()| exit))
 }
 
 fn answer_all(
@@ -169,7 +200,7 @@ fn answer_all(
     }
     let mut sink = Sink { printer, capture, drawn: args.format.picture().map(|_| Vec::new()) };
     let reservations = if args.reserve {
-        Some(place_in_order(job, queue, renderer, &mut sink)?)
+        Some(place_in_order(args, job, queue, renderer, &mut sink)?)
     } else {
         answer_in_parallel(job, queue, renderer, &mut sink)?;
         None
@@ -189,30 +220,59 @@ fn answer_all(
 }
 
 fn answer_in_parallel(job: &Job, queue: Queue, renderer: &Renderer, sink: &mut Sink) -> Result<()> {
-    let work =
-        |pending: Pending, answers: &mut Answers| renderer.render(&job.compute(&pending), answers);
+    let work = |pending: Pending, answers: &mut Answers| {
+        let answered = job.compute(&pending);
+        if let Ok(computation) = &answered {
+            job.warn_if_reserved(&computation.request, &mut answers.printout);
+        }
+        renderer.render(&answered, answers);
+    };
     parallel::in_order(queue.threads, queue.take, work, |answers| sink.take(job, answers))
 }
 
 /// Each request sees what the ones before it have left, so they run on one thread.
 fn place_in_order(
+    args: &ComputeArgs,
     job: &mut Job,
     mut queue: Queue,
     renderer: &Renderer,
     sink: &mut Sink,
 ) -> Result<Reservations> {
     let mut reservations = Reservations::default();
+    let mut to_skip = job.already_placed.clone();
     while let Some(pending) = (queue.take)(1)?.pop() {
+        let mut answers = Answers::default();
+        // The topology's own requests are placed once. Any other may be meant as a further LSP.
+        let is_own = job.is_as_listed(&pending);
+        if is_own
+            && let Ok(request) = job.resolve(&pending)
+            && to_skip.remove(&request)
+        {
+            let title = words::request_title(job.network(), &request);
+            answers
+                .printout
+                .aside(&format!("note: {title} is already reserved, and is not placed again"));
+            answers.printout.steps += 1;
+            sink.take(job, answers)?;
+            continue;
+        }
         let answered = job.compute(&pending).and_then(|computation| {
             reservations::check(&computation.request)
                 .map_err(|refusal| job.invalid(&pending, &refusal))?;
             Ok(computation)
         });
-        let mut answers = Answers::default();
+        if !is_own && let Ok(computation) = &answered {
+            job.warn_if_reserved(&computation.request, &mut answers.printout);
+        }
         renderer.render(&answered, &mut answers);
         sink.take(job, answers)?;
-        if let Ok(Computation { request, outcome, .. }) = answered {
-            reservations.place(&mut job.topology.simulator, &request, &outcome);
+        let Ok(Computation { request, outcome, .. }) = answered else { continue };
+        reservations.place(&mut job.topology.simulator, &request, &outcome);
+        if args.save.is_some()
+            && outcome.status() == Status::Ok
+            && reservations::affects_links(&request)
+        {
+            job.reserved.extend(job.request(&pending).map(|written| written.spec));
         }
     }
     Ok(reservations)
@@ -232,5 +292,6 @@ fn write_reservations(
     let mut summary = separator.as_bytes().to_vec();
     let look = args.job.look(job.network(), is_terminal);
     report::reservations::write(reservations, job.context(), &mut Page::new(&look, &mut summary));
-    Ok(stream.write_all(&summary)?)
+    stream.write_all(&summary)?;
+    Ok(stream.flush()?)
 }

@@ -1,10 +1,11 @@
-//! Reading and writing the files that a command line names. `-` is standard input.
+//! Reading the files that a command line names. `-` is standard input.
 
-use std::fs::{self, File};
-use std::io::{self, BufWriter, Read, Write};
+use std::fs::File;
+use std::io::Read;
 use std::path::Path;
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, bail};
+use same_file::Handle;
 
 use super::{Streams, examples};
 use crate::api;
@@ -31,6 +32,7 @@ pub fn open<'a>(
     path: &Path,
     stdin: &'a mut (dyn Read + Send),
 ) -> Result<Box<dyn Read + Send + 'a>> {
+    ensure_is_not_stdout(path)?;
     if is_stdin(path) {
         return Ok(Box::new(stdin));
     }
@@ -39,6 +41,7 @@ pub fn open<'a>(
 
 /// Reads a whole file, within the size limit.
 pub fn read(path: &Path, streams: &mut Streams) -> Result<Vec<u8>> {
+    ensure_is_not_stdout(path)?;
     let name = display_name(path);
     if is_stdin(path) {
         return Ok(api::read_stream(&mut *streams.stdin, 0, &name)?);
@@ -54,57 +57,24 @@ pub fn load_topology(path: &Path, streams: &mut Streams) -> Result<Topology> {
     Ok(input::read_topology(&bytes, &display_name(path))?)
 }
 
-/// Writes a file whole or not at all: a failure leaves whatever was there before.
-pub fn write_atomically(
-    path: &Path,
-    write: impl FnOnce(&mut (dyn Write + Send)) -> io::Result<()>,
-) -> Result<()> {
-    replace(path, write).with_context(|| format!("cannot write {}", display_name(path)))
+/// What tells a regular file from all others, whatever path or link leads to it.
+pub fn identity(path: &Path) -> Option<Handle> {
+    if is_stdin(path) {
+        return Handle::stdin()
+            .ok()
+            .filter(|it| it.as_file().metadata().is_ok_and(|it| it.is_file()));
+    }
+    // Opening a named pipe would wait for its writer.
+    path.is_file().then(|| Handle::from_path(path).ok())?
 }
 
-fn replace(
-    path: &Path,
-    write: impl FnOnce(&mut (dyn Write + Send)) -> io::Result<()>,
-) -> io::Result<()> {
-    let write_to = |file: &File| {
-        let mut buffered = BufWriter::new(file);
-        write(&mut buffered).and_then(|()| buffered.flush())
-    };
-    let existing = fs::metadata(path).ok();
-    // A pipe or a device must be written to, not replaced.
-    if existing.as_ref().is_some_and(|existing| !existing.is_file()) {
-        return write_to(&File::create(path)?);
+/// Results that are appended to an input would spoil it, and a batch would read them for ever.
+fn ensure_is_not_stdout(path: &Path) -> Result<()> {
+    if identity(path).is_some_and(|input| Handle::stdout().is_ok_and(|output| input == output)) {
+        bail!(
+            "{} is both read and standard output; send the results elsewhere",
+            display_name(path)
+        );
     }
-    // Through a symbolic link, the file that it points to is the one to replace.
-    let path = fs::canonicalize(path).or_else(|_| std::path::absolute(path))?;
-    let folder = path.parent().unwrap_or(&path);
-    // Created like any other file, since a temporary file's own permissions are private.
-    let draft = tempfile::Builder::new()
-        .prefix(".pcepath")
-        .make_in(folder, |draft| File::create_new(draft))?;
-    if let Some(existing) = existing {
-        draft.as_file().set_permissions(existing.permissions())?;
-    }
-    write_to(draft.as_file())?;
-    draft.as_file().sync_all()?;
-    draft.persist(&path).map(drop).map_err(|failure| failure.error)
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn a_failed_write_leaves_the_old_file_and_nothing_else() {
-        let folder = tempfile::tempdir().unwrap();
-        let path = folder.path().join("net.yaml");
-        write_atomically(&path, |file| file.write_all(b"old")).unwrap();
-        let failed = write_atomically(&path, |file| {
-            file.write_all(&[b'x'; 100_000])?;
-            Err(io::Error::other("disk full"))
-        });
-        assert!(format!("{:#}", failed.unwrap_err()).ends_with("net.yaml: disk full"));
-        assert_eq!(fs::read(&path).unwrap(), b"old");
-        assert_eq!(fs::read_dir(folder.path()).unwrap().count(), 1);
-    }
+    Ok(())
 }

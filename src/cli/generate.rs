@@ -6,7 +6,8 @@ use std::path::PathBuf;
 use anyhow::{Result, ensure};
 use clap::{Args, value_parser};
 
-use super::{Exit, Streams, files};
+use super::output_file::OutputFile;
+use super::{Exit, Streams};
 use crate::input::generate::{Kind, Recipe, Shape, generate};
 use crate::input::{parse_bandwidth, parse_choice};
 use crate::model::{Bandwidth, choice};
@@ -84,11 +85,8 @@ impl Generate {
         let mut topology = generate(&recipe)?;
         topology.header = header(&recipe);
         if let Some(path) = &self.requests_file {
-            ensure!(
-                !files::is_stdin(path),
-                "--requests-file needs a file; the topology takes standard output"
-            );
-            files::write_atomically(path, |mut file| topology.write_request_lines(&mut file))?;
+            let file = OutputFile::new("--requests-file", path)?;
+            file.write(|mut out| topology.write_request_lines(&mut out))?;
             topology.demands.clear();
         }
         let mut out = BufWriter::new(&mut *streams.stdout);

@@ -9,15 +9,17 @@ use anyhow::{Result, bail};
 use clap::Args;
 
 use super::flag_values::{keyword, parse_positive};
+use super::printer::Printout;
 use super::request_flags::RequestFlags;
 use super::run_flags::{FaultFlags, ProcedureFlags, ScopedFlags};
 use super::{Streams, files, parallel};
 use crate::api::{self, Computation, Options};
-use crate::input::{RequestRows, RequestSpec, Row};
+use crate::input::{RequestRows, RequestSpec, Row, Syntax, write_topology};
 use crate::model::{Network, PceConfig, Procedure, Request, Timing, choice};
 use crate::report::text::Look;
-use crate::report::{Context, Invalid};
+use crate::report::{Context, Invalid, words};
 use crate::sim::Detail;
+use crate::study::reservations::AlreadyPlaced;
 
 /// More threads than this would only use up memory.
 const MOST_THREADS: usize = 256;
@@ -131,6 +133,11 @@ pub struct Queue<'a> {
 pub struct Job {
     pub topology: api::Topology,
     pub options: Options,
+    /// The topology's `reserved` list, which `--save` extends and writes back.
+    pub reserved: Vec<RequestSpec>,
+    /// The same list as it was read, for looking requests up.
+    pub already_placed: AlreadyPlaced,
+    syntax: Syntax,
     procedures: Procedures,
     scoped_flags: ScopedFlags,
     overrides: RequestSpec,
@@ -162,7 +169,13 @@ impl Job {
             code_points: flags.procedure.codepoints,
             detail: Detail::default(),
         };
+        let reserved = std::mem::take(&mut read.reserved);
+        // An entry that no longer fits the network, as after a node was removed, matches nothing.
+        let resolved = reserved.iter().filter_map(|spec| spec.resolve(network, &read.names).ok());
         Ok(Self {
+            already_placed: AlreadyPlaced::new(resolved),
+            reserved,
+            syntax: read.syntax,
             topology: api::Topology::new(read),
             options,
             procedures,
@@ -235,7 +248,7 @@ impl Job {
     }
 
     /// The request as it was written, with the flags applied.
-    fn request(&self, pending: &Pending) -> Result<api::Request, Invalid> {
+    pub fn request(&self, pending: &Pending) -> Result<api::Request, Invalid> {
         let spec = match pending {
             Pending::Flags => RequestSpec::default(),
             Pending::Listed(index) => self.topology.requests[*index].spec.clone(),
@@ -275,6 +288,21 @@ impl Job {
         Ok(request)
     }
 
+    /// Whether this is one of the topology's own requests, and no flag changes it.
+    pub fn is_as_listed(&self, pending: &Pending) -> bool {
+        matches!(pending, Pending::Listed(_)) && self.overrides == RequestSpec::default()
+    }
+
+    /// Warns if the links have already given up the bandwidth of `request`.
+    pub fn warn_if_reserved(&self, request: &Request, printout: &mut Printout) {
+        if self.already_placed.contains(request) {
+            let title = words::request_title(self.network(), request);
+            printout.aside(&format!(
+                "warning: {title} is already reserved in this topology, so its bandwidth counts twice"
+            ));
+        }
+    }
+
     /// Says that a request was not run, with its name and its place in the file.
     pub fn invalid(&self, pending: &Pending, cause: &dyn Display) -> Invalid {
         let (line, name) = match pending {
@@ -296,15 +324,26 @@ impl Job {
     }
 
     /// The network as it now stands, without the faults of this run, as a topology file.
-    pub fn remaining_topology(&self) -> String {
+    /// Its syntax is by default that of the file that was read.
+    pub fn remaining_topology(&self, syntax: Option<Syntax>) -> String {
         let (pces, parent, timing) = self.unfaulted.clone();
         let network = Network { pces, parent, timing, ..self.network().clone() };
-        crate::input::write_topology(&network, &self.topology.requests)
+        write_topology(
+            &network,
+            &self.topology.requests,
+            &self.reserved,
+            syntax.unwrap_or(self.syntax),
+        )
     }
 
-    /// Ends the run, with an error if a stream of requests left a flag unheeded.
+    /// Fails if a stream of requests has left a flag unheeded.
+    pub fn ensure_flags_heeded(&self) -> Result<()> {
+        self.scoped_flags.ensure_heeded()
+    }
+
+    /// Ends the run, with the same check.
     pub fn finish(self) -> Result<()> {
-        let heeded = self.scoped_flags.ensure_heeded();
+        let heeded = self.ensure_flags_heeded();
         if self.network().nodes.len() >= SLOW_TO_FREE {
             // A process that is about to exit need not wait for this.
             let _ = std::thread::Builder::new().spawn(move || drop(self));

@@ -158,6 +158,7 @@ fn baseline(
     printout.steps += 1;
     let computation = job.compute(pending).map_err(|invalid| printout.complain(&invalid)).ok()?;
     let report = computation.report();
+    job.warn_if_reserved(report.request, printout);
     printout.count(report.status());
     if let Some(failure) = report.failure() {
         let title = words::request_title(report.network, report.request);

@@ -30,5 +30,5 @@ pub use scalar::{
 };
 pub use suggest::unknown;
 pub use summary::NetworkSummary;
-pub use topology::{ListedRequest, TOPOLOGY_SCHEMA, Topology, read_topology};
+pub use topology::{ListedRequest, Syntax, TOPOLOGY_SCHEMA, Topology, read_topology};
 pub use writer::write_topology;

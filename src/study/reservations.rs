@@ -2,8 +2,12 @@
 
 use std::collections::BTreeMap;
 
+use rustc_hash::FxHashMap;
+
 use super::Status;
-use crate::model::{ArcId, Bandwidth, Filter, Goal, Network, Request};
+use crate::model::{
+    ArcId, Bandwidth, Endpoint, Filter, Goal, Network, NodeId, Request, sorted_set,
+};
 use crate::sim::{Outcome, Refusal, Simulator};
 
 /// How many blocked requests are kept, to be listed with their reasons.
@@ -41,6 +45,66 @@ pub fn check(request: &Request) -> Result<(), Refusal> {
         Goal::Paths(_) => Err(Refusal(
             "--reserve cannot tell which of `k` paths to take; leave out one of the two".into(),
         )),
+    }
+}
+
+/// Whether placing `request` changes the bandwidth of any link.
+pub fn affects_links(request: &Request) -> bool {
+    request.filter.bandwidth != Bandwidth::ZERO || request.filter.reoptimize.is_some()
+}
+
+/// The requests that earlier runs placed on a network, so that they can be recognised.
+#[derive(Debug, Clone, Default)]
+pub struct AlreadyPlaced {
+    counts: FxHashMap<Identity, usize>,
+}
+
+/// What makes two requests the same LSP: the end points, and the name or else the bandwidth.
+#[derive(Debug, Clone, PartialEq, Eq, Hash)]
+struct Identity {
+    name: Option<String>,
+    bandwidth: Option<Bandwidth>,
+    sources: Vec<NodeId>,
+    destinations: Vec<NodeId>,
+    /// Moving an LSP off this path is not the same as placing it.
+    old_path: Option<Vec<ArcId>>,
+}
+
+impl Identity {
+    fn of(request: &Request) -> Self {
+        let nodes = |ends: &[Endpoint]| sorted_set(ends.iter().map(|end| end.node).collect());
+        Self {
+            name: request.name.clone(),
+            bandwidth: request.name.is_none().then_some(request.filter.bandwidth),
+            sources: nodes(&request.sources),
+            destinations: nodes(&request.destinations),
+            old_path: request.filter.reoptimize.as_ref().map(|lsp| lsp.arcs.clone()),
+        }
+    }
+}
+
+impl AlreadyPlaced {
+    pub fn new(requests: impl Iterator<Item = Request>) -> Self {
+        let mut counts = FxHashMap::default();
+        for request in requests {
+            *counts.entry(Identity::of(&request)).or_default() += 1;
+        }
+        Self { counts }
+    }
+
+    pub fn contains(&self, request: &Request) -> bool {
+        !self.counts.is_empty()
+            && affects_links(request)
+            && self.counts.get(&Identity::of(request)).is_some_and(|&count| count > 0)
+    }
+
+    /// Strikes off one placed request that is the same as `request`, and says if there was one.
+    pub fn remove(&mut self, request: &Request) -> bool {
+        let is_placed = self.contains(request);
+        if is_placed {
+            self.counts.entry(Identity::of(request)).and_modify(|count| *count -= 1);
+        }
+        is_placed
     }
 }
 

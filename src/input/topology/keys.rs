@@ -13,6 +13,7 @@ choice! {
         Pces = "pces",
         Parent = "parent",
         Requests = "requests",
+        Reserved = "reserved",
         /// For editors; its value is not used.
         Schema = "$schema",
     }

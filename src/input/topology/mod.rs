@@ -30,6 +30,16 @@ pub struct Topology {
     pub names: Names,
     /// Not yet resolved, since flags may still override their keys.
     pub requests: Vec<ListedRequest>,
+    /// The requests whose bandwidth the links have already given up.
+    pub reserved: Vec<RequestSpec>,
+    pub syntax: Syntax,
+}
+
+/// How a topology file is spelt.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Syntax {
+    Yaml,
+    Json,
 }
 
 /// A request under the topology's `requests`.
@@ -104,7 +114,10 @@ fn read(root: Value, text: &str) -> Result<Topology, Misread> {
         let spec = RequestSpec::read(request)?;
         Ok(ListedRequest { line: lines.line_at(request.offset()), spec })
     });
-    Ok(Topology { network, names, requests: requests.collect::<Result<_, Misread>>()? })
+    let requests = requests.collect::<Result<_, Misread>>()?;
+    let reserved = top.items(TopKey::Reserved).map(RequestSpec::read).collect::<Result<_, _>>()?;
+    let syntax = if text.trim_start().starts_with('{') { Syntax::Json } else { Syntax::Yaml };
+    Ok(Topology { network, names, requests, reserved, syntax })
 }
 
 /// This comes before all else, as a newer file would otherwise fail on its new keys.

@@ -249,7 +249,10 @@ fn a_written_topology_reads_back_whole() {
         TopologyFile::of(&original.network, &original.requests).write_json(&mut json).unwrap();
         serde_json::from_slice::<serde_json::Value>(&json).unwrap();
         assert_reads_back(&original, &String::from_utf8(json).unwrap());
-        assert_reads_back(&original, &write_topology(&original.network, &original.requests));
+        assert_reads_back(
+            &original,
+            &write_topology(&original.network, &original.requests, &[], Syntax::Yaml),
+        );
     }
 }
 
@@ -283,7 +286,7 @@ proptest! {
                 "links": [{"id": name, "from": name, "to": "the other", "colors": [name]}],
             }],
         }).to_string();
-        let written = write_topology(&load(&json).network, &[]);
+        let written = write_topology(&load(&json).network, &[], &[], Syntax::Yaml);
         prop_assert_eq!(dump(&written), dump(&json));
     }
 }

@@ -9,15 +9,25 @@ use super::{
     DomainEntry, LanEntry, LinkAttributes, LinkEntry, MemberEntry, NamedTags, NodeEntry,
     ReverseDirection, TopologyFile, pces,
 };
-use crate::input::ListedRequest;
 use crate::input::topology::keys::{DomainKey, TopKey};
 use crate::input::topology::{UsualAddresses, VERSION};
+use crate::input::{ListedRequest, RequestSpec, Syntax};
 use crate::model::{ColorId, Domain, Lan, Link, LinkName, Network, Node, Te};
 
-/// The network as YAML.
-pub fn write_topology(network: &Network, requests: &[ListedRequest]) -> String {
+/// The text of a topology file.
+pub fn write_topology(
+    network: &Network,
+    requests: &[ListedRequest],
+    reserved: &[RequestSpec],
+    syntax: Syntax,
+) -> String {
+    let file = TopologyFile { reserved: reserved.to_vec(), ..TopologyFile::of(network, requests) };
     let mut out = Vec::new();
-    TopologyFile::of(network, requests).write_yaml(&mut out).expect("memory takes any write");
+    let written = match syntax {
+        Syntax::Yaml => file.write_yaml(&mut out),
+        Syntax::Json => file.write_json(&mut out),
+    };
+    written.expect("memory takes any write");
     String::from_utf8(out).expect("the writer writes only text")
 }
 

@@ -25,6 +25,7 @@ impl TopologyFile {
         write_list(out, TopKey::Links, self.json_links(&self.links))?;
         write_further_list(out, TopKey::Pces, self.pces.iter().cloned().map(Output::Map))?;
         write_further_list(out, TopKey::Requests, self.request_entries())?;
+        write_further_list(out, TopKey::Reserved, self.reserved_entries())?;
         out.write_all(b"}\n")
     }
 

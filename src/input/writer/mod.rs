@@ -37,6 +37,7 @@ pub struct TopologyFile {
     pub demands: Vec<DemandEntry>,
     /// Requests with any keys. They are written after the demands.
     requests: Vec<RequestSpec>,
+    reserved: Vec<RequestSpec>,
     /// The top-level keys that only a saved network has: `version`, `timing` and `parent`.
     settings: Entries<'static>,
     pces: Vec<Entries<'static>>,

@@ -11,6 +11,10 @@ impl TopologyFile {
         let demands = self.demands.iter().map(|it| demand(self, it));
         demands.chain(self.requests.iter().map(request)).map(Output::Map)
     }
+
+    pub(super) fn reserved_entries(&self) -> impl Iterator<Item = Output<'_>> {
+        self.reserved.iter().map(request).map(Output::Map)
+    }
 }
 
 fn demand<'a>(file: &'a TopologyFile, demand: &'a DemandEntry) -> Entries<'a> {

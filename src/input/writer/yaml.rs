@@ -39,7 +39,8 @@ impl TopologyFile {
             self.write_links(out, "", &self.links, &defaults)?;
         }
         write_top_list(out, TopKey::Pces, self.pces.iter().cloned().map(Output::Map))?;
-        write_top_list(out, TopKey::Requests, self.request_entries())
+        write_top_list(out, TopKey::Requests, self.request_entries())?;
+        write_top_list(out, TopKey::Reserved, self.reserved_entries())
     }
 
     fn write_domain(

@@ -4,7 +4,10 @@ mod batches;
 mod compare;
 mod flags;
 mod formats;
+#[cfg(unix)]
+mod output_files;
 mod reserve;
+mod save;
 mod small_commands;
 mod text;
 mod whatif;

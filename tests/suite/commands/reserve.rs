@@ -88,7 +88,6 @@ fn the_saved_network_carries_on_where_the_run_stopped_without_its_faults() {
     assert_eq!(place("--down AS2").code, 1);
     let paths = [(); 5].map(|()| place("").stdout);
     assert_eq!(paths, ["S A C T\n", "S B D T\n", "S B D T\n", "S B D T\n", ""]);
-    assert_eq!(scratch.count_files(), 1);
 }
 
 #[test]
