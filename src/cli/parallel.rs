@@ -6,9 +6,9 @@ use std::time::{Duration, Instant};
 
 use anyhow::Result;
 
-/// How long a thread should work between visits to the shared ends: long enough that locks and
+/// How long a thread should work on one chunk of items: long enough that the locks and the
 /// writes cost nothing, and short enough that no reader notices the wait.
-const STRIDE: Duration = Duration::from_millis(2);
+const CHUNK_TIME: Duration = Duration::from_millis(2);
 const LARGEST_CHUNK: usize = 256;
 /// How many results each thread may leave waiting behind a slow one. It bounds memory.
 const WAITING_PER_THREAD: usize = 16;
@@ -23,29 +23,29 @@ pub fn in_order<Item, Out: Default + Send>(
     work: impl Fn(Item, &mut Out) + Sync,
     deliver: impl FnMut(Out) -> Result<()> + Send,
 ) -> Result<()> {
-    let line = Line {
-        intake: Mutex::new(Intake { take, taken: 0, ended: false, fault: None }),
-        outlet: Mutex::new(Outlet {
+    let pipeline = Pipeline {
+        source: Mutex::new(Source { take, taken: 0, ended: false, error: None }),
+        destination: Mutex::new(Destination {
             deliver,
             delivered: 0,
             waiting: BTreeMap::new(),
             stopped: false,
-            fault: None,
+            error: None,
         }),
-        room: Condvar::new(),
+        has_room: Condvar::new(),
         most_waiting: threads * WAITING_PER_THREAD,
     };
     std::thread::scope(|scope| {
         for _ in 1..threads {
             // Where the system has no more threads to give, fewer do the same work.
-            if std::thread::Builder::new().spawn_scoped(scope, || line.serve(&work)).is_err() {
+            if std::thread::Builder::new().spawn_scoped(scope, || pipeline.serve(&work)).is_err() {
                 break;
             }
         }
-        line.serve(&work);
+        pipeline.serve(&work);
     });
-    let fault = lock(&line.outlet).fault.take().or(lock(&line.intake).fault.take());
-    fault.map_or(Ok(()), Err)
+    let error = lock(&pipeline.destination).error.take().or(lock(&pipeline.source).error.take());
+    error.map_or(Ok(()), Err)
 }
 
 /// A `take` for [`in_order`] over items that are all at hand.
@@ -55,30 +55,30 @@ pub fn chunks_of<Item>(
     move |count| Ok(items.by_ref().take(count).collect())
 }
 
-struct Line<Take, Deliver, Out> {
-    intake: Mutex<Intake<Take>>,
-    outlet: Mutex<Outlet<Deliver, Out>>,
-    room: Condvar,
+struct Pipeline<Take, Deliver, Out> {
+    source: Mutex<Source<Take>>,
+    destination: Mutex<Destination<Deliver, Out>>,
+    has_room: Condvar,
     most_waiting: usize,
 }
 
-struct Intake<Take> {
+struct Source<Take> {
     take: Take,
     taken: usize,
     ended: bool,
-    fault: Option<anyhow::Error>,
+    error: Option<anyhow::Error>,
 }
 
-struct Outlet<Deliver, Out> {
+struct Destination<Deliver, Out> {
     deliver: Deliver,
     delivered: usize,
     /// By the number of their first item, each with the number that follows its last.
     waiting: BTreeMap<usize, (usize, Out)>,
     stopped: bool,
-    fault: Option<anyhow::Error>,
+    error: Option<anyhow::Error>,
 }
 
-impl<Item, Out, Take, Deliver> Line<Take, Deliver, Out>
+impl<Item, Out, Take, Deliver> Pipeline<Take, Deliver, Out>
 where
     Out: Default,
     Take: FnMut(usize) -> Result<Vec<Item>>,
@@ -86,67 +86,67 @@ where
 {
     fn serve(&self, work: &impl Fn(Item, &mut Out)) {
         let _guard = OnPanic(|| {
-            lock(&self.outlet).stopped = true;
-            self.room.notify_all();
+            lock(&self.destination).stopped = true;
+            self.has_room.notify_all();
         });
         let mut wanted = 1;
         while let Some((mut first, items)) = self.next_chunk(wanted) {
             let (count, end, began) = (items.len(), first + items.len(), Instant::now());
-            let (mut out, mut last_handed) = (Out::default(), began);
+            let (mut out, mut last_submitted) = (Out::default(), began);
             for (next, item) in (first + 1..).zip(items) {
                 work(item, &mut out);
                 // A chunk that turns out slow does not hold back what it has already answered.
-                if next == end || last_handed.elapsed() > 8 * STRIDE {
-                    if !self.hand_on(first, next, std::mem::take(&mut out)) {
+                if next == end || last_submitted.elapsed() > 8 * CHUNK_TIME {
+                    if !self.submit(first, next, std::mem::take(&mut out)) {
                         return;
                     }
-                    (first, last_handed) = (next, Instant::now());
+                    (first, last_submitted) = (next, Instant::now());
                 }
             }
-            let fitting = STRIDE.as_nanos() * count as u128 / began.elapsed().as_nanos().max(1);
+            let fitting = CHUNK_TIME.as_nanos() * count as u128 / began.elapsed().as_nanos().max(1);
             wanted = fitting.clamp(1, (2 * wanted).min(LARGEST_CHUNK) as u128) as usize;
         }
     }
 
     /// Some items, with the number of the first.
     fn next_chunk(&self, wanted: usize) -> Option<(usize, Vec<Item>)> {
-        let mut intake = lock(&self.intake);
-        if intake.ended {
+        let mut source = lock(&self.source);
+        if source.ended {
             return None;
         }
-        let items = (intake.take)(wanted).unwrap_or_else(|fault| {
-            intake.fault = Some(fault);
+        let items = (source.take)(wanted).unwrap_or_else(|error| {
+            source.error = Some(error);
             Vec::new()
         });
-        intake.ended = items.is_empty();
-        let first = intake.taken;
-        intake.taken += items.len();
-        (!intake.ended).then_some((first, items))
+        source.ended = items.is_empty();
+        let first = source.taken;
+        source.taken += items.len();
+        (!source.ended).then_some((first, items))
     }
 
-    /// Files the result of items `first..end`, and delivers all that is now in order. False once
+    /// Stores the result of items `first..end`, and delivers all that is now in order. False once
     /// the run has stopped.
-    fn hand_on(&self, first: usize, end: usize, out: Out) -> bool {
-        let must_wait = |outlet: &mut Outlet<Deliver, Out>| {
-            !outlet.stopped
-                && outlet.delivered != first
-                && outlet.waiting.len() >= self.most_waiting
+    fn submit(&self, first: usize, end: usize, out: Out) -> bool {
+        let must_wait = |destination: &mut Destination<Deliver, Out>| {
+            !destination.stopped
+                && destination.delivered != first
+                && destination.waiting.len() >= self.most_waiting
         };
-        let waited = self.room.wait_while(lock(&self.outlet), must_wait);
-        let outlet = &mut *waited.unwrap_or_else(PoisonError::into_inner);
-        let was_full = outlet.waiting.len() >= self.most_waiting;
-        outlet.waiting.insert(first, (end, out));
-        while !outlet.stopped
-            && let Some((end, out)) = outlet.waiting.remove(&outlet.delivered)
+        let waited = self.has_room.wait_while(lock(&self.destination), must_wait);
+        let destination = &mut *waited.unwrap_or_else(PoisonError::into_inner);
+        let was_full = destination.waiting.len() >= self.most_waiting;
+        destination.waiting.insert(first, (end, out));
+        while !destination.stopped
+            && let Some((end, out)) = destination.waiting.remove(&destination.delivered)
         {
-            outlet.fault = (outlet.deliver)(out).err();
-            outlet.stopped = outlet.fault.is_some();
-            outlet.delivered = end;
+            destination.error = (destination.deliver)(out).err();
+            destination.stopped = destination.error.is_some();
+            destination.delivered = end;
         }
         if was_full {
-            self.room.notify_all();
+            self.has_room.notify_all();
         }
-        !outlet.stopped
+        !destination.stopped
     }
 }
 
@@ -177,7 +177,7 @@ mod tests {
         let mut seen = Vec::new();
         let work = |item: u32, out: &mut Vec<u32>| {
             if item.is_multiple_of(20_000) {
-                std::thread::sleep(20 * STRIDE);
+                std::thread::sleep(20 * CHUNK_TIME);
             }
             out.push(item);
         };
@@ -202,7 +202,7 @@ mod tests {
         let most_ahead = (2 * WAITING_PER_THREAD + 1) * LARGEST_CHUNK;
         let work = |item: usize, (): &mut ()| {
             if item == 0 {
-                std::thread::sleep(50 * STRIDE);
+                std::thread::sleep(50 * CHUNK_TIME);
                 assert!(done.load(Ordering::Relaxed) <= most_ahead);
             }
             done.fetch_add(1, Ordering::Relaxed);

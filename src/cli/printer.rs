@@ -10,7 +10,7 @@ use crate::report::words::terminal_safe;
 use crate::report::{Invalid, Status};
 
 /// A run that ends sooner than this shows no bar.
-const PATIENCE: Duration = Duration::from_millis(500);
+const PROGRESS_DELAY: Duration = Duration::from_millis(500);
 
 /// What some consecutive requests have to print.
 #[derive(Default)]
@@ -128,7 +128,7 @@ impl Progress {
     }
 
     fn advanced(mut self, steps: u64) -> Self {
-        if self.began.take_if(|began| began.elapsed() > PATIENCE).is_some() {
+        if self.began.take_if(|began| began.elapsed() > PROGRESS_DELAY).is_some() {
             self.bar.set_draw_target(ProgressDrawTarget::stderr());
         }
         self.bar.inc(steps);

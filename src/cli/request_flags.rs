@@ -3,8 +3,11 @@
 use clap::Args;
 
 use super::flag_values::keyword;
-use crate::input::*;
-use crate::model::*;
+use crate::input::{
+    ReoptimizeSpec, RequestSpec, parse_bandwidth, parse_bool, parse_count, parse_duration,
+    parse_reoptimize, parse_structure, parse_whole,
+};
+use crate::model::{Bandwidth, Cost, Count, DataStructure, Diversity, Metric, Micros, Objective};
 
 const REQUEST: &str = "Request (a flag overrides that key of every request; repeat it for a list)";
 const CONSTRAINTS: &str = "Constraints";

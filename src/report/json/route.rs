@@ -58,7 +58,7 @@ impl<'a> PathObject<'a> {
         let start = SubobjectObject::Node {
             node: self.name(path.start),
             link: None,
-            address: network.node(path.start).router_id.into(),
+            address: network.node(path.start).router_id,
             loose: false,
         };
         let hops = path.hops.iter().enumerate().flat_map(move |(index, hop)| {
@@ -72,7 +72,7 @@ impl<'a> PathObject<'a> {
             let node = SubobjectObject::Node {
                 node: self.name(hop.node),
                 link: hop.arc().map(|arc| LinkLabel(network, arc.link())),
-                address: network.hop_address(hop, index + 1 == path.hops.len()).into(),
+                address: network.hop_address(hop, index + 1 == path.hops.len()),
                 loose: matches!(hop.over, Over::Loose(_)),
             };
             key.into_iter().chain([node])
