@@ -1,7 +1,8 @@
 //! `pcepath compute`: runs one procedure on each request, and prints what came of it.
 
-use std::io::{self, Write};
-use std::path::PathBuf;
+use std::fs::File;
+use std::io::{self, Read, Write};
+use std::path::{Path, PathBuf};
 
 use anyhow::{Result, bail};
 use clap::Args;
@@ -14,6 +15,7 @@ use super::printer::{Printer, Printout};
 use super::{Exit, Streams, is_closed_pipe, parallel, save};
 use crate::api::Computation;
 use crate::model::Procedure;
+use crate::pcep::capture::is_capture;
 use crate::report::text::{Look, Page, Rows};
 use crate::report::{self, Capture, Show, Status, csv, words};
 use crate::sim::Detail;
@@ -142,7 +144,7 @@ pub fn run(args: &ComputeArgs, streams: &mut Streams) -> Result<Exit> {
     };
     let answered = match &pcap_file {
         None => answer_all(args, &mut job, &renderer, None, streams),
-        Some(file) => with_capture(file, |capture| {
+        Some(file) => with_capture(file, streams, |capture, streams| {
             answer_all(args, &mut job, &renderer, Some(capture), streams)
         }),
     };
@@ -167,17 +169,30 @@ pub fn run(args: &ComputeArgs, streams: &mut Streams) -> Result<Exit> {
 }
 
 /// Gives `run` a capture to fill. A run that is cut short leaves no file.
-fn with_capture(file: &OutputFile, run: impl FnOnce(&mut Pcap) -> Result<Exit>) -> Result<Exit> {
+fn with_capture(
+    file: &OutputFile,
+    streams: &mut Streams,
+    run: impl FnOnce(&mut Pcap, &mut Streams) -> Result<Exit>,
+) -> Result<Exit> {
     let mut answered = Ok(Exit::Success);
     let written = file.write(|out| {
         let mut capture = Capture::new(out)?;
-        answered = run(&mut capture);
+        answered = run(&mut capture, streams);
         if answered.is_err() {
             return Err(io::ErrorKind::Interrupted.into());
         }
-        capture.finish().map(drop)
+        capture.finish()?;
+        if file.existing().is_some_and(|old| !holds_capture(old)) {
+            file.back_up("it is not a capture", streams.stderr).map_err(io::Error::other)?;
+        }
+        Ok(())
     });
     answered.and_then(|exit| written.map(|()| exit))
+}
+
+fn holds_capture(path: &Path) -> bool {
+    let mut magic = [0; 4];
+    File::open(path).and_then(|mut file| file.read_exact(&mut magic)).is_ok() && is_capture(&magic)
 }
 
 fn answer_all(

@@ -86,12 +86,18 @@ impl OutputFile {
     }
 
     /// Copies the existing file to the first free name of `FILE.bak`, `FILE.bak.2` and so on, and
-    /// returns that name.
-    pub fn back_up(&self) -> Result<PathBuf> {
-        // Beside the path as it was typed, unless that is a link to somewhere else.
+    /// tells the user so, with the `reason`.
+    pub fn back_up(&self, reason: &str, stderr: &mut dyn Write) -> Result<()> {
+        // The copy goes beside the path as it was typed, unless that is a link to somewhere else.
         let original =
             self.target.as_ref().filter(|_| self.path.is_symlink()).unwrap_or(&self.path);
-        copy_to_free_name(original).with_context(|| format!("cannot back up {}", self.name()))
+        let name = self.name();
+        let backup =
+            copy_to_free_name(original).with_context(|| format!("cannot back up {name}"))?;
+        let backup = files::display_name(&backup);
+        // The run goes on even if nobody reads the note.
+        let _ = writeln!(stderr, "note: the old {name} is kept as {backup}, because {reason}");
+        Ok(())
     }
 }
 

@@ -4,9 +4,9 @@ use std::path::Path;
 
 use anyhow::{Context, Result};
 
+use super::Streams;
 use super::job::Job;
 use super::output_file::OutputFile;
-use super::{Streams, files};
 use crate::api;
 use crate::input::{Syntax, Topology, limits, read_topology, write_topology};
 
@@ -19,13 +19,7 @@ pub fn save(job: &Job, file: &OutputFile, streams: &mut Streams) -> Result<()> {
         return Err(limits::file_too_large()).context(context);
     }
     if old.is_some_and(|old| old.needs_backup) {
-        let backup = files::display_name(&file.back_up()?);
-        // The file is saved even if nobody reads the remark.
-        let _ = writeln!(
-            streams.stderr,
-            "note: --save keeps no comments or layout, so the old {} is kept as {backup}",
-            file.name()
-        );
+        file.back_up("--save keeps no comments or layout", streams.stderr)?;
     }
     file.write(|out| out.write_all(text.as_bytes()))
 }

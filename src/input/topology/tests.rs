@@ -81,7 +81,7 @@ fn every_key_of_a_link_reaches_the_model() {
 
 #[test]
 fn every_key_of_a_domain_and_a_pce_reaches_the_model() {
-    let Topology { network, names, requests } = load(EVERY_KEY);
+    let Topology { network, names, requests, .. } = load(EVERY_KEY);
     let b = names.node(&network, "192.0.2.3").unwrap();
     assert_eq!(network.node(b).position, Some(Position { lat: 48.9, lon: -2.4 }));
     assert_eq!(network.domains[0].exclude_boundary, [b]);

@@ -64,6 +64,16 @@ fn a_capture_never_replaces_the_topology_under_another_name() {
 }
 
 #[test]
+fn a_capture_replaces_a_capture_and_backs_up_anything_else() {
+    let scratch = Scratch::new();
+    let file = scratch.write("unread.csv", ROWS);
+    let notes = [(); 2].map(|()| run(&format!("compute --pcap {file} -"), LADDER).stderr);
+    assert!(notes[0].contains("unread.csv.bak") && notes[1].is_empty(), "{notes:?}");
+    assert_eq!(fs::read_to_string(scratch.path("unread.csv.bak")).unwrap(), ROWS);
+    assert_eq!(scratch.count_files(), 2);
+}
+
+#[test]
 fn two_outputs_never_share_a_file_whether_or_not_it_exists() {
     for exists in [false, true] {
         let scratch = Scratch::new();

@@ -46,7 +46,7 @@ fn a_file_with_comments_is_backed_up_and_no_backup_is_overwritten() {
     let scratch = Scratch::new();
     let file = scratch.write("net.yaml", PAIR);
     let first = save_in_place(&file, "", "");
-    assert!(first.stderr.contains(&format!("kept as {file}.bak\n")), "{first:?}");
+    assert!(first.stderr.contains(&format!("kept as {file}.bak,")), "{first:?}");
     assert_eq!(left_in(&file), "8G");
 
     let untouched = save_in_place(&file, "--from S --to T --bandwidth 1G", "");
@@ -55,7 +55,7 @@ fn a_file_with_comments_is_backed_up_and_no_backup_is_overwritten() {
 
     let edited = format!("# A new remark.\n{}", read(&file));
     scratch.write("net.yaml", &edited);
-    assert!(save_in_place(&file, "", "").stderr.contains("net.yaml.bak.2\n"));
+    assert!(save_in_place(&file, "", "").stderr.contains("net.yaml.bak.2,"));
     assert_eq!(read(&scratch.path("net.yaml.bak")), PAIR);
     assert_eq!(read(&scratch.path("net.yaml.bak.2")), edited);
     assert_eq!(left_in(&file), "7G");
