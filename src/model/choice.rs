@@ -5,12 +5,6 @@ pub trait Choice: Copy + 'static {
     const ALL: &'static [Self];
 
     fn keyword(self) -> &'static str;
-
-    /// Letter case, and `_` for `-`, make no difference.
-    fn from_keyword(text: &str) -> Option<Self> {
-        let text = text.trim().replace('_', "-");
-        Self::ALL.iter().copied().find(|choice| choice.keyword().eq_ignore_ascii_case(&text))
-    }
 }
 
 macro_rules! choice {

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::{RequestKey, RequestSpec};
 use crate::input::csv::{Column, Delimiter, Heading, end_headed};
 use crate::input::number::is_nan;
-use crate::input::scalar::parse_demand;
+use crate::input::scalar::{is_word, parse_demand};
 use crate::input::{Invalid, invalid, shown};
 use crate::model::Bandwidth;
 
@@ -37,14 +37,22 @@ impl Matrix {
             let (corner, columns) = headings.split_first()?;
             let (label, amounts) = cells.split_first()?;
             let rows_are = corner.split(['/', '\\']).next().and_then(end_headed::<RequestKey>);
-            let names_both_axes = rows_are.is_some() && corner.contains(['/', '\\']);
-            // A list of requests without a header must not pass for a matrix.
-            let is_square = columns.contains(label) && !starts_as_a_number(corner);
-            let is_matrix = (corner.is_empty() || names_both_axes || is_square)
-                && columns.iter().any(|name| !name.is_empty())
-                && !label.is_empty()
-                && !amounts.is_empty()
-                && amounts.iter().all(|cell| is_no_demand(cell) || starts_as_a_number(cell));
+            let is_axis = corner.is_empty() || rows_are.is_some();
+            let has_amounts = !amounts.is_empty()
+                && amounts.iter().zip(columns).all(|(cell, heading)| {
+                    is_remark(heading) || is_no_demand(cell) || starts_as_a_number(cell)
+                });
+            // A list of requests, with a slip in its header or with none, must not pass for a matrix.
+            let is_matrix = if label.is_empty() || columns.iter().all(|name| name.is_empty()) {
+                false
+            } else if columns.contains(label) {
+                is_axis || has_amounts && !starts_as_a_number(corner)
+            } else {
+                is_axis
+                    && has_amounts
+                    && (corner.is_empty() || corner.contains(['/', '\\']))
+                    && !columns.iter().any(|name| is_word(name, "from") || is_word(name, "to"))
+            };
             let unit = titles.iter().chain([&&**corner]).rev().find_map(|text| unit_in(text));
             is_matrix.then(|| Self {
                 delimiter,
@@ -78,6 +86,9 @@ impl Matrix {
         let Some(heading) = self.columns.get(index).filter(|name| !name.is_empty()) else {
             return Err(invalid!("cell {}, {}, has no node above it", index + 2, shown(&cell)));
         };
+        if is_remark(heading) {
+            return Ok(None);
+        }
         let in_column = |cause: Invalid| cause.under(format_args!("column {}", shown(heading)));
         self.delimiter.check_number(&cell).map_err(in_column)?;
         let bandwidth = parse_demand(&self.amounts.with_unit(cell)).map_err(in_column)?;
@@ -100,6 +111,10 @@ impl Demand {
 
 fn starts_as_a_number(cell: &str) -> bool {
     cell.trim_start_matches(['+', '-', '.']).starts_with(|c: char| c.is_ascii_digit())
+}
+
+fn is_remark(heading: &str) -> bool {
+    Column::<RequestKey>::headed(heading) == Some(Column::Remark)
 }
 
 fn is_no_demand(cell: &str) -> bool {

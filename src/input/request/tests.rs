@@ -84,7 +84,7 @@ fn rows_read_the_same_however_they_were_saved() {
 fn a_matrix_is_a_request_for_each_cell_with_traffic() {
     let listed = specs(b"from,to,bandwidth\nS,T,2.5M\nT,S,1M\nT,U,3M\n");
     for matrix in [
-        ",S,T,U\nS,0,2.5M,0\nT,1M,9M,3M\nU,,,\n",
+        ",S,T,U,Remarks\nS,0,2.5M,0,new\nT,1M,9M,3M\nU,,,\n",
         "source,S,T,U,\r\nS,-,2499999.5,NaN,\r\n\r\nT,1e6,-,3e6,\r\n",
         "Busy hour, in Mbit/s\n\nfrom/to;S;T;U\nS;;2,5\n# U is new\nT;1;;3000k",
         "Mbps\tS\tT\tU\rS\t0\t2.5\t0\rT\t1\t0\t3",
