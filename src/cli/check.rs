@@ -5,9 +5,12 @@ use std::path::{Path, PathBuf};
 use anyhow::{Result, bail};
 use clap::{Args, ValueEnum};
 
+use super::warnings::{self, RequestWarnings};
 use super::{Exit, Streams, files};
-use crate::input::{Invalid, Names, NetworkSummary, RequestRows, RequestSpec, Topology};
-use crate::model::*;
+use crate::input::{
+    Invalid, Names, NetworkSummary, RequestRows, RequestSpec, Topology, check_topology,
+};
+use crate::model::{Choice, Procedure, Settings};
 use crate::report::inventory::Inventory;
 use crate::report::json;
 use crate::report::text::{Look, Page};
@@ -44,57 +47,68 @@ impl Check {
         {
             bail!("the topology and the requests cannot both come from standard input");
         }
-        let Topology { network, names, requests, .. } =
-            files::load_topology(&self.topology, streams)?;
+        let file = files::display_name(&self.topology);
+        let topology = check_topology(&files::topology_bytes(&self.topology, streams)?, &file);
+        let Topology { network, names, requests, warnings: slips, .. } = match topology {
+            Ok(topology) => topology,
+            Err(errors) => {
+                errors.iter().try_for_each(|error| writeln!(streams.stderr, "error: {error}"))?;
+                return Ok(Exit::BadInput);
+            }
+        };
         let simulator = Simulator::new(network);
-        let mut judge = Judge { simulator: &simulator, names: &names, seen: 0, refused: 0 };
+        let mut checker = RequestChecker {
+            simulator: &simulator,
+            names: &names,
+            warnings: RequestWarnings::new(Vec::new()),
+            seen: 0,
+            refused: 0,
+        };
         for listed in requests {
-            judge.hear(Ok(listed.spec), &self.topology, listed.line, streams.stderr)?;
+            checker.check(Ok(listed.spec), &self.topology, listed.line, streams.stderr)?;
         }
         if let Some(path) = &self.requests {
             for row in
                 RequestRows::new(files::open(path, streams.stdin)?, &files::display_name(path))
             {
                 let row = row?;
-                judge.hear(row.parse(), path, row.line, streams.stderr)?;
+                checker.check(row.parse(), path, row.line, streams.stderr)?;
             }
         }
-        if judge.refused > 0 {
+        if checker.refused > 0 {
             return Ok(Exit::BadInput);
         }
 
-        let summary = NetworkSummary::of(simulator.network());
-        let inventory = Inventory::new(simulator.network(), &summary, judge.seen);
+        let mut summary = NetworkSummary::of(simulator.network());
+        summary.warnings.extend(slips.iter().map(ToString::to_string));
+        summary.warnings.extend(checker.warnings.messages(simulator.network()));
+        let inventory = Inventory::new(simulator.network(), &summary, checker.seen);
         let mut out = Vec::new();
         match self.format {
             Format::Text => {
                 let look = Look::new(simulator.network(), false);
-                inventory.write_text(
-                    &files::display_name(&self.topology),
-                    &mut Page::new(&look, &mut out),
-                );
+                inventory.write_text(&file, &mut Page::new(&look, &mut out));
             }
             Format::Json => json::write_line(&inventory, &mut out),
         }
         streams.stdout.write_all(&out)?;
         streams.stdout.flush()?;
-        for warning in &summary.warnings {
-            writeln!(streams.stderr, "warning: {warning}")?;
-        }
+        warnings::print(&summary.warnings, streams.stderr)?;
         Ok(Exit::Success)
     }
 }
 
 /// Reports every bad request, not just the first.
-struct Judge<'a> {
+struct RequestChecker<'a> {
     simulator: &'a Simulator,
     names: &'a Names,
+    warnings: RequestWarnings,
     seen: usize,
     refused: usize,
 }
 
-impl Judge<'_> {
-    fn hear(
+impl RequestChecker<'_> {
+    fn check(
         &mut self,
         spec: Result<RequestSpec, Invalid>,
         file: &Path,
@@ -112,6 +126,7 @@ impl Judge<'_> {
     /// A request is good if any procedure serves it.
     fn validate(&self, spec: &RequestSpec) -> Result<(), Invalid> {
         let request = spec.resolve(self.simulator.network(), self.names)?;
+        self.warnings.note_spec(spec, self.simulator.network(), self.names);
         let check = |procedure| self.simulator.check(&request, procedure, &Settings::default());
         if Procedure::ALL.iter().any(|&procedure| check(procedure).is_ok()) {
             return Ok(());

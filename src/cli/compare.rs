@@ -76,7 +76,7 @@ pub fn run(args: &CompareArgs, streams: &mut Streams) -> Result<Exit> {
     job.options.settings.discreet_flat = !job.options.settings.expand_keys;
     let look = args.job.look(job.network(), streams.stdout_is_terminal);
     let exit = Comparer { args, job: &job, procedures, look }.compare_all(streams)?;
-    job.finish().map(|()| exit)
+    job.finish(streams.stderr).map(|()| exit)
 }
 
 impl Comparer<'_> {

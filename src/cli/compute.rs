@@ -165,7 +165,7 @@ pub fn run(args: &ComputeArgs, streams: &mut Streams) -> Result<Exit> {
             Err(_) => {}
         }
     }
-    answered.and_then(|exit| job.finish().map(|()| exit))
+    answered.and_then(|exit| job.finish(streams.stderr).map(|()| exit))
 }
 
 /// Gives `run` a capture to fill. A run that is cut short leaves no file.

@@ -49,12 +49,16 @@ pub fn read(path: &Path, streams: &mut Streams) -> Result<Vec<u8>> {
     Ok(api::read_file(path, &name)?)
 }
 
+/// The same for a topology, which may also be a built-in example.
+pub fn topology_bytes(path: &Path, streams: &mut Streams) -> Result<Vec<u8>> {
+    match examples::named_by(path) {
+        Some(example) => Ok(example?.into()),
+        None => read(path, streams),
+    }
+}
+
 pub fn load_topology(path: &Path, streams: &mut Streams) -> Result<Topology> {
-    let bytes = match examples::named_by(path) {
-        Some(example) => example?.into(),
-        None => read(path, streams)?,
-    };
-    Ok(input::read_topology(&bytes, &display_name(path))?)
+    Ok(input::read_topology(&topology_bytes(path, streams)?, &display_name(path))?)
 }
 
 /// What tells a regular file from all others, whatever path or link leads to it.

@@ -2,7 +2,7 @@
 
 use std::fmt::Display;
 use std::fs::File;
-use std::io::{BufRead, BufReader, Read};
+use std::io::{BufRead, BufReader, Read, Write};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Result, bail};
@@ -12,6 +12,7 @@ use super::flag_values::{keyword, parse_positive};
 use super::printer::Printout;
 use super::request_flags::RequestFlags;
 use super::run_flags::{FaultFlags, ProcedureFlags, ScopedFlags};
+use super::warnings::{self, RequestWarnings};
 use super::{Streams, files, parallel};
 use crate::api::{self, Computation, Options};
 use crate::input::{RequestRows, RequestSpec, Row, Syntax, write_topology};
@@ -141,6 +142,7 @@ pub struct Job {
     procedures: Procedures,
     scoped_flags: ScopedFlags,
     overrides: RequestSpec,
+    warnings: RequestWarnings,
     /// The file that the requests' line numbers refer to.
     file: String,
     /// The PCEs and the timing as the file has them, before any flag.
@@ -176,6 +178,7 @@ impl Job {
             already_placed: AlreadyPlaced::new(resolved),
             reserved,
             syntax: read.syntax,
+            warnings: RequestWarnings::new(std::mem::take(&mut read.warnings)),
             topology: api::Topology::new(read),
             options,
             procedures,
@@ -254,7 +257,9 @@ impl Job {
             Pending::Listed(index) => self.topology.requests[*index].spec.clone(),
             Pending::Row(row) => row.parse().map_err(|cause| self.invalid(pending, &cause))?,
         };
-        Ok(api::Request { spec: spec.overridden_by(&self.overrides) })
+        let spec = spec.overridden_by(&self.overrides);
+        self.warnings.note_spec(&spec, self.network(), &self.topology.names);
+        Ok(api::Request { spec })
     }
 
     /// Answers a request, in a run that uses one procedure for each.
@@ -262,6 +267,7 @@ impl Job {
         match self.topology.compute(&self.request(pending)?, &self.options) {
             Ok(computation) => {
                 self.scoped_flags.offer(computation.outcome.procedure, &computation.request);
+                self.warnings.note_request(&computation.request, self.options.detail.occupancy);
                 Ok(computation)
             }
             Err(api::Error::Refused { procedure, reason }) => Err(Invalid {
@@ -285,6 +291,7 @@ impl Job {
                 all.iter().for_each(|&each| self.scoped_flags.offer(each, &request))
             }
         }
+        self.warnings.note_request(&request, self.options.detail.occupancy);
         Ok(request)
     }
 
@@ -341,8 +348,9 @@ impl Job {
         self.scoped_flags.ensure_heeded()
     }
 
-    /// Ends the run, with the same check.
-    pub fn finish(self) -> Result<()> {
+    /// Ends the run with its warnings, and the same check.
+    pub fn finish(self, stderr: &mut dyn Write) -> Result<()> {
+        warnings::print(&self.warnings.messages(self.network()), stderr)?;
         let heeded = self.ensure_flags_heeded();
         if self.network().nodes.len() >= SLOW_TO_FREE {
             // A process that is about to exit need not wait for this.

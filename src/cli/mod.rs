@@ -20,6 +20,7 @@ mod run_flags;
 mod save;
 mod schema;
 mod shell;
+mod warnings;
 mod whatif;
 
 use std::ffi::OsString;
@@ -34,7 +35,16 @@ First steps:
   pcepath examples
   pcepath compute example:drpc-figure5
   pcepath compare example:per-domain-loses
-  pcepath compute --help";
+  pcepath compute --help
+
+A minimal topology, for `pcepath compute net.yaml --from A --to D`:
+  domains:
+    - {id: AS1, nodes: [A, B]}
+    - {id: AS2, nodes: [C, D]}
+  links:
+    - {from: A, to: B, metric: 10, bandwidth: 10G}
+    - {from: B, to: C}
+    - {from: C, to: D}";
 
 /// The streams that a run reads and writes.
 pub struct Streams<'a> {

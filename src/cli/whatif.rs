@@ -123,7 +123,7 @@ pub fn run(args: &WhatIfArgs, streams: &mut Streams) -> Result<Exit> {
         Format::Csv => report.write_csv(&mut out),
     }
     streams.stdout.write_all(&out)?;
-    job.finish().map(|()| exit)
+    job.finish(streams.stderr).map(|()| exit)
 }
 
 impl WhatIfArgs {

@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 
 use rand_chacha::ChaCha8Rng;
 use rand_chacha::rand_core::{Rng, SeedableRng};
+use rustc_hash::FxHashMap;
 
 use super::writer::{
     DemandEntry, DomainEntry, LinkAttributes, LinkEntry, NodeEntry, NodeIndex, TopologyFile,
@@ -77,7 +78,25 @@ pub fn generate(recipe: &Recipe) -> Result<TopologyFile, GenerateError> {
         generator.add_inner_links(domain);
     }
     generator.add_requests();
+    name_opposite_links(&mut generator.topology);
     Ok(generator.topology)
+}
+
+/// Chance may join two nodes once from each end. An `id`, which is the name that the link would
+/// have anyway, shows that this is not one link listed twice.
+fn name_opposite_links(topology: &mut TopologyFile) {
+    let TopologyFile { nodes, domains, links, .. } = topology;
+    let mut counts: FxHashMap<_, u32> = FxHashMap::default();
+    for link in domains.iter_mut().flat_map(|domain| &mut domain.links).chain(links) {
+        let is_opposite = counts.contains_key(&(link.to, link.from));
+        let count = counts.entry((link.from, link.to)).or_default();
+        *count += 1;
+        if is_opposite {
+            let [from, to] = [link.from, link.to].map(|end| &nodes[end as usize].name);
+            let ordinal = if *count == 1 { String::new() } else { format!("#{count}") };
+            link.id = Some(format!("{from}-{to}{ordinal}").into());
+        }
+    }
 }
 
 fn within(what: &'static str, count: u64, limit: u64) -> Result<(), GenerateError> {

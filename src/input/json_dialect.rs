@@ -5,6 +5,17 @@ use std::borrow::Cow;
 /// The text as standard JSON, with the same lines. `NaN` becomes `null`, the infinities become
 /// strings, and comments are left out.
 pub(super) fn standard_json(text: &str) -> Cow<'_, str> {
+    rewrite(text, true)
+}
+
+/// The text without its comments, if it has some and is otherwise standard JSON.
+pub(super) fn commented_json(text: &str) -> Option<String> {
+    let may_be = text.trim_start().starts_with(['{', '/']) && text.contains('/');
+    let Cow::Owned(json) = may_be.then(|| rewrite(text, false))? else { return None };
+    serde_json::from_str::<serde::de::IgnoredAny>(&json).is_ok().then_some(json)
+}
+
+fn rewrite(text: &str, rewrites_numbers: bool) -> Cow<'_, str> {
     let mut standard = String::new();
     let (mut copied, mut at) = (0, 0);
     while at < text.len() {
@@ -12,6 +23,10 @@ pub(super) fn standard_json(text: &str) -> Cow<'_, str> {
         let (length, replacement): (_, Cow<str>) = match rest {
             [b'"', ..] => {
                 at += string_length(rest);
+                continue;
+            }
+            [b'N' | b'I' | b'-', ..] if !rewrites_numbers => {
+                at += 1;
                 continue;
             }
             [b'N', b'a', b'N', ..] => ("NaN".len(), "null".into()),

@@ -20,6 +20,12 @@ pub const ROW_LINES: usize = 100;
 /// How many lines of title may stand above a CSV header.
 pub const TITLE_LINES: usize = 20;
 
+/// How many errors in a topology are collected before reading stops.
+pub const ERRORS: usize = 100;
+
+/// How many bits of an affinity mask can be named. A higher `bitN` is an ordinary name.
+pub const COLOR_BITS: u32 = 4096;
+
 /// How many members a LAN may have. The network holds a link for each pair of them.
 pub const LAN_MEMBERS: usize = 1_000;
 

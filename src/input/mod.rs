@@ -1,5 +1,6 @@
 //! Files to a validated model: topologies, requests, other tools' formats and the generator.
 
+mod affinity;
 mod csv;
 mod document;
 mod encoding;
@@ -16,6 +17,7 @@ mod scalar;
 mod suggest;
 mod summary;
 mod topology;
+mod warnings;
 mod writer;
 
 pub use encoding::{decode_text, encoding_warning};
@@ -30,5 +32,8 @@ pub use scalar::{
 };
 pub use suggest::unknown;
 pub use summary::NetworkSummary;
-pub use topology::{ListedRequest, Syntax, TOPOLOGY_SCHEMA, Topology, read_topology};
+pub use topology::{
+    ListedRequest, Syntax, TOPOLOGY_SCHEMA, Topology, check_topology, read_topology,
+};
+pub use warnings::Warning;
 pub use writer::write_topology;

@@ -5,20 +5,28 @@ use std::net::IpAddr;
 use std::sync::OnceLock;
 
 use hashbrown::HashTable;
-use rustc_hash::{FxBuildHasher, FxHashMap};
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use unicode_normalization::UnicodeNormalization;
 
-use super::suggest::MOST_MEASURED;
+use super::suggest::{MOST_MEASURED, MOST_SUGGESTED};
 use super::{Invalid, invalid, shown, unknown};
-use crate::model::*;
+use crate::model::{
+    ArcId, Bandwidth, ColorId, DomainId, Link, LinkId, LinkName, Network, Node, NodeId, PceId,
+    Speaker, listed,
+};
 
 /// An index of one [`Network`], which every lookup must be given again.
 #[derive(Debug, Clone, Default)]
 pub struct Names {
     /// The two large tables hold ids alone, and compare against the names in the network.
     nodes: HashTable<NodeId>,
-    /// Built on first use, as few runs name a link or a router id.
+    /// Built on first use, as few runs name a link, an address or a colour.
     links: OnceLock<HashTable<LinkId>>,
+    links_backward: OnceLock<HashTable<LinkId>>,
+    /// `None` for an address that several links have.
+    interfaces: OnceLock<FxHashMap<IpAddr, Option<LinkId>>>,
+    colors_in_use: OnceLock<FxHashSet<ColorId>>,
+    has_only_fast_links: OnceLock<bool>,
     router_ids: OnceLock<FxHashMap<IpAddr, NodeId>>,
     pub(super) domains: FxHashMap<String, DomainId>,
     pub(super) colors: FxHashMap<String, ColorId>,
@@ -50,7 +58,8 @@ impl Names {
         })
     }
 
-    /// A link by its name. For a LAN it is the first of [`Network::whole_link`].
+    /// A link by its name, by that name backward (`B-A` for `A-B`), or by the address of one of
+    /// its interfaces. For a LAN it is the first of [`Network::whole_link`].
     pub fn link(&self, network: &Network, text: &str) -> Result<LinkId, Invalid> {
         let links = self.links.get_or_init(|| {
             let hash_of = |&link: &LinkId| hash(&network.link_name(link));
@@ -62,7 +71,78 @@ impl Names {
             links
         });
         let find = |name: &str| links.find(hash(name), |&link| network.link_name(link) == name);
-        any_form(text, find).copied().ok_or_else(|| unknown_link(network, text))
+        let found = any_form(text, find).copied();
+        if let Some(link) =
+            found.or_else(|| any_form(text, |name| self.find_backward(network, name)))
+        {
+            return Ok(link);
+        }
+        match text.parse().ok().and_then(|address| self.interfaces(network).get(&address)) {
+            Some(&Some(link)) => Ok(link),
+            Some(None) => {
+                Err(invalid!("several links have the address {text}; give a link's name"))
+            }
+            None => Err(unknown_link(network, text)),
+        }
+    }
+
+    /// Only a link that has no `id`, and runs both ways, has a backward name.
+    fn find_backward(&self, network: &Network, text: &str) -> Option<LinkId> {
+        let name_of = |link: &LinkId| backward_name(network, network.link(*link));
+        let links = self.links_backward.get_or_init(|| {
+            let hash_of = |link: &LinkId| hash(&name_of(link).unwrap_or_default());
+            let mut links = HashTable::new();
+            for link in (0..network.point_to_point_links().len()).map(LinkId::new) {
+                if let Some(name) = name_of(&link) {
+                    links.insert_unique(hash(&name), link, hash_of);
+                }
+            }
+            links
+        });
+        let mut found =
+            links.iter_hash(hash(text)).filter(|it| name_of(it).as_deref() == Some(text));
+        found.next().copied().filter(|_| found.next().is_none())
+    }
+
+    fn interfaces(&self, network: &Network) -> &FxHashMap<IpAddr, Option<LinkId>> {
+        self.interfaces.get_or_init(|| {
+            let mut links = FxHashMap::default();
+            for (index, link) in network.links.iter().enumerate() {
+                let id = network.first_of_whole_link(LinkId::new(index));
+                for address in link.addresses {
+                    links.entry(address).or_insert(Some(id)).take_if(|other| *other != id);
+                }
+            }
+            links
+        })
+    }
+
+    /// Whether some link has `color`, as requests see it.
+    pub(super) fn is_in_use(&self, network: &Network, color: ColorId) -> bool {
+        let in_use = self.colors_in_use.get_or_init(|| {
+            let mut colors = FxHashSet::default();
+            for arc in (0..network.links.len()).map(LinkId::new).map(ArcId::forward) {
+                for te in [arc, arc.reversed()].into_iter().filter_map(|arc| network.te(arc)) {
+                    colors.extend(te.colors());
+                }
+            }
+            colors
+        });
+        in_use.contains(&color)
+    }
+
+    /// Whether some links have a limit on bandwidth, and every such limit is 1 Mbit/s or more.
+    pub(super) fn has_only_fast_links(&self, network: &Network) -> bool {
+        *self.has_only_fast_links.get_or_init(|| {
+            let bandwidths = network.links.iter().map(|link| link.forward.bandwidth);
+            let slowest = bandwidths.filter(|&it| it != Bandwidth::ZERO).min();
+            slowest.is_some_and(|it| (Bandwidth(1_000_000)..Bandwidth::UNLIMITED).contains(&it))
+        })
+    }
+
+    /// The colours that the file names, in the order of their bits.
+    pub(super) fn color_names<'n>(&self, network: &'n Network) -> impl Iterator<Item = &'n str> {
+        network.colors.iter().map(String::as_str).filter(|&name| self.colors.contains_key(name))
     }
 
     pub fn domain(&self, network: &Network, text: &str) -> Result<DomainId, Invalid> {
@@ -72,8 +152,7 @@ impl Names {
     }
 
     pub fn color(&self, network: &Network, text: &str) -> Result<ColorId, Invalid> {
-        let known = network.colors.iter().map(String::as_str);
-        self.find_color(text).ok_or_else(|| unknown("colour", text, known))
+        self.find_color(text).ok_or_else(|| unknown("colour", text, self.color_names(network)))
     }
 
     /// A PCE or the parent by its own name, or a PCE by the name of a domain that it serves.
@@ -125,26 +204,44 @@ pub(super) fn unknown_node(nodes: &[Node], text: &str) -> Invalid {
     unknown("node", text, nodes.iter().map(|node| &*node.name))
 }
 
+fn backward_name(network: &Network, link: &Link) -> Option<String> {
+    let (from, to) = (&network.node(link.from).name, &network.node(link.to).name);
+    match link.name {
+        LinkName::Derived { ordinal: 1 } if link.reverse.is_some() => Some(format!("{to}-{from}")),
+        LinkName::Derived { ordinal } if link.reverse.is_some() => {
+            Some(format!("{to}-{from}#{ordinal}"))
+        }
+        LinkName::Derived { .. } | LinkName::Given(_) => None,
+    }
+}
+
 fn unknown_link(network: &Network, text: &str) -> Invalid {
     let names_where = |keep: &dyn Fn(&Link, &str, &str) -> bool| -> Vec<_> {
         let links = network.links.iter().enumerate();
         let kept = links.filter(|(_, link)| {
             keep(link, &network.node(link.from).name, &network.node(link.to).name)
         });
-        kept.map(|(index, _)| network.link_name(LinkId::new(index))).collect()
+        let mut names: Vec<_> =
+            kept.map(|(index, _)| network.link_name(LinkId::new(index))).collect();
+        // The links of a LAN follow each other and share its name.
+        names.dedup();
+        names
     };
-    // A link is named in the direction in which it was written, which is easy to forget.
-    let mut known = names_where(&|_, from, to| {
-        text.strip_prefix(to).and_then(|rest| rest.strip_prefix('-')) == Some(from)
-    });
-    if known.is_empty() {
-        // In a large network only the likely names are worth spelling out.
-        known = names_where(&|link, from, to| {
-            network.links.len() <= MOST_MEASURED
-                || matches!(link.name, LinkName::Given(_))
-                || text.starts_with(from)
-                || text.ends_with(to)
-        });
+    // The text may give the two ends of a link that has another name.
+    let spells = |first: &str, second: &str| {
+        text.strip_prefix(first).and_then(|rest| rest.strip_prefix('-')) == Some(second)
+    };
+    let between = names_where(&|_, from, to| spells(from, to) || spells(to, from));
+    if !between.is_empty() {
+        let names = listed(between.iter().take(MOST_SUGGESTED).map(|name| shown(name)), "or");
+        return invalid!("unknown link {}; did you mean {names}?", shown(text));
     }
+    // In a large network only the likely names are worth spelling out.
+    let known = names_where(&|link, from, to| {
+        network.links.len() <= MOST_MEASURED
+            || matches!(link.name, LinkName::Given(_))
+            || text.starts_with(from)
+            || text.ends_with(to)
+    });
     unknown("link", text, known.iter().map(|name| &**name))
 }

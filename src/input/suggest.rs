@@ -1,9 +1,10 @@
 //! The error for a name that nothing has, with the known names nearest to it.
 
+use super::scalar::is_word;
 use super::{Invalid, invalid, shown};
 use crate::model::listed;
 
-const MOST_SUGGESTED: usize = 3;
+pub(super) const MOST_SUGGESTED: usize = 3;
 const MOST_LISTED: usize = 12;
 /// Among more names than this only single slips are looked for, as a batch may hold thousands
 /// of bad rows and edit distances are slow.
@@ -21,6 +22,41 @@ pub fn unknown<'a>(kind: &str, text: &str, known: impl Iterator<Item = &'a str>)
         invalid!("unknown {kind} {name}; expected {}", one_of(&known))
     } else {
         invalid!("unknown {kind} {name}")
+    }
+}
+
+/// What other tools call some keys of the topology file.
+const OTHER_WORDS: [(&str, &[&str]); 14] = [
+    ("metric", &["cost", "weight", "te", "te_metric", "te_cost"]),
+    ("igp_metric", &["igp_cost", "ospf_cost", "isis_metric"]),
+    ("bandwidth", &["bw", "capacity", "speed", "rate"]),
+    ("delay", &["latency"]),
+    ("from", &["source", "src"]),
+    ("to", &["target", "destination", "dest", "dst"]),
+    ("colors", &["affinity", "affinities", "admin_group", "admin_groups", "groups"]),
+    ("oneway", &["directed", "unidirectional"]),
+    ("id", &["name", "label"]),
+    ("node", &["id", "name", "router"]),
+    ("nodes", &["routers"]),
+    ("members", &["nodes", "routers"]),
+    ("links", &["edges"]),
+    ("router_id", &["loopback", "address", "ip"]),
+];
+
+/// Says that a map has no key `text`, which one was perhaps meant, and which keys it has.
+pub(super) fn unknown_key(text: &str, keys: &[&str]) -> Invalid {
+    let mut meant = nearest(text, keys);
+    if meant.is_empty() {
+        let is_other_word = |words: &[&str]| words.iter().any(|word| is_word(text, word));
+        let same =
+            OTHER_WORDS.iter().filter(|(key, words)| keys.contains(key) && is_other_word(words));
+        meant.extend(same.map(|&(key, _)| key));
+    }
+    let (name, valid) = (shown(text), listed(keys.iter(), "and"));
+    if meant.is_empty() {
+        invalid!("unknown key {name}; the keys are {valid}")
+    } else {
+        invalid!("unknown key {name}; did you mean {}? The keys are {valid}", one_of(&meant))
     }
 }
 

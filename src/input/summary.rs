@@ -6,7 +6,7 @@ use petgraph::unionfind::UnionFind;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::shown;
-use crate::model::*;
+use crate::model::{Domain, DomainId, LinkId, Network, NodeId, Te, sorted_set};
 
 pub struct NetworkSummary {
     /// By [`DomainId`].
@@ -20,7 +20,9 @@ pub struct NetworkSummary {
 
 #[derive(Default)]
 pub struct DomainSummary {
-    pub links: Vec<LinkId>,
+    links: Vec<LinkId>,
+    /// A LAN counts as one.
+    pub link_count: usize,
     pub boundary_nodes: usize,
     /// The domains with which it shares a node or a link, in ascending order.
     pub neighbors: Vec<DomainId>,
@@ -108,7 +110,9 @@ fn summarize_domains(network: &Network) -> Vec<DomainSummary> {
     let mut crossings = FxHashSet::default();
     for (index, link) in network.links.iter().enumerate() {
         if let Some(domain) = link.domain {
-            domains[domain.index()].links.push(LinkId::new(index));
+            let (id, domain) = (LinkId::new(index), &mut domains[domain.index()]);
+            domain.links.push(id);
+            domain.link_count += usize::from(network.first_of_whole_link(id) == id);
         } else {
             let (from, to) = (&network.node(link.from).domains, &network.node(link.to).domains);
             crossings.extend([(from, to), (to, from)]);
@@ -168,6 +172,6 @@ fn idle_color_map(network: &Network, domain: &Domain, links: &[LinkId]) -> Optio
     let directions = links.flat_map(|link| std::iter::once(&link.forward).chain(&link.reverse));
     let used: FxHashSet<_> = directions.flat_map(Te::colors).collect();
     let (_, idle) = domain.color_map.iter().find(|(_, own)| !used.contains(own))?;
-    let (domain, color) = (shown(&domain.name), shown(&network.colors[idle.index()]));
+    let (domain, color) = (shown(&domain.name), shown(network.color_name(*idle)));
     Some(format!("the `color_map` of {domain} leads to {color}, which none of its links has"))
 }

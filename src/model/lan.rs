@@ -29,6 +29,11 @@ impl Lan {
         members * members.saturating_sub(1) / 2
     }
 
+    /// Where `node` stands in `members`.
+    pub fn position(&self, node: NodeId) -> Option<usize> {
+        self.members.iter().position(|member| member.node == node)
+    }
+
     /// The arc between two different members, given by their positions in `members`.
     pub fn arc(&self, from: usize, to: usize) -> ArcId {
         let (earlier, later) = (from.min(to), from.max(to));

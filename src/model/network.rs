@@ -23,7 +23,7 @@ pub struct Network {
     pub pces: Vec<PceConfig>,
     /// The parent PCE; it serves no domain.
     pub parent: PceConfig,
-    /// Colour names, by [`ColorId`].
+    /// Colour names, by [`ColorId`]. A bit that no colour of the file has is called `bitN`.
     pub colors: Vec<String>,
     pub timing: Timing,
     pub pcc_address: Ipv4Addr,
@@ -208,8 +208,26 @@ impl Network {
         (first..first + count).map(LinkId::new)
     }
 
-    pub fn color_name(&self, color: ColorId) -> Cow<'_, str> {
-        Cow::Borrowed(&self.colors[color.index()])
+    /// The one link that stands for all of [`Self::whole_link`].
+    pub fn first_of_whole_link(&self, id: LinkId) -> LinkId {
+        self.link(id).lan.map_or(id, |lan| self.lan(lan).first_link)
+    }
+
+    /// How many links there are, if a LAN counts as one.
+    pub fn whole_link_count(&self) -> usize {
+        self.point_to_point_links().len() + self.lans.len()
+    }
+
+    /// The arcs that draw on the same bandwidth as `arc`, itself included: on a LAN those from
+    /// the same member. They come in the same order whichever of them is given.
+    pub fn arcs_sharing_bandwidth(&self, arc: ArcId) -> Vec<ArcId> {
+        let lan = self.link(arc.link()).lan.map(|lan| self.lan(lan));
+        let member = lan.and_then(|lan| lan.position(self.ends(arc).0));
+        lan.zip(member).map_or_else(|| vec![arc], |(lan, member)| lan.arcs_from(member).collect())
+    }
+
+    pub fn color_name(&self, color: ColorId) -> &str {
+        &self.colors[color.index()]
     }
 
     pub fn link_name(&self, id: LinkId) -> Cow<'_, str> {

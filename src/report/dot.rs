@@ -90,6 +90,9 @@ impl<'a> Graph<'a> {
         for link in self.disclosure.links() {
             self.write_link(link, out)?;
         }
+        for lan in network.lans.iter().filter(|lan| self.disclosure.shows_link(lan.first_link)) {
+            self.write_lan(lan, out)?;
+        }
         for (&(over, from, to), users) in &self.steps {
             let words = match over {
                 Over::Link(_) => continue,
@@ -140,7 +143,7 @@ impl<'a> Graph<'a> {
             }
         }
         let (label, arrow) = match weights {
-            _ if is_used => return Ok(()),
+            _ if is_used || link.lan.is_some() => return Ok(()),
             [Some(there), Some(back)] if there != back => {
                 (format!("{there} (back {back})"), ", dir=forward, arrowhead=empty")
             }
@@ -149,6 +152,20 @@ impl<'a> Graph<'a> {
         };
         let (from, to) = (link.from.0, link.to.0);
         writeln!(out, "  n{from} -> n{to} [label=\"{label}\"{arrow}, tooltip={name}];")
+    }
+
+    /// A LAN is a bar with a line from each member, which carries that member's cost.
+    fn write_lan(&self, lan: &Lan, out: &mut dyn Write) -> io::Result<()> {
+        let metric = self.report.map_or(Metric::Te, |report| report.request.metric);
+        let (id, label) = (lan.first_link.0, quoted(&[&format!("LAN {}", lan.name)]));
+        writeln!(out, "  lan{id} [label={label}, shape=box, style=dashed, height=0.2];")?;
+        for (position, member) in lan.members.iter().enumerate() {
+            let Some(arc) = lan.arcs_from(position).next() else { continue };
+            let [there, back] = weights(self.network, arc.link(), metric);
+            let cost = if arc.is_forward() { there } else { back }.unwrap_or_default();
+            writeln!(out, "  n{} -> lan{id} [label=\"{cost}\", style=dashed];", member.node.0)?;
+        }
+        Ok(())
     }
 
     /// The attributes of a step that the paths `users` take.

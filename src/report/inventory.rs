@@ -14,6 +14,9 @@ pub struct Inventory<'a> {
     domains: usize,
     nodes: usize,
     links: usize,
+    /// How many of `links` are LANs.
+    #[serde(skip_serializing_if = "is_zero")]
+    lans: usize,
     inter_domain_links: usize,
     abrs: usize,
     pces: usize,
@@ -35,6 +38,10 @@ struct DomainInventory<'a> {
     neighbors: Vec<&'a str>,
 }
 
+fn is_zero(count: &usize) -> bool {
+    *count == 0
+}
+
 impl<'a> Inventory<'a> {
     pub fn new(network: &'a Network, summary: &'a NetworkSummary, requests: usize) -> Self {
         let by_domain =
@@ -44,7 +51,7 @@ impl<'a> Inventory<'a> {
                 area: domain.area.map(Ipv4Addr::from_bits),
                 pce: &network.pce(domain.pce).name,
                 nodes: domain.nodes.len(),
-                links: found.links.len(),
+                links: found.link_count,
                 boundary_nodes: found.boundary_nodes,
                 neighbors: found.neighbors.iter().map(|&id| &*network.domain(id).name).collect(),
             });
@@ -52,7 +59,8 @@ impl<'a> Inventory<'a> {
             name: network.name.as_deref(),
             domains: network.domains.len(),
             nodes: network.nodes.len(),
-            links: network.links.len(),
+            links: network.whole_link_count(),
+            lans: network.lans.len(),
             inter_domain_links: summary.inter_domain_links,
             abrs: summary.abrs,
             pces: network.pces.len(),
@@ -66,11 +74,13 @@ impl<'a> Inventory<'a> {
     pub fn write_text(&self, file: &str, page: &mut Page) {
         use Column::{Left, Right};
         page.line(Tone::Plain, &format!("{} is valid", self.name.unwrap_or(file)));
+        let lans =
+            if self.lans == 0 { String::new() } else { format!(", {}", counted(self.lans, "LAN")) };
         let counts = [
             counted(self.domains, "domain"),
             counted(self.nodes, "node"),
             format!(
-                "{} ({} between domains)",
+                "{} ({} between domains{lans})",
                 counted(self.links, "link"),
                 self.inter_domain_links
             ),

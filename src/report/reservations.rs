@@ -51,7 +51,11 @@ fn write_fullest(reservations: &Reservations, network: &Network, page: &mut Page
     let mut table = Table::new(columns);
     for Load { arc, taken, before } in loads.into_iter().take(LINKS_LISTED) {
         let cells = [
-            text::direction(network, arc),
+            match network.link(arc.link()).lan {
+                // The load is on the member's interface, whichever member it leads to.
+                Some(_) => format!("{} to its LAN", network.node(network.ends(arc).0).name),
+                None => text::direction(network, arc),
+            },
             format!("{}%", 100 * u128::from(taken.0) / u128::from(before.0)),
             taken.to_string(),
             Bandwidth(before.0 - taken.0).to_string(),

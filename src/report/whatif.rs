@@ -53,7 +53,8 @@ impl<'a> WhatIfReport<'a> {
             Loss::NodeRequired => Some("it is an end point or a via node".to_owned()),
             Loss::Refused(refusal) => Some(refusal.to_string()),
             Loss::Failed(outcome) => {
-                let request = failure.element.excluded_from(self.request(impact));
+                let request =
+                    failure.element.excluded_from(self.request(impact), self.context.network);
                 self.context.report(&request, outcome).failure()
             }
         }

@@ -1,6 +1,6 @@
 //! Places requests in order. Each answer takes its bandwidth from the network, as signalling would.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use rustc_hash::FxHashMap;
 
@@ -30,7 +30,7 @@ pub struct Demand {
     pub bandwidth: Bandwidth,
 }
 
-/// What the reservations took from one direction of a link.
+/// What the reservations took from one direction of a link, or from one member of a LAN.
 #[derive(Debug, Clone, Copy)]
 pub struct Load {
     pub arc: ArcId,
@@ -129,26 +129,39 @@ impl Reservations {
 
     /// An LSP that is reoptimized first gives back what it held (RFC 5441 section 11).
     fn take_bandwidth(&mut self, simulator: &mut Simulator, filter: &Filter, occupied: &[ArcId]) {
-        let directions = |arcs: &[ArcId]| -> Vec<ArcId> {
+        let network = simulator.network();
+        // On a LAN, one arc stands for all that draw on the same member's bandwidth.
+        let directions = |arcs: &[ArcId]| -> BTreeSet<ArcId> {
             let reverse = arcs.iter().filter(|_| filter.bidirectional).map(|arc| arc.reversed());
-            arcs.iter().copied().chain(reverse).collect()
+            arcs.iter()
+                .copied()
+                .chain(reverse)
+                .map(|arc| network.arcs_sharing_bandwidth(arc)[0])
+                .collect()
         };
-        let mut taken = BTreeMap::new();
-        if let Some(lsp) = &filter.reoptimize {
-            taken.extend(directions(&lsp.arcs).into_iter().map(|arc| (arc, Bandwidth::ZERO)));
-        }
-        taken.extend(directions(occupied).into_iter().map(|arc| (arc, filter.bandwidth)));
-        for (arc, taken) in taken {
+        let lsp = filter.reoptimize.as_ref();
+        let (held, held_bandwidth) =
+            lsp.map(|it| (directions(&it.arcs), it.bandwidth)).unwrap_or_default();
+        let taken = directions(occupied);
+        for &arc in held.union(&taken) {
             let unreserved = simulator.network().te(arc).map(|te| te.bandwidth);
             let Some(before) = unreserved.filter(|&before| before != Bandwidth::UNLIMITED) else {
                 continue;
             };
-            let available = before.0.saturating_add(filter.held_on(arc).0);
-            let left =
-                available.checked_sub(taken.0).expect("an answer uses only links with room for it");
+            let mut left = before.0;
+            if held.contains(&arc) {
+                left = left.saturating_add(held_bandwidth.0);
+            }
+            if taken.contains(&arc) {
+                left = left
+                    .checked_sub(filter.bandwidth.0)
+                    .expect("an answer uses only links with room for it");
+            }
             if left != before.0 {
                 self.before.entry(arc).or_insert(before);
-                simulator.set_bandwidth(arc, Bandwidth(left));
+                for arc in simulator.network().arcs_sharing_bandwidth(arc) {
+                    simulator.set_bandwidth(arc, Bandwidth(left));
+                }
             }
         }
     }

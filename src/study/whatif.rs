@@ -22,6 +22,7 @@ choice! {
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Element {
+    /// For a LAN, the first of its links.
     Link(LinkId),
     Node(NodeId),
     Srlg(Srlg),
@@ -118,7 +119,8 @@ impl<'a> WhatIf<'a> {
         let mut uses: BTreeSet<_> =
             outcome.offered_paths().map(|(_, path)| Element::Node(path.start)).collect();
         for &arc in &outcome.occupied {
-            uses.extend([Element::Link(arc.link()), Element::Node(network.ends(arc).1)]);
+            let link = network.first_of_whole_link(arc.link());
+            uses.extend([Element::Link(link), Element::Node(network.ends(arc).1)]);
             let back = request.filter.bidirectional.then(|| arc.reversed());
             for te in std::iter::once(arc).chain(back).filter_map(|arc| network.te(arc)) {
                 uses.extend(te.srlgs().iter().copied().map(Element::Srlg));
@@ -136,7 +138,7 @@ impl<'a> WhatIf<'a> {
         if element.is_required_by(&baseline.request) {
             return harmed(Err(Loss::NodeRequired), true);
         }
-        let request = element.excluded_from(&baseline.request);
+        let request = element.excluded_from(&baseline.request, self.simulator.network());
         let outcome = match self.simulator.run(
             &request,
             baseline.procedure,
@@ -186,7 +188,7 @@ impl<'a> WhatIf<'a> {
             _ if !self.kinds.contains(&kind) => {
                 self.named.iter().filter(|each| each.kind() == kind).count()
             }
-            ElementKind::Link => network.links.len(),
+            ElementKind::Link => network.whole_link_count(),
             ElementKind::Node => network.nodes.len(),
             ElementKind::Srlg => self.srlgs.len(),
         };
@@ -234,7 +236,7 @@ impl Element {
     }
 
     /// `request` with this element added to its exclusions.
-    pub fn excluded_from(self, request: &Request) -> Request {
+    pub fn excluded_from(self, request: &Request, network: &Network) -> Request {
         fn add<T: Ord>(sorted: &mut Vec<T>, item: T) {
             if let Err(position) = sorted.binary_search(&item) {
                 sorted.insert(position, item);
@@ -242,7 +244,9 @@ impl Element {
         }
         let mut request = request.clone();
         match self {
-            Self::Link(link) => add(&mut request.filter.exclude_links, link),
+            Self::Link(link) => {
+                network.whole_link(link).for_each(|it| add(&mut request.filter.exclude_links, it))
+            }
             Self::Node(node) => add(&mut request.filter.exclude_nodes, node),
             Self::Srlg(srlg) => add(&mut request.filter.exclude_srlgs, srlg),
         }

@@ -6,7 +6,8 @@ use rustc_hash::FxHashSet;
 
 use super::{Misread, Value};
 use crate::input::scalar::{is_word, match_keyword};
-use crate::input::{Invalid, invalid, shown, unknown};
+use crate::input::suggest;
+use crate::input::{Invalid, invalid, shown};
 use crate::model::Choice;
 
 const MERGE_KEY: &str = "<<";
@@ -19,6 +20,8 @@ pub struct Fields<'d, K> {
     what: &'static str,
     /// The cell of each key's value. Cell 0 is the root, and so stands for none.
     cells: [u32; MOST_KEYS],
+    /// The first unknown key. It may be a slip for one that is missing, which is then no new fault.
+    unknown_key: Option<Box<Misread>>,
     keys: PhantomData<K>,
 }
 
@@ -32,7 +35,8 @@ fn repeated(key: Value) -> Misread {
 }
 
 fn unknown_key<K: Choice>(text: &str, value: Value) -> Invalid {
-    let cause = unknown("key", text, K::ALL.iter().map(|key| key.keyword()));
+    let keys: Vec<_> = K::ALL.iter().map(|key| key.keyword()).collect();
+    let cause = suggest::unknown_key(text, &keys);
     // Within braces YAML splits `bandwidth: 2,5G` and `to: Paris, FR` at the comma.
     if value.is_omitted() {
         return invalid!("{cause} (it has no value: quote a value that holds a comma)");
@@ -45,7 +49,8 @@ impl<'d> Value<'d> {
         self,
         what: &'static str,
     ) -> Result<Fields<'d, K>, Misread> {
-        let mut fields = Fields { map: self, what, cells: [0; MOST_KEYS], keys: PhantomData };
+        let mut fields =
+            Fields { map: self, what, cells: [0; MOST_KEYS], unknown_key: None, keys: PhantomData };
         fields.take_from(self)?;
         Ok(fields)
     }
@@ -94,7 +99,7 @@ impl<'d, K: Choice + PartialEq> Fields<'d, K> {
             if let Some(known) = match_keyword::<K>(text) {
                 let slot = slot(known);
                 if seen & 1 << slot != 0 {
-                    return Err(repeated(key));
+                    key.note(repeated(key))?;
                 }
                 seen |= 1 << slot;
                 if self.cells[slot] == 0 {
@@ -102,7 +107,9 @@ impl<'d, K: Choice + PartialEq> Fields<'d, K> {
                 }
             } else if text != MERGE_KEY {
                 let cause = unknown_key::<K>(text, value);
-                return Err(key.error(cause.under(format_args!("in {}", self.what))));
+                let fault = key.error(cause.under(format_args!("in {}", self.what)));
+                self.unknown_key.get_or_insert_with(|| Box::new(fault.clone()));
+                key.note(fault)?;
             } else if merged.replace(value).is_some() {
                 return Err(repeated(key));
             }
@@ -126,14 +133,21 @@ impl<'d, K: Choice + PartialEq> Fields<'d, K> {
     }
 
     pub fn require(&self, key: K) -> Result<Value<'d>, Misread> {
-        let missing = || self.map.error(invalid!("{} needs `{}`", self.what, key.keyword()));
+        let missing = || self.missing(invalid!("{} needs `{}`", self.what, key.keyword()));
         self.get_named(key).ok_or_else(missing)
+    }
+
+    /// The fault for a key that the map lacks.
+    #[cold]
+    pub fn missing(&self, cause: Invalid) -> Misread {
+        self.unknown_key.as_deref().cloned().unwrap_or_else(|| self.map.error(cause))
     }
 
     pub fn items(&self, key: K) -> impl Iterator<Item = Value<'d>> + use<'d, K> {
         self.get(key).into_iter().flat_map(Value::items)
     }
 
+    /// `None` if the key is absent, or if its value is bad and the document collects faults.
     #[inline]
     pub fn parse<T>(
         &self,
@@ -142,14 +156,13 @@ impl<'d, K: Choice + PartialEq> Fields<'d, K> {
     ) -> Result<Option<T>, Misread> {
         let Some(value) = self.written(key) else { return Ok(None) };
         if value.is_omitted() {
-            return Err(
-                value.error(invalid!("`{}` has no value; give one or drop the key", key.keyword()))
-            );
+            let cause = invalid!("`{}` has no value; give one or drop the key", key.keyword());
+            return value.recover(Err(value.error(cause)));
         }
         if value.is_null() {
             return Ok(None);
         }
-        value.parse(parse).map(Some).map_err(under(key))
+        value.recover(value.parse(parse).map_err(under(key)))
     }
 
     pub fn parse_list<T>(
@@ -157,9 +170,18 @@ impl<'d, K: Choice + PartialEq> Fields<'d, K> {
         key: K,
         mut parse: impl FnMut(&'d str) -> Result<T, Invalid>,
     ) -> Result<Option<Vec<T>>, Misread> {
-        let parse_item = |item: Value<'d>| item.name().and_then(|_| item.parse(&mut parse));
-        let items = self.get(key).map(|list| list.items().map(parse_item).collect());
-        items.transpose().map_err(under(key))
+        let Some(list) = self.get(key) else { return Ok(None) };
+        let (mut items, mut first_fault) = (Vec::new(), None);
+        for item in list.items() {
+            match item.name().and_then(|_| item.parse(&mut parse)).map_err(under(key)) {
+                Ok(parsed) => items.push(parsed),
+                Err(fault) => {
+                    first_fault.get_or_insert_with(|| fault.clone());
+                    item.note(fault)?;
+                }
+            }
+        }
+        first_fault.map_or(Ok(Some(items)), Err)
     }
 
     /// A fault in the value of `key`.

@@ -13,6 +13,8 @@ mod yaml;
 pub use fields::Fields;
 pub use value::Value;
 
+use std::cell::RefCell;
+
 use super::{InputError, Invalid, invalid, limits};
 
 pub struct Document<'t> {
@@ -20,10 +22,12 @@ pub struct Document<'t> {
     /// The scalars that differ from their spelling in `text`, end to end.
     unescaped: String,
     cells: Vec<Cell>,
+    /// The faults so far, if reading goes on after one. See [`Value::recover`].
+    faults: Option<RefCell<Vec<Misread>>>,
 }
 
 /// A fault, and the byte of the text at which it stands.
-#[derive(Debug)]
+#[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Misread {
     pub offset: usize,
     pub cause: Invalid,
@@ -109,6 +113,16 @@ impl<'t> Document<'t> {
             .map_err(|(json::Fault::Final(misread) | json::Fault::MayBeYaml(misread))| misread)
     }
 
+    /// Makes readers note each fault and go on, so that one run finds them all.
+    pub fn collecting_faults(self) -> Self {
+        Self { faults: Some(RefCell::default()), ..self }
+    }
+
+    /// The faults that were noted, in the order in which they were found.
+    pub fn into_faults(self) -> Vec<Misread> {
+        self.faults.unwrap_or_default().into_inner()
+    }
+
     pub fn root(&self) -> Value<'_> {
         Value::new(self, 0)
     }
@@ -116,7 +130,7 @@ impl<'t> Document<'t> {
     fn empty(text: &'t str) -> Self {
         // A guess that spares small documents from growing; large ones double a few times.
         let cells = Vec::with_capacity((text.len() / 4).min(1024));
-        Self { text, unescaped: String::new(), cells }
+        Self { text, unescaped: String::new(), cells, faults: None }
     }
 
     /// Where `part` starts, if it is a slice of the text.

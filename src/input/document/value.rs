@@ -1,7 +1,7 @@
 //! One value of a document.
 
 use super::{Cell, Document, Kind, Misread};
-use crate::input::{Invalid, invalid, shown};
+use crate::input::{Invalid, invalid, limits, shown};
 
 #[derive(Clone, Copy)]
 pub struct Value<'d> {
@@ -98,6 +98,32 @@ impl<'d> Value<'d> {
         let cells = &self.document.cells;
         let (within, before) = (&cells[self.index..self.end()], &cells[..self.index]);
         within.iter().chain(before.iter().rev()).find_map(|cell| cell.offset()).unwrap_or(0)
+    }
+
+    /// If the document collects faults, notes that of `result` and gives `None`. Otherwise, and
+    /// once the limit on faults is reached, the fault is passed on.
+    #[inline]
+    pub fn recover<T>(self, result: Result<T, Misread>) -> Result<Option<T>, Misread> {
+        match result {
+            Ok(value) => Ok(Some(value)),
+            Err(fault) => self.note(fault).map(|()| None),
+        }
+    }
+
+    /// A fault that has been noted before, as one in an alias can be, counts once.
+    #[cold]
+    pub fn note(self, fault: Misread) -> Result<(), Misread> {
+        match self.document.faults.as_ref().map(|faults| faults.borrow_mut()) {
+            Some(faults) if faults.contains(&fault) => {}
+            Some(mut faults) if faults.len() < limits::ERRORS => faults.push(fault),
+            _ => return Err(fault),
+        }
+        Ok(())
+    }
+
+    /// How many faults have been noted in the whole document.
+    pub fn faults_noted(self) -> usize {
+        self.document.faults.as_ref().map_or(0, |faults| faults.borrow().len())
     }
 
     #[cold]

@@ -45,7 +45,7 @@ impl Shape {
             "srlgs" | "colors" | "exclude_srlgs" => Self::Scalars,
             "id" | "name" | "version" | "asn" | "area" | "lat" | "lon" | "metric"
             | "igp_metric" | "metric_scale" | "bandwidth" | "delay" | "oneway" | "up" | "k"
-            | "max_cost" | "max_hops" | "bidirectional" => Self::Scalar,
+            | "sid" | "overload" | "max_cost" | "max_hops" | "bidirectional" => Self::Scalar,
             _ => Self::Unknown,
         }
     }

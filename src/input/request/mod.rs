@@ -4,6 +4,7 @@ mod columns;
 mod keys;
 mod lines;
 mod matrix;
+mod present_route;
 mod resolve;
 mod rows;
 mod spec;

@@ -2,9 +2,10 @@
 
 use rustc_hash::FxHashSet;
 
+use super::present_route::PresentRoute;
 use super::{RequestKey, RequestSpec};
 use crate::input::suggest::is_one_slip;
-use crate::input::{Invalid, Names, invalid, shown};
+use crate::input::{Invalid, Names, affinity, invalid, shown};
 use crate::model::*;
 
 impl RequestSpec {
@@ -33,7 +34,7 @@ impl RequestSpec {
             goal,
             sequence: resolver.sequence(&sources, &destinations)?,
             metric: self.metric.unwrap_or(Metric::Te),
-            filter: resolver.filter(&sources)?,
+            filter: resolver.filter(&sources, &destinations)?,
             bounds,
             via: resolver.via()?,
             structure: self.ds,
@@ -159,7 +160,7 @@ impl Resolver<'_> {
         Ok(Some(sequence.into()))
     }
 
-    fn filter(&self, sources: &[Endpoint]) -> Result<Filter, Invalid> {
+    fn filter(&self, sources: &[Endpoint], targets: &[Endpoint]) -> Result<Filter, Invalid> {
         use RequestKey::*;
         let spec = self.spec;
         Ok(Filter {
@@ -180,7 +181,7 @@ impl Resolver<'_> {
                 Names::domain,
             )?),
             bidirectional: spec.bidirectional.unwrap_or(false),
-            reoptimize: self.reoptimize(sources)?,
+            reoptimize: self.reoptimize(sources, targets)?,
         })
     }
 
@@ -190,8 +191,9 @@ impl Resolver<'_> {
         Ok(sorted_set(named).into_iter().flat_map(|link| self.network.whole_link(link)).collect())
     }
 
-    /// A colour that no link has today, such as `maintenance`, is a fair thing to ask about; all
-    /// such colours share the first free id. One that looks like a slip for a known colour is refused.
+    /// Each text is a colour of the file, or else a mask or `bitN`. A colour that no link has today,
+    /// such as `maintenance`, is a fair thing to ask about; all such colours share the first free
+    /// id. One that looks like a slip for a known colour is refused.
     fn colors(&self, key: RequestKey, texts: &[String]) -> Result<Vec<ColorId>, Invalid> {
         let digits = |text: &str| text.replace(|c: char| !c.is_ascii_digit(), "");
         let is_slip = |text: &str, known: &str| {
@@ -201,21 +203,27 @@ impl Resolver<'_> {
                     && is_one_slip(text, known)
                     && digits(text) == digits(known)
         };
-        let color = |text: &String| match self.names.find_color(text) {
-            Some(color) => Ok(Some(color)),
-            None if self.network.colors.iter().any(|known| is_slip(text, known)) => {
-                self.names.color(self.network, text).map(Some).map_err(|cause| cause.under(key))
+        let mut colors = Vec::new();
+        for text in texts {
+            if let Some(color) = self.names.find_color(text) {
+                colors.push(color);
+            } else if let Some(bits) = affinity::bits(text) {
+                colors.extend(bits);
+            } else if self.names.color_names(self.network).any(|known| is_slip(text, known)) {
+                colors
+                    .push(self.names.color(self.network, text).map_err(|cause| cause.under(key))?);
+            } else if key != RequestKey::ExcludeAny {
+                colors.push(ColorId::new(self.network.colors.len()));
             }
-            None => {
-                Ok((key != RequestKey::ExcludeAny).then(|| ColorId::new(self.network.colors.len())))
-            }
-        };
-        Ok(sorted_set(
-            texts.iter().map(color).filter_map(Result::transpose).collect::<Result<_, _>>()?,
-        ))
+        }
+        Ok(sorted_set(colors))
     }
 
-    fn reoptimize(&self, sources: &[Endpoint]) -> Result<Option<Reoptimize>, Invalid> {
+    fn reoptimize(
+        &self,
+        sources: &[Endpoint],
+        targets: &[Endpoint],
+    ) -> Result<Option<Reoptimize>, Invalid> {
         let lsp = &self.spec.reoptimize;
         let links = self.look_up(RequestKey::Reoptimize, &lsp.links, Names::link)?;
         let Some(&first) = links.first() else {
@@ -223,42 +231,17 @@ impl Resolver<'_> {
             return lsp.bandwidth.map_or(Ok(None), |_| Err(missing()));
         };
         // The first link may join two of the sources, and then either could be the start.
-        let Link { from, to, .. } = *self.network.link(first);
+        let route =
+            PresentRoute { network: self.network, links: &links, texts: &lsp.links, targets };
         let mut starts =
-            sources.iter().map(|end| end.node).filter(|&node| node == from || node == to);
-        let mut arcs = self.walk(starts.next().unwrap_or(sources[0].node), &links);
-        if let Some(other) = starts.next() {
-            arcs = arcs.or_else(|_| self.walk(other, &links));
+            sources.iter().map(|end| end.node).filter(|&node| route.leads_on(first, node));
+        let mut arcs = route.arcs_from(starts.next().unwrap_or(sources[0].node));
+        for other in starts {
+            arcs = arcs.or_else(|_| route.arcs_from(other));
         }
         Ok(Some(Reoptimize {
             arcs: arcs.map_err(|cause| cause.under(RequestKey::Reoptimize))?,
             bandwidth: lsp.bandwidth.or(self.spec.bandwidth).unwrap_or_default(),
         }))
-    }
-
-    /// The direction in which a loop-free path from `start` takes each of `links`.
-    fn walk(&self, start: NodeId, links: &[LinkId]) -> Result<Vec<ArcId>, Invalid> {
-        let (mut here, mut visited) = (start, FxHashSet::from_iter([start]));
-        let step = |&id: &LinkId| {
-            let link = self.network.link(id);
-            let name = || shown(&self.network.link_name(id));
-            let arc = if link.from == here {
-                ArcId::forward(id)
-            } else if link.to == here && link.reverse.is_some() {
-                ArcId::forward(id).reversed()
-            } else {
-                return Err(invalid!(
-                    "link {} does not lead on from {}; list the links in order from the source",
-                    name(),
-                    self.node_name(here)
-                ));
-            };
-            here = self.network.ends(arc).1;
-            if !visited.insert(here) {
-                return Err(invalid!("link {} returns to {}", name(), self.node_name(here)));
-            }
-            Ok(arc)
-        };
-        links.iter().map(step).collect()
     }
 }

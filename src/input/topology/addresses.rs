@@ -9,6 +9,7 @@ use std::net::{IpAddr, Ipv4Addr};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::input::scalar::{parse_address, parse_ip_address};
+use crate::input::warnings::{Warning, WarningKind};
 use crate::input::{Invalid, invalid, shown};
 use crate::model::{Network, Node, NodeId};
 
@@ -76,8 +77,10 @@ impl UsualAddresses {
 pub(super) struct GivenAddresses {
     routers: FxHashMap<IpAddr, NodeId>,
     speakers: FxHashSet<IpAddr>,
-    /// These may repeat, as unnumbered links borrow the router id.
-    interfaces: FxHashSet<IpAddr>,
+    /// The first router that has each. An address may repeat: unnumbered links borrow the router id.
+    interfaces: FxHashMap<IpAddr, NodeId>,
+    /// The first address that was given to interfaces of two routers, and those routers.
+    shared: Option<(IpAddr, [NodeId; 2])>,
 }
 
 fn usable(address: IpAddr) -> Result<IpAddr, Invalid> {
@@ -106,9 +109,12 @@ impl GivenAddresses {
         Ok(())
     }
 
-    pub fn interface(&mut self, text: &str) -> Result<IpAddr, Invalid> {
+    pub fn interface(&mut self, text: &str, node: NodeId) -> Result<IpAddr, Invalid> {
         let address = usable(parse_ip_address(text)?)?;
-        self.interfaces.insert(address);
+        let owner = *self.interfaces.entry(address).or_insert(node);
+        if owner != node {
+            self.shared.get_or_insert((address, [owner, node]));
+        }
         Ok(address)
     }
 
@@ -121,7 +127,8 @@ impl GivenAddresses {
         Ok(address)
     }
 
-    pub fn assign_the_rest(mut self, network: &mut Network) {
+    /// Returns a warning if the file gives one address to two routers.
+    pub fn assign_the_rest(mut self, network: &mut Network) -> Option<Warning> {
         // A router that is named by an address is surely meant to have it.
         for (index, node) in network.nodes.iter_mut().enumerate() {
             if node.router_id.is_unspecified()
@@ -132,8 +139,9 @@ impl GivenAddresses {
                 self.routers.insert(address, NodeId::new(index));
             }
         }
-        let mut taken = self.interfaces;
-        taken.extend(self.routers.keys().chain(&self.speakers));
+        let warning = self.shared_address(network);
+        let mut taken = self.speakers;
+        taken.extend(self.routers.keys().chain(self.interfaces.keys()));
         let mut pool = AddressPool { taken, last_spare: SPARES };
 
         let usual = UsualAddresses::of(network);
@@ -156,6 +164,22 @@ impl GivenAddresses {
         pool.assign(&mut network.parent.address, PARENT);
         pool.assign(&mut network.pcc_address, PCC);
         copy_to_lan_links(network);
+        warning
+    }
+
+    /// This is no error, as two providers may well use the same private addresses.
+    fn shared_address(&self, network: &Network) -> Option<Warning> {
+        let is_anothers_router_id = |(&address, &node): (&IpAddr, &NodeId)| {
+            let &router = self.routers.get(&address).filter(|&&router| router != node)?;
+            Some((address, [router, node]))
+        };
+        let with_router_id = || self.interfaces.iter().filter_map(is_anothers_router_id).min();
+        let (address, nodes) = self.shared.or_else(with_router_id)?;
+        let [first, second] = nodes.map(|node| shown(&network.node(node).name));
+        let message = format!(
+            "{first} and {second} both have the address {address}, so an ERO cannot tell them apart"
+        );
+        Some(Warning { kind: WarningKind::SharedAddress, message })
     }
 }
 

@@ -12,7 +12,7 @@ use crate::input::scalar::{
 };
 use crate::input::summary::boundary_flags;
 use crate::input::{Invalid, invalid, shown};
-use crate::model::{Domain, DomainId, Domains, Node, NodeId, PceId, Position, Srgb};
+use crate::model::{ColorId, Domain, DomainId, Domains, Node, NodeId, PceId, Position, Srgb};
 
 /// One entry of a domain's `nodes`. An ABR has one in each of its domains.
 #[derive(Default)]
@@ -33,15 +33,15 @@ impl<'d> Listing<'d> {
         let fields = node.fields::<NodeKey>("a node")?;
         let lat = fields.parse(NodeKey::Lat, |text| parse_degrees(text, 90.0))?;
         let lon = fields.parse(NodeKey::Lon, |text| parse_degrees(text, 180.0))?;
-        if lat.is_some() != lon.is_some() {
-            return Err(node.error(invalid!("a node needs both `lat` and `lon`, or neither")));
+        if fields.get(NodeKey::Lat).is_some() != fields.get(NodeKey::Lon).is_some() {
+            node.note(fields.missing(invalid!("a node needs both `lat` and `lon`, or neither")))?;
         }
         Ok(Self {
             name: fields.require(NodeKey::Id)?.name()?,
             router_id: fields.parse(NodeKey::RouterId, parse_ip_address)?,
             position: lat.zip(lon).map(|(lat, lon)| Position { lat, lon }),
             sid: fields.parse(NodeKey::Sid, parse_whole)?,
-            srgb: fields.get(NodeKey::Srgb).map(read_srgb).transpose()?,
+            srgb: read_srgb(fields.get(NodeKey::Srgb))?,
             overload: fields.parse(NodeKey::Overload, parse_bool)?.unwrap_or(false),
         })
     }
@@ -72,21 +72,20 @@ fn parse_scale(text: &str) -> Result<u32, Invalid> {
 impl Builder {
     pub(super) fn add_domain(&mut self, fields: &Fields<DomainKey>) -> Result<(), Misread> {
         let id = DomainId::new(self.network.domains.len());
-        let name = fields.require(DomainKey::Id)?.name()?;
-        if self.names.domains.insert(name.to_owned(), id).is_some() {
+        let name = fields.map.recover(fields.require(DomainKey::Id).and_then(Value::name))?;
+        if let Some(name) = name
+            && self.names.domains.insert(name.to_owned(), id).is_some()
+        {
             let cause = invalid!("there is already a domain named {}", shown(name));
-            return Err(fields.error(DomainKey::Id, cause));
+            fields.map.note(fields.error(DomainKey::Id, cause))?;
         }
-        let mut color_map = Vec::new();
-        let pairs = fields.get(DomainKey::ColorMap).map(Value::pairs).transpose()?;
-        for (asked, own) in pairs.unwrap_or_default() {
-            color_map.push((self.color_named(asked.name()?), self.color_named(own.name()?)));
-        }
+        let name = name.unwrap_or_default();
+        let color_map = fields.map.recover(self.read_color_map(fields))?.unwrap_or_default();
         self.network.domains.push(Domain {
             name: name.to_owned(),
             asn: fields.parse(DomainKey::Asn, parse_asn)?,
             area: fields.parse(DomainKey::Area, parse_area)?,
-            srgb: fields.get(DomainKey::Srgb).map(read_srgb).transpose()?,
+            srgb: read_srgb(fields.get(DomainKey::Srgb))?,
             nodes: Vec::new(),
             // Set once the PCEs have been read.
             pce: PceId(0),
@@ -95,29 +94,51 @@ impl Builder {
             per_domain_only: fields.parse(DomainKey::PerDomainOnly, parse_bool)?.unwrap_or(false),
             exclude_boundary: Vec::new(),
         });
-        for node in fields.items(DomainKey::Nodes) {
-            let listing = Listing::read(node)?;
-            let added = self.add_node(&listing, id).map_err(|cause| node.error(cause))?;
-            if listing.sid.is_some() {
-                self.sids.offsets.insert(added, node.offset());
-            }
+        if fields.items(DomainKey::Nodes).next().is_none() {
+            let cause = invalid!("domain {} needs `nodes`, with at least one node", shown(name));
+            self.lose_nodes(fields.map, fields.missing(cause))?;
         }
-        if self.network.domain(id).nodes.is_empty() {
-            return Err(fields
-                .map
-                .error(invalid!("domain {} needs `nodes`, with at least one node", shown(name))));
+        for node in fields.items(DomainKey::Nodes) {
+            match Listing::read(node) {
+                Ok(listing) => self.add_listing(&listing, id, node)?,
+                Err(fault) => self.lose_nodes(node, fault)?,
+            }
         }
         Ok(())
     }
 
-    fn add_node(&mut self, listing: &Listing, domain: DomainId) -> Result<NodeId, Invalid> {
+    fn lose_nodes(&mut self, place: Value, fault: Misread) -> Result<(), Misread> {
+        self.lost_nodes = Some(fault.clone());
+        place.note(fault)
+    }
+
+    fn read_color_map(
+        &mut self,
+        fields: &Fields<DomainKey>,
+    ) -> Result<Vec<(ColorId, ColorId)>, Misread> {
+        let pairs = fields.get(DomainKey::ColorMap).map(Value::pairs).transpose()?;
+        let colors = |(asked, own): (Value, Value)| {
+            Ok((self.color_named(asked.name()?), self.color_named(own.name()?)))
+        };
+        pairs.unwrap_or_default().into_iter().map(colors).collect()
+    }
+
+    fn add_listing(
+        &mut self,
+        listing: &Listing,
+        domain: DomainId,
+        place: Value,
+    ) -> Result<(), Misread> {
         let nodes = &mut self.network.nodes;
         let id = match self.names.find_node(nodes, listing.name) {
-            Some(abr) => self.check_abr(abr, domain).map(|()| abr)?,
+            Some(abr) => {
+                place.recover(self.check_abr(abr, domain).map_err(|cause| place.error(cause)))?;
+                abr
+            }
             None => {
-                let (id, name) = (NodeId::new(nodes.len()), listing.name.into());
+                let id = NodeId::new(nodes.len());
                 nodes.push(Node {
-                    name,
+                    name: listing.name.into(),
                     router_id: UNASSIGNED.into(),
                     position: None,
                     domains: Domains::new(),
@@ -129,17 +150,26 @@ impl Builder {
                 id
             }
         };
+        let domains = &mut self.network.nodes[id.index()].domains;
+        if domains.last() != Some(&domain) {
+            domains.push(domain);
+            self.network.domains[domain.index()].nodes.push(id);
+        }
+        if listing.sid.is_some() {
+            self.sids.offsets.insert(id, place.offset());
+        }
+        place.recover(self.take_keys(listing, id).map_err(|cause| place.error(cause))).map(drop)
+    }
+
+    fn take_keys(&mut self, listing: &Listing, id: NodeId) -> Result<(), Invalid> {
         if let Some(router_id) = listing.router_id {
             self.given.give_router_id(&mut self.network, id, router_id)?;
         }
         let node = &mut self.network.nodes[id.index()];
+        node.overload |= listing.overload;
         agree(&mut node.position, listing.position, listing.name, "`lat` and `lon`")?;
         agree(&mut node.sid, listing.sid, listing.name, "`sid`")?;
-        agree(&mut node.srgb, listing.srgb, listing.name, "`srgb`")?;
-        node.overload |= listing.overload;
-        node.domains.push(domain);
-        self.network.domains[domain.index()].nodes.push(id);
-        Ok(id)
+        agree(&mut node.srgb, listing.srgb, listing.name, "`srgb`")
     }
 
     /// Whether a node that is already known may lie in `domain` too.
@@ -177,12 +207,12 @@ impl Builder {
         for (index, fields) in domains.iter().enumerate() {
             let domain = DomainId::new(index);
             for item in fields.items(DomainKey::ExcludeBoundary) {
-                let node = self.node_named(item)?;
-                if !on_boundary[node.index()] || !self.network.node(node).domains.contains(&domain)
-                {
+                let Some(node) = item.recover(self.node_named(item))? else { continue };
+                let may_be_on_boundary = on_boundary[node.index()] || self.has_lost_links;
+                if !may_be_on_boundary || !self.network.node(node).domains.contains(&domain) {
                     let (node, domain) = (item.name()?, &self.network.domain(domain).name);
                     let (node, domain) = (shown(node), shown(domain));
-                    return Err(item.error(invalid!("{node} is not a boundary node of {domain}")));
+                    item.note(item.error(invalid!("{node} is not a boundary node of {domain}")))?;
                 }
                 self.network.domains[index].exclude_boundary.push(node);
             }

@@ -13,7 +13,7 @@ use crate::model::{DomainId, Lan, LanId, LanMember, Link, LinkId, LinkName, Node
 struct Member<'d> {
     place: Value<'d>,
     node: NodeId,
-    te: Te,
+    attributes: Attributes,
     address: Option<IpAddr>,
     /// A map from other members to labels.
     adj_sids: Option<Value<'d>>,
@@ -25,8 +25,13 @@ impl<'d> LinkReader<'_, 'd> {
         let (mut lans, mut pairs) = (Vec::new(), 0);
         for (index, domain) in domains.iter().enumerate() {
             for lan in domain.items(DomainKey::Lans) {
-                let fields = lan.fields::<LanKey>("a LAN")?;
-                pairs += Lan::pairs(count_members(&fields)?);
+                let counted =
+                    lan.fields::<LanKey>("a LAN").and_then(|it| Ok((count_members(&it)?, it)));
+                let Some((members, fields)) = lan.recover(counted)? else {
+                    self.builder.has_lost_links = true;
+                    continue;
+                };
+                pairs += Lan::pairs(members);
                 if pairs > limits::LAN_PAIRS {
                     let limit = limits::LAN_PAIRS;
                     let cause =
@@ -37,30 +42,37 @@ impl<'d> LinkReader<'_, 'd> {
             }
         }
         self.builder.network.links.reserve_exact(pairs);
-        lans.iter().try_for_each(|(domain, fields)| self.add_lan(fields, *domain))
+        for (domain, fields) in &lans {
+            let added = fields.map.recover(self.add_lan(fields, *domain))?;
+            self.builder.has_lost_links |= added.is_none();
+        }
+        Ok(())
     }
 
     fn add_lan(&mut self, fields: &Fields<'d, LanKey>, domain: DomainId) -> Result<(), Misread> {
         let name = self.new_name(fields.require(LanKey::Id)?)?;
         let shared = self.attributes(fields, self.defaults.clone())?;
         let members = self.members(fields.require(LanKey::Members)?, &shared)?;
+        let tes: Vec<Te> = members.iter().map(|it| it.attributes.clone().into_te()).collect();
         for (position, member) in members.iter().enumerate() {
-            self.check_member(member, &members[..position], domain)
-                // A loop-free path leaves each member at most once.
-                .and_then(|()| self.add_to_sums([&member.te], Some(domain)))
-                .map_err(|cause| member.place.error(cause))?;
+            let checked = self.check_member(member, &members[..position], domain);
+            // A loop-free path leaves each member at most once.
+            let checked = checked.and_then(|()| self.add_to_sums([&tes[position]], Some(domain)));
+            member.place.recover(checked.map_err(|cause| member.place.error(cause)))?;
         }
+        let delays = members.iter().map(|member| member.attributes.delay.is_some());
+        self.builder.slips.note_delays(delays, || name.to_string());
 
         let network = &mut self.builder.network;
         let (id, first_link) = (LanId::new(network.lans.len()), LinkId::new(network.links.len()));
         for (position, later) in members.iter().enumerate() {
-            network.links.extend(members[..position].iter().map(|earlier| Link {
+            network.links.extend(members[..position].iter().zip(&tes).map(|(earlier, te)| Link {
                 name: LinkName::Given(name.clone()),
                 from: earlier.node,
                 to: later.node,
                 domain: Some(domain),
-                forward: earlier.te.clone(),
-                reverse: Some(later.te.clone()),
+                forward: te.clone(),
+                reverse: Some(tes[position].clone()),
                 // They are copied from the members once each has one.
                 addresses: [UNASSIGNED.into(); 2],
                 adj_sids: [None; 2],
@@ -81,16 +93,25 @@ impl<'d> LinkReader<'_, 'd> {
         members: Value<'d>,
         shared: &Attributes,
     ) -> Result<Vec<Member<'d>>, Misread> {
-        if !members.is_map() {
-            return members.items().map(|member| self.member(member, shared.clone())).collect();
-        }
-        let with_metric = |(node, metric): (Value<'d>, Value<'d>)| {
-            let mut attributes = shared.clone();
-            attributes.metric =
-                metric.parse(|text| parse_whole(text).map_err(|it| it.under("metric")))?;
-            self.member(node, attributes)
+        let entries: Vec<_> = if members.is_map() {
+            members.pairs()?.into_iter().map(|(node, metric)| (node, Some(metric))).collect()
+        } else {
+            members.items().map(|member| (member, None)).collect()
         };
-        members.pairs()?.into_iter().map(with_metric).collect()
+        let (mut read, mut last_fault) = (Vec::new(), None);
+        for (member, metric) in entries {
+            let mut attributes = shared.clone();
+            if let Some(metric) = metric {
+                let parsed =
+                    metric.parse(|text| parse_whole(text).map_err(|it| it.under("metric")));
+                attributes.metric = metric.recover(parsed)?.unwrap_or_default();
+            }
+            match self.member(member, attributes) {
+                Ok(member) => read.push(member),
+                Err(fault) => member.note(last_fault.insert(fault).clone())?,
+            }
+        }
+        last_fault.map_or(Ok(read), Err)
     }
 
     fn member(&mut self, place: Value<'d>, inherited: Attributes) -> Result<Member<'d>, Misread> {
@@ -99,17 +120,20 @@ impl<'d> LinkReader<'_, 'd> {
             return Ok(Member {
                 place,
                 node,
-                te: inherited.into_te(),
+                attributes: inherited,
                 address: None,
                 adj_sids: None,
             });
         }
         let fields = place.fields::<MemberKey>("a member of a LAN")?;
+        let attributes = self.attributes(&fields, inherited)?;
+        let node = self.builder.node_named(fields.require(MemberKey::Node)?)?;
         Ok(Member {
             place,
-            node: self.builder.node_named(fields.require(MemberKey::Node)?)?,
-            te: self.attributes(&fields, inherited)?.into_te(),
-            address: fields.parse(MemberKey::Address, |text| self.builder.given.interface(text))?,
+            node,
+            attributes,
+            address: fields
+                .parse(MemberKey::Address, |text| self.builder.given.interface(text, node))?,
             adj_sids: fields.get(MemberKey::AdjSid),
         })
     }

@@ -11,8 +11,7 @@ use crate::input::document::{Fields, Misread, Value};
 use crate::input::scalar::{parse_bool, parse_capacity, parse_duration, parse_whole};
 use crate::input::{Invalid, invalid, limits, shown};
 use crate::model::{
-    Bandwidth, DomainId, Link, LinkName, Micros, MplsLabel, Network, NodeId, Srlg, Tags, Te,
-    sorted_set,
+    Bandwidth, DomainId, Link, LinkName, Micros, Network, NodeId, Srlg, Tags, Te, sorted_set,
 };
 
 /// One direction's attributes while they can still be overridden: `defaults` by the link, and
@@ -22,7 +21,7 @@ pub(super) struct Attributes {
     pub metric: u32,
     /// `None` follows `metric`.
     igp_metric: Option<u32>,
-    delay: Micros,
+    pub delay: Option<Micros>,
     bandwidth: Bandwidth,
     tags: Option<Arc<Tags>>,
 }
@@ -31,7 +30,7 @@ impl Attributes {
     const UNSTATED: Self = Self {
         metric: 1,
         igp_metric: None,
-        delay: Micros::ZERO,
+        delay: None,
         bandwidth: Bandwidth::UNLIMITED,
         tags: None,
     };
@@ -40,7 +39,7 @@ impl Attributes {
         Te {
             metric: self.metric.into(),
             igp_metric: self.igp_metric.unwrap_or(self.metric).into(),
-            delay: self.delay,
+            delay: self.delay.unwrap_or_default(),
             bandwidth: self.bandwidth,
             tags: self.tags,
         }
@@ -74,8 +73,9 @@ impl Builder {
             metric_sum: 0,
             delay_sum: 0,
         };
-        if let Some(defaults) = top.get(TopKey::Defaults) {
-            let fields = defaults.fields::<DefaultsKey>("`defaults`")?;
+        if let Some(defaults) = top.get(TopKey::Defaults)
+            && let Some(fields) = defaults.recover(defaults.fields::<DefaultsKey>("`defaults`"))?
+        {
             reader.defaults = reader.attributes(&fields, Attributes::UNSTATED)?;
             reader.oneway_by_default =
                 fields.parse(DefaultsKey::Oneway, parse_bool)?.unwrap_or(false);
@@ -85,45 +85,76 @@ impl Builder {
             links.try_for_each(|link| reader.add(link, Some(DomainId::new(index))))?;
         }
         top.items(TopKey::Links).try_for_each(|link| reader.add(link, None))?;
+        // A top-level link that lies in a domain joins that domain's own, where --save will put it.
+        let links = &mut reader.builder.network.links;
+        let place = |link: &Link| (link.domain.is_none(), link.domain);
+        if !links.is_sorted_by_key(place) {
+            links.sort_by_key(place);
+        }
         reader.add_lans(domains)
     }
 }
 
 impl<'d> LinkReader<'_, 'd> {
-    fn add(&mut self, link: Value<'d>, domain: Option<DomainId>) -> Result<(), Misread> {
-        let fields = link.fields::<LinkKey>("a link")?;
-        let from = self.builder.node_named(fields.require(LinkKey::From)?)?;
-        let to = self.builder.node_named(fields.require(LinkKey::To)?)?;
-        check_ends(&self.builder.network, from, to, domain).map_err(|cause| link.error(cause))?;
-
-        let forward = self.attributes(&fields, self.defaults.clone())?;
-        let adj_sid = fields.parse(LinkKey::AdjSid, |text| self.builder.adj_sid(text, from, to))?;
-        let (reverse, reverse_adj_sid) = self.reverse(&fields, &forward, [from, to])?;
-        let mut addresses = [UNASSIGNED.into(); 2];
-        for (address, key) in addresses.iter_mut().zip([LinkKey::FromAddress, LinkKey::ToAddress]) {
-            if let Some(given) = fields.parse(key, |text| self.builder.given.interface(text))? {
-                *address = given;
-            }
+    /// `listed_in` is `None` for the top-level list.
+    fn add(&mut self, link: Value<'d>, listed_in: Option<DomainId>) -> Result<(), Misread> {
+        match link.recover(self.read(link, listed_in))?.flatten() {
+            Some(built) => self.builder.network.links.push(built),
+            None => self.builder.has_lost_links = true,
         }
+        Ok(())
+    }
+
+    /// `None` if a fault that leaves no link has been noted. The other keys are judged all the same.
+    fn read(
+        &mut self,
+        link: Value<'d>,
+        listed_in: Option<DomainId>,
+    ) -> Result<Option<Link>, Misread> {
+        let fields = link.fields::<LinkKey>("a link")?;
+        let end =
+            |key| link.recover(fields.require(key).and_then(|it| self.builder.node_named(it)));
+        let (from, to) = (end(LinkKey::From)?, end(LinkKey::To)?);
+        let id = link.recover(fields.get(LinkKey::Id).map(|id| self.new_name(id)).transpose())?;
+        let forward = self.attributes(&fields, self.defaults.clone())?;
+        let (reverse, reverse_keys) =
+            link.recover(self.reverse(&fields, &forward))?.unwrap_or_default();
+        let Some((from, to)) = from.zip(to) else { return Ok(None) };
+
+        let builder = &mut *self.builder;
+        let mut address = |key, node| {
+            let given = fields.parse(key, |text| builder.given.interface(text, node))?;
+            Ok(given.unwrap_or(UNASSIGNED.into()))
+        };
+        let addresses = [address(LinkKey::FromAddress, from)?, address(LinkKey::ToAddress, to)?];
+        let mut adj_sids =
+            [fields.parse(LinkKey::AdjSid, |text| builder.adj_sid(text, from, to))?, None];
+        if let Some(keys) = reverse_keys {
+            adj_sids[1] = keys.parse(ReverseKey::AdjSid, |text| builder.adj_sid(text, to, from))?;
+        }
+        let network = &builder.network;
+        let domain = domain_of(network, from, to, listed_in).map_err(|cause| link.error(cause))?;
+        let delays = [&forward].into_iter().chain(&reverse).map(|it| it.delay.is_some());
+        builder.slips.note_delays(delays, || match &id {
+            Some(Some(id)) => id.to_string(),
+            _ => format!("{}-{}", network.node(from).name, network.node(to).name),
+        });
+
         let built = Link {
-            name: match fields.get(LinkKey::Id) {
-                Some(id) => LinkName::Given(self.new_name(id)?),
-                // It is numbered once every id is known.
-                None => LinkName::Derived { ordinal: 1 },
-            },
+            // A link without an id is numbered once every id is known.
+            name: id.flatten().map_or(LinkName::Derived { ordinal: 1 }, LinkName::Given),
             from,
             to,
             domain,
             forward: forward.into_te(),
             reverse: reverse.map(Attributes::into_te),
             addresses,
-            adj_sids: [adj_sid, reverse_adj_sid],
+            adj_sids,
             lan: None,
         };
         let directions = [&built.forward].into_iter().chain(&built.reverse);
         self.add_to_sums(directions, domain).map_err(|cause| link.error(cause))?;
-        self.builder.network.links.push(built);
-        Ok(())
+        Ok(Some(built))
     }
 
     /// Links and LANs share one set of names.
@@ -135,13 +166,12 @@ impl<'d> LinkReader<'_, 'd> {
         Ok(name.into())
     }
 
-    /// The attributes and the adjacency SID of the way back.
+    /// The attributes of the way back if there is one, and the keys of `reverse` if it is given.
     fn reverse(
         &mut self,
-        fields: &Fields<LinkKey>,
+        fields: &Fields<'d, LinkKey>,
         forward: &Attributes,
-        [from, to]: [NodeId; 2],
-    ) -> Result<(Option<Attributes>, Option<MplsLabel>), Misread> {
+    ) -> Result<(Option<Attributes>, Option<Fields<'d, ReverseKey>>), Misread> {
         let oneway = fields.parse(LinkKey::Oneway, parse_bool)?;
         let Some(reverse) = fields.get(LinkKey::Reverse) else {
             let is_two_way = !oneway.unwrap_or(self.oneway_by_default);
@@ -151,9 +181,7 @@ impl<'d> LinkReader<'_, 'd> {
             return Err(reverse.error(invalid!("a `oneway` link has no `reverse`; drop one")));
         }
         let fields = reverse.fields::<ReverseKey>("`reverse`")?;
-        let adj_sid =
-            fields.parse(ReverseKey::AdjSid, |text| self.builder.adj_sid(text, to, from))?;
-        Ok((Some(self.attributes(&fields, forward.clone())?), adj_sid))
+        Ok((Some(self.attributes(&fields, forward.clone())?), Some(fields)))
     }
 
     pub fn attributes<K: AttributeKeys>(
@@ -161,12 +189,15 @@ impl<'d> LinkReader<'_, 'd> {
         fields: &Fields<K>,
         base: Attributes,
     ) -> Result<Attributes, Misread> {
+        let bandwidth = fields.parse(K::BANDWIDTH, |text| {
+            parse_capacity(text).inspect(|&it| self.builder.slips.note_bandwidth(text, it))
+        })?;
         Ok(Attributes {
             metric: fields.parse(K::METRIC, parse_whole)?.unwrap_or(base.metric),
             igp_metric: fields.parse(K::IGP_METRIC, parse_whole)?.or(base.igp_metric),
-            delay: fields.parse(K::DELAY, parse_duration)?.unwrap_or(base.delay),
-            bandwidth: fields.parse(K::BANDWIDTH, parse_capacity)?.unwrap_or(base.bandwidth),
-            tags: self.tags(fields, base.tags)?,
+            delay: fields.parse(K::DELAY, parse_duration)?.or(base.delay),
+            bandwidth: bandwidth.unwrap_or(base.bandwidth),
+            tags: fields.map.recover(self.tags(fields, base.tags))?.flatten(),
         })
     }
 
@@ -211,6 +242,10 @@ impl<'d> LinkReader<'_, 'd> {
             metric = metric.max(te.metric).max(te.igp_metric);
             delay = delay.max(te.delay);
         }
+        if self.metric_sum.max(self.delay_sum) > limits::METRIC_SUM {
+            // An earlier link has been refused for it.
+            return Ok(());
+        }
         self.metric_sum = self.metric_sum.saturating_add(metric * u64::from(scale));
         self.delay_sum = self.delay_sum.saturating_add(delay.0);
         if self.metric_sum > limits::METRIC_SUM {
@@ -226,29 +261,38 @@ impl<'d> LinkReader<'_, 'd> {
     }
 }
 
-fn check_ends(
+/// The domain that a link lies in; `None` between domains. A top-level link goes to the domain
+/// that holds both its ends.
+fn domain_of(
     network: &Network,
     from: NodeId,
     to: NodeId,
-    domain: Option<DomainId>,
-) -> Result<(), Invalid> {
+    listed_in: Option<DomainId>,
+) -> Result<Option<DomainId>, Invalid> {
     let node_name = |node| shown(&network.node(node).name);
     let domain_name = |domain| shown(&network.domain(domain).name);
     let lies_in = |node, domain| network.node(node).domains.binary_search(&domain).is_ok();
-    let shared = || network.node(from).domains.iter().copied().find(|&domain| lies_in(to, domain));
+    let mut shared =
+        network.node(from).domains.iter().copied().filter(|&domain| lies_in(to, domain));
     if from == to {
         return Err(invalid!("a link joins {} to itself", node_name(from)));
     }
-    let Some(domain) = domain else {
-        return shared().map_or(Ok(()), |shared| {
-            let (from, to, shared) = (node_name(from), node_name(to), domain_name(shared));
-            Err(invalid!("{from} and {to} are both in {shared}; list their link under that domain"))
-        });
+    let Some(domain) = listed_in else {
+        return match (shared.next(), shared.next()) {
+            (Some(first), Some(second)) => Err(invalid!(
+                "{} and {} are both in {} and both in {}; list their link under one of them",
+                node_name(from),
+                node_name(to),
+                domain_name(first),
+                domain_name(second)
+            )),
+            (only, _) => Ok(only),
+        };
     };
     let Some(outsider) = [from, to].into_iter().find(|&end| !lies_in(end, domain)) else {
-        return Ok(());
+        return Ok(Some(domain));
     };
-    let remedy = match shared() {
+    let remedy = match shared.next() {
         Some(shared) => format!("list this link under {}", domain_name(shared)),
         None => "a link between domains goes in the top-level `links`".to_owned(),
     };

@@ -1,6 +1,7 @@
 //! The topology file, as docs/topology.md describes it.
 
 mod addresses;
+mod colors;
 mod domains;
 pub(super) mod keys;
 mod lans;
@@ -9,17 +10,26 @@ mod links;
 mod pces;
 mod schema;
 mod segment_routing;
+mod slips;
 
 pub(super) use addresses::UsualAddresses;
 pub(super) use pces::{PARENT_NAME, usual_name};
 pub use schema::TOPOLOGY_SCHEMA;
 
+use std::borrow::Cow;
+
 use self::addresses::{GivenAddresses, UNASSIGNED};
 use self::keys::{DomainKey, TimingKey, TopKey};
 use self::segment_routing::GivenSids;
+use self::slips::Slips;
 use super::document::{Document, Fields, LineCounter, Misread, Value};
-use super::*;
-use crate::model::*;
+use super::json_dialect::commented_json;
+use super::warnings::WarningKind;
+use super::{
+    InputError, Names, RequestSpec, Warning, decode_text, encoding_warning, invalid, limits, names,
+    parse_duration, parse_whole, shown,
+};
+use crate::model::{Choice, DomainId, Network, NodeId, PceConfig, Timing};
 
 /// The newest version of the format that this release reads.
 pub(super) const VERSION: u32 = 1;
@@ -33,6 +43,7 @@ pub struct Topology {
     /// The requests whose bandwidth the links have already given up.
     pub reserved: Vec<RequestSpec>,
     pub syntax: Syntax,
+    pub warnings: Vec<Warning>,
 }
 
 /// How a topology file is spelt.
@@ -49,19 +60,55 @@ pub struct ListedRequest {
     pub spec: RequestSpec,
 }
 
-/// Reads and validates a topology in YAML or JSON. `file` names it in errors.
+/// Reads and validates a topology in YAML or JSON. `file` names it in the error, which is the
+/// first that was found.
 pub fn read_topology(bytes: &[u8], file: &str) -> Result<Topology, InputError> {
-    let text = decode_text(bytes).map_err(|cause| cause.in_file(file))?;
-    let topology = Document::parse(&text).and_then(|document| read(document.root(), &text));
-    topology.map_err(|misread| misread.locate(&text, file))
+    read_file(bytes, file).map_err(|mut errors| errors.swap_remove(0))
 }
 
-/// The network as far as it has been read.
+/// The same with every error, in the order of the file.
+pub fn check_topology(bytes: &[u8], file: &str) -> Result<Topology, Vec<InputError>> {
+    read_file(bytes, file).map_err(|mut errors| {
+        errors.sort_by_key(|error| (error.line.is_none(), error.line, error.column));
+        errors
+    })
+}
+
+fn read_file(bytes: &[u8], file: &str) -> Result<Topology, Vec<InputError>> {
+    let text = decode_text(bytes).map_err(|cause| vec![cause.in_file(file)])?;
+    let text = commented_json(&text).map_or(text, Cow::Owned);
+    let locate = |fault: Misread| fault.locate(&text, file);
+    let document = Document::parse(&text).map_err(|fault| vec![locate(fault)])?.collecting_faults();
+    let root = document.root();
+    let topology = root.recover(read(root, &text));
+    let mut errors: Vec<_> = document.into_faults().into_iter().map(locate).collect();
+    match topology {
+        Ok(Some(mut topology)) if errors.is_empty() => {
+            let guessed = encoding_warning(bytes).map(|warning| format!("{file}: {warning}"));
+            let kind = WarningKind::GuessedEncoding;
+            topology.warnings.extend(guessed.map(|message| Warning { kind, message }));
+            return Ok(topology);
+        }
+        Ok(_) => {}
+        Err(_) => {
+            errors.push(invalid!("reading stopped after {} errors", limits::ERRORS).in_file(file))
+        }
+    }
+    Err(errors)
+}
+
+/// The network as far as it has been read. After a fault it holds whatever could be read, so that
+/// the rest of the file can still be judged.
 struct Builder {
     network: Network,
     names: Names,
     given: GivenAddresses,
     sids: GivenSids,
+    slips: Slips,
+    /// The fault that cost the network some nodes. An unknown node is then no new fault.
+    lost_nodes: Option<Misread>,
+    /// Whether a fault cost the network a link.
+    has_lost_links: bool,
 }
 
 fn read(root: Value, text: &str) -> Result<Topology, Misread> {
@@ -77,47 +124,26 @@ fn read(root: Value, text: &str) -> Result<Topology, Misread> {
     let domains = top.items(TopKey::Domains).map(|domain| domain.fields::<DomainKey>("a domain"));
     let domains = domains.collect::<Result<Vec<_>, _>>()?;
     if domains.is_empty() {
-        return Err(top.error(TopKey::Domains, invalid!("a topology needs `domains`")));
+        let hint = "`pcepath --help` shows a minimal one";
+        return Err(top.missing(invalid!("a topology needs `domains`; {hint}")));
     }
 
-    let listings = domains.iter().map(|domain| domain.items(DomainKey::Nodes).count()).sum();
-    let network = Network {
-        name: top.get(TopKey::Name).map(Value::text).transpose()?.map(str::to_owned),
-        nodes: Vec::with_capacity(listings),
-        links: Vec::new(),
-        lans: Vec::new(),
-        domains: Vec::new(),
-        pces: Vec::new(),
-        parent: PceConfig::new(pces::PARENT_NAME.to_owned(), UNASSIGNED, Vec::new()),
-        colors: Vec::new(),
-        timing: top.get(TopKey::Timing).map(read_timing).transpose()?.unwrap_or_default(),
-        pcc_address: UNASSIGNED,
-        parallel: Default::default(),
-    };
-    let mut builder = Builder {
-        network,
-        names: Names::with_room_for(listings),
-        given: GivenAddresses::default(),
-        sids: GivenSids::default(),
-    };
+    let mut builder = Builder::new(&top, &domains)?;
     domains.iter().try_for_each(|domain| builder.add_domain(domain))?;
-    (0..domains.len()).try_for_each(|index| builder.check_sids(DomainId::new(index)))?;
+    (0..domains.len()).try_for_each(|index| builder.check_sids(DomainId::new(index), root))?;
     builder.add_links(&top, &domains)?;
     builder.exclude_boundaries(&domains)?;
-    builder.add_pces(&top)?;
-    let Builder { mut network, names, given, .. } = builder;
-    given.assign_the_rest(&mut network);
-    link_names::number(&mut network);
-
-    let mut lines = LineCounter::new(text);
-    let requests = top.items(TopKey::Requests).map(|request| {
-        let spec = RequestSpec::read(request)?;
-        Ok(ListedRequest { line: lines.line_at(request.offset()), spec })
-    });
-    let requests = requests.collect::<Result<_, Misread>>()?;
-    let reserved = top.items(TopKey::Reserved).map(RequestSpec::read).collect::<Result<_, _>>()?;
+    root.recover(builder.add_pces(&top))?;
+    builder.number_colors();
+    link_names::number(&mut builder.network);
+    let mut warnings = std::mem::take(&mut builder.slips).into_warnings(&builder.network);
+    warnings.extend(std::mem::take(&mut builder.given).assign_the_rest(&mut builder.network));
+    let requests = builder.read_requests(&top, text)?;
+    let reserved = top.items(TopKey::Reserved).map(|it| it.recover(RequestSpec::read(it)));
+    let reserved = reserved.filter_map(Result::transpose).collect::<Result<_, _>>()?;
     let syntax = if text.trim_start().starts_with('{') { Syntax::Json } else { Syntax::Yaml };
-    Ok(Topology { network, names, requests, reserved, syntax })
+    let Builder { network, names, .. } = builder;
+    Ok(Topology { network, names, requests, reserved, syntax, warnings })
 }
 
 /// This comes before all else, as a newer file would otherwise fail on its new keys.
@@ -157,21 +183,71 @@ fn allow_only<K: Choice + PartialEq>(
 }
 
 impl Builder {
+    fn new(top: &Fields<TopKey>, domains: &[Fields<DomainKey>]) -> Result<Self, Misread> {
+        let listings = domains.iter().map(|domain| domain.items(DomainKey::Nodes).count()).sum();
+        let name = top.get(TopKey::Name).map(Value::text).transpose();
+        let timing = top.get(TopKey::Timing).map(read_timing).transpose();
+        let network = Network {
+            name: top.map.recover(name)?.flatten().map(str::to_owned),
+            nodes: Vec::with_capacity(listings),
+            links: Vec::new(),
+            lans: Vec::new(),
+            domains: Vec::new(),
+            pces: Vec::new(),
+            parent: PceConfig::new(pces::PARENT_NAME.to_owned(), UNASSIGNED, Vec::new()),
+            colors: Vec::new(),
+            timing: top.map.recover(timing)?.flatten().unwrap_or_default(),
+            pcc_address: UNASSIGNED,
+            parallel: Default::default(),
+        };
+        Ok(Self {
+            network,
+            names: Names::with_room_for(listings),
+            given: GivenAddresses::default(),
+            sids: GivenSids::default(),
+            slips: Slips::default(),
+            lost_nodes: None,
+            has_lost_links: false,
+        })
+    }
+
     /// Within the file nodes go by name alone: most router ids are not assigned yet.
     fn node_named(&self, value: Value) -> Result<NodeId, Misread> {
         let (nodes, name) = (&self.network.nodes, value.name()?);
         let node = names::any_form(name, |name| self.names.find_node(nodes, name));
-        node.ok_or_else(|| value.error(names::unknown_node(nodes, name)))
+        let unknown = || value.error(names::unknown_node(nodes, name));
+        node.ok_or_else(|| self.lost_nodes.clone().unwrap_or_else(unknown))
     }
 
-    fn color_named(&mut self, name: &str) -> ColorId {
-        if let Some(color) = self.names.find_color(name) {
-            return color;
+    fn read_requests(
+        &self,
+        top: &Fields<TopKey>,
+        text: &str,
+    ) -> Result<Vec<ListedRequest>, Misread> {
+        let mut lines = LineCounter::new(text);
+        let (mut requests, mut places) = (Vec::new(), Vec::new());
+        for request in top.items(TopKey::Requests) {
+            let earlier_faults = request.faults_noted();
+            if let Some(spec) = request.recover(RequestSpec::read(request))?
+                && request.faults_noted() == earlier_faults
+            {
+                requests.push(ListedRequest { line: lines.line_at(request.offset()), spec });
+                places.push(request);
+            }
         }
-        let color = ColorId::new(self.network.colors.len());
-        self.network.colors.push(name.to_owned());
-        self.names.colors.insert(name.to_owned(), color);
-        color
+        // Requests are resolved later, with the flags. If there will be no later, do it now.
+        if top.map.faults_noted() > 0 && self.lost_nodes.is_none() {
+            for (listed, place) in requests.iter().zip(places) {
+                let spec = &listed.spec;
+                let names_links =
+                    !spec.exclude_links.is_empty() || !spec.reoptimize.links.is_empty();
+                if !(self.has_lost_links && names_links) {
+                    let resolved = spec.resolve(&self.network, &self.names);
+                    place.recover(resolved.map_err(|cause| place.error(cause)))?;
+                }
+            }
+        }
+        Ok(requests)
     }
 }
 

@@ -34,9 +34,11 @@ impl Builder {
         let mut is_served = vec![false; self.network.domains.len()];
         for pce in top.items(TopKey::Pces) {
             let fields = pce.fields::<PceKey>("a PCE")?;
-            let mut config = self.read_pce(&fields, &mut taken)?;
-            config.domains = self.read_served(&fields, &mut is_served)?;
-            pces.push((config, Some(fields)));
+            let config = pce.recover(self.read_pce(&fields, &mut taken))?;
+            let domains = pce.recover(self.read_served(&fields, &mut is_served))?;
+            if let Some((config, domains)) = config.zip(domains) {
+                pces.push((PceConfig { domains, ..config }, Some(fields)));
+            }
         }
         for index in (0..is_served.len()).filter(|&index| !is_served[index]) {
             pces.push((
@@ -53,7 +55,7 @@ impl Builder {
         }
         for (index, fields) in listings.iter().enumerate() {
             if let Some(fields) = fields {
-                self.read_peers(PceId::new(index), fields)?;
+                fields.map.recover(self.read_peers(PceId::new(index), fields))?;
             }
         }
         Ok(())
@@ -98,7 +100,7 @@ impl Builder {
             }
             Ok(domain)
         })?;
-        let missing = || fields.map.error(invalid!("a PCE needs `domains`, those that it serves"));
+        let missing = || fields.missing(invalid!("a PCE needs `domains`, those that it serves"));
         served.filter(|served| !served.is_empty()).ok_or_else(missing)
     }
 

@@ -25,7 +25,11 @@ fn parse_label(text: &str) -> Result<MplsLabel, Invalid> {
 }
 
 /// The first label alone, or the first and the last: `[16000, 23999]` or `16000-23999`.
-pub(super) fn read_srgb(value: Value) -> Result<Srgb, Misread> {
+pub(super) fn read_srgb(value: Option<Value>) -> Result<Option<Srgb>, Misread> {
+    value.map_or(Ok(None), |value| value.recover(read_block(value)))
+}
+
+fn read_block(value: Value) -> Result<Srgb, Misread> {
     let texts = match value.as_text() {
         Some(text) => text.split('-').collect(),
         None => value.items().map(Value::text).collect::<Result<Vec<_>, _>>()?,
@@ -42,7 +46,7 @@ pub(super) fn read_srgb(value: Value) -> Result<Srgb, Misread> {
 
 impl Builder {
     /// Within a domain a prefix SID must name one node, and have a label at that node.
-    pub(super) fn check_sids(&self, domain: DomainId) -> Result<(), Misread> {
+    pub(super) fn check_sids(&self, domain: DomainId, root: Value) -> Result<(), Misread> {
         let mut owners = FxHashMap::default();
         let name = |node| shown(&self.network.node(node).name);
         for &node in &self.network.domain(domain).nodes {
@@ -59,7 +63,7 @@ impl Builder {
             } else {
                 continue;
             };
-            return Err(Misread { offset: self.sids.offsets[&node], cause });
+            root.note(Misread { offset: self.sids.offsets[&node], cause })?;
         }
         Ok(())
     }

@@ -7,7 +7,11 @@ use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
 use super::*;
-use crate::input::writer::TopologyFile;
+use crate::input::writer::{TopologyFile, write_topology};
+use crate::model::{
+    Advertise, ArcId, Bandwidth, Confidentiality, DataStructure, Health, LinkId, Micros, MplsLabel,
+    PceId, Position, Procedure, Speaker, Support, Te,
+};
 
 const EVERY_KEY: &str = include_str!("../../../tests/data/version-1/topology.yaml");
 

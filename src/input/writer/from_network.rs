@@ -111,7 +111,7 @@ fn node(node: &Node, stated: &StatedAddresses) -> NodeEntry {
 
 /// A domain without its links and LANs.
 fn domain(network: &Network, domain: &Domain) -> DomainEntry {
-    let color = |color: ColorId| network.color_name(color).into_owned();
+    let color = |color: ColorId| network.color_name(color).to_owned();
     let color_map =
         domain.color_map.iter().map(|&(asked, own)| (color(asked).into(), color(own).into()));
     let excluded = domain.exclude_boundary.iter().map(|&node| network.node(node).name.to_string());
@@ -171,7 +171,7 @@ fn lan(network: &Network, lan: &Lan, stated: &StatedAddresses) -> LanEntry {
 
 fn attributes(network: &Network, te: &Te) -> LinkAttributes {
     let tags = te.tags.as_ref().map(|tags| {
-        let colors = tags.colors.iter().map(|&color| network.color_name(color).into_owned());
+        let colors = tags.colors.iter().map(|&color| network.color_name(color).to_owned());
         let mut colors: Vec<_> = colors.collect();
         colors.sort_unstable();
         Box::new(NamedTags { colors, srlgs: tags.srlgs.iter().map(|srlg| srlg.0).collect() })

@@ -69,6 +69,9 @@ pub fn entries(picture: &Picture, painting: &Painting, report: Option<&Report>) 
     if links().any(|link| link.domain.is_none()) {
         add(format!(r#"<g class="link between">{line}</g>"#), "inter-domain link");
     }
+    if links().any(|link| link.lan.is_some()) {
+        add(format!(r#"<g class="link lan">{line}</g>"#), "across a LAN; its lines are one link");
+    }
     if links().any(|link| link.reverse.is_none()) {
         let head = r#"<path class="head" d="M34 0L24 5V-5Z"/>"#;
         add(format!(r#"<g class="link">{line}{head}</g>"#), "one-way link");

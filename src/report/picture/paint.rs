@@ -191,6 +191,9 @@ impl Painter<'_> {
             Some(_) => "link".into(),
             None => "link between".into(),
         };
+        if link.lan.is_some() {
+            class += " lan";
+        }
         if self.is_unusable(edge) {
             class += " unusable";
         }
@@ -310,5 +313,6 @@ fn describe_link(network: &Network, id: LinkId) -> String {
     };
     let forward = ArcId::forward(id);
     let ways: String = [forward, forward.reversed()].into_iter().filter_map(describe).collect();
-    format!("Link {}{ways}", network.link_name(id))
+    let kind = if network.link(id).lan.is_some() { "LAN" } else { "Link" };
+    format!("{kind} {}{ways}", network.link_name(id))
 }

@@ -185,9 +185,14 @@ impl Sketch {
     /// What a confidential domain withholds is not counted, as its size is its own affair.
     fn omission(&self, network: &Network, disclosure: &Disclosure) -> Option<String> {
         let peopled = network.domains.iter().filter(|domain| !domain.nodes.is_empty());
+        // A LAN counts as one link, which is left out unless all its lines are drawn.
+        let links: Vec<_> =
+            disclosure.links().filter(|&it| network.first_of_whole_link(it) == it).collect();
+        let is_drawn =
+            |&link: &LinkId| network.whole_link(link).all(|it| self.edge_of(it).is_some());
         left_out([
             (self.vertices.len(), disclosure.nodes().count(), "node"),
-            (self.edges.len(), disclosure.links().count(), "link"),
+            (links.iter().copied().filter(is_drawn).count(), links.len(), "link"),
             (self.members.len(), peopled.count(), "domain"),
         ])
     }

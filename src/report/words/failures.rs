@@ -178,7 +178,8 @@ pub fn constraint_words(
         Constraint::ExcludeAny => colors(&filter.exclude_any),
         Constraint::ExcludeNodes => nodes(&filter.exclude_nodes),
         Constraint::ExcludeLinks => {
-            let links = &filter.exclude_links;
+            let mut links = filter.exclude_links.clone();
+            links.retain(|&link| network.first_of_whole_link(link) == link);
             count_if_secret(links.iter().any(|&link| secret_link(link)), links.len(), "link")
                 .or_else(|| all(links.iter().map(|&link| network.link_name(link))))
         }

@@ -24,7 +24,7 @@ fn a_named_failure_is_reported_even_if_harmless() {
     let named = run("whatif --fail-link B-D --fail-node A --format json -", LADDER);
     assert_eq!(column(&named, "/name"), json!(["A", "B-D"]));
     assert_eq!(column(&named, "/added_cost"), json!([3, 0]));
-    assert_refused(&run("whatif --fail-link D-B -", LADDER), &["--fail-link", "`B-D`"]);
+    assert_refused(&run("whatif --fail-link B-DD -", LADDER), &["--fail-link", "`B-D`"]);
     assert_refused(&run("whatif --fail-srlg 9 -", LADDER), &["SRLG 9"]);
 }
 

@@ -15,7 +15,8 @@ fn warnings(topology: &str) -> Value {
 fn the_files_of_version_1_are_still_read() {
     for rows in ["tests/data/version-1/requests.jsonl", "tests/data/version-1/requests.csv"] {
         let run = pcepath(&["check", "--format", "json", EVERY_KEY, "--requests", rows], "");
-        assert_eq!((run.code, run.stderr.as_str()), (0, ""));
+        let warning = "exclude_any: no link has the colour `bronze`, so it excludes nothing";
+        assert_eq!((run.code, &run.stderr), (0, &format!("warning: {warning}\n")));
         let summary = run.json();
         let counts =
             ["domains", "nodes", "links", "inter_domain_links", "abrs", "pces", "requests"];

@@ -1,11 +1,14 @@
 //! Reading topologies and requests: the summary, the errors and the limits.
 
+mod affinities;
 mod check;
 mod damaged;
 mod flags;
+mod lans;
 mod limits;
 mod request_errors;
 mod topology_errors;
+mod typed_by_hand;
 
 use crate::support::Run;
 

@@ -30,7 +30,7 @@ fn a_request_that_contradicts_itself_or_the_topology() {
         (r#""to": "T", "exclude_any": "glod""#, "did you mean `gold`?"),
         (r#""to": "T", "exclude_any": "gold plain""#, "unknown colour `gold plain`"),
         (r#""to": "T", "domains": "west, core""#, "ends in `core`"),
-        (r#""to": "T", "exclude_links": "A-S""#, "unknown link `A-S`; expected `S-A`"),
+        (r#""to": "T", "exclude_links": "C-B""#, "unknown link `C-B`; did you mean `B-C`?"),
         (r#""to": "T", "exclude_domains": "labs""#, "did you mean `lab`?"),
         (r#""to": "T", "reoptimize": {"bandwidth": 1}"#, "`reoptimize` needs `links`"),
         (r#""to": "T", "reoptimize": {"links": ["S-A", "C-D"]}"#, "does not lead on from `A`"),

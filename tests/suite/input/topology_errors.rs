@@ -25,6 +25,11 @@ fn a_bad_link() {
         ("{from: S, to: B, metric: 1, metric: 50}", "the key `metric` is repeated"),
         ("{from: S, to: B, metric: 1, Metric: 50}", "the key `Metric` is repeated"),
         ("{from: S, to: B, metrc: 1}", "unknown key `metrc`; did you mean `metric`?"),
+        ("{from: S, to: B, cost: 1}", "did you mean `metric`? The keys are from, to, metric, "),
+        ("{from: S, to: B, owner: me}", "unknown key `owner`; the keys are from, to, metric, "),
+        ("{from: S, to: B, adj_sid: 15}", "`15` is not an MPLS label from 16 to 1048575"),
+        ("{from: S, to: B, reverse: {adj_sid: 1048576}}", "is not an MPLS label"),
+        ("{from: S, to: B, from_address: '::'}", ":: is no address"),
         ("{from: S, to: paris}", "unknown node `paris`; did you mean `Paris`?"),
         ("{from: S}", "a link needs `to`"),
         ("{from: S, to: S}", "joins `S` to itself"),
@@ -67,6 +72,13 @@ fn a_bad_domain() {
         ("{id: AS3, nodes: [{id: B, router_id: 192.0.2.2}]}", "already has router id"),
         ("{id: AS3, nodes: [{id: X, lat: 1}]}", "both `lat` and `lon`"),
         ("{id: AS3, nodes: [{id: X, lat: 91, lon: 0}]}", "lat: `91` is not a number from -90"),
+        (
+            "{id: AS3, nodes: [{id: X, router_id: '::1'}, {id: Y, router_id: '0::1'}]}",
+            "belongs to `X`",
+        ),
+        ("{id: AS3, nodes: [{id: X, sid: 1}, {id: Y, sid: 1}]}", "sid 1 already belongs to `X`"),
+        ("{id: AS3, srgb: 100-199, nodes: [{id: X, sid: 100}]}", "beyond the `srgb` of `X`"),
+        ("{id: AS3, srgb: [200, 100], nodes: [X]}", "the first and the last"),
         ("{id: AS3, nodes: [X], metric_scale: 0}", "metric_scale: `0`"),
         ("{id: AS3, nodes: [X], color_map: {a: b, a: c}}", "the key `a` is repeated"),
         ("{id: AS3, nodes: [X, T], exclude_boundary: [X]}", "`X` is not a boundary node of `AS3`"),
@@ -80,6 +92,47 @@ fn a_bad_domain() {
 }
 
 #[test]
+fn a_bad_lan() {
+    for (lans, cause) in [
+        ("{members: [X, Y]}", "a LAN needs `id`"),
+        ("{name: l, members: [X, Y]}", "did you mean `id`?"),
+        ("{id: l, members: [X]}", "at least two members"),
+        ("{id: l, members: [X, X]}", "`X` is a member of this LAN twice"),
+        ("{id: l, members: [X, S]}", "`S` is not in domain `AS3`"),
+        ("{id: l, members: {X: 1, Y: high}}", "metric: `high` is not a whole number"),
+        ("{id: l, members: [X, Y]}, {id: l, members: [Y, Z]}", "already a link named `l`"),
+        (
+            "{id: l, members: [{node: X, address: 10.0.0.1}, {node: Y, address: 10.0.0.1}]}",
+            "`X` already has",
+        ),
+        ("{id: l, members: [X, {node: Y, adj_sid: 99}]}", "a label for each neighbour"),
+        ("{id: l, members: [X, {node: Y, adj_sid: {Z: 99}}]}", "`Z` is not another member"),
+        (
+            "{id: l, members: [X, Z, {node: Y, adj_sid: {X: 99, Z: 99}}]}",
+            "uses label 99 toward `X`",
+        ),
+    ] {
+        assert_fault(
+            &format!("{GOOD}  - {{id: AS3, nodes: [X, Y, Z], lans: [{lans}]}}\n"),
+            9,
+            cause,
+        );
+    }
+}
+
+#[test]
+fn lans_are_limited_before_their_links_are_made() {
+    let with_lans = |count: usize, members: usize| {
+        let nodes: Vec<_> = (0..members).map(|node| format!("r{node}")).collect();
+        let lans = (0..count).map(|id| serde_json::json!({"id": id, "members": nodes}));
+        let domain = serde_json::json!({"id": "X", "nodes": nodes, "lans": Vec::from_iter(lans)});
+        serde_json::json!({"domains": [domain]}).to_string()
+    };
+    assert_fault(&with_lans(1, 1001), 1, "1001 members, and the limit is 1000");
+    assert_fault(&with_lans(5, 1000), 1, "than the limit of 2000000");
+}
+
+#[test]
 fn a_bad_section() {
     for (section, cause) in [
         ("version: 2\nnew_key: 1", "version `2`, but this pcepath reads only version 1"),
@@ -89,7 +142,6 @@ fn a_bad_section() {
         ("--- {name: other}", "a second YAML document"),
         ("defaults: {id: x}", "in `defaults`: unknown key `id`"),
         ("timing: {latency: 1}", "latency: `1` is ambiguous"),
-        ("links: [{from: S, to: B}]", "both in `AS1`; list their link under that domain"),
         ("links: [{id: x, from: S, to: T}, {id: x, from: B, to: T}]", "already a link named `x`"),
         ("parent: {confidential: loose}", "`parent` cannot have `confidential`"),
         ("pces: [{id: P}]", "a PCE needs `domains`"),
