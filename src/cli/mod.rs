@@ -97,7 +97,7 @@ enum Command {
     Compare(compare::CompareArgs),
     /// Fail each link, node or SRLG in turn, and see which requests suffer
     Whatif(whatif::WhatIfArgs),
-    /// Turn GraphML, GML, Rocketfuel, SNDlib, FRR and other files into a topology
+    /// Turn GraphML, GML, SNDlib, routers' databases and other files into a topology
     Import(import::Import),
     /// Write a seeded synthetic topology
     Generate(generate::Generate),

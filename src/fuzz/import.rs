@@ -39,6 +39,19 @@ pub fn edge_list(bytes: &[u8]) {
     network(Syntax::EdgeList, bytes);
 }
 
+/// Terminal logs of OSPF, IS-IS and Junos databases. A form feed parts one file from the next.
+pub fn captures(bytes: &[u8]) {
+    let Ok(text) = decode_text(bytes) else { return };
+    let mut inputs: Vec<_> =
+        text.split('\x0c').take(4).map(|log| input("fuzz", log, None)).collect();
+    if inputs.iter().all(|input| input.network.syntax() == Some(Syntax::Capture)) {
+        check(&inputs, &Options::default());
+        inputs[0].domain = Some("AS64500".to_owned());
+        let metric = MetricRule::ALL[bytes.len() % MetricRule::ALL.len()];
+        check(&inputs, &Options { metric, ..Options::default() });
+    }
+}
+
 /// A list of peerings between two small networks.
 pub fn peerings(bytes: &[u8]) {
     let Ok(text) = decode_text(bytes) else { return };
@@ -84,5 +97,6 @@ fn check(inputs: &[Input], options: &Options) {
     imported.topology.write_yaml(&mut yaml).unwrap();
     let network = read_topology(&yaml, "imported").unwrap().network;
     assert_eq!(network.nodes.len(), imported.topology.nodes.len());
-    assert_eq!(network.links.len(), imported.topology.every_link().count());
+    assert_eq!(network.lans.len(), imported.topology.every_lan().count());
+    assert_eq!(network.point_to_point_links().len(), imported.topology.every_link().count());
 }

@@ -19,14 +19,15 @@ const DOMAINS: &str = "Domains";
 const VALUES: &str = "Values";
 const EXAMPLES: &str = "\
 Formats, recognised by content: GraphML, GML, node-link JSON, edge lists, Rocketfuel,
-REPETITA, SNDlib (native and XML) and FRR's TE database JSON.
+REPETITA, SNDlib (native and XML), and routers' databases: OSPF (FRR, Cisco), IS-IS (FRR),
+Junos's TED and FRR's TE database JSON.
 
 Examples:
   pcepath import Abilene.graphml > abilene.yaml
   pcepath import --split-by Country --metric distance Cogentco.gml
   pcepath import --near 50 GEANT=Geant2012.gml DFN=Dfn.gml
   pcepath import --peerings peerings.csv 1755/weights.intra 3257/weights.intra
-  pcepath import area0=backbone.json area1=access.json";
+  pcepath import backbone-router.log access-router.log";
 
 #[derive(Debug, Args)]
 #[command(after_help = EXAMPLES, group = ArgGroup::new("joined").multiple(true))]

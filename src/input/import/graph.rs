@@ -2,22 +2,35 @@
 
 use std::collections::HashMap;
 use std::hash::Hash;
-use std::net::{IpAddr, Ipv4Addr};
+use std::net::IpAddr;
 
+use super::names::numbers_in;
 use super::notes::Notes;
 use super::source::{Place, Result};
 use crate::input::shown;
 use crate::input::writer::NamedTags;
-use crate::model::{Bandwidth, Micros, Position};
+use crate::model::{Bandwidth, Micros, MplsLabel, Position, Srgb};
 
 #[derive(Debug, Default)]
 pub struct Graph {
     pub name: Option<String>,
+    /// A file has one, but routers' databases may have several. It is empty until they are named.
+    pub domains: Vec<Domain>,
     pub vertices: Vec<Vertex>,
     pub edges: Vec<Edge>,
+    pub lans: Vec<Lan>,
     pub demands: Vec<Demand>,
     pub notes: Notes,
     by_id: HashMap<String, usize>,
+}
+
+#[derive(Debug)]
+pub struct Domain {
+    pub name: String,
+    /// Whether the user chose the name, which may then not be changed to make it unique.
+    pub is_given: bool,
+    pub asn: Option<u32>,
+    pub area: Option<u32>,
 }
 
 #[derive(Debug, Default)]
@@ -26,11 +39,17 @@ pub struct Vertex {
     pub id: String,
     /// What it is called, where the format has more than an id.
     pub label: Option<String>,
-    pub router_id: Option<Ipv4Addr>,
+    pub router_id: Option<IpAddr>,
     pub position: Option<Position>,
     /// Its values of the attribute that `--split-by` names.
     pub groups: Vec<String>,
+    /// Its places in the graph's `domains`. None stands for the first.
+    pub domains: Vec<usize>,
     pub owner: Owner,
+    pub overload: bool,
+    /// The index of its prefix SID.
+    pub sid: Option<u32>,
+    pub srgb: Option<Srgb>,
 }
 
 #[derive(Debug, Default, Clone, Copy, PartialEq, Eq)]
@@ -55,6 +74,23 @@ pub struct Edge {
     /// The interfaces at `from` and at `to`, which tell parallel arcs apart.
     pub local: Option<IpAddr>,
     pub remote: Option<IpAddr>,
+    pub adj_sid: Option<MplsLabel>,
+    /// Its place in the graph's `domains`.
+    pub domain: usize,
+}
+
+#[derive(Debug)]
+pub struct Lan {
+    pub name: String,
+    pub members: Vec<LanMember>,
+}
+
+#[derive(Debug)]
+pub struct LanMember {
+    /// The way from the member to any other. Both its ends are the member.
+    pub edge: Edge,
+    /// Its label toward each other member that it has one for.
+    pub adj_sids: Vec<(usize, MplsLabel)>,
 }
 
 #[derive(Debug)]
@@ -64,6 +100,14 @@ pub struct Demand {
     pub to: usize,
     pub bandwidth: Bandwidth,
     pub max_hops: Option<u32>,
+}
+
+impl Domain {
+    /// It has the AS number or the area that its name states.
+    pub fn named(name: String, is_given: bool) -> Self {
+        let (asn, area) = numbers_in(&name);
+        Self { name, is_given, asn, area }
+    }
 }
 
 impl Vertex {
@@ -76,7 +120,22 @@ impl Vertex {
     }
 }
 
+impl Lan {
+    /// Replaces each vertex `v` with `numbers[v]`.
+    pub fn renumber(&mut self, numbers: &[usize]) {
+        for member in &mut self.members {
+            member.edge.renumber(numbers);
+            member.adj_sids.iter_mut().for_each(|(to, _)| *to = numbers[*to]);
+        }
+    }
+}
+
 impl Edge {
+    /// Replaces each vertex `v` with `numbers[v]`.
+    pub fn renumber(&mut self, numbers: &[usize]) {
+        (self.from, self.to) = (numbers[self.from], numbers[self.to]);
+    }
+
     /// Equal for two edges that a path computation could not tell apart.
     pub fn values(&self) -> impl Hash + Eq + use<> {
         let numbers = [self.metric, self.igp_metric, self.km].map(|value| value.map(f64::to_bits));

@@ -1,62 +1,68 @@
 //! The files' graphs as one set of nodes and domains. A router id names one node in all files.
 
 use std::collections::{HashMap, HashSet};
-use std::net::Ipv4Addr;
+use std::net::IpAddr;
 
 use petgraph::unionfind::UnionFind;
 
-use super::graph::{Edge, Graph, Owner, Vertex};
+use super::Options;
+use super::graph::{Domain, Edge, Graph, Lan, Owner, Vertex};
 use super::names::make_unique;
 use super::notes::{Notes, a_few};
 use super::pairing::{Origin, Pair};
 use super::source::{ImportError, Result};
-use super::{Input, Options};
-use crate::input::shown;
 use crate::input::writer::{DemandEntry, DomainEntry, NodeEntry, NodeIndex, TopologyFile};
+use crate::input::{limits, shown};
+use crate::model;
 
 #[derive(Default)]
 pub struct Merged {
-    /// Everything but the links.
+    /// Everything but the links and LANs.
     pub topology: TopologyFile,
     /// Between the topology's nodes.
     pub edges: Vec<(Edge, Origin)>,
+    /// Each with its domain.
+    pub lans: Vec<(Lan, usize)>,
     /// The domains of each node; never none.
     pub homes: Vec<Vec<usize>>,
     /// Each node's name in its own file.
     pub own_names: Vec<String>,
     domain_by_name: HashMap<String, usize>,
-    node_by_router_id: HashMap<Ipv4Addr, usize>,
+    node_by_router_id: HashMap<IpAddr, usize>,
     members: HashSet<(usize, usize)>,
 }
 
-pub fn merge(
-    inputs: &[Input],
-    graphs: Vec<Graph>,
-    options: &Options,
-    notes: &mut Notes,
-) -> Result<Merged> {
+pub fn merge(mut graphs: Vec<Graph>, options: &Options, notes: &mut Notes) -> Result<Merged> {
     let mut merged = Merged::default();
-    let names = domain_names(inputs, &graphs)?;
-    merged.topology.name =
-        options.name.clone().or_else(|| (names.len() == 1).then(|| names[0].clone()));
+    make_domain_names_unique(&mut graphs)?;
     // Each file's own routers first: only then is it known which neighbours are missing.
     let mut nodes = Vec::new();
-    for (graph, name) in graphs.iter().zip(&names) {
+    for graph in &graphs {
+        if options.split_by.is_none() {
+            graph.domains.iter().for_each(|domain| merged.add_domain(domain));
+        }
         let own = |vertex: &Vertex| {
-            (vertex.owner == Owner::ThisNetwork).then(|| merged.add_own(vertex, name, notes))
+            let is_own = vertex.owner == Owner::ThisNetwork;
+            is_own.then(|| merged.add_own(vertex, &graph.domains, notes))
         };
         nodes.push(graph.vertices.iter().map(own).collect::<Vec<_>>());
     }
-    for ((graph, name), nodes) in graphs.into_iter().zip(&names).zip(nodes) {
+    for (graph, nodes) in graphs.into_iter().zip(nodes) {
         let nodes = graph.vertices.iter().zip(nodes);
         let nodes: Vec<_> = nodes
             .map(|(vertex, node)| node.unwrap_or_else(|| merged.add_neighbour(vertex, notes)))
             .collect();
-        let origin = Origin::File(merged.domain_by_name.get(name).copied());
-        for edge in graph.edges {
-            merged
-                .edges
-                .push((Edge { from: nodes[edge.from], to: nodes[edge.to], ..edge }, origin));
+        let places = graph.domains.iter().map(|domain| merged.domain_by_name.get(&domain.name));
+        let places: Vec<_> = places.map(Option::<&usize>::copied).collect();
+        for mut edge in graph.edges {
+            edge.renumber(&nodes);
+            let origin = Origin::File(places[edge.domain]);
+            merged.edges.push((edge, origin));
+        }
+        for mut lan in graph.lans {
+            lan.renumber(&nodes);
+            let domain = merged.domain_of_lan(&lan, places[lan.members[0].edge.domain])?;
+            merged.lans.push((lan, domain));
         }
         merged.topology.demands.extend(graph.demands.into_iter().map(|demand| DemandEntry {
             name: demand.name,
@@ -67,31 +73,41 @@ pub fn merge(
         }));
     }
     merged.check_shared_nodes()?;
+    merged.check_lan_sizes()?;
     merged.settle_names(options.prefix, notes);
     Ok(merged)
 }
 
-fn domain_names(inputs: &[Input], graphs: &[Graph]) -> Result<Vec<String>> {
-    let name = |(input, graph): (&Input, &Graph)| {
-        let known = [&input.domain, &input.default_domain, &graph.name].into_iter().flatten();
-        known.map(|name| name.trim()).find(|name| !name.is_empty()).unwrap_or("network").to_owned()
-    };
-    let mut names: Vec<_> = inputs.iter().zip(graphs).map(name).collect();
-    let mut ordered: Vec<_> = names.iter_mut().zip(inputs).collect();
-    ordered.sort_by_key(|(_, input)| input.domain.is_none());
-    let (mut by_rank, inputs): (Vec<_>, Vec<_>) = ordered.into_iter().unzip();
-    let renamed = make_unique(&mut by_rank);
-    match renamed.iter().find_map(|&at| inputs[at].domain.as_ref()) {
-        Some(twice) => Err(ImportError::Together(format!(
+fn make_domain_names_unique(graphs: &mut [Graph]) -> Result<()> {
+    let mut domains: Vec<_> = graphs.iter_mut().flat_map(|graph| &mut graph.domains).collect();
+    domains.sort_by_key(|domain| !domain.is_given);
+    let mut given = HashSet::new();
+    if let Some(twice) =
+        domains.iter().find(|domain| domain.is_given && !given.insert(&domain.name))
+    {
+        return Err(ImportError::Together(format!(
             "two files are given the domain {}; each file is a domain of its own",
-            shown(twice)
-        ))),
-        None => Ok(names),
+            shown(&twice.name)
+        )));
     }
+    make_unique(&mut domains.into_iter().map(|domain| &mut domain.name).collect::<Vec<_>>());
+    Ok(())
 }
 
 impl Merged {
-    fn add_own(&mut self, vertex: &Vertex, file_domain: &str, notes: &mut Notes) -> usize {
+    fn add_domain(&mut self, domain: &Domain) {
+        let Domain { name, asn, area, .. } = domain;
+        let domains = &mut self.topology.domains;
+        self.domain_by_name.insert(name.clone(), domains.len());
+        domains.push(DomainEntry {
+            name: name.clone(),
+            asn: *asn,
+            area: *area,
+            ..DomainEntry::default()
+        });
+    }
+
+    fn add_own(&mut self, vertex: &Vertex, domains: &[Domain], notes: &mut Notes) -> usize {
         let node = match self.known(vertex) {
             Some(node) => {
                 notes.count_example("routers in several files, made ABRs", vertex.name());
@@ -99,11 +115,14 @@ impl Merged {
             }
             None => self.add_node(vertex),
         };
-        if vertex.groups.is_empty() {
-            self.put(node, file_domain);
-        }
-        for group in &vertex.groups {
-            self.put(node, group);
+        let entry = &mut self.topology.nodes[node];
+        entry.overload |= vertex.overload;
+        entry.position = entry.position.or(vertex.position);
+        (entry.sid, entry.srgb) = (entry.sid.or(vertex.sid), entry.srgb.or(vertex.srgb));
+        match (&vertex.groups[..], &vertex.domains[..]) {
+            ([], []) => self.put(node, &domains[0].name),
+            ([], own) => own.iter().for_each(|&domain| self.put(node, &domains[domain].name)),
+            (groups, _) => groups.iter().for_each(|group| self.put(node, group)),
         }
         node
     }
@@ -135,7 +154,7 @@ impl Merged {
         self.own_names.push(name.clone());
         self.topology.nodes.push(NodeEntry {
             name,
-            router_id: router_id.map(Into::into),
+            router_id: *router_id,
             position: *position,
             ..NodeEntry::default()
         });
@@ -144,15 +163,45 @@ impl Merged {
     }
 
     fn put(&mut self, node: usize, name: &str) {
-        let domains = &mut self.topology.domains;
-        let domain = *self.domain_by_name.entry(name.to_owned()).or_insert_with(|| {
-            domains.push(numbered_domain(name));
-            domains.len() - 1
-        });
+        if !self.domain_by_name.contains_key(name) {
+            self.add_domain(&Domain::named(name.to_owned(), false));
+        }
+        let domain = self.domain_by_name[name];
         if self.members.insert((node, domain)) {
             self.homes[node].push(domain);
-            domains[domain].nodes.push(node as NodeIndex);
+            self.topology.domains[domain].nodes.push(node as NodeIndex);
         }
+    }
+
+    /// Its own domain, or after `--split-by` one that holds all its members.
+    fn domain_of_lan(&self, lan: &Lan, own: Option<usize>) -> Result<usize> {
+        let holds_all = |&home: &usize| {
+            lan.members.iter().all(|member| self.members.contains(&(member.edge.from, home)))
+        };
+        let homes = self.homes[lan.members[0].edge.from].iter().copied();
+        own.into_iter().chain(homes).find(holds_all).ok_or_else(|| {
+            let name = shown(&lan.name);
+            ImportError::Together(format!(
+                "--split-by parts the members of {name}; a LAN lies within one domain"
+            ))
+        })
+    }
+
+    fn check_lan_sizes(&self) -> Result<()> {
+        let mut pairs = 0;
+        for (Lan { name, members }, _) in &self.lans {
+            pairs += model::Lan::pairs(members.len());
+            if members.len() > limits::LAN_MEMBERS || pairs > limits::LAN_PAIRS {
+                return Err(ImportError::Together(format!(
+                    "{} has {} members; the limits are {} on a LAN, and {} pairs of members on all",
+                    shown(name),
+                    members.len(),
+                    limits::LAN_MEMBERS,
+                    limits::LAN_PAIRS
+                )));
+            }
+        }
+        Ok(())
     }
 
     fn check_shared_nodes(&self) -> Result<()> {
@@ -190,6 +239,7 @@ impl Merged {
         for renamed in make_unique(&mut names) {
             notes.count_example("repeated names numbered", names[renamed]);
         }
+        make_unique(&mut self.lans.iter_mut().map(|(lan, _)| &mut lan.name).collect::<Vec<_>>());
     }
 
     pub fn shared_domain(&self, first: usize, second: usize) -> Option<usize> {
@@ -212,8 +262,10 @@ impl Merged {
     /// Says so if some nodes or domains can never reach the others.
     pub fn note_separate_parts(&self, notes: &mut Notes) {
         let mut nodes = UnionFind::new(self.topology.nodes.len());
-        let joins =
-            self.topology.every_link().filter(|link| nodes.union(link.from, link.to)).count();
+        let links = self.topology.every_link().map(|link| (link.from, link.to));
+        let lans = self.topology.every_lan().flat_map(|lan| lan.members.windows(2));
+        let pairs = links.chain(lans.map(|pair| (pair[0].node, pair[1].node)));
+        let joins = pairs.filter(|&(first, second)| nodes.union(first, second)).count();
         if let parts @ 2.. = self.topology.nodes.len() - joins {
             notes.state(&format!("parts with no link between them: {parts}"));
         }
@@ -228,15 +280,4 @@ impl Merged {
             notes.state(&format!("domains joined to no other (--peerings, --near): {names}"));
         }
     }
-}
-
-/// A domain called `AS65001`, `area0` or `area0.0.0.1` has that number.
-fn numbered_domain(name: &str) -> DomainEntry {
-    let lower = name.to_ascii_lowercase();
-    let after = |word| Some(lower.strip_prefix(word)?.trim_start_matches(['-', '_', ' ']));
-    let asn = after("as").and_then(|number| number.parse().ok()).filter(|&asn| asn != 0);
-    let area = after("area").and_then(|number| {
-        number.parse().ok().or_else(|| number.parse().ok().map(Ipv4Addr::to_bits))
-    });
-    DomainEntry { name: name.to_owned(), asn, area, ..DomainEntry::default() }
 }

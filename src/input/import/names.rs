@@ -1,6 +1,7 @@
-//! Making names unique.
+//! Making names unique, and reading numbers from them.
 
 use std::collections::{HashMap, HashSet};
+use std::net::Ipv4Addr;
 
 /// Keeps the first of each name and numbers the rest `name_2`, `name_3`, skipping names in use.
 /// Returns the positions that changed.
@@ -19,6 +20,17 @@ pub fn make_unique(names: &mut [&mut String]) -> Vec<usize> {
         };
     }
     repeats
+}
+
+/// The AS number of a domain called `AS65001`, and the area of one called `area0` or `area0.0.0.1`.
+pub fn numbers_in(name: &str) -> (Option<u32>, Option<u32>) {
+    let lower = name.to_ascii_lowercase();
+    let after = |word| Some(lower.strip_prefix(word)?.trim_start_matches(['-', '_', ' ']));
+    let asn = after("as").and_then(|number| number.parse().ok()).filter(|&asn| asn != 0);
+    let area = after("area").and_then(|number| {
+        number.parse().ok().or_else(|| number.parse().ok().map(Ipv4Addr::to_bits))
+    });
+    (asn, area)
 }
 
 #[cfg(test)]

@@ -93,7 +93,7 @@ impl Matcher<'_> {
 }
 
 impl Pair {
-    pub fn arcs(&self) -> impl Iterator<Item = &Edge> {
+    pub fn arcs(&self) -> impl Iterator<Item = &Edge> + Clone {
         [&self.forward].into_iter().chain(&self.reverse)
     }
 }

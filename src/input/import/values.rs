@@ -1,15 +1,20 @@
 //! Each link's final metrics, bandwidth and delay.
 
-use super::graph::Edge;
+use std::collections::HashSet;
+
+use super::graph::{Edge, Lan, LanMember};
 use super::notes::Notes;
 use super::pairing::{Origin, Pair};
 use super::source::{ImportError, Result};
 use super::{MetricRule, Options};
 use crate::input::writer::{
-    LinkAttributes, LinkEntry, NamedTags, NodeEntry, NodeIndex, ReverseDirection,
+    LanEntry, LinkAttributes, LinkEntry, MemberEntry, NamedTags, NodeEntry, NodeIndex,
+    ReverseDirection,
 };
 use crate::model::{Bandwidth, Micros, Position};
 
+/// Only files have LANs.
+const LAN_ORIGIN: Origin = Origin::File(None);
 /// Light in fibre covers 200 km in a millisecond.
 const MICROS_PER_KM: f64 = 5.0;
 const EARTH_RADIUS_KM: f64 = 6371.0;
@@ -17,28 +22,6 @@ const EARTH_RADIUS_KM: f64 = 6371.0;
 const REFERENCE_BANDWIDTH: f64 = 100e9;
 /// What fractional metrics may be multiplied by. The last is used, with rounding, if none will do.
 const FACTORS: [u32; 7] = [1, 2, 4, 5, 10, 100, 1000];
-
-/// One link for each pair, in order.
-pub fn settle(
-    pairs: &[Pair],
-    nodes: &[NodeEntry],
-    options: &Options,
-    notes: &mut Notes,
-) -> Result<Vec<LinkEntry>> {
-    let mut values = Values { nodes, options, fallback_metric: 1.0, factor: 1 };
-    let arcs = || pairs.iter().flat_map(|pair| pair.arcs().map(|arc| (arc, pair.origin)));
-    if matches!(options.metric, MetricRule::Distance | MetricRule::Bandwidth) && !pairs.is_empty() {
-        let mut known: Vec<_> =
-            arcs().filter_map(|(arc, origin)| values.metric(arc, origin)).collect();
-        known.sort_by(f64::total_cmp);
-        let unknown = || format!("--metric {0}: no link has a known {0}", options.metric);
-        let median = known.get(known.len() / 2).ok_or_else(|| ImportError::Together(unknown()))?;
-        values.fallback_metric = *median;
-    }
-    let metrics: Vec<_> = arcs().flat_map(|(arc, origin)| values.metrics(arc, origin)).collect();
-    values.factor = factor(&metrics, notes);
-    Ok(pairs.iter().map(|pair| values.link(pair, notes)).collect())
-}
 
 /// The least factor that makes every metric whole and leaves it in range.
 fn factor(metrics: &[f64], notes: &mut Notes) -> u32 {
@@ -60,7 +43,7 @@ fn factor(metrics: &[f64], notes: &mut Notes) -> u32 {
     factor
 }
 
-struct Values<'a> {
+pub struct Values<'a> {
     nodes: &'a [NodeEntry],
     options: &'a Options,
     /// For a link that the rule gives no metric.
@@ -68,9 +51,51 @@ struct Values<'a> {
     factor: u32,
 }
 
-impl Values<'_> {
-    fn link(&self, pair: &Pair, notes: &mut Notes) -> LinkEntry {
-        self.note_assumptions(pair, notes);
+impl<'a> Values<'a> {
+    /// The median and the scale of the metrics depend on all the links and LANs.
+    pub fn new(
+        pairs: &[Pair],
+        lans: &[(Lan, usize)],
+        nodes: &'a [NodeEntry],
+        options: &'a Options,
+        notes: &mut Notes,
+    ) -> Result<Self> {
+        let mut values = Values { nodes, options, fallback_metric: 1.0, factor: 1 };
+        let arcs = || {
+            let of_links = pairs.iter().flat_map(|pair| pair.arcs().map(|arc| (arc, pair.origin)));
+            let members = lans.iter().flat_map(|(lan, _)| &lan.members);
+            of_links.chain(members.map(|member| (&member.edge, LAN_ORIGIN)))
+        };
+        let needs_median = matches!(options.metric, MetricRule::Distance | MetricRule::Bandwidth);
+        if needs_median && arcs().next().is_some() {
+            let mut known: Vec<_> =
+                arcs().filter_map(|(arc, origin)| values.metric(arc, origin)).collect();
+            known.sort_by(f64::total_cmp);
+            let unknown = || format!("--metric {0}: no link has a known {0}", options.metric);
+            let median =
+                known.get(known.len() / 2).ok_or_else(|| ImportError::Together(unknown()))?;
+            values.fallback_metric = *median;
+        }
+        let metrics: Vec<_> =
+            arcs().flat_map(|(arc, origin)| values.metrics(arc, origin)).collect();
+        values.factor = factor(&metrics, notes);
+        Ok(values)
+    }
+
+    pub fn lan(&self, lan: &Lan, notes: &mut Notes) -> LanEntry {
+        self.note_assumptions(lan.members.iter().map(|member| &member.edge), LAN_ORIGIN, notes);
+        let mut addresses = HashSet::new();
+        let member = |LanMember { edge, adj_sids }: &LanMember| MemberEntry {
+            node: edge.from as NodeIndex,
+            attributes: self.attributes(edge, LAN_ORIGIN),
+            address: edge.local.filter(|&at| !at.is_unspecified() && addresses.insert(at)),
+            adj_sids: adj_sids.iter().map(|&(to, label)| (to as NodeIndex, label)).collect(),
+        };
+        LanEntry { name: lan.name.clone(), members: lan.members.iter().map(member).collect() }
+    }
+
+    pub fn link(&self, pair: &Pair, notes: &mut Notes) -> LinkEntry {
+        self.note_assumptions(pair.arcs(), pair.origin, notes);
         let forward = self.attributes(&pair.forward, pair.origin);
         let reverse = match pair.reverse.as_ref().map(|arc| self.attributes(arc, pair.origin)) {
             Some(reverse) if reverse != forward => ReverseDirection::Different(Box::new(reverse)),
@@ -82,7 +107,8 @@ impl Values<'_> {
         let far_end = pair.reverse.as_ref().and_then(|reverse| reverse.local);
         let addresses = [pair.forward.local, far_end.or(pair.forward.remote)]
             .map(|end| end.filter(|address| !address.is_unspecified()));
-        LinkEntry { reverse, addresses, remark, ..LinkEntry::two_way(from, to, forward) }
+        let adj_sids = [pair.forward.adj_sid, pair.reverse.as_ref().and_then(|arc| arc.adj_sid)];
+        LinkEntry { reverse, addresses, adj_sids, remark, ..LinkEntry::two_way(from, to, forward) }
     }
 
     fn attributes(&self, arc: &Edge, origin: Origin) -> LinkAttributes {
@@ -132,21 +158,26 @@ impl Values<'_> {
         arc.km.or_else(|| Some(distance_km(position(arc.from)?, position(arc.to)?)))
     }
 
-    fn note_assumptions(&self, pair: &Pair, notes: &mut Notes) {
-        if let Some(arc) = pair.arcs().find(|arc| self.metric(arc, pair.origin).is_none()) {
-            let given = self.attributes(arc, pair.origin).metric;
+    fn note_assumptions<'e>(
+        &self,
+        arcs: impl Iterator<Item = &'e Edge> + Clone,
+        origin: Origin,
+        notes: &mut Notes,
+    ) {
+        if let Some(arc) = arcs.clone().find(|arc| self.metric(arc, origin).is_none()) {
+            let given = self.attributes(arc, origin).metric;
             notes.count(&match self.options.metric {
                 MetricRule::File => format!("links without a metric, given {given} (--metric)"),
                 rule => format!("links of unknown {rule}, given the median metric of {given}"),
             });
         }
-        if let Some(arc) = pair.arcs().find(|arc| arc.bandwidth.is_none()) {
-            notes.count(&match self.bandwidth(arc, pair.origin) {
+        if let Some(arc) = arcs.clone().find(|arc| arc.bandwidth.is_none()) {
+            notes.count(&match self.bandwidth(arc, origin) {
                 Some(given) => format!("links without a speed, assumed to have {given}"),
                 None => "links without a speed, left unlimited (--bandwidth)".to_owned(),
             });
         }
-        if let Some(arc) = pair.arcs().find(|arc| arc.delay.is_none()) {
+        if let Some(arc) = arcs.clone().find(|arc| arc.delay.is_none()) {
             notes.count(match self.km(arc) {
                 Some(_) => "links whose delay comes from their length, at 5us a km",
                 None => "links with neither delay nor length, given a delay of 0",

@@ -137,6 +137,10 @@ impl TopologyFile {
         &self.nodes[node as usize].name
     }
 
+    pub fn every_lan(&self) -> impl Iterator<Item = &LanEntry> {
+        self.domains.iter().flat_map(|domain| &domain.lans)
+    }
+
     /// The links within and between domains, without the LANs.
     pub fn every_link(&self) -> impl Iterator<Item = &LinkEntry> {
         self.domains.iter().flat_map(|domain| &domain.links).chain(&self.links)

@@ -90,7 +90,7 @@ fn nearness_joins_the_closest_nodes_and_marks_them_assumed() {
 fn a_remote_asbr_alone_gets_a_domain_for_its_as() {
     let imported = import(&["@json/ospf-west.json"], "");
     imported.holds("- id: AS64502\n    asn: 64502\n");
-    assert!(peerings(&imported)[0].contains("metric: 20, igp_metric: 0, oneway: true"));
+    assert!(peerings(&imported)[0].contains("metric: 20, oneway: true"));
 }
 
 #[test]

@@ -4,6 +4,7 @@ mod domains;
 mod drawings;
 mod faults;
 mod formats;
+mod routers;
 mod spellings;
 mod values;
 

@@ -42,7 +42,7 @@ impl<'o> Builder<'o> {
         vertex.label = record.name(&["label", "name"]);
         vertex.position = position(&mut record, &mut self.graph.notes)?;
         vertex.router_id = record.parsed(&["router_id"], |place, key, text| {
-            let cause = || format!("{key} {} is not an IPv4 address", shown(text));
+            let cause = || format!("{key} {} is not an IP address", shown(text));
             text.trim().parse().map(Some).map_err(|_| place.error(cause()))
         })?;
         if let Some(key) = &self.options.split_by {

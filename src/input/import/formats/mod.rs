@@ -3,10 +3,9 @@
 mod attributed;
 mod drawing;
 mod edge_list;
-mod frr;
 mod gml;
 mod graphml;
-mod json;
+pub mod json;
 mod node_link;
 mod record;
 mod repetita;
@@ -18,6 +17,7 @@ use std::borrow::Cow;
 use std::fmt;
 
 use super::graph::Graph;
+use super::link_state::{Capture, is_capture};
 use super::source::{Result, Source, words};
 use super::{Input, Options};
 use crate::input::json_dialect::standard_json;
@@ -42,6 +42,8 @@ pub enum Syntax {
     RepetitaDemands,
     Rocketfuel,
     EdgeList,
+    /// A router's database, as a terminal showed it.
+    Capture,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -54,7 +56,6 @@ pub enum Format {
     Repetita,
     Sndlib,
     SndlibXml,
-    Frr,
 }
 
 impl fmt::Display for Format {
@@ -68,7 +69,6 @@ impl fmt::Display for Format {
             Self::Repetita => "REPETITA",
             Self::Sndlib => "SNDlib",
             Self::SndlibXml => "SNDlib XML",
-            Self::Frr => "FRR TE database",
         })
     }
 }
@@ -77,6 +77,7 @@ impl Source {
     pub fn syntax(&self) -> Option<Syntax> {
         let line = self.content_lines().next()?;
         Some(match words(line) {
+            _ if is_capture(self) => Syntax::Capture,
             _ if line.starts_with('<') => Syntax::Xml,
             _ if ["{", "//", "/*"].iter().any(|opening| line.starts_with(opening)) => Syntax::Json,
             _ if line.starts_with("?SNDlib") => Syntax::Sndlib,
@@ -91,7 +92,12 @@ impl Source {
     }
 }
 
-pub fn read(input: &Input, options: &Options) -> Result<(Format, Graph)> {
+pub enum Content<'a> {
+    Graph(Format, Graph),
+    Capture(Capture<'a>),
+}
+
+pub fn read<'a>(input: &'a Input, options: &Options) -> Result<Content<'a>> {
     let (source, companion) = (&input.network, input.companion.as_ref());
     let Some(syntax) = source.syntax() else {
         return Err(unrecognised(source));
@@ -116,7 +122,9 @@ pub fn read(input: &Input, options: &Options) -> Result<(Format, Graph)> {
             };
             let root = json::parse(rewritten.as_ref().unwrap_or(source))?;
             match (root.get("ted"), root.get("nodes")) {
-                (Some(ted), _) => (Format::Frr, frr::read(ted, options)?),
+                (Some(ted), _) => {
+                    return Capture::from_json(input, ted, options).map(Content::Capture);
+                }
                 (_, Some(_)) => (Format::NodeLink, node_link::read(source, &root, options)?),
                 _ => return Err(unrecognised(source)),
             }
@@ -126,6 +134,7 @@ pub fn read(input: &Input, options: &Options) -> Result<(Format, Graph)> {
         Syntax::RepetitaGraph => (Format::Repetita, repetita::read(source, companion, options)?),
         Syntax::Rocketfuel => (Format::Rocketfuel, rocketfuel::read(source, companion, options)?),
         Syntax::EdgeList => (Format::EdgeList, edge_list::read(source, options)?),
+        Syntax::Capture => return Capture::from_text(input, options).map(Content::Capture),
         Syntax::RepetitaDemands => {
             return Err(source.error("these are REPETITA demands; give their .graph file too"));
         }
@@ -139,11 +148,11 @@ pub fn read(input: &Input, options: &Options) -> Result<(Format, Graph)> {
     if options.metric_attribute.is_some() && !has_attributes {
         graph.notes.state("its attributes are fixed, so --metric-attribute does not apply");
     }
-    Ok((format, graph))
+    Ok(Content::Graph(format, graph))
 }
 
 /// An item takes far more memory than its few bytes of text, so they are counted before any is read.
-fn check_size(source: &Source, syntax: Syntax) -> Result<()> {
+pub fn check_size(source: &Source, syntax: Syntax) -> Result<()> {
     let (mark, items, limit) = match syntax {
         Syntax::Xml => (b'<', "XML tags", MOST_PARTS),
         Syntax::Json => (b',', "JSON values", MOST_PARTS),
@@ -179,14 +188,15 @@ fn unrecognised(source: &Source) -> super::ImportError {
         };
         source.error(format!(
             "not a format that can be imported: GraphML, GML, node-link JSON, an edge list, \
-             Rocketfuel, REPETITA, SNDlib (native or XML) or FRR's TE database JSON; \
+             Rocketfuel, REPETITA, SNDlib (native or XML) or a router's OSPF, IS-IS or TE \
+             database; \
              it starts with {}{hint}",
             shown(first_line)
         ))
     }
 }
 
-fn too_many(limit: usize, items: &str) -> String {
+pub fn too_many(limit: usize, items: &str) -> String {
     format!("more than {limit} {items}, which is the limit")
 }
 
