@@ -72,6 +72,7 @@ impl Check {
                 RequestRows::new(files::open(path, streams.stdin)?, &files::display_name(path))
             {
                 let row = row?;
+                checker.warnings.note_row(&row);
                 checker.check(row.parse(), path, row.line, streams.stderr)?;
             }
         }

@@ -255,7 +255,10 @@ impl Job {
         let spec = match pending {
             Pending::Flags => RequestSpec::default(),
             Pending::Listed(index) => self.topology.requests[*index].spec.clone(),
-            Pending::Row(row) => row.parse().map_err(|cause| self.invalid(pending, &cause))?,
+            Pending::Row(row) => {
+                self.warnings.note_row(row);
+                row.parse().map_err(|cause| self.invalid(pending, &cause))?
+            }
         };
         let spec = spec.overridden_by(&self.overrides);
         self.warnings.note_spec(&spec, self.network(), &self.topology.names);

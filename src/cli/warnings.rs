@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Mutex, PoisonError};
 
-use crate::input::{Names, RequestSpec, Warning};
+use crate::input::{Names, RequestSpec, Row, Warning};
 use crate::model::{Network, Request};
 
 /// A batch could exclude a different unknown colour in every row.
@@ -26,7 +26,16 @@ impl RequestWarnings {
 
     /// Notes the slips in a request as it was written.
     pub fn note_spec(&self, spec: &RequestSpec, network: &Network, names: &Names) {
-        for warning in spec.warnings(network, names) {
+        self.keep(spec.warnings(network, names));
+    }
+
+    /// Notes what a row says about the file that it came from.
+    pub fn note_row(&self, row: &Row) {
+        self.keep(row.encoding_warning.clone());
+    }
+
+    fn keep(&self, warnings: impl IntoIterator<Item = String>) {
+        for warning in warnings {
             let mut kept = self.about_requests.lock().unwrap_or_else(PoisonError::into_inner);
             kept.insert(warning);
             if kept.len() > MOST_ABOUT_REQUESTS {

@@ -41,7 +41,7 @@ pub fn gather(named: Vec<Named>, with_demands: bool, streams: &mut Streams) -> R
         let source = read(&named.path, streams)?;
         match main_file_of(&named.path, &source) {
             Some(main) => companions.push((named, source, main)),
-            None => networks.push(Network::new(named, source)),
+            None => networks.push(NetworkFile::new(named, source)),
         }
     }
     for (named, source, main) in companions {
@@ -54,17 +54,17 @@ pub fn gather(named: Vec<Named>, with_demands: bool, streams: &mut Streams) -> R
             (None, &[only]) if is_demands => only,
             (None, _) if main.is_file() => {
                 let source = read(&main, streams)?;
-                networks.push(Network::new(Named { domain: None, path: main }, source));
+                networks.push(NetworkFile::new(Named { domain: None, path: main }, source));
                 networks.len() - 1
             }
             (None, _) => {
-                networks.push(Network::new(named, source));
+                networks.push(NetworkFile::new(named, source));
                 continue;
             }
         };
         networks[owner].complete(named.domain, source)?;
     }
-    for Network { path, input } in &mut networks {
+    for NetworkFile { path, input } in &mut networks {
         let beside = match input.network.syntax() {
             _ if input.companion.is_some() || files::is_stdin(path) => Vec::new(),
             Some(Syntax::Rocketfuel) => Vec::from_iter(renamed(path, "weights", "latencies")),
@@ -80,12 +80,12 @@ pub fn gather(named: Vec<Named>, with_demands: bool, streams: &mut Streams) -> R
     Ok(networks.into_iter().map(|network| network.input).collect())
 }
 
-struct Network {
+struct NetworkFile {
     path: PathBuf,
     input: Input,
 }
 
-impl Network {
+impl NetworkFile {
     fn new(Named { domain, path }: Named, network: Source) -> Self {
         let default_domain = default_domain(&path, &network);
         Self { path, input: Input { domain, default_domain, network, companion: None } }

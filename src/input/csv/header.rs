@@ -47,7 +47,7 @@ fn key_headed<K: Heading>(heading: &str) -> Option<K> {
 }
 
 #[derive(Debug, Clone, PartialEq, Eq)]
-pub enum Column<K> {
+pub enum CsvColumn<K> {
     /// `unit` is what the heading says that bare numbers count, as in `bandwidth (Mbps)`.
     Key {
         key: K,
@@ -58,7 +58,7 @@ pub enum Column<K> {
     Unnamed,
 }
 
-impl<K: Heading> Column<K> {
+impl<K: Heading> CsvColumn<K> {
     /// `None` if the heading means nothing in this kind of table.
     pub fn headed(heading: &str) -> Option<Self> {
         const REMARKS: [&str; 4] = ["comment", "description", "note", "remark"];
@@ -105,7 +105,7 @@ pub fn find_headings<K: Heading>(line: &str) -> Option<(Delimiter, Vec<Cow<'_, s
     };
     let line = line.trim_start().strip_prefix('#').filter(starts_with_key).unwrap_or(line);
     let count_keys = |cells: &[Cow<str>]| {
-        cells.iter().filter_map(|cell| Column::<K>::headed(cell)?.key()).count()
+        cells.iter().filter_map(|cell| CsvColumn::<K>::headed(cell)?.key()).count()
     };
     let readings = K::DELIMITERS.iter().filter_map(|&delimiter| {
         let cells = delimiter.cells(line).ok()?;
@@ -120,12 +120,12 @@ pub fn find_headings<K: Heading>(line: &str) -> Option<(Delimiter, Vec<Cow<'_, s
 }
 
 #[derive(Debug)]
-pub struct Header<K> {
+pub struct CsvHeader<K> {
     pub delimiter: Delimiter,
-    columns: Vec<Column<K>>,
+    columns: Vec<CsvColumn<K>>,
 }
 
-impl<K: Heading> Header<K> {
+impl<K: Heading> CsvHeader<K> {
     /// `None` if the line is no header, but a title above one.
     pub fn recognize(line: &str) -> Option<Result<Self, Invalid>> {
         find_headings::<K>(line).map(|(delimiter, headings)| Self::new(delimiter, &headings))
@@ -133,14 +133,14 @@ impl<K: Heading> Header<K> {
 
     /// For a table without a header, whose columns are all the keys in their order.
     pub fn implied(delimiter: Delimiter) -> Self {
-        let columns = K::ALL.iter().map(|&key| Column::Key { key, unit: None }).collect();
+        let columns = K::ALL.iter().map(|&key| CsvColumn::Key { key, unit: None }).collect();
         Self { delimiter, columns }
     }
 
     fn new(delimiter: Delimiter, headings: &[Cow<str>]) -> Result<Self, Invalid> {
         let mut header = Self { delimiter, columns: Vec::new() };
         for heading in headings {
-            let Some(column) = Column::headed(heading) else {
+            let Some(column) = CsvColumn::headed(heading) else {
                 let cause = unknown("column", heading, K::ALL.iter().map(|key| key.keyword()));
                 return Err(invalid!("{cause} (to skip a column, start its heading with `#`)"));
             };
@@ -174,15 +174,15 @@ impl<K: Heading> Header<K> {
         let cells = self.delimiter.cells(row)?.into_iter().enumerate();
         for (index, cell) in cells.filter(|(_, cell)| !cell.is_empty()) {
             match self.columns.get(index) {
-                Some(column @ &Column::Key { key, .. }) => {
+                Some(column @ &CsvColumn::Key { key, .. }) => {
                     if key.is_quantity() {
                         self.delimiter.check_number(&cell).map_err(|e| e.under(key.keyword()))?;
                     }
                     take(key, &column.with_unit(cell))?;
                 }
-                Some(Column::Remark) => {}
+                Some(CsvColumn::Remark) => {}
                 // pandas and R number their rows in a first column without a heading.
-                Some(Column::Unnamed)
+                Some(CsvColumn::Unnamed)
                     if index == 0 && cell.bytes().all(|byte| byte.is_ascii_digit()) => {}
                 _ => {
                     return Err(invalid!(

@@ -7,4 +7,4 @@ mod delimiter;
 mod header;
 
 pub(super) use delimiter::Delimiter;
-pub(super) use header::{Column, Header, Heading, end_headed, find_headings};
+pub(super) use header::{CsvColumn, CsvHeader, Heading, end_headed, find_headings};

@@ -11,7 +11,7 @@ use super::notes::{self, Notes};
 use super::pairing::{Origin, Pair};
 use super::source::{ImportError, Place, Result, Source, is_bare_number};
 use super::values::{degrees_of_latitude, distance_km};
-use crate::input::csv::{Delimiter, Header};
+use crate::input::csv::{CsvHeader, Delimiter};
 use crate::input::limits::TITLE_LINES;
 use crate::input::names::any_form;
 use crate::input::{parse_bandwidth, shown, unknown};
@@ -20,7 +20,7 @@ use crate::model::{Bandwidth, Micros};
 /// A link for each row of a CSV file.
 pub fn listed(source: &Source, merged: &Merged) -> Result<Vec<Pair>> {
     check_lines(source)?;
-    let names = Names::new(merged);
+    let names = NodeNames::new(merged);
     let (header, body) = find_header(source, &names)?;
     let mut pairs = Vec::new();
     for row in header.delimiter.rows(body) {
@@ -38,14 +38,17 @@ pub fn listed(source: &Source, merged: &Merged) -> Result<Vec<Pair>> {
 }
 
 /// The header, stated or implied, and the text of the rows.
-fn find_header<'s>(source: &'s Source, names: &Names) -> Result<(Header<LinkColumn>, &'s str)> {
+fn find_header<'s>(
+    source: &'s Source,
+    names: &NodeNames,
+) -> Result<(CsvHeader<LinkColumn>, &'s str)> {
     // A line that starts with two nodes is a row, and must not be skipped as a title.
     let is_row = |line: &str| {
         let cells = guess_delimiter(line).cells(line).unwrap_or_default();
         cells.len() >= 2 && cells[..2].iter().all(|name| names.is_known(name))
     };
     for line in source.content_lines().take(TITLE_LINES + 1).take_while(|line| !is_row(line)) {
-        if let Some(header) = Header::recognize(source.whole_line(line)) {
+        if let Some(header) = CsvHeader::recognize(source.whole_line(line)) {
             let header = header.map_err(|cause| source.place_of(line).error(cause))?;
             return Ok((header, source.after(line)));
         }
@@ -56,9 +59,9 @@ fn find_header<'s>(source: &'s Source, names: &Names) -> Result<(Header<LinkColu
     let (comments, body) = source.text.split_at(source.offset_of(first_row));
     let delimiter = guess_delimiter(first_row);
     // A comment above the rows is their header only if it fits them.
-    let commented = comments.lines().rev().filter_map(|line| Header::recognize(line)?.ok());
+    let commented = comments.lines().rev().filter_map(|line| CsvHeader::recognize(line)?.ok());
     let mut fitting = commented.filter(|header| header.delimiter == delimiter);
-    Ok((fitting.next().unwrap_or(Header::implied(delimiter)), body))
+    Ok((fitting.next().unwrap_or(CsvHeader::implied(delimiter)), body))
 }
 
 /// The delimiter of a row without a header. Names may hold spaces, and numbers commas.
@@ -69,7 +72,12 @@ fn guess_delimiter(row: &str) -> Delimiter {
     delimiters.into_iter().find(splits_row).unwrap_or(Delimiter::Spaces)
 }
 
-fn read_row(header: &Header<LinkColumn>, row: &str, names: &Names, place: Place) -> Result<Edge> {
+fn read_row(
+    header: &CsvHeader<LinkColumn>,
+    row: &str,
+    names: &NodeNames,
+    place: Place,
+) -> Result<Edge> {
     let mut cells = Vec::new();
     let collect = |column, cell: &str| {
         cells.push((column, cell.to_owned()));
@@ -106,12 +114,12 @@ fn read_row(header: &Header<LinkColumn>, row: &str, names: &Names, place: Place)
 }
 
 /// A node goes by its name in the topology, by `DOMAIN/name`, and by its router id.
-struct Names<'a> {
+struct NodeNames<'a> {
     merged: &'a Merged,
     nodes: HashMap<String, usize>,
 }
 
-impl<'a> Names<'a> {
+impl<'a> NodeNames<'a> {
     fn new(merged: &'a Merged) -> Self {
         let mut nodes = HashMap::new();
         for (index, node) in merged.topology.nodes.iter().enumerate() {
@@ -168,7 +176,7 @@ pub fn near(
         }
         candidates.sort_by(|a, b| a.km.total_cmp(&b.km).then(a.ends.cmp(&b.ends)));
         let mut used = HashSet::new();
-        for Candidate { ends: [from, to], .. } in candidates {
+        for NearNodes { ends: [from, to], .. } in candidates {
             if used.len() / 2 < nearness.links && !used.contains(&from) && !used.contains(&to) {
                 used.extend([from, to]);
                 notes.count(&format!("peerings assumed between nodes within {} km", nearness.km));
@@ -194,14 +202,14 @@ fn joined_domains(merged: &Merged, links: &[Pair]) -> HashSet<[usize; 2]> {
     joined
 }
 
-struct Candidate {
+struct NearNodes {
     km: f64,
     /// In the order of their domains.
     ends: [usize; 2],
 }
 
 /// For each two domains, every node of either with the closest in reach of the other.
-fn closest_nodes(reach_km: f64, merged: &Merged) -> BTreeMap<[usize; 2], Vec<Candidate>> {
+fn closest_nodes(reach_km: f64, merged: &Merged) -> BTreeMap<[usize; 2], Vec<NearNodes>> {
     let nodes = merged.topology.nodes.iter().enumerate();
     let mut placed: Vec<_> = nodes.filter_map(|(at, node)| Some((at, node.position?))).collect();
     placed.sort_by(|(_, a), (_, b)| a.lat.total_cmp(&b.lat));
@@ -230,7 +238,7 @@ fn closest_nodes(reach_km: f64, merged: &Merged) -> BTreeMap<[usize; 2], Vec<Can
             } else {
                 ([theirs, own], [other, node])
             };
-            candidates.entry(domains).or_default().push(Candidate { km, ends });
+            candidates.entry(domains).or_default().push(NearNodes { km, ends });
         }
     }
     candidates

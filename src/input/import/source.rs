@@ -41,7 +41,7 @@ impl Source {
         };
         // Plain UTF-8 keeps its buffer, so that a large file is not held twice.
         let mut text = recoded.or_else(|| String::from_utf8(bytes).ok()).unwrap_or_default();
-        if !text.contains('\n') {
+        if !text.contains('\n') && text.contains('\r') {
             text = text.replace('\r', "\n");
         }
         Ok(Self { name, text, encoding_warning })

@@ -1,7 +1,7 @@
 //! Requests as CSV rows under a header of keys.
 
 use super::{RequestKey, RequestSpec};
-use crate::input::csv::{Delimiter, Header, Heading};
+use crate::input::csv::{CsvHeader, Delimiter, Heading};
 use crate::input::document::Document;
 use crate::input::{Invalid, parse_bandwidth, parse_duration};
 
@@ -35,7 +35,7 @@ impl Heading for RequestKey {
     }
 }
 
-pub fn read_row(header: &Header<RequestKey>, row: &str) -> Result<RequestSpec, Invalid> {
+pub fn read_row(header: &CsvHeader<RequestKey>, row: &str) -> Result<RequestSpec, Invalid> {
     let mut spec = RequestSpec::default();
     header.read(row, |key, cell| {
         if key.is_list() { set_list(&mut spec, key, cell) } else { spec.set(key, cell) }

@@ -13,7 +13,7 @@ use crate::input::{Invalid, invalid, limits};
 
 const CHUNK_BYTES: usize = 64 << 10;
 
-pub(super) struct Line {
+pub(super) struct NumberedLine {
     pub number: usize,
     pub text: String,
 }
@@ -25,7 +25,7 @@ enum Decoding {
     Utf16(Decoder),
 }
 
-pub(super) struct Lines<R> {
+pub(super) struct LineReader<R> {
     reader: R,
     chunk: Vec<u8>,
     decoding: Decoding,
@@ -35,13 +35,14 @@ pub(super) struct Lines<R> {
     after_return: bool,
     /// The number of the line in `partial`.
     pub number: usize,
-    pub arrived: VecDeque<Line>,
+    pub arrived: VecDeque<NumberedLine>,
     pub has_ended: bool,
-    /// About the first line whose encoding had to be guessed.
+    has_guessed_encoding: bool,
+    /// About the first line whose encoding had to be guessed, until it is taken.
     pub encoding_warning: Option<String>,
 }
 
-impl<R: Read> Lines<R> {
+impl<R: Read> LineReader<R> {
     pub fn new(reader: R) -> Self {
         Self {
             reader,
@@ -52,6 +53,7 @@ impl<R: Read> Lines<R> {
             number: 1,
             arrived: VecDeque::new(),
             has_ended: false,
+            has_guessed_encoding: false,
             encoding_warning: None,
         }
     }
@@ -117,11 +119,12 @@ impl<R: Read> Lines<R> {
 
     fn end_line(&mut self) -> Result<(), Invalid> {
         let text = decode_narrow(&self.partial)?;
-        if matches!(text, Cow::Owned(_)) && self.encoding_warning.is_none() {
+        if matches!(text, Cow::Owned(_)) && !self.has_guessed_encoding {
+            self.has_guessed_encoding = true;
             self.encoding_warning = encoding_warning(&self.partial);
         }
         let text = text.into_owned();
-        self.arrived.push_back(Line { number: self.number, text });
+        self.arrived.push_back(NumberedLine { number: self.number, text });
         self.partial.clear();
         self.number += 1;
         Ok(())

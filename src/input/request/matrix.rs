@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::sync::Arc;
 
 use super::{RequestKey, RequestSpec};
-use crate::input::csv::{Column, Delimiter, Heading, end_headed};
+use crate::input::csv::{CsvColumn, Delimiter, Heading, end_headed};
 use crate::input::number::is_nan;
 use crate::input::scalar::{is_word, parse_demand};
 use crate::input::{Invalid, invalid, shown};
@@ -18,12 +18,12 @@ pub struct Matrix {
     /// Whether the corner says that the rows are the destinations, as `to\from` does.
     is_transposed: bool,
     /// Gives bare numbers the unit that the corner or a title names.
-    amounts: Column<RequestKey>,
+    amounts: CsvColumn<RequestKey>,
 }
 
 /// The request of one cell.
 #[derive(Debug, Clone)]
-pub struct Demand {
+pub struct MatrixDemand {
     from: Arc<str>,
     to: Arc<str>,
     bandwidth: Bandwidth,
@@ -58,13 +58,13 @@ impl Matrix {
                 delimiter,
                 columns: columns.iter().map(|name| Arc::from(&**name)).collect(),
                 is_transposed: rows_are == Some(RequestKey::To),
-                amounts: Column::Key { key: RequestKey::Bandwidth, unit },
+                amounts: CsvColumn::Key { key: RequestKey::Bandwidth, unit },
             })
         })
     }
 
     /// A demand for each cell of the row, except those of 0 and those from a node to itself.
-    pub fn demands(&self, row: &str) -> Vec<Result<Demand, Invalid>> {
+    pub fn demands(&self, row: &str) -> Vec<Result<MatrixDemand, Invalid>> {
         let mut cells = match self.delimiter.cells(row) {
             Ok(cells) => cells.into_iter(),
             Err(cause) => return vec![Err(cause)],
@@ -82,7 +82,7 @@ impl Matrix {
         label: &Arc<str>,
         index: usize,
         cell: Cow<str>,
-    ) -> Result<Option<Demand>, Invalid> {
+    ) -> Result<Option<MatrixDemand>, Invalid> {
         let Some(heading) = self.columns.get(index).filter(|name| !name.is_empty()) else {
             return Err(invalid!("cell {}, {}, has no node above it", index + 2, shown(&cell)));
         };
@@ -94,11 +94,11 @@ impl Matrix {
         let bandwidth = parse_demand(&self.amounts.with_unit(cell)).map_err(in_column)?;
         let (from, to) = if self.is_transposed { (heading, label) } else { (label, heading) };
         let is_wanted = bandwidth != Bandwidth::ZERO && from != to;
-        Ok(is_wanted.then(|| Demand { from: from.clone(), to: to.clone(), bandwidth }))
+        Ok(is_wanted.then(|| MatrixDemand { from: from.clone(), to: to.clone(), bandwidth }))
     }
 }
 
-impl Demand {
+impl MatrixDemand {
     pub fn spec(&self) -> RequestSpec {
         RequestSpec {
             from: vec![self.from.to_string()],
@@ -114,7 +114,7 @@ fn starts_as_a_number(cell: &str) -> bool {
 }
 
 fn is_remark(heading: &str) -> bool {
-    Column::<RequestKey>::headed(heading) == Some(Column::Remark)
+    CsvColumn::<RequestKey>::headed(heading) == Some(CsvColumn::Remark)
 }
 
 fn is_no_demand(cell: &str) -> bool {

@@ -6,7 +6,10 @@ use super::present_route::PresentRoute;
 use super::{RequestKey, RequestSpec};
 use crate::input::suggest::is_one_slip;
 use crate::input::{Invalid, Names, affinity, invalid, shown};
-use crate::model::*;
+use crate::model::{
+    Bounds, ColorId, Count, DomainId, Endpoint, Filter, Goal, LinkId, Metric, Network, NodeId,
+    Objective, Reoptimize, Request, Sequence, Srlg, sorted_set,
+};
 
 impl RequestSpec {
     /// Looks up every name, and refuses a request that contradicts itself.
@@ -161,7 +164,7 @@ impl Resolver<'_> {
     }
 
     fn filter(&self, sources: &[Endpoint], targets: &[Endpoint]) -> Result<Filter, Invalid> {
-        use RequestKey::*;
+        use RequestKey::{ExcludeAny, ExcludeDomains, ExcludeNodes, IncludeAll, IncludeAny};
         let spec = self.spec;
         Ok(Filter {
             bandwidth: spec.bandwidth.unwrap_or_default(),

@@ -5,10 +5,10 @@ use std::io::Read;
 use std::sync::Arc;
 
 use super::columns::read_row;
-use super::lines::{Line, Lines};
-use super::matrix::{Demand, Matrix};
+use super::lines::{LineReader, NumberedLine};
+use super::matrix::{Matrix, MatrixDemand};
 use super::{RequestKey, RequestSpec};
-use crate::input::csv::{Delimiter, Header};
+use crate::input::csv::{CsvHeader, Delimiter};
 use crate::input::document::Document;
 use crate::input::json_dialect::standard_json;
 use crate::input::{InputError, Invalid, invalid, limits};
@@ -16,7 +16,7 @@ use crate::model::Choice;
 
 enum Layout {
     JsonLines,
-    Csv(Arc<Header<RequestKey>>),
+    Csv(Arc<CsvHeader<RequestKey>>),
     Matrix(Matrix),
 }
 
@@ -25,14 +25,16 @@ enum Layout {
 pub struct Row {
     /// The line on which it starts.
     pub line: usize,
+    /// Set on one row of a file whose encoding had to be guessed.
+    pub encoding_warning: Option<String>,
     content: RowContent,
 }
 
 #[derive(Debug, Clone)]
 enum RowContent {
     Json(String),
-    Csv(String, Arc<Header<RequestKey>>),
-    MatrixCell(Result<Demand, Invalid>),
+    Csv(String, Arc<CsvHeader<RequestKey>>),
+    MatrixCell(Result<MatrixDemand, Invalid>),
 }
 
 impl Row {
@@ -70,12 +72,12 @@ fn read_json<T>(text: &str, read: impl FnOnce(Document) -> T) -> Result<T, Inval
 /// Yields each row as soon as its last line has arrived. An error is about the file as a whole
 /// and ends the stream; what is wrong with one row shows in [`Row::parse`].
 pub struct RequestRows<R> {
-    lines: Lines<R>,
+    lines: LineReader<R>,
     file: String,
     /// `None` until a line has shown it.
     layout: Option<Layout>,
     /// The lines before that one: a title in CSV, bad rows in JSON Lines, or the top of a matrix.
-    preamble: Vec<Line>,
+    preamble: Vec<NumberedLine>,
     /// What is wrong with the last line of the preamble as a header, unless it opens a matrix.
     header_fault: Option<InputError>,
     ready: VecDeque<Result<Row, InputError>>,
@@ -86,7 +88,7 @@ impl<R: Read> RequestRows<R> {
     /// `file` names the input in errors.
     pub fn new(reader: R, file: &str) -> Self {
         Self {
-            lines: Lines::new(reader),
+            lines: LineReader::new(reader),
             file: file.to_owned(),
             layout: None,
             preamble: Vec::new(),
@@ -105,11 +107,6 @@ impl<R: Read> RequestRows<R> {
             }
         }
         !self.ready.is_empty() || self.has_failed || self.lines.has_ended
-    }
-
-    /// Says so if the encoding of the lines read so far had to be guessed.
-    pub fn encoding_warning(&self) -> Option<&str> {
-        self.lines.encoding_warning.as_deref()
     }
 
     fn detect_layout(&mut self) -> Result<(), InputError> {
@@ -135,7 +132,7 @@ impl<R: Read> RequestRows<R> {
             } else if text.starts_with('{') {
                 self.preamble.push(line);
                 self.start(Layout::JsonLines, 0);
-            } else if let Some(header) = Header::recognize(&line.text) {
+            } else if let Some(header) = CsvHeader::recognize(&line.text) {
                 match header {
                     Ok(header) => self.layout = Some(Layout::Csv(Arc::new(header))),
                     Err(cause) => {
@@ -181,22 +178,25 @@ impl<R: Read> RequestRows<R> {
 
     /// Makes the requests of the next row ready, if it has arrived. A row may have none.
     fn take_row(&mut self) -> Option<()> {
-        let mut add = |line, content| self.ready.push_back(Ok(Row { line, content }));
+        let mut add =
+            |line, content| self.ready.push_back(Ok(Row { line, encoding_warning: None, content }));
         match self.layout.as_ref()? {
             Layout::JsonLines => {
-                let Line { number, text } = self.lines.arrived.pop_front()?;
+                let NumberedLine { number, text } = self.lines.arrived.pop_front()?;
                 if !is_blank_or_comment(text.trim()) {
                     add(number, RowContent::Json(text));
                 }
             }
             Layout::Csv(header) => {
-                let Line { number, text } = take_csv_row(&mut self.lines, header.delimiter)?;
+                let NumberedLine { number, text } =
+                    take_csv_row(&mut self.lines, header.delimiter)?;
                 if !header.delimiter.is_empty(&text) {
                     add(number, RowContent::Csv(text, header.clone()));
                 }
             }
             Layout::Matrix(matrix) => {
-                let Line { number, text } = take_csv_row(&mut self.lines, matrix.delimiter)?;
+                let NumberedLine { number, text } =
+                    take_csv_row(&mut self.lines, matrix.delimiter)?;
                 if !matrix.delimiter.is_empty(&text) && !is_blank_or_comment(text.trim()) {
                     for demand in matrix.demands(&text) {
                         add(number, RowContent::MatrixCell(demand));
@@ -209,7 +209,7 @@ impl<R: Read> RequestRows<R> {
 }
 
 /// One line, or several joined if a quoted cell spans them.
-fn take_csv_row<R>(lines: &mut Lines<R>, delimiter: Delimiter) -> Option<Line> {
+fn take_csv_row<R>(lines: &mut LineReader<R>, delimiter: Delimiter) -> Option<NumberedLine> {
     let texts = lines.arrived.iter().map(|line| line.text.as_str());
     let length = delimiter.row_length(texts).or(lines.has_ended.then_some(1))?;
     let mut row = lines.arrived.pop_front()?;
@@ -232,7 +232,12 @@ impl<R: Read> Iterator for RequestRows<R> {
                 self.ready.push_back(Err(cause.at(&self.file, self.lines.number)));
             }
         }
-        let next = self.ready.pop_front();
+        let mut next = self.ready.pop_front();
+        if let Some(Ok(row)) = &mut next
+            && let Some(warning) = self.lines.encoding_warning.take()
+        {
+            row.encoding_warning = Some(format!("{}: {warning}", self.file));
+        }
         self.has_failed |= matches!(next, Some(Err(_)));
         next
     }

@@ -155,7 +155,7 @@ fn an_edge_list_has_two_way_links_however_it_is_written() {
         "a,b,2\r\nb,c,3,\r\n",
         "a;b;2,0\n\"b\";c;3",
         "a b {'weight': 2, 'kind': None}\nb c {'weight': 3, 'colors': []}\n",
-        "Our links\n\nSource,Target,Type,Id,Weight\na,b,Undirected,0,2\nb,c,Undirected,1,3\n",
+        "Our links 2031\n\nSource,Target,Type,Id,Weight\na,b,Undirected,0,2\nb,c,Undirected,1,3\n",
         "\tsource\ttarget\tcost\n0\ta\tb\t2\n1\tb\tc\t3\n",
         "# weight from to\n2 a b\n3 b c\n",
     ] {

@@ -50,6 +50,16 @@ fn a_mistyped_name_never_matches_another() {
 }
 
 #[test]
+fn a_guessed_encoding_earns_one_warning() {
+    for command in ["check", "compute"] {
+        let rows = b"name,from,to\nplain,S,T\nvid\xe9o,S,T\ncaf\xe9,S,T\n";
+        let run = in_process(&[command, EVERY_KEY, "--requests", "-"], rows);
+        let warning = "warning: <stdin>: not UTF-8, so read as Windows-1252; if `vidéo` looks";
+        assert!(run.stderr.contains(warning) && !run.stderr.contains("café"), "{run:?}");
+    }
+}
+
+#[test]
 fn every_bad_row_is_reported() {
     for (rows, lines) in [
         ("oops\n{\"from\": \"S\", \"to\": \"T\"}\n{\"from\": \"S\",\n[1]\n", ["1", "3", "4"]),

@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::collections::BTreeSet;
 
-use super::drawing::{self, Direction};
+use super::drawing::{self, EdgeDirection};
 use super::record::Record;
 use crate::input::import::Options;
 use crate::input::import::graph::{Edge, Graph, Vertex};
@@ -18,14 +18,14 @@ use crate::model::{Bandwidth, Micros, Position};
 const METRIC_KEYS: [&str; 5] = ["te_metric", "metric", "weight", "cost", "value"];
 
 /// Takes all nodes, then all edges.
-pub struct Builder<'o> {
+pub struct GraphBuilder<'o> {
     pub graph: Graph,
     options: &'o Options,
     unused_on_nodes: BTreeSet<String>,
     unused_on_edges: BTreeSet<String>,
 }
 
-impl<'o> Builder<'o> {
+impl<'o> GraphBuilder<'o> {
     pub fn new(options: &'o Options) -> Self {
         let (unused_on_nodes, unused_on_edges) = Default::default();
         Self { graph: Graph::default(), options, unused_on_nodes, unused_on_edges }
@@ -68,15 +68,16 @@ impl<'o> Builder<'o> {
     pub fn edge(
         &mut self,
         ends: [&str; 2],
-        direction: Direction,
+        direction: EdgeDirection,
         mut record: Record,
         labels: &[Cow<str>],
     ) -> Result<()> {
-        let [from, to] = if direction == Direction::Backward { [ends[1], ends[0]] } else { ends };
+        let [from, to] =
+            if direction == EdgeDirection::Backward { [ends[1], ends[0]] } else { ends };
         let mut edge = Edge {
             from: self.graph.find(from, record.place)?,
             to: self.graph.find(to, record.place)?,
-            directed: direction != Direction::BothWays,
+            directed: direction != EdgeDirection::BothWays,
             metric: self.metric(&mut record)?,
             igp_metric: record.parsed(&["igp_metric"], Place::metric)?,
             bandwidth: self.bandwidth(&mut record)?,

@@ -12,14 +12,14 @@ use crate::input::{parse_bandwidth, parse_duration};
 pub const GROUP: &str = "group";
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Direction {
+pub enum EdgeDirection {
     BothWays,
     Forward,
     /// From the target to the source.
     Backward,
 }
 
-impl Direction {
+impl EdgeDirection {
     pub fn stated(is_directed: bool) -> Self {
         if is_directed { Self::Forward } else { Self::BothWays }
     }

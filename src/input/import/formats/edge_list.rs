@@ -3,11 +3,11 @@
 use std::borrow::Cow;
 use std::collections::HashSet;
 
-use super::attributed::Builder;
-use super::drawing::Direction;
+use super::attributed::GraphBuilder;
+use super::drawing::EdgeDirection;
 use super::record::Record;
 use super::rocketfuel::city;
-use crate::input::csv::{Column, Delimiter, Heading, find_headings};
+use crate::input::csv::{CsvColumn, Delimiter, Heading, find_headings};
 use crate::input::document::Document;
 use crate::input::import::Options;
 use crate::input::import::graph::{Graph, Vertex};
@@ -22,34 +22,34 @@ use crate::model::Choice;
 /// How many lines decide the delimiter of a list without a header.
 const SAMPLED_LINES: usize = 100;
 
-struct Table<'a> {
+struct EdgeTable<'a> {
     delimiter: Delimiter,
     /// Each heading, and what it means if it is one of a link's usual columns.
-    columns: Vec<(Cow<'a, str>, Option<Column<LinkColumn>>)>,
+    columns: Vec<(Cow<'a, str>, Option<CsvColumn<LinkColumn>>)>,
     has_header: bool,
     /// The text of the rows.
     body: &'a str,
 }
 
 /// The cells of one row.
-struct Row<'a> {
+struct EdgeRow<'a> {
     ends: [Cow<'a, str>; 2],
     /// From Gephi's column `Type`.
-    direction: Option<Direction>,
+    direction: Option<EdgeDirection>,
     record: Record<'a>,
 }
 
 pub fn is_edge_list(source: &Source) -> bool {
-    Table::recognize(source).is_some()
+    EdgeTable::recognize(source).is_some()
 }
 
 pub fn read(source: &Source, options: &Options) -> Result<Graph> {
-    let table = Table::recognize(source).ok_or_else(|| source.error("this is no edge list"))?;
-    let mut builder = Builder::new(options);
+    let table = EdgeTable::recognize(source).ok_or_else(|| source.error("this is no edge list"))?;
+    let mut builder = GraphBuilder::new(options);
     let mut states_directions = false;
     for text in table.delimiter.rows(table.body) {
         let place = source.place_of(text);
-        let Row { ends: [from, to], direction, record } = table.row(text, place)?;
+        let EdgeRow { ends: [from, to], direction, record } = table.row(text, place)?;
         for name in [&*from, &*to] {
             if builder.graph.get(name).is_none() {
                 let (label, groups) = (Some(name.to_owned()), city(name, options));
@@ -57,7 +57,7 @@ pub fn read(source: &Source, options: &Options) -> Result<Graph> {
             }
         }
         states_directions |= direction.is_some();
-        builder.edge([&from, &to], direction.unwrap_or(Direction::Forward), record, &[])?;
+        builder.edge([&from, &to], direction.unwrap_or(EdgeDirection::Forward), record, &[])?;
     }
     let mut graph = builder.finish(source)?;
     if !states_directions {
@@ -77,7 +77,7 @@ pub fn settle_direction(graph: &mut Graph, options: &Options) {
     }
 }
 
-impl<'a> Table<'a> {
+impl<'a> EdgeTable<'a> {
     fn recognize(source: &'a Source) -> Option<Self> {
         let first_line = source.content_lines().next()?;
         let comments = source.text[..source.offset_of(first_line)].lines().rev().take(1);
@@ -89,11 +89,13 @@ impl<'a> Table<'a> {
         let fits_rows = |table: &Self| {
             table.delimiter.cells(first_line).is_ok_and(|cells| cells.len() == table.columns.len())
         };
-        let titles = source.content_lines().take(TITLE_LINES + 1);
+        let top: Vec<_> = source.content_lines().take(TITLE_LINES + 1).collect();
         // An edge is no title, and a comment is a header only if the first edge fits it.
-        let titles = titles.take_while(|line| Self::delimiter_of([*line].into_iter()).is_none());
-        let mut headers = titles.map(|line| source.whole_line(line)).filter_map(with_header);
-        headers.next().or_else(|| comments.filter_map(with_header).find(fits_rows)).or_else(|| {
+        let stated = (0..top.len()).find_map(|at| {
+            let table = with_header(source.whole_line(top[at]))?;
+            (!top[..=at].iter().any(|line| is_edge(table.delimiter, line))).then_some(table)
+        });
+        stated.or_else(|| comments.filter_map(with_header).find(fits_rows)).or_else(|| {
             let delimiter = Self::delimiter_of(source.content_lines().take(SAMPLED_LINES))?;
             let headings = ["from", "to", "weight"].map(Cow::Borrowed).to_vec();
             Some(Self::new(delimiter, headings, false, &source.text))
@@ -106,26 +108,13 @@ impl<'a> Table<'a> {
         has_header: bool,
         body: &'a str,
     ) -> Self {
-        let meanings: Vec<_> = headings.iter().map(|heading| Column::headed(heading)).collect();
+        let meanings: Vec<_> = headings.iter().map(|heading| CsvColumn::headed(heading)).collect();
         Self { delimiter, columns: headings.into_iter().zip(meanings).collect(), has_header, body }
     }
 
     /// Of the delimiters that make an edge of the first line, the one that does so for most lines.
     fn delimiter_of<'l>(lines: impl Iterator<Item = &'l str>) -> Option<Delimiter> {
         let lines: Vec<_> = lines.collect();
-        let is_edge = |delimiter: Delimiter, line: &str| {
-            let (plain, dictionary) = split_dictionary(line);
-            let is_weight = |cell: &str| is_bare_number(cell) || is_nan(cell) || is_infinity(cell);
-            match delimiter.cells(plain).as_deref() {
-                // `name: x` starts a YAML file.
-                Ok([from, ..]) if from.is_empty() || from.ends_with(':') => false,
-                Ok([_, _]) => dictionary.is_some(),
-                Ok([_, _, weight, rest @ ..]) => {
-                    is_weight(weight) && rest.iter().all(|cell| cell.is_empty())
-                }
-                _ => false,
-            }
-        };
         let candidates = LinkColumn::DELIMITERS.iter().copied();
         candidates
             .filter(|&delimiter| lines.first().is_some_and(|first| is_edge(delimiter, first)))
@@ -135,10 +124,10 @@ impl<'a> Table<'a> {
     fn position(&self, key: LinkColumn) -> Option<usize> {
         self.columns
             .iter()
-            .position(|(_, column)| column.as_ref().and_then(Column::key) == Some(key))
+            .position(|(_, column)| column.as_ref().and_then(CsvColumn::key) == Some(key))
     }
 
-    fn row(&'a self, text: &'a str, place: Place<'a>) -> Result<Row<'a>> {
+    fn row(&'a self, text: &'a str, place: Place<'a>) -> Result<EdgeRow<'a>> {
         let (plain, dictionary) =
             if self.has_header { (text, None) } else { split_dictionary(text) };
         let fault = |cause: Invalid| place.error(cause);
@@ -150,23 +139,23 @@ impl<'a> Table<'a> {
                 return Err(fault(invalid!("cell {}, {}, {cause}", index + 1, shown(&cell))));
             };
             match column {
-                Some(Column::Key { key: LinkColumn::From, .. }) if from.is_none() => {
+                Some(CsvColumn::Key { key: LinkColumn::From, .. }) if from.is_none() => {
                     from = Some(cell)
                 }
-                Some(Column::Key { key: LinkColumn::To, .. }) if to.is_none() => to = Some(cell),
-                Some(Column::Remark | Column::Unnamed) => {}
+                Some(CsvColumn::Key { key: LinkColumn::To, .. }) if to.is_none() => to = Some(cell),
+                Some(CsvColumn::Remark | CsvColumn::Unnamed) => {}
                 None if is_word(heading, "type") && is_word(&cell, "directed") => {
-                    direction = Some(Direction::Forward);
+                    direction = Some(EdgeDirection::Forward);
                 }
                 None if is_word(heading, "type") && is_word(&cell, "undirected") => {
-                    direction = Some(Direction::BothWays);
+                    direction = Some(EdgeDirection::BothWays);
                 }
                 _ => {
                     self.delimiter
                         .check_number(&cell)
                         .map_err(|cause| fault(cause.under(heading)))?;
                     match column {
-                        Some(column @ Column::Key { key, unit: Some(_) }) => {
+                        Some(column @ CsvColumn::Key { key, unit: Some(_) }) => {
                             record.push(key.keyword(), column.with_unit(cell))?;
                         }
                         _ => record.push(&**heading, cell)?,
@@ -178,7 +167,22 @@ impl<'a> Table<'a> {
             read_dictionary(dictionary, &mut record)?;
         }
         let ends = from.zip(to).ok_or_else(|| fault(invalid!("an edge needs two ends")))?;
-        Ok(Row { ends: ends.into(), direction, record })
+        Ok(EdgeRow { ends: ends.into(), direction, record })
+    }
+}
+
+/// Whether a line is an edge with a weight or a dictionary, as in a list without a header.
+fn is_edge(delimiter: Delimiter, line: &str) -> bool {
+    let (plain, dictionary) = split_dictionary(line);
+    let is_weight = |cell: &str| is_bare_number(cell) || is_nan(cell) || is_infinity(cell);
+    match delimiter.cells(plain).as_deref() {
+        // `name: x` starts a YAML file.
+        Ok([from, ..]) if from.is_empty() || from.ends_with(':') => false,
+        Ok([_, _]) => dictionary.is_some(),
+        Ok([_, _, weight, rest @ ..]) => {
+            is_weight(weight) && rest.iter().all(|cell| cell.is_empty())
+        }
+        _ => false,
     }
 }
 

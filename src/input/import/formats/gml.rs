@@ -5,8 +5,8 @@ use std::collections::{HashMap, HashSet};
 
 use html_escape::decode_html_entities;
 
-use super::attributed::Builder;
-use super::drawing::{Direction, note_group};
+use super::attributed::GraphBuilder;
+use super::drawing::{EdgeDirection, note_group};
 use super::record::Record;
 use super::too_deep;
 use crate::input::import::Options;
@@ -23,7 +23,7 @@ pub fn opens_a_graph(source: &Source) -> bool {
     let mut lexer = Lexer::new(source);
     for _ in 0..16 {
         match lexer.pair(0) {
-            Ok(Some((key, Value::List))) => return key.eq_ignore_ascii_case("graph"),
+            Ok(Some((key, GmlValue::List))) => return key.eq_ignore_ascii_case("graph"),
             Ok(Some(_)) => {}
             Ok(None) | Err(_) => break,
         }
@@ -34,7 +34,7 @@ pub fn opens_a_graph(source: &Source) -> bool {
 pub fn read(source: &Source, options: &Options) -> Result<Graph> {
     // Edges may come before their nodes, and `directed` and groups after both: so several passes.
     let outline = Outline::read(source)?;
-    let mut builder = Builder::new(options);
+    let mut builder = GraphBuilder::new(options);
     builder.graph.name = outline.name.map(|name| decode_html_entities(name).into_owned());
     let mut edge_ends = HashSet::new();
     if !outline.groups.is_empty() {
@@ -61,11 +61,11 @@ pub fn read(source: &Source, options: &Options) -> Result<Graph> {
         let stated = edge.record.parsed(&["directed"], |place, key, text| {
             parse_bool(text).map(Some).map_err(|cause| place.error(cause.under(key)))
         })?;
-        let mut direction = Direction::stated(stated.unwrap_or(outline.is_directed));
+        let mut direction = EdgeDirection::stated(stated.unwrap_or(outline.is_directed));
         let mut labels = Vec::new();
         if outline.is_from_yed {
-            if direction == Direction::Forward {
-                direction = Direction::drawn(edge.arrow_at_source, edge.arrow_at_target);
+            if direction == EdgeDirection::Forward {
+                direction = EdgeDirection::drawn(edge.arrow_at_source, edge.arrow_at_target);
             }
             // The first label is there twice, as `label` and under `LabelGraphics`.
             let label = edge.record.all("label");
@@ -92,12 +92,12 @@ impl<'a> Outline<'a> {
     fn read(source: &'a Source) -> Result<Self> {
         let is_from_yed = matches!(
             Lexer::new(source).pair(0)?,
-            Some(("Creator", Value::Text(creator))) if creator.starts_with("yFiles")
+            Some(("Creator", GmlValue::Text(creator))) if creator.starts_with("yFiles")
         );
         let mut outline = Self { is_from_yed, ..Self::default() };
         visit_graph(source, |key, value, lexer| {
             match (&*key.to_ascii_lowercase(), value) {
-                ("node", Value::List) if is_from_yed => {
+                ("node", GmlValue::List) if is_from_yed => {
                     let mut record = lexer.item(key)?.record;
                     if record.first(&["isGroup"]).is_some_and(|(_, is_group)| is_group == "1") {
                         let id = record.require("id", "node")?;
@@ -105,13 +105,13 @@ impl<'a> Outline<'a> {
                         outline.groups.insert(id, label);
                     }
                 }
-                (_, Value::List) => lexer.skip_list(2)?,
-                ("directed", Value::Text(text)) => {
+                (_, GmlValue::List) => lexer.skip_list(2)?,
+                ("directed", GmlValue::Text(text)) => {
                     let fault = |cause| source.place_of(key).error(format!("directed: {cause}"));
                     outline.is_directed = parse_bool(text).map_err(fault)?;
                 }
-                ("label" | "name", Value::Text(text)) => outline.name = Some(text),
-                (_, Value::Text(_)) => {}
+                ("label" | "name", GmlValue::Text(text)) => outline.name = Some(text),
+                (_, GmlValue::Text(_)) => {}
             }
             Ok(())
         })?;
@@ -154,21 +154,21 @@ fn visit_items<'a>(
     mut visit: impl FnMut(Item<'a>) -> Result<()>,
 ) -> Result<()> {
     visit_graph(source, |key, value, lexer| match value {
-        Value::List if key.eq_ignore_ascii_case(kind) => visit(lexer.item(key)?),
-        Value::List => lexer.skip_list(2),
-        Value::Text(_) => Ok(()),
+        GmlValue::List if key.eq_ignore_ascii_case(kind) => visit(lexer.item(key)?),
+        GmlValue::List => lexer.skip_list(2),
+        GmlValue::Text(_) => Ok(()),
     })
 }
 
 /// Calls `visit` for each pair of the file's graph. It must read a list to its end.
 fn visit_graph<'a>(
     source: &'a Source,
-    mut visit: impl FnMut(&'a str, Value<'a>, &mut Lexer<'a>) -> Result<()>,
+    mut visit: impl FnMut(&'a str, GmlValue<'a>, &mut Lexer<'a>) -> Result<()>,
 ) -> Result<()> {
     let (mut lexer, mut is_read) = (Lexer::new(source), false);
     while let Some((key, value)) = lexer.pair(0)? {
         match value {
-            Value::List if key.eq_ignore_ascii_case("graph") => {
+            GmlValue::List if key.eq_ignore_ascii_case("graph") => {
                 if is_read {
                     let cause = "a second graph; put each in its own file";
                     return Err(source.place_of(key).error(cause));
@@ -178,14 +178,14 @@ fn visit_graph<'a>(
                 }
                 is_read = true;
             }
-            Value::List => lexer.skip_list(1)?,
-            Value::Text(_) => {}
+            GmlValue::List => lexer.skip_list(1)?,
+            GmlValue::Text(_) => {}
         }
     }
     Ok(())
 }
 
-enum Value<'a> {
+enum GmlValue<'a> {
     /// A number, or a string without its quotes.
     Text(&'a str),
     /// An opening bracket: the list's pairs come next.
@@ -203,7 +203,7 @@ impl<'a> Lexer<'a> {
     }
 
     /// The next pair within `depth` lists, or `None` where the innermost (or the file) ends.
-    fn pair(&mut self, depth: usize) -> Result<Option<(&'a str, Value<'a>)>> {
+    fn pair(&mut self, depth: usize) -> Result<Option<(&'a str, GmlValue<'a>)>> {
         let source = self.source;
         let key = match self.token()? {
             None if depth == 0 => return Ok(None),
@@ -221,14 +221,14 @@ impl<'a> Lexer<'a> {
         match self.token()? {
             None | Some("]") => Err(place.error(format!("{} has no value", shown(key)))),
             Some("[") if depth >= NESTING => Err(place.error(too_deep())),
-            Some("[") => Ok(Some((key, Value::List))),
-            Some(text) => Ok(Some((key, Value::Text(text.trim_matches('"'))))),
+            Some("[") => Ok(Some((key, GmlValue::List))),
+            Some(text) => Ok(Some((key, GmlValue::Text(text.trim_matches('"'))))),
         }
     }
 
     fn skip_list(&mut self, depth: usize) -> Result<()> {
         while let Some((_, value)) = self.pair(depth)? {
-            if let Value::List = value {
+            if let GmlValue::List = value {
                 self.skip_list(depth + 1)?;
             }
         }
@@ -242,14 +242,14 @@ impl<'a> Lexer<'a> {
             Item { record, labels: Vec::new(), arrow_at_source: false, arrow_at_target: false };
         while let Some((key, value)) = self.pair(2)? {
             match value {
-                Value::Text(LIST_MARKER) => {}
-                Value::Text(text) => item.record.push(key, decode_html_entities(text))?,
-                Value::List => {
+                GmlValue::Text(LIST_MARKER) => {}
+                GmlValue::Text(text) => item.record.push(key, decode_html_entities(text))?,
+                GmlValue::List => {
                     item.record.push(key, "")?;
                     while let Some((inner_key, value)) = self.pair(3)? {
                         match value {
-                            Value::Text(text) => item.draw(key, inner_key, text),
-                            Value::List => self.skip_list(4)?,
+                            GmlValue::Text(text) => item.draw(key, inner_key, text),
+                            GmlValue::List => self.skip_list(4)?,
                         }
                     }
                 }

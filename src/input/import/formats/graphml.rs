@@ -3,10 +3,10 @@
 use std::borrow::Cow;
 use std::collections::{HashMap, HashSet};
 
-use super::attributed::Builder;
-use super::drawing::{Direction, note_group};
+use super::attributed::GraphBuilder;
+use super::drawing::{EdgeDirection, note_group};
 use super::record::Record;
-use super::xml::Element;
+use super::xml::XmlElement;
 use crate::input::import::Options;
 use crate::input::import::graph::Graph;
 use crate::input::import::source::Result;
@@ -16,7 +16,7 @@ use crate::input::parse_bool;
 const MOST_DEFAULTS: usize = 256;
 const LONGEST_DEFAULT: usize = 1024;
 
-pub fn read(root: Element, options: &Options) -> Result<Graph> {
+pub fn read(root: XmlElement, options: &Options) -> Result<Graph> {
     let keys = Keys::read(root)?;
     let top = root.require_child("graph")?;
     if let Some(second) = root.children("graph").nth(1) {
@@ -26,7 +26,7 @@ pub fn read(root: Element, options: &Options) -> Result<Graph> {
         let cause = "a link has two ends; write this <hyperedge> as a node and edges to it";
         return Err(hyperedge.place().error(cause));
     }
-    let mut builder = Builder::new(options);
+    let mut builder = GraphBuilder::new(options);
     let name = top.children("data").find(|&data| matches!(keys.name(data), "label" | "name"));
     builder.graph.name = name.map(|data| data.text().into_owned());
     let has_groups = top.descendants("node").any(is_group);
@@ -35,7 +35,7 @@ pub fn read(root: Element, options: &Options) -> Result<Graph> {
     add_nodes(&mut builder, top, None, &keys, &ends.flatten().collect())?;
     for edge in top.descendants("edge") {
         let ends = [edge.require_attribute("source")?, edge.require_attribute("target")?];
-        let labels: Vec<_> = drawn(edge, "EdgeLabel").map(Element::text).collect();
+        let labels: Vec<_> = drawn(edge, "EdgeLabel").map(XmlElement::text).collect();
         builder.edge(ends, direction(edge)?, keys.record(edge)?, &labels)?;
     }
     builder.finish(root.source())
@@ -43,8 +43,8 @@ pub fn read(root: Element, options: &Options) -> Result<Graph> {
 
 /// Adds the nodes of a graph, which is drawn in `group`, and those of the graphs nested in it.
 fn add_nodes<'a>(
-    builder: &mut Builder,
-    graph: Element<'a>,
+    builder: &mut GraphBuilder,
+    graph: XmlElement<'a>,
     group: Option<&str>,
     keys: &Keys<'a>,
     edge_ends: &HashSet<&str>,
@@ -66,11 +66,11 @@ fn add_nodes<'a>(
     Ok(())
 }
 
-fn is_group(node: Element) -> bool {
+fn is_group(node: XmlElement) -> bool {
     node.attribute("yfiles.foldertype").is_some() || node.child("graph").is_some()
 }
 
-fn direction(edge: Element) -> Result<Direction> {
+fn direction(edge: XmlElement) -> Result<EdgeDirection> {
     let is_directed = match edge.attribute("directed") {
         Some(stated) => parse_bool(stated).map_err(|e| edge.place().error(e.under("directed")))?,
         None => edge.parent().and_then(|graph| graph.attribute("edgedefault")) == Some("directed"),
@@ -78,14 +78,14 @@ fn direction(edge: Element) -> Result<Direction> {
     Ok(match drawn(edge, "Arrows").next() {
         Some(arrows) if is_directed => {
             let has_head = |end| arrows.attribute(end).is_some_and(|head| head != "none");
-            Direction::drawn(has_head("source"), has_head("target"))
+            EdgeDirection::drawn(has_head("source"), has_head("target"))
         }
-        _ => Direction::stated(is_directed),
+        _ => EdgeDirection::stated(is_directed),
     })
 }
 
 /// The parts of yEd's drawing of a node or an edge that have this name.
-fn drawn<'a>(element: Element<'a>, name: &'static str) -> impl Iterator<Item = Element<'a>> {
+fn drawn<'a>(element: XmlElement<'a>, name: &'static str) -> impl Iterator<Item = XmlElement<'a>> {
     element.children("data").flat_map(move |data| data.descendants(name))
 }
 
@@ -97,7 +97,7 @@ struct Keys<'a> {
 }
 
 impl<'a> Keys<'a> {
-    fn read(root: Element<'a>) -> Result<Self> {
+    fn read(root: XmlElement<'a>) -> Result<Self> {
         let mut keys = Self { names: HashMap::new(), defaults: Vec::new() };
         for key in root.children("key") {
             let id = key.require_attribute("id")?;
@@ -120,15 +120,15 @@ impl<'a> Keys<'a> {
         Ok(keys)
     }
 
-    fn name(&self, data: Element<'a>) -> &'a str {
+    fn name(&self, data: XmlElement<'a>) -> &'a str {
         let id = data.attribute("key").unwrap_or_default();
         self.names.get(id).copied().unwrap_or(id)
     }
 
-    fn record<'k>(&'k self, element: Element<'a>) -> Result<Record<'k>> {
+    fn record<'k>(&'k self, element: XmlElement<'a>) -> Result<Record<'k>> {
         let mut record = Record::new(element.place());
         for data in element.children("data") {
-            let mut labels = data.descendants("NodeLabel").map(Element::text);
+            let mut labels = data.descendants("NodeLabel").map(XmlElement::text);
             match labels.find(|label| !label.is_empty()) {
                 Some(yed_label) => record.push("label", yed_label)?,
                 // The rest of yEd's drawing is no attribute that a user would miss.

@@ -106,7 +106,7 @@ pub fn read<'a>(input: &'a Input, options: &Options) -> Result<Content<'a>> {
     let (format, mut graph) = match syntax {
         Syntax::Xml => {
             let document = xml::parse(source)?;
-            let root = xml::Element::root(source, &document);
+            let root = xml::XmlElement::root(source, &document);
             match root.name() {
                 "graphml" => (Format::GraphMl, graphml::read(root, options)?),
                 "network" => (Format::SndlibXml, sndlib::read_xml(root, options)?),

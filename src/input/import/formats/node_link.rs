@@ -4,8 +4,8 @@ use std::borrow::Cow;
 use std::collections::HashMap;
 
 use super::MEGABIT;
-use super::attributed::Builder;
-use super::drawing::Direction;
+use super::attributed::GraphBuilder;
+use super::drawing::EdgeDirection;
 use super::json::{Json, Object};
 use super::record::Record;
 use crate::input::import::Options;
@@ -17,7 +17,7 @@ use crate::input::{parse_bool, shown};
 const END_KEYS: [[&str; 2]; 2] = [["source", "from"], ["target", "to"]];
 
 pub fn read(source: &Source, root: &Object, options: &Options) -> Result<Graph> {
-    let mut builder = Builder::new(options);
+    let mut builder = GraphBuilder::new(options);
     let mut nodes = NodeKeys::default();
     for node in root.list("nodes")? {
         let node = node.object("a node")?;
@@ -52,7 +52,7 @@ pub fn read(source: &Source, root: &Object, options: &Options) -> Result<Graph> 
         let edge = edge.object("an edge")?;
         let (keys, [from, to]) = ends(&edge)?;
         let [from, to] = [nodes.id_of(from, reference)?, nodes.id_of(to, reference)?];
-        builder.edge([from, to], Direction::stated(is_directed), record(&edge, &keys)?, &[])?;
+        builder.edge([from, to], EdgeDirection::stated(is_directed), record(&edge, &keys)?, &[])?;
     }
     let mut graph = builder.finish(source)?;
     if let Some(about) = root.get("graph").filter(|about| about.is_object()) {

@@ -13,10 +13,10 @@ const MOST_VALUES: usize = 100_000;
 /// which igraph drops when it writes GML.
 pub struct Record<'a> {
     pub place: Place<'a>,
-    entries: Vec<Entry<'a>>,
+    entries: Vec<Attribute<'a>>,
 }
 
-struct Entry<'a> {
+struct Attribute<'a> {
     key: Cow<'a, str>,
     value: Cow<'a, str>,
     is_used: bool,
@@ -37,7 +37,7 @@ impl<'a> Record<'a> {
                 format!("more than {MOST_VALUES} values on a node or edge, which is the limit");
             return Err(self.place.error(cause));
         }
-        self.entries.push(Entry { key: key.into(), value: value.into(), is_used: false });
+        self.entries.push(Attribute { key: key.into(), value: value.into(), is_used: false });
         Ok(())
     }
 

@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 use super::MEGABIT;
-use super::xml::Element;
+use super::xml::XmlElement;
 use crate::input::import::Options;
 use crate::input::import::graph::{Demand, Edge, Graph, Vertex};
 use crate::input::import::source::{Place, Result, Source};
@@ -14,7 +14,7 @@ use crate::model::Bandwidth;
 const WORDS_READ: usize = 16;
 
 pub fn read_native(source: &Source, options: &Options) -> Result<Graph> {
-    let mut network = Network::new(options);
+    let mut network = SndlibNetwork::new(options);
     let mut lines = source.content_lines().filter(|line| !line.starts_with('?'));
     while let Some(heading) = lines.next() {
         let place = source.place_of(heading);
@@ -50,8 +50,8 @@ fn row(line: &str) -> Vec<&str> {
     words.filter(|word| !word.is_empty()).take(WORDS_READ).collect()
 }
 
-pub fn read_xml(root: Element, options: &Options) -> Result<Graph> {
-    let mut network = Network::new(options);
+pub fn read_xml(root: XmlElement, options: &Options) -> Result<Graph> {
+    let mut network = SndlibNetwork::new(options);
     if let Some(unit) = root.child("meta").and_then(|meta| meta.child("unit")) {
         network.set_unit(unit.place(), &unit.text())?;
     }
@@ -71,15 +71,15 @@ pub fn read_xml(root: Element, options: &Options) -> Result<Graph> {
     for link in structure.descendants("link") {
         let installed =
             link.child("preInstalledModule").and_then(|module| module.child("capacity"));
-        let capacity = installed.map_or("0".into(), Element::text);
-        let cost = link.child("routingCost").map_or("0".into(), Element::text);
+        let capacity = installed.map_or("0".into(), XmlElement::text);
+        let cost = link.child("routingCost").map_or("0".into(), XmlElement::text);
         let [from, to] = ends(link)?;
         network.link(link.place(), [&from, &to], &capacity, &cost)?;
     }
     for demand in root.descendants("demand") {
         let (name, amount) =
             (demand.require_attribute("id")?, demand.require_child("demandValue")?);
-        let length = demand.child("maxPathLength").map_or("UNLIMITED".into(), Element::text);
+        let length = demand.child("maxPathLength").map_or("UNLIMITED".into(), XmlElement::text);
         let [from, to] = ends(demand)?;
         network.demand(demand.place(), name, [&from, &to], &amount.text(), &length)?;
         if demand.descendants("admissiblePath").next().is_some() {
@@ -89,18 +89,18 @@ pub fn read_xml(root: Element, options: &Options) -> Result<Graph> {
     Ok(network.finish())
 }
 
-fn ends(element: Element<'_>) -> Result<[Cow<'_, str>; 2]> {
+fn ends(element: XmlElement<'_>) -> Result<[Cow<'_, str>; 2]> {
     Ok([element.require_child("source")?.text(), element.require_child("target")?.text()])
 }
 
 /// What both syntaxes describe.
-struct Network<'o> {
+struct SndlibNetwork<'o> {
     graph: Graph,
     options: &'o Options,
     stated_unit: Option<Bandwidth>,
 }
 
-impl<'o> Network<'o> {
+impl<'o> SndlibNetwork<'o> {
     fn new(options: &'o Options) -> Self {
         Self { graph: Graph::default(), options, stated_unit: None }
     }

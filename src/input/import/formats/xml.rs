@@ -100,12 +100,12 @@ fn measure(text: &str) -> (usize, usize) {
 
 /// An element that knows its file. Names are compared without their namespace.
 #[derive(Clone, Copy)]
-pub struct Element<'a> {
+pub struct XmlElement<'a> {
     source: &'a Source,
     node: Node<'a, 'a>,
 }
 
-impl<'a> Element<'a> {
+impl<'a> XmlElement<'a> {
     pub fn root(source: &'a Source, document: &'a Document<'a>) -> Self {
         Self { source, node: document.root_element() }
     }
