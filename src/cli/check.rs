@@ -32,11 +32,11 @@ pub struct Check {
     requests: Option<PathBuf>,
     /// How to print the summary
     #[arg(long, value_enum, default_value = "text", ignore_case = true)]
-    format: Format,
+    format: SummaryFormat,
 }
 
 #[derive(Debug, Clone, Copy, ValueEnum)]
-enum Format {
+enum SummaryFormat {
     Text,
     Json,
 }
@@ -86,11 +86,11 @@ impl Check {
         let inventory = Inventory::new(simulator.network(), &summary, checker.seen);
         let mut out = Vec::new();
         match self.format {
-            Format::Text => {
+            SummaryFormat::Text => {
                 let look = Look::new(simulator.network(), false);
                 inventory.write_text(&file, &mut Page::new(&look, &mut out));
             }
-            Format::Json => json::write_line(&inventory, &mut out),
+            SummaryFormat::Json => json::write_line(&inventory, &mut out),
         }
         streams.stdout.write_all(&out)?;
         streams.stdout.flush()?;

@@ -262,7 +262,7 @@ impl Network {
         match speaker {
             Speaker::Pcc => self.pcc_address,
             Speaker::Pce(pce) => self.pce(pce).address,
-            // The two never take part in the same request.
+            // The parent and the reference never serve the same request, so they share an address.
             Speaker::Parent | Speaker::Flat => self.parent.address,
         }
     }

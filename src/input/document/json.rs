@@ -5,43 +5,43 @@ use std::fmt;
 use serde::de::{self, Deserialize, DeserializeSeed, Deserializer, MapAccess, SeqAccess, Visitor};
 use serde_json::value::RawValue;
 
-use super::{Cell, Document, Kind, Misread, too_deep};
+use super::{Cell, CellKind, Document, Misread, too_deep};
 use crate::input::{invalid, limits};
 
-pub enum Fault {
+pub enum JsonFault {
     /// YAML's flow style allows much that JSON does not.
     MayBeYaml(Misread),
     Final(Misread),
 }
 
-pub fn parse(text: &str) -> Result<Document<'_>, Fault> {
-    let mut builder = Builder { document: Document::empty(text), cursor: 0, depth: 0 };
+pub fn parse(text: &str) -> Result<Document<'_>, JsonFault> {
+    let mut reader = JsonReader { document: Document::empty(text), cursor: 0, depth: 0 };
     let mut parser = serde_json::Deserializer::from_str(text);
-    let Err(error) = (&mut builder).deserialize(&mut parser).and_then(|()| parser.end()) else {
-        return Ok(builder.document);
+    let Err(error) = (&mut reader).deserialize(&mut parser).and_then(|()| parser.end()) else {
+        return Ok(reader.document);
     };
-    if builder.depth > limits::NESTING {
-        return Err(Fault::Final(Misread { offset: builder.cursor - 1, cause: too_deep() }));
+    if reader.depth > limits::NESTING {
+        return Err(JsonFault::Final(Misread { offset: reader.cursor - 1, cause: too_deep() }));
     }
     let lines_before = text.split_inclusive('\n').take(error.line().saturating_sub(1));
     let offset = lines_before.map(str::len).sum::<usize>() + error.column().saturating_sub(1);
     if error.is_eof() {
         let cause = invalid!("not valid JSON: it ends before every bracket and quote is closed");
-        return Err(Fault::Final(Misread { offset, cause }));
+        return Err(JsonFault::Final(Misread { offset, cause }));
     }
     let message = error.to_string();
     let cause = invalid!("not valid JSON: {}", message.split(" at line ").next().unwrap_or(""));
-    Err(Fault::MayBeYaml(Misread { offset, cause }))
+    Err(JsonFault::MayBeYaml(Misread { offset, cause }))
 }
 
-struct Builder<'t> {
+struct JsonReader<'t> {
     document: Document<'t>,
     /// How far the text has been read, which serde_json does not tell.
     cursor: usize,
     depth: usize,
 }
 
-impl Builder<'_> {
+impl JsonReader<'_> {
     /// Moves the cursor to the next value and returns its first byte. serde_json has already
     /// judged the punctuation on the way.
     #[inline]
@@ -58,13 +58,13 @@ impl Builder<'_> {
     /// Numbers are taken raw, since serde would turn the name `1e3` into 1000.
     fn read_bare<'t, D: Deserializer<'t>>(&mut self, parser: D) -> Result<(), D::Error> {
         let raw = <&RawValue>::deserialize(parser)?.get();
-        let kind = if raw == "null" { Kind::Null } else { Kind::Literal };
+        let kind = if raw == "null" { CellKind::Null } else { CellKind::Literal };
         self.document.cells.push(Cell::new(kind, self.cursor, raw.len()));
         self.cursor += raw.len();
         Ok(())
     }
 
-    fn open<E: de::Error>(&mut self, kind: Kind) -> Result<usize, E> {
+    fn open<E: de::Error>(&mut self, kind: CellKind) -> Result<usize, E> {
         self.cursor += 1;
         self.depth += 1;
         if self.depth > limits::NESTING {
@@ -79,7 +79,7 @@ impl Builder<'_> {
     }
 }
 
-impl<'t> DeserializeSeed<'t> for &mut Builder<'t> {
+impl<'t> DeserializeSeed<'t> for &mut JsonReader<'t> {
     type Value = ();
 
     #[inline]
@@ -92,7 +92,7 @@ impl<'t> DeserializeSeed<'t> for &mut Builder<'t> {
     }
 }
 
-impl<'t> Visitor<'t> for &mut Builder<'t> {
+impl<'t> Visitor<'t> for &mut JsonReader<'t> {
     type Value = ();
 
     fn expecting(&self, f: &mut fmt::Formatter) -> fmt::Result {
@@ -101,7 +101,7 @@ impl<'t> Visitor<'t> for &mut Builder<'t> {
 
     #[inline]
     fn visit_borrowed_str<E>(self, string: &'t str) -> Result<(), E> {
-        self.document.cells.push(Cell::new(Kind::Literal, self.cursor + 1, string.len()));
+        self.document.cells.push(Cell::new(CellKind::Literal, self.cursor + 1, string.len()));
         self.cursor += string.len() + 2;
         Ok(())
     }
@@ -119,14 +119,14 @@ impl<'t> Visitor<'t> for &mut Builder<'t> {
     }
 
     fn visit_seq<A: SeqAccess<'t>>(self, mut items: A) -> Result<(), A::Error> {
-        let list = self.open(Kind::List)?;
+        let list = self.open(CellKind::List)?;
         while items.next_element_seed(&mut *self)?.is_some() {}
         self.close(list);
         Ok(())
     }
 
     fn visit_map<A: MapAccess<'t>>(self, mut entries: A) -> Result<(), A::Error> {
-        let map = self.open(Kind::Map)?;
+        let map = self.open(CellKind::Map)?;
         while entries.next_key_seed(&mut *self)?.is_some() {
             entries.next_value_seed(&mut *self)?;
         }

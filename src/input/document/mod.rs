@@ -34,7 +34,7 @@ pub struct Misread {
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-enum Kind {
+enum CellKind {
     /// A YAML scalar without quotes, which may spell null.
     Plain,
     /// Any other scalar that stands in the text as it reads.
@@ -60,19 +60,19 @@ impl Cell {
     const KIND_BITS: u32 = 3;
     const LONGEST: usize = (u32::MAX >> Self::KIND_BITS) as usize;
 
-    fn new(kind: Kind, start: usize, length: usize) -> Self {
+    fn new(kind: CellKind, start: usize, length: usize) -> Self {
         let kind_and_length = (length as u32) << Self::KIND_BITS | kind as u32;
         Self { start: start as u32, kind_and_length }
     }
 
-    fn kind(self) -> Kind {
+    fn kind(self) -> CellKind {
         match self.kind_and_length & ((1 << Self::KIND_BITS) - 1) {
-            0 => Kind::Plain,
-            1 => Kind::Literal,
-            2 => Kind::Unescaped,
-            3 => Kind::Null,
-            4 => Kind::List,
-            _ => Kind::Map,
+            0 => CellKind::Plain,
+            1 => CellKind::Literal,
+            2 => CellKind::Unescaped,
+            3 => CellKind::Null,
+            4 => CellKind::List,
+            _ => CellKind::Map,
         }
     }
 
@@ -81,12 +81,12 @@ impl Cell {
     }
 
     fn is_collection(self) -> bool {
-        matches!(self.kind(), Kind::List | Kind::Map)
+        matches!(self.kind(), CellKind::List | CellKind::Map)
     }
 
     /// Where it stands in the text, if that is known.
     fn offset(self) -> Option<usize> {
-        let is_placed = matches!(self.kind(), Kind::Plain | Kind::Literal | Kind::Null);
+        let is_placed = matches!(self.kind(), CellKind::Plain | CellKind::Literal | CellKind::Null);
         is_placed.then_some(self.start as usize)
     }
 }
@@ -102,15 +102,16 @@ impl<'t> Document<'t> {
             return yaml::parse(text);
         }
         json::parse(text).or_else(|fault| match fault {
-            json::Fault::Final(misread) => Err(misread),
-            json::Fault::MayBeYaml(misread) => yaml::parse(text).map_err(|_| misread),
+            json::JsonFault::Final(misread) => Err(misread),
+            json::JsonFault::MayBeYaml(misread) => yaml::parse(text).map_err(|_| misread),
         })
     }
 
     /// Reads JSON alone.
     pub fn parse_json(text: &'t str) -> Result<Self, Misread> {
-        json::parse(text)
-            .map_err(|(json::Fault::Final(misread) | json::Fault::MayBeYaml(misread))| misread)
+        json::parse(text).map_err(
+            |(json::JsonFault::Final(misread) | json::JsonFault::MayBeYaml(misread))| misread,
+        )
     }
 
     /// Makes readers note each fault and go on, so that one run finds them all.
@@ -140,12 +141,12 @@ impl<'t> Document<'t> {
     }
 
     fn push_unescaped(&mut self, scalar: &str) {
-        self.cells.push(Cell::new(Kind::Unescaped, self.unescaped.len(), scalar.len()));
+        self.cells.push(Cell::new(CellKind::Unescaped, self.unescaped.len(), scalar.len()));
         self.unescaped.push_str(scalar);
     }
 
     /// Starts a collection, to be ended by passing the result to [`Self::close`].
-    fn open(&mut self, kind: Kind) -> usize {
+    fn open(&mut self, kind: CellKind) -> usize {
         self.cells.push(Cell::new(kind, 0, 0));
         self.cells.len() - 1
     }
@@ -158,9 +159,9 @@ impl<'t> Document<'t> {
     fn scalar(&self, cell: Cell) -> Option<&str> {
         let range = cell.start as usize..cell.start as usize + cell.length();
         match cell.kind() {
-            Kind::Plain | Kind::Literal | Kind::Null => Some(&self.text[range]),
-            Kind::Unescaped => Some(&self.unescaped[range]),
-            Kind::List | Kind::Map => None,
+            CellKind::Plain | CellKind::Literal | CellKind::Null => Some(&self.text[range]),
+            CellKind::Unescaped => Some(&self.unescaped[range]),
+            CellKind::List | CellKind::Map => None,
         }
     }
 }

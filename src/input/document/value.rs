@@ -1,6 +1,6 @@
 //! One value of a document.
 
-use super::{Cell, Document, Kind, Misread};
+use super::{Cell, CellKind, Document, Misread};
 use crate::input::{Invalid, invalid, limits, shown};
 
 #[derive(Clone, Copy)]
@@ -25,29 +25,29 @@ impl<'d> Value<'d> {
     }
 
     pub fn is_map(self) -> bool {
-        self.cell().kind() == Kind::Map
+        self.cell().kind() == CellKind::Map
     }
 
     pub fn is_list(self) -> bool {
-        self.cell().kind() == Kind::List
+        self.cell().kind() == CellKind::List
     }
 
     /// Whether a YAML key stands without any value, as in `{from: A, to: B, oneway}`.
     pub fn is_omitted(self) -> bool {
-        self.cell().kind() == Kind::Plain && self.cell().length() == 0
+        self.cell().kind() == CellKind::Plain && self.cell().length() == 0
     }
 
     /// Whether it is empty, or JSON's `null`: no value even where a name is wanted.
     pub fn is_blank(self) -> bool {
         let cell = self.cell();
-        cell.kind() == Kind::Null || !cell.is_collection() && cell.length() == 0
+        cell.kind() == CellKind::Null || !cell.is_collection() && cell.length() == 0
     }
 
     /// Whether it is blank or one of YAML's words for null.
     #[inline]
     pub fn is_null(self) -> bool {
         self.is_blank()
-            || self.cell().kind() == Kind::Plain
+            || self.cell().kind() == CellKind::Plain
                 && matches!(self.as_text(), Some("~" | "null" | "Null" | "NULL"))
     }
 

@@ -8,15 +8,15 @@ use std::fmt;
 
 use serde::de::{self, DeserializeSeed, Deserializer, MapAccess, SeqAccess, Visitor};
 
-use super::{Cell, Document, Kind, Misread, prescan, too_deep};
+use super::{Cell, CellKind, Document, Misread, prescan, too_deep};
 use crate::input::error::escape_controls;
 use crate::input::{Invalid, invalid, limits};
 
 pub fn parse(text: &str) -> Result<Document<'_>, Misread> {
     prescan::check(text)?;
-    let first = Builder::read(text, Vec::new())?;
+    let first = YamlReader::read(text, Vec::new())?;
     if first.has_retyped {
-        return Ok(Builder::read(text, first.document.cells)?.document);
+        return Ok(YamlReader::read(text, first.document.cells)?.document);
     }
     Ok(first.document)
 }
@@ -24,7 +24,7 @@ pub fn parse(text: &str) -> Result<Document<'_>, Misread> {
 /// What is known about a value before it is read. This only saves the second pass, so it needs
 /// no more than the usual spelling of the keys.
 #[derive(Clone, Copy, PartialEq)]
-enum Shape {
+enum ExpectedShape {
     Unknown,
     Scalar,
     /// If it is a list, its items are scalars.
@@ -33,7 +33,7 @@ enum Shape {
     Links,
 }
 
-impl Shape {
+impl ExpectedShape {
     fn of_item(self) -> Self {
         if self == Self::Scalars { Self::Scalar } else { self }
     }
@@ -51,7 +51,7 @@ impl Shape {
     }
 }
 
-struct Builder<'t> {
+struct YamlReader<'t> {
     document: Document<'t>,
     /// The cells of the first pass; empty during that pass.
     first_pass: Vec<Cell>,
@@ -84,9 +84,9 @@ fn usual_slip(text: &str, offset: usize) -> Option<&'static str> {
     }
 }
 
-impl<'t> Builder<'t> {
+impl<'t> YamlReader<'t> {
     fn read(text: &'t str, first_pass: Vec<Cell>) -> Result<Self, Misread> {
-        let mut builder = Self {
+        let mut reader = Self {
             document: Document::empty(text),
             first_pass,
             has_retyped: false,
@@ -95,16 +95,16 @@ impl<'t> Builder<'t> {
             refusal: None,
         };
         for parser in serde_yaml::Deserializer::from_str(text) {
-            let index = builder.document.cells.len();
-            let next = Next { builder: &mut builder, shape: Shape::Unknown };
-            next.deserialize(parser).map_err(|error| builder.explain(&error))?;
+            let index = reader.document.cells.len();
+            let next = NextValue { reader: &mut reader, shape: ExpectedShape::Unknown };
+            next.deserialize(parser).map_err(|error| reader.explain(&error))?;
             // A closing `---` starts a document too, but an empty one.
-            let root = super::Value::new(&builder.document, index);
+            let root = super::Value::new(&reader.document, index);
             if index > 0 && !root.is_null() {
                 return Err(root.error(invalid!("a second YAML document starts here; keep one")));
             }
         }
-        Ok(builder)
+        Ok(reader)
     }
 
     fn explain(&mut self, error: &serde_yaml::Error) -> Misread {
@@ -151,7 +151,7 @@ impl<'t> Builder<'t> {
             return Ok(());
         };
         let is_quoted = self.document.text[..start].ends_with(['"', '\'']);
-        let kind = if is_quoted { Kind::Literal } else { Kind::Plain };
+        let kind = if is_quoted { CellKind::Literal } else { CellKind::Plain };
         self.document.cells.push(Cell::new(kind, start, scalar.len()));
         Ok(())
     }
@@ -162,7 +162,7 @@ impl<'t> Builder<'t> {
         self.push_scalar("?")
     }
 
-    fn open<E: de::Error>(&mut self, kind: Kind) -> Result<usize, E> {
+    fn open<E: de::Error>(&mut self, kind: CellKind) -> Result<usize, E> {
         self.depth += 1;
         if self.depth > limits::NESTING {
             return Err(self.refuse(too_deep()));
@@ -177,18 +177,19 @@ impl<'t> Builder<'t> {
 }
 
 /// The next value to read.
-struct Next<'b, 't> {
-    builder: &'b mut Builder<'t>,
-    shape: Shape,
+struct NextValue<'b, 't> {
+    reader: &'b mut YamlReader<'t>,
+    shape: ExpectedShape,
 }
 
-impl<'t> DeserializeSeed<'t> for Next<'_, 't> {
+impl<'t> DeserializeSeed<'t> for NextValue<'_, 't> {
     type Value = ();
 
     fn deserialize<D: Deserializer<'t>>(self, parser: D) -> Result<(), D::Error> {
-        self.builder.spend(1)?;
-        let earlier = self.builder.first_pass.get(self.builder.document.cells.len());
-        if self.shape == Shape::Scalar || earlier.is_some_and(|cell| !cell.is_collection()) {
+        self.reader.spend(1)?;
+        let earlier = self.reader.first_pass.get(self.reader.document.cells.len());
+        if self.shape == ExpectedShape::Scalar || earlier.is_some_and(|cell| !cell.is_collection())
+        {
             parser.deserialize_str(self)
         } else {
             parser.deserialize_any(self)
@@ -199,12 +200,12 @@ impl<'t> DeserializeSeed<'t> for Next<'_, 't> {
 macro_rules! retyped {
     ($($visit:ident($type:ty)),+) => {
         $(fn $visit<E: de::Error>(self, _: $type) -> Result<(), E> {
-            self.builder.push_retyped()
+            self.reader.push_retyped()
         })+
     };
 }
 
-impl<'t> Visitor<'t> for Next<'_, 't> {
+impl<'t> Visitor<'t> for NextValue<'_, 't> {
     type Value = ();
 
     fn expecting(&self, f: &mut fmt::Formatter) -> fmt::Result {
@@ -212,39 +213,39 @@ impl<'t> Visitor<'t> for Next<'_, 't> {
     }
 
     fn visit_str<E: de::Error>(self, scalar: &str) -> Result<(), E> {
-        self.builder.push_scalar(scalar)
+        self.reader.push_scalar(scalar)
     }
 
     retyped!(visit_bool(bool), visit_f64(f64), visit_i64(i64), visit_u64(u64));
     retyped!(visit_i128(i128), visit_u128(u128));
 
     fn visit_unit<E: de::Error>(self) -> Result<(), E> {
-        if self.builder.depth == 0 { self.visit_none() } else { self.builder.push_retyped() }
+        if self.reader.depth == 0 { self.visit_none() } else { self.reader.push_retyped() }
     }
 
     /// An empty document.
     fn visit_none<E: de::Error>(self) -> Result<(), E> {
-        self.builder.push_scalar("")
+        self.reader.push_scalar("")
     }
 
     fn visit_seq<A: SeqAccess<'t>>(self, mut items: A) -> Result<(), A::Error> {
-        let (builder, shape) = (self.builder, self.shape.of_item());
-        let list = builder.open(Kind::List)?;
-        while items.next_element_seed(Next { builder, shape })?.is_some() {}
-        builder.close(list);
+        let (reader, shape) = (self.reader, self.shape.of_item());
+        let list = reader.open(CellKind::List)?;
+        while items.next_element_seed(NextValue { reader, shape })?.is_some() {}
+        reader.close(list);
         Ok(())
     }
 
     fn visit_map<A: MapAccess<'t>>(self, mut entries: A) -> Result<(), A::Error> {
-        let builder = self.builder;
-        let map = builder.open(Kind::Map)?;
-        while entries.next_key_seed(Next { builder, shape: Shape::Scalar })?.is_some() {
-            let document = &builder.document;
+        let reader = self.reader;
+        let map = reader.open(CellKind::Map)?;
+        while entries.next_key_seed(NextValue { reader, shape: ExpectedShape::Scalar })?.is_some() {
+            let document = &reader.document;
             let key = document.cells.last().and_then(|&cell| document.scalar(cell));
             let shape = self.shape.of_value(key.unwrap_or_default());
-            entries.next_value_seed(Next { builder, shape })?;
+            entries.next_value_seed(NextValue { reader, shape })?;
         }
-        builder.close(map);
+        reader.close(map);
         Ok(())
     }
 }

@@ -235,7 +235,8 @@ impl Builder {
                 places.push(request);
             }
         }
-        // Requests are resolved later, with the flags. If there will be no later, do it now.
+        // Requests are normally resolved with the flags of a run. A file with faults never gets that
+        // far, so their names are checked here.
         if top.map.faults_noted() > 0 && self.lost_nodes.is_none() {
             for (listed, place) in requests.iter().zip(places) {
                 let spec = &listed.spec;

@@ -6,11 +6,16 @@ pub const TOPOLOGY_SCHEMA: &str = include_str!("schema.json");
 mod tests {
     use serde_json::Value;
 
-    use super::super::keys::*;
     use super::*;
     use crate::input::request::{ReoptimizeKey, RequestKey};
-    use crate::model::sorted_set;
-    use crate::model::*;
+    use crate::input::topology::keys::{
+        DefaultsKey, DomainKey, LanKey, LinkKey, MemberKey, NodeKey, PceKey, ReverseKey,
+        StructureKey, TimingKey, TopKey,
+    };
+    use crate::model::{
+        Choice, Confidentiality, DataStructure, Diversity, Metric, Objective, Procedure, Support,
+        sorted_set,
+    };
 
     /// The keys of the object, or the strings of the array, at a JSON pointer into the schema.
     fn listed(pointer: &str) -> Vec<String> {
