@@ -3,6 +3,7 @@
 use super::{RequestKey, RequestSpec};
 use crate::input::csv::{CsvHeader, Delimiter, Heading};
 use crate::input::document::Document;
+use crate::input::scalar::match_keyword;
 use crate::input::{Invalid, parse_bandwidth, parse_duration};
 
 impl Heading for RequestKey {
@@ -33,6 +34,16 @@ impl Heading for RequestKey {
             _ => false,
         }
     }
+}
+
+/// `None` if the line is no header. A comment is one only if it starts with a key's own name, since
+/// a remark such as `# source, destination and traffic` may well stand above the real header.
+pub fn recognize_header(line: &str) -> Option<Result<CsvHeader<RequestKey>, Invalid>> {
+    if let Some(comment) = line.trim_start().strip_prefix('#') {
+        let is_delimiter = |c| RequestKey::DELIMITERS.iter().any(|it| it.character() == c);
+        match_keyword::<RequestKey>(comment.split(is_delimiter).next()?)?;
+    }
+    CsvHeader::recognize(line)
 }
 
 pub fn read_row(header: &CsvHeader<RequestKey>, row: &str) -> Result<RequestSpec, Invalid> {

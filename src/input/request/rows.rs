@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 use std::io::Read;
 use std::sync::Arc;
 
-use super::columns::read_row;
+use super::columns::{read_row, recognize_header};
 use super::lines::{LineReader, NumberedLine};
 use super::matrix::{Matrix, MatrixDemand};
 use super::{RequestKey, RequestSpec};
@@ -132,7 +132,7 @@ impl<R: Read> RequestRows<R> {
             } else if text.starts_with('{') {
                 self.preamble.push(line);
                 self.start(Layout::JsonLines, 0);
-            } else if let Some(header) = CsvHeader::recognize(&line.text) {
+            } else if let Some(header) = recognize_header(&line.text) {
                 match header {
                     Ok(header) => self.layout = Some(Layout::Csv(Arc::new(header))),
                     Err(cause) => {

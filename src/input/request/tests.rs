@@ -61,6 +61,7 @@ fn rows_read_the_same_however_they_were_saved() {
         &csv.replace('\n', "\r"),
         csv.trim_end(),
         &format!("# {csv}"),
+        &format!("# source, destination, traffic\n{csv}"),
         "sep=;\nDemands, Q3;;;\n\nFrom;TO;Bandwidth;Max Hops;\n;;;;\nKöln, DE;A | B;2,5 Gbps;4,0;\n\n",
         "from\tto\tvia\tbandwidth\tmax-hops\nKöln, DE\t[A, B]\t\t2.5E+09\t4\n",
         " from , to , bandwidth , maxHops \n \"Köln, DE\" , \"[\"\"A\"\", \"\"B\"\"]\" , \"2,5G\" , 4 \n",

@@ -124,10 +124,10 @@ impl<'a> XmlElement<'a> {
 
     /// The element's own text, trimmed. Comments and other elements may cut it into pieces.
     pub fn text(self) -> Cow<'a, str> {
-        let texts = self.node.children().filter(Node::is_text).filter_map(|piece| piece.text());
+        let mut texts = self.node.children().filter(Node::is_text).filter_map(|piece| piece.text());
         match texts.clone().nth(1) {
             Some(_) => Cow::Owned(texts.collect::<String>().trim().to_owned()),
-            None => Cow::Borrowed(texts.last().unwrap_or_default().trim()),
+            None => Cow::Borrowed(texts.next().unwrap_or_default().trim()),
         }
     }
 
