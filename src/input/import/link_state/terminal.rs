@@ -5,6 +5,7 @@ use std::borrow::Cow;
 use std::fmt::Display;
 use std::str::FromStr;
 
+use crate::input::error::is_invisible;
 use crate::input::import::source::{ImportError, Result, Source};
 use crate::input::shown;
 
@@ -42,9 +43,9 @@ pub fn lines(source: &Source) -> impl Iterator<Item = Line<'_>> {
 
 fn clean(line: &str) -> Cow<'_, str> {
     let line = without_timestamp(line.trim());
-    let has_controls = line.contains(|c: char| c.is_control() && c != '\t' || c == '\u{feff}');
+    let is_plain = !line.contains(|c: char| !matches!(c, '\t' | ' '..='~'));
     let mut text = Cow::Borrowed(line);
-    if has_controls {
+    if !is_plain {
         text = Cow::Owned(apply_controls(line).trim().to_owned());
     }
     for (start, end) in PAGERS {
@@ -85,8 +86,9 @@ fn apply_controls(line: &str) -> String {
                 chars.next_if_eq(&'(');
                 chars.next();
             }
-            '\t' => screen.push(c),
-            _ if c.is_control() || c == '\u{feff}' => {}
+            // A log that went through a mail or a web page has other spaces, and invisible marks.
+            _ if c.is_whitespace() => screen.push(' '),
+            _ if is_invisible(c) => {}
             _ => screen.push(c),
         }
     }

@@ -73,6 +73,13 @@ pub fn usable_links(area: &Area, notes: &mut Notes) -> Links {
         }
     }
     for pseudonode in &area.pseudonodes {
+        for absent in pseudonode.members.iter().filter(|key| !positions.contains_key(key.as_str()))
+        {
+            notes.count_example(
+                "warning: members of LANs dropped, as no capture shows them",
+                absent,
+            );
+        }
         let members = attached.remove(&*pseudonode.key).unwrap_or_default();
         add_lan(&mut links, area, pseudonode, members, &positions, notes);
     }

@@ -22,7 +22,9 @@ fn two_captures_give_each_link_once() {
 fn a_capture_that_lacks_links_or_detail_says_so() {
     let log = sample("junos.log");
     let cut = &log[..log.find("    To: oslo.02, Local: 10.0.0.2").unwrap()];
-    import(&["-"], cut).says("show fewer links than they count: 1 (`bergen`)");
+    import(&["-"], cut)
+        .says("show fewer links than they count: 1 (`bergen`)")
+        .says("members of LANs dropped, as no capture shows them: 1 (`bodo.00`)");
     let one_way = edited(&log, "To: bodo.00(192.0.2.3), Local: 10", "To: 192.0.2.9, Local: 10");
     import(&["-"], one_way).says("two-way check: 1").has_no_path("--from bodo --to 192.0.2.4");
     let brief = "TED database: 0 ISIS nodes 1 INET nodes\nID  Type Age(s) LnkIn LnkOut Protocol\n";

@@ -25,6 +25,7 @@ fn pagers_line_ends_and_encodings_change_nothing() {
     for log in LOGS.map(sample) {
         let mut variants =
             vec![log.replace('\n', "\r"), log.replace('\n', "\r\r\n"), log.replace('\t', "    ")];
+        variants.push(log.replace("  ", "\u{a0} ").replace(": ", ":\u{a0}"));
         variants.push(format!("terminal length 0\n{log}"));
         variants.extend(pagers.iter().map(|pager| log.replace('\n', &format!("\r\n{pager}"))));
         let mut variants: Vec<_> = variants.into_iter().map(String::into_bytes).collect();
