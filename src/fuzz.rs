@@ -4,8 +4,9 @@ pub mod import;
 
 /// Every reader and printer of `pcepath decode`. What decodes must also survive a round trip.
 pub fn decode(bytes: &[u8]) {
+    use crate::model::CodePoints;
+    use crate::pcep::capture;
     use crate::pcep::wire::{Pdu, numbers::PORT};
-    use crate::pcep::{CodePoints, capture};
     use crate::report::decoded;
 
     let _ = crate::input::parse_hex(&String::from_utf8_lossy(bytes));

@@ -5,10 +5,9 @@ use std::fmt;
 use std::time::Duration;
 
 use super::{Error, Options, Procedure};
-use crate::model::{self, Choice, Micros, Network, Offer};
-use crate::pce::{self, Note};
+use crate::model::{self, Choice, Micros, Network, PathSet};
 use crate::report::{Context, Report, words};
-use crate::sim::{Answer, Event, Noted, Outcome};
+use crate::sim::{self, Answer, Event, Note, Noted, Outcome};
 
 /// One run of a procedure. It borrows its names from the [`Topology`](super::Topology).
 pub struct Computation<'t> {
@@ -29,8 +28,7 @@ impl<'t> Computation<'t> {
     }
 
     pub(crate) fn report(&self) -> Report<'_> {
-        let Options { settings, code_points, .. } = &self.options;
-        let context = Context { network: self.network, settings, code_points: *code_points };
+        let context = Context { network: self.network, settings: &self.options.settings };
         context.report(&self.request, &self.outcome)
     }
 
@@ -49,14 +47,15 @@ impl<'t> Computation<'t> {
         let network = self.network;
         match self.outcome.answer {
             Answer::Paths(_) => {
-                let paths = self.outcome.offered_paths();
-                Ok(paths.map(|(offer, path)| Path { network, offer, path }).collect())
+                let paths = self.outcome.answer_paths();
+                Ok(paths.map(|(set, path)| Path { network, set, path }).collect())
             }
             Answer::NoPath(_) => {
                 Err(Error::NoPath { reason: self.report().failure().unwrap_or_default() })
             }
             Answer::Error(error) => {
-                let (error_type, error_value) = error.kind.code(self.options.code_points);
+                let (error_type, error_value) =
+                    error.kind.code().numbers(self.options.settings.code_points);
                 let pce = network.speaker_name(error.pce).to_owned();
                 let reason = words::error_words(network, error);
                 Err(Error::Pcep { error_type, error_value, pce, reason })
@@ -95,7 +94,7 @@ impl<'t> Computation<'t> {
 #[derive(Clone, Copy)]
 pub struct Path<'c> {
     network: &'c Network,
-    offer: &'c Offer,
+    set: &'c PathSet,
     path: &'c model::Path,
 }
 
@@ -131,7 +130,7 @@ impl<'c> Path<'c> {
 
     /// The names of the domains that the path crosses, in order.
     pub fn domains(&self) -> Vec<&'c str> {
-        let domains = words::path_domains(self.network, self.offer, self.path);
+        let domains = words::path_domains(self.network, self.set, self.path);
         domains.iter().map(|&domain| &*self.network.domain(domain).name).collect()
     }
 }
@@ -141,7 +140,7 @@ impl<'c> Path<'c> {
 pub struct Tree<'c> {
     report: Report<'c>,
     noted: &'c Noted,
-    tree: &'c pce::Tree,
+    tree: &'c sim::Tree,
 }
 
 impl<'c> Tree<'c> {
@@ -164,8 +163,8 @@ impl<'c> Tree<'c> {
     pub fn entries(&self) -> Vec<TreeEntry<'c>> {
         let network = self.report.network;
         let chosen = words::chosen_entries(&self.report, self.noted, self.tree);
-        let entries = self.tree.offers.iter().zip(chosen);
-        entries.map(|(offer, is_chosen)| TreeEntry { network, offer, is_chosen }).collect()
+        let entries = self.tree.entries.iter().zip(chosen);
+        entries.map(|(set, is_chosen)| TreeEntry { network, set, is_chosen }).collect()
     }
 }
 
@@ -173,20 +172,20 @@ impl<'c> Tree<'c> {
 #[derive(Clone, Copy)]
 pub struct TreeEntry<'c> {
     network: &'c Network,
-    offer: &'c Offer,
+    set: &'c PathSet,
     is_chosen: bool,
 }
 
 impl<'c> TreeEntry<'c> {
     /// The cost of its path, or of its paths together.
     pub fn cost(&self) -> u64 {
-        self.offer.cost
+        self.set.cost
     }
 
     /// One path, or several if the request is for a diverse pair or a point-to-multipoint tree.
     pub fn paths(&self) -> Vec<Path<'c>> {
-        let Self { network, offer, .. } = *self;
-        offer.paths.iter().map(|path| Path { network, offer, path }).collect()
+        let Self { network, set, .. } = *self;
+        set.paths.iter().map(|path| Path { network, set, path }).collect()
     }
 
     /// Whether the answer runs along this entry.

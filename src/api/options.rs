@@ -3,7 +3,6 @@
 use std::fmt;
 
 use crate::model::{self, Settings};
-use crate::pcep::CodePoints;
 use crate::sim::Detail;
 
 /// A way of computing a path across domains. It displays as its `--algo` name.
@@ -61,7 +60,6 @@ pub struct Options {
     /// `None` leaves the choice to the simulator, for each request.
     pub(crate) procedure: Option<model::Procedure>,
     pub(crate) settings: Settings,
-    pub(crate) code_points: CodePoints,
     pub(crate) detail: Detail,
 }
 
@@ -70,8 +68,7 @@ impl Default for Options {
         Self {
             procedure: None,
             settings: Settings::default(),
-            code_points: CodePoints::Draft,
-            detail: Detail { record: true, explain: true, ..Detail::default() },
+            detail: Detail { record: true, explain: true, keeps_keys: true, ..Detail::default() },
         }
     }
 }

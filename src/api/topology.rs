@@ -9,6 +9,7 @@ use super::{Computation, Error, Options, Procedure, Request};
 use crate::input::{self, ListedRequest, Names, limits};
 use crate::model::{self, Network};
 use crate::sim::Simulator;
+use crate::study;
 
 /// A network of domains with their PCEs. Any number of threads may compute on it at once.
 pub struct Topology {
@@ -62,7 +63,13 @@ impl Topology {
     pub fn compute(&self, request: &Request, options: &Options) -> Result<Computation<'_>, Error> {
         let request = self.resolve(request)?;
         let procedure = self.procedure_for(&request, options);
-        match self.simulator.run(&request, procedure, &options.settings, options.detail) {
+        match study::run_and_explain(
+            &self.simulator,
+            &request,
+            procedure,
+            &options.settings,
+            options.detail,
+        ) {
             Ok(outcome) => Ok(Computation::new(self.network(), options.clone(), request, outcome)),
             Err(refusal) => Err(Error::Refused {
                 procedure: Procedure::from_model(procedure),

@@ -137,6 +137,7 @@ pub fn run(args: &ComputeArgs, streams: &mut Streams) -> Result<Exit> {
         keeps: args.pcap.is_some() || args.format.picture().is_some(),
     };
     job.options.detail = Detail {
+        keeps_keys: true,
         record: show.trees || show.trace || args.pcap.is_some(),
         sessions: args.sessions,
         explain: args.explain.is_on(&args.job),
@@ -242,7 +243,9 @@ fn answer_in_parallel(job: &Job, queue: Queue, renderer: &Renderer, sink: &mut S
         }
         renderer.render(&answered, answers);
     };
-    parallel::in_order(queue.threads, queue.take, work, |answers| sink.take(job, answers))
+    // Which path keys a request gets depends on the requests before it.
+    let threads = if job.topology.simulator.hands_out_keys() { 1 } else { queue.threads };
+    parallel::in_order(threads, queue.take, work, |answers| sink.take(job, answers))
 }
 
 /// Each request sees what the ones before it have left, so they run on one thread.

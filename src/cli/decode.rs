@@ -7,7 +7,7 @@ use anyhow::{Context, ensure};
 
 use super::{Exit, Streams, files};
 use crate::input::{decode_text, parse_choice, parse_hex};
-use crate::pcep::CodePoints;
+use crate::model::CodePoints;
 use crate::pcep::capture::{self, CaptureError, Messages};
 use crate::pcep::wire::numbers::PORT;
 use crate::report::decoded;

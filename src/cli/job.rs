@@ -168,7 +168,6 @@ impl Job {
                 Procedures::Chosen(chosen) => chosen.first().copied(),
             },
             settings: flags.procedure.settings(network, &read.names)?,
-            code_points: flags.procedure.codepoints,
             detail: Detail::default(),
         };
         let reserved = std::mem::take(&mut read.reserved);
@@ -329,8 +328,7 @@ impl Job {
     }
 
     pub fn context(&self) -> Context<'_> {
-        let Options { settings, code_points, .. } = &self.options;
-        Context { network: self.network(), settings, code_points: *code_points }
+        Context { network: self.network(), settings: &self.options.settings }
     }
 
     /// The network as it now stands, without the faults of this run, as a topology file.

@@ -8,8 +8,10 @@ pub use scope::ScopedFlags;
 
 use super::flag_values::{keyword, parse_positive};
 use crate::input::{Names, parse_choice, parse_duration};
-use crate::model::*;
-use crate::pcep::CodePoints;
+use crate::model::{
+    CodePoints, Confidentiality, Health, Micros, Network, PceConfig, Procedure, ReverseLinks,
+    Selector, SequenceSearch, Settings, Speaker, Stitch, Support, Trigger,
+};
 
 const PROCEDURE: &str = "Procedure";
 const FAULTS: &str = "Timing and faults (PCE is a PCE's name, or that of a domain it serves)";
@@ -41,12 +43,18 @@ pub struct ProcedureFlags {
     /// Resolve path keys and loose hops by asking their PCEs
     #[arg(long)]
     expand_keys: bool,
+    /// Accept no loose hop: leave the O flag of the request clear
+    #[arg(long)]
+    strict: bool,
     /// Steps that one PCE may spend on a search that can blow up [default: 10000000]
     #[arg(long, value_name = "N", value_parser = parse_positive::<u64>)]
     work_limit: Option<u64>,
     /// The numbers of the drafts' extensions: as drafted, or colliding with nothing
     #[arg(long, value_name = "SET", value_parser = keyword::<CodePoints>(), default_value = "draft")]
-    pub codepoints: CodePoints,
+    codepoints: CodePoints,
+    /// Encode every message, and give its receiver only what it decodes
+    #[arg(long)]
+    wire: bool,
 }
 
 #[derive(Debug, Args)]
@@ -92,6 +100,9 @@ impl ProcedureFlags {
             reverse_links: self.reverse_links.unwrap_or(default.reverse_links),
             expand_keys: self.expand_keys,
             work_limit: self.work_limit.unwrap_or(default.work_limit),
+            strict: self.strict,
+            wire: self.wire,
+            code_points: self.codepoints,
             ..default
         })
     }

@@ -4,7 +4,7 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use super::graph::{EdgeId, Vertex};
-use super::view::{Adjacency, Rank, Step, UNREACHED};
+use super::pruned::{Adjacency, Rank, Step, UNREACHED};
 use crate::model::Cost;
 
 /// A priority queue of small integers by rank. Ties go to the lower integer, on every run.
@@ -54,13 +54,13 @@ pub(super) fn relax_all<Move>(
 
 /// The best way between every vertex and the nearest of some roots.
 #[derive(Debug)]
-pub(super) struct ShortestTree {
+pub(super) struct SearchTree {
     root: Vertex,
     /// By vertex: its cost, and the step toward the root. A root steps to itself.
     toward_root: Vec<Step>,
 }
 
-impl ShortestTree {
+impl SearchTree {
     pub fn grow(adjacency: &Adjacency, roots: &[Vertex]) -> Self {
         Self::grow_within(adjacency, roots, |_| true, None)
     }

@@ -1,91 +1,132 @@
-//! The nodes and directed links of one domain, or of the whole network for `flat`.
+//! The routers and directed links of one domain, or of the whole network for `flat`.
+
+use std::sync::OnceLock;
 
 use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
 
-use crate::model::*;
+use crate::model::{Interface, Route, RouterId, Srlg, TeLink, dense_id};
 
 dense_id! {
-    /// A node's number within one graph.
+    /// A router's number within one graph.
     Vertex
 }
 dense_id! {
-    /// An arc's number within one graph.
+    /// The number of one direction of a link within one graph.
     EdgeId
 }
 
 #[derive(Debug)]
 pub struct Edge {
-    pub arc: ArcId,
     pub tail: Vertex,
     pub head: Vertex,
-    pub te: Te,
+    pub link: TeLink,
 }
 
 #[derive(Debug)]
 pub struct Graph {
-    nodes: Vec<NodeId>,
-    vertices: FxHashMap<NodeId, Vertex>,
-    /// In ascending order of arc, so a link's two directions are neighbours.
+    routers: Vec<RouterId>,
+    vertices: FxHashMap<RouterId, Vertex>,
+    /// The two directions of a link are neighbours.
     pub(super) edges: Vec<Edge>,
+    /// The edges that start or end at each interface. Few requests need it.
+    by_interface: OnceLock<FxHashMap<Interface, SmallVec<[EdgeId; 2]>>>,
+    pub(super) has_lans: bool,
+    pub(super) has_overloaded_routers: bool,
 }
 
 impl Graph {
-    /// `arcs` come in ascending order. Those with an end outside `nodes` are left out.
+    /// Each of `links` comes with the routers at its start and its end, and next to its opposite.
+    /// One with an end outside `routers` is left out.
     pub fn new(
-        nodes: Vec<NodeId>,
-        arcs: impl Iterator<Item = (ArcId, (NodeId, NodeId), Te)>,
+        routers: Vec<RouterId>,
+        links: impl Iterator<Item = ([RouterId; 2], TeLink)>,
     ) -> Self {
-        let vertices: FxHashMap<_, _> =
-            nodes.iter().enumerate().map(|(index, &node)| (node, Vertex::new(index))).collect();
-        let mut edges = Vec::with_capacity(arcs.size_hint().1.unwrap_or(0));
-        edges.extend(arcs.filter_map(|(arc, (from, to), te)| {
-            Some(Edge { arc, tail: *vertices.get(&from)?, head: *vertices.get(&to)?, te })
+        let vertices: FxHashMap<_, _> = routers.iter().copied().zip((0..).map(Vertex)).collect();
+        let mut edges = Vec::with_capacity(links.size_hint().1.unwrap_or(0));
+        edges.extend(links.filter_map(|([from, to], link)| {
+            Some(Edge { tail: *vertices.get(&from)?, head: *vertices.get(&to)?, link })
         }));
-        Self { nodes, vertices, edges }
+        Self {
+            has_lans: edges.iter().any(|edge| edge.link.lan.is_some()),
+            has_overloaded_routers: edges.iter().any(|edge| edge.link.leaves_overloaded_router),
+            routers,
+            vertices,
+            edges,
+            by_interface: OnceLock::new(),
+        }
     }
 
-    pub fn contains(&self, node: NodeId) -> bool {
-        self.vertices.contains_key(&node)
+    pub fn contains(&self, router: RouterId) -> bool {
+        self.vertices.contains_key(&router)
     }
 
     /// Every SRLG that one of its links belongs to, with repeats.
     pub fn srlgs(&self) -> impl Iterator<Item = Srlg> + '_ {
-        self.edges.iter().flat_map(|edge| edge.te.srlgs()).copied()
+        self.edges.iter().flat_map(|edge| edge.link.te.srlgs()).copied()
     }
 
-    /// The SRLGs of `arc`, if it is one of this graph's.
-    pub fn srlgs_of(&self, arc: ArcId) -> &[Srlg] {
-        self.edge_of(arc).map_or(&[], |edge| self.edge(edge).te.srlgs())
+    /// The links of `route` that are this graph's own.
+    pub fn links_along<'a>(&'a self, route: &'a Route) -> impl Iterator<Item = &'a TeLink> {
+        route.steps().filter_map(|(from, hop)| self.link_of(from?, hop.interface()?))
+    }
+
+    /// The link that leads from `router` to the interface `remote`.
+    pub(super) fn link_of(&self, router: RouterId, remote: Interface) -> Option<&TeLink> {
+        self.edge_to(router, remote).map(|edge| &self.edge(edge).link)
+    }
+
+    pub(super) fn edge_to(&self, router: RouterId, remote: Interface) -> Option<EdgeId> {
+        let tail = self.vertex(router)?;
+        let leads_there = |id: &EdgeId| {
+            let edge = self.edge(*id);
+            edge.tail == tail && edge.link.remote == remote
+        };
+        self.edges_at(remote).iter().copied().find(leads_there)
+    }
+
+    pub(super) fn holds(&self, interface: Interface) -> bool {
+        !self.edges_at(interface).is_empty()
+    }
+
+    fn edges_at(&self, interface: Interface) -> &[EdgeId] {
+        let index = self.by_interface.get_or_init(|| {
+            let mut index = FxHashMap::<_, SmallVec<_>>::default();
+            for (edge, id) in self.edges.iter().zip((0..).map(EdgeId)) {
+                index.entry(edge.link.local).or_default().push(id);
+                index.entry(edge.link.remote).or_default().push(id);
+            }
+            index
+        });
+        index.get(&interface).map_or(&[], |edges| edges)
     }
 
     pub(super) fn vertex_count(&self) -> usize {
-        self.nodes.len()
+        self.routers.len()
     }
 
-    pub(super) fn vertex(&self, node: NodeId) -> Option<Vertex> {
-        self.vertices.get(&node).copied()
+    pub(super) fn vertex(&self, router: RouterId) -> Option<Vertex> {
+        self.vertices.get(&router).copied()
     }
 
-    pub(super) fn node(&self, vertex: Vertex) -> NodeId {
-        self.nodes[vertex.index()]
+    pub(super) fn router(&self, vertex: Vertex) -> RouterId {
+        self.routers[vertex.index()]
     }
 
     pub(super) fn edge(&self, edge: EdgeId) -> &Edge {
         &self.edges[edge.index()]
     }
 
-    pub(super) fn edge_of(&self, arc: ArcId) -> Option<EdgeId> {
-        self.edges.binary_search_by_key(&arc, |edge| edge.arc).ok().map(EdgeId::new)
-    }
-
-    pub(super) fn holds_link(&self, link: LinkId) -> bool {
-        self.edge_of(ArcId::forward(link)).is_some()
-    }
-
     /// The other direction of the same link; `None` for a one-way link.
     pub(super) fn opposite(&self, edge: EdgeId) -> Option<EdgeId> {
-        let arc = self.edge(edge).arc;
-        let index = if arc.is_forward() { edge.index() + 1 } else { edge.index() - 1 };
-        (self.edges.get(index)?.arc == arc.reversed()).then(|| EdgeId::new(index))
+        let link = &self.edge(edge).link;
+        let is_opposite = |&index: &usize| {
+            let other = self.edges.get(index).map(|other| &other.link);
+            other.is_some_and(|other| (other.local, other.remote) == (link.remote, link.local))
+        };
+        [edge.index() + 1, edge.index().wrapping_sub(1)]
+            .into_iter()
+            .find(is_opposite)
+            .map(EdgeId::new)
     }
 }

@@ -1,29 +1,32 @@
-//! Searches on one graph. They know nothing of domains, PCEs or messages.
+//! Constrained shortest path searches. They know nothing of PCEP or of procedures.
 //!
-//! Every search minimises cost and then hops. Each hop so weighs something, and a best walk never
+//! Every search minimises cost and then hops. So each hop weighs something, and a best walk never
 //! holds a loop, even over links of metric 0.
+//!
+//! Most searches here extend *branches*: the paths of a VSPT that has come from a neighbouring
+//! domain, or the end points themselves as paths without hops.
 
+mod alternatives;
 mod budget;
-mod cache;
-mod cover;
+mod candidates;
 mod dijkstra;
+mod dominance;
 mod extend;
 mod graph;
-mod keep;
-mod meet;
 mod multipoint;
 mod nearest;
-mod overlay;
 mod pair;
-mod view;
+mod pruned;
+mod te_graph;
+mod two_ended;
 
+pub use alternatives::with_alternatives;
 pub use budget::Budget;
-pub use cache::Topography;
-pub use cover::cover;
+pub use candidates::{Candidate, CandidateId, CandidateList, Origin, SearchRules};
+pub use dominance::Dominance;
 pub use extend::{Extender, Extension, Rules, vias_passed};
 pub use graph::Graph;
-pub use keep::Keep;
 pub use multipoint::Multipoint;
-pub use overlay::Interiors;
 pub use pair::{Bans, PairFinder, PairRules, Resource};
-pub use view::Lens;
+pub use pruned::PrunedGraph;
+pub use te_graph::TeGraph;

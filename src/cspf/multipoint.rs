@@ -3,27 +3,31 @@
 use std::collections::BTreeMap;
 
 use rustc_hash::{FxHashMap, FxHashSet};
+use smallvec::SmallVec;
 
 use super::Budget;
-use super::dijkstra::{ShortestTree, relax_all};
+use super::dijkstra::{SearchTree, relax_all};
 use super::graph::{EdgeId, Vertex};
-use super::view::{Lens, Rank, UNREACHED, rank_of};
-use crate::model::*;
+use super::pruned::{PrunedGraph, Rank, UNREACHED, rank_of};
+use crate::model::{
+    Cost, Direction, Metrics, Objective, PathSet, Route, RouteHop, RouterId, sorted_set,
+};
 
 /// Past this many leaves, trying every subset of them is out of reach.
 const EXACT_LEAVES: usize = 8;
 
 pub struct Multipoint<'a> {
-    pub lens: &'a Lens<'a>,
+    pub pruned: &'a PrunedGraph<'a>,
     /// Each is a tree with one path for each of its leaves, all from one node of the graph.
-    pub seeds: &'a [Offer],
+    /// Every hop has its router and its metrics.
+    pub branches: &'a [PathSet<Route>],
     pub objective: Objective,
 }
 
 /// How the cheapest tree from a vertex to a subset of the leaves begins.
 #[derive(Clone, Copy)]
 enum Start {
-    Seed(u32),
+    Branch(u32),
     /// It branches into this subset and the rest.
     Fork(u32),
     Edge(EdgeId),
@@ -31,7 +35,7 @@ enum Start {
 
 impl Multipoint<'_> {
     /// From each root, the subtrees that a tree through it may need; and whether none is missing.
-    pub fn subtrees(&self, roots: &[NodeId], budget: &mut Budget) -> (Vec<Offer>, bool) {
+    pub fn subtrees(&self, roots: &[RouterId], budget: &mut Budget) -> (Vec<PathSet<Route>>, bool) {
         let leaves = self.leaves();
         if let Some(table) = self.exact_table(&leaves, budget) {
             let subsets = |&root| (1..1 << leaves.len()).map(move |subset| (root, subset));
@@ -41,24 +45,24 @@ impl Multipoint<'_> {
                 .filter_map(|(root, subset)| self.read(&table, root, subset));
             return (trees.collect(), true);
         }
-        let mut offers = Vec::new();
+        let mut trees = Vec::new();
         for &root in roots {
-            offers.extend(self.shortest_paths(root).into_iter().map(Offer::single));
+            trees.extend(self.shortest_paths(root).into_iter().map(PathSet::single));
             if self.objective == Objective::Mct {
-                offers.extend(Some(self.greedy(root)).filter(|tree| tree.paths.len() > 1));
+                trees.extend(Some(self.greedy(root)).filter(|tree| tree.paths.len() > 1));
             }
         }
-        (offers, self.objective == Objective::Spt)
+        (trees, self.objective == Objective::Spt)
     }
 
     /// The tree from `root` with a path to each of `wanted`, in that order; and whether it is known
     /// to be the best.
     pub fn whole(
         &self,
-        root: NodeId,
-        wanted: &[NodeId],
+        root: RouterId,
+        wanted: &[RouterId],
         budget: &mut Budget,
-    ) -> (Option<Offer>, bool) {
+    ) -> (Option<PathSet<Route>>, bool) {
         let paths = self.shortest_paths(root);
         if paths.len() < wanted.len() {
             return (None, true);
@@ -70,7 +74,7 @@ impl Multipoint<'_> {
                 (self.read(&table, root, (1 << leaves.len()) - 1), true)
             }
             (Objective::Mct, None) => {
-                ([shortest, self.greedy(root)].into_iter().min_by_key(Offer::rank), false)
+                ([shortest, self.greedy(root)].into_iter().min_by_key(PathSet::rank), false)
             }
         };
         if let Some(tree) = &mut tree {
@@ -80,32 +84,34 @@ impl Multipoint<'_> {
         (tree, exact)
     }
 
-    fn leaves(&self) -> Vec<NodeId> {
-        sorted_set(self.seeds.iter().flat_map(|seed| &seed.paths).map(Path::end).collect())
+    fn leaves(&self) -> Vec<RouterId> {
+        sorted_set(self.branches.iter().flat_map(|branch| &branch.paths).map(Route::end).collect())
     }
 
-    fn shortest_paths(&self, root: NodeId) -> Vec<Path> {
-        let Some(spread) = self.lens.spread(root, Direction::Forward) else { return Vec::new() };
-        let mut best = BTreeMap::<NodeId, ((Cost, u32), &Path)>::new();
-        for tail in self.seeds.iter().flat_map(|seed| &seed.paths) {
-            if let Some(cost) = spread.cost(tail.start) {
-                let rank = (cost + tail.total.cost, spread.hops(tail.start) + tail.total.hops);
+    fn shortest_paths(&self, root: RouterId) -> Vec<Route> {
+        let Some(tree) = self.pruned.shortest_path_tree(root, Direction::Forward) else {
+            return Vec::new();
+        };
+        let mut best = BTreeMap::<RouterId, ((Cost, u32), &Route)>::new();
+        for tail in self.branches.iter().flat_map(|branch| &branch.paths) {
+            if let Some(cost) = tree.cost(tail.start) {
+                let rank = (cost + tail.total.cost, tree.hops(tail.start) + tail.total.hops);
                 let known = best.entry(tail.end()).or_insert((rank, tail));
                 *known = std::cmp::min_by_key(*known, (rank, tail), |(rank, _)| *rank);
             }
         }
         best.into_values()
-            .filter_map(|(_, tail)| Some(spread.path(tail.start)?.joined(tail)))
+            .filter_map(|(_, tail)| Some(tree.path(tail.start)?.joined(tail)))
             .collect()
     }
 
     /// Dreyfus and Wagner's recurrence: by subset of `leaves`, then by vertex.
     fn exact_table(
         &self,
-        leaves: &[NodeId],
+        leaves: &[RouterId],
         budget: &mut Budget,
     ) -> Option<Vec<Vec<Option<Start>>>> {
-        let count = self.lens.graph.vertex_count();
+        let count = self.pruned.graph.vertex_count();
         if self.objective != Objective::Mct
             || leaves.len() > EXACT_LEAVES
             || !budget.spend(count << leaves.len())
@@ -114,16 +120,17 @@ impl Multipoint<'_> {
         }
         let mut ranks = vec![vec![UNREACHED; count]; 1 << leaves.len()];
         let mut table = vec![vec![None; count]; 1 << leaves.len()];
-        for (index, seed) in self.seeds.iter().enumerate() {
-            let bits = seed.paths.iter().filter_map(|path| leaves.binary_search(&path.end()).ok());
+        for (index, branch) in self.branches.iter().enumerate() {
+            let bits =
+                branch.paths.iter().filter_map(|path| leaves.binary_search(&path.end()).ok());
             let subset = bits.fold(0, |subset, bit| subset | 1 << bit);
-            let vertex = self.lens.graph.vertex(seed.paths[0].start)?.index();
-            if rank_of(seed.rank()) < ranks[subset][vertex] {
-                ranks[subset][vertex] = rank_of(seed.rank());
-                table[subset][vertex] = Some(Start::Seed(index as u32));
+            let vertex = self.pruned.graph.vertex(branch.paths[0].start)?.index();
+            if rank_of(branch.rank()) < ranks[subset][vertex] {
+                ranks[subset][vertex] = rank_of(branch.rank());
+                table[subset][vertex] = Some(Start::Branch(index as u32));
             }
         }
-        let into = self.lens.adjacency(Direction::Backward);
+        let into = self.pruned.adjacency(Direction::Backward);
         for subset in 1..ranks.len() {
             let (smaller, rest) = ranks.split_at_mut(subset);
             let (ranks, starts) = (&mut rest[0], &mut table[subset]);
@@ -146,16 +153,21 @@ impl Multipoint<'_> {
         Some(table)
     }
 
-    fn read(&self, table: &[Vec<Option<Start>>], root: NodeId, subset: usize) -> Option<Offer> {
-        let (graph, mut paths) = (self.lens.graph, Vec::new());
+    fn read(
+        &self,
+        table: &[Vec<Option<Start>>],
+        root: RouterId,
+        subset: usize,
+    ) -> Option<PathSet<Route>> {
+        let (graph, mut paths) = (self.pruned.graph, Vec::new());
         let start = graph.vertex(root)?;
         let mut open = vec![(start, subset, Vec::new())];
         while let Some((vertex, subset, mut edges)) = open.pop() {
             match table[subset][vertex.index()]? {
-                Start::Seed(seed) => {
-                    let local = self.lens.path(start, &edges);
+                Start::Branch(branch) => {
+                    let local = self.pruned.path(start, &edges);
                     paths.extend(
-                        self.seeds[seed as usize].paths.iter().map(|tail| local.joined(tail)),
+                        self.branches[branch as usize].paths.iter().map(|tail| local.joined(tail)),
                     );
                 }
                 Start::Fork(part) => {
@@ -171,20 +183,21 @@ impl Multipoint<'_> {
         Some(graft(root, &paths))
     }
 
-    /// Takahashi and Matsuyama's heuristic: attach whichever seed adds least for each new leaf.
-    fn greedy(&self, root: NodeId) -> Offer {
-        let (graph, mut paths, mut reached) = (self.lens.graph, Vec::new(), FxHashSet::default());
+    /// Takahashi and Matsuyama's heuristic: attach whichever branch adds least for each new leaf.
+    fn greedy(&self, root: RouterId) -> PathSet<Route> {
+        let (graph, mut paths, mut reached) = (self.pruned.graph, Vec::new(), FxHashSet::default());
         let mut members: Vec<Vertex> = graph.vertex(root).into_iter().collect();
         let mut edge_into = FxHashMap::<Vertex, EdgeId>::default();
         loop {
-            let nearest = ShortestTree::grow(self.lens.adjacency(Direction::Forward), &members);
-            let prices = self.seeds.iter().filter_map(|seed| {
-                let vertex = graph.vertex(seed.paths[0].start)?;
-                let fresh = seed.paths.iter().filter(|path| !reached.contains(&path.end())).count();
-                let price = Rank::from(nearest.cost(vertex)? + seed.cost) << 32;
-                Some((price.checked_div(fresh as Rank)?, vertex, seed))
+            let nearest = SearchTree::grow(self.pruned.adjacency(Direction::Forward), &members);
+            let prices = self.branches.iter().filter_map(|branch| {
+                let vertex = graph.vertex(branch.paths[0].start)?;
+                let fresh =
+                    branch.paths.iter().filter(|path| !reached.contains(&path.end())).count();
+                let price = Rank::from(nearest.cost(vertex)? + branch.cost) << 32;
+                Some((price.checked_div(fresh as Rank)?, vertex, branch))
             });
-            let Some((_, vertex, seed)) = prices.min_by_key(|&(price, ..)| price) else {
+            let Some((_, vertex, branch)) = prices.min_by_key(|&(price, ..)| price) else {
                 return graft(root, &paths);
             };
             for edge in nearest.climb(vertex) {
@@ -195,9 +208,10 @@ impl Multipoint<'_> {
             let mut edges: Vec<_> =
                 std::iter::successors(edge_into.get(&vertex).copied(), before).collect();
             edges.reverse();
-            let local = self.lens.path(members[0], &edges);
+            let local = self.pruned.path(members[0], &edges);
             paths.extend(
-                seed.paths
+                branch
+                    .paths
                     .iter()
                     .filter(|tail| reached.insert(tail.end()))
                     .map(|tail| local.joined(tail)),
@@ -208,33 +222,38 @@ impl Multipoint<'_> {
 
 /// Makes one tree of `paths`, which all start at `root`. Where two of them part and meet again, as
 /// they can at an ABR or among equal costs, the cheaper way there serves both.
-fn graft(root: NodeId, paths: &[Path]) -> Offer {
+fn graft(root: RouterId, paths: &[Route]) -> PathSet<Route> {
     let mut numbers = FxHashMap::from_iter([(root, 0)]);
-    let mut onward: Vec<Vec<(usize, Hop)>> = vec![Vec::new()];
-    for (from, hop) in paths.iter().flat_map(Path::steps) {
-        let to = *numbers.entry(hop.node).or_insert_with(|| {
-            onward.push(Vec::new());
-            onward.len() - 1
-        });
-        if !onward[numbers[&from]].contains(&(to, *hop)) {
-            onward[numbers[&from]].push((to, *hop));
+    let mut onward: Vec<Vec<(usize, RouteHop)>> = vec![Vec::new()];
+    for path in paths {
+        let mut from = 0;
+        for (router, &hop) in path.routers().skip(1).zip(&path.hops) {
+            let to = *numbers.entry(router).or_insert_with(|| {
+                onward.push(Vec::new());
+                onward.len() - 1
+            });
+            if !onward[from].contains(&(to, hop)) {
+                onward[from].push((to, hop));
+            }
+            from = to;
         }
     }
     let (mut ranks, mut came) = (vec![UNREACHED; onward.len()], vec![None; onward.len()]);
     ranks[0] = 0;
-    let follow = |from: usize, visit: &mut dyn FnMut(usize, Rank, (usize, Hop))| {
-        onward[from]
-            .iter()
-            .for_each(|&(to, hop)| visit(to, rank_of(hop.metrics.rank()), (from, hop)));
+    let follow = |from: usize, visit: &mut dyn FnMut(usize, Rank, (usize, RouteHop))| {
+        for &(to, hop) in &onward[from] {
+            visit(to, rank_of(hop.metrics.unwrap_or_default().rank()), (from, hop));
+        }
     };
     relax_all(&mut ranks, follow, |to, how| came[to] = Some(how));
-    let branch = |path: &Path| {
+    let to_leaf = |path: &Route| {
         let back = std::iter::successors(came[numbers[&path.end()]], |&(from, _)| came[from]);
         let mut hops: Vec<_> = back.map(|(_, hop)| hop).collect();
         hops.reverse();
-        Path::new(root, hops)
+        Route::new(root, hops)
     };
-    let paths: smallvec::SmallVec<_> = paths.iter().map(branch).collect();
-    let hops: FxHashSet<&Hop> = paths.iter().flat_map(|path: &Path| &path.hops).collect();
-    Offer { cost: hops.iter().map(|hop| hop.metrics.cost).sum(), paths, sequence: None }
+    let paths: SmallVec<[Route; 1]> = paths.iter().map(to_leaf).collect();
+    let hops: FxHashSet<&RouteHop> = paths.iter().flat_map(|path| &path.hops).collect();
+    let cost = hops.iter().filter_map(|hop| hop.metrics).sum::<Metrics>().cost;
+    PathSet { cost, paths, sequence: None }
 }

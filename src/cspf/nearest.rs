@@ -1,51 +1,52 @@
-//! The one best extension of some seeds, read off the trees that the view keeps for its hubs.
+//! The one best extension of some branches, read off the boundary nodes' shortest-path trees.
 
-use super::cache::MAX_TREES;
-use super::{Extension, Lens};
-use crate::model::*;
+use super::te_graph::MAX_TREES;
+use super::{Extension, PrunedGraph};
+use crate::model::{Direction, Route, RouterId};
 
-impl Lens<'_> {
-    /// Whether every hub's tree is kept, without which [`Self::nearest_seed`] is no shortcut.
+impl PrunedGraph<'_> {
+    /// Whether every boundary node's tree is kept, without which [`Self::nearest_branch`] is no shortcut.
     pub fn keeps_all_trees(&self) -> bool {
-        self.hubs.len() <= MAX_TREES
+        self.boundary.len() <= MAX_TREES
     }
 
     /// The best path from `from` to `to`.
-    pub fn between(&self, from: NodeId, to: NodeId) -> Option<Path> {
-        match (self.is_hub(from), self.is_hub(to)) {
-            (true, _) => self.spread(from, Direction::Forward)?.path(to),
-            (false, true) => self.spread(to, Direction::Backward)?.path(from),
+    pub fn between(&self, from: RouterId, to: RouterId) -> Option<Route> {
+        match (self.is_boundary(from), self.is_boundary(to)) {
+            (true, _) => self.shortest_path_tree(from, Direction::Forward)?.path(to),
+            (false, true) => self.shortest_path_tree(to, Direction::Backward)?.path(from),
             (false, false) => self.shortest(&[from], &[to]),
         }
     }
 
-    /// The best extension to `target` of seeds that grow in `direction`. It may cross its seed.
-    pub fn nearest_seed(
+    /// The best extension to `target` of branches that grow in `direction`. It may cross its branch.
+    pub fn nearest_branch(
         &self,
-        seeds: &[Path],
+        branches: &[Route],
         direction: Direction,
-        target: NodeId,
+        target: RouterId,
     ) -> Option<Extension> {
-        if !self.is_hub(target) {
-            let extensions = seeds.iter().enumerate().filter_map(|(seed, path)| {
+        if !self.is_boundary(target) {
+            let extensions = branches.iter().enumerate().filter_map(|(branch, path)| {
                 let (from, to) = direction.order(path.tip(direction), target);
-                Some(Extension { seed, local: self.between(from, to)? })
+                Some(Extension { branch, local: self.between(from, to)? })
             });
-            return extensions.min_by_key(|it| (it.local.total + seeds[it.seed].total).rank());
+            return extensions.min_by_key(|it| (it.local.total + branches[it.branch].total).rank());
         }
-        let spread = self.spread(target, direction.opposite())?;
-        let costs: smallvec::SmallVec<[_; 8]> = seeds
+        let tree = self.shortest_path_tree(target, direction.opposite())?;
+        let costs: smallvec::SmallVec<[_; 8]> = branches
             .iter()
-            .map(|seed| Some(spread.cost(seed.tip(direction))? + seed.total.cost))
+            .map(|branch| Some(tree.cost(branch.tip(direction))? + branch.total.cost))
             .collect();
         let least = costs.iter().flatten().min().copied()?;
-        let tied = (0..seeds.len()).filter(|&seed| costs[seed] == Some(least));
-        let seed = tied
-            .min_by_key(|&seed| spread.hops(seeds[seed].tip(direction)) + seeds[seed].total.hops)?;
-        Some(Extension { seed, local: spread.path(seeds[seed].tip(direction))? })
+        let tied = (0..branches.len()).filter(|&branch| costs[branch] == Some(least));
+        let branch = tied.min_by_key(|&branch| {
+            tree.hops(branches[branch].tip(direction)) + branches[branch].total.hops
+        })?;
+        Some(Extension { branch, local: tree.path(branches[branch].tip(direction))? })
     }
 
-    fn is_hub(&self, node: NodeId) -> bool {
-        self.hubs.binary_search(&node).is_ok()
+    fn is_boundary(&self, node: RouterId) -> bool {
+        self.boundary.binary_search(&node).is_ok()
     }
 }

@@ -203,7 +203,7 @@ pub(super) fn parse_address(text: &str) -> Result<Ipv4Addr, Invalid> {
 }
 
 pub(super) fn parse_ip_address(text: &str) -> Result<IpAddr, Invalid> {
-    let address = text.trim().parse();
+    let address = text.trim().parse().map(|address: IpAddr| address.to_canonical());
     address
         .map_err(|_| invalid!("{} is not an address such as 192.0.2.1 or 2001:db8::1", shown(text)))
 }

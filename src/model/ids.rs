@@ -48,15 +48,6 @@ dense_id! {
     /// A link colour (an administrative group of RFC 3209).
     ColorId
 }
-dense_id! {
-    /// A boundary node's number among all boundary nodes, so that searches over them can use arrays.
-    GateId
-}
-
-impl GateId {
-    /// Stands for every destination that is no boundary node. Boundary nodes count from 1.
-    pub const DESTINATION: Self = Self(0);
-}
 
 /// A shared risk link group, by its number.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -101,6 +92,23 @@ pub enum Speaker {
     Parent,
     /// The one all-seeing PCE of the `flat` reference.
     Flat,
+}
+
+impl Speaker {
+    /// How many speakers a network with so many domain PCEs has.
+    pub fn count(pces: usize) -> usize {
+        3 + pces
+    }
+
+    /// Its place among them.
+    pub fn index(self) -> usize {
+        match self {
+            Self::Pcc => 0,
+            Self::Parent => 1,
+            Self::Flat => 2,
+            Self::Pce(pce) => 3 + pce.index(),
+        }
+    }
 }
 
 /// `items` in ascending order, each once: the form in which lists of ids are searched.

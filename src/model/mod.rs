@@ -1,6 +1,9 @@
 //! The validated vocabulary that every other layer shares. It imports none of them.
 
+mod address;
 mod choice;
+mod constraints;
+mod directory;
 mod ids;
 mod lan;
 mod network;
@@ -10,19 +13,34 @@ mod phrases;
 mod policy;
 mod procedure;
 mod request;
+mod route;
 mod segment_routing;
 mod units;
 
+pub use address::{Interface, InterfaceName, Router, RouterId, as_ipv6};
 pub use choice::Choice;
 pub(crate) use choice::choice;
-pub use ids::*;
+pub use constraints::{Constraints, RecordedRoute, Rejection, TeLink};
+pub use directory::{Directory, DomainNumber};
+pub(crate) use ids::dense_id;
+pub use ids::{
+    ArcId, ColorId, DomainId, Domains, LanId, LinkId, NodeId, PceId, Sequence, Speaker, Srlg,
+    sorted_set,
+};
 pub use lan::{Lan, LanMember};
-pub use network::*;
-pub use path::*;
-pub use path_list::*;
-pub use phrases::*;
-pub use policy::*;
-pub use procedure::*;
-pub use request::*;
+pub use network::{Domain, Link, LinkName, Network, Node, Position, Tags, Te, Timing};
+pub use path::{Direction, Hidden, Hop, Measured, Metrics, Over, Path, PathSet};
+pub use path_list::{PathList, PathTable};
+pub use phrases::{counted, escape_where, listed};
+pub use policy::{
+    Advertise, Confidentiality, DataStructure, Health, PceConfig, StructurePolicy, Support,
+};
+pub use procedure::{
+    CodePoints, Procedure, ReverseLinks, Selector, SequenceSearch, Settings, Stitch, Trigger,
+};
+pub use request::{
+    Bounds, Count, Diversity, Endpoint, Filter, Goal, Metric, Objective, Reoptimize, Request,
+};
+pub use route::{Route, RouteHop, SegmentId, Shared, Way};
 pub use segment_routing::{MplsLabel, Srgb};
-pub use units::*;
+pub use units::{Bandwidth, Cost, Micros};

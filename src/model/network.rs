@@ -1,14 +1,15 @@
 //! The whole network as the topology file describes it. No PCE ever sees this type.
 
 use std::borrow::Cow;
-use std::net::{IpAddr, Ipv4Addr};
+use std::net::IpAddr;
 use std::sync::{Arc, OnceLock};
 
 use rustc_hash::FxHashMap;
 
 use super::{
     ArcId, Bandwidth, ColorId, Confidentiality, Cost, DomainId, Domains, Endpoint, Hop, Lan, LanId,
-    LinkId, Metric, Metrics, Micros, MplsLabel, NodeId, PceConfig, PceId, Speaker, Srgb, Srlg,
+    LinkId, Metric, Metrics, Micros, MplsLabel, NodeId, Over, PceConfig, PceId, Speaker, Srgb,
+    Srlg,
 };
 
 #[derive(Debug, Clone)]
@@ -19,14 +20,14 @@ pub struct Network {
     pub links: Vec<Link>,
     pub lans: Vec<Lan>,
     pub domains: Vec<Domain>,
-    /// Every domain is served by exactly one of these.
+    /// Every domain is served by at least one of these.
     pub pces: Vec<PceConfig>,
     /// The parent PCE; it serves no domain.
     pub parent: PceConfig,
     /// Colour names, by [`ColorId`]. A bit that no colour of the file has is called `bitN`.
     pub colors: Vec<String>,
     pub timing: Timing,
-    pub pcc_address: Ipv4Addr,
+    pub pcc_address: IpAddr,
     /// For each link, whether another joins the same two nodes; worked out when first needed.
     pub parallel: OnceLock<Vec<bool>>,
 }
@@ -128,6 +129,8 @@ pub struct Domain {
     /// In the file's order.
     pub nodes: Vec<NodeId>,
     pub pce: PceId,
+    /// The PCEs that are tried, in this order, when `pce` cannot be reached (RFC 5441 section 4.2).
+    pub backup_pces: Vec<PceId>,
     /// Multiplies the TE and IGP metrics of the domain's own links (RFC 5441 section 13).
     pub metric_scale: u32,
     /// A request's colour, and this domain's own name for it.
@@ -139,6 +142,11 @@ pub struct Domain {
 }
 
 impl Domain {
+    /// Its PCEs, in the order in which they are tried.
+    pub fn pces(&self) -> impl Iterator<Item = PceId> + '_ {
+        std::iter::once(self.pce).chain(self.backup_pces.iter().copied())
+    }
+
     /// One of the domain's own links as a request sees it: metrics scaled, colours translated.
     pub fn normalized(&self, te: &Te) -> Te {
         let scale = Cost::from(self.metric_scale);
@@ -258,7 +266,7 @@ impl Network {
         }
     }
 
-    pub fn speaker_address(&self, speaker: Speaker) -> Ipv4Addr {
+    pub fn speaker_address(&self, speaker: Speaker) -> IpAddr {
         match speaker {
             Speaker::Pcc => self.pcc_address,
             Speaker::Pce(pce) => self.pce(pce).address,
@@ -278,17 +286,19 @@ impl Network {
         self.link(arc.link()).addresses[usize::from(arc.is_forward())]
     }
 
-    /// The address by which an ERO names a hop (RFC 5441 section 6): the interface at which its link
-    /// ends, but the router id for a hidden hop, and for the last unless parallel links lead there.
-    pub fn hop_address(&self, hop: &Hop, is_last: bool) -> IpAddr {
-        match hop.arc() {
-            Some(arc) if !is_last || self.has_parallel(arc.link()) => self.interface(arc),
-            _ => self.node(hop.node).router_id,
+    /// The address by which an ERO names `hops[index]`. It is the interface at which the link ends
+    /// (RFC 5441 section 6). It is the router id for a hidden hop, and unless parallel links lead
+    /// there, also for the last hop and for the one before a path key (RFC 5520 section 2.1).
+    pub fn hop_address(&self, hops: &[Hop], index: usize) -> IpAddr {
+        let names_router = hops.get(index + 1).is_none_or(|next| matches!(next.over, Over::Key(_)));
+        match hops[index].arc() {
+            Some(arc) if !names_router || self.has_parallel(arc.link()) => self.interface(arc),
+            _ => self.node(hops[index].node).router_id,
         }
     }
 
     /// Whether another link joins the same two nodes.
-    fn has_parallel(&self, id: LinkId) -> bool {
+    pub fn has_parallel(&self, id: LinkId) -> bool {
         let find_all = || {
             let ends = |link: &Link| (link.from.min(link.to), link.from.max(link.to));
             let mut is_repeated = FxHashMap::default();
@@ -339,6 +349,6 @@ impl Network {
     }
 
     pub fn is_confidential(&self, domain: DomainId) -> bool {
-        self.pce(self.domain(domain).pce).confidential != Confidentiality::None
+        self.domain(domain).pces().any(|pce| self.pce(pce).confidential != Confidentiality::None)
     }
 }

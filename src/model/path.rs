@@ -1,10 +1,11 @@
-//! Paths and path segments, as EROs carry them.
+//! Paths as an observer who has the whole topology sees them, and the metrics of any path.
 
-use std::ops::Add;
+use std::iter::Sum;
+use std::ops::{Add, Sub};
 
 use smallvec::{SmallVec, smallvec};
 
-use super::*;
+use super::{ArcId, Cost, DomainId, Micros, NodeId, PceId, Sequence};
 
 /// The additive measures of a path. They order by cost and then by hops, so that of two equally
 /// cheap walks the one without a zero-cost loop wins.
@@ -30,6 +31,23 @@ impl Add for Metrics {
             hops: self.hops.saturating_add(other.hops),
             delay: self.delay + other.delay,
         }
+    }
+}
+
+impl Sub for Metrics {
+    type Output = Self;
+    fn sub(self, other: Self) -> Self {
+        Self {
+            cost: self.cost.saturating_sub(other.cost),
+            hops: self.hops.saturating_sub(other.hops),
+            delay: self.delay - other.delay,
+        }
+    }
+}
+
+impl Sum for Metrics {
+    fn sum<I: Iterator<Item = Self>>(parts: I) -> Self {
+        parts.fold(Self::default(), Add::add)
     }
 }
 
@@ -75,21 +93,15 @@ pub enum Over {
     Key(Hidden),
 }
 
-/// Names a hidden segment to the PCE that hid it.
+/// Where a hidden segment lies, who hid it, and under which number.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Hidden {
     pub domain: DomainId,
-    /// From 1, or 0 for a hop that no PCE can expand. It fits 16 bits in a path key; a loose hop does not carry it on the wire.
+    pub pce: PceId,
     pub key: u32,
 }
 
 impl Hop {
-    /// One hop that stands for `run`, which is not empty.
-    pub fn spanning(run: &[Hop], over: Over) -> Self {
-        let metrics = run.iter().fold(Metrics::default(), |sum, hop| sum + hop.metrics);
-        Self { node: run[run.len() - 1].node, over, metrics }
-    }
-
     pub fn arc(&self) -> Option<ArcId> {
         match self.over {
             Over::Link(arc) => Some(arc),
@@ -105,41 +117,18 @@ impl Hop {
     }
 }
 
-/// Something on a path segment that a domain still to be computed also holds, and so must know of.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub enum Claim {
-    /// This ABR lies in that domain too.
-    Node(NodeId, DomainId),
-    Srlg(Srlg),
-}
-
+/// A [`Route`](super::Route) with its addresses looked up in the topology.
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
 pub struct Path {
     pub start: NodeId,
     pub hops: Vec<Hop>,
-    /// The sum over `hops`.
+    /// As the message stated it.
     pub total: Metrics,
-    pub claims: Vec<Claim>,
 }
 
 impl Path {
-    pub fn new(start: NodeId, hops: Vec<Hop>) -> Self {
-        let total = hops.iter().fold(Metrics::default(), |sum, hop| sum + hop.metrics);
-        Self { start, hops, total, claims: Vec::new() }
-    }
-
-    /// The path that stays at `node`.
-    pub fn at(node: NodeId) -> Self {
-        Self::new(node, Vec::new())
-    }
-
     pub fn end(&self) -> NodeId {
         self.hops.last().map_or(self.start, |hop| hop.node)
-    }
-
-    /// The end at which the path grows.
-    pub fn tip(&self, direction: Direction) -> NodeId {
-        direction.order(self.end(), self.start).0
     }
 
     /// The nodes that are not hidden.
@@ -156,48 +145,54 @@ impl Path {
     pub fn steps(&self) -> impl Iterator<Item = (NodeId, &Hop)> + '_ {
         self.nodes().zip(&self.hops)
     }
+}
 
-    /// This path and then `rest`, which starts where this one ends.
-    pub fn joined(&self, rest: &Path) -> Path {
-        debug_assert_eq!(self.end(), rest.start);
-        Path {
-            start: self.start,
-            hops: [&self.hops[..], &rest.hops].concat(),
-            total: self.total + rest.total,
-            claims: [&self.claims[..], &rest.claims].concat(),
-        }
+/// A path in either form.
+pub trait Measured {
+    fn total(&self) -> Metrics;
+}
+
+impl Measured for Path {
+    fn total(&self) -> Metrics {
+        self.total
     }
 }
 
-/// One entry of a VSPT, a VSPG or an answer: a path, a disjoint pair, or a tree as one path for
-/// each leaf.
+/// Paths that only count together: one path, a disjoint pair, or a tree as one path for each leaf.
+/// An answer, a VSPT and a VSPG are each a list of these.
 #[derive(Debug, Clone, PartialEq, Eq)]
-pub struct Offer {
-    pub paths: SmallVec<[Path; 1]>,
+pub struct PathSet<P = Path> {
+    pub paths: SmallVec<[P; 1]>,
     /// The path's cost, the pair's sum, or the tree's cost with each link counted once.
     pub cost: Cost,
-    /// The sequence that an end-to-end answer followed, if its procedure follows one.
+    /// The domain sequence that an end-to-end answer followed, if its procedure follows one.
     pub sequence: Option<Sequence>,
 }
 
-impl Offer {
-    pub fn single(path: Path) -> Self {
-        Self { cost: path.total.cost, paths: smallvec![path], sequence: None }
+impl<P: Measured> PathSet<P> {
+    pub fn single(path: P) -> Self {
+        Self { cost: path.total().cost, paths: smallvec![path], sequence: None }
     }
 
-    pub fn pair(paths: [Path; 2]) -> Self {
-        let cost = paths[0].total.cost + paths[1].total.cost;
+    pub fn pair(paths: [P; 2]) -> Self {
+        let cost = (paths[0].total() + paths[1].total()).cost;
         Self { cost, paths: paths.into_iter().collect(), sequence: None }
     }
 
-    /// The same offer with its paths in ascending order of cost.
+    /// The same set with its paths in ascending order of cost.
     pub fn cheapest_first(mut self) -> Self {
-        self.paths.sort_by_key(|path| path.total);
+        self.paths.sort_by_key(P::total);
         self
     }
 
-    /// What orders offers: cost, then hops.
+    /// What orders sets: cost, then hops.
     pub fn rank(&self) -> (Cost, u32) {
-        (self.cost, self.paths.iter().map(|path| path.total.hops).sum())
+        (self.cost, self.paths.iter().map(P::total).sum::<Metrics>().hops)
+    }
+
+    /// The same set with each path changed in a way that keeps its cost.
+    pub fn map<Q>(self, change: impl FnMut(P) -> Q) -> PathSet<Q> {
+        let paths = self.paths.into_iter().map(change).collect();
+        PathSet { paths, cost: self.cost, sequence: self.sequence }
     }
 }

@@ -1,65 +1,68 @@
-//! Paths across one domain, packed for searches that treat each of them as one link.
+//! Paths across one domain, arranged for a search that treats each of them as one link.
 
-use std::ops::Range;
 use std::sync::Arc;
 
-use super::*;
+use rustc_hash::FxHashMap;
 
-/// Paths in ascending order of their starts.
-#[derive(Debug, Default)]
+use super::{Metrics, Route, RouterId};
+
+/// The paths across one domain that one request may use: FSPC's special links, and the path list
+/// of an H-PCE child (DS section 3.3).
+#[derive(Debug, Clone)]
 pub struct PathList {
-    pub paths: Vec<Path>,
-    /// By path: what a search needs to weigh it. They lie apart from the paths so that a search
-    /// touches little memory.
-    pub tips: Vec<Tip>,
-    /// By path: its last node and its delay, which only the paths that win need.
-    pub ends: Vec<(NodeId, Micros)>,
-    /// Each start, with the index after its last path.
-    starts: Vec<(NodeId, u32)>,
+    /// Requests with the same usable links share the paths among the boundary nodes.
+    shared: Arc<PathTable>,
+    /// The paths from the sources and to the destinations that lie inside the domain.
+    own: Option<Arc<PathTable>>,
 }
 
-#[derive(Debug, Clone, Copy)]
-pub struct Tip {
-    pub gate: GateId,
-    pub hops: u32,
-    pub cost: Cost,
+/// Some paths, with an index by their starts.
+#[derive(Debug)]
+pub struct PathTable {
+    routes: Vec<Arc<Route>>,
+    by_start: FxHashMap<RouterId, Vec<ListedPath>>,
+}
+
+/// A path, with copies of what a search compares, so that the search need not follow the pointer.
+#[derive(Debug)]
+pub struct ListedPath {
+    pub end: RouterId,
+    pub total: Metrics,
+    pub route: Arc<Route>,
+}
+
+impl PathTable {
+    pub fn new(routes: Vec<Route>) -> Self {
+        let routes: Vec<_> = routes.into_iter().map(Arc::new).collect();
+        let mut by_start = FxHashMap::<_, Vec<_>>::default();
+        for route in &routes {
+            let listed = ListedPath { end: route.end(), total: route.total, route: route.clone() };
+            by_start.entry(route.start).or_default().push(listed);
+        }
+        Self { routes, by_start }
+    }
 }
 
 impl PathList {
-    /// Adds a path that ends at `gate`, and starts at no lower a node than the last one did.
-    pub fn push(&mut self, gate: GateId, path: Path) {
-        self.starts.pop_if(|(start, _)| *start == path.start);
-        self.starts.push((path.start, self.paths.len() as u32 + 1));
-        self.tips.push(Tip { gate, hops: path.total.hops, cost: path.total.cost });
-        self.ends.push((path.end(), path.total.delay));
-        self.paths.push(path);
+    pub fn new(shared: Arc<PathTable>, own: Vec<Route>) -> Self {
+        Self { shared, own: (!own.is_empty()).then(|| Arc::new(PathTable::new(own))) }
     }
 
-    /// The indexes of the paths that begin at `start`.
-    pub fn starting_at(&self, start: NodeId) -> Range<usize> {
-        let Ok(index) = self.starts.binary_search_by_key(&start, |&(start, _)| start) else {
-            return 0..0;
-        };
-        index.checked_sub(1).map_or(0, |before| self.starts[before].1 as usize)
-            ..self.starts[index].1 as usize
+    pub fn routes(&self) -> impl Iterator<Item = &Route> {
+        self.tables().flat_map(|table| &table.routes).map(|route| &**route)
+    }
+
+    pub fn starting_at(&self, start: RouterId) -> impl Iterator<Item = &ListedPath> {
+        self.tables().filter_map(move |table| table.by_start.get(&start)).flatten()
+    }
+
+    fn tables(&self) -> impl Iterator<Item = &Arc<PathTable>> {
+        std::iter::once(&self.shared).chain(&self.own)
     }
 }
 
-/// All the paths across one domain that one request may use.
-#[derive(Debug, Clone)]
-pub struct Transit {
-    /// Among the boundary nodes. Requests with the same usable links share it.
-    pub mesh: Arc<PathList>,
-    /// From the sources and to the destinations that lie inside the domain, if any do.
-    pub ends: Option<Arc<PathList>>,
-}
-
-impl Transit {
-    pub fn lists(&self) -> impl Iterator<Item = &Arc<PathList>> {
-        std::iter::once(&self.mesh).chain(&self.ends)
-    }
-
-    pub fn paths(&self) -> impl Iterator<Item = &Path> {
-        self.lists().flat_map(|list| &list.paths)
+impl PartialEq for PathList {
+    fn eq(&self, other: &Self) -> bool {
+        self.routes().eq(other.routes())
     }
 }

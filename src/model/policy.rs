@@ -1,19 +1,25 @@
 //! How a PCE is configured: what it supports, what it discloses and how it fails.
 
-use std::net::Ipv4Addr;
+use std::net::IpAddr;
 
-use super::*;
+use super::{DomainId, Micros, PceId, Procedure, Speaker, choice};
 
 #[derive(Debug, Clone)]
 pub struct PceConfig {
     pub name: String,
-    pub address: Ipv4Addr,
+    pub address: IpAddr,
     pub domains: Vec<DomainId>,
+    /// Where the file lists it, which decides the order in which a domain's PCEs are tried.
+    pub place_in_file: usize,
     pub health: Health,
     /// Procedures not listed are supported.
     pub procedures: Vec<(Procedure, Support)>,
     pub confidential: Confidentiality,
     pub data_structures: StructurePolicy,
+    /// Policies that replace `data_structures` on the sessions with some peers (DS section 8.1).
+    pub peer_structures: Vec<(Vec<Speaker>, StructurePolicy)>,
+    /// Whether it knows the IVSPT flag of bidirectional BRPC.
+    pub ivspt: bool,
     /// `None` takes the topology's `timing.processing`.
     pub processing: Option<Micros>,
     /// PCEs beyond its neighbours with which it keeps a session. Either side may list the other.
@@ -24,19 +30,28 @@ pub struct PceConfig {
 
 impl PceConfig {
     /// A healthy PCE that supports and discloses everything.
-    pub fn new(name: String, address: Ipv4Addr, domains: Vec<DomainId>) -> Self {
+    pub fn new(name: String, address: IpAddr, domains: Vec<DomainId>) -> Self {
         Self {
             name,
             address,
             domains,
+            place_in_file: 0,
             health: Health::Up,
             procedures: Vec::new(),
             confidential: Confidentiality::None,
             data_structures: StructurePolicy::default(),
+            peer_structures: Vec::new(),
+            ivspt: true,
             processing: None,
             sessions: Vec::new(),
             refuses: Vec::new(),
         }
+    }
+
+    /// The policy on data structures that holds on its session with `peer`.
+    pub fn structures_for(&self, peer: Speaker) -> &StructurePolicy {
+        let own = self.peer_structures.iter().find(|(peers, _)| peers.contains(&peer));
+        own.map_or(&self.data_structures, |(_, policy)| policy)
     }
 
     /// The last entry wins, so that a flag can override the file by appending.

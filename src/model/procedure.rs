@@ -1,6 +1,6 @@
 //! The procedures, and the settings that choose among their variants.
 
-use super::*;
+use super::{DomainId, PceId, choice};
 
 choice! {
     /// A way of computing a path across domains.
@@ -60,6 +60,16 @@ choice! {
     }
 }
 
+choice! {
+    /// Which numbers the drafts' extensions get.
+    CodePoints {
+        /// The numbers that the drafts ask for, even where IANA has since given them away.
+        Draft = "draft",
+        /// Numbers that collide with no assignment.
+        Safe = "safe",
+    }
+}
+
 /// What holds for every request of a run.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct Settings {
@@ -78,6 +88,11 @@ pub struct Settings {
     pub discreet_flat: bool,
     /// Steps that one PCE may spend, for one request, on searches that can blow up.
     pub work_limit: u64,
+    /// Whether the PCC leaves the O flag clear, and so accepts no loose hop.
+    pub strict: bool,
+    /// Whether every message is encoded, so that its receiver gets only what it decodes.
+    pub wire: bool,
+    pub code_points: CodePoints,
 }
 
 impl Default for Settings {
@@ -93,6 +108,9 @@ impl Default for Settings {
             expand_keys: false,
             discreet_flat: false,
             work_limit: 10_000_000,
+            strict: false,
+            wire: false,
+            code_points: CodePoints::Draft,
         }
     }
 }

@@ -1,6 +1,9 @@
 //! What a user asks for, with every name resolved.
 
-use super::*;
+use super::{
+    ArcId, Bandwidth, ColorId, Cost, DataStructure, DomainId, Domains, LinkId, Metrics, Micros,
+    NodeId, Sequence, Srlg, choice,
+};
 
 #[derive(Debug, Clone, PartialEq)]
 pub struct Request {
@@ -24,8 +27,7 @@ pub struct Request {
     pub supply_structure: bool,
 }
 
-/// A node that a request names. The PCC knows which domains its address belongs to, and says so
-/// (RFC 8685 section 3.3.2), so that no PCE has to look for it.
+/// A node that a request names, with the domains that it lies in.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Endpoint {
     pub node: NodeId,
@@ -44,7 +46,7 @@ pub enum Goal {
 impl Goal {
     pub const BEST_PATH: Self = Self::Paths(Count::ONE);
 
-    /// How many offers make the answer.
+    /// How many path sets make the answer.
     pub fn count(self) -> Count {
         match self {
             Self::Paths(count) => count,
@@ -120,85 +122,15 @@ pub struct Reoptimize {
     pub bandwidth: Bandwidth,
 }
 
-/// Why a filter refuses a link.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Rejection {
-    /// It has only this much.
-    Bandwidth(Bandwidth),
-    IncludeAny,
-    IncludeAll,
-    ExcludeAny,
-    ExcludedLink,
-    ExcludedSrlg,
-    ExcludedNode,
-    ExcludedDomain,
-    /// A bidirectional LSP cannot use it, for want of a usable way back.
-    NoReverse,
-}
-
 impl Filter {
-    /// Judges one direction of a link by its own attributes, leaving its ends aside.
-    pub fn check(&self, arc: ArcId, te: &Te) -> Result<(), Rejection> {
-        let has = |color| te.colors().contains(color);
-        let available = Bandwidth(te.bandwidth.0.saturating_add(self.held_on(arc).0));
-        if available < self.bandwidth {
-            Err(Rejection::Bandwidth(available))
-        } else if !self.include_any.is_empty() && !self.include_any.iter().any(has) {
-            Err(Rejection::IncludeAny)
-        } else if !self.include_all.iter().all(has) {
-            Err(Rejection::IncludeAll)
-        } else if self.exclude_any.iter().any(has) {
-            Err(Rejection::ExcludeAny)
-        } else if self.exclude_links.binary_search(&arc.link()).is_ok() {
-            Err(Rejection::ExcludedLink)
-        } else if te.srlgs().iter().any(|srlg| self.exclude_srlgs.binary_search(srlg).is_ok()) {
-            Err(Rejection::ExcludedSrlg)
-        } else {
-            Ok(())
-        }
-    }
-
-    /// Whether nothing but bandwidth can refuse a link of an allowed domain.
-    pub fn is_bandwidth_only(&self) -> bool {
-        [&self.include_any, &self.include_all, &self.exclude_any]
-            .iter()
-            .all(|colors| colors.is_empty())
-            && self.exclude_nodes.is_empty()
-            && self.exclude_links.is_empty()
-            && self.exclude_srlgs.is_empty()
-            && !self.bidirectional
-            && self.reoptimize.is_none()
-    }
-
-    /// The bandwidth that the LSP being reoptimized holds on `arc`.
-    pub fn held_on(&self, arc: ArcId) -> Bandwidth {
-        let holds = |lsp: &&Reoptimize| {
-            lsp.arcs.contains(&arc) || self.bidirectional && lsp.arcs.contains(&arc.reversed())
-        };
-        self.reoptimize.as_ref().filter(holds).map_or(Bandwidth::ZERO, |lsp| lsp.bandwidth)
-    }
-
     pub fn allows_domain(&self, domain: DomainId) -> bool {
         self.exclude_domains.binary_search(&domain).is_err()
     }
 
-    pub fn excludes_node(&self, node: NodeId) -> bool {
-        self.exclude_nodes.binary_search(&node).is_ok()
-    }
-
-    pub fn allows(&self, endpoint: &Endpoint) -> bool {
-        self.check_node(endpoint.node, &endpoint.domains).is_ok()
-    }
-
-    /// Judges a node that lies in `domains`.
-    pub fn check_node(&self, node: NodeId, domains: &[DomainId]) -> Result<(), Rejection> {
-        if self.excludes_node(node) {
-            Err(Rejection::ExcludedNode)
-        } else if !domains.iter().any(|&domain| self.allows_domain(domain)) {
-            Err(Rejection::ExcludedDomain)
-        } else {
-            Ok(())
-        }
+    /// Whether a path may use `node`, which lies in `domains`.
+    pub fn allows_node(&self, node: NodeId, domains: &[DomainId]) -> bool {
+        self.exclude_nodes.binary_search(&node).is_err()
+            && domains.iter().any(|&domain| self.allows_domain(domain))
     }
 }
 

@@ -1,33 +1,41 @@
-//! The PCEs and the PCC, as state machines.
+//! The speakers of PCEP as state machines: the PCEs of the domains, the parent PCE and the PCC.
 //!
-//! Each takes an [`Input`] and leaves [`Action`]s in an [`Outbox`]. None has a clock, a thread or a
-//! socket. A PCE knows its own [`Ted`]s, the [`Directory`] of PCEs, and what messages have told it.
+//! Each takes an [`Input`] and leaves [`Action`]s for whoever drives it. None has a clock, a thread
+//! or a socket. A PCE knows its own [`Ted`]s, the directory of PCEs, and what messages have told it.
+//!
+//! Each procedure is one module, with the plain case in its `mod.rs` in the order of its
+//! specification. `domain_pce.rs` hands them their messages.
 
-mod admission;
+mod action;
+mod best_answer;
 mod brpc;
-mod conceal;
-mod directory;
+mod confidential;
+mod domain_pce;
 mod drpc;
 mod fspc;
-mod machine;
-mod multipoint;
-mod note;
-mod outbox;
+mod hpce;
+mod observation;
 mod parent;
 mod pcc;
+mod peers;
 mod per_domain;
-mod segments;
-mod sequences;
-pub mod session;
+mod policy;
+mod sequence_search;
+mod session;
+mod special_links;
 mod ted;
+#[cfg(test)]
+mod tests;
 mod vspt;
 
-pub use admission::structure_needed;
-pub use directory::Directory;
+pub use action::{Action, Input, Purpose, StateMachine};
+pub use confidential::{Segment, SegmentStore};
+pub use domain_pce::{Pce, PceKnowledge};
 pub use drpc::designated_stitcher;
-pub use machine::{Memory, Pce};
-pub use note::*;
-pub use outbox::{Action, Input, Outbox};
-pub use parent::{Border, DomainMap, Parent, ParentMemory};
-pub use pcc::Pcc;
-pub use ted::{Boundary, Exit, Exits, Ted};
+pub use observation::{Discard, Finding, Listed, Observation, TreeKind};
+pub use parent::{DomainMap, Parent};
+pub use pcc::{Pcc, Verdict};
+pub use peers::{Incoming, Peers};
+pub use policy::{Accepted, ErrorKind, structure_needed};
+pub use session::Timer;
+pub use ted::{BoundaryNode, Exit, Ted};

@@ -1,234 +1,277 @@
-//! The path computation client: it asks, picks the best answer, and has hidden hops expanded.
+//! The path computation client (PCC): it asks, picks the best answer, and has hidden hops expanded.
 
 use std::sync::Arc;
 
-use rustc_hash::FxHashSet;
-
-use super::*;
-use crate::model::*;
-use crate::pcep::*;
-
-/// The best of several answers to one request.
-#[derive(Debug, Default)]
-pub(super) struct Tally {
-    offers: Vec<Offer>,
-    failure: Option<NoPath>,
-    doubt: Option<Doubt>,
-}
-
-impl Tally {
-    pub fn add(&mut self, content: Content, doubt: Option<Doubt>, count: Count) {
-        self.doubt = self.doubt.max(doubt);
-        match content {
-            Content::Paths(offers) if self.offers.is_empty() => self.offers = offers,
-            Content::Paths(offers) => {
-                // Through ABRs one path can follow several sequences.
-                let known: FxHashSet<_> =
-                    self.offers.iter().map(|offer| offer.paths.clone()).collect();
-                self.offers
-                    .extend(offers.into_iter().filter(|offer| !known.contains(&offer.paths)));
-                self.offers.sort_by_key(Offer::rank);
-                self.offers.truncate(count.among(self.offers.iter().map(|offer| offer.cost)));
-            }
-            Content::NoPath(why) => self.add_failure(why),
-            _ => {}
-        }
-    }
-
-    /// The first reason stands, unless a later one says that the search was incomplete.
-    fn add_failure(&mut self, why: NoPath) {
-        let doubt_in = |why| match why {
-            NoPath::Unavailable { .. } => Some(Doubt::MissingPce),
-            NoPath::GaveUp(limit) => Some(Doubt::Limit(limit)),
-            _ => None,
-        };
-        self.doubt = self.doubt.max(doubt_in(why));
-        if self.failure.is_none_or(|first| doubt_in(first).is_none() && doubt_in(why).is_some()) {
-            self.failure = Some(why);
-        }
-    }
-
-    pub fn result(self) -> (Content, Option<Doubt>) {
-        let why = match (self.failure, self.doubt) {
-            (Some(unavailable @ NoPath::Unavailable { .. }), _) => unavailable,
-            (_, Some(Doubt::Limit(limit))) => NoPath::GaveUp(limit),
-            (why, _) => why.unwrap_or(NoPath::Unsatisfied),
-        };
-        (Content::offers_or(self.offers, why), self.doubt)
-    }
-}
+use super::best_answer::BestAnswer;
+use super::peers::Recipient;
+use super::{Action, Incoming, Input, Peers, Purpose, StateMachine, structure_needed};
+use crate::model::{
+    Cost, DataStructure, Directory, DomainId, Domains, Goal, Metric, PathSet, Procedure, Route,
+    Router, RouterId, SegmentId, Sequence, Speaker, Way,
+};
+use crate::pcep::{
+    Inexact, Message, NoPath, Options, PathRequest, PcErr, PcRep, PcReq, RequestBody, RequestId,
+};
 
 /// What the PCC is left with.
 #[derive(Debug)]
-pub struct Verdict {
-    pub result: Result<Content, PcepError>,
-    pub doubt: Option<Doubt>,
-    pub structure: Option<DataStructure>,
-    /// The paths as they arrived, if hidden hops were then expanded.
-    pub unexpanded: Option<Vec<Offer>>,
+pub enum Verdict {
+    Answered {
+        result: Result<Vec<PathSet<Route>>, NoPath>,
+        inexact: Option<Inexact>,
+        /// The DS object of the answer.
+        structure: Option<DataStructure>,
+        /// The paths as they arrived, if hidden hops were then expanded.
+        unexpanded: Option<Vec<PathSet<Route>>>,
+    },
+    Refused(Box<PcErr>),
 }
 
 #[derive(Debug)]
-pub struct Pcc {
-    query: Arc<Query>,
+pub struct Pcc<'a> {
+    peers: Peers<'a, Continuation>,
+    request: Arc<PathRequest>,
+    sequence: Option<Sequence>,
+    expands_hidden_hops: bool,
     /// The parts of the request that are still to be asked, last first.
-    parts: Vec<Arc<Query>>,
-    tally: Tally,
+    parts: Vec<Arc<PathRequest>>,
+    best: BestAnswer,
     structure: Option<DataStructure>,
-    /// The expansions that are awaited.
-    awaited: Vec<(RequestId, Hop)>,
+    /// How many expansions are still awaited.
+    expanding: usize,
     verdict: Option<Verdict>,
 }
 
-impl Pcc {
-    pub fn start(query: Query, directory: &Directory, out: &mut Outbox) -> Self {
-        let query = Arc::new(query);
-        let parts = parts(&query);
+#[derive(Debug)]
+enum Continuation {
+    Part,
+    Expansion(SegmentId),
+}
+
+impl StateMachine for Pcc<'_> {
+    fn handle(&mut self, peer: Speaker, input: Input) {
+        self.peers.receive(peer, input);
+        while let Some(incoming) = self.peers.next_incoming() {
+            match incoming {
+                Incoming::Reply(Continuation::Part, reply) => {
+                    self.structure = reply.structure.or(self.structure);
+                    self.best.add(reply.body, reply.inexact, self.request.goal.count());
+                    self.ask_next_part();
+                }
+                Incoming::Unreachable(Continuation::Part, why, _) => {
+                    self.best.add_failure(why);
+                    self.ask_next_part();
+                }
+                Incoming::Reply(Continuation::Expansion(id), reply) => self.fill_in(id, &reply),
+                Incoming::Unreachable(Continuation::Expansion(_), why, _) => {
+                    self.fail_expansion(why)
+                }
+                Incoming::Error(_, error) => {
+                    (self.verdict, self.expanding) = (Some(Verdict::Refused(error)), 0);
+                }
+                Incoming::Request(..) | Incoming::KeyRequest(..) | Incoming::Drpc(..) => {}
+            }
+        }
+    }
+
+    fn actions(&mut self) -> &mut Vec<Action> {
+        &mut self.peers.actions
+    }
+}
+
+impl<'a> Pcc<'a> {
+    /// A client that has just sent `request`, to be computed along `sequence` if there is one.
+    pub fn start(
+        request: PathRequest,
+        sequence: Option<Sequence>,
+        expands_hidden_hops: bool,
+        directory: &'a Directory,
+    ) -> Self {
+        let sequence = sequence.filter(|_| request.procedure.follows_sequence());
+        let request = Arc::new(as_sent(request, sequence.is_some()));
         let mut pcc = Self {
-            query,
-            parts,
-            tally: Tally::default(),
+            peers: Peers::new(Speaker::Pcc, directory, None, request.procedure == Procedure::Hpce),
+            parts: parts(&request, sequence.is_some()),
+            request,
+            sequence,
+            expands_hidden_hops,
+            best: BestAnswer::default(),
             structure: None,
-            awaited: Vec::new(),
+            expanding: 0,
             verdict: None,
         };
-        pcc.proceed(directory, out);
+        pcc.ask_next_part();
         pcc
     }
 
-    pub fn is_done(&self) -> bool {
-        self.verdict.is_some() && self.awaited.is_empty()
+    /// Its verdict, once it awaits nothing more.
+    pub fn take_verdict(&mut self) -> Option<Verdict> {
+        self.verdict.take_if(|_| self.expanding == 0)
     }
 
-    pub fn into_verdict(self) -> Option<Verdict> {
-        self.verdict
-    }
-
-    pub fn handle(&mut self, input: Input, directory: &Directory, out: &mut Outbox) {
-        match input {
-            Input::Message { message: Message::Reply(reply), .. } if self.verdict.is_some() => {
-                self.fill_in(&reply)
-            }
-            Input::Message { message: Message::Reply(reply), .. } => {
-                self.structure = reply.structure.or(self.structure);
-                self.tally.add(reply.content, reply.doubt, self.query.request.goal.count());
-                self.proceed(directory, out);
-            }
-            Input::Message { message: Message::Error(error), .. } => {
-                self.verdict = Some(Verdict {
-                    result: Err(error.error),
-                    doubt: None,
-                    structure: None,
-                    unexpanded: None,
-                });
-            }
-            Input::Message { .. } => {}
-            Input::Timeout { peer, .. } => {
-                self.tally.add_failure(NoPath::Unavailable { pce: peer, timed_out: true });
-                self.proceed(directory, out);
-            }
+    fn ask_next_part(&mut self) {
+        if let Some(request) = self.parts.pop() {
+            let to = ingress(&request, self.sequence.as_ref());
+            let body = RequestBody::Path(self.sequence.clone());
+            let message =
+                Message::Request(Box::new(PcReq { id: RequestId::UNASSIGNED, request, body }));
+            return self.peers.ask(to, message, Purpose::AskPath, Continuation::Part);
         }
-    }
-
-    fn proceed(&mut self, directory: &Directory, out: &mut Outbox) {
-        while let Some(part) = self.parts.pop() {
-            let (pce, id) = (ingress(&part, directory), out.fresh_id());
-            if directory.reaches(pce, out) {
-                return out.request(pce, id, &part, Ask::Answer, Purpose::AskPath);
-            }
-            self.tally.add_failure(NoPath::Unavailable { pce, timed_out: false });
+        let (result, inexact) = std::mem::take(&mut self.best).finish();
+        if let Some(sets) = result.as_ref().ok().filter(|_| self.expands_hidden_hops) {
+            self.ask_for_hidden_hops(sets);
         }
-        let (content, doubt) = std::mem::take(&mut self.tally).result();
-        let mut unexpanded = None;
-        if let (Content::Paths(offers), true) = (&content, self.query.settings.expand_keys) {
-            for (from, &hop) in offers.iter().flat_map(|offer| &offer.paths).flat_map(Path::steps) {
-                if let Some(hidden) =
-                    hop.hidden().filter(|_| self.awaited.iter().all(|(_, asked)| *asked != hop))
-                {
-                    let (pce, id) = (directory.speaker(hidden.domain), out.fresh_id());
-                    out.request(
-                        pce,
-                        id,
-                        &self.query,
-                        Ask::Expand { from, hop },
-                        Purpose::AskExpansion,
-                    );
-                    self.awaited.push((id, hop));
-                }
-            }
-            unexpanded = (!self.awaited.is_empty()).then(|| offers.clone());
-        }
+        let unexpanded = result.as_ref().ok().filter(|_| self.expanding > 0).cloned();
         self.verdict =
-            Some(Verdict { result: Ok(content), doubt, structure: self.structure, unexpanded });
+            Some(Verdict::Answered { result, inexact, structure: self.structure, unexpanded });
     }
 
-    fn fill_in(&mut self, reply: &PcRep) {
-        let Some(index) = self.awaited.iter().position(|&(id, _)| id == reply.id) else { return };
-        let (_, hidden) = self.awaited.swap_remove(index);
-        if let Some(Verdict { result: Ok(Content::Paths(offers)), .. }) = &mut self.verdict
-            && let [segment] = reply.content.paths()[..]
-        {
-            for path in offers.iter_mut().flat_map(|offer| &mut offer.paths) {
-                if let Some(at) = path.hops.iter().position(|hop| *hop == hidden) {
-                    path.hops.splice(at..=at, segment.hops.iter().copied());
+    /// RFC 5520 section 4. A loose hop is asked for as a path between its two ends, with the number
+    /// that tells it from the others between them.
+    fn ask_for_hidden_hops(&mut self, sets: &[PathSet<Route>]) {
+        let mut asked = Vec::new();
+        for (from, hop) in sets.iter().flat_map(|set| &set.paths).flat_map(Route::steps) {
+            let Some(segment) = hop.hidden().filter(|segment| !asked.contains(segment)) else {
+                continue;
+            };
+            let id = RequestId::UNASSIGNED;
+            let message = match (hop.way, from.zip(hop.router)) {
+                (Way::Loose(_), Some(ends)) => {
+                    let (request, body) =
+                        (self.between(ends), RequestBody::LooseSegment(segment.number));
+                    Message::Request(Box::new(PcReq { id, request, body }))
+                }
+                _ => Message::KeyRequest { id, key: segment },
+            };
+            let to = Recipient::Speaker(Speaker::Pce(segment.pce));
+            self.peers.ask(to, message, Purpose::AskExpansion, Continuation::Expansion(segment));
+            asked.push(segment);
+        }
+        self.expanding = asked.len();
+    }
+
+    /// An ordinary request for one path between two routers, under the same constraints.
+    fn between(&self, (from, to): (RouterId, RouterId)) -> Arc<PathRequest> {
+        let end = |id| vec![Router { id, domains: Domains::new() }];
+        Arc::new(PathRequest {
+            procedure: Procedure::Flat,
+            sources: end(from),
+            destinations: end(to),
+            via: Vec::new(),
+            goal: Goal::BEST_PATH,
+            metric: self.request.metric,
+            constraints: self.request.constraints.clone(),
+            bounds: self.request.bounds,
+            structure: None,
+            supply_structure: false,
+            accepts_loose_hops: false,
+            options: Options::default(),
+        })
+    }
+
+    fn fill_in(&mut self, segment: SegmentId, reply: &PcRep) {
+        let Some(revealed) = reply.body.routes().next() else {
+            return self.fail_expansion(reply.body.no_path().unwrap_or(NoPath::Unsatisfied));
+        };
+        self.expanding = self.expanding.saturating_sub(1);
+        if let Some(Verdict::Answered { result: Ok(sets), .. }) = &mut self.verdict {
+            for route in sets.iter_mut().flat_map(|set| &mut set.paths) {
+                if let Some(at) = route.hops.iter().position(|hop| hop.hidden() == Some(segment)) {
+                    route.hops.splice(at..=at, revealed.hops.iter().copied());
                 }
             }
         }
     }
+
+    /// RFC 5520 section 4: an LSP whose hidden hops cannot be had is not set up.
+    fn fail_expansion(&mut self, why: NoPath) {
+        self.expanding = self.expanding.saturating_sub(1);
+        if let Some(Verdict::Answered { result: result @ Ok(_), inexact, .. }) = &mut self.verdict {
+            // A path round that PCE's domain may exist.
+            (*result, *inexact) = (Err(why), Some(Inexact::MissingPce));
+        }
+    }
+}
+
+/// The request as it goes on the wire: with the data structure that it needs, one bound for each
+/// metric, and only the options that bear on its procedure.
+fn as_sent(mut request: PathRequest, has_sequence: bool) -> PathRequest {
+    if let Some(needed) = structure_needed(request.goal, request.bounds, request.procedure) {
+        request.structure.get_or_insert(needed).is_required |= needed.is_required;
+    }
+    // A receiver heeds only the first bound of a type (RFC 5440 section 7.8).
+    let bounds = &mut request.bounds;
+    let on_cost = match request.metric {
+        Metric::Hops => bounds.max_hops.take().map(Cost::from),
+        Metric::Delay => bounds.max_delay.take().map(|delay| delay.0),
+        Metric::Te | Metric::Igp => None,
+    };
+    bounds.max_cost = bounds.max_cost.into_iter().chain(on_cost).min();
+
+    let (given, procedure) = (request.options, request.procedure);
+    let mut options = Options { work_limit: given.work_limit, ..Options::default() };
+    if procedure.follows_sequence() && !has_sequence {
+        (options.sequence_search, options.max_sequences) =
+            (given.sequence_search, given.max_sequences);
+    }
+    match procedure {
+        Procedure::Drpc => {
+            (options.stitch, options.selector, options.trigger) =
+                (given.stitch, given.selector, given.trigger);
+        }
+        Procedure::Fspc => options.expand_domain = given.expand_domain,
+        Procedure::Brpc if request.constraints.bidirectional => {
+            options.reverse_links = given.reverse_links
+        }
+        _ => {}
+    }
+    PathRequest { options, ..request }
 }
 
 /// Splits "any of" lists where one computation cannot cover them: a sequence has one first and one
 /// last domain, and a forward search one starting PCE.
-fn parts(query: &Arc<Query>) -> Vec<Arc<Query>> {
-    let request = &query.request;
-    let seeks_sequence = query.procedure.follows_sequence()
-        && request.sequence.is_none()
-        && !matches!(request.goal, Goal::Tree(_));
-    let splits_sources = seeks_sequence || query.procedure == Procedure::Fspc;
+fn parts(request: &Arc<PathRequest>, has_sequence: bool) -> Vec<Arc<PathRequest>> {
+    let seeks_sequence =
+        request.procedure.follows_sequence() && !has_sequence && !request.is_multipoint();
+    let splits_sources = seeks_sequence || request.procedure == Procedure::Fspc;
     if !splits_sources || request.sources.len() + request.destinations.len() == 2 {
-        return vec![Arc::clone(query)];
+        return vec![Arc::clone(request)];
     }
-    let destinations = if seeks_sequence {
-        by_domains(&request.destinations)
-    } else {
-        vec![request.destinations.clone()]
+    let destinations = match seeks_sequence {
+        true => by_domains(&request.destinations),
+        false => vec![request.destinations.clone()],
     };
     let mut parts = Vec::new();
     for sources in by_domains(&request.sources) {
         for destinations in &destinations {
-            let request = Request {
-                sources: sources.clone(),
-                destinations: destinations.clone(),
-                ..request.clone()
-            };
-            parts.push(Arc::new(Query { request, ..**query }));
+            let (sources, destinations) = (sources.clone(), destinations.clone());
+            parts.push(Arc::new(PathRequest {
+                sources,
+                destinations,
+                ..PathRequest::clone(request)
+            }));
         }
     }
     parts.reverse();
     parts
 }
 
-fn by_domains(endpoints: &[Endpoint]) -> Vec<Vec<Endpoint>> {
-    let mut sorted = endpoints.to_vec();
+fn by_domains(routers: &[Router]) -> Vec<Vec<Router>> {
+    let mut sorted = routers.to_vec();
     sorted.sort_by(|a, b| a.domains.cmp(&b.domains));
-    sorted.chunk_by(|a, b| a.domains == b.domains).map(<[Endpoint]>::to_vec).collect()
+    sorted.chunk_by(|a, b| a.domains == b.domains).map(<[Router]>::to_vec).collect()
 }
 
-/// The PCE to ask. A source that is an ABR prefers a domain that holds the destination too.
-fn ingress(query: &Query, directory: &Directory) -> Speaker {
-    let request = &query.request;
-    match &request.sequence {
-        _ if query.procedure == Procedure::Flat => Speaker::Flat,
-        Some(sequence) => directory.speaker(sequence[0]),
-        None => {
-            let home = &request.sources[0].domains;
-            let drawback = |domain: &&DomainId| {
-                (
-                    !request.filter.allows_domain(**domain),
-                    !request.destinations[0].domains.contains(domain),
-                )
-            };
-            directory.speaker(*home.iter().min_by_key(drawback).unwrap_or(&home[0]))
-        }
+/// Whom to ask. A source that is an ABR prefers a domain that holds the destination too.
+fn ingress(request: &PathRequest, sequence: Option<&Sequence>) -> Recipient {
+    let home = &request.sources[0].domains;
+    let drawbacks = |domain: &&DomainId| {
+        let is_excluded = !request.constraints.allows_domain(**domain);
+        (is_excluded, !request.destinations[0].domains.contains(domain))
+    };
+    match sequence {
+        _ if request.procedure == Procedure::Flat => Recipient::Speaker(Speaker::Flat),
+        Some(sequence) => Recipient::Domain(sequence[0]),
+        None => Recipient::Domain(*home.iter().min_by_key(drawbacks).unwrap_or(&home[0])),
     }
 }

@@ -1,138 +1,151 @@
-//! Per-domain computation with crankback (RFC 5152): each entry node takes its own nearest exit,
-//! and the next nearest if the following domain finds no way on.
+//! Per-domain computation with crankback (RFC 5152 section 4): each entry node takes its own
+//! nearest exit, and the next nearest if the following domain finds no way on.
 
 use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
-use super::machine::{Pending, Then, Turn};
-use super::outbox::Client;
-use super::{Purpose, Ted, TreeKind};
-use crate::model::*;
-use crate::pcep::*;
+use super::domain_pce::Continuation;
+use super::peers::Recipient;
+use super::{Accepted, Pce, Purpose, Ted, TreeKind};
+use crate::model::{PathSet, Route, RouterId, sorted_set};
+use crate::pcep::{Inexact, NoPath, PathRequest, PcRep, Position, ReplyBody, RequestBody};
+
+/// What the next domain has already cranked back on, and so is not asked again.
+#[derive(Debug, Default)]
+pub struct State(Vec<(RequestBody, Arc<PathRequest>)>);
 
 /// An entry node's ways out, while the next domain works on one of them.
 #[derive(Debug)]
 pub struct Choice {
-    place: Place,
+    position: Position,
     /// The ABRs that the path had passed before this domain.
-    avoid: Vec<NodeId>,
+    passed: Vec<RouterId>,
     /// Dearest first; the last is the one being tried.
-    exits: Vec<Path>,
+    exits: Vec<Route>,
     /// Why the first that was tried failed.
     failure: Option<NoPath>,
 }
 
-/// An entry node of the next domain that has cranked back, and so is not asked again.
-#[derive(Debug, PartialEq)]
-pub struct DeadEnd {
-    id: RequestId,
-    position: usize,
-    entry: NodeId,
-    avoid: Vec<NodeId>,
+/// In the first domain the path starts at the source.
+pub fn start(pce: &mut Pce, accepted: Accepted, position: Position) {
+    let request = &accepted.request;
+    let sources = pce.ted(position.domain()).own(&request.sources, &request.constraints);
+    compute(pce, accepted, position, &sources, Vec::new());
 }
 
-/// Computes this domain's part from any of `entries`.
-pub fn enter(
-    turn: &mut Turn,
-    client: Client,
-    query: &Arc<Query>,
-    place: Place,
-    entries: &[NodeId],
-    avoid: Vec<NodeId>,
+/// In a later domain it starts at the entry node that the domain before has picked, if this
+/// domain's policy lets a path enter there.
+pub fn on_request(
+    pce: &mut Pce,
+    accepted: Accepted,
+    position: Position,
+    entry: RouterId,
+    passed: Vec<RouterId>,
 ) {
-    let (request, ted) = (&query.request, turn.pce.ted(place.sequence[place.position]));
-    let next = place.sequence.get(place.position + 1).copied();
+    let previous = position.sequence[position.index - 1];
+    let ted = pce.ted(position.domain());
+    if ted.boundary_node(entry).is_none() {
+        let why = ReplyBody::NoPath(NoPath::Between(previous, ted.domain));
+        return pce.reply(&accepted, why, inexact(&position), Purpose::Crankback);
+    }
+    compute(pce, accepted, position, &[entry], passed);
+}
+
+/// Finds the ways from any of `entries` into the next domain, or to the destination.
+fn compute(
+    pce: &mut Pce,
+    accepted: Accepted,
+    position: Position,
+    entries: &[RouterId],
+    passed: Vec<RouterId>,
+) {
+    let (request, ted) = (&*accepted.request, pce.ted(position.domain()));
+    let next = position.sequence.get(position.index + 1).copied();
     let mut ends = match next {
         Some(next) => ted.crossings(next, request),
-        None => ted.own(&request.destinations, &request.filter).into_iter().map(Path::at).collect(),
+        None => ted
+            .own(&request.destinations, &request.constraints)
+            .into_iter()
+            .map(Route::at)
+            .collect(),
     };
-    ends.retain(|end| !avoid.contains(&end.end()));
-    let mut filter = request.filter.clone();
-    filter.exclude_nodes.extend(&avoid);
-    filter.exclude_nodes.sort_unstable();
-    let lens = ted.topography.lens(request.metric, &filter);
-    let ways = entries.iter().flat_map(|&entry| ends.iter().map(move |end| (entry, end)));
+    ends.retain(|end| !passed.contains(&end.end()));
+    let mut constraints = request.constraints.clone();
+    constraints.exclude_routers = sorted_set([&constraints.exclude_routers[..], &passed].concat());
+    let pruned = ted.te_graph.pruned(request.metric, &constraints, &request.sources);
+
+    // The best way to each entry node of the next domain, the nearest first.
+    let pairs = entries.iter().flat_map(|&entry| ends.iter().map(move |end| (entry, end)));
     let mut ways: Vec<_> =
-        ways.filter_map(|(entry, end)| Some((lens.between(entry, end.start)?, end))).collect();
+        pairs.filter_map(|(entry, end)| Some((pruned.between(entry, end.start)?, end))).collect();
     ways.sort_by_key(|(local, end)| (local.total + end.total).rank());
     let mut reached = FxHashSet::default();
     ways.retain(|(_, end)| reached.insert(end.end()));
-    let mut exits: Vec<_> = ways
-        .into_iter()
-        .map(|(local, end)| turn.conceal(local, ted, request).joined(end))
-        .collect();
-    turn.out.compute();
-    turn.note_tree(TreeKind::Exits, ted.domain, request, || {
-        exits.iter().cloned().map(Offer::single).collect()
-    });
+    let disclosed = |(local, end)| pce.conceal(local, ted, request).joined(end);
+    let mut exits: Vec<_> = ways.into_iter().map(disclosed).collect();
+    pce.peers.compute();
+    let table = || exits.iter().cloned().map(PathSet::single).collect();
+    pce.report_table((TreeKind::Exits, ted.domain), &accepted, Some(&position.sequence), table);
+
     exits.reverse();
-    if next.is_none()
-        && let Some(path) = exits.pop()
-    {
-        return succeed(turn, client, query, &place, path);
+    if let Some(path) = exits.pop_if(|_| next.is_none()) {
+        return succeed(pce, &accepted, &position, path);
     }
-    let cut_off = exits.is_empty() && ted.strands_end_point(request, &place.sequence);
-    let failure = cut_off.then_some(NoPath::CutOff(ted.domain));
-    try_next_exit(turn, client, query, Box::new(Choice { place, avoid, exits, failure }));
+    let is_cut_off = exits.is_empty() && ted.cuts_off_end_point(request, &position.sequence);
+    let failure = is_cut_off.then_some(NoPath::CutOff(ted.domain));
+    try_next_exit(pce, accepted, Box::new(Choice { position, passed, exits, failure }));
 }
 
-pub fn on_reply(turn: &mut Turn, client: Client, mut choice: Box<Choice>, reply: PcRep) {
-    let dead_end = choice.onward(turn, client.id);
-    let Some(exit) = choice.exits.pop() else { return };
-    if let [rest] = reply.content.paths()[..] {
-        return succeed(turn, client, &reply.query, &choice.place, exit.joined(rest));
-    }
-    if let Content::NoPath(why) = reply.content {
-        choice.failure.get_or_insert(why);
-    }
-    turn.memory.dead_ends.extend(dead_end);
-    try_next_exit(turn, client, &reply.query, choice);
-}
-
-fn try_next_exit(turn: &mut Turn, client: Client, query: &Arc<Query>, mut choice: Box<Choice>) {
-    while let Some(onward) = choice.onward(turn, client.id) {
-        if !turn.memory.dead_ends.contains(&onward) {
-            let (peer, place) =
-                turn.directory.place(&choice.place.sequence, onward.position..onward.position + 1);
-            let pending =
-                Pending { peer, id: client.id, client, then: Then::JoinOrCrankBack(choice) };
-            let ask = Ask::Onward { place, entry: onward.entry, avoid: onward.avoid };
-            return turn.ask(pending, query, ask, Purpose::AskOnward);
+/// Asks the next domain for the rest of the path, or cranks back if no exit is left.
+fn try_next_exit(pce: &mut Pce, accepted: Accepted, mut choice: Box<Choice>) {
+    let ted = pce.ted(choice.position.domain());
+    while let Some(onward) = choice.onward(ted) {
+        let has_failed =
+            |(asked, request): &(_, _)| *asked == onward && *request == accepted.request;
+        if let Some(next) = onward.domain().filter(|_| !pce.per_domain.0.iter().any(has_failed)) {
+            let then = Continuation::PerDomain(choice);
+            return pce.ask(Recipient::Domain(next), (onward, Purpose::AskOnward), accepted, then);
         }
         choice.exits.pop();
     }
-    let why =
-        choice.failure.unwrap_or(NoPath::Within(choice.place.sequence[choice.place.position]));
-    turn.reply(client, query, Content::NoPath(why), doubt(&choice.place), Purpose::Crankback);
+    let why = ReplyBody::NoPath(choice.failure.unwrap_or(NoPath::Within(ted.domain)));
+    pce.reply(&accepted, why, inexact(&choice.position), Purpose::Crankback);
 }
 
-fn succeed(turn: &mut Turn, client: Client, query: &Arc<Query>, place: &Place, path: Path) {
-    let offer = Offer {
-        sequence: (place.position == 0).then(|| place.sequence.clone()),
-        ..Offer::single(path)
-    };
-    turn.reply(client, query, Content::Paths(vec![offer]), doubt(place), Purpose::Onward);
+/// The next domain has either found the rest of the path, or cranked back.
+pub fn on_reply(pce: &mut Pce, accepted: Accepted, mut choice: Box<Choice>, reply: PcRep) {
+    let asked = choice.onward(pce.ted(choice.position.domain()));
+    let Some(exit) = choice.exits.pop() else { return };
+    if let Some(rest) = reply.body.routes().find(|rest| rest.start == exit.end()) {
+        return succeed(pce, &accepted, &choice.position, exit.joined(rest));
+    }
+    choice.failure = choice.failure.or(reply.body.no_path());
+    pce.per_domain.0.extend(asked.map(|asked| (asked, Arc::clone(&accepted.request))));
+    try_next_exit(pce, accepted, choice);
 }
 
-fn doubt(place: &Place) -> Option<Doubt> {
-    (place.sequence.len() > 1).then_some(Doubt::PerDomain)
+fn succeed(pce: &mut Pce, accepted: &Accepted, position: &Position, path: Route) {
+    let body = ReplyBody::Paths(vec![PathSet::single(path.into_answer())]);
+    pce.reply(accepted, body, inexact(position), Purpose::Onward);
+}
+
+fn inexact(position: &Position) -> Option<Inexact> {
+    (position.sequence.len() > 1).then_some(Inexact::PerDomain)
 }
 
 impl Choice {
-    /// What the next domain is asked for the exit being tried.
-    fn onward(&self, turn: &Turn, id: RequestId) -> Option<DeadEnd> {
-        let (exit, position) = (self.exits.last()?, self.place.position + 1);
-        let ted: &Ted = turn.pce.ted(self.place.sequence[self.place.position]);
-        let ahead = &self.place.sequence[position..];
-        let lies_ahead = |node| {
-            ted.boundary_node(node).map(|it| it.domains.iter().any(|domain| ahead.contains(domain)))
+    /// What the next domain is asked for the exit being tried. It is told of the ABRs passed so far
+    /// that a later domain holds too, so that the path has no loop.
+    fn onward(&self, ted: &Ted) -> Option<RequestBody> {
+        let (exit, position) = (self.exits.last()?, self.position.at(self.position.index + 1));
+        let ahead = &position.sequence[position.index..];
+        let may_lie_ahead = |&router: &RouterId| {
+            ted.domains_of(router).is_none_or(|domains| domains.iter().any(|it| ahead.contains(it)))
         };
-        let inherited = self.avoid.iter().copied().filter(|&node| lies_ahead(node) != Some(false));
         let passed =
-            exit.nodes().filter(|&node| node != exit.end() && lies_ahead(node) == Some(true));
-        let mut avoid: Vec<_> = inherited.chain(passed).collect();
-        avoid.sort_unstable();
-        Some(DeadEnd { id, position, entry: exit.end(), avoid })
+            self.passed.iter().copied().chain(exit.routers().filter(|&it| it != exit.end()));
+        let passed = sorted_set(passed.filter(may_lie_ahead).collect());
+        Some(RequestBody::Onward { position, entry: exit.end(), passed })
     }
 }

@@ -1,164 +1,201 @@
-//! The traffic engineering database of one domain: all that its PCE knows of the network.
+//! The traffic engineering database (TED) of one domain: all that its PCE knows of the network.
 
-use smallvec::SmallVec;
+use rustc_hash::FxHashMap;
 
-use crate::cspf::{Lens, Topography};
-use crate::model::*;
-use crate::pcep::{Arrival, LabelId, Proposal};
+use crate::cspf::{Graph, PrunedGraph, TeGraph};
+use crate::model::{
+    Bandwidth, Constraints, Direction, Diversity, DomainId, Domains, Interface, Metric, Rejection,
+    Route, RouteHop, Router, RouterId, Shared, Srlg, TeLink,
+};
+use crate::pcep::PathRequest;
 
 #[derive(Debug)]
 pub struct Ted {
     pub domain: DomainId,
-    pub per_domain_only: bool,
-    /// The domain's own nodes and links, with the boundary nodes as its hubs.
-    pub topography: Topography,
-    /// In ascending order of node.
-    pub boundary: Vec<Boundary>,
+    /// Its entry nodes pick their own exits (RFC 5441 section 8).
+    pub is_per_domain_only: bool,
+    /// The domain's own routers and links.
+    pub te_graph: TeGraph,
+    /// Those by which its own policy lets paths enter and leave.
+    boundary: Vec<BoundaryNode>,
+    /// The index of each in `boundary`.
+    indexes: FxHashMap<RouterId, usize>,
+    /// The domains of the routers at the far ends of the exits.
+    far_ends: FxHashMap<RouterId, Domains>,
     pub has_abrs: bool,
 }
 
-/// An ABR, or an end of an inter-domain link.
+/// An ABR, or an end of an inter-domain link (RFC 5441 section 2).
 #[derive(Debug, Clone)]
-pub struct Boundary {
-    pub node: NodeId,
-    pub gate: GateId,
-    pub domains: Domains,
-    pub exits: Exits,
+pub struct BoundaryNode {
+    pub router: Router,
+    pub exits: Vec<Exit>,
     /// The domains from which a link arrives here. Its attributes are known only at its far end.
     pub inbound: Domains,
 }
 
-/// Most boundary nodes have one, which then lies in the node itself.
-pub type Exits = SmallVec<[Exit; 1]>;
-
 /// The outgoing direction of an inter-domain link (RFC 5441 section 7).
 #[derive(Debug, Clone)]
 pub struct Exit {
-    pub arc: ArcId,
-    pub te: Te,
-    pub to: Endpoint,
-    pub to_gate: GateId,
+    pub from: RouterId,
+    pub link: TeLink,
+    pub to: Router,
 }
 
 impl Exit {
-    pub fn check(&self, filter: &Filter) -> Result<(), Rejection> {
-        filter.check(self.arc, &self.te)?;
-        filter.check_node(self.to.node, &self.to.domains)
+    pub fn check(&self, constraints: &Constraints) -> Result<(), Rejection> {
+        constraints.check_link(&self.link)?;
+        constraints.check_router(&self.to)
     }
 
-    /// The way over this link from a candidate at its near end.
-    pub fn proposal(
-        &self,
-        metric: Metric,
-        (from, so_far): (LabelId, Metrics),
-        added_by: DomainId,
-    ) -> Proposal {
-        let (metrics, previous) =
-            (so_far + self.te.metrics(metric), Some((from, Arrival::Link(self.arc))));
-        Proposal { gate: Some(self.to_gate), node: self.to.node, metrics, previous, added_by }
+    /// Whether a path for `request` may leave by it.
+    pub fn is_usable(&self, request: &PathRequest) -> bool {
+        let is_source = || request.sources.iter().any(|source| source.id == self.from);
+        self.check(&request.constraints).is_ok()
+            && (!self.link.leaves_overloaded_router || is_source())
     }
 
-    pub fn hop(&self, metric: Metric) -> Hop {
-        Hop { node: self.to.node, over: Over::Link(self.arc), metrics: self.te.metrics(metric) }
+    pub fn hop(&self, metric: Metric) -> RouteHop {
+        self.link.hop(self.to.id, metric)
     }
 }
 
-impl Boundary {
+impl BoundaryNode {
     pub fn is_abr(&self) -> bool {
-        self.domains.len() > 1
+        self.router.domains.len() > 1
     }
 
     pub fn exits_to(&self, domain: DomainId) -> impl Iterator<Item = &Exit> {
         self.exits.iter().filter(move |exit| exit.to.domains.contains(&domain))
     }
+
+    /// Changes what is unreserved on the exit that ends at the interface `remote`, if it has one.
+    pub fn set_bandwidth(&mut self, remote: Interface, bandwidth: Bandwidth) {
+        let exits = self.exits.iter_mut().filter(|exit| exit.link.remote == remote);
+        exits.for_each(|exit| exit.link.te.bandwidth = bandwidth);
+    }
 }
 
 impl Ted {
-    pub fn lens(&self, request: &Request) -> Lens<'_> {
-        self.topography.lens(request.metric, &request.filter)
+    pub fn new(
+        domain: DomainId,
+        graph: Graph,
+        boundary: Vec<BoundaryNode>,
+        is_per_domain_only: bool,
+    ) -> Self {
+        let ids = || boundary.iter().map(|node| node.router.id);
+        let exits = boundary.iter().flat_map(|node| &node.exits);
+        Self {
+            domain,
+            is_per_domain_only,
+            te_graph: TeGraph::new(graph, ids().collect()),
+            indexes: ids().zip(0..).collect(),
+            far_ends: exits.map(|exit| (exit.to.id, exit.to.domains.clone())).collect(),
+            has_abrs: boundary.iter().any(BoundaryNode::is_abr),
+            boundary,
+        }
     }
 
-    /// Whether a path along `sequence`, which holds this domain, has to leave or reach it from an end
-    /// point that can get to no boundary node.
-    pub fn strands_end_point(&self, request: &Request, sequence: &[DomainId]) -> bool {
-        let [first, .., last] = *sequence else { return false };
-        first == self.domain && self.is_cut_off(request, &request.sources, Direction::Forward)
-            || last == self.domain
-                && self.is_cut_off(request, &request.destinations, Direction::Backward)
+    /// The links of the domain that `request` may use.
+    pub fn pruned(&self, request: &PathRequest) -> PrunedGraph<'_> {
+        self.te_graph.pruned(request.metric, &request.constraints, &request.sources)
     }
 
-    /// Whether no usable path joins any of `endpoints` here to any boundary node.
-    fn is_cut_off(&self, request: &Request, endpoints: &[Endpoint], direction: Direction) -> bool {
-        let own = self.own(endpoints, &request.filter);
-        let boundary: Vec<_> =
-            self.open_boundary(&request.filter).map(|boundary| boundary.node).collect();
-        let (from, to) = direction.order(&own, &boundary);
-        // An ABR may have other domains to go by.
-        endpoints.iter().all(|endpoint| endpoint.domains.len() == 1)
-            && self.lens(request).shortest(from, to).is_none()
+    pub fn boundary(&self) -> &[BoundaryNode] {
+        &self.boundary
     }
 
-    pub fn boundary_index(&self, node: NodeId) -> Option<usize> {
-        self.topography.hubs().binary_search(&node).ok()
+    pub fn boundary_node(&self, router: RouterId) -> Option<&BoundaryNode> {
+        self.indexes.get(&router).map(|&index| &self.boundary[index])
     }
 
-    pub fn boundary_node(&self, node: NodeId) -> Option<&Boundary> {
-        self.boundary_index(node).map(|index| &self.boundary[index])
+    /// The boundary nodes that `constraints` leave.
+    pub fn allowed_boundary<'a>(
+        &'a self,
+        constraints: &'a Constraints,
+    ) -> impl Iterator<Item = &'a BoundaryNode> {
+        let is_allowed = constraints.allows_domain(self.domain);
+        self.boundary
+            .iter()
+            .filter(move |it| is_allowed && !constraints.excludes_router(it.router.id))
     }
 
-    /// The boundary nodes that `filter` leaves.
-    pub fn open_boundary<'a>(&'a self, filter: &'a Filter) -> impl Iterator<Item = &'a Boundary> {
-        let allowed = filter.allows_domain(self.domain);
-        self.boundary.iter().filter(move |boundary| allowed && !filter.excludes_node(boundary.node))
+    /// The domains of a router of this domain, or of one next to it; `None` for any other.
+    pub fn domains_of(&self, router: RouterId) -> Option<&[DomainId]> {
+        let boundary = self.boundary_node(router).map(|node| &node.router.domains[..]);
+        let inner =
+            || self.te_graph.graph().contains(router).then_some(std::slice::from_ref(&self.domain));
+        boundary.or_else(inner).or_else(|| self.far_ends.get(&router).map(|domains| &domains[..]))
     }
 
-    /// The entry boundary nodes for paths that come from `previous` (RFC 5441 section 2).
-    pub fn entries(&self, previous: DomainId, filter: &Filter) -> Vec<NodeId> {
-        let faces = |boundary: &&Boundary| {
-            boundary.domains.contains(&previous) || boundary.inbound.contains(&previous)
+    /// BN-en(i): the entry boundary nodes for paths that come from the domain `previous`.
+    pub fn entry_nodes(&self, previous: DomainId, constraints: &Constraints) -> Vec<RouterId> {
+        let faces_it = |node: &&BoundaryNode| {
+            node.router.domains.contains(&previous) || node.inbound.contains(&previous)
         };
-        self.open_boundary(filter).filter(faces).map(|boundary| boundary.node).collect()
+        self.allowed_boundary(constraints).filter(faces_it).map(|node| node.router.id).collect()
     }
 
-    /// The ways from this domain into `next`, each a path that ends at one of its entry nodes: a
-    /// shared ABR on its own, or a usable inter-domain link.
-    pub fn crossings(&self, next: DomainId, request: &Request) -> Vec<Path> {
+    /// The ways from this domain into `next`. Each runs from an exit boundary node here to an entry
+    /// boundary node there: over a usable inter-domain link, or with no hop at a shared ABR.
+    pub fn crossings(&self, next: DomainId, request: &PathRequest) -> Vec<Route> {
         let mut crossings = Vec::new();
-        for boundary in self.open_boundary(&request.filter) {
-            if boundary.domains.contains(&next) {
-                crossings.push(Path::at(boundary.node));
+        for node in self.allowed_boundary(&request.constraints) {
+            if node.router.domains.contains(&next) {
+                crossings.push(Route::at(node.router.id));
             }
-            for exit in boundary.exits_to(next).filter(|exit| exit.check(&request.filter).is_ok()) {
-                let mut crossing = Path::new(boundary.node, vec![exit.hop(request.metric)]);
-                if request.goal == Goal::Pair(Diversity::Srlg) {
-                    crossing.claims = exit.te.srlgs().iter().copied().map(Claim::Srlg).collect();
-                }
-                crossings.push(crossing);
+            for exit in node.exits_to(next).filter(|exit| exit.is_usable(request)) {
+                let route = Route::new(exit.from, vec![exit.hop(request.metric)]);
+                crossings.push(Route { shared: srlgs_to_avoid(&exit.link, request), ..route });
             }
         }
         crossings
     }
 
-    /// Those of `endpoints` that lie in this domain and that `filter` leaves.
-    pub fn own(&self, endpoints: &[Endpoint], filter: &Filter) -> Vec<NodeId> {
-        let usable = |endpoint: &&Endpoint| {
-            endpoint.domains.contains(&self.domain)
-                && filter.allows_domain(self.domain)
-                && !filter.excludes_node(endpoint.node)
-                && self.topography.graph().contains(endpoint.node)
+    /// Those of `routers` that lie in this domain and that `constraints` leave.
+    pub fn own(&self, routers: &[Router], constraints: &Constraints) -> Vec<RouterId> {
+        let is_usable = |router: &&Router| {
+            router.domains.contains(&self.domain)
+                && constraints.allows_domain(self.domain)
+                && !constraints.excludes_router(router.id)
+                && self.te_graph.graph().contains(router.id)
         };
-        endpoints.iter().filter(usable).map(|endpoint| endpoint.node).collect()
+        routers.iter().filter(is_usable).map(|router| router.id).collect()
+    }
+
+    /// Whether this domain is the first or last of `sequence`, and no usable path joins the end
+    /// point in it to any of its boundary nodes. Then no other sequence can help either.
+    pub fn cuts_off_end_point(&self, request: &PathRequest, sequence: &[DomainId]) -> bool {
+        let is_cut_off = |end_points: &[Router], direction: Direction| {
+            let own = self.own(end_points, &request.constraints);
+            let boundary = self.allowed_boundary(&request.constraints).map(|node| node.router.id);
+            let (from, to) = direction.order(own, boundary.collect());
+            // An ABR may have other domains to go by.
+            end_points.iter().all(|end| end.domains.len() == 1)
+                && self.pruned(request).shortest(&from, &to).is_none()
+        };
+        let [first, .., last] = *sequence else { return false };
+        first == self.domain && is_cut_off(&request.sources, Direction::Forward)
+            || last == self.domain && is_cut_off(&request.destinations, Direction::Backward)
     }
 
     /// The SRLGs of its own links and of its exits, with repeats.
     pub fn srlgs(&self) -> impl Iterator<Item = Srlg> + '_ {
-        let exits = self.boundary.iter().flat_map(|boundary| &boundary.exits);
-        self.topography.graph().srlgs().chain(exits.flat_map(|exit| exit.te.srlgs()).copied())
+        let exits = self.boundary.iter().flat_map(|node| &node.exits);
+        self.te_graph.graph().srlgs().chain(exits.flat_map(|exit| exit.link.te.srlgs()).copied())
     }
 
-    pub fn set_bandwidth(&mut self, arc: ArcId, bandwidth: Bandwidth) {
-        self.topography.set_bandwidth(arc, bandwidth);
-        let exits = self.boundary.iter_mut().flat_map(|boundary| &mut boundary.exits);
-        exits.filter(|exit| exit.arc == arc).for_each(|exit| exit.te.bandwidth = bandwidth);
+    /// Changes what is unreserved on the link from `router` to the interface `remote`.
+    pub fn set_bandwidth(&mut self, router: RouterId, remote: Interface, bandwidth: Bandwidth) {
+        self.te_graph.set_bandwidth(router, remote, bandwidth);
+        if let Some(&index) = self.indexes.get(&router) {
+            self.boundary[index].set_bandwidth(remote, bandwidth);
+        }
     }
+}
+
+/// The SRLGs of an inter-domain link, if the other path of a pair must keep clear of them.
+pub fn srlgs_to_avoid(link: &TeLink, request: &PathRequest) -> Vec<Shared> {
+    let matter = request.diversity() == Some(Diversity::Srlg);
+    link.te.srlgs().iter().filter(|_| matter).copied().map(Shared::Srlg).collect()
 }

@@ -1,25 +1,15 @@
-//! The two ways in which a computation fails: NO-PATH and PCErr.
+//! How a computation falls short: NO-PATH, an answer that may not be the best, and PCErr.
 
-use crate::model::*;
-
-choice! {
-    /// Which numbers the drafts' extensions get.
-    CodePoints {
-        /// The numbers that the drafts ask for, even where IANA has since given them away.
-        Draft = "draft",
-        /// Numbers that collide with no assignment.
-        Safe = "safe",
-    }
-}
+use crate::model::{CodePoints, DomainId, Procedure, Speaker, choice};
 
 /// Why a reply holds no path.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum NoPath {
     /// No path meets the constraints, and no one place is to blame.
     Unsatisfied,
-    /// The tree died inside this domain.
+    /// No usable way leads through this domain.
     Within(DomainId),
-    /// The tree died between these two domains, in the LSP's order.
+    /// No usable way leads from the first of these domains into the second.
     Between(DomainId, DomainId),
     /// The end point in this domain reaches none of its boundary nodes, so no sequence can help.
     CutOff(DomainId),
@@ -27,8 +17,10 @@ pub enum NoPath {
     NoSequence,
     /// A limit ended the search; a path may exist.
     GaveUp(Limit),
-    /// A PCE that the procedure needs is down, or stayed silent until the timeout.
+    /// No session came up with a PCE that the procedure needs, or its DeadTimer expired.
     Unavailable { pce: Speaker, timed_out: bool },
+    /// This PCE does not know a hidden segment, or will not reveal it (RFC 5520 section 4).
+    CannotExpand(Speaker),
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -37,15 +29,17 @@ pub enum Limit {
     Sequences,
 }
 
-/// Why a better answer may exist. Of several doubts the greatest is kept.
+/// Why a better answer may exist. Of several reasons the greatest is kept.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Doubt {
+pub enum Inexact {
     /// A domain picked its exit on its own.
     PerDomain,
     /// A least-cost tree has more than eight leaves.
     ManyLeaves,
     /// A PCE applied a data structure that holds less than the request needs.
     Structure,
+    /// Inter-AS links were left out, as a PCE without IVSPT said nothing of their reverse direction.
+    NoIvspt,
     /// A PCE that could not take part was routed around.
     MissingPce,
     Limit(Limit),
@@ -58,89 +52,74 @@ choice! {
         BrpcChainUnavailable = "brpc-chain-unavailable",
         DrpcChainUnavailable = "drpc-chain-unavailable",
         ChildUnresponsive = "child-pce-unresponsive",
+        ExpansionFailed = "path-key-expansion-failed",
     }
 }
 
 impl NoPath {
-    /// The bit that says which chain broke (RFC 5441 section 12, DRPC section 8, RFC 8685).
+    /// The bit that goes with it (RFC 5441 section 12, DRPC section 8, RFC 8685, RFC 5520).
     pub fn flag(self, procedure: Procedure) -> Option<NoPathFlag> {
-        let Self::Unavailable { pce, .. } = self else {
-            return None;
-        };
-        Some(match procedure {
-            Procedure::Brpc => NoPathFlag::BrpcChainUnavailable,
-            Procedure::Drpc => NoPathFlag::DrpcChainUnavailable,
-            Procedure::Hpce if pce != Speaker::Parent => NoPathFlag::ChildUnresponsive,
-            _ => NoPathFlag::PceUnavailable,
-        })
+        match self {
+            Self::CannotExpand(_) => Some(NoPathFlag::ExpansionFailed),
+            Self::Unavailable { pce, .. } => Some(match procedure {
+                Procedure::Brpc => NoPathFlag::BrpcChainUnavailable,
+                Procedure::Drpc => NoPathFlag::DrpcChainUnavailable,
+                Procedure::Hpce if pce != Speaker::Parent => NoPathFlag::ChildUnresponsive,
+                _ => NoPathFlag::PceUnavailable,
+            }),
+            _ => None,
+        }
     }
 }
 
-/// A PCEP-ERROR object, and the PCE that raised it.
+/// The Error-Type and Error-value of a PCEP-ERROR object.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub struct PcepError {
-    pub kind: ErrorKind,
-    pub pce: Speaker,
-}
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum ErrorKind {
-    /// The Open repeats the DS-List TLV (DS section 4.2).
-    InvalidOpen,
-    /// The PCE does not know the procedure's flag (RFC 5441 section 9, DRPC section 7).
-    ProcedureUnrecognized(Procedure),
-    ProcedureUnsupported(Procedure),
-    /// Policy forbids serving this peer; on the wire it is the same as unsupported (RFC 5441
-    /// section 14.1).
-    PeerRefused(Procedure),
-    /// The parent will not act as one (RFC 8685 section 3.7).
-    NotAParent,
-    /// A confidential PCE cannot tell where a tree branches inside its domain.
-    MultipointNotAllowed,
-    DsObjectUnrecognized,
-    DsObjectUnsupported,
-    StructureUnrecognized(DataStructure),
-    StructureUnsupported(DataStructure),
-    StructureNotAllowed(DataStructure),
-    /// The Supply DS flag meets a PCE that does not disclose (DS section 5.3.1).
+pub enum ErrorCode {
+    /// A pair with the same meaning under both sets of code points.
+    Assigned(u8, u8),
+    DrpcUnsupported,
+    StructureNotAllowed,
     DisclosureNotAllowed,
 }
 
-impl ErrorKind {
-    /// The Error-Type and Error-value.
-    pub fn code(self, numbers: CodePoints) -> (u8, u8) {
-        let draft = numbers == CodePoints::Draft;
-        match self {
-            Self::InvalidOpen => (1, 1),
-            Self::ProcedureUnrecognized(_) | Self::StructureUnsupported(_) => (4, 4),
-            Self::ProcedureUnsupported(procedure) | Self::PeerRefused(procedure) => match procedure
-            {
-                Procedure::Brpc => (13, 1),
-                Procedure::Drpc => (if draft { 14 } else { 252 }, 1),
-                Procedure::Hpce => (28, 1),
-                // Their specifications define no error, so "capability not supported" stands in.
-                Procedure::Fspc | Procedure::PerDomain | Procedure::Flat => (2, 0),
-            },
-            Self::NotAParent => (28, 2),
-            Self::MultipointNotAllowed => (5, 7),
-            Self::DsObjectUnrecognized => (3, 1),
-            Self::DsObjectUnsupported => (4, 1),
-            Self::StructureUnrecognized(_) => (3, 4),
-            // The draft asks for two values under "policy violation"; 9 and 10 are the next free.
-            Self::StructureNotAllowed(_) => {
-                if draft {
-                    (5, 9)
-                } else {
-                    (253, 1)
-                }
-            }
-            Self::DisclosureNotAllowed => {
-                if draft {
-                    (5, 10)
-                } else {
-                    (253, 2)
-                }
-            }
+impl ErrorCode {
+    pub const INVALID_OPEN: Self = Self::Assigned(1, 1);
+    pub const OPEN_WAIT_EXPIRED: Self = Self::Assigned(1, 2);
+    pub const NEGOTIABLE_OPEN: Self = Self::Assigned(1, 4);
+    pub const UNACCEPTABLE_PROPOSAL: Self = Self::Assigned(1, 6);
+    pub const KEEP_WAIT_EXPIRED: Self = Self::Assigned(1, 7);
+    pub const CAPABILITY_UNSUPPORTED: Self = Self::Assigned(2, 0);
+    pub const UNRECOGNIZED_CLASS: Self = Self::Assigned(3, 1);
+    pub const UNRECOGNIZED_PARAMETER: Self = Self::Assigned(3, 4);
+    pub const UNSUPPORTED_CLASS: Self = Self::Assigned(4, 1);
+    pub const UNSUPPORTED_PARAMETER: Self = Self::Assigned(4, 4);
+    pub const O_BIT_CLEARED: Self = Self::Assigned(5, 2);
+    pub const MULTIPOINT_NOT_ALLOWED: Self = Self::Assigned(5, 7);
+    pub const RP_MISSING: Self = Self::Assigned(6, 1);
+    pub const END_POINTS_MISSING: Self = Self::Assigned(6, 3);
+    pub const UNKNOWN_REQUEST: Self = Self::Assigned(8, 0);
+    pub const MALFORMED_OBJECT: Self = Self::Assigned(10, 11);
+    pub const BRPC_UNSUPPORTED: Self = Self::Assigned(13, 1);
+    pub const HPCE_NOT_ADVERTISED: Self = Self::Assigned(28, 1);
+    pub const NOT_A_PARENT: Self = Self::Assigned(28, 2);
+
+    pub fn numbers(self, code_points: CodePoints) -> (u8, u8) {
+        match (self, code_points) {
+            (Self::Assigned(kind, value), _) => (kind, value),
+            (Self::DrpcUnsupported, CodePoints::Draft) => (14, 1),
+            (Self::DrpcUnsupported, CodePoints::Safe) => (252, 1),
+            // The DS draft asks for two values under "policy violation"; 9 and 10 are the next free.
+            (Self::StructureNotAllowed, CodePoints::Draft) => (5, 9),
+            (Self::StructureNotAllowed, CodePoints::Safe) => (253, 1),
+            (Self::DisclosureNotAllowed, CodePoints::Draft) => (5, 10),
+            (Self::DisclosureNotAllowed, CodePoints::Safe) => (253, 2),
         }
+    }
+
+    pub fn from_numbers(numbers: (u8, u8), code_points: CodePoints) -> Self {
+        let drafted =
+            [Self::DrpcUnsupported, Self::StructureNotAllowed, Self::DisclosureNotAllowed];
+        let found = drafted.into_iter().find(|code| code.numbers(code_points) == numbers);
+        found.unwrap_or(Self::Assigned(numbers.0, numbers.1))
     }
 }

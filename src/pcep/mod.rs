@@ -1,12 +1,22 @@
-//! PCEP: the typed messages that PCEs exchange, and their form on the wire.
+//! PCEP in three forms: typed messages, the objects that stand for them, and bytes.
+//!
+//! [`codec`] turns a typed [`Message`] into objects and back, and [`wire`] turns objects into
+//! bytes and back. A typed message holds nothing that its bytes do not.
 
-mod candidates;
 pub mod capture;
+pub mod codec;
 mod failure;
-pub mod lower;
+mod flags;
 mod message;
+mod reply;
+mod request;
 pub mod wire;
 
-pub use candidates::*;
-pub use failure::*;
-pub use message::*;
+pub use failure::{ErrorCode, Inexact, Limit, NoPath, NoPathFlag};
+pub use flags::{RpFlag, RpFlags};
+pub use message::{AttemptId, CloseReason, DsList, HpceRole, Message, Open, PcErr, RequestId};
+pub use reply::{DrpcTarget, InterAsLink, PcRep, ReplyBody, Vspt};
+pub use request::{
+    ForwardSearch, Options, PathRequest, PcReq, Position, RequestBody, StructureRequest,
+    Unavailable,
+};

@@ -114,7 +114,8 @@ impl<'a> ComparisonReport<'a> {
                 Ok(report) => report.failure().or_else(|| {
                     let is_free =
                         self.comparison.request.sequence.is_some() && !procedure.follows_sequence();
-                    let inexact = report.doubt().map(|doubt| format!("not exact, as {doubt}"));
+                    let inexact =
+                        report.why_inexact().map(|inexact| format!("not exact, as {inexact}"));
                     inexact
                         .or(is_free
                             .then(|| "any domain may be used, whatever `domains` says".into()))
@@ -179,7 +180,7 @@ impl<'a> ComparisonReport<'a> {
                     );
                     row.plain(stats.messages).plain(report.total_bytes());
                     row.plain(stats.pces).plain(stats.time.0);
-                    row.text(&report.failure().or_else(|| report.doubt()).unwrap_or_default())
+                    row.text(&report.failure().or_else(|| report.why_inexact()).unwrap_or_default())
                 }
                 Err(refusal) => row.plain(Status::Refused).plain(false).blanks(7).text(refusal),
             }
@@ -196,13 +197,13 @@ impl<'a> ComparisonReport<'a> {
 /// The domains of the best path, and then those that only the other paths of a pair or tree reach.
 fn crossed(report: &Report) -> Vec<DomainId> {
     let mut crossed = Vec::new();
-    for (offer, path) in report
-        .offers()
+    for (set, path) in report
+        .path_sets()
         .iter()
         .take(1)
-        .flat_map(|offer| offer.paths.iter().map(move |path| (offer, path)))
+        .flat_map(|set| set.paths.iter().map(move |path| (set, path)))
     {
-        let mut domains = words::path_domains(report.network, offer, path).into_owned();
+        let mut domains = words::path_domains(report.network, set, path).into_owned();
         domains.retain(|domain| !crossed.contains(domain));
         crossed.extend(domains);
     }

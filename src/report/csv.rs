@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::fmt::Display;
 
 use super::{Invalid, Report, Show, Status, json, words};
-use crate::model::*;
+use crate::model::{Goal, Metrics, Network, Request};
 
 const PATH_COLUMNS: [&str; 7] = ["path", "cost", "hops", "delay_us", "nodes", "links", "domains"];
 const STATS_COLUMNS: [&str; 3] = ["messages", "time_us", "pces"];
@@ -23,7 +23,7 @@ pub fn write_header(show: Show, out: &mut Vec<u8>) {
 /// One row for each path, or one for the request if it has none or they are not shown.
 pub fn write(report: &Report, show: Show, out: &mut Vec<u8>) {
     let (network, outcome) = (report.network, report.outcome);
-    let mut paths: Vec<_> = report.offered_paths().enumerate().map(Some).collect();
+    let mut paths: Vec<_> = report.answer_paths().enumerate().map(Some).collect();
     if paths.is_empty() || !show.path {
         paths = vec![None];
     }
@@ -31,21 +31,21 @@ pub fn write(report: &Report, show: Show, out: &mut Vec<u8>) {
         let mut row = Row::default();
         row.request(network, report.request);
         row.plain(outcome.procedure).plain(report.status()).plain(outcome.exact);
-        if let Some((index, (offer, path))) = numbered {
+        if let Some((index, (set, path))) = numbered {
             let Metrics { cost, hops, delay } = path.total;
             row.plain(index + 1).plain(cost).plain(hops).plain(delay.0);
             row.list(path.nodes().map(|node| &network.node(node).name));
             row.list(path.arcs().map(|arc| network.link_name(arc.link())));
-            let domains = words::path_domains(network, offer, path);
+            let domains = words::path_domains(network, set, path);
             row.list(domains.iter().map(|&domain| &network.domain(domain).name));
-            row.optional(matches!(report.request.goal, Goal::Tree(_)).then_some(offer.cost));
+            row.optional(matches!(report.request.goal, Goal::Tree(_)).then_some(set.cost));
         } else if show.path {
             row.blanks(PATH_COLUMNS.len() + 1);
         }
         if show.stats {
             row.plain(outcome.stats.messages).plain(outcome.stats.time.0).plain(outcome.stats.pces);
         }
-        row.text(&report.failure().or_else(|| report.doubt()).unwrap_or_default()).write(out);
+        row.text(&report.failure().or_else(|| report.why_inexact()).unwrap_or_default()).write(out);
     }
 }
 

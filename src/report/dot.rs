@@ -9,7 +9,7 @@ use super::picture::disclosure::{Disclosure, Role, answer_paths, end_points};
 use super::picture::lettering::{shortened, visible};
 use super::picture::sketch::weights;
 use super::words::listed;
-use crate::model::*;
+use crate::model::{ArcId, Goal, Lan, LinkId, Metric, Network, NodeId, Over};
 
 /// The colours of the other pictures' paths.
 const PATH_COLORS: [&str; 6] = ["#d55e00", "#0072b2", "#00875f", "#b8478a", "#20262d", "#a87b00"];

@@ -3,11 +3,11 @@
 use std::borrow::Cow;
 
 use super::{Report, words};
-use crate::model::*;
+use crate::model::Over;
 
 pub fn write(report: &Report, out: &mut Vec<u8>) {
     let network = report.network;
-    for (_, path) in report.offered_paths() {
+    for (_, path) in report.answer_paths() {
         out.extend(word(&network.node(path.start).name).as_bytes());
         for hop in &path.hops {
             match hop.over {

@@ -32,6 +32,8 @@ struct DomainInventory<'a> {
     asn: Option<u32>,
     area: Option<Ipv4Addr>,
     pce: &'a str,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    backup_pces: Vec<&'a str>,
     nodes: usize,
     links: usize,
     boundary_nodes: usize,
@@ -50,6 +52,7 @@ impl<'a> Inventory<'a> {
                 asn: domain.asn,
                 area: domain.area.map(Ipv4Addr::from_bits),
                 pce: &network.pce(domain.pce).name,
+                backup_pces: domain.backup_pces.iter().map(|&it| &*network.pce(it).name).collect(),
                 nodes: domain.nodes.len(),
                 links: found.link_count,
                 boundary_nodes: found.boundary_nodes,
@@ -109,7 +112,7 @@ impl<'a> Inventory<'a> {
                 domain.nodes.to_string(),
                 domain.links.to_string(),
                 domain.boundary_nodes.to_string(),
-                domain.pce.to_owned(),
+                [&[domain.pce], &domain.backup_pces[..]].concat().join(", "),
                 domain.neighbors.join(", "),
             ];
             table.row(Tone::Plain, cells);

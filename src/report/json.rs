@@ -9,10 +9,9 @@ use serde::Serialize;
 
 use self::route::PathObject;
 use super::{Invalid, Report, Show, Status, words};
-use crate::model::*;
-use crate::pce::{Note, Tree};
+use crate::model::{Choice, Cost, Goal, Network, Path, PathSet};
 use crate::pcep::NoPath;
-use crate::sim::{Answer, Explanation, Fate, Nearest, Noted, Obstacle, Site};
+use crate::sim::{Answer, Explanation, Fate, Nearest, Note, Noted, Obstacle, Site, Tree};
 
 pub fn write(report: &Report, show: Show, out: &mut Vec<u8>) {
     write_line(&ResultObject::new(report, show), out);
@@ -80,15 +79,15 @@ pub struct ResultObject<'a> {
 impl<'a> ResultObject<'a> {
     pub fn new(report: &Report<'a>, show: Show) -> Self {
         let (network, outcome) = (report.network, report.outcome);
-        let path = |(offer, path)| PathObject::new(network, offer, path);
+        let path = |(set, path)| PathObject::new(network, set, path);
         let is_tree = matches!(report.request.goal, Goal::Tree(_));
         let mut object = Self {
             request: report.request.name.as_deref(),
             algo: Some(outcome.procedure.keyword()),
             status: report.status().keyword(),
             exact: outcome.exact,
-            inexact_because: report.doubt(),
-            paths: show.path.then(|| report.offered_paths().map(path).collect()),
+            inexact_because: report.why_inexact(),
+            paths: show.path.then(|| report.answer_paths().map(path).collect()),
             tree_cost: report.cost().filter(|_| is_tree),
             ds: outcome.structure.map(|structure| structure.to_string()),
             trace: show.trace.then(|| {
@@ -101,7 +100,7 @@ impl<'a> ResultObject<'a> {
             Answer::Paths(_) => {}
             Answer::NoPath(no_path) => object.no_path = Some(NoPathObject::new(report, no_path)),
             Answer::Error(error) => {
-                let (kind, value) = error.kind.code(report.code_points);
+                let (kind, value) = error.kind.code().numbers(report.settings.code_points);
                 object.error = Some(ErrorObject {
                     code: Some(ErrorCode { kind, value, pce: network.speaker_name(error.pce) }),
                     message: words::error_words(network, error),
@@ -152,7 +151,7 @@ impl<'a> ResultObject<'a> {
                         cost: candidate.metrics.cost,
                         previous: candidate.previous.map(name),
                         domain: &network.domain(candidate.domain).name,
-                        new: candidate.fresh,
+                        new: candidate.is_new,
                     });
                     self.steps.push(StepObject {
                         pce,
@@ -272,26 +271,26 @@ struct EntryObject<'a> {
 impl<'a> TreeObject<'a> {
     fn new(report: &Report<'a>, noted: &Noted, tree: &'a Tree) -> Self {
         let network = report.network;
-        let entry = |(offer, chosen): (&'a Offer, bool)| EntryObject {
-            cost: offer.cost,
-            nodes: offer
+        let entry = |(set, chosen): (&'a PathSet, bool)| EntryObject {
+            cost: set.cost,
+            nodes: set
                 .paths
                 .iter()
                 .take(1)
                 .flat_map(Path::nodes)
                 .map(|node| &*network.node(node).name)
                 .collect(),
-            paths: offer.paths.iter().map(|path| PathObject::new(network, offer, path)).collect(),
+            paths: set.paths.iter().map(|path| PathObject::new(network, set, path)).collect(),
             chosen,
         };
         let chosen = words::chosen_entries(report, noted, tree);
         Self {
             kind: tree.kind.keyword(),
-            name: words::tree_name(report, noted.cause, tree.kind, tree.domain),
+            name: words::noted_tree_name(report, noted, tree),
             pce: network.speaker_name(noted.pce),
             domain: &network.domain(tree.domain).name,
             ds: tree.structure.to_string(),
-            entries: tree.offers.iter().zip(chosen).map(entry).collect(),
+            entries: tree.entries.iter().zip(chosen).map(entry).collect(),
         }
     }
 }
@@ -350,7 +349,7 @@ impl<'a> EventObject<'a> {
             from: report.network.speaker_name(event.from),
             to: report.network.speaker_name(event.to),
             kind: event.message.type_name(),
-            flags: event.message.flags().into_iter().map(|flag| flag.name()).collect(),
+            flags: event.message.flags().iter().map(|flag| flag.name()).collect(),
             bytes: report.bytes(event),
             note: words::event_note(report, index),
             discarded: matches!(event.fate, Fate::Stale | Fate::LostRace(_)),
@@ -370,7 +369,7 @@ struct StatsObject<'a> {
     #[serde(skip_serializing_if = "Option::is_none")]
     bytes: Option<usize>,
     #[serde(skip_serializing_if = "Option::is_none")]
-    sequences: Option<u32>,
+    sequences: Option<usize>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     peers: Vec<PeerObject<'a>>,
 }
@@ -399,7 +398,7 @@ impl<'a> StatsObject<'a> {
             time_us: stats.time.0,
             pces: stats.pces,
             bytes: report.recorded_bytes(),
-            sequences: report.outcome.procedure.follows_sequence().then_some(stats.sequences),
+            sequences: report.outcome.procedure.follows_sequence().then_some(stats.sequences.len()),
             peers: peers.collect(),
         }
     }

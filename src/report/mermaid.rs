@@ -8,10 +8,9 @@ use super::picture::caption;
 use super::picture::lettering::visible;
 use super::timeline::notes_by_message;
 use super::words;
-use crate::model::*;
-use crate::pce::Note;
+use crate::model::Speaker;
 use crate::pcep::Message;
-use crate::sim::{Fate, Noted};
+use crate::sim::{Fate, Note, Noted};
 
 /// One diagram for all the reports, each under a note that names it.
 pub fn write(reports: &[Report], out: &mut dyn Write) -> io::Result<()> {
@@ -43,7 +42,7 @@ fn write_trace(report: &Report, out: &mut dyn Write) -> io::Result<()> {
             (_, Fate::Handled) => "->>",
             _ => "-x",
         };
-        let flags: Vec<&str> = event.message.flags().into_iter().map(|flag| flag.name()).collect();
+        let flags: Vec<&str> = event.message.flags().iter().map(|flag| flag.name()).collect();
         let flags =
             if flags.is_empty() { String::new() } else { format!(" [{}]", flags.join(" ")) };
         let heading = text(&format!("{} at {}{flags}", event.message.type_name(), event.sent));

@@ -1,6 +1,5 @@
 //! One result, many renderers.
 
-mod address_book;
 pub mod comparison;
 pub mod csv;
 pub mod decoded;
@@ -25,9 +24,8 @@ pub use pcap::Capture;
 pub use result::{Invalid, Show};
 
 use crate::model::{Network, Request, Settings};
-use crate::pcep::CodePoints;
 use crate::sim::Outcome;
-pub use crate::study::Status;
+pub use crate::sim::Status;
 
 /// One answered request, with all that a renderer needs to name its parts.
 #[derive(Debug, Clone, Copy)]
@@ -35,7 +33,6 @@ pub struct Report<'a> {
     pub network: &'a Network,
     pub request: &'a Request,
     pub settings: &'a Settings,
-    pub code_points: CodePoints,
     pub outcome: &'a Outcome,
 }
 
@@ -44,12 +41,11 @@ pub struct Report<'a> {
 pub struct Context<'a> {
     pub network: &'a Network,
     pub settings: &'a Settings,
-    pub code_points: CodePoints,
 }
 
 impl<'a> Context<'a> {
     pub fn report(self, request: &'a Request, outcome: &'a Outcome) -> Report<'a> {
-        let Self { network, settings, code_points } = self;
-        Report { network, request, settings, code_points, outcome }
+        let Self { network, settings } = self;
+        Report { network, request, settings, outcome }
     }
 }

@@ -1,7 +1,7 @@
 //! What every format says of a request: its status, its cost, and why it failed.
 
 use super::{Report, Status, words};
-use crate::model::{Cost, Offer, Path, Procedure};
+use crate::model::{Cost, Path, PathSet, Procedure};
 use crate::pcep::NoPath;
 use crate::sim::Answer;
 
@@ -30,13 +30,13 @@ impl<'a> Report<'a> {
         self.outcome.status()
     }
 
-    pub fn offers(&self) -> &'a [Offer] {
-        self.outcome.offers()
+    pub fn path_sets(&self) -> &'a [PathSet] {
+        self.outcome.path_sets()
     }
 
-    /// Every path of the answer, with the offer that it belongs to.
-    pub fn offered_paths(&self) -> impl Iterator<Item = (&'a Offer, &'a Path)> + Clone + use<'a> {
-        self.outcome.offered_paths()
+    /// Every path of the answer, with the set that it belongs to.
+    pub fn answer_paths(&self) -> impl Iterator<Item = (&'a PathSet, &'a Path)> + Clone + use<'a> {
+        self.outcome.answer_paths()
     }
 
     /// The cost of the cheapest path, of the pair, or of the tree.
@@ -49,23 +49,24 @@ impl<'a> Report<'a> {
         match self.outcome.answer {
             Answer::Paths(_) => None,
             Answer::NoPath(no_path) => {
-                let doubt = self.doubt().map(|doubt| format!("; one may exist, as {doubt}"));
-                Some(words::no_path_reason(self, no_path) + &doubt.unwrap_or_default())
+                let inexact =
+                    self.why_inexact().map(|inexact| format!("; one may exist, as {inexact}"));
+                Some(words::no_path_reason(self, no_path) + &inexact.unwrap_or_default())
             }
             Answer::Error(error) => {
-                let (kind, value) = error.kind.code(self.code_points);
+                let (kind, value) = error.kind.code().numbers(self.settings.code_points);
                 Some(format!("PCErr {kind}/{value}: {}", words::error_words(self.network, error)))
             }
         }
     }
 
     /// Why the answer is not exact, where it does not say so itself.
-    pub fn doubt(&self) -> Option<String> {
+    pub fn why_inexact(&self) -> Option<String> {
         let says_so = matches!(
             self.outcome.answer,
             Answer::Error(_) | Answer::NoPath(NoPath::GaveUp(_) | NoPath::Unavailable { .. })
         );
-        self.outcome.doubt.filter(|_| !says_so).map(|doubt| words::doubt_words(self, doubt))
+        self.outcome.inexact.filter(|_| !says_so).map(|inexact| words::inexact_words(self, inexact))
     }
 
     /// The bytes on the wire, which are known only where the trace was recorded.

@@ -9,7 +9,7 @@ mod trees;
 pub use page::{Column, Look, Page, Table, Tone};
 
 use super::{Invalid, Report, Show, words};
-use crate::model::*;
+use crate::model::{ArcId, Choice, Goal, LinkName, Metric, Network, Request};
 
 /// How much of a long table is printed.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

@@ -9,11 +9,17 @@ mod trees;
 
 use std::borrow::Cow;
 
-pub use events::*;
-pub use failures::*;
-pub use trees::*;
+pub use events::{event_note, event_sentence, goal_words, race_words};
+pub use failures::{
+    constraint_words, error_words, explanation_words, inexact_words, nearest_words, no_path_reason,
+    obstacles, rejection_words,
+};
+pub use trees::{chosen_entries, noted_tree_name, tree_meaning, tree_name, tree_title};
 
-use crate::model::*;
+use crate::model::{
+    DomainId, Endpoint, Goal, Hidden, Network, Over, Path, PathSet, PceConfig, Procedure, Request,
+    escape_where,
+};
 pub use crate::model::{counted, listed};
 
 /// `text` with whatever a terminal would act on, or would not show, spelt as an escape.
@@ -59,9 +65,9 @@ pub fn procedure_name(procedure: Procedure) -> &'static str {
     }
 }
 
-/// The domains that `path`, one of `offer`'s, crosses in order. One that it re-enters comes again.
-pub fn path_domains<'a>(network: &Network, offer: &'a Offer, path: &Path) -> Cow<'a, [DomainId]> {
-    if let Some(sequence) = &offer.sequence {
+/// The domains that `path`, one of `set`'s, crosses in order. One that it re-enters comes again.
+pub fn path_domains<'a>(network: &Network, set: &'a PathSet, path: &Path) -> Cow<'a, [DomainId]> {
+    if let Some(sequence) = &set.sequence {
         return Cow::Borrowed(sequence);
     }
     let mut crossed = Vec::new();
@@ -86,7 +92,7 @@ pub fn path_domains<'a>(network: &Network, offer: &'a Offer, path: &Path) -> Cow
 
 /// The PCE that hid a segment, and can expand it.
 pub fn hider(network: &Network, hidden: Hidden) -> &PceConfig {
-    network.pce(network.domain(hidden.domain).pce)
+    network.pce(hidden.pce)
 }
 
 #[cfg(test)]

@@ -1,253 +1,257 @@
-//! One request from start to end: the event queue and the simulated clock.
+//! One request from start to end: the speakers, the event queue and the simulated clock.
+//!
+//! Real sessions are set up long before a request. So a session is set up here when it is first
+//! needed, but on a clock of its own that runs before the request's. Keepalives between live
+//! speakers are left out, and with them every timer that they would keep from expiring.
 
 use std::collections::VecDeque;
 
+use super::flat::Reference;
 use super::recorder::Recorder;
-use super::*;
-use crate::pce::{Action, Input, Memory, Outbox, ParentMemory, Pcc, Purpose};
-use crate::pcep::*;
+use super::{Computing, Detail, Event, Fate, Outcome, PathKeys, Simulator};
+use crate::model::{Confidentiality, Health, Micros, PceId, Procedure, Request, Settings, Speaker};
+use crate::pce::{Action, Input, Parent, Pcc, Pce, Purpose, StateMachine, Timer};
+use crate::pcep::Message;
+use crate::pcep::codec::Codec;
+use crate::pcep::wire::{Pdu, Reassembly};
 
 /// An input on its way to a speaker.
 struct Delivery {
     at: Micros,
+    from: Speaker,
     to: Speaker,
     input: Input,
-    /// The index in the trace of the message that it is, or that it is the timeout of.
+    /// The index in the trace of the message that it is, or else of the one that led to it.
     event: usize,
 }
 
-/// What the simulator keeps of one speaker.
+/// Where a speaker has got to in acting on one delivery.
 #[derive(Clone, Copy)]
-pub struct Seat {
-    busy_until: Micros,
-    involved: bool,
-    is_silent: bool,
+struct Progress {
+    now: Micros,
+    /// When its last computation began.
+    began: Micros,
+    event: usize,
+    /// Whether the delivery is that message of the trace itself.
+    is_traced: bool,
 }
 
 struct Exchange<'a> {
     simulator: &'a Simulator,
-    settings: Settings,
+    settings: &'a Settings,
+    keys: &'a mut PathKeys,
+    pcc: Pcc<'a>,
+    /// Each of these comes to life with its first input.
+    pces: Vec<Option<Box<Pce<'a>>>>,
+    parent: Option<Parent<'a>>,
+    reference: Option<Reference<'a>>,
+    /// When each speaker is done with what it has been given so far, by [`Speaker::index`].
+    busy_until: Vec<Micros>,
     /// In order of time, and at equal times in the order sent; so each session keeps its order.
     queue: VecDeque<Delivery>,
-    /// The PCC's, the parent's, the reference's, and then each PCE's.
-    seats: Vec<Seat>,
-    memories: Vec<Option<Box<Memory>>>,
-    parent_memory: ParentMemory,
-    outbox: Outbox,
-    /// The outbox's other buffer, kept to save an allocation for each message.
-    spare: Vec<Action>,
+    /// What is on its way on the sessions being set up, and the time on their clock.
+    set_up: VecDeque<Delivery>,
+    set_up_time: Micros,
+    /// Empty lists of actions, kept to save an allocation for each message.
+    spare: Vec<Vec<Action>>,
     recorder: Recorder,
-    tried: Vec<Sequence>,
 }
 
-/// Runs a request until no message is left, and also returns the sequences that were tried.
-pub fn run(simulator: &Simulator, query: Query, detail: Detail) -> (Outcome, Vec<Sequence>) {
-    let (procedure, pce_count) = (query.procedure, simulator.network.pces.len());
+/// Runs a request until no message is left. `keys` holds the PCEs' path keys before and after.
+pub fn run(
+    simulator: &Simulator,
+    (request, procedure): (&Request, Procedure),
+    settings: &Settings,
+    detail: Detail,
+    keys: &mut PathKeys,
+) -> Outcome {
+    let (network, addresses) = (&simulator.network, simulator.addresses());
+    let asked = addresses.request(network, (request, procedure), settings);
+    let expands = settings.expand_keys && procedure != Procedure::Flat;
     let mut exchange = Exchange {
         simulator,
-        settings: query.settings,
+        settings,
+        keys,
+        pcc: Pcc::start(asked, request.sequence.clone(), expands, &addresses.directory),
+        pces: std::iter::repeat_with(|| None).take(network.pces.len()).collect(),
+        parent: None,
+        reference: None,
+        busy_until: vec![Micros::ZERO; Speaker::count(network.pces.len())],
         queue: VecDeque::new(),
-        seats: simulator.seats.clone(),
-        memories: std::iter::repeat_with(|| None).take(pce_count).collect(),
-        parent_memory: ParentMemory::default(),
-        outbox: Outbox::new(detail.record),
+        set_up: VecDeque::new(),
+        set_up_time: Micros::ZERO,
         spare: Vec::new(),
-        recorder: Recorder::new(procedure, detail),
-        tried: Vec::new(),
+        recorder: Recorder::new(simulator, request, procedure, detail),
     };
-    let mut pcc = Pcc::start(query, &simulator.directory, &mut exchange.outbox);
-    let mut answered_at = pcc.is_done().then_some(Micros::ZERO);
-    exchange.carry_out(Speaker::Pcc, Micros::ZERO, 0);
+    let first = std::mem::take(exchange.pcc.actions());
+    exchange.perform(Speaker::Pcc, first, &mut Progress::at(Micros::ZERO, 0, false));
+    let mut answered = exchange.pcc.take_verdict().map(|verdict| (verdict, Micros::ZERO));
     while let Some(delivery) = exchange.queue.pop_front() {
         let at = delivery.at;
-        exchange.deliver(delivery, &mut pcc);
-        if answered_at.is_none() && pcc.is_done() {
-            answered_at = Some(at);
+        exchange.deliver(delivery);
+        answered = answered.or_else(|| Some((exchange.pcc.take_verdict()?, at)));
+    }
+    for (pce, id) in exchange.pces.into_iter().zip((0..).map(PceId)) {
+        let hides_by_key = |_: &_| network.pce(id).confidential == Confidentiality::PathKey;
+        if let Some(mut pce) = pce.filter(hides_by_key) {
+            pce.hidden.keep_only_keys();
+            exchange.keys.insert(id, pce.hidden);
         }
     }
-    // Every procedure answers its client; if one ever failed to, the PCC would time out.
-    let unanswered = NoPath::Unavailable { pce: Speaker::Parent, timed_out: true };
-    let verdict = pcc.into_verdict();
-    debug_assert!(verdict.is_some(), "the PCC got no answer");
-    let (result, doubt, structure, unexpanded) = match verdict {
-        Some(verdict) => (verdict.result, verdict.doubt, verdict.structure, verdict.unexpanded),
-        None => (Ok(Content::NoPath(unanswered)), Some(Doubt::MissingPce), None, None),
-    };
-    let answer = match result {
-        Ok(Content::Paths(offers)) => Answer::Paths(offers),
-        Ok(Content::NoPath(why)) => Answer::NoPath(why),
-        Ok(_) => Answer::NoPath(NoPath::Unsatisfied),
-        Err(error) => Answer::Error(error),
-    };
-    let occupied = if detail.occupancy { exchange.occupied(&answer) } else { Vec::new() };
-    let (trace, notes, spells, messages, peers) = exchange.recorder.finish(&simulator.network);
-    let stats = Stats {
-        messages,
-        time: answered_at.unwrap_or(simulator.network.timing.timeout),
-        pces: exchange.seats[1..].iter().filter(|seat| seat.involved).count() as u32,
-        sequences: exchange.tried.len() as u32,
-        peers,
-    };
-    let exact = doubt.is_none() && !matches!(answer, Answer::Error(_));
-    let outcome = Outcome {
-        procedure,
-        answer,
-        exact,
-        doubt,
-        unexpanded,
-        structure,
-        stats,
-        trace,
-        notes,
-        spells,
-        explanation: None,
-        occupied,
-    };
-    (outcome, exchange.tried)
+    let (verdict, time) = answered.expect("every request ends in a reply, an error or a timeout");
+    exchange.recorder.finish(network, request, verdict, time)
 }
 
-const FIRST_PCE_SEAT: usize = 3;
-
-/// Every seat as it is when a request begins.
-pub fn seats(network: &Network) -> Vec<Seat> {
-    let pces = (0..network.pces.len()).map(|index| Speaker::Pce(PceId::new(index)));
-    let seat = |speaker| {
-        let is_silent =
-            network.config(speaker).is_some_and(|config| config.health == Health::Silent);
-        Seat { busy_until: Micros::ZERO, involved: false, is_silent }
-    };
-    [Speaker::Pcc, Speaker::Parent, Speaker::Flat].into_iter().chain(pces).map(seat).collect()
-}
-
-fn seat(speaker: Speaker) -> usize {
-    match speaker {
-        Speaker::Pcc => 0,
-        Speaker::Parent => 1,
-        Speaker::Flat => 2,
-        Speaker::Pce(pce) => FIRST_PCE_SEAT + pce.index(),
+impl Progress {
+    fn at(now: Micros, event: usize, is_traced: bool) -> Self {
+        Self { now, began: now, event, is_traced }
     }
 }
 
 impl Exchange<'_> {
     /// A speaker does one thing at a time, so it gets to its inputs in the order of their arrival.
-    fn deliver(&mut self, Delivery { at, to, input, event }: Delivery, pcc: &mut Pcc) {
-        let simulator = self.simulator;
-        let (directory, out) = (&simulator.directory, &mut self.outbox);
-        match to {
-            Speaker::Pcc => pcc.handle(input, directory, out),
-            Speaker::Parent => {
-                simulator.speakers().parent.handle(input, &mut self.parent_memory, directory, out)
+    fn deliver(&mut self, Delivery { at, from, to, input, event }: Delivery) {
+        let is_traced = from != to && matches!(input, Input::Message(_));
+        let mut progress = Progress::at(at.max(self.busy_until[to.index()]), event, is_traced);
+        self.hand_to(to, from, input, &mut progress);
+        self.busy_until[to.index()] = progress.now;
+    }
+
+    fn hand_to(&mut self, speaker: Speaker, peer: Speaker, input: Input, progress: &mut Progress) {
+        let mut actions = self.spare.pop().unwrap_or_default();
+        let machine = self.machine(speaker);
+        std::mem::swap(machine.actions(), &mut actions);
+        machine.handle(peer, input);
+        std::mem::swap(machine.actions(), &mut actions);
+        self.perform(speaker, actions, progress);
+    }
+
+    fn machine(&mut self, speaker: Speaker) -> &mut dyn StateMachine {
+        let (simulator, settings) = (self.simulator, self.settings);
+        let directory = &simulator.addresses().directory;
+        match speaker {
+            Speaker::Pcc => &mut self.pcc,
+            Speaker::Flat => {
+                self.reference.get_or_insert_with(|| Reference::new(simulator, settings))
             }
-            Speaker::Flat => flat::handle(simulator, input, out),
-            Speaker::Pce(pce) => self.hand_to(pce, input),
+            Speaker::Parent => self.parent.get_or_insert_with(|| {
+                Parent::new(&simulator.network.parent, &simulator.knowledge().map, directory)
+            }),
+            Speaker::Pce(id) => &mut **self.pces[id.index()].get_or_insert_with(|| {
+                let known = &simulator.knowledge().pces[id.index()];
+                let mut pce = Box::new(Pce::new(known, directory, self.recorder.detail.record));
+                pce.hidden = self.keys.remove(&id).unwrap_or_default();
+                pce
+            }),
         }
-        let (mut actor, mut now, mut event) = (to, at.max(self.seats[seat(to)].busy_until), event);
-        // A lone message with nothing else in flight is the next event, so it need not queue. A
-        // forward search is thousands of these.
-        while let [Action::Send { to: next @ Speaker::Pce(pce), purpose, .. }] =
-            self.outbox.actions[..]
-            && self.queue.is_empty()
-            && next != actor
-            && !self.seats[seat(next)].is_silent
-            && let Some(Action::Send { message, .. }) = self.outbox.actions.pop()
-        {
-            let received = now + simulator.network.timing.latency;
-            event = self.recorder.message((now, received), (actor, next), &message, purpose);
-            self.seats[seat(actor)].busy_until = now;
-            self.seats[seat(next)].involved = true;
-            self.hand_to(pce, Input::Message { from: actor, message });
-            (actor, now) = (next, received.max(self.seats[seat(next)].busy_until));
-        }
-        self.carry_out(actor, now, event);
     }
 
-    #[inline(always)]
-    fn hand_to(&mut self, pce: PceId, input: Input) {
-        let memory =
-            self.memories[pce.index()].get_or_insert_with(|| Box::new(Memory::new(&self.settings)));
-        self.simulator.speakers().pces[pce.index()].handle(
-            input,
-            memory,
-            &self.simulator.directory,
-            &mut self.outbox,
-        );
-    }
-
-    /// Performs what `actor` left in the outbox, from time `now` on.
-    fn carry_out(&mut self, actor: Speaker, mut now: Micros, cause: usize) {
+    fn perform(&mut self, actor: Speaker, mut actions: Vec<Action>, progress: &mut Progress) {
         let network = &self.simulator.network;
-        let mut actions =
-            std::mem::replace(&mut self.outbox.actions, std::mem::take(&mut self.spare));
-        let (mut began, mut calls) = (now, 0);
         for action in actions.drain(..) {
+            let Progress { now, event, .. } = *progress;
             match action {
+                Action::Connect(peer) => self.connect(actor, peer, progress),
                 Action::Send { to, message, .. } if to == actor => {
-                    let input = Input::Message { from: actor, message };
-                    self.queue
-                        .insert(calls, Delivery { at: Micros::ZERO, to, input, event: cause });
-                    calls += 1;
+                    let input = Input::Message(message);
+                    self.schedule(Delivery { at: Micros::ZERO, from: actor, to, input, event });
                 }
                 Action::Send { to, message, purpose } => {
                     self.post(now, (actor, to), message, purpose)
                 }
+                Action::StartTimer(peer, Timer::Dead) if self.health(peer) == Health::Silent => {
+                    let (at, input) = (now + network.timing.timeout, Input::Expired(Timer::Dead));
+                    self.schedule(Delivery { at, from: peer, to: actor, input, event });
+                }
+                Action::StartTimer(..) => {}
+                Action::Disconnect(to) => {
+                    let (at, input) = (now + network.timing.latency, Input::Disconnected);
+                    self.schedule(Delivery { at, from: actor, to, input, event });
+                }
                 Action::Compute => {
                     let own = network.config(actor).and_then(|config| config.processing);
-                    (began, now) = (now, now + own.unwrap_or(network.timing.processing));
-                    self.recorder.spell(Spell { pce: actor, began, ended: now });
+                    let ended = now + own.unwrap_or(network.timing.processing);
+                    (progress.began, progress.now) = (now, ended);
+                    self.recorder.computing(Computing { pce: actor, began: now, ended });
                 }
-                Action::Note(note) => {
-                    self.recorder.note(Noted { pce: actor, cause, began, ended: now, note: *note })
+                Action::Observe(observation) => {
+                    let work = Computing { pce: actor, began: progress.began, ended: now };
+                    self.recorder.observe(network, observation, work, (event, progress.is_traced));
                 }
-                Action::DiscardStale => self.recorder.set_fate(cause, Fate::Stale),
-                Action::DiscardLoser => {
-                    self.recorder.set_fate(cause, Fate::LostRace(Race::Crossed))
-                }
-                Action::Attempt(sequence) => self.tried.push(sequence),
-                Action::NoSession(peer) => self.recorder.wanted_session(actor, peer),
             }
         }
-        self.seats[seat(actor)].busy_until = now;
-        self.spare = actions;
+        self.spare.push(actions);
     }
 
-    #[inline]
+    /// Sets up a session there and then, so that what `caller` has queued for it leaves on time. A
+    /// PCE that is down accepts no connection.
+    fn connect(&mut self, caller: Speaker, peer: Speaker, progress: &mut Progress) {
+        if self.health(peer) == Health::Down {
+            return self.hand_to(caller, peer, Input::Disconnected, progress);
+        }
+        for (from, to) in [(peer, caller), (caller, peer)] {
+            let input = Input::Connected;
+            self.set_up.push_back(Delivery { at: Micros::ZERO, from, to, input, event: 0 });
+        }
+        while let Some(Delivery { at, from, to, input, .. }) = self.set_up.pop_front() {
+            self.set_up_time = at;
+            self.hand_to(to, from, input, progress);
+        }
+    }
+
     fn post(
         &mut self,
-        sent: Micros,
+        now: Micros,
         (from, to): (Speaker, Speaker),
         message: Message,
         purpose: Purpose,
     ) {
-        let network = &self.simulator.network;
-        let received = sent + network.timing.latency;
-        let event = self.recorder.message((sent, received), (from, to), &message, purpose);
-        self.seats[seat(to)].involved = true;
-        let delivery = if self.seats[seat(to)].is_silent {
-            self.recorder.set_fate(event, Fate::Ignored);
-            let input = Input::Timeout { peer: to, unanswered: message };
-            Delivery { at: sent + network.timing.timeout, to: from, input, event }
-        } else {
-            Delivery { at: received, to, input: Input::Message { from, message }, event }
-        };
-        if self.queue.back().is_none_or(|last| last.at <= delivery.at) {
-            self.queue.push_back(delivery);
-        } else {
-            self.queue
-                .insert(self.queue.partition_point(|other| other.at <= delivery.at), delivery);
+        let is_set_up = purpose == Purpose::Session && !matches!(message, Message::Close(_));
+        let is_ignored = !is_set_up && self.health(to) == Health::Silent;
+        let sent = if is_set_up { self.set_up_time } else { now };
+        let received = sent + self.simulator.network.timing.latency;
+        let fate = if is_ignored { Fate::Ignored } else { Fate::Handled };
+        let event = Event { sent, received, from, to, message, purpose, fate, error: None };
+        let (index, message) = self.recorder.message(event, is_set_up);
+        if is_ignored {
+            return;
         }
+        let input = match self.settings.wire {
+            true => self.through_the_wire(&message, from, to),
+            false => Input::Message(message),
+        };
+        let delivery = Delivery { at: received, from, to, input, event: index };
+        if is_set_up { self.set_up.push_back(delivery) } else { self.schedule(delivery) }
     }
 
-    fn occupied(&self, answer: &Answer) -> Vec<ArcId> {
-        let Answer::Paths(offers) = answer else { return Vec::new() };
-        let behind = |hidden: Hidden| {
-            self.memories[self.simulator.directory.server(hidden.domain).index()]
-                .as_ref()?
-                .reveal(hidden)
+    fn schedule(&mut self, delivery: Delivery) {
+        let place = match self.queue.back() {
+            Some(last) if last.at > delivery.at => {
+                self.queue.partition_point(|it| it.at <= delivery.at)
+            }
+            _ => self.queue.len(),
         };
-        let hops = offers.iter().flat_map(|offer| &offer.paths).flat_map(|path| &path.hops);
-        let hops =
-            hops.flat_map(|hop| hop.hidden().and_then(behind).unwrap_or(std::slice::from_ref(hop)));
-        let mut seen = rustc_hash::FxHashSet::default();
-        hops.filter_map(Hop::arc).filter(|&arc| seen.insert(arc)).collect()
+        self.queue.insert(place, delivery);
+    }
+
+    /// What the receiver makes of the bytes of `message`.
+    fn through_the_wire(&self, message: &Message, from: Speaker, to: Speaker) -> Input {
+        let directory = &self.simulator.addresses().directory;
+        let codec = Codec { directory, code_points: self.settings.code_points, from, to };
+        let (mut reassembly, mut whole) = (Reassembly::default(), None);
+        for fragment in codec.encode(message) {
+            let arrived = fragment.encode().ok().and_then(|bytes| Pdu::decode(&bytes, 0).ok());
+            whole = arrived.and_then(|fragment| reassembly.add(fragment));
+        }
+        let input = whole.map_or(Input::Malformed, |pdu| Input::decoded(&codec, &pdu));
+        debug_assert!(
+            matches!(&input, Input::Message(decoded) if decoded == message),
+            "a message holds more than its bytes:\n{message:?}\n{input:?}"
+        );
+        input
+    }
+
+    fn health(&self, speaker: Speaker) -> Health {
+        self.simulator.network.config(speaker).map_or(Health::Up, |config| config.health)
     }
 }

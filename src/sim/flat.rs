@@ -2,130 +2,199 @@
 
 use std::borrow::Cow;
 
-use super::{Simulator, cut};
+use super::{Simulator, knowledge};
 use crate::cspf::{
-    Budget, Extender, Keep, Lens, Multipoint, PairFinder, PairRules, Rules, Topography,
+    Budget, Dominance, Extender, Multipoint, PairFinder, PairRules, PrunedGraph, Rules, TeGraph,
 };
-use crate::model::*;
-use crate::pce::{Input, Outbox, Purpose, structure_needed};
-use crate::pcep::*;
+use crate::model::{
+    Confidentiality, Constraints, DataStructure, Direction, Goal, LinkId, Metric, NodeId, PathSet,
+    Procedure, Route, RouteHop, Router, RouterId, Settings, Speaker,
+};
+use crate::pce::{
+    Accepted, Action, Incoming, Input, Peers, Purpose, Segment, SegmentStore, StateMachine,
+    structure_needed,
+};
+use crate::pcep::{Inexact, Limit, NoPath, PathRequest, PcReq, ReplyBody};
 
-pub fn handle(simulator: &Simulator, input: Input, out: &mut Outbox) {
-    let Input::Message { from, message: Message::Request(asked) } = input else { return };
-    let (network, request) = (&simulator.network, &asked.query.request);
-    let whole = simulator.whole.get_or_init(|| {
-        let (nodes, links) = (0..network.nodes.len(), 0..network.links.len());
-        Topography::new(
-            cut::graph(network, nodes.map(NodeId::new).collect(), links.map(LinkId::new)),
-            Vec::new(),
-        )
-    });
-    let lens = whole.lens(request.metric, &spelt_out(network, &request.filter));
-    let mut budget = Budget::new(asked.query.settings.work_limit);
-    let (mut offers, exact) = solve(&lens, request, &mut budget);
-    if asked.query.settings.discreet_flat {
-        offers
-            .iter_mut()
-            .flat_map(|offer| &mut offer.paths)
-            .for_each(|path| conceal(network, path));
-    }
-    let doubt = match budget.is_exhausted() {
-        true => Some(Doubt::Limit(Limit::Work)),
-        false => (!exact).then_some(Doubt::ManyLeaves),
-    };
-    let mut reply =
-        PcRep::new(asked.id, &asked.query, Content::offers_or(offers, NoPath::Unsatisfied), doubt);
-    // With no tree to pass on, it keeps whatever the request needs.
-    let applied = structure_needed(request, Procedure::Flat)
-        .map_or(DataStructure::VSPT, |(needed, _)| needed);
-    reply.structure = request.supply_structure.then_some(applied);
-    out.compute();
-    out.send(from, Message::Reply(reply), Purpose::Answer);
+pub struct Reference<'a> {
+    simulator: &'a Simulator,
+    peers: Peers<'a, ()>,
+    /// Whether it shows confidential domains as loose hops.
+    is_discreet: bool,
+    hidden: SegmentStore,
 }
 
-/// Turns each run of links inside a confidential domain into one loose hop.
-fn conceal(network: &Network, path: &mut Path) {
-    let secret = |hop: &Hop| {
-        network.link(hop.arc()?.link()).domain.filter(|&domain| network.is_confidential(domain))
-    };
-    let runs = path.hops.chunk_by(|a, b| secret(a).is_some() && secret(a) == secret(b));
-    let shown = |run: &[Hop]| match secret(&run[0]) {
-        Some(domain) => Hop::spanning(run, Over::Loose(Hidden { domain, key: 0 })),
-        None => run[0],
-    };
-    path.hops = runs.map(shown).collect();
+impl StateMachine for Reference<'_> {
+    fn handle(&mut self, peer: Speaker, input: Input) {
+        self.peers.receive(peer, input);
+        while let Some(incoming) = self.peers.next_incoming() {
+            if let Incoming::Request(client, request) = incoming {
+                self.answer(client, &request);
+            }
+        }
+    }
+
+    fn actions(&mut self) -> &mut Vec<Action> {
+        &mut self.peers.actions
+    }
 }
 
-/// The filter with its excluded domains turned into their nodes and links.
-fn spelt_out<'a>(network: &Network, filter: &'a Filter) -> Cow<'a, Filter> {
-    if filter.exclude_domains.is_empty() {
-        return Cow::Borrowed(filter);
+impl<'a> Reference<'a> {
+    pub fn new(simulator: &'a Simulator, settings: &Settings) -> Self {
+        let peers = Peers::new(Speaker::Flat, &simulator.addresses().directory, None, false);
+        Self {
+            simulator,
+            peers,
+            is_discreet: settings.discreet_flat,
+            hidden: SegmentStore::default(),
+        }
     }
-    let nodes = (0..network.nodes.len()).map(NodeId::new);
-    let exclude_nodes = nodes
-        .filter(|&node| filter.check_node(node, &network.node(node).domains).is_err())
-        .collect();
-    let is_excluded = |&link: &LinkId| {
-        filter.exclude_links.binary_search(&link).is_ok()
-            || network.link(link).domain.is_some_and(|domain| !filter.allows_domain(domain))
-    };
-    let exclude_links = (0..network.links.len()).map(LinkId::new).filter(is_excluded).collect();
-    Cow::Owned(Filter { exclude_nodes, exclude_links, ..filter.clone() })
+
+    fn answer(&mut self, client: Speaker, message: &PcReq) {
+        let (Simulator { network, whole_network, .. }, request) =
+            (self.simulator, &*message.request);
+        let whole = whole_network.get_or_init(|| {
+            let nodes = (0..network.nodes.len()).map(NodeId::new);
+            let links = (0..network.links.len()).map(LinkId::new);
+            TeGraph::new(
+                knowledge::graph((network, self.simulator.addresses()), nodes, links),
+                Vec::new(),
+            )
+        });
+        let pruned = whole.pruned(
+            request.metric,
+            &self.without_domains(&request.constraints),
+            &request.sources,
+        );
+        let mut budget = Budget::new(request.options.work_limit);
+        let (sets, is_best) = solve(&pruned, request, &mut budget);
+        let answer = |set: PathSet<Route>| {
+            let set = set.map(|route| self.conceal(route, request.metric));
+            if request.is_multipoint() {
+                set.into_tree_answer()
+            } else {
+                set.map(Route::into_answer)
+            }
+        };
+        let body = ReplyBody::paths_or(sets.into_iter().map(answer).collect(), NoPath::Unsatisfied);
+        let cut_short = budget.is_exhausted().then_some(Inexact::Limit(Limit::Work));
+        // With no tree to pass on, it keeps whatever the request needs.
+        let needed = structure_needed(request.goal, request.bounds, Procedure::Flat);
+        let applied = needed.map_or(DataStructure::VSPT, |needed| needed.structure);
+        let mut accepted = Accepted::new(client, message, &network.parent.data_structures);
+        accepted.disclosed = request.supply_structure.then_some(applied);
+        self.peers.compute();
+        let reply = accepted.reply(body, cut_short.or((!is_best).then_some(Inexact::ManyLeaves)));
+        accepted.send(&mut self.peers, reply, Purpose::Answer);
+    }
+
+    /// Turns each run of links inside a confidential domain into one loose hop, if it is to.
+    fn conceal(&mut self, route: Route, metric: Metric) -> Route {
+        if !self.is_discreet {
+            return route;
+        }
+        let (network, addresses) = (&self.simulator.network, self.simulator.addresses());
+        let secret_domain = |(from, hop): (Option<RouterId>, &RouteHop)| {
+            let mut arcs = addresses.arcs_from(addresses.node(from?)?).iter();
+            let &(_, arc) = arcs.find(|&&(end, _)| Some(end) == hop.interface())?;
+            network.link(arc.link()).domain.filter(|&domain| network.is_confidential(domain))
+        };
+        let steps: Vec<_> = route.steps().map(|step| (secret_domain(step), *step.1)).collect();
+        let (mut hops, mut start) = (Vec::new(), route.start);
+        for run in steps.chunk_by(|a, b| a.0 == b.0) {
+            let part = Route::new(start, run.iter().map(|&(_, hop)| hop).collect());
+            start = part.end();
+            match run[0].0 {
+                None => hops.extend(part.hops),
+                Some(domain) => {
+                    let (segment, pce) =
+                        (Segment { domain, metric, route: part }, network.domain(domain).pce);
+                    hops.push(self.hidden.hide(
+                        &mut self.peers,
+                        segment,
+                        pce,
+                        Confidentiality::Loose,
+                    ));
+                }
+            }
+        }
+        Route { hops, ..route }
+    }
+
+    /// The constraints with their excluded domains turned into those domains' routers and links.
+    fn without_domains<'c>(&self, constraints: &'c Constraints) -> Cow<'c, Constraints> {
+        let (network, addresses) = (&self.simulator.network, self.simulator.addresses());
+        let mut spelt_out = Cow::Borrowed(constraints);
+        for &domain in &constraints.exclude_domains {
+            let Constraints { exclude_routers, exclude_interfaces, .. } = spelt_out.to_mut();
+            for &id in &network.domain(domain).nodes {
+                let node = network.node(id);
+                if !node.domains.iter().any(|&domain| constraints.allows_domain(domain)) {
+                    exclude_routers.push(node.router_id.into());
+                }
+                let arcs = addresses.arcs_from(id).iter();
+                let own = arcs.filter(|(_, arc)| network.link(arc.link()).domain == Some(domain));
+                exclude_interfaces.extend(own.map(|&(interface, _)| interface));
+            }
+            exclude_routers.sort_unstable();
+            exclude_interfaces.sort_unstable();
+        }
+        spelt_out
+    }
 }
 
 /// The answer, and whether it is the best but for the work limit.
-fn solve(lens: &Lens, request: &Request, budget: &mut Budget) -> (Vec<Offer>, bool) {
-    let nodes = |endpoints: &[Endpoint]| -> Vec<_> {
-        endpoints.iter().map(|endpoint| endpoint.node).collect()
+fn solve(
+    pruned: &PrunedGraph,
+    request: &PathRequest,
+    budget: &mut Budget,
+) -> (Vec<PathSet<Route>>, bool) {
+    let ids = |routers: &[Router]| -> Vec<_> { routers.iter().map(|router| router.id).collect() };
+    let allowed = |routers: &[Router]| -> Vec<_> {
+        routers.iter().filter(|it| request.constraints.allows(it)).map(|it| it.id).collect()
     };
-    let usable = |endpoints: &[Endpoint]| -> Vec<_> {
-        endpoints
-            .iter()
-            .filter(|endpoint| request.filter.allows(endpoint))
-            .map(|endpoint| endpoint.node)
-            .collect()
-    };
-    let (sources, destinations, via) =
-        (usable(&request.sources), usable(&request.destinations), nodes(&request.via));
+    let (sources, destinations) = (allowed(&request.sources), allowed(&request.destinations));
     let (Some(&source), Some(&destination)) = (sources.first(), destinations.first()) else {
         return (Vec::new(), true);
     };
-    let seeds = destinations.iter().map(|&node| Path::at(node));
-    let offers = match request.goal {
+    let (via, roots) = (ids(&request.via), destinations.iter().copied().map(Route::at));
+    let sets = match request.goal {
         Goal::BEST_PATH if via.is_empty() && request.bounds.is_empty() => {
-            lens.shortest(&sources, &destinations).map(Offer::single).into_iter().collect()
+            Vec::from_iter(pruned.shortest(&sources, &destinations).map(PathSet::single))
         }
         Goal::Paths(count) => {
-            let (seeds, keep): (Vec<_>, _) = (seeds.collect(), Keep::cheapest(count));
-            let rules =
-                Rules { direction: Direction::Backward, via: &via, bounds: request.bounds, keep };
-            let mut extender = Extender::new(lens, &seeds, rules);
-            let extensions =
+            let (roots, dominance): (Vec<_>, _) = (roots.collect(), Dominance::cheapest(count));
+            let rules = Rules {
+                direction: Direction::Backward,
+                via: &via,
+                bounds: request.bounds,
+                dominance,
+            };
+            let mut extender = Extender::new(pruned, &roots, rules);
+            let found =
                 sources.iter().flat_map(|&source| extender.reach(source, via.len(), &[], budget));
-            let mut paths = extensions.map(|extension| extension.local).collect();
-            keep.thin(&mut paths, budget);
-            paths.into_iter().map(Offer::single).collect()
+            let mut routes = found.map(|extension| extension.local).collect();
+            dominance.prune(&mut routes, budget);
+            routes.into_iter().map(PathSet::single).collect()
         }
         Goal::Pair(diversity) => {
-            let seeds = [[Path::at(destination), Path::at(destination)]];
-            let finder = PairFinder::new(
-                lens,
-                &seeds,
-                PairRules { diversity, terminals: [source, destination] },
-            );
-            let found = finder.reach([source; 2], &Default::default(), budget);
-            let pair = found.map(|sides| Offer::pair(sides.map(|(path, _)| path)));
-            pair.map(Offer::cheapest_first).into_iter().collect()
-        }
-        Goal::Tree(objective) => {
-            let seeds: Vec<_> = seeds.map(Offer::single).collect();
-            let (tree, exact) = Multipoint { lens, seeds: &seeds, objective }.whole(
-                source,
-                &nodes(&request.destinations),
+            let roots = [[Route::at(destination), Route::at(destination)]];
+            let rules = PairRules { diversity, terminals: [source, destination] };
+            let found = PairFinder::new(pruned, &roots, rules).reach(
+                [source; 2],
+                &Default::default(),
                 budget,
             );
-            return (tree.into_iter().collect(), exact);
+            Vec::from_iter(
+                found.map(|halves| PathSet::pair(halves.map(|(it, _)| it)).cheapest_first()),
+            )
+        }
+        Goal::Tree(objective) => {
+            let leaves: Vec<_> = roots.map(PathSet::single).collect();
+            let search = Multipoint { pruned, branches: &leaves, objective };
+            let (tree, is_best) = search.whole(source, &ids(&request.destinations), budget);
+            return (Vec::from_iter(tree), is_best);
         }
     };
-    (offers, true)
+    (sets, true)
 }

@@ -1,49 +1,78 @@
-//! The simulator: it cuts the network into TEDs, gives each PCE its own, and carries their messages
-//! on a simulated clock.
+//! The simulator. It gives each PCE its own part of the network, carries their messages on a
+//! simulated clock, and as their observer puts names to the addresses that they use.
 
-mod cut;
+mod addresses;
 mod exchange;
-mod explain;
+mod explanation;
 mod flat;
+mod knowledge;
+mod observer;
 mod outcome;
 mod recorder;
 mod support;
+#[cfg(test)]
+mod tests;
 
-use std::sync::OnceLock;
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
-use cut::Speakers;
-pub use outcome::*;
+pub use addresses::Addresses;
+pub use explanation::{Constraint, Explanation, Nearest, Obstacle, Site};
+use knowledge::Knowledge;
+pub use observer::Observer;
+pub use outcome::{
+    Answer, Candidate, Computing, Detail, DroppedLink, Event, Expansion, Fate, Note, Noted,
+    Outcome, PcepError, PeerCounters, Race, Stats, Status, Tree,
+};
+use rustc_hash::FxHashMap;
 pub use support::Refusal;
 
-use crate::cspf::Topography;
-use crate::model::*;
-use crate::pce::{Directory, structure_needed};
-use crate::pcep::Query;
+use crate::cspf::TeGraph;
+use crate::model::{
+    ArcId, Bandwidth, Confidentiality, Network, PceId, Procedure, Request, Settings,
+};
+use crate::pce::SegmentStore;
+
+/// The segments that each PCE has hidden behind path keys.
+type PathKeys = FxHashMap<PceId, SegmentStore>;
 
 /// The PCEs of one network, ready for requests from any number of threads.
 pub struct Simulator {
     network: Network,
-    /// Both are built on first use: a run needs only one of them.
-    speakers: OnceLock<Speakers>,
-    whole: OnceLock<Topography>,
-    directory: Directory,
-    seats: Vec<exchange::Seat>,
+    /// These three are built on first use. A run needs only one of the last two.
+    addresses: OnceLock<Arc<Addresses>>,
+    knowledge: OnceLock<Knowledge>,
+    whole_network: OnceLock<TeGraph>,
+    /// All that a PCE remembers from one request to the next.
+    path_keys: Mutex<PathKeys>,
 }
 
 impl Simulator {
     pub fn new(network: Network) -> Self {
-        let servers = network.domains.iter().map(|domain| domain.pce).collect();
-        let directory = Directory::new(servers, &network.pces, &network.parent);
-        let seats = exchange::seats(&network);
-        Self { network, speakers: OnceLock::new(), whole: OnceLock::new(), directory, seats }
+        Self {
+            network,
+            addresses: OnceLock::new(),
+            knowledge: OnceLock::new(),
+            whole_network: OnceLock::new(),
+            path_keys: Mutex::default(),
+        }
     }
 
     pub fn network(&self) -> &Network {
         &self.network
     }
 
-    fn speakers(&self) -> &Speakers {
-        self.speakers.get_or_init(|| Speakers::new(&self.network))
+    pub fn addresses(&self) -> &Arc<Addresses> {
+        self.addresses.get_or_init(|| Arc::new(Addresses::new(&self.network)))
+    }
+
+    fn knowledge(&self) -> &Knowledge {
+        self.knowledge.get_or_init(|| Knowledge::new(&self.network, self.addresses()))
+    }
+
+    /// Whether the answer to a request depends on those before it, by the path keys that they have
+    /// used up. The requests of a batch must then run in order.
+    pub fn hands_out_keys(&self) -> bool {
+        self.network.pces.iter().any(|pce| pce.confidential == Confidentiality::PathKey)
     }
 
     /// Checks the request, then runs it.
@@ -55,51 +84,30 @@ impl Simulator {
         detail: Detail,
     ) -> Result<Outcome, Refusal> {
         self.check(request, procedure, settings)?;
-        let (mut outcome, tried) =
-            exchange::run(self, self.query(request, procedure, settings), detail);
+        let run = |keys: &mut _| exchange::run(self, (request, procedure), settings, detail, keys);
+        let outcome = match detail.keeps_keys && self.hands_out_keys() {
+            true => run(&mut self.path_keys.lock().unwrap_or_else(PoisonError::into_inner)),
+            false => run(&mut PathKeys::default()),
+        };
         if procedure == Procedure::Drpc && matches!(outcome.answer, Answer::Paths(_)) {
-            self.check_stitcher(settings.stitch, &tried)?;
-        }
-        if detail.explain {
-            outcome.explanation = explain::why(self, request, settings, &outcome);
+            self.check_stitcher(settings.stitch, &outcome.stats.sequences)?;
         }
         Ok(outcome)
-    }
-
-    /// The request as the PCC puts it.
-    fn query(&self, request: &Request, procedure: Procedure, settings: &Settings) -> Query {
-        let mut request = request.clone();
-        if let Some((needed, required)) = structure_needed(&request, procedure) {
-            request.structure.get_or_insert(needed);
-            request.structure_required |= required;
-        }
-        if !procedure.follows_sequence() {
-            request.sequence = None;
-        }
-        if procedure != Procedure::Flat {
-            for endpoint in
-                request.sources.iter_mut().chain(&mut request.destinations).chain(&mut request.via)
-            {
-                endpoint.domains = self.network.serving_domains(endpoint.node);
-            }
-        }
-        Query { request, procedure, settings: *settings }
     }
 
     /// Changes what is unreserved on one arc, in the network and in the TEDs that hold it.
     pub fn set_bandwidth(&mut self, arc: ArcId, bandwidth: Bandwidth) {
         let link = &mut self.network.links[arc.link().index()];
-        let Some(te) =
-            (if arc.is_forward() { Some(&mut link.forward) } else { link.reverse.as_mut() })
-        else {
-            return;
-        };
+        let te = if arc.is_forward() { Some(&mut link.forward) } else { link.reverse.as_mut() };
+        let Some(te) = te else { return };
         te.bandwidth = bandwidth;
-        if let Some(speakers) = self.speakers.get_mut() {
-            speakers.set_bandwidth(&self.network, arc, bandwidth);
+        let remote = self.addresses().interface(arc);
+        let from = self.network.node(self.network.ends(arc).0);
+        if let Some(knowledge) = self.knowledge.get_mut() {
+            knowledge.set_bandwidth(&self.network, from, remote, bandwidth);
         }
-        if let Some(whole) = self.whole.get_mut() {
-            whole.set_bandwidth(arc, bandwidth);
+        if let Some(whole) = self.whole_network.get_mut() {
+            whole.set_bandwidth(from.router_id.into(), remote, bandwidth);
         }
     }
 }

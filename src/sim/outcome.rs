@@ -1,8 +1,12 @@
 //! Everything that one request produced.
 
-use crate::model::*;
-use crate::pce::{Note, Purpose};
-use crate::pcep::{Doubt, Message, NoPath, PcepError};
+use super::{Explanation, Observer};
+use crate::model::{
+    ArcId, Cost, DataStructure, DomainId, Metrics, Micros, NodeId, Path, PathSet, Procedure,
+    Rejection, Sequence, Speaker, choice,
+};
+use crate::pce::{ErrorKind, Purpose, TreeKind};
+use crate::pcep::{Inexact, Message, NoPath};
 
 #[derive(Debug, Clone)]
 pub struct Outcome {
@@ -11,9 +15,9 @@ pub struct Outcome {
     /// False where a better answer may exist within what was asked.
     pub exact: bool,
     /// Why it is not exact, where the answer itself does not say.
-    pub doubt: Option<Doubt>,
+    pub inexact: Option<Inexact>,
     /// The paths as they arrived, if `--expand-keys` then filled in their hidden hops.
-    pub unexpanded: Option<Vec<Offer>>,
+    pub unexpanded: Option<Vec<PathSet>>,
     /// The DS object of the answer, when the Supply DS flag asked for it.
     pub structure: Option<DataStructure>,
     pub stats: Stats,
@@ -22,12 +26,53 @@ pub struct Outcome {
     /// What the PCEs worked out, in that order; likewise.
     pub notes: Vec<Noted>,
     /// When each PCE computed, whether or not it made a note; likewise.
-    pub spells: Vec<Spell>,
+    pub computing: Vec<Computing>,
     /// Why there is no path, if [`Detail::explain`] was set.
     pub explanation: Option<Explanation>,
     /// The arcs that the answer really uses, hidden ones included, each once. Signalling would
     /// learn them, so reservations and failure studies may; reports must not show them.
     pub occupied: Vec<ArcId>,
+    /// Puts names to the addresses in the messages of the trace.
+    pub observer: Observer,
+}
+
+choice! {
+    /// How a request ended.
+    Status {
+        Ok = "ok",
+        NoPath = "no-path",
+        Error = "error",
+        Invalid = "invalid",
+        /// In a comparison: this procedure cannot serve the request, though another can.
+        Refused = "refused",
+    }
+}
+
+impl Outcome {
+    pub fn status(&self) -> Status {
+        match self.answer {
+            Answer::Paths(_) => Status::Ok,
+            Answer::NoPath(_) => Status::NoPath,
+            Answer::Error(_) => Status::Error,
+        }
+    }
+
+    pub fn path_sets(&self) -> &[PathSet] {
+        match &self.answer {
+            Answer::Paths(sets) => sets,
+            Answer::NoPath(_) | Answer::Error(_) => &[],
+        }
+    }
+
+    /// Every path of the answer, with the set that it belongs to.
+    pub fn answer_paths(&self) -> impl Iterator<Item = (&PathSet, &Path)> + Clone {
+        self.path_sets().iter().flat_map(|set| set.paths.iter().map(move |path| (set, path)))
+    }
+
+    /// The cost of the cheapest path, of the pair, or of the tree.
+    pub fn cost(&self) -> Option<Cost> {
+        self.path_sets().first().map(|set| set.cost)
+    }
 }
 
 /// How much a run keeps beyond the answer.
@@ -41,15 +86,25 @@ pub struct Detail {
     pub explain: bool,
     /// Whether to fill [`Outcome::occupied`].
     pub occupancy: bool,
+    /// Whether the PCEs remember the path keys of this run, and of the earlier ones that did so too.
+    /// Runs that only ask what would happen leave it off.
+    pub keeps_keys: bool,
 }
 
 /// What the PCC was left with.
 #[derive(Debug, Clone)]
 pub enum Answer {
-    /// One offer for each of k paths, cheapest first; or one offer that is the pair or the tree.
-    Paths(Vec<Offer>),
+    /// One set for each of k paths, cheapest first; or one set that is the pair or the tree.
+    Paths(Vec<PathSet>),
     NoPath(NoPath),
     Error(PcepError),
+}
+
+/// Why a PCErr was raised, and by whom.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct PcepError {
+    pub kind: ErrorKind,
+    pub pce: Speaker,
 }
 
 #[derive(Debug, Clone, Default)]
@@ -60,8 +115,8 @@ pub struct Stats {
     pub time: Micros,
     /// The PCEs that received a message, the parent among them.
     pub pces: u32,
-    /// How many domain sequences were tried.
-    pub sequences: u32,
+    /// The domain sequences that were tried, in order.
+    pub sequences: Vec<Sequence>,
     /// BRPC and DRPC only.
     pub peers: Vec<PeerCounters>,
 }
@@ -87,6 +142,8 @@ pub struct Event {
     pub message: Message,
     pub purpose: Purpose,
     pub fate: Fate,
+    /// For a PCErr.
+    pub error: Option<PcepError>,
 }
 
 /// What the receiver did with a message.
@@ -120,76 +177,64 @@ pub struct Noted {
     /// When the computation that produced it began and ended.
     pub began: Micros,
     pub ended: Micros,
+    /// The domain sequence being tried, if the procedure follows one.
+    pub sequence: Option<Sequence>,
     pub note: Note,
+}
+
+/// Something that a PCE worked out. Hops that its policy hides are hidden here too.
+#[derive(Debug, Clone)]
+pub enum Note {
+    Tree(Tree),
+    /// Bidirectional BRPC: inter-AS links that this PCE ruled out.
+    DroppedLinks(Vec<DroppedLink>),
+    /// FSPC: one candidate was expanded.
+    Expansion(Expansion),
+}
+
+#[derive(Debug, Clone)]
+pub struct Tree {
+    pub kind: TreeKind,
+    pub domain: DomainId,
+    /// The data structure that the PCE applied.
+    pub structure: DataStructure,
+    pub entries: Vec<PathSet>,
+}
+
+#[derive(Debug, Clone, Copy)]
+pub struct DroppedLink {
+    /// The direction that the PCE judged: away from its own domain.
+    pub arc: ArcId,
+    pub reason: Rejection,
+}
+
+#[derive(Debug, Clone)]
+pub struct Expansion {
+    pub node: NodeId,
+    pub cost: Cost,
+    pub domain: DomainId,
+    /// From the previous node on the result path tree to `node`.
+    pub segment: Path,
+    /// The candidate list afterwards, cheapest first.
+    pub candidates: Vec<Candidate>,
+}
+
+#[derive(Debug, Clone, Copy)]
+pub struct Candidate {
+    pub node: NodeId,
+    pub metrics: Metrics,
+    /// `None` for a source.
+    pub previous: Option<NodeId>,
+    /// The domain in which it is to be expanded next.
+    pub domain: DomainId,
+    /// Whether this expansion added it or lowered its cost.
+    pub is_new: bool,
 }
 
 /// A stretch of simulated time in which a PCE computes.
 #[derive(Debug, Clone, Copy)]
-pub struct Spell {
+pub struct Computing {
     pub pce: Speaker,
     pub began: Micros,
     pub ended: Micros,
-}
-
-/// Why there is no path.
-#[derive(Debug, Clone, PartialEq, Eq)]
-pub enum Explanation {
-    /// There is none even without constraints.
-    NotConnected,
-    /// Every path enters some domain twice, which no domain sequence allows.
-    NeedsReentry,
-    /// Every path needs a boundary node that a domain excludes by policy.
-    ClosedBoundary,
-    /// Loosening any one of these would give a path.
-    AnyOf(Vec<Obstacle>),
-    /// No one constraint is to blame: all of these must be loosened.
-    AllOf(Vec<Obstacle>),
-}
-
-#[derive(Debug, Clone, PartialEq, Eq)]
-pub struct Obstacle {
-    pub constraint: Constraint,
-    /// Where it blocks. For an end-to-end bound, where the best path uses it up.
-    pub site: Option<Site>,
-    /// The nearest value that would work, unless a confidential domain would be disclosing it.
-    pub nearest: Option<Nearest>,
-}
-
-choice! {
-    /// A constraint, by its key in a request.
-    Constraint {
-        Bandwidth = "bandwidth",
-        IncludeAny = "include_any",
-        IncludeAll = "include_all",
-        ExcludeAny = "exclude_any",
-        ExcludeNodes = "exclude_nodes",
-        ExcludeLinks = "exclude_links",
-        ExcludeSrlgs = "exclude_srlgs",
-        ExcludeDomains = "exclude_domains",
-        Bidirectional = "bidirectional",
-        Via = "via",
-        MaxCost = "max_cost",
-        MaxHops = "max_hops",
-        MaxDelay = "max_delay",
-        Diverse = "diverse",
-        /// The given domain sequence.
-        Domains = "domains",
-    }
-}
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Site {
-    Domain(DomainId),
-    /// In the LSP's order.
-    Boundary(DomainId, DomainId),
-}
-
-#[derive(Debug, Clone, PartialEq, Eq)]
-pub enum Nearest {
-    Bandwidth(Bandwidth),
-    Cost(Cost),
-    Hops(u32),
-    Delay(Micros),
-    Diversity(Diversity),
-    Sequence(Sequence),
 }

@@ -1,117 +1,200 @@
-//! Writes down the messages of one request as they are sent.
+//! Writes down what happens in one request, as it happens.
 
-use super::*;
-use crate::pce::{Purpose, session};
-use crate::pcep::*;
+use std::sync::Arc;
+
+use super::{
+    Answer, Computing, Detail, Event, Fate, Noted, Observer, Outcome, PcepError, PeerCounters,
+    Race, Simulator, Stats,
+};
+use crate::model::{Direction, Goal, Micros, Network, Procedure, Request, Speaker};
+use crate::pce::{Discard, ErrorKind, Observation, Purpose, Verdict};
+use crate::pcep::{Message, NoPath, PcErr, PcRep, ReplyBody};
 
 pub struct Recorder {
-    detail: Detail,
-    /// Whether the per-peer counters of RFC 5441 section 14.4 apply.
-    counts_peers: bool,
-    messages: u64,
+    pub detail: Detail,
+    procedure: Procedure,
+    observer: Observer,
+    stats: Stats,
+    /// By [`Speaker::index`]: whether it has been sent a message.
+    is_involved: Vec<bool>,
+    /// The reason for each PCErr so far.
+    refusals: Vec<PcepError>,
+    /// The messages that set up sessions, on their own clock.
+    set_up: Vec<Event>,
     trace: Vec<Event>,
     notes: Vec<Noted>,
-    spells: Vec<Spell>,
-    peers: Vec<PeerCounters>,
-    /// In the order in which they were first needed, each with the side that needed it first.
-    sessions: Vec<(Speaker, Speaker)>,
+    computing: Vec<Computing>,
 }
 
 impl Recorder {
-    pub fn new(procedure: Procedure, detail: Detail) -> Self {
-        let counts_peers = matches!(procedure, Procedure::Brpc | Procedure::Drpc);
+    pub fn new(
+        simulator: &Simulator,
+        request: &Request,
+        procedure: Procedure,
+        detail: Detail,
+    ) -> Self {
+        let addresses = Arc::clone(simulator.addresses());
         Self {
             detail,
-            counts_peers,
-            messages: 0,
+            procedure,
+            observer: Observer { addresses, metric: request.metric, hidden: Default::default() },
+            stats: Stats::default(),
+            is_involved: vec![false; Speaker::count(simulator.network.pces.len())],
+            refusals: Vec::new(),
+            set_up: Vec::new(),
             trace: Vec::new(),
             notes: Vec::new(),
-            spells: Vec::new(),
-            peers: Vec::new(),
-            sessions: Vec::new(),
+            computing: Vec::new(),
         }
     }
 
-    /// Returns the message's index in the trace.
-    #[inline(always)]
-    pub fn message(
-        &mut self,
-        (sent, received): (Micros, Micros),
-        (from, to): (Speaker, Speaker),
-        message: &Message,
-        purpose: Purpose,
-    ) -> usize {
-        if self.counts_peers {
-            self.count(from, to, message);
+    /// Counts a message that is being sent. Returns its index in the trace, and the message.
+    pub fn message(&mut self, mut event: Event, is_set_up: bool) -> (usize, Message) {
+        let (index, is_about_session) = (self.trace.len(), event.purpose == Purpose::Session);
+        if let Message::Error(error) = &event.message {
+            event.error = Some(self.reason_for(error));
         }
-        if self.detail.record {
-            self.record(Event {
-                sent,
-                received,
-                from,
-                to,
-                message: message.clone(),
-                purpose,
-                fate: Fate::Handled,
-            });
-        }
-        self.messages += 1;
-        self.messages as usize - 1
-    }
-
-    #[inline(never)]
-    fn record(&mut self, event: Event) {
-        self.wanted_session(event.from, event.to);
-        self.trace.push(event);
-    }
-
-    pub fn note(&mut self, noted: Noted) {
-        self.notes.push(noted);
-    }
-
-    pub fn spell(&mut self, spell: Spell) {
-        if self.detail.record {
-            self.spells.push(spell);
-        }
-    }
-
-    pub fn set_fate(&mut self, event: usize, fate: Fate) {
-        if let Some(event) = self.trace.get_mut(event) {
-            event.fate = fate;
-        }
-    }
-
-    pub fn wanted_session(&mut self, from: Speaker, to: Speaker) {
-        if self.detail.sessions
-            && !self.sessions.contains(&(from, to))
-            && !self.sessions.contains(&(to, from))
-        {
-            self.sessions.push((from, to));
-        }
-    }
-
-    #[inline(never)]
-    fn count(&mut self, from: Speaker, to: Speaker, message: &Message) {
-        match message {
-            Message::Request(_) if to != Speaker::Parent => _ = self.counters(from, to),
-            Message::Reply(reply) if from != Speaker::Parent && completes(reply) => {
-                self.counters(to, from).completed += 1
+        if !is_about_session {
+            self.stats.messages += 1;
+            self.is_involved[event.to.index()] = true;
+            if matches!(self.procedure, Procedure::Brpc | Procedure::Drpc) {
+                self.count_for_peers(&event);
             }
-            Message::Error(error) => {
+        }
+        if self.detail.record && (self.detail.sessions || !is_about_session) {
+            if is_set_up { &mut self.set_up } else { &mut self.trace }.push(event.clone());
+        }
+        (index, event.message)
+    }
+
+    pub fn computing(&mut self, computing: Computing) {
+        if self.detail.record {
+            self.computing.push(computing);
+        }
+    }
+
+    /// `work` is the speaker's last computation. `cause` is the index of the message that led to
+    /// this, and `is_in_hand` says whether the speaker is acting on that very message.
+    pub fn observe(
+        &mut self,
+        network: &Network,
+        observation: Observation,
+        work: Computing,
+        (cause, is_in_hand): (usize, bool),
+    ) {
+        match observation {
+            Observation::Found(finding) => {
+                let (note, sequence) = self.observer.note(network, *finding);
+                let Computing { pce, began, ended } = work;
+                self.notes.push(Noted { pce, cause, began, ended, sequence, note });
+            }
+            Observation::Hid(id, segment) => _ = self.observer.hidden.insert(id, segment),
+            Observation::Trying(sequence) => self.stats.sequences.push(sequence),
+            Observation::Refusing(kind) => self.refusals.push(PcepError { kind, pce: work.pce }),
+            Observation::Discarding(why) => {
+                if let Some(event) = self.trace.get_mut(cause).filter(|_| is_in_hand) {
+                    event.fate = match why {
+                        Discard::TooLate => Fate::Stale,
+                        Discard::LostRace => Fate::LostRace(Race::Crossed),
+                    };
+                }
+            }
+        }
+    }
+
+    /// `time` is when the PCC came to its `verdict`.
+    pub fn finish(
+        mut self,
+        network: &Network,
+        request: &Request,
+        verdict: Verdict,
+        time: Micros,
+    ) -> Outcome {
+        let given = request.sequence.as_ref().filter(|_| {
+            self.procedure.follows_sequence() && !matches!(request.goal, Goal::Tree(_))
+        });
+        let named = |sets| {
+            let mut sets = self.observer.path_sets(network, sets);
+            sets.iter_mut().for_each(|set| set.sequence = set.sequence.take().or(given.cloned()));
+            sets
+        };
+        let (answer, inexact, structure, unexpanded) = match verdict {
+            Verdict::Answered { result, inexact, structure, unexpanded } => {
+                let answer = result.map(named).map_or_else(Answer::NoPath, Answer::Paths);
+                (answer, inexact, structure, unexpanded.map(named))
+            }
+            Verdict::Refused(error) => (Answer::Error(self.reason_for(&error)), None, None, None),
+        };
+        let occupied = match &answer {
+            Answer::Paths(sets) if self.detail.occupancy => self.observer.occupied(network, sets),
+            _ => Vec::new(),
+        };
+        self.is_involved[Speaker::Pcc.index()] = false;
+        let pces = self.is_involved.iter().filter(|&&is_involved| is_involved).count() as u32;
+        self.stats.peers.retain(|it| it.completed + it.unrecognized + it.unsupported > 0);
+        self.stats.peers.sort_by_key(|counters| (counters.pce, counters.peer));
+        self.name_races();
+        self.put_in_order_of_time();
+        Outcome {
+            procedure: self.procedure,
+            exact: inexact.is_none() && !matches!(answer, Answer::Error(_)),
+            answer,
+            inexact,
+            unexpanded,
+            structure,
+            stats: Stats { time, pces, ..self.stats },
+            trace: self.trace,
+            notes: self.notes,
+            computing: self.computing,
+            explanation: None,
+            occupied,
+            observer: self.observer,
+        }
+    }
+
+    /// Why an error was raised, as the PCE that raised it has told the observer.
+    fn reason_for(&self, error: &PcErr) -> PcepError {
+        let fits = |it: &&PcepError| it.pce == error.raised_by && it.kind.code() == error.code;
+        let unexplained = PcepError { kind: ErrorKind::Other(error.code), pce: error.raised_by };
+        self.refusals.iter().rfind(fits).copied().unwrap_or(unexplained)
+    }
+
+    /// The counters of RFC 5441 section 14.4.
+    fn count_for_peers(&mut self, &Event { from, to, ref message, purpose, error, .. }: &Event) {
+        let peers = &mut self.stats.peers;
+        let find =
+            |peers: &[PeerCounters], pair| peers.iter().position(|it| (it.pce, it.peer) == pair);
+        let counters = |peers: &mut Vec<_>, (pce, peer)| {
+            find(peers, (pce, peer)).unwrap_or_else(|| {
+                peers.push(PeerCounters {
+                    pce,
+                    peer,
+                    completed: 0,
+                    unrecognized: 0,
+                    unsupported: 0,
+                });
+                peers.len() - 1
+            })
+        };
+        match (message, error) {
+            (Message::Request(_), _) if to != Speaker::Parent => _ = counters(peers, (from, to)),
+            (Message::Reply(reply), _) if from != Speaker::Parent && completes(reply, purpose) => {
+                let index = counters(peers, (to, from));
+                peers[index].completed += 1;
+            }
+            (_, Some(error)) => {
                 // DRPC's errors come by way of the parent, also to PCEs that asked the culprit nothing.
-                let peer = if from == Speaker::Parent { error.error.pce } else { from };
-                let asked = self
-                    .peers
-                    .iter_mut()
-                    .find(|counters| (counters.pce, counters.peer) == (to, peer));
-                match (asked, error.error.kind) {
-                    (Some(counters), ErrorKind::ProcedureUnrecognized(_)) => {
-                        counters.unrecognized += 1
+                let peer = if from == Speaker::Parent { error.pce } else { from };
+                match (find(peers, (to, peer)), error.kind) {
+                    (Some(index), ErrorKind::ProcedureUnrecognized(_)) => {
+                        peers[index].unrecognized += 1
                     }
                     (
-                        Some(counters),
+                        Some(index),
                         ErrorKind::ProcedureUnsupported(_) | ErrorKind::PeerRefused(_),
-                    ) => counters.unsupported += 1,
+                    ) => {
+                        peers[index].unsupported += 1;
+                    }
                     _ => {}
                 }
             }
@@ -119,70 +202,15 @@ impl Recorder {
         }
     }
 
-    fn counters(&mut self, pce: Speaker, peer: Speaker) -> &mut PeerCounters {
-        let known =
-            self.peers.iter().position(|counters| (counters.pce, counters.peer) == (pce, peer));
-        let index = known.unwrap_or_else(|| {
-            self.peers.push(PeerCounters {
-                pce,
-                peer,
-                completed: 0,
-                unrecognized: 0,
-                unsupported: 0,
-            });
-            self.peers.len() - 1
-        });
-        &mut self.peers[index]
-    }
-
-    /// The trace, notes and spells in order of time, the number of messages, and the counters.
-    pub fn finish(
-        mut self,
-        network: &Network,
-    ) -> (Vec<Event>, Vec<Noted>, Vec<Spell>, u64, Vec<PeerCounters>) {
-        self.peers.retain(|counters| {
-            counters.completed + counters.unrecognized + counters.unsupported > 0
-        });
-        self.peers.sort_by_key(|counters| (counters.pce, counters.peer));
-        self.name_races();
-        let mut trace = handshakes(network, &self.sessions);
-        let shift = trace.iter().map(|event| event.received).max().unwrap_or_default();
-        let mut events: Vec<_> = self.trace.into_iter().enumerate().collect();
-        events.sort_by_key(|(_, event)| event.sent);
-        let mut moved_to = vec![0; events.len()];
-        for (index, event) in events {
-            moved_to[index] = trace.len();
-            trace.push(Event {
-                sent: event.sent + shift,
-                received: event.received + shift,
-                ..event
-            });
-        }
-        for noted in &mut self.notes {
-            (noted.cause, noted.began, noted.ended) =
-                (moved_to[noted.cause], noted.began + shift, noted.ended + shift);
-        }
-        self.notes.sort_by_key(|noted| noted.ended);
-        for spell in &mut self.spells {
-            (spell.began, spell.ended) = (spell.began + shift, spell.ended + shift);
-        }
-        self.spells.sort_by_key(|spell| spell.ended);
-        (trace, self.notes, self.spells, self.messages, self.peers)
-    }
-
     /// Which scenario of DRPC section 4.3.2 a lost race was. Neither PCE can tell, as each sees only
     /// its own side; the times of the two messages can.
     fn name_races(&mut self) {
-        let tree = |event: &Event| match &event.message {
-            Message::Reply(reply) if matches!(reply.content, Content::Vspt(_)) => Some(reply.id),
-            _ => None,
-        };
         for index in 0..self.trace.len() {
             let forward = &self.trace[index];
             let crosses = |other: &&Event| {
-                other.purpose == Purpose::BackwardTree
-                    && (other.from, other.to, tree(other))
-                        == (forward.to, forward.from, tree(forward))
+                matches!(other.purpose, Purpose::BackwardTree(_))
+                    && (other.from, other.to) == (forward.to, forward.from)
+                    && other.message.attempt() == forward.message.attempt()
             };
             if let Fate::LostRace(_) = forward.fate
                 && let Some(backward) = self.trace.iter().rfind(crosses)
@@ -197,44 +225,43 @@ impl Recorder {
             }
         }
     }
-}
 
-/// Whether a reply shows that the procedure ran its course at its sender, even to no path.
-fn completes(reply: &PcRep) -> bool {
-    match &reply.content {
-        Content::Vspt(tree) => tree.direction == Direction::Backward,
-        Content::NoPath(why) => !matches!(why, NoPath::Unavailable { .. }),
-        // The hops behind a path key follow no sequence.
-        Content::Paths(offers) => {
-            offers[0].sequence.is_some() || matches!(reply.query.request.goal, Goal::Tree(_))
+    /// Sorts everything by time, and puts the set-up of the sessions first.
+    fn put_in_order_of_time(&mut self) {
+        let mut trace = std::mem::take(&mut self.set_up);
+        trace.sort_by_key(|event| event.sent);
+        let shift = trace.iter().map(|event| event.received).max().unwrap_or_default();
+        let mut events: Vec<_> = self.trace.drain(..).enumerate().collect();
+        events.sort_by_key(|(_, event)| event.sent);
+        let mut moved_to = vec![0; events.len()];
+        for (index, event) in events {
+            moved_to[index] = trace.len();
+            trace.push(Event {
+                sent: event.sent + shift,
+                received: event.received + shift,
+                ..event
+            });
         }
-        Content::Vspg(_) => true,
-        Content::Sequences(_) | Content::PathList { .. } => false,
+        self.trace = trace;
+        for noted in &mut self.notes {
+            noted.cause = moved_to[noted.cause];
+            (noted.began, noted.ended) = (noted.began + shift, noted.ended + shift);
+        }
+        self.notes.sort_by_key(|noted| noted.ended);
+        for computing in &mut self.computing {
+            (computing.began, computing.ended) = (computing.began + shift, computing.ended + shift);
+        }
+        self.computing.sort_by_key(|computing| computing.ended);
     }
 }
 
-/// The set-up of `sessions`, all at once from time 0. A PCE that is down accepts no connection.
-fn handshakes(network: &Network, sessions: &[(Speaker, Speaker)]) -> Vec<Event> {
-    let is_down =
-        |speaker| network.config(speaker).is_some_and(|config| config.health == Health::Down);
-    let connected = sessions.iter().filter(|&&(_, peer)| !is_down(peer));
-    let latency = network.timing.latency;
-    let event = |sent: Micros, from, to, message| Event {
-        sent,
-        received: sent + latency,
-        from,
-        to,
-        message,
-        purpose: Purpose::SessionSetUp,
-        fate: Fate::Handled,
-    };
-    let ends = connected.flat_map(|&(a, b)| [(a, b), (b, a)]);
-    let opens: Vec<_> = ends
-        .map(|(from, to)| event(Micros::ZERO, from, to, session::open(network.config(from))))
-        .collect();
-    let answers = opens.iter().map(|open| {
-        event(open.received, open.to, open.from, session::answer(open.to, &open.message))
-    });
-    let answers: Vec<_> = answers.collect();
-    [opens, answers].concat()
+/// Whether a reply shows that the procedure ran its course at its sender, even to no path.
+fn completes(reply: &PcRep, purpose: Purpose) -> bool {
+    match &reply.body {
+        _ if purpose == Purpose::Expansion => false,
+        ReplyBody::Vspt(tree) => tree.direction == Direction::Backward,
+        ReplyBody::NoPath(why) => !matches!(why, NoPath::Unavailable { .. }),
+        ReplyBody::Paths(_) | ReplyBody::Vspg(_) => true,
+        ReplyBody::Sequences(_) | ReplyBody::PathList(..) => false,
+    }
 }

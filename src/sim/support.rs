@@ -1,9 +1,13 @@
 //! Which procedure can serve which request.
 
 use super::Simulator;
-use crate::model::Procedure::*;
-use crate::model::*;
+use crate::model::Procedure::{Brpc, Drpc, Flat, Fspc, Hpce, PerDomain};
+use crate::model::{
+    Choice, Count, Domain, DomainId, Goal, Procedure, Request, Sequence, Settings, Speaker, Stitch,
+    listed,
+};
 use crate::pce::{designated_stitcher, structure_needed};
+use crate::pcep::StructureRequest;
 
 /// A request that a procedure cannot serve. The text names a combination that works.
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
@@ -92,8 +96,8 @@ fn check_features(request: &Request, procedure: Procedure) -> Result<(), Refusal
 }
 
 fn check_structure(request: &Request, procedure: Procedure) -> Result<(), Refusal> {
-    match (request.structure, structure_needed(request, procedure)) {
-        (Some(asked), Some((needed, true))) if asked != needed => Err(Refusal(format!(
+    match (request.structure, structure_needed(request.goal, request.bounds, procedure)) {
+        (Some(asked), Some(StructureRequest { structure: needed, is_required: true })) if asked != needed => Err(Refusal(format!(
             "the data structure {asked} cannot hold what this request asks for; use `ds` {needed}, or leave `ds` out"
         ))),
         (Some(asked), _) if procedure == Flat && asked.name().is_none() => Err(Refusal(format!(
@@ -142,14 +146,15 @@ impl Simulator {
         stitch: Stitch,
         sequences: &[Sequence],
     ) -> Result<(), Refusal> {
-        let (network, directory) = (&self.network, &self.directory);
+        let network = &self.network;
         let (name, pce) = match stitch {
             Stitch::Middle | Stitch::Dynamic => return Ok(()),
-            Stitch::Domain(domain) => (&network.domain(domain).name, directory.server(domain)),
+            Stitch::Domain(domain) => (&network.domain(domain).name, network.domain(domain).pce),
             Stitch::Pce(pce) => (&network.pce(pce).name, pce),
         };
+        let directory = &self.addresses().directory;
         let honours = |sequence: &Sequence| {
-            let alone = directory.leg(sequence, 0).end == sequence.len();
+            let alone = directory.consecutive_domains(sequence, 0).end == sequence.len();
             alone || designated_stitcher(stitch, sequence, directory).is_some()
         };
         let Some(sequence) = sequences.last().filter(|_| !sequences.iter().any(honours)) else {
@@ -158,12 +163,12 @@ impl Simulator {
         let names = |domains: &[DomainId]| -> Vec<_> {
             domains.iter().map(|&it| network.domain(it).name.as_str()).collect()
         };
-        let last_leg = directory.leg(sequence, sequence.len() - 1);
-        let cause = match directory.server(sequence[last_leg.start]) == pce {
+        let last_pces = directory.consecutive_domains(sequence, sequence.len() - 1);
+        let cause = match directory.serves(Speaker::Pce(pce), sequence[last_pces.start]) {
             true => "the destination PCE never stitches".to_owned(),
             false => format!("it is not on the domain sequence {}", names(sequence).join(", ")),
         };
-        let choices = [names(&sequence[..last_leg.start]), vec!["middle"]].concat().join(", ");
+        let choices = [names(&sequence[..last_pces.start]), vec!["middle"]].concat().join(", ");
         Err(Refusal(format!("--stitch {name}: {cause}; use {choices} or dynamic")))
     }
 }

@@ -21,7 +21,9 @@ impl Comparison {
         settings: &Settings,
         detail: Detail,
     ) -> Result<Self, Refusal> {
-        let run = |procedure, detail| simulator.run(&request, procedure, settings, detail);
+        let run = |procedure, detail| {
+            super::run_and_explain(simulator, &request, procedure, settings, detail)
+        };
         let outcomes: Vec<_> = procedures.iter().map(|&each| (each, run(each, detail))).collect();
         if let Some((_, Err(refusal))) = outcomes.first()
             && outcomes.iter().all(|(_, outcome)| outcome.is_err())

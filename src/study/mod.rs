@@ -1,12 +1,12 @@
-//! Questions that take many runs of the simulator to answer: how the procedures compare, what a
-//! failure would do, and what a series of reservations leaves.
+//! Questions that take many runs of the simulator to answer: why there is no path, how the
+//! procedures compare, what a failure would do, and what a series of reservations leaves.
 //!
 //! A study produces data. `report` puts it into words, and `cli` spreads its runs over threads.
 
-mod answer;
 pub mod comparison;
+mod explain;
 pub mod reservations;
 pub mod summary;
 pub mod whatif;
 
-pub use answer::Status;
+pub use explain::run_and_explain;

@@ -4,10 +4,10 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use rustc_hash::FxHashMap;
 
-use super::Status;
 use crate::model::{
     ArcId, Bandwidth, Endpoint, Filter, Goal, Network, NodeId, Request, sorted_set,
 };
+use crate::sim::Status;
 use crate::sim::{Outcome, Refusal, Simulator};
 
 /// How many blocked requests are kept, to be listed with their reasons.

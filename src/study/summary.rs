@@ -1,9 +1,9 @@
 //! The totals of many comparisons, for each procedure.
 
-use super::Status;
 use super::comparison::Comparison;
 use crate::model::Procedure;
 use crate::sim::Outcome;
+use crate::sim::Status;
 
 #[derive(Debug, Default)]
 pub struct Summary {

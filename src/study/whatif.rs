@@ -8,11 +8,11 @@
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::Status;
 use crate::model::{
     Choice, Cost, DomainId, Endpoint, Goal, Link, LinkId, Network, NodeId, Objective, Procedure,
     Request, Settings, Srlg, Te, choice,
 };
+use crate::sim::Status;
 use crate::sim::{Detail, Outcome, Refusal, Simulator};
 
 choice! {
@@ -117,7 +117,7 @@ impl<'a> WhatIf<'a> {
         let network = self.simulator.network();
         let cost = minimised_cost(&request, outcome)?;
         let mut uses: BTreeSet<_> =
-            outcome.offered_paths().map(|(_, path)| Element::Node(path.start)).collect();
+            outcome.answer_paths().map(|(_, path)| Element::Node(path.start)).collect();
         for &arc in &outcome.occupied {
             let link = network.first_of_whole_link(arc.link());
             uses.extend([Element::Link(link), Element::Node(network.ends(arc).1)]);
@@ -139,7 +139,8 @@ impl<'a> WhatIf<'a> {
             return harmed(Err(Loss::NodeRequired), true);
         }
         let request = element.excluded_from(&baseline.request, self.simulator.network());
-        let outcome = match self.simulator.run(
+        let outcome = match super::run_and_explain(
+            self.simulator,
             &request,
             baseline.procedure,
             self.settings,
@@ -220,7 +221,7 @@ fn is_asbr(network: &Network, node: NodeId) -> bool {
 fn minimised_cost(request: &Request, outcome: &Outcome) -> Option<Cost> {
     match request.goal {
         Goal::Tree(Objective::Spt) => {
-            outcome.offered_paths().map(|(_, path)| path.total.cost).reduce(Cost::saturating_add)
+            outcome.answer_paths().map(|(_, path)| path.total.cost).reduce(Cost::saturating_add)
         }
         _ => outcome.cost(),
     }

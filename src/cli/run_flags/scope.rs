@@ -69,6 +69,7 @@ impl ScopedFlags {
             ("--trigger", flags.trigger.is_some(), drpc),
             ("--expand-domain", flags.expand_domain, Scope::Only(Procedure::Fspc)),
             ("--reverse-links", flags.reverse_links.is_some(), Scope::BidirectionalBrpc),
+            ("--strict", flags.strict, Scope::DomainPces),
             ("--down", !faults.down.is_empty(), Scope::DomainPces),
             ("--silent", !faults.silent.is_empty(), Scope::DomainPces),
             ("--unsupported", !faults.unsupported.is_empty(), Scope::DomainPces),

@@ -1,4 +1,4 @@
-//! The best loop-free walk of one class, from the target inward to a seed.
+//! The best loop-free walk of one class, from the target inward to a branch.
 //!
 //! Labels record which vertices they have visited only for vertices that an earlier try visited
 //! twice (decremental state-space relaxation). Most searches need no such vertex.
@@ -7,19 +7,19 @@ use super::stages::{Measure, Stages, State};
 use crate::cspf::Budget;
 use crate::cspf::dijkstra::Queue;
 use crate::cspf::graph::{EdgeId, Vertex};
-use crate::cspf::view::{Rank, rank_of};
-use crate::model::*;
+use crate::cspf::pruned::{Rank, rank_of};
+use crate::model::{Metrics, Route, RouterId};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Move {
     Edge(EdgeId),
-    /// Joining a seed, which ends the walk.
-    Seed(u32),
+    /// Joining a branch, which ends the walk.
+    Branch(u32),
 }
 
 pub struct Walk {
     pub moves: Vec<Move>,
-    /// The seed's metrics included.
+    /// The branch's metrics included.
     pub total: Metrics,
 }
 
@@ -51,7 +51,7 @@ impl Class {
                 self.fixed.push(edge);
                 self.barred.clear();
                 self.state = stages.across(self.state, edge);
-                self.so_far = self.so_far + stages.lens.metrics(edge);
+                self.so_far = self.so_far + stages.pruned.metrics(edge);
             }
             part
         })
@@ -63,11 +63,12 @@ impl Class {
             .inward(self.state)
             .filter(|&(edge, _)| open(Move::Edge(edge)))
             .filter_map(|(edge, next)| {
-                Some(stages.outlook(next, self.so_far + stages.lens.metrics(edge))?.0)
+                Some(stages.outlook(next, self.so_far + stages.pruned.metrics(edge))?.0)
             });
-        let seeds = stages.seeds_at(self.state).iter().filter(|&&seed| open(Move::Seed(seed)));
-        let joined =
-            seeds.map(|&seed| rank_of((self.so_far + stages.seeds[seed as usize].total).rank()));
+        let branches =
+            stages.branches_at(self.state).iter().filter(|&&branch| open(Move::Branch(branch)));
+        let joined = branches
+            .map(|&branch| rank_of((self.so_far + stages.branches[branch as usize].total).rank()));
         onward.chain(joined).min()
     }
 }
@@ -91,8 +92,8 @@ pub struct Search {
     /// By vertex: avoided, or already on the fixed part of the class.
     closed: Vec<bool>,
     avoided: Vec<Vertex>,
-    /// By seed.
-    seed_avoided: Vec<bool>,
+    /// By branch.
+    branch_avoided: Vec<bool>,
     watched: Vec<Vertex>,
     labels: Vec<Label>,
     /// By state: the label settled there last.
@@ -107,9 +108,9 @@ impl Search {
     pub fn new(stages: &Stages) -> Self {
         Self {
             start: State { vertex: Vertex(0), passed: 0 },
-            closed: vec![false; stages.lens.graph.vertex_count()],
+            closed: vec![false; stages.pruned.graph.vertex_count()],
             avoided: Vec::new(),
-            seed_avoided: Vec::new(),
+            branch_avoided: Vec::new(),
             watched: Vec::new(),
             labels: Vec::new(),
             settled: vec![None; stages.state_count()],
@@ -117,13 +118,14 @@ impl Search {
         }
     }
 
-    pub fn begin(&mut self, stages: &Stages, start: State, avoid: &[NodeId]) {
+    pub fn begin(&mut self, stages: &Stages, start: State, avoid: &[RouterId]) {
         self.start = start;
         self.watched.clear();
-        self.avoided = avoid.iter().filter_map(|&node| stages.lens.graph.vertex(node)).collect();
-        let touches =
-            |seed: &Path| !avoid.is_empty() && seed.nodes().any(|node| avoid.contains(&node));
-        self.seed_avoided = stages.seeds.iter().map(touches).collect();
+        self.avoided = avoid.iter().filter_map(|&node| stages.pruned.graph.vertex(node)).collect();
+        let touches = |branch: &Route| {
+            !avoid.is_empty() && branch.routers().any(|node| avoid.contains(&node))
+        };
+        self.branch_avoided = stages.branches.iter().map(touches).collect();
     }
 
     /// The cheapest walk of all, if it happens to meet every rule. It costs no budget.
@@ -139,26 +141,28 @@ impl Search {
     fn descend(&self, stages: &Stages, measure: Measure) -> Option<Walk> {
         let (mut state, mut walk) =
             (self.start, Walk { moves: Vec::new(), total: Metrics::default() });
-        let seed = loop {
+        let branch = loop {
             let to_go = stages.to_go(measure, state)?;
-            let fits = |&&seed: &&u32| measure.of(stages.seeds[seed as usize].total) == to_go;
-            if let Some(&seed) = stages.seeds_at(state).iter().find(fits) {
-                break seed;
+            let fits =
+                |&&branch: &&u32| measure.of(stages.branches[branch as usize].total) == to_go;
+            if let Some(&branch) = stages.branches_at(state).iter().find(fits) {
+                break branch;
             }
             let (edge, next) = stages.inward(state).find(|&(edge, next)| {
-                let weight = measure.of(stages.lens.metrics(edge));
+                let weight = measure.of(stages.pruned.metrics(edge));
                 stages.to_go(measure, next).is_some_and(|rest| rest + weight == to_go)
             })?;
             if self.avoided.contains(&next.vertex) {
                 return None;
             }
             walk.moves.push(Move::Edge(edge));
-            walk.total = walk.total + stages.lens.metrics(edge);
+            walk.total = walk.total + stages.pruned.metrics(edge);
             state = next;
         };
-        walk.moves.push(Move::Seed(seed));
-        walk.total = walk.total + stages.seeds[seed as usize].total;
-        let allowed = !self.seed_avoided[seed as usize] && stages.rules.bounds.admit(walk.total);
+        walk.moves.push(Move::Branch(branch));
+        walk.total = walk.total + stages.branches[branch as usize].total;
+        let allowed =
+            !self.branch_avoided[branch as usize] && stages.rules.bounds.admit(walk.total);
         (allowed && self.repeated_vertex(stages, &walk).is_none()).then_some(walk)
     }
 
@@ -198,11 +202,11 @@ impl Search {
     fn repeated_vertex(&self, stages: &Stages, walk: &Walk) -> Option<Vertex> {
         let edges = walk.moves.iter().filter_map(|step| match *step {
             Move::Edge(edge) => Some(edge),
-            Move::Seed(_) => None,
+            Move::Branch(_) => None,
         });
         let mut vertices = self.vertices(stages, edges);
-        if let Some(&Move::Seed(seed)) = walk.moves.last() {
-            vertices.extend(&stages.used[seed as usize]);
+        if let Some(&Move::Branch(branch)) = walk.moves.last() {
+            vertices.extend(&stages.used[branch as usize]);
         }
         vertices.sort_unstable();
         vertices.windows(2).find(|pair| pair[0] == pair[1]).map(|pair| pair[0])
@@ -230,7 +234,7 @@ impl Search {
         while let Some((_, order)) = self.queue.pop().filter(|_| budget.spend(1)) {
             let index = !(order as u32);
             let label = &self.labels[index as usize];
-            if let Some((_, Move::Seed(_))) = label.came {
+            if let Some((_, Move::Branch(_))) = label.came {
                 return Some(self.walk_to(index, class));
             } else if self.is_dominated(stages, label, budget) {
                 continue;
@@ -241,22 +245,23 @@ impl Search {
             for (edge, next) in stages.inward(state) {
                 let (step, bit) = (Move::Edge(edge), self.bit(next.vertex));
                 if !self.closed[next.vertex.index()] && visited & bit == 0 && open(step) {
-                    let (so_far, came) = (so_far + stages.lens.metrics(edge), Some((index, step)));
+                    let (so_far, came) =
+                        (so_far + stages.pruned.metrics(edge), Some((index, step)));
                     let label =
                         Label { state: next, so_far, visited: visited | bit, came, rival: None };
                     self.offer(stages, label, rivals, budget);
                 }
             }
-            for &seed in stages.seeds_at(state) {
+            for &branch in stages.branches_at(state) {
                 let clashes = |&vertex: &Vertex| {
                     self.closed[vertex.index()] || visited & self.bit(vertex) != 0
                 };
-                let free = !self.seed_avoided[seed as usize]
-                    && !stages.used[seed as usize].iter().any(clashes);
-                if free && open(Move::Seed(seed)) {
+                let free = !self.branch_avoided[branch as usize]
+                    && !stages.used[branch as usize].iter().any(clashes);
+                if free && open(Move::Branch(branch)) {
                     let (so_far, came) = (
-                        so_far + stages.seeds[seed as usize].total,
-                        Some((index, Move::Seed(seed))),
+                        so_far + stages.branches[branch as usize].total,
+                        Some((index, Move::Branch(branch))),
                     );
                     self.offer(
                         stages,
@@ -274,16 +279,17 @@ impl Search {
     fn offer(&mut self, stages: &Stages, label: Label, rivals: &[Metrics], budget: &mut Budget) {
         budget.spend(1 + rivals.len() / 8);
         let outlook = match label.came {
-            Some((_, Move::Seed(_))) => Some((rank_of(label.so_far.rank()), label.so_far)),
+            Some((_, Move::Branch(_))) => Some((rank_of(label.so_far.rank()), label.so_far)),
             _ => stages
                 .outlook(label.state, label.so_far)
                 .filter(|_| !self.is_dominated(stages, &label, budget)),
         };
         let Some((rank, floor)) = outlook else { return };
-        let beaten =
-            || stages.rules.keep.beaten(rivals.iter().copied(), (floor.cost, rank as u32), floor);
+        let beaten = || {
+            stages.rules.dominance.beaten(rivals.iter().copied(), (floor.cost, rank as u32), floor)
+        };
         if stages.rules.bounds.admit(floor) && !beaten() && budget.spend(LABEL_STEPS) {
-            // Among equals the newest goes first, which heads straight for a seed.
+            // Among equals the newest goes first, which heads straight for a branch.
             self.queue.push(rank, !(self.labels.len() as u32) as usize);
             self.labels.push(label);
         }

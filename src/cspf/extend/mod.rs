@@ -13,26 +13,26 @@ use std::collections::BinaryHeap;
 use labels::{Class, Move, Search, Walk};
 use stages::{Stages, State};
 
-use super::view::{Lens, Rank, rank_of};
-use super::{Budget, Keep};
-use crate::model::*;
+use super::pruned::{PrunedGraph, Rank, rank_of};
+use super::{Budget, Dominance};
+use crate::model::{Bounds, Count, Direction, Metrics, Route, RouterId};
 
 #[derive(Debug, Clone, Copy)]
 pub struct Rules<'a> {
-    /// Forward, the seeds end in the graph and grow at their ends; backward, at their starts.
+    /// Forward, the branches end in the graph and grow at their ends; backward, at their starts.
     pub direction: Direction,
     /// In the LSP's order.
-    pub via: &'a [NodeId],
+    pub via: &'a [RouterId],
     pub bounds: Bounds,
-    pub keep: Keep,
+    pub dominance: Dominance,
 }
 
-/// A seed, by its index, and the path in the graph that extends it.
+/// A branch, by its index, and the path in the graph that extends it.
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
 pub struct Extension {
-    pub seed: usize,
+    pub branch: usize,
     /// In the LSP's direction.
-    pub local: Path,
+    pub local: Route,
 }
 
 pub struct Extender<'a> {
@@ -42,11 +42,11 @@ pub struct Extender<'a> {
 
 /// How many of `via` a path has passed, counted from the end that it grew from; `None` if it passes
 /// one out of turn.
-pub fn vias_passed(path: &Path, via: &[NodeId], direction: Direction) -> Option<usize> {
+pub fn vias_passed(path: &Route, via: &[RouterId], direction: Direction) -> Option<usize> {
     if via.is_empty() {
         return Some(0);
     }
-    let met: Vec<_> = path.nodes().filter(|node| via.contains(node)).collect();
+    let met: Vec<_> = path.routers().filter(|node| via.contains(node)).collect();
     let in_turn = match direction {
         Direction::Forward => via.starts_with(&met),
         Direction::Backward => via.ends_with(&met),
@@ -55,8 +55,8 @@ pub fn vias_passed(path: &Path, via: &[NodeId], direction: Direction) -> Option<
 }
 
 impl<'a> Extender<'a> {
-    pub fn new(lens: &'a Lens<'a>, seeds: &'a [Path], rules: Rules<'a>) -> Self {
-        let stages = Stages::new(lens, seeds, rules);
+    pub fn new(pruned: &'a PrunedGraph<'a>, branches: &'a [Route], rules: Rules<'a>) -> Self {
+        let stages = Stages::new(pruned, branches, rules);
         Self { search: Search::new(&stages), stages }
     }
 
@@ -64,9 +64,9 @@ impl<'a> Extender<'a> {
     /// `avoid`, cheapest first.
     pub fn reach(
         &mut self,
-        target: NodeId,
+        target: RouterId,
         vias: usize,
-        avoid: &[NodeId],
+        avoid: &[RouterId],
         budget: &mut Budget,
     ) -> Vec<Extension> {
         let Some(start) = self.stages.state(target, vias).filter(|_| !avoid.contains(&target))
@@ -83,31 +83,32 @@ impl<'a> Extender<'a> {
 
     fn enumerate(&mut self, start: State, budget: &mut Budget) -> Vec<Walk> {
         let (stages, search) = (&self.stages, &mut self.search);
-        let keep = stages.rules.keep;
+        let dominance = stages.rules.dominance;
         let (mut kept, mut kept_metrics) = (Vec::new(), Vec::<Metrics>::new());
         let mut agenda = Agenda::default();
         agenda.push(0, Class::everything(start), search.obvious_walk(stages));
         while let Some((rank, class, walk)) = agenda.pop() {
-            let done = match keep.count {
+            let done = match dominance.count {
                 Count::Cheapest(k) => kept.len() >= k as usize,
                 Count::EqualCost => {
                     kept_metrics.first().is_some_and(|best| Rank::from(best.cost) < rank >> 32)
                 }
             };
-            if done && !keep.room.trade_off() {
+            if done && !dominance.bounds.trade_off() {
                 break;
             }
             // Without a trade-off, the test above is all there is to being beaten.
-            let rivals = if keep.room.trade_off() { &kept_metrics[..] } else { &[] };
-            let unbeaten =
-                |walk: &Walk| !keep.beaten(rivals.iter().copied(), walk.total.rank(), walk.total);
+            let rivals = if dominance.bounds.trade_off() { &kept_metrics[..] } else { &[] };
+            let unbeaten = |walk: &Walk| {
+                !dominance.beaten(rivals.iter().copied(), walk.total.rank(), walk.total)
+            };
             let Some(walk) = walk.filter(unbeaten) else {
                 if let Some(walk) = search.best_walk(stages, &class, rivals, budget) {
                     agenda.push(rank_of(walk.total.rank()), class, Some(walk));
                 }
                 continue;
             };
-            if keep.count == Count::ONE {
+            if dominance.count == Count::ONE {
                 // The walk now beats itself, so the same class yields the next trade-off.
                 agenda.push(rank, class, None);
             } else {
@@ -126,19 +127,19 @@ impl<'a> Extender<'a> {
     }
 
     fn extension(&self, start: State, walk: &Walk) -> Extension {
-        let (mut edges, mut seed) = (Vec::new(), 0);
+        let (mut edges, mut branch) = (Vec::new(), 0);
         for step in &walk.moves {
             match *step {
                 Move::Edge(edge) => edges.push(edge),
-                Move::Seed(index) => seed = index as usize,
+                Move::Branch(index) => branch = index as usize,
             }
         }
-        let lens = self.stages.lens;
+        let pruned = self.stages.pruned;
         if self.stages.rules.direction == Direction::Forward {
             edges.reverse();
         }
-        let first = edges.first().map_or(start.vertex, |&edge| lens.graph.edge(edge).tail);
-        Extension { seed, local: lens.path(first, &edges) }
+        let first = edges.first().map_or(start.vertex, |&edge| pruned.graph.edge(edge).tail);
+        Extension { branch, local: pruned.path(first, &edges) }
     }
 }
 

@@ -1,15 +1,15 @@
 //! The graph repeated once for each number of via nodes passed, with the distance from each point
-//! of it to the seeds.
+//! of it to the branches.
 
 use rustc_hash::FxHashMap;
 
 use super::{Rules, vias_passed};
 use crate::cspf::dijkstra::relax_all;
 use crate::cspf::graph::{EdgeId, Vertex};
-use crate::cspf::view::{Lens, Rank, Step, UNREACHED, rank_of};
-use crate::model::*;
+use crate::cspf::pruned::{PrunedGraph, Rank, Step, UNREACHED, rank_of};
+use crate::model::{Cost, Metrics, Micros, Route, RouterId};
 
-/// A vertex, and how many via nodes lie between the seeds' far end and it, itself included.
+/// A vertex, and how many via nodes lie between the branches' far end and it, itself included.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct State {
     pub vertex: Vertex,
@@ -37,39 +37,39 @@ impl Measure {
 }
 
 pub struct Stages<'a> {
-    pub lens: &'a Lens<'a>,
-    pub seeds: &'a [Path],
+    pub pruned: &'a PrunedGraph<'a>,
+    pub branches: &'a [Route],
     pub rules: Rules<'a>,
     /// Each via vertex, with the `passed` of the one state in which it may appear.
     via_turns: FxHashMap<Vertex, u32>,
-    /// The seeds that join at each state, by the state's index.
+    /// The branches that join at each state, by the state's index.
     joins: FxHashMap<usize, Vec<u32>>,
-    /// By seed: the vertices that it already uses, other than the one where it joins.
+    /// By branch: the vertices that it already uses, other than the one where it joins.
     pub used: Vec<Vec<Vertex>>,
     /// By measure, then by state: the least that is still to come. Empty where no bound needs it.
     to_go: [Vec<Rank>; 3],
 }
 
 impl<'a> Stages<'a> {
-    pub fn new(lens: &'a Lens<'a>, seeds: &'a [Path], rules: Rules<'a>) -> Self {
+    pub fn new(pruned: &'a PrunedGraph<'a>, branches: &'a [Route], rules: Rules<'a>) -> Self {
         let via_turns = rules.via.iter().enumerate().filter_map(|(index, &node)| {
             let (turn, _) = rules.direction.order(index + 1, rules.via.len() - index);
-            Some((lens.graph.vertex(node)?, turn as u32))
+            Some((pruned.graph.vertex(node)?, turn as u32))
         });
         let mut stages = Self {
-            lens,
-            seeds,
+            pruned,
+            branches,
             rules,
             via_turns: via_turns.collect(),
             joins: FxHashMap::default(),
             used: Vec::new(),
             to_go: Default::default(),
         };
-        for (index, seed) in seeds.iter().enumerate() {
-            let tip = seed.tip(rules.direction);
-            let others = seed.nodes().filter(|&node| node != tip);
-            stages.used.push(others.filter_map(|node| lens.graph.vertex(node)).collect());
-            let passed = vias_passed(seed, rules.via, rules.direction);
+        for (index, branch) in branches.iter().enumerate() {
+            let tip = branch.tip(rules.direction);
+            let others = branch.routers().filter(|&node| node != tip);
+            stages.used.push(others.filter_map(|node| pruned.graph.vertex(node)).collect());
+            let passed = vias_passed(branch, rules.via, rules.direction);
             if let Some(state) = passed.and_then(|passed| stages.state(tip, passed)) {
                 stages.joins.entry(stages.index(state)).or_default().push(index as u32);
             }
@@ -89,29 +89,30 @@ impl<'a> Stages<'a> {
     }
 
     pub fn state_count(&self) -> usize {
-        self.lens.graph.vertex_count() * (self.rules.via.len() + 1)
+        self.pruned.graph.vertex_count() * (self.rules.via.len() + 1)
     }
 
     pub fn index(&self, state: State) -> usize {
-        state.passed as usize * self.lens.graph.vertex_count() + state.vertex.index()
+        state.passed as usize * self.pruned.graph.vertex_count() + state.vertex.index()
     }
 
-    pub fn state(&self, node: NodeId, passed: usize) -> Option<State> {
-        self.checked(State { vertex: self.lens.graph.vertex(node)?, passed: passed as u32 })
+    pub fn state(&self, node: RouterId, passed: usize) -> Option<State> {
+        self.checked(State { vertex: self.pruned.graph.vertex(node)?, passed: passed as u32 })
     }
 
     fn checked(&self, state: State) -> Option<State> {
         self.via_turns.get(&state.vertex).is_none_or(|&turn| turn == state.passed).then_some(state)
     }
 
-    pub fn seeds_at(&self, state: State) -> &[u32] {
+    pub fn branches_at(&self, state: State) -> &[u32] {
         self.joins.get(&self.index(state)).map_or(&[], Vec::as_slice)
     }
 
-    /// The moves from `state` toward the seeds.
+    /// The moves from `state` toward the branches.
     pub fn inward(&self, state: State) -> impl Iterator<Item = (EdgeId, State)> + '_ {
         let passed = state.passed - u32::from(self.via_turns.contains_key(&state.vertex));
-        let steps = self.lens.adjacency(self.rules.direction.opposite()).from(state.vertex).iter();
+        let steps =
+            self.pruned.adjacency(self.rules.direction.opposite()).from(state.vertex).iter();
         steps.filter_map(move |step| {
             Some((step.edge, self.checked(State { vertex: step.to, passed })?))
         })
@@ -119,7 +120,7 @@ impl<'a> Stages<'a> {
 
     /// Where the inward move over `edge` leads.
     pub fn across(&self, state: State, edge: EdgeId) -> State {
-        let edge = self.lens.graph.edge(edge);
+        let edge = self.pruned.graph.edge(edge);
         let (vertex, _) = self.rules.direction.order(edge.tail, edge.head);
         State {
             vertex,
@@ -148,15 +149,16 @@ impl<'a> Stages<'a> {
 
     fn distances(&self, measure: Measure) -> Vec<Rank> {
         let mut ranks = vec![UNREACHED; self.state_count()];
-        for (&state, seeds) in &self.joins {
-            let totals = seeds.iter().map(|&seed| measure.of(self.seeds[seed as usize].total));
+        for (&state, branches) in &self.joins {
+            let totals =
+                branches.iter().map(|&branch| measure.of(self.branches[branch as usize].total));
             ranks[state] = totals.min().unwrap_or(UNREACHED);
         }
         let (count, outward) =
-            (self.lens.graph.vertex_count(), self.lens.adjacency(self.rules.direction));
+            (self.pruned.graph.vertex_count(), self.pruned.adjacency(self.rules.direction));
         let weigh = |step: &Step| match measure {
             Measure::Cost => step.rank(),
-            _ => measure.of(self.lens.metrics(step.edge)),
+            _ => measure.of(self.pruned.metrics(step.edge)),
         };
         let follow = |index: usize, visit: &mut dyn FnMut(usize, Rank, ())| {
             for step in outward.from(Vertex::new(index % count)) {

@@ -1,7 +1,7 @@
 //! Two disjoint paths of least total cost from two roots to two goals, in either pairing, by
 //! successive shortest paths (Suurballe's method).
 //!
-//! The second search does not depend on the second goal, so one serves for many seeds.
+//! The second search does not depend on the second goal, so one serves for many branches.
 
 use rustc_hash::FxHashMap;
 
@@ -9,8 +9,8 @@ use super::{PairRules, Resource, holds, permits};
 use crate::cspf::Budget;
 use crate::cspf::dijkstra::relax_all;
 use crate::cspf::graph::{EdgeId, Vertex};
-use crate::cspf::view::{Lens, Rank, UNREACHED};
-use crate::model::*;
+use crate::cspf::pruned::{PrunedGraph, Rank, UNREACHED};
+use crate::model::{Direction, Route};
 
 /// The distances from the nearer root. They make every residual cost non-negative.
 struct FirstSearch {
@@ -30,7 +30,7 @@ struct SecondSearch {
 }
 
 pub struct Flows<'a> {
-    lens: &'a Lens<'a>,
+    pruned: &'a PrunedGraph<'a>,
     roots: [Vertex; 2],
     rules: PairRules,
     /// By what both paths must avoid.
@@ -38,8 +38,8 @@ pub struct Flows<'a> {
 }
 
 impl<'a> Flows<'a> {
-    pub fn new(lens: &'a Lens<'a>, roots: [Vertex; 2], rules: PairRules) -> Self {
-        Self { lens, roots, rules, searches: FxHashMap::default() }
+    pub fn new(pruned: &'a PrunedGraph<'a>, roots: [Vertex; 2], rules: PairRules) -> Self {
+        Self { pruned, roots, rules, searches: FxHashMap::default() }
     }
 
     /// The path from each root, in the roots' order.
@@ -48,9 +48,9 @@ impl<'a> Flows<'a> {
         bans: Vec<Resource>,
         goals: [Vertex; 2],
         budget: &mut Budget,
-    ) -> Option<[Path; 2]> {
-        let graph = self.lens.graph;
-        if self.roots.iter().any(|&root| holds(&bans, Resource::Node(graph.node(root)))) {
+    ) -> Option<[Route; 2]> {
+        let graph = self.pruned.graph;
+        if self.roots.iter().any(|&root| holds(&bans, Resource::Router(graph.router(root)))) {
             return None;
         }
         let mut first = self.searches.remove(&bans).unwrap_or_else(|| {
@@ -69,13 +69,13 @@ impl<'a> Flows<'a> {
     }
 
     fn first_search(&self, bans: &[Resource]) -> FirstSearch {
-        let out = self.lens.adjacency(Direction::Forward);
+        let out = self.pruned.adjacency(Direction::Forward);
         let (mut ranks, mut reached_over) =
             (vec![UNREACHED; out.vertex_count()], vec![None; out.vertex_count()]);
         self.roots.iter().for_each(|root| ranks[root.index()] = 0);
         let follow = |vertex, visit: &mut dyn FnMut(usize, Rank, EdgeId)| {
             for step in
-                out.from(Vertex::new(vertex)).iter().filter(|step| permits(self.lens, bans, step))
+                out.from(Vertex::new(vertex)).iter().filter(|step| permits(self.pruned, bans, step))
             {
                 visit(step.to.index(), step.rank(), step.edge);
             }
@@ -90,7 +90,7 @@ impl<'a> Flows<'a> {
         bans: &[Resource],
         goal: Vertex,
     ) -> Option<SecondSearch> {
-        let (graph, out) = (self.lens.graph, self.lens.adjacency(Direction::Forward));
+        let (graph, out) = (self.pruned.graph, self.pruned.adjacency(Direction::Forward));
         if first.ranks[goal.index()] == UNREACHED {
             return None;
         }
@@ -111,7 +111,7 @@ impl<'a> Flows<'a> {
             let vertex = state / 2;
             if state.is_multiple_of(2) {
                 if !on_path[vertex]
-                    || !self.rules.is_exclusive(Resource::Node(graph.node(Vertex::new(vertex))))
+                    || !self.rules.is_exclusive(Resource::Router(graph.router(Vertex::new(vertex))))
                 {
                     visit(state + 1, 0, (state, None));
                 }
@@ -125,7 +125,7 @@ impl<'a> Flows<'a> {
             }
             for step in out.from(Vertex::new(vertex)) {
                 let to = step.to.index();
-                if path_edge_into(to) != Some(step.edge) && permits(self.lens, bans, step) {
+                if path_edge_into(to) != Some(step.edge) && permits(self.pruned, bans, step) {
                     visit(
                         2 * to,
                         first.ranks[vertex] + step.rank() - first.ranks[to],
@@ -139,8 +139,8 @@ impl<'a> Flows<'a> {
     }
 
     /// Every edge weighs something, so the flow has no cycle and any way of following it is simple.
-    fn decompose(&self, second: &SecondSearch, goals: [Vertex; 2]) -> Option<[Path; 2]> {
-        let graph = self.lens.graph;
+    fn decompose(&self, second: &SecondSearch, goals: [Vertex; 2]) -> Option<[Route; 2]> {
+        let graph = self.pruned.graph;
         let mut state = 2 * goals[1].index() + 1;
         if second.ranks[state] == UNREACHED {
             return None;
@@ -166,7 +166,7 @@ impl<'a> Flows<'a> {
             if let Some(reached) = open_goals.iter().position(|&goal| goal == vertex) {
                 open_goals.swap_remove(reached);
             }
-            self.lens.path(root, &edges)
+            self.pruned.path(root, &edges)
         }))
     }
 }

@@ -8,13 +8,13 @@ use std::net::{IpAddr, Ipv4Addr};
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::input::scalar::{parse_address, parse_ip_address};
+use crate::input::scalar::parse_ip_address;
 use crate::input::warnings::{Warning, WarningKind};
 use crate::input::{Invalid, invalid, shown};
 use crate::model::{Network, Node, NodeId};
 
 /// Stands in until the whole file has been read.
-pub(super) const UNASSIGNED: Ipv4Addr = Ipv4Addr::UNSPECIFIED;
+pub(super) const UNASSIGNED: IpAddr = IpAddr::V4(Ipv4Addr::UNSPECIFIED);
 
 const ROUTERS: u32 = Ipv4Addr::new(10, 0, 0, 0).to_bits();
 const INTERFACES: u32 = Ipv4Addr::new(10, 128, 0, 0).to_bits();
@@ -63,12 +63,12 @@ impl UsualAddresses {
         Ipv4Addr::from_bits(self.lan_interfaces + 1 + member as u32).into()
     }
 
-    pub fn pce(&self, pce: usize) -> Ipv4Addr {
-        Ipv4Addr::from_bits(PCES + 1 + pce as u32)
+    pub fn pce(&self, pce: usize) -> IpAddr {
+        Ipv4Addr::from_bits(PCES + 1 + pce as u32).into()
     }
 
-    pub fn parent(&self) -> Ipv4Addr {
-        PARENT
+    pub fn parent(&self) -> IpAddr {
+        PARENT.into()
     }
 }
 
@@ -119,9 +119,9 @@ impl GivenAddresses {
     }
 
     /// A PCE may run on a router, and so share its address, but not another PCE's.
-    pub fn speaker(&mut self, text: &str) -> Result<Ipv4Addr, Invalid> {
-        let address = parse_address(text)?;
-        if !self.speakers.insert(usable(address.into())?) {
+    pub fn speaker(&mut self, text: &str) -> Result<IpAddr, Invalid> {
+        let address = parse_ip_address(text)?;
+        if !self.speakers.insert(usable(address)?) {
             return Err(invalid!("another PCE already has the address {address}"));
         }
         Ok(address)
@@ -132,7 +132,7 @@ impl GivenAddresses {
         // A router that is named by an address is surely meant to have it.
         for (index, node) in network.nodes.iter_mut().enumerate() {
             if node.router_id.is_unspecified()
-                && let Ok(address) = node.name.parse::<IpAddr>()
+                && let Ok(address) = node.name.parse().map(|it: IpAddr| it.to_canonical())
                 && !self.routers.contains_key(&address)
             {
                 node.router_id = address;
@@ -161,8 +161,8 @@ impl GivenAddresses {
         for (index, pce) in network.pces.iter_mut().enumerate() {
             pool.assign(&mut pce.address, usual.pce(index));
         }
-        pool.assign(&mut network.parent.address, PARENT);
-        pool.assign(&mut network.pcc_address, PCC);
+        pool.assign(&mut network.parent.address, PARENT.into());
+        pool.assign(&mut network.pcc_address, PCC.into());
         copy_to_lan_links(network);
         warning
     }
@@ -191,10 +191,10 @@ struct AddressPool {
 
 impl AddressPool {
     /// Leaves an address that the file states as it is.
-    fn assign<A: Copy + From<Ipv4Addr> + Into<IpAddr>>(&mut self, address: &mut A, usual: A) {
-        if (*address).into().is_unspecified() {
+    fn assign(&mut self, address: &mut IpAddr, usual: IpAddr) {
+        if address.is_unspecified() {
             *address = usual;
-            while self.taken.contains(&(*address).into()) {
+            while self.taken.contains(address) {
                 self.last_spare += 1;
                 *address = Ipv4Addr::from_bits(self.last_spare).into();
             }

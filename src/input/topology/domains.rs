@@ -89,6 +89,7 @@ impl Builder {
             nodes: Vec::new(),
             // Set once the PCEs have been read.
             pce: PceId(0),
+            backup_pces: Vec::new(),
             metric_scale: fields.parse(DomainKey::MetricScale, parse_scale)?.unwrap_or(1),
             color_map,
             per_domain_only: fields.parse(DomainKey::PerDomainOnly, parse_bool)?.unwrap_or(false),
@@ -139,7 +140,7 @@ impl Builder {
                 let id = NodeId::new(nodes.len());
                 nodes.push(Node {
                     name: listing.name.into(),
-                    router_id: UNASSIGNED.into(),
+                    router_id: UNASSIGNED,
                     position: None,
                     domains: Domains::new(),
                     overload: false,

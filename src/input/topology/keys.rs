@@ -130,6 +130,7 @@ choice! {
         Procedures = "procedures",
         Confidential = "confidential",
         DataStructures = "data_structures",
+        Ivspt = "ivspt",
         Sessions = "sessions",
         Refuses = "refuses",
     }
@@ -137,7 +138,7 @@ choice! {
 
 impl PceKey {
     pub fn suits_parent(self) -> bool {
-        use PceKey::*;
+        use PceKey::{Address, Id, Procedures, Processing, Silent, Up};
         matches!(self, Id | Address | Up | Silent | Processing | Procedures)
     }
 }
@@ -150,5 +151,8 @@ choice! {
         Default = "default",
         Advertise = "advertise",
         Disclose = "disclose",
+        /// A list of further policies, each for the `peers` that it names.
+        PerPeer = "per_peer",
+        Peers = "peers",
     }
 }

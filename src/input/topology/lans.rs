@@ -74,14 +74,14 @@ impl<'d> LinkReader<'_, 'd> {
                 forward: te.clone(),
                 reverse: Some(tes[position].clone()),
                 // They are copied from the members once each has one.
-                addresses: [UNASSIGNED.into(); 2],
+                addresses: [UNASSIGNED; 2],
                 adj_sids: [None; 2],
                 lan: Some(id),
             }));
         }
         let interfaces = members.iter().map(|member| LanMember {
             node: member.node,
-            address: member.address.unwrap_or(UNASSIGNED.into()),
+            address: member.address.unwrap_or(UNASSIGNED),
         });
         network.lans.push(Lan { name, domain, members: interfaces.collect(), first_link });
         (0..members.len()).try_for_each(|from| self.add_adj_sids(id, &members, from))

@@ -124,7 +124,7 @@ impl<'d> LinkReader<'_, 'd> {
         let builder = &mut *self.builder;
         let mut address = |key, node| {
             let given = fields.parse(key, |text| builder.given.interface(text, node))?;
-            Ok(given.unwrap_or(UNASSIGNED.into()))
+            Ok(given.unwrap_or(UNASSIGNED))
         };
         let addresses = [address(LinkKey::FromAddress, from)?, address(LinkKey::ToAddress, to)?];
         let mut adj_sids =

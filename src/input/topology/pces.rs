@@ -6,9 +6,12 @@ use super::addresses::UNASSIGNED;
 use super::keys::{PceKey, StructureKey, TopKey};
 use super::{Builder, allow_only};
 use crate::input::document::{Fields, Misread, Value};
-use crate::input::scalar::*;
+use crate::input::scalar::{is_word, parse_bool, parse_choice, parse_duration, parse_structure};
 use crate::input::{Invalid, invalid, shown};
-use crate::model::*;
+use crate::model::{
+    Advertise, Choice, DataStructure, Domain, DomainId, Health, PceConfig, PceId, Procedure,
+    Speaker, StructurePolicy, Support, sorted_set,
+};
 
 pub const PARENT_NAME: &str = "PCE-parent";
 
@@ -31,27 +34,35 @@ impl Builder {
         taken.insert(self.network.parent.name.clone());
 
         let mut pces = Vec::new();
-        let mut is_served = vec![false; self.network.domains.len()];
         for pce in top.items(TopKey::Pces) {
             let fields = pce.fields::<PceKey>("a PCE")?;
             let config = pce.recover(self.read_pce(&fields, &mut taken))?;
-            let domains = pce.recover(self.read_served(&fields, &mut is_served))?;
+            let domains = pce.recover(self.read_served(&fields))?;
             if let Some((config, domains)) = config.zip(domains) {
                 pces.push((PceConfig { domains, ..config }, Some(fields)));
             }
         }
+        let mut is_served = vec![false; self.network.domains.len()];
+        pces.iter().flat_map(|(it, _)| &it.domains).for_each(|it| is_served[it.index()] = true);
         for index in (0..is_served.len()).filter(|&index| !is_served[index]) {
-            pces.push((
-                PceConfig::new(String::new(), UNASSIGNED, vec![DomainId::new(index)]),
-                None,
-            ));
+            let domains = vec![DomainId::new(index)];
+            pces.push((PceConfig::new(String::new(), UNASSIGNED, domains), None));
         }
 
-        // In the order of their domains, so that listing a PCE does not renumber the others.
-        pces.sort_by_key(|(config, _)| config.domains.iter().min().copied());
-        let (configs, listings): (Vec<_>, Vec<_>) = pces.into_iter().unzip();
-        for config in configs {
-            self.push_pce(config, &mut taken);
+        // PCEs are numbered in the order of their domains, so that listing one does not renumber
+        // the others. A domain's PCEs are tried in the order in which the file lists them.
+        let mut pces: Vec<_> = pces.into_iter().enumerate().collect();
+        pces.sort_by_key(|(_, (config, _))| config.domains.iter().min().copied());
+        let (mut servers, mut listings) = (vec![Vec::new(); is_served.len()], Vec::new());
+        for (place_in_file, (config, fields)) in pces {
+            let id = PceId::new(self.network.pces.len());
+            config.domains.iter().for_each(|it| servers[it.index()].push((place_in_file, id)));
+            self.push_pce(PceConfig { place_in_file, ..config }, &mut taken);
+            listings.push(fields);
+        }
+        for (domain, servers) in self.network.domains.iter_mut().zip(servers) {
+            domain.backup_pces = sorted_set(servers).into_iter().map(|(_, id)| id).collect();
+            domain.pce = domain.backup_pces.remove(0);
         }
         for (index, fields) in listings.iter().enumerate() {
             if let Some(fields) = fields {
@@ -83,20 +94,20 @@ impl Builder {
             config.procedures = read_procedures(procedures)?;
         }
         if let Some(policy) = fields.get(PceKey::DataStructures) {
-            config.data_structures = read_structure_policy(policy)?;
+            let policy = policy.fields("`data_structures`")?;
+            allow_only(&policy, |key| key != StructureKey::Peers, "data_structures")?;
+            config.data_structures = read_structure_policy(&policy, None)?;
         }
+        config.ivspt = fields.parse(PceKey::Ivspt, parse_bool)?.unwrap_or(config.ivspt);
         Ok(config)
     }
 
-    fn read_served(
-        &self,
-        fields: &Fields<PceKey>,
-        is_served: &mut [bool],
-    ) -> Result<Vec<DomainId>, Misread> {
+    fn read_served(&self, fields: &Fields<PceKey>) -> Result<Vec<DomainId>, Misread> {
+        let mut seen = FxHashSet::default();
         let served = fields.parse_list(PceKey::Domains, |name| {
             let domain = self.names.domain(&self.network, name)?;
-            if std::mem::replace(&mut is_served[domain.index()], true) {
-                return Err(invalid!("{} already has a PCE", shown(name)));
+            if !seen.insert(domain) {
+                return Err(invalid!("{} is listed twice", shown(name)));
             }
             Ok(domain)
         })?;
@@ -113,9 +124,6 @@ impl Builder {
                 ordinal += 1;
                 config.name = format!("{usual}#{ordinal}");
             }
-        }
-        for domain in &config.domains {
-            self.network.domains[domain.index()].pce = PceId::new(self.network.pces.len());
         }
         self.network.pces.push(config);
     }
@@ -137,7 +145,25 @@ impl Builder {
             _ => Err(invalid!("every PCE has a session with {}; leave it out", shown(name))),
         })?;
         let refuses = fields.parse_list(PceKey::Refuses, peer)?;
+        let mut peer_structures: Vec<(Vec<Speaker>, _)> = Vec::new();
+        if let Some(policy) = fields.get(PceKey::DataStructures) {
+            for entry in policy.fields("`data_structures`")?.items(StructureKey::PerPeer) {
+                let entry = entry.fields("an entry of `per_peer`")?;
+                allow_only(&entry, |key| key != StructureKey::PerPeer, "per_peer")?;
+                let peers = entry.parse_list(StructureKey::Peers, |name| match peer(name)? {
+                    peer if peer_structures.iter().any(|(earlier, _)| earlier.contains(&peer)) => {
+                        Err(invalid!("{} already has a policy of its own", shown(name)))
+                    }
+                    peer => Ok(peer),
+                })?;
+                let missing = || entry.missing(invalid!("an entry of `per_peer` needs `peers`"));
+                let peers = peers.filter(|peers| !peers.is_empty()).ok_or_else(missing)?;
+                let general = &self.network.pce(pce).data_structures;
+                peer_structures.push((peers, read_structure_policy(&entry, Some(general))?));
+            }
+        }
         let config = &mut self.network.pces[pce.index()];
+        config.peer_structures = peer_structures;
         config.sessions = sessions.unwrap_or_default();
         config.refuses = refuses.unwrap_or_default();
         Ok(())
@@ -168,18 +194,25 @@ fn read_procedures(procedures: Value) -> Result<Vec<(Procedure, Support)>, Misre
     Ok(listed)
 }
 
-/// The DS draft, section 8.1.
-fn read_structure_policy(policy: Value) -> Result<StructurePolicy, Misread> {
-    let fields = policy.fields::<StructureKey>("`data_structures`")?;
-    let usual = StructurePolicy::default();
-    let supported = fields.parse_list(StructureKey::Supported, among(&usual.supported, "known"))?;
+/// The DS draft, section 8.1. What a policy for some peers leaves out is as in the `general` one.
+fn read_structure_policy(
+    fields: &Fields<StructureKey>,
+    general: Option<&StructurePolicy>,
+) -> Result<StructurePolicy, Misread> {
+    let usual = general.cloned().unwrap_or_default();
+    let supported = fields.parse_list(
+        StructureKey::Supported,
+        among(&usual.supported, if general.is_some() { "supported" } else { "known" }),
+    )?;
     let supported = supported.unwrap_or(usual.supported);
     if !supported.contains(&DataStructure::VSPT) {
         let cause = invalid!("every PCE supports `vspt`; to forbid it, leave it out of `allowed`");
         return Err(fields.error(StructureKey::Supported, cause));
     }
     let allowed = fields.parse_list(StructureKey::Allowed, among(&supported, "supported"))?;
-    let allowed = allowed.unwrap_or_else(|| supported.clone());
+    let allowed = allowed.unwrap_or_else(|| {
+        supported.iter().copied().filter(|it| usual.allowed.contains(it)).collect()
+    });
     let default = fields.parse(StructureKey::Default, among(&allowed, "allowed"))?;
     let fallback = allowed.iter().find(|&&it| it == usual.default).or(allowed.first());
     let Some(default) = default.or(fallback.copied()) else {

@@ -49,7 +49,8 @@ mod tests {
             ("pce", all::<PceKey>()),
             ("parent", some(PceKey::suits_parent)),
             ("procedures", some(|procedure: Procedure| procedure != Procedure::Flat)),
-            ("data_structures", all::<StructureKey>()),
+            ("data_structures", some(|key: StructureKey| key != StructureKey::Peers)),
+            ("peer_structures", some(|key: StructureKey| key != StructureKey::PerPeer)),
             ("request", all::<RequestKey>()),
             ("reoptimize", all::<ReoptimizeKey>()),
         ] {

@@ -59,8 +59,8 @@ fn link_names(text: &str) -> Vec<String> {
 fn addresses(network: &Network) -> Vec<IpAddr> {
     let routers = network.nodes.iter().map(|node| node.router_id);
     let interfaces = network.links.iter().flat_map(|link| link.addresses);
-    let pces = network.pces.iter().chain([&network.parent]).map(|pce| pce.address.into());
-    routers.chain(interfaces).chain(pces).chain([network.pcc_address.into()]).collect()
+    let pces = network.pces.iter().chain([&network.parent]).map(|pce| pce.address);
+    routers.chain(interfaces).chain(pces).chain([network.pcc_address]).collect()
 }
 
 #[test]

@@ -35,12 +35,17 @@ impl TopologyFile {
     /// Whatever has its default value, or the address that it would be assigned, is left out.
     pub fn of(network: &Network, requests: &[ListedRequest]) -> Self {
         let stated = StatedAddresses::of(network);
+        let mut listed_pces: Vec<_> = network.pces.iter().collect();
+        listed_pces.sort_by_key(|pce| pce.place_in_file);
         let mut file = Self {
             name: network.name.clone(),
             nodes: network.nodes.iter().map(|it| node(it, &stated)).collect(),
             domains: network.domains.iter().map(|it| domain(network, it)).collect(),
             requests: requests.iter().map(|listed| listed.spec.clone()).collect(),
-            pces: network.pces.iter().filter_map(|it| pces::pce(network, it, &stated)).collect(),
+            pces: listed_pces
+                .into_iter()
+                .filter_map(|it| pces::pce(network, it, &stated))
+                .collect(),
             ..Self::default()
         };
         file.settings.put(TopKey::Version, VERSION);
@@ -72,9 +77,9 @@ impl StatedAddresses {
                 stated.insert(actual);
             }
         };
-        compare(network.parent.address.into(), usual.parent().into());
+        compare(network.parent.address, usual.parent());
         for (index, pce) in network.pces.iter().enumerate() {
-            compare(pce.address.into(), usual.pce(index).into());
+            compare(pce.address, usual.pce(index));
         }
         for (index, node) in network.nodes.iter().enumerate() {
             compare(node.router_id, usual.router_id(index));

@@ -6,7 +6,7 @@ use crate::input::topology::keys::{PceKey, StructureKey, TimingKey};
 use crate::input::topology::{PARENT_NAME, usual_name};
 use crate::model::{
     Advertise, Choice, Confidentiality, DataStructure, Health, Network, PceConfig, Procedure,
-    StructurePolicy, Support, Timing,
+    Speaker, StructurePolicy, Support, Timing,
 };
 
 pub fn timing(timing: Timing) -> Entries<'static> {
@@ -31,8 +31,7 @@ pub fn pce(
     stated: &StatedAddresses,
 ) -> Option<Entries<'static>> {
     let policy = policy(network, pce, stated);
-    let has_usual_name =
-        matches!(pce.domains[..], [only] if pce.name == usual_name(network.domain(only)));
+    let has_usual_name = matches!(pce.domains[..], [only] if pce.name == usual_name(network.domain(only)) && network.domain(only).backup_pces.is_empty());
     if has_usual_name && policy.is_empty() {
         return None;
     }
@@ -54,7 +53,7 @@ fn policy(network: &Network, pce: &PceConfig, stated: &StatedAddresses) -> Entri
     let refuses = pce.refuses.iter().map(|&peer| network.speaker_name(peer).to_owned());
 
     let mut entries = Entries::default();
-    entries.put_some(PceKey::Address, stated.get(pce.address.into()));
+    entries.put_some(PceKey::Address, stated.get(pce.address));
     entries.put_unless(PceKey::Up, pce.health != Health::Down, true);
     entries.put_unless(PceKey::Silent, pce.health == Health::Silent, false);
     entries.put_some(PceKey::Processing, pce.processing);
@@ -64,21 +63,34 @@ fn policy(network: &Network, pce: &PceConfig, stated: &StatedAddresses) -> Entri
         pce.confidential.keyword(),
         Confidentiality::None.keyword(),
     );
-    entries.put_map(PceKey::DataStructures, structure_policy(&pce.data_structures));
+    let mut structures = structure_policy(&pce.data_structures, &StructurePolicy::default());
+    let for_peers = |(peers, own): &(Vec<Speaker>, _)| {
+        let mut entries = Entries::default();
+        let names = peers.iter().map(|&peer| network.speaker_name(peer).to_owned());
+        entries.put_list(StructureKey::Peers, names);
+        entries.0.extend(structure_policy(own, &pce.data_structures).0);
+        entries
+    };
+    structures.put_list(StructureKey::PerPeer, pce.peer_structures.iter().map(for_peers));
+    entries.put_map(PceKey::DataStructures, structures);
+    entries.put_unless(PceKey::Ivspt, pce.ivspt, true);
     entries.put_list(PceKey::Sessions, sessions);
     entries.put_list(PceKey::Refuses, refuses);
     entries
 }
 
-fn structure_policy(policy: &StructurePolicy) -> Entries<'static> {
-    let (mut entries, usual) = (Entries::default(), StructurePolicy::default());
+/// What `policy` must state, given that it takes the rest from `usual`.
+fn structure_policy(policy: &StructurePolicy, usual: &StructurePolicy) -> Entries<'static> {
+    let mut entries = Entries::default();
     let list = |structures: &[DataStructure]| Output::list(structures.iter().copied());
     entries.put_unless(StructureKey::Object, policy.object.keyword(), usual.object.keyword());
     entries.put_unless(StructureKey::Supported, list(&policy.supported), list(&usual.supported));
-    entries.put_unless(StructureKey::Allowed, list(&policy.allowed), list(&policy.supported));
+    let implied = policy.supported.iter().copied().filter(|it| usual.allowed.contains(it));
+    entries.put_unless(StructureKey::Allowed, list(&policy.allowed), Output::list(implied));
     entries.put_unless(StructureKey::Default, policy.default, usual.default);
     match &policy.advertise {
-        Advertise::Supported => {}
+        same if *same == usual.advertise => {}
+        Advertise::Supported => entries.put(StructureKey::Advertise, true),
         Advertise::Nothing => entries.put(StructureKey::Advertise, false),
         Advertise::Twice => entries.put(StructureKey::Advertise, "twice"),
         Advertise::Only(listed) => entries.put(StructureKey::Advertise, list(listed)),

@@ -1,50 +1,43 @@
 //! All that the parent PCE knows: the domains, and how they are joined (RFC 6805 section 4.4).
 
-use petgraph::graph::{DiGraph, NodeIndex};
-use petgraph::visit::EdgeRef;
 use std::collections::BTreeMap;
 
-use crate::cspf::{Graph, Lens, Topography};
-use crate::model::*;
-use crate::pce::Exit;
+use petgraph::graph::{DiGraph, NodeIndex};
+use petgraph::visit::EdgeRef;
+use rustc_hash::FxHashMap;
 
-/// A boundary node, with the inter-domain links that leave it.
-#[derive(Debug)]
-pub struct Border {
-    pub node: Endpoint,
-    pub exits: Vec<Exit>,
-}
+use crate::model::{Bandwidth, DomainId, Domains, Interface, RouterId};
+use crate::pce::{BoundaryNode, Exit};
+use crate::pcep::PathRequest;
 
-/// One way from a domain to a neighbour: a shared ABR, or one of a border's exits.
+/// One way from a domain to a neighbour: a boundary node that lies in both, or one of its exits.
 #[derive(Debug, Clone, Copy)]
-struct Passage {
-    gate: GateId,
+struct Crossing {
+    /// Indexes into the map's boundary nodes, and into that node's exits.
+    node: usize,
     exit: Option<usize>,
 }
 
 #[derive(Debug)]
 pub struct DomainMap {
-    /// In ascending order of node, which is the order of their gates.
-    borders: Vec<Border>,
-    /// The borders in that order, and their exits.
-    links: Topography,
+    /// As the children have told it of them, and so without those that their policies close.
+    boundary: Vec<BoundaryNode>,
+    /// The index of each in `boundary`.
+    indexes: FxHashMap<RouterId, usize>,
     /// A node for each domain.
-    adjacency: DiGraph<(), Vec<Passage>>,
+    adjacency: DiGraph<(), Vec<Crossing>>,
 }
 
 impl DomainMap {
-    pub fn new(domain_count: usize, borders: Vec<Border>) -> Self {
-        let mut passages = BTreeMap::<_, Vec<_>>::new();
-        for (gate, border) in (1..).map(GateId).zip(&borders) {
-            let by_link = border
-                .exits
-                .iter()
-                .enumerate()
-                .map(|(index, exit)| (Some(index), &exit.to.domains));
-            for (exit, targets) in by_link.chain([(None, &border.node.domains)]) {
-                for &from in &border.node.domains {
+    pub fn new(domain_count: usize, boundary: Vec<BoundaryNode>) -> Self {
+        let mut crossings = BTreeMap::<_, Vec<_>>::new();
+        for (node, BoundaryNode { router, exits, .. }) in boundary.iter().enumerate() {
+            let by_link =
+                exits.iter().enumerate().map(|(index, exit)| (Some(index), &exit.to.domains));
+            for (exit, targets) in by_link.chain([(None, &router.domains)]) {
+                for &from in &router.domains {
                     for &to in targets.iter().filter(|&&to| to != from) {
-                        passages.entry((from, to)).or_default().push(Passage { gate, exit });
+                        crossings.entry((from, to)).or_default().push(Crossing { node, exit });
                     }
                 }
             }
@@ -52,75 +45,57 @@ impl DomainMap {
         let mut adjacency = DiGraph::new();
         (0..domain_count).for_each(|_| _ = adjacency.add_node(()));
         // petgraph lists the newest edge first, and ties should go to the domain that the file lists first.
-        for ((from, to), passages) in passages.into_iter().rev() {
-            adjacency.add_edge(NodeIndex::new(from.index()), NodeIndex::new(to.index()), passages);
+        for ((from, to), crossings) in crossings.into_iter().rev() {
+            adjacency.add_edge(NodeIndex::new(from.index()), NodeIndex::new(to.index()), crossings);
         }
-        let exits = borders
-            .iter()
-            .flat_map(|border| border.exits.iter().map(|exit| (border.node.node, exit)));
-        let mut arcs: Vec<_> =
-            exits.map(|(from, exit)| (exit.arc, (from, exit.to.node), exit.te.clone())).collect();
-        arcs.sort_by_key(|&(arc, ..)| arc);
-        let links =
-            Graph::new(borders.iter().map(|border| border.node.node).collect(), arcs.into_iter());
-        Self { borders, links: Topography::new(links, Vec::new()), adjacency }
-    }
-
-    /// The inter-domain links that `request` may use, leaving its excluded domains aside.
-    pub fn links(&self, request: &Request) -> Lens<'_> {
-        self.links.lens(request.metric, &request.filter)
+        let indexes = boundary.iter().map(|node| node.router.id).zip(0..).collect();
+        Self { boundary, indexes, adjacency }
     }
 
     pub fn domain_count(&self) -> usize {
         self.adjacency.node_count()
     }
 
-    pub fn border(&self, gate: GateId) -> Option<&Border> {
-        self.borders.get(gate.index().checked_sub(1)?)
+    pub fn boundary_node(&self, router: RouterId) -> Option<&BoundaryNode> {
+        self.indexes.get(&router).map(|&index| &self.boundary[index])
     }
 
-    pub fn gate(&self, node: NodeId) -> Option<GateId> {
-        self.borders
-            .binary_search_by_key(&node, |border| border.node.node)
-            .ok()
-            .map(|index| GateId::new(index + 1))
-    }
-
-    /// The parent knows both directions of every inter-domain link.
-    pub fn is_usable(&self, exit: &Exit, filter: &Filter) -> bool {
+    /// Unlike a child, the parent knows both directions of every inter-domain link.
+    pub fn is_usable(&self, exit: &Exit, request: &PathRequest) -> bool {
         let works_back = || {
-            let mut back = self.border(exit.to_gate).into_iter().flat_map(|border| &border.exits);
-            back.any(|back| back.arc == exit.arc.reversed() && back.check(filter).is_ok())
+            let mut back = self.boundary_node(exit.to.id).into_iter().flat_map(|node| &node.exits);
+            back.any(|it| {
+                it.link.remote == exit.link.local && it.check(&request.constraints).is_ok()
+            })
         };
-        exit.check(filter).is_ok() && (!filter.bidirectional || works_back())
+        exit.is_usable(request) && (!request.constraints.bidirectional || works_back())
     }
 
-    /// The neighbours of `domain` that are `wanted` and into which `filter` leaves a way.
+    /// The neighbours of `domain` that are `wanted` and into which `request` leaves a way.
     pub fn neighbours(
         &self,
         domain: DomainId,
-        filter: &Filter,
+        request: &PathRequest,
         wanted: impl Fn(DomainId) -> bool,
     ) -> Domains {
-        let is_open = |passage: &Passage| {
-            self.border(passage.gate).is_some_and(|border| {
-                filter.allows(&border.node)
-                    && passage.exit.is_none_or(|exit| self.is_usable(&border.exits[exit], filter))
-            })
+        let is_open = |crossing: &Crossing| {
+            let node = &self.boundary[crossing.node];
+            request.constraints.allows(&node.router)
+                && crossing.exit.is_none_or(|exit| self.is_usable(&node.exits[exit], request))
         };
         let edges = self.adjacency.edges(NodeIndex::new(domain.index()));
         let edges = edges.map(|edge| (DomainId::new(edge.target().index()), edge.weight()));
-        let open = edges.filter(|&(to, passages)| {
-            wanted(to) && filter.allows_domain(to) && passages.iter().any(is_open)
+        let open = edges.filter(|&(to, crossings)| {
+            wanted(to) && request.constraints.allows_domain(to) && crossings.iter().any(is_open)
         });
         open.map(|(to, _)| to).collect()
     }
 
-    pub fn set_bandwidth(&mut self, from: NodeId, arc: ArcId, bandwidth: Bandwidth) {
-        self.links.set_bandwidth(arc, bandwidth);
-        if let Some(gate) = self.gate(from) {
-            let exits = self.borders[gate.index() - 1].exits.iter_mut();
-            exits.filter(|exit| exit.arc == arc).for_each(|exit| exit.te.bandwidth = bandwidth);
+    /// Changes what is unreserved on the link from `router` to the interface `remote`, if it is an
+    /// inter-domain link.
+    pub fn set_bandwidth(&mut self, router: RouterId, remote: Interface, bandwidth: Bandwidth) {
+        if let Some(&index) = self.indexes.get(&router) {
+            self.boundary[index].set_bandwidth(remote, bandwidth);
         }
     }
 }

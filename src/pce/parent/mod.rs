@@ -1,203 +1,185 @@
 //! The parent PCE (RFC 6805). It sees the domain map and the inter-domain links, and nothing inside
-//! a domain.
+//! a domain. It proposes domain sequences here; its parts in H-PCE and DRPC lie with those.
 
-mod hpce;
 mod map;
 mod proposals;
 
 use std::sync::Arc;
 
-use hpce::Assembly;
-pub use map::{Border, DomainMap};
+use rustc_hash::FxHashSet;
+
+use super::hpce::parent::{Failure, Gathering};
+use super::{
+    Accepted, Action, ErrorKind, Incoming, Input, Observation, Peers, Purpose, StateMachine, drpc,
+    hpce, policy,
+};
+use crate::model::{Directory, DomainId, PceConfig, Procedure, Sequence, Speaker, Support};
+use crate::pcep::{
+    AttemptId, Limit, Message, NoPath, PathRequest, PcErr, PcReq, ReplyBody, RequestBody,
+};
+pub use map::DomainMap;
 use proposals::{Proposals, domain_tree};
 
-use super::outbox::Client;
-use super::{Directory, Input, Outbox, Purpose, admission};
-use crate::model::*;
-use crate::pcep::*;
-
 #[derive(Debug)]
-pub struct Parent {
-    pub config: PceConfig,
-    pub map: DomainMap,
+pub struct Parent<'a> {
+    config: &'a PceConfig,
+    pub(super) map: &'a DomainMap,
+    pub(super) peers: Peers<'a, Continuation>,
+    /// Kept only so that the next sequence need not be worked out from the first one on.
+    last_proposal: Option<Proposing>,
+    /// H-PCE: the requests that wait for the children; `None` for one that is answered.
+    pub(super) gatherings: Vec<Option<Gathering>>,
+    /// DRPC: the runs whose failure it has passed on.
+    pub(super) failed_runs: FxHashSet<AttemptId>,
 }
 
-/// What the parent remembers while one request of the PCC is under way.
-#[derive(Debug, Default)]
-pub struct ParentMemory {
-    /// The request for which it is proposing sequences, those still to come, and how many it has given.
-    proposing: Option<(Arc<Query>, Proposals, u32)>,
-    assembly: Option<Assembly>,
-    /// The DRPC attempts whose failure it has announced.
-    announced: Vec<RequestId>,
+/// What to do once a message of the parent's has been answered, or has failed to arrive.
+#[derive(Debug)]
+pub enum Continuation {
+    PathList { gathering: usize, domain: DomainId },
+    DestinationStarted(Accepted, AttemptId),
+    Nothing,
 }
 
-struct Turn<'a> {
-    parent: &'a Parent,
-    memory: &'a mut ParentMemory,
-    directory: &'a Directory,
-    out: &'a mut Outbox,
+/// The sequences for one request of one child.
+#[derive(Debug)]
+struct Proposing {
+    child: Speaker,
+    request: Arc<PathRequest>,
+    /// The number of the one that `rest` gives next.
+    next: u32,
+    rest: Proposals,
 }
 
-impl Parent {
-    pub fn handle(
-        &self,
-        input: Input,
-        memory: &mut ParentMemory,
-        directory: &Directory,
-        out: &mut Outbox,
-    ) {
-        let mut turn = Turn { parent: self, memory, directory, out };
-        match (input, &mut turn.memory.assembly) {
-            (Input::Message { from, message: Message::Request(request) }, _) => {
-                turn.on_request(from, *request)
-            }
-            (Input::Message { message: Message::Reply(reply), .. }, Some(assembly)) => {
-                assembly.on_reply(*reply)
-            }
-            (Input::Message { message: Message::Error(error), .. }, Some(assembly)) => {
-                assembly.on_failure(Err(error.error))
-            }
-            (Input::Message { message: Message::Error(error), .. }, None) => turn.announce(&error),
-            (Input::Timeout { peer, .. }, Some(assembly)) => {
-                assembly.on_failure(Ok(NoPath::Unavailable { pce: peer, timed_out: true }));
-            }
-            (Input::Timeout { peer, unanswered: Message::Request(request) }, None) => {
-                if let Ask::Vspt { place, .. } = &request.ask {
-                    turn.report_missing(request.id, &request.query, &place.sequence, (peer, true));
+impl StateMachine for Parent<'_> {
+    fn handle(&mut self, peer: Speaker, input: Input) {
+        use Continuation::{DestinationStarted, PathList};
+
+        self.peers.receive(peer, input);
+        while let Some(incoming) = self.peers.next_incoming() {
+            match incoming {
+                Incoming::Request(from, request) => self.on_request(from, *request),
+                Incoming::Reply(PathList { gathering, domain }, reply) => {
+                    hpce::parent::on_result(self, gathering, domain, Ok(*reply));
                 }
+                Incoming::Error(PathList { gathering, domain }, error) => {
+                    hpce::parent::on_result(self, gathering, domain, Err(Failure::Error(error)));
+                }
+                Incoming::Unreachable(PathList { gathering, domain }, why, _) => {
+                    hpce::parent::on_result(
+                        self,
+                        gathering,
+                        domain,
+                        Err(Failure::Unreachable(why)),
+                    );
+                }
+                Incoming::Unreachable(DestinationStarted(accepted, attempt), why, _) => {
+                    drpc::parent::report_missing(self, &accepted, attempt, why);
+                }
+                Incoming::Drpc(_, Message::Error(error)) => drpc::parent::pass_on(self, error),
+                _ => {}
             }
-            _ => {}
         }
-        if let Some(assembly) = memory.assembly.take_if(|assembly| assembly.is_complete()) {
-            assembly.answer(self, out);
-        }
+    }
+
+    fn actions(&mut self) -> &mut Vec<Action> {
+        &mut self.peers.actions
     }
 }
 
-impl Turn<'_> {
-    fn on_request(&mut self, from: Speaker, PcReq { id, query, ask }: PcReq) {
-        let client = Client { speaker: from, id };
-        if let Err(kind) = admission::admit(&self.parent.config, &query, Some(from)) {
-            let kind = if let ErrorKind::ProcedureUnsupported(_) = kind {
-                ErrorKind::NotAParent
-            } else {
-                kind
-            };
-            // With its sequence named, the source PCE knows that a DRPC attempt has failed.
-            let sequence = if let Ask::Trigger(sequence) = ask { Some(sequence) } else { None };
-            let error = PcErr {
-                request: Some((id, query)),
-                sequence,
-                error: PcepError { kind, pce: Speaker::Parent },
-            };
-            return self.out.send(from, Message::Error(Box::new(error)), Purpose::RaiseError);
+impl<'a> Parent<'a> {
+    pub fn new(config: &'a PceConfig, map: &'a DomainMap, directory: &'a Directory) -> Self {
+        // One that knows H-PCE says so even if it declines to be a parent, which is another error.
+        let knows_hpce = config.support(Procedure::Hpce) != Support::Unrecognized;
+        Self {
+            config,
+            map,
+            peers: Peers::new(Speaker::Parent, directory, Some(config), knows_hpce),
+            last_proposal: None,
+            gatherings: Vec::new(),
+            failed_runs: FxHashSet::default(),
         }
-        match ask {
-            Ask::Sequence => self.propose(client, &query),
-            Ask::Trigger(sequence) => self.trigger(id, &query, &sequence),
-            _ => {
-                self.memory.assembly =
-                    Some(Assembly::start(&self.parent.map, client, query, self.directory, self.out))
+    }
+
+    fn on_request(&mut self, from: Speaker, message: PcReq) {
+        let accepted = Accepted::new(from, &message, self.config.structures_for(from));
+        let verdict = policy::admit(self.config, &message.request, from).map_err(|why| match why {
+            ErrorKind::ProcedureUnsupported(_) => ErrorKind::NotAParent,
+            other => other,
+        });
+        match (message.body, verdict) {
+            (RequestBody::Sequence { nth, attempt }, Ok(())) => {
+                self.propose(accepted, nth, attempt)
+            }
+            (RequestBody::Path(_), Ok(())) if accepted.request.procedure == Procedure::Hpce => {
+                hpce::parent::on_request(self, accepted);
+            }
+            (RequestBody::StartDestination { attempt, sequence }, Ok(())) => {
+                drpc::parent::start_destination(self, accepted, attempt, &sequence);
+            }
+            (RequestBody::StartDestination { attempt, sequence }, Err(why)) => {
+                self.peers.observe(Observation::Refusing(why));
+                let error = accepted.error(why.code(), Speaker::Parent);
+                let error = Box::new(PcErr { attempt: Some((attempt, sequence)), ..error });
+                self.peers.tell(from, Message::Error(error), Purpose::RaiseError);
+            }
+            (_, verdict) => {
+                let unsupported = ErrorKind::ProcedureUnsupported(accepted.request.procedure);
+                accepted.refuse(&mut self.peers, verdict.err().unwrap_or(unsupported));
             }
         }
     }
 
-    fn propose(&mut self, client: Client, query: &Arc<Query>) {
-        self.out.compute();
-        let request = &query.request;
-        let proposed = if let Goal::Tree(_) = request.goal {
-            let is_root = |&domain: &DomainId| {
-                self.directory.speaker(domain) == client.speaker
-                    && request.filter.allows_domain(domain)
+    /// Answers a request for a sequence (RFC 8685 section 3.3.1), or for a tree of domains.
+    fn propose(&mut self, accepted: Accepted, nth: u32, attempt: Option<AttemptId>) {
+        self.peers.compute();
+        let (request, child, directory) =
+            (&accepted.request, accepted.client, self.peers.directory);
+        let proposed = if request.is_multipoint() {
+            let is_root = |&it: &DomainId| {
+                directory.serves(child, it) && request.constraints.allows_domain(it)
             };
-            let root =
-                request.sources[0].domains.iter().copied().find(is_root).ok_or(NoPath::NoSequence);
-            root.and_then(|root| domain_tree(&self.parent.map, request, root))
+            let root = request.sources[0].domains.iter().copied().find(is_root);
+            root.ok_or(NoPath::NoSequence).and_then(|root| domain_tree(self.map, request, root))
         } else {
-            self.next_sequence(client.speaker, query).map(|sequence| vec![sequence])
+            self.nth_sequence(child, request, nth).map(|sequence| vec![sequence])
         };
-        let starts_far_end =
-            query.procedure == Procedure::Drpc && query.settings.trigger == Trigger::Parent;
-        let to_trigger =
-            proposed.as_ref().ok().filter(|_| starts_far_end).map(|sequences| sequences[0].clone());
-        let reply = PcRep::new(
-            client.id,
-            query,
-            proposed.map_or_else(Content::NoPath, Content::Sequences),
-            None,
-        );
-        self.out.send(client.speaker, Message::Reply(reply), Purpose::ProposeSequence);
-        if let Some(sequence) = to_trigger
-            && self.directory.speaker(sequence[0]) == client.speaker
-            && self.directory.leg(&sequence, 0).end < sequence.len()
+        let first = proposed.as_ref().ok().map(|sequences| sequences[0].clone());
+        let body = proposed.map_or_else(ReplyBody::NoPath, ReplyBody::Sequences);
+        accepted.send(&mut self.peers, accepted.reply(body, None), Purpose::ProposeSequence);
+        // A sequence that starts at another PCE is handed to that one, which asks for itself.
+        if let (Some(attempt), Some(sequence)) =
+            (attempt, first.filter(|it| directory.serves(child, it[0])))
         {
-            self.trigger(client.id, query, &sequence);
+            drpc::parent::start_destination(self, accepted, attempt, &sequence);
         }
     }
 
-    fn next_sequence(
+    fn nth_sequence(
         &mut self,
-        requester: Speaker,
-        query: &Arc<Query>,
+        child: Speaker,
+        request: &Arc<PathRequest>,
+        nth: u32,
     ) -> Result<Sequence, NoPath> {
-        let (map, request) = (&self.parent.map, &query.request);
-        self.memory.proposing.take_if(|(known, ..)| known.request != *request);
-        let (_, proposals, given) = self
-            .memory
-            .proposing
-            .get_or_insert_with(|| (Arc::clone(query), Proposals::new(map, request), 0));
+        self.last_proposal
+            .take_if(|last| last.child != child || last.request != *request || last.next > nth);
+        let proposing = self.last_proposal.get_or_insert_with(|| Proposing {
+            child,
+            request: Arc::clone(request),
+            next: 0,
+            rest: Proposals::new(self.map, request),
+        });
         loop {
-            let sequence = proposals.next(map, request)?;
-            // A PCE tries its own domains before it asks.
-            if sequence.len() > 1 || self.directory.speaker(sequence[0]) != requester {
-                *given += 1;
-                let within_limit = *given <= query.settings.max_sequences;
-                return within_limit.then_some(sequence).ok_or(NoPath::GaveUp(Limit::Sequences));
+            let sequence = proposing.rest.next(self.map, request)?;
+            // A PCE tries each of its own domains alone before it asks.
+            if sequence.len() == 1 && self.peers.directory.serves(child, sequence[0]) {
+                continue;
             }
-        }
-    }
-
-    /// DRPC section 4.3.1: the parent starts the destination PCE.
-    fn trigger(&mut self, id: RequestId, query: &Arc<Query>, sequence: &Sequence) {
-        let (destination, place) = self.directory.leg_place(sequence, sequence.len() - 1);
-        if self.directory.reaches(destination, self.out) {
-            self.out.request(
-                destination,
-                id,
-                query,
-                Ask::Vspt { place, srlgs: Vec::new() },
-                Purpose::TriggerDestination,
-            );
-        } else {
-            self.report_missing(id, query, sequence, (destination, false));
-        }
-    }
-
-    fn report_missing(
-        &mut self,
-        id: RequestId,
-        query: &Arc<Query>,
-        sequence: &Sequence,
-        (pce, timed_out): (Speaker, bool),
-    ) {
-        let (source, place) = self.directory.leg_place(sequence, 0);
-        let mut reply =
-            PcRep::new(id, query, Content::NoPath(NoPath::Unavailable { pce, timed_out }), None);
-        reply.place = Some(place);
-        self.out.send(source, Message::Reply(reply), Purpose::ChainBroken);
-    }
-
-    /// DRPC section 7: the parent passes a PCErr to the other PCEs of the chain.
-    fn announce(&mut self, error: &PcErr) {
-        let (Some((id, _)), Some(sequence)) = (&error.request, &error.sequence) else { return };
-        if self.memory.announced.contains(id) {
-            return self.out.actions.push(super::Action::DiscardStale);
-        }
-        self.memory.announced.push(*id);
-        for pce in self.directory.chain(sequence) {
-            if pce != error.error.pce && self.directory.reaches(pce, self.out) {
-                self.out.send(pce, Message::Error(Box::new(error.clone())), Purpose::RelayError);
+            proposing.next += 1;
+            if proposing.next > request.options.max_sequences {
+                return Err(NoPath::GaveUp(Limit::Sequences));
+            } else if proposing.next > nth {
+                return Ok(sequence);
             }
         }
     }

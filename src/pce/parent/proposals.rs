@@ -4,8 +4,8 @@ use std::cmp::Reverse;
 use std::collections::{BinaryHeap, VecDeque};
 
 use super::DomainMap;
-use crate::model::*;
-use crate::pcep::{Limit, NoPath};
+use crate::model::{Constraints, DomainId, Router, Sequence};
+use crate::pcep::{Limit, NoPath, PathRequest};
 
 /// Via nodes can lead the search through many walks that name a domain twice. It gives up after
 /// this many in a row.
@@ -29,14 +29,14 @@ pub struct Proposals {
 }
 
 impl Proposals {
-    pub fn new(map: &DomainMap, request: &Request) -> Self {
+    pub fn new(map: &DomainMap, request: &PathRequest) -> Self {
         Self {
             classes: shortest(map, request, &[], Vec::new()).map(Reverse).into_iter().collect(),
             taken: None,
         }
     }
 
-    pub fn next(&mut self, map: &DomainMap, request: &Request) -> Result<Sequence, NoPath> {
+    pub fn next(&mut self, map: &DomainMap, request: &PathRequest) -> Result<Sequence, NoPath> {
         for _ in 0..MAX_FALSE_STARTS {
             if let Some(class) = self.taken.take() {
                 for fixed in class.fixed..=loop_free_length(&class.best) {
@@ -62,29 +62,30 @@ fn loop_free_length(walk: &[DomainId]) -> usize {
 }
 
 fn usable_domains<'a>(
-    endpoints: &'a [Endpoint],
-    filter: &'a Filter,
+    endpoints: &'a [Router],
+    constraints: &'a Constraints,
 ) -> impl Iterator<Item = DomainId> + 'a {
-    let usable = endpoints.iter().filter(|endpoint| filter.allows(endpoint));
+    let usable = endpoints.iter().filter(|endpoint| constraints.allows(endpoint));
     usable
         .flat_map(|endpoint| &endpoint.domains)
         .copied()
-        .filter(|&domain| filter.allows_domain(domain))
+        .filter(|&domain| constraints.allows_domain(domain))
 }
 
 /// A breadth-first search over domains, each paired with the number of via nodes passed by then.
 fn shortest(
     map: &DomainMap,
-    request: &Request,
+    request: &PathRequest,
     prefix: &[DomainId],
     barred: Vec<Option<DomainId>>,
 ) -> Option<Class> {
-    let (via, filter, count) = (&request.via, &request.filter, map.domain_count());
+    let (via, constraints, count) = (&request.via, &request.constraints, map.domain_count());
     let passed_in = |passed: usize, domain: &DomainId| {
         passed + via[passed..].iter().take_while(|via| via.domains.contains(domain)).count()
     };
     let is_goal = |domain, passed| {
-        passed == via.len() && usable_domains(&request.destinations, filter).any(|it| it == domain)
+        passed == via.len()
+            && usable_domains(&request.destinations, constraints).any(|it| it == domain)
     };
     let class = |best: Vec<DomainId>, barred| {
         Some(Class { length: best.len(), best, fixed: prefix.len(), barred })
@@ -94,8 +95,8 @@ fn shortest(
         Some(&last) if is_goal(last, passed) && !barred.contains(&None) => {
             return class(prefix.to_vec(), barred);
         }
-        Some(&last) => map.neighbours(last, filter, |next| !prefix.contains(&next)),
-        None => usable_domains(&request.sources, filter).collect(),
+        Some(&last) => map.neighbours(last, request, |next| !prefix.contains(&next)),
+        None => usable_domains(&request.sources, constraints).collect(),
     };
     let state = |domain: DomainId, passed| passed_in(passed, &domain) * count + domain.index();
     // The state from which each state was reached; the first ones name themselves.
@@ -119,7 +120,7 @@ fn shortest(
             walk.reverse();
             return class(walk, barred);
         }
-        for next in map.neighbours(domain, filter, |next| {
+        for next in map.neighbours(domain, request, |next| {
             came_from[state(next, passed)].is_none() && !prefix.contains(&next)
         }) {
             came_from[state(next, passed)] = Some(here);
@@ -132,22 +133,21 @@ fn shortest(
 /// For each leaf, the fewest domains from `root` to it. Together they form a tree.
 pub fn domain_tree(
     map: &DomainMap,
-    request: &Request,
+    request: &PathRequest,
     root: DomainId,
 ) -> Result<Vec<Sequence>, NoPath> {
     let mut branches: Vec<Option<Sequence>> = vec![None; map.domain_count()];
     branches[root.index()] = Some([root].into());
     let mut queue = VecDeque::from([root]);
     while let Some(domain) = queue.pop_front() {
-        for next in map.neighbours(domain, &request.filter, |next| branches[next.index()].is_none())
-        {
+        for next in map.neighbours(domain, request, |next| branches[next.index()].is_none()) {
             branches[next.index()] = branches[domain.index()]
                 .as_ref()
                 .map(|it| it.iter().copied().chain([next]).collect());
             queue.push_back(next);
         }
     }
-    let nearest = |leaf: &Endpoint| {
+    let nearest = |leaf: &Router| {
         leaf.domains
             .iter()
             .filter_map(|domain| branches[domain.index()].clone())

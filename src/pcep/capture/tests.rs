@@ -170,7 +170,12 @@ fn what_is_written_is_read_back_at_its_times() {
         if millis == 9 {
             writer.disconnect(sent).unwrap();
         }
-        let transit = Transit { from, to, sent, received: sent + Duration::from_millis(1) };
+        let transit = Transit {
+            from: from.into(),
+            to: to.into(),
+            sent,
+            received: sent + Duration::from_millis(1),
+        };
         writer.send(transit, &long.encode().unwrap()).unwrap();
     }
     let (found, fault) = read_capture(&writer.finish().unwrap(), PORT);

@@ -2,17 +2,18 @@
 
 use std::collections::BTreeMap;
 use std::io::{self, Write};
-use std::net::{Ipv4Addr, SocketAddrV4};
+use std::net::{IpAddr, SocketAddr};
 use std::time::Duration;
 
 use etherparse::{PacketBuilder, TcpHeader, TcpOptionElement};
 use pcap_file::Endianness;
 use pcap_file::pcap::{PcapHeader, PcapPacket, PcapWriteError, PcapWriter};
 
+use crate::model::as_ipv6;
 use crate::pcep::wire::numbers::PORT;
 
-/// What fits an Ethernet frame.
-const SEGMENT_SIZE: u16 = 1460;
+/// What fits an Ethernet frame, under either version of IP.
+const SEGMENT_SIZE: u16 = 1440;
 /// The largest scale (RFC 7323), so that no message has to wait for the window.
 const WINDOW_SCALE: u8 = 14;
 const FIRST_CLIENT_PORT: u16 = 49152;
@@ -21,8 +22,8 @@ const TIME_TO_LIVE: u8 = 64;
 /// Who sends some bytes to whom, and when they leave and arrive.
 #[derive(Debug, Clone, Copy)]
 pub struct Transit {
-    pub from: Ipv4Addr,
-    pub to: Ipv4Addr,
+    pub from: IpAddr,
+    pub to: IpAddr,
     pub sent: Duration,
     pub received: Duration,
 }
@@ -36,11 +37,11 @@ pub struct CaptureWriter<W: Write> {
     connections_opened: u32,
 }
 
-type Pair = (Ipv4Addr, Ipv4Addr);
+type Pair = (IpAddr, IpAddr);
 
 struct End {
-    local: SocketAddrV4,
-    remote: SocketAddrV4,
+    local: SocketAddr,
+    remote: SocketAddr,
     next_to_send: u32,
     next_expected: u32,
 }
@@ -100,16 +101,16 @@ impl<W: Write> CaptureWriter<W> {
         Ok(self.file.into_inner())
     }
 
-    fn connect(&mut self, client: Ipv4Addr, server: Ipv4Addr, time: Duration) -> io::Result<()> {
+    fn connect(&mut self, client: IpAddr, server: IpAddr, time: Duration) -> io::Result<()> {
         let ports = u32::from(u16::MAX - FIRST_CLIENT_PORT) + 1;
         let port = FIRST_CLIENT_PORT + (self.connections_opened % ports) as u16;
         // A port that comes round again starts from another number, which marks a new connection.
         let next_to_send = self.connections_opened / ports;
         self.connections_opened += 1;
-        let (near, far) = (SocketAddrV4::new(client, port), SocketAddrV4::new(server, PORT));
+        let (near, far) = (SocketAddr::new(client, port), SocketAddr::new(server, PORT));
         for (local, remote) in [(near, far), (far, near)] {
             let end = End { local, remote, next_to_send, next_expected: 0 };
-            self.ends.insert((*local.ip(), *remote.ip()), end);
+            self.ends.insert((local.ip(), remote.ip()), end);
         }
         self.signal(client, server, time, Control::Syn)?;
         self.signal(server, client, time, Control::SynAck)?;
@@ -119,8 +120,8 @@ impl<W: Write> CaptureWriter<W> {
     /// A packet without data, which arrives at once.
     fn signal(
         &mut self,
-        from: Ipv4Addr,
-        to: Ipv4Addr,
+        from: IpAddr,
+        to: IpAddr,
         time: Duration,
         control: Control,
     ) -> io::Result<()> {
@@ -167,13 +168,17 @@ impl<W: Write> CaptureWriter<W> {
         end.next_to_send = end.next_to_send.wrapping_add(length);
         let reached = end.next_to_send;
 
-        let (from, to) = (sender.0.octets(), sender.1.octets());
+        let ethernet =
+            PacketBuilder::ethernet2(hardware_address(sender.0), hardware_address(sender.1));
+        let ip = match sender {
+            (IpAddr::V4(from), IpAddr::V4(to)) => {
+                ethernet.ipv4(from.octets(), to.octets(), TIME_TO_LIVE)
+            }
+            // A speaker with an IPv4 address talks to one with IPv6 from its IPv4-mapped address.
+            (from, to) => ethernet.ipv6(as_ipv6(from).octets(), as_ipv6(to).octets(), TIME_TO_LIVE),
+        };
         let mut frame = Vec::new();
-        PacketBuilder::ethernet2(hardware_address(from), hardware_address(to))
-            .ipv4(from, to, TIME_TO_LIVE)
-            .tcp_header(tcp)
-            .write(&mut frame, data)
-            .map_err(io::Error::other)?;
+        ip.tcp_header(tcp).write(&mut frame, data).map_err(io::Error::other)?;
         let packet = PcapPacket::new(time, frame.len() as u32, frame).map_err(|_| {
             io::Error::other("the simulated time is past the 136 years that a capture can hold")
         })?;
@@ -182,8 +187,9 @@ impl<W: Write> CaptureWriter<W> {
     }
 }
 
-/// A locally administered address that ends in the IPv4 address.
-fn hardware_address([a, b, c, d]: [u8; 4]) -> [u8; 6] {
+/// A locally administered address that ends as the IP address does.
+fn hardware_address(address: IpAddr) -> [u8; 6] {
+    let [.., a, b, c, d] = as_ipv6(address).octets();
     [2, 0, a, b, c, d]
 }
 

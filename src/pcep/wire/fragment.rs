@@ -29,9 +29,62 @@ impl Pdu {
     }
 }
 
+/// Puts the fragments of one session's messages back together.
+#[derive(Debug, Default)]
+pub struct Reassembly {
+    objects: Vec<Object>,
+}
+
+impl Reassembly {
+    /// Takes the next message as it came, and returns the whole once it has the last fragment.
+    pub fn add(&mut self, fragment: Pdu) -> Option<Pdu> {
+        let mut objects = fragment.objects.into_iter().peekable();
+        if let Some(last) = self.last_rp().filter(|last| is_fragment(last))
+            && let Some(again) = objects.next_if(|next| id_of(next) == id_of(last))
+        {
+            last.body = again.body;
+            last.tlvs.extend(again.tlvs);
+            if let Some(cut) = self.objects.last_mut().filter(|it| is_nearly_full(it))
+                && let Body::Route { class, hops } = &mut cut.body
+                && let Some(rest) = objects.next_if(|it| it.body.class_and_type().0 == *class)
+                && let Body::Route { hops: more, .. } = rest.body
+            {
+                hops.extend(more);
+            }
+        }
+        self.objects.extend(objects);
+        let goes_on = self.last_rp().is_some_and(|last| is_fragment(last)) || self.lacks_request();
+        (!goes_on).then(|| Pdu { kind: fragment.kind, objects: std::mem::take(&mut self.objects) })
+    }
+
+    fn last_rp(&mut self) -> Option<&mut Object> {
+        self.objects.iter_mut().rfind(|object| id_of(object).is_some())
+    }
+
+    /// Whether the SVEC object names a request that has not come yet (RFC 5440 section 7.13.3).
+    fn lacks_request(&self) -> bool {
+        let has_come = |id: &u32| self.objects.iter().any(|object| id_of(object) == Some(*id));
+        let first = self.objects.first().map(|object| &object.body);
+        matches!(first, Some(Body::Svec { ids, .. }) if !ids.iter().all(has_come))
+    }
+}
+
+fn id_of(object: &Object) -> Option<u32> {
+    if let Body::Rp { id, .. } = object.body { Some(id) } else { None }
+}
+
+fn is_fragment(object: &Object) -> bool {
+    matches!(object.body, Body::Rp { flags, .. } if flags & rp::FRAGMENT != 0)
+}
+
+/// Whether one more subobject might not have fitted, so that the list may have been cut here.
+fn is_nearly_full(object: &Object) -> bool {
+    size_of(std::slice::from_ref(object)) + usize::from(u8::MAX) > LONGEST_LIST
+}
+
 fn describes_a_route(object: &Object) -> bool {
     let (class, _) = object.body.class_and_type();
-    matches!(class, class::METRIC | class::NODE_FLAGS | class::IRO | class::XRO)
+    matches!(class, class::METRIC | class::NODE_FLAGS | class::IRO | class::XRO | class::HOPS)
 }
 
 struct Packer {

@@ -4,6 +4,7 @@
 //! refuses with the offset.
 
 mod fragment;
+mod hop;
 mod message;
 pub mod numbers;
 mod object;
@@ -13,6 +14,8 @@ mod subobject;
 mod tests;
 mod tlv;
 
+pub use fragment::Reassembly;
+pub use hop::HopDetail;
 pub use message::Pdu;
 pub use object::{Body, Object};
 pub use reader::{DecodeError, Fault};

@@ -1,8 +1,8 @@
 //! Code points and their names: those of IANA's "PCEP Numbers" registry, and those that stand in
 //! for what the drafts left open. docs/protocol.md lists the latter.
 
-use crate::model::Choice;
-use crate::pcep::{CodePoints, NoPathFlag, RpFlag};
+use crate::model::{Choice, CodePoints};
+use crate::pcep::{NoPathFlag, RpFlag, RpFlags};
 
 /// The TCP port (RFC 5440 section 5).
 pub const PORT: u16 = 4189;
@@ -20,6 +20,7 @@ pub mod message {
     pub const REPLY: u8 = 4;
     pub const NOTIFICATION: u8 = 5;
     pub const ERROR: u8 = 6;
+    pub const CLOSE: u8 = 7;
 }
 
 /// Object classes.
@@ -49,6 +50,8 @@ pub mod class {
     pub const DS: u8 = 248;
     pub const NODE_FLAGS: u8 = 249;
     pub const CRO: u8 = 250;
+    /// pcepath's own: what an ERO leaves unsaid of its hops.
+    pub const HOPS: u8 = 251;
     /// The classes whose body is only subobjects.
     pub const ROUTES: [u8; 8] = [ERO, RRO, IRO, PATH_KEY, SERO, SRRO, BNC, CRO];
 }
@@ -66,6 +69,10 @@ pub mod tlv {
     pub const PREVIOUS_NODE: u16 = 65521;
     pub const NODE_DOMAIN: u16 = 65522;
     pub const PCE_ID: u16 = 65523;
+    /// pcepath's own, beside those that hold one number or one list.
+    pub const EXACT: u16 = 65504;
+    pub const HOP: u16 = 65506;
+    pub const ATTEMPT: u16 = 65533;
 }
 
 /// Metric types.
@@ -78,9 +85,6 @@ pub mod metric {
     pub const TREE_HOPS: u8 = 10;
     pub const DELAY: u8 = 12;
     pub const TREE_DELAY: u8 = 15;
-    /// From the user-defined range: what a path's first link adds to its cost and to its delay.
-    pub const FIRST_LINK_COST: u8 = 128;
-    pub const FIRST_LINK_DELAY: u8 = 129;
 }
 
 /// Objective function codes.
@@ -146,17 +150,23 @@ flags! {
         START_DESTINATION = 0x10 "start-destination",
         EXPAND_DOMAIN = 0x20 "expand-domain",
         LINKS_AS_CROS = 0x40 "links-as-cros",
+        PER_DOMAIN = 0x80 "per-domain",
+        SOURCE_SELECTS = 0x100 "source-selects",
+        SUPPLY_DS = 0x200 "supply-ds",
+        ACCEPTS_LOOSE = 0x400 "accepts-loose",
+        REOPTIMIZES = 0x800 "reoptimizes",
     }
 }
 flags! {
     /// pcepath's INEXACT TLV.
-    doubt {
+    inexact {
         PER_DOMAIN = 0x01 "per-domain",
         MANY_LEAVES = 0x02 "many-leaves",
         STRUCTURE = 0x04 "data-structure",
         MISSING_PCE = 0x08 "missing-pce",
         WORK_LIMIT = 0x10 "work-limit",
         SEQUENCE_LIMIT = 0x20 "sequence-limit",
+        NO_IVSPT = 0x40 "no-ivspt",
     }
 }
 flags! {
@@ -200,6 +210,7 @@ pub fn no_path_mask(flag: NoPathFlag, numbers: CodePoints) -> u32 {
         (NoPathFlag::DrpcChainUnavailable, CodePoints::Draft) => 23,
         (NoPathFlag::DrpcChainUnavailable, CodePoints::Safe) => 0,
         (NoPathFlag::ChildUnresponsive, _) => 21,
+        (NoPathFlag::ExpansionFailed, _) => 27,
     })
 }
 
@@ -218,16 +229,23 @@ pub fn flag_names(mut flags: u32, names: &[(u32, &str)]) -> Vec<String> {
     set
 }
 
+/// The modelled flags among the `bits` of an RP object.
+pub fn rp_flags(bits: u32, numbers: CodePoints) -> RpFlags {
+    let is_set = |flag| bits & rp_mask(flag, numbers) != 0;
+    // The draft's DRPC bit is the core tree bit of RFC 7334, which only multipoint requests set.
+    let is_drpc = is_set(RpFlag::Drpc) && !is_set(RpFlag::Multipoint);
+    let applies = |flag| match flag {
+        RpFlag::Drpc | RpFlag::Vspg => is_drpc,
+        RpFlag::CoreTree => !is_drpc || numbers == CodePoints::Safe,
+        _ => true,
+    };
+    RpFlag::ALL.into_iter().fold(RpFlags::NONE, |all, it| all.with(it, is_set(it) && applies(it)))
+}
+
 /// The RP object's flags, named as in a trace.
 pub fn rp_flag_names(flags: u32, numbers: CodePoints) -> Vec<String> {
-    use RpFlag::*;
-    // The draft's DRPC bit is the core tree bit of RFC 7334, which only multipoint requests set.
-    let is_multipoint = flags & rp_mask(Multipoint, numbers) != 0;
-    let is_drpc = !is_multipoint && flags & rp_mask(Drpc, numbers) != 0;
-    let drpc: &[RpFlag] = if is_drpc { &[Drpc, Vspg] } else { &[] };
-    let others = [Fspc, Transfer, Ivspt, SupplyDs, Bidirectional, Reoptimize, Loose, PathKey];
-    let traced = [&[Vspt], drpc, &others, &[Multipoint, CoreTree]].concat();
-    let mut names: Vec<_> = traced.iter().map(|&f| (rp_mask(f, numbers), f.name())).collect();
+    let modelled = rp_flags(flags, numbers).iter();
+    let mut names: Vec<_> = modelled.map(|flag| (rp_mask(flag, numbers), flag.name())).collect();
     names.extend([(rp::COMPRESSED, "E"), (rp::FRAGMENT, "FRAGMENT")]);
     names.extend([(bit(21), "M"), (bit(22), "D"), (bit(24), "S")]);
     flag_names(flags & !rp::PRIORITY, &names)
@@ -238,7 +256,6 @@ pub fn no_path_flag_names(flags: u32, numbers: CodePoints) -> Vec<String> {
     let others = [
         (30, "unknown-destination"),
         (29, "unknown-source"),
-        (27, "path-key-expansion-failed"),
         (26, "no-gco-migration-path"),
         (25, "no-gco-solution"),
         (24, "p2mp-reachability-problem"),
@@ -259,7 +276,7 @@ pub fn message_name(kind: u8) -> Option<&'static str> {
         message::REPLY => "PCRep",
         message::NOTIFICATION => "PCNtf",
         message::ERROR => "PCErr",
-        7 => "Close",
+        message::CLOSE => "Close",
         8 => "PCMonReq",
         9 => "PCMonRep",
         10 => "PCRpt",
@@ -309,6 +326,7 @@ pub fn class_name(class: u8) -> Option<&'static str> {
         class::DS => "DS",
         class::NODE_FLAGS => "NODE-FLAGS",
         class::CRO => "CRO",
+        class::HOPS => "HOPS",
         _ => return None,
     })
 }
@@ -335,6 +353,9 @@ pub(super) fn tlv_name(kind: u16) -> Option<&'static str> {
         tlv::DS_LIST => "DS-LIST",
         tlv::PREVIOUS_NODE => "PREVIOUS-NODE",
         tlv::PCE_ID => "PCE-ID",
+        tlv::EXACT => "EXACT",
+        tlv::HOP => "HOP",
+        tlv::ATTEMPT => "ATTEMPT",
         _ => return None,
     })
 }
@@ -358,8 +379,6 @@ pub fn metric_name(kind: u8) -> Option<&'static str> {
         metric::TREE_DELAY => "tree-delay",
         20 => "domains",
         21 => "border-nodes",
-        metric::FIRST_LINK_COST => "first-link-cost",
-        metric::FIRST_LINK_DELAY => "first-link-delay",
         _ => return None,
     })
 }
@@ -407,6 +426,7 @@ pub fn error_meaning(kind: u8, value: u8, numbers: CodePoints) -> Option<&'stati
         (4, 2, _) => "unsupported object type",
         (4, 4, _) => "unsupported parameter",
         (4, ..) => "unsupported object",
+        (5, 2, _) => "the O flag is clear",
         (5, 7, _) => "multipoint computation not allowed",
         (5, 9, true) | (253, 1, false) => "data structure not allowed",
         (5, 10, true) | (253, 2, false) => "data structure indication not allowed",

@@ -93,6 +93,8 @@ pub enum Body {
     DataStructure(u16),
     /// FSPC section 7.2.
     NodeFlags(u16),
+    /// pcepath's own, which is nothing but HOP TLVs.
+    Hops,
     /// An object whose layout is not modelled.
     Opaque {
         class: u8,
@@ -177,6 +179,7 @@ impl Body {
             Self::ObjectiveFunction(_) => (class::OF, 1),
             Self::DataStructure(_) => (class::DS, 1),
             Self::NodeFlags(_) => (class::NODE_FLAGS, 1),
+            Self::Hops => (class::HOPS, 1),
             Self::Opaque { class, object_type, .. } => (*class, *object_type),
         }
     }
@@ -194,6 +197,7 @@ impl Body {
                 | Self::ObjectiveFunction(_)
                 | Self::DataStructure(_)
                 | Self::NodeFlags(_)
+                | Self::Hops
         )
     }
 
@@ -246,6 +250,7 @@ impl Body {
             (class::OF, 1) => Self::ObjectiveFunction(read_code(from)?),
             (class::DS, 1) => Self::DataStructure(read_code(from)?),
             (class::NODE_FLAGS, 1) => Self::NodeFlags(read_code(from)?),
+            (class::HOPS, 1) => Self::Hops,
             _ => Self::Opaque { class, object_type, bytes: from.rest() },
         })
     }
@@ -297,6 +302,7 @@ impl Body {
             Self::ObjectiveFunction(code) | Self::DataStructure(code) | Self::NodeFlags(code) => {
                 words(out, &[u32::from(code) << 16]);
             }
+            Self::Hops => {}
             Self::Opaque { ref bytes, .. } => out.extend(bytes),
         }
     }

@@ -123,6 +123,10 @@ impl<'a> Reader<'a> {
         self.array().map(u32::from_be_bytes)
     }
 
+    pub fn u64(&mut self) -> Decoded<u64> {
+        self.array().map(u64::from_be_bytes)
+    }
+
     pub fn f32(&mut self) -> Decoded<f32> {
         self.array().map(f32::from_be_bytes)
     }

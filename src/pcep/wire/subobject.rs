@@ -35,6 +35,8 @@ pub enum Element {
     WideAs(u32),
     Area(u32),
     Srlg(u32),
+    /// Type 33: what is excluded at this point of an IRO (RFC 5521 section 2.2.1).
+    Exrs(Vec<Subobject>),
     PathKey {
         key: u16,
         pce: IpAddr,
@@ -51,9 +53,18 @@ impl Element {
     pub const NODE: u8 = 1;
     pub const SRLG: u8 = 2;
 
-    pub fn host(address: impl Into<IpAddr>, attribute: u8) -> Self {
-        let address = address.into();
-        Self::Prefix { address, length: if address.is_ipv4() { 32 } else { 128 }, attribute }
+    /// The prefix that holds `address` alone.
+    pub fn host(address: IpAddr, attribute: u8) -> Self {
+        Self::Prefix { address, length: if address.is_ipv6() { 128 } else { 32 }, attribute }
+    }
+
+    /// The address, if it is a prefix that holds only one.
+    pub fn host_address(&self) -> Option<IpAddr> {
+        match *self {
+            Self::Prefix { address: address @ IpAddr::V4(_), length: 32, .. }
+            | Self::Prefix { address: address @ IpAddr::V6(_), length: 128, .. } => Some(address),
+            _ => None,
+        }
     }
 
     pub fn strict(self) -> Subobject {
@@ -80,6 +91,7 @@ impl Element {
             Self::WideAs(_) => 5,
             Self::Area(_) => 6,
             Self::As(_) | Self::PaddedAs(_) => 32,
+            Self::Exrs(_) => 33,
             Self::Srlg(_) => 34,
             Self::PathKey { pce, .. } => 64 + u8::from(pce.is_ipv6()),
             Self::Unknown { kind, .. } => *kind,
@@ -108,6 +120,7 @@ impl Subobject {
             (6, 8) if body.clone().u16()? == 0 => Element::Area(body.skip(2)?.u32()?),
             (32, 8) => Element::PaddedAs(body.skip(2)?.u32()?),
             (32, _) => Element::As(body.u16()?),
+            (33, _) => Element::Exrs(body.skip(2)?.all(Self::read)?),
             (34, _) => {
                 let srlg = body.u32()?;
                 body.skip(2)?;
@@ -139,6 +152,10 @@ impl Subobject {
                 out.extend([0, 0]);
                 out.extend(number.to_be_bytes());
             }
+            Element::Exrs(excluded) => {
+                out.extend([0, 0]);
+                excluded.iter().for_each(|each| each.write(out));
+            }
             Element::Srlg(srlg) => {
                 out.extend(srlg.to_be_bytes());
                 out.extend([0, Element::SRLG]);
@@ -149,7 +166,7 @@ impl Subobject {
             }
             Element::Unknown { bytes, .. } => out.extend(bytes),
         }
-        // Only an unknown subobject varies in length, and it was read with an 8-bit one.
+        // What was read had an 8-bit length, and an EXRS of our own holds one area.
         out[start + 1] = (out.len() - start) as u8;
     }
 }

@@ -27,11 +27,11 @@ fn metric(kind: u8, bound: bool, value: f32) -> Body {
 
 fn vectors() -> Vec<(Pdu, Vec<u8>)> {
     let vector = |kind, objects, hex| (Pdu { kind, objects }, parse_hex(hex).unwrap());
-    let host = |last| Element::host(ip(last), 0);
+    let host = |last| Element::host(ip(last).into(), 0);
     let lspa =
         Body::Lspa { exclude_any: 1, include_any: 6, include_all: 8, setup: 7, hold: 5, flags: 1 };
     let excluded = vec![
-        Element::host(ip(3), Element::NODE).strict(),
+        Element::host(ip(3).into(), Element::NODE).strict(),
         Element::Srlg(7).loose(),
         Element::Unnumbered { router: ip(4), interface: 9, attribute: 1 }.strict(),
         Element::PaddedAs(65_001).strict(),
@@ -231,7 +231,7 @@ fn rp_of(id: u32) -> Object {
 }
 
 fn hops(count: u32) -> Vec<Subobject> {
-    (0..count).map(|number| Element::host(Ipv4Addr::from_bits(number), 0).strict()).collect()
+    (0..count).map(|number| Element::host(Ipv4Addr::from_bits(number).into(), 0).strict()).collect()
 }
 
 /// The fragments of a reply, checked to fit, and for each its RP objects as (id, F flag).

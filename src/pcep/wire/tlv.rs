@@ -4,7 +4,7 @@ use std::net::IpAddr;
 
 use super::numbers::{self, tlv};
 use super::reader::{Decoded, Part, Reader, write_address, write_length};
-use super::{Fault, Subobject};
+use super::{Fault, HopDetail, Subobject};
 
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub enum Tlv {
@@ -25,6 +25,18 @@ pub enum Tlv {
     },
     /// FSPC section 7.2.3.
     PceId(IpAddr),
+    /// pcepath's own: the true value of the METRIC or BANDWIDTH object that comes `index`th after
+    /// this RP object, counting only those two kinds, from 0.
+    Exact {
+        index: u32,
+        value: u64,
+    },
+    /// pcepath's own: a run of DRPC, by its source PCE and that PCE's number for it.
+    Attempt {
+        number: u32,
+        source: IpAddr,
+    },
+    Hop(HopDetail),
     /// One of pcepath's own that holds a number: in 4 bytes, or in 8 if it needs them.
     Number(OwnNumber, u64),
     /// One of pcepath's own that holds route subobjects.
@@ -78,8 +90,10 @@ own_tlvs! {
         ExcludeAny = 65517 "EXCLUDE-ANY",
         IncludeAny = 65518 "INCLUDE-ANY",
         IncludeAll = 65519 "INCLUDE-ALL",
+        Returns = 65529 "RETURNS",
         Inexact = 65531 "INEXACT",
         Shunned = 65532 "SHUNNED",
+        Reference = 65534 "REFERENCE",
     }
 }
 
@@ -91,8 +105,8 @@ own_tlvs! {
         Via = 65526 "VIA",
         Stitcher = 65527 "STITCHER",
         Scope = 65528 "SCOPE",
-        ExcludedArea = 65529 "EXCLUDED-AREA",
         Origin = 65530 "ORIGIN",
+        Passed = 65535 "PASSED",
     }
 }
 
@@ -101,7 +115,7 @@ impl OwnNumber {
     pub fn flag_names(self) -> Option<&'static [(u32, &'static str)]> {
         match self {
             Self::Options => Some(numbers::option::NAMES),
-            Self::Inexact => Some(numbers::doubt::NAMES),
+            Self::Inexact => Some(numbers::inexact::NAMES),
             Self::Cause => Some(numbers::cause::NAMES),
             _ => None,
         }
@@ -119,6 +133,9 @@ impl Tlv {
             Self::PreviousNode(_) => tlv::PREVIOUS_NODE,
             Self::NodeDomain { .. } => tlv::NODE_DOMAIN,
             Self::PceId(_) => tlv::PCE_ID,
+            Self::Exact { .. } => tlv::EXACT,
+            Self::Attempt { .. } => tlv::ATTEMPT,
+            Self::Hop(_) => tlv::HOP,
             Self::Number(own, _) => *own as u16,
             Self::List(own, _) => *own as u16,
             Self::Unknown { kind, .. } => *kind,
@@ -156,6 +173,11 @@ impl Tlv {
             (tlv::DS_LIST, _) => Self::DsList(value.all(Reader::u16)?),
             (tlv::PREVIOUS_NODE, _) => Self::PreviousNode(read_typed_address(&mut value)?),
             (tlv::PCE_ID, _) => Self::PceId(read_typed_address(&mut value)?),
+            (tlv::EXACT, _) => Self::Exact { index: value.u32()?, value: value.u64()? },
+            (tlv::ATTEMPT, _) => {
+                Self::Attempt { number: value.u32()?, source: value.address(value.left() > 4)? }
+            }
+            (tlv::HOP, _) => Self::Hop(HopDetail::read(&mut value)?),
             (tlv::NODE_DOMAIN, Ok(domain_type @ (1 | 2))) => {
                 let (flags, id) = (value.u32()?, value.u32()?);
                 let domain =
@@ -164,7 +186,7 @@ impl Tlv {
             }
             _ => match (OwnNumber::from_kind(kind), OwnList::from_kind(kind)) {
                 (Some(own), _) if value.left() == 4 => Self::Number(own, value.u32()?.into()),
-                (Some(own), _) => Self::Number(own, u64::from_be_bytes(value.array()?)),
+                (Some(own), _) => Self::Number(own, value.u64()?),
                 (_, Some(own)) => Self::List(own, value.all(Subobject::read)?),
                 (None, None) => Self::Unknown { kind, bytes: value.rest() },
             },
@@ -201,6 +223,15 @@ impl Tlv {
                 out.extend([domain_type, 0, 0, u8::from(*added) << 1 | u8::from(*expanded)]);
                 out.extend(id.to_be_bytes());
             }
+            Self::Exact { index, value } => {
+                out.extend(index.to_be_bytes());
+                out.extend(value.to_be_bytes());
+            }
+            Self::Attempt { number, source } => {
+                out.extend(number.to_be_bytes());
+                write_address(out, *source);
+            }
+            Self::Hop(detail) => detail.write(out),
             Self::Number(_, number) => match u32::try_from(*number) {
                 Ok(short) => out.extend(short.to_be_bytes()),
                 Err(_) => out.extend(number.to_be_bytes()),

@@ -8,8 +8,8 @@ use serde::Serialize;
 use serde_json::{Value, json};
 
 use super::{hex, type_name, wording};
+use crate::model::CodePoints;
 use crate::model::DataStructure;
-use crate::pcep::CodePoints;
 use crate::pcep::capture::Found;
 use crate::pcep::wire::numbers::{self, flag_names, rp};
 use crate::pcep::wire::{Body, DomainLabel, Element, Object, Pdu, Subobject, Tlv};
@@ -169,6 +169,7 @@ fn body_fields(body: &Body, code_points: CodePoints) -> Value {
         }
         Body::DataStructure(code) => json!({"code": code, "ds": DataStructure(code).name()}),
         Body::NodeFlags(flags) => json!({"flags": flag_names(flags.into(), numbers::node::NAMES)}),
+        Body::Hops => json!({}),
         Body::Opaque { ref bytes, .. } => json!({"hex": hex(bytes)}),
     }
 }
@@ -193,6 +194,18 @@ fn tlv_fields(tlv: &Tlv, code_points: CodePoints) -> Value {
             (Some(names), Ok(bits)) => json!({"flags": flag_names(bits, names)}),
             _ => json!({"value": value}),
         },
+        Tlv::Exact { index, value } => json!({"index": index, "value": value}),
+        Tlv::Attempt { number, source } => json!({"number": number, "address": source}),
+        Tlv::Hop(ref detail) => json!({
+            "hop": detail.hop,
+            "only_link": detail.is_only_link,
+            "interface": detail.interface.as_ref().map(subobject),
+            "router": detail.router.as_ref().map(subobject),
+            "segment": detail.segment.as_ref().map(|(number, _)| number),
+            "pce": detail.segment.as_ref().map(|(_, pce)| subobject(pce)),
+            "cost": detail.metrics.map(|(cost, _)| cost),
+            "delay_us": detail.metrics.map(|(_, delay)| delay),
+        }),
         Tlv::List(_, ref list) => subobjects(list),
         Tlv::Unknown { ref bytes, .. } => json!({"hex": hex(bytes)}),
     }
@@ -214,6 +227,7 @@ fn subobject(subobject: &Subobject) -> Value {
         Element::PaddedAs(asn) | Element::WideAs(asn) => domain(DomainLabel::As(asn)),
         Element::Area(area) => domain(DomainLabel::Area(area)),
         Element::Srlg(srlg) => json!({"srlg": srlg}),
+        Element::Exrs(ref excluded) => subobjects(excluded),
         Element::PathKey { key, pce } => json!({"key": key, "pce": pce}),
         Element::Unknown { ref bytes, .. } => json!({"hex": hex(bytes)}),
     };

@@ -9,7 +9,7 @@ use std::io::{self, Write};
 pub use json::write_json;
 pub(super) use wording::{Names, Wording};
 
-use crate::pcep::CodePoints;
+use crate::model::CodePoints;
 use crate::pcep::capture::Found;
 use crate::pcep::wire::{Pdu, numbers};
 

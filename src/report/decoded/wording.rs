@@ -4,11 +4,10 @@ use std::borrow::Cow;
 use std::net::{IpAddr, Ipv4Addr};
 
 use super::{hex, name_or_number};
-use crate::model::{Bandwidth, DataStructure};
-use crate::pcep::CodePoints;
-use crate::pcep::lower::DomainNumber;
+use crate::model::CodePoints;
+use crate::model::{Bandwidth, DataStructure, DomainNumber};
 use crate::pcep::wire::numbers::{self, class, flag_names, metric, rp};
-use crate::pcep::wire::{Body, DomainLabel, Element, Object, OwnNumber, Subobject, Tlv};
+use crate::pcep::wire::{Body, DomainLabel, Element, HopDetail, Object, OwnNumber, Subobject, Tlv};
 
 /// What a topology calls the things on the wire.
 pub trait Names {
@@ -87,8 +86,7 @@ impl Wording<'_> {
             }
             Body::Metric { kind, bound, computed, value } => {
                 let name = name_or_number(numbers::metric_name(kind), "type", kind);
-                let is_time =
-                    matches!(kind, metric::DELAY | metric::TREE_DELAY | metric::FIRST_LINK_DELAY);
+                let is_time = matches!(kind, metric::DELAY | metric::TREE_DELAY);
                 let unit = if is_time { "us" } else { "" };
                 let relation = if bound { " at most" } else { "" };
                 let flag = if computed { ", flags C" } else { "" };
@@ -133,6 +131,7 @@ impl Wording<'_> {
             Body::NodeFlags(flags) => {
                 format!("flags {}", or_none(flag_names(flags.into(), numbers::node::NAMES), " "))
             }
+            Body::Hops => "of the route before".into(),
             Body::Opaque { object_type, ref bytes, .. } => {
                 format!("type {object_type}, {}", raw(bytes))
             }
@@ -184,9 +183,27 @@ impl Wording<'_> {
                 ) => self.color(bit),
                 _ => number.to_string(),
             },
+            Tlv::Exact { index, value } => format!("{value} in value {}", u64::from(index) + 1),
+            Tlv::Attempt { number, source } => format!("{number} of {}", self.address(source)),
+            Tlv::Hop(ref detail) => self.hop(detail),
             Tlv::List(_, ref subobjects) => self.list(subobjects, ", "),
             Tlv::Unknown { ref bytes, .. } => raw(bytes),
         }
+    }
+
+    fn hop(&self, detail: &HopDetail) -> String {
+        let name = |subobject: &Subobject| self.element(&subobject.element);
+        let link = if detail.is_only_link { "the only link" } else { "a link" };
+        let parts = [
+            detail.router.as_ref().map(|router| format!("to {}", name(router))),
+            detail.interface.as_ref().map(|end| format!("over {link}, into {}", name(end))),
+            detail
+                .segment
+                .as_ref()
+                .map(|(number, pce)| format!("segment {number} of {}", name(pce))),
+            detail.metrics.map(|(cost, delay)| format!("cost {cost}, delay {delay}us")),
+        ];
+        format!("{}: {}", detail.hop, or_none(parts.into_iter().flatten().collect(), ", "))
     }
 
     fn list(&self, mut subobjects: &[Subobject], separator: &str) -> String {
@@ -232,6 +249,10 @@ impl Wording<'_> {
             Element::PaddedAs(asn) | Element::WideAs(asn) => domain_label(DomainLabel::As(asn)),
             Element::Area(area) => domain_label(DomainLabel::Area(area)),
             Element::Srlg(srlg) => format!("SRLG {srlg}"),
+            Element::Exrs(ref excluded) => {
+                let excluded = excluded.iter().map(|each| self.exclusion(each)).collect();
+                format!("(EXRS {})", or_none(excluded, ", "))
+            }
             Element::PathKey { key, pce } => format!("key {key} of {}", self.address(pce)),
             Element::Unknown { kind, ref bytes } => format!("subobject {kind} ({})", raw(bytes)),
         }

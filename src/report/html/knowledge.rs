@@ -5,10 +5,11 @@ use std::collections::BTreeSet;
 use serde::Serialize;
 
 use super::strokes::Strokes;
-use crate::model::*;
-use crate::pcep::{Ask, Content, Message};
+use crate::model::{DomainId, LinkId, NodeId, Path, RouterId, Speaker};
+use crate::pcep::{Message, PathRequest, ReplyBody, RequestBody};
+use crate::report::Report;
 use crate::report::picture::Picture;
-use crate::report::picture::disclosure::{Role, end_points};
+use crate::report::picture::disclosure::Role;
 use crate::report::picture::lettering::visible;
 use crate::report::picture::sketch::{Tie, weights};
 use crate::report::words::listed;
@@ -111,8 +112,8 @@ pub struct Told {
 
 impl Told {
     /// Takes in a message, and returns what was new in it.
-    pub fn learn(&mut self, message: &Message, strokes: &mut Strokes) -> Self {
-        let (nodes, paths) = contents(message);
+    pub fn learn(&mut self, report: &Report, message: &Message, strokes: &mut Strokes) -> Self {
+        let (nodes, paths) = contents(report, message);
         let sketch = &strokes.picture.sketch;
         let passed = paths.iter().flat_map(Path::nodes);
         let vertices = nodes.into_iter().chain(passed).filter_map(|node| sketch.vertex_of(node));
@@ -123,28 +124,38 @@ impl Told {
 }
 
 /// The nodes that a message names, and the paths that it carries.
-fn contents(message: &Message) -> (Vec<NodeId>, Vec<Path>) {
+fn contents(report: &Report, message: &Message) -> (Vec<NodeId>, Vec<Path>) {
+    let observer = &report.outcome.observer;
+    let named = |request: &PathRequest| -> Vec<RouterId> {
+        let routers = request.sources.iter().chain(&request.destinations).chain(&request.via);
+        routers.map(|router| router.id).collect()
+    };
+    let (mut routers, mut paths) = (Vec::new(), Vec::new());
     match message {
-        Message::Request(request) => {
-            let mut nodes: Vec<NodeId> = end_points(&request.query.request).collect();
-            let mut paths = Vec::new();
-            match &request.ask {
-                Ask::Search { list, .. } => {
-                    paths.extend(list.listed().into_iter().map(|it| it.segment))
+        Message::Request(message) => {
+            routers = named(&message.request);
+            match &message.body {
+                RequestBody::Search(search) => {
+                    paths.extend(
+                        search.list.listed().iter().map(|it| report.path_of(&it.last_link())),
+                    );
                 }
-                Ask::Onward { entry, avoid, .. } => nodes.extend(avoid.iter().chain([entry])),
-                Ask::Expand { from, hop } => nodes = vec![*from, hop.node],
+                RequestBody::Onward { entry, passed, .. } => {
+                    routers.extend(passed.iter().chain([entry]))
+                }
                 _ => {}
             }
-            (nodes, paths)
         }
         Message::Reply(reply) => {
-            let mut paths: Vec<Path> = reply.content.paths().into_iter().cloned().collect();
-            if let Content::Vspt(tree) = &reply.content {
-                paths.extend(tree.cros.iter().cloned());
+            let repeated = reply.drpc.as_ref().and_then(|target| target.request.as_ref());
+            routers.extend(repeated.into_iter().flat_map(|(request, _)| named(request)));
+            paths.extend(reply.body.routes().map(|route| report.path_of(route)));
+            if let ReplyBody::Vspt(tree) = &reply.body {
+                paths
+                    .extend(tree.links.iter().map(|it| observer.inter_as_link(report.network, it)));
             }
-            (end_points(&reply.query.request).filter(|_| reply.echo).collect(), paths)
         }
-        _ => (Vec::new(), Vec::new()),
+        _ => {}
     }
+    (routers.into_iter().map(|router| observer.node(router)).collect(), paths)
 }

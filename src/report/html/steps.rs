@@ -9,9 +9,9 @@ use super::allowance::Allowance;
 use super::knowledge::{Told, Viewpoint};
 use super::strokes::{Stroke, Strokes};
 use super::work::{Table, Work, Worklog, answer_table};
-use crate::model::*;
+use crate::model::{Path, Procedure, Speaker};
 use crate::pce::Purpose;
-use crate::pcep::{Content, Message};
+use crate::pcep::{Message, ReplyBody};
 use crate::report::picture::lettering::{shortened, visible};
 use crate::report::picture::{Picture, caption};
 use crate::report::timeline::notes_by_message;
@@ -109,7 +109,7 @@ impl Story {
                 sent: event.sent.0,
                 received: event.received.0,
                 type_name: event.message.type_name(),
-                flags: event.message.flags().into_iter().map(|flag| flag.name()).collect(),
+                flags: event.message.flags().iter().map(|flag| flag.name()).collect(),
                 bytes: report.bytes(event),
                 is_lost: event.fate != Fate::Handled,
                 is_failure: is_failure(event),
@@ -117,8 +117,8 @@ impl Story {
                 sentence: visible(&sentence.text),
                 section: sentence.section,
                 objects: lines.of(report.object_lines(event)),
-                carries: strokes.of_paths(whole_paths(event)),
-                tells: told[to].learn(&event.message, &mut strokes),
+                carries: strokes.of_paths(&whole_paths(report, event)),
+                tells: told[to].learn(report, &event.message, &mut strokes),
             });
         }
         let left_out = trace.len() - kept.len();
@@ -127,11 +127,11 @@ impl Story {
             .windows(2)
             .find(|it| it[0] + 1 < it[1])
             .map(|it| trace[it[0]].received..trace[it[1]].sent);
-        let spells = outcome
-            .spells
+        let computing = outcome
+            .computing
             .iter()
             .filter(|it| !cut.as_ref().is_some_and(|cut| cut.contains(&it.ended)));
-        let busy = spells
+        let busy = computing
             .filter(|it| it.began < it.ended)
             .filter_map(|it| Some((lane(it.pce)?, it.began.0, it.ended.0)))
             .collect();
@@ -140,7 +140,7 @@ impl Story {
             opening: visible(&opening(report)),
             result: visible(&caption::result(report)),
             cost: match &outcome.answer {
-                Answer::Paths(offers) => offers.first().map(|best| best.cost.to_string()),
+                Answer::Paths(sets) => sets.first().map(|best| best.cost.to_string()),
                 _ => None,
             },
             message_count: outcome.stats.messages,
@@ -196,18 +196,19 @@ fn distinct(speakers: impl Iterator<Item = Speaker>) -> Vec<Speaker> {
 
 fn is_failure(event: &Event) -> bool {
     match &event.message {
-        Message::Reply(reply) => match &reply.content {
-            Content::Vspt(tree) => tree.no_path.is_some(),
-            content => matches!(content, Content::NoPath(_)),
-        },
-        message => matches!(message, Message::Error(_) | Message::Cancel(_)),
+        // A domain with no way across is no failure of H-PCE.
+        Message::Reply(reply) if matches!(reply.body, ReplyBody::PathList(..)) => false,
+        Message::Reply(reply) => reply.body.no_path().is_some(),
+        message => {
+            matches!(message, Message::Error(_) | Message::Cancel { .. } | Message::Close(_))
+        }
     }
 }
 
-fn whole_paths(event: &Event) -> Vec<&Path> {
+fn whole_paths(report: &Report, event: &Event) -> Vec<Path> {
     match &event.message {
-        Message::Reply(reply) if matches!(reply.content, Content::Paths(_)) => {
-            reply.content.paths()
+        Message::Reply(reply) if matches!(reply.body, ReplyBody::Paths(_)) => {
+            reply.body.routes().map(|route| report.path_of(route)).collect()
         }
         _ => Vec::new(),
     }

@@ -6,14 +6,16 @@ use std::collections::BTreeMap;
 use serde::Serialize;
 
 use super::strokes::Strokes;
-use crate::model::*;
-use crate::pce::{DroppedLink, Expansion, Note, Tree, TreeKind};
-use crate::pcep::{Ask, Message};
+use crate::model::{
+    Choice, Cost, DomainId, Goal, Metric, Micros, Network, NodeId, Over, Path, PathSet, Speaker,
+};
+use crate::pce::TreeKind;
+use crate::pcep::{Message, RequestBody};
 use crate::report::Report;
 use crate::report::picture::lettering::visible;
 use crate::report::picture::sketch::{Leg, Span};
 use crate::report::words::{self, counted};
-use crate::sim::{Answer, Event, Noted};
+use crate::sim::{Answer, DroppedLink, Event, Expansion, Note, Noted, Tree};
 
 const MOST_ROWS: usize = 10;
 const MOST_HOPS_IN_WORDS: usize = 40;
@@ -165,34 +167,30 @@ impl<'a> Worklog<'a> {
             Subject::Everything
         };
         let chosen = words::chosen_entries(report, noted, tree);
-        let mut listed: Vec<(&Offer, bool)> = tree.offers.iter().zip(chosen).collect();
+        let mut listed: Vec<(&PathSet, bool)> = tree.entries.iter().zip(chosen).collect();
         if listed.len() > MOST_ROWS {
-            listed.sort_by_key(|&(offer, chosen)| (!chosen, offer.rank()));
+            listed.sort_by_key(|&(set, chosen)| (!chosen, set.rank()));
             listed.truncate(MOST_ROWS);
         }
-        let rows =
-            listed.into_iter().map(|(offer, chosen)| offer_row(report, offer, chosen, strokes));
+        let rows = listed.into_iter().map(|(set, chosen)| set_row(report, set, chosen, strokes));
         let title = words::tree_title(report, noted, tree);
         let meaning = words::tree_meaning(tree.kind);
         let table =
-            Table::new(&title, meaning, ["Cost", "Path"], rows.collect(), tree.offers.len());
+            Table::new(&title, meaning, ["Cost", "Path"], rows.collect(), tree.entries.len());
 
         let mut least: BTreeMap<usize, Cost> = BTreeMap::new();
-        for offer in tree.offers.iter().filter(|offer| offer.paths.len() == 1) {
+        for set in tree.entries.iter().filter(|set| set.paths.len() == 1) {
             let tip = match tree.kind {
-                TreeKind::Backward => offer.paths[0].start,
-                TreeKind::Forward | TreeKind::Exits => offer.paths[0].end(),
+                TreeKind::Backward => set.paths[0].start,
+                TreeKind::Forward | TreeKind::Exits => set.paths[0].end(),
                 TreeKind::Vspg | TreeKind::Ivspt | TreeKind::PathList => break,
             };
             if let Some(vertex) = strokes.picture.sketch.vertex_of(tip) {
-                least
-                    .entry(vertex)
-                    .and_modify(|it| *it = offer.cost.min(*it))
-                    .or_insert(offer.cost);
+                least.entry(vertex).and_modify(|it| *it = set.cost.min(*it)).or_insert(set.cost);
             }
         }
         let work = self.begin(tree.kind.keyword(), subject, noted.pce, step);
-        work.strokes = strokes.of_paths(tree.offers.iter().flat_map(|offer| &offer.paths));
+        work.strokes = strokes.of_paths(tree.entries.iter().flat_map(|set| &set.paths));
         work.badges = least.into_iter().map(|(at, cost)| (at, cost_text(report, cost))).collect();
         work.table = Some(table);
     }
@@ -249,7 +247,7 @@ impl<'a> Worklog<'a> {
     ) {
         let Some(&(pce, last)) = expansions.last() else { return };
         let (report, network, sketch) = (self.report, self.report.network, &strokes.picture.sketch);
-        let segments = carried_segments(event);
+        let segments = carried_segments(report, event);
         let all = || expansions.iter().flat_map(|(_, expansion)| &expansion.candidates);
         let (mut rows, mut drawn, mut badges) = (Vec::new(), Vec::new(), BTreeMap::new());
         for candidate in &last.candidates {
@@ -269,7 +267,7 @@ impl<'a> Worklog<'a> {
                     .unwrap_or_default();
                 let domain = &network.domain(candidate.domain).name;
                 let words = visible(&format!("{} in {domain}{after}", name(candidate.node)));
-                let marked = all().any(|it| it.fresh && it.node == candidate.node);
+                let marked = all().any(|it| it.is_new && it.node == candidate.node);
                 rows.push(Row { cells: [cost, words], marked, strokes: own });
             }
         }
@@ -288,10 +286,11 @@ impl<'a> Worklog<'a> {
 }
 
 /// How each node of the candidate list that `event` carries is reached.
-fn carried_segments(event: Option<&Event>) -> BTreeMap<NodeId, Path> {
+fn carried_segments(report: &Report, event: Option<&Event>) -> BTreeMap<NodeId, Path> {
     match event.map(|event| &event.message) {
-        Some(Message::Request(request)) if let Ask::Search { list, .. } = &request.ask => {
-            list.listed().into_iter().map(|listed| (listed.node, listed.segment)).collect()
+        Some(Message::Request(request)) if let RequestBody::Search(search) = &request.body => {
+            let links = search.list.listed().into_iter().map(|it| report.path_of(&it.last_link()));
+            links.map(|link| (link.end(), link)).collect()
         }
         _ => BTreeMap::new(),
     }
@@ -299,20 +298,20 @@ fn carried_segments(event: Option<&Event>) -> BTreeMap<NodeId, Path> {
 
 /// The paths that the PCC received.
 pub fn answer_table(report: &Report, strokes: &mut Strokes) -> Option<Table> {
-    let Answer::Paths(offers) = &report.outcome.answer else { return None };
-    let paths = offers.iter().flat_map(|offer| &offer.paths);
-    let row = |path: &Path| offer_row(report, &Offer::single(path.clone()), false, strokes);
+    let Answer::Paths(sets) = &report.outcome.answer else { return None };
+    let paths = sets.iter().flat_map(|set| &set.paths);
+    let row = |path: &Path| set_row(report, &PathSet::single(path.clone()), false, strokes);
     let rows = paths.clone().take(MOST_ROWS).map(row).collect();
     Some(Table::new("Answer", "as the PCC received it", ["Cost", "Path"], rows, paths.count()))
 }
 
-fn offer_row(report: &Report, offer: &Offer, marked: bool, strokes: &mut Strokes) -> Row {
+fn set_row(report: &Report, set: &PathSet, marked: bool, strokes: &mut Strokes) -> Row {
     let paths: Vec<String> =
-        offer.paths.iter().map(|path| path_words(report.network, path)).collect();
+        set.paths.iter().map(|path| path_words(report.network, path)).collect();
     Row {
-        cells: [cost_text(report, offer.cost), visible(&paths.join("  +  "))],
+        cells: [cost_text(report, set.cost), visible(&paths.join("  +  "))],
         marked,
-        strokes: strokes.of_paths(&offer.paths),
+        strokes: strokes.of_paths(&set.paths),
     }
 }
 

@@ -5,12 +5,12 @@ use std::net::IpAddr;
 
 use serde::{Serialize, Serializer};
 
-use crate::model::{Cost, LinkId, LinkName, Network, NodeId, Offer, Over, Path};
+use crate::model::{Cost, LinkId, LinkName, Network, NodeId, Over, Path, PathSet};
 use crate::report::words;
 
 pub struct PathObject<'a> {
     network: &'a Network,
-    offer: &'a Offer,
+    set: &'a PathSet,
     path: &'a Path,
 }
 
@@ -44,8 +44,8 @@ enum SubobjectObject<'a> {
 }
 
 impl<'a> PathObject<'a> {
-    pub fn new(network: &'a Network, offer: &'a Offer, path: &'a Path) -> Self {
-        Self { network, offer, path }
+    pub fn new(network: &'a Network, set: &'a PathSet, path: &'a Path) -> Self {
+        Self { network, set, path }
     }
 
     fn name(&self, node: NodeId) -> &'a str {
@@ -72,7 +72,7 @@ impl<'a> PathObject<'a> {
             let node = SubobjectObject::Node {
                 node: self.name(hop.node),
                 link: hop.arc().map(|arc| LinkLabel(network, arc.link())),
-                address: network.hop_address(hop, index + 1 == path.hops.len()),
+                address: network.hop_address(&path.hops, index),
                 loose: matches!(hop.over, Over::Loose(_)),
             };
             key.into_iter().chain([node])
@@ -83,8 +83,8 @@ impl<'a> PathObject<'a> {
 
 impl Serialize for PathObject<'_> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        let Self { network, offer, path } = *self;
-        let domains = words::path_domains(network, offer, path);
+        let Self { network, set, path } = *self;
+        let domains = words::path_domains(network, set, path);
         let fields = PathFields {
             cost: path.total.cost,
             hops: path.total.hops,

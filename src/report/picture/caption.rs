@@ -1,7 +1,7 @@
 //! The words above a picture.
 
 use super::MOST_REQUESTS;
-use crate::model::*;
+use crate::model::{Cost, Goal, Metric, Micros, Network};
 use crate::report::Report;
 use crate::report::words::{self, counted};
 use crate::sim::Answer;
@@ -21,20 +21,20 @@ pub fn title(report: &Report) -> String {
 
 /// What the PCC was left with.
 pub fn result(report: &Report) -> String {
-    let offers = match &report.outcome.answer {
-        Answer::Paths(offers) => offers,
+    let sets = match &report.outcome.answer {
+        Answer::Paths(sets) => sets,
         Answer::NoPath(why) => return format!("No path: {}", words::no_path_reason(report, *why)),
         Answer::Error(error) => {
-            let (kind, value) = error.kind.code(report.code_points);
+            let (kind, value) = error.kind.code().numbers(report.settings.code_points);
             return format!("PCErr {kind}/{value}: {}", words::error_words(report.network, *error));
         }
     };
-    let Some(best) = offers.first() else { return String::new() };
+    let Some(best) = sets.first() else { return String::new() };
     let cost = cost_words(best.cost, report.request.metric);
     let found = match report.request.goal {
         Goal::Pair(diversity) => format!("Two {diversity}-diverse paths, total {cost}"),
         Goal::Tree(_) => format!("A tree of {}, {cost}", counted(best.paths.len(), "path")),
-        Goal::Paths(_) if offers.len() > 1 => format!("{} paths, from {cost}", offers.len()),
+        Goal::Paths(_) if sets.len() > 1 => format!("{} paths, from {cost}", sets.len()),
         Goal::Paths(_) => {
             let domains = words::path_domains(report.network, best, &best.paths[0]);
             let through = match domains.len() {

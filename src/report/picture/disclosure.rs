@@ -1,6 +1,6 @@
 //! Which nodes and links a picture may show, and what part each node plays.
 
-use crate::model::*;
+use crate::model::{DomainId, LinkId, Network, Node, NodeId, Path, Procedure, Request};
 use crate::report::Report;
 use crate::sim::Answer;
 
@@ -96,7 +96,7 @@ pub fn end_points(request: &Request) -> impl Iterator<Item = NodeId> + '_ {
 /// Every path that the PCC received.
 pub fn answer_paths<'a>(report: &Report<'a>) -> Vec<&'a Path> {
     match &report.outcome.answer {
-        Answer::Paths(offers) => offers.iter().flat_map(|offer| &offer.paths).collect(),
+        Answer::Paths(sets) => sets.iter().flat_map(|set| &set.paths).collect(),
         Answer::NoPath(_) | Answer::Error(_) => Vec::new(),
     }
 }

@@ -10,7 +10,7 @@ use super::regions::{Region, Shape};
 use super::routes::Route;
 use super::sketch::{Span, Tie, weights};
 use super::{Marks, Picture};
-use crate::model::*;
+use crate::model::{DomainId, LinkId, Metric, Network, Over};
 
 pub const NAME_IN_BOX: f64 = 13.0;
 /// The room kept beside a node for the cost that a tree gives it.

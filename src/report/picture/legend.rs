@@ -6,7 +6,7 @@ use super::geometry::{Rect, point};
 use super::paint::{Painting, outline, route_class};
 use super::routes::drawn_paths;
 use super::sketch::Span;
-use crate::model::*;
+use crate::model::{Goal, Metric};
 use crate::report::Report;
 
 pub const SAMPLE_WIDTH: f64 = 34.0;

@@ -25,7 +25,7 @@ use self::geometry::{Curve, Point, Rect, point};
 use self::regions::{Arrangement, Region};
 use self::sketch::{Leg, Sketch, Span, Tie};
 use super::Report;
-use crate::model::*;
+use crate::model::{Metric, Network};
 
 /// The look of every map, and what changes in the dark.
 pub const STYLE: &str = include_str!("map.css");

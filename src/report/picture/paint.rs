@@ -11,8 +11,9 @@ use super::regions::{Region, Shape};
 use super::routes::{self, Route};
 use super::sketch::{Span, Tie};
 use super::{Marks, Picture};
-use crate::model::*;
+use crate::model::{ArcId, Constraints, DomainId, Filter, Goal, LinkId, Network, Request, Te};
 use crate::report::Report;
+use crate::sim::Addresses;
 
 /// How many tints `map.css` has for domains.
 const TINTS: usize = 8;
@@ -36,7 +37,10 @@ pub fn paint(picture: &Picture, report: Option<&Report>) -> Painting {
     let strokes = routes.iter().flat_map(|route| &route.strokes);
     let painter = Painter {
         picture,
-        filter: report.map(|report| &report.request.filter),
+        asked: report.map(|report| {
+            let (filter, addresses) = (&report.request.filter, &*report.outcome.observer.addresses);
+            (filter, addresses, addresses.constraints(report.network, filter))
+        }),
         lit_edges: strokes.clone().filter_map(|stroke| stroke.leg.edge()).collect(),
         lit: strokes.flat_map(|stroke| [stroke.leg.from, stroke.leg.to]).collect(),
         ends: tags.iter().map(|&(vertex, _)| vertex).collect(),
@@ -132,7 +136,8 @@ fn text(class: &str, centre: Point, size: f64, words: &str) -> String {
 
 struct Painter<'a> {
     picture: &'a Picture<'a>,
-    filter: Option<&'a Filter>,
+    /// The request's constraints, by id and as the PCEs judge links by them.
+    asked: Option<(&'a Filter, &'a Addresses, Constraints)>,
     /// The vertices on the answer, and those that the request names.
     lit: BTreeSet<usize>,
     ends: BTreeSet<usize>,
@@ -166,11 +171,17 @@ impl Painter<'_> {
 
     fn is_unusable(&self, edge: usize) -> bool {
         let (network, tie) = (self.picture.network, self.picture.sketch.edges[edge].tie);
-        let (Some(filter), Tie::Link(id)) = (self.filter, tie) else { return false };
+        let (Some((filter, addresses, constraints)), Tie::Link(id)) = (&self.asked, tie) else {
+            return false;
+        };
         let (link, forward) = (network.link(id), ArcId::forward(id));
-        let passes = |arc| network.te(arc).is_some_and(|te| filter.check(arc, &te).is_ok());
+        let passes = |arc| {
+            addresses
+                .te_link(network, arc)
+                .is_some_and(|(_, it)| constraints.check_link(&it).is_ok())
+        };
         let ways = [passes(forward), passes(forward.reversed())];
-        let is_open = |node| filter.check_node(node, &network.node(node).domains).is_ok();
+        let is_open = |node| filter.allows_node(node, &network.node(node).domains);
         !(if filter.bidirectional { ways == [true, true] } else { ways.contains(&true) }
             && is_open(link.from)
             && is_open(link.to)

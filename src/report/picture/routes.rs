@@ -6,7 +6,7 @@ use super::disclosure::answer_paths;
 use super::geometry::Curve;
 use super::sketch::Leg;
 use super::{Marks, Picture};
-use crate::model::*;
+use crate::model::{Cost, Goal, Path};
 use crate::report::Report;
 use crate::sim::Answer;
 
@@ -42,10 +42,10 @@ pub fn drawn_paths<'a>(report: &Report<'a>) -> Vec<&'a Path> {
 pub fn routes(picture: &Picture, report: &Report) -> Vec<Route> {
     let paths = drawn_paths(report);
     let lines: Vec<(Cost, Vec<Leg>)> = match &report.outcome.answer {
-        Answer::Paths(offers) if is_tree(report) => {
+        Answer::Paths(sets) if is_tree(report) => {
             let mut seen = BTreeSet::new();
             let legs = paths.iter().flat_map(|path| picture.sketch.legs(path));
-            let cost = offers.first().map_or(0, |tree| tree.cost);
+            let cost = sets.first().map_or(0, |tree| tree.cost);
             vec![(cost, legs.filter(|&leg| seen.insert(leg)).collect())]
         }
         _ => paths.iter().map(|path| (path.total.cost, picture.sketch.legs(path))).collect(),

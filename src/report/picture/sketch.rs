@@ -6,7 +6,9 @@ use super::disclosure::{Disclosure, Role};
 use super::lettering::shortened;
 use super::routes::drawn_paths;
 use super::thinning::{self, Crossing};
-use crate::model::*;
+use crate::model::{
+    ArcId, DomainId, Domains, LinkId, Metric, Network, NodeId, Over, Path, Position,
+};
 use crate::report::Report;
 use crate::report::words::counted;
 

@@ -7,9 +7,10 @@ use rustc_hash::FxHashMap;
 
 use super::disclosure::{Disclosure, Role, answer_paths, end_points};
 use super::routes::drawn_paths;
-use crate::model::*;
-use crate::pce::{Note, TreeKind};
+use crate::model::{ArcId, DomainId, LinkId, Network, NodeId, Path, PathSet};
+use crate::pce::TreeKind;
 use crate::report::Report;
+use crate::sim::Note;
 
 /// Up to this many nodes, a network is drawn whole: beside a result, alone, and by coordinates.
 const WHOLE_IN_RESULT: usize = 72;
@@ -119,10 +120,9 @@ impl Chooser<'_> {
             for noted in &report.outcome.notes {
                 match &noted.note {
                     Note::Tree(tree) if tree.kind != TreeKind::PathList => {
-                        let mut offers: Vec<&Offer> = tree.offers.iter().collect();
-                        offers.sort_by_key(|offer| offer.rank());
-                        let best =
-                            offers.into_iter().flat_map(|offer| &offer.paths).take(RUNNERS_UP);
+                        let mut sets: Vec<&PathSet> = tree.entries.iter().collect();
+                        sets.sort_by_key(|set| set.rank());
+                        let best = sets.into_iter().flat_map(|set| &set.paths).take(RUNNERS_UP);
                         ranked.extend(best.enumerate());
                     }
                     Note::Expansion(expansion) if !self.nodes.contains(&expansion.node) => {

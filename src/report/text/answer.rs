@@ -1,8 +1,12 @@
 //! What the PCC received: its paths hop by hop, or why it has none.
 
 use super::Column::{Left, Right};
-use super::*;
+use super::{Page, Table, Tone, own_name, write_constraints};
+use crate::model::{
+    Count, DomainId, Goal, Metric, Metrics, Micros, Network, Over, Path, PathSet, Procedure,
+};
 use crate::pcep::NoPath;
+use crate::report::{Report, words};
 use crate::sim::Answer;
 
 pub fn write(report: &Report, hop_by_hop: bool, page: &mut Page) {
@@ -21,7 +25,7 @@ pub fn write(report: &Report, hop_by_hop: bool, page: &mut Page) {
         page.detail(Tone::Faint, "flat passes no trees, so `ds` takes nothing from its answer");
     }
     match &outcome.answer {
-        Answer::Paths(offers) => write_offers(report, offers, hop_by_hop, page),
+        Answer::Paths(sets) => write_paths(report, sets, hop_by_hop, page),
         Answer::NoPath(no_path) => write_no_path(report, *no_path, page),
         Answer::Error(_) => {
             page.blank();
@@ -31,23 +35,23 @@ pub fn write(report: &Report, hop_by_hop: bool, page: &mut Page) {
     if let Some(structure) = outcome.structure {
         page.detail(Tone::Plain, &format!("Data structure applied: {structure}"));
     }
-    if let Some(reason) = report.doubt() {
+    if let Some(reason) = report.why_inexact() {
         page.blank();
-        let other = if report.offers().is_empty() { "a path" } else { "a better answer" };
+        let other = if report.path_sets().is_empty() { "a path" } else { "a better answer" };
         page.line(Tone::Warning, &format!("Not exact, so {other} may exist: {reason}."));
     }
 }
 
-fn write_offers(report: &Report, offers: &[Offer], hop_by_hop: bool, page: &mut Page) {
+fn write_paths(report: &Report, sets: &[PathSet], hop_by_hop: bool, page: &mut Page) {
     let (network, goal) = (report.network, report.request.goal);
-    let count = report.offered_paths().count();
+    let count = report.answer_paths().count();
     let total = report.cost().unwrap_or_default();
     let overview = match goal {
         Goal::BEST_PATH => None,
         Goal::Paths(Count::EqualCost) => {
             Some(format!("{} of cost {total}", words::counted(count, "path")))
         }
-        Goal::Paths(Count::Cheapest(k)) if offers.len() < k as usize => {
+        Goal::Paths(Count::Cheapest(k)) if sets.len() < k as usize => {
             Some(format!("{} of the {k} asked for", words::counted(count, "path")))
         }
         Goal::Paths(Count::Cheapest(_)) => Some(format!("{count} paths, cheapest first")),
@@ -58,13 +62,13 @@ fn write_offers(report: &Report, offers: &[Offer], hop_by_hop: bool, page: &mut 
         page.blank();
         page.line(Tone::Good, &overview);
     }
-    for (index, (offer, path)) in report.offered_paths().enumerate() {
+    for (index, (set, path)) in report.answer_paths().enumerate() {
         let title = match goal {
             Goal::BEST_PATH => "Path".into(),
             Goal::Tree(_) => format!("Path to {}", network.node(path.end()).name),
             Goal::Paths(_) | Goal::Pair(_) => format!("Path {}", index + 1),
         };
-        let domains = words::path_domains(network, offer, path);
+        let domains = words::path_domains(network, set, path);
         let Metrics { cost, hops, delay } = path.total;
         let unit = if report.request.metric == Metric::Delay { " (us of delay)" } else { "" };
         let mut line = format!("{title}: cost {cost}{unit}, {}", words::counted(hops, "hop"));
@@ -118,7 +122,7 @@ fn hop_rows(network: &Network, path: &Path, crossed: &[DomainId]) -> Vec<[String
     };
     let mut so_far = Metrics::default();
     let mut rows = vec![row(path.start, network.node(path.start).router_id, so_far, String::new())];
-    for (count, hop) in (1..).zip(&path.hops) {
+    for (index, hop) in path.hops.iter().enumerate() {
         so_far = so_far + hop.metrics;
         let over = match hop.over {
             Over::Link(arc) => own_name(network, arc).unwrap_or_default(),
@@ -127,7 +131,7 @@ fn hop_rows(network: &Network, path: &Path, crossed: &[DomainId]) -> Vec<[String
                 format!("path key {} of {}", hidden.key, words::hider(network, hidden).name)
             }
         };
-        rows.push(row(hop.node, network.hop_address(hop, count == path.hops.len()), so_far, over));
+        rows.push(row(hop.node, network.hop_address(&path.hops, index), so_far, over));
     }
     rows
 }

@@ -1,8 +1,10 @@
 //! FSPC's candidate list, step by step.
 
 use super::Column::{Left, Right};
-use super::*;
-use crate::pce::{Candidate, Expansion, Note};
+use super::{Page, Rows, Table, Tone, write_left_out};
+use crate::model::Network;
+use crate::report::Report;
+use crate::sim::{Candidate, Expansion, Note};
 
 const ABRIDGED_STEPS: usize = 30;
 const ABRIDGED_CANDIDATES: usize = 6;
@@ -55,7 +57,7 @@ pub fn write(report: &Report, rows: Rows, page: &mut Page) {
 
 /// Whether the answer passes the expanded node at the cost that it then had.
 fn lies_on_answer(report: &Report, step: &Expansion) -> bool {
-    report.offered_paths().any(|(_, path)| {
+    report.answer_paths().any(|(_, path)| {
         let position = path.nodes().position(|node| node == step.node);
         let cost_to = |hops: usize| path.hops[..hops].iter().map(|hop| hop.metrics.cost).sum();
         position.map(cost_to) == Some(step.cost)
@@ -66,7 +68,7 @@ fn lies_on_answer(report: &Report, step: &Expansion) -> bool {
 fn candidate_words(network: &Network, candidates: &[Candidate], rows: Rows) -> String {
     let shown = rows.limit(candidates.len(), ABRIDGED_CANDIDATES);
     let word = |candidate: &Candidate| {
-        let fresh = if candidate.fresh { "+" } else { "" };
+        let fresh = if candidate.is_new { "+" } else { "" };
         format!("{}({}){fresh}", network.node(candidate.node).name, candidate.metrics.cost)
     };
     let list = candidates[..shown].iter().map(word).collect::<Vec<_>>().join(", ");

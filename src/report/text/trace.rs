@@ -1,9 +1,10 @@
 //! The messages that were exchanged, and what they add up to.
 
 use super::Column::{Left, Right};
-use super::*;
+use super::{Page, Table, Tone};
 use crate::pce::Purpose;
 use crate::pcep::Message;
+use crate::report::{Report, words};
 use crate::sim::Fate;
 
 pub fn write(report: &Report, page: &mut Page) {
@@ -21,10 +22,10 @@ pub fn write(report: &Report, page: &mut Page) {
         let tone = match (&event.message, event.fate) {
             (Message::Error(_), _) => Tone::Bad,
             (_, Fate::Stale | Fate::LostRace(_) | Fate::Ignored) => Tone::Warning,
-            _ if event.purpose == Purpose::SessionSetUp => Tone::Faint,
+            _ if event.purpose == Purpose::Session => Tone::Faint,
             _ => Tone::Plain,
         };
-        let flags: Vec<_> = event.message.flags().into_iter().map(|flag| flag.name()).collect();
+        let flags: Vec<_> = event.message.flags().iter().map(|flag| flag.name()).collect();
         let cells = [
             event.sent.to_string(),
             format!("{} > {}", name(event.from), name(event.to)),
@@ -50,8 +51,8 @@ pub fn write_stats(report: &Report, page: &mut Page) {
     let mut parts = vec![words::counted(stats.messages, "message")];
     parts.extend(report.recorded_bytes().map(|bytes| words::counted(bytes, "byte")));
     parts.push(words::counted(stats.pces, "PCE"));
-    if stats.sequences > 1 {
-        parts.push(format!("{} domain sequences", stats.sequences));
+    if stats.sequences.len() > 1 {
+        parts.push(format!("{} domain sequences", stats.sequences.len()));
     }
     page.section(&format!("Totals: {}, simulated time {}", parts.join(", "), stats.time));
     if stats.peers.is_empty() {

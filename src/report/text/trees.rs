@@ -3,9 +3,10 @@
 use rustc_hash::FxHashMap;
 
 use super::Column::{Left, Right};
-use super::*;
-use crate::pce::{DroppedLink, Note, Tree};
-use crate::sim::Noted;
+use super::{Page, Rows, Table, Tone, direction, own_name, write_left_out};
+use crate::model::{Network, NodeId, Over, Path};
+use crate::report::{Report, words};
+use crate::sim::{DroppedLink, Note, Noted, Tree};
 
 const ABRIDGED_ENTRIES: usize = 12;
 
@@ -14,13 +15,13 @@ pub fn write(report: &Report, rows: Rows, page: &mut Page) {
         return;
     }
     page.blank();
-    let legend = if report.offers().is_empty() { "" } else { " (* lies on the answer)" };
+    let legend = if report.path_sets().is_empty() { "" } else { " (* lies on the answer)" };
     page.line(Tone::Faint, &format!("How the PCEs worked it out{legend}:"));
     let mut announced = None;
     for noted in &report.outcome.notes {
-        let sequence = words::sequence_at(report, noted.cause);
+        let sequence = noted.sequence.as_ref();
         if let Some(domains) = sequence
-            && report.outcome.stats.sequences > 1
+            && report.outcome.stats.sequences.len() > 1
             && sequence != announced
         {
             page.section(&format!("Trying {}", words::sequence_words(report.network, domains)));
@@ -38,25 +39,25 @@ fn write_tree(report: &Report, noted: &Noted, tree: &Tree, rows: Rows, page: &mu
     let (network, bounds) = (report.network, report.request.bounds);
     let (title, meaning) = (words::tree_title(report, noted, tree), words::tree_meaning(tree.kind));
     page.section(&format!("{title}, by {}: {meaning}", network.speaker_name(noted.pce)));
-    if tree.offers.is_empty() {
+    if tree.entries.is_empty() {
         return page.detail(Tone::Faint, "(empty)");
     }
     let chosen = words::chosen_entries(report, noted, tree);
     let shown = rows.select(&chosen, ABRIDGED_ENTRIES);
     // Paths over parallel links pass the same nodes, and need their links named to tell them apart.
     let mut routes: FxHashMap<Vec<NodeId>, (&Path, bool)> = FxHashMap::default();
-    for path in shown.iter().flat_map(|&entry| &tree.offers[entry].paths) {
+    for path in shown.iter().flat_map(|&entry| &tree.entries[entry].paths) {
         let (first, is_ambiguous) = routes.entry(path.nodes().collect()).or_insert((path, false));
         *is_ambiguous |= !first.arcs().eq(path.arcs());
     }
     let mut table =
         Table::new([Left(""), Right("Cost"), Right("Hops"), Right("Delay"), Left("Path")]);
     for &entry in &shown {
-        let offer = &tree.offers[entry];
+        let set = &tree.entries[entry];
         let (mark, tone) = if chosen[entry] { ("*", Tone::Good) } else { ("", Tone::Plain) };
-        for (index, path) in offer.paths.iter().enumerate() {
+        for (index, path) in set.paths.iter().enumerate() {
             let (mark, cost) =
-                if index == 0 { (mark, offer.cost.to_string()) } else { ("", "and".into()) };
+                if index == 0 { (mark, set.cost.to_string()) } else { ("", "and".into()) };
             let hops = bounds.max_hops.map(|_| path.total.hops.to_string()).unwrap_or_default();
             let delay = bounds.max_delay.map(|_| path.total.delay.to_string()).unwrap_or_default();
             let name_links = routes[&path.nodes().collect::<Vec<_>>()].1;
@@ -65,7 +66,7 @@ fn write_tree(report: &Report, noted: &Noted, tree: &Tree, rows: Rows, page: &mu
         }
     }
     page.table(&table);
-    write_left_out(tree.offers.len() - shown.len(), "row", page);
+    write_left_out(tree.entries.len() - shown.len(), "row", page);
 }
 
 /// `A > B > (key 1) > D`.

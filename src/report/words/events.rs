@@ -1,8 +1,10 @@
 //! What each message of a trace does.
 
-use super::*;
-use crate::pce::{Purpose, TreeKind};
-use crate::pcep::{Ask, Content, Message, NoPath, Vspt};
+use super::failures::absence_words;
+use super::{counted, end_points, error_words, listed, sequence_words, tree_name};
+use crate::model::{Count, DataStructure, Diversity, Goal, Objective, Procedure};
+use crate::pce::{ErrorKind, Purpose, TreeKind};
+use crate::pcep::{Message, NoPath, ReplyBody, RequestBody};
 use crate::report::Report;
 use crate::sim::{Event, Fate, Race};
 
@@ -38,73 +40,76 @@ pub fn fate_note(fate: Fate) -> Option<String> {
 pub fn event_action(report: &Report, index: usize) -> String {
     let (network, event) = (report.network, &report.outcome.trace[index]);
     // A trace has little room, and the tables above it hold the rest.
-    let cargo = match content(event) {
-        Some(Content::Vspt(tree)) if !tree.offers.is_empty() => vspt_name(report, index, tree),
-        Some(Content::Paths(offers))
-            if event.purpose != Purpose::Expansion && offers.len() == 1 =>
-        {
-            format!("cost {}", offers[0].cost)
+    let contents = match reply_body(event) {
+        Some(ReplyBody::Vspt(tree)) if tree.branches.is_ok() => vspt_name(report, event.purpose),
+        Some(ReplyBody::Paths(sets)) if event.purpose != Purpose::Expansion && sets.len() == 1 => {
+            format!("cost {}", sets[0].cost)
         }
-        _ => cargo(report, index),
+        _ => contents(report, index),
     };
     match event.purpose {
-        Purpose::SessionSetUp => match &event.message {
-            Message::Open { ds_lists } => match ds_lists.len() {
+        Purpose::Session => match &event.message {
+            Message::Open(open) => match open.ds_lists.len() {
                 0 => "opens the session".into(),
-                1 => format!("offers {cargo}"),
+                1 => format!("offers {contents}"),
                 _ => "repeats the DS-List TLV".into(),
             },
             Message::Keepalive => "accepts the Open".into(),
-            _ => format!("refuses the Open: {cargo}"),
+            Message::Close(_) => "closes the session, as its DeadTimer has expired".into(),
+            _ => format!("refuses the Open: {contents}"),
         },
         Purpose::AskPath => format!("asks for {}", goal_words(report.request.goal)),
-        Purpose::Answer => format!("answers: {cargo}"),
+        Purpose::Answer => format!("answers: {contents}"),
         Purpose::AskSequence if matches!(report.request.goal, Goal::Tree(_)) => {
             "asks for the tree of domains".into()
         }
         Purpose::AskSequence => "asks for a sequence".into(),
-        Purpose::ProposeSequence => match content(event) {
-            Some(Content::NoPath(NoPath::GaveUp(_))) => "has reached the limit on sequences".into(),
-            Some(Content::NoPath(_)) => "has no sequence left".into(),
-            _ => format!("proposes {cargo}"),
+        Purpose::ProposeSequence => match reply_body(event) {
+            Some(ReplyBody::NoPath(NoPath::GaveUp(_))) => {
+                "has reached the limit on sequences".into()
+            }
+            Some(ReplyBody::NoPath(_)) => "has no sequence left".into(),
+            _ => format!("proposes {contents}"),
         },
         Purpose::Delegate => "hands the request to the sequence's first PCE".into(),
         Purpose::RelayRequest => "relays the request".into(),
         Purpose::AskTrigger => "asks the parent to start the far end".into(),
         Purpose::TriggerDestination => "starts the destination PCE".into(),
-        Purpose::BackwardTree => format!("returns {cargo}"),
-        Purpose::ForwardTree => format!("sends {cargo}"),
-        Purpose::Stitched => format!("stitched: {cargo}"),
-        Purpose::RelayReply | Purpose::RelayError => format!("passes on: {cargo}"),
-        Purpose::RaiseError => format!("raises {cargo}"),
-        Purpose::ChainBroken => format!("reports {cargo}"),
+        Purpose::BackwardTree(_) => format!("returns {contents}"),
+        Purpose::ForwardTree(_) => format!("sends {contents}"),
+        Purpose::Stitched => format!("stitched: {contents}"),
+        Purpose::RelayReply | Purpose::RelayError => format!("passes on: {contents}"),
+        Purpose::RaiseError => format!("raises {contents}"),
+        Purpose::ChainBroken => format!("reports {contents}"),
         Purpose::Cancel => "cancels the request".into(),
-        Purpose::AskOnward => match ask(event) {
-            Some(Ask::Onward { entry, .. }) => {
-                format!("asks for the rest from {}", network.node(*entry).name)
+        Purpose::AskOnward => match request_body(event) {
+            Some(RequestBody::Onward { entry, .. }) => {
+                format!(
+                    "asks for the rest from {}",
+                    network.node(report.outcome.observer.node(*entry)).name
+                )
             }
             _ => "asks for the rest of the path".into(),
         },
-        Purpose::Onward => format!("returns the rest: {cargo}"),
+        Purpose::Onward => format!("returns the rest: {contents}"),
         Purpose::Crankback => "finds no way on: crankback".into(),
         Purpose::HandOver => "hands over the candidates".into(),
         Purpose::TransferBack => "passes the candidates back".into(),
         Purpose::TransferDown => "passes the candidates down".into(),
         Purpose::AskParent => "refers it to the parent".into(),
-        Purpose::AskPathList => match ask(event) {
-            Some(Ask::PathList(domain)) => {
+        Purpose::AskPathList => match request_body(event) {
+            Some(RequestBody::PathList(domain)) => {
                 format!("asks for the paths across {}", network.domain(*domain).name)
             }
             _ => "asks for a path list".into(),
         },
-        Purpose::PathList => format!("lists {cargo}"),
-        Purpose::AskExpansion => match ask(event) {
-            Some(Ask::Expand { hop: Hop { over: Over::Key(hidden), .. }, .. }) => {
-                format!("asks what key {} hides", hidden.key)
-            }
+        Purpose::PathList => format!("lists {contents}"),
+        Purpose::AskExpansion => match &event.message {
+            Message::KeyRequest { key, .. } => format!("asks what key {} hides", key.number),
             _ => "asks what a loose hop hides".into(),
         },
-        Purpose::Expansion => format!("reveals {cargo}"),
+        Purpose::Expansion if is_refusal(event) => format!("will not say: {contents}"),
+        Purpose::Expansion => format!("reveals {contents}"),
     }
 }
 
@@ -158,15 +163,18 @@ pub fn goal_words(goal: Goal) -> String {
 
 fn purpose_sentence(report: &Report, index: usize, from: &str, to: &str) -> String {
     let event = &report.outcome.trace[index];
-    let (action, cargo) = (event_action(report, index), cargo(report, index));
+    let (action, contents) = (event_action(report, index), contents(report, index));
     match event.purpose {
-        Purpose::SessionSetUp => format!("Setting up its session with {to}, {from} {action}."),
+        Purpose::Session if matches!(event.message, Message::Close(_)) => {
+            format!("{from} has heard nothing from {to}, so it {action}.")
+        }
+        Purpose::Session => format!("Setting up its session with {to}, {from} {action}."),
         Purpose::AskPath => format!(
             "The client asks {to} for {} from {}.",
             goal_words(report.request.goal),
             end_points(report.network, report.request)
         ),
-        Purpose::Answer => format!("{from} gives {to} the answer: {cargo}."),
+        Purpose::Answer => format!("{from} gives {to} the answer: {contents}."),
         Purpose::AskSequence => format!(
             "{from} cannot see beyond its own domain, so it {action} from {to}, which holds the domain map."
         ),
@@ -187,25 +195,25 @@ fn purpose_sentence(report: &Report, index: usize, from: &str, to: &str) -> Stri
         Purpose::TriggerDestination => {
             format!("{from} starts {to}, the destination PCE, without passing along the chain.")
         }
-        Purpose::BackwardTree => format!(
-            "{from} has sought the best way to the destination from each of its entry nodes, and gives {to} {cargo}."
+        Purpose::BackwardTree(_) => format!(
+            "{from} has sought the best way to the destination from each of its entry nodes, and gives {to} {contents}."
         ),
-        Purpose::ForwardTree => format!(
-            "{from} has sought the best way from the source to each entry node of the next domain, and gives {to} {cargo}."
+        Purpose::ForwardTree(_) => format!(
+            "{from} has sought the best way from the source to each entry node of the next domain, and gives {to} {contents}."
         ),
         Purpose::Stitched => format!(
-            "{from} has joined the forward and backward trees where they meet, and gives {to} {cargo}."
+            "{from} has joined the forward and backward trees where they meet, and gives {to} {contents}."
         ),
-        Purpose::RelayReply => format!("{from} passes {cargo} on to {to}, unchanged."),
-        Purpose::RaiseError => match &event.message {
-            Message::Error(error) => {
-                format!("{}, so it sends {to} {cargo}.", error_words(report.network, error.error))
+        Purpose::RelayReply => format!("{from} passes {contents} on to {to}, unchanged."),
+        Purpose::RaiseError => match event.error {
+            Some(error) => {
+                format!("{}, so it sends {to} {contents}.", error_words(report.network, error))
             }
             _ => format!("{from} {action}."),
         },
-        Purpose::RelayError => format!("{from} passes {cargo} on to {to}."),
+        Purpose::RelayError => format!("{from} passes {contents} on to {to}."),
         Purpose::ChainBroken => {
-            format!("The chain of PCEs is broken, and {from} tells {to}: {cargo}.")
+            format!("The chain of PCEs is broken, and {from} tells {to}: {contents}.")
         }
         Purpose::Cancel => format!("The request has failed, so {from} calls off the work of {to}."),
         Purpose::AskOnward => {
@@ -214,7 +222,7 @@ fn purpose_sentence(report: &Report, index: usize, from: &str, to: &str) -> Stri
             )
         }
         Purpose::Onward => {
-            format!("{from} gives {to} the way from its entry node onward: {cargo}.")
+            format!("{from} gives {to} the way from its entry node onward: {contents}.")
         }
         Purpose::Crankback => {
             format!("{from} finds no way on from that entry node, so {to} must pick another exit.")
@@ -240,19 +248,28 @@ fn purpose_sentence(report: &Report, index: usize, from: &str, to: &str) -> Stri
         }
         Purpose::PathList => {
             format!(
-                "{from} lists for {to} the best ways among its boundary nodes and end points: {cargo}."
+                "{from} lists for {to} the best ways among its boundary nodes and end points: {contents}."
             )
         }
         Purpose::AskExpansion => format!("The client {action}; only {to}, which hid it, can say."),
-        Purpose::Expansion => format!("{from} reveals the segment that it hid: {cargo}."),
+        Purpose::Expansion if is_refusal(event) => {
+            format!("{from} does not let {to} see the segment that it hid, and answers {contents}.")
+        }
+        Purpose::Expansion => format!("{from} reveals the segment that it hid: {contents}."),
     }
 }
 
 fn section(event: &Event, procedure: Procedure) -> &'static str {
-    use Procedure::*;
-    use Purpose::*;
+    use Procedure::{Brpc, Drpc, Fspc, Hpce};
+    use Purpose::{
+        Answer, AskExpansion, AskOnward, AskParent, AskPath, AskPathList, AskSequence, AskTrigger,
+        BackwardTree, Cancel, ChainBroken, Crankback, Delegate, Expansion, ForwardTree, HandOver,
+        Onward, PathList, ProposeSequence, RaiseError, RelayError, RelayReply, RelayRequest,
+        Session, Stitched, TransferBack, TransferDown, TriggerDestination,
+    };
     match (event.purpose, procedure) {
-        (SessionSetUp, _) => "RFC 5440 section 4.2.1",
+        (Session, _) if matches!(event.message, Message::Close(_)) => "RFC 5440 section 4.2.7",
+        (Session, _) => "RFC 5440 section 4.2.1",
         (AskPath, _) => "RFC 5440 section 4.2.3",
         (AskExpansion | Expansion, _) => "RFC 5520 section 3.2",
         (AskSequence | ProposeSequence | Delegate, Drpc) => "DRPC draft section 4.1",
@@ -273,48 +290,50 @@ fn section(event: &Event, procedure: Procedure) -> &'static str {
         (RelayRequest | RelayReply, Drpc) | (AskTrigger | TriggerDestination, _) => {
             "DRPC draft section 4.3.1"
         }
-        (BackwardTree, Drpc) | (ForwardTree | Stitched, _) => "DRPC draft section 4.2",
-        (RelayRequest | BackwardTree, _) | (RelayReply, Brpc) => "RFC 5441 section 4.2",
+        (BackwardTree(_), Drpc) | (ForwardTree(_) | Stitched, _) => "DRPC draft section 4.2",
+        (RelayRequest | BackwardTree(_), _) | (RelayReply, Brpc) => "RFC 5441 section 4.2",
         (Answer | RelayReply, _) => "RFC 5440 section 4.2.4",
     }
 }
 
 fn concerns_structures(event: &Event) -> bool {
-    use crate::pcep::ErrorKind::*;
-    let Message::Error(error) = &event.message else {
-        return false;
-    };
     matches!(
-        error.error.kind,
-        DsObjectUnrecognized
-            | DsObjectUnsupported
-            | StructureUnrecognized(_)
-            | StructureUnsupported(_)
-            | StructureNotAllowed(_)
-            | DisclosureNotAllowed
+        event.error.map(|error| error.kind),
+        Some(
+            ErrorKind::DsObjectUnrecognized
+                | ErrorKind::DsObjectUnsupported
+                | ErrorKind::StructureUnrecognized(_)
+                | ErrorKind::StructureUnsupported(_)
+                | ErrorKind::StructureNotAllowed(_)
+                | ErrorKind::DisclosureNotAllowed
+        )
     )
 }
 
-fn content(event: &Event) -> Option<&Content> {
+fn is_refusal(event: &Event) -> bool {
+    matches!(reply_body(event), Some(ReplyBody::NoPath(_)))
+}
+
+fn reply_body(event: &Event) -> Option<&ReplyBody> {
     match &event.message {
-        Message::Reply(reply) => Some(&reply.content),
+        Message::Reply(reply) => Some(&reply.body),
         _ => None,
     }
 }
 
-fn ask(event: &Event) -> Option<&Ask> {
+fn request_body(event: &Event) -> Option<&RequestBody> {
     match &event.message {
-        Message::Request(request) => Some(&request.ask),
+        Message::Request(request) => Some(&request.body),
         _ => None,
     }
 }
 
 /// What a message carries, as a noun phrase.
-fn cargo(report: &Report, index: usize) -> String {
+fn contents(report: &Report, index: usize) -> String {
     let event = &report.outcome.trace[index];
     match &event.message {
-        Message::Open { ds_lists } => {
-            let offered = ds_lists.concat();
+        Message::Open(open) => {
+            let offered = open.ds_lists.concat();
             let is_full = DataStructure::KNOWN.iter().all(|(known, _)| offered.contains(known));
             match offered.len() {
                 0 => "no structure".into(),
@@ -323,50 +342,54 @@ fn cargo(report: &Report, index: usize) -> String {
             }
         }
         Message::Error(error) => {
-            let (kind, value) = error.error.kind.code(report.code_points);
+            let (kind, value) = error.code.numbers(report.settings.code_points);
             format!("error {kind}/{value}")
         }
-        Message::Reply(reply) => reply_cargo(report, index, &reply.content),
-        Message::Keepalive | Message::Request(_) | Message::Cancel(_) => String::new(),
+        Message::Reply(reply) => reply_contents(report, index, &reply.body),
+        Message::Keepalive
+        | Message::Request(_)
+        | Message::KeyRequest { .. }
+        | Message::Cancel { .. }
+        | Message::Close(_) => String::new(),
     }
 }
 
-fn vspt_name(report: &Report, index: usize, tree: &Vspt) -> String {
-    let kind = match tree.direction {
-        Direction::Forward => TreeKind::Forward,
-        Direction::Backward => TreeKind::Backward,
-    };
-    tree_name(report, index, kind, tree.domain)
+fn vspt_name(report: &Report, purpose: Purpose) -> String {
+    match purpose {
+        Purpose::ForwardTree(position) => tree_name(report, TreeKind::Forward, Some(position)),
+        Purpose::BackwardTree(position) => tree_name(report, TreeKind::Backward, position),
+        _ => tree_name(report, TreeKind::Backward, None),
+    }
 }
 
-fn reply_cargo(report: &Report, index: usize, content: &Content) -> String {
+fn reply_contents(report: &Report, index: usize, reply_body: &ReplyBody) -> String {
     let network = report.network;
-    let paths = || counted(content.paths().len(), "path");
-    match content {
-        Content::Paths(offers) => match &offers[..] {
-            [offer] if report.outcome.trace[index].purpose == Purpose::Expansion => {
-                counted(offer.rank().1, "hop")
+    let paths = || counted(reply_body.routes().count(), "path");
+    match reply_body {
+        ReplyBody::Paths(sets) => match &sets[..] {
+            [set] if report.outcome.trace[index].purpose == Purpose::Expansion => {
+                counted(set.rank().1, "hop")
             }
-            [offer] if offer.paths.len() == 1 => format!("a path of cost {}", offer.cost),
-            [offer] => format!("{} of total cost {}", paths(), offer.cost),
+            [set] if set.paths.len() == 1 => format!("a path of cost {}", set.cost),
+            [set] => format!("{} of total cost {}", paths(), set.cost),
             _ => paths(),
         },
-        Content::NoPath(NoPath::Unavailable { pce, timed_out }) => {
+        ReplyBody::NoPath(NoPath::Unavailable { pce, timed_out }) => {
             format!("NO-PATH ({})", absence_words(network, *pce, *timed_out))
         }
-        Content::NoPath(_) => "NO-PATH".into(),
-        Content::Sequences(sequences) => {
+        ReplyBody::NoPath(_) => "NO-PATH".into(),
+        ReplyBody::Sequences(sequences) => {
             listed(sequences.iter().map(|sequence| sequence_words(network, sequence)), "and")
         }
-        Content::Vspt(tree) if tree.offers.is_empty() => "NO-PATH".into(),
-        Content::Vspt(tree) => {
-            let name = vspt_name(report, index, tree);
-            match tree.cros.len() {
+        ReplyBody::Vspt(tree) if tree.branches.is_err() => "NO-PATH".into(),
+        ReplyBody::Vspt(tree) => {
+            let name = vspt_name(report, report.outcome.trace[index].purpose);
+            match tree.links.len() {
                 0 => format!("{name} with {}", paths()),
                 cros => format!("{name} with {} and {}", paths(), counted(cros, "CRO")),
             }
         }
-        Content::Vspg(_) => format!("the VSPG with {}", paths()),
-        Content::PathList { .. } => paths(),
+        ReplyBody::Vspg(_) => format!("the VSPG with {}", paths()),
+        ReplyBody::PathList(..) => paths(),
     }
 }

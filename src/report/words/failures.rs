@@ -2,11 +2,15 @@
 
 use std::fmt::Display;
 
-use super::*;
-use crate::pce::structure_needed;
-use crate::pcep::{Doubt, ErrorKind, Limit, NoPath, PcepError};
+use super::{counted, listed, procedure_name, sequence_words};
+use crate::model::{
+    Advertise, Bandwidth, ColorId, Goal, Health, LinkId, Network, NodeId, Rejection, Request,
+    Speaker,
+};
+use crate::pce::{ErrorKind, structure_needed};
+use crate::pcep::{ErrorCode, Inexact, Limit, NoPath, StructureRequest};
 use crate::report::Report;
-use crate::sim::{Constraint, Explanation, Nearest, Obstacle, Site};
+use crate::sim::{Constraint, Explanation, Nearest, Obstacle, PcepError, Site};
 
 /// The whole reason in one line: where the search ended, and what blocks if that is known.
 pub fn no_path_reason(report: &Report, no_path: NoPath) -> String {
@@ -42,6 +46,9 @@ pub fn no_path_words(report: &Report, no_path: NoPath) -> String {
             "gave up after {}, so a path may exist; raise --max-sequences",
             counted(report.settings.max_sequences, "domain sequence")
         ),
+        NoPath::CannotExpand(pce) => {
+            format!("{} will not reveal the hops that it hid", report.network.speaker_name(pce))
+        }
         NoPath::Unavailable { pce, timed_out: true } => {
             format!("{} stayed silent until the timeout", report.network.speaker_name(pce))
         }
@@ -56,10 +63,13 @@ pub(super) fn absence_words(network: &Network, pce: Speaker, timed_out: bool) ->
         Speaker::Pce(pce) => network.pce(pce),
         Speaker::Parent | Speaker::Pcc | Speaker::Flat => &network.parent,
     };
+    let mut policies =
+        config.peer_structures.iter().map(|(_, it)| it).chain([&config.data_structures]);
+    let repeats_ds_list = policies.any(|policy| policy.advertise == Advertise::Twice);
     match config.health {
         _ if timed_out => format!("{name} timed out"),
         Health::Down => format!("{name} is down"),
-        Health::Up | Health::Silent if config.data_structures.advertise == Advertise::Twice => {
+        Health::Up | Health::Silent if repeats_ds_list => {
             format!("no session with {name}: its Open was refused (error 1/1)")
         }
         Health::Up | Health::Silent => format!("no session with {name} came up"),
@@ -67,19 +77,26 @@ pub(super) fn absence_words(network: &Network, pce: Speaker, timed_out: bool) ->
 }
 
 /// Why a better answer may exist.
-pub fn doubt_words(report: &Report, doubt: Doubt) -> String {
-    match doubt {
-        Doubt::PerDomain => "a domain picked its exit on its own".into(),
-        Doubt::ManyLeaves => "a minimum-cost tree is exact only up to 8 leaves".into(),
-        Doubt::Structure => match structure_needed(report.request, report.outcome.procedure) {
-            Some((needed, _)) => {
+pub fn inexact_words(report: &Report, inexact: Inexact) -> String {
+    match inexact {
+        Inexact::PerDomain => "a domain picked its exit on its own".into(),
+        Inexact::ManyLeaves => "a minimum-cost tree is exact only up to 8 leaves".into(),
+        Inexact::Structure => match structure_needed(
+            report.request.goal,
+            report.request.bounds,
+            report.outcome.procedure,
+        ) {
+            Some(StructureRequest { structure: needed, .. }) => {
                 format!("a PCE applied a data structure that keeps fewer paths than {needed}")
             }
             None => "a PCE applied a data structure that keeps too few paths".into(),
         },
-        Doubt::MissingPce => "the search went round a PCE that could not take part".into(),
-        Doubt::Limit(Limit::Work) => "a search reached its work limit; raise --work-limit".into(),
-        Doubt::Limit(Limit::Sequences) => {
+        Inexact::NoIvspt => {
+            "a PCE without IVSPT cannot say which inter-AS links work both ways".into()
+        }
+        Inexact::MissingPce => "the search went round a PCE that could not take part".into(),
+        Inexact::Limit(Limit::Work) => "a search reached its work limit; raise --work-limit".into(),
+        Inexact::Limit(Limit::Sequences) => {
             "not every domain sequence was tried; raise --max-sequences".into()
         }
     }
@@ -204,7 +221,9 @@ pub fn constraint_words(
 /// What a PCErr means, with the PCE that raised it as the subject.
 pub fn error_words(network: &Network, error: PcepError) -> String {
     let what = match error.kind {
-        ErrorKind::InvalidOpen => "refuses an Open that repeats the DS-List TLV".into(),
+        ErrorKind::Other(ErrorCode::INVALID_OPEN) => {
+            "refuses an Open that repeats the DS-List TLV".into()
+        }
         ErrorKind::ProcedureUnrecognized(procedure) => {
             format!("does not recognize the {} procedure", procedure_name(procedure))
         }
@@ -215,6 +234,10 @@ pub fn error_words(network: &Network, error: PcepError) -> String {
             format!("refuses {} requests from this peer, by policy", procedure_name(procedure))
         }
         ErrorKind::NotAParent => "will not act as a parent PCE".into(),
+        ErrorKind::Other(_) => "cannot act on a message".into(),
+        ErrorKind::LooseHopsRefused => {
+            "gives only loose hops, and the request leaves the O flag clear".into()
+        }
         ErrorKind::MultipointNotAllowed => {
             "is confidential, and will not disclose where a tree branches".into()
         }

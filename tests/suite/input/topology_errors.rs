@@ -147,7 +147,7 @@ fn a_bad_section() {
         ("pces: [{id: P}]", "a PCE needs `domains`"),
         ("pces: [{id: PCC, domains: AS1}]", "the name `PCC` is taken"),
         ("pces: [{domains: [AS3]}]", "unknown domain `AS3`; did you mean `AS1` or `AS2`?"),
-        ("pces: [{domains: AS1}, {domains: AS1}]", "`AS1` already has a PCE"),
+        ("pces: [{domains: [AS1, AS1]}]", "is listed twice"),
         ("pces: [{domains: AS1, up: false, silent: true}]", "a `silent` PCE is up"),
         ("pces: [{domains: AS1, sessions: [PCE-AS22]}]", "did you mean `PCE-AS2`?"),
         ("pces: [{domains: AS1, refuses: [AS1]}]", "this PCE itself"),

@@ -58,7 +58,21 @@ pub fn answers(world: &World, queries: &[Query], command: &str) -> Verdict<Vec<V
     let codes = [("invalid", 2), ("error", 3), ("no-path", 1)];
     let first = codes.iter().find(|(status, _)| answers.iter().any(|it| it["status"] == *status));
     same(run.code, first.map_or(0, |&(_, code)| code), "wrong exit code")?;
+    the_wire_changes_nothing(&file, command, &answers)?;
     Ok(answers)
+}
+
+/// With `--wire` the answers are the `judged` ones, and the trees and the trace are as without it.
+fn the_wire_changes_nothing(file: &str, command: &str, judged: &[Value]) -> Verdict {
+    let shown = |flags| {
+        let run = catch_unwind(|| compute(file, &format!("{command} --show all {flags}")));
+        run.map_err(|_| Fault { kind: "pcepath panicked", detail: format!("--show all {flags}") })
+    };
+    let (typed, wired) = (shown("")?, shown("--wire")?);
+    same((typed.code, &typed.stdout), (wired.code, &wired.stdout), "--wire changes the output")?;
+    let result = |answer: &Value| ["status", "exact", "paths"].map(|key| answer[key].clone());
+    let results = |answers: &[Value]| answers.iter().map(result).collect::<Vec<_>>();
+    same(results(&wired.json_lines()), results(judged), "--wire changes an answer")
 }
 
 impl Trial {

@@ -22,11 +22,17 @@ fn repetitive_queries(random: &mut Random, world: &World) -> Vec<Query> {
     queries
 }
 
-/// Without its name, which may tell its place in the batch.
-fn unnamed(answer: &Value) -> Value {
+/// Without what tells its place in the batch: its name, and the numbers of its path keys, which
+/// a PCE does not use twice.
+fn unnamed(answer: &Value) -> String {
     let mut answer = answer.clone();
     answer.as_object_mut().unwrap().remove("request");
-    answer
+    let mut text = answer.to_string();
+    for before_number in ["\"key\":", "key "] {
+        let parts = text.split(before_number).map(|it| it.trim_start_matches(char::is_numeric));
+        text = parts.collect::<Vec<_>>().join(before_number);
+    }
+    text
 }
 
 #[test]

@@ -21,7 +21,7 @@ fn a_request_states_every_constraint() {
     let request = "
         RP request 1, flags VSPT DRPC [P]
           TLV DOMAIN-ID AS 64512
-          TLV EXCLUDED-AREA AS 65002, area 0.0.0.9
+          TLV SOURCE 10.1.0.1, AS 4200000001
         END-POINTS 10.1.0.1 to 10.4.0.3 [P]
         LSPA priorities 7 and 7, include any of #0, include all of #0 [P]
           TLV EXCLUDE-ANY #32
@@ -33,9 +33,9 @@ fn a_request_states_every_constraint() {
         METRIC hops at most 9 [P]
         METRIC delay at most 5000us [P]
         DS pareto-vspt
-        XRO node 10.1.0.5, interface 10.128.0.37, interface 10.128.0.38, SRLG 9, AS 65009,
-          area 0.0.0.9 [P]";
-    let proposal = "RP request 2 [P] IRO AS 4200000001 > AS 65002 > area 0.0.0.0 >";
+        IRO AS 65002 (loose) > (EXRS area 0.0.0.9) [P]
+        XRO node 10.1.0.5, interface 10.128.0.37, interface 10.128.0.38, SRLG 9, AS 65009 [P]";
+    let proposal = "RP request 1 [P] IRO AS 4200000001 > AS 65002 > area 0.0.0.0 >";
     assert_sends("everything", CONSTRAINED, &[request, "TLV H-PCE-FLAG sequence-only", proposal]);
 }
 
@@ -80,13 +80,15 @@ fn a_tree_for_a_pce_that_saw_no_request_repeats_the_request() {
           TLV SOURCE 10.1.0.2, AS 4200000001
           TLV OPTIONS direct-trigger
           TLV STITCHER AS 65002, area 0.0.0.0
+          TLV ATTEMPT 1 of 172.16.0.1
+          TLV POSITION 1
         END-POINTS 10.1.0.1 to 10.4.0.3 [P]";
     assert_sends("everything", &flags, &[reply]);
 }
 
 #[test]
 fn both_bidirectional_methods_carry_the_inter_as_links() {
-    let first = "METRIC first-link-cost 1, flags C METRIC first-link-delay 0us, flags C";
+    let first = "HOPS of the route before TLV HOP 1: over a link, into 10.128.0.22, cost 1,";
     assert_sends("inter-as-bidirectional", "--algo brpc", &[first]);
     let second = ["TLV OPTIONS links-as-cros", "CRO 10.128.0.22 > 10.1.0.2 METRIC te 1,"];
     assert_sends("inter-as-bidirectional", "--algo brpc --reverse-links ivspt", &second);
@@ -100,6 +102,8 @@ fn a_candidate_has_its_segment_metrics_and_flags() {
         METRIC te 2, flags C
         METRIC hops 2, flags C
         METRIC delay 0us, flags C
+        HOPS of the route before
+          TLV HOP 1: to 10.2.0.1, over the only link, into 10.128.0.46
         NODE-FLAGS flags none [P]
           TLV PREVIOUS-NODE 10.1.0.2
           TLV DOMAIN-ID AS 65002
@@ -112,8 +116,8 @@ fn a_candidate_has_its_segment_metrics_and_flags() {
 fn hidden_hops_are_asked_for_by_key_or_by_their_ends() {
     let parts = [
         "> key 1 of 172.16.0.2 > 10.2.0.6 > 10.128.0.58 > 10.3.0.5 (loose)",
-        "RP request 2, flags P [P] PATH-KEY key 1 of 172.16.0.2 [P]",
-        "RP request 3 [P] END-POINTS 10.3.0.2 to 10.3.0.5 [P]",
+        "RP request 1, flags P [P] PATH-KEY key 1 of 172.16.0.2 [P]",
+        "TLV REFERENCE 2 END-POINTS 10.3.0.2 to 10.3.0.5 [P]",
     ];
     assert_sends("confidential", "--algo brpc --expand-keys", &parts);
 }
@@ -122,7 +126,7 @@ fn hidden_hops_are_asked_for_by_key_or_by_their_ends() {
 fn failures_say_where_they_arose() {
     let no_path = "NO-PATH the PCE chain is broken TLV NO-PATH-VECTOR drpc-chain-unavailable
         TLV CAUSE pce-down TLV ORIGIN 172.16.0.3";
-    assert_sends("confidential", "--down PCE3", &[no_path, "RP request 1 NOTIFICATION 1/1"]);
+    assert_sends("confidential", "--down PCE3", &[no_path, "of 172.16.0.1 NOTIFICATION 1/1"]);
     let relayed = "domain path TLV ORIGIN 172.16.0.3 IRO AS 65001 > AS 65002 > AS 65003";
     assert_sends("confidential", "--unsupported PCE3", &["domain path IRO", relayed]);
     assert_sends("hop-limit-trap", "--algo brpc --ds vspt", &["TLV INEXACT data-structure"]);
@@ -131,7 +135,7 @@ fn failures_say_where_they_arose() {
 #[test]
 fn the_safe_code_points_leave_assigned_numbers_alone() {
     // Read with the drafts' numbers, the safe ones have no names.
-    let parts = ["flags VSPT 0x40000000 [P]", "NO-PATH-VECTOR 0x80000000"];
+    let parts = ["flags VSPT O 0x40000000 [P]", "NO-PATH-VECTOR 0x80000000"];
     assert_sends("confidential", "--down PCE3 --codepoints safe", &parts);
 }
 
@@ -150,10 +154,10 @@ fn the_page_shows_objects_with_names_in_place_of_numbers() {
     let page = in_process(&flags.split_whitespace().collect::<Vec<_>>(), EVERYTHING).stdout;
     let page = page.replace("\\u003e", ">").replace("&gt;", ">");
     let lines = [
-        "DOMAIN-ID east; EXCLUDED-AREA stub",
+        "DOMAIN-ID east; SOURCE S, west",
         "END-POINTS S to T [P]",
         "include all of gold [P]; EXCLUDE-ANY late",
-        "IRO west > core > edge > east [P]",
+        "IRO west > core > (EXRS",
         "ERO S > B > D > R2 > F > H > T",
     ];
     for line in lines {

@@ -11,7 +11,7 @@ use crate::support::tool;
 
 /// Where an Ethernet frame holds its two IPv4 addresses.
 const ADDRESSES: std::ops::Range<usize> = 26..34;
-const DRAFT_CLASSES: [u64; 3] = [248, 249, 250];
+const DRAFT_CLASSES: [u64; 4] = [248, 249, 250, 251];
 
 /// A field of tshark, and what `decode` gives for it in one object.
 type Field = (&'static str, fn(&Value) -> Vec<Value>);

@@ -1,0 +1,334 @@
+//! Dijkstra's algorithm over boundary nodes, one step at a time (FSPC section 5.2).
+//!
+//! Its links are the inter-domain links and the *special links*, which are the best paths across
+//! a domain. In FSPC the list travels from PCE to PCE, and each takes the steps that lie in its own
+//! domains. In H-PCE the parent takes them all, with the special links that its children have sent.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+
+use crate::model::{
+    Bounds, DomainId, Domains, Metrics, PathList, Route, RouteHop, Router, RouterId, Speaker,
+    dense_id,
+};
+
+/// What a new candidate counts as against the work limit, which is to bound memory too.
+const STEPS_PER_CANDIDATE: usize = 8;
+
+dense_id! {
+    /// A candidate's place in its list.
+    CandidateId
+}
+
+/// One way of reaching a router. Under a hop or delay bound a router may have several.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Candidate {
+    pub router: RouterId,
+    /// From the source.
+    pub metrics: Metrics,
+    /// The previous hop node and the link from it; `None` for a source.
+    pub previous: Option<(CandidateId, Arc<Route>)>,
+    pub added_by: Origin,
+    /// The domains in which it is to be expanded, in that order, each with whether it has been.
+    pub domains: SmallVec<[(DomainId, bool); 2]>,
+    pub is_destination: bool,
+    /// Whether it has been grafted onto the result path tree, and so is a candidate no longer.
+    pub is_on_tree: bool,
+}
+
+/// The domain in which a candidate was found, and who found it.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Origin {
+    pub domain: DomainId,
+    pub pce: Speaker,
+}
+
+/// What a request asks of the search.
+#[derive(Debug, Clone, Copy)]
+pub struct SearchRules<'a> {
+    pub destinations: &'a [Router],
+    pub bounds: Bounds,
+    /// A dearer way to a router is kept if it leaves more room under these bounds.
+    pub trade_off: Bounds,
+}
+
+/// The candidate node list and the result path tree, kept as one list as the draft suggests.
+#[derive(Debug, Clone, Default)]
+pub struct CandidateList {
+    /// By id; `None` where a better candidate has taken the place of one that was never expanded.
+    entries: Vec<Option<Candidate>>,
+    /// Cost, hops and id, packed so that they order in that way. The first is always a candidate.
+    queue: BinaryHeap<Reverse<u128>>,
+    rivals: FxHashMap<Target, Rivals>,
+}
+
+/// What the ways that compete with each other have in common.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+enum Target {
+    Router(RouterId),
+    /// Any destination, reached from inside its own domain. A way to it over an inter-domain link
+    /// cannot stand in for such a way, since the domain's policy may not let paths enter there.
+    Destination,
+}
+
+#[derive(Debug, Clone, Default)]
+struct Rivals {
+    ways: SmallVec<[(Metrics, CandidateId); 1]>,
+}
+
+impl Candidate {
+    /// The domain in which it is to be expanded next, while it is a candidate.
+    pub fn next_domain(&self) -> Option<DomainId> {
+        let waiting = self.domains.iter().find(|(_, is_expanded)| !is_expanded);
+        waiting.map(|&(domain, _)| domain).filter(|_| !self.is_on_tree)
+    }
+
+    /// Whether it was reached by a special link across `domain`. It then needs none of that domain's
+    /// special links itself, as its previous hop node has one to every end, and none is worse.
+    pub fn came_across(&self, domain: DomainId) -> bool {
+        self.previous.is_some()
+            && self.added_by.domain == domain
+            && self.domains.iter().any(|&(own, _)| own == domain)
+    }
+
+    /// The link from its previous hop node; for a source, a path without hops.
+    pub fn last_link(&self) -> Route {
+        self.previous.as_ref().map_or(Route::at(self.router), |(_, link)| Route::clone(link))
+    }
+
+    fn target(&self) -> Target {
+        if self.is_destination && self.came_across(self.added_by.domain) {
+            Target::Destination
+        } else {
+            Target::Router(self.router)
+        }
+    }
+}
+
+impl<'a> SearchRules<'a> {
+    pub fn new(destinations: &'a [Router], bounds: Bounds, trade_off: Bounds) -> Self {
+        Self { destinations, bounds, trade_off }
+    }
+
+    fn is_destination(&self, router: RouterId) -> bool {
+        self.destinations.iter().any(|destination| destination.id == router)
+    }
+
+    fn beats(&self, a: Metrics, b: Metrics) -> bool {
+        a.rank() <= b.rank() && self.trade_off.no_tighter(a, b)
+    }
+}
+
+impl CandidateList {
+    /// The list that [`Self::listed`] gave `entries` for.
+    pub fn from_listed(entries: Vec<Candidate>) -> Self {
+        let mut list = Self::default();
+        entries.into_iter().for_each(|candidate| list.push(candidate));
+        list.drop_settled();
+        list
+    }
+
+    /// The result path tree and then the candidates, each cheapest first, as a PCReq carries them.
+    /// The id of a previous hop node is here its place in that order.
+    pub fn listed(&self) -> Vec<Candidate> {
+        let mut order: Vec<_> = self.present().collect();
+        order.sort_by_key(|(_, it)| {
+            (!it.is_on_tree, it.metrics.rank(), it.is_on_tree.then_some((it.router, it.metrics)))
+        });
+        let mut places = vec![CandidateId(0); self.entries.len()];
+        for (place, (id, _)) in order.iter().enumerate() {
+            places[id.index()] = CandidateId::new(place);
+        }
+        let renumbered = |(_, candidate): (_, &Candidate)| {
+            let previous = candidate.previous.clone().map(|(id, link)| (places[id.index()], link));
+            Candidate { previous, ..candidate.clone() }
+        };
+        order.into_iter().map(renumbered).collect()
+    }
+
+    pub fn get(&self, id: CandidateId) -> &Candidate {
+        self.entries[id.index()].as_ref().expect("only unexpanded candidates are dropped")
+    }
+
+    /// The candidate of least cost, which the draft calls Cm, and the domain to expand it in.
+    pub fn cheapest(&self) -> Option<(CandidateId, DomainId)> {
+        let id = CandidateId(self.queue.peek()?.0 as u32);
+        Some((id, self.entries[id.index()].as_ref()?.next_domain()?))
+    }
+
+    /// Every candidate with the domain to expand it in, cheapest first.
+    pub fn candidates(&self) -> Vec<(CandidateId, DomainId)> {
+        let mut keys: Vec<_> = self.queue.iter().map(|key| key.0).collect();
+        keys.sort_unstable();
+        let ids = keys.into_iter().map(|key| CandidateId(key as u32));
+        ids.filter_map(|id| Some((id, self.entries[id.index()].as_ref()?.next_domain()?))).collect()
+    }
+
+    /// Starts the search at `source`, if it has a domain to be expanded in.
+    pub fn add_source(&mut self, source: Router, added_by: Origin, rules: &SearchRules) {
+        let way = (source.id, Metrics::default());
+        self.merge(way, false, added_by, rules, || (None, source.domains));
+    }
+
+    /// Marks a candidate as expanded in its next domain. After its last domain, it is grafted onto
+    /// the result path tree.
+    pub fn mark_expanded(&mut self, id: CandidateId) {
+        if let Some(candidate) = &mut self.entries[id.index()] {
+            let mut waiting = candidate.domains.iter_mut().filter(|(_, done)| !*done);
+            if let Some((_, is_expanded)) = waiting.next() {
+                *is_expanded = true;
+            }
+            candidate.is_on_tree |= waiting.next().is_none();
+        }
+        self.drop_settled();
+    }
+
+    /// Merges the ends of the special links that lead from candidate `from` across the domain of
+    /// `added_by`. `domains_of` gives the domains in which an end can be expanded. Returns the work
+    /// done.
+    pub fn merge_special_links(
+        &mut self,
+        from: CandidateId,
+        links: &PathList,
+        added_by: Origin,
+        rules: &SearchRules,
+        domains_of: impl Fn(RouterId) -> Domains,
+    ) -> usize {
+        let start = self.get(from);
+        let (so_far, mut work) = (start.metrics, 0);
+        for link in links.starting_at(start.router) {
+            let details = || (Some((from, Arc::clone(&link.route))), domains_of(link.end));
+            work += self.merge((link.end, so_far + link.total), true, added_by, rules, details);
+        }
+        work
+    }
+
+    /// Merges the far end of one inter-domain link that leaves candidate `from`. Returns the work
+    /// done.
+    pub fn merge_inter_domain_link(
+        &mut self,
+        from: CandidateId,
+        hop: RouteHop,
+        added_by: Origin,
+        rules: &SearchRules,
+        domains_of_end: impl FnOnce() -> Domains,
+    ) -> usize {
+        let Candidate { router: start, metrics: so_far, .. } = *self.get(from);
+        let (Some(end), Some(metrics)) = (hop.router, hop.metrics) else { return 0 };
+        let link = || Arc::new(Route::new(start, vec![hop]).summarized(|_| false));
+        let details = || (Some((from, link())), domains_of_end());
+        self.merge((end, so_far + metrics), false, added_by, rules, details)
+    }
+
+    /// Adds a way to `router` unless a known way is as good, and drops those that it beats.
+    /// `details` gives its previous hop and its domains, which most ways never need.
+    fn merge(
+        &mut self,
+        (router, metrics): (RouterId, Metrics),
+        is_special_link: bool,
+        added_by: Origin,
+        rules: &SearchRules,
+        details: impl FnOnce() -> (Option<(CandidateId, Arc<Route>)>, Domains),
+    ) -> usize {
+        let is_destination = rules.is_destination(router);
+        let is_inside = is_destination && is_special_link;
+        let target = if is_inside { Target::Destination } else { Target::Router(router) };
+        let rivals = self.rivals.get_mut(&target);
+        let known = rivals.as_ref().map_or(&[][..], |rivals| &rivals.ways);
+        let work = 1 + known.len() / 4;
+        if known.iter().any(|&(way, _)| rules.beats(way, metrics)) || !rules.bounds.admit(metrics) {
+            return work;
+        }
+        let (previous, mut domains) = details();
+        match domains.iter().position(|&domain| domain == added_by.domain) {
+            // Whoever adds an ABR can expand it at once, and saves a message by going first.
+            Some(own) => domains[..=own].rotate_right(1),
+            None if domains.is_empty() => return work,
+            None => {}
+        }
+        if let Some(rivals) = rivals {
+            let entries = &mut self.entries;
+            rivals.ways.retain(|&mut (way, id)| {
+                !rules.beats(metrics, way) || retire(&mut entries[id.index()])
+            });
+        }
+        let domains = domains.into_iter().map(|domain| (domain, false)).collect();
+        let is_on_tree = false;
+        self.push(Candidate {
+            router,
+            metrics,
+            previous,
+            added_by,
+            domains,
+            is_destination,
+            is_on_tree,
+        });
+        self.drop_settled();
+        work + STEPS_PER_CANDIDATE
+    }
+
+    /// Takes `domain` from every candidate that is still to be expanded in it.
+    pub fn give_up_on(&mut self, domain: DomainId) {
+        for entry in &mut self.entries {
+            let Some(candidate) = entry.as_mut().filter(|it| !it.is_on_tree) else { continue };
+            candidate.domains.retain(|&mut (own, is_expanded)| is_expanded || own != domain);
+            if candidate.next_domain().is_none() {
+                retire(entry);
+            }
+        }
+        *self = Self::from_listed(self.listed());
+    }
+
+    /// The candidate and its previous hop nodes, back to the source.
+    pub fn ancestry(&self, id: CandidateId) -> impl Iterator<Item = &Candidate> {
+        let before = |it: &&Candidate| it.previous.as_ref().map(|(id, _)| self.get(*id));
+        std::iter::successors(Some(self.get(id)), before)
+    }
+
+    /// The path from the source to a candidate.
+    pub fn path(&self, id: CandidateId) -> Route {
+        let ancestry: Vec<_> = self.ancestry(id).collect();
+        let links = ancestry.iter().rev().filter_map(|it| it.previous.as_ref());
+        Route {
+            start: ancestry[ancestry.len() - 1].router,
+            hops: links.flat_map(|(_, link)| &link.hops).copied().collect(),
+            total: ancestry[0].metrics,
+            shared: Vec::new(),
+        }
+    }
+
+    fn present(&self) -> impl Iterator<Item = (CandidateId, &Candidate)> {
+        (0..).map(CandidateId).zip(&self.entries).filter_map(|(id, it)| Some((id, it.as_ref()?)))
+    }
+
+    fn push(&mut self, candidate: Candidate) {
+        let (id, Metrics { cost, hops, .. }) =
+            (CandidateId::new(self.entries.len()), candidate.metrics);
+        self.queue
+            .push(Reverse(u128::from(cost) << 64 | u128::from(hops) << 32 | u128::from(id.0)));
+        self.rivals.entry(candidate.target()).or_default().ways.push((candidate.metrics, id));
+        self.entries.push(Some(candidate));
+    }
+
+    /// Drops from the head of the queue whatever is a candidate no longer.
+    fn drop_settled(&mut self) {
+        while self.cheapest().is_none() && self.queue.pop().is_some() {}
+    }
+}
+
+/// Ends a candidacy, and says whether the entry stays listed. It does if it has been expanded
+/// anywhere, since others may then have it as their previous hop node.
+fn retire(entry: &mut Option<Candidate>) -> bool {
+    entry.take_if(|candidate| candidate.domains.iter().all(|(_, is_expanded)| !is_expanded));
+    entry.as_mut().map(|candidate| candidate.is_on_tree = true).is_some()
+}
+
+impl PartialEq for CandidateList {
+    fn eq(&self, other: &Self) -> bool {
+        self.listed() == other.listed()
+    }
+}

@@ -1,0 +1,167 @@
+//! A link as a traffic engineering database holds it, and the constraints that accept or refuse it.
+
+use std::sync::Arc;
+
+use super::{
+    Bandwidth, ColorId, DomainId, Interface, Metric, RouteHop, Router, RouterId, Srlg, Te, Way,
+};
+
+/// One direction of a link.
+#[derive(Debug, Clone)]
+pub struct TeLink {
+    /// The interfaces at which it starts and ends.
+    pub local: Interface,
+    pub remote: Interface,
+    pub te: Te,
+    /// If it crosses a LAN: the interfaces of all the LAN's members, in ascending order.
+    pub lan: Option<Arc<Vec<Interface>>>,
+    /// Whether no other link joins the same two routers.
+    pub is_only_link: bool,
+    /// Whether the router at its start has set the overload bit.
+    pub leaves_overloaded_router: bool,
+}
+
+impl TeLink {
+    /// What both directions of a link have in common, and all the ways across one LAN.
+    pub fn identity(&self) -> Interface {
+        self.lan.as_ref().map_or(self.local.min(self.remote), |members| members[0])
+    }
+
+    /// The hop over this link to `router`, for a path that minimises `metric`.
+    pub fn hop(&self, router: RouterId, metric: Metric) -> RouteHop {
+        RouteHop {
+            way: Way::Link(self.remote),
+            router: Some(router),
+            metrics: Some(self.te.metrics(metric)),
+            is_only_link: self.is_only_link,
+        }
+    }
+}
+
+/// What the LSPA, BANDWIDTH, XRO and RRO objects of a request say. Every list is sorted.
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
+pub struct Constraints {
+    pub bandwidth: Bandwidth,
+    pub include_any: Vec<ColorId>,
+    pub include_all: Vec<ColorId>,
+    pub exclude_any: Vec<ColorId>,
+    pub exclude_routers: Vec<RouterId>,
+    /// A link is excluded if either of its ends is.
+    pub exclude_interfaces: Vec<Interface>,
+    pub exclude_srlgs: Vec<Srlg>,
+    /// Their links are not used, nor the routers that lie in no other domain.
+    pub exclude_domains: Vec<DomainId>,
+    /// Bandwidth, colours and SRLGs must hold in both directions.
+    pub bidirectional: bool,
+    pub reoptimize: Option<RecordedRoute>,
+}
+
+/// The present path of an LSP, whose bandwidth counts as free (RFC 5441 section 11).
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct RecordedRoute {
+    pub head_end: Option<RouterId>,
+    /// The interface at which each link ends. Across a LAN, the one at which it starts comes first.
+    pub interfaces: Vec<Interface>,
+    pub bandwidth: Bandwidth,
+}
+
+/// Why the constraints refuse a link.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Rejection {
+    /// It has only this much.
+    Bandwidth(Bandwidth),
+    IncludeAny,
+    IncludeAll,
+    ExcludeAny,
+    ExcludedLink,
+    ExcludedSrlg,
+    ExcludedNode,
+    ExcludedDomain,
+    /// A bidirectional LSP cannot use it, for want of a usable way back.
+    NoReverse,
+}
+
+impl Constraints {
+    /// Judges one direction of a link by its own attributes, leaving its routers aside.
+    pub fn check_link(&self, link: &TeLink) -> Result<(), Rejection> {
+        let has = |color| link.te.colors().contains(color);
+        let is_excluded = |interface| self.exclude_interfaces.binary_search(interface).is_ok();
+        let available = self.available_on(link);
+        if available < self.bandwidth {
+            Err(Rejection::Bandwidth(available))
+        } else if !self.include_any.is_empty() && !self.include_any.iter().any(has) {
+            Err(Rejection::IncludeAny)
+        } else if !self.include_all.iter().all(has) {
+            Err(Rejection::IncludeAll)
+        } else if self.exclude_any.iter().any(has) {
+            Err(Rejection::ExcludeAny)
+        } else if is_excluded(&link.local) || is_excluded(&link.remote) {
+            Err(Rejection::ExcludedLink)
+        } else if link.te.srlgs().iter().any(|it| self.exclude_srlgs.binary_search(it).is_ok()) {
+            Err(Rejection::ExcludedSrlg)
+        } else {
+            Ok(())
+        }
+    }
+
+    /// What is unreserved on `link`, and what the LSP being reoptimized holds there.
+    pub fn available_on(&self, link: &TeLink) -> Bandwidth {
+        match &self.reoptimize {
+            Some(lsp) if lsp.uses(link, self.bidirectional) => {
+                Bandwidth(link.te.bandwidth.0.saturating_add(lsp.bandwidth.0))
+            }
+            _ => link.te.bandwidth,
+        }
+    }
+
+    pub fn check_router(&self, router: &Router) -> Result<(), Rejection> {
+        if self.excludes_router(router.id) {
+            Err(Rejection::ExcludedNode)
+        } else if !router.domains.iter().any(|&domain| self.allows_domain(domain)) {
+            Err(Rejection::ExcludedDomain)
+        } else {
+            Ok(())
+        }
+    }
+
+    pub fn allows(&self, router: &Router) -> bool {
+        self.check_router(router).is_ok()
+    }
+
+    pub fn allows_domain(&self, domain: DomainId) -> bool {
+        self.exclude_domains.binary_search(&domain).is_err()
+    }
+
+    pub fn excludes_router(&self, router: RouterId) -> bool {
+        self.exclude_routers.binary_search(&router).is_ok()
+    }
+
+    /// Whether nothing but bandwidth can refuse a link of an allowed domain.
+    pub fn is_bandwidth_only(&self) -> bool {
+        self.include_any.is_empty()
+            && self.include_all.is_empty()
+            && self.exclude_any.is_empty()
+            && self.exclude_routers.is_empty()
+            && self.exclude_interfaces.is_empty()
+            && self.exclude_srlgs.is_empty()
+            && !self.bidirectional
+            && self.reoptimize.is_none()
+    }
+}
+
+impl RecordedRoute {
+    /// Whether the LSP holds bandwidth on `link`.
+    fn uses(&self, link: &TeLink, is_bidirectional: bool) -> bool {
+        if is_bidirectional && self.interfaces.contains(&link.local) {
+            return true;
+        }
+        match &link.lan {
+            None => self.interfaces.contains(&link.remote),
+            // A member's bandwidth toward a LAN is the same whichever member it sends to.
+            Some(members) => self
+                .interfaces
+                .windows(2)
+                .any(|hop| hop[0] == link.local && members.binary_search(&hop[1]).is_ok()),
+        }
+    }
+}

@@ -1,0 +1,179 @@
+//! Backward-recursive PCE-based computation (BRPC), as in RFC 5441 section 4.2.
+//!
+//! The request is relayed to the destination's PCE. From there a virtual shortest path tree (VSPT)
+//! comes back: the best path from each entry boundary node of a domain to the destination. Each PCE
+//! extends it across its own domain, and the first picks the path.
+//!
+//! This file is the plain case. The variants lie beside it.
+
+mod bidirectional;
+pub mod multipoint;
+mod nearest_exit;
+mod pairs;
+
+use super::domain_pce::Continuation;
+use super::peers::Recipient;
+use super::vspt::{self, Computed, DomainOnPath};
+use super::{Accepted, Pce, Purpose, TreeKind};
+use crate::cspf::Dominance;
+use crate::model::{Direction, PathSet, Route, Srlg};
+use crate::pcep::{Inexact, PcRep, Position, ReplyBody, RequestBody, Vspt};
+
+/// What PCE(i) has been asked, beyond the request itself.
+#[derive(Debug)]
+pub struct Stage {
+    pub position: Position,
+    /// For an SRLG-diverse pair: the SRLGs that the domains upstream hold.
+    pub upstream_srlgs: Vec<Srlg>,
+    /// For a bidirectional path: whether PCE(i-1) asks which inter-AS links work toward it.
+    pub ivspt: bool,
+}
+
+impl Stage {
+    pub fn plain(position: Position) -> Self {
+        Self { position, upstream_srlgs: Vec::new(), ivspt: false }
+    }
+}
+
+/// Step 1: the request is relayed until it reaches PCE(n), whose domain holds the destination.
+///
+/// If the next PCE cannot be reached, the domain's other PCEs are tried, and then the client gets
+/// a NO-PATH (section 12). That, and the relaying of a PCErr (section 9), is the same for every
+/// procedure, and so is done in `domain_pce.rs`.
+pub fn on_request(pce: &mut Pce, accepted: Accepted, stage: Stage) {
+    let Some(next) = pce.next_position(&stage.position) else {
+        // Step 2: PCE(n) computes VSPT(n) and returns it to PCE(n-1).
+        let tree = compute_vspt(pce, &accepted, &stage, None);
+        return return_upstream(pce, &accepted, &stage, tree);
+    };
+    let body = RequestBody::Vspt {
+        upstream_srlgs: pairs::srlgs_before(pce, &accepted.request, &stage, next.index),
+        ivspt: accepted.request.constraints.bidirectional && pce.known.config.ivspt,
+        position: next.clone(),
+    };
+    let to = Recipient::Domain(next.domain());
+    pce.ask(to, (body, Purpose::RelayRequest), accepted, Continuation::Brpc(stage));
+}
+
+/// Step i: PCE(i) computes VSPT(i) from its own TED and VSPT(i+1), and returns it to PCE(i-1).
+pub fn on_vspt(pce: &mut Pce, accepted: &Accepted, stage: &Stage, reply: PcRep) {
+    let ReplyBody::Vspt(vspt) = reply.body else { return };
+    let downstream = Computed { vspt, inexact: reply.inexact };
+    let tree = compute_vspt(pce, accepted, stage, Some(downstream));
+    return_upstream(pce, accepted, stage, tree);
+}
+
+fn return_upstream(pce: &mut Pce, accepted: &Accepted, stage: &Stage, tree: Computed) {
+    let (Computed { mut vspt, inexact }, index) = (tree, stage.position.index);
+    if index > 0 {
+        vspt.ivspt = stage.ivspt && pce.known.config.ivspt;
+        return pce.reply(
+            accepted,
+            ReplyBody::Vspt(vspt),
+            inexact,
+            Purpose::BackwardTree(Some(index)),
+        );
+    }
+    // Step n: PCE(1) has extended the tree to the source, so its branch is the end-to-end path.
+    let body = match vspt.branches {
+        Ok(sets) => {
+            ReplyBody::Paths(sets.into_iter().map(|it| it.map(Route::into_answer)).collect())
+        }
+        Err(why) => ReplyBody::NoPath(why),
+    };
+    pce.reply(accepted, body, inexact, Purpose::Answer);
+}
+
+/// VSPT(i), which DRPC calls VSPT(1,i). `downstream` is VSPT(i+1), or `None` at PCE(n).
+pub fn compute_vspt(
+    pce: &mut Pce,
+    accepted: &Accepted,
+    stage: &Stage,
+    downstream: Option<Computed>,
+) -> Computed {
+    let place = (&stage.position, Direction::Backward);
+    vspt::add_own_domains(pce, accepted, place, downstream, |pce, domain, downstream| {
+        add_domain(pce, domain, stage, downstream)
+    })
+}
+
+fn add_domain(
+    pce: &mut Pce,
+    domain: &DomainOnPath,
+    stage: &Stage,
+    downstream: Option<Vspt>,
+) -> Computed {
+    let DomainOnPath { ted, accepted, request, .. } = *domain;
+    let constraints = &request.constraints;
+
+    // The branches to extend start at this domain's exit boundary nodes. In the inter-AS case that
+    // means adding the inter-AS links to VSPT(i+1). In domain(n) there is only the destination.
+    let (branches, mut inexact) = match (downstream, domain.next()) {
+        (Some(tree), Some(next)) if constraints.bidirectional => {
+            bidirectional::cross_links(pce, domain, next, &tree)
+        }
+        (Some(tree), Some(next)) => (prepend(&ted.crossings(next, request), tree.branches()), None),
+        _ => (at_destinations(domain), None),
+    };
+
+    // They are extended to each entry boundary node BN-en(j,i), or in domain(1) to the source.
+    let (targets, dominance) = match domain.previous() {
+        Some(previous) => (ted.entry_nodes(previous, constraints), accepted.applied.dominance),
+        None => (ted.own(&request.sources, constraints), Dominance::cheapest(request.goal.count())),
+    };
+    let has_arrivals = !branches.is_empty();
+    let extended = if let Some(diversity) = request.diversity() {
+        pairs::extend(pce, domain, stage, branches, &targets, diversity)
+    } else {
+        let branches: Vec<_> = branches.into_iter().flat_map(|set| set.paths).collect();
+        let mut routes = if ted.is_per_domain_only && domain.next().is_some() {
+            inexact = inexact.max(Some(Inexact::PerDomain));
+            nearest_exit::extend(pce, domain, &branches, &targets)
+        } else {
+            domain.extend(pce, &branches, &targets, dominance)
+        };
+        if domain.previous().is_none() {
+            dominance.prune(&mut routes, pce.budget(request));
+        }
+        routes.into_iter().map(PathSet::single).collect()
+    };
+
+    let summarized = extended.into_iter().map(|set| set.map(|route| domain.summarized(route)));
+    let why = || domain.why_no_branch(has_arrivals, !targets.is_empty());
+    let mut vspt = Vspt::new(Direction::Backward, summarized.collect(), why);
+    if let Some(previous) = domain.previous() {
+        let links = bidirectional::offer_links(pce, domain, stage, previous, &mut vspt);
+        let (sequence, entries) = (Some(domain.sequence), || vspt.branches().to_vec());
+        pce.report_table((TreeKind::Backward, ted.domain), accepted, sequence, entries);
+        if let Some(links) = links {
+            pce.report_table((TreeKind::Ivspt, ted.domain), accepted, sequence, || links);
+        }
+    }
+    Computed { vspt, inexact }
+}
+
+/// The root of the tree: each destination as a path without hops, or for a pair as two.
+fn at_destinations(domain: &DomainOnPath) -> Vec<PathSet<Route>> {
+    let request = domain.request;
+    let root = |router| match request.diversity() {
+        Some(_) => PathSet::pair([Route::at(router), Route::at(router)]),
+        None => PathSet::single(Route::at(router)),
+    };
+    domain.ted.own(&request.destinations, &request.constraints).into_iter().map(root).collect()
+}
+
+/// Every way of putting one of `crossings` in front of each path of each branch.
+fn prepend(crossings: &[Route], branches: &[PathSet<Route>]) -> Vec<PathSet<Route>> {
+    let ways = |tail: &Route| -> Vec<Route> {
+        let fits = |it: &&Route| it.end() == tail.start && !it.loops_with(tail);
+        crossings.iter().filter(fits).map(|crossing| crossing.joined(tail)).collect()
+    };
+    let mut longer = Vec::new();
+    for branch in branches {
+        match &branch.paths[..] {
+            [first, second] => longer.extend(pairs::combine(&ways(first), &ways(second))),
+            paths => longer.extend(paths.iter().flat_map(ways).map(PathSet::single)),
+        }
+    }
+    longer
+}

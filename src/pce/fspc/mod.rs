@@ -1,0 +1,194 @@
+//! Forward search path computation (FSPC), as in draft-chen-pce-forward-search-23 section 5.2.
+//!
+//! It is Dijkstra's algorithm over the boundary nodes. The candidate node list and the result path
+//! tree travel in the request, to whichever PCE serves the candidate of least cost.
+//!
+//! This file has the steps, `routing.rs` how the request travels (section 5.3), and
+//! `cspf/candidates.rs` how a node is merged into the list.
+
+mod routing;
+
+use std::sync::Arc;
+
+use super::observation::Listed;
+use super::{Accepted, Finding, Pce, Purpose, special_links};
+use crate::cspf::{Candidate, CandidateId, CandidateList, Dominance, Origin, SearchRules};
+use crate::model::{Bounds, DomainId, Domains, PathList, PathSet, Router};
+use crate::pcep::{ForwardSearch, Inexact, Limit, NoPath, PathRequest, ReplyBody};
+pub use routing::{go_round, on_transfer};
+
+/// The special links that this PCE has computed, since a search returns to a domain many times.
+#[derive(Debug, Default)]
+pub struct State {
+    special_links: Vec<(Wanted, PathList)>,
+}
+
+/// What a domain's special links depend on.
+type Wanted = (DomainId, Dominance, Arc<PathRequest>);
+
+/// The search begins with the source as the only candidate, at cost 0, and an empty result path
+/// tree. The draft has the PCC send that list; here the ingress PCE makes it.
+pub fn start(pce: &mut Pce, accepted: Accepted) {
+    let (request, mut list) = (&*accepted.request, CandidateList::default());
+    let rules = SearchRules::new(&request.destinations, request.bounds, Bounds::default());
+    for source in &request.sources {
+        let mut teds = pce.known.teds.iter();
+        let own =
+            teds.find(|it| !it.own(std::slice::from_ref(source), &request.constraints).is_empty());
+        if let Some(ted) = own {
+            let source = Router { id: source.id, domains: usable(&source.domains, request, &[]) };
+            list.add_source(source, Origin { domain: ted.domain, pce: pce.peers.me }, &rules);
+        }
+    }
+    let search =
+        ForwardSearch { list: Arc::new(list), returns: None, inexact: None, unavailable: None };
+    on_request(pce, accepted, search);
+}
+
+/// The current PCE searches for as long as the cheapest candidate is its own. Then it either has
+/// the answer, or passes the request on toward the PCE of that candidate.
+pub fn on_request(pce: &mut Pce, accepted: Accepted, mut search: ForwardSearch) {
+    if search.list.cheapest().is_none_or(|(_, domain)| pce.serves(domain)) {
+        search.returns = None;
+        pce.peers.compute();
+        if let Some(answer) = search_own_domains(pce, &accepted, &mut search) {
+            // The reply goes back along the way that the request came (section 5.3).
+            return pce.reply(&accepted, answer, search.inexact, Purpose::Answer);
+        }
+    }
+    routing::pass_on(pce, accepted, search);
+}
+
+/// Returns the answer, or `None` once the cheapest candidate is another PCE's.
+fn search_own_domains(
+    pce: &mut Pce,
+    accepted: &Accepted,
+    search: &mut ForwardSearch,
+) -> Option<ReplyBody> {
+    loop {
+        // Cm is the node of minimum cost in the list. If the list is empty, there is no path.
+        let Some((cm, domain)) = search.list.cheapest() else {
+            let missing = search.unavailable.as_ref();
+            let missing = missing.map(|it| NoPath::Unavailable { pce: it.pce, timed_out: false });
+            return Some(ReplyBody::NoPath(missing.unwrap_or(NoPath::Unsatisfied)));
+        };
+        if !pce.serves(domain) {
+            let (other, domain) = other_own_candidate(pce, &accepted.request, &search.list)?;
+            expand(pce, accepted, search, other, domain);
+        } else if search.list.get(cm).is_destination && may_enter(pce, search.list.get(cm), domain)
+        {
+            // If Cm is the destination, the result path tree holds the optimal path to it.
+            let path = search.list.path(cm).into_answer();
+            if search.unavailable.as_ref().is_some_and(|missing| missing.cost < path.total.cost) {
+                search.inexact = search.inexact.max(Some(Inexact::MissingPce));
+            }
+            Arc::make_mut(&mut search.list).mark_expanded(cm);
+            report_expansion(pce, &search.list, cm, domain);
+            return Some(ReplyBody::Paths(vec![PathSet::single(path)]));
+        } else {
+            expand(pce, accepted, search, cm, domain);
+        }
+    }
+}
+
+/// Takes Cm from the list, grafts it onto the result path tree, and merges its neighbours.
+fn expand(
+    pce: &mut Pce,
+    accepted: &Accepted,
+    search: &mut ForwardSearch,
+    cm: CandidateId,
+    domain: DomainId,
+) {
+    let (request, ted) = (&*accepted.request, pce.ted(domain));
+    let list = Arc::make_mut(&mut search.list);
+    let unavailable = search.unavailable.as_ref().map_or(&[][..], |it| &it.domains);
+    // Past the work limit only the cheapest way to each node is kept, which cannot blow up.
+    let is_past_limit = pce.budget(request).is_exhausted();
+    let trade_off =
+        if is_past_limit { Bounds::default() } else { accepted.applied.dominance.bounds };
+    let rules = SearchRules::new(&request.destinations, request.bounds, trade_off);
+    let (origin, mut work) = (Origin { domain, pce: pce.peers.me }, 0);
+
+    // A node that lies in several domains stays in the list until it has been expanded in all.
+    list.mark_expanded(cm);
+
+    // If Cm is the source or an entry boundary node, the optimal segments from it to the exit
+    // boundary nodes and to the destination are merged, as special links.
+    if may_enter(pce, list.get(cm), domain) && !list.get(cm).came_across(domain) {
+        let domains_of =
+            |end| usable(ted.domains_of(end).unwrap_or_default(), request, unavailable);
+        let links = special_links_across(pce, accepted, domain);
+        work += list.merge_special_links(cm, links, origin, &rules, domains_of);
+    }
+
+    // If Cm is an exit boundary node, the nodes beyond its inter-domain links are merged.
+    let exits = ted.boundary_node(list.get(cm).router).into_iter().flat_map(|node| &node.exits);
+    for exit in exits.filter(|exit| exit.is_usable(request)) {
+        let domains = || usable(&exit.to.domains, request, unavailable);
+        work += list.merge_inter_domain_link(cm, exit.hop(request.metric), origin, &rules, domains);
+    }
+
+    search.inexact = search.inexact.max(accepted.applied.inexact);
+    if request.bounds.trade_off() && !pce.budget(request).spend(work) {
+        search.inexact = search.inexact.max(Some(Inexact::Limit(Limit::Work)));
+    }
+    report_expansion(pce, list, cm, domain);
+}
+
+/// Section 8: a PCE may expand all its own candidates before it passes the request on. Should one
+/// of them later be reached more cheaply, it becomes a candidate again.
+fn other_own_candidate(
+    pce: &Pce,
+    request: &PathRequest,
+    list: &CandidateList,
+) -> Option<(CandidateId, DomainId)> {
+    let candidates = request.options.expand_domain.then(|| list.candidates())?;
+    candidates.into_iter().find(|&(id, domain)| pce.serves(domain) && !list.get(id).is_destination)
+}
+
+/// Whether policy lets a path reach `candidate` in the way that it has. The PCE that added it over
+/// an inter-domain link, or as an ABR, could not know.
+fn may_enter(pce: &Pce, candidate: &Candidate, domain: DomainId) -> bool {
+    candidate.previous.is_none()
+        || candidate.came_across(domain)
+        || pce.ted(domain).boundary_node(candidate.router).is_some()
+}
+
+/// Those of a node's `domains` in which it can be expanded.
+fn usable(domains: &[DomainId], request: &PathRequest, unavailable: &[DomainId]) -> Domains {
+    let is_usable =
+        |it: &DomainId| request.constraints.allows_domain(*it) && !unavailable.contains(it);
+    domains.iter().copied().filter(is_usable).collect()
+}
+
+fn special_links_across<'p>(
+    pce: &'p mut Pce,
+    accepted: &Accepted,
+    domain: DomainId,
+) -> &'p PathList {
+    let dominance = accepted.applied.dominance;
+    let is_wanted = |(key, _): &((_, _, Arc<_>), _)| {
+        (key.0, key.1) == (domain, dominance) && key.2 == accepted.request
+    };
+    let index = pce.fspc.special_links.iter().position(is_wanted).unwrap_or_else(|| {
+        let links = special_links::compute(pce, accepted, domain);
+        pce.fspc.special_links.push(((domain, dominance, Arc::clone(&accepted.request)), links));
+        pce.fspc.special_links.len() - 1
+    });
+    &pce.fspc.special_links[index].1
+}
+
+fn report_expansion(pce: &mut Pce, list: &CandidateList, expanded: CandidateId, domain: DomainId) {
+    let row = |(id, next_domain)| {
+        let Candidate { router, metrics, ref previous, added_by, .. } = *list.get(id);
+        let is_next = previous.as_ref().is_some_and(|(previous, _)| *previous == expanded);
+        let previous = previous.as_ref().map(|(_, link)| link.start);
+        let is_new = is_next && added_by.domain == domain;
+        Listed { router, metrics, previous, domain: next_domain, is_new }
+    };
+    pce.peers.report(|| Finding::Expansion {
+        expanded: list.get(expanded).clone(),
+        domain,
+        candidates: list.candidates().into_iter().map(row).collect(),
+    });
+}

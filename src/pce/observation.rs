@@ -1,0 +1,83 @@
+//! What a speaker says of its own work as it does it, for reports to put into words.
+
+use std::sync::Arc;
+
+use super::{ErrorKind, Segment};
+use crate::cspf::Candidate;
+use crate::model::{
+    DataStructure, DomainId, Interface, Metrics, PathSet, Rejection, Route, RouterId, SegmentId,
+    Sequence, choice,
+};
+
+#[derive(Debug)]
+pub enum Observation {
+    Found(Box<Finding>),
+    /// It has put a path key or a loose hop in place of this segment.
+    Hid(SegmentId, Arc<Segment>),
+    /// A computation along this sequence begins.
+    Trying(Sequence),
+    /// It is about to raise a PCErr for this reason, which the error's numbers may not show.
+    Refusing(ErrorKind),
+    /// It does nothing with the message in hand.
+    Discarding(Discard),
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Discard {
+    /// The request has already failed or been cancelled.
+    TooLate,
+    /// It is a forward VSPT that has passed the backward one (DRPC section 4.3.2).
+    LostRace,
+}
+
+/// Something that a PCE worked out. Hops that its policy hides are hidden here too.
+#[derive(Debug)]
+pub enum Finding {
+    Table {
+        kind: TreeKind,
+        domain: DomainId,
+        /// The sequence being tried, if the procedure follows one.
+        sequence: Option<Sequence>,
+        /// The data structure that the PCE applied.
+        structure: DataStructure,
+        entries: Vec<PathSet<Route>>,
+    },
+    /// Bidirectional BRPC: inter-AS links that it ruled out, each by its own router and the
+    /// interface at the far end.
+    DroppedLinks { sequence: Sequence, links: Vec<(RouterId, Interface, Rejection)> },
+    /// FSPC: it expanded a candidate in `domain`.
+    Expansion {
+        expanded: Candidate,
+        domain: DomainId,
+        /// The candidate list afterwards, cheapest first.
+        candidates: Vec<Listed>,
+    },
+}
+
+/// A row of FSPC's candidate list.
+#[derive(Debug, Clone, Copy)]
+pub struct Listed {
+    pub router: RouterId,
+    pub metrics: Metrics,
+    /// `None` for a source.
+    pub previous: Option<RouterId>,
+    /// The domain in which it is to be expanded next.
+    pub domain: DomainId,
+    /// Whether the last expansion added it or lowered its cost.
+    pub is_new: bool,
+}
+
+choice! {
+    /// What a table of paths is.
+    TreeKind {
+        Backward = "vspt-backward",
+        Forward = "vspt-forward",
+        Vspg = "vspg",
+        /// Bidirectional method 2: inter-AS links.
+        Ivspt = "ivspt",
+        /// H-PCE: the paths across one domain.
+        PathList = "path-list",
+        /// Per-domain: the ways out from one entry node, in the order in which they are tried.
+        Exits = "exits",
+    }
+}

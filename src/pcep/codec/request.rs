@@ -1,0 +1,223 @@
+//! PCReq messages (RFC 5440 section 6.4): what each wants of its receiver.
+
+use std::sync::Arc;
+
+use super::constraints::{Particulars, read_end_points, read_structure, write_structure};
+use super::group::{Group, GroupWriter, Item, Tlvs, small};
+use super::route::{lists_of, split_at_routes};
+use super::{Codec, Read, Unusable, bits_if, names};
+use crate::model::{Diversity, DomainId, Procedure, SegmentId, Sequence, Srlg, sorted_set};
+use crate::pcep::wire::numbers::{class, hpce, objective, option, svec};
+use crate::pcep::wire::{Body, Element, Object, OwnList, OwnNumber, Tlv};
+use crate::pcep::{Message, PathRequest, PcReq, Position, RequestBody, RequestId, RpFlag};
+
+impl Codec<'_> {
+    pub(super) fn write_request(&self, message: &PcReq, flags: u32) -> Vec<Object> {
+        let (request, mut objects) = (&*message.request, Vec::new());
+        if let Some(diversity) = request.diversity() {
+            objects.push(write_svec(diversity, message.id).required());
+            objects.push(Body::ObjectiveFunction(objective::LEAST_TOTAL_COST).required());
+            objects.extend(request.structure.map(write_structure));
+        }
+        for id in message.id.with_next_if(request.diversity().is_some()) {
+            objects.extend(self.write_one_request(request, &message.body).finish(flags, id));
+        }
+        objects
+    }
+
+    fn write_one_request(&self, request: &PathRequest, body: &RequestBody) -> GroupWriter {
+        let mut out = GroupWriter::default();
+        if let RequestBody::Sequence { .. } = body {
+            out.tlvs.push(Tlv::HpceFlag(hpce::SEQUENCE_ONLY));
+        } else if request.procedure == Procedure::Hpce {
+            out.tlvs.push(Tlv::HpceFlag(0));
+        }
+        let starts_destination = matches!(body, RequestBody::StartDestination { .. });
+        let particulars = Particulars {
+            start: match body {
+                RequestBody::Onward { entry, .. } => *entry,
+                _ => request.sources[0].id,
+            },
+            sequences: sequences_of(body),
+            options: bits_if([(option::START_DESTINATION, starts_destination)]),
+        };
+        self.write_path_request(&mut out, request, &particulars);
+        out.tlvs.extend(body.attempt().map(|attempt| self.write_attempt(attempt)));
+        let reference = |number: u32| Tlv::Number(OwnNumber::Reference, number.into());
+        match body {
+            RequestBody::Path(_) | RequestBody::StartDestination { .. } => {}
+            RequestBody::Sequence { nth, .. } => {
+                out.tlvs.extend((*nth > 0).then(|| reference(*nth)))
+            }
+            RequestBody::LooseSegment(number) => out.tlvs.push(reference(*number)),
+            RequestBody::Vspt { position, upstream_srlgs, .. } => {
+                out.tlvs.extend(self.write_position(position));
+                let held = |srlg: &Srlg| Tlv::Number(OwnNumber::UpstreamSrlg, srlg.0.into());
+                out.tlvs.extend(upstream_srlgs.iter().map(held));
+            }
+            RequestBody::Drpc { position, .. } => out.tlvs.extend(self.write_position(position)),
+            RequestBody::Onward { position, passed, .. } => {
+                out.tlvs.extend(self.write_position(position));
+                let passed: Vec<_> = passed.iter().map(|&it| names::router(it).strict()).collect();
+                out.tlvs.extend((!passed.is_empty()).then_some(Tlv::List(OwnList::Passed, passed)));
+            }
+            RequestBody::PathList(domain) | RequestBody::Subtrees { domain, .. } => {
+                out.tlvs.push(Tlv::List(OwnList::Scope, self.write_domains(&[*domain])));
+            }
+            RequestBody::Search(search) => self.write_search(&mut out, search, request.metric),
+        }
+        out
+    }
+
+    pub(super) fn read_request(&self, objects: &[Object]) -> Read<Message> {
+        let (svec_list, groups) = Group::split(objects);
+        let group = groups.first().ok_or(Unusable::NoRp)?;
+        let (flags, items) = (self.read_flags(group.flags), group.items()?);
+        if flags.has(RpFlag::PathKey) {
+            return Ok(Message::KeyRequest { id: group.id, key: self.read_key(&items)? });
+        }
+        let pair = read_svec(svec_list, &groups)?;
+        let pair_structure = svec_list.iter().find_map(read_structure);
+        let (own, listed_nodes) = split_at_routes(&items);
+        let request = self.read_path_request((flags, group.tlvs), own, (pair, pair_structure))?;
+        let listed_nodes: Vec<_> = listed_nodes.collect();
+        let body = if listed_nodes.is_empty() {
+            self.read_body(group, own, &request)?
+        } else {
+            RequestBody::Search(self.read_search(group, &listed_nodes, request.metric)?)
+        };
+        Ok(Message::Request(Box::new(PcReq { id: group.id, request: Arc::new(request), body })))
+    }
+
+    fn read_body(&self, group: &Group, items: &[Item], request: &PathRequest) -> Read<RequestBody> {
+        let tlvs = group.tlvs;
+        let (attempt, reference) =
+            (self.read_attempt(tlvs)?, tlvs.small_number(OwnNumber::Reference)?);
+        let sequences = self.read_inclusions(items)?;
+        let wants_sequence =
+            |tlv: &Tlv| matches!(tlv, Tlv::HpceFlag(bits) if bits & hpce::SEQUENCE_ONLY != 0);
+        if tlvs.0.iter().any(wants_sequence) {
+            return Ok(RequestBody::Sequence { nth: reference.unwrap_or(0), attempt });
+        }
+        if let Some(number) = reference {
+            return Ok(RequestBody::LooseSegment(number));
+        }
+        if let Some(scope) = tlvs.list(OwnList::Scope) {
+            let domain = self.read_sequence(scope)?[0];
+            return Ok(match request.is_multipoint() {
+                true => RequestBody::Subtrees { branches: sequences.into(), domain },
+                false => RequestBody::PathList(domain),
+            });
+        }
+        let Some(sequence) = sequences.into_iter().next() else {
+            return Ok(RequestBody::Path(None));
+        };
+        let options = tlvs.small_number(OwnNumber::Options)?.unwrap_or(0);
+        if let Some(attempt) = attempt.filter(|_| options & option::START_DESTINATION != 0) {
+            return Ok(RequestBody::StartDestination { attempt, sequence });
+        }
+        let position = Position { index: self.read_position(tlvs, &sequence)?, sequence };
+        Ok(match (attempt, request.procedure) {
+            _ if position.index == 0 => RequestBody::Path(Some(position.sequence)),
+            (Some(attempt), _) => RequestBody::Drpc { attempt, position },
+            (None, Procedure::PerDomain) => {
+                let passed = tlvs.lists(OwnList::Passed).flatten().map(names::read_router);
+                let passed = passed.collect::<Read<_>>()?;
+                RequestBody::Onward { position, entry: read_end_points(items)?.0, passed }
+            }
+            (None, _) => {
+                let srlgs = tlvs.numbers(OwnNumber::UpstreamSrlg).map(|it| small(it).map(Srlg));
+                let upstream_srlgs = sorted_set(srlgs.collect::<Read<_>>()?);
+                let ivspt = self.read_flags(group.flags).has(RpFlag::Ivspt);
+                RequestBody::Vspt { position, upstream_srlgs, ivspt }
+            }
+        })
+    }
+
+    /// The domain sequence of each IRO that holds one.
+    pub(super) fn read_inclusions(&self, items: &[Item]) -> Read<Vec<Sequence>> {
+        let mut sequences = Vec::new();
+        for subobjects in lists_of(items, class::IRO) {
+            let domains = self.read_domains(subobjects)?;
+            sequences.extend((!domains.is_empty()).then(|| domains.into()));
+        }
+        Ok(sequences)
+    }
+
+    /// The receiver acts at the first of its domains on the sequence, unless a TLV says otherwise.
+    fn usual_position(&self, sequence: &[DomainId]) -> usize {
+        sequence.iter().position(|&domain| self.directory.serves(self.to, domain)).unwrap_or(0)
+    }
+
+    fn write_position(&self, position: &Position) -> Option<Tlv> {
+        let is_usual = position.index == self.usual_position(&position.sequence);
+        (!is_usual).then_some(Tlv::Number(OwnNumber::Position, position.index as u64))
+    }
+
+    fn read_position(&self, tlvs: Tlvs, sequence: &[DomainId]) -> Read<usize> {
+        match tlvs.small_number(OwnNumber::Position)? {
+            None => Ok(self.usual_position(sequence)),
+            Some(index) if (index as usize) < sequence.len() => Ok(index as usize),
+            Some(_) => Err(Unusable::Malformed("the POSITION TLV")),
+        }
+    }
+
+    /// RFC 5520 section 3.2.3.
+    pub(super) fn write_key_request(
+        &self,
+        id: RequestId,
+        key: SegmentId,
+        flags: u32,
+    ) -> Vec<Object> {
+        let path_key = Body::Route { class: class::PATH_KEY, hops: vec![self.write_segment(key)] };
+        vec![Body::Rp { flags, id: id.0 }.required(), path_key.required()]
+    }
+
+    fn read_key(&self, items: &[Item]) -> Read<SegmentId> {
+        match lists_of(items, class::PATH_KEY).into_iter().flatten().next().map(|it| &it.element) {
+            Some(&Element::PathKey { key, pce }) => self.read_segment(pce, key.into()),
+            _ => Err(Unusable::Malformed("the PATH-KEY object")),
+        }
+    }
+}
+
+fn sequences_of(body: &RequestBody) -> &[Sequence] {
+    match body {
+        RequestBody::Path(sequence) => sequence.as_slice(),
+        RequestBody::StartDestination { sequence, .. } => std::slice::from_ref(sequence),
+        RequestBody::Vspt { position, .. }
+        | RequestBody::Drpc { position, .. }
+        | RequestBody::Onward { position, .. } => std::slice::from_ref(&position.sequence),
+        RequestBody::Subtrees { branches, .. } => branches,
+        RequestBody::Sequence { .. }
+        | RequestBody::Search(_)
+        | RequestBody::PathList(_)
+        | RequestBody::LooseSegment(_) => &[],
+    }
+}
+
+/// The SVEC object that ties the request `first` to the next one (RFC 5440 section 7.13).
+pub fn write_svec(diversity: Diversity, first: RequestId) -> Body {
+    let flags = match diversity {
+        Diversity::Link => svec::LINK,
+        Diversity::Node => svec::LINK | svec::NODE,
+        Diversity::Srlg => svec::LINK | svec::SRLG,
+    };
+    Body::Svec { flags, ids: first.with_next_if(true).map(|id| id.0).collect() }
+}
+
+/// What the two `groups` of a pair may not share; `None` for a single group.
+pub fn read_svec(svec_list: &[Object], groups: &[Group]) -> Read<Option<Diversity>> {
+    let flags = svec_list.iter().find_map(|object| match object.body {
+        Body::Svec { flags, .. } => Some((flags & svec::NODE != 0, flags & svec::SRLG != 0)),
+        _ => None,
+    });
+    let is_pair = matches!(groups, [a, b] if a.id.with_next_if(true).eq([a.id, b.id]));
+    match flags {
+        None if groups.len() == 1 => Ok(None),
+        Some((false, false)) if is_pair => Ok(Some(Diversity::Link)),
+        Some((true, false)) if is_pair => Ok(Some(Diversity::Node)),
+        Some((false, true)) if is_pair => Ok(Some(Diversity::Srlg)),
+        _ => Err(Unusable::Unsupported("this set of requests")),
+    }
+}

@@ -1,0 +1,222 @@
+//! PCReq messages (RFC 5440 section 6.4).
+
+use std::sync::Arc;
+
+use super::{AttemptId, Inexact, RequestId, RpFlag, RpFlags};
+use crate::cspf::CandidateList;
+use crate::model::{
+    Bounds, Constraints, Cost, DataStructure, Diversity, DomainId, Goal, Metric, Objective,
+    Procedure, ReverseLinks, Router, RouterId, Selector, Sequence, SequenceSearch, Settings,
+    Speaker, Srlg, Stitch, Trigger,
+};
+
+#[derive(Debug, Clone, PartialEq)]
+pub struct PcReq {
+    /// A pair is two synchronized requests, and the second has the next id.
+    pub id: RequestId,
+    pub request: Arc<PathRequest>,
+    pub body: RequestBody,
+}
+
+/// What every PCReq of one computation repeats.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct PathRequest {
+    /// `Flat` if no flag names a procedure.
+    pub procedure: Procedure,
+    /// Any of these; never empty. The PCC says which domains they lie in, so that no PCE has to
+    /// look for them (RFC 8685 section 3.3.2).
+    pub sources: Vec<Router>,
+    /// Any of these, or all of them for a tree; never empty.
+    pub destinations: Vec<Router>,
+    /// To be passed in this order.
+    pub via: Vec<Router>,
+    pub goal: Goal,
+    pub metric: Metric,
+    pub constraints: Constraints,
+    /// A bound on the metric being minimised is always `max_cost`.
+    pub bounds: Bounds,
+    /// The DS object.
+    pub structure: Option<StructureRequest>,
+    /// The Supply DS flag.
+    pub supply_structure: bool,
+    /// The O flag.
+    pub accepts_loose_hops: bool,
+    pub options: Options,
+}
+
+/// DS section 5.1.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct StructureRequest {
+    pub structure: DataStructure,
+    /// The P flag; without it the structure is only desired.
+    pub is_required: bool,
+}
+
+/// The choices among a procedure's variants. [`Settings`] explains each.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Options {
+    pub sequence_search: SequenceSearch,
+    pub max_sequences: u32,
+    pub stitch: Stitch,
+    pub selector: Selector,
+    pub trigger: Trigger,
+    pub expand_domain: bool,
+    pub reverse_links: ReverseLinks,
+    pub work_limit: u64,
+}
+
+/// What a PCReq wants of its receiver.
+#[derive(Debug, Clone, PartialEq)]
+pub enum RequestBody {
+    /// The whole answer, along this domain sequence if there is one.
+    Path(Option<Sequence>),
+    /// Of the parent: the domain sequence that comes `nth` in its order, counting from 0, or for a
+    /// multipoint request the tree of domains. With an `attempt`, the parent also starts DRPC at
+    /// the far end of that sequence.
+    Sequence { nth: u32, attempt: Option<AttemptId> },
+    /// BRPC: VSPT(i). For an SRLG-diverse pair, `upstream_srlgs` are those that the domains before
+    /// the receiver's hold. `ivspt` asks for the reverse direction of the inter-AS links.
+    Vspt { position: Position, upstream_srlgs: Vec<Srlg>, ivspt: bool },
+    /// Multipoint BRPC: the subtrees from `domain` down. Each of `branches` runs from the source's
+    /// domain to a leaf's.
+    Subtrees { branches: Arc<[Sequence]>, domain: DomainId },
+    /// DRPC: to take part at this position.
+    Drpc { attempt: AttemptId, position: Position },
+    /// DRPC, of the parent: to start the last PCE of this sequence.
+    StartDestination { attempt: AttemptId, sequence: Sequence },
+    /// FSPC: to carry on the search.
+    Search(ForwardSearch),
+    /// H-PCE: the paths among this domain's boundary nodes and the end points that lie in it.
+    PathList(DomainId),
+    /// Per-domain: the rest of the path from `entry`, without the ABRs already `passed`.
+    Onward { position: Position, entry: RouterId, passed: Vec<RouterId> },
+    /// The hops behind the loose hop that the receiver gave this number.
+    LooseSegment(u32),
+}
+
+/// Where along a domain sequence the receiver is to act.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Position {
+    pub sequence: Sequence,
+    /// From 0, where the specifications count domain(i) from 1.
+    pub index: usize,
+}
+
+/// The state of a forward search, which travels in its request (FSPC section 7.5).
+#[derive(Debug, Clone, PartialEq)]
+pub struct ForwardSearch {
+    pub list: Arc<CandidateList>,
+    /// With the T bit: the receiver's own request, which this one gives back to it.
+    pub returns: Option<RequestId>,
+    pub inexact: Option<Inexact>,
+    pub unavailable: Option<Unavailable>,
+}
+
+/// The domains that a forward search goes round, as their PCEs could not be reached.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Unavailable {
+    /// The first such PCE, and the cost of the candidate that it was to expand.
+    pub pce: Speaker,
+    pub cost: Cost,
+    pub domains: Vec<DomainId>,
+}
+
+impl Options {
+    pub fn of(settings: &Settings) -> Self {
+        Self {
+            sequence_search: settings.sequence_search,
+            max_sequences: settings.max_sequences,
+            stitch: settings.stitch,
+            selector: settings.selector,
+            trigger: settings.trigger,
+            expand_domain: settings.expand_domain,
+            reverse_links: settings.reverse_links,
+            work_limit: settings.work_limit,
+        }
+    }
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Self::of(&Settings::default())
+    }
+}
+
+impl Position {
+    pub fn domain(&self) -> DomainId {
+        self.sequence[self.index]
+    }
+
+    /// Another position along the same sequence.
+    pub fn at(&self, index: usize) -> Self {
+        Self { sequence: self.sequence.clone(), index }
+    }
+}
+
+impl PathRequest {
+    /// What the two paths may not share, if it asks for a pair.
+    pub fn diversity(&self) -> Option<Diversity> {
+        match self.goal {
+            Goal::Pair(diversity) => Some(diversity),
+            Goal::Paths(_) | Goal::Tree(_) => None,
+        }
+    }
+
+    pub fn is_multipoint(&self) -> bool {
+        matches!(self.goal, Goal::Tree(_))
+    }
+
+    /// The flags that every PCReq for it has.
+    pub fn flags(&self) -> RpFlags {
+        let is_drpc = self.procedure == Procedure::Drpc;
+        RpFlags::NONE
+            .with(RpFlag::Vspt, is_drpc || self.procedure == Procedure::Brpc)
+            .with(RpFlag::Drpc, is_drpc)
+            .with(RpFlag::Vspg, self.options.selector == Selector::Source)
+            .with(RpFlag::Fspc, self.procedure == Procedure::Fspc)
+            .with(RpFlag::SupplyDs, self.supply_structure)
+            .with(RpFlag::Bidirectional, self.constraints.bidirectional)
+            .with(RpFlag::Reoptimize, self.constraints.reoptimize.is_some())
+            .with(RpFlag::Loose, self.accepts_loose_hops)
+            .with(RpFlag::Multipoint, self.is_multipoint())
+    }
+}
+
+impl RequestBody {
+    /// The domain in which the receiver is to compute, if the request names one.
+    pub fn domain(&self) -> Option<DomainId> {
+        match self {
+            Self::Path(sequence) => sequence.as_ref().map(|sequence| sequence[0]),
+            Self::Vspt { position, .. }
+            | Self::Drpc { position, .. }
+            | Self::Onward { position, .. } => Some(position.domain()),
+            Self::Subtrees { domain, .. } | Self::PathList(domain) => Some(*domain),
+            Self::Sequence { .. }
+            | Self::StartDestination { .. }
+            | Self::Search(_)
+            | Self::LooseSegment(_) => None,
+        }
+    }
+
+    pub fn attempt(&self) -> Option<AttemptId> {
+        match *self {
+            Self::Drpc { attempt, .. } | Self::StartDestination { attempt, .. } => Some(attempt),
+            Self::Sequence { attempt, .. } => attempt,
+            _ => None,
+        }
+    }
+}
+
+impl PcReq {
+    pub fn flags(&self) -> RpFlags {
+        let (flags, goal) = (self.request.flags(), self.request.goal);
+        match &self.body {
+            RequestBody::Search(search) => flags.with(RpFlag::Transfer, search.returns.is_some()),
+            RequestBody::Vspt { ivspt, .. } => flags.with(RpFlag::Ivspt, *ivspt),
+            RequestBody::Subtrees { .. } => {
+                flags.with(RpFlag::CoreTree, goal == Goal::Tree(Objective::Mct))
+            }
+            _ => flags,
+        }
+    }
+}

@@ -1,0 +1,197 @@
+//! Between the topology's ids and the addresses that PCEs go by.
+
+use std::net::{IpAddr, Ipv4Addr};
+use std::sync::{Arc, OnceLock};
+
+use rustc_hash::FxHashMap;
+
+use crate::model::{
+    ArcId, Confidentiality, Constraints, Directory, Endpoint, Filter, Interface, InterfaceName,
+    Link, LinkId, Network, NodeId, Procedure, RecordedRoute, Request, Router, RouterId, Settings,
+    TeLink, sorted_set,
+};
+use crate::pcep::{Options, PathRequest, StructureRequest};
+
+#[derive(Debug)]
+pub struct Addresses {
+    pub directory: Directory,
+    nodes: FxHashMap<RouterId, NodeId>,
+    /// By link: the interfaces at its `from` and at its `to`.
+    interfaces: Vec<[Interface; 2]>,
+    /// By LAN: its members' interfaces, in ascending order.
+    lans: Vec<Arc<Vec<Interface>>>,
+    /// The arcs out of every node, each with the interface at which it ends. Those of node `n` run
+    /// from `first_arc[n]` to `first_arc[n + 1]`.
+    arcs: Vec<(Interface, ArcId)>,
+    first_arc: Vec<usize>,
+    /// The node that has each interface. Only the listing of a message's objects needs it.
+    owners: OnceLock<FxHashMap<Interface, NodeId>>,
+}
+
+impl Addresses {
+    pub fn new(network: &Network) -> Self {
+        let (interfaces, lans) = name_interfaces(network);
+        let arcs = (0..network.links.len()).map(|link| ArcId::forward(LinkId::new(link)));
+        let mut arcs: Vec<_> = arcs
+            .flat_map(|arc| [arc, arc.reversed()])
+            .map(|arc| (network.ends(arc).0, arc))
+            .collect();
+        arcs.sort_unstable();
+        let first_of = |node| arcs.partition_point(|&(from, _)| from.index() < node);
+        let ids = network.nodes.iter().map(|node| node.router_id.into());
+        Self {
+            directory: Directory::of(network),
+            nodes: ids.zip((0..).map(NodeId)).collect(),
+            first_arc: (0..=network.nodes.len()).map(first_of).collect(),
+            arcs: arcs.iter().map(|&(_, arc)| (end_of(&interfaces, arc), arc)).collect(),
+            interfaces,
+            lans,
+            owners: OnceLock::new(),
+        }
+    }
+
+    /// The interface at which an arc ends.
+    pub fn interface(&self, arc: ArcId) -> Interface {
+        end_of(&self.interfaces, arc)
+    }
+
+    pub fn node(&self, router: RouterId) -> Option<NodeId> {
+        self.nodes.get(&router).copied()
+    }
+
+    /// The arcs out of `node`, each with the interface at which it ends. They include the direction
+    /// that a one-way link lacks.
+    pub fn arcs_from(&self, node: NodeId) -> &[(Interface, ArcId)] {
+        &self.arcs[self.first_arc[node.index()]..self.first_arc[node.index() + 1]]
+    }
+
+    pub fn owner(&self, network: &Network, interface: Interface) -> Option<NodeId> {
+        let index = || self.arcs.iter().map(|&(it, arc)| (it, network.ends(arc).1)).collect();
+        self.owners.get_or_init(index).get(&interface).copied()
+    }
+
+    /// An arc as a TED holds it, with the routers at its start and its end; `None` against a
+    /// one-way link.
+    pub fn te_link(&self, network: &Network, arc: ArcId) -> Option<([RouterId; 2], TeLink)> {
+        let (from, to) = network.ends(arc);
+        let link = TeLink {
+            local: self.interface(arc.reversed()),
+            remote: self.interface(arc),
+            te: network.te(arc)?,
+            lan: network.link(arc.link()).lan.map(|lan| Arc::clone(&self.lans[lan.index()])),
+            is_only_link: !network.has_parallel(arc.link()),
+            leaves_overloaded_router: network.node(from).overload,
+        };
+        Some(([from, to].map(|node| network.node(node).router_id.into()), link))
+    }
+
+    /// A request as the PCC is given it.
+    pub fn request(
+        &self,
+        network: &Network,
+        (request, procedure): (&Request, Procedure),
+        settings: &Settings,
+    ) -> PathRequest {
+        let router = |end: &Endpoint| Router {
+            id: network.node(end.node).router_id.into(),
+            domains: match procedure {
+                Procedure::Flat => end.domains.clone(),
+                _ => network.serving_domains(end.node),
+            },
+        };
+        // An operator tells the PCC to accept loose hops where some domain is confidential.
+        let may_hide = procedure != Procedure::Flat || settings.discreet_flat;
+        let has_secrets = network.pces.iter().any(|pce| pce.confidential != Confidentiality::None);
+        let is_required = request.structure_required;
+        PathRequest {
+            procedure,
+            sources: request.sources.iter().map(router).collect(),
+            destinations: request.destinations.iter().map(router).collect(),
+            via: request.via.iter().map(router).collect(),
+            goal: request.goal,
+            metric: request.metric,
+            constraints: self.constraints(network, &request.filter),
+            bounds: request.bounds,
+            structure: request
+                .structure
+                .map(|structure| StructureRequest { structure, is_required }),
+            supply_structure: request.supply_structure,
+            accepts_loose_hops: may_hide && has_secrets && !settings.strict,
+            options: Options::of(settings),
+        }
+    }
+
+    pub fn constraints(&self, network: &Network, filter: &Filter) -> Constraints {
+        let router_id = |node: NodeId| RouterId::from(network.node(node).router_id);
+        let both_ends = |link: &LinkId| self.interfaces[link.index()];
+        let recorded = |&arc: &ArcId| {
+            let crosses_lan = network.link(arc.link()).lan.is_some();
+            let start = crosses_lan.then(|| self.interface(arc.reversed()));
+            start.into_iter().chain([self.interface(arc)])
+        };
+        Constraints {
+            bandwidth: filter.bandwidth,
+            include_any: filter.include_any.clone(),
+            include_all: filter.include_all.clone(),
+            exclude_any: filter.exclude_any.clone(),
+            exclude_routers: sorted_set(
+                filter.exclude_nodes.iter().copied().map(router_id).collect(),
+            ),
+            exclude_interfaces: sorted_set(
+                filter.exclude_links.iter().flat_map(both_ends).collect(),
+            ),
+            exclude_srlgs: filter.exclude_srlgs.clone(),
+            exclude_domains: filter.exclude_domains.clone(),
+            bidirectional: filter.bidirectional,
+            reoptimize: filter.reoptimize.as_ref().map(|lsp| RecordedRoute {
+                head_end: lsp.arcs.first().map(|&arc| router_id(network.ends(arc).0)),
+                interfaces: lsp.arcs.iter().flat_map(recorded).collect(),
+                bandwidth: lsp.bandwidth,
+            }),
+        }
+    }
+}
+
+fn end_of(interfaces: &[[Interface; 2]], arc: ArcId) -> Interface {
+    interfaces[arc.link().index()][usize::from(arc.is_forward())]
+}
+
+/// The interfaces of each link, and of each LAN. One whose address is not its own alone is taken to
+/// be unnumbered, and gets an interface id that no other has.
+fn name_interfaces(network: &Network) -> (Vec<[Interface; 2]>, Vec<Arc<Vec<Interface>>>) {
+    let links = network.point_to_point_links();
+    let members = network.lans.iter().flat_map(|lan| &lan.members);
+    let mut is_repeated = FxHashMap::<Interface, bool>::default();
+    is_repeated.reserve(2 * links.len());
+    for address in links.iter().flat_map(|link| link.addresses).chain(members.map(|it| it.address))
+    {
+        let interface = InterfaceName::Address(address).into();
+        is_repeated.entry(interface).and_modify(|seen| *seen = true).or_default();
+    }
+    let mut last_id = 0;
+    let mut name = |node: NodeId, address: IpAddr| -> Interface {
+        let numbered = InterfaceName::Address(address).into();
+        if !is_repeated[&numbered] {
+            return numbered;
+        }
+        last_id += 1;
+        // The subobject has room for a 32-bit router id only (RFC 3477 section 4).
+        let router = match network.node(node).router_id {
+            IpAddr::V4(router_id) => router_id,
+            IpAddr::V6(_) => Ipv4Addr::UNSPECIFIED,
+        };
+        InterfaceName::Unnumbered { router, id: last_id }.into()
+    };
+    let ends = |link: &Link| [name(link.from, link.addresses[0]), name(link.to, link.addresses[1])];
+    let mut interfaces: Vec<_> = links.iter().map(ends).collect();
+    let mut lans = Vec::new();
+    for lan in &network.lans {
+        let members: Vec<_> = lan.members.iter().map(|it| name(it.node, it.address)).collect();
+        // In the order in which a LAN numbers its links.
+        for (index, &later) in members.iter().enumerate() {
+            interfaces.extend(members[..index].iter().map(|&earlier| [earlier, later]));
+        }
+        lans.push(Arc::new(sorted_set(members)));
+    }
+    (interfaces, lans)
+}

@@ -1,0 +1,65 @@
+//! Why there is no path, as `study::explain` finds it out.
+
+use crate::model::{Bandwidth, Cost, Diversity, DomainId, Micros, Sequence, choice};
+
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub enum Explanation {
+    /// There is none even without constraints.
+    NotConnected,
+    /// Every path enters some domain twice, which no domain sequence allows.
+    NeedsReentry,
+    /// Every path needs a boundary node that a domain excludes by policy.
+    ClosedBoundary,
+    /// Loosening any one of these would give a path.
+    AnyOf(Vec<Obstacle>),
+    /// No one constraint is to blame: all of these must be loosened.
+    AllOf(Vec<Obstacle>),
+}
+
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Obstacle {
+    pub constraint: Constraint,
+    /// Where it blocks. For an end-to-end bound, where the best path uses it up.
+    pub site: Option<Site>,
+    /// The nearest value that would work, unless a confidential domain would be disclosing it.
+    pub nearest: Option<Nearest>,
+}
+
+choice! {
+    /// A constraint, by its key in a request.
+    Constraint {
+        Bandwidth = "bandwidth",
+        IncludeAny = "include_any",
+        IncludeAll = "include_all",
+        ExcludeAny = "exclude_any",
+        ExcludeNodes = "exclude_nodes",
+        ExcludeLinks = "exclude_links",
+        ExcludeSrlgs = "exclude_srlgs",
+        ExcludeDomains = "exclude_domains",
+        Bidirectional = "bidirectional",
+        Via = "via",
+        MaxCost = "max_cost",
+        MaxHops = "max_hops",
+        MaxDelay = "max_delay",
+        Diverse = "diverse",
+        /// The given domain sequence.
+        Domains = "domains",
+    }
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Site {
+    Domain(DomainId),
+    /// In the LSP's order.
+    Boundary(DomainId, DomainId),
+}
+
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub enum Nearest {
+    Bandwidth(Bandwidth),
+    Cost(Cost),
+    Hops(u32),
+    Delay(Micros),
+    Diversity(Diversity),
+    Sequence(Sequence),
+}

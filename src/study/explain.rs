@@ -1,0 +1,368 @@
+//! Why there is no path. The same PCEs are asked again with looser constraints, so the reason holds
+//! for the procedure and the sequence in use. These probes are no part of the trace.
+
+use crate::model::{
+    ArcId, Bandwidth, Choice, Constraints, Diversity, Goal, Metrics, Micros, PathSet, Procedure,
+    Request, Sequence, SequenceSearch, Settings, Stitch, TeLink,
+};
+use crate::pcep::{Inexact, NoPath};
+use crate::sim::{
+    Answer, Constraint, Detail, Explanation, Nearest, Obstacle, Outcome, Refusal, Simulator, Site,
+};
+
+struct Inquiry<'a> {
+    simulator: &'a Simulator,
+    procedure: Procedure,
+    settings: Settings,
+    /// Where the procedure itself said that it stopped.
+    stopped_at: Option<Site>,
+}
+
+/// What a probe found.
+struct Found {
+    set: PathSet,
+    arcs: Vec<ArcId>,
+}
+
+/// After this many single steps toward the nearest value, the search also bisects.
+const SINGLE_STEPS: u32 = 4;
+
+/// Runs a request. If it has no path and `detail` asks for it, also finds out why.
+pub fn run_and_explain(
+    simulator: &Simulator,
+    request: &Request,
+    procedure: Procedure,
+    settings: &Settings,
+    detail: Detail,
+) -> Result<Outcome, Refusal> {
+    let outcome = simulator.run(request, procedure, settings, detail)?;
+    let explanation = detail.explain.then(|| why(simulator, request, settings, &outcome)).flatten();
+    Ok(Outcome { explanation, ..outcome })
+}
+
+fn why(
+    simulator: &Simulator,
+    request: &Request,
+    settings: &Settings,
+    outcome: &Outcome,
+) -> Option<Explanation> {
+    let stopped_at = match outcome.answer {
+        Answer::NoPath(_) if outcome.inexact > Some(Inexact::ManyLeaves) => return None,
+        Answer::NoPath(NoPath::Within(domain) | NoPath::CutOff(domain)) => {
+            Some(Site::Domain(domain))
+        }
+        Answer::NoPath(NoPath::Between(from, to)) => Some(Site::Boundary(from, to)),
+        Answer::NoPath(_) => None,
+        Answer::Paths(_) | Answer::Error(_) => return None,
+    };
+    // A probe only has to find some path.
+    let settings = Settings {
+        discreet_flat: false,
+        sequence_search: SequenceSearch::Parent,
+        stitch: Stitch::Middle,
+        expand_keys: false,
+        ..*settings
+    };
+    let inquiry = Inquiry { simulator, procedure: outcome.procedure, settings, stopped_at };
+    let mut request = request.clone();
+    if let Goal::Paths(_) = request.goal {
+        request.goal = Goal::BEST_PATH;
+    }
+    if !outcome.procedure.follows_sequence() {
+        request.sequence = None;
+    }
+    inquiry.explain(&request)
+}
+
+fn loosened(request: &Request, constraints: &[Constraint]) -> Request {
+    let mut loose = request.clone();
+    let (filter, bounds) = (&mut loose.filter, &mut loose.bounds);
+    for constraint in constraints {
+        match constraint {
+            Constraint::Bandwidth => filter.bandwidth = Bandwidth::ZERO,
+            Constraint::IncludeAny => filter.include_any.clear(),
+            Constraint::IncludeAll => filter.include_all.clear(),
+            Constraint::ExcludeAny => filter.exclude_any.clear(),
+            Constraint::ExcludeNodes => filter.exclude_nodes.clear(),
+            Constraint::ExcludeLinks => filter.exclude_links.clear(),
+            Constraint::ExcludeSrlgs => filter.exclude_srlgs.clear(),
+            Constraint::ExcludeDomains => filter.exclude_domains.clear(),
+            Constraint::Bidirectional => filter.bidirectional = false,
+            Constraint::Via => loose.via.clear(),
+            Constraint::MaxCost => bounds.max_cost = None,
+            Constraint::MaxHops => bounds.max_hops = None,
+            Constraint::MaxDelay => bounds.max_delay = None,
+            Constraint::Diverse if matches!(loose.goal, Goal::Pair(_)) => {
+                loose.goal = Goal::BEST_PATH
+            }
+            Constraint::Diverse => {}
+            Constraint::Domains => loose.sequence = None,
+        }
+    }
+    loose
+}
+
+impl Inquiry<'_> {
+    fn explain(&self, request: &Request) -> Option<Explanation> {
+        let in_force = |&constraint: &Constraint| loosened(request, &[constraint]) != *request;
+        let mut suspects: Vec<_> = Constraint::ALL.iter().copied().filter(in_force).collect();
+        let alone: Vec<_> =
+            suspects.iter().filter_map(|&constraint| self.obstacle(request, constraint)).collect();
+        if !alone.is_empty() {
+            return Some(Explanation::AnyOf(alone));
+        } else if let Err(conclusive) = self.probe(&loosened(request, &suspects)) {
+            return conclusive.then(|| self.without_constraints(&loosened(request, &suspects)));
+        }
+        let others = |suspects: &[Constraint], one| -> Vec<_> {
+            suspects.iter().copied().filter(|&it| it != one).collect()
+        };
+        for constraint in suspects.clone().into_iter().rev() {
+            if self.probe(&loosened(request, &others(&suspects, constraint))).is_ok() {
+                suspects = others(&suspects, constraint);
+            }
+        }
+        // Each nearest value is found with those before it already in force, so that they work together.
+        let (mut settled, mut obstacles) = (request.clone(), Vec::new());
+        for (index, &constraint) in suspects.iter().enumerate() {
+            let obstacle =
+                self.obstacle(&loosened(&settled, &suspects[index + 1..]), constraint)?;
+            settled = match &obstacle.nearest {
+                Some(nearest) => with_nearest(&settled, nearest),
+                None => loosened(&settled, &[constraint]),
+            };
+            obstacles.push(obstacle);
+        }
+        Some(Explanation::AllOf(obstacles))
+    }
+
+    /// Why a request with no constraints has no path, by which freer procedure finds one.
+    fn without_constraints(&self, request: &Request) -> Explanation {
+        let finds = |procedure| {
+            self.simulator.check(request, procedure, &self.settings).is_ok()
+                && Inquiry { procedure, ..*self }.probe(request).is_ok()
+        };
+        let has_policy = self
+            .simulator
+            .network()
+            .domains
+            .iter()
+            .any(|domain| !domain.exclude_boundary.is_empty());
+        if !finds(Procedure::Flat) {
+            Explanation::NotConnected
+        } else if has_policy && !finds(Procedure::Hpce) {
+            Explanation::ClosedBoundary
+        } else {
+            Explanation::NeedsReentry
+        }
+    }
+
+    /// A path for `request`, or else whether it is certain that there is none.
+    fn probe(&self, request: &Request) -> Result<Found, bool> {
+        let detail = Detail { occupancy: true, ..Detail::default() };
+        let outcome =
+            self.simulator.run(request, self.procedure, &self.settings, detail).or(Err(false))?;
+        match outcome.answer {
+            Answer::Paths(mut sets) => {
+                Ok(Found { set: sets.swap_remove(0), arcs: outcome.occupied })
+            }
+            Answer::NoPath(_) => Err(outcome.inexact <= Some(Inexact::ManyLeaves)),
+            Answer::Error(_) => Err(false),
+        }
+    }
+
+    /// How `constraint` blocks `request`, if there is a path without it.
+    fn obstacle(&self, request: &Request, constraint: Constraint) -> Option<Obstacle> {
+        let found = self.probe(&loosened(request, &[constraint])).ok()?;
+        let total = |found: &Found| found.set.paths[0].total;
+        let bounds = request.bounds;
+        let (nearest, found) = match constraint {
+            // The search makes a number as small as it can, so bandwidth goes in as its complement.
+            Constraint::Bandwidth => self.tighten(
+                request,
+                found,
+                !request.filter.bandwidth.0,
+                |it| !self.narrowest(request, it).0,
+                |it| Nearest::Bandwidth(Bandwidth(!it)),
+            ),
+            Constraint::MaxCost => {
+                self.tighten(request, found, bounds.max_cost?, |it| total(it).cost, Nearest::Cost)
+            }
+            Constraint::MaxHops => self.tighten(
+                request,
+                found,
+                bounds.max_hops?.into(),
+                |it| total(it).hops.into(),
+                |it| Nearest::Hops(it as u32),
+            ),
+            Constraint::MaxDelay => self.tighten(
+                request,
+                found,
+                bounds.max_delay?.0,
+                |it| total(it).delay.0,
+                |it| Nearest::Delay(Micros(it)),
+            ),
+            Constraint::Diverse => {
+                let weaker = Nearest::Diversity(Diversity::Link);
+                (self.probe(&with_nearest(request, &weaker)).is_ok().then_some(weaker), found)
+            }
+            Constraint::Domains => (found.set.sequence.clone().map(Nearest::Sequence), found),
+            _ => (None, found),
+        };
+        let site = self.site(request, constraint, &found, nearest.as_ref()).or(self.stopped_at);
+        let is_secret =
+            constraint == Constraint::Bandwidth && self.procedure != Procedure::Flat && {
+                let network = self.simulator.network();
+                let narrowest = self.narrowest(request, &found);
+                let limiting =
+                    found.arcs.iter().filter(|&&arc| self.available(request, arc) == narrowest);
+                limiting
+                    .filter_map(|arc| network.link(arc.link()).domain)
+                    .any(|domain| network.is_confidential(domain))
+            };
+        Some(Obstacle { constraint, site, nearest: nearest.filter(|_| !is_secret) })
+    }
+
+    /// The least value above `fails` that has a path, starting from one that `best` shows to work.
+    fn tighten(
+        &self,
+        request: &Request,
+        mut best: Found,
+        mut fails: u64,
+        needs: impl Fn(&Found) -> u64,
+        nearest: impl Fn(u64) -> Nearest,
+    ) -> (Option<Nearest>, Found) {
+        let mut steps = 0;
+        while needs(&best) > fails.saturating_add(1) {
+            steps += 1;
+            let value = if steps > SINGLE_STEPS && steps % 2 == 1 {
+                fails.midpoint(needs(&best))
+            } else {
+                needs(&best) - 1
+            };
+            match self.probe(&with_nearest(request, &nearest(value))) {
+                Ok(found) if needs(&found) <= value => best = found,
+                _ => fails = value,
+            }
+        }
+        (Some(nearest(needs(&best))), best)
+    }
+
+    /// Judges one direction of a link as a PCE would; `None` against a one-way link.
+    fn judge<T>(&self, arc: ArcId, judge: impl Fn(&TeLink) -> T) -> Option<T> {
+        let (_, link) = self.simulator.addresses().te_link(self.simulator.network(), arc)?;
+        Some(judge(&link))
+    }
+
+    fn constraints(&self, request: &Request) -> Constraints {
+        self.simulator.addresses().constraints(self.simulator.network(), &request.filter)
+    }
+
+    fn available(&self, request: &Request, arc: ArcId) -> Bandwidth {
+        let constraints = self.constraints(request);
+        let one_way =
+            |arc| self.judge(arc, |link| constraints.available_on(link)).unwrap_or_default();
+        if constraints.bidirectional {
+            one_way(arc).min(one_way(arc.reversed()))
+        } else {
+            one_way(arc)
+        }
+    }
+
+    fn narrowest(&self, request: &Request, found: &Found) -> Bandwidth {
+        found
+            .arcs
+            .iter()
+            .map(|&arc| self.available(request, arc))
+            .min()
+            .unwrap_or(Bandwidth::UNLIMITED)
+    }
+
+    /// Where `constraint` blocks the path that was found without it: after the last of that path's
+    /// nodes that can be reached with it, as the breaches before there can be avoided.
+    fn site(
+        &self,
+        request: &Request,
+        constraint: Constraint,
+        found: &Found,
+        nearest: Option<&Nearest>,
+    ) -> Option<Site> {
+        let network = self.simulator.network();
+        let mut strict = Request { goal: Goal::BEST_PATH, ..loosened(request, &[Constraint::Via]) };
+        if let Some(Nearest::Bandwidth(widest)) = nearest {
+            strict.filter.bandwidth = Bandwidth(widest.0.saturating_add(1));
+        }
+        let can_reach = |&arc: &ArcId| {
+            let destination = network.endpoint(network.ends(arc).0);
+            let up_to_it = |sequence: &Sequence| {
+                Some(
+                    sequence
+                        [..=sequence.iter().rposition(|it| destination.domains.contains(it))?]
+                        .into(),
+                )
+            };
+            let sequence = found.set.sequence.as_ref().and_then(up_to_it);
+            self.probe(&Request { sequence, destinations: vec![destination], ..strict.clone() })
+                .is_ok()
+        };
+        let breaches = self.breaches(request, constraint, found);
+        // A bound is used up once and for all, and the paths of a tree or a pair block independently.
+        let is_bound =
+            matches!(constraint, Constraint::MaxCost | Constraint::MaxHops | Constraint::MaxDelay);
+        let later =
+            breaches.iter().skip(1).filter(|_| !is_bound && request.goal == Goal::BEST_PATH);
+        let breach = later.copied().rev().find(can_reach).or(breaches.first().copied())?;
+        let (from, to) = network.ends(breach);
+        let home = |node| network.serving_domains(node)[0];
+        Some(
+            network
+                .link(breach.link())
+                .domain
+                .map_or(Site::Boundary(home(from), home(to)), Site::Domain),
+        )
+    }
+
+    /// The arcs of the path that was found which break the constraint that was loosened for it.
+    fn breaches(&self, request: &Request, constraint: Constraint, found: &Found) -> Vec<ArcId> {
+        let (network, filter) = (self.simulator.network(), &request.filter);
+        let (narrowest, mut so_far) = (self.narrowest(request, found), Metrics::default());
+        let constraints = self.constraints(request);
+        let passes = |arc| self.judge(arc, |link| constraints.check_link(link)) == Some(Ok(()));
+        let breaks = |&arc: &ArcId| {
+            let (from, to) = network.ends(arc);
+            so_far = so_far
+                + network.te(arc).map_or(Metrics::default(), |te| te.metrics(request.metric));
+            let allowed = |node| filter.allows_node(node, &network.node(node).domains);
+            match constraint {
+                Constraint::Bandwidth => self.available(request, arc) == narrowest,
+                Constraint::MaxCost | Constraint::MaxHops | Constraint::MaxDelay => {
+                    !request.bounds.admit(so_far)
+                }
+                Constraint::ExcludeNodes => !allowed(from) || !allowed(to),
+                Constraint::ExcludeDomains => {
+                    !allowed(from)
+                        || !allowed(to)
+                        || network
+                            .link(arc.link())
+                            .domain
+                            .is_some_and(|it| !filter.allows_domain(it))
+                }
+                Constraint::Via | Constraint::Diverse | Constraint::Domains => false,
+                _ => !passes(arc) || filter.bidirectional && !passes(arc.reversed()),
+            }
+        };
+        found.arcs.iter().copied().filter(breaks).collect()
+    }
+}
+
+fn with_nearest(request: &Request, nearest: &Nearest) -> Request {
+    let mut changed = request.clone();
+    match nearest {
+        Nearest::Bandwidth(bandwidth) => changed.filter.bandwidth = *bandwidth,
+        Nearest::Cost(cost) => changed.bounds.max_cost = Some(*cost),
+        Nearest::Hops(hops) => changed.bounds.max_hops = Some(*hops),
+        Nearest::Delay(delay) => changed.bounds.max_delay = Some(*delay),
+        Nearest::Diversity(diversity) => changed.goal = Goal::Pair(*diversity),
+        Nearest::Sequence(sequence) => changed.sequence = Some(sequence.clone()),
+    }
+    changed
+}
