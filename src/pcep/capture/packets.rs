@@ -1,15 +1,21 @@
 //! From a capture file to its TCP segments.
 
+mod layers;
+mod pcapng;
+#[cfg(test)]
+mod tests;
+
 use std::fmt;
 use std::net::{IpAddr, SocketAddr};
 use std::time::Duration;
 
-use etherparse::{EtherType, LaxNetSlice, LaxSlicedPacket, TransportSlice};
+use etherparse::{LaxNetSlice, LaxSlicedPacket, TransportSlice};
 use pcap_file::DataLink;
 use pcap_file::pcap::{PcapParser, PcapTsResolution};
-use pcap_file::pcapng::{Block, PcapNgParser};
 
-const PCAPNG_MAGIC: u32 = 0x0A0D_0D0A;
+use layers::Layer;
+use pcapng::{SECTION_HEADER, Section};
+
 /// For microseconds and for nanoseconds; either may be byte-swapped.
 const PCAP_MAGICS: [u32; 2] = [0xA1B2_C3D4, 0xA1B2_3C4D];
 
@@ -19,7 +25,7 @@ pub enum CaptureError {
     #[error("at byte {offset}: the capture's {part} is cut short or damaged")]
     Damaged { offset: usize, part: &'static str },
     #[error(
-        "link type {0} is not read; those read are Ethernet, raw IP, Linux cooked and loopback"
+        "link type {0} is not read; those read are Ethernet, PPP, Cisco HDLC, raw IP, Linux cooked and loopback"
     )]
     LinkType(u32),
     #[error("no packet in the capture carries TCP data on port {0}; name another with --port")]
@@ -67,14 +73,14 @@ fn magic(bytes: &[u8]) -> Option<u32> {
 pub fn is_capture(bytes: &[u8]) -> bool {
     magic(bytes).is_some_and(|magic| {
         let is_pcap = |magic| PCAP_MAGICS.contains(&magic);
-        magic == PCAPNG_MAGIC || is_pcap(magic) || is_pcap(magic.swap_bytes())
+        magic == SECTION_HEADER || is_pcap(magic) || is_pcap(magic.swap_bytes())
     })
 }
 
 impl Segments {
     pub fn read(file: &[u8], port: u16) -> Self {
         let mut all = Self { port, packets: 0, unread_link: None, found: Vec::new(), fault: None };
-        let is_pcapng = magic(file) == Some(PCAPNG_MAGIC);
+        let is_pcapng = magic(file) == Some(SECTION_HEADER);
         all.fault = if is_pcapng { all.read_pcapng(file) } else { all.read_pcap(file) }.err();
         let has_data =
             all.found.iter().any(|segment| segment.is_partial || !segment.data.is_empty());
@@ -102,44 +108,28 @@ impl Segments {
     }
 
     fn read_pcapng(&mut self, file: &[u8]) -> Result<(), CaptureError> {
-        let (mut rest, mut parser) =
-            PcapNgParser::new(file).map_err(damaged(file, file, "header"))?;
+        let (mut section, mut rest) = (Section::default(), file);
         while !rest.is_empty() {
-            let (after, block) = parser.next_block(rest).map_err(damaged(file, rest, "block"))?;
-            let packet = match &block {
-                Block::EnhancedPacket(it) => Some((it.interface_id, it.timestamp, &it.data)),
-                Block::Packet(it) => Some((it.interface_id.into(), it.timestamp, &it.data)),
-                Block::SimplePacket(it) => Some((0, Duration::ZERO, &it.data)),
-                _ => None,
-            };
-            if let Some((interface, time, frame)) = packet {
-                let interface = parser.interfaces().get(interface as usize).ok_or(());
-                self.add(interface.map_err(damaged(file, rest, "block"))?.linktype, time, frame);
+            let part = if rest.len() == file.len() { "header" } else { "block" };
+            let packet;
+            (packet, rest) =
+                section.next_block(rest).ok_or(()).map_err(damaged(file, rest, part))?;
+            if let Some(packet) = packet {
+                self.add(packet.link, packet.time, packet.frame);
             }
-            rest = after;
         }
         Ok(())
     }
 
     fn add(&mut self, link: DataLink, time: Duration, frame: &[u8]) {
         self.packets += 1;
-        let sliced = match link {
-            DataLink::ETHERNET => LaxSlicedPacket::from_ethernet(frame).ok(),
-            DataLink::RAW | DataLink::IPV4 | DataLink::IPV6 => LaxSlicedPacket::from_ip(frame).ok(),
-            // The four bytes name the address family, which the IP version repeats.
-            DataLink::NULL | DataLink::LOOP => {
-                frame.get(4..).and_then(|packet| LaxSlicedPacket::from_ip(packet).ok())
-            }
-            DataLink::LINUX_SLL => cooked(frame, 16, 14),
-            DataLink::LINUX_SLL2 => cooked(frame, 20, 0),
-            _ => {
-                self.unread_link = Some(link);
-                None
-            }
+        let Some(first_layer) = Layer::of_link(link) else {
+            self.unread_link = Some(link);
+            return;
         };
         let Some(LaxSlicedPacket {
             net: Some(net), transport: Some(TransportSlice::Tcp(tcp)), ..
-        }) = sliced
+        }) = first_layer.tcp_packet(frame)
         else {
             return;
         };
@@ -166,13 +156,6 @@ impl Segments {
             });
         }
     }
-}
-
-/// Slices what follows a Linux cooked header of `length` bytes with the EtherType at `type_at`.
-fn cooked(frame: &[u8], length: usize, type_at: usize) -> Option<LaxSlicedPacket<'_>> {
-    let (header, packet) = frame.split_at_checked(length)?;
-    let ether_type = EtherType(u16::from_be_bytes([header[type_at], header[type_at + 1]]));
-    Some(LaxSlicedPacket::from_ether_type(ether_type, packet))
 }
 
 /// The error for a failure to read the front of `rest`, which is the tail of `file`.
