@@ -9,6 +9,7 @@ mod message;
 pub mod numbers;
 mod object;
 mod reader;
+mod segment;
 mod subobject;
 #[cfg(test)]
 mod tests;
@@ -19,5 +20,6 @@ pub use hop::HopDetail;
 pub use message::Pdu;
 pub use object::{Body, Object};
 pub use reader::{DecodeError, Fault};
+pub use segment::{Nai, SidField, SrHop};
 pub use subobject::{Element, Subobject};
 pub use tlv::{DomainLabel, OwnList, OwnNumber, Tlv};

@@ -45,6 +45,8 @@ pub mod class {
     pub const SERO: u8 = 29;
     pub const SRRO: u8 = 30;
     pub const BNC: u8 = 31;
+    pub const LSP: u8 = 32;
+    pub const SRP: u8 = 33;
     /// The start of the experimental range (RFC 8356).
     pub const EXPERIMENTAL: u8 = 248;
     pub const DS: u8 = 248;
@@ -62,6 +64,13 @@ pub mod tlv {
     pub const HPCE_CAPABILITY: u16 = 13;
     pub const DOMAIN_ID: u16 = 14;
     pub const HPCE_FLAG: u16 = 15;
+    pub const STATEFUL_CAPABILITY: u16 = 16;
+    pub const SYMBOLIC_NAME: u16 = 17;
+    pub const IPV4_LSP_IDENTIFIERS: u16 = 18;
+    pub const IPV6_LSP_IDENTIFIERS: u16 = 19;
+    pub const SR_CAPABILITY: u16 = 26;
+    pub const PATH_SETUP_TYPE: u16 = 28;
+    pub const PATH_SETUP_CAPABILITY: u16 = 34;
     /// The start of the experimental range (RFC 8356).
     pub const EXPERIMENTAL: u16 = 65504;
     /// The draft asks for 4, which is OF-List and would be misread by every peer.
@@ -75,6 +84,12 @@ pub mod tlv {
     pub const ATTEMPT: u16 = 65533;
 }
 
+/// Path setup types (RFC 8408, RFC 8664 section 8.7).
+pub mod setup {
+    pub const RSVP_TE: u8 = 0;
+    pub const SR: u8 = 1;
+}
+
 /// Metric types.
 pub mod metric {
     pub const IGP: u8 = 1;
@@ -83,6 +98,7 @@ pub mod metric {
     pub const TREE_IGP: u8 = 8;
     pub const TREE_TE: u8 = 9;
     pub const TREE_HOPS: u8 = 10;
+    pub const SID_DEPTH: u8 = 11;
     pub const DELAY: u8 = 12;
     pub const TREE_DELAY: u8 = 15;
 }
@@ -139,6 +155,35 @@ flags! {
 flags! {
     /// The H-PCE-CAPABILITY TLV.
     hpce_capability { WANTS_PARENT = 1 "wants-parent" }
+}
+flags! {
+    /// The STATEFUL-PCE-CAPABILITY TLV (RFC 8231, RFC 8232, RFC 8281).
+    stateful_capability {
+        UPDATE = 0x01 "update",
+        DB_VERSION = 0x02 "include-db-version",
+        INSTANTIATION = 0x04 "instantiation",
+        TRIGGERED_RESYNC = 0x08 "triggered-resync",
+        DELTA_SYNC = 0x10 "delta-sync",
+        TRIGGERED_INITIAL_SYNC = 0x20 "triggered-initial-sync",
+    }
+}
+flags! {
+    /// The SR-PCE-CAPABILITY sub-TLV: its X and N flags.
+    sr_capability { NO_MSD_LIMIT = 1 "no-msd-limit", RESOLVES_NAI = 2 "resolves-nai" }
+}
+flags! {
+    /// The LSP object (RFC 8231, RFC 8281). Its operational state lies among these.
+    lsp {
+        DELEGATE = 0x01 "delegate",
+        SYNC = 0x02 "sync",
+        REMOVE = 0x04 "remove",
+        ADMINISTRATIVE = 0x08 "administrative",
+        CREATE = 0x80 "create",
+    }
+}
+flags! {
+    /// The SRP object (RFC 8281).
+    srp { REMOVE = 1 "remove" }
 }
 flags! {
     /// pcepath's OPTIONS TLV.
@@ -268,6 +313,24 @@ pub fn no_path_flag_names(flags: u32, numbers: CodePoints) -> Vec<String> {
     flag_names(flags, &names)
 }
 
+/// The operational state in the flags of an LSP object, and the names of the other flags.
+pub fn lsp_state_and_flags(flags: u16) -> (&'static str, Vec<String>) {
+    const STATE: u16 = 0x70;
+    const STATES: [&str; 5] = ["down", "up", "active", "going-down", "going-up"];
+    let state = STATES.get(usize::from((flags & STATE) >> 4)).unwrap_or(&"reserved");
+    (state, flag_names((flags & !STATE).into(), lsp::NAMES))
+}
+
+pub fn setup_name(setup: u8) -> Option<&'static str> {
+    Some(match setup {
+        setup::RSVP_TE => "rsvp-te",
+        setup::SR => "sr",
+        2 => "pcecc",
+        3 => "srv6",
+        _ => return None,
+    })
+}
+
 pub fn message_name(kind: u8) -> Option<&'static str> {
     Some(match kind {
         message::OPEN => "Open",
@@ -318,8 +381,8 @@ pub fn class_name(class: u8) -> Option<&'static str> {
         class::SERO => "SERO",
         class::SRRO => "SRRO",
         class::BNC => "BNC",
-        32 => "LSP",
-        33 => "SRP",
+        class::LSP => "LSP",
+        class::SRP => "SRP",
         34 => "VENDOR-INFORMATION",
         35 => "BU",
         40 => "ASSOCIATION",
@@ -343,13 +406,13 @@ pub(super) fn tlv_name(kind: u16) -> Option<&'static str> {
         tlv::HPCE_CAPABILITY => "H-PCE-CAPABILITY",
         tlv::DOMAIN_ID | tlv::NODE_DOMAIN => "DOMAIN-ID",
         tlv::HPCE_FLAG => "H-PCE-FLAG",
-        16 => "STATEFUL-PCE-CAPABILITY",
-        17 => "SYMBOLIC-PATH-NAME",
-        18 => "IPV4-LSP-IDENTIFIERS",
-        19 => "IPV6-LSP-IDENTIFIERS",
-        26 => "SR-PCE-CAPABILITY",
-        28 => "PATH-SETUP-TYPE",
-        34 => "PATH-SETUP-TYPE-CAPABILITY",
+        tlv::STATEFUL_CAPABILITY => "STATEFUL-PCE-CAPABILITY",
+        tlv::SYMBOLIC_NAME => "SYMBOLIC-PATH-NAME",
+        tlv::IPV4_LSP_IDENTIFIERS => "IPV4-LSP-IDENTIFIERS",
+        tlv::IPV6_LSP_IDENTIFIERS => "IPV6-LSP-IDENTIFIERS",
+        tlv::SR_CAPABILITY => "SR-PCE-CAPABILITY",
+        tlv::PATH_SETUP_TYPE => "PATH-SETUP-TYPE",
+        tlv::PATH_SETUP_CAPABILITY => "PATH-SETUP-TYPE-CAPABILITY",
         tlv::DS_LIST => "DS-LIST",
         tlv::PREVIOUS_NODE => "PREVIOUS-NODE",
         tlv::PCE_ID => "PCE-ID",
@@ -372,7 +435,7 @@ pub fn metric_name(kind: u8) -> Option<&'static str> {
         metric::TREE_IGP => "tree-igp",
         metric::TREE_TE => "tree-te",
         metric::TREE_HOPS => "tree-hops",
-        11 => "sid-depth",
+        metric::SID_DEPTH => "sid-depth",
         metric::DELAY => "delay",
         13 => "delay-variation",
         14 => "loss",
@@ -435,11 +498,18 @@ pub fn error_meaning(kind: u8, value: u8, numbers: CodePoints) -> Option<&'stati
         (7, ..) => "synchronized request missing",
         (8, ..) => "unknown request",
         (9, ..) => "second session",
+        (10, 2, _) => "bad label value",
+        (10, 3, _) => "too many SR-ERO subobjects",
+        (10, 9, _) => "the MSD exceeds that of the session",
+        (10, 12, _) => "the SR-PCE-CAPABILITY sub-TLV is missing",
+        (10, 21, _) => "the MSD must not be zero",
         (10, ..) => "invalid object",
         (13, 1, _) => "BRPC not supported along the domain path",
         (14, 1, true) | (252, 1, false) => "DRPC not supported along the domain path",
         (16, ..) => "multipoint capability error",
         (19, ..) => "invalid operation",
+        (21, 1, _) => "unsupported path setup type",
+        (21, 2, _) => "mismatched path setup type",
         (28, 1, _) => "H-PCE capability not advertised",
         (28, 2, _) => "cannot act as a parent PCE",
         _ => return None,

@@ -89,6 +89,16 @@ pub enum Body {
     },
     /// RFC 5541 section 3.1.
     ObjectiveFunction(u16),
+    /// RFC 8231 section 7.3. The PLSP-ID has 20 bits, and the flags have 12.
+    Lsp {
+        id: u32,
+        flags: u16,
+    },
+    /// RFC 8231 section 7.2.
+    Srp {
+        flags: u32,
+        id: u32,
+    },
     /// DS section 5.1.
     DataStructure(u16),
     /// FSPC section 7.2.
@@ -177,6 +187,8 @@ impl Body {
             Self::Close { .. } => (class::CLOSE, 1),
             Self::Xro { .. } => (class::XRO, 1),
             Self::ObjectiveFunction(_) => (class::OF, 1),
+            Self::Lsp { .. } => (class::LSP, 1),
+            Self::Srp { .. } => (class::SRP, 1),
             Self::DataStructure(_) => (class::DS, 1),
             Self::NodeFlags(_) => (class::NODE_FLAGS, 1),
             Self::Hops => (class::HOPS, 1),
@@ -195,6 +207,8 @@ impl Body {
                 | Self::Error { .. }
                 | Self::Close { .. }
                 | Self::ObjectiveFunction(_)
+                | Self::Lsp { .. }
+                | Self::Srp { .. }
                 | Self::DataStructure(_)
                 | Self::NodeFlags(_)
                 | Self::Hops
@@ -248,6 +262,11 @@ impl Body {
                 Self::Xro { flags: from.skip(2)?.u16()?, excluded: from.all(Subobject::read)? }
             }
             (class::OF, 1) => Self::ObjectiveFunction(read_code(from)?),
+            (class::LSP, 1) => {
+                let word = from.u32()?;
+                Self::Lsp { id: word >> 12, flags: word as u16 & 0xfff }
+            }
+            (class::SRP, 1) => Self::Srp { flags: from.u32()?, id: from.u32()? },
             (class::DS, 1) => Self::DataStructure(read_code(from)?),
             (class::NODE_FLAGS, 1) => Self::NodeFlags(read_code(from)?),
             (class::HOPS, 1) => Self::Hops,
@@ -263,7 +282,8 @@ impl Body {
             Self::Open { version, keepalive, dead_timer, session } => {
                 out.extend([version << 5, keepalive, dead_timer, session]);
             }
-            Self::Rp { flags, id } => words(out, &[flags, id]),
+            Self::Rp { flags, id } | Self::Srp { flags, id } => words(out, &[flags, id]),
+            Self::Lsp { id, flags } => words(out, &[id << 12 | u32::from(flags)]),
             Self::NoPath { nature, flags } => {
                 let [high, low] = flags.to_be_bytes();
                 out.extend([nature, high, low, 0]);

@@ -1,9 +1,10 @@
-//! The subobjects of routes (RFC 3209 section 4.3.3, RFC 5520, RFC 5521, RFC 7897).
+//! The subobjects of routes (RFC 3209 section 4.3.3, RFC 5520, RFC 5521, RFC 7897,
+//! RFC 8664).
 
 use std::net::{IpAddr, Ipv4Addr};
 
-use super::DomainLabel;
 use super::reader::{Decoded, Part, Reader, write_address};
+use super::{DomainLabel, SrHop};
 
 const TOP_BIT: u8 = 0x80;
 
@@ -37,6 +38,8 @@ pub enum Element {
     Srlg(u32),
     /// Type 33: what is excluded at this point of an IRO (RFC 5521 section 2.2.1).
     Exrs(Vec<Subobject>),
+    /// Type 36.
+    Sr(SrHop),
     PathKey {
         key: u16,
         pce: IpAddr,
@@ -93,6 +96,7 @@ impl Element {
             Self::As(_) | Self::PaddedAs(_) => 32,
             Self::Exrs(_) => 33,
             Self::Srlg(_) => 34,
+            Self::Sr(_) => 36,
             Self::PathKey { pce, .. } => 64 + u8::from(pce.is_ipv6()),
             Self::Unknown { kind, .. } => *kind,
         }
@@ -125,6 +129,10 @@ impl Subobject {
                 let srlg = body.u32()?;
                 body.skip(2)?;
                 Element::Srlg(srlg)
+            }
+            (36, _) => {
+                let (hop, bytes) = (SrHop::read(body.clone()), body.rest());
+                hop.map_or(Element::Unknown { kind: 36, bytes }, Element::Sr)
             }
             (kind @ (64 | 65), _) => {
                 Element::PathKey { key: body.u16()?, pce: body.address(kind == 65)? }
@@ -160,6 +168,7 @@ impl Subobject {
                 out.extend(srlg.to_be_bytes());
                 out.extend([0, Element::SRLG]);
             }
+            Element::Sr(hop) => hop.write(out),
             Element::PathKey { key, pce } => {
                 out.extend(key.to_be_bytes());
                 write_address(out, *pce);

@@ -311,9 +311,28 @@ fn any_subobjects() -> impl Strategy<Value = Vec<Subobject>> {
         any::<u32>().prop_map(Element::Area),
         any::<u32>().prop_map(Element::Srlg),
         any::<(u16, IpAddr)>().prop_map(|(key, pce)| Element::PathKey { key, pce }),
+        any_sr_hop().prop_map(Element::Sr),
         (66..128u8, vec(any::<u8>(), 6)).prop_map(|(kind, bytes)| Element::Unknown { kind, bytes }),
     ];
     vec((any::<bool>(), element).prop_map(|(loose, element)| Subobject { loose, element }), 0..4)
+}
+
+fn any_sr_hop() -> impl Strategy<Value = SrHop> {
+    let sid = prop_oneof![
+        (0..1u32 << 20).prop_map(SidField::Label),
+        any::<u32>().prop_map(SidField::StackEntry),
+        any::<u32>().prop_map(SidField::Index),
+    ];
+    let nai = (any::<IpAddr>(), any::<u32>(), 0..4).prop_map(|(end, id, kind)| match kind {
+        0 => None,
+        1 => Some(Nai::Node(end)),
+        2 => Some(Nai::Adjacency { local: end, remote: end }),
+        _ => Some(Nai::Unnumbered { local: (end, id), remote: (end, !id) }),
+    });
+    (sid, nai, any::<bool>()).prop_map(|(sid, nai, has_sid)| SrHop {
+        sid: (has_sid || nai.is_none()).then_some(sid),
+        nai,
+    })
 }
 
 fn any_tlv() -> impl Strategy<Value = Tlv> {
@@ -327,6 +346,13 @@ fn any_tlv() -> impl Strategy<Value = Tlv> {
         any::<u32>().prop_map(Tlv::NoPathVector),
         any::<u32>().prop_map(Tlv::HpceCapability),
         any::<u32>().prop_map(Tlv::HpceFlag),
+        any::<u32>().prop_map(Tlv::StatefulCapability),
+        any::<u8>().prop_map(Tlv::PathSetupType),
+        vec(any::<u8>(), 0..9).prop_map(Tlv::SymbolicName),
+        (vec(any::<u8>(), 0..6), vec(any::<[u8; 2]>(), 0..2)).prop_map(|(types, sr)| {
+            let sub_tlvs = sr.iter().map(|&[flags, msd]| Tlv::SrCapability { flags, msd });
+            Tlv::PathSetupCapability { types, sub_tlvs: sub_tlvs.collect() }
+        }),
         label().prop_map(Tlv::DomainId),
         vec(any::<u16>(), 0..6).prop_map(Tlv::DsList),
         any::<IpAddr>().prop_map(Tlv::PreviousNode),
@@ -338,7 +364,7 @@ fn any_tlv() -> impl Strategy<Value = Tlv> {
         }),
         (select(OwnNumber::ALL), 0..1u64 << 33).prop_map(|(own, value)| Tlv::Number(own, value)),
         (select(OwnList::ALL), any_subobjects()).prop_map(|(own, list)| Tlv::List(own, list)),
-        (16..65_510u16, vec(any::<u8>(), 0..9))
+        (35..65_504u16, vec(any::<u8>(), 0..9))
             .prop_map(|(kind, bytes)| Tlv::Unknown { kind, bytes }),
     ]
 }
@@ -382,9 +408,11 @@ fn any_body() -> impl Strategy<Value = Body> {
         (any::<u16>(), any_subobjects())
             .prop_map(|(flags, excluded)| Body::Xro { flags, excluded }),
         any::<u16>().prop_map(Body::ObjectiveFunction),
+        (0..1u32 << 20, 0..1u16 << 12).prop_map(|(id, flags)| Body::Lsp { id, flags }),
+        any::<(u32, u32)>().prop_map(|(flags, id)| Body::Srp { flags, id }),
         any::<u16>().prop_map(Body::DataStructure),
         any::<u16>().prop_map(Body::NodeFlags),
-        (32..248u8, 0..16u8, vec(any::<u8>(), 8))
+        (34..248u8, 0..16u8, vec(any::<u8>(), 8))
             .prop_map(|(class, object_type, bytes)| Body::Opaque { class, object_type, bytes }),
     ]
 }

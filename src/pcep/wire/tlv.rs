@@ -13,6 +13,21 @@ pub enum Tlv {
     HpceCapability(u32),
     DomainId(DomainLabel),
     HpceFlag(u32),
+    /// RFC 8231 sections 7.1.1, 7.3.2 and 7.3.1.
+    StatefulCapability(u32),
+    SymbolicName(Vec<u8>),
+    LspIdentifiers(LspIdentifiers),
+    /// RFC 8408 sections 4 and 3.
+    PathSetupType(u8),
+    PathSetupCapability {
+        types: Vec<u8>,
+        sub_tlvs: Vec<Tlv>,
+    },
+    /// RFC 8664 section 4.1.2. It is a sub-TLV of the one above, but early routers send it alone.
+    SrCapability {
+        flags: u8,
+        msd: u8,
+    },
     /// DS section 4.1.
     DsList(Vec<u16>),
     /// FSPC section 7.2.1.
@@ -51,6 +66,16 @@ pub enum Tlv {
 pub enum DomainLabel {
     As(u32),
     Area(u32),
+}
+
+/// What names an LSP in RSVP-TE. The three addresses are of one family.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct LspIdentifiers {
+    pub sender: IpAddr,
+    pub lsp_id: u16,
+    pub tunnel_id: u16,
+    pub extended_tunnel_id: IpAddr,
+    pub endpoint: IpAddr,
 }
 
 macro_rules! own_tlvs {
@@ -129,6 +154,13 @@ impl Tlv {
             Self::HpceCapability(_) => tlv::HPCE_CAPABILITY,
             Self::DomainId(_) => tlv::DOMAIN_ID,
             Self::HpceFlag(_) => tlv::HPCE_FLAG,
+            Self::StatefulCapability(_) => tlv::STATEFUL_CAPABILITY,
+            Self::SymbolicName(_) => tlv::SYMBOLIC_NAME,
+            Self::LspIdentifiers(lsp) if lsp.sender.is_ipv6() => tlv::IPV6_LSP_IDENTIFIERS,
+            Self::LspIdentifiers(_) => tlv::IPV4_LSP_IDENTIFIERS,
+            Self::PathSetupType(_) => tlv::PATH_SETUP_TYPE,
+            Self::PathSetupCapability { .. } => tlv::PATH_SETUP_CAPABILITY,
+            Self::SrCapability { .. } => tlv::SR_CAPABILITY,
             Self::DsList(_) => tlv::DS_LIST,
             Self::PreviousNode(_) => tlv::PREVIOUS_NODE,
             Self::NodeDomain { .. } => tlv::NODE_DOMAIN,
@@ -152,14 +184,21 @@ impl Tlv {
     }
 
     pub(super) fn read(from: &mut Reader) -> Decoded<Self> {
-        let mut header = from.clone();
-        let (kind, length) = (header.u16()?, usize::from(header.u16()?));
-        let mut padded = from.part(4 + length.next_multiple_of(4), Part::Tlv)?;
-        let mut value = padded.skip(4)?.part(length, Part::Tlv)?;
+        let (kind, mut value) = read_header(from)?;
+        // Anyone may give an experimental type another layout, and the drafts of stateful PCEP and
+        // segment routing had others that routers still send.
+        let may_differ = kind >= tlv::STATEFUL_CAPABILITY;
         match Self::read_value(kind, value.clone()) {
-            // Anyone may give an experimental type another layout.
-            Err(_) if kind >= tlv::EXPERIMENTAL => Ok(Self::Unknown { kind, bytes: value.rest() }),
+            Err(_) if may_differ => Ok(Self::Unknown { kind, bytes: value.rest() }),
             result => result,
+        }
+    }
+
+    /// Sub-TLVs have numbers of their own, and hold no further ones.
+    fn read_sub_tlv(from: &mut Reader) -> Decoded<Self> {
+        match read_header(from)? {
+            (tlv::SR_CAPABILITY, value) => Self::read_value(tlv::SR_CAPABILITY, value),
+            (kind, mut value) => Ok(Self::Unknown { kind, bytes: value.rest() }),
         }
     }
 
@@ -170,6 +209,30 @@ impl Tlv {
             (tlv::HPCE_FLAG, _) => Self::HpceFlag(value.u32()?),
             (tlv::DOMAIN_ID, Ok(2)) => Self::DomainId(DomainLabel::As(value.skip(4)?.u32()?)),
             (tlv::DOMAIN_ID, Ok(3)) => Self::DomainId(DomainLabel::Area(value.skip(4)?.u32()?)),
+            (tlv::STATEFUL_CAPABILITY, _) => Self::StatefulCapability(value.u32()?),
+            (tlv::SYMBOLIC_NAME, _) => Self::SymbolicName(value.rest()),
+            (tlv::IPV4_LSP_IDENTIFIERS | tlv::IPV6_LSP_IDENTIFIERS, _) => {
+                let ipv6 = kind == tlv::IPV6_LSP_IDENTIFIERS;
+                Self::LspIdentifiers(LspIdentifiers {
+                    sender: value.address(ipv6)?,
+                    lsp_id: value.u16()?,
+                    tunnel_id: value.u16()?,
+                    extended_tunnel_id: value.address(ipv6)?,
+                    endpoint: value.address(ipv6)?,
+                })
+            }
+            (tlv::PATH_SETUP_TYPE, _) => Self::PathSetupType(value.skip(3)?.u8()?),
+            (tlv::PATH_SETUP_CAPABILITY, _) => {
+                let count = usize::from(value.skip(3)?.u8()?);
+                let types = value.part(count, Part::Tlv)?.rest();
+                // Without sub-TLVs the length leaves the list's padding out.
+                let padding = (count.next_multiple_of(4) - count).min(value.left());
+                let sub_tlvs = value.skip(padding)?.all(Self::read_sub_tlv)?;
+                Self::PathSetupCapability { types, sub_tlvs }
+            }
+            (tlv::SR_CAPABILITY, _) => {
+                Self::SrCapability { flags: value.skip(2)?.u8()?, msd: value.u8()? }
+            }
             (tlv::DS_LIST, _) => Self::DsList(value.all(Reader::u16)?),
             (tlv::PREVIOUS_NODE, _) => Self::PreviousNode(read_typed_address(&mut value)?),
             (tlv::PCE_ID, _) => Self::PceId(read_typed_address(&mut value)?),
@@ -199,9 +262,26 @@ impl Tlv {
         out.extend(self.kind().to_be_bytes());
         out.extend([0, 0]);
         match self {
-            Self::NoPathVector(flags) | Self::HpceCapability(flags) | Self::HpceFlag(flags) => {
-                out.extend(flags.to_be_bytes());
+            Self::NoPathVector(flags)
+            | Self::HpceCapability(flags)
+            | Self::HpceFlag(flags)
+            | Self::StatefulCapability(flags) => out.extend(flags.to_be_bytes()),
+            Self::LspIdentifiers(lsp) => {
+                write_address(out, lsp.sender);
+                out.extend([lsp.lsp_id, lsp.tunnel_id].into_iter().flat_map(u16::to_be_bytes));
+                write_address(out, lsp.extended_tunnel_id);
+                write_address(out, lsp.endpoint);
             }
+            Self::PathSetupType(setup) => out.extend([0, 0, 0, *setup]),
+            Self::PathSetupCapability { types, sub_tlvs } => {
+                out.extend([0, 0, 0, types.len() as u8]);
+                out.extend(types);
+                if !sub_tlvs.is_empty() {
+                    out.resize(start + 8 + types.len().next_multiple_of(4), 0);
+                }
+                sub_tlvs.iter().for_each(|sub_tlv| sub_tlv.write(out));
+            }
+            Self::SrCapability { flags, msd } => out.extend([0, 0, *flags, *msd]),
             Self::DomainId(domain) => {
                 let (domain_type, id) = match domain {
                     DomainLabel::As(id) => (2, id),
@@ -237,12 +317,20 @@ impl Tlv {
                 Err(_) => out.extend(number.to_be_bytes()),
             },
             Self::List(_, subobjects) => subobjects.iter().for_each(|each| each.write(out)),
-            Self::Unknown { bytes, .. } => out.extend(bytes),
+            Self::SymbolicName(bytes) | Self::Unknown { bytes, .. } => out.extend(bytes),
         }
         let length = out.len() - start - 4;
         write_length(out, start, length);
         out.resize(start + 4 + length.next_multiple_of(4), 0);
     }
+}
+
+/// Takes one TLV with its padding, and returns its type and its value.
+fn read_header<'a>(from: &mut Reader<'a>) -> Decoded<(u16, Reader<'a>)> {
+    let mut header = from.clone();
+    let (kind, length) = (header.u16()?, usize::from(header.u16()?));
+    let mut padded = from.part(4 + length.next_multiple_of(4), Part::Tlv)?;
+    Ok((kind, padded.skip(4)?.part(length, Part::Tlv)?))
 }
 
 fn read_typed_address(value: &mut Reader) -> Decoded<IpAddr> {

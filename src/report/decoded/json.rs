@@ -12,7 +12,10 @@ use crate::model::CodePoints;
 use crate::model::DataStructure;
 use crate::pcep::capture::Found;
 use crate::pcep::wire::numbers::{self, flag_names, rp};
-use crate::pcep::wire::{Body, DomainLabel, Element, Object, Pdu, Subobject, Tlv};
+use crate::pcep::wire::{
+    Body, DomainLabel, Element, Nai, Object, Pdu, SidField, SrHop, Subobject, Tlv,
+};
+use crate::report::json::write_line;
 
 #[derive(Serialize)]
 struct MessageJson {
@@ -87,17 +90,14 @@ pub fn write_json(
         flags: flags.unwrap_or_default(),
         objects: message.objects.iter().map(|each| object(each, code_points)).collect(),
     };
-    serde_json::to_writer(&mut *out, &line)?;
-    writeln!(out)
+    // A symbolic name is a peer's text, so it must not reach a terminal unescaped.
+    let mut bytes = Vec::new();
+    write_line(&line, &mut bytes);
+    out.write_all(&bytes)
 }
 
 fn object(object: &Object, code_points: CodePoints) -> ObjectJson {
     let (class, object_type) = object.body.class_and_type();
-    let tlv = |tlv: &Tlv| TlvJson {
-        name: tlv.name(),
-        kind: tlv.kind(),
-        fields: tlv_fields(tlv, code_points),
-    };
     ObjectJson {
         name: wording::object_name(object),
         class,
@@ -105,8 +105,17 @@ fn object(object: &Object, code_points: CodePoints) -> ObjectJson {
         p: object.required,
         i: object.ignored,
         fields: body_fields(&object.body, code_points),
-        tlvs: object.tlvs.iter().map(tlv).collect(),
+        tlvs: tlvs(&object.tlvs, code_points),
     }
+}
+
+fn tlvs(tlvs: &[Tlv], code_points: CodePoints) -> Vec<TlvJson> {
+    let one = |tlv: &Tlv| TlvJson {
+        name: tlv.name(),
+        kind: tlv.kind(),
+        fields: tlv_fields(tlv, code_points),
+    };
+    tlvs.iter().map(one).collect()
 }
 
 fn body_fields(body: &Body, code_points: CodePoints) -> Value {
@@ -167,6 +176,13 @@ fn body_fields(body: &Body, code_points: CodePoints) -> Value {
         Body::ObjectiveFunction(code) => {
             json!({"code": code, "objective": numbers::objective_name(code)})
         }
+        Body::Lsp { id, flags } => {
+            let (state, flags) = numbers::lsp_state_and_flags(flags);
+            json!({"plsp_id": id, "state": state, "flags": flags})
+        }
+        Body::Srp { flags, id } => {
+            json!({"id": id, "flags": flag_names(flags, numbers::srp::NAMES)})
+        }
         Body::DataStructure(code) => json!({"code": code, "ds": DataStructure(code).name()}),
         Body::NodeFlags(flags) => json!({"flags": flag_names(flags.into(), numbers::node::NAMES)}),
         Body::Hops => json!({}),
@@ -182,6 +198,24 @@ fn tlv_fields(tlv: &Tlv, code_points: CodePoints) -> Value {
         }
         Tlv::HpceFlag(bits) => json!({"flags": flag_names(bits, numbers::hpce::NAMES)}),
         Tlv::DomainId(label) => domain(label),
+        Tlv::StatefulCapability(bits) => {
+            json!({"flags": flag_names(bits, numbers::stateful_capability::NAMES)})
+        }
+        Tlv::SymbolicName(ref name) => json!({"text": String::from_utf8_lossy(name)}),
+        Tlv::LspIdentifiers(lsp) => json!({
+            "sender": lsp.sender,
+            "lsp_id": lsp.lsp_id,
+            "tunnel_id": lsp.tunnel_id,
+            "extended_tunnel_id": lsp.extended_tunnel_id,
+            "endpoint": lsp.endpoint,
+        }),
+        Tlv::PathSetupType(code) => json!({"code": code, "setup": numbers::setup_name(code)}),
+        Tlv::PathSetupCapability { ref types, ref sub_tlvs } => {
+            json!({"codes": types, "tlvs": tlvs(sub_tlvs, code_points)})
+        }
+        Tlv::SrCapability { flags, msd } => {
+            json!({"msd": msd, "flags": flag_names(flags.into(), numbers::sr_capability::NAMES)})
+        }
         Tlv::DsList(ref codes) => json!({"codes": codes}),
         Tlv::PreviousNode(address) | Tlv::PceId(address) => json!({"address": address}),
         Tlv::NodeDomain { domain: label, added, expanded } => {
@@ -228,11 +262,33 @@ fn subobject(subobject: &Subobject) -> Value {
         Element::Area(area) => domain(DomainLabel::Area(area)),
         Element::Srlg(srlg) => json!({"srlg": srlg}),
         Element::Exrs(ref excluded) => subobjects(excluded),
+        Element::Sr(hop) => sr_hop(hop),
         Element::PathKey { key, pce } => json!({"key": key, "pce": pce}),
         Element::Unknown { ref bytes, .. } => json!({"hex": hex(bytes)}),
     };
     fields["type"] = subobject.element.kind().into();
     fields["loose"] = subobject.loose.into();
+    fields
+}
+
+fn sr_hop(hop: SrHop) -> Value {
+    let mut fields = match hop.nai {
+        None => json!({}),
+        Some(Nai::Node(address)) => json!({"node": address}),
+        Some(Nai::Adjacency { local, remote }) => json!({"local": local, "remote": remote}),
+        Some(Nai::Unnumbered { local, remote }) => json!({
+            "local": local.0, "local_interface": local.1,
+            "remote": remote.0, "remote_interface": remote.1,
+        }),
+    };
+    match hop.sid {
+        None => {}
+        Some(SidField::Index(index)) => fields["index"] = index.into(),
+        Some(sid) => fields["label"] = sid.label().into(),
+    }
+    if let Some(SidField::StackEntry(entry)) = hop.sid {
+        fields["stack_entry"] = entry.into();
+    }
     fields
 }
 

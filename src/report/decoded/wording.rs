@@ -7,7 +7,10 @@ use super::{hex, name_or_number};
 use crate::model::CodePoints;
 use crate::model::{Bandwidth, DataStructure, DomainNumber};
 use crate::pcep::wire::numbers::{self, class, flag_names, metric, rp};
-use crate::pcep::wire::{Body, DomainLabel, Element, HopDetail, Object, OwnNumber, Subobject, Tlv};
+use crate::pcep::wire::{
+    Body, DomainLabel, Element, HopDetail, Nai, Object, OwnNumber, SidField, SrHop, Subobject, Tlv,
+};
+use crate::report::json::quoted;
 
 /// What a topology calls the things on the wire.
 pub trait Names {
@@ -125,6 +128,13 @@ impl Wording<'_> {
             Body::ObjectiveFunction(code) => {
                 name_or_number(numbers::objective_name(code), "code", code).into()
             }
+            Body::Lsp { id, flags } => {
+                let (state, flags) = numbers::lsp_state_and_flags(flags);
+                format!("PLSP-ID {id}, {state}{}", also("flags", flags))
+            }
+            Body::Srp { flags, id } => {
+                format!("request {id}{}", also("flags", flag_names(flags, numbers::srp::NAMES)))
+            }
             Body::DataStructure(code) => {
                 name_or_number(DataStructure(code).name(), "code", code).into()
             }
@@ -165,6 +175,25 @@ impl Wording<'_> {
             Tlv::HpceCapability(bits) => flags(bits, numbers::hpce_capability::NAMES),
             Tlv::HpceFlag(bits) => flags(bits, numbers::hpce::NAMES),
             Tlv::DomainId(label) => domain(label),
+            Tlv::StatefulCapability(bits) => flags(bits, numbers::stateful_capability::NAMES),
+            Tlv::SymbolicName(ref name) => quoted(&String::from_utf8_lossy(name)),
+            Tlv::LspIdentifiers(lsp) => format!(
+                "{} to {}, LSP {}, tunnel {} of {}",
+                self.address(lsp.sender),
+                self.address(lsp.endpoint),
+                lsp.lsp_id,
+                lsp.tunnel_id,
+                lsp.extended_tunnel_id
+            ),
+            Tlv::PathSetupType(code) => setup_type(code),
+            Tlv::PathSetupCapability { ref types, ref sub_tlvs } => {
+                let types = or_none(types.iter().copied().map(setup_type).collect(), ", ");
+                [vec![types], self.tlvs(sub_tlvs)].concat().join("; ")
+            }
+            Tlv::SrCapability { flags, msd } => {
+                let flags = flag_names(flags.into(), numbers::sr_capability::NAMES);
+                format!("MSD {msd}{}", also("flags", flags))
+            }
             Tlv::DsList(ref codes) => {
                 or_none(codes.iter().map(|&code| DataStructure(code).to_string()).collect(), ", ")
             }
@@ -253,8 +282,28 @@ impl Wording<'_> {
                 let excluded = excluded.iter().map(|each| self.exclusion(each)).collect();
                 format!("(EXRS {})", or_none(excluded, ", "))
             }
+            Element::Sr(hop) => self.sr_hop(hop),
             Element::PathKey { key, pce } => format!("key {key} of {}", self.address(pce)),
             Element::Unknown { kind, ref bytes } => format!("subobject {kind} ({})", raw(bytes)),
+        }
+    }
+
+    fn sr_hop(&self, hop: SrHop) -> String {
+        let sid = match hop.sid {
+            None => "no SID".into(),
+            Some(SidField::Index(index)) => format!("SID index {index}"),
+            Some(sid) => format!("label {}", sid.label().unwrap_or_default()),
+        };
+        let name = |address| self.address(address);
+        match hop.nai {
+            None => sid,
+            Some(Nai::Node(node)) => format!("{sid} (node {})", name(node)),
+            Some(Nai::Adjacency { local, remote }) => {
+                format!("{sid} (link {} to {})", name(local), name(remote))
+            }
+            Some(Nai::Unnumbered { local: (from, local), remote: (to, remote) }) => {
+                format!("{sid} (link {}#{local} to {}#{remote})", name(from), name(to))
+            }
         }
     }
 
@@ -282,6 +331,10 @@ impl Wording<'_> {
     fn color(&self, bit: u32) -> String {
         self.names.of_color(bit as usize).map_or_else(|| format!("#{bit}"), str::to_owned)
     }
+}
+
+fn setup_type(code: u8) -> String {
+    name_or_number(numbers::setup_name(code), "type", code).into()
 }
 
 fn domain_label(label: DomainLabel) -> String {

@@ -24,21 +24,68 @@ Keepalive, 4 bytes, at byte 12
 
 #[test]
 fn what_is_not_modelled_is_named_or_numbered() {
-    let report = "200a0018 20100008 00001009 4d120004 07100008 24040001";
+    let report = "200a0018 23100008 00001009 4d120004 07100008 24040001";
     let run = pcepath(&["decode", "-"], format!("{report} 20630004"));
     let expected = "\
 PCRpt, 24 bytes, at byte 0
-  LSP           type 1, bytes 00001009
+  BU            type 1, bytes 00001009
   class 77      type 1, bytes none [P]
   ERO           subobject 36 (bytes 0001)
 type 99, 4 bytes, at byte 24
 ";
     assert_eq!((run.code, run.stdout.as_str()), (0, expected));
-    let lsp = &pcepath(&["decode", "--format", "json", "-"], report).json()["objects"][0];
+    let first = &pcepath(&["decode", "--format", "json", "-"], report).json()["objects"][0];
     let fields = json!({
-        "name": "LSP", "class": 32, "object_type": 1, "p": false, "i": false, "hex": "00001009",
+        "name": "BU", "class": 35, "object_type": 1, "p": false, "i": false, "hex": "00001009",
     });
-    assert_eq!(*lsp, fields);
+    assert_eq!(*first, fields);
+}
+
+#[test]
+fn a_routers_capabilities_are_read() {
+    let open = "20010028 01100024 201e7800 00100004 00000005
+                00220010 00000002 00010000 001a0004 00000206";
+    let expected = "\
+Open, 40 bytes, at byte 0
+  OPEN          version 1, keepalive 30s, dead timer 120s, session 0
+                TLV STATEFUL-PCE-CAPABILITY update instantiation
+                TLV PATH-SETUP-TYPE-CAPABILITY rsvp-te, sr; SR-PCE-CAPABILITY
+                MSD 6, flags resolves-nai
+";
+    assert_eq!(in_process(&["decode", "-"], open).stdout, expected);
+    let message = in_process(&["decode", "--format=json", "-"], open).json();
+    let setup = &message["objects"][0]["tlvs"][1];
+    assert_eq!((&setup["codes"], &setup["tlvs"][0]["msd"]), (&json!([0, 1]), &json!(6)));
+}
+
+#[test]
+fn a_state_report_is_read_with_every_kind_of_segment() {
+    let report = "200a007c
+        21100014 00000001 00000007 001c0004 00000001
+        20100024 0002a0a9 00110003 611b6200 00120010 0a000001 00020003 0a000001 0a000009
+        07100040 24080009 03e85000
+                 240c1000 00000007 0a000007
+                 24103003 05dc11ff 0a010001 0a010002
+                 24145004 0a000008 00000001 0a000009 00000002
+                 24041001";
+    let expected = r#"PCRpt, 124 bytes, at byte 0
+  SRP           request 7, flags remove
+                TLV PATH-SETUP-TYPE sr
+  LSP           PLSP-ID 42, active, flags delegate administrative create
+                TLV SYMBOLIC-PATH-NAME "a\u001bb"
+                TLV IPV4-LSP-IDENTIFIERS 10.0.0.1 to 10.0.0.9, LSP 2, tunnel 3
+                of 10.0.0.1
+  ERO           label 16005 > SID index 7 (node 10.0.0.7) > label 24001 (link
+                10.1.0.1 to 10.1.0.2) > no SID (link 10.0.0.8#1 to 10.0.0.9#2) >
+                subobject 36 (bytes 1001)
+"#;
+    assert_eq!(in_process(&["decode", "-"], report).stdout, expected);
+    let message = in_process(&["decode", "--format=json", "-"], report).json();
+    let hops = &message["objects"][2]["subobjects"];
+    assert_eq!(hops[0], json!({"type": 36, "loose": false, "label": 16005}));
+    assert_eq!((&hops[1]["index"], &hops[1]["node"]), (&json!(7), &json!("10.0.0.7")));
+    assert_eq!((&hops[2]["label"], &hops[3]["remote_interface"]), (&json!(24001), &json!(2)));
+    assert_eq!(message["objects"][1]["plsp_id"], 42);
 }
 
 #[test]
