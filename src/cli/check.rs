@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Result, bail};
 use clap::{Args, ValueEnum};
 
+use super::link_flags::LinkFlags;
 use super::warnings::{self, RequestWarnings};
 use super::{Exit, Streams, files};
 use crate::input::{
@@ -33,6 +34,8 @@ pub struct Check {
     /// How to print the summary
     #[arg(long, value_enum, default_value = "text", ignore_case = true)]
     format: SummaryFormat,
+    #[command(flatten)]
+    links: LinkFlags,
 }
 
 #[derive(Debug, Clone, Copy, ValueEnum)]
@@ -49,13 +52,15 @@ impl Check {
         }
         let file = files::display_name(&self.topology);
         let topology = check_topology(&files::topology_bytes(&self.topology, streams)?, &file);
-        let Topology { network, names, requests, warnings: slips, .. } = match topology {
+        let mut topology = match topology {
             Ok(topology) => topology,
             Err(errors) => {
                 errors.iter().try_for_each(|error| writeln!(streams.stderr, "error: {error}"))?;
                 return Ok(Exit::BadInput);
             }
         };
+        self.links.apply(&mut topology)?;
+        let Topology { network, names, requests, warnings: slips, .. } = topology;
         let simulator = Simulator::new(network);
         let mut checker = RequestChecker {
             simulator: &simulator,

@@ -101,6 +101,9 @@ impl ComputeArgs {
 
     /// The files of `--pcap` and `--save`. Only `--save` may replace an input: the topology.
     fn output_files(&self) -> Result<(Option<OutputFile>, Option<OutputFile>)> {
+        if self.save.is_some() && !self.job.links.is_empty() {
+            bail!("--set holds for one run, but --save would keep it; change the link in the file");
+        }
         let open = |flag, path: &Option<PathBuf>| {
             path.as_ref().map(|path| OutputFile::new(flag, path)).transpose()
         };

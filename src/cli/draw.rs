@@ -3,6 +3,7 @@
 use std::io::{BufWriter, Write};
 use std::path::PathBuf;
 
+use super::link_flags::LinkFlags;
 use super::{Exit, Streams, files};
 use crate::report::{dot, html, svg};
 
@@ -22,6 +23,8 @@ pub struct Draw {
     /// The kind of picture
     #[arg(long, value_enum, default_value_t = Format::Svg, ignore_case = true)]
     format: Format,
+    #[command(flatten)]
+    links: LinkFlags,
 }
 
 #[derive(Clone, Copy, clap::ValueEnum)]
@@ -36,7 +39,9 @@ enum Format {
 
 impl Draw {
     pub fn run(self, streams: &mut Streams) -> anyhow::Result<Exit> {
-        let network = files::load_topology(&self.topology, streams)?.network;
+        let mut topology = files::load_topology(&self.topology, streams)?;
+        self.links.apply(&mut topology)?;
+        let network = topology.network;
         let mut out = BufWriter::new(&mut *streams.stdout);
         match self.format {
             Format::Svg => svg::write_network(&network, &mut out)?,

@@ -9,6 +9,7 @@ use anyhow::{Result, bail};
 use clap::Args;
 
 use super::flag_values::{keyword, parse_positive};
+use super::link_flags::LinkFlags;
 use super::printer::Printout;
 use super::request_flags::RequestFlags;
 use super::run_flags::{FaultFlags, ProcedureFlags, ScopedFlags};
@@ -47,6 +48,8 @@ pub struct JobFlags {
     /// Colour text output; auto does so on a terminal, unless NO_COLOR is set
     #[arg(long, value_name = "WHEN", value_parser = keyword::<When>(), default_value = "auto")]
     color: When,
+    #[command(flatten)]
+    pub links: LinkFlags,
     #[command(flatten)]
     request: RequestFlags,
     #[command(flatten)]
@@ -159,6 +162,7 @@ impl Job {
             bail!("the topology and --requests cannot both be standard input; put one in a file");
         }
         let mut read = files::load_topology(&flags.topology, streams)?;
+        flags.links.apply(&mut read)?;
         let network = &mut read.network;
         let unfaulted = (network.pces.clone(), network.parent.clone(), network.timing);
         flags.faults.apply(network, &read.names, procedures.possible())?;

@@ -12,6 +12,7 @@ mod flag_values;
 mod generate;
 mod import;
 mod job;
+mod link_flags;
 mod output_file;
 mod parallel;
 mod printer;

@@ -10,6 +10,7 @@ mod hex;
 pub mod import;
 mod json_dialect;
 pub mod limits;
+mod link_change;
 mod names;
 mod number;
 mod request;
@@ -24,6 +25,7 @@ pub use encoding::{decode_text, encoding_warning};
 pub(crate) use error::invalid;
 pub use error::{InputError, Invalid, escape_controls, shown};
 pub use hex::parse_hex;
+pub use link_change::{LinkChange, change_links};
 pub use names::Names;
 pub use request::{ReoptimizeSpec, RequestRows, RequestSpec, Row, parse_reoptimize};
 pub use scalar::{

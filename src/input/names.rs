@@ -9,7 +9,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use unicode_normalization::UnicodeNormalization;
 
 use super::suggest::{MOST_MEASURED, MOST_SUGGESTED};
-use super::{Invalid, invalid, shown, unknown};
+use super::{Invalid, affinity, invalid, shown, unknown};
 use crate::model::{
     ArcId, Bandwidth, ColorId, DomainId, Link, LinkId, LinkName, Network, Node, NodeId, PceId,
     Speaker, listed,
@@ -102,6 +102,30 @@ impl Names {
         let mut found =
             links.iter_hash(hash(text)).filter(|it| name_of(it).as_deref() == Some(text));
         found.next().copied().filter(|_| found.next().is_none())
+    }
+
+    /// Whether `text` names `link` from its far end, as `B-A` does `A-B`.
+    pub(super) fn is_backward_name(network: &Network, link: LinkId, text: &str) -> bool {
+        let backward = backward_name(network, network.link(link));
+        network.link_name(link) != text && backward.is_some_and(|name| name.nfc().eq(text.nfc()))
+    }
+
+    /// The colour called `name`. One that is new gets the bit that it names, or else the next one.
+    pub(super) fn add_color(&mut self, network: &mut Network, name: &str) -> ColorId {
+        let next = ColorId::new(network.colors.len());
+        let color = self.find_color(name).or_else(|| affinity::single_bit(name)).unwrap_or(next);
+        if color >= next {
+            network.colors.extend((next.0..color.0).map(ColorId).map(affinity::bit_name));
+            network.colors.push(name.to_owned());
+            self.colors.insert(name.to_owned(), color);
+        }
+        color
+    }
+
+    /// Drops what has been worked out from the links' attributes, as those have changed.
+    pub(super) fn forget_link_attributes(&mut self) {
+        self.colors_in_use.take();
+        self.has_only_fast_links.take();
     }
 
     fn interfaces(&self, network: &Network) -> &FxHashMap<IpAddr, Option<LinkId>> {
