@@ -128,6 +128,16 @@ impl<'c> Path<'c> {
             .collect()
     }
 
+    /// The MPLS labels that force this path, top first, if the request asked for segment routing.
+    pub fn labels(&self) -> Vec<u32> {
+        self.path.segments().map(|segment| segment.sid.label.0).collect()
+    }
+
+    /// Whether pcepath made up one of those labels, because the topology does not state it.
+    pub fn has_made_up_labels(&self) -> bool {
+        self.path.segments().any(|segment| segment.sid.is_made_up)
+    }
+
     /// The names of the domains that the path crosses, in order.
     pub fn domains(&self) -> Vec<&'c str> {
         let domains = words::path_domains(self.network, self.set, self.path);

@@ -83,6 +83,12 @@ impl Request {
         self
     }
 
+    /// Asks for each path's [label stack](super::Path::labels), with at most `msd` labels if given.
+    pub fn segment_routing(mut self, msd: Option<u32>) -> Self {
+        (self.spec.sr, self.spec.msd) = (Some(true), msd);
+        self
+    }
+
     /// The delays of the path's links may add up to this at most, in whole microseconds.
     pub fn max_delay(mut self, delay: Duration) -> Self {
         self.spec.max_delay = Some(Micros(delay.as_micros().try_into().unwrap_or(u64::MAX)));

@@ -84,6 +84,7 @@ impl ComputeArgs {
             trees: has(Part::Trees),
             trace: has(Part::Trace),
             stats: has(Part::Stats),
+            labels: false,
         };
         if self.full && (format != Format::Text || !show.trees) {
             bail!(
@@ -129,7 +130,7 @@ pub fn run(args: &ComputeArgs, streams: &mut Streams) -> Result<Exit> {
     let mut job = Job::load(&args.job, Procedures::one(args.algo), streams)?;
     let renderer = Renderer {
         format: args.format,
-        show,
+        show: Show { labels: show.path && job.wants_labels(&args.job), ..show },
         rows: if args.full { Rows::All } else { Rows::Abridged },
         look: match args.format {
             Format::Text => args.job.look(job.network(), streams.stdout_is_terminal),

@@ -47,6 +47,7 @@ const EXAMPLES: &[Example] = examples! {
     "hop-limit-trap": "A plain VSPT loses the best path within a bound",
     "diversity-trap": "The best path blocks every backup",
     "multipoint": "A tree to three leaves in two ASes",
+    "segment-routing": "Label stacks across three providers",
     "geant": "GÉANT and five national research networks",
 };
 

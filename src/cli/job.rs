@@ -196,6 +196,13 @@ impl Job {
         self.topology.network()
     }
 
+    /// Whether the flags, or the topology's own requests where they are used, ask for labels.
+    pub fn wants_labels(&self, flags: &JobFlags) -> bool {
+        let uses_listed = !flags.is_batch() && !self.overrides.has_both_ends();
+        let mut listed = self.topology.requests.iter();
+        self.overrides.sr.unwrap_or_else(|| uses_listed && listed.any(|it| it.spec.wants_labels()))
+    }
+
     /// Those of `--requests`, or else the one that flags name, or else the topology's own.
     pub fn queue<'a>(
         &self,

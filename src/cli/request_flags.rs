@@ -2,7 +2,7 @@
 
 use clap::Args;
 
-use super::flag_values::keyword;
+use super::flag_values::{keyword, parse_positive};
 use crate::input::{
     ReoptimizeSpec, RequestSpec, parse_bandwidth, parse_bool, parse_count, parse_duration,
     parse_reoptimize, parse_structure, parse_whole,
@@ -12,6 +12,7 @@ use crate::model::{Bandwidth, Cost, Count, DataStructure, Diversity, Metric, Mic
 const REQUEST: &str = "Request (a flag overrides that key of every request; repeat it for a list)";
 const CONSTRAINTS: &str = "Constraints";
 const SEVERAL: &str = "Several paths";
+const LABELS: &str = "Segment routing";
 const STRUCTURES: &str = "Data structures";
 
 #[derive(Debug, Clone, Args)]
@@ -101,6 +102,14 @@ pub struct RequestFlags {
     #[arg(hide_possible_values = true, help_heading = SEVERAL)]
     objective: Option<Objective>,
 
+    /// Give each path the shortest stack of MPLS labels that forces it
+    #[arg(long, value_name = "BOOL", value_parser = parse_bool, help_heading = LABELS)]
+    #[arg(num_args = 0..=1, require_equals = true, default_missing_value = "true")]
+    sr: Option<bool>,
+    /// The most labels that the source can push; implies --sr
+    #[arg(long, value_name = "N", value_parser = parse_positive::<u32>, help_heading = LABELS)]
+    msd: Option<u32>,
+
     /// The structure to ask for: vspt, extended-vspt, pareto-vspt, disjoint-vspt, path-list, or a code
     #[arg(long, value_name = "NAME", value_parser = parse_structure, help_heading = STRUCTURES)]
     ds: Option<DataStructure>,
@@ -151,6 +160,8 @@ impl RequestFlags {
             ds: flags.ds,
             ds_required: flags.ds_required,
             supply_ds: flags.supply_ds,
+            sr: flags.sr.or(flags.msd.map(|_| true)),
+            msd: flags.msd,
         }
     }
 }

@@ -17,6 +17,7 @@ mod multipoint;
 mod nearest;
 mod pair;
 mod pruned;
+mod sole_path;
 mod te_graph;
 mod two_ended;
 

@@ -178,7 +178,7 @@ mod tests {
     use std::net::{IpAddr, Ipv4Addr};
 
     use super::*;
-    use crate::model::{InterfaceName, Micros, Te, TeLink};
+    use crate::model::{InterfaceName, Micros, MplsLabel, Sid, SidKind, Te, TeLink};
 
     fn router(number: u32) -> RouterId {
         IpAddr::from(Ipv4Addr::from_bits(number)).into()
@@ -199,6 +199,11 @@ mod tests {
                 lan: None,
                 is_only_link: true,
                 leaves_overloaded_router: false,
+                adj_sid: Sid {
+                    label: MplsLabel::LOWEST,
+                    kind: SidKind::Adjacency,
+                    is_made_up: true,
+                },
             };
             ([router(i), router(i + 1)], link)
         };

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::{
-    Bandwidth, ColorId, DomainId, Interface, Metric, RouteHop, Router, RouterId, Srlg, Te, Way,
+    Bandwidth, ColorId, DomainId, Interface, Metric, RouteHop, Router, RouterId, Sid, Srlg, Te, Way,
 };
 
 /// One direction of a link.
@@ -19,6 +19,8 @@ pub struct TeLink {
     pub is_only_link: bool,
     /// Whether the router at its start has set the overload bit.
     pub leaves_overloaded_router: bool,
+    /// The adjacency SID that this router gives it.
+    pub adj_sid: Sid,
 }
 
 impl TeLink {
@@ -34,6 +36,7 @@ impl TeLink {
             router: Some(router),
             metrics: Some(self.te.metrics(metric)),
             is_only_link: self.is_only_link,
+            sid: None,
         }
     }
 }

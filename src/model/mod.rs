@@ -42,5 +42,5 @@ pub use request::{
     Bounds, Count, Diversity, Endpoint, Filter, Goal, Metric, Objective, Reoptimize, Request,
 };
 pub use route::{Route, RouteHop, SegmentId, Shared, Way};
-pub use segment_routing::{MplsLabel, Srgb};
+pub use segment_routing::{MplsLabel, Sid, SidKind, SrRequest, Srgb};
 pub use units::{Bandwidth, Cost, Micros};

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::net::IpAddr;
 use std::sync::{Arc, OnceLock};
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{
     ArcId, Bandwidth, ColorId, Confidentiality, Cost, DomainId, Domains, Endpoint, Hop, Lan, LanId,
@@ -28,6 +28,8 @@ pub struct Network {
     pub colors: Vec<String>,
     pub timing: Timing,
     pub pcc_address: IpAddr,
+    /// The addresses that the file states. pcepath has made up all others.
+    pub stated_addresses: Arc<FxHashSet<IpAddr>>,
     /// For each link, whether another joins the same two nodes; worked out when first needed.
     pub parallel: OnceLock<Vec<bool>>,
 }
@@ -295,6 +297,10 @@ impl Network {
             Some(arc) if !names_router || self.has_parallel(arc.link()) => self.interface(arc),
             _ => self.node(hops[index].node).router_id,
         }
+    }
+
+    pub fn is_made_up(&self, address: IpAddr) -> bool {
+        !self.stated_addresses.contains(&address)
     }
 
     /// Whether another link joins the same two nodes.

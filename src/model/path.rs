@@ -5,7 +5,7 @@ use std::ops::{Add, Sub};
 
 use smallvec::{SmallVec, smallvec};
 
-use super::{ArcId, Cost, DomainId, Micros, NodeId, PceId, Sequence};
+use super::{ArcId, Cost, DomainId, Micros, NodeId, PceId, Sequence, Sid};
 
 /// The additive measures of a path. They order by cost and then by hops, so that of two equally
 /// cheap walks the one without a zero-cost loop wins.
@@ -82,6 +82,17 @@ pub struct Hop {
     pub over: Over,
     /// What the step adds.
     pub metrics: Metrics,
+    /// In segment routing: the segment that starts with this step.
+    pub sid: Option<Sid>,
+}
+
+/// The part of a path that one label stands for.
+#[derive(Debug, Clone, Copy)]
+pub struct SrSegment {
+    pub sid: Sid,
+    pub from: NodeId,
+    pub to: NodeId,
+    pub first_hop: Hop,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -144,6 +155,16 @@ impl Path {
     /// Each hop with the node that it leaves.
     pub fn steps(&self) -> impl Iterator<Item = (NodeId, &Hop)> + '_ {
         self.nodes().zip(&self.hops)
+    }
+
+    /// The label stack, top first. It is empty unless segment routing was asked for.
+    pub fn segments(&self) -> impl Iterator<Item = SrSegment> + '_ {
+        let mut at = self.start;
+        self.hops.chunk_by(|_, next| next.sid.is_none()).filter_map(move |hops| {
+            let (first_hop, to) = (hops[0], hops[hops.len() - 1].node);
+            let from = std::mem::replace(&mut at, to);
+            Some(SrSegment { sid: first_hop.sid?, from, to, first_hop })
+        })
     }
 }
 

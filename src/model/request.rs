@@ -2,7 +2,7 @@
 
 use super::{
     ArcId, Bandwidth, ColorId, Cost, DataStructure, DomainId, Domains, LinkId, Metrics, Micros,
-    NodeId, Sequence, Srlg, choice,
+    NodeId, Sequence, SrRequest, Srlg, choice,
 };
 
 #[derive(Debug, Clone, PartialEq)]
@@ -25,6 +25,8 @@ pub struct Request {
     pub structure_required: bool,
     /// The Supply DS flag.
     pub supply_structure: bool,
+    /// Set if each path is to come with its label stack.
+    pub sr: Option<SrRequest>,
 }
 
 /// A node that a request names, with the domains that it lies in.

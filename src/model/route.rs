@@ -2,7 +2,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Direction, Interface, Measured, Metrics, PathSet, PceId, RouterId, Srlg};
+use super::{Direction, Interface, Measured, Metrics, PathSet, PceId, RouterId, Sid, Srlg};
 
 /// A path by its addresses. A PCE knows all about the hops that it has just computed, but of the
 /// others only what a message has told it, which for most hops is one interface address.
@@ -26,6 +26,8 @@ pub struct RouteHop {
     /// Whether no other link joins the two routers, so that the router id is enough to name the
     /// hop. It is only ever set together with `router`.
     pub is_only_link: bool,
+    /// In segment routing: the segment that starts with this hop, and runs up to the next that has one.
+    pub sid: Option<Sid>,
 }
 
 /// How a hop gets to its router.
@@ -60,12 +62,24 @@ pub enum Shared {
 impl RouteHop {
     /// A hop of which only the interface is known.
     pub fn over(interface: Interface) -> Self {
-        Self { way: Way::Link(interface), router: None, metrics: None, is_only_link: false }
+        Self {
+            way: Way::Link(interface),
+            router: None,
+            metrics: None,
+            is_only_link: false,
+            sid: None,
+        }
     }
 
     /// A hop of which only the router is known.
     pub fn to(router: RouterId, way: Way) -> Self {
-        Self { way, router: Some(router), metrics: None, is_only_link: way == Way::OnlyLink }
+        Self {
+            way,
+            router: Some(router),
+            metrics: None,
+            is_only_link: way == Way::OnlyLink,
+            sid: None,
+        }
     }
 
     pub fn interface(&self) -> Option<Interface> {
@@ -119,6 +133,11 @@ impl Route {
         self.hops.iter().filter_map(RouteHop::interface)
     }
 
+    /// The label stack, top first.
+    pub fn sids(&self) -> impl Iterator<Item = Sid> + '_ {
+        self.hops.iter().filter_map(|hop| hop.sid)
+    }
+
     /// Each hop, with the router that it leaves if that one is named.
     pub fn steps(&self) -> impl Iterator<Item = (Option<RouterId>, &RouteHop)> + '_ {
         let starts = self.hops.iter().map(|hop| hop.router);
@@ -165,9 +184,11 @@ impl Route {
     }
 
     /// Names the last hop by its router id alone where that is enough. Nothing can be appended to
-    /// the route afterwards.
+    /// the route afterwards. A route with labels keeps the interface, so that the ingress PCE can
+    /// exclude that link if the stack is too deep.
     pub fn forget_last_interface(&mut self) {
-        if let Some(last) = self.hops.last_mut() {
+        let has_labels = self.hops.first().is_some_and(|first| first.sid.is_some());
+        if let Some(last) = self.hops.last_mut().filter(|_| !has_labels) {
             last.forget_interface();
         }
     }

@@ -30,7 +30,8 @@ impl BestAnswer {
         }
     }
 
-    /// The first reason stands, unless a later one says that the search was incomplete.
+    /// The first reason stands, unless a later one says more: that the search was incomplete, or
+    /// that there is a path but for its labels.
     pub fn add_failure(&mut self, why: NoPath) {
         let incomplete = |why| match why {
             NoPath::Unavailable { .. } => Some(Inexact::MissingPce),
@@ -38,8 +39,14 @@ impl BestAnswer {
             _ => None,
         };
         self.inexact = self.inexact.max(incomplete(why));
-        if self.failure.is_none_or(|first| incomplete(first).is_none() && incomplete(why).is_some())
-        {
+        let weight = |why| match why {
+            NoPath::Unavailable { .. } => (4, 0),
+            NoPath::TooDeep(depth) => (3, u32::MAX - depth),
+            NoPath::NoLabels => (2, 0),
+            NoPath::GaveUp(_) => (1, 0),
+            _ => (0, 0),
+        };
+        if self.failure.is_none_or(|first| weight(first) < weight(why)) {
             self.failure = Some(why);
         }
     }
@@ -47,7 +54,10 @@ impl BestAnswer {
     pub fn finish(self) -> (Result<Vec<PathSet<Route>>, NoPath>, Option<Inexact>) {
         let result = match (self.failure, self.inexact) {
             _ if !self.paths.is_empty() => Ok(self.paths),
-            (Some(unavailable @ NoPath::Unavailable { .. }), _) => Err(unavailable),
+            (
+                Some(why @ (NoPath::Unavailable { .. } | NoPath::TooDeep(_) | NoPath::NoLabels)),
+                _,
+            ) => Err(why),
             (_, Some(Inexact::Limit(limit))) => Err(NoPath::GaveUp(limit)),
             (why, _) => Err(why.unwrap_or(NoPath::Unsatisfied)),
         };

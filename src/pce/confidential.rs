@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::{Observation, Pce, Peers, Purpose, Ted};
+use super::{Observation, Pce, Peers, Purpose, Ted, label_stack};
 use crate::model::{
     Confidentiality, DomainId, Metric, PathSet, PceId, Procedure, Route, RouteHop, SegmentId,
     Speaker, Way,
@@ -37,10 +37,11 @@ impl SegmentStore {
     pub fn hide<C>(
         &mut self,
         peers: &mut Peers<C>,
-        segment: Segment,
+        mut segment: Segment,
         pce: PceId,
         how: Confidentiality,
     ) -> RouteHop {
+        let stack: Vec<_> = segment.route.hops.iter_mut().filter_map(|it| it.sid.take()).collect();
         let (end, metrics, segment) =
             (segment.route.end(), Some(segment.route.total), Arc::new(segment));
         let number = *self.numbers.entry(Arc::clone(&segment)).or_insert_with(|| {
@@ -50,7 +51,8 @@ impl SegmentStore {
         let (id, is_key) = (SegmentId { pce, number }, how == Confidentiality::PathKey);
         peers.observe(Observation::Hid(id, segment));
         let way = if is_key && number <= LAST_KEY { Way::Key(id) } else { Way::Loose(id) };
-        RouteHop { metrics, ..RouteHop::to(end, way) }
+        let sid = label_stack::for_hidden_segment(&stack, number);
+        RouteHop { metrics, sid, ..RouteHop::to(end, way) }
     }
 
     fn get(&self, number: u32) -> Option<&Segment> {
@@ -69,12 +71,18 @@ impl SegmentStore {
 }
 
 impl Pce<'_> {
-    /// Hides what policy says of `route`, which lies within `ted`. ABRs and via nodes stay in
+    /// Gives `route`, which lies within `ted`, any labels asked for, and hides what policy says. ABRs and via nodes stay in
     /// sight, since other PCEs must see them to keep the whole path loop-free and in order.
     pub(super) fn conceal(&mut self, route: Route, ted: &Ted, request: &PathRequest) -> Route {
         let how = self.known.config.confidential;
+        let labelled = |mut route: Route| {
+            if request.sr.is_some() {
+                ted.add_labels(&mut route);
+            }
+            route
+        };
         if how == Confidentiality::None {
-            return route;
+            return labelled(route);
         }
         let stays_visible = |router| {
             ted.boundary_node(router).is_some_and(|node| node.is_abr())
@@ -82,7 +90,7 @@ impl Pce<'_> {
         };
         let (mut hops, mut start) = (Vec::new(), route.start);
         for run in route.hops.split_inclusive(|hop| hop.router.is_some_and(stays_visible)) {
-            let route = Route::new(start, run.to_vec());
+            let route = labelled(Route::new(start, run.to_vec()));
             start = route.end();
             let segment = Segment { domain: ted.domain, metric: request.metric, route };
             hops.push(self.hidden.hide(&mut self.peers, segment, self.known.id, how));

@@ -4,9 +4,9 @@ use std::sync::Arc;
 
 use super::peers::Recipient;
 use super::{
-    Accepted, Action, ErrorKind, Finding, Incoming, Input, Observation, Peers, Purpose,
-    SegmentStore, StateMachine, Ted, TreeKind, brpc, drpc, fspc, hpce, per_domain, policy,
-    sequence_search,
+    Accepted, Action, DepthSearch, ErrorKind, Finding, Incoming, Input, Observation, Peers,
+    Purpose, SegmentStore, StateMachine, Ted, TreeKind, brpc, drpc, fspc, hpce, per_domain, policy,
+    sequence_search, sid_depth,
 };
 use crate::cspf::Budget;
 use crate::model::{
@@ -63,6 +63,7 @@ pub(super) enum Continuation {
     /// FSPC: the same as `Relay`, unless this domain's PCEs cannot be reached.
     HandOver(DomainId),
     PerDomain(Box<per_domain::Choice>),
+    SidDepth(Box<DepthSearch>, Option<Sequence>),
 }
 
 impl PceKnowledge {
@@ -161,6 +162,12 @@ impl<'a> Pce<'a> {
     /// As the PCE that is asked for the whole answer.
     fn start(&mut self, accepted: Accepted, sequence: Option<Sequence>) {
         let procedure = accepted.request.procedure;
+        // The depth is searched along each sequence in turn, so the sequence must come first.
+        if (sequence.is_some() || !procedure.follows_sequence())
+            && let Some(search) = DepthSearch::new(&accepted.request)
+        {
+            return sid_depth::run(self, accepted, Box::new(search), sequence);
+        }
         let sequence = match (procedure, sequence) {
             (Procedure::Fspc, _) => return fspc::start(self, accepted),
             (Procedure::Hpce, _) => return hpce::refer_to_parent(self, accepted),
@@ -189,6 +196,9 @@ impl<'a> Pce<'a> {
             Continuation::Sequence(then) => sequence_search::on_reply(self, accepted, then, reply),
             Continuation::Multipoint(then) => {
                 brpc::multipoint::on_reply(self, accepted, then, reply)
+            }
+            Continuation::SidDepth(search, sequence) => {
+                sid_depth::on_reply(self, accepted, (search, sequence), reply);
             }
             Continuation::Brpc(stage) if matches!(reply.body, ReplyBody::Vspt(_)) => {
                 brpc::on_vspt(self, &accepted, &stage, reply);
@@ -243,9 +253,11 @@ impl<'a> Pce<'a> {
             || !suits_per_domain && self.known.has_per_domain_only()
         {
             Err(ErrorKind::ProcedureUnsupported(request.procedure))
-        } else if request.is_multipoint() && confidential != Confidentiality::None {
+        } else if request.is_multipoint()
+            && (confidential != Confidentiality::None || request.sr.is_some())
+        {
             Err(ErrorKind::MultipointNotAllowed)
-        } else if gives_loose_hops && !request.accepts_loose_hops {
+        } else if gives_loose_hops && !request.accepts_loose_hops && request.sr.is_none() {
             Err(ErrorKind::LooseHopsRefused)
         } else if body.domain().is_some_and(|domain| !self.serves(domain)) {
             Err(ErrorKind::Other(ErrorCode::UNRECOGNIZED_PARAMETER))

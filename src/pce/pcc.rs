@@ -165,6 +165,7 @@ impl<'a> Pcc<'a> {
             structure: None,
             supply_structure: false,
             accepts_loose_hops: false,
+            sr: None,
             options: Options::default(),
         })
     }
@@ -177,7 +178,10 @@ impl<'a> Pcc<'a> {
         if let Some(Verdict::Answered { result: Ok(sets), .. }) = &mut self.verdict {
             for route in sets.iter_mut().flat_map(|set| &mut set.paths) {
                 if let Some(at) = route.hops.iter().position(|hop| hop.hidden() == Some(segment)) {
-                    route.hops.splice(at..=at, revealed.hops.iter().copied());
+                    // The head end still pushes the one label that it was given for the segment.
+                    let mut hops = revealed.hops.clone();
+                    hops.iter_mut().take(1).for_each(|first| first.sid = route.hops[at].sid);
+                    route.hops.splice(at..=at, hops);
                 }
             }
         }

@@ -10,7 +10,7 @@ use crate::model::{
 };
 use crate::pcep::{
     DsList, ErrorCode, HpceRole, Inexact, Message, Open, PathRequest, PcErr, PcRep, PcReq,
-    ReplyBody, RequestId, RpFlags, StructureRequest,
+    ReplyBody, RequestId, RouteForm, RpFlags, StructureRequest,
 };
 
 /// Why a speaker raises a PCErr. Several reasons share one [`ErrorCode`].
@@ -188,7 +188,17 @@ impl Accepted {
             pair: self.request.diversity(),
             structure: self.disclosed,
             inexact,
+            form: self.route_form(),
             ..PcRep::new(self.id, body, self.request.procedure, self.request.metric)
+        }
+    }
+
+    fn route_form(&self) -> RouteForm {
+        let is_pce = matches!(self.client, Speaker::Pce(_) | Speaker::Parent);
+        match self.request.sr {
+            None => RouteForm::Addresses,
+            Some(sr) if is_pce || sr.accepts_made_up => RouteForm::LabelsAndAddresses,
+            Some(_) => RouteForm::Labels,
         }
     }
 

@@ -10,9 +10,10 @@ use crate::model::{Confidentiality, Direction, DomainId, PathList, PathTable, Ro
 pub fn compute(pce: &mut Pce, accepted: &Accepted, domain: DomainId) -> PathList {
     let (request, ted) = (&*accepted.request, pce.ted(domain));
     let lister = Lister { ted, accepted, pruned: ted.pruned(request) };
-    // Hidden hops and bounds belong to one request. Other paths hold for all that use the same links.
-    let is_reusable =
-        pce.known.config.confidential == Confidentiality::None && !request.bounds.trade_off();
+    // Hidden hops, labels and bounds belong to one request. Other paths hold for all that use the same links.
+    let is_reusable = pce.known.config.confidential == Confidentiality::None
+        && request.sr.is_none()
+        && !request.bounds.trade_off();
     let among_boundary = match is_reusable {
         true => lister.pruned.boundary_paths(|| lister.among_boundary(pce)),
         false => Arc::new(lister.among_boundary(pce)),

@@ -2,10 +2,11 @@
 
 use rustc_hash::FxHashMap;
 
+use super::SidTable;
 use crate::cspf::{Graph, PrunedGraph, TeGraph};
 use crate::model::{
-    Bandwidth, Constraints, Direction, Diversity, DomainId, Domains, Interface, Metric, Rejection,
-    Route, RouteHop, Router, RouterId, Shared, Srlg, TeLink,
+    Bandwidth, Constraints, Direction, Diversity, DomainId, Domains, Interface, Rejection, Route,
+    RouteHop, Router, RouterId, Shared, Srlg, TeLink,
 };
 use crate::pcep::PathRequest;
 
@@ -23,6 +24,7 @@ pub struct Ted {
     /// The domains of the routers at the far ends of the exits.
     far_ends: FxHashMap<RouterId, Domains>,
     pub has_abrs: bool,
+    pub sids: SidTable,
 }
 
 /// An ABR, or an end of an inter-domain link (RFC 5441 section 2).
@@ -55,8 +57,10 @@ impl Exit {
             && (!self.link.leaves_overloaded_router || is_source())
     }
 
-    pub fn hop(&self, metric: Metric) -> RouteHop {
-        self.link.hop(self.to.id, metric)
+    /// No IGP routes over a link between domains, so in segment routing it takes its own label.
+    pub fn hop(&self, request: &PathRequest) -> RouteHop {
+        let sid = request.sr.map(|_| self.link.adj_sid);
+        RouteHop { sid, ..self.link.hop(self.to.id, request.metric) }
     }
 }
 
@@ -81,6 +85,7 @@ impl Ted {
         domain: DomainId,
         graph: Graph,
         boundary: Vec<BoundaryNode>,
+        sids: SidTable,
         is_per_domain_only: bool,
     ) -> Self {
         let ids = || boundary.iter().map(|node| node.router.id);
@@ -93,6 +98,7 @@ impl Ted {
             far_ends: exits.map(|exit| (exit.to.id, exit.to.domains.clone())).collect(),
             has_abrs: boundary.iter().any(BoundaryNode::is_abr),
             boundary,
+            sids,
         }
     }
 
@@ -145,7 +151,7 @@ impl Ted {
                 crossings.push(Route::at(node.router.id));
             }
             for exit in node.exits_to(next).filter(|exit| exit.is_usable(request)) {
-                let route = Route::new(exit.from, vec![exit.hop(request.metric)]);
+                let route = Route::new(exit.from, vec![exit.hop(request)]);
                 crossings.push(Route { shared: srlgs_to_avoid(&exit.link, request), ..route });
             }
         }

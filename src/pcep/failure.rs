@@ -21,6 +21,10 @@ pub enum NoPath {
     Unavailable { pce: Speaker, timed_out: bool },
     /// This PCE does not know a hidden segment, or will not reveal it (RFC 5520 section 4).
     CannotExpand(Speaker),
+    /// Each path that was found needs more labels than the MSD, and the best of them this many.
+    TooDeep(u32),
+    /// Each path that was found needs a made-up label, and the client is a router.
+    NoLabels,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -36,6 +40,8 @@ pub enum Inexact {
     PerDomain,
     /// A least-cost tree has more than eight leaves.
     ManyLeaves,
+    /// Paths with fewer labels were sought by excluding links, which can miss some.
+    SidDepth,
     /// A PCE applied a data structure that holds less than the request needs.
     Structure,
     /// Inter-AS links were left out, as a PCE without IVSPT said nothing of their reverse direction.
@@ -100,6 +106,7 @@ impl ErrorCode {
     pub const UNKNOWN_REQUEST: Self = Self::Assigned(8, 0);
     pub const MALFORMED_OBJECT: Self = Self::Assigned(10, 11);
     pub const BRPC_UNSUPPORTED: Self = Self::Assigned(13, 1);
+    pub const UNSUPPORTED_PATH_SETUP_TYPE: Self = Self::Assigned(21, 1);
     pub const HPCE_NOT_ADVERTISED: Self = Self::Assigned(28, 1);
     pub const NOT_A_PARENT: Self = Self::Assigned(28, 2);
 

@@ -23,7 +23,21 @@ pub struct PcRep {
     pub structure: Option<DataStructure>,
     pub inexact: Option<Inexact>,
     pub drpc: Option<DrpcTarget>,
+    pub form: RouteForm,
     pub body: ReplyBody,
+}
+
+/// How a reply writes its paths.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub enum RouteForm {
+    /// As an ERO of addresses.
+    #[default]
+    Addresses,
+    /// As an SR-ERO (RFC 8664 section 4.3), and then their addresses in an IRO.
+    LabelsAndAddresses,
+    /// As an SR-ERO and its metrics. This is for a router, which would not know the other objects.
+    /// It is the one form whose bytes leave something out, so no PCE is sent it.
+    Labels,
 }
 
 /// Whom a reply of DRPC is for. DRPC also sends replies that answer no request (its section 4.4).
@@ -133,6 +147,7 @@ impl PcRep {
             structure: None,
             inexact: None,
             drpc: None,
+            form: RouteForm::Addresses,
             body,
         }
     }
@@ -141,7 +156,8 @@ impl PcRep {
         let is_vspg = matches!(self.body, ReplyBody::Vspg(_));
         let tree = if let ReplyBody::Vspt(tree) = &self.body { Some(tree) } else { None };
         let is_backward = tree.is_some_and(|tree| tree.direction == Direction::Backward);
-        let mut hops = self.body.routes().flat_map(|route| &route.hops);
+        let routes = self.body.routes().filter(|_| self.form != RouteForm::Labels);
+        let mut hops = routes.flat_map(|route| &route.hops);
         // DRPC section 5: bit 16 is valid only with bit 17, and in a reply bit 17 only with bit 25.
         self.repeated_flags
             .with(RpFlag::Vspt, tree.is_some() || is_vspg)

@@ -7,7 +7,7 @@ use crate::cspf::CandidateList;
 use crate::model::{
     Bounds, Constraints, Cost, DataStructure, Diversity, DomainId, Goal, Metric, Objective,
     Procedure, ReverseLinks, Router, RouterId, Selector, Sequence, SequenceSearch, Settings,
-    Speaker, Srlg, Stitch, Trigger,
+    Speaker, SrRequest, Srlg, Stitch, Trigger,
 };
 
 #[derive(Debug, Clone, PartialEq)]
@@ -41,6 +41,8 @@ pub struct PathRequest {
     pub supply_structure: bool,
     /// The O flag.
     pub accepts_loose_hops: bool,
+    /// The PATH-SETUP-TYPE TLV says segment routing (RFC 8664 section 4.2).
+    pub sr: Option<SrRequest>,
     pub options: Options,
 }
 

@@ -7,12 +7,16 @@ use super::{Invalid, Report, Show, Status, json, words};
 use crate::model::{Goal, Metrics, Network, Request};
 
 const PATH_COLUMNS: [&str; 7] = ["path", "cost", "hops", "delay_us", "nodes", "links", "domains"];
+const LABEL_COLUMNS: [&str; 2] = ["labels", "made_up_labels"];
 const STATS_COLUMNS: [&str; 3] = ["messages", "time_us", "pces"];
 
 pub fn write_header(show: Show, out: &mut Vec<u8>) {
     let mut row = Row::of(["request", "from", "to", "algo", "status", "exact"]);
     if show.path {
         row.texts(PATH_COLUMNS).text("tree_cost");
+    }
+    if show.labels {
+        row.texts(LABEL_COLUMNS);
     }
     if show.stats {
         row.texts(STATS_COLUMNS);
@@ -42,6 +46,12 @@ pub fn write(report: &Report, show: Show, out: &mut Vec<u8>) {
         } else if show.path {
             row.blanks(PATH_COLUMNS.len() + 1);
         }
+        if show.labels {
+            let segments = numbered.into_iter().flat_map(|(_, (_, path))| path.segments());
+            let sids: Vec<_> = segments.map(|segment| segment.sid).collect();
+            row.list(sids.iter().map(|sid| sid.label.0.to_string()));
+            row.list(sids.iter().filter(|sid| sid.is_made_up).map(|sid| sid.label.0.to_string()));
+        }
         if show.stats {
             row.plain(outcome.stats.messages).plain(outcome.stats.time.0).plain(outcome.stats.pces);
         }
@@ -54,6 +64,9 @@ pub fn write_invalid(invalid: &Invalid, show: Show, out: &mut Vec<u8>) {
     row.optional(invalid.procedure).plain(Status::Invalid).plain(false);
     if show.path {
         row.blanks(PATH_COLUMNS.len() + 1);
+    }
+    if show.labels {
+        row.blanks(LABEL_COLUMNS.len());
     }
     if show.stats {
         row.blanks(STATS_COLUMNS.len());

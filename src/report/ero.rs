@@ -10,6 +10,10 @@ pub fn write(report: &Report, out: &mut Vec<u8>) {
     for (_, path) in report.answer_paths() {
         out.extend(word(&network.node(path.start).name).as_bytes());
         for hop in &path.hops {
+            if let Some(sid) = hop.sid {
+                let mark = if sid.is_made_up { "*" } else { "" };
+                out.extend(format!(" (label:{}{mark})", sid.label.0).as_bytes());
+            }
             match hop.over {
                 Over::Link(_) => {}
                 Over::Loose(_) => out.extend(b" (loose)"),

@@ -79,7 +79,8 @@ pub struct ResultObject<'a> {
 impl<'a> ResultObject<'a> {
     pub fn new(report: &Report<'a>, show: Show) -> Self {
         let (network, outcome) = (report.network, report.outcome);
-        let path = |(set, path)| PathObject::new(network, set, path);
+        let has_labels = report.request.sr.is_some();
+        let path = |(set, path)| PathObject::new(network, set, path).with_labels(has_labels);
         let is_tree = matches!(report.request.goal, Goal::Tree(_));
         let mut object = Self {
             request: report.request.name.as_deref(),

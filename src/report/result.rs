@@ -12,6 +12,8 @@ pub struct Show {
     pub trees: bool,
     pub trace: bool,
     pub stats: bool,
+    /// Whether CSV has the columns for label stacks. Its header comes before any request is read.
+    pub labels: bool,
 }
 
 /// A request that was not run, as it was badly written or cannot be served.

@@ -1,6 +1,7 @@
 //! Results for people: the answer first, then how the PCEs came to it.
 
 mod answer;
+mod labels;
 mod page;
 mod search;
 mod trace;
@@ -71,6 +72,7 @@ pub fn write_constraints(network: &Network, request: &Request, page: &mut Page) 
         let need = if request.structure_required { " (required)" } else { "" };
         asked.push(format!("ds {structure}{need}"));
     }
+    asked.extend(request.sr.and_then(|sr| sr.msd).map(|msd| format!("msd {msd}")));
     page.detail(Tone::Plain, &asked.join("; "));
 }
 

@@ -5,6 +5,7 @@ use std::sync::{Arc, OnceLock};
 
 use rustc_hash::FxHashMap;
 
+use super::sids::Sids;
 use crate::model::{
     ArcId, Confidentiality, Constraints, Directory, Endpoint, Filter, Interface, InterfaceName,
     Link, LinkId, Network, NodeId, Procedure, RecordedRoute, Request, Router, RouterId, Settings,
@@ -15,6 +16,7 @@ use crate::pcep::{Options, PathRequest, StructureRequest};
 #[derive(Debug)]
 pub struct Addresses {
     pub directory: Directory,
+    pub(super) sids: Sids,
     nodes: FxHashMap<RouterId, NodeId>,
     /// By link: the interfaces at its `from` and at its `to`.
     interfaces: Vec<[Interface; 2]>,
@@ -41,6 +43,7 @@ impl Addresses {
         let ids = network.nodes.iter().map(|node| node.router_id.into());
         Self {
             directory: Directory::of(network),
+            sids: Sids::new(network),
             nodes: ids.zip((0..).map(NodeId)).collect(),
             first_arc: (0..=network.nodes.len()).map(first_of).collect(),
             arcs: arcs.iter().map(|&(_, arc)| (end_of(&interfaces, arc), arc)).collect(),
@@ -81,6 +84,7 @@ impl Addresses {
             lan: network.link(arc.link()).lan.map(|lan| Arc::clone(&self.lans[lan.index()])),
             is_only_link: !network.has_parallel(arc.link()),
             leaves_overloaded_router: network.node(from).overload,
+            adj_sid: self.sids.adjacency(arc),
         };
         Some(([from, to].map(|node| network.node(node).router_id.into()), link))
     }
@@ -117,6 +121,7 @@ impl Addresses {
                 .map(|structure| StructureRequest { structure, is_required }),
             supply_structure: request.supply_structure,
             accepts_loose_hops: may_hide && has_secrets && !settings.strict,
+            sr: request.sr,
             options: Options::of(settings),
         }
     }

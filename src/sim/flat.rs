@@ -7,12 +7,12 @@ use crate::cspf::{
     Budget, Dominance, Extender, Multipoint, PairFinder, PairRules, PrunedGraph, Rules, TeGraph,
 };
 use crate::model::{
-    Confidentiality, Constraints, DataStructure, Direction, Goal, LinkId, Metric, NodeId, PathSet,
+    Confidentiality, Constraints, DataStructure, Direction, Goal, LinkId, NodeId, PathSet,
     Procedure, Route, RouteHop, Router, RouterId, Settings, Speaker,
 };
 use crate::pce::{
-    Accepted, Action, Incoming, Input, Peers, Purpose, Segment, SegmentStore, StateMachine,
-    structure_needed,
+    Accepted, Action, DepthSearch, Incoming, Input, Peers, Purpose, Segment, SegmentStore,
+    StateMachine, structure_needed,
 };
 use crate::pcep::{Inexact, Limit, NoPath, PathRequest, PcReq, ReplyBody};
 
@@ -51,8 +51,33 @@ impl<'a> Reference<'a> {
     }
 
     fn answer(&mut self, client: Speaker, message: &PcReq) {
-        let (Simulator { network, whole_network, .. }, request) =
-            (self.simulator, &*message.request);
+        let request = &*message.request;
+        let mut budget = Budget::new(request.options.work_limit);
+        let (body, inexact) = match DepthSearch::new(request) {
+            None => self.compute(request, &mut budget),
+            Some(mut search) => loop {
+                let (body, inexact) = self.compute(search.request(), &mut budget);
+                if !search.advance(body, inexact, &mut budget) {
+                    break search.finish();
+                }
+            },
+        };
+        // With no tree to pass on, it keeps whatever the request needs.
+        let needed = structure_needed(request.goal, request.bounds, Procedure::Flat);
+        let applied = needed.map_or(DataStructure::VSPT, |needed| needed.structure);
+        let policy = &self.simulator.network.parent.data_structures;
+        let mut accepted = Accepted::new(client, message, policy);
+        accepted.disclosed = request.supply_structure.then_some(applied);
+        self.peers.compute();
+        accepted.send(&mut self.peers, accepted.reply(body, inexact), Purpose::Answer);
+    }
+
+    fn compute(
+        &mut self,
+        request: &PathRequest,
+        budget: &mut Budget,
+    ) -> (ReplyBody, Option<Inexact>) {
+        let Simulator { network, whole_network, .. } = self.simulator;
         let whole = whole_network.get_or_init(|| {
             let nodes = (0..network.nodes.len()).map(NodeId::new);
             let links = (0..network.links.len()).map(LinkId::new);
@@ -66,10 +91,9 @@ impl<'a> Reference<'a> {
             &self.without_domains(&request.constraints),
             &request.sources,
         );
-        let mut budget = Budget::new(request.options.work_limit);
-        let (sets, is_best) = solve(&pruned, request, &mut budget);
+        let (sets, is_best) = solve(&pruned, request, budget);
         let answer = |set: PathSet<Route>| {
-            let set = set.map(|route| self.conceal(route, request.metric));
+            let set = set.map(|route| self.label_and_conceal(route, request));
             if request.is_multipoint() {
                 set.into_tree_answer()
             } else {
@@ -78,44 +102,44 @@ impl<'a> Reference<'a> {
         };
         let body = ReplyBody::paths_or(sets.into_iter().map(answer).collect(), NoPath::Unsatisfied);
         let cut_short = budget.is_exhausted().then_some(Inexact::Limit(Limit::Work));
-        // With no tree to pass on, it keeps whatever the request needs.
-        let needed = structure_needed(request.goal, request.bounds, Procedure::Flat);
-        let applied = needed.map_or(DataStructure::VSPT, |needed| needed.structure);
-        let mut accepted = Accepted::new(client, message, &network.parent.data_structures);
-        accepted.disclosed = request.supply_structure.then_some(applied);
-        self.peers.compute();
-        let reply = accepted.reply(body, cut_short.or((!is_best).then_some(Inexact::ManyLeaves)));
-        accepted.send(&mut self.peers, reply, Purpose::Answer);
+        (body, cut_short.or((!is_best).then_some(Inexact::ManyLeaves)))
     }
 
-    /// Turns each run of links inside a confidential domain into one loose hop, if it is to.
-    fn conceal(&mut self, route: Route, metric: Metric) -> Route {
-        if !self.is_discreet {
+    /// Treats each run of links inside one domain as that domain's PCE would: gives it any labels
+    /// asked for, and if this PCE is discreet, turns a confidential one into a loose hop.
+    fn label_and_conceal(&mut self, route: Route, request: &PathRequest) -> Route {
+        if !self.is_discreet && request.sr.is_none() {
             return route;
         }
-        let (network, addresses) = (&self.simulator.network, self.simulator.addresses());
-        let secret_domain = |(from, hop): (Option<RouterId>, &RouteHop)| {
+        let simulator = self.simulator;
+        let (network, addresses) = (&simulator.network, simulator.addresses());
+        let located = |(from, hop): (Option<RouterId>, &RouteHop)| {
             let mut arcs = addresses.arcs_from(addresses.node(from?)?).iter();
             let &(_, arc) = arcs.find(|&&(end, _)| Some(end) == hop.interface())?;
-            network.link(arc.link()).domain.filter(|&domain| network.is_confidential(domain))
+            let domain = network.link(arc.link()).domain;
+            let sid =
+                request.sr.filter(|_| domain.is_none()).map(|_| addresses.sids.adjacency(arc));
+            Some((domain, RouteHop { sid, ..*hop }))
         };
-        let steps: Vec<_> = route.steps().map(|step| (secret_domain(step), *step.1)).collect();
+        let steps: Vec<_> = route.steps().filter_map(located).collect();
         let (mut hops, mut start) = (Vec::new(), route.start);
         for run in steps.chunk_by(|a, b| a.0 == b.0) {
-            let part = Route::new(start, run.iter().map(|&(_, hop)| hop).collect());
+            let mut part = Route::new(start, run.iter().map(|&(_, hop)| hop).collect());
             start = part.end();
-            match run[0].0 {
-                None => hops.extend(part.hops),
-                Some(domain) => {
-                    let (segment, pce) =
-                        (Segment { domain, metric, route: part }, network.domain(domain).pce);
-                    hops.push(self.hidden.hide(
-                        &mut self.peers,
-                        segment,
-                        pce,
-                        Confidentiality::Loose,
-                    ));
-                }
+            let Some(domain) = run[0].0 else {
+                hops.extend(part.hops);
+                continue;
+            };
+            let pce = network.domain(domain).pce;
+            if request.sr.is_some() {
+                let teds = simulator.knowledge().pces[pce.index()].teds.iter();
+                teds.filter(|ted| ted.domain == domain).for_each(|ted| ted.add_labels(&mut part));
+            }
+            if self.is_discreet && network.is_confidential(domain) {
+                let segment = Segment { domain, metric: request.metric, route: part };
+                hops.push(self.hidden.hide(&mut self.peers, segment, pce, Confidentiality::Loose));
+            } else {
+                hops.extend(part.hops);
             }
         }
         Route { hops, ..route }

@@ -3,12 +3,12 @@
 use std::collections::BTreeMap;
 
 use super::Addresses;
-use crate::cspf::Graph;
+use crate::cspf::{Graph, TeGraph};
 use crate::model::{
     ArcId, Bandwidth, DomainId, Domains, Interface, LinkId, Network, Node, NodeId, PceConfig,
     PceId, Router, sorted_set,
 };
-use crate::pce::{BoundaryNode, DomainMap, Exit, PceKnowledge, Ted};
+use crate::pce::{BoundaryNode, DomainMap, Exit, PceKnowledge, SidTable, Ted};
 
 pub struct Knowledge {
     pub pces: Vec<PceKnowledge>,
@@ -48,9 +48,15 @@ impl Knowledge {
             let is_own = |&node: &NodeId| {
                 !domain.exclude_boundary.contains(&node) || network.node(node).domains.len() == 1
             };
-            let nodes = domain.nodes.iter().copied().filter(is_own);
-            let graph = graph((network, addresses), nodes, own_links[id.index()].iter().copied());
-            Ted::new(id, graph, boundaries[id.index()].clone(), domain.per_domain_only)
+            let (nodes, links) =
+                (domain.nodes.iter().copied(), own_links[id.index()].iter().copied());
+            let whole = || graph((network, addresses), nodes.clone(), links.clone());
+            let igp_graph =
+                (!domain.nodes.iter().all(is_own)).then(|| TeGraph::new(whole(), Vec::new()));
+            let prefixes = nodes.clone().map(|node| addresses.sids.prefix(network, node, id));
+            let sids = SidTable::new(prefixes.collect(), igp_graph);
+            let graph = graph((network, addresses), nodes.filter(is_own), links);
+            Ted::new(id, graph, boundaries[id.index()].clone(), sids, domain.per_domain_only)
         };
         let pce = |(config, id): (&PceConfig, PceId)| PceKnowledge {
             id,

@@ -9,6 +9,7 @@ mod knowledge;
 mod observer;
 mod outcome;
 mod recorder;
+mod sids;
 mod support;
 #[cfg(test)]
 mod tests;

@@ -102,7 +102,7 @@ impl Observer {
         let hidden = |id: SegmentId, over: fn(Hidden) -> Over| {
             let Segment { domain, ref route, .. } = *self.hidden[&id];
             let over = over(Hidden { domain, pce: id.pce, key: id.number });
-            Hop { node: self.node(route.end()), over, metrics: route.total }
+            Hop { node: self.node(route.end()), over, metrics: route.total, sid: hop.sid }
         };
         let arc = match hop.way {
             Way::Loose(id) => return hidden(id, Over::Loose),
@@ -119,6 +119,7 @@ impl Observer {
             node: network.ends(arc).1,
             over: Over::Link(arc),
             metrics: metrics.unwrap_or_default(),
+            sid: hop.sid,
         }
     }
 

@@ -48,6 +48,8 @@ fn why(
 ) -> Option<Explanation> {
     let stopped_at = match outcome.answer {
         Answer::NoPath(_) if outcome.inexact > Some(Inexact::ManyLeaves) => return None,
+        // There is a path, and the reason itself says what its labels lack.
+        Answer::NoPath(NoPath::TooDeep(_) | NoPath::NoLabels) => return None,
         Answer::NoPath(NoPath::Within(domain) | NoPath::CutOff(domain)) => {
             Some(Site::Domain(domain))
         }
@@ -64,7 +66,7 @@ fn why(
         ..*settings
     };
     let inquiry = Inquiry { simulator, procedure: outcome.procedure, settings, stopped_at };
-    let mut request = request.clone();
+    let mut request = Request { sr: None, ..request.clone() };
     if let Goal::Paths(_) = request.goal {
         request.goal = Goal::BEST_PATH;
     }

@@ -30,6 +30,8 @@ choice! {
         Ds = "ds",
         DsRequired = "ds_required",
         SupplyDs = "supply_ds",
+        Sr = "sr",
+        Msd = "msd",
     }
 }
 
@@ -58,7 +60,10 @@ impl RequestKey {
     }
 
     pub fn is_quantity(self) -> bool {
-        matches!(self, Self::Bandwidth | Self::MaxCost | Self::MaxHops | Self::MaxDelay | Self::K)
+        matches!(
+            self,
+            Self::Bandwidth | Self::MaxCost | Self::MaxHops | Self::MaxDelay | Self::K | Self::Msd
+        )
     }
 }
 

@@ -8,7 +8,7 @@ use crate::input::suggest::is_one_slip;
 use crate::input::{Invalid, Names, affinity, invalid, shown};
 use crate::model::{
     Bounds, ColorId, Count, DomainId, Endpoint, Filter, Goal, LinkId, Metric, Network, NodeId,
-    Objective, Reoptimize, Request, Sequence, Srlg, sorted_set,
+    Objective, Reoptimize, Request, Sequence, SrRequest, Srlg, sorted_set,
 };
 
 impl RequestSpec {
@@ -43,9 +43,22 @@ impl RequestSpec {
             structure: self.ds,
             structure_required: self.ds_required.unwrap_or(false),
             supply_structure: self.supply_ds.unwrap_or(false),
+            sr: self.segment_routing()?,
             sources,
             destinations,
         })
+    }
+
+    fn segment_routing(&self) -> Result<Option<SrRequest>, Invalid> {
+        match self.wants_labels() {
+            false if self.msd.is_some() => {
+                Err(invalid!("`msd` limits the labels, so it needs `sr`"))
+            }
+            true if !self.leaves.is_empty() => Err(invalid!(
+                "`sr` and `leaves` do not combine, as a label stack cannot branch; keep one of them"
+            )),
+            wanted => Ok(wanted.then_some(SrRequest { msd: self.msd, accepts_made_up: true })),
+        }
     }
 
     fn goal(&self) -> Result<Goal, Invalid> {

@@ -41,6 +41,8 @@ pub struct RequestSpec {
     pub ds: Option<DataStructure>,
     pub ds_required: Option<bool>,
     pub supply_ds: Option<bool>,
+    pub sr: Option<bool>,
+    pub msd: Option<u32>,
 }
 
 #[derive(Debug, Clone, Default, PartialEq)]
@@ -68,6 +70,11 @@ pub fn parse_reoptimize(text: &str) -> Result<ReoptimizeSpec, Invalid> {
     spec.map_err(|misread| misread.cause)
 }
 
+/// A maximum SID depth. A router that can push no label cannot start a path.
+fn parse_msd(text: &str) -> Result<u32, Invalid> {
+    Some(parse_whole(text)?).filter(|&msd| msd > 0).ok_or_else(|| invalid!("it must be at least 1"))
+}
+
 fn list_or<T: Clone>(preferred: &[T], fallback: Vec<T>) -> Vec<T> {
     if preferred.is_empty() { fallback } else { preferred.to_vec() }
 }
@@ -86,6 +93,11 @@ impl RequestSpec {
 
     pub fn has_both_ends(&self) -> bool {
         !self.from.is_empty() && (!self.to.is_empty() || !self.leaves.is_empty())
+    }
+
+    /// Whether it asks for labels, which `msd` does by itself.
+    pub fn wants_labels(&self) -> bool {
+        self.sr.unwrap_or(self.msd.is_some())
     }
 
     /// Every key that `flags` has replaces this request's own.
@@ -120,6 +132,9 @@ impl RequestSpec {
             ds: flags.ds.or(self.ds),
             ds_required: flags.ds_required.or(self.ds_required),
             supply_ds: flags.supply_ds.or(self.supply_ds),
+            sr: flags.sr.or(self.sr),
+            // `--sr=false` turns off what `msd` alone would turn on.
+            msd: flags.msd.or(self.msd.filter(|_| flags.sr != Some(false))),
         }
     }
 
@@ -168,7 +183,7 @@ impl RequestSpec {
         match key {
             // Programs write NaN for a missing number, and infinity for a bound that is not set.
             _ if key.is_quantity() && is_nan(text) => {}
-            RequestKey::MaxCost | RequestKey::MaxHops | RequestKey::MaxDelay
+            RequestKey::MaxCost | RequestKey::MaxHops | RequestKey::MaxDelay | RequestKey::Msd
                 if is_infinity(text) => {}
             RequestKey::Name => self.name = Some(text.to_owned()),
             RequestKey::From => self.from.push(text.to_owned()),
@@ -196,6 +211,8 @@ impl RequestSpec {
             RequestKey::Ds => self.ds = Some(parse_structure(text)?),
             RequestKey::DsRequired => self.ds_required = Some(parse_bool(text)?),
             RequestKey::SupplyDs => self.supply_ds = Some(parse_bool(text)?),
+            RequestKey::Sr => self.sr = Some(parse_bool(text)?),
+            RequestKey::Msd => self.msd = Some(parse_msd(text)?),
         }
         Ok(())
     }

@@ -164,6 +164,7 @@ impl GivenAddresses {
         pool.assign(&mut network.parent.address, PARENT.into());
         pool.assign(&mut network.pcc_address, PCC.into());
         copy_to_lan_links(network);
+        network.stated_addresses = pool.taken.into();
         warning
     }
 

@@ -198,6 +198,7 @@ impl Builder {
             colors: Vec::new(),
             timing: top.map.recover(timing)?.flatten().unwrap_or_default(),
             pcc_address: UNASSIGNED,
+            stated_addresses: Default::default(),
             parallel: Default::default(),
         };
         Ok(Self {

@@ -67,5 +67,7 @@ fn request(spec: &RequestSpec) -> Entries<'_> {
     entries.put_some(RequestKey::Ds, spec.ds);
     entries.put_some(RequestKey::DsRequired, spec.ds_required);
     entries.put_some(RequestKey::SupplyDs, spec.supply_ds);
+    entries.put_some(RequestKey::Sr, spec.sr);
+    entries.put_some(RequestKey::Msd, spec.msd);
     entries
 }

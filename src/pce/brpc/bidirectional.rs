@@ -38,7 +38,7 @@ pub fn offer_links(
         for exit in node.exits_to(previous).filter(|it| it.check(&request.constraints).is_ok()) {
             // The link in the LSP's direction, but with the metrics of the other one.
             let way = Way::Link(exit.link.local);
-            let hop = RouteHop { way, router: Some(exit.from), ..exit.hop(request.metric) };
+            let hop = RouteHop { way, ..exit.link.hop(exit.from, request.metric) };
             let shared = srlgs_to_avoid(&exit.link, request);
             crossings.push(Route { shared, ..Route::new(exit.to.id, vec![hop]) });
         }

@@ -125,7 +125,7 @@ fn expand(
     let exits = ted.boundary_node(list.get(cm).router).into_iter().flat_map(|node| &node.exits);
     for exit in exits.filter(|exit| exit.is_usable(request)) {
         let domains = || usable(&exit.to.domains, request, unavailable);
-        work += list.merge_inter_domain_link(cm, exit.hop(request.metric), origin, &rules, domains);
+        work += list.merge_inter_domain_link(cm, exit.hop(request), origin, &rules, domains);
     }
 
     search.inexact = search.inexact.max(accepted.applied.inexact);

@@ -128,7 +128,7 @@ fn search(map: &DomainMap, own: &Gathering, budget: &mut Budget) -> Option<Route
         let exits =
             map.boundary_node(list.get(cheapest).router).into_iter().flat_map(|it| &it.exits);
         for exit in exits.filter(|exit| map.is_usable(exit, request)) {
-            let (hop, domains) = (exit.hop(request.metric), || answered(&exit.to.domains));
+            let (hop, domains) = (exit.hop(request), || answered(&exit.to.domains));
             work += list.merge_inter_domain_link(cheapest, hop, origin(domain), &rules, domains);
         }
         // Past the work limit only the cheapest way to each node is kept, which cannot blow up.

@@ -8,8 +8,8 @@ use super::{Codec, Read, Unusable, bits_if, names};
 use crate::model::{
     Bandwidth, Bounds, ColorId, Constraints, Count, DataStructure, Diversity, DomainId,
     DomainNumber, Domains, Goal, Metric, Metrics, Micros, Objective, Procedure, RecordedRoute,
-    ReverseLinks, Router, RouterId, Selector, Sequence, SequenceSearch, Speaker, Srlg, Stitch,
-    Trigger, as_ipv6, sorted_set,
+    ReverseLinks, Router, RouterId, Selector, Sequence, SequenceSearch, Speaker, SrRequest, Srlg,
+    Stitch, Trigger, as_ipv6, sorted_set,
 };
 use crate::pcep::wire::numbers::{class, metric, objective, option};
 use crate::pcep::wire::{Body, DomainLabel, Element, Object, OwnList, OwnNumber, Subobject, Tlv};
@@ -51,6 +51,9 @@ impl Codec<'_> {
             out.push_metric(metric_types(request.metric).1, 0, MetricUse::Computed);
         }
         write_bounds(out, request);
+        if request.sr.is_some() {
+            out.set_segment_routing();
+        }
         // A pair's DS object follows its SVEC object instead (DS section 5.2).
         if let Some(structure) = request.structure.filter(|_| request.diversity().is_none()) {
             out.push(write_structure(structure));
@@ -111,6 +114,11 @@ impl Codec<'_> {
             structure: pair_structure.or(items.iter().find_map(|it| read_structure(it.object))),
             supply_structure: flags.has(RpFlag::SupplyDs),
             accepts_loose_hops: flags.has(RpFlag::Loose),
+            sr: tlvs.is_segment_routing()?.then(|| SrRequest {
+                msd: read_metric(items, metric::SID_DEPTH, true)
+                    .map(|msd| msd.try_into().unwrap_or(u32::MAX)),
+                accepts_made_up: option_bits & option::MADE_UP_LABELS != 0,
+            }),
             options: self.read_options(flags, tlvs, option_bits)?,
         })
     }
@@ -145,6 +153,7 @@ impl Codec<'_> {
             (option::EXPAND_DOMAIN, options.expand_domain),
             (option::LINKS_AS_CROS, options.reverse_links == ReverseLinks::Ivspt),
             (option::PER_DOMAIN, request.procedure == Procedure::PerDomain),
+            (option::MADE_UP_LABELS, request.sr.is_some_and(|sr| sr.accepts_made_up)),
         ]);
         let count = match request.goal.count() {
             Count::Cheapest(k) => k,
@@ -430,6 +439,7 @@ fn write_bounds(out: &mut GroupWriter, request: &PathRequest) {
         (metric_types(request.metric).0, request.bounds.max_cost),
         (metric::HOPS, request.bounds.max_hops.map(u64::from)),
         (metric::DELAY, request.bounds.max_delay.map(|delay| delay.0)),
+        (metric::SID_DEPTH, request.sr.and_then(|sr| sr.msd).map(u64::from)),
     ];
     for (kind, bound) in bounds {
         if let Some(bound) = bound {

@@ -5,14 +5,16 @@
 
 use super::{Read, Unusable};
 use crate::model::Bandwidth;
-use crate::pcep::RequestId;
+use crate::pcep::wire::numbers::setup;
 use crate::pcep::wire::{Body, Object, OwnList, OwnNumber, Subobject, Tlv};
+use crate::pcep::{RequestId, RouteForm};
 
 /// A group being written.
 #[derive(Default)]
 pub struct GroupWriter {
     /// Those of the RP object.
     pub tlvs: Vec<Tlv>,
+    pub form: RouteForm,
     objects: Vec<Object>,
     /// How many METRIC and BANDWIDTH objects it has so far.
     floats: u32,
@@ -32,6 +34,13 @@ pub enum MetricUse {
 impl GroupWriter {
     pub fn push(&mut self, object: Object) {
         self.objects.push(object);
+    }
+
+    /// Says that the path setup type is segment routing (RFC 8664 section 4.2).
+    pub fn set_segment_routing(&mut self) {
+        if !self.tlvs.contains(&Tlv::PathSetupType(setup::SR)) {
+            self.tlvs.insert(0, Tlv::PathSetupType(setup::SR));
+        }
     }
 
     pub fn push_metric(&mut self, kind: u8, value: u64, usage: MetricUse) {
@@ -147,6 +156,15 @@ impl<'a> Tlvs<'a> {
     /// The same for a number that must fit 32 bits.
     pub fn small_number(self, wanted: OwnNumber) -> Read<Option<u32>> {
         self.number(wanted).map(small).transpose()
+    }
+
+    /// Whether the path setup type is segment routing. Without the TLV it is RSVP-TE (RFC 8408).
+    pub fn is_segment_routing(self) -> Read<bool> {
+        match self.0.iter().find(|tlv| matches!(tlv, Tlv::PathSetupType(_))) {
+            None | Some(Tlv::PathSetupType(setup::RSVP_TE)) => Ok(false),
+            Some(Tlv::PathSetupType(setup::SR)) => Ok(true),
+            Some(_) => Err(Unusable::PathSetupType),
+        }
     }
 
     pub fn lists(self, wanted: OwnList) -> impl Iterator<Item = &'a [Subobject]> {

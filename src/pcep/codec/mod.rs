@@ -45,6 +45,8 @@ pub enum Unusable {
     Unknown(&'static str),
     #[error("{0} is not supported")]
     Unsupported(&'static str),
+    #[error("the path setup type is neither RSVP-TE nor segment routing")]
+    PathSetupType,
     #[error("{0} is malformed")]
     Malformed(&'static str),
 }
@@ -59,6 +61,7 @@ impl Unusable {
             Self::UnknownObject(_) => ErrorCode::UNRECOGNIZED_CLASS,
             Self::Unknown(_) => ErrorCode::UNRECOGNIZED_PARAMETER,
             Self::Unsupported(_) => ErrorCode::UNSUPPORTED_PARAMETER,
+            Self::PathSetupType => ErrorCode::UNSUPPORTED_PATH_SETUP_TYPE,
             Self::Malformed(_) => ErrorCode::MALFORMED_OBJECT,
         }
     }

@@ -11,7 +11,8 @@ use crate::model::{Choice, Direction, Metric, PathList, PathSet, PathTable, Rout
 use crate::pcep::wire::numbers::{self, cause, class, option};
 use crate::pcep::wire::{Body, Element, Object, OwnList, OwnNumber, Subobject, Tlv};
 use crate::pcep::{
-    DrpcTarget, InterAsLink, Limit, NoPath, NoPathFlag, PcRep, ReplyBody, RpFlag, RpFlags, Vspt,
+    DrpcTarget, InterAsLink, Limit, NoPath, NoPathFlag, PcRep, ReplyBody, RouteForm, RpFlag,
+    RpFlags, Vspt,
 };
 
 /// The Nature of Issue of a NO-PATH object.
@@ -55,6 +56,10 @@ impl Codec<'_> {
         }
         for (member, id) in reply.id.with_next_if(reply.pair.is_some()).enumerate() {
             let mut out = GroupWriter::default();
+            out.form = reply.form;
+            if reply.form != RouteForm::Addresses {
+                out.set_segment_routing();
+            }
             let no_path =
                 reply.body.no_path().map(|why| self.write_no_path(why, reply.no_path_flag));
             no_path.into_iter().chain(structure.take()).for_each(|object| out.push(object));
@@ -90,6 +95,10 @@ impl Codec<'_> {
             structure: own_objects.find_map(read_structure).map(|it| it.structure),
             inexact: names::read_inexact(first.tlvs),
             drpc: self.read_target(first.tlvs, repeated)?,
+            form: match first.tlvs.is_segment_routing()? {
+                true => RouteForm::LabelsAndAddresses,
+                false => RouteForm::Addresses,
+            },
             body: ReplyBody::NoPath(no_path.map_or(NoPath::Unsatisfied, |(why, _)| why)),
         };
         reply.body = self.read_body_of(&reply, (flags, first.tlvs), &responses)?;
@@ -136,7 +145,8 @@ impl Codec<'_> {
                 self.write_route(out, class::ERO, route, metric);
             }
             // A requester that named no sequence learns which one the path follows.
-            if let Some(followed) = &set.sequence {
+            if let Some(followed) = set.sequence.as_ref().filter(|_| out.form != RouteForm::Labels)
+            {
                 let hops = self.write_domains(followed);
                 out.push(Body::Route { class: class::IRO, hops }.optional());
             }
@@ -230,6 +240,8 @@ impl Codec<'_> {
             NoPath::Within(domain) => (cause::WITHIN, self.write_domains(&[domain])),
             NoPath::Between(from, to) => (cause::BETWEEN, self.write_domains(&[from, to])),
             NoPath::CutOff(domain) => (cause::CUT_OFF, self.write_domains(&[domain])),
+            NoPath::TooDeep(_) => (cause::TOO_DEEP, Vec::new()),
+            NoPath::NoLabels => (cause::NO_LABELS, Vec::new()),
             NoPath::NoSequence => (cause::NO_SEQUENCE, Vec::new()),
             NoPath::GaveUp(Limit::Work) => (cause::WORK_LIMIT, Vec::new()),
             NoPath::GaveUp(Limit::Sequences) => (cause::SEQUENCE_LIMIT, Vec::new()),
@@ -238,10 +250,12 @@ impl Codec<'_> {
                 (cause, vec![self.write_speaker(pce)])
             }
         };
+        let depth = if let NoPath::TooDeep(depth) = why { Some(depth) } else { None };
         let tlvs = [
             flag.map(|flag| Tlv::NoPathVector(numbers::no_path_mask(flag, self.code_points))),
             (cause != 0).then_some(Tlv::Number(OwnNumber::Cause, cause.into())),
             (!origin.is_empty()).then_some(Tlv::List(OwnList::Origin, origin)),
+            depth.map(|depth| Tlv::Number(OwnNumber::DepthNeeded, depth.into())),
         ];
         let is_broken = matches!(why, NoPath::Unavailable { .. });
         let nature = if is_broken { CHAIN_BROKEN } else { NO_PATH_FITS };
@@ -261,6 +275,10 @@ impl Codec<'_> {
             (cause::WITHIN, &[domain]) => NoPath::Within(domain),
             (cause::BETWEEN, &[from, to]) => NoPath::Between(from, to),
             (cause::CUT_OFF, &[domain]) => NoPath::CutOff(domain),
+            (cause::TOO_DEEP, _) => {
+                NoPath::TooDeep(tlvs.small_number(OwnNumber::DepthNeeded)?.unwrap_or(u32::MAX))
+            }
+            (cause::NO_LABELS, _) => NoPath::NoLabels,
             (cause::NO_SEQUENCE, _) => NoPath::NoSequence,
             (cause::WORK_LIMIT, _) => NoPath::GaveUp(Limit::Work),
             (cause::SEQUENCE_LIMIT, _) => NoPath::GaveUp(Limit::Sequences),

@@ -2,14 +2,20 @@
 //!
 //! An ERO gives one address for each hop. Whatever else a PCE must know of a hop, such as that it
 //! ends at an ABR, follows in a HOPS object. Most paths need none.
+//!
+//! In segment routing the ERO may hold nothing but labels (RFC 8664 section 4.3), so the addresses
+//! follow it in an IRO.
 
 use rustc_hash::FxHashMap;
 
 use super::group::{GroupWriter, Item, MetricUse, small};
 use super::{Codec, Read, Unusable, names};
-use crate::model::{Metric, Metrics, Micros, PathSet, Route, RouteHop, Shared, Speaker, Srlg, Way};
+use crate::model::{
+    Metric, Metrics, Micros, PathSet, Route, RouteHop, Shared, Sid, Speaker, Srlg, Way,
+};
+use crate::pcep::RouteForm;
 use crate::pcep::wire::numbers::{class, metric};
-use crate::pcep::wire::{Body, Element, HopDetail, Subobject, Tlv};
+use crate::pcep::wire::{Body, Element, HopDetail, SidField, SrHop, Subobject, Tlv};
 
 const MALFORMED: Unusable = Unusable::Malformed("an ERO");
 
@@ -82,6 +88,11 @@ pub fn lists_of<'a>(items: &[Item<'a>], wanted: u8) -> Vec<&'a [Subobject]> {
     items.iter().filter_map(list).collect()
 }
 
+/// It has no NAI, since the addresses may be made up, and a router needs only the label.
+fn sr_hop(sid: Sid) -> Subobject {
+    Element::Sr(SrHop { sid: Some(SidField::Label(sid.label.0)), nai: None }).strict()
+}
+
 impl Codec<'_> {
     /// The ERO, the METRIC objects, the XRO of what the route shares (RFC 5521 section 2.1.1), and
     /// the HOPS object.
@@ -95,8 +106,18 @@ impl Codec<'_> {
                 details.push(Tlv::Hop(self.detail(index, hop)));
             }
         }
-        out.push(Body::Route { class, hops: subobjects }.optional());
+        let (explicit, included) = match out.form {
+            RouteForm::Addresses => (subobjects, None),
+            _ => (route.sids().map(sr_hop).collect(), Some(subobjects)),
+        };
+        out.push(Body::Route { class, hops: explicit }.optional());
         write_metrics(out, by, route.total, MetricUse::Computed);
+        if out.form == RouteForm::Labels {
+            return;
+        }
+        if let Some(hops) = included {
+            out.push(Body::Route { class: class::IRO, hops }.optional());
+        }
         let shared = route.shared.iter().map(|shared| match *shared {
             Shared::Router(router) => Element::host(router.address(), Element::NODE).strict(),
             Shared::Srlg(srlg) => Element::Srlg(srlg.0).strict(),
@@ -153,13 +174,19 @@ impl Codec<'_> {
             router: hop.router.map(|router| names::router(router).strict()),
             segment: loose.map(|it| (it.number, self.write_speaker(Speaker::Pce(it.pce)))),
             metrics: hop.metrics.map(|metrics| (metrics.cost, metrics.delay.0)),
+            sid: hop.sid,
         }
     }
 
     /// Reads one part of [`split_at_routes`].
     pub(super) fn read_route(&self, part: &[Item], objective: Metric) -> Read<Route> {
-        let Body::Route { hops: subobjects, .. } = &part[0].object.body else {
+        let Body::Route { hops: explicit, .. } = &part[0].object.body else {
             return Err(MALFORMED);
+        };
+        let has_labels = explicit.iter().all(|hop| matches!(hop.element, Element::Sr(_)));
+        let subobjects = match has_labels {
+            true => lists_of(part, class::IRO).first().copied().ok_or(MALFORMED)?,
+            false => explicit,
         };
         let (start, mut rest) = subobjects.split_first().ok_or(MALFORMED)?;
         let tlvs =
@@ -191,7 +218,8 @@ impl Codec<'_> {
         let first = rest.split_off_first().ok_or(MALFORMED)?;
         if let Element::PathKey { key, pce } = first.element {
             let router = names::read_router(rest.split_off_first().ok_or(MALFORMED)?)?;
-            return Ok(RouteHop::to(router, Way::Key(self.read_segment(pce, key.into())?)));
+            let hop = RouteHop::to(router, Way::Key(self.read_segment(pce, key.into())?));
+            return Ok(RouteHop { sid: detail.and_then(|detail| detail.sid), ..hop });
         }
         let Some(detail) = detail else {
             return match rest.first() {
@@ -221,6 +249,7 @@ impl Codec<'_> {
             router: detail.router.as_ref().map(names::read_router).transpose()?,
             metrics: detail.metrics.map(|(cost, us)| Metrics { cost, hops: 1, delay: Micros(us) }),
             is_only_link: detail.is_only_link,
+            sid: detail.sid,
         })
     }
 

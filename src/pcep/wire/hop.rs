@@ -5,6 +5,7 @@
 
 use super::Subobject;
 use super::reader::{Decoded, Reader};
+use crate::model::{MplsLabel, Sid, SidKind};
 
 const INTERFACE: u32 = 1;
 const ROUTER: u32 = 2;
@@ -12,7 +13,13 @@ const SEGMENT: u32 = 4;
 const METRICS: u32 = 8;
 /// This one has no field.
 const ONLY_LINK: u32 = 16;
+const SID: u32 = 32;
 const NUMBER_BITS: u32 = 24;
+/// A SID is its label in 20 bits, and then these flags. With neither of the first two it is a node's.
+const ADJACENCY: u32 = 1;
+const BINDING: u32 = 2;
+const MADE_UP: u32 = 4;
+const SID_FLAG_BITS: u32 = 12;
 
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct HopDetail {
@@ -28,6 +35,8 @@ pub struct HopDetail {
     pub metrics: Option<(u64, u64)>,
     /// Whether no other link joins its two routers.
     pub is_only_link: bool,
+    /// The segment that starts with it.
+    pub sid: Option<Sid>,
 }
 
 impl HopDetail {
@@ -41,6 +50,7 @@ impl HopDetail {
             segment: if has(SEGMENT) { Some((from.u32()?, Subobject::read(from)?)) } else { None },
             metrics: if has(METRICS) { Some((from.u64()?, from.u64()?)) } else { None },
             is_only_link: has(ONLY_LINK),
+            sid: has(SID).then(|| from.u32().map(read_sid)).transpose()?,
         })
     }
 
@@ -51,6 +61,7 @@ impl HopDetail {
             (SEGMENT, self.segment.is_some()),
             (METRICS, self.metrics.is_some()),
             (ONLY_LINK, self.is_only_link),
+            (SID, self.sid.is_some()),
         ];
         let flags: u32 = flags.iter().filter(|(_, is_set)| *is_set).map(|(flag, _)| flag).sum();
         out.extend((flags << NUMBER_BITS | self.hop).to_be_bytes());
@@ -63,5 +74,24 @@ impl HopDetail {
             out.extend(cost.to_be_bytes());
             out.extend(delay.to_be_bytes());
         }
+        out.extend(self.sid.into_iter().flat_map(|sid| sid_word(sid).to_be_bytes()));
     }
+}
+
+fn read_sid(word: u32) -> Sid {
+    let kind = match word & (ADJACENCY | BINDING) {
+        0 => SidKind::Node,
+        ADJACENCY => SidKind::Adjacency,
+        _ => SidKind::Binding,
+    };
+    Sid { label: MplsLabel(word >> SID_FLAG_BITS), kind, is_made_up: word & MADE_UP != 0 }
+}
+
+fn sid_word(sid: Sid) -> u32 {
+    let kind = match sid.kind {
+        SidKind::Node => 0,
+        SidKind::Adjacency => ADJACENCY,
+        SidKind::Binding => BINDING,
+    };
+    sid.label.0 << SID_FLAG_BITS | kind | if sid.is_made_up { MADE_UP } else { 0 }
 }

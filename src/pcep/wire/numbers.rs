@@ -200,6 +200,7 @@ flags! {
         SUPPLY_DS = 0x200 "supply-ds",
         ACCEPTS_LOOSE = 0x400 "accepts-loose",
         REOPTIMIZES = 0x800 "reoptimizes",
+        MADE_UP_LABELS = 0x1000 "made-up-labels",
     }
 }
 flags! {
@@ -212,6 +213,7 @@ flags! {
         WORK_LIMIT = 0x10 "work-limit",
         SEQUENCE_LIMIT = 0x20 "sequence-limit",
         NO_IVSPT = 0x40 "no-ivspt",
+        SID_DEPTH = 0x80 "sid-depth",
     }
 }
 flags! {
@@ -225,6 +227,8 @@ flags! {
         SEQUENCE_LIMIT = 0x20 "sequence-limit",
         DOWN = 0x40 "pce-down",
         TIMED_OUT = 0x80 "pce-timed-out",
+        TOO_DEEP = 0x100 "too-deep",
+        NO_LABELS = 0x200 "no-labels",
     }
 }
 

@@ -231,6 +231,10 @@ impl Wording<'_> {
                 .as_ref()
                 .map(|(number, pce)| format!("segment {number} of {}", name(pce))),
             detail.metrics.map(|(cost, delay)| format!("cost {cost}, delay {delay}us")),
+            detail.sid.map(|sid| {
+                let origin = if sid.is_made_up { "made-up " } else { "" };
+                format!("{origin}{} SID {}", sid.kind, sid.label.0)
+            }),
         ];
         format!("{}: {}", detail.hop, or_none(parts.into_iter().flatten().collect(), ", "))
     }

@@ -5,17 +5,18 @@ use std::net::IpAddr;
 
 use serde::{Serialize, Serializer};
 
-use crate::model::{Cost, LinkId, LinkName, Network, NodeId, Over, Path, PathSet};
+use crate::model::{Choice, Cost, LinkId, LinkName, Network, NodeId, Over, Path, PathSet, SidKind};
 use crate::report::words;
 
 pub struct PathObject<'a> {
     network: &'a Network,
     set: &'a PathSet,
     path: &'a Path,
+    has_labels: bool,
 }
 
 #[derive(Serialize)]
-struct PathFields<Nodes, Links, Domains, Ero> {
+struct PathFields<'a, Nodes, Links, Domains, Ero> {
     cost: Cost,
     hops: u32,
     delay_us: u64,
@@ -23,6 +24,22 @@ struct PathFields<Nodes, Links, Domains, Ero> {
     links: Links,
     domains: Domains,
     ero: Ero,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    labels: Option<Vec<u32>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    segments: Option<Vec<SegmentObject<'a>>>,
+}
+
+/// One label, and where it leads.
+#[derive(Serialize)]
+struct SegmentObject<'a> {
+    label: u32,
+    kind: &'static str,
+    from: &'a str,
+    to: &'a str,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    link: Option<LinkLabel<'a>>,
+    made_up: bool,
 }
 
 /// One entry of the explicit route.
@@ -36,6 +53,8 @@ enum SubobjectObject<'a> {
         address: IpAddr,
         #[serde(skip_serializing_if = "std::ops::Not::not")]
         loose: bool,
+        #[serde(skip_serializing_if = "std::ops::Not::not")]
+        made_up: bool,
     },
     PathKey {
         key: u32,
@@ -45,7 +64,27 @@ enum SubobjectObject<'a> {
 
 impl<'a> PathObject<'a> {
     pub fn new(network: &'a Network, set: &'a PathSet, path: &'a Path) -> Self {
-        Self { network, set, path }
+        Self { network, set, path, has_labels: false }
+    }
+
+    /// For segment routing: adds the label stack, and marks the addresses that are made up.
+    pub fn with_labels(self, has_labels: bool) -> Self {
+        Self { has_labels, ..self }
+    }
+
+    fn segments(&self) -> Vec<SegmentObject<'a>> {
+        let objects = self.path.segments().map(|segment| {
+            let arc = segment.first_hop.arc().filter(|_| segment.sid.kind == SidKind::Adjacency);
+            SegmentObject {
+                label: segment.sid.label.0,
+                kind: segment.sid.kind.keyword(),
+                from: self.name(segment.from),
+                to: self.name(segment.to),
+                link: arc.map(|arc| LinkLabel(self.network, arc.link())),
+                made_up: segment.sid.is_made_up,
+            }
+        });
+        objects.collect()
     }
 
     fn name(&self, node: NodeId) -> &'a str {
@@ -54,12 +93,13 @@ impl<'a> PathObject<'a> {
 
     /// The first node, and then each hop, after its path key if it has one.
     fn ero(&self) -> impl Iterator<Item = SubobjectObject<'a>> {
-        let Self { network, path, .. } = *self;
+        let Self { network, path, has_labels, .. } = *self;
         let start = SubobjectObject::Node {
             node: self.name(path.start),
             link: None,
             address: network.node(path.start).router_id,
             loose: false,
+            made_up: has_labels && network.is_made_up(network.node(path.start).router_id),
         };
         let hops = path.hops.iter().enumerate().flat_map(move |(index, hop)| {
             let key = match hop.over {
@@ -69,11 +109,13 @@ impl<'a> PathObject<'a> {
                 }),
                 Over::Link(_) | Over::Loose(_) => None,
             };
+            let address = network.hop_address(&path.hops, index);
             let node = SubobjectObject::Node {
                 node: self.name(hop.node),
                 link: hop.arc().map(|arc| LinkLabel(network, arc.link())),
-                address: network.hop_address(&path.hops, index),
+                address,
                 loose: matches!(hop.over, Over::Loose(_)),
+                made_up: has_labels && network.is_made_up(address),
             };
             key.into_iter().chain([node])
         });
@@ -83,7 +125,7 @@ impl<'a> PathObject<'a> {
 
 impl Serialize for PathObject<'_> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        let Self { network, set, path } = *self;
+        let Self { network, set, path, has_labels } = *self;
         let domains = words::path_domains(network, set, path);
         let fields = PathFields {
             cost: path.total.cost,
@@ -93,6 +135,8 @@ impl Serialize for PathObject<'_> {
             links: List(|| path.arcs().map(|arc| LinkLabel(network, arc.link()))),
             domains: List(|| domains.iter().map(|&domain| &network.domain(domain).name)),
             ero: List(|| self.ero()),
+            labels: has_labels.then(|| path.segments().map(|it| it.sid.label.0).collect()),
+            segments: has_labels.then(|| self.segments()),
         };
         fields.serialize(serializer)
     }

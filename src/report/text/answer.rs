@@ -1,9 +1,9 @@
 //! What the PCC received: its paths hop by hop, or why it has none.
 
 use super::Column::{Left, Right};
-use super::{Page, Table, Tone, own_name, write_constraints};
+use super::{Page, Table, Tone, labels, own_name, write_constraints};
 use crate::model::{
-    Count, DomainId, Goal, Metric, Metrics, Micros, Network, Over, Path, PathSet, Procedure,
+    Count, DomainId, Goal, Metric, Metrics, Micros, Over, Path, PathSet, Procedure,
 };
 use crate::pcep::NoPath;
 use crate::report::{Report, words};
@@ -81,15 +81,18 @@ fn write_paths(report: &Report, sets: &[PathSet], hop_by_hop: bool, page: &mut P
             &format!("{line}, through {}", words::sequence_words(network, &domains)),
         );
         if hop_by_hop {
-            write_hops(network, path, &domains, page);
+            write_hops(report, path, &domains, page);
+        }
+        if report.request.sr.is_some() {
+            labels::write(network, path, hop_by_hop, page);
         }
     }
 }
 
-fn write_hops(network: &Network, path: &Path, crossed: &[DomainId], page: &mut Page) {
+fn write_hops(report: &Report, path: &Path, crossed: &[DomainId], page: &mut Page) {
     let columns =
         [Right("Hop"), Left("Node"), Left("Domain"), Left("Address"), Right("Cost"), Left("Over")];
-    let rows = hop_rows(network, path, crossed);
+    let rows = hop_rows(report, path, crossed);
     let mut table = Table::new(columns);
     rows.iter().for_each(|cells| table.row(Tone::Plain, cells.clone()));
     if page.fits(&table) {
@@ -110,7 +113,8 @@ fn write_hops(network: &Network, path: &Path, crossed: &[DomainId], page: &mut P
 }
 
 /// For each node: its hop, name, domains, address and running cost, and how it is reached.
-fn hop_rows(network: &Network, path: &Path, crossed: &[DomainId]) -> Vec<[String; 6]> {
+fn hop_rows(report: &Report, path: &Path, crossed: &[DomainId]) -> Vec<[String; 6]> {
+    let network = report.network;
     let row = |node, address: std::net::IpAddr, so_far: Metrics, over| {
         let node = network.node(node);
         let own = crossed.iter().enumerate().filter(|&(at, domain)| {
@@ -118,7 +122,8 @@ fn hop_rows(network: &Network, path: &Path, crossed: &[DomainId]) -> Vec<[String
         });
         let domains: Vec<_> = own.map(|(_, &domain)| &*network.domain(domain).name).collect();
         let (hops, cost) = (so_far.hops.to_string(), so_far.cost.to_string());
-        [hops, node.name.to_string(), domains.join(", "), address.to_string(), cost, over]
+        let mark = labels::mark(report.request.sr.is_some() && network.is_made_up(address));
+        [hops, node.name.to_string(), domains.join(", "), format!("{address}{mark}"), cost, over]
     };
     let mut so_far = Metrics::default();
     let mut rows = vec![row(path.start, network.node(path.start).router_id, so_far, String::new())];

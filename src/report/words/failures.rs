@@ -37,6 +37,12 @@ pub fn no_path_words(report: &Report, no_path: NoPath) -> String {
         NoPath::CutOff(domain) => {
             format!("the end point in {} is cut off from that domain's boundary", name(domain))
         }
+        NoPath::TooDeep(depth) => {
+            let msd = report.request.sr.and_then(|sr| sr.msd);
+            let limit = msd.map(|msd| format!(", but the msd is {msd}")).unwrap_or_default();
+            format!("a path needs at least {}{limit}", counted(depth, "label"))
+        }
+        NoPath::NoLabels => "no path can be forced with the SIDs that the topology states, and a router is never sent made-up ones".into(),
         NoPath::NoSequence => "no sequence of domains has a path".into(),
         NoPath::GaveUp(Limit::Work) => format!(
             "gave up at the work limit of {} steps, so a path may exist; raise --work-limit",
@@ -91,6 +97,9 @@ pub fn inexact_words(report: &Report, inexact: Inexact) -> String {
             }
             None => "a PCE applied a data structure that keeps too few paths".into(),
         },
+        Inexact::SidDepth => {
+            "paths with fewer labels were sought by excluding links, which can miss some".into()
+        }
         Inexact::NoIvspt => {
             "a PCE without IVSPT cannot say which inter-AS links work both ways".into()
         }

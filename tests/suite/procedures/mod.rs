@@ -9,6 +9,7 @@ mod no_path;
 mod options;
 mod other_procedures;
 mod reported_faults;
+mod segment_routing;
 
 use serde_json::Value;
 

@@ -7,6 +7,7 @@ mod faults;
 mod limits;
 mod one_path;
 mod richer_requests;
+mod segment_routing;
 
 use rand::RngExt;
 
