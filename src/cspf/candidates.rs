@@ -33,14 +33,16 @@ pub struct Candidate {
     /// The previous hop node and the link from it; `None` for a source.
     pub previous: Option<(CandidateId, Arc<Route>)>,
     pub added_by: Origin,
-    /// The domains in which it is to be expanded, in that order, each with whether it has been.
+    /// The domains in which it is to be expanded, in that order, each with whether it has been
+    /// (the V flag of section 7.2.2).
     pub domains: SmallVec<[(DomainId, bool); 2]>,
     pub is_destination: bool,
-    /// Whether it has been grafted onto the result path tree, and so is a candidate no longer.
+    /// The T bit: it has been grafted onto the result path tree, and is a candidate no longer. It
+    /// is also set on a superseded node that is kept because it is another's previous hop node.
     pub is_on_tree: bool,
 }
 
-/// The domain in which a candidate was found, and who found it.
+/// The domain in which a candidate was found (the C flag), and who found it (the PCE-ID TLV).
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct Origin {
     pub domain: DomainId,
@@ -61,7 +63,8 @@ pub struct SearchRules<'a> {
 pub struct CandidateList {
     /// By id; `None` where a better candidate has taken the place of one that was never expanded.
     entries: Vec<Option<Candidate>>,
-    /// Cost, hops and id, packed so that they order in that way. The first is always a candidate.
+    /// Cost, hops and id, packed so that they order in that way. Stale entries are removed only
+    /// when they reach the head, so the head is always Cm.
     queue: BinaryHeap<Reverse<u128>>,
     rivals: FxHashMap<Target, Rivals>,
 }
@@ -224,7 +227,8 @@ impl CandidateList {
         self.merge((end, so_far + metrics), false, added_by, rules, details)
     }
 
-    /// Adds a way to `router` unless a known way is as good, and drops those that it beats.
+    /// The draft's merge: node N is added if it is absent, and replaced if it is cheaper through Cm.
+    /// A node on the result path tree is never cheaper, so it needs no test of its own.
     /// `details` gives its previous hop and its domains, which most ways never need.
     fn merge(
         &mut self,

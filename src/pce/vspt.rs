@@ -21,6 +21,7 @@ pub struct DomainOnPath<'a> {
     pub accepted: &'a Accepted,
     pub request: &'a PathRequest,
     pub sequence: &'a Sequence,
+    /// From 0, so this is i - 1.
     pub index: usize,
     pub direction: Direction,
 }
@@ -46,7 +47,7 @@ pub fn add_own_domains(
         let ted = pce.ted(sequence[index]);
         let domain = DomainOnPath { ted, accepted, request, sequence, index, direction };
         let (vspt, inexact) = so_far.map_or((None, None), |it| (Some(it.vspt), it.inexact));
-        // A path within one domain passes through no data structure.
+        // Within one domain no VSPT is sent, so the negotiated structure loses nothing.
         let too_few_paths = accepted.applied.inexact.filter(|_| sequence.len() > 1);
         let longer = add_domain(pce, &domain, vspt);
         Computed { inexact: inexact.max(too_few_paths).max(longer.inexact), ..longer }
@@ -100,8 +101,9 @@ impl DomainOnPath<'_> {
         self.request.via.iter().map(|via| via.id).collect()
     }
 
-    /// A branch as the next PCE is told it. It names the via nodes, and the routers that a domain
-    /// ahead holds too, so that their PCEs can keep the path in order and free of loops.
+    /// A branch as the next PCE is told it: without the metrics and the router id of each hop. It
+    /// still names the via nodes, and the routers that a domain ahead holds too, so that their PCEs
+    /// can keep the path in order and free of loops.
     pub fn summarized(&self, branch: Route) -> Route {
         let is_via = |router| self.request.via.iter().any(|via| via.id == router);
         branch.summarized(|router| is_via(router) || self.lies_ahead(router))

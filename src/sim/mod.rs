@@ -66,7 +66,7 @@ impl Simulator {
         self.addresses.get_or_init(|| Arc::new(Addresses::new(&self.network)))
     }
 
-    fn knowledge(&self) -> &Knowledge {
+    pub fn knowledge(&self) -> &Knowledge {
         self.knowledge.get_or_init(|| Knowledge::new(&self.network, self.addresses()))
     }
 

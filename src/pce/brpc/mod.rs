@@ -4,7 +4,10 @@
 //! comes back: the best path from each entry boundary node of a domain to the destination. Each PCE
 //! extends it across its own domain, and the first picks the path.
 //!
-//! This file is the plain case. The variants lie beside it.
+//! This file is the plain case, and the variants lie beside it. What BRPC shares with DRPC is in
+//! `pce/vspt.rs`: the CSPF computation (`DomainOnPath::extend`), a PCE with consecutive domains
+//! (`add_own_domains`), and where hops are hidden (`DomainOnPath::join`). Positions in the sequence
+//! count from 0, so PCE(1) is at index 0.
 
 mod bidirectional;
 pub mod multipoint;
@@ -117,6 +120,7 @@ fn add_domain(
     };
 
     // They are extended to each entry boundary node BN-en(j,i), or in domain(1) to the source.
+    // `dominance` says which paths to keep for each: the best, or for ECMP all of equal cost.
     let (targets, dominance) = match domain.previous() {
         Some(previous) => (ted.entry_nodes(previous, constraints), accepted.applied.dominance),
         None => (ted.own(&request.sources, constraints), Dominance::cheapest(request.goal.count())),

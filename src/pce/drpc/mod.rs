@@ -7,6 +7,9 @@
 //! This file has the steps of section 4.3, `trees.rs` the computations of section 4.2, `failures.rs`
 //! sections 7 and 8, and `parent.rs` the parent PCE's part. The domain sequence of section 4.1 is
 //! found in `sequence_search.rs`, as it is for BRPC.
+//!
+//! A *run* is one use of the procedure along one sequence, and an [`AttemptId`] names it. Positions
+//! count from 0, so PCE(1) is at index 0.
 
 mod failures;
 pub mod parent;
@@ -74,7 +77,7 @@ pub enum Continuation {
     Nothing,
 }
 
-/// Step 1 at PCE(1): it has the destination PCE started, and then computes VSPT(0,1).
+/// Step 1 at PCE(1): it triggers PCE(n), and then computes VSPT(0,1) in `on_forward_tree`.
 pub fn start(pce: &mut Pce, accepted: Accepted, position: Position) {
     let announced = pce.drpc.announced.take().filter(|_| accepted.client == pce.peers.me);
     let attempt = announced.unwrap_or_else(|| new_attempt(pce));
@@ -138,7 +141,8 @@ impl Role {
     /// With a designated stitching PCE (section 4.3.1) the tree stops there. Without one (section
     /// 4.3.2) every PCE sends its tree on, and keeps a copy. The two trees then cross on some
     /// session. In all three scenarios of that race the downstream PCE discards the forward tree,
-    /// and the upstream one stitches.
+    /// and the upstream one stitches. Only an observer can tell the scenarios apart, and
+    /// `sim/recorder.rs` does.
     fn on_forward_tree(&self, pce: &mut Pce, upstream: Computed) {
         let next = pce.next_position(&self.position);
         let Some(next) = next.filter(|_| !self.progress(pce).has_sent_backward) else {
@@ -279,7 +283,10 @@ impl Role {
         let index =
             pce.peers.directory.consecutive_domains(sequence, self.position.index - 1).start;
         let known = if index == 0 { Some(self.attempt.source) } else { self.upstream };
-        let to = known.map_or(Recipient::Domain(sequence[index]), Recipient::Speaker);
+        // A backup that this PCE refuses is not one to fall back on.
+        let pces = pce.peers.directory.pces_of(sequence[index]);
+        let only = pces.iter().any(|&it| refuses(pce, it)).then_some(Speaker::Pce(pces[0]));
+        let to = known.or(only).map_or(Recipient::Domain(sequence[index]), Recipient::Speaker);
         let reply = self.reply_for(pce, index, body, inexact);
         self.send(pce, to, reply, purpose);
     }
@@ -290,7 +297,7 @@ impl Role {
     }
 
     /// A PCRep for the PCE at `index`. Unless the request was relayed along the chain, a tree may be
-    /// the first that this PCE hears of it, and so repeats it.
+    /// the first that its receiver hears of it, so the PCRep then includes the request's objects.
     fn reply_for(
         &self,
         pce: &Pce,
@@ -351,15 +358,18 @@ fn join(pce: &mut Pce, from: Speaker, message: &PcReq) -> Option<Role> {
     let upstream = (accepted.request.options.trigger == Trigger::Relay).then_some(from);
     let role = Role { attempt, position, accepted, upstream };
     // Whoever started it, a PCE gives its tree to no neighbour that it refuses.
-    let neighbours = pce.peers.directory.pces_of(role.position.sequence[role.position.index - 1]);
-    let is_refused = |&it: &PceId| pce.known.config.refuses.contains(&Speaker::Pce(it));
-    let refusal = (upstream.is_none() && neighbours.iter().any(is_refused))
+    let neighbour = pce.peers.directory.pces_of(role.position.sequence[role.position.index - 1])[0];
+    let refusal = (upstream.is_none() && refuses(pce, neighbour))
         .then_some(ErrorKind::PeerRefused(Procedure::Drpc));
     if let Some(why) = verdict.err().or(refusal) {
         failures::refuse(pce, &role, why);
         return None;
     }
     Some(role.progress(pce).role.clone())
+}
+
+fn refuses(pce: &Pce, peer: PceId) -> bool {
+    pce.known.config.refuses.contains(&Speaker::Pce(peer))
 }
 
 /// The role in which this PCE is to take `reply`, if it takes it.

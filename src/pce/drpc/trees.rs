@@ -91,7 +91,7 @@ pub fn stitch(
 }
 
 /// `head` joined to as many of `tails`, which come cheapest first, as the request has use for. The
-/// first try at an entry node is no search, so it is free of the work limit.
+/// first join at each entry node is not charged to the work limit.
 fn best_ways_on(
     request: &PathRequest,
     head: &Route,

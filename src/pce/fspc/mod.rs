@@ -3,8 +3,9 @@
 //! It is Dijkstra's algorithm over the boundary nodes. The candidate node list and the result path
 //! tree travel in the request, to whichever PCE serves the candidate of least cost.
 //!
-//! This file has the steps, `routing.rs` how the request travels (section 5.3), and
-//! `cspf/candidates.rs` how a node is merged into the list.
+//! This file has the steps, `routing.rs` how the request travels (section 5.3),
+//! `pce/special_links.rs` the paths across a domain, and `cspf/candidates.rs` how a node is merged
+//! into the list.
 
 mod routing;
 
@@ -92,6 +93,7 @@ fn search_own_domains(
 }
 
 /// Takes Cm from the list, grafts it onto the result path tree, and merges its neighbours.
+/// With `--expand-domain` this is also done to a PCE's other candidates (section 8).
 fn expand(
     pce: &mut Pce,
     accepted: &Accepted,

@@ -11,8 +11,6 @@ mod reply;
 mod request;
 mod route;
 mod session;
-#[cfg(test)]
-mod tests;
 
 use group::Group;
 

@@ -103,7 +103,7 @@ pub fn inexact_words(report: &Report, inexact: Inexact) -> String {
         Inexact::NoIvspt => {
             "a PCE without IVSPT cannot say which inter-AS links work both ways".into()
         }
-        Inexact::MissingPce => "the search went round a PCE that could not take part".into(),
+        Inexact::MissingPce => "a PCE could not or would not take part".into(),
         Inexact::Limit(Limit::Work) => "a search reached its work limit; raise --work-limit".into(),
         Inexact::Limit(Limit::Sequences) => {
             "not every domain sequence was tried; raise --max-sequences".into()

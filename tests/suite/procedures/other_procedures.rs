@@ -111,3 +111,34 @@ fn procedures_that_search_every_domain_ignore_the_sequence() {
         assert_eq!(example("mesh", &flags)[0].costs(), [10], "{procedure}");
     }
 }
+
+#[test]
+fn a_router_with_the_overload_bit_is_an_end_but_never_a_transit_node() {
+    let topology = "
+domains:
+  - {id: X, nodes: [S, busy, spare], links: [{from: S, to: busy}, {from: S, to: spare, metric: 5}]}
+  - id: Y
+    nodes: [{id: busy, overload: true}, spare, T]
+    links: [{from: busy, to: T}, {from: spare, to: T}]";
+    for algo in ["brpc", "drpc", "fspc", "hpce", "per-domain", "flat"] {
+        for (ends, cost) in [("S --to T", 6), ("S --to busy", 1), ("busy --to T", 1)] {
+            let answer = compute(topology, &format!("--algo {algo} --from {ends}"));
+            assert_eq!(answer.json["paths"][0]["cost"], cost, "{algo} from {ends}");
+        }
+    }
+}
+
+#[test]
+fn two_paths_across_one_lan_are_not_link_diverse() {
+    let topology = "
+domains:
+  - id: X
+    nodes: [S, A, B, C, D, T]
+    lans: [{id: lan, members: [A, B, C, D]}]
+    links: [{from: S, to: A}, {from: S, to: B}, {from: C, to: T}, {from: D, to: T}]";
+    for algo in ["brpc", "flat"] {
+        let flags = format!("--algo {algo} --from S --to T");
+        assert_eq!(compute(topology, &flags).json["paths"][0]["cost"], 3);
+        assert_eq!(compute(topology, &format!("{flags} --diverse link")).code, 1);
+    }
+}

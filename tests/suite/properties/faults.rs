@@ -61,6 +61,26 @@ fn ends_in_an_answer(case: &Case, command: &str, answer: &Value) -> Verdict {
 }
 
 #[test]
+fn a_backup_gives_the_best_path_in_place_of_a_pce_that_is_down_or_silent() {
+    for_seeds(25, |random, trial| {
+        let mut world = any_world(random);
+        for _ in 0..2 {
+            let failed = random.random_range(0..world.pces.len());
+            let backup = world.pces[failed].clone();
+            if !backup.settings.contains_key("up") && !backup.settings.contains_key("silent") {
+                let (key, value) = pick(random, &[("up", false), ("silent", true)]);
+                world.pces[failed].settings.insert(key.into(), value.into());
+                world.pces.push(backup);
+            }
+        }
+        let queries = queries(random, |random| ordinary(random, &world));
+        let commands = every_procedure(random);
+        trial.check(&world, &queries, &commands.each_ref().map(String::as_str)[..5], &is_exact);
+    })
+    .saw_variety();
+}
+
+#[test]
 fn random_faults_always_end_in_a_true_answer() {
     for_seeds(40, |random, trial| {
         let mut world = any_world(random);

@@ -1,6 +1,7 @@
 //! Captures and `decode`: what travels is what the trace says.
 
 mod captures;
+mod conformance;
 mod decode;
 mod objects;
 mod tshark;

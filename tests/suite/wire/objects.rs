@@ -127,8 +127,9 @@ fn failures_say_where_they_arose() {
     let no_path = "NO-PATH the PCE chain is broken TLV NO-PATH-VECTOR drpc-chain-unavailable
         TLV CAUSE pce-down TLV ORIGIN 172.16.0.3";
     assert_sends("confidential", "--down PCE3", &[no_path, "of 172.16.0.1 NOTIFICATION 1/1"]);
-    let relayed = "domain path TLV ORIGIN 172.16.0.3 IRO AS 65001 > AS 65002 > AS 65003";
-    assert_sends("confidential", "--unsupported PCE3", &["domain path IRO", relayed]);
+    let relayed =
+        "domain path TLV ORIGIN 172.16.0.3 TLV ATTEMPT 1 of 172.16.0.1 TLV SCOPE AS 65001,";
+    assert_sends("confidential", "--unsupported PCE3", &["domain path TLV ATTEMPT", relayed]);
     assert_sends("hop-limit-trap", "--algo brpc --ds vspt", &["TLV INEXACT data-structure"]);
 }
 
