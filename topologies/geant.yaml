@@ -12,7 +12,8 @@
 # The maps are from the Internet Topology Zoo (topology-zoo.org), under CC BY 4.0
 # (creativecommons.org/licenses/by/4.0), as converted by TopoHub 1.5.1
 # (doi:10.1016/j.softx.2023.101540), under the MIT licence. This file is what the command below
-# prints in topohub/data/topozoo of the PyPI package topohub, with requests and comments added.
+# prints in topohub/data/topozoo of the PyPI package topohub, with requests, comments and the
+# default delay added. That delay holds for links whose ends lie in one place.
 #
 #   pcepath import --name geant --near 120 --metric distance --bandwidth 10G \
 #     GEANT=Geant2012.json RedIRIS=Rediris.json RENATER=Renater2010.json \
@@ -23,7 +24,7 @@
 #   pcepath compute geant.yaml
 #   pcepath compare geant.yaml
 name: geant
-defaults: {bandwidth: 10G}  # assumed
+defaults: {bandwidth: 10G, delay: 0}  # assumed
 
 domains:
   - id: GEANT
