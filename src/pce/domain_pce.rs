@@ -177,7 +177,9 @@ impl<'a> Pce<'a> {
             (_, None) => return sequence_search::start(self, accepted),
             (_, Some(sequence)) => sequence,
         };
-        self.peers.observe(Observation::Trying(sequence.clone()));
+        if !sid_depth::is_further_run(self, &accepted) {
+            self.peers.observe(Observation::Trying(sequence.clone()));
+        }
         let position = Position { sequence, index: 0 };
         match procedure {
             Procedure::PerDomain => per_domain::start(self, accepted, position),

@@ -33,7 +33,8 @@ pub struct DepthSearch {
     unlimited: Arc<PathRequest>,
     asked: Arc<PathRequest>,
     best: BestAnswer,
-    /// The cost of the cheapest answer that fits.
+    /// The cost of the cheapest answer, and of the cheapest that fits.
+    least_cost: Option<Cost>,
     best_cost: Option<Cost>,
     /// The sets of links still to be excluded, each after a cost that its answer cannot beat.
     agenda: BTreeSet<(Cost, Vec<Interface>)>,
@@ -50,6 +51,7 @@ impl DepthSearch {
             asked: Arc::clone(&unlimited),
             unlimited,
             best: BestAnswer::default(),
+            least_cost: None,
             best_cost: None,
             agenda: BTreeSet::new(),
             seen: FxHashSet::default(),
@@ -69,6 +71,7 @@ impl DepthSearch {
         budget: &mut Budget,
     ) -> bool {
         let (found, count) = (body.path_sets(), self.unlimited.goal.count());
+        self.least_cost = self.least_cost.or(found.first().map(|set| set.cost));
         let mut fitting = Vec::new();
         for set in found {
             match set.paths.iter().filter_map(|route| self.objection(route)).max_by_key(severity) {
@@ -87,7 +90,6 @@ impl DepthSearch {
             true => self.with_more_paths(found, &fitting),
             false => self.with_fewer_links(found),
         };
-        let inexact = inexact.max((!self.seen.is_empty()).then_some(Inexact::SidDepth));
         let body = if found.is_empty() { body } else { ReplyBody::Paths(fitting) };
         self.best.add(body, inexact, count);
         match next {
@@ -103,6 +105,8 @@ impl DepthSearch {
 
     pub fn finish(self) -> (ReplyBody, Option<Inexact>) {
         let (result, inexact) = self.best.finish();
+        let may_have_missed = !self.seen.is_empty() && self.best_cost != self.least_cost;
+        let inexact = inexact.max(may_have_missed.then_some(Inexact::SidDepth));
         (result.map_or_else(ReplyBody::NoPath, ReplyBody::Paths), inexact)
     }
 
@@ -185,6 +189,17 @@ pub fn run(
     let message = Message::Request(Box::new(PcReq { id: RequestId::UNASSIGNED, request, body }));
     let waiting = Waiting { accepted, then: Continuation::SidDepth(search, sequence) };
     pce.peers.ask(Recipient::Speaker(pce.peers.me), message, Purpose::Delegate, waiting);
+}
+
+/// Whether `accepted` is a run after the first, along a sequence that has been tried already.
+pub fn is_further_run(pce: &Pce, accepted: &Accepted) -> bool {
+    let own = pce.peers.own_request(accepted.id).filter(|_| accepted.client == pce.peers.me);
+    match own {
+        Some(Waiting { then: Continuation::SidDepth(search, _), .. }) => {
+            search.least_cost.is_some()
+        }
+        _ => false,
+    }
 }
 
 pub fn on_reply(

@@ -40,7 +40,7 @@ pub fn no_path_words(report: &Report, no_path: NoPath) -> String {
         NoPath::TooDeep(depth) => {
             let msd = report.request.sr.and_then(|sr| sr.msd);
             let limit = msd.map(|msd| format!(", but the msd is {msd}")).unwrap_or_default();
-            format!("a path needs at least {}{limit}", counted(depth, "label"))
+            format!("each path found needs at least {}{limit}", counted(depth, "label"))
         }
         NoPath::NoLabels => "no path can be forced with the SIDs that the topology states, and a router is never sent made-up ones".into(),
         NoPath::NoSequence => "no sequence of domains has a path".into(),

@@ -35,8 +35,17 @@ fn every_procedure_takes_a_dearer_path_where_the_cheapest_is_too_deep() {
         assert_eq!(shallow["cost"], 52);
         let none = example("segment-routing", &format!("--algo {algo} --msd 4 --wire")).remove(0);
         let reason = none.json["no_path"]["reason"].as_str().unwrap();
-        assert_eq!((none.code, reason), (1, "a path needs at least 5 labels, but the msd is 4"));
+        assert_eq!(
+            (none.code, reason),
+            (1, "each path found needs at least 5 labels, but the msd is 4")
+        );
     }
+}
+
+#[test]
+fn a_sequence_counts_once_however_often_it_is_searched() {
+    let answer = example("segment-routing", "--msd 5").remove(0).json;
+    assert_eq!(answer["stats"]["sequences"], 1);
 }
 
 #[test]

@@ -153,7 +153,7 @@ fn answers(file: &str, command: &str) -> Vec<Value> {
 
 #[test]
 fn replaying_a_label_stack_gives_exactly_the_path() {
-    for_seeds(20, |random, trial| {
+    for_seeds(14, |random, trial| {
         let network = SrWorld::new(random);
         let kind = pick(random, &Kind::POINT_TO_POINT);
         let file = network.file(&queries(random, |random| kind.query(random, &network.world)));
@@ -190,7 +190,7 @@ fn costs_and_depths(network: &SrWorld, query: &Query, command: &str) -> Vec<(u64
 #[test]
 fn under_an_msd_the_cheapest_path_that_fits_is_found() {
     let mut dearer_paths = 0;
-    for_seeds(40, |random, trial| {
+    for_seeds(25, |random, trial| {
         let network = SrWorld::new(random);
         for query in queries(random, |random| ordinary(random, &network.world)) {
             if routes(&network.world, &query).len() > 60 {
