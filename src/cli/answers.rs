@@ -112,9 +112,11 @@ impl Renderer {
             Format::Csv => csv::write(report, self.show, out),
             Format::Ero => {
                 ero::write(report, out);
-                if let Some(failure) = report.failure() {
+                let failure = report.failure().map(|why| format!("{}: {why}", report.status()));
+                let inexact = || report.why_inexact().map(|why| format!("not exact: {why}"));
+                for remark in failure.or_else(inexact).into_iter().chain(report.note()) {
                     let title = request_title(report.network, report.request);
-                    printout.aside(&format!("{title}: {}: {failure}", report.status()));
+                    printout.aside(&format!("{title}: {remark}"));
                 }
             }
             Format::Mermaid | Format::Dot | Format::Svg | Format::Html => {}

@@ -136,6 +136,8 @@ impl RequestFlags {
             to: flags.to,
             leaves: flags.leaves,
             domains: trimmed(flags.domains),
+            // `--sequence` passes over the requests that have `domains`, so it is a setting.
+            sequence: None,
             metric: flags.metric,
             bandwidth: flags.bandwidth,
             include_any: trimmed(flags.include_any),

@@ -19,7 +19,8 @@ const FAULTS: &str = "Timing and faults (PCE is a PCE's name, or that of a domai
 #[derive(Debug, Args)]
 #[command(next_help_heading = PROCEDURE)]
 pub struct ProcedureFlags {
-    /// Without `domains`: take the parent's first sequence that has a path (default), or the best of all
+    /// Without `domains`: the parent's first sequence that has a path (default), all of them in turn,
+    /// or the best, which gives the cheapest path in the network
     #[arg(long, value_name = "WHICH", value_parser = keyword::<SequenceSearch>())]
     sequence: Option<SequenceSearch>,
     /// Give up after this many domain sequences [default: 1000]
@@ -91,7 +92,7 @@ impl ProcedureFlags {
         let default = Settings::default();
         let stitch = self.stitch.as_deref().map(|text| stitcher(text, network, names));
         Ok(Settings {
-            sequence_search: self.sequence.unwrap_or(default.sequence_search),
+            sequence_search: self.sequence,
             max_sequences: self.max_sequences.unwrap_or(default.max_sequences),
             stitch: stitch.transpose().context("--stitch")?.unwrap_or(default.stitch),
             selector: self.select.unwrap_or(default.selector),

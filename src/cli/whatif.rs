@@ -160,6 +160,10 @@ fn baseline(
     let report = computation.report();
     job.warn_if_reserved(report.request, printout);
     printout.count(report.status());
+    if let Some(note) = report.domains_ignored() {
+        let title = words::request_title(report.network, report.request);
+        printout.aside(&format!("{title}: {note}"));
+    }
     if let Some(failure) = report.failure() {
         let title = words::request_title(report.network, report.request);
         printout.aside(&format!("{title}: no path even before a failure: {failure}"));

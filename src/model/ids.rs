@@ -82,6 +82,16 @@ pub type Domains = SmallVec<[DomainId; 2]>;
 /// Domains in the order in which a path crosses them, each named once.
 pub type Sequence = Arc<[DomainId]>;
 
+/// The domains that `sequence` enters again after it has left them.
+pub fn reentered(sequence: &[DomainId]) -> impl Iterator<Item = DomainId> + '_ {
+    let again = sequence.iter().enumerate().filter(|(at, domain)| sequence[..*at].contains(domain));
+    again.map(|(_, &domain)| domain)
+}
+
+pub fn reenters(sequence: &[DomainId]) -> bool {
+    reentered(sequence).next().is_some()
+}
+
 /// One end of a PCEP session.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Speaker {

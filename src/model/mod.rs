@@ -25,7 +25,7 @@ pub use directory::{Directory, DomainNumber};
 pub(crate) use ids::dense_id;
 pub use ids::{
     ArcId, ColorId, DomainId, Domains, LanId, LinkId, NodeId, PceId, Sequence, Speaker, Srlg,
-    sorted_set,
+    reentered, reenters, sorted_set,
 };
 pub use lan::{Lan, LanMember};
 pub use network::{Domain, Link, LinkName, Network, Node, Position, Tags, Te, Timing};

@@ -1,6 +1,6 @@
 //! The procedures, and the settings that choose among their variants.
 
-use super::{DomainId, PceId, choice};
+use super::{DomainId, PceId, Request, choice};
 
 choice! {
     /// A way of computing a path across domains.
@@ -26,7 +26,10 @@ choice! {
     SequenceSearch {
         /// Fewest domains first, until one has a path.
         Parent = "parent",
+        /// Every sequence that names each domain once.
         All = "all",
+        /// The cheapest, which the parent works out from its children's path lists.
+        Best = "best",
     }
 }
 
@@ -73,7 +76,8 @@ choice! {
 /// What holds for every request of a run.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct Settings {
-    pub sequence_search: SequenceSearch,
+    /// Overrides what each request says.
+    pub sequence_search: Option<SequenceSearch>,
     /// How many sequences the parent proposes before the search gives up.
     pub max_sequences: u32,
     pub stitch: Stitch,
@@ -95,10 +99,17 @@ pub struct Settings {
     pub code_points: CodePoints,
 }
 
+impl Settings {
+    /// How `request` gets its sequence, if it names none.
+    pub fn sequence_search_for(&self, request: &Request) -> SequenceSearch {
+        self.sequence_search.or(request.sequence_search).unwrap_or(SequenceSearch::Parent)
+    }
+}
+
 impl Default for Settings {
     fn default() -> Self {
         Self {
-            sequence_search: SequenceSearch::Parent,
+            sequence_search: None,
             max_sequences: 1_000,
             stitch: Stitch::Middle,
             selector: Selector::Stitcher,

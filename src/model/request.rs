@@ -2,7 +2,7 @@
 
 use super::{
     ArcId, Bandwidth, ColorId, Cost, DataStructure, DomainId, Domains, LinkId, Metrics, Micros,
-    NodeId, Sequence, SrRequest, Srlg, choice,
+    NodeId, Sequence, SequenceSearch, SrRequest, Srlg, choice,
 };
 
 #[derive(Debug, Clone, PartialEq)]
@@ -14,6 +14,8 @@ pub struct Request {
     pub destinations: Vec<Endpoint>,
     pub goal: Goal,
     pub sequence: Option<Sequence>,
+    /// How it gets a sequence if it names none.
+    pub sequence_search: Option<SequenceSearch>,
     pub metric: Metric,
     pub filter: Filter,
     pub bounds: Bounds,

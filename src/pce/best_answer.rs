@@ -15,7 +15,7 @@ pub struct BestAnswer {
 impl BestAnswer {
     /// Takes in one answer, and keeps the best `count` paths of all.
     pub fn add(&mut self, body: ReplyBody, inexact: Option<Inexact>, count: Count) {
-        self.inexact = self.inexact.max(inexact);
+        self.note(inexact);
         match body {
             ReplyBody::Paths(paths) if self.paths.is_empty() => self.paths = paths,
             ReplyBody::Paths(paths) => {
@@ -28,6 +28,11 @@ impl BestAnswer {
             ReplyBody::NoPath(why) => self.add_failure(why),
             _ => {}
         }
+    }
+
+    /// Takes in a reason why a better answer may exist.
+    pub fn note(&mut self, inexact: Option<Inexact>) {
+        self.inexact = self.inexact.max(inexact);
     }
 
     /// The first reason stands, unless a later one says more: that the search was incomplete, or

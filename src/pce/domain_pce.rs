@@ -6,16 +6,16 @@ use super::peers::Recipient;
 use super::{
     Accepted, Action, DepthSearch, ErrorKind, Finding, Incoming, Input, Observation, Peers,
     Purpose, SegmentStore, StateMachine, Ted, TreeKind, brpc, drpc, fspc, hpce, per_domain, policy,
-    sequence_search, sid_depth,
+    reentry, sequence_search, sid_depth,
 };
 use crate::cspf::Budget;
 use crate::model::{
     Confidentiality, Directory, DomainId, Goal, PathSet, PceConfig, PceId, Procedure, Route,
-    SegmentId, Sequence, Speaker, Support,
+    SegmentId, Sequence, Speaker, Support, reentered, reenters,
 };
 use crate::pcep::{
-    ErrorCode, Inexact, Limit, Message, NoPath, PathRequest, PcRep, PcReq, Position, ReplyBody,
-    RequestBody, RequestId,
+    ErrorCode, Inexact, Limit, Message, NoPath, PathRequest, PcRep, PcReq, Position, Reentry,
+    ReplyBody, RequestBody, RequestId,
 };
 
 /// What a PCE knows before any message. Many requests may use it at once.
@@ -57,6 +57,7 @@ pub(super) enum Continuation {
     /// Pass it on to the client.
     Relay,
     Sequence(sequence_search::Continuation),
+    Reentry(Box<reentry::Progress>),
     Brpc(brpc::Stage),
     Multipoint(brpc::multipoint::Continuation),
     Drpc(drpc::Continuation),
@@ -152,6 +153,9 @@ impl<'a> Pce<'a> {
             }
             RequestBody::Search(search) => fspc::on_request(self, accepted, search),
             RequestBody::PathList(domain) => hpce::list_paths(self, &accepted, domain),
+            RequestBody::Ways { domain, stops, count } => {
+                hpce::list_ways(self, &accepted, domain, &stops, count);
+            }
             RequestBody::Onward { position, entry, passed } => {
                 per_domain::on_request(self, accepted, position, entry, passed);
             }
@@ -175,6 +179,12 @@ impl<'a> Pce<'a> {
                 return brpc::multipoint::start(self, accepted, sequence);
             }
             (_, None) => return sequence_search::start(self, accepted),
+            (Procedure::Brpc | Procedure::Drpc, Some(sequence))
+                if accepted.request.options.reentry == Reentry::Undecided
+                    && reenters(&sequence) =>
+            {
+                return reentry::start(self, accepted, sequence);
+            }
             (_, Some(sequence)) => sequence,
         };
         if !sid_depth::is_further_run(self, &accepted) {
@@ -196,6 +206,7 @@ impl<'a> Pce<'a> {
         let is_broken = matches!(reply.body, ReplyBody::NoPath(NoPath::Unavailable { .. }));
         match then {
             Continuation::Sequence(then) => sequence_search::on_reply(self, accepted, then, reply),
+            Continuation::Reentry(progress) => reentry::on_reply(self, accepted, progress, reply),
             Continuation::Multipoint(then) => {
                 brpc::multipoint::on_reply(self, accepted, then, reply)
             }
@@ -251,6 +262,9 @@ impl<'a> Pce<'a> {
         let suits_per_domain = matches!(request.procedure, Procedure::Brpc | Procedure::PerDomain)
             && matches!(request.goal, Goal::Paths(_))
             && request.via.is_empty();
+        let may_hide_a_loop = confidential != Confidentiality::None
+            && request.options.reentry != Reentry::AllowLoops
+            && body.sequence().is_some_and(|it| reentered(it).any(|domain| self.serves(domain)));
         if request.procedure == Procedure::Flat
             || !suits_per_domain && self.known.has_per_domain_only()
         {
@@ -259,6 +273,8 @@ impl<'a> Pce<'a> {
             && (confidential != Confidentiality::None || request.sr.is_some())
         {
             Err(ErrorKind::MultipointNotAllowed)
+        } else if may_hide_a_loop {
+            Err(ErrorKind::ReentryNotAllowed)
         } else if gives_loose_hops && !request.accepts_loose_hops && request.sr.is_none() {
             Err(ErrorKind::LooseHopsRefused)
         } else if body.domain().is_some_and(|domain| !self.serves(domain)) {
@@ -332,13 +348,13 @@ impl<'a> Pce<'a> {
         &mut self,
         (kind, domain): (TreeKind, DomainId),
         accepted: &Accepted,
-        sequence: Option<&Sequence>,
+        position: Option<&Position>,
         entries: impl FnOnce() -> Vec<PathSet<Route>>,
     ) {
         self.peers.report(|| Finding::Table {
             kind,
             domain,
-            sequence: sequence.cloned(),
+            position: position.cloned(),
             structure: accepted.applied.structure,
             entries: entries(),
         });

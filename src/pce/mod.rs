@@ -21,6 +21,7 @@ mod pcc;
 mod peers;
 mod per_domain;
 mod policy;
+mod reentry;
 mod sequence_search;
 mod session;
 mod sid_depth;

@@ -8,6 +8,7 @@ use crate::model::{
     DataStructure, DomainId, Interface, Metrics, PathSet, Rejection, Route, RouterId, SegmentId,
     Sequence, choice,
 };
+use crate::pcep::Position;
 
 #[derive(Debug)]
 pub enum Observation {
@@ -36,8 +37,8 @@ pub enum Finding {
     Table {
         kind: TreeKind,
         domain: DomainId,
-        /// The sequence being tried, if the procedure follows one.
-        sequence: Option<Sequence>,
+        /// Its place in the sequence being tried, if the procedure follows one.
+        position: Option<Position>,
         /// The data structure that the PCE applied.
         structure: DataStructure,
         entries: Vec<PathSet<Route>>,

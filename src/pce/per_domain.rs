@@ -86,7 +86,7 @@ fn compute(
     let mut exits: Vec<_> = ways.into_iter().map(disclosed).collect();
     pce.peers.compute();
     let table = || exits.iter().cloned().map(PathSet::single).collect();
-    pce.report_table((TreeKind::Exits, ted.domain), &accepted, Some(&position.sequence), table);
+    pce.report_table((TreeKind::Exits, ted.domain), &accepted, Some(&position), table);
 
     exits.reverse();
     if let Some(path) = exits.pop_if(|_| next.is_none()) {

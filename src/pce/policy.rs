@@ -28,6 +28,8 @@ pub enum ErrorKind {
     LooseHopsRefused,
     /// A confidential PCE cannot tell where a tree branches inside its domain.
     MultipointNotAllowed,
+    /// Nobody could tell whether two visits to a confidential domain meet.
+    ReentryNotAllowed,
     DsObjectUnrecognized,
     DsObjectUnsupported,
     StructureUnrecognized(DataStructure),
@@ -58,6 +60,7 @@ impl ErrorKind {
             Self::NotAParent => ErrorCode::NOT_A_PARENT,
             Self::LooseHopsRefused => ErrorCode::O_BIT_CLEARED,
             Self::MultipointNotAllowed => ErrorCode::MULTIPOINT_NOT_ALLOWED,
+            Self::ReentryNotAllowed => ErrorCode::CAPABILITY_UNSUPPORTED,
             Self::DsObjectUnrecognized => ErrorCode::UNRECOGNIZED_CLASS,
             Self::DsObjectUnsupported => ErrorCode::UNSUPPORTED_CLASS,
             Self::StructureUnrecognized(_) => ErrorCode::UNRECOGNIZED_PARAMETER,

@@ -1,19 +1,20 @@
 //! The ingress PCE tries domain sequences for a request that names none (RFC 5441 section 4.1,
 //! DRPC section 4.1). BRPC, DRPC and per-domain computation all begin in this way.
 
+use std::sync::Arc;
+
 use super::best_answer::BestAnswer;
 use super::domain_pce::Continuation::Sequence as Then;
 use super::peers::Recipient;
 use super::{Accepted, Pce, Purpose, drpc};
-use crate::model::{Count, DomainId, Router, Sequence, SequenceSearch, Speaker};
-use crate::pcep::{NoPath, PcRep, ReplyBody, RequestBody};
+use crate::model::{Count, Goal, Router, Sequence, SequenceSearch, Speaker, SrRequest, reenters};
+use crate::pcep::{Inexact, NoPath, PathRequest, PcRep, Reentry, ReplyBody, RequestBody};
 
-#[derive(Debug)]
+#[derive(Debug, Default)]
 pub struct Progress {
-    /// This PCE's own domains that hold both end points and are still to be tried. The parent is
-    /// not needed for them.
-    local: Vec<DomainId>,
-    /// How many sequences the parent has proposed.
+    /// The sequences to be tried before the parent is asked for another, the last one first.
+    waiting: Vec<Sequence>,
+    /// How many times the parent has been asked.
     proposed: u32,
     best: BestAnswer,
 }
@@ -27,22 +28,45 @@ pub enum Continuation {
 }
 
 pub fn start(pce: &mut Pce, accepted: Accepted) {
-    let request = &accepted.request;
+    let mut progress = Box::<Progress>::default();
+    if wants_best(&accepted.request) {
+        return ask_parent(pce, accepted, progress);
+    }
+    progress.waiting = local_sequences(pce, &accepted.request);
+    try_next(pce, accepted, progress);
+}
+
+fn wants_best(request: &PathRequest) -> bool {
+    request.options.sequence_search == SequenceSearch::Best
+}
+
+/// This PCE's own domains that hold both end points. The parent is not needed for them.
+fn local_sequences(pce: &Pce, request: &PathRequest) -> Vec<Sequence> {
     let holds = |ends: &[Router], domain| ends.iter().any(|end| end.domains.contains(&domain));
     let own = pce.known.teds.iter().rev().map(|ted| ted.domain);
     let local = own.filter(|&it| holds(&request.sources, it) && holds(&request.destinations, it));
-    let progress = Progress { local: local.collect(), proposed: 0, best: BestAnswer::default() };
-    try_next(pce, accepted, Box::new(progress));
+    local.map(|domain| Sequence::from([domain])).collect()
 }
 
-pub fn on_reply(pce: &mut Pce, accepted: Accepted, then: Continuation, mut reply: PcRep) {
+pub fn on_reply(pce: &mut Pce, mut accepted: Accepted, then: Continuation, mut reply: PcRep) {
     match (then, &mut reply.body) {
         (Continuation::Proposal(progress), ReplyBody::Sequences(proposed)) => {
-            try_along(pce, accepted, progress, proposed.swap_remove(0));
+            match wants_best(&accepted.request) {
+                true => try_best(pce, accepted, progress, std::mem::take(proposed), reply.inexact),
+                false => try_along(pce, accepted, progress, proposed.swap_remove(0)),
+            }
         }
         (Continuation::Proposal(mut progress), _) => {
-            progress.best.add(reply.body, None, Count::ONE);
+            progress.best.add(reply.body, reply.inexact, Count::ONE);
             finish(pce, &accepted, *progress);
+        }
+        // Only the very best walk is sure to have no loop.
+        (Continuation::Result(progress, sequence), _)
+            if reply.inexact.is_some()
+                && accepted.request.options.reentry == Reentry::AllowLoops =>
+        {
+            Arc::make_mut(&mut accepted.request).options.reentry = Reentry::Undecided;
+            try_along(pce, accepted, progress, sequence);
         }
         (Continuation::Result(mut progress, sequence), body) => {
             if let ReplyBody::Paths(paths) = body {
@@ -58,16 +82,50 @@ pub fn on_reply(pce: &mut Pce, accepted: Accepted, then: Continuation, mut reply
     }
 }
 
-fn try_next(pce: &mut Pce, accepted: Accepted, mut progress: Box<Progress>) {
-    if let Some(domain) = progress.local.pop() {
-        return try_along(pce, accepted, progress, Sequence::from([domain]));
+/// Tries the sequences of the cheapest paths, which the parent has worked out.
+fn try_best(
+    pce: &mut Pce,
+    mut accepted: Accepted,
+    mut progress: Box<Progress>,
+    mut sequences: Vec<Sequence>,
+    inexact: Option<Inexact>,
+) {
+    let request = Arc::make_mut(&mut accepted.request);
+    let is_diverse = !matches!(request.goal, Goal::Paths(_));
+    if is_diverse || request.sr.is_some_and(|limits| limits != SrRequest::ANY) {
+        // The cheapest path's sequence may hold no diverse paths, or none whose labels fit, so the
+        // usual ones follow it.
+        (request.options.sequence_search, progress.proposed) = (SequenceSearch::Parent, 0);
+        progress.waiting = local_sequences(pce, request);
+        sequences.retain(|sequence| !(is_diverse && reenters(sequence)));
+    } else {
+        progress.best.note(inexact);
+        // The best walk in the whole network has no loop, as leaving the loop out would be better.
+        let is_plain = request.goal == Goal::BEST_PATH && request.via.is_empty();
+        if is_plain && inexact.is_none() && sequences.iter().any(|sequence| reenters(sequence)) {
+            request.options.reentry = Reentry::AllowLoops;
+        }
     }
-    // A sequence names a domain once, so it cannot leave a domain and come back to it.
+    progress.waiting.extend(sequences.into_iter().rev());
+    try_next(pce, accepted, progress);
+}
+
+fn try_next(pce: &mut Pce, accepted: Accepted, mut progress: Box<Progress>) {
+    if let Some(sequence) = progress.waiting.pop() {
+        return try_along(pce, accepted, progress, sequence);
+    }
+    // The parent's usual sequences name a domain once, so none leaves a domain and comes back to it.
     let (request, home) = (&accepted.request, &accepted.request.sources[0].domains);
-    if home.len() == 1 && request.destinations.iter().all(|end| end.domains == *home) {
+    let is_local = home.len() == 1 && request.destinations.iter().all(|end| end.domains == *home);
+    if is_local || wants_best(request) {
         return finish(pce, &accepted, *progress);
     }
-    let attempt = drpc::announce_to_parent(pce, request);
+    ask_parent(pce, accepted, progress);
+}
+
+fn ask_parent(pce: &mut Pce, accepted: Accepted, mut progress: Box<Progress>) {
+    let request = &accepted.request;
+    let attempt = if wants_best(request) { None } else { drpc::announce_to_parent(pce, request) };
     let asking = (RequestBody::Sequence { nth: progress.proposed, attempt }, Purpose::AskSequence);
     progress.proposed += 1;
     let then = Then(Continuation::Proposal(progress));

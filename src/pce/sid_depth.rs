@@ -82,10 +82,11 @@ impl DepthSearch {
         fitting.truncate(count.among(fitting.iter().map(|set| set.cost)));
         self.best_cost = self.best_cost.into_iter().chain(fitting.first().map(|it| it.cost)).min();
         let lists_paths = matches!(self.unlimited.goal, Goal::Paths(_))
-            && matches!(
-                self.unlimited.procedure,
-                Procedure::Brpc | Procedure::Drpc | Procedure::Flat
-            );
+            && (count != Count::ONE
+                || matches!(
+                    self.unlimited.procedure,
+                    Procedure::Brpc | Procedure::Drpc | Procedure::Flat
+                ));
         let next = match lists_paths {
             true => self.with_more_paths(found, &fitting),
             false => self.with_fewer_links(found),

@@ -4,8 +4,10 @@
 use std::sync::Arc;
 
 use super::{Accepted, Pce, Ted};
-use crate::cspf::{Extender, PrunedGraph, Rules};
-use crate::model::{Confidentiality, Direction, DomainId, PathList, PathTable, Route, RouterId};
+use crate::cspf::{Dominance, Extender, PrunedGraph, Rules};
+use crate::model::{
+    Confidentiality, Count, Direction, DomainId, PathList, PathTable, Route, RouterId,
+};
 
 pub fn compute(pce: &mut Pce, accepted: &Accepted, domain: DomainId) -> PathList {
     let (request, ted) = (&*accepted.request, pce.ted(domain));
@@ -39,11 +41,13 @@ impl Lister<'_> {
         )
     }
 
-    /// The paths from the sources and to the destinations that are no boundary nodes.
+    /// The paths from the sources and to the destinations that are no boundary nodes. A via node
+    /// counts as both.
     fn for_end_points(&self, pce: &mut Pce) -> Vec<Route> {
         let request = &self.accepted.request;
         let [sources, destinations] = [&request.sources, &request.destinations].map(|ends| {
             let mut own = self.ted.own(ends, &request.constraints);
+            own.extend(self.ted.own(&request.via, &request.constraints));
             own.retain(|&router| self.ted.boundary_node(router).is_none());
             own
         });
@@ -64,7 +68,8 @@ impl Lister<'_> {
         let (request, pruned) = (&*self.accepted.request, &self.pruned);
         let ends = ends.iter().copied().filter(|&end| end != start);
         let routes: Vec<_> = if request.bounds.trade_off() {
-            let (root, dominance) = ([Route::at(start)], self.accepted.applied.dominance);
+            let root = [Route::at(start)];
+            let dominance = Dominance { count: Count::ONE, ..self.accepted.applied.dominance };
             let rules = Rules {
                 direction: Direction::Forward,
                 via: &[],

@@ -1,12 +1,16 @@
 //! Extending a virtual shortest path tree across one domain, in either direction. BRPC and DRPC
 //! both build on this.
 
+use std::cell::Cell;
+
 use super::{Accepted, Pce, Ted};
 use crate::cspf::{Dominance, Extender, Extension, Rules, with_alternatives};
-use crate::model::{
-    Count, Direction, DomainId, Route, Router, RouterId, Sequence, Shared, sorted_set,
-};
-use crate::pcep::{Inexact, NoPath, PathRequest, Position, Vspt};
+use crate::model::{Count, Direction, DomainId, Route, RouterId, Sequence, Shared, sorted_set};
+use crate::pcep::{Inexact, Limit, NoPath, PathRequest, Position, Reentry, Vspt};
+
+/// On a sequence that enters a domain again, one visit may look for an alternative way for each so
+/// many steps of the work limit. The rest is kept for the other visits.
+const STEPS_PER_ALTERNATIVE: u64 = 5_000;
 
 /// A tree, and why it may lack something.
 #[derive(Debug, Clone)]
@@ -24,6 +28,8 @@ pub struct DomainOnPath<'a> {
     /// From 0, so this is i - 1.
     pub index: usize,
     pub direction: Direction,
+    /// Whether its tree lacks some alternatives that a second visit to a domain may need.
+    is_cut_short: Cell<bool>,
 }
 
 /// Calls `add_domain` for each of this PCE's consecutive domains at `position`, since one
@@ -45,12 +51,18 @@ pub fn add_own_domains(
     let (request, sequence) = (&*accepted.request, &position.sequence);
     let mut add = |pce: &mut Pce, index: usize, so_far: Option<Computed>| {
         let ted = pce.ted(sequence[index]);
-        let domain = DomainOnPath { ted, accepted, request, sequence, index, direction };
+        let is_cut_short = Cell::new(false);
+        let domain =
+            DomainOnPath { ted, accepted, request, sequence, index, direction, is_cut_short };
         let (vspt, inexact) = so_far.map_or((None, None), |it| (Some(it.vspt), it.inexact));
         // Within one domain no VSPT is sent, so the negotiated structure loses nothing.
         let too_few_paths = accepted.applied.inexact.filter(|_| sequence.len() > 1);
         let longer = add_domain(pce, &domain, vspt);
-        Computed { inexact: inexact.max(too_few_paths).max(longer.inexact), ..longer }
+        let cut_short = domain.is_cut_short.get().then_some(Inexact::Limit(Limit::Work));
+        Computed {
+            inexact: inexact.max(too_few_paths).max(longer.inexact).max(cut_short),
+            ..longer
+        }
     };
     let own = pce.peers.directory.consecutive_domains(sequence, position.index);
     let mut indexes: Vec<_> = own.collect();
@@ -67,6 +79,15 @@ pub fn add_own_domains(
 }
 
 impl DomainOnPath<'_> {
+    pub fn position(&self) -> Position {
+        Position { sequence: self.sequence.clone(), index: self.index }
+    }
+
+    /// Whether the sequence enters a domain again, and the visits must be kept apart.
+    fn avoids_loops(&self) -> bool {
+        self.request.options.reentry == Reentry::AvoidLoops
+    }
+
     /// Domain(i-1).
     pub fn previous(&self) -> Option<DomainId> {
         self.sequence[..self.index].last().copied()
@@ -92,9 +113,12 @@ impl DomainOnPath<'_> {
     }
 
     /// Whether `router` lies in a domain still to be crossed. A router that this PCE does not know
-    /// was named by an earlier PCE for that very reason.
+    /// was named by an earlier PCE for that very reason. Where loops are allowed, a domain's second
+    /// visit does not count.
     fn lies_ahead(&self, router: RouterId) -> bool {
-        self.ted.domains_of(router).is_none_or(|domains| self.is_any_ahead(domains))
+        let allows_loops = self.request.options.reentry == Reentry::AllowLoops;
+        let counts = |domains: &[DomainId]| domains.len() > 1 || !allows_loops;
+        self.ted.domains_of(router).is_none_or(|it| counts(it) && self.is_any_ahead(it))
     }
 
     pub fn via(&self) -> Vec<RouterId> {
@@ -123,7 +147,7 @@ impl DomainOnPath<'_> {
     }
 
     /// The ABRs and SRLGs on `local` and on its `branch` that the domains ahead may want for
-    /// themselves.
+    /// themselves. If this domain is among those, each of its routers is like an ABR.
     ///
     /// Two kinds of ABR are left out. One is the router at which the next domain takes over, as that
     /// domain deals with it. The other, if `only_best_matters`, is one that only the very next domain
@@ -134,9 +158,9 @@ impl DomainOnPath<'_> {
             Shared::Srlg(_) => true,
         };
         let mut shared: Vec<_> = branch.shared.iter().copied().filter(still_matters).collect();
-        let routers = local.routers().filter(|_| self.ted.has_abrs);
-        for node in routers.filter_map(|router| self.ted.boundary_node(router)) {
-            let Router { id, ref domains } = node.router;
+        let routers = local.routers().filter(|_| self.ted.has_abrs || self.avoids_loops());
+        for id in routers.filter(|&router| self.lies_ahead(router)) {
+            let domains = self.ted.domains_of(id).unwrap_or_default();
             let harmless = match id == local.tip(self.direction) {
                 true => self.ahead().take_while(|domain| domains.contains(domain)).count(),
                 false => usize::from(only_best_matters),
@@ -185,7 +209,8 @@ impl DomainOnPath<'_> {
             |it: &Extension| self.shared(&it.local, &branches[it.branch], only_best_matters);
         let needs_no_alternative = |it: &Extension| {
             let (first, second) = direction.order(&branches[it.branch], &it.local);
-            shared(it).is_empty() && !(self.ted.has_abrs && first.loops_with(second))
+            let may_meet = self.ted.has_abrs || self.avoids_loops();
+            shared(it).is_empty() && !(may_meet && first.loops_with(second))
         };
         let (mut extender, mut extensions) = (None, Vec::new());
         for &target in targets {
@@ -199,11 +224,20 @@ impl DomainOnPath<'_> {
             }
             let rules = Rules { direction, via: &via, bounds: request.bounds, dominance };
             let extender = extender.get_or_insert_with(|| Extender::new(&pruned, branches, rules));
+            let mut allowance = match self.avoids_loops() {
+                true => request.options.work_limit / STEPS_PER_ALTERNATIVE / targets.len() as u64,
+                false => u64::MAX,
+            };
             let contested = |it: &Extension| {
                 shared_routers(&shared(it)).filter(|&router| router != target).collect()
             };
             for passed in (0..=via.len()).filter(|&passed| self.can_pass_the_rest(passed)) {
                 let solve = |avoid: &[RouterId], budget: &mut _| {
+                    let Some(left) = allowance.checked_sub(u64::from(!avoid.is_empty())) else {
+                        self.is_cut_short.set(true);
+                        return Vec::new();
+                    };
+                    allowance = left;
                     extender.reach(target, passed, avoid, budget)
                 };
                 extensions.extend(with_alternatives(pce.budget(request), solve, contested));

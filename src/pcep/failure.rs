@@ -46,6 +46,8 @@ pub enum Inexact {
     Structure,
     /// Inter-AS links were left out, as a PCE without IVSPT said nothing of their reverse direction.
     NoIvspt,
+    /// A path that enters a confidential domain twice was passed over, as it may hold a loop.
+    HiddenLoop,
     /// A PCE that could not take part was routed around.
     MissingPce,
     Limit(Limit),

@@ -17,6 +17,6 @@ pub use flags::{RpFlag, RpFlags};
 pub use message::{AttemptId, CloseReason, DsList, HpceRole, Message, Open, PcErr, RequestId};
 pub use reply::{DrpcTarget, InterAsLink, PcRep, ReplyBody, RouteForm, Vspt};
 pub use request::{
-    ForwardSearch, Options, PathRequest, PcReq, Position, RequestBody, StructureRequest,
+    ForwardSearch, Options, PathRequest, PcReq, Position, Reentry, RequestBody, StructureRequest,
     Unavailable,
 };

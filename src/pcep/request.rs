@@ -65,6 +65,17 @@ pub struct Options {
     pub expand_domain: bool,
     pub reverse_links: ReverseLinks,
     pub work_limit: u64,
+    pub reentry: Reentry,
+}
+
+/// What the PCE of a domain that the sequence enters again is to do about loops.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Reentry {
+    /// The first PCE of the sequence has yet to choose.
+    Undecided,
+    AvoidLoops,
+    /// The best walk is known to have none, or only its cost is wanted.
+    AllowLoops,
 }
 
 /// What a PCReq wants of its receiver.
@@ -90,6 +101,9 @@ pub enum RequestBody {
     Search(ForwardSearch),
     /// H-PCE: the paths among this domain's boundary nodes and the end points that lie in it.
     PathList(DomainId),
+    /// H-PCE: the `count` best ways across `domain` from the first of `stops` to the last. They pass
+    /// the stops between, and no other via node.
+    Ways { domain: DomainId, stops: Vec<RouterId>, count: u32 },
     /// Per-domain: the rest of the path from `entry`, without the ABRs already `passed`.
     Onward { position: Position, entry: RouterId, passed: Vec<RouterId> },
     /// The hops behind the loose hop that the receiver gave this number.
@@ -124,9 +138,9 @@ pub struct Unavailable {
 }
 
 impl Options {
-    pub fn of(settings: &Settings) -> Self {
+    pub fn of(settings: &Settings, sequence_search: SequenceSearch) -> Self {
         Self {
-            sequence_search: settings.sequence_search,
+            sequence_search,
             max_sequences: settings.max_sequences,
             stitch: settings.stitch,
             selector: settings.selector,
@@ -134,13 +148,14 @@ impl Options {
             expand_domain: settings.expand_domain,
             reverse_links: settings.reverse_links,
             work_limit: settings.work_limit,
+            reentry: Reentry::Undecided,
         }
     }
 }
 
 impl Default for Options {
     fn default() -> Self {
-        Self::of(&Settings::default())
+        Self::of(&Settings::default(), SequenceSearch::Parent)
     }
 }
 
@@ -192,11 +207,24 @@ impl RequestBody {
             Self::Vspt { position, .. }
             | Self::Drpc { position, .. }
             | Self::Onward { position, .. } => Some(position.domain()),
-            Self::Subtrees { domain, .. } | Self::PathList(domain) => Some(*domain),
+            Self::Subtrees { domain, .. } | Self::PathList(domain) | Self::Ways { domain, .. } => {
+                Some(*domain)
+            }
             Self::Sequence { .. }
             | Self::StartDestination { .. }
             | Self::Search(_)
             | Self::LooseSegment(_) => None,
+        }
+    }
+
+    /// The domain sequence along which the receiver is to compute, if there is one.
+    pub fn sequence(&self) -> Option<&Sequence> {
+        match self {
+            Self::Path(sequence) => sequence.as_ref(),
+            Self::Vspt { position, .. }
+            | Self::Drpc { position, .. }
+            | Self::Onward { position, .. } => Some(&position.sequence),
+            _ => None,
         }
     }
 

@@ -17,9 +17,9 @@ pub struct ComparisonReport<'a> {
     pub comparison: &'a Comparison,
 }
 
-const CSV_COLUMNS: [&str; 14] = [
+const CSV_COLUMNS: [&str; 16] = [
     "request", "from", "to", "algo", "status", "exact", "cost", "excess", "domains", "messages",
-    "bytes", "pces", "time_us", "reason",
+    "bytes", "pces", "time_us", "reason", "searched", "note",
 ];
 
 #[derive(Serialize)]
@@ -180,9 +180,14 @@ impl<'a> ComparisonReport<'a> {
                     );
                     row.plain(stats.messages).plain(report.total_bytes());
                     row.plain(stats.pces).plain(stats.time.0);
-                    row.text(&report.failure().or_else(|| report.why_inexact()).unwrap_or_default())
+                    row.text(
+                        &report.failure().or_else(|| report.why_inexact()).unwrap_or_default(),
+                    );
+                    row.how_far(report)
                 }
-                Err(refusal) => row.plain(Status::Refused).plain(false).blanks(7).text(refusal),
+                Err(refusal) => {
+                    row.plain(Status::Refused).plain(false).blanks(7).text(refusal).blanks(2)
+                }
             }
             .write(out);
         }
@@ -190,7 +195,12 @@ impl<'a> ComparisonReport<'a> {
 
     pub fn write_csv_invalid(invalid: &Invalid, out: &mut Vec<u8>) {
         let mut row = Row::of([invalid.name.as_deref().unwrap_or_default(), "", "", ""]);
-        row.plain(Status::Invalid).plain(false).blanks(7).text(&invalid.message).write(out);
+        row.plain(Status::Invalid)
+            .plain(false)
+            .blanks(7)
+            .text(&invalid.message)
+            .blanks(2)
+            .write(out);
     }
 }
 

@@ -21,7 +21,7 @@ pub fn write_header(show: Show, out: &mut Vec<u8>) {
     if show.stats {
         row.texts(STATS_COLUMNS);
     }
-    row.text("reason").write(out);
+    row.texts(["reason", "searched", "note"]).write(out);
 }
 
 /// One row for each path, or one for the request if it has none or they are not shown.
@@ -55,7 +55,8 @@ pub fn write(report: &Report, show: Show, out: &mut Vec<u8>) {
         if show.stats {
             row.plain(outcome.stats.messages).plain(outcome.stats.time.0).plain(outcome.stats.pces);
         }
-        row.text(&report.failure().or_else(|| report.why_inexact()).unwrap_or_default()).write(out);
+        row.text(&report.failure().or_else(|| report.why_inexact()).unwrap_or_default());
+        row.how_far(report).write(out);
     }
 }
 
@@ -71,7 +72,7 @@ pub fn write_invalid(invalid: &Invalid, show: Show, out: &mut Vec<u8>) {
     if show.stats {
         row.blanks(STATS_COLUMNS.len());
     }
-    row.text(&invalid.message).write(out);
+    row.text(&invalid.message).blanks(2).write(out);
 }
 
 /// One record, built cell by cell.
@@ -92,6 +93,11 @@ impl Row {
             self.joined(ends.iter().map(|end| &network.node(end.node).name), '|');
         }
         self
+    }
+
+    /// The columns `searched` and `note`.
+    pub fn how_far(&mut self, report: &Report) -> &mut Self {
+        self.plain(report.searched()).text(&report.note().unwrap_or_default())
     }
 
     /// A number or a keyword.

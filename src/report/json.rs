@@ -53,6 +53,12 @@ pub struct ResultObject<'a> {
     #[serde(skip_serializing_if = "Option::is_none")]
     inexact_because: Option<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
+    searched: Option<&'static str>,
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    domains_ignored: bool,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    cheaper: Option<CheaperObject<'a>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
     line: Option<usize>,
     #[serde(skip_serializing_if = "Option::is_none")]
     paths: Option<Vec<PathObject<'a>>>,
@@ -88,6 +94,13 @@ impl<'a> ResultObject<'a> {
             status: report.status().keyword(),
             exact: outcome.exact,
             inexact_because: report.why_inexact(),
+            searched: Some(report.searched().keyword()),
+            domains_ignored: report.domains_ignored().is_some(),
+            cheaper: report.cheaper().map(|cheaper| CheaperObject {
+                cost: cheaper.cost,
+                domains: cheaper.domains.iter().map(|&it| &*network.domain(it).name).collect(),
+                flag: cheaper.flag,
+            }),
             paths: show.path.then(|| report.answer_paths().map(path).collect()),
             tree_cost: report.cost().filter(|_| is_tree),
             ds: outcome.structure.map(|structure| structure.to_string()),
@@ -166,6 +179,13 @@ impl<'a> ResultObject<'a> {
         }
         self.trees = Some(trees);
     }
+}
+
+#[derive(Serialize)]
+struct CheaperObject<'a> {
+    cost: Cost,
+    domains: Vec<&'a str>,
+    flag: &'static str,
 }
 
 #[derive(Serialize)]
@@ -287,7 +307,7 @@ impl<'a> TreeObject<'a> {
         let chosen = words::chosen_entries(report, noted, tree);
         Self {
             kind: tree.kind.keyword(),
-            name: words::noted_tree_name(report, noted, tree),
+            name: words::tree_name(report, tree.kind, tree.index),
             pce: network.speaker_name(noted.pce),
             domain: &network.domain(tree.domain).name,
             ds: tree.structure.to_string(),

@@ -57,7 +57,7 @@ fn write_notes(report: &Report, notes: &[&Noted], out: &mut dyn Write) -> io::Re
         let (mut deeds, mut expanded) = (Vec::new(), Vec::new());
         for noted in by_one {
             match &noted.note {
-                Note::Tree(tree) => deeds.push(words::tree_title(report, noted, tree)),
+                Note::Tree(tree) => deeds.push(words::tree_title(report, tree)),
                 Note::DroppedLinks(links) => {
                     deeds.push(format!("drops {}", words::counted(links.len(), "link")));
                 }

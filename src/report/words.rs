@@ -14,7 +14,7 @@ pub use failures::{
     constraint_words, error_words, explanation_words, inexact_words, nearest_words, no_path_reason,
     obstacles, rejection_words,
 };
-pub use trees::{chosen_entries, noted_tree_name, tree_meaning, tree_name, tree_title};
+pub use trees::{chosen_entries, tree_meaning, tree_name, tree_title};
 
 use crate::model::{
     DomainId, Endpoint, Goal, Hidden, Network, Over, Path, PathSet, PceConfig, Procedure, Request,

@@ -122,7 +122,7 @@ impl Addresses {
             supply_structure: request.supply_structure,
             accepts_loose_hops: may_hide && has_secrets && !settings.strict,
             sr: request.sr,
-            options: Options::of(settings),
+            options: Options::of(settings, settings.sequence_search_for(request)),
         }
     }
 

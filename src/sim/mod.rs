@@ -21,8 +21,8 @@ pub use explanation::{Constraint, Explanation, Nearest, Obstacle, Site};
 use knowledge::Knowledge;
 pub use observer::Observer;
 pub use outcome::{
-    Answer, Candidate, Computing, Detail, DroppedLink, Event, Expansion, Fate, Note, Noted,
-    Outcome, PcepError, PeerCounters, Race, Stats, Status, Tree,
+    Answer, Candidate, Cheaper, Computing, Detail, DroppedLink, Event, Expansion, Fate, Note,
+    Noted, Outcome, PcepError, PeerCounters, Race, Searched, Stats, Status, Tree,
 };
 use rustc_hash::FxHashMap;
 pub use support::Refusal;

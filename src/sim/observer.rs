@@ -67,9 +67,10 @@ impl Observer {
     /// A finding in the topology's terms, and the domain sequence that it was made along.
     pub(super) fn note(&self, network: &Network, finding: Finding) -> (Note, Option<Sequence>) {
         match finding {
-            Finding::Table { kind, domain, sequence, structure, entries } => {
+            Finding::Table { kind, domain, position, structure, entries } => {
                 let entries = self.path_sets(network, entries);
-                (Note::Tree(Tree { kind, domain, structure, entries }), sequence)
+                let (sequence, index) = position.map(|it| (it.sequence, it.index)).unzip();
+                (Note::Tree(Tree { kind, domain, index, structure, entries }), sequence)
             }
             Finding::DroppedLinks { sequence, links } => {
                 let dropped = |(from, remote, reason)| DroppedLink {

@@ -2,8 +2,8 @@
 
 use super::{Explanation, Observer};
 use crate::model::{
-    ArcId, Cost, DataStructure, DomainId, Metrics, Micros, NodeId, Path, PathSet, Procedure,
-    Rejection, Sequence, Speaker, choice,
+    ArcId, Cost, DataStructure, DomainId, Goal, Metrics, Micros, NodeId, Path, PathSet, Procedure,
+    Rejection, Request, Sequence, SequenceSearch, Settings, Speaker, SrRequest, choice,
 };
 use crate::pce::{ErrorKind, Purpose, TreeKind};
 use crate::pcep::{Inexact, Message, NoPath};
@@ -29,6 +29,8 @@ pub struct Outcome {
     pub computing: Vec<Computing>,
     /// Why there is no path, if [`Detail::explain`] was set.
     pub explanation: Option<Explanation>,
+    /// A cheaper answer outside the sequence that was searched; likewise.
+    pub cheaper: Option<Cheaper>,
     /// The arcs that the answer really uses, hidden ones included, each once. Signalling would
     /// learn them, so reservations and failure studies may; reports must not show them.
     pub occupied: Vec<ArcId>,
@@ -46,6 +48,32 @@ choice! {
         /// In a comparison: this procedure cannot serve the request, though another can.
         Refused = "refused",
     }
+}
+
+choice! {
+    /// How far a run looks, and so among which paths an exact answer is the best.
+    Searched { Sequence = "sequence", Network = "network" }
+}
+
+impl Searched {
+    pub fn by(procedure: Procedure, request: &Request, settings: &Settings) -> Self {
+        let finds_best_sequence = request.sequence.is_none()
+            && settings.sequence_search_for(request) == SequenceSearch::Best
+            && matches!(request.goal, Goal::Paths(_))
+            && request.sr.is_none_or(|limits| limits == SrRequest::ANY);
+        if finds_best_sequence || !procedure.follows_sequence() {
+            Self::Network
+        } else {
+            Self::Sequence
+        }
+    }
+}
+
+/// What `procedure` finds when it is not kept to a sequence, or is given the best one.
+#[derive(Debug, Clone)]
+pub struct Cheaper {
+    pub procedure: Procedure,
+    pub set: PathSet,
 }
 
 impl Outcome {
@@ -196,6 +224,8 @@ pub enum Note {
 pub struct Tree {
     pub kind: TreeKind,
     pub domain: DomainId,
+    /// Where in the sequence being tried, from 0.
+    pub index: Option<usize>,
     /// The data structure that the PCE applied.
     pub structure: DataStructure,
     pub entries: Vec<PathSet>,

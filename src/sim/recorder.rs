@@ -147,6 +147,7 @@ impl Recorder {
             notes: self.notes,
             computing: self.computing,
             explanation: None,
+            cheaper: None,
             occupied,
             observer: self.observer,
         }

@@ -3,8 +3,8 @@
 use super::Simulator;
 use crate::model::Procedure::{Brpc, Drpc, Flat, Fspc, Hpce, PerDomain};
 use crate::model::{
-    Choice, Count, Domain, DomainId, Goal, Procedure, Request, Sequence, Settings, Speaker, Stitch,
-    listed,
+    Choice, Count, Domain, DomainId, Goal, Procedure, Request, Sequence, SequenceSearch, Settings,
+    Speaker, Stitch, listed, reenters,
 };
 use crate::pce::{designated_stitcher, structure_needed};
 use crate::pcep::StructureRequest;
@@ -39,13 +39,13 @@ const FEATURES: [Feature; 6] = [
     Feature {
         name: "`k`",
         asked: |it| it.goal.count() != Count::ONE,
-        procedures: &[Drpc, Brpc, Flat],
+        procedures: &[Drpc, Brpc, Hpce, Flat],
         alone: false,
     },
     Feature {
         name: "`via`",
         asked: |it| !it.via.is_empty(),
-        procedures: &[Drpc, Brpc, Flat],
+        procedures: &[Drpc, Brpc, Hpce, Flat],
         alone: false,
     },
     Feature {
@@ -110,6 +110,25 @@ fn check_structure(request: &Request, procedure: Procedure) -> Result<(), Refusa
     }
 }
 
+/// Refuses the ways of getting a sequence, and the sequences, that do not suit the request.
+fn check_sequence(request: &Request, by: Procedure, settings: &Settings) -> Result<(), Refusal> {
+    let wants_best = settings.sequence_search_for(request) == SequenceSearch::Best;
+    let problem = match (&request.sequence, request.goal) {
+        _ if !by.follows_sequence() => return Ok(()),
+        (None, _) if wants_best && by == PerDomain => {
+            "per-domain cannot serve `sequence` best; use --algo brpc or --algo drpc"
+        }
+        (None, Goal::Tree(_)) if wants_best => {
+            "a tree has no one sequence, so `sequence` best does not apply; use --algo flat"
+        }
+        (Some(sequence), goal) if reenters(sequence) && !matches!(goal, Goal::Paths(_)) => {
+            "`diverse` and `leaves` need a sequence that names each domain once; use --algo flat"
+        }
+        _ => return Ok(()),
+    };
+    Err(Refusal(problem.into()))
+}
+
 impl Simulator {
     /// `drpc`, or `brpc` for a request that only it can serve.
     pub fn default_procedure(&self, request: &Request) -> Procedure {
@@ -132,6 +151,7 @@ impl Simulator {
     ) -> Result<(), Refusal> {
         check_features(request, procedure)?;
         check_structure(request, procedure)?;
+        check_sequence(request, procedure, settings)?;
         match &request.sequence {
             Some(sequence) if procedure == Drpc => {
                 self.check_stitcher(settings.stitch, std::slice::from_ref(sequence))

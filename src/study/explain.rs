@@ -1,6 +1,7 @@
 //! Why there is no path. The same PCEs are asked again with looser constraints, so the reason holds
 //! for the procedure and the sequence in use. These probes are no part of the trace.
 
+use super::cheaper;
 use crate::model::{
     ArcId, Bandwidth, Choice, Constraints, Diversity, Goal, Metrics, Micros, PathSet, Procedure,
     Request, Sequence, SequenceSearch, Settings, Stitch, TeLink,
@@ -37,7 +38,8 @@ pub fn run_and_explain(
 ) -> Result<Outcome, Refusal> {
     let outcome = simulator.run(request, procedure, settings, detail)?;
     let explanation = detail.explain.then(|| why(simulator, request, settings, &outcome)).flatten();
-    Ok(Outcome { explanation, ..outcome })
+    let cheaper = detail.explain.then(|| cheaper::find(simulator, request, settings, &outcome));
+    Ok(Outcome { explanation, cheaper: cheaper.flatten(), ..outcome })
 }
 
 fn why(
@@ -60,7 +62,10 @@ fn why(
     // A probe only has to find some path.
     let settings = Settings {
         discreet_flat: false,
-        sequence_search: SequenceSearch::Parent,
+        sequence_search: Some(match settings.sequence_search_for(request) {
+            SequenceSearch::Best => SequenceSearch::Best,
+            SequenceSearch::Parent | SequenceSearch::All => SequenceSearch::Parent,
+        }),
         stitch: Stitch::Middle,
         expand_keys: false,
         ..*settings

@@ -3,6 +3,7 @@
 //!
 //! A study produces data. `report` puts it into words, and `cli` spreads its runs over threads.
 
+mod cheaper;
 pub mod comparison;
 mod explain;
 pub mod reservations;

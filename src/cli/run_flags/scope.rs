@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use anyhow::{Result, bail};
 
 use super::{FaultFlags, ProcedureFlags};
-use crate::model::{Procedure, Request, Settings};
+use crate::model::{Procedure, Request, SequenceSearch, Settings};
 
 /// The runs on which a flag has an effect.
 #[derive(Debug, Clone, Copy)]
@@ -79,7 +79,7 @@ impl ScopedFlags {
         // Spelling out a default asks nothing of a request that has no use for it.
         let defaults = Settings::default();
         let at_default = [
-            ("--sequence", flags.sequence == Some(defaults.sequence_search)),
+            ("--sequence", flags.sequence == Some(SequenceSearch::Parent)),
             ("--reverse-links", flags.reverse_links == Some(defaults.reverse_links)),
         ];
         let mut given = Vec::new();

@@ -9,6 +9,7 @@ choice! {
         To = "to",
         Bandwidth = "bandwidth",
         Domains = "domains",
+        Sequence = "sequence",
         Metric = "metric",
         IncludeAny = "include_any",
         IncludeAll = "include_all",

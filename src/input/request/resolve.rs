@@ -8,7 +8,7 @@ use crate::input::suggest::is_one_slip;
 use crate::input::{Invalid, Names, affinity, invalid, shown};
 use crate::model::{
     Bounds, ColorId, Count, DomainId, Endpoint, Filter, Goal, LinkId, Metric, Network, NodeId,
-    Objective, Reoptimize, Request, Sequence, SrRequest, Srlg, sorted_set,
+    Objective, Reoptimize, Request, Sequence, SequenceSearch, SrRequest, Srlg, sorted_set,
 };
 
 impl RequestSpec {
@@ -36,6 +36,7 @@ impl RequestSpec {
             name: self.name.clone(),
             goal,
             sequence: resolver.sequence(&sources, &destinations)?,
+            sequence_search: self.sequence,
             metric: self.metric.unwrap_or(Metric::Te),
             filter: resolver.filter(&sources, &destinations)?,
             bounds,
@@ -149,10 +150,15 @@ impl Resolver<'_> {
         let (Some(&first), Some(&last)) = (sequence.first(), sequence.last()) else {
             return Ok(None);
         };
-        if let Some(domain) = first_repeated(&sequence) {
+        if let Some(search @ (SequenceSearch::All | SequenceSearch::Best)) = self.spec.sequence {
             return Err(invalid!(
-                "domains: {} is named twice in the sequence",
-                self.domain_name(domain)
+                "`domains` leaves `sequence: {search}` no choice; keep one of them"
+            ));
+        }
+        if let Some(twice) = sequence.windows(2).find(|pair| pair[0] == pair[1]) {
+            return Err(invalid!(
+                "domains: {} is named twice in a row",
+                self.domain_name(twice[0])
             ));
         }
         let mismatch = |problem: String, end: &Endpoint| {

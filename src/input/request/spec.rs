@@ -10,6 +10,7 @@ use crate::input::scalar::{
 use crate::input::{Invalid, invalid};
 use crate::model::{
     Bandwidth, Choice, Cost, Count, DataStructure, Diversity, Metric, Micros, Objective,
+    SequenceSearch,
 };
 
 /// `None` and an empty list both mean that the key was not given.
@@ -20,6 +21,7 @@ pub struct RequestSpec {
     pub to: Vec<String>,
     pub leaves: Vec<String>,
     pub domains: Vec<String>,
+    pub sequence: Option<SequenceSearch>,
     pub metric: Option<Metric>,
     pub bandwidth: Option<Bandwidth>,
     pub include_any: Vec<String>,
@@ -108,6 +110,7 @@ impl RequestSpec {
             to: list_or(&flags.to, self.to),
             leaves: list_or(&flags.leaves, self.leaves),
             domains: list_or(&flags.domains, self.domains),
+            sequence: flags.sequence.or(self.sequence),
             metric: flags.metric.or(self.metric),
             bandwidth: flags.bandwidth.or(self.bandwidth),
             include_any: list_or(&flags.include_any, self.include_any),
@@ -190,6 +193,7 @@ impl RequestSpec {
             RequestKey::To => self.to.push(text.to_owned()),
             RequestKey::Leaves => self.leaves.push(text.to_owned()),
             RequestKey::Domains => self.domains.push(text.to_owned()),
+            RequestKey::Sequence => self.sequence = Some(parse_choice(text)?),
             RequestKey::Metric => self.metric = Some(parse_choice(text)?),
             RequestKey::Bandwidth => self.bandwidth = Some(parse_demand(text)?),
             RequestKey::IncludeAny => self.include_any.push(text.to_owned()),

@@ -47,6 +47,7 @@ fn request(spec: &RequestSpec) -> Entries<'_> {
     entries.put_list(RequestKey::Leaves, &spec.leaves);
     entries.put_some(RequestKey::Objective, spec.objective.map(Output::keyword));
     entries.put_list(RequestKey::Domains, &spec.domains);
+    entries.put_some(RequestKey::Sequence, spec.sequence.map(Output::keyword));
     entries.put_some(RequestKey::Metric, spec.metric.map(Output::keyword));
     entries.put_some(RequestKey::Bandwidth, spec.bandwidth);
     entries.put_list(RequestKey::IncludeAny, &spec.include_any);

@@ -147,10 +147,10 @@ fn add_domain(
     let mut vspt = Vspt::new(Direction::Backward, summarized.collect(), why);
     if let Some(previous) = domain.previous() {
         let links = bidirectional::offer_links(pce, domain, stage, previous, &mut vspt);
-        let (sequence, entries) = (Some(domain.sequence), || vspt.branches().to_vec());
-        pce.report_table((TreeKind::Backward, ted.domain), accepted, sequence, entries);
+        let (position, entries) = (domain.position(), || vspt.branches().to_vec());
+        pce.report_table((TreeKind::Backward, ted.domain), accepted, Some(&position), entries);
         if let Some(links) = links {
-            pce.report_table((TreeKind::Ivspt, ted.domain), accepted, sequence, || links);
+            pce.report_table((TreeKind::Ivspt, ted.domain), accepted, Some(&position), || links);
         }
     }
     Computed { vspt, inexact }

@@ -204,8 +204,8 @@ impl Role {
             (Ok(forward), Ok(backward)) => {
                 pce.peers.compute();
                 let vspg = trees::stitch(request, forward, backward, pce.budget(request));
-                let table = (TreeKind::Vspg, own_domain);
-                pce.report_table(table, &self.accepted, Some(sequence), || vspg.clone());
+                let (table, position) = ((TreeKind::Vspg, own_domain), next.at(next.index - 1));
+                pce.report_table(table, &self.accepted, Some(&position), || vspg.clone());
                 match request.options.selector {
                     _ if vspg.is_empty() => {
                         ReplyBody::NoPath(NoPath::Between(own_domain, next.domain()))

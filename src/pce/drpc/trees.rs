@@ -58,7 +58,7 @@ fn add_domain(pce: &mut Pce, domain: &DomainOnPath, upstream: Option<Vspt>) -> C
     let why = || domain.why_no_branch(!branches.is_empty(), !crossings.is_empty());
     let vspt = Vspt::new(Direction::Forward, kept, why);
     let table = (TreeKind::Forward, ted.domain);
-    pce.report_table(table, accepted, Some(domain.sequence), || vspt.branches().to_vec());
+    pce.report_table(table, accepted, Some(&domain.position()), || vspt.branches().to_vec());
     Computed { vspt, inexact: None }
 }
 

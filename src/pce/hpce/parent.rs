@@ -1,27 +1,48 @@
-//! The parent computes the whole path from its children's path lists.
+//! The parent computes the whole path from its children's path lists. It answers with that path, or
+//! if the S bit asks for no more, with the path's domain sequence (RFC 8685 section 3.3.1).
 
 use std::sync::Arc;
 
-use crate::cspf::{Budget, CandidateList, Origin, SearchRules};
-use crate::model::{Bounds, DomainId, Domains, PathList, PathSet, Route, Router, Speaker};
+use rustc_hash::FxHashSet;
+
+use super::overlay::Transit;
+use super::ranking::Ranking;
+use super::{Found, Visit};
+use crate::cspf::{Budget, Candidate, CandidateList, Origin, SearchRules};
+use crate::model::{
+    Bounds, DomainId, Domains, Goal, PathList, PathSet, Procedure, Router, Speaker,
+};
 use crate::pce::parent::Continuation;
 use crate::pce::peers::Recipient;
-use crate::pce::{Accepted, DomainMap, Parent, Purpose};
+use crate::pce::{Accepted, DomainMap, Parent, Purpose, structure_needed};
 use crate::pcep::{
-    Inexact, Limit, Message, NoPath, PcErr, PcRep, PcReq, ReplyBody, RequestBody, RequestId,
+    Inexact, Limit, Message, NoPath, Options, PathRequest, PcErr, PcRep, PcReq, ReplyBody,
+    RequestBody, RequestId,
 };
 
 /// One request, while the children's path lists come in.
 #[derive(Debug)]
 pub struct Gathering {
     accepted: Accepted,
+    /// What the children are asked.
+    request: Arc<PathRequest>,
     /// By domain; `None` for one that is excluded or has not answered.
     lists: Vec<Option<PathList>>,
+    ranking: Ranking,
+    budget: Budget,
     awaited: usize,
     inexact: Option<Inexact>,
     /// What went wrong with the first child that failed. It ends the request only if there is no
     /// path without that child.
     failure: Option<Failure>,
+}
+
+/// What the parent has asked of one child.
+#[derive(Debug)]
+pub enum Question {
+    PathList(DomainId),
+    /// So many ways of this transit.
+    Ways(Transit, u32),
 }
 
 #[derive(Debug)]
@@ -30,71 +51,151 @@ pub enum Failure {
     Error(Box<PcErr>),
 }
 
-/// The parent asks the PCE of every domain that the request allows, all at once.
-pub fn on_request(parent: &mut Parent, accepted: Accepted) {
-    let (request, count) = (Arc::clone(&accepted.request), parent.map.domain_count());
-    let domains = (0..count).map(DomainId::new).filter(|&it| request.constraints.allows_domain(it));
-    let domains: Vec<_> = domains.collect();
-    let (lists, awaited) = (vec![None; count], domains.len());
-    let own = Gathering { accepted, lists, awaited, inexact: None, failure: None };
-    if domains.is_empty() {
-        return answer(parent, own);
+impl Question {
+    fn domain(&self) -> DomainId {
+        match *self {
+            Self::PathList(domain) | Self::Ways(Transit { domain, .. }, _) => domain,
+        }
     }
-    let gathering = parent.gatherings.len();
-    parent.gatherings.push(Some(own));
-    for domain in domains {
-        let (request, body) = (Arc::clone(&request), RequestBody::PathList(domain));
-        let message =
-            Message::Request(Box::new(PcReq { id: RequestId::UNASSIGNED, request, body }));
-        let then = Continuation::PathList { gathering, domain };
-        parent.peers.ask(Recipient::Domain(domain), message, Purpose::AskPathList, then);
+
+    fn body(&self) -> RequestBody {
+        match *self {
+            Self::PathList(domain) => RequestBody::PathList(domain),
+            Self::Ways(Transit { domain, ref stops }, count) => {
+                RequestBody::Ways { domain, stops: stops.to_vec(), count }
+            }
+        }
     }
 }
 
-/// Takes what came of asking for `domain`, and answers once every child has been heard of.
+/// The parent asks the PCE of every domain that the request allows, all at once.
+pub fn on_request(parent: &mut Parent, accepted: Accepted) {
+    let (request, count) = (for_children(&accepted.request), parent.map.domain_count());
+    let domains = (0..count).map(DomainId::new).filter(|&it| request.constraints.allows_domain(it));
+    let questions: Vec<_> = domains.map(Question::PathList).collect();
+    let own = Gathering {
+        accepted,
+        lists: vec![None; count],
+        ranking: Ranking::default(),
+        budget: Budget::new(request.options.work_limit),
+        request,
+        awaited: 0,
+        inexact: None,
+        failure: None,
+    };
+    if questions.is_empty() {
+        return answer(parent, own, Vec::new());
+    }
+    ask(parent, own, questions);
+}
+
+/// The children take part in H-PCE, whichever procedure is to run along the sequence. For diverse
+/// paths that sequence is the one of the cheapest single path.
+fn for_children(request: &Arc<PathRequest>) -> Arc<PathRequest> {
+    if request.procedure == Procedure::Hpce {
+        return Arc::clone(request);
+    }
+    let (goal, structure) = match request.goal {
+        Goal::Paths(_) => (request.goal, request.structure),
+        _ => (Goal::BEST_PATH, None),
+    };
+    Arc::new(PathRequest {
+        procedure: Procedure::Hpce,
+        goal,
+        structure: structure.or(structure_needed(goal, request.bounds, Procedure::Hpce)),
+        supply_structure: false,
+        sr: None,
+        options: Options { work_limit: request.options.work_limit, ..Options::default() },
+        ..PathRequest::clone(request)
+    })
+}
+
+fn ask(parent: &mut Parent, own: Gathering, questions: Vec<Question>) {
+    let (request, gathering) = (Arc::clone(&own.request), parent.gatherings.len());
+    parent.gatherings.push(Some(Gathering { awaited: questions.len(), ..own }));
+    for question in questions {
+        let (request, body) = (Arc::clone(&request), question.body());
+        let message =
+            Message::Request(Box::new(PcReq { id: RequestId::UNASSIGNED, request, body }));
+        let to = Recipient::Domain(question.domain());
+        let then = Continuation::PathList { gathering, question };
+        parent.peers.ask(to, message, Purpose::AskPathList, then);
+    }
+}
+
+/// Takes what came of one question, and goes on once every child has been heard of.
 pub fn on_result(
     parent: &mut Parent,
     gathering: usize,
-    domain: DomainId,
+    question: Question,
     result: Result<PcRep, Failure>,
 ) {
     let Some(own) = &mut parent.gatherings[gathering] else { return };
     match result {
         Ok(PcRep { body: ReplyBody::PathList(_, list), inexact, .. }) => {
-            own.lists[domain.index()] = Some(list);
             own.inexact = own.inexact.max(inexact);
+            match question {
+                Question::PathList(domain) => own.lists[domain.index()] = Some(list),
+                Question::Ways(transit, count) => {
+                    own.ranking.learn(transit, count, &list, inexact.is_none());
+                }
+            }
         }
         other => {
+            own.lists[question.domain().index()] = None;
             own.inexact = own.inexact.max(Some(Inexact::MissingPce));
             own.failure = own.failure.take().or(other.err());
         }
     }
     own.awaited -= 1;
     if let Some(own) = parent.gatherings[gathering].take_if(|own| own.awaited == 0) {
-        answer(parent, own);
+        compute(parent, own);
     }
 }
 
-fn answer(parent: &mut Parent, own: Gathering) {
-    let accepted = &own.accepted;
-    let mut budget = Budget::new(accepted.request.options.work_limit);
+fn compute(parent: &mut Parent, mut own: Gathering) {
     parent.peers.compute();
-    let body = match (search(parent.map, &own, &mut budget), &own.failure) {
-        (Some(path), _) => ReplyBody::Paths(vec![PathSet::single(path.into_answer())]),
-        (None, Some(Failure::Error(error))) => {
-            return accepted.relay_error(&mut parent.peers, error);
+    let mut budget = own.budget;
+    if own.request.goal == Goal::BEST_PATH && own.request.via.is_empty() {
+        let found = Vec::from_iter(search(parent.map, &own, &mut budget));
+        return answer(parent, Gathering { budget, ..own }, found);
+    }
+    let open = own.ranking.rank(parent.map, &own.request, &own.lists, &mut own.budget);
+    if open.is_empty() {
+        let found = std::mem::take(&mut own.ranking.found);
+        return answer(parent, own, found);
+    }
+    let questions = open.into_iter().map(|(transit, count)| Question::Ways(transit, count));
+    ask(parent, own, questions.collect());
+}
+
+fn answer(parent: &mut Parent, own: Gathering, found: Vec<Found>) {
+    let accepted = &own.accepted;
+    let wants_paths = accepted.request.procedure == Procedure::Hpce;
+    let body = match &own.failure {
+        _ if !found.is_empty() && wants_paths => {
+            let paths = found.into_iter().map(|it| PathSet::single(it.route.into_answer()));
+            ReplyBody::Paths(paths.collect())
         }
-        (None, Some(Failure::Unreachable(why))) => ReplyBody::NoPath(*why),
-        (None, None) => ReplyBody::NoPath(NoPath::Unsatisfied),
+        _ if !found.is_empty() => {
+            let mut seen = FxHashSet::default();
+            let sequences = found.into_iter().map(|it| it.sequence);
+            ReplyBody::Sequences(sequences.filter(|it| seen.insert(it.clone())).collect())
+        }
+        Some(Failure::Error(error)) => return accepted.relay_error(&mut parent.peers, error),
+        Some(Failure::Unreachable(why)) => ReplyBody::NoPath(*why),
+        None => ReplyBody::NoPath(NoPath::Unsatisfied),
     };
-    let cut_short = budget.is_exhausted().then_some(Inexact::Limit(Limit::Work));
-    let inexact = own.inexact.max(accepted.applied.inexact).max(cut_short);
-    accepted.send(&mut parent.peers, accepted.reply(body, inexact), Purpose::Answer);
+    let cut_short = own.budget.is_exhausted().then_some(Inexact::Limit(Limit::Work));
+    let passed_over = own.ranking.has_passed_over.then_some(Inexact::HiddenLoop);
+    let inexact = own.inexact.max(accepted.applied.inexact).max(cut_short).max(passed_over);
+    let purpose = if wants_paths { Purpose::Answer } else { Purpose::ProposeSequence };
+    accepted.send(&mut parent.peers, accepted.reply(body, inexact), purpose);
 }
 
 /// The same search as FSPC's, with the children's paths as its special links.
-fn search(map: &DomainMap, own: &Gathering, budget: &mut Budget) -> Option<Route> {
-    let (request, trade_off) = (&*own.accepted.request, own.accepted.applied.dominance.bounds);
+fn search(map: &DomainMap, own: &Gathering, budget: &mut Budget) -> Option<Found> {
+    let (request, trade_off) = (&*own.request, own.accepted.applied.dominance.bounds);
     let answered = |domains: &[DomainId]| -> Domains {
         domains.iter().copied().filter(|domain| own.lists[domain.index()].is_some()).collect()
     };
@@ -110,7 +211,9 @@ fn search(map: &DomainMap, own: &Gathering, budget: &mut Budget) -> Option<Route
     loop {
         let (cheapest, domain) = list.cheapest()?;
         if list.get(cheapest).is_destination {
-            return Some(list.path(cheapest));
+            let mut visits: Vec<_> = list.ancestry(cheapest).map(visit).collect();
+            visits.reverse();
+            return Some(Found::new(list.path(cheapest), &visits));
         }
         list.mark_expanded(cheapest);
         let mut work = 0;
@@ -136,4 +239,10 @@ fn search(map: &DomainMap, own: &Gathering, budget: &mut Budget) -> Option<Route
             rules.trade_off = Bounds::default();
         }
     }
+}
+
+fn visit(candidate: &Candidate) -> Visit {
+    let is_crossing = candidate.came_across(candidate.added_by.domain);
+    let domain = if is_crossing { candidate.added_by.domain } else { candidate.domains[0].0 };
+    Visit { domain, is_crossing }
 }

@@ -8,12 +8,14 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
-use super::hpce::parent::{Failure, Gathering};
+use super::hpce::parent::{Failure, Gathering, Question};
 use super::{
     Accepted, Action, ErrorKind, Incoming, Input, Observation, Peers, Purpose, StateMachine, drpc,
     hpce, policy,
 };
-use crate::model::{Directory, DomainId, PceConfig, Procedure, Sequence, Speaker, Support};
+use crate::model::{
+    Directory, DomainId, PceConfig, Procedure, Sequence, SequenceSearch, Speaker, Support,
+};
 use crate::pcep::{
     AttemptId, Limit, Message, NoPath, PathRequest, PcErr, PcReq, ReplyBody, RequestBody,
 };
@@ -36,7 +38,7 @@ pub struct Parent<'a> {
 /// What to do once a message of the parent's has been answered, or has failed to arrive.
 #[derive(Debug)]
 pub enum Continuation {
-    PathList { gathering: usize, domain: DomainId },
+    PathList { gathering: usize, question: Question },
     DestinationStarted(Accepted, AttemptId),
     Nothing,
 }
@@ -59,17 +61,17 @@ impl StateMachine for Parent<'_> {
         while let Some(incoming) = self.peers.next_incoming() {
             match incoming {
                 Incoming::Request(from, request) => self.on_request(from, *request),
-                Incoming::Reply(PathList { gathering, domain }, reply) => {
-                    hpce::parent::on_result(self, gathering, domain, Ok(*reply));
+                Incoming::Reply(PathList { gathering, question }, reply) => {
+                    hpce::parent::on_result(self, gathering, question, Ok(*reply));
                 }
-                Incoming::Error(PathList { gathering, domain }, error) => {
-                    hpce::parent::on_result(self, gathering, domain, Err(Failure::Error(error)));
+                Incoming::Error(PathList { gathering, question }, error) => {
+                    hpce::parent::on_result(self, gathering, question, Err(Failure::Error(error)));
                 }
-                Incoming::Unreachable(PathList { gathering, domain }, why, _) => {
+                Incoming::Unreachable(PathList { gathering, question }, why, _) => {
                     hpce::parent::on_result(
                         self,
                         gathering,
-                        domain,
+                        question,
                         Err(Failure::Unreachable(why)),
                     );
                 }
@@ -107,7 +109,13 @@ impl<'a> Parent<'a> {
             ErrorKind::ProcedureUnsupported(_) => ErrorKind::NotAParent,
             other => other,
         });
+        let request = &accepted.request;
+        let wants_best =
+            request.options.sequence_search == SequenceSearch::Best && !request.is_multipoint();
         match (message.body, verdict) {
+            (RequestBody::Sequence { .. }, Ok(())) if wants_best => {
+                hpce::parent::on_request(self, accepted);
+            }
             (RequestBody::Sequence { nth, attempt }, Ok(())) => {
                 self.propose(accepted, nth, attempt)
             }

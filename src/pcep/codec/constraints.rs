@@ -13,7 +13,7 @@ use crate::model::{
 };
 use crate::pcep::wire::numbers::{class, metric, objective, option};
 use crate::pcep::wire::{Body, DomainLabel, Element, Object, OwnList, OwnNumber, Subobject, Tlv};
-use crate::pcep::{Options, PathRequest, RpFlag, RpFlags, StructureRequest};
+use crate::pcep::{Options, PathRequest, Reentry, RpFlag, RpFlags, StructureRequest};
 
 /// The lowest set-up and holding priority: simulated LSPs pre-empt nothing.
 const PRIORITY: u8 = 7;
@@ -147,6 +147,9 @@ impl Codec<'_> {
         let (options, usual) = (&request.options, Options::default());
         let bits = bits_if([
             (option::ALL_SEQUENCES, options.sequence_search == SequenceSearch::All),
+            (option::BEST_SEQUENCE, options.sequence_search == SequenceSearch::Best),
+            (option::AVOID_LOOPS, options.reentry == Reentry::AvoidLoops),
+            (option::ALLOW_LOOPS, options.reentry == Reentry::AllowLoops),
             (option::DYNAMIC_STITCH, options.stitch == Stitch::Dynamic),
             (option::DIRECT_TRIGGER, options.trigger == Trigger::Direct),
             (option::PARENT_TRIGGER, options.trigger == Trigger::Parent),
@@ -181,6 +184,13 @@ impl Codec<'_> {
             Options { expand_domain: has(option::EXPAND_DOMAIN), ..Options::default() };
         if has(option::ALL_SEQUENCES) {
             options.sequence_search = SequenceSearch::All;
+        } else if has(option::BEST_SEQUENCE) {
+            options.sequence_search = SequenceSearch::Best;
+        }
+        if has(option::AVOID_LOOPS) {
+            options.reentry = Reentry::AvoidLoops;
+        } else if has(option::ALLOW_LOOPS) {
+            options.reentry = Reentry::AllowLoops;
         }
         if has(option::DIRECT_TRIGGER) {
             options.trigger = Trigger::Direct;

@@ -145,10 +145,11 @@ impl Codec<'_> {
     }
 }
 
-const INEXACT_BITS: [(Inexact, u32); 8] = [
+const INEXACT_BITS: [(Inexact, u32); 9] = [
     (Inexact::Limit(Limit::Sequences), inexact::SEQUENCE_LIMIT),
     (Inexact::Limit(Limit::Work), inexact::WORK_LIMIT),
     (Inexact::MissingPce, inexact::MISSING_PCE),
+    (Inexact::HiddenLoop, inexact::HIDDEN_LOOP),
     (Inexact::NoIvspt, inexact::NO_IVSPT),
     (Inexact::Structure, inexact::STRUCTURE),
     (Inexact::SidDepth, inexact::SID_DEPTH),

@@ -64,6 +64,11 @@ impl Codec<'_> {
             RequestBody::PathList(domain) | RequestBody::Subtrees { domain, .. } => {
                 out.tlvs.push(Tlv::List(OwnList::Scope, self.write_domains(&[*domain])));
             }
+            RequestBody::Ways { domain, stops, count } => {
+                let stops = stops.iter().map(|&it| names::router(it).strict()).collect();
+                out.tlvs.push(Tlv::List(OwnList::Scope, self.write_domains(&[*domain])));
+                out.tlvs.extend([Tlv::List(OwnList::Passed, stops), reference(*count)]);
+            }
             RequestBody::Search(search) => self.write_search(&mut out, search, request.metric),
         }
         out
@@ -98,6 +103,15 @@ impl Codec<'_> {
             |tlv: &Tlv| matches!(tlv, Tlv::HpceFlag(bits) if bits & hpce::SEQUENCE_ONLY != 0);
         if tlvs.0.iter().any(wants_sequence) {
             return Ok(RequestBody::Sequence { nth: reference.unwrap_or(0), attempt });
+        }
+        if let Some((scope, stops)) = tlvs.list(OwnList::Scope).zip(tlvs.list(OwnList::Passed)) {
+            let count = reference.filter(|&count| count > 0 && stops.len() >= 2);
+            return Ok(RequestBody::Ways {
+                domain: self.read_sequence(scope)?[0],
+                stops: stops.iter().map(names::read_router).collect::<Read<_>>()?,
+                count: count
+                    .ok_or(Unusable::Malformed("a request for the ways across a domain"))?,
+            });
         }
         if let Some(number) = reference {
             return Ok(RequestBody::LooseSegment(number));
@@ -192,6 +206,7 @@ fn sequences_of(body: &RequestBody) -> &[Sequence] {
         RequestBody::Sequence { .. }
         | RequestBody::Search(_)
         | RequestBody::PathList(_)
+        | RequestBody::Ways { .. }
         | RequestBody::LooseSegment(_) => &[],
     }
 }

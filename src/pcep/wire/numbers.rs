@@ -201,6 +201,9 @@ flags! {
         ACCEPTS_LOOSE = 0x400 "accepts-loose",
         REOPTIMIZES = 0x800 "reoptimizes",
         MADE_UP_LABELS = 0x1000 "made-up-labels",
+        BEST_SEQUENCE = 0x2000 "best-sequence",
+        AVOID_LOOPS = 0x4000 "avoid-loops",
+        ALLOW_LOOPS = 0x8000 "allow-loops",
     }
 }
 flags! {
@@ -214,6 +217,7 @@ flags! {
         SEQUENCE_LIMIT = 0x20 "sequence-limit",
         NO_IVSPT = 0x40 "no-ivspt",
         SID_DEPTH = 0x80 "sid-depth",
+        HIDDEN_LOOP = 0x100 "hidden-loop",
     }
 }
 flags! {

@@ -173,7 +173,7 @@ impl<'a> Worklog<'a> {
             listed.truncate(MOST_ROWS);
         }
         let rows = listed.into_iter().map(|(set, chosen)| set_row(report, set, chosen, strokes));
-        let title = words::tree_title(report, noted, tree);
+        let title = words::tree_title(report, tree);
         let meaning = words::tree_meaning(tree.kind);
         let table =
             Table::new(&title, meaning, ["Cost", "Path"], rows.collect(), tree.entries.len());

@@ -50,7 +50,8 @@ pub fn result(report: &Report) -> String {
 /// The result, and what it took.
 pub fn summary(report: &Report) -> String {
     let stats = &report.outcome.stats;
-    format!("{}. {} in {}.", result(report), counted(stats.messages, "message"), stats.time)
+    let note = report.domains_ignored().map(|note| format!(" {note}.")).unwrap_or_default();
+    format!("{}. {} in {}.{note}", result(report), counted(stats.messages, "message"), stats.time)
 }
 
 pub fn network_title(network: &Network) -> &str {

@@ -40,6 +40,10 @@ pub fn write(report: &Report, hop_by_hop: bool, page: &mut Page) {
         let other = if report.path_sets().is_empty() { "a path" } else { "a better answer" };
         page.line(Tone::Warning, &format!("Not exact, so {other} may exist: {reason}."));
     }
+    if let Some(cheaper) = report.cheaper_words() {
+        page.blank();
+        page.line(Tone::Warning, &cheaper);
+    }
 }
 
 fn write_paths(report: &Report, sets: &[PathSet], hop_by_hop: bool, page: &mut Page) {

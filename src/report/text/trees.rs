@@ -37,7 +37,7 @@ pub fn write(report: &Report, rows: Rows, page: &mut Page) {
 
 fn write_tree(report: &Report, noted: &Noted, tree: &Tree, rows: Rows, page: &mut Page) {
     let (network, bounds) = (report.network, report.request.bounds);
-    let (title, meaning) = (words::tree_title(report, noted, tree), words::tree_meaning(tree.kind));
+    let (title, meaning) = (words::tree_title(report, tree), words::tree_meaning(tree.kind));
     page.section(&format!("{title}, by {}: {meaning}", network.speaker_name(noted.pce)));
     if tree.entries.is_empty() {
         return page.detail(Tone::Faint, "(empty)");

@@ -2,7 +2,7 @@
 
 use super::failures::absence_words;
 use super::{counted, end_points, error_words, listed, sequence_words, tree_name};
-use crate::model::{Count, DataStructure, Diversity, Goal, Objective, Procedure};
+use crate::model::{Count, DataStructure, Diversity, Goal, Objective, Procedure, SequenceSearch};
 use crate::pce::{ErrorKind, Purpose, TreeKind};
 use crate::pcep::{Message, NoPath, ReplyBody, RequestBody};
 use crate::report::Report;
@@ -24,6 +24,10 @@ pub fn event_note(report: &Report, index: usize) -> String {
         Some(fate) => format!("{action}; {fate}"),
         None => action,
     }
+}
+
+fn wants_best_sequence(report: &Report) -> bool {
+    report.settings.sequence_search_for(report.request) == SequenceSearch::Best
 }
 
 /// `None` for a message that its receiver handled.
@@ -63,6 +67,7 @@ pub fn event_action(report: &Report, index: usize) -> String {
         Purpose::AskSequence if matches!(report.request.goal, Goal::Tree(_)) => {
             "asks for the tree of domains".into()
         }
+        Purpose::AskSequence if wants_best_sequence(report) => "asks for the best sequence".into(),
         Purpose::AskSequence => "asks for a sequence".into(),
         Purpose::ProposeSequence => match reply_body(event) {
             Some(ReplyBody::NoPath(NoPath::GaveUp(_))) => {
@@ -100,6 +105,10 @@ pub fn event_action(report: &Report, index: usize) -> String {
         Purpose::AskPathList => match request_body(event) {
             Some(RequestBody::PathList(domain)) => {
                 format!("asks for the paths across {}", network.domain(*domain).name)
+            }
+            Some(RequestBody::Ways { domain, count, .. }) => {
+                let domain = &network.domain(*domain).name;
+                format!("asks for {} between two nodes of {domain}", counted(*count, "path"))
             }
             _ => "asks for a path list".into(),
         },
@@ -178,6 +187,9 @@ fn purpose_sentence(report: &Report, index: usize, from: &str, to: &str) -> Stri
         Purpose::AskSequence => format!(
             "{from} cannot see beyond its own domain, so it {action} from {to}, which holds the domain map."
         ),
+        Purpose::ProposeSequence if wants_best_sequence(report) => {
+            format!("Having joined its children's path lists, {from} {action}.")
+        }
         Purpose::ProposeSequence => {
             format!("Knowing how the domains join but nothing inside them, {from} {action}.")
         }

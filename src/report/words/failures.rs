@@ -104,6 +104,9 @@ pub fn inexact_words(report: &Report, inexact: Inexact) -> String {
             "a PCE without IVSPT cannot say which inter-AS links work both ways".into()
         }
         Inexact::MissingPce => "a PCE could not or would not take part".into(),
+        Inexact::HiddenLoop => {
+            "a path that enters a confidential domain twice was left out, since it may loop".into()
+        }
         Inexact::Limit(Limit::Work) => "a search reached its work limit; raise --work-limit".into(),
         Inexact::Limit(Limit::Sequences) => {
             "not every domain sequence was tried; raise --max-sequences".into()
@@ -119,7 +122,7 @@ pub fn explanation_words(
     let lead = match explanation {
         Explanation::NotConnected => "the end points are not connected, whatever the constraints",
         Explanation::NeedsReentry => {
-            "no domain sequence holds a path; --algo hpce or flat may enter a domain twice"
+            "every path must enter a domain twice; use --sequence best or --algo hpce"
         }
         Explanation::ClosedBoundary => {
             "every path needs a boundary node that a domain lists in `exclude_boundary`"
@@ -249,6 +252,9 @@ pub fn error_words(network: &Network, error: PcepError) -> String {
         }
         ErrorKind::MultipointNotAllowed => {
             "is confidential, and will not disclose where a tree branches".into()
+        }
+        ErrorKind::ReentryNotAllowed => {
+            "is confidential, so two visits to its domain cannot be checked for a loop".into()
         }
         ErrorKind::DsObjectUnrecognized => "does not recognize the DS object".into(),
         ErrorKind::DsObjectUnsupported => "does not support the DS object".into(),

@@ -8,8 +8,8 @@ use crate::report::Report;
 use crate::sim::{Noted, Tree};
 
 /// `VSPT(1,2) of AS2 (pareto-vspt)`; the plain `vspt` goes without saying.
-pub fn tree_title(report: &Report, noted: &Noted, tree: &Tree) -> String {
-    let name = noted_tree_name(report, noted, tree);
+pub fn tree_title(report: &Report, tree: &Tree) -> String {
+    let name = tree_name(report, tree.kind, tree.index);
     let domain = &report.network.domain(tree.domain).name;
     match (tree.structure, tree.kind) {
         (DataStructure::VSPT, _) | (DataStructure::PATH_LIST, TreeKind::PathList) => {
@@ -29,11 +29,6 @@ pub fn tree_meaning(kind: TreeKind) -> &'static str {
         TreeKind::PathList => "the ways across the domain",
         TreeKind::Exits => "the ways out, in the order tried",
     }
-}
-
-pub fn noted_tree_name(report: &Report, noted: &Noted, tree: &Tree) -> String {
-    let mut sequence = noted.sequence.iter().flat_map(|sequence| sequence.iter());
-    tree_name(report, tree.kind, sequence.position(|&domain| domain == tree.domain))
 }
 
 /// A table's name in its specification's notation. `position` is that of its domain in the sequence.

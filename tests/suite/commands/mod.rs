@@ -8,6 +8,7 @@ mod formats;
 mod output_files;
 mod reserve;
 mod save;
+mod searched;
 mod set;
 mod small_commands;
 mod text;

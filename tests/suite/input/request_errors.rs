@@ -24,7 +24,7 @@ fn a_request_that_contradicts_itself_or_the_topology() {
         (r#""to": "T", "via": ["B", "192.0.2.3"]"#, "via: `B` is named twice"),
         (r#""to": "T", "domains": ["core", "edge"]"#, "starts in `core`, but `S` is in `west`"),
         (r#""to": "T", "domains": ["west", "core"]"#, "ends in `core`, but `T` is in `edge`"),
-        (r#""to": "A", "domains": ["west", "core", "west"]"#, "`west` is named twice"),
+        (r#""to": "A", "domains": ["west", "west"]"#, "`west` is named twice"),
         (r#""leaves": ["C", "T"], "domains": ["west", "core"]"#, "every leaf, but `T` is in"),
         (r#""to": "T", "include_any": "glod""#, "include_any: unknown colour `glod`"),
         (r#""to": "T", "exclude_any": "glod""#, "did you mean `gold`?"),

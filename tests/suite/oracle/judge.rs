@@ -97,6 +97,8 @@ impl<'a> Case<'a> {
             Scope::Anywhere
         } else if let Some(sequence) = &self.query.domains {
             Scope::Along(sequence.clone())
+        } else if command.contains("--sequence best") {
+            Scope::Anywhere
         } else if command.contains("--sequence all") {
             Scope::AnySequence
         } else {

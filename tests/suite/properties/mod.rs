@@ -8,6 +8,7 @@ mod limits;
 mod one_path;
 mod richer_requests;
 mod segment_routing;
+mod whole_network;
 
 use rand::RngExt;
 

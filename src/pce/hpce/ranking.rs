@@ -1,0 +1,237 @@
+//! How the parent finds the k cheapest paths, and paths through via nodes.
+//!
+//! A path list holds only the best way between two routers, so here it serves as a lower bound. The
+//! parent ranks the end-to-end paths by what it knows. Where one of the first rests on a lower
+//! bound, it asks that child for the actual ways, and ranks again. It is done when the first k hold
+//! nothing but actual ways.
+
+use std::cmp::Reverse;
+use std::collections::{BTreeMap, BTreeSet, BinaryHeap};
+
+use petgraph::algo::dijkstra;
+use petgraph::graph::{EdgeIndex, NodeIndex};
+use petgraph::visit::{EdgeRef, Reversed};
+use rustc_hash::FxHashMap;
+
+use super::Found;
+use super::overlay::{KnownWays, Leg, Overlay, Transit};
+use crate::cspf::Budget;
+use crate::model::{Cost, Count, Metrics, Micros, PathList, Route};
+use crate::pce::DomainMap;
+use crate::pcep::PathRequest;
+
+/// How many ways a child is asked for at first, and by what factor more each further time.
+const WAYS_AT_A_TIME: u32 = 4;
+/// What a partial path counts as against the work limit, which is to bound memory too.
+const STEPS_PER_LABEL: usize = 4;
+
+/// What the parent has learnt for one request.
+#[derive(Debug, Default)]
+pub struct Ranking {
+    known: FxHashMap<Transit, KnownWays>,
+    rounds: u32,
+    /// The best whole paths so far, cheapest first.
+    pub found: Vec<Found>,
+    /// Whether a cheaper path was passed over because hidden hops may conceal a loop in it.
+    pub has_passed_over: bool,
+}
+
+impl Ranking {
+    /// Takes a child's reply. `may_be_more` says whether it is worth asking again.
+    pub fn learn(&mut self, transit: Transit, asked: u32, list: &PathList, may_be_more: bool) {
+        let routes = list.routes().cloned().collect();
+        self.known.insert(transit, KnownWays { routes, asked, may_be_more });
+    }
+
+    /// Ranks the paths once more. Returns what the children must still be asked, each with how many
+    /// ways; if there is nothing, `found` is the answer.
+    pub fn rank(
+        &mut self,
+        map: &DomainMap,
+        request: &PathRequest,
+        lists: &[Option<PathList>],
+        budget: &mut Budget,
+    ) -> BTreeMap<Transit, u32> {
+        let overlay = Overlay::new(map, request, lists, &self.known, budget);
+        let mut walks = Walks::new(&overlay, request);
+        let (wanted, is_equal_cost) = match request.goal.count() {
+            Count::Cheapest(k) => (k as usize, false),
+            Count::EqualCost => (usize::MAX, true),
+        };
+        // Each round looks twice as far ahead, so that there are few rounds.
+        let look_ahead = wanted.min(WAYS_AT_A_TIME as usize) << self.rounds.min(12);
+        let (mut found, mut open, mut estimates) = (Vec::<Found>::new(), BTreeSet::new(), 0);
+        let mut has_passed_over = false;
+        while found.len() < wanted && estimates < look_ahead {
+            let most = found.first().filter(|_| is_equal_cost).map(|it| it.route.total.cost);
+            let Some(legs) = walks.next(most, budget) else { break };
+            if legs.iter().any(|leg| leg.way.transit().is_some()) {
+                open.extend(legs.iter().filter_map(|leg| leg.way.transit()));
+                estimates += 1;
+                continue;
+            }
+            // The cheapest of all has no loop, since leaving the loop out would be cheaper still.
+            let is_cheapest = request.via.is_empty() && found.is_empty() && !has_passed_over;
+            if is_cheapest || !may_hide_a_loop(&legs) {
+                found.push(join(&legs));
+            } else {
+                has_passed_over = true;
+            }
+        }
+        let more = |transit: &Transit| match self.known.get(transit) {
+            Some(known) => known.asked.saturating_mul(WAYS_AT_A_TIME),
+            None => wanted.min(WAYS_AT_A_TIME as usize) as u32,
+        };
+        let questions = open.into_iter().filter(|_| !budget.is_exhausted());
+        let questions = questions.map(|transit| (transit.clone(), more(transit))).collect();
+        if !budget.is_exhausted() || found.len() >= self.found.len() {
+            (self.found, self.has_passed_over) = (found, has_passed_over);
+        }
+        self.rounds += 1;
+        questions
+    }
+}
+
+/// Whether two of `legs` have hidden hops in the same domain.
+fn may_hide_a_loop(legs: &[&Leg]) -> bool {
+    let hides = |route: &Route| route.total.hops as usize > route.hops.len();
+    let hiding = legs.iter().filter(|leg| leg.way.route().is_some_and(hides));
+    let mut domains = BTreeSet::new();
+    !hiding.into_iter().all(|leg| domains.insert(leg.visit.domain))
+}
+
+/// The path of `legs`, which are all known. The last one only marks the end.
+fn join(legs: &[&Leg]) -> Found {
+    let legs = &legs[..legs.len() - 1];
+    let routes = legs.iter().filter_map(|leg| leg.way.route().cloned());
+    let route = routes.reduce(|head, tail| head.joined(&tail));
+    let visits: Vec<_> = legs.iter().map(|leg| leg.visit).collect();
+    Found::new(route.expect("the first leg is the source"), &visits)
+}
+
+/// Cost and then hops, in one number that adds.
+fn rank(metrics: Metrics) -> u128 {
+    u128::from(metrics.cost) << 32 | u128::from(metrics.hops)
+}
+
+/// The walks through an overlay that keep within the bounds and name no router twice, cheapest
+/// first. It is an A* search that queues only the best leg from each point, and the next best once
+/// that one is taken.
+struct Walks<'a> {
+    overlay: &'a Overlay<'a>,
+    request: &'a PathRequest,
+    /// By node: the least rank, hops and delay from there to the end.
+    to_go: [Vec<Option<u128>>; 3],
+    /// By node: the legs from it that lead to the end, best first.
+    choices: Vec<Vec<EdgeIndex>>,
+    labels: Vec<Label>,
+    /// Among equals the newest label goes first, which heads straight for the end.
+    queue: BinaryHeap<(Reverse<u128>, usize)>,
+}
+
+/// A partial walk, whose last leg is the `nth` choice at `node`.
+#[derive(Clone, Copy)]
+struct Label {
+    previous: Option<usize>,
+    node: NodeIndex,
+    nth: usize,
+    /// Up to `node`.
+    so_far: Metrics,
+}
+
+impl<'a> Walks<'a> {
+    fn new(overlay: &'a Overlay<'a>, request: &'a PathRequest) -> Self {
+        let graph = &overlay.graph;
+        let distances = |is_needed: bool, weigh: fn(Metrics) -> u128| {
+            let mut by_node = vec![None; graph.node_count()];
+            if is_needed {
+                let found =
+                    dijkstra(Reversed(graph), overlay.end, None, |leg| weigh(leg.weight().total));
+                found.into_iter().for_each(|(node, it)| by_node[node.index()] = Some(it));
+            }
+            by_node
+        };
+        let to_go = [
+            distances(true, rank),
+            distances(request.bounds.max_hops.is_some(), |it| it.hops.into()),
+            distances(request.bounds.max_delay.is_some(), |it| it.delay.0.into()),
+        ];
+        let best_first = |node| {
+            let legs = graph.edges(node).filter_map(|leg| {
+                let whole = rank(leg.weight().total) + to_go[0][leg.target().index()]?;
+                // An actual way goes before a lower bound that is no better.
+                Some((whole, leg.weight().way.transit().is_some(), leg.id()))
+            });
+            let mut legs: Vec<_> = legs.collect();
+            legs.sort_unstable();
+            legs.into_iter().map(|(.., leg)| leg).collect()
+        };
+        let choices = graph.node_indices().map(best_first).collect();
+        let (labels, queue) = (Vec::new(), BinaryHeap::new());
+        let mut walks = Self { overlay, request, to_go, choices, labels, queue };
+        walks.offer(Label {
+            previous: None,
+            node: overlay.start,
+            nth: 0,
+            so_far: Metrics::default(),
+        });
+        walks
+    }
+
+    /// The legs of the next walk, unless it costs more than `most`.
+    fn next(&mut self, most: Option<Cost>, budget: &mut Budget) -> Option<Vec<&'a Leg<'a>>> {
+        let most = most.into_iter().chain(self.request.bounds.max_cost).min();
+        loop {
+            let (Reverse(least), index) = self.queue.pop()?;
+            if most.is_some_and(|most| least >> 32 > most.into()) || !budget.spend(STEPS_PER_LABEL)
+            {
+                return None;
+            }
+            let label = self.labels[index];
+            self.offer(Label { nth: label.nth + 1, ..label });
+            let (leg, next) = self.last_leg(label)?;
+            let so_far = label.so_far + leg.total;
+            if !self.can_keep_within_bounds(so_far, next) || self.loops(label, leg) {
+                continue;
+            }
+            if next == self.overlay.end {
+                let mut legs: Vec<_> = self.legs_back(Some(index)).collect();
+                legs.reverse();
+                return Some(legs);
+            }
+            self.offer(Label { previous: Some(index), node: next, nth: 0, so_far });
+        }
+    }
+
+    fn offer(&mut self, label: Label) {
+        if let Some((leg, next)) = self.last_leg(label)
+            && let Some(to_go) = self.to_go[0][next.index()]
+        {
+            self.queue.push((Reverse(rank(label.so_far + leg.total) + to_go), self.labels.len()));
+            self.labels.push(label);
+        }
+    }
+
+    /// The last leg of `label`, and the node that it leads to.
+    fn last_leg(&self, label: Label) -> Option<(&'a Leg<'a>, NodeIndex)> {
+        let edge = *self.choices[label.node.index()].get(label.nth)?;
+        Some((&self.overlay.graph[edge], self.overlay.graph.edge_endpoints(edge)?.1))
+    }
+
+    fn legs_back(&self, last: Option<usize>) -> impl Iterator<Item = &'a Leg<'a>> + '_ {
+        let indexes = std::iter::successors(last, |&index| self.labels[index].previous);
+        indexes.filter_map(|index| Some(self.last_leg(self.labels[index])?.0))
+    }
+
+    fn can_keep_within_bounds(&self, so_far: Metrics, node: NodeIndex) -> bool {
+        let [_, hops, delay] = self.to_go.each_ref().map(|it| it[node.index()].unwrap_or(0));
+        let rest = Metrics { cost: 0, hops: hops as u32, delay: Micros(delay as u64) };
+        self.request.bounds.admit(so_far + rest)
+    }
+
+    /// Whether `leg`, the last of `label`, comes to a router that an earlier leg has passed.
+    fn loops(&self, label: Label, leg: &Leg) -> bool {
+        let is_on_leg = |router| leg.way.routers().skip(1).any(|own| own == router);
+        self.legs_back(label.previous).any(|earlier| earlier.way.routers().any(is_on_leg))
+    }
+}

@@ -1,0 +1,31 @@
+//! Whether a cheaper answer lies outside the domain sequence that was searched. The request is asked
+//! again in a way that searches further, and that run is no part of the trace.
+
+use crate::model::{Goal, Procedure, Request, SequenceSearch, Settings, Stitch};
+use crate::sim::{Cheaper, Detail, Outcome, Searched, Simulator};
+
+pub fn find(
+    simulator: &Simulator,
+    request: &Request,
+    settings: &Settings,
+    outcome: &Outcome,
+) -> Option<Cheaper> {
+    let found = outcome.path_sets().first()?;
+    if Searched::by(outcome.procedure, request, settings) == Searched::Network {
+        return None;
+    }
+    let can_use_best = request.sequence.is_none() && outcome.procedure != Procedure::PerDomain;
+    let (procedure, goal) = match request.goal {
+        Goal::Paths(_) if can_use_best => (outcome.procedure, Goal::BEST_PATH),
+        Goal::Paths(_) => (Procedure::Hpce, Goal::BEST_PATH),
+        Goal::Tree(_) => return None,
+        diverse if can_use_best => (outcome.procedure, diverse),
+        _ => return None,
+    };
+    let request = Request { goal, sequence: None, ..request.clone() };
+    let sequence_search = Some(SequenceSearch::Best);
+    let settings = Settings { sequence_search, stitch: Stitch::Middle, ..*settings };
+    let wider = simulator.run(&request, procedure, &settings, Detail::default()).ok()?;
+    let set = wider.path_sets().first().filter(|set| set.cost < found.cost)?;
+    Some(Cheaper { procedure, set: set.clone() })
+}
