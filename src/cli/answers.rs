@@ -84,6 +84,8 @@ pub struct Renderer {
     /// Whether text marks the place of an invalid request, which standard error reports anyway.
     pub lists_invalid: bool,
     pub keeps: bool,
+    /// Whether text is one row for each request, which `--reserve` then writes itself.
+    pub is_tabular: bool,
 }
 
 impl Renderer {
@@ -104,6 +106,7 @@ impl Renderer {
         printout.count(report.status());
         let out = &mut printout.out;
         match self.format {
+            Format::Text if self.is_tabular => {}
             Format::Text => {
                 out.extend(TEXT_SEPARATOR.as_bytes());
                 text::write(report, self.show, self.rows, &mut Page::new(&self.look, out));
@@ -126,7 +129,7 @@ impl Renderer {
     fn write_invalid(&self, invalid: &Invalid, printout: &mut Printout) {
         let out = &mut printout.out;
         match self.format {
-            Format::Text if self.lists_invalid => {
+            Format::Text if self.lists_invalid && !self.is_tabular => {
                 out.extend(TEXT_SEPARATOR.as_bytes());
                 text::write_invalid(invalid, &mut Page::new(&self.look, out));
             }

@@ -10,16 +10,16 @@ use clap::Args;
 use super::answers::{Answers, Format, Part, Pcap, Renderer, Sink, TEXT_SEPARATOR};
 use super::flag_values::keyword;
 use super::job::{ExplainFlags, Job, JobFlags, Pending, Procedures, Queue};
+use super::link_loads::LoadsFile;
 use super::output_file::OutputFile;
 use super::printer::{Printer, Printout};
-use super::{Exit, Streams, is_closed_pipe, parallel, save};
-use crate::api::Computation;
+use super::{Exit, Streams, is_closed_pipe, parallel, reserve, save};
 use crate::model::Procedure;
 use crate::pcep::capture::is_capture;
-use crate::report::text::{Look, Page, Rows};
-use crate::report::{self, Capture, Show, Status, csv, words};
+use crate::report::text::{Look, Rows};
+use crate::report::{self, Capture, Show, csv};
 use crate::sim::Detail;
-use crate::study::reservations::{self, Reservations};
+use crate::study::reservations::Reservations;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -56,13 +56,17 @@ pub struct ComputeArgs {
     sessions: bool,
     #[command(flatten)]
     explain: ExplainFlags,
-    /// Place the requests in order, each taking its bandwidth
+    /// Place the requests in order, each taking its bandwidth; text is then one row for each, unless
+    /// --show asks for more
     #[arg(long)]
     reserve: bool,
     /// After --reserve, write what is left of the network as a topology; a file with comments or a
     /// layout of its own is first copied to FILE.bak
     #[arg(long, value_name = "FILE", requires = "reserve")]
     save: Option<PathBuf>,
+    /// After --reserve, write the load on every link to a .csv or .json file
+    #[arg(long, value_name = "FILE", requires = "reserve")]
+    link_loads: Option<PathBuf>,
     /// Write the exchange as a capture that Wireshark reads
     #[arg(long, value_name = "FILE")]
     pcap: Option<PathBuf>,
@@ -71,6 +75,12 @@ pub struct ComputeArgs {
 }
 
 impl ComputeArgs {
+    /// Whether text is one row for each request.
+    fn is_tabular(&self) -> bool {
+        let asks_for_more = !self.show.is_empty() || self.full || self.sessions;
+        self.reserve && self.format == Format::Text && !asks_for_more
+    }
+
     /// What to print. Refuses the flags that the format cannot heed.
     fn show(&self) -> Result<Show> {
         let (format, (possible, default)) = (self.format, self.format.parts());
@@ -127,6 +137,13 @@ impl ComputeArgs {
 pub fn run(args: &ComputeArgs, streams: &mut Streams) -> Result<Exit> {
     let show = args.show()?;
     let (pcap_file, save_file) = args.output_files()?;
+    let loads_file =
+        args.link_loads.as_ref().map(|it| LoadsFile::new(it, &args.job)).transpose()?;
+    for (other, role) in [(&args.save, "the file of --save"), (&args.pcap, "the file of --pcap")] {
+        if let Some((loads, other)) = loads_file.as_ref().zip(other.as_ref()) {
+            loads.file.ensure_is_not(other, role)?;
+        }
+    }
     let mut job = Job::load(&args.job, Procedures::one(args.algo), streams)?;
     let renderer = Renderer {
         format: args.format,
@@ -138,11 +155,12 @@ pub fn run(args: &ComputeArgs, streams: &mut Streams) -> Result<Exit> {
         },
         lists_invalid: args.job.is_batch()
             && !(streams.stdout_is_terminal && streams.stderr_is_terminal),
+        is_tabular: args.is_tabular(),
         keeps: args.pcap.is_some() || args.format.picture().is_some(),
     };
     job.options.detail = Detail {
         keeps_keys: true,
-        record: show.trees || show.trace || args.pcap.is_some(),
+        record: (show.trees || show.trace) && !args.is_tabular() || args.pcap.is_some(),
         sessions: args.sessions,
         explain: args.explain.is_on(&args.job),
         occupancy: args.reserve,
@@ -153,6 +171,10 @@ pub fn run(args: &ComputeArgs, streams: &mut Streams) -> Result<Exit> {
             answer_all(args, &mut job, &renderer, Some(capture), streams)
         }),
     };
+    if let Some(file) = loads_file.filter(|_| answered.is_ok()) {
+        job.ensure_flags_heeded()?;
+        file.write(job.network(), None, streams)?;
+    }
     if let Some(file) = &save_file {
         match &answered {
             Ok(_) => {
@@ -220,7 +242,7 @@ fn answer_all(
     }
     let mut sink = Sink { printer, capture, drawn: args.format.picture().map(|_| Vec::new()) };
     let reservations = if args.reserve {
-        Some(place_in_order(args, job, queue, renderer, &mut sink)?)
+        Some(reserve::place_in_order(job, queue, (renderer, &mut sink), args.save.is_some())?)
     } else {
         answer_in_parallel(job, queue, renderer, &mut sink)?;
         None
@@ -233,7 +255,7 @@ fn answer_all(
             drawn.iter().map(|(request, outcome)| job.context().report(request, outcome)).collect();
         draw(&reports, streams.stdout)?;
     }
-    if let Some(reservations) = reservations.filter(|reservations| !reservations.is_empty()) {
+    if let Some(reservations) = reservations.filter(|reservations| reservations.count() > 0) {
         write_reservations(&reservations, args, job, streams)?;
     }
     Ok(exit)
@@ -252,54 +274,6 @@ fn answer_in_parallel(job: &Job, queue: Queue, renderer: &Renderer, sink: &mut S
     parallel::in_order(threads, queue.take, work, |answers| sink.take(job, answers))
 }
 
-/// Each request sees what the ones before it have left, so they run on one thread.
-fn place_in_order(
-    args: &ComputeArgs,
-    job: &mut Job,
-    mut queue: Queue,
-    renderer: &Renderer,
-    sink: &mut Sink,
-) -> Result<Reservations> {
-    let mut reservations = Reservations::default();
-    let mut to_skip = job.already_placed.clone();
-    while let Some(pending) = (queue.take)(1)?.pop() {
-        let mut answers = Answers::default();
-        // The topology's own requests are placed once. Any other may be meant as a further LSP.
-        let is_own = job.is_as_listed(&pending);
-        if is_own
-            && let Ok(request) = job.resolve(&pending)
-            && to_skip.remove(&request)
-        {
-            let title = words::request_title(job.network(), &request);
-            answers
-                .printout
-                .aside(&format!("note: {title} is already reserved, and is not placed again"));
-            answers.printout.steps += 1;
-            sink.take(job, answers)?;
-            continue;
-        }
-        let answered = job.compute(&pending).and_then(|computation| {
-            reservations::check(&computation.request)
-                .map_err(|refusal| job.invalid(&pending, &refusal))?;
-            Ok(computation)
-        });
-        if !is_own && let Ok(computation) = &answered {
-            job.warn_if_reserved(&computation.request, &mut answers.printout);
-        }
-        renderer.render(&answered, &mut answers);
-        sink.take(job, answers)?;
-        let Ok(Computation { request, outcome, .. }) = answered else { continue };
-        reservations.place(&mut job.topology.simulator, &request, &outcome);
-        if args.save.is_some()
-            && outcome.status() == Status::Ok
-            && reservations::affects_links(&request)
-        {
-            job.reserved.extend(job.request(&pending).map(|written| written.spec));
-        }
-    }
-    Ok(reservations)
-}
-
 /// The summary is part of a text report, and a remark beside any other.
 fn write_reservations(
     reservations: &Reservations,
@@ -307,13 +281,18 @@ fn write_reservations(
     job: &Job,
     streams: &mut Streams,
 ) -> Result<()> {
-    let (stream, is_terminal, separator): (&mut dyn Write, _, _) = match args.format {
-        Format::Text => (streams.stdout, streams.stdout_is_terminal, TEXT_SEPARATOR),
-        _ => (streams.stderr, streams.stderr_is_terminal, ""),
+    let (stream, is_terminal): (&mut dyn Write, _) = match args.format {
+        Format::Text => (streams.stdout, streams.stdout_is_terminal),
+        _ => (streams.stderr, streams.stderr_is_terminal),
     };
-    let mut summary = separator.as_bytes().to_vec();
-    let look = args.job.look(job.network(), is_terminal);
-    report::reservations::write(reservations, job.context(), &mut Page::new(&look, &mut summary));
-    stream.write_all(&summary)?;
-    Ok(stream.flush()?)
+    if args.format == Format::Text && !args.is_tabular() {
+        stream.write_all(TEXT_SEPARATOR.as_bytes())?;
+    }
+    reserve::print(stream, &args.job.look(job.network(), is_terminal), |page| {
+        report::reservations::write_totals(reservations, page);
+        if !args.is_tabular() {
+            report::reservations::write_unplaced(reservations, job.context(), page);
+        }
+        report::reservations::write_fullest(job.network(), page);
+    })
 }

@@ -66,6 +66,13 @@ impl<'a> Printer<'a> {
         self.progress = Some(Progress::new(length, stdout_is_terminal));
     }
 
+    /// Starts the bar again for a further stage, if there is a bar.
+    pub fn restart_progress(&mut self, length: u64) {
+        if let Some(progress) = self.progress.take() {
+            self.show_progress(Some(length), progress.shares_screen);
+        }
+    }
+
     /// Writes and flushes, so that a program that waits for one answer gets it.
     pub fn print(&mut self, printout: &Printout) -> io::Result<()> {
         self.exit = self.exit.worse(printout.exit);

@@ -6,6 +6,7 @@ mod constraints;
 mod directory;
 mod ids;
 mod lan;
+mod load;
 mod network;
 mod path;
 mod path_list;
@@ -28,6 +29,7 @@ pub use ids::{
     reentered, reenters, sorted_set,
 };
 pub use lan::{Lan, LanMember};
+pub use load::Load;
 pub use network::{Domain, Link, LinkName, Network, Node, Position, Tags, Te, Timing};
 pub use path::{Direction, Hidden, Hop, Measured, Metrics, Over, Path, PathSet};
 pub use path_list::{PathList, PathTable};

@@ -30,6 +30,8 @@ pub struct Network {
     pub pcc_address: IpAddr,
     /// The addresses that the file states. pcepath has made up all others.
     pub stated_addresses: Arc<FxHashSet<IpAddr>>,
+    /// What this run has reserved, by [`Self::bandwidth_holder`]. The links no longer have it.
+    pub reserved: FxHashMap<ArcId, Bandwidth>,
     /// For each link, whether another joins the same two nodes; worked out when first needed.
     pub parallel: OnceLock<Vec<bool>>,
 }

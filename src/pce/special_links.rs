@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::{Accepted, Pce, Ted};
 use crate::cspf::{Dominance, Extender, PrunedGraph, Rules};
 use crate::model::{
-    Confidentiality, Count, Direction, DomainId, PathList, PathTable, Route, RouterId,
+    Bounds, Confidentiality, Count, Direction, DomainId, PathList, PathTable, Route, RouterId,
 };
 
 pub fn compute(pce: &mut Pce, accepted: &Accepted, domain: DomainId) -> PathList {
@@ -45,12 +45,17 @@ impl Lister<'_> {
     /// counts as both.
     fn for_end_points(&self, pce: &mut Pce) -> Vec<Route> {
         let request = &self.accepted.request;
-        let [sources, destinations] = [&request.sources, &request.destinations].map(|ends| {
-            let mut own = self.ted.own(ends, &request.constraints);
-            own.extend(self.ted.own(&request.via, &request.constraints));
+        let inner = |routers| {
+            let mut own = self.ted.own(routers, &request.constraints);
             own.retain(|&router| self.ted.boundary_node(router).is_none());
             own
-        });
+        };
+        let (mut sources, mut destinations) =
+            (inner(&request.sources), inner(&request.destinations));
+        let mut via = inner(&request.via);
+        via.retain(|&via| self.can_pass(pce, via, [&sources, &destinations]));
+        sources.extend(&via);
+        destinations.extend(&via);
         let mut routes = Vec::new();
         for source in sources {
             routes.extend(self.paths(pce, source, &[&self.boundary()[..], &destinations].concat()));
@@ -61,6 +66,19 @@ impl Lister<'_> {
             }
         }
         routes
+    }
+
+    /// Whether some way across the domain can pass `via`. None can if it lies in a dead end, and the
+    /// parent would otherwise have to ask about every two boundary nodes to learn that.
+    fn can_pass(&self, pce: &mut Pce, via: RouterId, inner_ends: [&[RouterId]; 2]) -> bool {
+        let [starts, ends] = inner_ends.map(|inner| [&self.boundary()[..], inner].concat());
+        let roots: Vec<_> = starts.into_iter().map(Route::at).collect();
+        let (bounds, dominance) = (Bounds::default(), Dominance::cheapest(Count::ONE));
+        let rules = Rules { direction: Direction::Forward, via: &[via], bounds, dominance };
+        let mut extender = Extender::new(&self.pruned, &roots, rules);
+        let budget = pce.budget(&self.accepted.request);
+        ends.into_iter().any(|end| !extender.reach(end, 1, &[], budget).is_empty())
+            || budget.is_exhausted()
     }
 
     /// The best path from `start` to each of `ends`; under a bound, all that are worth keeping.

@@ -7,6 +7,7 @@ use super::Report;
 use super::picture::caption;
 use super::picture::disclosure::{Disclosure, Role, answer_paths, end_points};
 use super::picture::lettering::{shortened, visible};
+use super::picture::load;
 use super::picture::sketch::weights;
 use super::words::listed;
 use crate::model::{ArcId, Goal, Lan, LinkId, Metric, Network, NodeId, Over};
@@ -14,8 +15,12 @@ use crate::model::{ArcId, Goal, Lan, LinkId, Metric, Network, NodeId, Over};
 /// The colours of the other pictures' paths.
 const PATH_COLORS: [&str; 6] = ["#d55e00", "#0072b2", "#00875f", "#b8478a", "#20262d", "#a87b00"];
 
-/// One graph for each report.
+/// One graph for each report. After reservations, one of the loads comes first.
 pub fn write(reports: &[Report], out: &mut dyn Write) -> io::Result<()> {
+    if let Some(network) = reports.first().map(|it| it.network).filter(|it| !it.reserved.is_empty())
+    {
+        write_network(network, out)?;
+    }
     reports.iter().try_for_each(|report| Graph::new(report.network, Some(report)).write(out))
 }
 
@@ -151,7 +156,10 @@ impl<'a> Graph<'a> {
             [there, _] => (there.unwrap_or_default(), ""),
         };
         let (from, to) = (link.from.0, link.to.0);
-        writeln!(out, "  n{from} -> n{to} [label=\"{label}\"{arrow}, tooltip={name}];")
+        let load = load::band(self.network, id)
+            .map(|band| format!(", color=\"{}\", penwidth={}", load::BANDS[band].color, band + 2));
+        let load = load.unwrap_or_default();
+        writeln!(out, "  n{from} -> n{to} [label=\"{label}\"{arrow}{load}, tooltip={name}];")
     }
 
     /// A LAN is a bar with a line from each member, which carries that member's cost.

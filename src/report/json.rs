@@ -193,6 +193,8 @@ struct NoPathObject<'a> {
     reason: String,
     flags: Vec<&'static str>,
     #[serde(skip_serializing_if = "Option::is_none")]
+    full_link: Option<FullLinkObject<'a>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
     blockers: Option<Vec<BlockerObject<'a>>>,
     /// `any` or `all`: how many of the blockers must give way.
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -210,6 +212,7 @@ impl<'a> NoPathObject<'a> {
                 .map(Choice::keyword)
                 .into_iter()
                 .collect(),
+            full_link: FullLinkObject::new(report),
             blockers: explanation.map(|why| words::obstacles(why).iter().map(blocker).collect()),
             loosen: explanation.and_then(|why| match why {
                 Explanation::NotConnected
@@ -219,6 +222,28 @@ impl<'a> NoPathObject<'a> {
                 Explanation::AllOf(_) => Some("all"),
             }),
         }
+    }
+}
+
+#[derive(Serialize)]
+struct FullLinkObject<'a> {
+    link: String,
+    from: &'a str,
+    to: &'a str,
+    unreserved: u64,
+}
+
+impl<'a> FullLinkObject<'a> {
+    fn new(report: &Report<'a>) -> Option<Self> {
+        let network = report.network;
+        let full = report.outcome.full_link.filter(|full| !network.is_hidden(full.arc))?;
+        let (from, to) = network.ends(full.arc);
+        Some(Self {
+            link: network.link_name(full.arc.link()).into_owned(),
+            from: &network.node(from).name,
+            to: &network.node(to).name,
+            unreserved: full.unreserved.0,
+        })
     }
 }
 

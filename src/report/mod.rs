@@ -8,6 +8,7 @@ pub mod ero;
 pub mod html;
 pub mod inventory;
 pub mod json;
+pub mod link_loads;
 pub mod mermaid;
 mod on_wire;
 mod pcap;

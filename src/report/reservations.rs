@@ -2,46 +2,113 @@
 
 use super::text::Column::{Left, Right};
 use super::text::{self, Page, Table, Tone};
-use super::{Context, words};
-use crate::model::{Bandwidth, Network};
-use crate::study::reservations::{Load, Reservations};
+use super::{Context, Invalid, Report, Status, words};
+use crate::model::{ArcId, Bandwidth, Load, Network};
+use crate::study::reservations::{Demand, Placement, Reservations};
 
-const LINKS_LISTED: usize = 10;
+pub const LINKS_LISTED: usize = 10;
 
-pub fn write(reservations: &Reservations, context: Context, page: &mut Page) {
-    let Reservations { placed, blocked, first_blocked, .. } = reservations;
-    let all = words::counted(placed.requests + blocked.requests, "request");
-    let mut overview = format!("Reserved {} for {} of {all}", placed.bandwidth, placed.requests);
-    if blocked.requests > 0 {
-        overview += &format!("; {} blocked, wanting {}", blocked.requests, blocked.bandwidth);
+/// One row for each request that has not been printed yet.
+#[derive(Default)]
+pub struct PlacementRows(Vec<(Tone, [String; 5])>);
+
+impl PlacementRows {
+    pub fn count(&self) -> usize {
+        self.0.len()
     }
-    page.line(Tone::Heading, &overview);
-    if blocked.requests > 0 {
-        page.blank();
-        let mut table = Table::new([Left("Blocked"), Right("Bandwidth"), Left("Why")]);
-        for (request, outcome) in first_blocked {
-            let cells = [
-                words::request_title(context.network, request),
-                request.filter.bandwidth.to_string(),
-                context.report(request, outcome).failure().unwrap_or_default(),
-            ];
-            table.row(Tone::Bad, cells);
-        }
-        page.table(&table);
-        let unlisted = blocked.requests - first_blocked.len();
-        if unlisted > 0 {
-            page.detail(Tone::Faint, &format!("(and {unlisted} more)"));
+
+    pub fn add(&mut self, report: &Report) {
+        let placement = Placement::of(report.outcome);
+        let (tone, detail) = match placement {
+            Placement::Placed => (Tone::Plain, way(report)),
+            Placement::Blocked => (Tone::Bad, why(report)),
+            Placement::GivenUp => (Tone::Warning, why(report)),
+        };
+        let cells = [
+            words::request_title(report.network, report.request),
+            report.request.filter.bandwidth.to_string(),
+            placement.to_string(),
+            report.cost().map(|cost| cost.to_string()).unwrap_or_default(),
+            detail,
+        ];
+        self.0.push((tone, cells));
+    }
+
+    /// Standard error says what is wrong with it.
+    pub fn add_invalid(&mut self, invalid: &Invalid) {
+        let line = invalid.line.map(|line| format!("line {line}"));
+        let title = invalid.name.clone().or(line).unwrap_or_default();
+        let blank = String::new;
+        self.0.push((Tone::Bad, [title, blank(), Status::Invalid.to_string(), blank(), blank()]));
+    }
+
+    /// Prints the rows and a blank line, and forgets them.
+    pub fn write(&mut self, page: &mut Page) {
+        if !self.0.is_empty() {
+            page.table(&self.take_table());
+            page.blank();
         }
     }
-    write_fullest(reservations, context.network, page);
+
+    fn take_table(&mut self) -> Table<'static, 5> {
+        let columns =
+            [Left("Request"), Right("Bandwidth"), Left("Result"), Right("Cost"), Left("Detail")];
+        let mut table = Table::new(columns);
+        self.0.drain(..).for_each(|(tone, cells)| table.row(tone, cells));
+        table
+    }
 }
 
-fn write_fullest(reservations: &Reservations, network: &Network, page: &mut Page) {
-    let is_confidential = |load: &Load| {
-        network.link(load.arc.link()).domain.is_some_and(|domain| network.is_confidential(domain))
-    };
-    let mut loads = reservations.loads(network);
-    loads.retain(|load| !is_confidential(load));
+/// The domains of a request's first path, and whatever casts doubt on it.
+fn way(report: &Report) -> String {
+    let domains = report.answer_paths().next().map(|(set, path)| {
+        words::sequence_words(report.network, &words::path_domains(report.network, set, path))
+    });
+    let remarks = [
+        (!report.outcome.exact).then(|| "not exact".to_owned()),
+        report.domains_ignored().map(|_| "`domains` not kept to".to_owned()),
+        report.cheaper().map(|cheaper| format!("{} costs {}", cheaper.flag, cheaper.cost)),
+    ];
+    domains.into_iter().chain(remarks.into_iter().flatten()).collect::<Vec<_>>().join("; ")
+}
+
+fn why(report: &Report) -> String {
+    words::full_link_words(report).or_else(|| report.failure()).unwrap_or_default()
+}
+
+/// `Reserved 11G for 4 of 5 requests; 1 blocked, wanting 6G`.
+pub fn write_totals(reservations: &Reservations, page: &mut Page) {
+    let Reservations { placed, blocked, given_up, .. } = reservations;
+    let all = words::counted(reservations.count(), "request");
+    let mut totals = format!("Reserved {} for {} of {all}", placed.bandwidth, placed.requests);
+    for (Demand { requests, bandwidth }, placement) in
+        [(blocked, Placement::Blocked), (given_up, Placement::GivenUp)]
+    {
+        if *requests > 0 {
+            totals += &format!("; {requests} {placement}, wanting {bandwidth}");
+        }
+    }
+    page.line(Tone::Heading, &totals);
+}
+
+/// The first few requests that were not placed.
+pub fn write_unplaced(reservations: &Reservations, context: Context, page: &mut Page) {
+    let mut rows = PlacementRows::default();
+    for (request, outcome) in &reservations.first_unplaced {
+        rows.add(&context.report(request, outcome));
+    }
+    let unlisted = reservations.count() - reservations.placed.requests - rows.count();
+    if rows.count() > 0 {
+        page.blank();
+        page.table(&rows.take_table());
+    }
+    if unlisted > 0 {
+        page.detail(Tone::Faint, &format!("(and {unlisted} more)"));
+    }
+}
+
+pub fn write_fullest(network: &Network, page: &mut Page) {
+    let loads = network.fullest_links();
     if loads.is_empty() {
         return;
     }
@@ -49,19 +116,27 @@ fn write_fullest(reservations: &Reservations, network: &Network, page: &mut Page
     let columns =
         [Left("Fullest links"), Right("Used"), Right("Taken"), Right("Left"), Left("Link")];
     let mut table = Table::new(columns);
-    for Load { arc, taken, before } in loads.into_iter().take(LINKS_LISTED) {
+    for load @ Load { arc, capacity, reserved } in loads.into_iter().take(LINKS_LISTED) {
         let cells = [
-            match network.link(arc.link()).lan {
-                // The load is on the member's interface, whichever member it leads to.
-                Some(_) => format!("{} to its LAN", network.node(network.ends(arc).0).name),
-                None => text::direction(network, arc),
-            },
-            format!("{}%", 100 * u128::from(taken.0) / u128::from(before.0)),
-            taken.to_string(),
-            Bandwidth(before.0 - taken.0).to_string(),
+            loaded_direction(network, arc),
+            percent(load),
+            reserved.to_string(),
+            Bandwidth(capacity.0 - reserved.0).to_string(),
             text::own_name(network, arc).unwrap_or_default(),
         ];
-        table.row(if taken == before { Tone::Warning } else { Tone::Plain }, cells);
+        table.row(if reserved == capacity { Tone::Warning } else { Tone::Plain }, cells);
     }
     page.table(&table);
+}
+
+/// `A > B`. On a LAN the load is on the member's interface, whichever member it leads to.
+pub fn loaded_direction(network: &Network, arc: ArcId) -> String {
+    match network.link(arc.link()).lan {
+        Some(_) => format!("{} to its LAN", network.node(network.ends(arc).0).name),
+        None => text::direction(network, arc),
+    }
+}
+
+pub fn percent(load: Load) -> String {
+    format!("{}%", load.percent().unwrap_or(0))
 }

@@ -7,15 +7,19 @@ use super::picture::geometry::{Point, point, px};
 use super::picture::legend::{self, SAMPLE_WIDTH};
 use super::picture::lettering::{shortened, visible, width, xml};
 use super::picture::paint::paint;
-use super::picture::{DARK_STYLE, MOST_REQUESTS, Picture, STYLE, caption};
+use super::picture::{DARK_STYLE, MOST_REQUESTS, Picture, STYLE, caption, load};
 use crate::model::Network;
 
 const MARGIN: f64 = 18.0;
 const LEAST_WIDTH: f64 = 640.0;
 
-/// Draws the reports' paths, one panel below another.
+/// Draws the reports' paths, one panel below another. After reservations, the loads come first.
 pub fn write(reports: &[Report], out: &mut dyn Write) -> io::Result<()> {
     let mut sheet = Sheet::default();
+    if let Some(network) = reports.first().map(|it| it.network).filter(|it| !it.reserved.is_empty())
+    {
+        sheet.panel(&Picture::new(network, &[]), None, load::TITLE, load::SUMMARY);
+    }
     for report in reports.iter().take(MOST_REQUESTS) {
         let picture = Picture::new(report.network, &[*report]);
         sheet.panel(&picture, Some(report), &caption::title(report), &caption::summary(report));

@@ -1,12 +1,17 @@
-//! What single failures do to a set of requests.
+//! What failures do to a set of requests.
+
+use std::cmp::Reverse;
 
 use serde::Serialize;
 
 use super::csv::Row;
+use super::link_loads::LoadObject;
+use super::reservations::{LINKS_LISTED, loaded_direction, percent};
 use super::text::Column::{Left, Right};
 use super::text::{self, Page, Rows, Table, Tone};
 use super::{Context, json, words};
 use crate::model::{Choice, Cost, Endpoint, Request};
+use crate::study::rerouting::Peak;
 use crate::study::whatif::{Element, Failure, Findings, Impact, Loss};
 
 const ABRIDGED_FAILURES: usize = 30;
@@ -26,6 +31,10 @@ struct FailureObject<'a> {
     lost: usize,
     dearer: usize,
     added_cost: u128,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    moved: Option<usize>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    fullest: Option<Vec<LoadObject<'a>>>,
     requests: Vec<ImpactObject<'a>>,
 }
 
@@ -54,18 +63,36 @@ impl<'a> WhatIfReport<'a> {
             Loss::Refused(refusal) => Some(refusal.to_string()),
             Loss::Failed(outcome) => {
                 let request =
-                    failure.element.excluded_from(self.request(impact), self.context.network);
+                    failure.outage.excluded_from(self.request(impact), self.context.network);
                 self.context.report(&request, outcome).failure()
             }
         }
     }
 
     fn name(&self, failure: &Failure) -> Option<String> {
-        failure.hidden_in.is_none().then(|| match failure.element {
+        let name = |element| match element {
             Element::Link(link) => self.context.network.link_name(link).into_owned(),
             Element::Node(node) => self.context.network.node(node).name.to_string(),
             Element::Srlg(srlg) => srlg.0.to_string(),
+        };
+        failure.hidden_in.is_none().then(|| match failure.outage.0[..] {
+            [only] => name(only),
+            ref all => {
+                words::listed(all.iter().map(|&it| format!("{} {}", it.kind(), name(it))), "and")
+            }
         })
+    }
+
+    /// `link A-B`, `node inside AS2`, or `link A-B and node C`.
+    fn title(&self, failure: &Failure) -> String {
+        let inside = || format!("inside {}", self.hidden_in(failure).unwrap_or_default());
+        let name = self.name(failure).unwrap_or_else(inside);
+        if failure.outage.0.len() == 1 { format!("{} {name}", kind(failure)) } else { name }
+    }
+
+    fn request_name(&self, impact: &Impact) -> String {
+        let request = self.request(impact);
+        request.name.clone().unwrap_or_else(|| words::end_points(self.context.network, request))
     }
 
     fn hidden_in(&self, failure: &Failure) -> Option<&'a str> {
@@ -74,16 +101,33 @@ impl<'a> WhatIfReport<'a> {
 
     pub fn write_text(&self, rows: Rows, page: &mut Page) {
         let Findings { baselines, failures, studied } = self.findings;
-        let harmful = failures.iter().filter(|failure| !failure.impacts.is_empty()).count();
-        let cutting = failures.iter().filter(|failure| failure.lost() > 0).count();
-        let overview = format!(
+        let count = |is_so: fn(&Failure) -> bool| failures.iter().filter(|it| is_so(it)).count();
+        let harmful = count(|failure| !failure.impacts.is_empty());
+        let avoidable = count(|failure| avoidable_impacts(failure).next().is_some());
+        let cutting = count(|failure| avoidable_losses(failure) > 0);
+        let mut overview = format!(
             "{} against {}: {cutting} losing a path, {} adding cost, {} harmless",
             words::counted(*studied, "failure"),
             words::counted(baselines.len(), "request"),
-            harmful - cutting,
+            avoidable - cutting,
             studied - harmful,
         );
+        if harmful > avoidable {
+            overview += &format!(", {} taking only a request's own node", harmful - avoidable);
+        }
         page.line(Tone::Heading, &overview);
+        self.write_avoidable(rows, page);
+        self.write_own_nodes(rows, page);
+    }
+
+    /// The harm that a better network would not suffer.
+    fn write_avoidable(&self, rows: Rows, page: &mut Page) {
+        // One that is harmless is listed only for having been named, or for moving a reservation.
+        let is_listed = |failure: &&Failure| {
+            failure.impacts.is_empty() || avoidable_impacts(failure).next().is_some()
+        };
+        let mut failures: Vec<_> = self.findings.failures.iter().filter(is_listed).collect();
+        failures.sort_by_cached_key(|it| Reverse((avoidable_losses(it), it.added_cost())));
         let shown = rows.limit(failures.len(), ABRIDGED_FAILURES);
         if shown == 0 {
             return;
@@ -105,30 +149,79 @@ impl<'a> WhatIfReport<'a> {
         text::write_left_out(failures.len() - shown, "failure", page);
     }
 
+    fn write_own_nodes(&self, rows: Rows, page: &mut Page) {
+        let takes_one = |failure: &&Failure| failure.impacts.iter().any(Impact::is_own_node);
+        let failures: Vec<_> = self.findings.failures.iter().filter(takes_one).collect();
+        let shown = rows.limit(failures.len(), ABRIDGED_FAILURES);
+        if shown == 0 {
+            return;
+        }
+        page.section("Lost with their own end point or via node");
+        let mut table = Table::new([Left("Failure"), Left("Requests")]);
+        for failure in &failures[..shown] {
+            let lost: Vec<_> = failure.impacts.iter().filter(|it| it.is_own_node()).collect();
+            let named = rows.limit(lost.len(), ABRIDGED_REQUESTS);
+            let names = lost[..named].iter().map(|impact| self.request_name(impact));
+            let more = (named < lost.len()).then(|| format!("{} more", lost.len() - named));
+            table.row(Tone::Plain, [self.title(failure), words::listed(names.chain(more), "and")]);
+        }
+        page.table(&table);
+        text::write_left_out(failures.len() - shown, "failure", page);
+    }
+
+    /// The links that get fullest, each with the failure that fills it.
+    pub fn write_peaks(&self, peaks: &[Peak], rows: Rows, page: &mut Page) {
+        let (network, shown) = (self.context.network, rows.limit(peaks.len(), LINKS_LISTED));
+        if shown == 0 {
+            return;
+        }
+        page.blank();
+        let columns = [
+            Left("Fullest links"),
+            Left("Link"),
+            Right("Usual"),
+            Right("Peak"),
+            Left("On failure of"),
+        ];
+        let mut table = Table::new(columns);
+        for Peak { load, outage } in &peaks[..shown] {
+            let cause =
+                self.findings.failures.iter().find(|it| Some(&it.outage) == outage.as_ref());
+            let cells = [
+                loaded_direction(network, load.arc),
+                text::own_name(network, load.arc).unwrap_or_default(),
+                network.load(load.arc).map(percent).unwrap_or_default(),
+                percent(*load),
+                cause.map(|failure| self.title(failure)).unwrap_or_default(),
+            ];
+            table.row(
+                if load.reserved == load.capacity { Tone::Warning } else { Tone::Plain },
+                cells,
+            );
+        }
+        page.table(&table);
+        text::write_left_out(peaks.len() - shown, "link", page);
+    }
+
     fn text_rows(&self, failure: &Failure, rows: Rows) -> Vec<(Tone, [String; 5])> {
         let remark = |tone, text: String| {
             (tone, [String::new(), text, String::new(), String::new(), String::new()])
         };
-        let shown = rows.limit(failure.impacts.len(), ABRIDGED_REQUESTS);
+        let impacts: Vec<_> = avoidable_impacts(failure).collect();
+        let shown = rows.limit(impacts.len(), ABRIDGED_REQUESTS);
         let mut lines: Vec<_> =
-            failure.impacts[..shown].iter().map(|impact| self.text_row(failure, impact)).collect();
-        match failure.impacts.len() - shown {
+            impacts[..shown].iter().map(|impact| self.text_row(failure, impact)).collect();
+        match impacts.len() - shown {
             0 if shown == 0 => lines.push(remark(Tone::Good, "none is harmed".into())),
             0 => {}
             more => lines.push(remark(Tone::Faint, format!("and {more} more"))),
         }
-        let inside = || format!("inside {}", self.hidden_in(failure).unwrap_or_default());
-        lines[0].1[0] =
-            format!("{} {}", failure.element.kind(), self.name(failure).unwrap_or_else(inside));
+        lines[0].1[0] = self.title(failure);
         lines
     }
 
     fn text_row(&self, failure: &Failure, impact: &Impact) -> (Tone, [String; 5]) {
-        let request = self.request(impact);
-        let name = request
-            .name
-            .clone()
-            .unwrap_or_else(|| words::end_points(self.context.network, request));
+        let name = self.request_name(impact);
         let (tone, after, change) = match &impact.after {
             Ok(after) => (Tone::Plain, after.to_string(), format!("+{}", impact.added_cost())),
             Err(_) => {
@@ -159,12 +252,17 @@ impl<'a> WhatIfReport<'a> {
                 }
             });
             let object = FailureObject {
-                failure: failure.element.kind().keyword(),
+                failure: kind(failure),
                 name: self.name(failure),
                 hidden_in: self.hidden_in(failure),
                 lost: failure.lost(),
                 dearer: failure.impacts.len() - failure.lost(),
                 added_cost: failure.added_cost(),
+                moved: failure.rerouted.as_ref().map(|rerouted| rerouted.moved),
+                fullest: failure.rerouted.as_ref().map(|rerouted| {
+                    let object = |&load| LoadObject::new(self.context.network, load);
+                    rerouted.fullest.iter().map(object).collect()
+                }),
                 requests: requests.collect(),
             };
             json::write_line(&object, out);
@@ -179,7 +277,7 @@ impl<'a> WhatIfReport<'a> {
             let name = self.name(failure).unwrap_or_default();
             let hidden_in = self.hidden_in(failure).unwrap_or_default();
             for impact in &failure.impacts {
-                let mut row = Row::of([failure.element.kind().keyword(), &name, hidden_in]);
+                let mut row = Row::of([kind(failure), &name, hidden_in]);
                 row.request(self.context.network, self.request(impact));
                 row.plain(impact.status()).plain(impact.exact);
                 row.plain(impact.before).optional(impact.after.as_ref().ok());
@@ -187,4 +285,20 @@ impl<'a> WhatIfReport<'a> {
             }
         }
     }
+}
+
+/// `link`, `node`, `srlg`, or `together` for several elements.
+fn kind(failure: &Failure) -> &'static str {
+    match failure.outage.0[..] {
+        [only] => only.kind().keyword(),
+        _ => "together",
+    }
+}
+
+fn avoidable_impacts(failure: &Failure) -> impl Iterator<Item = &Impact> {
+    failure.impacts.iter().filter(|impact| !impact.is_own_node())
+}
+
+fn avoidable_losses(failure: &Failure) -> usize {
+    avoidable_impacts(failure).filter(|impact| impact.after.is_err()).count()
 }

@@ -21,8 +21,8 @@ pub use explanation::{Constraint, Explanation, Nearest, Obstacle, Site};
 use knowledge::Knowledge;
 pub use observer::Observer;
 pub use outcome::{
-    Answer, Candidate, Cheaper, Computing, Detail, DroppedLink, Event, Expansion, Fate, Note,
-    Noted, Outcome, PcepError, PeerCounters, Race, Searched, Stats, Status, Tree,
+    Answer, Candidate, Cheaper, Computing, Detail, DroppedLink, Event, Expansion, Fate, FullLink,
+    Note, Noted, Outcome, PcepError, PeerCounters, Race, Searched, Stats, Status, Tree,
 };
 use rustc_hash::FxHashMap;
 pub use support::Refusal;
@@ -94,6 +94,46 @@ impl Simulator {
             self.check_stitcher(settings.stitch, &outcome.stats.sequences)?;
         }
         Ok(outcome)
+    }
+
+    /// Takes `bandwidth` from an arc that has room for it.
+    pub fn reserve(&mut self, arc: ArcId, bandwidth: Bandwidth) {
+        self.change_load(
+            arc,
+            |reserved| reserved.saturating_add(bandwidth.0),
+            |left| {
+                left.checked_sub(bandwidth.0).expect("an answer uses only links with room for it")
+            },
+        );
+    }
+
+    /// Gives `bandwidth` back to an arc. It may have been reserved before this run.
+    pub fn release(&mut self, arc: ArcId, bandwidth: Bandwidth) {
+        self.change_load(
+            arc,
+            |reserved| reserved.saturating_sub(bandwidth.0),
+            |left| left.saturating_add(bandwidth.0),
+        );
+    }
+
+    /// Applies one change to what is reserved on `arc`, and another to what is left if that has a
+    /// limit.
+    fn change_load(
+        &mut self,
+        arc: ArcId,
+        reserved: impl FnOnce(u64) -> u64,
+        left: impl FnOnce(u64) -> u64,
+    ) {
+        let Some(before) = self.network.stated_te(arc).map(|te| te.bandwidth) else { return };
+        let holder = self.network.bandwidth_holder(arc);
+        let held = self.network.reserved.entry(holder).or_default();
+        *held = Bandwidth(reserved(held.0));
+        if before != Bandwidth::UNLIMITED {
+            let after = Bandwidth(left(before.0));
+            for arc in self.network.arcs_sharing_bandwidth(arc) {
+                self.set_bandwidth(arc, after);
+            }
+        }
     }
 
     /// Changes what is unreserved on one arc, in the network and in the TEDs that hold it.

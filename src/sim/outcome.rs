@@ -2,8 +2,8 @@
 
 use super::{Explanation, Observer};
 use crate::model::{
-    ArcId, Cost, DataStructure, DomainId, Goal, Metrics, Micros, NodeId, Path, PathSet, Procedure,
-    Rejection, Request, Sequence, SequenceSearch, Settings, Speaker, SrRequest, choice,
+    ArcId, Bandwidth, Cost, DataStructure, DomainId, Goal, Metrics, Micros, NodeId, Path, PathSet,
+    Procedure, Rejection, Request, Sequence, SequenceSearch, Settings, Speaker, SrRequest, choice,
 };
 use crate::pce::{ErrorKind, Purpose, TreeKind};
 use crate::pcep::{Inexact, Message, NoPath};
@@ -31,6 +31,8 @@ pub struct Outcome {
     pub explanation: Option<Explanation>,
     /// A cheaper answer outside the sequence that was searched; likewise.
     pub cheaper: Option<Cheaper>,
+    /// The link that is too full, if the request was to be placed and bandwidth blocks it.
+    pub full_link: Option<FullLink>,
     /// The arcs that the answer really uses, hidden ones included, each once. Signalling would
     /// learn them, so reservations and failure studies may; reports must not show them.
     pub occupied: Vec<ArcId>,
@@ -74,6 +76,12 @@ impl Searched {
 pub struct Cheaper {
     pub procedure: Procedure,
     pub set: PathSet,
+}
+
+#[derive(Debug, Clone, Copy)]
+pub struct FullLink {
+    pub arc: ArcId,
+    pub unreserved: Bandwidth,
 }
 
 impl Outcome {

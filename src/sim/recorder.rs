@@ -148,6 +148,7 @@ impl Recorder {
             computing: self.computing,
             explanation: None,
             cheaper: None,
+            full_link: None,
             occupied,
             observer: self.observer,
         }

@@ -6,6 +6,8 @@
 mod cheaper;
 pub mod comparison;
 mod explain;
+pub mod full_link;
+pub mod rerouting;
 pub mod reservations;
 pub mod summary;
 pub mod whatif;

@@ -1,26 +1,43 @@
 //! Places requests in order. Each answer takes its bandwidth from the network, as signalling would.
 
-use std::collections::{BTreeMap, BTreeSet};
-
 use rustc_hash::FxHashMap;
 
 use crate::model::{
-    ArcId, Bandwidth, Endpoint, Filter, Goal, Network, NodeId, Request, sorted_set,
+    ArcId, Bandwidth, Endpoint, Goal, Network, NodeId, Request, choice, sorted_set,
 };
-use crate::sim::Status;
-use crate::sim::{Outcome, Refusal, Simulator};
+use crate::pcep::Inexact;
+use crate::sim::{Outcome, Refusal, Simulator, Status};
 
-/// How many blocked requests are kept, to be listed with their reasons.
-const BLOCKED_KEPT: usize = 10;
+/// How many requests that were not placed are kept, to be listed with their reasons.
+const UNPLACED_KEPT: usize = 10;
 
-/// What a series of reservations has placed, what it has blocked, and which links it has changed.
+/// What came of a series of reservations. The network itself records the load.
 #[derive(Debug, Default)]
 pub struct Reservations {
     pub placed: Demand,
     pub blocked: Demand,
-    pub first_blocked: Vec<(Request, Outcome)>,
-    /// What was unreserved at the start, on each arc that has changed since.
-    before: BTreeMap<ArcId, Bandwidth>,
+    pub given_up: Demand,
+    pub first_unplaced: Vec<(Request, Outcome)>,
+}
+
+choice! {
+    /// What came of one request.
+    Placement {
+        Placed = "placed",
+        Blocked = "blocked",
+        /// A limit or a PCE's fault ended the search, so there may be room for it.
+        GivenUp = "given up",
+    }
+}
+
+impl Placement {
+    pub fn of(outcome: &Outcome) -> Self {
+        match outcome.status() {
+            Status::Ok => Self::Placed,
+            Status::NoPath if outcome.inexact <= Some(Inexact::ManyLeaves) => Self::Blocked,
+            _ => Self::GivenUp,
+        }
+    }
 }
 
 /// Some requests, and the bandwidth that they ask for in all.
@@ -30,12 +47,41 @@ pub struct Demand {
     pub bandwidth: Bandwidth,
 }
 
-/// What the reservations took from one direction of a link, or from one member of a LAN.
-#[derive(Debug, Clone, Copy)]
-pub struct Load {
-    pub arc: ArcId,
-    pub taken: Bandwidth,
-    pub before: Bandwidth,
+/// The bandwidth that one LSP holds, and where.
+#[derive(Debug, Default)]
+pub struct Holding {
+    /// Each is the [`Network::bandwidth_holder`] of an arc that the LSP uses, and none repeats.
+    arcs: Vec<ArcId>,
+    bandwidth: Bandwidth,
+}
+
+impl Holding {
+    fn new(network: &Network, request: &Request, arcs: &[ArcId], bandwidth: Bandwidth) -> Self {
+        let reverse =
+            arcs.iter().filter(|_| request.filter.bidirectional).map(|arc| arc.reversed());
+        let arcs = arcs.iter().copied().chain(reverse).filter(|_| bandwidth > Bandwidth::ZERO);
+        Self {
+            arcs: sorted_set(arcs.map(|arc| network.bandwidth_holder(arc)).collect()),
+            bandwidth,
+        }
+    }
+
+    /// `outcome` must have its occupied arcs recorded.
+    pub fn of_answer(network: &Network, request: &Request, outcome: &Outcome) -> Self {
+        Self::new(network, request, &outcome.occupied, request.filter.bandwidth)
+    }
+
+    pub fn arcs(&self) -> impl Iterator<Item = ArcId> + '_ {
+        self.arcs.iter().copied()
+    }
+
+    pub fn take(&self, simulator: &mut Simulator) {
+        self.arcs().for_each(|arc| simulator.reserve(arc, self.bandwidth));
+    }
+
+    pub fn give_back(&self, simulator: &mut Simulator) {
+        self.arcs().for_each(|arc| simulator.release(arc, self.bandwidth));
+    }
 }
 
 /// Refuses a request whose answer would not be one thing to reserve.
@@ -109,74 +155,38 @@ impl AlreadyPlaced {
 }
 
 impl Reservations {
-    pub fn is_empty(&self) -> bool {
-        self.placed.requests + self.blocked.requests == 0
+    pub fn count(&self) -> usize {
+        self.placed.requests + self.blocked.requests + self.given_up.requests
     }
 
-    /// Reserves the path of `outcome`, or counts `request` as blocked if it has none. The outcome
-    /// must come from `simulator` as it now stands, with its occupied arcs recorded.
-    pub fn place(&mut self, simulator: &mut Simulator, request: &Request, outcome: &Outcome) {
-        if outcome.status() == Status::Ok {
-            self.placed.add(request);
-            self.take_bandwidth(simulator, &request.filter, &outcome.occupied);
-        } else {
-            self.blocked.add(request);
-            if self.first_blocked.len() < BLOCKED_KEPT {
-                self.first_blocked.push((request.clone(), outcome.clone()));
-            }
+    /// Counts `request`, and reserves the path of `outcome` if it has one. The outcome must come
+    /// from `simulator` as it now stands, with its occupied arcs recorded.
+    pub fn place(
+        &mut self,
+        simulator: &mut Simulator,
+        request: &Request,
+        outcome: &Outcome,
+    ) -> Option<Holding> {
+        let placement = Placement::of(outcome);
+        match placement {
+            Placement::Placed => self.placed.add(request),
+            Placement::Blocked => self.blocked.add(request),
+            Placement::GivenUp => self.given_up.add(request),
         }
-    }
-
-    /// An LSP that is reoptimized first gives back what it held (RFC 5441 section 11).
-    fn take_bandwidth(&mut self, simulator: &mut Simulator, filter: &Filter, occupied: &[ArcId]) {
-        let network = simulator.network();
-        // On a LAN, one arc stands for all that draw on the same member's bandwidth.
-        let directions = |arcs: &[ArcId]| -> BTreeSet<ArcId> {
-            let reverse = arcs.iter().filter(|_| filter.bidirectional).map(|arc| arc.reversed());
-            arcs.iter()
-                .copied()
-                .chain(reverse)
-                .map(|arc| network.arcs_sharing_bandwidth(arc)[0])
-                .collect()
-        };
-        let lsp = filter.reoptimize.as_ref();
-        let (held, held_bandwidth) =
-            lsp.map(|it| (directions(&it.arcs), it.bandwidth)).unwrap_or_default();
-        let taken = directions(occupied);
-        for &arc in held.union(&taken) {
-            let unreserved = simulator.network().te(arc).map(|te| te.bandwidth);
-            let Some(before) = unreserved.filter(|&before| before != Bandwidth::UNLIMITED) else {
-                continue;
-            };
-            let mut left = before.0;
-            if held.contains(&arc) {
-                left = left.saturating_add(held_bandwidth.0);
+        if placement != Placement::Placed {
+            if self.first_unplaced.len() < UNPLACED_KEPT {
+                self.first_unplaced.push((request.clone(), outcome.clone()));
             }
-            if taken.contains(&arc) {
-                left = left
-                    .checked_sub(filter.bandwidth.0)
-                    .expect("an answer uses only links with room for it");
-            }
-            if left != before.0 {
-                self.before.entry(arc).or_insert(before);
-                for arc in simulator.network().arcs_sharing_bandwidth(arc) {
-                    simulator.set_bandwidth(arc, Bandwidth(left));
-                }
-            }
+            return None;
         }
-    }
-
-    /// The arcs that have less bandwidth than they started with, the fullest first.
-    pub fn loads(&self, network: &Network) -> Vec<Load> {
-        let load = |(&arc, &before): (&ArcId, &Bandwidth)| {
-            let taken = before.0.saturating_sub(network.te(arc)?.bandwidth.0);
-            (taken > 0).then_some(Load { arc, taken: Bandwidth(taken), before })
-        };
-        let mut loads: Vec<_> = self.before.iter().filter_map(load).collect();
-        // Cross-multiplying compares the two shares exactly.
-        let product = |a: &Load, b: &Load| u128::from(a.taken.0) * u128::from(b.before.0);
-        loads.sort_by(|a, b| product(b, a).cmp(&product(a, b)));
-        loads
+        // An LSP that is reoptimized first gives back what it held (RFC 5441 section 11).
+        if let Some(lsp) = &request.filter.reoptimize {
+            Holding::new(simulator.network(), request, &lsp.arcs, lsp.bandwidth)
+                .give_back(simulator);
+        }
+        let holding = Holding::of_answer(simulator.network(), request, outcome);
+        holding.take(simulator);
+        Some(holding)
     }
 }
 

@@ -1,19 +1,21 @@
-//! Fails each link, node or SRLG in turn, and finds the requests that suffer.
+//! Fails each link, node or SRLG in turn, or several together, and finds the requests that suffer.
 //!
 //! A study has three steps. Each request is first answered on the whole network
-//! ([`WhatIf::baseline`]). It is then asked again without each element that its answer uses
-//! ([`WhatIf::impact`]). Last, the impacts are gathered by element ([`WhatIf::findings`]). Within a
-//! step, the calls are independent of each other.
+//! ([`WhatIf::baseline`]). It is then asked again during each outage that hits its answer
+//! ([`WhatIf::rerun`]). Last, the impacts are gathered by outage ([`WhatIf::findings`]). Unless the
+//! requests compete for bandwidth, the calls within a step are independent of each other.
 
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet};
 
+use smallvec::{SmallVec, smallvec};
+
+use super::rerouting::Rerouted;
 use crate::model::{
     Choice, Cost, DomainId, Endpoint, Goal, Link, LinkId, Network, NodeId, Objective, Procedure,
     Request, Settings, Srlg, Te, choice,
 };
-use crate::sim::Status;
-use crate::sim::{Detail, Outcome, Refusal, Simulator};
+use crate::sim::{Detail, Outcome, Refusal, Simulator, Status};
 
 choice! {
     /// What can fail.
@@ -28,13 +30,23 @@ pub enum Element {
     Srlg(Srlg),
 }
 
-/// A study of single failures on one network.
-pub struct WhatIf<'a> {
-    simulator: &'a Simulator,
-    settings: &'a Settings,
+/// The elements that are down at the same time. There is at least one.
+#[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Outage(pub SmallVec<[Element; 1]>);
+
+/// Which outages a study tries.
+pub struct Scope {
     /// Every element of these kinds fails in turn, and so does each of `named`.
-    kinds: Vec<ElementKind>,
-    named: BTreeSet<Element>,
+    pub kinds: Vec<ElementKind>,
+    pub named: BTreeSet<Element>,
+    /// Whether the named elements fail at once instead. There are then no `kinds`.
+    pub together: bool,
+}
+
+/// A study of failures on one network.
+pub struct WhatIf {
+    pub settings: Settings,
+    scope: Scope,
     /// Every SRLG, with a confidential domain that holds it if no public link is in it.
     srlgs: BTreeMap<Srlg, Option<DomainId>>,
 }
@@ -43,8 +55,8 @@ pub struct WhatIf<'a> {
 pub struct Baseline {
     pub request: Request,
     pub cost: Cost,
-    /// The elements under study that its answer uses. No other failure can harm it.
-    pub uses: BTreeSet<Element>,
+    /// The outages under study that hit its answer. No other can harm it.
+    pub hit_by: BTreeSet<Outage>,
     procedure: Procedure,
 }
 
@@ -68,31 +80,27 @@ pub enum Loss {
     Failed(Box<Outcome>),
 }
 
-/// One failed element, with the requests that lose their path or cost more, worst first.
+/// One outage, with the requests that lose their path or cost more, worst first.
 pub struct Failure {
-    pub element: Element,
+    pub outage: Outage,
     /// The confidential domain inside which it lies. A report must then leave it unnamed.
     pub hidden_in: Option<DomainId>,
     pub impacts: Vec<Impact>,
+    /// Only if the requests compete for bandwidth.
+    pub rerouted: Option<Rerouted>,
 }
 
 /// The result of a study.
 pub struct Findings {
     pub baselines: Vec<Baseline>,
-    /// The failures that do harm or were named, worst first.
+    /// The failures that do harm, move a reservation or were named, worst first.
     pub failures: Vec<Failure>,
     /// How many failures were studied, harmless ones included.
     pub studied: usize,
 }
 
-impl<'a> WhatIf<'a> {
-    pub fn new(
-        simulator: &'a Simulator,
-        settings: &'a Settings,
-        kinds: Vec<ElementKind>,
-        named: BTreeSet<Element>,
-    ) -> Self {
-        let network = simulator.network();
+impl WhatIf {
+    pub fn new(network: &Network, settings: Settings, scope: Scope) -> Self {
         let mut srlgs = BTreeMap::new();
         for link in &network.links {
             let confidential = link.domain.filter(|&domain| network.is_confidential(domain));
@@ -103,7 +111,7 @@ impl<'a> WhatIf<'a> {
                 }
             }
         }
-        Self { simulator, settings, kinds, named, srlgs }
+        Self { settings, scope, srlgs }
     }
 
     /// Whether some link is in `srlg`.
@@ -113,8 +121,12 @@ impl<'a> WhatIf<'a> {
 
     /// `outcome` answers `request` on the whole network, with its occupied arcs recorded. The
     /// result is `None` if there is no path to lose.
-    pub fn baseline(&self, request: Request, outcome: &Outcome) -> Option<Baseline> {
-        let network = self.simulator.network();
+    pub fn baseline(
+        &self,
+        network: &Network,
+        request: Request,
+        outcome: &Outcome,
+    ) -> Option<Baseline> {
         let cost = minimised_cost(&request, outcome)?;
         let mut uses: BTreeSet<_> =
             outcome.answer_paths().map(|(_, path)| Element::Node(path.start)).collect();
@@ -126,79 +138,100 @@ impl<'a> WhatIf<'a> {
                 uses.extend(te.srlgs().iter().copied().map(Element::Srlg));
             }
         }
-        uses.retain(|element| self.kinds.contains(&element.kind()) || self.named.contains(element));
-        Some(Baseline { request, cost, uses, procedure: outcome.procedure })
-    }
-
-    /// What the failure of `element` does to `baselines[index]`; `None` if it does no harm.
-    pub fn impact(&self, baselines: &[Baseline], index: usize, element: Element) -> Option<Impact> {
-        let baseline = &baselines[index];
-        let harmed =
-            |after, exact| Some(Impact { request: index, before: baseline.cost, after, exact });
-        if element.is_required_by(&baseline.request) {
-            return harmed(Err(Loss::NodeRequired), true);
-        }
-        let request = element.excluded_from(&baseline.request, self.simulator.network());
-        let outcome = match super::run_and_explain(
-            self.simulator,
-            &request,
-            baseline.procedure,
-            self.settings,
-            Detail::default(),
-        ) {
-            Ok(outcome) => outcome,
-            Err(refusal) => return harmed(Err(Loss::Refused(refusal)), false),
+        let Scope { kinds, named, together } = &self.scope;
+        uses.retain(|element| kinds.contains(&element.kind()) || named.contains(element));
+        let hit_by = match together {
+            true if !uses.is_empty() => self.named_outages().into_iter().collect(),
+            _ => uses.into_iter().map(|element| Outage(smallvec![element])).collect(),
         };
-        let exact = outcome.exact;
-        match minimised_cost(&request, &outcome) {
-            Some(cost) if cost <= baseline.cost => None,
-            Some(cost) => harmed(Ok(cost), exact),
-            None => harmed(Err(Loss::Failed(Box::new(outcome))), exact),
+        Some(Baseline { request, cost, hit_by, procedure: outcome.procedure })
+    }
+
+    fn named_outages(&self) -> Vec<Outage> {
+        let named = self.scope.named.iter().copied();
+        match self.scope.together {
+            true => vec![Outage(named.collect())],
+            false => named.map(|element| Outage(smallvec![element])).collect(),
         }
     }
 
-    /// Groups `impacts` by the element that failed, and ranks them.
-    pub fn findings(&self, baselines: Vec<Baseline>, impacts: Vec<(Element, Impact)>) -> Findings {
-        let mut by_element: BTreeMap<_, _> =
-            self.named.iter().map(|&element| (element, Vec::new())).collect();
-        for (element, impact) in impacts {
-            by_element.entry(element).or_default().push(impact);
+    /// The answer to `baseline`'s request during `outage`, with its occupied arcs recorded.
+    pub fn rerun(
+        &self,
+        simulator: &Simulator,
+        baseline: &Baseline,
+        outage: &Outage,
+    ) -> Result<Outcome, Loss> {
+        if outage.0.iter().any(|element| element.is_required_by(&baseline.request)) {
+            return Err(Loss::NodeRequired);
         }
-        let failure = |(element, mut impacts): (Element, Vec<Impact>)| {
+        let request = outage.excluded_from(&baseline.request, simulator.network());
+        let detail = Detail { occupancy: true, ..Detail::default() };
+        let outcome = simulator.run(&request, baseline.procedure, &self.settings, detail);
+        let outcome = outcome.map_err(Loss::Refused)?;
+        if outcome.status() == Status::Ok {
+            Ok(outcome)
+        } else {
+            Err(Loss::Failed(Box::new(outcome)))
+        }
+    }
+
+    /// Groups `impacts` by outage, and ranks them.
+    pub fn findings(
+        &self,
+        network: &Network,
+        baselines: Vec<Baseline>,
+        impacts: Vec<(Outage, Impact)>,
+        mut rerouted: BTreeMap<Outage, Rerouted>,
+    ) -> Findings {
+        let listed = self.named_outages().into_iter().chain(rerouted.keys().cloned());
+        let mut by_outage: BTreeMap<_, _> = listed.map(|outage| (outage, Vec::new())).collect();
+        for (outage, impact) in impacts {
+            by_outage.entry(outage).or_default().push(impact);
+        }
+        let failure = |(outage, mut impacts): (Outage, Vec<Impact>)| {
             impacts.sort_by_key(|impact| (impact.after.is_ok(), Reverse(impact.added_cost())));
             // The user already knows a node that a request names, and sees every hop under `flat`
             // or once path keys are expanded.
             let reveals = |impact: &Impact| {
-                matches!(impact.after, Err(Loss::NodeRequired))
-                    || baselines[impact.request].procedure == Procedure::Flat
+                impact.is_own_node() || baselines[impact.request].procedure == Procedure::Flat
             };
             let is_known = self.settings.expand_keys
-                || self.named.contains(&element)
+                || self.scope.named.contains(&outage.0[0])
                 || impacts.iter().any(reveals);
-            let hidden_in = if is_known { None } else { self.hidden_in(element) };
-            Failure { element, hidden_in, impacts }
+            let hidden_in = if is_known { None } else { self.hidden_in(network, outage.0[0]) };
+            Failure { rerouted: rerouted.remove(&outage), outage, hidden_in, impacts }
         };
-        let mut failures: Vec<_> = by_element.into_iter().map(failure).collect();
+        let mut failures: Vec<_> = by_outage.into_iter().map(failure).collect();
         failures.sort_by_cached_key(|failure| Reverse((failure.lost(), failure.added_cost())));
-        Findings { baselines, failures, studied: self.elements_studied() }
+        Findings { baselines, failures, studied: self.outages_studied(network) }
     }
 
-    fn elements_studied(&self) -> usize {
-        let network = self.simulator.network();
-        let count = |&kind| match kind {
-            _ if !self.kinds.contains(&kind) => {
-                self.named.iter().filter(|each| each.kind() == kind).count()
+    /// Each outage that hits a baseline or was named, with the indexes of the baselines that it hits.
+    pub fn hits(&self, baselines: &[Baseline]) -> BTreeMap<Outage, Vec<usize>> {
+        let named = self.named_outages().into_iter();
+        let mut hits: BTreeMap<_, _> = named.map(|outage| (outage, Vec::new())).collect();
+        for (index, baseline) in baselines.iter().enumerate() {
+            for outage in &baseline.hit_by {
+                hits.entry(outage.clone()).or_default().push(index);
             }
+        }
+        hits
+    }
+
+    fn outages_studied(&self, network: &Network) -> usize {
+        let Scope { kinds, named, together } = &self.scope;
+        let count = |&kind| match kind {
+            _ if !kinds.contains(&kind) => named.iter().filter(|each| each.kind() == kind).count(),
             ElementKind::Link => network.whole_link_count(),
             ElementKind::Node => network.nodes.len(),
             ElementKind::Srlg => self.srlgs.len(),
         };
-        ElementKind::ALL.iter().map(count).sum()
+        if *together { 1 } else { ElementKind::ALL.iter().map(count).sum() }
     }
 
     /// The confidential domain inside which `element` lies. A boundary node is never hidden.
-    fn hidden_in(&self, element: Element) -> Option<DomainId> {
-        let network = self.simulator.network();
+    fn hidden_in(&self, network: &Network, element: Element) -> Option<DomainId> {
         let is_confidential = |&domain: &DomainId| network.is_confidential(domain);
         match element {
             Element::Link(link) => network.link(link).domain.filter(is_confidential),
@@ -227,6 +260,15 @@ fn minimised_cost(request: &Request, outcome: &Outcome) -> Option<Cost> {
     }
 }
 
+impl Outage {
+    /// `request` with the failed elements added to its exclusions.
+    pub fn excluded_from(&self, request: &Request, network: &Network) -> Request {
+        let mut request = request.clone();
+        self.0.iter().for_each(|element| element.exclude_from(&mut request, network));
+        request
+    }
+}
+
 impl Element {
     pub fn kind(self) -> ElementKind {
         match self {
@@ -236,14 +278,13 @@ impl Element {
         }
     }
 
-    /// `request` with this element added to its exclusions.
-    pub fn excluded_from(self, request: &Request, network: &Network) -> Request {
+    /// Adds this element to the exclusions of `request`.
+    fn exclude_from(self, request: &mut Request, network: &Network) {
         fn add<T: Ord>(sorted: &mut Vec<T>, item: T) {
             if let Err(position) = sorted.binary_search(&item) {
                 sorted.insert(position, item);
             }
         }
-        let mut request = request.clone();
         match self {
             Self::Link(link) => {
                 network.whole_link(link).for_each(|it| add(&mut request.filter.exclude_links, it))
@@ -251,7 +292,6 @@ impl Element {
             Self::Node(node) => add(&mut request.filter.exclude_nodes, node),
             Self::Srlg(srlg) => add(&mut request.filter.exclude_srlgs, srlg),
         }
-        request
     }
 
     /// Whether this is a via node, a leaf, or the only source or destination of `request`.
@@ -270,6 +310,30 @@ impl Element {
 }
 
 impl Impact {
+    /// The harm that `result` means to `baseline`, whose index is `request`; `None` if it is none.
+    pub fn of(request: usize, baseline: &Baseline, result: Result<Outcome, Loss>) -> Option<Self> {
+        let exact = match &result {
+            Ok(outcome) => outcome.exact,
+            Err(Loss::Failed(outcome)) => outcome.exact,
+            Err(Loss::NodeRequired) => true,
+            Err(Loss::Refused(_)) => false,
+        };
+        let before = baseline.cost;
+        let after =
+            result.map(|outcome| minimised_cost(&baseline.request, &outcome).unwrap_or(before));
+        after.as_ref().map_or(true, |&after| after > before).then_some(Self {
+            request,
+            before,
+            after,
+            exact,
+        })
+    }
+
+    /// Whether the request has lost a node of its own, which no network could make up for.
+    pub fn is_own_node(&self) -> bool {
+        matches!(self.after, Err(Loss::NodeRequired))
+    }
+
     pub fn added_cost(&self) -> Cost {
         self.after.as_ref().map_or(0, |after| after.saturating_sub(self.before))
     }

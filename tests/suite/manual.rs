@@ -16,7 +16,7 @@ use std::process::{Command, Stdio};
 
 use crate::support::{root, tool};
 
-const OPTIONAL_TOOLS: [&str; 3] = ["jq", "tshark", "dot"];
+const OPTIONAL_TOOLS: [&str; 4] = ["jq", "tshark", "dot", "python3"];
 const ELISION: &str = "...";
 
 #[test]

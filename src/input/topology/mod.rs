@@ -199,6 +199,7 @@ impl Builder {
             timing: top.map.recover(timing)?.flatten().unwrap_or_default(),
             pcc_address: UNASSIGNED,
             stated_addresses: Default::default(),
+            reserved: Default::default(),
             parallel: Default::default(),
         };
         Ok(Self {

@@ -3,6 +3,7 @@
 use super::Picture;
 use super::disclosure::{Role, answer_paths};
 use super::geometry::{Rect, point};
+use super::load::BANDS;
 use super::paint::{Painting, outline, route_class};
 use super::routes::drawn_paths;
 use super::sketch::Span;
@@ -75,6 +76,9 @@ pub fn entries(picture: &Picture, painting: &Painting, report: Option<&Report>) 
     if links().any(|link| link.reverse.is_none()) {
         let head = r#"<path class="head" d="M34 0L24 5V-5Z"/>"#;
         add(format!(r#"<g class="link">{line}{head}</g>"#), "one-way link");
+    }
+    for (index, band) in BANDS.iter().enumerate().filter(|_| !picture.network.reserved.is_empty()) {
+        add(format!(r#"<g class="link load{index}">{line}</g>"#), band.meaning);
     }
     if painting.shows_unusable {
         add(format!(r#"<g class="link unusable">{line}</g>"#), "fails the constraints");

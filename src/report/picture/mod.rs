@@ -11,6 +11,7 @@ pub mod geometry;
 mod labels;
 pub mod legend;
 pub mod lettering;
+pub mod load;
 pub mod paint;
 mod regions;
 pub mod routes;

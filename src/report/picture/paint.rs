@@ -7,6 +7,7 @@ use super::disclosure::Role;
 use super::geometry::{Curve, Point, Rect, point, px};
 use super::labels::{self, Label, Labels, Owner};
 use super::lettering::xml;
+use super::load;
 use super::regions::{Region, Shape};
 use super::routes::{self, Route};
 use super::sketch::{Span, Tie};
@@ -174,6 +175,10 @@ impl Painter<'_> {
         let (Some((filter, addresses, constraints)), Tie::Link(id)) = (&self.asked, tie) else {
             return false;
         };
+        // Reservations have changed the links since the request was answered.
+        if !network.reserved.is_empty() {
+            return false;
+        }
         let (link, forward) = (network.link(id), ArcId::forward(id));
         let passes = |arc| {
             addresses
@@ -210,6 +215,9 @@ impl Painter<'_> {
         }
         if self.lit_edges.contains(&edge) {
             class += " taken";
+        }
+        if let Some(band) = load::band(network, id) {
+            class += &format!(" load{band}");
         }
         let mut head = String::new();
         if link.reverse.is_none() {
@@ -320,7 +328,10 @@ fn describe_link(network: &Network, id: LinkId) -> String {
     let describe = |arc| {
         let Te { metric, delay, bandwidth, .. } = network.te(arc)?;
         let to = &network.node(network.ends(arc).1).name;
-        Some(format!("; to {to}: metric {metric}, delay {delay}, bandwidth {bandwidth}"))
+        let reserved = network.load(arc).filter(|load| load.reserved.0 > 0);
+        let reserved =
+            reserved.map(|it| format!(" left, {} reserved", it.reserved)).unwrap_or_default();
+        Some(format!("; to {to}: metric {metric}, delay {delay}, bandwidth {bandwidth}{reserved}"))
     };
     let forward = ArcId::forward(id);
     let ways: String = [forward, forward.reversed()].into_iter().filter_map(describe).collect();

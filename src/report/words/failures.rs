@@ -10,19 +10,34 @@ use crate::model::{
 use crate::pce::{ErrorKind, structure_needed};
 use crate::pcep::{ErrorCode, Inexact, Limit, NoPath, StructureRequest};
 use crate::report::Report;
-use crate::sim::{Constraint, Explanation, Nearest, Obstacle, PcepError, Site};
+use crate::report::text::direction;
+use crate::sim::{Constraint, Explanation, FullLink, Nearest, Obstacle, PcepError, Site};
 
 /// The whole reason in one line: where the search ended, and what blocks if that is known.
 pub fn no_path_reason(report: &Report, no_path: NoPath) -> String {
+    let full_link = full_link_words(report);
     let Some(explanation) = &report.outcome.explanation else {
-        return no_path_words(report, no_path);
+        return full_link.unwrap_or_else(|| no_path_words(report, no_path));
     };
     let (lead, obstacles) = explanation_words(report, explanation);
-    match &obstacles[..] {
+    let reason = match &obstacles[..] {
         [] => lead.into(),
         [only] => only.clone(),
         several => format!("{lead}: {}", several.join("; ")),
-    }
+    };
+    reason + &full_link.map(|full| format!("; {full}")).unwrap_or_default()
+}
+
+/// `link A-C is full (1G left, A > C)`, if a full link is known to block the request.
+pub fn full_link_words(report: &Report) -> Option<String> {
+    let (network, FullLink { arc, unreserved }) = (report.network, report.outcome.full_link?);
+    Some(match network.link(arc.link()).domain.filter(|_| network.is_hidden(arc)) {
+        Some(domain) => format!("a link inside {} is full", network.domain(domain).name),
+        None => {
+            let (link, direction) = (network.link_name(arc.link()), direction(network, arc));
+            format!("link {link} is full ({unreserved} left, {direction})")
+        }
+    })
 }
 
 /// What the NO-PATH itself says.

@@ -29,7 +29,7 @@ fn a_procedure_that_cannot_serve_a_request_does_not_fail_the_run() {
     let pair = run("compare --diverse node --format json -", LADDER);
     assert_eq!(
         column(&pair, "/status"),
-        json!(["ok", "refused", "ok", "refused", "refused", "ok"])
+        json!(["ok", "refused", "refused", "refused", "refused", "ok"])
     );
     assert_eq!((pair.code, pair.stderr.as_str()), (0, ""));
     assert_refused(&run("compare --algo drpc,fspc --diverse node -", LADDER), &["brpc"]);
@@ -77,7 +77,7 @@ fn csv_has_a_row_for_each_request_and_procedure() {
         "from,to,k\nS,T,2\nS,Q,\n",
     ));
     let statuses: Vec<_> = rows.iter().map(|row| row[4].as_str()).collect();
-    assert_eq!(statuses, ["status", "ok", "ok", "refused", "refused", "refused", "ok", "invalid"]);
+    assert_eq!(statuses, ["status", "ok", "ok", "refused", "ok", "refused", "ok", "invalid"]);
     assert_eq!(rows[1][6..9], ["20", "10", "AS1 > AS2 > AS5"]);
 }
 

@@ -6,6 +6,7 @@ mod flags;
 mod formats;
 #[cfg(unix)]
 mod output_files;
+mod planning;
 mod reserve;
 mod save;
 mod searched;
