@@ -66,17 +66,23 @@ pub fn run(args: &CompareArgs, streams: &mut Streams) -> Result<Exit> {
     if args.summary && args.format == Format::Html {
         bail!("--summary does not apply to --format html; text, json and csv have one");
     }
-    let mut procedures = Vec::new();
-    for procedure in if args.algo.is_empty() { Procedure::ALL } else { &args.algo } {
-        if !procedures.contains(procedure) {
-            procedures.push(*procedure);
-        }
-    }
+    let procedures = chosen_procedures(&args.algo);
     let mut job = Job::load(&args.job, Procedures::Chosen(procedures.clone()), streams)?;
     job.options.settings.discreet_flat = !job.options.settings.expand_keys;
     let look = args.job.look(job.network(), streams.stdout_is_terminal);
     let exit = Comparer { args, job: &job, procedures, look }.compare_all(streams)?;
     job.finish(streams.stderr).map(|()| exit)
+}
+
+/// Those of `--algo`, each once, or else all.
+pub fn chosen_procedures(algo: &[Procedure]) -> Vec<Procedure> {
+    let mut procedures = Vec::new();
+    for procedure in if algo.is_empty() { Procedure::ALL } else { algo } {
+        if !procedures.contains(procedure) {
+            procedures.push(*procedure);
+        }
+    }
+    procedures
 }
 
 impl Comparer<'_> {
@@ -113,13 +119,8 @@ impl Comparer<'_> {
         printer.print(&self.summarised(&summary))?;
         let exit = printer.finish();
         if !comparisons.is_empty() {
-            let reports = |comparison| -> Vec<Report> {
-                self.report(comparison).entries().filter_map(|(_, entry)| entry.ok()).collect()
-            };
-            html::write_comparison(
-                &comparisons.iter().map(reports).collect::<Vec<_>>(),
-                streams.stdout,
-            )?;
+            let reports: Vec<_> = comparisons.iter().map(|it| self.report(it)).collect();
+            html::write_comparison(&reports, streams.stdout)?;
         }
         Ok(exit)
     }

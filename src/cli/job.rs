@@ -51,11 +51,11 @@ pub struct JobFlags {
     #[command(flatten)]
     pub links: LinkFlags,
     #[command(flatten)]
-    request: RequestFlags,
+    pub request: RequestFlags,
     #[command(flatten)]
     procedure: ProcedureFlags,
     #[command(flatten)]
-    faults: FaultFlags,
+    pub faults: FaultFlags,
 }
 
 #[derive(Debug, Args)]
@@ -144,7 +144,8 @@ pub struct Job {
     syntax: Syntax,
     procedures: Procedures,
     scoped_flags: ScopedFlags,
-    overrides: RequestSpec,
+    /// The keys that flags give, which replace those of every request.
+    pub overrides: RequestSpec,
     warnings: RequestWarnings,
     /// The file that the requests' line numbers refer to.
     file: String,

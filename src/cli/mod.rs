@@ -7,6 +7,7 @@ mod compute;
 mod decode;
 mod draw;
 mod examples;
+mod explore;
 mod files;
 mod flag_values;
 mod generate;
@@ -16,6 +17,7 @@ mod link_flags;
 mod link_loads;
 mod output_file;
 mod parallel;
+mod plot;
 mod printer;
 mod request_flags;
 mod reserve;
@@ -38,6 +40,7 @@ First steps:
   pcepath examples
   pcepath compute example:drpc-figure5
   pcepath compare example:per-domain-loses
+  pcepath explore example:per-domain-loses
   pcepath compute --help
 
 A minimal topology, for `pcepath compute net.yaml --from A --to D`:
@@ -98,6 +101,10 @@ enum Command {
     Compute(compute::ComputeArgs),
     /// Run every procedure on the same requests, side by side
     Compare(compare::CompareArgs),
+    /// Open a live page on which to change links, PCEs and the request
+    Explore(explore::Explore),
+    /// Plot each procedure's time, messages, bytes and cost as one quantity changes
+    Plot(plot::PlotArgs),
     /// Fail each link, node or SRLG in turn, and see which requests suffer
     Whatif(whatif::WhatIfArgs),
     /// Turn GraphML, GML, SNDlib, routers' databases and other files into a topology
@@ -152,6 +159,8 @@ fn dispatch(command: Command, streams: &mut Streams) -> anyhow::Result<Exit> {
         Command::Draw(draw) => draw.run(streams),
         Command::Compute(args) => compute::run(&args, streams),
         Command::Compare(args) => compare::run(&args, streams),
+        Command::Explore(explore) => explore.run(streams),
+        Command::Plot(args) => plot::run(args, streams),
         Command::Whatif(args) => whatif::run(&args, streams),
         Command::Decode(decode) => decode.run(streams),
         Command::Check(check) => check.run(streams),

@@ -63,10 +63,10 @@ pub struct ProcedureFlags {
 pub struct FaultFlags {
     /// How long a message travels: 100us, 5ms
     #[arg(long, value_name = "TIME", value_parser = parse_duration)]
-    latency: Option<Micros>,
+    pub latency: Option<Micros>,
     /// How long a PCE computes, unless it states its own time
     #[arg(long, value_name = "TIME", value_parser = parse_duration)]
-    processing: Option<Micros>,
+    pub processing: Option<Micros>,
     /// How long a silent peer is waited for
     #[arg(long, value_name = "TIME", value_parser = parse_duration)]
     timeout: Option<Micros>,

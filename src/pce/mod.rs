@@ -10,6 +10,7 @@ mod action;
 mod best_answer;
 mod brpc;
 mod confidential;
+mod decision;
 mod domain_pce;
 mod drpc;
 mod fspc;
@@ -33,6 +34,7 @@ mod vspt;
 
 pub use action::{Action, Input, Purpose, StateMachine};
 pub use confidential::{Segment, SegmentStore};
+pub use decision::{Decision, DecisionKind, NodeSums, Sum, SumStatus};
 pub use domain_pce::{Pce, PceKnowledge};
 pub use drpc::designated_stitcher;
 pub use label_stack::{PrefixSid, SidTable};

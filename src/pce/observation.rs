@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{ErrorKind, Segment};
+use super::{Decision, ErrorKind, Segment};
 use crate::cspf::Candidate;
 use crate::model::{
     DataStructure, DomainId, Interface, Metrics, PathSet, Rejection, Route, RouterId, SegmentId,
@@ -43,6 +43,8 @@ pub enum Finding {
         structure: DataStructure,
         entries: Vec<PathSet<Route>>,
     },
+    /// The sums that it compared, along `sequence` if the procedure follows one.
+    Decision { decision: Decision<RouterId>, sequence: Option<Sequence> },
     /// Bidirectional BRPC: inter-AS links that it ruled out, each by its own router and the
     /// interface at the far end.
     DroppedLinks { sequence: Sequence, links: Vec<(RouterId, Interface, Rejection)> },

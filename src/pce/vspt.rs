@@ -3,7 +3,7 @@
 
 use std::cell::Cell;
 
-use super::{Accepted, Pce, Ted};
+use super::{Accepted, Pce, Ted, decision};
 use crate::cspf::{Dominance, Extender, Extension, Rules, with_alternatives};
 use crate::model::{Count, Direction, DomainId, Route, RouterId, Sequence, Shared, sorted_set};
 use crate::pcep::{Inexact, Limit, NoPath, PathRequest, Position, Reentry, Vspt};
@@ -243,6 +243,7 @@ impl DomainOnPath<'_> {
                 extensions.extend(with_alternatives(pce.budget(request), solve, contested));
             }
         }
+        decision::note_extension(pce, self, branches, targets, &extensions);
         let join = |it: Extension| {
             let shared = shared(&it);
             self.join(pce, it.local, &branches[it.branch], shared)

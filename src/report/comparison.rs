@@ -63,12 +63,20 @@ impl<'a> ComparisonReport<'a> {
             Right("Time"),
             Left("Domains"),
         ]);
-        for (procedure, entry) in self.entries() {
-            let (tone, cells) = self.text_row(procedure, entry.as_ref().ok());
+        for (tone, cells) in self.rows() {
             table.row(tone, cells);
         }
         page.table(&table);
-        self.write_remarks(page);
+        let remarks = self.remarks();
+        if !remarks.is_empty() {
+            page.blank();
+        }
+        remarks.iter().for_each(|remark| page.detail(Tone::Plain, remark));
+    }
+
+    /// For each procedure: its name, cost, excess, messages, bytes, PCEs, time and domains.
+    pub fn rows(&self) -> impl Iterator<Item = (Tone, [String; 8])> {
+        self.entries().map(|(procedure, entry)| self.text_row(procedure, entry.as_ref().ok()))
     }
 
     fn text_row(&self, procedure: Procedure, report: Option<&Report>) -> (Tone, [String; 8]) {
@@ -104,7 +112,7 @@ impl<'a> ComparisonReport<'a> {
     }
 
     /// What the table has no room for. Procedures of which the same holds share a line.
-    fn write_remarks(&self, page: &mut Page) {
+    pub fn remarks(&self) -> Vec<String> {
         let mut remarks: Vec<(String, Vec<Procedure>)> = Vec::new();
         for (procedure, entry) in self.entries() {
             let remark = match entry {
@@ -127,12 +135,10 @@ impl<'a> ComparisonReport<'a> {
                 None => remarks.push((remark, vec![procedure])),
             }
         }
-        if !remarks.is_empty() {
-            page.blank();
-        }
-        for (remark, procedures) in remarks {
-            page.detail(Tone::Plain, &format!("{}: {remark}", words::listed(procedures, "and")));
-        }
+        let line = |(remark, procedures): (String, Vec<Procedure>)| {
+            format!("{}: {remark}", words::listed(procedures, "and"))
+        };
+        remarks.into_iter().map(line).collect()
     }
 
     pub fn write_json(&self, out: &mut Vec<u8>) {

@@ -1,12 +1,14 @@
 //! Results as JSON Lines. These types are the documented schema, so renaming anything inside the
 //! crate leaves it alone. They borrow their names, as a batch writes millions.
 
+mod decision;
 mod route;
 
 use std::io::Write;
 
 use serde::Serialize;
 
+use self::decision::DecisionObject;
 use self::route::PathObject;
 use super::{Invalid, Report, Show, Status, words};
 use crate::model::{Choice, Cost, Goal, Network, Path, PathSet};
@@ -72,6 +74,8 @@ pub struct ResultObject<'a> {
     error: Option<ErrorObject<'a>>,
     #[serde(skip_serializing_if = "Option::is_none")]
     trees: Option<Vec<TreeObject<'a>>>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    decisions: Vec<DecisionObject<'a>>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     dropped_links: Vec<DroppedLinkObject<'a>>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
@@ -147,6 +151,9 @@ impl<'a> ResultObject<'a> {
             let pce = network.speaker_name(noted.pce);
             match &noted.note {
                 Note::Tree(tree) => trees.push(TreeObject::new(report, noted, tree)),
+                Note::Decision(decision) => {
+                    self.decisions.extend(DecisionObject::all_of(network, pce, decision));
+                }
                 Note::DroppedLinks(links) => {
                     self.dropped_links.extend(links.iter().map(|dropped| {
                         let (from, to) = network.ends(dropped.arc);

@@ -58,6 +58,7 @@ fn write_notes(report: &Report, notes: &[&Noted], out: &mut dyn Write) -> io::Re
         for noted in by_one {
             match &noted.note {
                 Note::Tree(tree) => deeds.push(words::tree_title(report, tree)),
+                Note::Decision(_) => {}
                 Note::DroppedLinks(links) => {
                     deeds.push(format!("drops {}", words::counted(links.len(), "link")));
                 }
@@ -70,6 +71,9 @@ fn write_notes(report: &Report, notes: &[&Noted], out: &mut dyn Write) -> io::Re
             0 => {}
             1..=4 => deeds.push(format!("expands {}", words::listed(expanded, "and"))),
             many => deeds.push(format!("expands {many} candidates")),
+        }
+        if deeds.is_empty() {
+            continue;
         }
         let deeds: Vec<String> = deeds.iter().map(|deed| text(deed)).collect();
         writeln!(out, "    Note over {}: {}", id(by_one[0].pce), deeds.join("<br/>"))?;

@@ -13,6 +13,7 @@ pub mod mermaid;
 mod on_wire;
 mod pcap;
 mod picture;
+pub mod plot;
 pub mod reservations;
 mod result;
 pub mod svg;

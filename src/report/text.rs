@@ -1,6 +1,7 @@
 //! Results for people: the answer first, then how the PCEs came to it.
 
 mod answer;
+mod decisions;
 mod labels;
 mod page;
 mod search;
@@ -11,6 +12,7 @@ pub use page::{Column, Look, Page, Table, Tone};
 
 use super::{Invalid, Report, Show, words};
 use crate::model::{ArcId, Choice, Goal, LinkName, Metric, Network, Request};
+use crate::sim::Constraint;
 
 /// How much of a long table is printed.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -55,7 +57,11 @@ pub fn write_invalid(invalid: &Invalid, page: &mut Page) {
 
 /// What a request asks beyond its end points, in the keys that state it.
 pub fn write_constraints(network: &Network, request: &Request, page: &mut Page) {
-    use crate::sim::Constraint;
+    page.detail(Tone::Plain, &constraints(network, request));
+}
+
+/// The same in one line.
+pub fn constraints(network: &Network, request: &Request) -> String {
     let mut asked = Vec::new();
     if !matches!(request.goal, Goal::BEST_PATH | Goal::Pair(_)) {
         asked.push(words::goal_words(request.goal));
@@ -73,7 +79,7 @@ pub fn write_constraints(network: &Network, request: &Request, page: &mut Page) 
         asked.push(format!("ds {structure}{need}"));
     }
     asked.extend(request.sr.and_then(|sr| sr.msd).map(|msd| format!("msd {msd}")));
-    page.detail(Tone::Plain, &asked.join("; "));
+    asked.join("; ")
 }
 
 /// A link's name, unless that only repeats the names of its ends.

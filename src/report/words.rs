@@ -3,12 +3,14 @@
 //! Names appear in these words as the user typed them. Each renderer escapes the whole string for
 //! its own format.
 
+mod decisions;
 mod events;
 mod failures;
 mod trees;
 
 use std::borrow::Cow;
 
+pub use decisions::{candidate_terms, decision_meaning, decision_title, sum_words, sums_heading};
 pub use events::{event_note, event_sentence, goal_words, race_words};
 pub use failures::{
     constraint_words, error_words, explanation_words, full_link_words, inexact_words,

@@ -136,6 +136,7 @@ impl Exchange<'_> {
             }
             Speaker::Parent => self.parent.get_or_insert_with(|| {
                 Parent::new(&simulator.network.parent, &simulator.knowledge().map, directory)
+                    .reporting_findings(self.recorder.detail.record)
             }),
             Speaker::Pce(id) => &mut **self.pces[id.index()].get_or_insert_with(|| {
                 let known = &simulator.knowledge().pces[id.index()];

@@ -72,6 +72,9 @@ impl Observer {
                 let (sequence, index) = position.map(|it| (it.sequence, it.index)).unzip();
                 (Note::Tree(Tree { kind, domain, index, structure, entries }), sequence)
             }
+            Finding::Decision { decision, sequence } => {
+                (Note::Decision(decision.map(|router| self.node(router))), sequence)
+            }
             Finding::DroppedLinks { sequence, links } => {
                 let dropped = |(from, remote, reason)| DroppedLink {
                     arc: self.arc_to(self.node(from), remote),

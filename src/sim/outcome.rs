@@ -5,7 +5,7 @@ use crate::model::{
     ArcId, Bandwidth, Cost, DataStructure, DomainId, Goal, Metrics, Micros, NodeId, Path, PathSet,
     Procedure, Rejection, Request, Sequence, SequenceSearch, Settings, Speaker, SrRequest, choice,
 };
-use crate::pce::{ErrorKind, Purpose, TreeKind};
+use crate::pce::{Decision, ErrorKind, Purpose, TreeKind};
 use crate::pcep::{Inexact, Message, NoPath};
 
 #[derive(Debug, Clone)]
@@ -222,6 +222,8 @@ pub struct Noted {
 #[derive(Debug, Clone)]
 pub enum Note {
     Tree(Tree),
+    /// The sums that it compared.
+    Decision(Decision<NodeId>),
     /// Bidirectional BRPC: inter-AS links that this PCE ruled out.
     DroppedLinks(Vec<DroppedLink>),
     /// FSPC: one candidate was expanded.

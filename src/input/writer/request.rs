@@ -17,6 +17,43 @@ impl TopologyFile {
     }
 }
 
+impl RequestSpec {
+    /// The request as flags of the command line: each one's long name, and its value.
+    pub fn flags(&self) -> Vec<(String, String)> {
+        let mut flags = Vec::new();
+        for (key, value) in request(self).0 {
+            add_flags(&key.replace('_', "-"), value, &mut flags);
+        }
+        flags
+    }
+}
+
+/// A list repeats its flag, except that a domain sequence is one value. Each key of a map has a flag of its own.
+fn add_flags(flag: &str, value: Output, flags: &mut Vec<(String, String)>) {
+    match value {
+        Output::List(items) if flag == "domains" => {
+            flags.push((
+                flag.to_owned(),
+                Vec::from_iter(items.into_iter().map(flag_value)).join(","),
+            ));
+        }
+        Output::List(items) => items.into_iter().for_each(|item| add_flags(flag, item, flags)),
+        Output::Map(entries) => {
+            for (key, value) in entries.0 {
+                add_flags(&format!("{flag}-{}", key.replace('_', "-")), value, flags);
+            }
+        }
+        other => flags.push((flag.to_owned(), flag_value(other))),
+    }
+}
+
+fn flag_value(value: Output) -> String {
+    match value {
+        Output::Text(text) => text.into_owned(),
+        other => other.to_string(),
+    }
+}
+
 fn demand<'a>(file: &'a TopologyFile, demand: &'a DemandEntry) -> Entries<'a> {
     let mut entries = Entries::default();
     entries.put_some(RequestKey::Name, demand.name.as_ref());

@@ -19,6 +19,7 @@ use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::decision;
 use super::domain_pce::{Continuation::Drpc as Then, Waiting};
 use super::peers::Recipient;
 use super::vspt::Computed;
@@ -206,13 +207,16 @@ impl Role {
                 let vspg = trees::stitch(request, forward, backward, pce.budget(request));
                 let (table, position) = ((TreeKind::Vspg, own_domain), next.at(next.index - 1));
                 pce.report_table(table, &self.accepted, Some(&position), || vspg.clone());
-                match request.options.selector {
+                let kept = match request.options.selector {
                     _ if vspg.is_empty() => {
                         ReplyBody::NoPath(NoPath::Between(own_domain, next.domain()))
                     }
                     Selector::Stitcher => ReplyBody::Paths(trees::select(vspg, request)),
                     Selector::Source => ReplyBody::Vspg(vspg),
-                }
+                };
+                let place = (own_domain, sequence);
+                decision::note_stitching(pce, place, request, [forward, backward], &kept);
+                kept
             }
         };
         self.pass_upstream(pce, result, inexact, Purpose::Stitched);

@@ -12,6 +12,7 @@ use crate::cspf::{Budget, Candidate, CandidateList, Origin, SearchRules};
 use crate::model::{
     Bounds, DomainId, Domains, Goal, PathList, PathSet, Procedure, Router, Speaker,
 };
+use crate::pce::decision::SearchSums;
 use crate::pce::parent::Continuation;
 use crate::pce::peers::Recipient;
 use crate::pce::{Accepted, DomainMap, Parent, Purpose, structure_needed};
@@ -157,7 +158,11 @@ fn compute(parent: &mut Parent, mut own: Gathering) {
     parent.peers.compute();
     let mut budget = own.budget;
     if own.request.goal == Goal::BEST_PATH && own.request.via.is_empty() {
-        let found = Vec::from_iter(search(parent.map, &own, &mut budget));
+        let mut sums = parent.peers.reports_findings.then(SearchSums::default);
+        let found = Vec::from_iter(search(parent.map, &own, &mut budget, &mut sums));
+        if let Some(sums) = sums {
+            parent.peers.report(|| sums.into_finding());
+        }
         return answer(parent, Gathering { budget, ..own }, found);
     }
     let open = own.ranking.rank(parent.map, &own.request, &own.lists, &mut own.budget);
@@ -194,7 +199,12 @@ fn answer(parent: &mut Parent, own: Gathering, found: Vec<Found>) {
 }
 
 /// The same search as FSPC's, with the children's paths as its special links.
-fn search(map: &DomainMap, own: &Gathering, budget: &mut Budget) -> Option<Found> {
+fn search(
+    map: &DomainMap,
+    own: &Gathering,
+    budget: &mut Budget,
+    sums: &mut Option<SearchSums>,
+) -> Option<Found> {
     let (request, trade_off) = (&*own.request, own.accepted.applied.dominance.bounds);
     let answered = |domains: &[DomainId]| -> Domains {
         domains.iter().copied().filter(|domain| own.lists[domain.index()].is_some()).collect()
@@ -210,6 +220,9 @@ fn search(map: &DomainMap, own: &Gathering, budget: &mut Budget) -> Option<Found
     }
     loop {
         let (cheapest, domain) = list.cheapest()?;
+        if let Some(sums) = sums {
+            sums.settle(list.get(cheapest));
+        }
         if list.get(cheapest).is_destination {
             let mut visits: Vec<_> = list.ancestry(cheapest).map(visit).collect();
             visits.reverse();
@@ -226,12 +239,21 @@ fn search(map: &DomainMap, own: &Gathering, budget: &mut Budget) -> Option<Found
                 }
                 _ => Domains::from_slice(&[domain]),
             };
+            if let Some(sums) = sums {
+                let from = list.get(cheapest);
+                for link in links.starting_at(from.router) {
+                    sums.try_link(from, link.end, link.total, request.bounds);
+                }
+            }
             work += list.merge_special_links(cheapest, links, origin(domain), &rules, domains_of);
         }
         let exits =
             map.boundary_node(list.get(cheapest).router).into_iter().flat_map(|it| &it.exits);
         for exit in exits.filter(|exit| map.is_usable(exit, request)) {
             let (hop, domains) = (exit.hop(request), || answered(&exit.to.domains));
+            if let (Some(sums), Some(metrics)) = (&mut *sums, hop.metrics) {
+                sums.try_link(list.get(cheapest), exit.to.id, metrics, request.bounds);
+            }
             work += list.merge_inter_domain_link(cheapest, hop, origin(domain), &rules, domains);
         }
         // Past the work limit only the cheapest way to each node is kept, which cannot blow up.

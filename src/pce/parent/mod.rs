@@ -103,6 +103,12 @@ impl<'a> Parent<'a> {
         }
     }
 
+    /// Whether it tells the observer what it works out.
+    pub fn reporting_findings(mut self, reports_findings: bool) -> Self {
+        self.peers.reports_findings = reports_findings;
+        self
+    }
+
     fn on_request(&mut self, from: Speaker, message: PcReq) {
         let accepted = Accepted::new(from, &message, self.config.structures_for(from));
         let verdict = policy::admit(self.config, &message.request, from).map_err(|why| match why {

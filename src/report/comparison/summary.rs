@@ -11,20 +11,20 @@ use crate::study::summary::{Summary, Tally};
 
 /// One procedure's figures, as JSON and CSV give them.
 #[derive(Serialize)]
-struct Figures {
-    algo: &'static str,
-    requests: u64,
-    ok: u64,
-    no_path: u64,
-    error: u64,
-    refused: u64,
-    optimal: u64,
-    mean_excess_percent: Option<f64>,
-    worst_excess_percent: Option<f64>,
-    mean_messages: Option<f64>,
-    mean_bytes: Option<f64>,
-    mean_pces: Option<f64>,
-    mean_time_us: Option<f64>,
+pub struct Figures {
+    pub algo: &'static str,
+    pub requests: u64,
+    pub ok: u64,
+    pub no_path: u64,
+    pub error: u64,
+    pub refused: u64,
+    pub optimal: u64,
+    pub mean_excess_percent: Option<f64>,
+    pub worst_excess_percent: Option<f64>,
+    pub mean_messages: Option<f64>,
+    pub mean_bytes: Option<f64>,
+    pub mean_pces: Option<f64>,
+    pub mean_time_us: Option<f64>,
 }
 
 impl Figures {
@@ -54,7 +54,7 @@ impl Figures {
     }
 }
 
-fn figures(summary: &Summary) -> impl Iterator<Item = Figures> {
+pub fn figures(summary: &Summary) -> impl Iterator<Item = Figures> {
     summary.tallies.iter().map(|(procedure, tally)| Figures::new(*procedure, tally))
 }
 

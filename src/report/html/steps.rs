@@ -12,24 +12,22 @@ use super::work::{Table, Work, Worklog, answer_table};
 use crate::model::{Path, Procedure, Speaker};
 use crate::pce::Purpose;
 use crate::pcep::{Message, ReplyBody};
+use crate::report::picture::Picture;
 use crate::report::picture::lettering::{shortened, visible};
-use crate::report::picture::{Picture, caption};
 use crate::report::timeline::notes_by_message;
 use crate::report::{Report, words};
 use crate::sim::{Answer, Event, Fate};
 
-const MOST_OBJECTS: usize = 40;
-const LONGEST_OBJECT: usize = 600;
+const MOST_OBJECTS: usize = 200;
+const LONGEST_OBJECT: usize = 2_000;
 
 #[derive(Serialize, Default)]
 pub struct Story {
     procedure: &'static str,
     /// What is asked, and how the procedure goes about it.
     opening: String,
-    result: String,
     /// Of the best path, the pair or the tree; as text, since a script's numbers would round it.
     cost: Option<String>,
-    message_count: u64,
     time: u64,
     speakers: Vec<Viewpoint>,
     /// Step 0 is the start, so the message at index `i` is step `i + 1`.
@@ -138,12 +136,10 @@ impl Story {
         Self {
             procedure: words::procedure_name(outcome.procedure),
             opening: visible(&opening(report)),
-            result: visible(&caption::result(report)),
             cost: match &outcome.answer {
                 Answer::Paths(sets) => sets.first().map(|best| best.cost.to_string()),
                 _ => None,
             },
-            message_count: outcome.stats.messages,
             time: outcome.stats.time.0,
             speakers: speakers.iter().map(|&it| Viewpoint::new(picture, it)).collect(),
             messages,

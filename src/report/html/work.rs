@@ -6,10 +6,11 @@ use std::collections::BTreeMap;
 use serde::Serialize;
 
 use super::strokes::Strokes;
+use super::sums::Sums;
 use crate::model::{
     Choice, Cost, DomainId, Goal, Metric, Micros, Network, NodeId, Over, Path, PathSet, Speaker,
 };
-use crate::pce::TreeKind;
+use crate::pce::{Decision, TreeKind};
 use crate::pcep::{Message, RequestBody};
 use crate::report::Report;
 use crate::report::picture::lettering::visible;
@@ -17,12 +18,12 @@ use crate::report::picture::sketch::{Leg, Span};
 use crate::report::words::{self, counted};
 use crate::sim::{Answer, DroppedLink, Event, Expansion, Note, Noted, Tree};
 
-const MOST_ROWS: usize = 10;
+const MOST_ROWS: usize = 20;
 const MOST_HOPS_IN_WORDS: usize = 40;
 
 #[derive(Serialize)]
 pub struct Work {
-    /// A tree's kind, or `settled`, `candidates` or `dropped`.
+    /// A tree's kind, or `decision`, `settled`, `candidates` or `dropped`.
     kind: &'static str,
     /// Who did it, as an index into the page's speakers.
     speaker: usize,
@@ -32,6 +33,7 @@ pub struct Work {
     /// Vertices, each with the cost that this work gives it.
     badges: BTreeMap<usize, String>,
     table: Option<Table>,
+    sums: Option<Sums>,
     #[serde(skip)]
     pce: Speaker,
     #[serde(skip)]
@@ -107,6 +109,7 @@ impl<'a> Worklog<'a> {
         for &noted in notes {
             match &noted.note {
                 Note::Tree(tree) => self.tree(step, noted, tree, strokes),
+                Note::Decision(decision) => self.decision(step, noted, decision),
                 Note::DroppedLinks(links) => self.dropped(step, noted.pce, links, strokes),
                 Note::Expansion(expansion) => {
                     self.settle(step, noted.pce, expansion, strokes);
@@ -135,6 +138,7 @@ impl<'a> Worklog<'a> {
             strokes: Vec::new(),
             badges: BTreeMap::new(),
             table: None,
+            sums: None,
             pce,
             subject,
         })
@@ -195,6 +199,18 @@ impl<'a> Worklog<'a> {
         work.table = Some(table);
     }
 
+    fn decision(&mut self, step: usize, noted: &Noted, decision: &Decision<NodeId>) {
+        let sums = Sums::of_decision(self.report, noted, decision);
+        self.show_sums(step, noted.pce, sums);
+    }
+
+    /// Sums are shown at the step that they lead to, and replace nothing.
+    fn show_sums(&mut self, step: usize, pce: Speaker, sums: Sums) {
+        let work = self.begin("decision", Subject::Everything, pce, step);
+        (work.sums, work.until) = (Some(sums), Some(step + 1));
+        self.standing.pop();
+    }
+
     fn dropped(&mut self, step: usize, pce: Speaker, links: &[DroppedLink], strokes: &mut Strokes) {
         let (network, sketch) = (self.report.network, &strokes.picture.sketch);
         let mut row = |link: &DroppedLink| {
@@ -247,6 +263,7 @@ impl<'a> Worklog<'a> {
     ) {
         let Some(&(pce, last)) = expansions.last() else { return };
         let (report, network, sketch) = (self.report, self.report.network, &strokes.picture.sketch);
+        self.show_sums(step, pce, Sums::of_expansions(network, pce, expansions));
         let segments = carried_segments(report, event);
         let all = || expansions.iter().flat_map(|(_, expansion)| &expansion.candidates);
         let (mut rows, mut drawn, mut badges) = (Vec::new(), Vec::new(), BTreeMap::new());

@@ -22,7 +22,7 @@ pub fn write(report: &Report, hop_by_hop: bool, page: &mut Page) {
         );
     }
     if outcome.procedure == Procedure::Flat && request.structure.is_some() {
-        page.detail(Tone::Faint, "flat passes no trees, so `ds` takes nothing from its answer");
+        page.detail(Tone::Faint, "`ds` has no effect here: flat is one PCE, and sends no tree");
     }
     match &outcome.answer {
         Answer::Paths(sets) => write_paths(report, sets, hop_by_hop, page),

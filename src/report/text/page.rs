@@ -158,6 +158,16 @@ impl<'a> Page<'a> {
         self.paragraph(tone, &self.look.pieces(text), INDENT, INDENT);
     }
 
+    /// A paragraph under a heading: `lead`, then `items` with semicolons between them. A line ends
+    /// only between two items, and the next is indented further.
+    pub fn items(&mut self, lead: &str, items: &[String]) {
+        let ends = (1..=items.len()).map(|count| if count < items.len() { "; " } else { "" });
+        let items = items.iter().zip(ends).map(|(item, end)| format!("{item}{end}"));
+        let pieces = std::iter::once(format!("{lead} ")).chain(items);
+        let pieces: Vec<_> = pieces.map(|piece| terminal_safe(&piece).into_owned()).collect();
+        self.paragraph(Tone::Plain, &pieces, INDENT, 2 * INDENT);
+    }
+
     /// A blank line and a heading.
     pub fn section(&mut self, title: &str) {
         self.blank();

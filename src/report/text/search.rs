@@ -3,7 +3,7 @@
 use super::Column::{Left, Right};
 use super::{Page, Rows, Table, Tone, write_left_out};
 use crate::model::Network;
-use crate::report::Report;
+use crate::report::{Report, words};
 use crate::sim::{Candidate, Expansion, Note};
 
 const ABRIDGED_STEPS: usize = 30;
@@ -13,13 +13,13 @@ pub fn write(report: &Report, rows: Rows, page: &mut Page) {
     let network = report.network;
     let steps = report.outcome.notes.iter().filter_map(|noted| match &noted.note {
         Note::Expansion(expansion) => Some((noted.pce, expansion)),
-        Note::Tree(_) | Note::DroppedLinks(_) => None,
+        Note::Tree(_) | Note::Decision(_) | Note::DroppedLinks(_) => None,
     });
     let steps: Vec<_> = steps.collect();
     if steps.is_empty() {
         return;
     }
-    page.section("Candidate list, step by step (+ new or cheaper)");
+    page.section("Candidate list, step by step (a sum is a cost that is new or lower)");
     let on_answer: Vec<_> = steps.iter().map(|(_, step)| lies_on_answer(report, step)).collect();
     let shown = rows.select(&on_answer, ABRIDGED_STEPS);
     let mut table = Table::new([
@@ -41,7 +41,7 @@ pub fn write(report: &Report, rows: Rows, page: &mut Page) {
             network.node(step.node).name.to_string(),
             network.domain(step.domain).name.clone(),
             step.cost.to_string(),
-            candidate_words(network, &step.candidates, rows),
+            candidate_words(network, step, rows),
         ];
         table.row(tone, cells);
     }
@@ -64,12 +64,14 @@ fn lies_on_answer(report: &Report, step: &Expansion) -> bool {
     })
 }
 
-/// `B(3), C(5)+`.
-fn candidate_words(network: &Network, candidates: &[Candidate], rows: Rows) -> String {
+/// `B(3), C(1+4=5)`.
+fn candidate_words(network: &Network, step: &Expansion, rows: Rows) -> String {
+    let candidates = &step.candidates;
     let shown = rows.limit(candidates.len(), ABRIDGED_CANDIDATES);
     let word = |candidate: &Candidate| {
-        let fresh = if candidate.is_new { "+" } else { "" };
-        format!("{}({}){fresh}", network.node(candidate.node).name, candidate.metrics.cost)
+        let terms = words::candidate_terms(step, candidate);
+        let sum = terms.map(|[so_far, link]| format!("{so_far}+{link}=")).unwrap_or_default();
+        format!("{}({sum}{})", network.node(candidate.node).name, candidate.metrics.cost)
     };
     let list = candidates[..shown].iter().map(word).collect::<Vec<_>>().join(", ");
     match candidates.len() - shown {

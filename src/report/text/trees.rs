@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::Column::{Left, Right};
-use super::{Page, Rows, Table, Tone, direction, own_name, write_left_out};
+use super::{Page, Rows, Table, Tone, decisions, direction, own_name, write_left_out};
 use crate::model::{Network, NodeId, Over, Path};
 use crate::report::{Report, words};
 use crate::sim::{DroppedLink, Note, Noted, Tree};
@@ -29,6 +29,7 @@ pub fn write(report: &Report, rows: Rows, page: &mut Page) {
         }
         match &noted.note {
             Note::Tree(tree) => write_tree(report, noted, tree, rows, page),
+            Note::Decision(decision) => decisions::write(report, noted, decision, rows, page),
             Note::DroppedLinks(links) => write_dropped(report.network, noted, links, page),
             Note::Expansion(_) => {}
         }

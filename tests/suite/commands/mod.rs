@@ -7,6 +7,7 @@ mod formats;
 #[cfg(unix)]
 mod output_files;
 mod planning;
+mod plot;
 mod reserve;
 mod save;
 mod searched;

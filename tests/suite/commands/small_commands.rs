@@ -50,7 +50,8 @@ fn the_examples_in_the_help_run() {
     for topic in ["--help", "compute --help", "compare --help", "whatif --help"] {
         let help = run(topic, "").stdout;
         let lines = help.lines().filter_map(|line| line.trim().strip_prefix("pcepath "));
-        let runnable = lines.filter(|line| line.contains("example:"));
+        // `explore` runs until it is interrupted.
+        let runnable = lines.filter(|it| it.contains("example:") && !it.starts_with("explore"));
         commands.extend(runnable.map(|line| line.split(" > ").next().unwrap().to_owned()));
     }
     assert!(commands.len() >= 8, "{commands:?}");

@@ -1,14 +1,16 @@
-//! The page, driven in headless Chromium. One browser opens every case, each in a frame with
-//! `driver.js` at its top; the tests then read what the driver saw.
+//! The page, driven in headless Chromium. One browser opens every case and runs `driver.js` in it;
+//! the tests then read what the driver saw.
 
-use std::fs;
-use std::os::unix::fs::MetadataExt;
-use std::process::Command;
 use std::sync::LazyLock;
 
-use serde_json::Value;
+use serde_json::{Value, json};
 
-use super::*;
+use super::chromium::Browser;
+use super::{HOSTILE, hostile_topology, printed};
+use crate::support::{example, list};
+
+const PROJECTOR: [u32; 2] = [1366, 768];
+const PHONE: [u32; 2] = [390, 844];
 
 /// Each case's name, command and topology.
 const CASES: [(&str, &str, &str); 11] = [
@@ -28,57 +30,45 @@ const CASES: [(&str, &str, &str); 11] = [
 /// A page with the faults that the driver looks for, to show that it finds them.
 const SABOTAGE: &str = r#"<img src="missing.png"><script>console.error("planted")</script></body>"#;
 
-const FRAMES: &str = r#"<!DOCTYPE html><meta charset="utf-8"><pre id="seen"></pre><script>
-const seen = {};
-addEventListener("message", ({ data: [name, report] }) => {
-  seen[name] = report;
-  const escape = (letter) => "\\u" + letter.charCodeAt(0).toString(16).padStart(4, "0");
-  document.getElementById("seen").textContent = JSON.stringify(seen).replace(/[<>&\u00a0]/g, escape);
-});
-</script>"#;
+/// Pages with long names, many domains, a crowded map, many messages at once, or none that take time.
+const HARD_TO_READ: [(&str, &str); 6] = [
+    ("compute", "drpc-figure5"),
+    ("compute --algo fspc", "long-chain"),
+    ("compute --from Bialystok --to Madrid", "geant"),
+    ("compute --algo hpce", "mesh"),
+    ("compute --algo hpce --latency 0", "mesh"),
+    ("compare", "per-domain-loses"),
+];
 
 fn topology(name: &str) -> String {
     if name.is_empty() { hostile_topology() } else { example(name) }
 }
 
 static SEEN: LazyLock<Option<Value>> = LazyLock::new(|| {
-    let names = ["chromium", "chromium-browser", "google-chrome"];
-    let chromium = tool(&names, "the check of the HTML page in a browser")?;
-    let folder = tempfile::tempdir().unwrap();
+    let mut browser = Browser::start()?;
     let page = |command, name| printed(&format!("{command} --format html"), &topology(name));
-    let mut pages: Vec<_> = CASES.map(|(case, command, name)| (case, page(command, name))).into();
-    pages.push(("sabotaged", page("draw", "diversity-trap").replace("</body>", SABOTAGE)));
-    let driver = format!("<script>{}</script><title>", include_str!("driver.js"));
-    let mut frames = FRAMES.to_owned();
-    for (index, (case, page)) in pages.iter().enumerate() {
-        let driven = page.replacen("<title>", &driver, 1);
-        fs::write(folder.path().join(format!("{index}.html")), driven).unwrap();
-        frames += &format!(
-            r#"<iframe name="{case}" src="{index}.html" width="1400" height="800"></iframe>"#
-        );
+    let mut visit = |page: &str, size, task: &str| {
+        browser.open_page(page, size);
+        browser.evaluate(include_str!("driver.js"));
+        let mut seen = browser.evaluate(task);
+        (seen["errors"], seen["requests"]) = (browser.errors().into(), browser.requests().into());
+        seen
+    };
+    let mut seen = json!({});
+    for (case, command, name) in CASES {
+        seen[case] = visit(&page(command, name), PROJECTOR, "driver.readEverything()");
     }
-    fs::write(folder.path().join("frames.html"), frames).unwrap();
-
-    // Chromium refuses to run its sandbox as root.
-    let is_root = folder.path().metadata().unwrap().uid() == 0;
-    let output = Command::new(chromium)
-        .args(["--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-sync"])
-        .args(["--disable-background-networking", "--disable-component-update"])
-        .args(["--host-resolver-rules=MAP * ~NOTFOUND", "--enable-logging=stderr"])
-        .args(["--virtual-time-budget=8000", "--dump-dom"])
-        .args(is_root.then_some("--no-sandbox"))
-        .arg(format!("--user-data-dir={}", folder.path().join("profile").display()))
-        .arg(folder.path().join("frames.html"))
-        .output()
-        .unwrap();
-    let (dom, log) =
-        (String::from_utf8_lossy(&output.stdout), String::from_utf8_lossy(&output.stderr));
-    let report =
-        dom.split_once(r#"<pre id="seen">"#).and_then(|(_, rest)| rest.split_once("</pre>"));
-    let mut seen: Value =
-        report.and_then(|(it, _)| it.parse().ok()).unwrap_or_else(|| panic!("{log}"));
-    // What the browser itself writes to the console, such as a bad SVG attribute, no script sees.
-    seen["console"] = log.lines().filter(|line| line.contains(":CONSOLE")).collect();
+    let figure5 = page("compute", "drpc-figure5");
+    seen["controls"] = visit(&figure5, PROJECTOR, "driver.useControls()");
+    seen["predicting"] = visit(&figure5, PROJECTOR, "driver.predict()");
+    seen["sabotaged"] = visit(&figure5.replace("</body>", SABOTAGE), PROJECTOR, "({})");
+    for (command, name) in HARD_TO_READ {
+        let page = page(command, name);
+        for size in [PROJECTOR, PHONE] {
+            let case = format!("{command} {name} at {size:?}");
+            seen["legibility"][case] = visit(&page, size, "driver.measure()");
+        }
+    }
     Some(seen)
 });
 
@@ -164,18 +154,40 @@ fn no_page_logs_an_error_or_asks_the_network_for_anything() {
             "{case}"
         );
     }
-    assert!(list(&seen["sabotaged"]["errors"]).contains(&json!("planted")));
-    assert!(!list(&seen["sabotaged"]["requests"]).is_empty());
-    let console = list(&seen["console"]);
-    assert!(!console.is_empty(), "the browser's log is not being read");
-    assert!(console.iter().all(|line| line.to_string().contains("missing.png")), "{console:?}");
+    assert!(seen["sabotaged"]["errors"].to_string().contains("planted"));
+    assert!(seen["sabotaged"]["errors"].to_string().contains("Content Security Policy"));
+    assert!(seen["sabotaged"]["requests"].to_string().contains("missing.png"));
 }
 
 #[test]
 fn play_zoom_pan_and_theme_work() {
     let Some(seen) = &*SEEN else { return };
-    let controls = seen["figure5"]["controls"].as_object().unwrap();
-    assert!(controls.len() == 6 && controls.values().all(|works| works == true), "{controls:?}");
+    for control in ["zooms", "pans", "fits", "changes_theme", "plays", "pauses"] {
+        assert_eq!(seen["controls"][control], true, "{control}");
+    }
+}
+
+#[test]
+fn predicting_hides_the_answer_and_the_later_steps_until_they_are_reached() {
+    let Some(seen) = &*SEEN else { return };
+    let seen = &seen["predicting"];
+    let shows_cost = |moment: &str| seen[moment]["text"].as_str().unwrap().contains("cost 9");
+    assert_eq!(["opening", "start", "third", "end"].map(shows_cost), [false, false, false, true]);
+    let messages = ["opening", "start", "third", "end"].map(|moment| &seen[moment]["messages"]);
+    assert_eq!(json!(messages), json!([9, 0, 3, 9]));
+    assert!(seen["end"]["text"].as_str().unwrap().contains("by BNen3-2: 7 + 2 = 9 (kept)"));
+}
+
+#[test]
+fn a_projector_and_a_phone_show_legible_labels_and_a_chart_in_causal_order() {
+    let Some(seen) = &*SEEN else { return };
+    for (case, seen) in seen["legibility"].as_object().unwrap() {
+        assert!(seen["smallest_text"].as_f64().unwrap() >= 11.0, "{case}: {seen}");
+        assert_eq!(seen["is_too_wide"], false, "{case}");
+        for fault in ["collisions", "early_computing", "errors"] {
+            assert_eq!(seen[fault], json!([]), "{case}: {fault}");
+        }
+    }
 }
 
 #[test]

@@ -1,16 +1,11 @@
-// Goes at the top of a page under test. Uses the page as a reader would, by its buttons and keys,
-// and posts what it saw to the frame around it.
+// Runs in a page under test. Uses the page as a reader would, by its buttons and keys, and returns
+// what it saw.
 
 {
-  const seen = { errors: [], requests: [], runs: [] };
-  addEventListener("error", (event) => seen.errors.push(event.message ?? "a resource failed"), true);
-  addEventListener("unhandledrejection", (event) => seen.errors.push(`${event.reason}`));
-  addEventListener("securitypolicyviolation", (event) => seen.requests.push(event.blockedURI));
-  console.error = console.warn = (...words) => seen.errors.push(words.join(" "));
-
+  const seen = { runs: [] };
   const one = (selector) => document.querySelector(selector);
   const all = (selector, within = document) => [...within.querySelectorAll(selector)];
-  const isShown = (element) => element.getClientRects().length > 0 && element.checkVisibility();
+  const isShown = (element) => element.getClientRects().length > 0 && element.checkVisibility({ visibilityProperty: true });
   const words = (selector) => all(selector).map((element) => element.textContent);
   const press = (key) => document.body.dispatchEvent(new KeyboardEvent("keydown", { key, bubbles: true }));
   const wait = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
@@ -41,16 +36,14 @@
     paths: litPaths(one("#map")),
   });
 
-  /** Pairs of labels that touch, as the browser's own fonts set them. */
-  function overlaps() {
-    const texts = all("#map .labels .label, #map .node").flatMap((group) =>
-      all("text", group).filter(isShown).map((text) => ({ group, text, box: text.getBBox() })),
-    );
-    const touch = (a, b) => a.x < b.x + b.width && b.x < a.x + a.width && a.y < b.y + b.height && b.y < a.y + a.height;
-    return texts.flatMap((a, index) =>
-      texts
+  /** Pairs of `texts` that touch, as the browser's own fonts set them. */
+  function overlaps(texts) {
+    const placed = texts.filter(isShown).map((text) => ({ text, box: text.getBoundingClientRect() }));
+    const touch = (a, b) => a.left < b.right && b.left < a.right && a.top < b.bottom && b.top < a.bottom;
+    return placed.flatMap((a, index) =>
+      placed
         .slice(0, index)
-        .filter((b) => a.group !== b.group && touch(a.box, b.box))
+        .filter((b) => a.text.parentNode !== b.text.parentNode && touch(a.box, b.box))
         .map((b) => [a.text.textContent, b.text.textContent]),
     );
   }
@@ -72,9 +65,9 @@
       one("#forward").click();
       run.onward.push(look());
     }
-    Object.assign(run, { overlaps: overlaps(), views_after: views(), names: nodeNames("") });
+    Object.assign(run, { overlaps: overlaps(all("#map :is(.label, .node) text")), views_after: views(), names: nodeNames("") });
     Object.assign(run, { chart_height: one("#chart").scrollHeight, pauses: words("#chart .pause") });
-    for (const _ of run.onward) {
+    while (run.back.length < run.onward.length) {
       run.back.unshift(look());
       press("ArrowLeft");
     }
@@ -93,41 +86,65 @@
     const panned = camera();
     one("#zoom-fit").click();
     one("#theme").click();
-    seen.controls = {
+    const controls = {
       zooms: zoomed[2] < home[2],
       pans: panned[0] > zoomed[0],
       fits: `${camera()}` === `${home}`,
       changes_theme: paper() !== light,
     };
-    if (one("#forward").disabled) return;
     one("#play").click();
-    await wait(4500);
-    seen.controls.plays = one("#position").textContent !== "start" && look().current !== 0;
+    while (look().current < 1) await wait(50);
+    controls.plays = one("#play").textContent === "Pause";
     press(" ");
-    seen.controls.pauses = one("#play").textContent === "Play";
+    controls.pauses = one("#play").textContent === "Play";
+    return controls;
   }
 
-  addEventListener("load", async () => {
-    try {
-      seen.cards = all("#comparison article").map((card) => ({
-        paths: litPaths(card),
-        messages: all(".timeline .message", card).length,
-      }));
-      for (const index of seen.cards.keys()) {
-        press("Escape");
-        all("#comparison button")[index].click();
-        stepThrough();
-      }
-      for (const { value } of seen.cards.length > 0 ? [] : all("#request option")) {
-        choose("#request", value);
-        stepThrough();
-      }
-      await useControls();
-    } catch (error) {
-      seen.errors.push(error.stack);
+  function readEverything() {
+    seen.cards = all("#comparison article").map((card) => ({
+      paths: litPaths(card),
+      messages: all(".timeline .message", card).length,
+    }));
+    for (const index of seen.cards.keys()) {
+      press("Escape");
+      all("#comparison button")[index].click();
+      stepThrough();
     }
-    seen.requests.push(...performance.getEntriesByType("resource").map((entry) => entry.name));
-    seen.foreign_elements = all("script").length - 3 + all("b:not(caption b)").length;
-    parent.postMessage([name, seen], "*");
-  });
+    for (const { value } of seen.cards.length > 0 ? [] : all("#request option")) {
+      choose("#request", value);
+      stepThrough();
+    }
+    seen.foreign_elements = all("script").length - 2 + all("b:not(caption b)").length;
+    return seen;
+  }
+
+  function predict() {
+    const glance = () => ({ text: document.body.innerText, messages: all("#chart .message").filter(isShown).length });
+    const after = (...keys) => (keys.forEach(press), glance());
+    const [opening, start] = [glance(), after("End", "p")];
+    return { opening, start, third: after("ArrowRight", "ArrowRight", "ArrowRight"), end: after("End") };
+  }
+
+  /** The computations that start above the end of a message that had arrived by then. */
+  function earlyComputing() {
+    const { messages, busy } = JSON.parse(one("#data").textContent).requests[0].runs[0];
+    const ends = all("#chart .shaft").map((shaft) => shaft.getPointAtLength(shaft.getTotalLength()).y);
+    const bars = all("#chart .busy").map((bar) => bar.getBBox().y);
+    return busy.filter(([speaker, began], bar) =>
+      messages.some(({ to, received }, index) => to === speaker && received <= began && ends[index] > bars[bar] + 0.5),
+    );
+  }
+
+  function measure() {
+    const hasText = (element) => [...element.childNodes].some((node) => node instanceof Text && node.data.trim());
+    const size = (element) => parseFloat(getComputedStyle(element).fontSize) * (element.getScreenCTM?.().a ?? 1);
+    return {
+      smallest_text: Math.min(...all("body *").filter(hasText).filter(isShown).map(size)),
+      is_too_wide: document.documentElement.scrollWidth > innerWidth,
+      collisions: overlaps(all("#chart .message text")),
+      early_computing: earlyComputing(),
+    };
+  }
+
+  globalThis.driver = { readEverything, useControls, predict, measure };
 }

@@ -1,12 +1,14 @@
 //! SVG, HTML, DOT and Mermaid.
 
 mod browser;
+mod chromium;
 mod diagrams;
+mod explore;
 mod svg;
 
 use serde_json::json;
 
-use crate::support::{example, example_names, in_process, list, root, run, tool};
+use crate::support::{example, example_names, in_process, root, run, tool};
 
 /// Names that would be markup, syntax or a formula if they were not escaped, each with how it
 /// should read.

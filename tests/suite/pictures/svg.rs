@@ -73,10 +73,16 @@ fn no_label_lies_on_another_or_on_a_node_in_the_examples() {
 
 #[test]
 fn the_pictures_in_the_manual_are_current() {
-    let across_europe = "--from Bialystok --to Madrid --bandwidth 1G";
-    let pictures = [("drpc", "drpc-figure5", "--algo drpc"), ("geant", "geant", across_europe)];
-    for (picture, topology, flags) in pictures {
-        let drawn = printed(&format!("compute --format svg {flags}"), &example(topology));
+    let pictures = [
+        ("drpc", "compute --algo drpc example:drpc-figure5"),
+        ("geant", "compute --from Bialystok --to Madrid --bandwidth 1G example:geant"),
+        (
+            "domains",
+            "plot --vary domains=2,4,8,16,32 --algo brpc,drpc --processing 10ms --latency 100us",
+        ),
+    ];
+    for (picture, command) in pictures {
+        let drawn = run(&format!("{command} --format svg"), "").stdout;
         let file = root().join(format!("docs/{picture}.svg"));
         if std::env::var("UPDATE_DOCS").is_ok_and(|word| word == "1" || word == "pictures") {
             std::fs::write(&file, &drawn).unwrap();

@@ -2,6 +2,7 @@
 
 mod brpc;
 mod data_structures;
+mod decisions;
 mod drpc;
 mod examples;
 mod failures;

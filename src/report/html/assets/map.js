@@ -1,6 +1,9 @@
-// The topology: the trees drawn over it, one speaker's view of it, and pan and zoom.
+// The topology: the trees drawn over it, and one speaker's view of it.
 
-/** What each kind of layer is called in the legend, from the bottom layer up. */
+/**
+ * What each kind of layer is called in the legend, from the bottom layer up.
+ * @type {Record<string, string>}
+ */
 const LAYERS = {
   past: "earlier work",
   told: "told by messages",
@@ -19,57 +22,88 @@ const LAYERS = {
 const GAP = '<g class="layer settled"><g class="stroke gap"><path d="M3 0H33"/></g></g>';
 const HEARD = '<g class="node heard"><circle class="body" cx="24" r="7"/></g>';
 
+/** @type {(work: Work, step: number) => boolean} */
 const stands = (work, step) => work.from <= step && step < (work.until ?? Infinity);
 
+/** @type {(work: Work, viewer: number | null) => boolean} */
+const isSeen = (work, viewer) => viewer === null || work.speaker === viewer;
+
+/** @type {(sample: string, meaning: string) => HTMLElement} */
 function legendEntry(sample, meaning) {
   const box = { viewBox: "0 -10 34 20", width: 34, height: 20 };
   return html("li", {}, svg("svg", box, drawn("g", { class: "map sample" }, sample)), meaning);
 }
 
+/** One run's map, in the page's `element`. */
 class TopologyView {
-  constructor(element) {
-    this.element = element;
-    this.camera = new Camera(element);
-  }
+  layers = svg("g", { class: "layers" });
+  pointer = svg("g", { class: "layer pointed" });
+  badges = svg("g", { class: "badges" });
 
-  load(run) {
+  /**
+   * @param {Run} run
+   * @param {Camera} camera
+   */
+  constructor(run, camera) {
     this.run = run;
-    this.element.innerHTML = run.map.markup;
-    this.root = this.element.firstElementChild;
-    this.layers = svg("g", { class: "layers" });
-    this.pointer = svg("g", { class: "layer pointed" });
-    this.badges = svg("g", { class: "badges" });
-    this.root.querySelector(".routes").before(this.pointer, this.layers);
+    this.camera = camera;
+    camera.element.innerHTML = run.map.markup;
+    this.root = select(camera.element, ".map")[0];
+    this.labels = new MapLabels(this.root, run.map.focus);
+    select(this.root, ".routes")[0].before(this.pointer, this.layers);
     this.root.append(this.badges);
-    for (const text of this.root.querySelectorAll(".weight text")) text.dataset.both = text.textContent;
-    this.camera.frame(run.map.bounds, run.map.focus);
+    for (const text of select(this.root, ".weight text")) text.dataset.both = text.textContent;
   }
 
-  /** Draws the state at `step`, as the speaker at index `viewer` knows it, or whole for null. */
+  /** Shows as much as is legible. If that is not all, the view starts at the source. */
+  frame() {
+    this.camera.frame(this.run.map.bounds, this.run.map.focus, this.labels.leastScale);
+    const from = select(this.root, ".hop")[0]?.dataset.from;
+    const source = select(this.root, `.node[data-vertex="${this.run.map.nodes.indexOf(from ?? "")}"]`);
+    const [first] = [...source, ...select(this.root, ".node.end")];
+    if (first) this.camera.reveal(first.getBBox());
+  }
+
+  /** Moves the view to what the step has added, if that is out of sight. */
+  follow() {
+    const boxes = select(this.layers, ".stroke.new").map((stroke) => stroke.getBBox());
+    if (boxes.length === 0) return;
+    const [left, top] = [Math.min(...boxes.map((it) => it.x)), Math.min(...boxes.map((it) => it.y))];
+    const right = Math.max(...boxes.map((it) => it.x + it.width));
+    const bottom = Math.max(...boxes.map((it) => it.y + it.height));
+    if (!this.root.matches(".specks")) this.camera.reveal(new DOMRect(left, top, right - left, bottom - top));
+  }
+
+  /**
+   * Draws the state at `step`, as the speaker at index `viewer` knows it, or whole for null.
+   * @param {number} step
+   * @param {number | null} viewer
+   */
   show(step, viewer) {
     const { run } = this;
     const isResult = step > run.messages.length;
     const told = this.toldTo(viewer, step);
-    const isSeen = (work) => viewer === null || work.speaker === viewer;
-    const work = run.work.filter((work) => work.from <= step && isSeen(work));
+    const work = run.work.filter((work) => work.from <= step && isSeen(work, viewer));
     const standing = isResult ? [] : work.filter((work) => stands(work, step));
 
     const layers = new Map(Object.keys(LAYERS).map((kind) => [kind, new Map()]));
-    const draw = (kind, strokes) => strokes.forEach((id) => layers.get(kind).set(id, false));
+    /** @type {(kind: string, strokes: number[]) => void} */
+    const draw = (kind, strokes) => strokes.forEach((id) => layers.get(kind)?.set(id, false));
     work.filter((it) => it.kind !== "candidates").forEach((it) => draw("past", it.strokes));
     draw("told", told.strokes);
     const before = new Set(work.filter((it) => it.from < step).flatMap((it) => it.strokes));
     for (const { kind, strokes } of standing) {
-      for (const id of strokes) layers.get(kind).set(id, !before.has(id));
+      for (const id of strokes) layers.get(kind)?.set(id, !before.has(id));
     }
     const message = run.messages[step - 1];
     if (message && [null, message.from, message.to].includes(viewer)) draw("carried", message.carries);
     for (const [kind, strokes] of layers) {
-      if (kind !== "past") for (const id of strokes.keys()) layers.get("past").delete(id);
+      if (kind !== "past") for (const id of strokes.keys()) layers.get("past")?.delete(id);
     }
     const shown = [...layers].filter(([, strokes]) => strokes.size > 0);
     this.layers.replaceChildren(...shown.map(([kind, strokes]) => this.layer(kind, strokes)));
     this.badges.replaceChildren(...this.costBadges(standing));
+    this.labels.fit(this.camera.scale);
     this.point([]);
 
     const showsAnswer = isResult && (viewer === null || viewer === 0);
@@ -78,17 +112,22 @@ class TopologyView {
     this.describe(shown.map(([kind]) => kind), showsAnswer, viewer);
   }
 
-  /** Picks out the strokes of the table row that the pointer is on. */
+  /**
+   * Picks out the strokes of the table row that the pointer is on.
+   * @param {number[]} strokes
+   */
   point(strokes) {
     this.pointer.replaceChildren(...strokes.map((id) => svg("path", { d: this.run.strokes[id].line })));
   }
 
+  /** @type {(viewer: number | null, step: number) => Told} */
   toldTo(viewer, step) {
     const received = this.run.messages.slice(0, step).filter((message) => message.to === viewer);
-    const all = (part) => received.flatMap((message) => message.tells[part]);
-    return { strokes: all("strokes"), vertices: all("vertices") };
+    const told = received.map((message) => message.tells);
+    return { strokes: told.flatMap((it) => it.strokes), vertices: told.flatMap((it) => it.vertices) };
   }
 
+  /** @type {(kind: string, strokes: Map<number, boolean>) => SVGElement} */
   layer(kind, strokes) {
     const lines = [...strokes].map(([id, isNew]) => {
       const { line, head, edge } = this.run.strokes[id];
@@ -98,7 +137,10 @@ class TopologyView {
     return svg("g", { class: `layer ${kind}` }, lines);
   }
 
-  /** Where the two trees meet, a node shows both costs as a sum. */
+  /**
+   * Where the two trees meet, a node shows both costs as a sum.
+   * @param {Work[]} standing
+   */
   costBadges(standing) {
     const costs = new Map();
     for (const { kind, badges } of standing) {
@@ -108,19 +150,20 @@ class TopologyView {
     }
     return [...costs].map(([vertex, byKind]) => {
       const { "vspt-forward": soFar, "vspt-backward": toGo } = byKind;
-      const [kind, text] = soFar && toGo ? ["vspg", `${soFar} + ${toGo}`] : Object.entries(byKind).at(-1);
-      const at = this.root.querySelector(`.node[data-vertex="${vertex}"]`).dataset.badge;
+      const [kind, text] = soFar && toGo ? ["vspg", `${soFar} + ${toGo}`] : Object.entries(byKind).slice(-1)[0];
+      const at = select(this.root, `.node[data-vertex="${vertex}"]`)[0].dataset.badge;
       const width = Math.max(20, text.length * 7.2 + 9);
-      return svg(
-        "g",
-        { class: `badge ${kind}`, transform: `translate(${at})` },
-        svg("rect", { x: -width / 2, y: -9, width, height: 18, rx: 5 }),
-        svg("text", { y: 4.5 }, text),
-      );
+      const plate = svg("rect", { x: -width / 2, y: -9, width, height: 18, rx: 5 });
+      const words = svg("text", { y: 4.5, "font-size": BADGE_TEXT }, text);
+      return svg("g", { class: `badge ${kind}`, transform: `translate(${at})` }, svg("g", {}, plate, words));
     });
   }
 
-  /** Fades what `speaker` does not know, and marks what it has only heard of. */
+  /**
+   * Fades what `speaker` does not know, and marks what it has only heard of.
+   * @param {Viewpoint | null} speaker
+   * @param {Told} told
+   */
   restrict(speaker, told) {
     const outgoing = new Map(speaker?.outgoing.map((way) => [way.edge, way]));
     const heard = new Set([...told.vertices, ...[...outgoing.values()].map((way) => way.vertex)]);
@@ -130,7 +173,7 @@ class TopologyView {
       edge: new Set([...(speaker?.edges ?? []), ...outgoing.keys()]),
     };
     for (const [part, ids] of Object.entries(known)) {
-      for (const element of this.root.querySelectorAll(`[data-${part}]`)) {
+      for (const element of select(this.root, `[data-${part}]`)) {
         const id = Number(element.dataset[part]);
         const isForeign = speaker !== null && !ids.has(id);
         const isHeard = isForeign && part === "vertex" && heard.has(id);
@@ -138,83 +181,24 @@ class TopologyView {
         element.classList.toggle("unknown", isForeign && !isHeard);
       }
     }
-    for (const text of this.root.querySelectorAll(".weight[data-edge] text")) {
-      const way = outgoing.get(Number(text.parentNode.dataset.edge));
-      text.textContent = way?.weight ?? text.dataset.both;
+    for (const text of select(this.root, ".weight[data-edge] text")) {
+      const way = outgoing.get(Number(text.parentElement?.dataset.edge));
+      text.textContent = way?.weight ?? text.dataset.both ?? "";
     }
     const heads = [...outgoing.values()].map((way) => svg("path", { class: "head", d: way.head }));
     this.layers.prepend(svg("g", { class: "link" }, heads));
   }
 
+  /** @type {(kinds: string[], showsAnswer: boolean, viewer: number | null) => void} */
   describe(kinds, showsAnswer, viewer) {
-    const sample = (kind) => `<g class="layer ${kind}"><g class="stroke"><path d="M1 0H33"/></g></g>`;
-    const isApt = ({ sample }) => showsAnswer || !sample.includes('class="route');
+    const sample = (/** @type {string} */ kind) => `<g class="layer ${kind}"><g class="stroke"><path d="M1 0H33"/></g></g>`;
+    const apt = this.run.map.legend.filter(({ sample }) => showsAnswer || !sample.includes('class="route'));
     byId("legend").replaceChildren(
       ...kinds.toReversed().map((kind) => legendEntry(sample(kind), LAYERS[kind])),
       ...(this.layers.querySelector(".gap") ? [legendEntry(GAP, "hops hidden or not drawn")] : []),
       ...(viewer === null ? [] : [legendEntry(HEARD, "known by name only")]),
-      ...this.run.map.legend.filter(isApt).map(({ sample, meaning }) => legendEntry(sample, meaning)),
+      ...apt.map(({ sample, meaning }) => legendEntry(sample, meaning)),
     );
     byId("viewpoint").textContent = viewer === null ? "" : this.run.speakers[viewer].about;
-  }
-}
-
-/** Pans by dragging, and zooms by the wheel, two fingers or the buttons. */
-class Camera {
-  constructor(element) {
-    this.element = element;
-    const pointers = new Map();
-    element.addEventListener("wheel", (event) => {
-      event.preventDefault();
-      this.zoom(event.deltaY < 0 ? 1.15 : 1 / 1.15, this.locate(event));
-    });
-    element.addEventListener("pointerdown", (event) => pointers.set(event.pointerId, event));
-    for (const type of ["pointerup", "pointercancel"]) {
-      addEventListener(type, (event) => pointers.delete(event.pointerId));
-    }
-    addEventListener("pointermove", (event) => {
-      const last = pointers.get(event.pointerId);
-      if (!last) return;
-      pointers.set(event.pointerId, event);
-      const other = [...pointers.values()].find((pointer) => pointer !== event);
-      const apart = (it) => Math.hypot(it.clientX - other.clientX, it.clientY - other.clientY) || 1;
-      if (other) this.zoom(apart(event) / apart(last), this.locate(other));
-      else this.pan(this.locate(last), this.locate(event));
-    });
-  }
-
-  frame(bounds, focus) {
-    // A small picture is not blown up to fill a large pane.
-    const roomy = ([left, top, width, height]) => {
-      const [wide, high] = [Math.max(width, 640), Math.max(height, 280)];
-      return [left - (wide - width) / 2, top - (high - height) / 2, wide, high];
-    };
-    this.home = roomy(bounds);
-    this.look(roomy(focus));
-  }
-
-  fit() {
-    this.look(this.home);
-  }
-
-  look(box) {
-    this.box = box;
-    this.element.setAttribute("viewBox", box.join(" "));
-  }
-
-  locate({ clientX, clientY }) {
-    return new DOMPoint(clientX, clientY).matrixTransform(this.element.getScreenCTM().inverse());
-  }
-
-  pan(from, to) {
-    const [left, top, width, height] = this.box;
-    this.look([left + from.x - to.x, top + from.y - to.y, width, height]);
-  }
-
-  zoom(factor, about) {
-    const [left, top, width, height] = this.box;
-    const { x, y } = about ?? { x: left + width / 2, y: top + height / 2 };
-    const scale = Math.min(Math.max(1 / factor, 120 / width), (4 * this.home[2]) / width);
-    this.look([x - (x - left) * scale, y - (y - top) * scale, width * scale, height * scale]);
   }
 }
