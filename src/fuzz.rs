@@ -49,3 +49,8 @@ pub fn requests(bytes: &[u8]) {
         let _ = row.parse().and_then(|spec| spec.resolve(&TOPOLOGY.network, &TOPOLOGY.names));
     }
 }
+
+/// A running PCE, from the bytes of a session to its answer and to the report of that.
+pub fn serve(bytes: &[u8]) {
+    crate::net::fuzz::answer(bytes, &crate::cli::render_in_every_format);
+}

@@ -39,6 +39,7 @@ mod cspf;
 pub mod fuzz;
 mod input;
 mod model;
+mod net;
 mod pce;
 mod pcep;
 mod report;

@@ -18,7 +18,7 @@ pub struct Computation<'t> {
 }
 
 impl<'t> Computation<'t> {
-    pub(super) fn new(
+    pub(crate) fn new(
         network: &'t Network,
         options: Options,
         request: model::Request,

@@ -54,6 +54,23 @@ impl Format {
         }
     }
 
+    /// What to print if `--show` names these `parts`.
+    pub fn show(self, parts: &[Part]) -> Result<Show> {
+        let (possible, default) = self.parts();
+        if let Some(part) = parts.iter().find(|part| !possible.contains(part)) {
+            bail!("--show {part} does not apply to --format {self}; text and json can show it");
+        }
+        let parts = if parts.is_empty() { default } else { parts };
+        let has = |part| parts.contains(&part) || parts.contains(&Part::All);
+        Ok(Show {
+            path: has(Part::Path),
+            trees: has(Part::Trees),
+            trace: has(Part::Trace),
+            stats: has(Part::Stats),
+            labels: false,
+        })
+    }
+
     /// How it draws all the results at the end, if it is a picture.
     pub fn picture(self) -> Option<Draw> {
         match self {
@@ -102,7 +119,7 @@ impl Renderer {
         }
     }
 
-    fn write(&self, report: &Report, printout: &mut Printout) {
+    pub fn write(&self, report: &Report, printout: &mut Printout) {
         printout.count(report.status());
         let out = &mut printout.out;
         match self.format {

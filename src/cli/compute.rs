@@ -2,6 +2,7 @@
 
 use std::fs::File;
 use std::io::{self, Read, Write};
+use std::net::SocketAddr;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Result, bail};
@@ -15,6 +16,7 @@ use super::output_file::OutputFile;
 use super::printer::{Printer, Printout};
 use super::{Exit, Streams, is_closed_pipe, parallel, reserve, save};
 use crate::model::Procedure;
+use crate::net::Client;
 use crate::pcep::capture::is_capture;
 use crate::report::text::{Look, Rows};
 use crate::report::{self, Capture, Show, csv};
@@ -35,6 +37,22 @@ Examples:
     pcepath compute --format html example:mesh > mesh.html
 
 Exit codes: 0 every request has its path, 1 one has none, 2 bad usage or input, 3 a PCErr.";
+
+/// The flags that a running PCE cannot heed.
+const SIMULATION_ONLY: [&str; 12] = [
+    "reserve",
+    "sessions",
+    "explain",
+    "set",
+    "latency",
+    "processing",
+    "timeout",
+    "down",
+    "silent",
+    "unsupported",
+    "unrecognized",
+    "confidential",
+];
 
 #[derive(Debug, Args)]
 #[command(after_help = EXAMPLES)]
@@ -70,6 +88,9 @@ pub struct ComputeArgs {
     /// Write the exchange as a capture that Wireshark reads
     #[arg(long, value_name = "FILE")]
     pcap: Option<PathBuf>,
+    /// Ask a running PCE (see `pcepath serve`); the topology then gives only names
+    #[arg(long, value_name = "ADDR:PORT", conflicts_with_all = SIMULATION_ONLY)]
+    connect: Option<SocketAddr>,
     #[command(flatten)]
     job: JobFlags,
 }
@@ -83,19 +104,7 @@ impl ComputeArgs {
 
     /// What to print. Refuses the flags that the format cannot heed.
     fn show(&self) -> Result<Show> {
-        let (format, (possible, default)) = (self.format, self.format.parts());
-        if let Some(part) = self.show.iter().find(|part| !possible.contains(part)) {
-            bail!("--show {part} does not apply to --format {format}; text and json can show it");
-        }
-        let parts = if self.show.is_empty() { default } else { &self.show };
-        let has = |part| parts.contains(&part) || parts.contains(&Part::All);
-        let show = Show {
-            path: has(Part::Path),
-            trees: has(Part::Trees),
-            trace: has(Part::Trace),
-            stats: has(Part::Stats),
-            labels: false,
-        };
+        let (format, show) = (self.format, self.format.show(&self.show)?);
         if self.full && (format != Format::Text || !show.trees) {
             bail!(
                 "--full applies only to the trees of --format text; other formats leave nothing out"
@@ -144,7 +153,12 @@ pub fn run(args: &ComputeArgs, streams: &mut Streams) -> Result<Exit> {
             loads.file.ensure_is_not(other, role)?;
         }
     }
-    let mut job = Job::load(&args.job, Procedures::one(args.algo), streams)?;
+    let client = args.connect.map(Client::connect).transpose()?;
+    let algo = client.as_ref().map_or(Ok(args.algo), |client| client.procedure_for(args.algo))?;
+    let mut job = Job::load(&args.job, Procedures::one(algo), streams)?;
+    if let Some(client) = client {
+        job.connect(client, &args.job);
+    }
     let renderer = Renderer {
         format: args.format,
         show: Show { labels: show.path && job.wants_labels(&args.job), ..show },
@@ -217,7 +231,7 @@ fn with_capture(
     answered.and_then(|exit| written.map(|()| exit))
 }
 
-fn holds_capture(path: &Path) -> bool {
+pub fn holds_capture(path: &Path) -> bool {
     let mut magic = [0; 4];
     File::open(path).and_then(|mut file| file.read_exact(&mut magic)).is_ok() && is_capture(&magic)
 }

@@ -17,7 +17,8 @@ use super::warnings::{self, RequestWarnings};
 use super::{Streams, files, parallel};
 use crate::api::{self, Computation, Options};
 use crate::input::{RequestRows, RequestSpec, Row, Syntax, write_topology};
-use crate::model::{Network, PceConfig, Procedure, Request, Timing, choice};
+use crate::model::{CodePoints, Network, PceConfig, Procedure, Request, Timing, choice};
+use crate::net::Client;
 use crate::report::text::Look;
 use crate::report::{Context, Invalid, words};
 use crate::sim::Detail;
@@ -141,6 +142,8 @@ pub struct Job {
     pub reserved: Vec<RequestSpec>,
     /// The same list as it was read, for looking requests up.
     pub already_placed: AlreadyPlaced,
+    /// `Some` if a running PCE answers in place of the simulator.
+    client: Option<Client>,
     syntax: Syntax,
     procedures: Procedures,
     scoped_flags: ScopedFlags,
@@ -181,6 +184,7 @@ impl Job {
         Ok(Self {
             already_placed: AlreadyPlaced::new(resolved),
             reserved,
+            client: None,
             syntax: read.syntax,
             warnings: RequestWarnings::new(std::mem::take(&mut read.warnings)),
             topology: api::Topology::new(read),
@@ -191,6 +195,12 @@ impl Job {
             file: files::display_name(flags.requests.as_ref().unwrap_or(&flags.topology)),
             unfaulted,
         })
+    }
+
+    /// From now on `client` asks for the answers.
+    pub fn connect(&mut self, client: Client, flags: &JobFlags) {
+        self.options.settings.code_points = flags.procedure.code_points_or(CodePoints::Safe);
+        self.client = Some(client);
     }
 
     pub fn network(&self) -> &Network {
@@ -278,6 +288,21 @@ impl Job {
 
     /// Answers a request, in a run that uses one procedure for each.
     pub fn compute(&self, pending: &Pending) -> Result<Computation<'_>, Invalid> {
+        if let Some(client) = &self.client {
+            let (request, options) = (self.resolve(pending)?, &self.options);
+            let procedure = self.topology.procedure_for(&request, options);
+            let outcome = client.compute(
+                &self.topology.simulator,
+                (&request, procedure),
+                &options.settings,
+                options.detail,
+            );
+            let outcome = outcome.map_err(|error| Invalid {
+                procedure: Some(procedure),
+                ..self.invalid(pending, &format!("{error:#}"))
+            })?;
+            return Ok(Computation::new(self.network(), options.clone(), request, outcome));
+        }
         match self.topology.compute(&self.request(pending)?, &self.options) {
             Ok(computation) => {
                 self.scoped_flags.offer(computation.outcome.procedure, &computation.request);

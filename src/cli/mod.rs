@@ -24,7 +24,9 @@ mod reserve;
 mod run_flags;
 mod save;
 mod schema;
+mod serve;
 mod shell;
+mod split;
 mod warnings;
 mod whatif;
 
@@ -32,6 +34,8 @@ use std::ffi::OsString;
 use std::io::{Read, Write};
 
 use clap::{CommandFactory, Parser, Subcommand};
+#[cfg(any(test, fuzzing))]
+pub use serve::render_in_every_format;
 
 use crate::report::words::terminal_safe;
 
@@ -107,6 +111,10 @@ enum Command {
     Plot(plot::PlotArgs),
     /// Fail each link, node or SRLG in turn, and see which requests suffer
     Whatif(whatif::WhatIfArgs),
+    /// Answer routers over TCP, as one PCE or for a whole network
+    Serve(serve::Serve),
+    /// Write a file for each PCE, so that each can run as a process of its own
+    Split(split::Split),
     /// Turn GraphML, GML, SNDlib, routers' databases and other files into a topology
     Import(import::Import),
     /// Write a seeded synthetic topology
@@ -162,6 +170,8 @@ fn dispatch(command: Command, streams: &mut Streams) -> anyhow::Result<Exit> {
         Command::Explore(explore) => explore.run(streams),
         Command::Plot(args) => plot::run(args, streams),
         Command::Whatif(args) => whatif::run(&args, streams),
+        Command::Serve(serve) => serve.run(streams),
+        Command::Split(split) => split.run(streams),
         Command::Decode(decode) => decode.run(streams),
         Command::Check(check) => check.run(streams),
         Command::Schema(schema) => schema.run(streams),

@@ -50,15 +50,15 @@ pub struct ProcedureFlags {
     /// Steps that one PCE may spend on a search that can blow up [default: 10000000]
     #[arg(long, value_name = "N", value_parser = parse_positive::<u64>)]
     work_limit: Option<u64>,
-    /// The numbers of the drafts' extensions: as drafted, or colliding with nothing
-    #[arg(long, value_name = "SET", value_parser = keyword::<CodePoints>(), default_value = "draft")]
-    codepoints: CodePoints,
+    /// The numbers of the drafts' extensions: as drafted, or colliding with nothing [default: draft, but safe over TCP]
+    #[arg(long, value_name = "SET", value_parser = keyword::<CodePoints>())]
+    codepoints: Option<CodePoints>,
     /// Encode every message, and give its receiver only what it decodes
     #[arg(long)]
     wire: bool,
 }
 
-#[derive(Debug, Args)]
+#[derive(Debug, Default, Args)]
 #[command(next_help_heading = FAULTS)]
 pub struct FaultFlags {
     /// How long a message travels: 100us, 5ms
@@ -88,6 +88,10 @@ pub struct FaultFlags {
 }
 
 impl ProcedureFlags {
+    pub fn code_points_or(&self, default: CodePoints) -> CodePoints {
+        self.codepoints.unwrap_or(default)
+    }
+
     pub fn settings(&self, network: &Network, names: &Names) -> Result<Settings> {
         let default = Settings::default();
         let stitch = self.stitch.as_deref().map(|text| stitcher(text, network, names));
@@ -103,7 +107,7 @@ impl ProcedureFlags {
             work_limit: self.work_limit.unwrap_or(default.work_limit),
             strict: self.strict,
             wire: self.wire,
-            code_points: self.codepoints,
+            code_points: self.code_points_or(default.code_points),
             ..default
         })
     }

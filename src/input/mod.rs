@@ -35,7 +35,8 @@ pub use scalar::{
 pub use suggest::unknown;
 pub use summary::NetworkSummary;
 pub use topology::{
-    ListedRequest, Syntax, TOPOLOGY_SCHEMA, Topology, check_topology, read_topology,
+    ListedRequest, Process, Syntax, TOPOLOGY_SCHEMA, Topology, check_topology, read_topology,
+    read_topology_or_part,
 };
 pub use warnings::Warning;
-pub use writer::write_topology;
+pub use writer::{write_part, write_topology};

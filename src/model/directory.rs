@@ -20,7 +20,7 @@ pub struct DomainNumber {
     pub area: Option<u32>,
 }
 
-#[derive(Debug)]
+#[derive(Debug, PartialEq, Eq)]
 pub struct Directory {
     /// By domain: its PCEs, in the order in which they are tried.
     servers: Vec<Vec<PceId>>,
@@ -80,6 +80,10 @@ impl Directory {
             position == 0
                 || self.pces_of(sequence[position - 1]) != self.pces_of(sequence[position])
         })
+    }
+
+    pub fn domains(&self) -> impl Iterator<Item = DomainId> + use<> {
+        (0..self.servers.len()).map(DomainId::new)
     }
 
     pub fn number(&self, domain: DomainId) -> DomainNumber {

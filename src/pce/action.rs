@@ -4,7 +4,7 @@ use super::{Observation, Timer};
 use crate::model::Speaker;
 use crate::pcep::codec::Codec;
 use crate::pcep::wire::Pdu;
-use crate::pcep::{ErrorCode, Message, RequestId};
+use crate::pcep::{DsList, ErrorCode, Message, RequestId};
 
 /// A PCE, the parent or the PCC.
 pub trait StateMachine {
@@ -12,6 +12,16 @@ pub trait StateMachine {
 
     /// What it wants done, in order. Its driver empties this after each input.
     fn actions(&mut self) -> &mut Vec<Action>;
+}
+
+/// A speaker that a long-running process starts for one request, and drops once it is done. All
+/// that the request has left in it, such as the work spent, goes with it.
+pub trait Participant: StateMachine {
+    /// The peers for whose session or message it waits.
+    fn awaited(&self) -> Vec<Speaker>;
+
+    /// Whether it has nothing left to send, whatever may still arrive.
+    fn is_done(&self) -> bool;
 }
 
 /// Something that happens on the session with one peer.
@@ -30,6 +40,13 @@ pub enum Input {
     /// Bytes that are no PCEP message.
     Malformed,
     Expired(Timer),
+    /// The driver keeps this session itself, as many requests share it, and it is up. This is the
+    /// DS-List of the peer's Open.
+    Established(Option<DsList>),
+    /// Such a session could not be had, or has ended.
+    Lost {
+        timed_out: bool,
+    },
 }
 
 impl Input {

@@ -4,9 +4,9 @@ use std::sync::Arc;
 
 use super::peers::Recipient;
 use super::{
-    Accepted, Action, DepthSearch, ErrorKind, Finding, Incoming, Input, Observation, Peers,
-    Purpose, SegmentStore, StateMachine, Ted, TreeKind, brpc, drpc, fspc, hpce, per_domain, policy,
-    reentry, sequence_search, sid_depth,
+    Accepted, Action, DepthSearch, ErrorKind, Finding, Incoming, Input, Numbering, Observation,
+    Participant, Peers, Purpose, SegmentStore, StateMachine, Ted, TreeKind, brpc, drpc, fspc, hpce,
+    pcc, per_domain, policy, reentry, sequence_search, sid_depth,
 };
 use crate::cspf::Budget;
 use crate::model::{
@@ -105,7 +105,23 @@ impl StateMachine for Pce<'_> {
     }
 }
 
+impl Participant for Pce<'_> {
+    fn awaited(&self) -> Vec<Speaker> {
+        self.peers.awaited()
+    }
+
+    fn is_done(&self) -> bool {
+        self.peers.is_idle() && self.drpc.is_done()
+    }
+}
+
 impl<'a> Pce<'a> {
+    /// The same PCE as one of many in a process, which share their numbers and their path keys.
+    pub fn sharing(mut self, numbering: &'a Numbering, hidden: SegmentStore) -> Self {
+        (self.peers.numbering, self.hidden) = (Some(numbering), hidden);
+        self
+    }
+
     pub fn new(known: &'a PceKnowledge, directory: &'a Directory, reports_findings: bool) -> Self {
         let supports_hpce = known.config.support(Procedure::Hpce) == Support::Supported
             && !known.has_per_domain_only();
@@ -140,6 +156,10 @@ impl<'a> Pce<'a> {
             _ => {}
         }
         let (accepted, verdict) = self.judge(from, &message);
+        if let Some(ingress) = self.other_ingress(from, &message) {
+            let asking = (message.body, Purpose::Delegate);
+            return self.ask(Recipient::Domain(ingress), asking, accepted, Continuation::Relay);
+        }
         if let Err(why) = verdict {
             return accepted.refuse(&mut self.peers, why);
         }
@@ -160,6 +180,19 @@ impl<'a> Pce<'a> {
                 per_domain::on_request(self, accepted, position, entry, passed);
             }
             _ => accepted.refuse(&mut self.peers, ErrorKind::NotAParent),
+        }
+    }
+
+    /// A real client may know of one PCE only, and so ask it for a path that starts in another's
+    /// domain. This is that domain.
+    fn other_ingress(&self, from: Speaker, message: &PcReq) -> Option<DomainId> {
+        let is_served = from == Speaker::Pcc && !self.known.config.refuses.contains(&from);
+        match &message.body {
+            RequestBody::Path(sequence) if is_served => {
+                let first = pcc::first_domain(&message.request, sequence.as_ref());
+                first.filter(|&domain| !self.serves(domain))
+            }
+            _ => None,
         }
     }
 

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::best_answer::BestAnswer;
 use super::peers::Recipient;
-use super::{Action, Incoming, Input, Peers, Purpose, StateMachine, structure_needed};
+use super::{Action, Incoming, Input, Numbering, Peers, Purpose, StateMachine, structure_needed};
 use crate::model::{
     Cost, DataStructure, Directory, DomainId, Domains, Goal, Metric, PathSet, Procedure, Route,
     Router, RouterId, SegmentId, Sequence, Speaker, Way,
@@ -14,7 +14,7 @@ use crate::pcep::{
 };
 
 /// What the PCC is left with.
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub enum Verdict {
     Answered {
         result: Result<Vec<PathSet<Route>>, NoPath>,
@@ -102,6 +102,13 @@ impl<'a> Pcc<'a> {
         };
         pcc.ask_next_part();
         pcc
+    }
+
+    /// The same client as one of many that take turns on a session. Its first request is numbered
+    /// only once that session is up.
+    pub fn sharing(mut self, numbering: &'a Numbering) -> Self {
+        self.peers.numbering = Some(numbering);
+        self
     }
 
     /// Its verdict, once it awaits nothing more.
@@ -199,7 +206,7 @@ impl<'a> Pcc<'a> {
 
 /// The request as it goes on the wire: with the data structure that it needs, one bound for each
 /// metric, and only the options that bear on its procedure.
-fn as_sent(mut request: PathRequest, has_sequence: bool) -> PathRequest {
+pub fn as_sent(mut request: PathRequest, has_sequence: bool) -> PathRequest {
     if let Some(needed) = structure_needed(request.goal, request.bounds, request.procedure) {
         request.structure.get_or_insert(needed).is_required |= needed.is_required;
     }
@@ -266,16 +273,20 @@ fn by_domains(routers: &[Router]) -> Vec<Vec<Router>> {
     sorted.chunk_by(|a, b| a.domains == b.domains).map(<[Router]>::to_vec).collect()
 }
 
-/// Whom to ask. A source that is an ABR prefers a domain that holds the destination too.
 fn ingress(request: &PathRequest, sequence: Option<&Sequence>) -> Recipient {
-    let home = &request.sources[0].domains;
-    let drawbacks = |domain: &&DomainId| {
-        let is_excluded = !request.constraints.allows_domain(**domain);
+    first_domain(request, sequence).map_or(Recipient::Speaker(Speaker::Flat), Recipient::Domain)
+}
+
+/// The domain whose PCE is to be asked; `None` for the reference. A source that is an ABR prefers a
+/// domain that holds the destination too.
+pub(super) fn first_domain(request: &PathRequest, sequence: Option<&Sequence>) -> Option<DomainId> {
+    let drawbacks = |domain: &DomainId| {
+        let is_excluded = !request.constraints.allows_domain(*domain);
         (is_excluded, !request.destinations[0].domains.contains(domain))
     };
     match sequence {
-        _ if request.procedure == Procedure::Flat => Recipient::Speaker(Speaker::Flat),
-        Some(sequence) => Recipient::Domain(sequence[0]),
-        None => Recipient::Domain(*home.iter().min_by_key(drawbacks).unwrap_or(&home[0])),
+        _ if request.procedure == Procedure::Flat => None,
+        Some(sequence) => Some(sequence[0]),
+        None => request.sources[0].domains.iter().copied().min_by_key(drawbacks),
     }
 }

@@ -5,13 +5,16 @@
 //! be reached, and matching each reply to its request.
 
 use std::collections::VecDeque;
+use std::sync::atomic::{AtomicU32, Ordering};
 
 use rustc_hash::FxHashMap;
 
 use super::session::{self, State, Step, Timer, Trigger};
 use super::{Action, Discard, Finding, Input, Observation, Purpose, policy};
 use crate::model::{Directory, DomainId, PceConfig, PceId, SegmentId, Speaker};
-use crate::pcep::{AttemptId, DsList, ErrorCode, Message, NoPath, PcErr, PcRep, PcReq, RequestId};
+use crate::pcep::{
+    AttemptId, DsList, ErrorCode, Message, NoPath, PcErr, PcRep, PcReq, RequestBody, RequestId,
+};
 
 /// Whom a message is for.
 #[derive(Debug, Clone, Copy)]
@@ -34,6 +37,27 @@ pub enum Incoming<C> {
     Drpc(Speaker, Message),
 }
 
+/// Numbers the requests and the runs of DRPC of all the speakers in one process. They share its
+/// sessions, on which no two requests may have the same id (RFC 5440 section 7.4.1).
+#[derive(Debug, Default)]
+pub struct Numbering(AtomicU32);
+
+impl Numbering {
+    pub fn starting_after(last: u32) -> Self {
+        Self(AtomicU32::new(last))
+    }
+
+    /// The first of `count` consecutive numbers. None of them is 0, which is no valid id.
+    pub fn take(&self, count: u32) -> u32 {
+        loop {
+            let last = self.0.fetch_add(count, Ordering::Relaxed);
+            if last.checked_add(count).is_some() {
+                return last + 1;
+            }
+        }
+    }
+}
+
 #[derive(Debug)]
 pub struct Peers<'a, C> {
     pub me: Speaker,
@@ -46,6 +70,8 @@ pub struct Peers<'a, C> {
     pub actions: Vec<Action>,
     /// Whether anyone reads [`Finding`]s, which take time to make.
     pub reports_findings: bool,
+    /// `None` where it has its sessions to itself, and so counts from 1 on each.
+    pub numbering: Option<&'a Numbering>,
 }
 
 #[derive(Debug)]
@@ -85,6 +111,8 @@ struct Pending<C> {
     /// `None` for DRPC's trees and errors, which get no reply but must not be lost unnoticed.
     id: Option<RequestId>,
     attempt: Option<AttemptId>,
+    /// False for all that a run of DRPC sends, as a run goes by its own progress.
+    needs_reply: bool,
     awaited: Awaited<C>,
     /// Kept only if there is a backup to send it to.
     copy: Option<Box<(Message, Purpose)>>,
@@ -121,6 +149,7 @@ impl<'a, C> Peers<'a, C> {
             incoming: VecDeque::new(),
             actions: Vec::new(),
             reports_findings: false,
+            numbering: None,
         }
     }
 
@@ -151,6 +180,11 @@ impl<'a, C> Peers<'a, C> {
             Input::Unusable { .. } => Trigger::Message,
             Input::Malformed => Trigger::Malformed,
             Input::Expired(timer) => Trigger::Expired(*timer),
+            Input::Established(ds_list) => {
+                self.peer(from).ds_list.clone_from(ds_list);
+                return self.on_session_up(from);
+            }
+            Input::Lost { timed_out } => return self.on_session_lost(from, *timed_out),
         };
         let was_up = from == self.me || self.advance(from, trigger) == State::Up;
         match input {
@@ -187,6 +221,19 @@ impl<'a, C> Peers<'a, C> {
         }
     }
 
+    /// The other speakers for which it holds a message, or a row of the table.
+    pub fn awaited(&self) -> Vec<Speaker> {
+        let is_awaited = |peer: &Peer<C>| !peer.queued.is_empty() || !peer.pending.is_empty();
+        let awaited = self.peers.iter().filter(|&(&id, peer)| id != self.me && is_awaited(peer));
+        awaited.map(|(&id, _)| id).collect()
+    }
+
+    /// Whether every message has left, and every request has had its reply.
+    pub fn is_idle(&self) -> bool {
+        let is_answered = |peer: &Peer<C>| !peer.pending.iter().any(|row| row.needs_reply);
+        self.peers.values().all(|peer| peer.queued.is_empty() && is_answered(peer))
+    }
+
     pub fn compute(&mut self) {
         self.actions.push(Action::Compute);
     }
@@ -215,10 +262,7 @@ impl<'a, C> Peers<'a, C> {
             self.take_step(peer, step);
         }
         if after == State::Up && before != State::Up {
-            self.peer(peer).outage = None;
-            for outgoing in std::mem::take(&mut self.peer(peer).queued) {
-                self.dispatch(peer, outgoing);
-            }
+            self.on_session_up(peer);
         } else if after == State::Idle && before != State::Idle {
             self.on_session_lost(peer, trigger == Trigger::Expired(Timer::Dead));
         }
@@ -245,9 +289,17 @@ impl<'a, C> Peers<'a, C> {
         self.actions.push(action);
     }
 
+    fn on_session_up(&mut self, speaker: Speaker) {
+        let peer = self.peer(speaker);
+        (peer.state, peer.outage) = (State::Up, None);
+        for outgoing in std::mem::take(&mut peer.queued) {
+            self.dispatch(speaker, outgoing);
+        }
+    }
+
     fn on_session_lost(&mut self, pce: Speaker, timed_out: bool) {
         let (why, peer) = (NoPath::Unavailable { pce, timed_out }, self.peer(pce));
-        peer.outage = Some(why);
+        (peer.state, peer.outage) = (State::Idle, Some(why));
         let (pending, queued) =
             (std::mem::take(&mut peer.pending), std::mem::take(&mut peer.queued));
         for Pending { awaited, copy, .. } in pending {
@@ -268,7 +320,7 @@ impl<'a, C> Peers<'a, C> {
         let peer = self.peers.entry(to).or_default();
         if to == self.me || peer.state == State::Up {
             let Outgoing { message, purpose, awaited } = outgoing;
-            let message = peer.prepare(message, purpose, awaited);
+            let message = peer.prepare(message, purpose, awaited, self.numbering);
             return self.actions.push(Action::Send { to, message, purpose });
         }
         let Some(why) = peer.outage else {
@@ -329,6 +381,7 @@ impl<C> Peer<C> {
         mut message: Message,
         purpose: Purpose,
         awaited: Option<Awaited<C>>,
+        numbering: Option<&Numbering>,
     ) -> Message {
         let attempt = message.attempt();
         let has_backup = awaited.as_ref().is_some_and(|awaited| !awaited.backups.is_empty());
@@ -338,30 +391,39 @@ impl<C> Peer<C> {
                 if let Some(offered) = &self.ds_list {
                     policy::choose_offered_structure(&mut request.request, offered);
                 }
-                Some(self.next_id(request.request.diversity().is_some(), attempt))
+                Some(self.next_id(request.request.diversity().is_some(), attempt, numbering))
             }
-            Message::KeyRequest { .. } => Some(self.next_id(false, None)),
+            Message::KeyRequest { .. } => Some(self.next_id(false, None, numbering)),
             _ => None,
         };
-        let id = new_id.or_else(|| attempt.map(|attempt| self.id_of(attempt)));
+        let id = new_id.or_else(|| attempt.map(|attempt| self.id_of(attempt, numbering)));
         if let Some((field, id)) = message.id_mut().zip(id) {
             *field = id;
         }
-        self.pending.extend(awaited.map(|awaited| Pending { id: new_id, attempt, awaited, copy }));
+        let needs_reply = attempt.is_none()
+            || matches!(&message, Message::Request(it) if matches!(it.body, RequestBody::Sequence { .. }));
+        let row = |awaited| Pending { id: new_id, attempt, needs_reply, awaited, copy };
+        self.pending.extend(awaited.map(row));
         message
     }
 
     /// No two requests on a session have the same id (RFC 5440 section 7.4.1).
-    fn next_id(&mut self, is_pair: bool, attempt: Option<AttemptId>) -> RequestId {
-        let id = RequestId(self.last_id + 1);
-        self.last_id += 1 + u32::from(is_pair);
+    fn next_id(
+        &mut self,
+        is_pair: bool,
+        attempt: Option<AttemptId>,
+        numbering: Option<&Numbering>,
+    ) -> RequestId {
+        let count = 1 + u32::from(is_pair);
+        let id = RequestId(numbering.map_or(self.last_id + 1, |shared| shared.take(count)));
+        self.last_id += count;
         self.attempt_ids.extend(attempt.map(|attempt| (attempt, id)));
         id
     }
 
     /// DRPC's other messages use the id of its PCReq on this session, or a new one if it had none.
-    fn id_of(&mut self, attempt: AttemptId) -> RequestId {
+    fn id_of(&mut self, attempt: AttemptId, numbering: Option<&Numbering>) -> RequestId {
         let known = self.attempt_ids.iter().rfind(|(known, _)| *known == attempt);
-        known.map(|&(_, id)| id).unwrap_or_else(|| self.next_id(false, Some(attempt)))
+        known.map(|&(_, id)| id).unwrap_or_else(|| self.next_id(false, Some(attempt), numbering))
     }
 }

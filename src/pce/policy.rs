@@ -72,7 +72,7 @@ impl ErrorKind {
 }
 
 /// The Open that a speaker with this configuration sends to `peer`.
-pub(super) fn open(
+pub fn open(
     config: Option<&PceConfig>,
     peer: Speaker,
     dead_timer: Micros,
@@ -99,7 +99,7 @@ pub(super) fn open(
 
 /// What a speaker that supports H-PCE says of it to `peer` (RFC 8685 section 3.2.1). It says
 /// nothing to a peer that it would answer with "capability not advertised".
-pub(super) fn hpce_role(config: Option<&PceConfig>, peer: Speaker) -> Option<HpceRole> {
+pub fn hpce_role(config: Option<&PceConfig>, peer: Speaker) -> Option<HpceRole> {
     match peer {
         _ if config.is_some_and(|config| config.refuses.contains(&peer)) => None,
         Speaker::Parent => Some(HpceRole::WantsParent),

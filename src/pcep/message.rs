@@ -6,7 +6,7 @@ use super::{ErrorCode, PcRep, PcReq, RpFlag, RpFlags};
 use crate::model::{DataStructure, SegmentId, Sequence, Speaker};
 
 /// The Request-ID-number of the RP object. A speaker numbers its requests on each session from 1.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub struct RequestId(pub u32);
 
 impl RequestId {
@@ -76,6 +76,7 @@ pub enum HpceRole {
 pub struct CloseReason(pub u8);
 
 impl CloseReason {
+    pub const NO_EXPLANATION: Self = Self(1);
     pub const DEAD_TIMER_EXPIRED: Self = Self(2);
     pub const MALFORMED_MESSAGE: Self = Self(3);
 }

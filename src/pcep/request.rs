@@ -171,6 +171,25 @@ impl Position {
 }
 
 impl PathRequest {
+    /// A request for the best path by the TE metric, with no constraint.
+    pub fn between(source: Router, destination: Router, procedure: Procedure) -> Self {
+        Self {
+            procedure,
+            sources: vec![source],
+            destinations: vec![destination],
+            via: Vec::new(),
+            goal: Goal::BEST_PATH,
+            metric: Metric::Te,
+            constraints: Constraints::default(),
+            bounds: Bounds::default(),
+            sr: None,
+            structure: None,
+            supply_structure: false,
+            accepts_loose_hops: false,
+            options: Options::default(),
+        }
+    }
+
     /// What the two paths may not share, if it asks for a pair.
     pub fn diversity(&self) -> Option<Diversity> {
         match self.goal {

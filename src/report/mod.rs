@@ -16,6 +16,7 @@ mod picture;
 pub mod plot;
 pub mod reservations;
 mod result;
+pub mod served;
 pub mod svg;
 pub mod text;
 mod timeline;

@@ -10,10 +10,10 @@ use super::flat::Reference;
 use super::recorder::Recorder;
 use super::{Computing, Detail, Event, Fate, Outcome, PathKeys, Simulator};
 use crate::model::{Confidentiality, Health, Micros, PceId, Procedure, Request, Settings, Speaker};
-use crate::pce::{Action, Input, Parent, Pcc, Pce, Purpose, StateMachine, Timer};
-use crate::pcep::Message;
+use crate::pce::{Action, Input, Parent, Pcc, Pce, Purpose, StateMachine, Timer, Verdict};
 use crate::pcep::codec::Codec;
 use crate::pcep::wire::{Pdu, Reassembly};
+use crate::pcep::{Message, PathRequest};
 
 /// An input on its way to a speaker.
 struct Delivery {
@@ -65,8 +65,21 @@ pub fn run(
     detail: Detail,
     keys: &mut PathKeys,
 ) -> Outcome {
+    let asked = simulator.addresses().request(&simulator.network, (request, procedure), settings);
+    let (recorder, verdict, time) = run_asked(simulator, (request, asked), settings, detail, keys);
+    recorder.finish(&simulator.network, request, verdict, time)
+}
+
+/// The same for `request` as the PCC is given it. Returns the PCC's verdict, and when it came.
+pub fn run_asked(
+    simulator: &Simulator,
+    (request, asked): (&Request, PathRequest),
+    settings: &Settings,
+    detail: Detail,
+    keys: &mut PathKeys,
+) -> (Recorder, Verdict, Micros) {
     let (network, addresses) = (&simulator.network, simulator.addresses());
-    let asked = addresses.request(network, (request, procedure), settings);
+    let procedure = asked.procedure;
     let expands = settings.expand_keys && procedure != Procedure::Flat;
     let mut exchange = Exchange {
         simulator,
@@ -99,7 +112,7 @@ pub fn run(
         }
     }
     let (verdict, time) = answered.expect("every request ends in a reply, an error or a timeout");
-    exchange.recorder.finish(network, request, verdict, time)
+    (exchange.recorder, verdict, time)
 }
 
 impl Progress {

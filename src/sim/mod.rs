@@ -9,6 +9,7 @@ mod knowledge;
 mod observer;
 mod outcome;
 mod recorder;
+mod remote;
 mod sids;
 mod support;
 #[cfg(test)]
@@ -34,7 +35,7 @@ use crate::model::{
 use crate::pce::SegmentStore;
 
 /// The segments that each PCE has hidden behind path keys.
-type PathKeys = FxHashMap<PceId, SegmentStore>;
+pub type PathKeys = FxHashMap<PceId, SegmentStore>;
 
 /// The PCEs of one network, ready for requests from any number of threads.
 pub struct Simulator {

@@ -10,5 +10,6 @@ mod oracle;
 mod pictures;
 mod procedures;
 mod properties;
+mod serve;
 mod support;
 mod wire;

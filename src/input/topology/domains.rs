@@ -95,7 +95,7 @@ impl Builder {
             per_domain_only: fields.parse(DomainKey::PerDomainOnly, parse_bool)?.unwrap_or(false),
             exclude_boundary: Vec::new(),
         });
-        if fields.items(DomainKey::Nodes).next().is_none() {
+        if fields.items(DomainKey::Nodes).next().is_none() && !self.is_part {
             let cause = invalid!("domain {} needs `nodes`, with at least one node", shown(name));
             self.lose_nodes(fields.map, fields.missing(cause))?;
         }

@@ -14,6 +14,8 @@ choice! {
         Parent = "parent",
         Requests = "requests",
         Reserved = "reserved",
+        Runs = "runs",
+        Listen = "listen",
         /// For editors; its value is not used.
         Schema = "$schema",
     }

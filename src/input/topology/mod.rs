@@ -8,12 +8,14 @@ mod lans;
 mod link_names;
 mod links;
 mod pces;
+mod process;
 mod schema;
 mod segment_routing;
 mod slips;
 
 pub(super) use addresses::UsualAddresses;
 pub(super) use pces::{PARENT_NAME, usual_name};
+pub use process::Process;
 pub use schema::TOPOLOGY_SCHEMA;
 
 use std::borrow::Cow;
@@ -42,6 +44,8 @@ pub struct Topology {
     pub requests: Vec<ListedRequest>,
     /// The requests whose bandwidth the links have already given up.
     pub reserved: Vec<RequestSpec>,
+    /// `Some` for a file that `split` wrote, which holds only one PCE's part of the network.
+    pub process: Option<Process>,
     pub syntax: Syntax,
     pub warnings: Vec<Warning>,
 }
@@ -63,6 +67,16 @@ pub struct ListedRequest {
 /// Reads and validates a topology in YAML or JSON. `file` names it in the error, which is the
 /// first that was found.
 pub fn read_topology(bytes: &[u8], file: &str) -> Result<Topology, InputError> {
+    let topology = read_topology_or_part(bytes, file)?;
+    if topology.process.is_some() {
+        let hint = "`pcepath serve` runs it, and other commands need the whole topology";
+        return Err(invalid!("this is only one PCE's part of a network; {hint}").in_file(file));
+    }
+    Ok(topology)
+}
+
+/// The same, and also for a file that `split` wrote.
+pub fn read_topology_or_part(bytes: &[u8], file: &str) -> Result<Topology, InputError> {
     read_file(bytes, file).map_err(|mut errors| errors.swap_remove(0))
 }
 
@@ -109,6 +123,8 @@ struct Builder {
     lost_nodes: Option<Misread>,
     /// Whether a fault cost the network a link.
     has_lost_links: bool,
+    /// Whether the file is one PCE's part, in which a far domain has no nodes.
+    is_part: bool,
 }
 
 fn read(root: Value, text: &str) -> Result<Topology, Misread> {
@@ -134,6 +150,7 @@ fn read(root: Value, text: &str) -> Result<Topology, Misread> {
     builder.add_links(&top, &domains)?;
     builder.exclude_boundaries(&domains)?;
     root.recover(builder.add_pces(&top))?;
+    let process = root.recover(builder.read_process(&top))?.flatten();
     builder.number_colors();
     link_names::number(&mut builder.network);
     let mut warnings = std::mem::take(&mut builder.slips).into_warnings(&builder.network);
@@ -143,7 +160,7 @@ fn read(root: Value, text: &str) -> Result<Topology, Misread> {
     let reserved = reserved.filter_map(Result::transpose).collect::<Result<_, _>>()?;
     let syntax = if text.trim_start().starts_with('{') { Syntax::Json } else { Syntax::Yaml };
     let Builder { network, names, .. } = builder;
-    Ok(Topology { network, names, requests, reserved, syntax, warnings })
+    Ok(Topology { network, names, requests, reserved, process, syntax, warnings })
 }
 
 /// This comes before all else, as a newer file would otherwise fail on its new keys.
@@ -210,6 +227,7 @@ impl Builder {
             slips: Slips::default(),
             lost_nodes: None,
             has_lost_links: false,
+            is_part: top.get(TopKey::Runs).is_some(),
         })
     }
 

@@ -34,7 +34,14 @@ pub fn write_topology(
 impl TopologyFile {
     /// Whatever has its default value, or the address that it would be assigned, is left out.
     pub fn of(network: &Network, requests: &[ListedRequest]) -> Self {
-        let stated = StatedAddresses::of(network);
+        Self::stating(network, requests, StatedAddresses::of(network))
+    }
+
+    pub(super) fn stating(
+        network: &Network,
+        requests: &[ListedRequest],
+        stated: StatedAddresses,
+    ) -> Self {
         let mut listed_pces: Vec<_> = network.pces.iter().collect();
         listed_pces.sort_by_key(|pce| pce.place_in_file);
         let mut file = Self {
@@ -66,7 +73,10 @@ impl TopologyFile {
 }
 
 /// The addresses that would not come back unless they are written.
-pub struct StatedAddresses(FxHashSet<IpAddr>);
+pub enum StatedAddresses {
+    All,
+    Only(FxHashSet<IpAddr>),
+}
 
 impl StatedAddresses {
     fn of(network: &Network) -> Self {
@@ -95,11 +105,14 @@ impl StatedAddresses {
         // Left unstated, such a router would be given the address that is its name.
         let named = network.nodes.iter().filter(|node| node.name.parse::<IpAddr>().is_ok());
         stated.extend(named.map(|node| node.router_id));
-        Self(stated)
+        Self::Only(stated)
     }
 
     pub fn get(&self, address: IpAddr) -> Option<IpAddr> {
-        self.0.contains(&address).then_some(address)
+        match self {
+            Self::All => Some(address),
+            Self::Only(stated) => stated.contains(&address).then_some(address),
+        }
     }
 }
 

@@ -6,6 +6,7 @@
 mod entries;
 mod from_network;
 mod json;
+mod part;
 mod pces;
 mod request;
 mod value;
@@ -13,6 +14,7 @@ mod yaml;
 mod yaml_scalar;
 
 pub use from_network::write_topology;
+pub use part::write_part;
 
 use std::net::IpAddr;
 

@@ -45,6 +45,15 @@ pub struct State {
     numbered: u32,
     /// The run whose far end the parent was asked to start when it proposed the sequence.
     announced: Option<AttemptId>,
+    /// What has come for that run ahead of the parent's reply, as it can over real connections.
+    early: Vec<(Speaker, Message)>,
+}
+
+impl State {
+    /// Whether this PCE has sent upstream all that it owes, in every run.
+    pub fn is_done(&self) -> bool {
+        self.progress.values().all(|progress| progress.has_replied)
+    }
 }
 
 /// One PCE at one position of one run.
@@ -66,6 +75,8 @@ struct Progress {
     /// VSPT(1,i+1), if it has reached the stitching PCE first.
     backward: Option<Computed>,
     has_sent_backward: bool,
+    /// Whether it has sent anything upstream: its tree, the result or a failure.
+    has_replied: bool,
 }
 
 /// What to do if a message cannot be delivered.
@@ -103,6 +114,9 @@ pub fn start(pce: &mut Pce, accepted: Accepted, position: Position) {
     let root = Vspt::new(Direction::Forward, root.collect(), || NoPath::Unsatisfied);
     let root = role.reply_for(pce, 0, ReplyBody::Vspt(root), None);
     pce.peers.tell(pce.peers.me, root, Purpose::ForwardTree(0));
+    for (from, message) in std::mem::take(&mut pce.drpc.early) {
+        on_message(pce, from, message);
+    }
 }
 
 /// Step 1 at the other PCEs: the request is relayed to PCE(n), which computes VSPT(1,n).
@@ -116,6 +130,9 @@ pub fn on_request(pce: &mut Pce, from: Speaker, message: &PcReq) {
 
 /// Takes a reply, an error or a notification that belongs to a run of DRPC.
 pub fn on_message(pce: &mut Pce, from: Speaker, message: Message) {
+    if pce.drpc.announced.is_some() && message.attempt() == pce.drpc.announced {
+        return pce.drpc.early.push((from, message));
+    }
     let reply = match message {
         Message::Reply(reply) => reply,
         Message::Error(error) => return failures::on_error(pce, from, &error),
@@ -258,6 +275,7 @@ impl Role {
             forward: None,
             backward: None,
             has_sent_backward: false,
+            has_replied: false,
         })
     }
 
@@ -292,6 +310,7 @@ impl Role {
         let only = pces.iter().any(|&it| refuses(pce, it)).then_some(Speaker::Pce(pces[0]));
         let to = known.or(only).map_or(Recipient::Domain(sequence[index]), Recipient::Speaker);
         let reply = self.reply_for(pce, index, body, inexact);
+        self.progress(pce).has_replied = true;
         self.send(pce, to, reply, purpose);
     }
 
@@ -342,7 +361,8 @@ pub fn announce_to_parent(pce: &mut Pce, request: &PathRequest) -> Option<Attemp
 
 fn new_attempt(pce: &mut Pce) -> AttemptId {
     pce.drpc.numbered += 1;
-    AttemptId { source: pce.peers.me, number: pce.drpc.numbered }
+    let number = pce.peers.numbering.map_or(pce.drpc.numbered, |shared| shared.take(1));
+    AttemptId { source: pce.peers.me, number }
 }
 
 /// The position of the destination PCE.

@@ -4,14 +4,15 @@
 mod map;
 mod proposals;
 
-use std::sync::Arc;
+use std::collections::VecDeque;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use rustc_hash::FxHashSet;
 
 use super::hpce::parent::{Failure, Gathering, Question};
 use super::{
-    Accepted, Action, ErrorKind, Incoming, Input, Observation, Peers, Purpose, StateMachine, drpc,
-    hpce, policy,
+    Accepted, Action, ErrorKind, Incoming, Input, Numbering, Observation, Participant, Peers,
+    Purpose, StateMachine, drpc, hpce, policy,
 };
 use crate::model::{
     Directory, DomainId, PceConfig, Procedure, Sequence, SequenceSearch, Speaker, Support,
@@ -29,6 +30,8 @@ pub struct Parent<'a> {
     pub(super) peers: Peers<'a, Continuation>,
     /// Kept only so that the next sequence need not be worked out from the first one on.
     last_proposal: Option<Proposing>,
+    /// Where a parent that lives for one message finds that, and leaves it.
+    recent: Option<&'a RecentProposals>,
     /// H-PCE: the requests that wait for the children; `None` for one that is answered.
     pub(super) gatherings: Vec<Option<Gathering>>,
     /// DRPC: the runs whose failure it has passed on.
@@ -51,6 +54,31 @@ struct Proposing {
     /// The number of the one that `rest` gives next.
     next: u32,
     rest: Proposals,
+}
+
+/// How far the parents of one process have got with the last few requests for sequences.
+#[derive(Debug, Default)]
+pub struct RecentProposals(Mutex<VecDeque<Proposing>>);
+
+impl RecentProposals {
+    const MOST: usize = 64;
+
+    fn lock(&self) -> MutexGuard<'_, VecDeque<Proposing>> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    fn take(&self, child: Speaker, request: &PathRequest, nth: u32) -> Option<Proposing> {
+        let mut recent = self.lock();
+        let fits = |it: &Proposing| (it.child, it.next) == (child, nth) && *it.request == *request;
+        let index = recent.iter().position(fits)?;
+        recent.remove(index)
+    }
+
+    fn keep(&self, proposing: Option<Proposing>) {
+        let mut recent = self.lock();
+        proposing.into_iter().for_each(|it| recent.push_front(it));
+        recent.truncate(Self::MOST);
+    }
 }
 
 impl StateMachine for Parent<'_> {
@@ -89,7 +117,23 @@ impl StateMachine for Parent<'_> {
     }
 }
 
+impl Participant for Parent<'_> {
+    fn awaited(&self) -> Vec<Speaker> {
+        self.peers.awaited()
+    }
+
+    fn is_done(&self) -> bool {
+        self.peers.is_idle()
+    }
+}
+
 impl<'a> Parent<'a> {
+    /// The same parent as one of many in a process.
+    pub fn sharing(mut self, numbering: &'a Numbering, recent: &'a RecentProposals) -> Self {
+        (self.peers.numbering, self.recent) = (Some(numbering), Some(recent));
+        self
+    }
+
     pub fn new(config: &'a PceConfig, map: &'a DomainMap, directory: &'a Directory) -> Self {
         // One that knows H-PCE says so even if it declines to be a parent, which is another error.
         let knows_hpce = config.support(Procedure::Hpce) != Support::Unrecognized;
@@ -98,6 +142,7 @@ impl<'a> Parent<'a> {
             map,
             peers: Peers::new(Speaker::Parent, directory, Some(config), knows_hpce),
             last_proposal: None,
+            recent: None,
             gatherings: Vec::new(),
             failed_runs: FxHashSet::default(),
         }
@@ -155,6 +200,11 @@ impl<'a> Parent<'a> {
             };
             let root = request.sources[0].domains.iter().copied().find(is_root);
             root.ok_or(NoPath::NoSequence).and_then(|root| domain_tree(self.map, request, root))
+        } else if let Some(recent) = self.recent {
+            self.last_proposal = recent.take(child, request, nth);
+            let proposed = self.nth_sequence(child, request, nth);
+            recent.keep(self.last_proposal.take());
+            proposed.map(|sequence| vec![sequence])
         } else {
             self.nth_sequence(child, request, nth).map(|sequence| vec![sequence])
         };

@@ -37,7 +37,9 @@ pub struct CaptureWriter<W: Write> {
     connections_opened: u32,
 }
 
-type Pair = (IpAddr, IpAddr);
+/// Simulated speakers have no ports, and so 0 here. Real ones tell apart the connections between two
+/// hosts. In the packets the server always has the port of PCEP, so that any reader decodes them.
+type Pair = (SocketAddr, SocketAddr);
 
 struct End {
     local: SocketAddr,
@@ -69,10 +71,28 @@ impl<W: Write> CaptureWriter<W> {
     /// Sends `bytes`, first connecting if need be. The handshake takes no time.
     pub fn send(&mut self, transit: Transit, bytes: &[u8]) -> io::Result<()> {
         let Transit { from, to, sent, received } = transit;
+        let ends = (SocketAddr::new(from, 0), SocketAddr::new(to, 0));
         self.acknowledge_until(sent)?;
-        if !self.ends.contains_key(&(from, to)) {
-            self.connect(from, to, sent)?;
+        if !self.ends.contains_key(&ends) {
+            self.connect(ends, sent)?;
         }
+        self.segments(ends, (sent, received), bytes)
+    }
+
+    /// Writes `bytes` as they pass on a real connection, unless that has been hung up.
+    pub fn record(&mut self, ends: Pair, now: Duration, bytes: &[u8]) -> io::Result<()> {
+        if self.ends.contains_key(&ends) {
+            self.segments(ends, (now, now), bytes)?;
+        }
+        self.acknowledge_until(now)
+    }
+
+    fn segments(
+        &mut self,
+        (from, to): Pair,
+        (sent, received): (Duration, Duration),
+        bytes: &[u8],
+    ) -> io::Result<()> {
         let mut segments = bytes.chunks(SEGMENT_SIZE.into()).peekable();
         while let Some(segment) = segments.next() {
             let control = if segments.peek().is_some() { Control::Ack } else { Control::Push };
@@ -86,12 +106,19 @@ impl<W: Write> CaptureWriter<W> {
     pub fn disconnect(&mut self, time: Duration) -> io::Result<()> {
         self.acknowledge_until(time)?;
         let clients = self.ends.iter().filter(|(_, end)| end.remote.port() == PORT);
-        for (client, server) in clients.map(|(&pair, _)| pair).collect::<Vec<_>>() {
-            self.signal(client, server, time, Control::Fin)?;
-            self.signal(server, client, time, Control::Fin)?;
-            self.signal(client, server, time, Control::Ack)?;
+        let clients: Vec<_> = clients.map(|(&pair, _)| pair).collect();
+        clients.into_iter().try_for_each(|ends| self.hang_up(ends, time))
+    }
+
+    /// The same for one connection, if it is open.
+    pub fn hang_up(&mut self, (first, second): Pair, time: Duration) -> io::Result<()> {
+        if self.ends.contains_key(&(first, second)) {
+            self.signal(first, second, time, Control::Fin)?;
+            self.signal(second, first, time, Control::Fin)?;
+            self.signal(first, second, time, Control::Ack)?;
         }
-        self.ends.clear();
+        self.ends.remove(&(first, second));
+        self.ends.remove(&(second, first));
         Ok(())
     }
 
@@ -101,16 +128,17 @@ impl<W: Write> CaptureWriter<W> {
         Ok(self.file.into_inner())
     }
 
-    fn connect(&mut self, client: IpAddr, server: IpAddr, time: Duration) -> io::Result<()> {
+    pub fn connect(&mut self, (client, server): Pair, time: Duration) -> io::Result<()> {
         let ports = u32::from(u16::MAX - FIRST_CLIENT_PORT) + 1;
         let port = FIRST_CLIENT_PORT + (self.connections_opened % ports) as u16;
         // A port that comes round again starts from another number, which marks a new connection.
         let next_to_send = self.connections_opened / ports;
         self.connections_opened += 1;
-        let (near, far) = (SocketAddr::new(client, port), SocketAddr::new(server, PORT));
-        for (local, remote) in [(near, far), (far, near)] {
+        let (near, far) = (SocketAddr::new(client.ip(), port), SocketAddr::new(server.ip(), PORT));
+        for (pair, local, remote) in [((client, server), near, far), ((server, client), far, near)]
+        {
             let end = End { local, remote, next_to_send, next_expected: 0 };
-            self.ends.insert((local.ip(), remote.ip()), end);
+            self.ends.insert(pair, end);
         }
         self.signal(client, server, time, Control::Syn)?;
         self.signal(server, client, time, Control::SynAck)?;
@@ -120,8 +148,8 @@ impl<W: Write> CaptureWriter<W> {
     /// A packet without data, which arrives at once.
     fn signal(
         &mut self,
-        from: IpAddr,
-        to: IpAddr,
+        from: SocketAddr,
+        to: SocketAddr,
         time: Duration,
         control: Control,
     ) -> io::Result<()> {
@@ -168,6 +196,7 @@ impl<W: Write> CaptureWriter<W> {
         end.next_to_send = end.next_to_send.wrapping_add(length);
         let reached = end.next_to_send;
 
+        let sender = (sender.0.ip().to_canonical(), sender.1.ip().to_canonical());
         let ethernet =
             PacketBuilder::ethernet2(hardware_address(sender.0), hardware_address(sender.1));
         let ip = match sender {

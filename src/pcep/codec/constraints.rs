@@ -100,13 +100,20 @@ impl Codec<'_> {
             let domains: Domains = self.read_domain_ids(tlvs)?.into();
             listed.extend(destinations.iter().map(|&id| Router { id, domains: domains.clone() }));
         }
+        let mut via: Vec<_> = located(OwnList::Via)?;
+        if via.is_empty() {
+            // A router names the nodes to be passed in its IRO alone (RFC 5440 section 7.12).
+            let included = lists_of(items, class::IRO).into_iter().flatten();
+            let hosts = included.filter_map(|it| it.element.host_address());
+            via.extend(hosts.map(|host| Router { id: host.into(), domains: Domains::new() }));
+        }
         let metric = read_objective(items).unwrap_or(Metric::Te);
         let option_bits = tlvs.small_number(OwnNumber::Options)?.unwrap_or(0);
         Ok(PathRequest {
             procedure: read_procedure(flags, tlvs, option_bits),
             sources,
             destinations: listed,
-            via: located(OwnList::Via)?,
+            via,
             goal: read_goal(flags, tlvs, items, pair)?,
             metric,
             constraints: self.read_constraints(flags, items)?,

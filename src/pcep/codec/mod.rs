@@ -13,6 +13,8 @@ mod route;
 mod session;
 
 use group::Group;
+pub use route::metric_types;
+pub use session::{read_open, write_open};
 
 use super::wire::numbers::{self, message};
 use super::wire::{Body, Pdu};

@@ -21,6 +21,7 @@ pub mod message {
     pub const NOTIFICATION: u8 = 5;
     pub const ERROR: u8 = 6;
     pub const CLOSE: u8 = 7;
+    pub const REPORT: u8 = 10;
 }
 
 /// Object classes.
@@ -68,6 +69,7 @@ pub mod tlv {
     pub const SYMBOLIC_NAME: u16 = 17;
     pub const IPV4_LSP_IDENTIFIERS: u16 = 18;
     pub const IPV6_LSP_IDENTIFIERS: u16 = 19;
+    pub const SPEAKER_ENTITY_ID: u16 = 24;
     pub const SR_CAPABILITY: u16 = 26;
     pub const PATH_SETUP_TYPE: u16 = 28;
     pub const PATH_SETUP_CAPABILITY: u16 = 34;
@@ -105,9 +107,19 @@ pub mod metric {
 
 /// Objective function codes.
 pub mod objective {
+    pub const LEAST_COST: u16 = 1;
     pub const LEAST_TOTAL_COST: u16 = 6;
     pub const SHORTEST_PATH_TREE: u16 = 7;
     pub const LEAST_COST_TREE: u16 = 8;
+    pub const SUPPORTED: [u16; 4] =
+        [LEAST_COST, LEAST_TOTAL_COST, SHORTEST_PATH_TREE, LEAST_COST_TREE];
+}
+
+/// The bits of the NO-PATH-VECTOR TLV that only a real client can be sent.
+pub mod no_path_vector {
+    pub const PCE_UNAVAILABLE: u32 = super::bit(31);
+    pub const UNKNOWN_DESTINATION: u32 = super::bit(30);
+    pub const UNKNOWN_SOURCE: u32 = super::bit(29);
 }
 
 /// The fields of the RP object's flags that only the wire has.

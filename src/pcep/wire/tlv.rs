@@ -105,6 +105,7 @@ macro_rules! own_tlvs {
 own_tlvs! {
     /// Numbers that PCEs act on and no specification carries; docs/protocol.md says what each means.
     OwnNumber {
+        Procedure = 65505 "PROCEDURE",
         DepthNeeded = 65509 "DEPTH-NEEDED",
         Options = 65510 "OPTIONS",
         PathCount = 65511 "PATH-COUNT",

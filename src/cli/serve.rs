@@ -1,0 +1,292 @@
+//! `pcepath serve`: answers routers and other PCEs over TCP until it is told to stop.
+
+use std::fs::File;
+use std::net::{IpAddr, Ipv4Addr, SocketAddr, SocketAddrV4};
+use std::path::PathBuf;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::mpsc::{SyncSender, sync_channel};
+
+use anyhow::{Context, Result, bail};
+use clap::Args;
+use ipnet::IpNet;
+
+use super::answers::{Format, Part, Renderer, TEXT_SEPARATOR};
+use super::compute::holds_capture;
+use super::flag_values::keyword;
+use super::link_flags::LinkFlags;
+use super::output_file::OutputFile;
+use super::printer::{Printer, Printout};
+use super::run_flags::{FaultFlags, ProcedureFlags, ScopedFlags};
+use super::{Exit, Streams, files};
+use crate::input::read_topology_or_part;
+use crate::model::{CodePoints, Micros, Procedure};
+use crate::net::{Entry, ServeOptions, Served, Server, ServerOptions};
+use crate::pce::Verdict;
+use crate::pcep::wire::numbers::PORT;
+use crate::report::served::AnswerByAddress;
+use crate::report::text::{Look, Rows};
+use crate::report::words::terminal_safe;
+use crate::report::{Report, Show};
+use crate::sim::Detail;
+
+pub const DEFAULT_ADDRESS: SocketAddr =
+    SocketAddr::V4(SocketAddrV4::new(Ipv4Addr::LOCALHOST, PORT));
+/// How many answers may wait for a slow reader of the output. Further ones are sent, but not printed.
+const MOST_UNPRINTED: usize = 4_096;
+
+const EXAMPLES: &str = "\
+Examples:
+  One process for a whole network, and a client:
+    pcepath serve example:mesh &
+    pcepath compute --connect 127.0.0.1:4189 example:mesh
+  A process for each PCE:
+    pcepath split example:mesh pces
+    for file in pces/*.yaml; do pcepath serve $file & done
+
+SIGHUP reloads the file, and SIGTERM closes the sessions and exits.
+There is no TLS: whoever may connect can ask for paths, and whoever can listen can read them.";
+
+#[derive(Debug, Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Serve {
+    /// The topology, or one of the files that `split` wrote
+    topology: PathBuf,
+    /// Where to listen; port 0 picks a free one [default: 127.0.0.1:4189, or where `split` said]
+    #[arg(long, value_name = "ADDR:PORT")]
+    listen: Option<SocketAddr>,
+    /// Accept peers from these addresses only; needed to listen on any but a loopback address
+    #[arg(long, value_name = "CIDR", value_delimiter = ',', value_parser = parse_prefix)]
+    allow: Vec<IpNet>,
+    /// The procedure for a request that names none [default: drpc, or brpc for one that only it can serve]
+    #[arg(long, value_name = "NAME", value_parser = keyword::<Procedure>())]
+    algo: Option<Procedure>,
+    /// The form in which answers are printed: text, json or ero
+    #[arg(long, value_parser = keyword::<Format>(), default_value = "text", hide_possible_values = true)]
+    format: Format,
+    /// What to print [default: all for text, path,stats for JSON]
+    #[arg(long, value_name = "PARTS", value_delimiter = ',', value_parser = keyword::<Part>())]
+    show: Vec<Part>,
+    /// Write every message of every session to a capture, as it passes
+    #[arg(long, value_name = "FILE")]
+    pcap: Option<PathBuf>,
+    #[command(flatten)]
+    links: LinkFlags,
+    #[command(flatten)]
+    procedure: ProcedureFlags,
+}
+
+/// What the main thread has to do next.
+enum Task {
+    Print(Printout),
+    Reload,
+    Stop,
+}
+
+fn parse_prefix(text: &str) -> Result<IpNet, &'static str> {
+    let host = |_| text.parse::<IpAddr>().map(IpNet::from);
+    text.parse().or_else(host).map_err(|_| "give a prefix such as 192.0.2.0/24, or one address")
+}
+
+impl Serve {
+    pub fn run(&self, streams: &mut Streams) -> Result<Exit> {
+        if !matches!(self.format, Format::Text | Format::Json | Format::Ero) {
+            bail!("--format {} does not apply to serve; use text, json or ero", self.format);
+        }
+        let show = self.format.show(&self.show)?;
+        let served = self.load(show, streams)?;
+        let own = served.process.as_ref().map(|process| process.listen[&process.runs]);
+        let address = self.listen.or(own).unwrap_or(DEFAULT_ADDRESS);
+        if !address.ip().to_canonical().is_loopback() && self.allow.is_empty() {
+            bail!(
+                "other hosts can reach {address}, and there is no TLS; say with --allow CIDR which may connect"
+            );
+        }
+        let listener =
+            Server::listen(address).with_context(|| format!("cannot listen on {address}"))?;
+        let address = listener.local_addr()?;
+        let capture = self.create_capture(streams)?;
+
+        let (tasks, next_task) = sync_channel(MOST_UNPRINTED);
+        // Before any other thread is started, so that none of them takes a signal.
+        forward_signals(tasks.clone())?;
+        let renderer = renderer(self.format, show, Look::new(served.network(), false));
+        let unprinted = Arc::new(AtomicU64::new(0));
+        let count = Arc::clone(&unprinted);
+        let log = Box::new(move |entry: Entry| {
+            if tasks.try_send(Task::Print(render(&renderer, &entry))).is_err() {
+                count.fetch_add(1, Ordering::Relaxed);
+            }
+        });
+        let server = Server::start(
+            listener,
+            served,
+            ServerOptions { allowed: self.allow.clone(), capture, log },
+        )?;
+        say(&format!("listening on {address}"), streams);
+
+        let mut separator = TEXT_SEPARATOR;
+        let mut print = |printout: &Printout, streams: &mut Streams| {
+            // Routers still need their paths when nobody reads the output.
+            let _ = Printer::new(streams.stdout, streams.stderr, separator).print(printout);
+            separator = if printout.out.is_empty() { separator } else { "" };
+            if let count @ 1.. = unprinted.swap(0, Ordering::Relaxed) {
+                say(
+                    &format!("warning: the output is read too slowly, and lacks {count} entries"),
+                    streams,
+                );
+            }
+        };
+        for task in &next_task {
+            match task {
+                Task::Print(printout) => print(&printout, streams),
+                Task::Reload => self.reload(&server, show, streams),
+                Task::Stop => break,
+            }
+        }
+        let stopped = server.stop();
+        for task in next_task.try_iter() {
+            if let Task::Print(printout) = task {
+                print(&printout, streams);
+            }
+        }
+        stopped.context("cannot write the capture").map(|()| Exit::Success)
+    }
+
+    fn load(&self, show: Show, streams: &mut Streams) -> Result<Served> {
+        let procedures =
+            self.algo.map_or(vec![Procedure::Drpc, Procedure::Brpc], |algo| vec![algo]);
+        ScopedFlags::new(&self.procedure, &FaultFlags::default(), &procedures)?;
+        let bytes = files::topology_bytes(&self.topology, streams)?;
+        let mut topology = read_topology_or_part(&bytes, &files::display_name(&self.topology))?;
+        self.links.apply(&mut topology)?;
+        let mut settings = self.procedure.settings(&topology.network, &topology.names)?;
+        settings.code_points = self.procedure.code_points_or(CodePoints::Safe);
+        if settings.strict {
+            bail!(
+                "--strict does not apply to serve: each request says whether it takes loose hops"
+            );
+        }
+        let needs_whole = [
+            ("--algo flat", self.algo == Some(Procedure::Flat)),
+            ("--expand-keys", settings.expand_keys),
+            ("--show", !self.show.is_empty()),
+        ];
+        if let Some((flag, _)) =
+            needs_whole.iter().find(|(_, is_given)| *is_given && topology.process.is_some())
+        {
+            bail!("{flag} needs the whole network, and this file has only one PCE's part");
+        }
+        let detail = Detail { record: show.trees || show.trace, ..Detail::default() };
+        Ok(Served::new(
+            topology.network,
+            topology.process,
+            ServeOptions { procedure: self.algo, settings, detail },
+        ))
+    }
+
+    fn reload(&self, server: &Server, show: Show, streams: &mut Streams) {
+        let name = files::display_name(&self.topology);
+        match self.load(show, streams).and_then(|served| server.reload(served)) {
+            Ok(()) => say(&format!("reloaded {name}"), streams),
+            Err(error) => say(&format!("error: {error:#}\nkept the old {name}"), streams),
+        }
+    }
+
+    /// Unlike other commands' files it is written in place, so that it can be read while it grows.
+    fn create_capture(&self, streams: &mut Streams) -> Result<Option<File>> {
+        let Some(path) = &self.pcap else { return Ok(None) };
+        let file = OutputFile::new("--pcap", path)?;
+        file.ensure_is_not(&self.topology, "the topology")?;
+        if file.existing().is_some_and(|old| !holds_capture(old)) {
+            file.back_up("it is not a capture", streams.stderr)?;
+        }
+        File::create(path).map(Some).with_context(|| format!("cannot write {}", file.name()))
+    }
+}
+
+fn say(message: &str, streams: &mut Streams) {
+    // One write for each line, so that whoever waits for it never reads half.
+    for line in message.lines() {
+        let line = format!("{}\n", terminal_safe(line));
+        let _ = streams.stderr.write_all(line.as_bytes()).and_then(|()| streams.stderr.flush());
+    }
+}
+
+fn renderer(format: Format, show: Show, look: Look) -> Renderer {
+    Renderer {
+        format,
+        show,
+        rows: Rows::Abridged,
+        look,
+        lists_invalid: false,
+        keeps: false,
+        is_tabular: false,
+    }
+}
+
+#[cfg(any(test, fuzzing))]
+pub fn render_in_every_format(entry: Entry) {
+    let show = Show { path: true, trees: true, trace: true, stats: true, labels: false };
+    for format in [Format::Text, Format::Json, Format::Ero] {
+        render(&renderer(format, show, Look::default()), &entry);
+    }
+}
+
+fn render(renderer: &Renderer, entry: &Entry) -> Printout {
+    let mut printout = Printout::default();
+    match *entry {
+        Entry::Note(ref note) => printout.aside(note),
+        Entry::Computed { served, request, settings, outcome } => {
+            renderer.write(
+                &Report { network: served.network(), request, settings, outcome },
+                &mut printout,
+            );
+        }
+        Entry::Answered { served, asked, verdict } => {
+            let (network, settings) = (served.network(), &served.options.settings);
+            let request = &served.simulator.named(asked, None);
+            let has_failed = !matches!(verdict, Verdict::Answered { result: Ok(_), .. });
+            let failed = has_failed.then(|| {
+                let (asked, verdict) =
+                    ((request, asked.procedure), (verdict.clone(), Micros::ZERO));
+                served.simulator.observe_remote(asked, Detail::default(), Vec::new(), verdict).ok()
+            });
+            let report = failed.as_ref().and_then(Option::as_ref).map(|outcome| Report {
+                network,
+                request,
+                settings,
+                outcome,
+            });
+            let answer = AnswerByAddress::new(asked, verdict, report);
+            match (renderer.format, answer.failure()) {
+                (Format::Json, _) => answer.write_json(&mut printout.out),
+                (Format::Ero, Some(failure)) => printout.aside(&failure),
+                (Format::Ero, None) => answer.write_ero(&mut printout.out),
+                _ => answer.write_text(&mut printout.out),
+            }
+        }
+    }
+    printout
+}
+
+/// Blocks the signals in this thread and all that it starts, and has one thread wait for them.
+#[cfg(unix)]
+fn forward_signals(tasks: SyncSender<Task>) -> Result<()> {
+    use nix::sys::signal::{SigSet, Signal};
+
+    let signals = SigSet::from_iter([Signal::SIGHUP, Signal::SIGTERM, Signal::SIGINT]);
+    signals.thread_block()?;
+    std::thread::Builder::new().spawn(move || {
+        while let Ok(signal) = signals.wait()
+            && tasks.send(if signal == Signal::SIGHUP { Task::Reload } else { Task::Stop }).is_ok()
+        {
+        }
+    })?;
+    Ok(())
+}
+
+#[cfg(not(unix))]
+fn forward_signals(_: SyncSender<Task>) -> Result<()> {
+    Ok(())
+}
