@@ -7,6 +7,7 @@ mod input;
 mod library;
 mod manual;
 mod oracle;
+mod pathd;
 mod pictures;
 mod procedures;
 mod properties;

@@ -25,9 +25,8 @@ pub fn write_part(network: &Network, process: &Process) -> String {
 
     let mut file =
         TopologyFile::stating(&without_others_policies(network, me), &[], StatedAddresses::All);
-    if me == Speaker::Parent {
-        file.links.iter_mut().for_each(|link| link.adj_sids = [None; 2]);
-    } else {
+    // In H-PCE the parent adds the links between domains to a path, so it keeps their SIDs too.
+    if me != Speaker::Parent {
         file.links.retain(|link| is_own(link.from) || is_own(link.to));
         for link in &mut file.links {
             hide_incoming(link, [link.from, link.to].map(is_own));

@@ -115,3 +115,14 @@ fn the_work_limit_holds_for_each_request_and_not_for_all_together() {
     let answers = pces[0].ask(TOPOLOGY, &format!("--algo fspc --requests {rows}")).json_lines();
     assert_eq!(answers.iter().filter(|answer| answer["exact"] == true).count(), 100);
 }
+
+#[test]
+fn separate_processes_give_the_stated_labels_within_the_msd() {
+    let (scratch, topology) = (Scratch::new(), crate::support::example("segment-routing"));
+    let pces = start_all(&split(&scratch, &topology), "");
+    for algo in ["brpc", "drpc", "fspc", "hpce"] {
+        let answer = pces[0].ask(&topology, &format!("--algo {algo} --msd 5")).json();
+        let labels = serde_json::json!([16004, 15012, 17013, 15023, 18022]);
+        assert_eq!(answer["paths"][0]["labels"], labels, "{algo}");
+    }
+}
