@@ -10,9 +10,9 @@
 #
 #           <------ AS2 ------>
 #
-# A domain sequence names each domain once, so BRPC and DRPC must cross AS1 on its
-# own slow link, at cost 23, even with --sequence all. FSPC and H-PCE go round
-# through AS2, at cost 7.
+# The parent's usual sequences name each domain once, so BRPC and DRPC cross AS1 on
+# its own slow link, at cost 23, even with --sequence all. With --sequence best they
+# go round through AS2, at cost 7, as FSPC and H-PCE do.
 #
 #   pcepath compare re-entry.yaml
 name: re-entry

@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use super::Error;
 use crate::input::RequestSpec;
-use crate::model::{Bandwidth, Micros};
+use crate::model::{Bandwidth, Micros, SequenceSearch};
 
 /// A request for a path. It holds names, which [`Topology::compute`](super::Topology::compute)
 /// looks up, so one request can be put to several topologies.
@@ -50,6 +50,13 @@ impl Request {
     /// Sets the domain sequence that BRPC, DRPC and per-domain computation follow.
     pub fn domains(mut self, sequence: impl IntoIterator<Item = impl Into<String>>) -> Self {
         self.spec.domains = sequence.into_iter().map(Into::into).collect();
+        self
+    }
+
+    /// Has the parent PCE work out the cheapest domain sequence, so that BRPC and DRPC find the best
+    /// path in the whole network. It does not combine with [`Self::domains`].
+    pub fn best_sequence(mut self) -> Self {
+        self.spec.sequence = Some(SequenceSearch::Best);
         self
     }
 

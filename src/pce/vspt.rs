@@ -4,13 +4,13 @@
 use std::cell::Cell;
 
 use super::{Accepted, Pce, Ted, decision};
-use crate::cspf::{Dominance, Extender, Extension, Rules, with_alternatives};
+use crate::cspf::{Budget, Dominance, Extender, Extension, Rules, with_alternatives};
 use crate::model::{Count, Direction, DomainId, Route, RouterId, Sequence, Shared, sorted_set};
 use crate::pcep::{Inexact, Limit, NoPath, PathRequest, Position, Reentry, Vspt};
 
-/// On a sequence that enters a domain again, one visit may look for an alternative way for each so
-/// many steps of the work limit. The rest is kept for the other visits.
-const STEPS_PER_ALTERNATIVE: u64 = 5_000;
+/// On a sequence that enters a domain again, the alternatives of each visit get a budget of their
+/// own: the work limit divided by this. They often use it up, and the best paths must not suffer.
+const ALTERNATIVES_SHARE: u64 = 10;
 
 /// A tree, and why it may lack something.
 #[derive(Debug, Clone)]
@@ -224,23 +224,25 @@ impl DomainOnPath<'_> {
             }
             let rules = Rules { direction, via: &via, bounds: request.bounds, dominance };
             let extender = extender.get_or_insert_with(|| Extender::new(&pruned, branches, rules));
-            let mut allowance = match self.avoids_loops() {
-                true => request.options.work_limit / STEPS_PER_ALTERNATIVE / targets.len() as u64,
-                false => u64::MAX,
-            };
             let contested = |it: &Extension| {
                 shared_routers(&shared(it)).filter(|&router| router != target).collect()
             };
             for passed in (0..=via.len()).filter(|&passed| self.can_pass_the_rest(passed)) {
-                let solve = |avoid: &[RouterId], budget: &mut _| {
-                    let Some(left) = allowance.checked_sub(u64::from(!avoid.is_empty())) else {
-                        self.is_cut_short.set(true);
-                        return Vec::new();
-                    };
-                    allowance = left;
+                let mut solve = |avoid: &[RouterId], budget: &mut Budget| {
                     extender.reach(target, passed, avoid, budget)
                 };
-                extensions.extend(with_alternatives(pce.budget(request), solve, contested));
+                let budget = pce.budget(request);
+                if !self.avoids_loops() {
+                    extensions.extend(with_alternatives(budget, solve, contested));
+                    continue;
+                }
+                let steps = request.options.work_limit / ALTERNATIVES_SHARE / targets.len() as u64;
+                let mut spare = Budget::new(steps);
+                let solve = |avoid: &[RouterId], spare: &mut Budget| {
+                    solve(avoid, if avoid.is_empty() { budget } else { spare })
+                };
+                extensions.extend(with_alternatives(&mut spare, solve, contested));
+                self.is_cut_short.update(|before| before || spare.is_exhausted());
             }
         }
         decision::note_extension(pce, self, branches, targets, &extensions);

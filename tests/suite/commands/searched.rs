@@ -76,3 +76,37 @@ fn what_a_sequence_cannot_do_is_refused() {
     let hidden = on_mesh("--to A --domains AS1,AS2,AS1 --confidential AS1");
     assert!(hidden.code == 3 && hidden.stderr.contains("confidential"), "{hidden:?}");
 }
+
+#[test]
+fn a_second_visit_is_shown_to_be_best_even_without_its_alternatives() {
+    let along = |flags| {
+        let command =
+            format!("compute --domains AS1,AS2,AS1,AS3 {flags} --format json example:re-entry");
+        let answer = run(&command, "").json();
+        json!([answer["paths"][0]["cost"], answer["exact"], answer["stats"]["sequences"]])
+    };
+    assert_eq!(along(""), json!([7, true, 1]));
+    assert_eq!(along("--work-limit 50"), json!([7, true, 2]));
+}
+
+#[test]
+fn the_library_can_ask_for_the_best_sequence() {
+    let topology = pcepath::Topology::from_text(&crate::support::example("mesh")).unwrap();
+    let request = pcepath::Request::new("S", "T").best_sequence();
+    assert_eq!(topology.compute(&request, &Default::default()).unwrap().cost(), Some(10));
+}
+
+#[test]
+fn hpce_learns_of_a_via_node_in_a_dead_end_from_the_path_list() {
+    let topology = "
+        domains:
+          - {id: X, nodes: [S]}
+          - {id: Y, nodes: [A, B, V]}
+          - {id: Z, nodes: [T]}
+        links: [{from: S, to: A}, {from: A, to: B}, {from: B, to: V}, {from: B, to: T}]";
+    let answer =
+        run("compute --algo hpce --from S --to T --via V --format json -", topology).json();
+    // Two messages each for the PCC, the referral to the parent, and the three lists.
+    let result = json!([answer["status"], answer["exact"], answer["stats"]["messages"]]);
+    assert_eq!(result, json!(["no-path", true, 10]));
+}

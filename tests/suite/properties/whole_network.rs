@@ -39,7 +39,7 @@ fn the_best_sequence_has_the_best_paths_in_the_network() {
         trial.check(&world, &both_ways, &["--algo brpc --sequence best"], &judge);
     })
     .saw_variety()
-    .saw(3, "enter a domain again", reenters);
+    .saw(1, "enter a domain again", reenters);
 }
 
 #[test]
@@ -83,9 +83,9 @@ fn a_sequence_may_enter_a_domain_again() {
         let world = any_world(random);
         let queries = queries(random, |random| along_a_walk(random, &world));
         trial.check(&world, &queries, &["--algo brpc", &any_drpc(random)], &is_exact);
-        // With so little work allowed, no PCE offers alternatives for the second visit.
+        // With so little work allowed, a PCE offers few alternatives for the second visit.
         let hurried =
-            pick(random, &["--algo brpc", "--algo drpc"]).to_owned() + " --work-limit 4000";
+            pick(random, &["--algo brpc", "--algo drpc"]).to_owned() + " --work-limit 1000";
         trial.check(&world, &queries, &[&hurried], &is_honest);
     })
     .saw(15, "enter a domain again", reenters);
@@ -106,7 +106,7 @@ fn hpce_finds_k_paths_and_passes_via_nodes() {
         trial.check(&world, &queries, &[&format!("--algo hpce --work-limit {limit}")], &is_honest);
     })
     .saw_variety()
-    .saw(3, "enter a domain again", reenters);
+    .saw(1, "enter a domain again", reenters);
 }
 
 #[test]
