@@ -15,6 +15,11 @@ pub fn is_stdin(path: &Path) -> bool {
     path == Path::new("-")
 }
 
+/// Whether it can be read only once, as standard input and a pipe can.
+pub fn is_stream(path: &Path) -> bool {
+    is_stdin(path) || path.metadata().is_ok_and(|it| !it.is_file() && !it.is_dir())
+}
+
 /// What messages call the file.
 pub fn display_name(path: &Path) -> String {
     if is_stdin(path) {

@@ -152,7 +152,7 @@ pub fn run(mut args: PlotArgs, streams: &mut Streams) -> Result<Exit> {
     let mut piped = Vec::new();
     if is_generated {
         args.job.topology = "-".into();
-    } else if !args.job.topology.is_file() {
+    } else if files::is_stream(&args.job.topology) {
         piped = files::topology_bytes(&args.job.topology, streams)?;
         args.job.topology = "-".into();
     }
@@ -203,12 +203,7 @@ impl PlotArgs {
             Quantity::RequestKey => self.job.request.spec().flags().iter().any(|it| it.0 == flag),
         };
         ensure!(!is_fixed_too, "--{flag} would have no effect, since --vary {name} sets it");
-        if self
-            .job
-            .requests
-            .as_ref()
-            .is_some_and(|path| path.exists() && !path.is_file() || files::is_stdin(path))
-        {
+        if self.job.requests.as_deref().is_some_and(files::is_stream) {
             bail!("--requests is read once for each value, so it needs a plain file");
         }
         let Some(path) = &self.data else { return Ok(None) };

@@ -7,7 +7,8 @@ use super::vspt::DomainOnPath;
 use super::{Finding, Pce};
 use crate::cspf::{Candidate, Extension};
 use crate::model::{
-    Bounds, Cost, Direction, DomainId, Metrics, PathSet, Route, RouterId, Sequence, choice,
+    Bounds, Confidentiality, Cost, Direction, DomainId, Metrics, PathSet, Route, RouterId,
+    Sequence, choice,
 };
 use crate::pcep::{PathRequest, ReplyBody};
 
@@ -122,8 +123,12 @@ pub fn note_extension(
     }
     let (request, direction) = (domain.request, domain.direction);
     let pruned = domain.ted.pruned(request);
-    // With via nodes, the shortest way to a branch need not be a candidate at all.
-    let lists_rivals = request.via.is_empty() && branches.len() * targets.len() <= MOST_SUMS;
+    // With via nodes, the shortest way to a branch need not be a candidate at all. A confidential
+    // PCE keeps to itself the costs that none of its messages carries.
+    let lists_rivals = request.via.is_empty()
+        && pce.known.config.confidential == Confidentiality::None
+        && pruned.keeps_all_trees()
+        && branches.len() * targets.len() <= MOST_SUMS;
     let mut kept_for = BTreeMap::<RouterId, Vec<&Extension>>::new();
     for extension in kept {
         kept_for.entry(extension.local.tip(direction)).or_default().push(extension);
@@ -234,14 +239,14 @@ pub struct SearchSums {
 impl SearchSums {
     /// The search tries a link of `metrics` from the candidate `from` to `end`.
     pub fn try_link(&mut self, from: &Candidate, end: RouterId, metrics: Metrics, bounds: Bounds) {
-        let status = match bounds.admit(from.metrics + metrics) {
-            true => SumStatus::Beaten,
-            false => SumStatus::BreaksBound,
-        };
-        let sum =
-            Sum { by: vec![from.router], terms: vec![from.metrics.cost, metrics.cost], status };
-        let sums = self.open.entry(end).or_default();
-        sums.insert(sums.partition_point(|other| other.total() <= sum.total()), sum);
+        let (sums, total) = (self.open.entry(end).or_default(), from.metrics + metrics);
+        let place = sums.partition_point(|other| other.total() <= total.cost);
+        if place == MOST_SUMS_IN_SEARCH {
+            return;
+        }
+        let status = if bounds.admit(total) { SumStatus::Beaten } else { SumStatus::BreaksBound };
+        let terms = vec![from.metrics.cost, metrics.cost];
+        sums.insert(place, Sum { by: vec![from.router], terms, status });
         sums.truncate(MOST_SUMS_IN_SEARCH);
     }
 

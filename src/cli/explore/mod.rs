@@ -10,7 +10,7 @@ use anyhow::{Result, bail, ensure};
 use clap::Args;
 
 use self::experiment::Subject;
-use super::{Exit, Streams, examples, files};
+use super::{Exit, Streams, files};
 use crate::input::{LinkChange, change_links};
 
 const EXAMPLES: &str = "\
@@ -39,8 +39,7 @@ pub struct Explore {
 impl Explore {
     pub fn run(self, streams: &mut Streams) -> Result<Exit> {
         let path = &self.topology;
-        let is_stream = path.exists() && !path.is_file() && examples::named_by(path).is_none();
-        if files::is_stdin(path) || is_stream {
+        if files::is_stream(path) {
             bail!("explore reads its topology again after each change, so it needs a plain file");
         }
         let Some(topology) = path.to_str() else {

@@ -55,6 +55,11 @@ fn a_cheaper_sum_that_loses_says_why() {
 }
 
 #[test]
+fn a_confidential_pce_notes_no_cost_that_it_does_not_send() {
+    assert_eq!(sums("--algo brpc --confidential AS1"), ["PCE-AS1 S [B,D] [3,1,2] kept"]);
+}
+
+#[test]
 fn drpc_adds_its_two_trees_at_each_entry_node() {
     assert_eq!(sums("--algo drpc"), ["PCE-AS1 S [D] [4,2] kept", "PCE-AS1 S [C] [5,4] beaten"]);
 }

@@ -139,10 +139,13 @@ class SequenceChart {
 
   /** @param {Run} run */
   load(run) {
-    // Many PCEs get a wider pane, up to a point.
-    byId("stepper").style.setProperty("--lanes", `${CHART.gutter + 18 + 54 * run.speakers.length}px`);
+    // A lane has room for the longest word of a name, and many lanes get a wider pane, up to a point.
+    const words = run.speakers.flatMap(({ name }) => name.split(/(?<=[- ])/));
+    const narrowest = clamp(Math.max(...words.map((word) => word.length)) * LETTER + 5, CHART.narrowest, 70);
+    const wanted = CHART.gutter + 18 + Math.max(narrowest, 54) * run.speakers.length;
+    byId("stepper").style.setProperty("--lanes", `${wanted}px`);
     const room = (this.element.clientWidth - CHART.gutter - 18) / run.speakers.length;
-    const lane = clamp(room, CHART.narrowest, CHART.widest);
+    const lane = clamp(room, narrowest, CHART.widest);
     /** @param {number} speaker */
     const x = (speaker) => CHART.gutter + (speaker + 0.5) * lane;
     const width = CHART.gutter + lane * run.speakers.length + 14;
