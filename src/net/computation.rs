@@ -4,6 +4,7 @@
 use std::collections::VecDeque;
 use std::sync::Arc;
 
+use super::limits;
 use super::served::Served;
 use crate::model::{Domains, PceId, RouterId, Speaker};
 use crate::pce::{Action, Input, Locator, Numbering, Parent, Participant, Pce, located, sought};
@@ -106,7 +107,7 @@ impl<'a> Computation<'a> {
         }
     }
 
-    /// Runs `machine` until it is done, and says whether it got there in time.
+    /// Runs `machine` until it is done, and says whether it got there within the limits.
     ///
     /// When it has waited too long, the peers that it waits for count as lost, so that it can do
     /// what its procedure says: try a backup, go round them, or reply with NO-PATH. The second time
@@ -117,10 +118,12 @@ impl<'a> Computation<'a> {
         me: Speaker,
         answer: &mut dyn FnMut(Message),
     ) -> bool {
-        let (mut inputs, mut timeouts) = (VecDeque::new(), 0);
+        let (mut inputs, mut timeouts, mut sent) = (VecDeque::new(), 0, 0);
         loop {
             for action in std::mem::take(machine.actions()) {
+                sent += usize::from(matches!(action, Action::Send { .. }));
                 match action {
+                    _ if sent > limits::MESSAGES_OF_REQUEST => return false,
                     Action::Send { to, message, .. } if to == me => {
                         inputs.push_back((me, Input::Message(message)));
                     }

@@ -121,7 +121,8 @@ mod tests {
     use rand_chacha::ChaCha8Rng;
 
     use super::*;
-    use crate::model::{Choice, Procedure, Trigger};
+    use crate::model::{Choice, DomainId, Goal, Objective, Procedure, Router, Trigger};
+    use crate::pcep::{PathRequest, PcReq, RequestBody};
 
     /// For each message of a simulated run: that message, and all that its receiver gets after it.
     fn seeds() -> Vec<Vec<u8>> {
@@ -150,6 +151,28 @@ mod tests {
             }
         }
         seeds
+    }
+
+    #[test]
+    fn a_tree_of_domains_with_a_cycle_is_given_up() {
+        let (served, west) = (&SERVED[1], DomainId(0));
+        let end = Router {
+            id: served.network().nodes[0].router_id.into(),
+            domains: [west].as_slice().into(),
+        };
+        let request = PathRequest {
+            goal: Goal::Tree(Objective::Spt),
+            ..PathRequest::between(end.clone(), end, Procedure::Brpc)
+        };
+        let body = RequestBody::Subtrees { branches: [[west, west].into()].into(), domain: west };
+        let message =
+            Message::Request(Box::new(PcReq { id: RequestId(1), request: request.into(), body }));
+        let (messages, ready, numbering) =
+            (VecDeque::new(), VecDeque::new(), &Numbering::default());
+        let transport =
+            &mut Script { served, messages, ready, last_peer: Speaker::Parent, last_request: None };
+        Computation { served, numbering, transport }.serve_peer(SERVED[2].me(), message);
+        assert_eq!(numbering.take(1) as usize, limits::MESSAGES_OF_REQUEST + 2);
     }
 
     /// `PCEPATH_CORPUS=DIR` also writes the undamaged inputs there, as seeds for the fuzzer.

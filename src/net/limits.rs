@@ -12,6 +12,8 @@ pub const CLIENT_REQUESTS: usize = 2_048;
 pub const REQUESTS: usize = 4_096;
 /// Messages that wait for one request's thread, besides one reply from each PCE.
 pub const UNREAD_MESSAGES: usize = 1_024;
+/// Messages that one request makes a PCE send. A tree of domains with a cycle would never end.
+pub const MESSAGES_OF_REQUEST: usize = 100_000;
 
 /// Bytes in one message with all its fragments, from a client and from a PCE.
 pub const CLIENT_MESSAGE: usize = 256 << 10;

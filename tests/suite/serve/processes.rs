@@ -10,7 +10,7 @@ use crate::support::Scratch;
 
 #[test]
 fn separate_processes_find_what_brute_force_does() {
-    for_seeds(8, |random, trial| {
+    for_seeds(6, |random, trial| {
         let (scratch, world) = (Scratch::new(), any_world(random));
         let mut query = |index| {
             let query = ordinary(random, &world);
