@@ -1,11 +1,10 @@
 //! A real router as the client: FRRouting's pathd, which `lab/head_end.py` runs together with the
 //! PCEs in a network namespace of their own.
 
-use std::io::Write;
 use std::path::Path;
 use std::process::Command;
 
-use crate::support::{Scratch, in_process, root, tool};
+use crate::support::{Scratch, in_process, root, say_skipped, tool};
 
 const EXAMPLE: &str = "example:segment-routing";
 const CHEAPEST: &str = "16003 16004 15012 17013 15023 18022";
@@ -22,8 +21,7 @@ fn can_run(check: &str) -> bool {
     } else {
         return ["python3", "ip"].iter().all(|name| tool(&[name], check).is_some());
     };
-    // Straight to the stream, as the harness hides `eprintln!` when a test passes.
-    writeln!(std::io::stderr(), "SKIPPED {check}: {lack}").unwrap();
+    say_skipped(check, lack);
     false
 }
 

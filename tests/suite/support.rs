@@ -100,11 +100,14 @@ pub fn tool(names: &[&str], check: &str) -> Option<PathBuf> {
     let places = |name| std::env::split_paths(&path).map(move |folder| folder.join(name));
     let found = names.iter().flat_map(places).find(|file| file.is_file());
     if found.is_none() {
-        // Straight to the stream, as the harness hides `eprintln!` when a test passes.
-        let notice = format!("SKIPPED {check}: {} is not installed\n", names[0]);
-        std::io::stderr().write_all(notice.as_bytes()).unwrap();
+        say_skipped(check, &format!("{} is not installed", names[0]));
     }
     found
+}
+
+/// It writes straight to the stream, as the harness hides `eprintln!` when a test passes.
+pub fn say_skipped(check: &str, why: &str) {
+    std::io::stderr().write_all(format!("SKIPPED {check}: {why}\n").as_bytes()).unwrap();
 }
 
 /// A folder that is removed when this is dropped.
