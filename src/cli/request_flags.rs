@@ -7,7 +7,9 @@ use crate::input::{
     ReoptimizeSpec, RequestSpec, parse_bandwidth, parse_bool, parse_count, parse_duration,
     parse_reoptimize, parse_structure, parse_whole,
 };
-use crate::model::{Bandwidth, Cost, Count, DataStructure, Diversity, Metric, Micros, Objective};
+use crate::model::{
+    Bandwidth, Cost, Count, DataStructure, DiversityKind, Metric, Micros, Objective,
+};
 
 const REQUEST: &str = "Request (a flag overrides that key of every request; repeat it for a list)";
 const CONSTRAINTS: &str = "Constraints";
@@ -90,10 +92,13 @@ pub struct RequestFlags {
     /// The N cheapest loop-free paths, or `ecmp` for all of the least cost
     #[arg(short, long, value_name = "N", value_parser = parse_count, help_heading = SEVERAL)]
     k: Option<Count>,
-    /// The cheapest pair of paths that share no link, node or srlg
-    #[arg(long, value_name = "KIND", value_parser = keyword::<Diversity>())]
-    #[arg(hide_possible_values = true, help_heading = SEVERAL)]
-    diverse: Option<Diversity>,
+    /// Two paths, or -k, that share no link, node or srlg; or node,srlg
+    #[arg(long, value_name = "KIND", value_parser = keyword::<DiversityKind>())]
+    #[arg(value_delimiter = ',', hide_possible_values = true, help_heading = SEVERAL)]
+    diverse: Vec<DiversityKind>,
+    /// A link of an existing path, in order: find one path --diverse from it
+    #[arg(long, value_name = "LINK", help_heading = SEVERAL)]
+    diverse_from: Vec<String>,
     /// A leaf of a point-to-multipoint tree, in place of --to
     #[arg(long, alias = "leaf", value_name = "NODE", help_heading = SEVERAL)]
     leaves: Vec<String>,
@@ -154,6 +159,7 @@ impl RequestFlags {
             bidirectional: flags.bidirectional,
             k: flags.k,
             diverse: flags.diverse,
+            diverse_from: flags.diverse_from,
             objective: flags.objective,
             reoptimize: flags.reoptimize.unwrap_or(ReoptimizeSpec {
                 links: flags.reoptimize_links,

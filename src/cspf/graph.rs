@@ -31,7 +31,6 @@ pub struct Graph {
     pub(super) edges: Vec<Edge>,
     /// The edges that start or end at each interface. Few requests need it.
     by_interface: OnceLock<FxHashMap<Interface, SmallVec<[EdgeId; 2]>>>,
-    pub(super) has_lans: bool,
     pub(super) has_overloaded_routers: bool,
 }
 
@@ -48,7 +47,6 @@ impl Graph {
             Some(Edge { tail: *vertices.get(&from)?, head: *vertices.get(&to)?, link })
         }));
         Self {
-            has_lans: edges.iter().any(|edge| edge.link.lan.is_some()),
             has_overloaded_routers: edges.iter().any(|edge| edge.link.leaves_overloaded_router),
             routers,
             vertices,

@@ -41,6 +41,7 @@ impl Warning {
                 attributes_differ
                     || request.goal != Goal::BEST_PATH
                     || !filter.exclude_links.is_empty()
+                    || filter.diverse_from.is_some()
             }
             WarningKind::MissingDelay => {
                 request.metric == Metric::Delay || request.bounds.max_delay.is_some()

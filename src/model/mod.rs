@@ -4,6 +4,7 @@ mod address;
 mod choice;
 mod constraints;
 mod directory;
+mod diversity;
 mod ids;
 mod lan;
 mod load;
@@ -23,6 +24,7 @@ pub use choice::Choice;
 pub(crate) use choice::choice;
 pub use constraints::{Constraints, RecordedRoute, Rejection, TeLink};
 pub use directory::{Directory, DomainNumber};
+pub use diversity::{Diversity, DiversityKind, ExistingPath, PathElement};
 pub(crate) use ids::dense_id;
 pub use ids::{
     ArcId, ColorId, DomainId, Domains, LanId, LinkId, NodeId, PceId, Sequence, Speaker, Srlg,
@@ -40,9 +42,7 @@ pub use policy::{
 pub use procedure::{
     CodePoints, Procedure, ReverseLinks, Selector, SequenceSearch, Settings, Stitch, Trigger,
 };
-pub use request::{
-    Bounds, Count, Diversity, Endpoint, Filter, Goal, Metric, Objective, Reoptimize, Request,
-};
+pub use request::{Bounds, Count, Endpoint, Filter, Goal, Metric, Objective, Reoptimize, Request};
 pub use route::{Route, RouteHop, SegmentId, Shared, Way};
 pub use segment_routing::{MplsLabel, Sid, SidKind, SrRequest, Srgb};
 pub use units::{Bandwidth, Cost, Micros};

@@ -179,12 +179,12 @@ impl Measured for Path {
     }
 }
 
-/// Paths that only count together: one path, a disjoint pair, or a tree as one path for each leaf.
+/// Paths that only count together: one path, disjoint paths, or a tree as one path for each leaf.
 /// An answer, a VSPT and a VSPG are each a list of these.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct PathSet<P = Path> {
     pub paths: SmallVec<[P; 1]>,
-    /// The path's cost, the pair's sum, or the tree's cost with each link counted once.
+    /// The path's cost, the sum of the disjoint paths, or the tree's cost with each link counted once.
     pub cost: Cost,
     /// The domain sequence that an end-to-end answer followed, if its procedure follows one.
     pub sequence: Option<Sequence>,
@@ -195,9 +195,10 @@ impl<P: Measured> PathSet<P> {
         Self { cost: path.total().cost, paths: smallvec![path], sequence: None }
     }
 
-    pub fn pair(paths: [P; 2]) -> Self {
-        let cost = (paths[0].total() + paths[1].total()).cost;
-        Self { cost, paths: paths.into_iter().collect(), sequence: None }
+    /// Paths that share no link, so that their costs add up.
+    pub fn disjoint(paths: impl IntoIterator<Item = P>) -> Self {
+        let paths: SmallVec<_> = paths.into_iter().collect();
+        Self { cost: paths.iter().map(P::total).sum::<Metrics>().cost, paths, sequence: None }
     }
 
     /// The same set with its paths in ascending order of cost.

@@ -1,8 +1,9 @@
 //! What a user asks for, with every name resolved.
 
 use super::{
-    ArcId, Bandwidth, ColorId, Cost, DataStructure, DomainId, Domains, LinkId, Metrics, Micros,
-    NodeId, Sequence, SequenceSearch, SrRequest, Srlg, choice,
+    ArcId, Bandwidth, ColorId, Cost, DataStructure, Diversity, DomainId, Domains, ExistingPath,
+    LinkId, Metrics, Micros, Network, NodeId, PathElement, Sequence, SequenceSearch, SrRequest,
+    Srlg, choice, sorted_set,
 };
 
 #[derive(Debug, Clone, PartialEq)]
@@ -31,6 +32,18 @@ pub struct Request {
     pub sr: Option<SrRequest>,
 }
 
+impl Request {
+    /// Its sources and its destinations.
+    pub fn end_points(&self) -> Vec<NodeId> {
+        self.sources.iter().chain(&self.destinations).map(|end| end.node).collect()
+    }
+
+    /// What `diverse` asks, of the paths among themselves or of one path and an existing one.
+    pub fn diversity(&self) -> Option<Diversity> {
+        self.goal.diversity().or(self.filter.diverse_from.as_ref().map(|path| path.diversity))
+    }
+}
+
 /// A node that a request names, with the domains that it lies in.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Endpoint {
@@ -41,8 +54,8 @@ pub struct Endpoint {
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Goal {
     Paths(Count),
-    /// Two disjoint paths of least total cost.
-    Pair(Diversity),
+    /// Mutually disjoint paths of least total cost.
+    Diverse(Diversity),
     /// Point-to-multipoint.
     Tree(Objective),
 }
@@ -54,7 +67,14 @@ impl Goal {
     pub fn count(self) -> Count {
         match self {
             Self::Paths(count) => count,
-            Self::Pair(_) | Self::Tree(_) => Count::ONE,
+            Self::Diverse(_) | Self::Tree(_) => Count::ONE,
+        }
+    }
+
+    pub fn diversity(self) -> Option<Diversity> {
+        match self {
+            Self::Diverse(diversity) => Some(diversity),
+            Self::Paths(_) | Self::Tree(_) => None,
         }
     }
 }
@@ -79,11 +99,6 @@ impl Count {
             (Self::EqualCost, least) => costs.take_while(|&cost| Some(cost) == least).count(),
         }
     }
-}
-
-choice! {
-    /// What the two paths of a pair may not share. `Node` and `Srlg` imply `Link`.
-    Diversity { Link = "link", Node = "node", Srlg = "srlg" }
 }
 
 choice! {
@@ -116,6 +131,7 @@ pub struct Filter {
     /// Bandwidth, colours and SRLGs must hold in both directions.
     pub bidirectional: bool,
     pub reoptimize: Option<Reoptimize>,
+    pub diverse_from: Option<ExistingPath>,
 }
 
 /// An LSP's present path, whose bandwidth counts as free (RFC 5441 section 11).
@@ -134,7 +150,31 @@ impl Filter {
     /// Whether a path may use `node`, which lies in `domains`.
     pub fn allows_node(&self, node: NodeId, domains: &[DomainId]) -> bool {
         self.exclude_nodes.binary_search(&node).is_err()
+            && !self.taken_elements().contains(&PathElement::Node(node))
             && domains.iter().any(|&domain| self.allows_domain(domain))
+    }
+
+    /// What `diverse_from` rules out.
+    pub fn taken_elements(&self) -> &[PathElement] {
+        self.diverse_from.as_ref().map_or(&[], |path| &path.elements)
+    }
+
+    /// The same filter with `elements` among its exclusions.
+    pub fn excluding(&self, network: &Network, elements: &[PathElement]) -> Self {
+        let mut filter = self.clone();
+        for &element in elements {
+            match element {
+                PathElement::Node(node) => filter.exclude_nodes.push(node),
+                PathElement::Link(link) => filter.exclude_links.extend(network.whole_link(link)),
+                PathElement::Srlg(srlg) => filter.exclude_srlgs.push(srlg),
+            }
+        }
+        Self {
+            exclude_nodes: sorted_set(filter.exclude_nodes),
+            exclude_links: sorted_set(filter.exclude_links),
+            exclude_srlgs: sorted_set(filter.exclude_srlgs),
+            ..filter
+        }
     }
 }
 

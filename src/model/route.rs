@@ -51,12 +51,14 @@ pub struct SegmentId {
     pub number: u32,
 }
 
-/// An ABR or an SRLG that more than one domain holds. A path must not pass such an ABR twice, and
-/// the paths of a diverse pair must not share either.
+/// Something that more than one domain may hold: an ABR, an SRLG, or an ABR's inter-domain link. A
+/// path must not pass such an ABR twice, and diverse paths must not share any of them.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Shared {
     Router(RouterId),
     Srlg(Srlg),
+    /// By [its identity](super::TeLink::identity).
+    Link(Interface),
 }
 
 impl RouteHop {
@@ -127,6 +129,11 @@ impl Route {
     /// The routers that the route names, in order.
     pub fn routers(&self) -> impl Iterator<Item = RouterId> + '_ {
         std::iter::once(self.start).chain(self.hops.iter().filter_map(|hop| hop.router))
+    }
+
+    /// All that the route is known to use and that a path in another domain could use too.
+    pub fn resources(&self) -> impl Iterator<Item = Shared> + '_ {
+        self.routers().map(Shared::Router).chain(self.shared.iter().copied())
     }
 
     pub fn interfaces(&self) -> impl Iterator<Item = Interface> + '_ {

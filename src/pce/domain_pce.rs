@@ -61,6 +61,7 @@ pub(super) enum Continuation {
     Brpc(brpc::Stage),
     Multipoint(brpc::multipoint::Continuation),
     Drpc(drpc::Continuation),
+    SharedSrlgs(drpc::shared_srlgs::Survey),
     /// FSPC: the same as `Relay`, unless this domain's PCEs cannot be reached.
     HandOver(DomainId),
     PerDomain(Box<per_domain::Choice>),
@@ -168,6 +169,9 @@ impl<'a> Pce<'a> {
             RequestBody::Vspt { position, upstream_srlgs, ivspt } => {
                 brpc::on_request(self, accepted, brpc::Stage { position, upstream_srlgs, ivspt });
             }
+            RequestBody::SharedSrlgs { position, upstream_srlgs } => {
+                drpc::shared_srlgs::on_request(self, accepted, position, upstream_srlgs);
+            }
             RequestBody::Subtrees { branches, domain } => {
                 brpc::multipoint::on_request(self, accepted, branches, domain);
             }
@@ -248,6 +252,11 @@ impl<'a> Pce<'a> {
             }
             Continuation::Brpc(stage) if matches!(reply.body, ReplyBody::Vspt(_)) => {
                 brpc::on_vspt(self, &accepted, &stage, reply);
+            }
+            Continuation::SharedSrlgs(survey)
+                if matches!(reply.body, ReplyBody::SharedSrlgs(_)) =>
+            {
+                drpc::shared_srlgs::on_reply(self, accepted, survey, reply.body);
             }
             Continuation::PerDomain(choice) if !is_broken => {
                 per_domain::on_reply(self, accepted, choice, reply);

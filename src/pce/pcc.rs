@@ -169,6 +169,7 @@ impl<'a> Pcc<'a> {
             metric: self.request.metric,
             constraints: self.request.constraints.clone(),
             bounds: self.request.bounds,
+            shared_srlgs: Vec::new(),
             structure: None,
             supply_structure: false,
             accepts_loose_hops: false,
@@ -231,10 +232,10 @@ pub fn as_sent(mut request: PathRequest, has_sequence: bool) -> PathRequest {
                 (given.stitch, given.selector, given.trigger);
         }
         Procedure::Fspc => options.expand_domain = given.expand_domain,
-        Procedure::Brpc if request.constraints.bidirectional => {
-            options.reverse_links = given.reverse_links
-        }
         _ => {}
+    }
+    if request.constraints.bidirectional && matches!(procedure, Procedure::Brpc | Procedure::Drpc) {
+        options.reverse_links = given.reverse_links;
     }
     PathRequest { options, ..request }
 }

@@ -383,7 +383,7 @@ impl<C> Peer<C> {
         awaited: Option<Awaited<C>>,
         numbering: Option<&Numbering>,
     ) -> Message {
-        let attempt = message.attempt();
+        let (attempt, id_count) = (message.attempt(), message.id_count());
         let has_backup = awaited.as_ref().is_some_and(|awaited| !awaited.backups.is_empty());
         let copy = has_backup.then(|| Box::new((message.clone(), purpose)));
         let new_id = match &mut message {
@@ -391,12 +391,12 @@ impl<C> Peer<C> {
                 if let Some(offered) = &self.ds_list {
                     policy::choose_offered_structure(&mut request.request, offered);
                 }
-                Some(self.next_id(request.request.diversity().is_some(), attempt, numbering))
+                Some(self.next_id(id_count, attempt, numbering))
             }
-            Message::KeyRequest { .. } => Some(self.next_id(false, None, numbering)),
+            Message::KeyRequest { .. } => Some(self.next_id(1, None, numbering)),
             _ => None,
         };
-        let id = new_id.or_else(|| attempt.map(|attempt| self.id_of(attempt, numbering)));
+        let id = new_id.or_else(|| attempt.map(|attempt| self.id_of(attempt, id_count, numbering)));
         if let Some((field, id)) = message.id_mut().zip(id) {
             *field = id;
         }
@@ -410,11 +410,10 @@ impl<C> Peer<C> {
     /// No two requests on a session have the same id (RFC 5440 section 7.4.1).
     fn next_id(
         &mut self,
-        is_pair: bool,
+        count: u32,
         attempt: Option<AttemptId>,
         numbering: Option<&Numbering>,
     ) -> RequestId {
-        let count = 1 + u32::from(is_pair);
         let id = RequestId(numbering.map_or(self.last_id + 1, |shared| shared.take(count)));
         self.last_id += count;
         self.attempt_ids.extend(attempt.map(|attempt| (attempt, id)));
@@ -422,8 +421,13 @@ impl<C> Peer<C> {
     }
 
     /// DRPC's other messages use the id of its PCReq on this session, or a new one if it had none.
-    fn id_of(&mut self, attempt: AttemptId, numbering: Option<&Numbering>) -> RequestId {
+    fn id_of(
+        &mut self,
+        attempt: AttemptId,
+        count: u32,
+        numbering: Option<&Numbering>,
+    ) -> RequestId {
         let known = self.attempt_ids.iter().rfind(|(known, _)| *known == attempt);
-        known.map(|&(_, id)| id).unwrap_or_else(|| self.next_id(false, Some(attempt), numbering))
+        known.map(|&(_, id)| id).unwrap_or_else(|| self.next_id(count, Some(attempt), numbering))
     }
 }

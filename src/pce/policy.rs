@@ -110,7 +110,7 @@ pub fn hpce_role(config: Option<&PceConfig>, peer: Speaker) -> Option<HpceRole> 
 /// The structure that holds all that a request needs, if a plain VSPT does not.
 pub fn structure_needed(goal: Goal, bounds: Bounds, by: Procedure) -> Option<StructureRequest> {
     let (structure, is_required) = match goal {
-        Goal::Pair(_) => (DataStructure::DISJOINT_VSPT, true),
+        Goal::Diverse(_) => (DataStructure::DISJOINT_VSPT, true),
         Goal::Tree(Objective::Mct) => (DataStructure::EXTENDED_VSPT, true),
         Goal::Paths(count) if count != Count::ONE => (DataStructure::EXTENDED_VSPT, false),
         _ if !bounds.is_empty() => (DataStructure::PARETO_VSPT, false),
@@ -152,6 +152,9 @@ impl Applied {
         let dominance = match structure {
             DataStructure::EXTENDED_VSPT => Dominance { count, bounds },
             DataStructure::PARETO_VSPT => Dominance { count: Count::ONE, bounds },
+            DataStructure::DISJOINT_VSPT if request.diversity().is_some() => {
+                Dominance { count, bounds }
+            }
             _ => Dominance::cheapest(Count::ONE),
         };
         let is_enough =
@@ -188,7 +191,7 @@ impl Accepted {
     pub fn reply(&self, body: ReplyBody, inexact: Option<Inexact>) -> PcRep {
         PcRep {
             repeated_flags: self.flags.repeated_in_reply(),
-            pair: self.request.diversity(),
+            diversity: self.request.diversity(),
             structure: self.disclosed,
             inexact,
             form: self.route_form(),
@@ -216,7 +219,7 @@ impl Accepted {
     pub fn error(&self, code: ErrorCode, raised_by: Speaker) -> PcErr {
         PcErr {
             id: Some(self.id),
-            is_pair: self.request.diversity().is_some(),
+            requests: self.request.id_count(),
             flags: match code {
                 ErrorCode::UNSUPPORTED_PARAMETER => RpFlags::NONE,
                 _ => self.request.flags(),

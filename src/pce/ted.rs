@@ -5,8 +5,8 @@ use rustc_hash::FxHashMap;
 use super::SidTable;
 use crate::cspf::{Graph, PrunedGraph, TeGraph};
 use crate::model::{
-    Bandwidth, Constraints, Direction, Diversity, DomainId, Domains, Interface, Rejection, Route,
-    RouteHop, Router, RouterId, Shared, Srlg, TeLink,
+    Bandwidth, Constraints, Direction, DomainId, Domains, Interface, Rejection, Route, RouteHop,
+    Router, RouterId, Srlg, TeLink,
 };
 use crate::pcep::PathRequest;
 
@@ -151,8 +151,7 @@ impl Ted {
                 crossings.push(Route::at(node.router.id));
             }
             for exit in node.exits_to(next).filter(|exit| exit.is_usable(request)) {
-                let route = Route::new(exit.from, vec![exit.hop(request)]);
-                crossings.push(Route { shared: srlgs_to_avoid(&exit.link, request), ..route });
+                crossings.push(Route::new(exit.from, vec![exit.hop(request)]));
             }
         }
         crossings
@@ -185,9 +184,10 @@ impl Ted {
             || last == self.domain && is_cut_off(&request.destinations, Direction::Backward)
     }
 
-    /// The SRLGs of its own links and of its exits, with repeats.
-    pub fn srlgs(&self) -> impl Iterator<Item = Srlg> + '_ {
-        let exits = self.boundary.iter().flat_map(|node| &node.exits);
+    /// The SRLGs of its own links and of its exits into the domain `next`, with repeats.
+    pub fn srlgs(&self, next: Option<DomainId>) -> impl Iterator<Item = Srlg> + '_ {
+        let exits_to = |next| self.boundary.iter().flat_map(move |node| node.exits_to(next));
+        let exits = next.into_iter().flat_map(exits_to);
         self.te_graph.graph().srlgs().chain(exits.flat_map(|exit| exit.link.te.srlgs()).copied())
     }
 
@@ -198,10 +198,4 @@ impl Ted {
             self.boundary[index].set_bandwidth(remote, bandwidth);
         }
     }
-}
-
-/// The SRLGs of an inter-domain link, if the other path of a pair must keep clear of them.
-pub fn srlgs_to_avoid(link: &TeLink, request: &PathRequest) -> Vec<Shared> {
-    let matter = request.diversity() == Some(Diversity::Srlg);
-    link.te.srlgs().iter().filter(|_| matter).copied().map(Shared::Srlg).collect()
 }

@@ -48,12 +48,10 @@ pub fn add_own_domains(
         received => received,
     };
     pce.peers.compute();
-    let (request, sequence) = (&*accepted.request, &position.sequence);
+    let sequence = &position.sequence;
     let mut add = |pce: &mut Pce, index: usize, so_far: Option<Computed>| {
         let ted = pce.ted(sequence[index]);
-        let is_cut_short = Cell::new(false);
-        let domain =
-            DomainOnPath { ted, accepted, request, sequence, index, direction, is_cut_short };
+        let domain = DomainOnPath::new(ted, accepted, (sequence, index, direction));
         let (vspt, inexact) = so_far.map_or((None, None), |it| (Some(it.vspt), it.inexact));
         // Within one domain no VSPT is sent, so the negotiated structure loses nothing.
         let too_few_paths = accepted.applied.inexact.filter(|_| sequence.len() > 1);
@@ -78,7 +76,16 @@ pub fn add_own_domains(
     tree
 }
 
-impl DomainOnPath<'_> {
+impl<'a> DomainOnPath<'a> {
+    pub fn new(
+        ted: &'a Ted,
+        accepted: &'a Accepted,
+        (sequence, index, direction): (&'a Sequence, usize, Direction),
+    ) -> Self {
+        let (request, is_cut_short) = (&*accepted.request, Cell::new(false));
+        Self { ted, accepted, request, sequence, index, direction, is_cut_short }
+    }
+
     pub fn position(&self) -> Position {
         Position { sequence: self.sequence.clone(), index: self.index }
     }
@@ -155,7 +162,7 @@ impl DomainOnPath<'_> {
     pub fn shared(&self, local: &Route, branch: &Route, only_best_matters: bool) -> Vec<Shared> {
         let still_matters = |shared: &Shared| match *shared {
             Shared::Router(router) => self.lies_ahead(router),
-            Shared::Srlg(_) => true,
+            Shared::Srlg(_) | Shared::Link(_) => true,
         };
         let mut shared: Vec<_> = branch.shared.iter().copied().filter(still_matters).collect();
         let routers = local.routers().filter(|_| self.ted.has_abrs || self.avoids_loops());
@@ -264,6 +271,6 @@ impl DomainOnPath<'_> {
 pub fn shared_routers(shared: &[Shared]) -> impl Iterator<Item = RouterId> + '_ {
     shared.iter().filter_map(|shared| match *shared {
         Shared::Router(router) => Some(router),
-        Shared::Srlg(_) => None,
+        Shared::Srlg(_) | Shared::Link(_) => None,
     })
 }

@@ -13,9 +13,9 @@ impl RequestId {
     /// No request has it, so it stands in until the session has given the number.
     pub const UNASSIGNED: Self = Self(0);
 
-    /// This id, and for a pair also that of its second request.
-    pub fn with_next_if(self, is_pair: bool) -> impl Iterator<Item = Self> {
-        std::iter::once(self).chain(is_pair.then_some(Self(self.0.wrapping_add(1))))
+    /// The ids of `count` synchronized requests, of which this is the first.
+    pub fn and_following(self, count: u32) -> impl Iterator<Item = Self> {
+        (0..count).map(move |offset| Self(self.0.wrapping_add(offset)))
     }
 }
 
@@ -85,8 +85,8 @@ impl CloseReason {
 pub struct PcErr {
     /// The request that failed; `None` if the error concerns the session.
     pub id: Option<RequestId>,
-    /// Whether the request with the next id failed with it, as the other half of a pair.
-    pub is_pair: bool,
+    /// How many requests failed, with consecutive ids: one, or all of a diverse set.
+    pub requests: u32,
     pub flags: RpFlags,
     pub code: ErrorCode,
     pub raised_by: Speaker,
@@ -97,7 +97,7 @@ pub struct PcErr {
 impl PcErr {
     /// An error that names no request.
     pub fn new(code: ErrorCode, raised_by: Speaker) -> Self {
-        Self { id: None, is_pair: false, flags: RpFlags::NONE, code, raised_by, attempt: None }
+        Self { id: None, requests: 1, flags: RpFlags::NONE, code, raised_by, attempt: None }
     }
 }
 
@@ -134,6 +134,16 @@ impl Message {
             Self::Cancel { attempt, .. } => Some(*attempt),
             Self::Error(error) => error.attempt.as_ref().map(|(attempt, _)| *attempt),
             Self::Open(_) | Self::Keepalive | Self::KeyRequest { .. } | Self::Close(_) => None,
+        }
+    }
+
+    /// How many consecutive request ids it takes.
+    pub fn id_count(&self) -> u32 {
+        match self {
+            Self::Request(request) => request.request.id_count(),
+            Self::Reply(reply) => reply.id_count(),
+            Self::Error(error) => error.requests,
+            _ => 1,
         }
     }
 

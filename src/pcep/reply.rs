@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::{AttemptId, Inexact, NoPath, NoPathFlag, PathRequest, RequestId, RpFlag, RpFlags};
 use crate::model::{
     DataStructure, Direction, Diversity, DomainId, Interface, Metric, Metrics, PathList, PathSet,
-    Procedure, Route, RouterId, Sequence, Way,
+    Procedure, Route, RouterId, Sequence, Srlg, Way,
 };
 
 #[derive(Debug, Clone, PartialEq)]
@@ -13,8 +13,8 @@ pub struct PcRep {
     pub id: RequestId,
     /// The flags that it repeats from its request. The others follow from what it holds.
     pub repeated_flags: RpFlags,
-    /// The SVEC object: the reply is then two responses, and the second has the next id.
-    pub pair: Option<Diversity>,
+    /// The SVEC object: the reply is then one response for each path, with consecutive ids.
+    pub diversity: Option<Diversity>,
     /// What the costs of its paths are sums of; `None` if it holds no path.
     pub metric: Option<Metric>,
     /// The bit of the NO-PATH-VECTOR TLV.
@@ -61,6 +61,8 @@ pub enum ReplyBody {
     Vspt(Vspt),
     /// DRPC: the stitched graph, for the source PCE to select from.
     Vspg(Vec<PathSet<Route>>),
+    /// DRPC: the SRLGs that two domains of the sequence hold, in ascending order.
+    SharedSrlgs(Vec<Srlg>),
     /// H-PCE: the paths across one domain.
     PathList(DomainId, PathList),
 }
@@ -113,7 +115,7 @@ impl ReplyBody {
         match self {
             Self::Paths(sets) | Self::Vspg(sets) => sets,
             Self::Vspt(tree) => tree.branches(),
-            Self::NoPath(_) | Self::Sequences(_) | Self::PathList(..) => &[],
+            Self::NoPath(_) | Self::Sequences(_) | Self::SharedSrlgs(_) | Self::PathList(..) => &[],
         }
     }
 
@@ -141,7 +143,7 @@ impl PcRep {
         Self {
             id,
             repeated_flags: RpFlags::NONE,
-            pair: None,
+            diversity: None,
             metric: (has_links || body.routes().next().is_some()).then_some(metric),
             no_path_flag: body.no_path().and_then(|why| why.flag(procedure)),
             structure: None,
@@ -150,6 +152,11 @@ impl PcRep {
             form: RouteForm::Addresses,
             body,
         }
+    }
+
+    /// How many responses it holds.
+    pub fn id_count(&self) -> u32 {
+        self.diversity.map_or(1, |diversity| diversity.paths)
     }
 
     pub fn flags(&self) -> RpFlags {

@@ -12,7 +12,7 @@ use crate::model::{
 
 #[derive(Debug, Clone, PartialEq)]
 pub struct PcReq {
-    /// A pair is two synchronized requests, and the second has the next id.
+    /// Diverse paths are synchronized requests, one for each path, with consecutive ids.
     pub id: RequestId,
     pub request: Arc<PathRequest>,
     pub body: RequestBody,
@@ -35,6 +35,8 @@ pub struct PathRequest {
     pub constraints: Constraints,
     /// A bound on the metric being minimised is always `max_cost`.
     pub bounds: Bounds,
+    /// DRPC, for SRLG-diverse paths: the SRLGs that two domains of the sequence hold, ascending.
+    pub shared_srlgs: Vec<Srlg>,
     /// The DS object.
     pub structure: Option<StructureRequest>,
     /// The Supply DS flag.
@@ -87,7 +89,7 @@ pub enum RequestBody {
     /// multipoint request the tree of domains. With an `attempt`, the parent also starts DRPC at
     /// the far end of that sequence.
     Sequence { nth: u32, attempt: Option<AttemptId> },
-    /// BRPC: VSPT(i). For an SRLG-diverse pair, `upstream_srlgs` are those that the domains before
+    /// BRPC: VSPT(i). For SRLG-diverse paths, `upstream_srlgs` are those that the domains before
     /// the receiver's hold. `ivspt` asks for the reverse direction of the inter-AS links.
     Vspt { position: Position, upstream_srlgs: Vec<Srlg>, ivspt: bool },
     /// Multipoint BRPC: the subtrees from `domain` down. Each of `branches` runs from the source's
@@ -95,6 +97,8 @@ pub enum RequestBody {
     Subtrees { branches: Arc<[Sequence]>, domain: DomainId },
     /// DRPC: to take part at this position.
     Drpc { attempt: AttemptId, position: Position },
+    /// DRPC: which SRLGs two domains hold, given those of the domains before the receiver's.
+    SharedSrlgs { position: Position, upstream_srlgs: Vec<Srlg> },
     /// DRPC, of the parent: to start the last PCE of this sequence.
     StartDestination { attempt: AttemptId, sequence: Sequence },
     /// FSPC: to carry on the search.
@@ -182,6 +186,7 @@ impl PathRequest {
             metric: Metric::Te,
             constraints: Constraints::default(),
             bounds: Bounds::default(),
+            shared_srlgs: Vec::new(),
             sr: None,
             structure: None,
             supply_structure: false,
@@ -190,12 +195,18 @@ impl PathRequest {
         }
     }
 
-    /// What the two paths may not share, if it asks for a pair.
+    /// What the paths may not share, if it asks for diverse ones.
     pub fn diversity(&self) -> Option<Diversity> {
-        match self.goal {
-            Goal::Pair(diversity) => Some(diversity),
-            Goal::Paths(_) | Goal::Tree(_) => None,
-        }
+        self.goal.diversity()
+    }
+
+    pub fn is_srlg_diverse(&self) -> bool {
+        self.diversity().is_some_and(|diversity| diversity.srlgs)
+    }
+
+    /// How many synchronized requests stand for it.
+    pub fn id_count(&self) -> u32 {
+        self.diversity().map_or(1, |diversity| diversity.paths)
     }
 
     pub fn is_multipoint(&self) -> bool {
@@ -225,6 +236,7 @@ impl RequestBody {
             Self::Path(sequence) => sequence.as_ref().map(|sequence| sequence[0]),
             Self::Vspt { position, .. }
             | Self::Drpc { position, .. }
+            | Self::SharedSrlgs { position, .. }
             | Self::Onward { position, .. } => Some(position.domain()),
             Self::Subtrees { domain, .. } | Self::PathList(domain) | Self::Ways { domain, .. } => {
                 Some(*domain)

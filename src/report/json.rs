@@ -11,9 +11,11 @@ use serde::Serialize;
 use self::decision::DecisionObject;
 use self::route::PathObject;
 use super::{Invalid, Report, Show, Status, words};
-use crate::model::{Choice, Cost, Goal, Network, Path, PathSet};
+use crate::model::{Choice, Cost, Goal, Network, Path, PathElement, PathSet};
 use crate::pcep::NoPath;
-use crate::sim::{Answer, Explanation, Fate, Nearest, Note, Noted, Obstacle, Site, Tree};
+use crate::sim::{
+    Answer, CommonPart, Explanation, Fate, Nearest, Note, Noted, Obstacle, Site, Tree,
+};
 
 pub fn write(report: &Report, show: Show, out: &mut Vec<u8>) {
     write_line(&ResultObject::new(report, show), out);
@@ -264,6 +266,22 @@ struct BlockerObject<'a> {
     /// As a request would state it, so that a script can ask again with it.
     #[serde(skip_serializing_if = "Option::is_none")]
     nearest: Option<serde_json::Value>,
+    /// What every path uses.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    must_share: Vec<PartObject<'a>>,
+    /// Where there is no such thing: one choice that is enough to share.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    could_share: Vec<PartObject<'a>>,
+}
+
+#[derive(Serialize)]
+#[serde(rename_all = "snake_case")]
+enum PartObject<'a> {
+    Node(&'a str),
+    Link(std::borrow::Cow<'a, str>),
+    Srlg(u32),
+    /// A confidential domain.
+    Inside(&'a str),
 }
 
 impl<'a> BlockerObject<'a> {
@@ -282,7 +300,21 @@ impl<'a> BlockerObject<'a> {
                 words::nearest_words(network, nearest).into()
             }
         });
-        Self { constraint: obstacle.constraint.keyword(), domain, boundary, nearest }
+        let part = |part: &CommonPart| match *part {
+            CommonPart::Named(PathElement::Node(node)) => {
+                PartObject::Node(&network.node(node).name)
+            }
+            CommonPart::Named(PathElement::Link(link)) => PartObject::Link(network.link_name(link)),
+            CommonPart::Named(PathElement::Srlg(srlg)) => PartObject::Srlg(srlg.0),
+            CommonPart::Inside(domain) => PartObject::Inside(name(domain)),
+        };
+        let parts = |is_unavoidable: bool| {
+            let sharing = obstacle.sharing.iter().filter(|it| it.is_unavoidable == is_unavoidable);
+            sharing.flat_map(|sharing| &sharing.parts).map(part).collect()
+        };
+        let (must_share, could_share) = (parts(true), parts(false));
+        let constraint = obstacle.constraint.keyword();
+        Self { constraint, domain, boundary, nearest, must_share, could_share }
     }
 }
 

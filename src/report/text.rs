@@ -63,7 +63,7 @@ pub fn write_constraints(network: &Network, request: &Request, page: &mut Page) 
 /// The same in one line.
 pub fn constraints(network: &Network, request: &Request) -> String {
     let mut asked = Vec::new();
-    if !matches!(request.goal, Goal::BEST_PATH | Goal::Pair(_)) {
+    if !matches!(request.goal, Goal::BEST_PATH | Goal::Diverse(_)) {
         asked.push(words::goal_words(request.goal));
     }
     if request.metric != Metric::Te {

@@ -116,6 +116,7 @@ impl Addresses {
             metric: request.metric,
             constraints: self.constraints(network, &request.filter),
             bounds: request.bounds,
+            shared_srlgs: Vec::new(),
             structure: request
                 .structure
                 .map(|structure| StructureRequest { structure, is_required }),
@@ -127,6 +128,9 @@ impl Addresses {
     }
 
     pub fn constraints(&self, network: &Network, filter: &Filter) -> Constraints {
+        // The PCC turns an existing path into exclusions, as RFC 5521 section 1 has it.
+        let taken = filter.taken_elements();
+        let filter = if taken.is_empty() { filter } else { &filter.excluding(network, taken) };
         let router_id = |node: NodeId| RouterId::from(network.node(node).router_id);
         let both_ends = |link: &LinkId| self.interfaces[link.index()];
         let recorded = |&arc: &ArcId| {

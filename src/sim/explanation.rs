@@ -1,6 +1,6 @@
 //! Why there is no path, as `study::explain` finds it out.
 
-use crate::model::{Bandwidth, Cost, Diversity, DomainId, Micros, Sequence, choice};
+use crate::model::{Bandwidth, Cost, Diversity, DomainId, Micros, PathElement, Sequence, choice};
 
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub enum Explanation {
@@ -23,6 +23,23 @@ pub struct Obstacle {
     pub site: Option<Site>,
     /// The nearest value that would work, unless a confidential domain would be disclosing it.
     pub nearest: Option<Nearest>,
+    /// For `diverse`: what the paths would have in common.
+    pub sharing: Option<Sharing>,
+}
+
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Sharing {
+    /// Whether every path uses each of `parts`. If not, they are one choice that gives enough paths.
+    pub is_unavoidable: bool,
+    /// Never empty.
+    pub parts: Vec<CommonPart>,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum CommonPart {
+    Named(PathElement),
+    /// Something that this confidential domain does not disclose.
+    Inside(DomainId),
 }
 
 choice! {

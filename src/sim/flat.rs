@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use super::{Simulator, knowledge};
 use crate::cspf::{
-    Budget, Dominance, Extender, Multipoint, PairFinder, PairRules, PrunedGraph, Rules, TeGraph,
+    Budget, DisjointExtender, Dominance, Extender, Multipoint, PrunedGraph, Rules, TeGraph,
 };
 use crate::model::{
     Confidentiality, Constraints, DataStructure, Direction, Goal, LinkId, NodeId, PathSet,
@@ -12,7 +12,7 @@ use crate::model::{
 };
 use crate::pce::{
     Accepted, Action, DepthSearch, Incoming, Input, Peers, Purpose, Segment, SegmentStore,
-    StateMachine, structure_needed,
+    StateMachine, disjoint_rules, structure_needed,
 };
 use crate::pcep::{Inexact, Limit, NoPath, PathRequest, PcReq, ReplyBody};
 
@@ -201,17 +201,14 @@ fn solve(
             dominance.prune(&mut routes, budget);
             routes.into_iter().map(PathSet::single).collect()
         }
-        Goal::Pair(diversity) => {
-            let roots = [[Route::at(destination), Route::at(destination)]];
-            let rules = PairRules { diversity, terminals: [source, destination] };
-            let found = PairFinder::new(pruned, &roots, rules).reach(
-                [source; 2],
-                &Default::default(),
-                budget,
-            );
-            Vec::from_iter(
-                found.map(|halves| PathSet::pair(halves.map(|(it, _)| it)).cheapest_first()),
-            )
+        Goal::Diverse(diversity) => {
+            let paths = diversity.paths as usize;
+            let root = PathSet::disjoint(vec![Route::at(destination); paths]);
+            let rules = disjoint_rules(request, diversity);
+            let found = DisjointExtender::new((pruned, &[]), [&root], Direction::Backward, rules)
+                .cheapest(&vec![source; paths], budget);
+            let set = found.map(|set| PathSet::disjoint(set.into_iter().map(|path| path.inner)));
+            Vec::from_iter(set.map(PathSet::cheapest_first))
         }
         Goal::Tree(objective) => {
             let leaves: Vec<_> = roots.map(PathSet::single).collect();

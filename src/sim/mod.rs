@@ -18,7 +18,7 @@ mod tests;
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 pub use addresses::Addresses;
-pub use explanation::{Constraint, Explanation, Nearest, Obstacle, Site};
+pub use explanation::{CommonPart, Constraint, Explanation, Nearest, Obstacle, Sharing, Site};
 use knowledge::Knowledge;
 pub use observer::Observer;
 pub use outcome::{

@@ -77,6 +77,7 @@ impl Simulator {
                 exclude_srlgs: constraints.exclude_srlgs.clone(),
                 exclude_domains: constraints.exclude_domains.clone(),
                 bidirectional: constraints.bidirectional,
+                diverse_from: None,
                 reoptimize: constraints.reoptimize.as_ref().map(|lsp| Reoptimize {
                     arcs: arcs(&lsp.interfaces),
                     bandwidth: lsp.bandwidth,

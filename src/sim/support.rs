@@ -19,15 +19,17 @@ struct Feature {
     name: &'static str,
     asked: fn(&Request) -> bool,
     procedures: &'static [Procedure],
-    /// Whether it combines with no other feature.
+    /// Whether it combines with no other feature, but for bounds on diverse paths.
     alone: bool,
 }
+
+const BOUND: &str = "a bound (`max_cost`, `max_hops` or `max_delay`)";
 
 const FEATURES: [Feature; 6] = [
     Feature {
         name: "`diverse`",
-        asked: |it| matches!(it.goal, Goal::Pair(_)),
-        procedures: &[Brpc, Flat],
+        asked: |it| matches!(it.goal, Goal::Diverse(_)),
+        procedures: &[Drpc, Brpc, Flat],
         alone: true,
     },
     Feature {
@@ -49,7 +51,7 @@ const FEATURES: [Feature; 6] = [
         alone: false,
     },
     Feature {
-        name: "a bound (`max_cost`, `max_hops` or `max_delay`)",
+        name: BOUND,
         asked: |it| !it.bounds.is_empty(),
         procedures: &[Drpc, Brpc, Fspc, Hpce, Flat],
         alone: false,
@@ -66,8 +68,9 @@ const FEATURES: [Feature; 6] = [
 
 fn check_features(request: &Request, procedure: Procedure) -> Result<(), Refusal> {
     let asked = || FEATURES.iter().filter(|feature| (feature.asked)(request));
+    let clashes = |other: &&Feature| other.name != BOUND || request.goal.diversity().is_none();
     if let (Some(first), Some(second)) =
-        (asked().next().filter(|first| first.alone), asked().nth(1))
+        (asked().next().filter(|first| first.alone), asked().skip(1).find(clashes))
     {
         let (first, second) = (first.name, second.name);
         return Err(Refusal(format!(
@@ -77,7 +80,7 @@ fn check_features(request: &Request, procedure: Procedure) -> Result<(), Refusal
     let two_way: &[_] = match (request.filter.bidirectional, request.goal) {
         (false, _) => Procedure::ALL,
         (true, Goal::Tree(_)) => &[Flat],
-        (true, _) => &[Brpc, Hpce, Flat],
+        (true, _) => &[Drpc, Brpc, Hpce, Flat],
     };
     let serves = |procedure: &Procedure| {
         two_way.contains(procedure) && asked().all(|it| it.procedures.contains(procedure))
@@ -130,7 +133,8 @@ fn check_sequence(request: &Request, by: Procedure, settings: &Settings) -> Resu
 }
 
 impl Simulator {
-    /// `drpc`, or `brpc` for a request that only it can serve.
+    /// `drpc`, or `brpc` for a request that only it can serve. Diverse and bidirectional paths go to
+    /// `brpc` too, since it is their specifications that say how.
     pub fn default_procedure(&self, request: &Request) -> Procedure {
         let on_its_own = |domain: &Domain| domain.per_domain_only;
         let meets_per_domain = match &request.sequence {
@@ -139,7 +143,12 @@ impl Simulator {
             }
             None => self.network.domains.iter().any(on_its_own),
         };
-        if meets_per_domain || check_features(request, Drpc).is_err() { Brpc } else { Drpc }
+        let is_of_brpc = request.goal.diversity().is_some() || request.filter.bidirectional;
+        if meets_per_domain || is_of_brpc || check_features(request, Drpc).is_err() {
+            Brpc
+        } else {
+            Drpc
+        }
     }
 
     /// Refuses, without running anything, a request that `procedure` cannot serve.

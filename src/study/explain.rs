@@ -1,9 +1,9 @@
 //! Why there is no path. The same PCEs are asked again with looser constraints, so the reason holds
 //! for the procedure and the sequence in use. These probes are no part of the trace.
 
-use super::cheaper;
+use super::{cheaper, sharing};
 use crate::model::{
-    ArcId, Bandwidth, Choice, Constraints, Diversity, Goal, Metrics, Micros, PathSet, Procedure,
+    ArcId, Bandwidth, Choice, Constraints, ExistingPath, Goal, Metrics, Micros, PathSet, Procedure,
     Request, Sequence, SequenceSearch, Settings, Stitch, TeLink,
 };
 use crate::pcep::{Inexact, NoPath};
@@ -11,8 +11,8 @@ use crate::sim::{
     Answer, Constraint, Detail, Explanation, Nearest, Obstacle, Outcome, Refusal, Simulator, Site,
 };
 
-struct Inquiry<'a> {
-    simulator: &'a Simulator,
+pub(super) struct Inquiry<'a> {
+    pub simulator: &'a Simulator,
     procedure: Procedure,
     settings: Settings,
     /// Where the procedure itself said that it stopped.
@@ -20,9 +20,9 @@ struct Inquiry<'a> {
 }
 
 /// What a probe found.
-struct Found {
-    set: PathSet,
-    arcs: Vec<ArcId>,
+pub(super) struct Found {
+    pub set: PathSet,
+    pub arcs: Vec<ArcId>,
 }
 
 /// After this many single steps toward the nearest value, the search also bisects.
@@ -99,10 +99,10 @@ fn loosened(request: &Request, constraints: &[Constraint]) -> Request {
             Constraint::MaxCost => bounds.max_cost = None,
             Constraint::MaxHops => bounds.max_hops = None,
             Constraint::MaxDelay => bounds.max_delay = None,
-            Constraint::Diverse if matches!(loose.goal, Goal::Pair(_)) => {
+            Constraint::Diverse if matches!(loose.goal, Goal::Diverse(_)) => {
                 loose.goal = Goal::BEST_PATH
             }
-            Constraint::Diverse => {}
+            Constraint::Diverse => filter.diverse_from = None,
             Constraint::Domains => loose.sequence = None,
         }
     }
@@ -134,7 +134,7 @@ impl Inquiry<'_> {
             let obstacle =
                 self.obstacle(&loosened(&settled, &suspects[index + 1..]), constraint)?;
             settled = match &obstacle.nearest {
-                Some(nearest) => with_nearest(&settled, nearest),
+                Some(nearest) => self.with_nearest(&settled, nearest),
                 None => loosened(&settled, &[constraint]),
             };
             obstacles.push(obstacle);
@@ -164,7 +164,7 @@ impl Inquiry<'_> {
     }
 
     /// A path for `request`, or else whether it is certain that there is none.
-    fn probe(&self, request: &Request) -> Result<Found, bool> {
+    pub fn probe(&self, request: &Request) -> Result<Found, bool> {
         let detail = Detail { occupancy: true, ..Detail::default() };
         let outcome =
             self.simulator.run(request, self.procedure, &self.settings, detail).or(Err(false))?;
@@ -180,7 +180,10 @@ impl Inquiry<'_> {
     /// How `constraint` blocks `request`, if there is a path without it.
     fn obstacle(&self, request: &Request, constraint: Constraint) -> Option<Obstacle> {
         let found = self.probe(&loosened(request, &[constraint])).ok()?;
-        let total = |found: &Found| found.set.paths[0].total;
+        // A bound holds for each path, so the one that needs most decides.
+        let most = |found: &Found, of: fn(Metrics) -> u64| {
+            found.set.paths.iter().map(|path| of(path.total)).max().unwrap_or(0)
+        };
         let bounds = request.bounds;
         let (nearest, found) = match constraint {
             // The search makes a number as small as it can, so bandwidth goes in as its complement.
@@ -191,26 +194,30 @@ impl Inquiry<'_> {
                 |it| !self.narrowest(request, it).0,
                 |it| Nearest::Bandwidth(Bandwidth(!it)),
             ),
-            Constraint::MaxCost => {
-                self.tighten(request, found, bounds.max_cost?, |it| total(it).cost, Nearest::Cost)
-            }
+            Constraint::MaxCost => self.tighten(
+                request,
+                found,
+                bounds.max_cost?,
+                |it| most(it, |total| total.cost),
+                Nearest::Cost,
+            ),
             Constraint::MaxHops => self.tighten(
                 request,
                 found,
                 bounds.max_hops?.into(),
-                |it| total(it).hops.into(),
+                |it| most(it, |total| total.hops.into()),
                 |it| Nearest::Hops(it as u32),
             ),
             Constraint::MaxDelay => self.tighten(
                 request,
                 found,
                 bounds.max_delay?.0,
-                |it| total(it).delay.0,
+                |it| most(it, |total| total.delay.0),
                 |it| Nearest::Delay(Micros(it)),
             ),
             Constraint::Diverse => {
-                let weaker = Nearest::Diversity(Diversity::Link);
-                (self.probe(&with_nearest(request, &weaker)).is_ok().then_some(weaker), found)
+                let mut weaker = request.diversity()?.weaker().into_iter().map(Nearest::Diversity);
+                (weaker.find(|it| self.probe(&self.with_nearest(request, it)).is_ok()), found)
             }
             Constraint::Domains => (found.set.sequence.clone().map(Nearest::Sequence), found),
             _ => (None, found),
@@ -226,7 +233,10 @@ impl Inquiry<'_> {
                     .filter_map(|arc| network.link(arc.link()).domain)
                     .any(|domain| network.is_confidential(domain))
             };
-        Some(Obstacle { constraint, site, nearest: nearest.filter(|_| !is_secret) })
+        let sharing = (constraint == Constraint::Diverse)
+            .then(|| sharing::explain(self, (request, &loosened(request, &[constraint])), &found))
+            .flatten();
+        Some(Obstacle { constraint, site, nearest: nearest.filter(|_| !is_secret), sharing })
     }
 
     /// The least value above `fails` that has a path, starting from one that `best` shows to work.
@@ -246,7 +256,7 @@ impl Inquiry<'_> {
             } else {
                 needs(&best) - 1
             };
-            match self.probe(&with_nearest(request, &nearest(value))) {
+            match self.probe(&self.with_nearest(request, &nearest(value))) {
                 Ok(found) if needs(&found) <= value => best = found,
                 _ => fails = value,
             }
@@ -336,6 +346,10 @@ impl Inquiry<'_> {
         let passes = |arc| self.judge(arc, |link| constraints.check_link(link)) == Some(Ok(()));
         let breaks = |&arc: &ArcId| {
             let (from, to) = network.ends(arc);
+            // Each of several diverse paths starts afresh at the source.
+            if request.goal.diversity().is_some() && from == request.sources[0].node {
+                so_far = Metrics::default();
+            }
             so_far = so_far
                 + network.te(arc).map_or(Metrics::default(), |te| te.metrics(request.metric));
             let allowed = |node| filter.allows_node(node, &network.node(node).domains);
@@ -359,17 +373,23 @@ impl Inquiry<'_> {
         };
         found.arcs.iter().copied().filter(breaks).collect()
     }
-}
 
-fn with_nearest(request: &Request, nearest: &Nearest) -> Request {
-    let mut changed = request.clone();
-    match nearest {
-        Nearest::Bandwidth(bandwidth) => changed.filter.bandwidth = *bandwidth,
-        Nearest::Cost(cost) => changed.bounds.max_cost = Some(*cost),
-        Nearest::Hops(hops) => changed.bounds.max_hops = Some(*hops),
-        Nearest::Delay(delay) => changed.bounds.max_delay = Some(*delay),
-        Nearest::Diversity(diversity) => changed.goal = Goal::Pair(*diversity),
-        Nearest::Sequence(sequence) => changed.sequence = Some(sequence.clone()),
+    fn with_nearest(&self, request: &Request, nearest: &Nearest) -> Request {
+        let mut changed = request.clone();
+        match nearest {
+            Nearest::Bandwidth(bandwidth) => changed.filter.bandwidth = *bandwidth,
+            Nearest::Cost(cost) => changed.bounds.max_cost = Some(*cost),
+            Nearest::Hops(hops) => changed.bounds.max_hops = Some(*hops),
+            Nearest::Delay(delay) => changed.bounds.max_delay = Some(*delay),
+            &Nearest::Diversity(diversity) => match &mut changed.filter.diverse_from {
+                Some(path) => {
+                    let (network, ends) = (self.simulator.network(), request.end_points());
+                    *path = ExistingPath::new(network, path.arcs.clone(), diversity, &ends);
+                }
+                None => changed.goal = Goal::Diverse(diversity),
+            },
+            Nearest::Sequence(sequence) => changed.sequence = Some(sequence.clone()),
+        }
+        changed
     }
-    changed
 }

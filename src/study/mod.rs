@@ -9,6 +9,7 @@ mod explain;
 pub mod full_link;
 pub mod rerouting;
 pub mod reservations;
+mod sharing;
 pub mod summary;
 pub mod whatif;
 

@@ -87,7 +87,7 @@ impl Holding {
 /// Refuses a request whose answer would not be one thing to reserve.
 pub fn check(request: &Request) -> Result<(), Refusal> {
     match request.goal {
-        Goal::BEST_PATH | Goal::Pair(_) | Goal::Tree(_) => Ok(()),
+        Goal::BEST_PATH | Goal::Diverse(_) | Goal::Tree(_) => Ok(()),
         Goal::Paths(_) => Err(Refusal(
             "--reserve cannot tell which of `k` paths to take; leave out one of the two".into(),
         )),

@@ -303,7 +303,7 @@ impl Element {
         let is_only = |ends: &[Endpoint]| ends.len() == 1 && is_among(ends);
         let is_destination = match request.goal {
             Goal::Tree(_) => is_among(&request.destinations),
-            Goal::Paths(_) | Goal::Pair(_) => is_only(&request.destinations),
+            Goal::Paths(_) | Goal::Diverse(_) => is_only(&request.destinations),
         };
         is_only(&request.sources) || is_destination || is_among(&request.via)
     }

@@ -12,7 +12,7 @@ use crate::model::{Procedure, Request, SequenceSearch, Settings};
 enum Scope {
     Only(Procedure),
     ProposedSequences,
-    BidirectionalBrpc,
+    BidirectionalTrees,
     DomainPces,
 }
 
@@ -25,8 +25,8 @@ impl Scope {
                 procedure.follows_sequence()
                     && request.is_none_or(|request| request.sequence.is_none())
             }
-            Self::BidirectionalBrpc => {
-                procedure == Procedure::Brpc
+            Self::BidirectionalTrees => {
+                matches!(procedure, Procedure::Brpc | Procedure::Drpc)
                     && request.is_none_or(|request| request.filter.bidirectional)
             }
             Self::DomainPces => procedure != Procedure::Flat,
@@ -39,7 +39,7 @@ impl Scope {
             Self::ProposedSequences => {
                 "requests without `domains`, under --algo brpc, drpc or per-domain".into()
             }
-            Self::BidirectionalBrpc => "--bidirectional requests under --algo brpc".into(),
+            Self::BidirectionalTrees => "--bidirectional requests under --algo brpc or drpc".into(),
             Self::DomainPces => "procedures among the domains' PCEs: any --algo but flat".into(),
         }
     }
@@ -68,7 +68,7 @@ impl ScopedFlags {
             ("--select", flags.select.is_some(), drpc),
             ("--trigger", flags.trigger.is_some(), drpc),
             ("--expand-domain", flags.expand_domain, Scope::Only(Procedure::Fspc)),
-            ("--reverse-links", flags.reverse_links.is_some(), Scope::BidirectionalBrpc),
+            ("--reverse-links", flags.reverse_links.is_some(), Scope::BidirectionalTrees),
             ("--strict", flags.strict, Scope::DomainPces),
             ("--down", !faults.down.is_empty(), Scope::DomainPces),
             ("--silent", !faults.silent.is_empty(), Scope::DomainPces),

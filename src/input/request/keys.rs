@@ -25,6 +25,7 @@ choice! {
         Bidirectional = "bidirectional",
         K = "k",
         Diverse = "diverse",
+        DiverseFrom = "diverse_from",
         Leaves = "leaves",
         Objective = "objective",
         Reoptimize = "reoptimize",
@@ -44,7 +45,10 @@ impl RequestKey {
     pub fn is_list(self) -> bool {
         self.is_endpoint()
             || self.splits_on_commas()
-            || matches!(self, Self::Via | Self::ExcludeNodes | Self::ExcludeLinks)
+            || matches!(
+                self,
+                Self::Via | Self::ExcludeNodes | Self::ExcludeLinks | Self::DiverseFrom
+            )
     }
 
     /// Lists of anything but nodes and links, whose names often hold commas.
@@ -57,6 +61,7 @@ impl RequestKey {
                 | Self::IncludeAll
                 | Self::ExcludeAny
                 | Self::ExcludeSrlgs
+                | Self::Diverse
         )
     }
 

@@ -1,4 +1,4 @@
-//! From the links that `reoptimize` lists to the direction in which the LSP takes each.
+//! From the links that `reoptimize` or `diverse_from` lists to the direction in which the LSP takes each.
 
 use std::net::IpAddr;
 

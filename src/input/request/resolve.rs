@@ -7,8 +7,9 @@ use super::{RequestKey, RequestSpec};
 use crate::input::suggest::is_one_slip;
 use crate::input::{Invalid, Names, affinity, invalid, shown};
 use crate::model::{
-    Bounds, ColorId, Count, DomainId, Endpoint, Filter, Goal, LinkId, Metric, Network, NodeId,
-    Objective, Reoptimize, Request, Sequence, SequenceSearch, SrRequest, Srlg, sorted_set,
+    Bounds, ColorId, Count, Diversity, DomainId, Endpoint, ExistingPath, Filter, Goal, LinkId,
+    Metric, Network, NodeId, Objective, Reoptimize, Request, Sequence, SequenceSearch, SrRequest,
+    Srlg, sorted_set,
 };
 
 impl RequestSpec {
@@ -30,7 +31,7 @@ impl RequestSpec {
         let sources = resolver.endpoints(RequestKey::From, &self.from)?;
         let destinations = match goal {
             Goal::Tree(_) => resolver.endpoints(RequestKey::Leaves, &self.leaves)?,
-            Goal::Paths(_) | Goal::Pair(_) => resolver.endpoints(RequestKey::To, &self.to)?,
+            Goal::Paths(_) | Goal::Diverse(_) => resolver.endpoints(RequestKey::To, &self.to)?,
         };
         Ok(Request {
             name: self.name.clone(),
@@ -65,6 +66,9 @@ impl RequestSpec {
     fn goal(&self) -> Result<Goal, Invalid> {
         let count = self.k.unwrap_or(Count::ONE);
         let clash = |a, b| Err(invalid!("`{a}` and `{b}` do not combine; keep one of them"));
+        if !self.diverse_from.is_empty() && self.diverse.is_empty() {
+            return Err(invalid!("`diverse_from` needs `diverse`: link, node or srlg"));
+        }
         if self.leaves.is_empty() {
             if self.to.is_empty() {
                 return Err(invalid!("a request needs `to`, or `leaves` for a tree"));
@@ -72,15 +76,23 @@ impl RequestSpec {
             if self.objective == Some(Objective::Mct) {
                 return Err(invalid!("`objective` is for a tree; give `leaves` in place of `to`"));
             }
-            return match self.diverse {
-                None => Ok(Goal::Paths(count)),
-                Some(diversity) if count == Count::ONE => Ok(Goal::Pair(diversity)),
-                Some(_) => clash(RequestKey::Diverse, RequestKey::K),
+            return match count {
+                _ if self.diverse.is_empty() => Ok(Goal::Paths(count)),
+                Count::ONE if !self.diverse_from.is_empty() => Ok(Goal::BEST_PATH),
+                _ if !self.diverse_from.is_empty() => clash(RequestKey::DiverseFrom, RequestKey::K),
+                // A k of 1 is the default, and asks for a pair as no k does.
+                Count::Cheapest(k @ ..=Diversity::MAX_PATHS) => {
+                    Ok(Goal::Diverse(Diversity::new(k.max(2), &self.diverse)))
+                }
+                Count::Cheapest(_) | Count::EqualCost => Err(invalid!(
+                    "with `diverse`, `k` must be a number of paths up to {}",
+                    Diversity::MAX_PATHS
+                )),
             };
         }
         if !self.to.is_empty() {
             clash(RequestKey::Leaves, RequestKey::To)
-        } else if self.diverse.is_some() {
+        } else if !self.diverse.is_empty() {
             clash(RequestKey::Leaves, RequestKey::Diverse)
         } else if count != Count::ONE {
             clash(RequestKey::Leaves, RequestKey::K)
@@ -204,7 +216,35 @@ impl Resolver<'_> {
             )?),
             bidirectional: spec.bidirectional.unwrap_or(false),
             reoptimize: self.reoptimize(sources, targets)?,
+            diverse_from: self.existing_path(sources, targets)?,
         })
+    }
+
+    /// The path that `diverse_from` lists. It need not have the request's end points.
+    fn existing_path(
+        &self,
+        sources: &[Endpoint],
+        targets: &[Endpoint],
+    ) -> Result<Option<ExistingPath>, Invalid> {
+        let (network, texts) = (self.network, &self.spec.diverse_from);
+        let links = self.look_up(RequestKey::DiverseFrom, texts, Names::link)?;
+        let Some(&first) = links.first() else { return Ok(None) };
+        let route = PresentRoute { network, links: &links, texts, targets };
+        let first_ends = [network.link(first).from, network.link(first).to];
+        let mut starts: Vec<_> = sources.iter().map(|end| end.node).collect();
+        starts.retain(|&node| route.leads_on(first, node));
+        // Which member of a LAN a path starts at can only be told if it is a source.
+        if network.link(first).lan.is_none() {
+            starts.extend(first_ends);
+        }
+        let mut arcs = route.arcs_from(starts.first().copied().unwrap_or(sources[0].node));
+        for &other in starts.iter().skip(1) {
+            arcs = arcs.or_else(|cause| route.arcs_from(other).or(Err(cause)));
+        }
+        let arcs = arcs.map_err(|cause| cause.under(RequestKey::DiverseFrom))?;
+        let end_points: Vec<_> = sources.iter().chain(targets).map(|end| end.node).collect();
+        let diversity = Diversity::new(2, &self.spec.diverse);
+        Ok(Some(ExistingPath::new(network, arcs, diversity, &end_points)))
     }
 
     fn excluded_links(&self) -> Result<Vec<LinkId>, Invalid> {

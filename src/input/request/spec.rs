@@ -9,7 +9,7 @@ use crate::input::scalar::{
 };
 use crate::input::{Invalid, invalid};
 use crate::model::{
-    Bandwidth, Choice, Cost, Count, DataStructure, Diversity, Metric, Micros, Objective,
+    Bandwidth, Choice, Cost, Count, DataStructure, DiversityKind, Metric, Micros, Objective,
     SequenceSearch,
 };
 
@@ -37,7 +37,8 @@ pub struct RequestSpec {
     pub max_delay: Option<Micros>,
     pub bidirectional: Option<bool>,
     pub k: Option<Count>,
-    pub diverse: Option<Diversity>,
+    pub diverse: Vec<DiversityKind>,
+    pub diverse_from: Vec<String>,
     pub objective: Option<Objective>,
     pub reoptimize: ReoptimizeSpec,
     pub ds: Option<DataStructure>,
@@ -126,7 +127,8 @@ impl RequestSpec {
             max_delay: flags.max_delay.or(self.max_delay),
             bidirectional: flags.bidirectional.or(self.bidirectional),
             k: flags.k.or(self.k),
-            diverse: flags.diverse.or(self.diverse),
+            diverse: list_or(&flags.diverse, self.diverse),
+            diverse_from: list_or(&flags.diverse_from, self.diverse_from),
             objective: flags.objective.or(self.objective),
             reoptimize: ReoptimizeSpec {
                 links: list_or(&flags.reoptimize.links, self.reoptimize.links),
@@ -209,7 +211,8 @@ impl RequestSpec {
             RequestKey::MaxDelay => self.max_delay = Some(parse_duration(text)?),
             RequestKey::Bidirectional => self.bidirectional = Some(parse_bool(text)?),
             RequestKey::K => self.k = Some(parse_count(text)?),
-            RequestKey::Diverse => self.diverse = Some(parse_choice(text)?),
+            RequestKey::Diverse => self.diverse.push(parse_choice(text)?),
+            RequestKey::DiverseFrom => self.diverse_from.push(text.to_owned()),
             RequestKey::Objective => self.objective = Some(parse_choice(text)?),
             RequestKey::Reoptimize => self.reoptimize = parse_reoptimize(text)?,
             RequestKey::Ds => self.ds = Some(parse_structure(text)?),

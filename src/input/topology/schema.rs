@@ -13,8 +13,8 @@ mod tests {
         StructureKey, TimingKey, TopKey,
     };
     use crate::model::{
-        Choice, Confidentiality, DataStructure, Diversity, Metric, Objective, Procedure, Support,
-        sorted_set,
+        Choice, Confidentiality, DataStructure, DiversityKind, Metric, Objective, Procedure,
+        Support, sorted_set,
     };
 
     /// The keys of the object, or the strings of the array, at a JSON pointer into the schema.
@@ -66,7 +66,7 @@ mod tests {
             ("structure", sorted_set(structures)),
             ("pce/properties/confidential", all::<Confidentiality>()),
             ("request/properties/metric", all::<Metric>()),
-            ("request/properties/diverse", all::<Diversity>()),
+            ("diversity", all::<DiversityKind>()),
             ("request/properties/objective", all::<Objective>()),
         ] {
             assert_eq!(listed(&format!("/definitions/{place}/enum")), choices);

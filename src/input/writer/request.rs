@@ -100,7 +100,13 @@ fn request(spec: &RequestSpec) -> Entries<'_> {
     entries.put_some(RequestKey::MaxDelay, spec.max_delay);
     entries.put_some(RequestKey::Bidirectional, spec.bidirectional);
     entries.put_some(RequestKey::K, spec.k.map(count));
-    entries.put_some(RequestKey::Diverse, spec.diverse.map(Output::keyword));
+    match spec.diverse[..] {
+        [only] => entries.put(RequestKey::Diverse, Output::keyword(only)),
+        _ => {
+            entries.put_list(RequestKey::Diverse, spec.diverse.iter().copied().map(Output::keyword))
+        }
+    }
+    entries.put_list(RequestKey::DiverseFrom, &spec.diverse_from);
     entries.put_map(RequestKey::Reoptimize, reoptimize);
     entries.put_some(RequestKey::Ds, spec.ds);
     entries.put_some(RequestKey::DsRequired, spec.ds_required);

@@ -9,27 +9,38 @@
 //! (`add_own_domains`), and where hops are hidden (`DomainOnPath::join`). Positions in the sequence
 //! count from 0, so PCE(1) is at index 0.
 
-mod bidirectional;
+pub mod bidirectional;
 pub mod multipoint;
 mod nearest_exit;
-mod pairs;
 
+use std::borrow::Cow;
+
+use super::disjoint::DisjointStep;
 use super::domain_pce::Continuation;
 use super::peers::Recipient;
 use super::vspt::{self, Computed, DomainOnPath};
 use super::{Accepted, Pce, Purpose, TreeKind};
 use crate::cspf::Dominance;
-use crate::model::{Direction, PathSet, Route, Srlg};
-use crate::pcep::{Inexact, PcRep, Position, ReplyBody, RequestBody, Vspt};
+use crate::model::{Direction, PathSet, Route, RouterId, Srlg, sorted_set};
+use crate::pcep::{Inexact, PathRequest, PcRep, Position, ReplyBody, RequestBody, Vspt};
 
 /// What PCE(i) has been asked, beyond the request itself.
 #[derive(Debug)]
 pub struct Stage {
     pub position: Position,
-    /// For an SRLG-diverse pair: the SRLGs that the domains upstream hold.
+    /// For SRLG-diverse paths: the SRLGs that the domains upstream hold.
     pub upstream_srlgs: Vec<Srlg>,
     /// For a bidirectional path: whether PCE(i-1) asks which inter-AS links work toward it.
     pub ivspt: bool,
+}
+
+/// What VSPT(i+1) offers to domain(i).
+pub struct Arrivals<'a> {
+    /// The usable ways into domain(i+1).
+    pub crossings: Vec<Route>,
+    /// They start at the entry boundary nodes of domain(i+1).
+    pub branches: Cow<'a, [PathSet<Route>]>,
+    pub inexact: Option<Inexact>,
 }
 
 impl Stage {
@@ -50,7 +61,7 @@ pub fn on_request(pce: &mut Pce, accepted: Accepted, stage: Stage) {
         return return_upstream(pce, &accepted, &stage, tree);
     };
     let body = RequestBody::Vspt {
-        upstream_srlgs: pairs::srlgs_before(pce, &accepted.request, &stage, next.index),
+        upstream_srlgs: srlgs_before(pce, &accepted.request, &stage, next.index),
         ivspt: accepted.request.constraints.bidirectional && pce.known.config.ivspt,
         position: next.clone(),
     };
@@ -109,27 +120,39 @@ fn add_domain(
     let DomainOnPath { ted, accepted, request, .. } = *domain;
     let constraints = &request.constraints;
 
-    // The branches to extend start at this domain's exit boundary nodes. In the inter-AS case that
-    // means adding the inter-AS links to VSPT(i+1). In domain(n) there is only the destination.
-    let (branches, mut inexact) = match (downstream, domain.next()) {
+    // In domain(n) there is no tree to extend yet, but only the destination.
+    let Arrivals { crossings, branches, mut inexact } = match (&downstream, domain.next()) {
         (Some(tree), Some(next)) if constraints.bidirectional => {
-            bidirectional::cross_links(pce, domain, next, &tree)
+            bidirectional::accept_links(pce, domain, next, tree)
         }
-        (Some(tree), Some(next)) => (prepend(&ted.crossings(next, request), tree.branches()), None),
-        _ => (at_destinations(domain), None),
+        (Some(tree), Some(next)) => {
+            let (crossings, branches) = (ted.crossings(next, request), tree.branches().into());
+            Arrivals { crossings, branches, inexact: None }
+        }
+        _ => {
+            let destinations = ted.own(&request.destinations, constraints);
+            let crossings = destinations.iter().copied().map(Route::at).collect();
+            let branches = destinations.into_iter().map(|it| root(request, it)).collect();
+            Arrivals { crossings, branches, inexact: None }
+        }
     };
 
-    // They are extended to each entry boundary node BN-en(j,i), or in domain(1) to the source.
-    // `dominance` says which paths to keep for each: the best, or for ECMP all of equal cost.
+    // The branches are extended to each entry boundary node BN-en(j,i), or in domain(1) to the
+    // source. `dominance` says which paths to keep for each: the best, or for ECMP all of equal cost.
     let (targets, dominance) = match domain.previous() {
         Some(previous) => (ted.entry_nodes(previous, constraints), accepted.applied.dominance),
         None => (ted.own(&request.sources, constraints), Dominance::cheapest(request.goal.count())),
     };
-    let has_arrivals = !branches.is_empty();
     let extended = if let Some(diversity) = request.diversity() {
-        pairs::extend(pce, domain, stage, branches, &targets, diversity)
+        let contested_srlgs = &srlgs_before(pce, request, stage, domain.index);
+        let (branches, crossings, targets) = (&branches[..], &crossings[..], &targets[..]);
+        DisjointStep { diversity, branches, crossings, targets, contested_srlgs }
+            .extend(pce, domain)
     } else {
-        let branches: Vec<_> = branches.into_iter().flat_map(|set| set.paths).collect();
+        // In the inter-AS case the inter-AS links are added to VSPT(i+1), so that its branches
+        // start at this domain's exit boundary nodes.
+        let tails = branches.iter().flat_map(|set| &set.paths);
+        let branches: Vec<_> = tails.flat_map(|tail| ways_into(&crossings, tail)).collect();
         let mut routes = if ted.is_per_domain_only && domain.next().is_some() {
             inexact = inexact.max(Some(Inexact::PerDomain));
             nearest_exit::extend(pce, domain, &branches, &targets)
@@ -143,7 +166,10 @@ fn add_domain(
     };
 
     let summarized = extended.into_iter().map(|set| set.map(|route| domain.summarized(route)));
-    let why = || domain.why_no_branch(has_arrivals, !targets.is_empty());
+    let arrives = |set: &PathSet<Route>| {
+        set.paths.iter().all(|tail| ways_into(&crossings, tail).next().is_some())
+    };
+    let why = || domain.why_no_branch(branches.iter().any(arrives), !targets.is_empty());
     let mut vspt = Vspt::new(Direction::Backward, summarized.collect(), why);
     if let Some(previous) = domain.previous() {
         let links = bidirectional::offer_links(pce, domain, stage, previous, &mut vspt);
@@ -156,28 +182,23 @@ fn add_domain(
     Computed { vspt, inexact }
 }
 
-/// The root of the tree: each destination as a path without hops, or for a pair as two.
-fn at_destinations(domain: &DomainOnPath) -> Vec<PathSet<Route>> {
-    let request = domain.request;
-    let root = |router| match request.diversity() {
-        Some(_) => PathSet::pair([Route::at(router), Route::at(router)]),
-        None => PathSet::single(Route::at(router)),
-    };
-    domain.ted.own(&request.destinations, &request.constraints).into_iter().map(root).collect()
+/// The root of a tree: an end point as a path without hops, once for each diverse path.
+pub fn root(request: &PathRequest, end_point: RouterId) -> PathSet<Route> {
+    PathSet::disjoint((0..request.id_count()).map(|_| Route::at(end_point)))
 }
 
-/// Every way of putting one of `crossings` in front of each path of each branch.
-fn prepend(crossings: &[Route], branches: &[PathSet<Route>]) -> Vec<PathSet<Route>> {
-    let ways = |tail: &Route| -> Vec<Route> {
-        let fits = |it: &&Route| it.end() == tail.start && !it.loops_with(tail);
-        crossings.iter().filter(fits).map(|crossing| crossing.joined(tail)).collect()
-    };
-    let mut longer = Vec::new();
-    for branch in branches {
-        match &branch.paths[..] {
-            [first, second] => longer.extend(pairs::combine(&ways(first), &ways(second))),
-            paths => longer.extend(paths.iter().flat_map(ways).map(PathSet::single)),
-        }
+/// `tail` behind each of `crossings` that leads to its start.
+fn ways_into<'a>(crossings: &'a [Route], tail: &'a Route) -> impl Iterator<Item = Route> + 'a {
+    let fits = |it: &&Route| it.end() == tail.start && !it.loops_with(tail);
+    crossings.iter().filter(fits).map(|crossing| crossing.joined(tail))
+}
+
+/// The SRLGs that the domains before the position `end` hold, if the request cares.
+fn srlgs_before(pce: &Pce, request: &PathRequest, stage: &Stage, end: usize) -> Vec<Srlg> {
+    if !request.is_srlg_diverse() {
+        return Vec::new();
     }
-    longer
+    let Position { sequence, index } = &stage.position;
+    let own = (*index..end).flat_map(|at| pce.ted(sequence[at]).srlgs(Some(sequence[at + 1])));
+    sorted_set(own.chain(stage.upstream_srlgs.iter().copied()).collect())
 }

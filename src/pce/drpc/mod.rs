@@ -5,14 +5,17 @@
 //! into the graph VSPG(m), from which the path is selected.
 //!
 //! This file has the steps of section 4.3, `trees.rs` the computations of section 4.2, `failures.rs`
-//! sections 7 and 8, and `parent.rs` the parent PCE's part. The domain sequence of section 4.1 is
+//! sections 7 and 8, and `parent.rs` the parent PCE's part. `disjoint.rs` and `shared_srlgs.rs` add
+//! diverse paths. The domain sequence of section 4.1 is
 //! found in `sequence_search.rs`, as it is for BRPC.
 //!
 //! A *run* is one use of the procedure along one sequence, and an [`AttemptId`] names it. Positions
 //! count from 0, so PCE(1) is at index 0.
 
+mod disjoint;
 mod failures;
 pub mod parent;
+pub mod shared_srlgs;
 mod trees;
 
 use std::sync::Arc;
@@ -22,11 +25,10 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::decision;
 use super::domain_pce::{Continuation::Drpc as Then, Waiting};
 use super::peers::Recipient;
-use super::vspt::Computed;
+use super::vspt::{Computed, DomainOnPath};
 use super::{Accepted, Discard, ErrorKind, Observation, Pce, Purpose, TreeKind, brpc};
 use crate::model::{
-    Direction, Directory, DomainId, PathSet, PceId, Procedure, Route, Selector, Sequence, Speaker,
-    Stitch, Trigger,
+    Direction, Directory, DomainId, PceId, Procedure, Selector, Sequence, Speaker, Stitch, Trigger,
 };
 use crate::pcep::{
     AttemptId, DrpcTarget, Inexact, Message, NoPath, PathRequest, PcErr, PcRep, PcReq, Position,
@@ -89,8 +91,16 @@ pub enum Continuation {
     Nothing,
 }
 
-/// Step 1 at PCE(1): it triggers PCE(n), and then computes VSPT(0,1) in `on_forward_tree`.
+/// At PCE(1): starts a run, once the SRLGs that matter to it are known.
 pub fn start(pce: &mut Pce, accepted: Accepted, position: Position) {
+    match accepted.request.is_srlg_diverse() {
+        true => shared_srlgs::on_request(pce, accepted, position, Vec::new()),
+        false => start_run(pce, accepted, position),
+    }
+}
+
+/// Step 1 at PCE(1): it triggers PCE(n), and then computes VSPT(0,1) in `on_forward_tree`.
+fn start_run(pce: &mut Pce, accepted: Accepted, position: Position) {
     let announced = pce.drpc.announced.take().filter(|_| accepted.client == pce.peers.me);
     let attempt = announced.unwrap_or_else(|| new_attempt(pce));
     let role = Role { attempt, position, accepted, upstream: None };
@@ -110,7 +120,7 @@ pub fn start(pce: &mut Pce, accepted: Accepted, position: Position) {
     }
     // The PCE hands itself the root of the forward tree as a message. That lets the request above
     // leave before the computing begins, so that both ends compute at the same time.
-    let root = request.sources.iter().map(|source| PathSet::single(Route::at(source.id)));
+    let root = request.sources.iter().map(|source| brpc::root(request, source.id));
     let root = Vspt::new(Direction::Forward, root.collect(), || NoPath::Unsatisfied);
     let root = role.reply_for(pce, 0, ReplyBody::Vspt(root), None);
     pce.peers.tell(pce.peers.me, root, Purpose::ForwardTree(0));
@@ -198,7 +208,12 @@ impl Role {
     }
 
     fn send_backward_tree(&self, pce: &mut Pce, downstream: Option<Computed>) {
-        let stage = brpc::Stage::plain(self.position.clone());
+        let request = &self.accepted.request;
+        let stage = brpc::Stage {
+            position: self.position.clone(),
+            upstream_srlgs: request.shared_srlgs.clone(),
+            ivspt: request.constraints.bidirectional,
+        };
         let Computed { vspt, inexact } =
             brpc::compute_vspt(pce, &self.accepted, &stage, downstream);
         self.progress(pce).has_sent_backward = true;
@@ -211,7 +226,7 @@ impl Role {
     fn stitch(&self, pce: &mut Pce, forward: &Computed, backward: &Computed) {
         let Some(next) = pce.next_position(&self.position) else { return };
         let (request, sequence) = (&self.accepted.request, &self.position.sequence);
-        let (own_domain, inexact) =
+        let (own_domain, mut inexact) =
             (sequence[next.index - 1], forward.inexact.max(backward.inexact));
         let result = match (&forward.vspt.branches, &backward.vspt.branches) {
             // An end point that is cut off is the more useful reason, as it ends the whole search.
@@ -219,10 +234,15 @@ impl Role {
             | (_, Err(why @ NoPath::CutOff(_)))
             | (Err(why), _)
             | (_, Err(why)) => ReplyBody::NoPath(*why),
-            (Ok(forward), Ok(backward)) => {
+            (Ok(_), Ok(_)) => {
                 pce.peers.compute();
-                let vspg = trees::stitch(request, forward, backward, pce.budget(request));
                 let (table, position) = ((TreeKind::Vspg, own_domain), next.at(next.index - 1));
+                let place = (sequence, position.index, Direction::Forward);
+                let domain = DomainOnPath::new(pce.ted(own_domain), &self.accepted, place);
+                let ([forward, backward], lacks_links) =
+                    trees::joinable(pce, &domain, [&forward.vspt, &backward.vspt]);
+                inexact = inexact.max(lacks_links);
+                let vspg = trees::stitch(request, &forward, &backward, pce.budget(request));
                 pce.report_table(table, &self.accepted, Some(&position), || vspg.clone());
                 let kept = match request.options.selector {
                     _ if vspg.is_empty() => {
@@ -232,7 +252,7 @@ impl Role {
                     Selector::Source => ReplyBody::Vspg(vspg),
                 };
                 let place = (own_domain, sequence);
-                decision::note_stitching(pce, place, request, [forward, backward], &kept);
+                decision::note_stitching(pce, place, request, [&forward, &backward], &kept);
                 kept
             }
         };
@@ -354,8 +374,10 @@ pub fn designated_stitcher(
 }
 
 /// With the parent as the trigger, the request for a sequence also names the run that is to follow.
+/// A run for SRLG-diverse paths cannot begin so early, as its shared SRLGs depend on the sequence.
 pub fn announce_to_parent(pce: &mut Pce, request: &PathRequest) -> Option<AttemptId> {
-    pce.drpc.announced = (request.options.trigger == Trigger::Parent).then(|| new_attempt(pce));
+    let starts_early = request.options.trigger == Trigger::Parent && !request.is_srlg_diverse();
+    pce.drpc.announced = starts_early.then(|| new_attempt(pce));
     pce.drpc.announced
 }
 

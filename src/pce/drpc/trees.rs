@@ -1,12 +1,16 @@
 //! The forward tree and the stitched graph (section 4.2). The backward tree is BRPC's.
 
+use std::borrow::Cow;
 use std::collections::BTreeMap;
 
+use super::disjoint;
 use crate::cspf::{Budget, Dominance, vias_passed};
-use crate::model::{Direction, PathSet, Route, RouterId};
+use crate::model::{Direction, PathSet, Route, RouterId, sorted_set};
+use crate::pce::brpc::{Arrivals, bidirectional};
+use crate::pce::disjoint::{DisjointStep, disjoint_rules};
 use crate::pce::vspt::{self, Computed, DomainOnPath};
 use crate::pce::{Accepted, Pce, TreeKind};
-use crate::pcep::{PathRequest, Position, Vspt};
+use crate::pcep::{Inexact, PathRequest, Position, Vspt};
 
 /// VSPT(0,i): the best paths from the source to each entry boundary node of domain(i+1).
 /// `upstream` is VSPT(0,i-1).
@@ -21,23 +25,54 @@ pub fn compute_forward(
 
 fn add_domain(pce: &mut Pce, domain: &DomainOnPath, upstream: Option<Vspt>) -> Computed {
     let DomainOnPath { ted, accepted, request, .. } = *domain;
-    let (via, dominance) = (domain.via(), accepted.applied.dominance);
 
-    // PCE(i-1) does not know at which routers this domain's policy lets a path enter.
+    // PCE(i-1) does not know at which routers this domain's policy lets a path enter, nor which of
+    // the links into it work the other way too.
+    let mut branches = upstream.and_then(|tree| tree.branches.ok()).unwrap_or_default();
     let entries = match domain.previous() {
         Some(previous) => ted.entry_nodes(previous, &request.constraints),
         None => ted.own(&request.sources, &request.constraints),
     };
-    let received = upstream.and_then(|tree| tree.branches.ok()).into_iter().flatten();
-    let branches = received.flat_map(|set| set.paths).filter(|it| entries.contains(&it.end()));
-    let branches: Vec<_> = branches.collect();
+    branches.retain(|set| set.paths.iter().all(|path| entries.contains(&path.end())));
+    if let Some(previous) = domain.previous().filter(|_| request.constraints.bidirectional) {
+        let two_way = bidirectional::reverse_crossings(pce, domain, previous);
+        branches.retain(|set| ends_over(set, &two_way));
+    }
 
     // The tree runs across the domain, and on over the links into domain(i+1).
     let crossings = domain.next().map_or(Vec::new(), |next| ted.crossings(next, request));
+    let has_arrivals = !branches.is_empty();
+    let extended = if let Some(diversity) = request.diversity() {
+        let targets = &sorted_set(crossings.iter().map(Route::end).collect());
+        let (branches, crossings, contested_srlgs) = (&branches, &crossings, &request.shared_srlgs);
+        DisjointStep { diversity, branches, crossings, targets, contested_srlgs }
+            .extend(pce, domain)
+    } else {
+        let branches: Vec<_> = branches.into_iter().flat_map(|set| set.paths).collect();
+        extend_paths(pce, domain, &branches, &crossings).into_iter().map(PathSet::single).collect()
+    };
+
+    let summarized = extended.into_iter().map(|set| set.map(|route| domain.summarized(route)));
+    let why = || domain.why_no_branch(has_arrivals, !crossings.is_empty());
+    let vspt = Vspt::new(Direction::Forward, summarized.collect(), why);
+    let table = (TreeKind::Forward, ted.domain);
+    pce.report_table(table, accepted, Some(&domain.position()), || vspt.branches().to_vec());
+    Computed { vspt, inexact: None }
+}
+
+/// The paths worth keeping that extend `branches` across the domain and over one of `crossings`.
+fn extend_paths(
+    pce: &mut Pce,
+    domain: &DomainOnPath,
+    branches: &[Route],
+    crossings: &[Route],
+) -> Vec<Route> {
+    let (request, via, dominance) =
+        (domain.request, domain.via(), domain.accepted.applied.dominance);
     let mut exits: Vec<_> = crossings.iter().map(|crossing| crossing.start).collect();
     exits.dedup();
     let mut by_entry = BTreeMap::<_, Vec<Route>>::new();
-    for route in domain.extend(pce, &branches, &exits, dominance) {
+    for route in domain.extend(pce, branches, &exits, dominance) {
         for crossing in
             crossings.iter().filter(|it| it.start == route.end() && !route.loops_with(it))
         {
@@ -45,26 +80,63 @@ fn add_domain(pce: &mut Pce, domain: &DomainOnPath, upstream: Option<Vspt>) -> C
             if let Some(passed) = vias_passed(&longer, &via, Direction::Forward)
                 && request.bounds.admit(longer.total)
             {
-                by_entry.entry((longer.end(), passed)).or_default().push(longer);
+                // Any link may yet fail in its reverse direction, so each keeps its own best paths.
+                let link =
+                    crossing.interfaces().next().filter(|_| request.constraints.bidirectional);
+                by_entry.entry((longer.end(), passed, link)).or_default().push(longer);
             }
         }
     }
     let mut kept = Vec::new();
     for mut routes in by_entry.into_values() {
         dominance.prune(&mut routes, pce.budget(request));
-        kept.extend(routes.into_iter().map(|route| PathSet::single(domain.summarized(route))));
+        kept.extend(routes);
     }
-
-    let why = || domain.why_no_branch(!branches.is_empty(), !crossings.is_empty());
-    let vspt = Vspt::new(Direction::Forward, kept, why);
-    let table = (TreeKind::Forward, ted.domain);
-    pce.report_table(table, accepted, Some(&domain.position()), || vspt.branches().to_vec());
-    Computed { vspt, inexact: None }
+    kept
 }
 
-/// VSPG(m) = VSPT(0,m) + VSPT(1,m+1): for each entry boundary node of domain(m+1) that both trees
-/// reach, the best whole paths through it.
+/// Whether each path of a forward branch ends with one of `crossings`.
+fn ends_over(set: &PathSet<Route>, crossings: &[Route]) -> bool {
+    let ends_with = |path: &Route, crossing: &Route| {
+        let last_way = |route: &Route| route.hops.last().map(|hop| hop.way);
+        crossing.end() == path.end()
+            && (crossing.hops.is_empty() || last_way(crossing) == last_way(path))
+    };
+    set.paths.iter().all(|path| crossings.iter().any(|crossing| ends_with(path, crossing)))
+}
+
+/// The branches of VSPT(0,m) and of VSPT(1,m+1) that may be joined, and why some may be missing.
+/// For a bidirectional path, the link between them must work both ways. `domain` is domain(m).
+pub fn joinable<'t>(
+    pce: &mut Pce,
+    domain: &DomainOnPath,
+    [forward, backward]: [&'t Vspt; 2],
+) -> ([Cow<'t, [PathSet<Route>]>; 2], Option<Inexact>) {
+    let Some(next) = domain.next().filter(|_| domain.request.constraints.bidirectional) else {
+        return ([forward.branches().into(), backward.branches().into()], None);
+    };
+    let Arrivals { crossings, branches, inexact } =
+        bidirectional::accept_links(pce, domain, next, backward);
+    let two_way = forward.branches().iter().filter(|set| ends_over(set, &crossings));
+    ([two_way.cloned().collect(), branches], inexact)
+}
+
+/// VSPG(m) = VSPT(0,m) + VSPT(1,m+1).
 pub fn stitch(
+    request: &PathRequest,
+    forward: &[PathSet<Route>],
+    backward: &[PathSet<Route>],
+    budget: &mut Budget,
+) -> Vec<PathSet<Route>> {
+    match request.diversity() {
+        Some(it) => disjoint::stitch(&disjoint_rules(request, it), forward, backward, budget),
+        None => stitch_paths(request, forward, backward, budget),
+    }
+}
+
+/// For each entry boundary node of domain(m+1) that both trees reach, the best whole paths through
+/// it.
+fn stitch_paths(
     request: &PathRequest,
     forward: &[PathSet<Route>],
     backward: &[PathSet<Route>],

@@ -43,6 +43,7 @@ impl Codec<'_> {
     ) {
         self.write_end_point_tlvs(&mut out.tlvs, request);
         self.write_options(&mut out.tlvs, request, particulars.options);
+        out.push_srlgs(OwnNumber::SharedSrlg, &request.shared_srlgs);
         let constraints = &request.constraints;
         write_end_points(out, request, particulars.start);
         write_link_attributes(out, constraints);
@@ -54,7 +55,7 @@ impl Codec<'_> {
         if request.sr.is_some() {
             out.set_segment_routing();
         }
-        // A pair's DS object follows its SVEC object instead (DS section 5.2).
+        // For diverse paths the DS object follows the SVEC object instead (DS section 5.2).
         if let Some(structure) = request.structure.filter(|_| request.diversity().is_none()) {
             out.push(write_structure(structure));
         }
@@ -77,12 +78,12 @@ impl Codec<'_> {
         }
     }
 
-    /// `pair` and `pair_structure` are what the SVEC list says.
+    /// `diversity` and `set_structure` are what the SVEC list says.
     pub(super) fn read_path_request(
         &self,
         (flags, tlvs): (RpFlags, Tlvs),
         items: &[Item],
-        (pair, pair_structure): (Option<Diversity>, Option<StructureRequest>),
+        (diversity, set_structure): (Option<Diversity>, Option<StructureRequest>),
     ) -> Read<PathRequest> {
         let is_unknown = |it: &&Item| matches!(it.object.body, Body::Opaque { .. });
         if let Some(unknown) = items.iter().filter(is_unknown).find(|it| it.object.required) {
@@ -114,11 +115,12 @@ impl Codec<'_> {
             sources,
             destinations: listed,
             via,
-            goal: read_goal(flags, tlvs, items, pair)?,
+            goal: read_goal(flags, tlvs, items, diversity)?,
             metric,
             constraints: self.read_constraints(flags, items)?,
             bounds: read_bounds(items, metric),
-            structure: pair_structure.or(items.iter().find_map(|it| read_structure(it.object))),
+            shared_srlgs: tlvs.srlgs(OwnNumber::SharedSrlg)?,
+            structure: set_structure.or(items.iter().find_map(|it| read_structure(it.object))),
             supply_structure: flags.has(RpFlag::SupplyDs),
             accepts_loose_hops: flags.has(RpFlag::Loose),
             sr: tlvs.is_segment_routing()?.then(|| SrRequest {
@@ -399,10 +401,15 @@ fn read_procedure(flags: RpFlags, tlvs: Tlvs, option_bits: u32) -> Procedure {
     }
 }
 
-fn read_goal(flags: RpFlags, tlvs: Tlvs, items: &[Item], pair: Option<Diversity>) -> Read<Goal> {
+fn read_goal(
+    flags: RpFlags,
+    tlvs: Tlvs,
+    items: &[Item],
+    diversity: Option<Diversity>,
+) -> Read<Goal> {
     let least_cost = Body::ObjectiveFunction(objective::LEAST_COST_TREE);
-    Ok(match (pair, tlvs.small_number(OwnNumber::PathCount)?) {
-        (Some(diversity), _) => Goal::Pair(diversity),
+    Ok(match (diversity, tlvs.small_number(OwnNumber::PathCount)?) {
+        (Some(diversity), _) => Goal::Diverse(diversity),
         _ if flags.has(RpFlag::Multipoint) => {
             let is_least_cost = items.iter().any(|item| item.object.body == least_cost);
             Goal::Tree(if is_least_cost { Objective::Mct } else { Objective::Spt })

@@ -4,7 +4,7 @@
 //! EXACT TLV in the RP object gives the true value. Everything here keeps the two together.
 
 use super::{Read, Unusable};
-use crate::model::Bandwidth;
+use crate::model::{Bandwidth, Srlg, sorted_set};
 use crate::pcep::wire::numbers::setup;
 use crate::pcep::wire::{Body, Object, OwnList, OwnNumber, Subobject, Tlv};
 use crate::pcep::{RequestId, RouteForm};
@@ -41,6 +41,11 @@ impl GroupWriter {
         if !self.tlvs.contains(&Tlv::PathSetupType(setup::SR)) {
             self.tlvs.insert(0, Tlv::PathSetupType(setup::SR));
         }
+    }
+
+    /// One TLV for each of `srlgs`.
+    pub fn push_srlgs(&mut self, kind: OwnNumber, srlgs: &[Srlg]) {
+        self.tlvs.extend(srlgs.iter().map(|srlg| Tlv::Number(kind, srlg.0.into())));
     }
 
     pub fn push_metric(&mut self, kind: u8, value: u64, usage: MetricUse) {
@@ -165,6 +170,11 @@ impl<'a> Tlvs<'a> {
             Some(Tlv::PathSetupType(setup::SR)) => Ok(true),
             Some(_) => Err(Unusable::PathSetupType),
         }
+    }
+
+    /// The numbers of one kind as SRLGs, in ascending order.
+    pub fn srlgs(self, wanted: OwnNumber) -> Read<Vec<Srlg>> {
+        self.numbers(wanted).map(|it| small(it).map(Srlg)).collect::<Read<_>>().map(sorted_set)
     }
 
     pub fn lists(self, wanted: OwnList) -> impl Iterator<Item = &'a [Subobject]> {

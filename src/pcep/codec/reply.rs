@@ -2,12 +2,14 @@
 
 use std::sync::Arc;
 
-use super::constraints::{Particulars, read_structure};
+use super::constraints::{Particulars, read_structure, write_structure};
 use super::group::{Group, GroupWriter, Item, MetricUse, Tlvs};
 use super::request::{read_svec, write_svec};
 use super::route::{lists_of, read_metrics, read_objective, split_at_routes, write_metrics};
 use super::{Codec, Read, Unusable, bits_if, names};
-use crate::model::{Choice, Direction, Metric, PathList, PathSet, PathTable, Route, Sequence};
+use crate::model::{
+    Choice, Direction, Diversity, Metric, PathList, PathSet, PathTable, Route, Sequence,
+};
 use crate::pcep::wire::numbers::{self, cause, class, option};
 use crate::pcep::wire::{Body, Element, Object, OwnList, OwnNumber, Subobject, Tlv};
 use crate::pcep::{
@@ -21,11 +23,12 @@ const CHAIN_BROKEN: u8 = 1;
 
 /// A reply that repeats its request cannot show these of the request's flags in its RP object,
 /// where they would be its own. They go in the OPTIONS TLV.
-const REPEATED_FLAGS: [(RpFlag, u32); 4] = [
+const REPEATED_FLAGS: [(RpFlag, u32); 5] = [
     (RpFlag::Vspg, option::SOURCE_SELECTS),
     (RpFlag::SupplyDs, option::SUPPLY_DS),
     (RpFlag::Loose, option::ACCEPTS_LOOSE),
     (RpFlag::Reoptimize, option::REOPTIMIZES),
+    (RpFlag::Bidirectional, option::BIDIRECTIONAL),
 ];
 
 /// One response, cut into its parts.
@@ -45,16 +48,17 @@ impl<'a, 'b> Response<'a, 'b> {
 }
 
 impl Codec<'_> {
-    /// A pair has two responses, and the nth path of each is the nth pair (RFC 6007 section 6.2).
+    /// Diverse paths have one response each, and the nth paths of all make the nth set (RFC 6007
+    /// section 6.2).
     pub(super) fn write_reply(&self, reply: &PcRep, flags: u32) -> Vec<Object> {
         let mut objects = Vec::new();
         let mut structure = reply.structure.map(|it| Body::DataStructure(it.0).optional());
-        if let Some(diversity) = reply.pair {
-            // DS section 5.2: for a pair it is stated once, after the SVEC object.
+        if let Some(diversity) = reply.diversity {
+            // DS section 5.2: for diverse paths it is stated once, after the SVEC object.
             objects.push(write_svec(diversity, reply.id).optional());
             objects.extend(structure.take());
         }
-        for (member, id) in reply.id.with_next_if(reply.pair.is_some()).enumerate() {
+        for (member, id) in reply.id.and_following(reply.id_count()).enumerate() {
             let mut out = GroupWriter::default();
             out.form = reply.form;
             if reply.form != RouteForm::Addresses {
@@ -76,7 +80,7 @@ impl Codec<'_> {
     pub(super) fn read_reply(&self, objects: &[Object]) -> Read<PcRep> {
         let (svec_list, groups) = Group::split(objects);
         let first = groups.first().ok_or(Unusable::NoRp)?;
-        let (flags, pair) = (self.read_flags(first.flags), read_svec(svec_list, &groups)?);
+        let (flags, diversity) = (self.read_flags(first.flags), read_svec(svec_list, &groups)?);
         let items = groups.iter().map(Group::items).collect::<Read<Vec<_>>>()?;
         let responses: Vec<_> = items.iter().map(|items| Response::new(items)).collect();
         let Response { head, paths, cros } = &responses[0];
@@ -89,12 +93,12 @@ impl Codec<'_> {
         let mut reply = PcRep {
             id: first.id,
             repeated_flags: flags.repeated_in_reply(),
-            pair,
+            diversity,
             metric: paths.iter().chain(cros).find_map(|part| read_objective(part)),
             no_path_flag: no_path.and_then(|(_, flag)| flag),
             structure: own_objects.find_map(read_structure).map(|it| it.structure),
             inexact: names::read_inexact(first.tlvs),
-            drpc: self.read_target(first.tlvs, repeated)?,
+            drpc: self.read_target(first.tlvs, repeated, diversity)?,
             form: match first.tlvs.is_segment_routing()? {
                 true => RouteForm::LabelsAndAddresses,
                 false => RouteForm::Addresses,
@@ -114,12 +118,21 @@ impl Codec<'_> {
                 options: bits_if(REPEATED_FLAGS.map(|(flag, bit)| (bit, flags.has(flag)))),
             };
             self.write_path_request(out, request, &particulars);
+            // The DS object after the SVEC object is the reply's own, so the request's goes here.
+            if let Some(structure) = request.structure.filter(|_| request.diversity().is_some()) {
+                out.push(write_structure(structure));
+            }
         }
         out.tlvs.push(self.write_attempt(target.attempt));
         out.tlvs.push(Tlv::Number(OwnNumber::Position, target.index as u64));
     }
 
-    fn read_target(&self, tlvs: Tlvs, repeated: &[Item]) -> Read<Option<DrpcTarget>> {
+    fn read_target(
+        &self,
+        tlvs: Tlvs,
+        repeated: &[Item],
+        diversity: Option<Diversity>,
+    ) -> Read<Option<DrpcTarget>> {
         let Some(attempt) = self.read_attempt(tlvs)? else { return Ok(None) };
         let index = tlvs.small_number(OwnNumber::Position)?.unwrap_or(0) as usize;
         if repeated.is_empty() {
@@ -130,7 +143,8 @@ impl Codec<'_> {
         for (flag, bit) in REPEATED_FLAGS {
             flags = flags.with(flag, options & bit != 0);
         }
-        let request = Arc::new(self.read_path_request((flags, tlvs), repeated, (None, None))?);
+        let request =
+            Arc::new(self.read_path_request((flags, tlvs), repeated, (diversity, None))?);
         let sequence = self.read_inclusions(repeated)?.pop().filter(|it| index < it.len());
         let sequence = sequence.ok_or(Unusable::Malformed("the repeated request"))?;
         Ok(Some(DrpcTarget { attempt, index, request: Some((request, sequence)) }))
@@ -154,6 +168,10 @@ impl Codec<'_> {
         match &reply.body {
             ReplyBody::Paths(_) | ReplyBody::Vspg(_) | ReplyBody::NoPath(_) => {}
             ReplyBody::Sequences(sequences) => self.write_sequences(out, sequences),
+            ReplyBody::SharedSrlgs(srlgs) => {
+                out.tlvs.push(Tlv::Number(OwnNumber::Options, option::SHARED_SRLGS.into()));
+                out.push_srlgs(OwnNumber::SharedSrlg, srlgs);
+            }
             ReplyBody::PathList(domain, list) => {
                 out.tlvs.push(Tlv::List(OwnList::Scope, self.write_domains(&[*domain])));
                 list.routes().for_each(|route| self.write_route(out, class::ERO, route, metric));
@@ -172,6 +190,9 @@ impl Codec<'_> {
         let Response { head, paths, cros } = &responses[0];
         let metric = reply.metric.unwrap_or(Metric::Te);
         let why = reply.body.no_path().unwrap_or(NoPath::Unsatisfied);
+        if tlvs.small_number(OwnNumber::Options)?.is_some_and(|it| it & option::SHARED_SRLGS != 0) {
+            return Ok(ReplyBody::SharedSrlgs(tlvs.srlgs(OwnNumber::SharedSrlg)?));
+        }
         if reply.drpc.is_none() {
             let eros = paths.iter().flat_map(|part| lists_of(&part[..1], class::ERO));
             let lists = lists_of(head, class::IRO).into_iter().chain(eros);
@@ -205,19 +226,17 @@ impl Codec<'_> {
         is_multipoint: bool,
         by: Metric,
     ) -> Read<Vec<PathSet<Route>>> {
-        let (paths, others) = (&responses[0].paths, responses.get(1).map(|second| &second.paths));
-        if others.is_some_and(|others| others.len() != paths.len()) {
-            return Err(Unusable::Malformed("the reply for a pair"));
+        let paths = &responses[0].paths;
+        if responses.iter().any(|response| response.paths.len() != paths.len()) {
+            return Err(Unusable::Malformed("the reply for diverse paths"));
         }
         let mut sets = Vec::new();
         for parts in paths.chunk_by(|_, next| is_multipoint && next[0].class() == class::SERO) {
-            let mut set = match others {
-                _ if is_multipoint => self.read_tree(parts, by)?,
-                Some(others) => {
-                    let second = self.read_route(others[sets.len()], by)?;
-                    PathSet::pair([self.read_route(parts[0], by)?, second])
-                }
-                None => PathSet::single(self.read_route(parts[0], by)?),
+            let mut set = if is_multipoint {
+                self.read_tree(parts, by)?
+            } else {
+                let nth = responses.iter().map(|it| self.read_route(it.paths[sets.len()], by));
+                PathSet::disjoint(nth.collect::<Read<Vec<_>>>()?)
             };
             set.sequence = self.read_inclusions(parts[parts.len() - 1])?.pop();
             sets.push(set);

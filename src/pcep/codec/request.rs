@@ -3,10 +3,10 @@
 use std::sync::Arc;
 
 use super::constraints::{Particulars, read_end_points, read_structure, write_structure};
-use super::group::{Group, GroupWriter, Item, Tlvs, small};
+use super::group::{Group, GroupWriter, Item, Tlvs};
 use super::route::{lists_of, split_at_routes};
 use super::{Codec, Read, Unusable, bits_if, names};
-use crate::model::{Diversity, DomainId, Procedure, SegmentId, Sequence, Srlg, sorted_set};
+use crate::model::{Diversity, DomainId, Procedure, SegmentId, Sequence};
 use crate::pcep::wire::numbers::{class, hpce, objective, option, svec};
 use crate::pcep::wire::{Body, Element, Object, OwnList, OwnNumber, Tlv};
 use crate::pcep::{Message, PathRequest, PcReq, Position, RequestBody, RequestId, RpFlag};
@@ -19,7 +19,7 @@ impl Codec<'_> {
             objects.push(Body::ObjectiveFunction(objective::LEAST_TOTAL_COST).required());
             objects.extend(request.structure.map(write_structure));
         }
-        for id in message.id.with_next_if(request.diversity().is_some()) {
+        for id in message.id.and_following(request.id_count()) {
             objects.extend(self.write_one_request(request, &message.body).finish(flags, id));
         }
         objects
@@ -33,13 +33,17 @@ impl Codec<'_> {
             out.tlvs.push(Tlv::HpceFlag(0));
         }
         let starts_destination = matches!(body, RequestBody::StartDestination { .. });
+        let asks_for_srlgs = matches!(body, RequestBody::SharedSrlgs { .. });
         let particulars = Particulars {
             start: match body {
                 RequestBody::Onward { entry, .. } => *entry,
                 _ => request.sources[0].id,
             },
             sequences: sequences_of(body),
-            options: bits_if([(option::START_DESTINATION, starts_destination)]),
+            options: bits_if([
+                (option::START_DESTINATION, starts_destination),
+                (option::SHARED_SRLGS, asks_for_srlgs),
+            ]),
         };
         self.write_path_request(&mut out, request, &particulars);
         out.tlvs.extend(body.attempt().map(|attempt| self.write_attempt(attempt)));
@@ -50,10 +54,10 @@ impl Codec<'_> {
                 out.tlvs.extend((*nth > 0).then(|| reference(*nth)))
             }
             RequestBody::LooseSegment(number) => out.tlvs.push(reference(*number)),
-            RequestBody::Vspt { position, upstream_srlgs, .. } => {
+            RequestBody::Vspt { position, upstream_srlgs, .. }
+            | RequestBody::SharedSrlgs { position, upstream_srlgs } => {
                 out.tlvs.extend(self.write_position(position));
-                let held = |srlg: &Srlg| Tlv::Number(OwnNumber::UpstreamSrlg, srlg.0.into());
-                out.tlvs.extend(upstream_srlgs.iter().map(held));
+                out.push_srlgs(OwnNumber::UpstreamSrlg, upstream_srlgs);
             }
             RequestBody::Drpc { position, .. } => out.tlvs.extend(self.write_position(position)),
             RequestBody::Onward { position, passed, .. } => {
@@ -81,10 +85,11 @@ impl Codec<'_> {
         if flags.has(RpFlag::PathKey) {
             return Ok(Message::KeyRequest { id: group.id, key: self.read_key(&items)? });
         }
-        let pair = read_svec(svec_list, &groups)?;
-        let pair_structure = svec_list.iter().find_map(read_structure);
+        let diversity = read_svec(svec_list, &groups)?;
+        let set_structure = svec_list.iter().find_map(read_structure);
         let (own, listed_nodes) = split_at_routes(&items);
-        let request = self.read_path_request((flags, group.tlvs), own, (pair, pair_structure))?;
+        let request =
+            self.read_path_request((flags, group.tlvs), own, (diversity, set_structure))?;
         let listed_nodes: Vec<_> = listed_nodes.collect();
         let body = if listed_nodes.is_empty() {
             self.read_body(group, own, &request)?
@@ -139,9 +144,12 @@ impl Codec<'_> {
                 let passed = passed.collect::<Read<_>>()?;
                 RequestBody::Onward { position, entry: read_end_points(items)?.0, passed }
             }
+            (None, _) if options & option::SHARED_SRLGS != 0 => {
+                let upstream_srlgs = tlvs.srlgs(OwnNumber::UpstreamSrlg)?;
+                RequestBody::SharedSrlgs { position, upstream_srlgs }
+            }
             (None, _) => {
-                let srlgs = tlvs.numbers(OwnNumber::UpstreamSrlg).map(|it| small(it).map(Srlg));
-                let upstream_srlgs = sorted_set(srlgs.collect::<Read<_>>()?);
+                let upstream_srlgs = tlvs.srlgs(OwnNumber::UpstreamSrlg)?;
                 let ivspt = self.read_flags(group.flags).has(RpFlag::Ivspt);
                 RequestBody::Vspt { position, upstream_srlgs, ivspt }
             }
@@ -201,6 +209,7 @@ fn sequences_of(body: &RequestBody) -> &[Sequence] {
         RequestBody::StartDestination { sequence, .. } => std::slice::from_ref(sequence),
         RequestBody::Vspt { position, .. }
         | RequestBody::Drpc { position, .. }
+        | RequestBody::SharedSrlgs { position, .. }
         | RequestBody::Onward { position, .. } => std::slice::from_ref(&position.sequence),
         RequestBody::Subtrees { branches, .. } => branches,
         RequestBody::Sequence { .. }
@@ -211,28 +220,25 @@ fn sequences_of(body: &RequestBody) -> &[Sequence] {
     }
 }
 
-/// The SVEC object that ties the request `first` to the next one (RFC 5440 section 7.13).
+/// The SVEC object that ties the request `first` to those after it (RFC 5440 section 7.13).
 pub fn write_svec(diversity: Diversity, first: RequestId) -> Body {
-    let flags = match diversity {
-        Diversity::Link => svec::LINK,
-        Diversity::Node => svec::LINK | svec::NODE,
-        Diversity::Srlg => svec::LINK | svec::SRLG,
-    };
-    Body::Svec { flags, ids: first.with_next_if(true).map(|id| id.0).collect() }
+    let flags =
+        svec::LINK | bits_if([(svec::NODE, diversity.nodes), (svec::SRLG, diversity.srlgs)]);
+    Body::Svec { flags, ids: first.and_following(diversity.paths).map(|id| id.0).collect() }
 }
 
-/// What the two `groups` of a pair may not share; `None` for a single group.
+/// What the paths of synchronized `groups` may not share; `None` for a single group.
 pub fn read_svec(svec_list: &[Object], groups: &[Group]) -> Read<Option<Diversity>> {
     let flags = svec_list.iter().find_map(|object| match object.body {
         Body::Svec { flags, .. } => Some((flags & svec::NODE != 0, flags & svec::SRLG != 0)),
         _ => None,
     });
-    let is_pair = matches!(groups, [a, b] if a.id.with_next_if(true).eq([a.id, b.id]));
+    let paths = groups.len() as u32;
+    let is_set = (2..=Diversity::MAX_PATHS).contains(&paths)
+        && groups[0].id.and_following(paths).eq(groups.iter().map(|group| group.id));
     match flags {
-        None if groups.len() == 1 => Ok(None),
-        Some((false, false)) if is_pair => Ok(Some(Diversity::Link)),
-        Some((true, false)) if is_pair => Ok(Some(Diversity::Node)),
-        Some((false, true)) if is_pair => Ok(Some(Diversity::Srlg)),
+        None if paths == 1 => Ok(None),
+        Some((nodes, srlgs)) if is_set => Ok(Some(Diversity { paths, nodes, srlgs })),
         _ => Err(Unusable::Unsupported("this set of requests")),
     }
 }

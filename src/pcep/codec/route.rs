@@ -121,6 +121,7 @@ impl Codec<'_> {
         let shared = route.shared.iter().map(|shared| match *shared {
             Shared::Router(router) => Element::host(router.address(), Element::NODE).strict(),
             Shared::Srlg(srlg) => Element::Srlg(srlg.0).strict(),
+            Shared::Link(link) => names::interface(link).strict(),
         });
         if !route.shared.is_empty() {
             out.push(Body::Xro { flags: 0, excluded: shared.collect() }.optional());
@@ -202,7 +203,10 @@ impl Codec<'_> {
         }
         let shared = lists_of(part, class::XRO).into_iter().flatten().map(|it| match it.element {
             Element::Srlg(srlg) => Ok(Shared::Srlg(Srlg(srlg))),
-            _ => names::read_router(it).map(Shared::Router),
+            Element::Prefix { attribute: Element::NODE, .. } => {
+                names::read_router(it).map(Shared::Router)
+            }
+            _ => names::read_interface(it).map(Shared::Link),
         });
         Ok(Route {
             start: names::read_router(start)?,

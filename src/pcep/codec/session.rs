@@ -76,7 +76,7 @@ impl Codec<'_> {
 
     /// The grammar allows only RP and PCEP-ERROR objects, so all else is in TLVs of the latter.
     pub(super) fn write_error(&self, error: &PcErr, flags: u32) -> Vec<Object> {
-        let ids = error.id.into_iter().flat_map(|id| id.with_next_if(error.is_pair));
+        let ids = error.id.into_iter().flat_map(|id| id.and_following(error.requests));
         let mut objects: Vec<_> = ids.map(|id| Body::Rp { flags, id: id.0 }.optional()).collect();
         let mut tlvs = Vec::new();
         if error.raised_by != self.from {
@@ -102,7 +102,7 @@ impl Codec<'_> {
         let (_, requests) = Group::split(objects);
         Ok(PcErr {
             id: requests.first().map(|request| request.id),
-            is_pair: requests.len() == 2,
+            requests: requests.len().max(1) as u32,
             flags: requests.first().map_or(RpFlags::NONE, |it| self.read_flags(it.flags)),
             code: ErrorCode::from_numbers(numbers, self.code_points),
             raised_by: origin.transpose()?.unwrap_or(self.from),

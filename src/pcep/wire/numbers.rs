@@ -216,6 +216,8 @@ flags! {
         BEST_SEQUENCE = 0x2000 "best-sequence",
         AVOID_LOOPS = 0x4000 "avoid-loops",
         ALLOW_LOOPS = 0x8000 "allow-loops",
+        SHARED_SRLGS = 0x100000 "shared-srlgs",
+        BIDIRECTIONAL = 0x200000 "bidirectional",
     }
 }
 flags! {

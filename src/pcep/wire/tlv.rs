@@ -106,6 +106,7 @@ own_tlvs! {
     /// Numbers that PCEs act on and no specification carries; docs/protocol.md says what each means.
     OwnNumber {
         Procedure = 65505 "PROCEDURE",
+        SharedSrlg = 65507 "SHARED-SRLG",
         DepthNeeded = 65509 "DEPTH-NEEDED",
         Options = 65510 "OPTIONS",
         PathCount = 65511 "PATH-COUNT",

@@ -32,7 +32,12 @@ pub fn result(report: &Report) -> String {
     let Some(best) = sets.first() else { return String::new() };
     let cost = cost_words(best.cost, report.request.metric);
     let found = match report.request.goal {
-        Goal::Pair(diversity) => format!("Two {diversity}-diverse paths, total {cost}"),
+        Goal::Diverse(diversity) if diversity.paths == 2 => {
+            format!("Two {diversity}-diverse paths, total {cost}")
+        }
+        Goal::Diverse(diversity) => {
+            format!("{} {diversity}-diverse paths, total {cost}", diversity.paths)
+        }
         Goal::Tree(_) => format!("A tree of {}, {cost}", counted(best.paths.len(), "path")),
         Goal::Paths(_) if sets.len() > 1 => format!("{} paths, from {cost}", sets.len()),
         Goal::Paths(_) => {

@@ -59,7 +59,8 @@ fn write_paths(report: &Report, sets: &[PathSet], hop_by_hop: bool, page: &mut P
             Some(format!("{} of the {k} asked for", words::counted(count, "path")))
         }
         Goal::Paths(Count::Cheapest(_)) => Some(format!("{count} paths, cheapest first")),
-        Goal::Pair(_) => Some(format!("Pair: total cost {total}")),
+        Goal::Diverse(_) if count == 2 => Some(format!("Pair: total cost {total}")),
+        Goal::Diverse(_) => Some(format!("{count} disjoint paths: total cost {total}")),
         Goal::Tree(_) => Some(format!("Tree: cost {total}, each link counted once")),
     };
     if let Some(overview) = overview {
@@ -70,7 +71,7 @@ fn write_paths(report: &Report, sets: &[PathSet], hop_by_hop: bool, page: &mut P
         let title = match goal {
             Goal::BEST_PATH => "Path".into(),
             Goal::Tree(_) => format!("Path to {}", network.node(path.end()).name),
-            Goal::Paths(_) | Goal::Pair(_) => format!("Path {}", index + 1),
+            Goal::Paths(_) | Goal::Diverse(_) => format!("Path {}", index + 1),
         };
         let domains = words::path_domains(network, set, path);
         let Metrics { cost, hops, delay } = path.total;

@@ -78,6 +78,8 @@ pub fn event_action(report: &Report, index: usize) -> String {
         },
         Purpose::Delegate => "hands the request to the sequence's first PCE".into(),
         Purpose::RelayRequest => "relays the request".into(),
+        Purpose::AskSharedSrlgs => "asks which SRLGs span domains".into(),
+        Purpose::SharedSrlgs => format!("returns {contents}"),
         Purpose::AskTrigger => "asks the parent to start the far end".into(),
         Purpose::TriggerDestination => "starts the destination PCE".into(),
         Purpose::BackwardTree(_) => format!("returns {contents}"),
@@ -163,8 +165,19 @@ pub fn goal_words(goal: Goal) -> String {
         Goal::BEST_PATH => "a path".into(),
         Goal::Paths(Count::Cheapest(k)) => format!("the {k} cheapest paths"),
         Goal::Paths(Count::EqualCost) => "all equal-cost paths".into(),
-        Goal::Pair(Diversity::Srlg) => "an SRLG-diverse pair".into(),
-        Goal::Pair(diversity) => format!("a {diversity}-diverse pair"),
+        Goal::Diverse(Diversity { paths, nodes, srlgs }) => {
+            let (article, kind) = match (nodes, srlgs) {
+                (false, false) => ("a", "link-diverse"),
+                (true, false) => ("a", "node-diverse"),
+                (false, true) => ("an", "SRLG-diverse"),
+                (true, true) => ("a", "node- and SRLG-diverse"),
+            };
+            if paths == 2 {
+                format!("{article} {kind} pair")
+            } else {
+                format!("{paths} {kind} paths")
+            }
+        }
         Goal::Tree(Objective::Spt) => "a shortest-path tree".into(),
         Goal::Tree(Objective::Mct) => "a minimum-cost tree".into(),
     }
@@ -199,6 +212,12 @@ fn purpose_sentence(report: &Report, index: usize, from: &str, to: &str) -> Stri
         Purpose::RelayRequest => format!(
             "{from} relays the request to {to}, one step nearer the destination, where the backward tree starts."
         ),
+        Purpose::AskSharedSrlgs => format!(
+            "The trees must offer a way round each SRLG that two domains hold, so {from} tells {to} the SRLGs so far and asks which come again."
+        ),
+        Purpose::SharedSrlgs => {
+            format!("{from} has compared the SRLGs, and gives {to} {contents}.")
+        }
         Purpose::AskTrigger => {
             format!(
                 "{from} asks {to} to start the destination PCE, so that both ends work at once."
@@ -274,10 +293,11 @@ fn purpose_sentence(report: &Report, index: usize, from: &str, to: &str) -> Stri
 fn section(event: &Event, procedure: Procedure) -> &'static str {
     use Procedure::{Brpc, Drpc, Fspc, Hpce};
     use Purpose::{
-        Answer, AskExpansion, AskOnward, AskParent, AskPath, AskPathList, AskSequence, AskTrigger,
-        BackwardTree, Cancel, ChainBroken, Crankback, Delegate, Expansion, ForwardTree, HandOver,
-        Onward, PathList, ProposeSequence, RaiseError, RelayError, RelayReply, RelayRequest,
-        Session, Stitched, TransferBack, TransferDown, TriggerDestination,
+        Answer, AskExpansion, AskOnward, AskParent, AskPath, AskPathList, AskSequence,
+        AskSharedSrlgs, AskTrigger, BackwardTree, Cancel, ChainBroken, Crankback, Delegate,
+        Expansion, ForwardTree, HandOver, Onward, PathList, ProposeSequence, RaiseError,
+        RelayError, RelayReply, RelayRequest, Session, SharedSrlgs, Stitched, TransferBack,
+        TransferDown, TriggerDestination,
     };
     match (event.purpose, procedure) {
         (Session, _) if matches!(event.message, Message::Close(_)) => "RFC 5440 section 4.2.7",
@@ -298,6 +318,7 @@ fn section(event: &Event, procedure: Procedure) -> &'static str {
         (HandOver, _) | (RelayReply, Fspc) => "FSPC draft section 5.2",
         (TransferBack | TransferDown, _) => "FSPC draft section 5.3",
         (AskParent | AskPathList, _) | (RelayReply, Hpce) => "RFC 6805 section 4.6.2",
+        (AskSharedSrlgs | SharedSrlgs, _) => "RFC 5441 section 10.1",
         (PathList, _) => "DS draft section 3.3",
         (RelayRequest | RelayReply, Drpc) | (AskTrigger | TriggerDestination, _) => {
             "DRPC draft section 4.3.1"
@@ -402,6 +423,7 @@ fn reply_contents(report: &Report, index: usize, reply_body: &ReplyBody) -> Stri
             }
         }
         ReplyBody::Vspg(_) => format!("the VSPG with {}", paths()),
+        ReplyBody::SharedSrlgs(srlgs) => counted(srlgs.len(), "shared SRLG"),
         ReplyBody::PathList(..) => paths(),
     }
 }

@@ -4,14 +4,16 @@ use std::fmt::Display;
 
 use super::{counted, listed, procedure_name, sequence_words};
 use crate::model::{
-    Advertise, Bandwidth, ColorId, Goal, Health, LinkId, Network, NodeId, Rejection, Request,
-    Speaker,
+    Advertise, Bandwidth, ColorId, Health, LinkId, Network, NodeId, PathElement, Rejection,
+    Request, Speaker,
 };
 use crate::pce::{ErrorKind, structure_needed};
 use crate::pcep::{ErrorCode, Inexact, Limit, NoPath, StructureRequest};
 use crate::report::Report;
 use crate::report::text::direction;
-use crate::sim::{Constraint, Explanation, FullLink, Nearest, Obstacle, PcepError, Site};
+use crate::sim::{
+    CommonPart, Constraint, Explanation, FullLink, Nearest, Obstacle, PcepError, Sharing, Site,
+};
 
 /// The whole reason in one line: where the search ended, and what blocks if that is known.
 pub fn no_path_reason(report: &Report, no_path: NoPath) -> String {
@@ -171,7 +173,24 @@ fn obstacle_words(report: &Report, obstacle: &Obstacle) -> String {
     if let Some(nearest) = &obstacle.nearest {
         words += &format!(" ({} would do)", nearest_words(network, nearest));
     }
+    if let Some(sharing) = &obstacle.sharing {
+        words += &format!(": {}", sharing_words(network, sharing));
+    }
     words
+}
+
+fn sharing_words(network: &Network, sharing: &Sharing) -> String {
+    let part = |part: &CommonPart| match *part {
+        CommonPart::Named(PathElement::Node(node)) => format!("node {}", network.node(node).name),
+        CommonPart::Named(PathElement::Link(link)) => format!("link {}", network.link_name(link)),
+        CommonPart::Named(PathElement::Srlg(srlg)) => format!("SRLG {}", srlg.0),
+        CommonPart::Inside(domain) => format!("something inside {}", network.domain(domain).name),
+    };
+    let parts = listed(sharing.parts.iter().map(part), "and");
+    match sharing.is_unavoidable {
+        true => format!("the paths would have to share {parts}"),
+        false => format!("the paths would have to share something, such as {parts}"),
+    }
 }
 
 /// The value as a request would state it.
@@ -213,6 +232,10 @@ pub fn constraint_words(
         count_if_secret(nodes.iter().any(|&node| secret_node(node)), nodes.len(), "node")
             .or_else(|| all(nodes.iter().map(|&node| &network.node(node).name)))
     };
+    let links = |links: Vec<LinkId>| {
+        count_if_secret(links.iter().any(|&link| secret_link(link)), links.len(), "link")
+            .or_else(|| all(links.iter().map(|&link| network.link_name(link))))
+    };
     let value = match constraint {
         Constraint::Bandwidth => {
             (filter.bandwidth > Bandwidth::ZERO).then(|| filter.bandwidth.to_string())
@@ -222,10 +245,8 @@ pub fn constraint_words(
         Constraint::ExcludeAny => colors(&filter.exclude_any),
         Constraint::ExcludeNodes => nodes(&filter.exclude_nodes),
         Constraint::ExcludeLinks => {
-            let mut links = filter.exclude_links.clone();
-            links.retain(|&link| network.first_of_whole_link(link) == link);
-            count_if_secret(links.iter().any(|&link| secret_link(link)), links.len(), "link")
-                .or_else(|| all(links.iter().map(|&link| network.link_name(link))))
+            let excluded = filter.exclude_links.iter().copied();
+            links(excluded.filter(|&link| network.first_of_whole_link(link) == link).collect())
         }
         Constraint::ExcludeSrlgs => all(filter.exclude_srlgs.iter().map(|srlg| srlg.0)),
         Constraint::ExcludeDomains => {
@@ -236,9 +257,11 @@ pub fn constraint_words(
         Constraint::MaxCost => bounds.max_cost.map(|max| max.to_string()),
         Constraint::MaxHops => bounds.max_hops.map(|max| max.to_string()),
         Constraint::MaxDelay => bounds.max_delay.map(|max| max.to_string()),
-        Constraint::Diverse => match request.goal {
-            Goal::Pair(diversity) => Some(diversity.to_string()),
-            Goal::Paths(_) | Goal::Tree(_) => None,
+        Constraint::Diverse => match (request.diversity()?, &filter.diverse_from) {
+            (diversity, Some(path)) => links(path.arcs.iter().map(|arc| arc.link()).collect())
+                .map(|links| format!("{diversity} from {links}")),
+            (diversity, None) if diversity.paths == 2 => Some(diversity.to_string()),
+            (diversity, None) => Some(format!("{diversity} with k {}", diversity.paths)),
         },
         Constraint::Domains => request.sequence.as_ref().map(|all| sequence_words(network, all)),
     };

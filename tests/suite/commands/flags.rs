@@ -57,7 +57,7 @@ fn a_topology_without_requests_says_how_to_give_one() {
 
 #[test]
 fn a_refused_request_of_the_topology_is_named_by_its_line_and_the_others_are_answered() {
-    let run = run("compute --algo drpc --format json example:diversity-trap", "");
+    let run = run("compute --algo fspc --format json example:diversity-trap", "");
     assert_eq!((run.code, column(&run, "/status")), (2, json!(["ok", "invalid"])));
     let place = format!("error: example:diversity-trap:{}: ", run.json_lines()[1]["line"]);
     assert!(run.stderr.starts_with(&place) && run.stderr.contains("brpc"), "{run:?}");

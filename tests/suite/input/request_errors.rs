@@ -15,7 +15,7 @@ fn a_request_that_contradicts_itself_or_the_topology() {
         (r#""to": "T", "leaves": ["A"]"#, "`leaves` and `to` do not combine"),
         (r#""to": "T", "objective": "mct""#, "`objective` is for a tree"),
         (r#""to": "T", "k": 0"#, "k: `0` is neither"),
-        (r#""to": "T", "k": 2, "diverse": "link""#, "`diverse` and `k` do not combine"),
+        (r#""to": "T", "k": "ecmp", "diverse": "link""#, "`k` must be a number of paths up to 64"),
         (r#""leaves": "T", "diverse": "link""#, "`leaves` and `diverse` do not combine"),
         (r#""to": "T", "ds_required": true"#, "`ds_required` needs `ds`"),
         (r#""to": "T", "ds": 65536"#, "from 0 to 65535"),

@@ -56,12 +56,36 @@ impl Route {
     }
 
     pub fn is_diverse_from(&self, other: &Route, diversity: Diversity) -> bool {
-        let shared = match diversity {
-            Diversity::Link => 0,
-            Diversity::Node => self.inner_nodes & other.inner_nodes,
-            Diversity::Srlg => self.srlgs & other.srlgs,
-        };
-        shared == 0 && self.links & other.links == 0
+        self.links & other.links == 0
+            && (!diversity.of_nodes() || self.inner_nodes & other.inner_nodes == 0)
+            && (!diversity.of_srlgs() || self.srlgs & other.srlgs == 0)
+    }
+
+    /// Whether it keeps clear of the existing path that `query` names, if there is one.
+    fn avoids_existing_path(&self, world: &World, query: &Query) -> bool {
+        let Some((diversity, links)) = &query.diverse_from else { return true };
+        // A bidirectional path keeps clear of an SRLG on its way back too.
+        let own_links = world.links.iter().filter(|link| self.links & 1 << link.number != 0);
+        let both_ways: Vec<_> = own_links
+            .filter(|_| query.bidirectional)
+            .flat_map(|link| std::iter::once(&link.forward).chain(&link.reverse))
+            .flat_map(|attributes| &attributes.srlgs)
+            .collect();
+        let has_srlg = |srlg: &u32| self.has_srlg(*srlg) || both_ways.contains(&srlg);
+        links.iter().all(|&(number, from)| {
+            let link = world.links.iter().find(|link| link.number == number).unwrap();
+            let taken =
+                if link.from == from { &link.forward } else { link.reverse.as_ref().unwrap() };
+            let is_own = |node: &NodeNo| query.from.contains(node) || query.to.contains(node);
+            let meets = |node: &NodeNo| !is_own(node) && self.nodes.contains(node);
+            !(self.links & 1 << number != 0
+                || diversity.of_nodes() && [link.from, link.to].iter().any(meets)
+                || diversity.of_srlgs() && taken.srlgs.iter().any(has_srlg))
+        })
+    }
+
+    pub fn has_srlg(&self, srlg: u32) -> bool {
+        self.srlgs & 1 << srlg != 0
     }
 
     /// Whether the route starts in the first domain, ends in the last, and in between uses only
@@ -163,6 +187,7 @@ pub fn routes(world: &World, query: &Query) -> Vec<Route> {
     found.retain(|route| {
         let mut ahead = route.nodes.iter();
         query.via.iter().all(|via| ahead.any(|node| node == via))
+            && route.avoids_existing_path(world, query)
             && query.max_cost.is_none_or(|max| route.cost <= max)
             && query.max_hops.is_none_or(|max| route.hops() <= max)
             && query.max_delay_us.is_none_or(|max| route.delay_us <= max)
@@ -209,15 +234,21 @@ pub fn sequences(world: &World) -> Vec<Vec<DomainNo>> {
     all
 }
 
-/// The least total cost of two diverse routes, given cheapest first.
-pub fn best_pair(routes: &[&Route], diversity: Diversity) -> Option<u64> {
+/// The least total cost of `count` mutually diverse routes, given cheapest first.
+pub fn best_disjoint(routes: &[&Route], diversity: Diversity, count: usize) -> Option<u64> {
+    if count == 1 {
+        return routes.first().map(|route| route.cost);
+    }
     let mut best: Option<u64> = None;
     for (index, first) in routes.iter().enumerate() {
-        let cheap_enough = |second: &&&Route| best.is_none_or(|it| first.cost + second.cost < it);
-        let mut seconds = routes[index + 1..].iter().take_while(cheap_enough);
-        if let Some(second) = seconds.find(|second| first.is_diverse_from(second, diversity)) {
-            best = Some(first.cost + second.cost);
+        if best.is_some_and(|best| best <= first.cost * count as u64) {
+            break;
         }
+        let later = routes[index + 1..].iter().copied();
+        let others: Vec<_> =
+            later.filter(|other| first.is_diverse_from(other, diversity)).collect();
+        let total = best_disjoint(&others, diversity, count - 1).map(|rest| first.cost + rest);
+        best = best.into_iter().chain(total).min();
     }
     best
 }

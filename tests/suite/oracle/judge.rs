@@ -112,7 +112,7 @@ impl<'a> Case<'a> {
         match (self.scope(command), self.query.goal) {
             (Scope::Anywhere, _) => self.best_of(Vec::from_iter(&self.routes)),
             (Scope::Along(sequence), _) => self.best_along(&sequence),
-            (_, Goal::Pair(_)) => {
+            (_, Goal::Pair(_) | Goal::Disjoint(..)) => {
                 let totals = self.sequences().into_iter().flat_map(|it| self.best_along(&it));
                 Vec::from_iter(totals.min())
             }
@@ -162,7 +162,8 @@ impl<'a> Case<'a> {
     fn best_of(&self, routes: Vec<&Route>) -> Vec<u64> {
         let costs = routes.iter().map(|route| route.cost);
         match self.query.goal {
-            Goal::Pair(diversity) => Vec::from_iter(best_pair(&routes, diversity)),
+            Goal::Pair(diversity) => Vec::from_iter(best_disjoint(&routes, diversity, 2)),
+            Goal::Disjoint(diversity, k) => Vec::from_iter(best_disjoint(&routes, diversity, k)),
             Goal::Cheapest(k) => costs.take(k).collect(),
             Goal::EqualCost => costs.take_while(|&cost| cost == routes[0].cost).collect(),
             _ => costs.take(1).collect(),
@@ -172,9 +173,12 @@ impl<'a> Case<'a> {
     /// What `best` would say of these routes, once they have the shape that was asked for.
     fn costs_of(&self, routes: &[&Route]) -> Verdict<Vec<u64>> {
         let costs: Vec<_> = routes.iter().map(|route| route.cost).collect();
-        if let (Goal::Pair(diversity), false) = (self.query.goal, routes.is_empty()) {
-            same(routes.len(), 2, "not a pair")?;
-            require(routes[0].is_diverse_from(routes[1], diversity), "the pair is not diverse")?;
+        if let (Some((diversity, count)), false) = (self.query.goal.diverse(), routes.is_empty()) {
+            same(routes.len(), count, "not as many paths as were asked for")?;
+            let is_diverse = |(index, route): (usize, &&Route)| {
+                routes[..index].iter().all(|other| route.is_diverse_from(other, diversity))
+            };
+            require(routes.iter().enumerate().all(is_diverse), "the paths are not diverse")?;
             return Ok(vec![costs.iter().sum()]);
         }
         require(costs.is_sorted(), "not cheapest first")?;

@@ -26,6 +26,8 @@ pub struct Query {
     pub max_delay_us: Option<u64>,
     pub bidirectional: bool,
     pub reoptimize: Option<Lsp>,
+    /// An existing path, as each link with the node at which the path enters it.
+    pub diverse_from: Option<(Diversity, Vec<(LinkNo, NodeNo)>)>,
 }
 
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
@@ -35,6 +37,8 @@ pub enum Goal {
     Cheapest(usize),
     EqualCost,
     Pair(Diversity),
+    /// More than two.
+    Disjoint(Diversity, usize),
     ShortestPathTree,
     MinimumCostTree,
 }
@@ -44,6 +48,34 @@ pub enum Diversity {
     Link,
     Node,
     Srlg,
+    NodeAndSrlg,
+}
+
+impl Diversity {
+    pub const ALL: [Self; 4] = [Self::Link, Self::Node, Self::Srlg, Self::NodeAndSrlg];
+
+    pub fn of_nodes(self) -> bool {
+        matches!(self, Self::Node | Self::NodeAndSrlg)
+    }
+
+    pub fn of_srlgs(self) -> bool {
+        matches!(self, Self::Srlg | Self::NodeAndSrlg)
+    }
+
+    pub fn keywords(self) -> Value {
+        if self == Self::NodeAndSrlg { json!(["node", "srlg"]) } else { lower_case(self) }
+    }
+}
+
+impl Goal {
+    /// What the paths may not share, and how many they are.
+    pub fn diverse(self) -> Option<(Diversity, usize)> {
+        match self {
+            Self::Pair(diversity) => Some((diversity, 2)),
+            Self::Disjoint(diversity, count) => Some((diversity, count)),
+            _ => None,
+        }
+    }
 }
 
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
@@ -76,7 +108,8 @@ impl Query {
     }
 
     pub fn names_link(&self, link: LinkNo) -> bool {
-        let mut held = self.reoptimize.iter().flat_map(|lsp| &lsp.links);
+        let existing = self.diverse_from.iter().flat_map(|(_, links)| links);
+        let mut held = self.reoptimize.iter().flat_map(|lsp| &lsp.links).chain(existing);
         self.exclude_links.contains(&link) || held.any(|&(held, _)| held == link)
     }
 
@@ -109,9 +142,16 @@ impl Query {
             Goal::Best => {}
             Goal::Cheapest(k) => keys["k"] = k.into(),
             Goal::EqualCost => keys["k"] = "ecmp".into(),
-            Goal::Pair(diversity) => keys["diverse"] = lower_case(diversity),
+            Goal::Pair(diversity) => keys["diverse"] = diversity.keywords(),
+            Goal::Disjoint(diversity, k) => {
+                (keys["diverse"], keys["k"]) = (diversity.keywords(), k.into())
+            }
             Goal::ShortestPathTree => keys["objective"] = "spt".into(),
             Goal::MinimumCostTree => keys["objective"] = "mct".into(),
+        }
+        if let Some((diversity, links)) = &self.diverse_from {
+            keys["diverse"] = diversity.keywords();
+            keys["diverse_from"] = links.iter().map(|&(link, _)| link_name(link)).collect();
         }
         keys.as_object_mut().unwrap().retain(|_, value| !value.is_null() && *value != json!([]));
         keys

@@ -50,7 +50,7 @@ impl Query {
     }
 
     /// One of the routes that the request allows so far, along its sequence if it has one.
-    fn some_route(&self, random: &mut Random, world: &World) -> Option<Route> {
+    pub fn some_route(&self, random: &mut Random, world: &World) -> Option<Route> {
         let mut routes = routes(world, self);
         routes.retain(|route| self.domains.as_ref().is_none_or(|it| route.follows(world, it)));
         (!routes.is_empty()).then(|| routes.swap_remove(random.random_range(0..routes.len())))
@@ -133,13 +133,13 @@ impl Query {
 
     /// A pair between different nodes, where a few tries find end points that have one.
     pub fn pair(random: &mut Random, world: &World) -> Self {
-        let diversity = pick(random, &[Diversity::Link, Diversity::Node, Diversity::Srlg]);
+        let diversity = pick(random, &Diversity::ALL);
         let mut tries = 0;
         loop {
             let query = Self { goal: Goal::Pair(diversity), ..ordinary(random, world) };
             let mut routes = routes(world, &query);
             routes.retain(|route| route.follows(world, query.domains.as_ref().unwrap()));
-            let has_pair = best_pair(&Vec::from_iter(&routes), Diversity::Link).is_some();
+            let has_pair = best_disjoint(&Vec::from_iter(&routes), Diversity::Link, 2).is_some();
             tries += 1;
             if query.from != query.to && (has_pair || tries >= 3) {
                 return query;

@@ -105,6 +105,66 @@ pub fn world(random: &mut Random, layout: Layout, joints: Joints) -> World {
     world
 }
 
+/// A short chain with room for three disjoint paths, and with many SRLGs that span domains.
+pub fn dense_world(random: &mut Random) -> World {
+    let count = pick(random, &[2, 3, 3, 4]);
+    let mut world = World {
+        domains: (0..count).map(|number| empty_domain(random, number)).collect(),
+        pces: pces(random, count),
+        latency_us: pick(random, &[0, 1000]),
+        ..World::default()
+    };
+    let width = if count == 4 { 2 } else { 3 };
+    let by_abrs: Vec<bool> = (1..count).map(|_| random.random()).collect();
+    for domain in 0..count {
+        let is_joined = |next: usize| (1..count).contains(&next) && by_abrs[next - 1];
+        let is_end = domain == 0 || domain == count - 1;
+        let own =
+            if is_joined(domain) || is_joined(domain + 1) { usize::from(is_end) } else { width };
+        (0..own).for_each(|_| world.add_node(&[domain]));
+        if is_joined(domain + 1) {
+            (0..width).for_each(|_| world.add_node(&[domain, domain + 1]));
+        }
+    }
+    if random.random_bool(0.3) {
+        let (node, domain) = (pick(random, &world.nodes()), random.random_range(0..count));
+        if !world.holds(domain, node) {
+            world.domains[domain].nodes.push(node);
+        }
+    }
+    world.number_ases();
+
+    let metrics: &[u64] = pick(random, &[&[0, 1, 1, 2, 3, 5, 8], &[1, 2, 9]]);
+    for domain in 0..count {
+        let nodes = some_of(random, &world.domains[domain].nodes, usize::MAX);
+        // One node that reaches all the others, and a ring's worth of further links.
+        for &other in &nodes[1..] {
+            world.add_link(random, [nodes[0], other], Some(domain), metrics);
+        }
+        for _ in 0..3 {
+            let [from, to] = some_of(random, &nodes, 2)[..] else { break };
+            world.add_link(random, [from, to], Some(domain), metrics);
+        }
+    }
+    for next in (1..count).filter(|&next| !by_abrs[next - 1]) {
+        let [froms, tos] = [next - 1, next].map(|it| some_of(random, &world.domains[it].nodes, 3));
+        for index in 0..=width {
+            let (from, to) = (froms[index % froms.len()], tos[index % tos.len()]);
+            if !world.domains_of(from).iter().any(|&domain| world.holds(domain, to)) {
+                world.add_link(random, [from, to], None, metrics);
+            }
+        }
+    }
+    for link in &mut world.links {
+        link.forward.srlgs.extend(random.random_bool(0.15).then(|| random.random_range(6..8)));
+        // Few groups, so that each spans domains and the trees stay small.
+        for attributes in std::iter::once(&mut link.forward).chain(&mut link.reverse) {
+            attributes.srlgs = Vec::from_iter(attributes.srlgs.last().map(|srlg| 1 + srlg % 2));
+        }
+    }
+    world
+}
+
 fn empty_domain(random: &mut Random, number: DomainNo) -> Domain {
     Domain {
         asn: 65001 + number,

@@ -9,6 +9,7 @@ mod failures;
 mod no_path;
 mod options;
 mod other_procedures;
+mod protection;
 mod reported_faults;
 mod segment_routing;
 

@@ -5,7 +5,7 @@ use crate::support::in_process;
 const PAGE: &str = include_str!("../../../docs/options.md");
 
 /// The keys that stand for each option, on `topologies/diversity-trap.yaml`.
-const OPTIONS: [(&str, &str); 13] = [
+const OPTIONS: [(&str, &str); 14] = [
     ("metric", "metric: hops"),
     ("bandwidth", "bandwidth: 1G"),
     ("colours", "include_any: [gold]"),
@@ -18,6 +18,7 @@ const OPTIONS: [(&str, &str); 13] = [
     ("via", "via: [C]"),
     ("k", "k: 2"),
     ("diverse", "diverse: link"),
+    ("diverse_from", "diverse: link, diverse_from: [C-D]"),
     ("leaves", "leaves: [T, C]"),
 ];
 
@@ -35,7 +36,7 @@ fn table(heading: &str) -> Vec<Vec<String>> {
 /// What the binary does with a request of these keys, in the words of the page.
 fn outcome(flags: &[&str], keys: &[&str]) -> &'static str {
     let mut keys = keys.join(", ");
-    if !keys.contains("from:") {
+    if !keys.replace("diverse_from:", "").contains("from:") {
         keys += ", from: S";
     }
     if !keys.contains("leaves:") {
@@ -77,6 +78,10 @@ fn every_option_alone_and_with_every_other_does_what_the_page_says() {
                 "{first}, {procedure}"
             );
             for (other_row, (second, second_keys)) in OPTIONS.into_iter().enumerate().take(row) {
+                // With `diverse_from`, the key `diverse` only says what kind of diversity it is.
+                if (first, second) == ("diverse_from", "diverse") {
+                    continue;
+                }
                 let refused = served[other_row + 1][column] == "refused"
                     || forbids(first, second, procedure)
                     || forbids(second, first, procedure);

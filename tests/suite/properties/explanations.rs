@@ -33,8 +33,15 @@ fn loosened(mut query: Query, blocker: &Value, tighter: u64) -> Query {
         "exclude_domains" => query.exclude_domains.clear(),
         "bidirectional" => query.bidirectional = false,
         "via" => query.via.clear(),
-        "diverse" if blocker["nearest"] == "link" => query.goal = Goal::Pair(Diversity::Link),
-        "diverse" => query.goal = Goal::Best,
+        "diverse" => {
+            let weaker = Diversity::ALL.into_iter().find(|it| it.keywords() == blocker["nearest"]);
+            query.goal = match (weaker, query.goal) {
+                (Some(weaker), Goal::Pair(_)) => Goal::Pair(weaker),
+                (Some(weaker), Goal::Disjoint(_, k)) => Goal::Disjoint(weaker, k),
+                _ => Goal::Best,
+            };
+            query.diverse_from = weaker.zip(query.diverse_from.map(|(_, links)| links));
+        }
         "domains" => {
             let number = |name: &Value| name.as_str().unwrap()[1..].parse().unwrap();
             query.domains = blocker["nearest"].as_array().map(|it| it.iter().map(number).collect());
@@ -44,7 +51,7 @@ fn loosened(mut query: Query, blocker: &Value, tighter: u64) -> Query {
     query
 }
 
-fn explains(case: &Case, command: &str, answer: &Value) -> Verdict {
+pub fn explains(case: &Case, command: &str, answer: &Value) -> Verdict {
     is_exact(case, command, answer)?;
     let Some(reason) = answer["no_path"]["reason"].as_str() else {
         return Ok(());
@@ -104,8 +111,7 @@ fn the_nearest_value_works_and_one_step_tighter_does_not() {
             pick(random, &[query.clone(), query.without_sequence()])
         });
         let served_by = match kind {
-            "pair" => 2,
-            "via" => 3,
+            "pair" | "via" => 3,
             _ => 5,
         };
         let commands = every_procedure(random);

@@ -6,6 +6,7 @@ mod explanations;
 mod faults;
 mod limits;
 mod one_path;
+mod protection;
 mod richer_requests;
 mod segment_routing;
 mod whole_network;
@@ -78,9 +79,9 @@ impl Kind {
         let [_, brpc, drpc, fspc, hpce, _] = every_procedure(random);
         match self {
             Self::Plain | Self::AnyOf | Self::Bounds => vec![brpc, drpc, fspc, hpce],
-            Self::Bidirectional => vec![format!("{brpc} --reverse-links ivspt"), brpc, hpce],
-            Self::Via | Self::SeveralPaths => vec![brpc, drpc],
-            Self::Pair | Self::Tree => vec![brpc],
+            Self::Bidirectional => vec![format!("{brpc} --reverse-links ivspt"), brpc, drpc, hpce],
+            Self::Via | Self::SeveralPaths | Self::Pair => vec![brpc, drpc],
+            Self::Tree => vec![brpc],
         }
     }
 

@@ -19,7 +19,7 @@ fn exact_in(procedures: &[&str], query: impl Fn(&mut Random, &World) -> Query) -
             if command.contains("rpc") && queries.iter().any(|query| query.domains.is_none()) {
                 command += &format!(" --sequence {search}");
             }
-            if command.contains("brpc") && bidirectional {
+            if command.contains("rpc") && bidirectional {
                 command += &format!(" --reverse-links {method}");
             }
             if procedures.iter().any(|procedure| command.contains(procedure)) {
@@ -137,7 +137,7 @@ fn k_via_bounds_and_any_of_lists_combine() {
 
 #[test]
 fn bidirectional_combines_with_bounds_any_of_lists_and_reoptimization() {
-    exact_in(&["brpc", "hpce", "flat"], |random, world| {
+    exact_in(&["brpc", "drpc", "hpce", "flat"], |random, world| {
         let extra = pick(random, &[Query::with_any_of, Query::with_present_lsp]);
         extra(ordinary(random, world).both_ways(), random, world).with_bounds(random, world)
     });
@@ -145,7 +145,7 @@ fn bidirectional_combines_with_bounds_any_of_lists_and_reoptimization() {
 
 #[test]
 fn bidirectional_combines_with_k_and_via() {
-    exact_in(&["brpc", "flat"], |random, world| {
+    exact_in(&RECURSIVE_OR_FLAT, |random, world| {
         let query = ordinary(random, world).both_ways().with_several_paths(random);
         query.with_extras(random, world, 0.4)
     });
@@ -153,12 +153,12 @@ fn bidirectional_combines_with_k_and_via() {
 
 #[test]
 fn diverse_pairs_are_exact() {
-    exact_in(&["brpc", "flat"], Query::pair).saw(30, "are pairs", has_paths(2));
+    exact_in(&RECURSIVE_OR_FLAT, Query::pair).saw(30, "are pairs", has_paths(2));
 }
 
 #[test]
 fn diverse_pairs_combine_with_bidirectional_and_reoptimization() {
-    exact_in(&["brpc", "flat"], |random, world| {
+    exact_in(&RECURSIVE_OR_FLAT, |random, world| {
         let query = Query::pair(random, world).both_ways();
         if random.random_bool(0.3) { query.with_present_lsp(random, world) } else { query }
     });

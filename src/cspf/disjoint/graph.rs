@@ -1,0 +1,166 @@
+//! The usable links of a domain and its links into the next one, as one graph.
+//!
+//! Every arc points from the targets toward the tips, so one search serves forward and backward
+//! trees alike. With the inter-domain links in the graph, no search has to list their combinations.
+
+use rustc_hash::FxHashMap;
+
+use super::legs::Leg;
+use super::{DisjointRules, ExtendedPath, InterDomainLink, holds};
+use crate::cspf::graph::{Graph, Vertex};
+use crate::cspf::pruned::{PrunedGraph, Rank, rank_of};
+use crate::model::{Direction, Metric, Metrics, Route, RouterId, Shared, TeLink, sorted_set};
+
+/// The number of a router. Those beyond the inter-domain links follow the domain's own.
+pub type Place = usize;
+
+pub struct LegArc<'a> {
+    pub tail: Place,
+    pub head: Place,
+    pub metrics: Metrics,
+    link: &'a TeLink,
+}
+
+pub struct LegGraph<'a> {
+    pub rules: DisjointRules,
+    pub direction: Direction,
+    pub arcs: Vec<LegArc<'a>>,
+    domain: &'a Graph,
+    metric: Metric,
+    routers: Vec<RouterId>,
+    beyond: FxHashMap<RouterId, Place>,
+    by_tail: ArcLists,
+    by_head: ArcLists,
+}
+
+/// For each place a list of indexes into the arcs, all in one array.
+struct ArcLists {
+    first: Vec<usize>,
+    arcs: Vec<usize>,
+}
+
+impl ArcLists {
+    fn new(arcs: &[LegArc], places: usize, end: impl Fn(&LegArc) -> Place) -> Self {
+        let mut first = vec![0; places + 1];
+        for arc in arcs {
+            first[end(arc) + 1] += 1;
+        }
+        for place in 0..places {
+            first[place + 1] += first[place];
+        }
+        let (mut next, mut sorted) = (first.clone(), vec![0; arcs.len()]);
+        for (index, arc) in arcs.iter().enumerate() {
+            sorted[next[end(arc)]] = index;
+            next[end(arc)] += 1;
+        }
+        Self { first, arcs: sorted }
+    }
+
+    fn of(&self, place: Place) -> &[usize] {
+        &self.arcs[self.first[place]..self.first[place + 1]]
+    }
+}
+
+impl LegArc<'_> {
+    pub fn rank(&self) -> Rank {
+        rank_of(self.metrics.rank())
+    }
+
+    /// Its link and that link's SRLGs.
+    fn resources(&self) -> impl Iterator<Item = Shared> + '_ {
+        let srlgs = self.link.te.srlgs().iter().copied().map(Shared::Srlg);
+        std::iter::once(Shared::Link(self.link.identity())).chain(srlgs)
+    }
+}
+
+impl<'a> LegGraph<'a> {
+    pub fn new(
+        pruned: &PrunedGraph<'a>,
+        exits: &[InterDomainLink<'a>],
+        direction: Direction,
+        rules: DisjointRules,
+    ) -> Self {
+        let (domain, metric) = (pruned.graph, pruned.view.metric);
+        let arc = |from, to, link: &'a TeLink| {
+            let (head, tail) = direction.order(from, to);
+            LegArc { tail, head, metrics: link.te.metrics(metric), link }
+        };
+        let vertices = || (0..domain.vertex_count()).map(Vertex::new);
+        let mut routers: Vec<_> = vertices().map(|vertex| domain.router(vertex)).collect();
+        let (mut arcs, mut beyond) = (Vec::new(), FxHashMap::default());
+        let leaving = pruned.adjacency(Direction::Forward);
+        for from in vertices() {
+            for step in leaving.from(from) {
+                arcs.push(arc(from.index(), step.to.index(), &domain.edge(step.edge).link));
+            }
+        }
+        for exit in exits {
+            let Some(from) = domain.vertex(exit.from) else { continue };
+            let to = *beyond.entry(exit.to).or_insert_with(|| {
+                routers.push(exit.to);
+                routers.len() - 1
+            });
+            arcs.push(arc(from.index(), to, exit.link));
+        }
+        let by_tail = ArcLists::new(&arcs, routers.len(), |arc| arc.tail);
+        let by_head = ArcLists::new(&arcs, routers.len(), |arc| arc.head);
+        Self { rules, direction, arcs, domain, metric, routers, beyond, by_tail, by_head }
+    }
+
+    pub fn place_count(&self) -> usize {
+        self.routers.len()
+    }
+
+    pub fn place(&self, router: RouterId) -> Option<Place> {
+        let own = self.domain.vertex(router).map(|vertex| vertex.index());
+        own.or_else(|| self.beyond.get(&router).copied())
+    }
+
+    pub fn resource(&self, place: Place) -> Shared {
+        Shared::Router(self.routers[place])
+    }
+
+    pub fn leaving(&self, place: Place) -> &[usize] {
+        self.by_tail.of(place)
+    }
+
+    pub fn entering(&self, place: Place) -> &[usize] {
+        self.by_head.of(place)
+    }
+
+    /// Whether `arc` and the router at its head keep clear of `bans`.
+    pub fn permits(&self, bans: &[Shared], arc: &LegArc) -> bool {
+        bans.is_empty()
+            || !holds(bans, self.resource(arc.head)) && !arc.resources().any(|it| holds(bans, it))
+    }
+
+    /// The leg that starts at `target` and follows `arcs`.
+    pub fn leg(&self, target: Place, arcs: Vec<usize>) -> Leg {
+        let (mut tip, mut metrics) = (target, Metrics::default());
+        let mut uses = vec![self.resource(target)];
+        for arc in arcs.iter().map(|&index| &self.arcs[index]) {
+            (tip, metrics) = (arc.head, metrics + arc.metrics);
+            uses.push(self.resource(arc.head));
+            uses.extend(arc.resources());
+        }
+        Leg { target, tip, arcs, metrics, uses: sorted_set(uses) }
+    }
+
+    /// `leg` in the LSP's direction, cut where it leaves the domain.
+    pub fn extended(&self, branch: &'a Route, leg: &Leg) -> ExtendedPath<'a> {
+        let mut arcs: Vec<_> = leg.arcs.iter().map(|&index| &self.arcs[index]).collect();
+        if self.direction == Direction::Forward {
+            arcs.reverse();
+        }
+        let (start, end) = self.direction.order(leg.tip, leg.target);
+        let hop = |arc: &&LegArc| {
+            let (_, to) = self.direction.order(arc.head, arc.tail);
+            arc.link.hop(self.routers[to], self.metric)
+        };
+        let mut hops: Vec<_> = arcs.iter().map(hop).collect();
+        let exit = hops.pop_if(|_| end >= self.domain.vertex_count());
+        let inner = Route::new(self.routers[start], hops);
+        let crossing = Route::new(inner.end(), Vec::from_iter(exit));
+        ExtendedPath { branch, inner, crossing, links: arcs.iter().map(|arc| arc.link).collect() }
+    }
+}

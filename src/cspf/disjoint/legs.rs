@@ -1,0 +1,190 @@
+//! The best single legs between a target and a tip, by an A* search over labels.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+use std::rc::Rc;
+
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+
+use super::graph::{LegArc, LegGraph, Place};
+use super::{Bans, holds};
+use crate::cspf::Budget;
+use crate::cspf::dijkstra::relax_all;
+use crate::cspf::pruned::{Rank, UNREACHED, rank_of};
+use crate::model::{Cost, Metrics, Micros, Shared};
+
+#[derive(Debug)]
+pub struct Leg {
+    pub target: Place,
+    pub tip: Place,
+    /// From the target to the tip.
+    pub arcs: Vec<usize>,
+    pub metrics: Metrics,
+    /// Its routers, links and SRLGs, in ascending order.
+    pub uses: Vec<Shared>,
+}
+
+/// Legs between the same two places, cheapest first. Each leaves more room under some bound than
+/// those before it.
+pub type Front = Rc<[Rc<Leg>]>;
+
+/// What every leg from one place to a tip needs at least.
+#[derive(Debug, Clone, Copy)]
+pub struct LowerBound {
+    pub rank: Rank,
+    /// Each metric on its own; hops and delay are 0 unless they are bounded.
+    pub metrics: Metrics,
+}
+
+#[derive(Debug, PartialEq, Eq, Hash)]
+pub struct LegQuery {
+    pub target: Place,
+    pub tip: Place,
+    pub bans: Bans,
+    /// The metrics of the rest of the path, if they are known. Only the cheapest leg that fits the
+    /// bounds is then wanted.
+    pub rest: Option<Metrics>,
+}
+
+/// Remembers its results, since the searches for many sets ask for the same legs.
+#[derive(Default)]
+pub struct LegFinder {
+    /// By tip, then by place.
+    lower_bounds: FxHashMap<Place, Rc<[Option<LowerBound>]>>,
+    fronts: FxHashMap<LegQuery, Front>,
+}
+
+/// A way from the target to `place`.
+struct Label {
+    place: Place,
+    metrics: Metrics,
+    /// The label before it, and the arc from there.
+    previous: Option<(usize, usize)>,
+}
+
+/// What a look-up costs of the work limit, which thereby also bounds the memory of the results.
+const LOOK_UP_STEPS: usize = 4;
+
+impl Leg {
+    pub fn rank(&self) -> Rank {
+        rank_of(self.metrics.rank())
+    }
+}
+
+impl LegFinder {
+    /// By place; `None` where no leg leads to `tip`.
+    pub fn lower_bounds(
+        &mut self,
+        graph: &LegGraph,
+        tip: Place,
+        budget: &mut Budget,
+    ) -> &Rc<[Option<LowerBound>]> {
+        self.lower_bounds.entry(tip).or_insert_with(|| {
+            budget.spend(graph.place_count());
+            let bounds = graph.rules.bounds;
+            let ranks = distances(graph, tip, |arc| arc.rank());
+            let hops = bounds.max_hops.map(|_| distances(graph, tip, |_| 1));
+            let delays =
+                bounds.max_delay.map(|_| distances(graph, tip, |arc| arc.metrics.delay.0.into()));
+            let lower_bound = |(place, &rank): (Place, &Rank)| {
+                let metrics = Metrics {
+                    cost: (rank >> 32) as Cost,
+                    hops: hops.as_ref().map_or(0, |hops| hops[place] as u32),
+                    delay: Micros(delays.as_ref().map_or(0, |delays| delays[place] as u64)),
+                };
+                (rank != UNREACHED).then_some(LowerBound { rank, metrics })
+            };
+            ranks.iter().enumerate().map(lower_bound).collect()
+        })
+    }
+
+    /// It may lack legs if `budget` runs out.
+    pub fn front(&mut self, graph: &LegGraph, query: LegQuery, budget: &mut Budget) -> Front {
+        budget.spend(LOOK_UP_STEPS + query.bans.len());
+        if let Some(known) = self.fronts.get(&query) {
+            return Rc::clone(known);
+        }
+        let ahead = Rc::clone(self.lower_bounds(graph, query.tip, budget));
+        let front = Front::from(search(graph, &query, &ahead, budget));
+        if !budget.is_exhausted() {
+            self.fronts.insert(query, Rc::clone(&front));
+        }
+        front
+    }
+}
+
+/// By place: the least weight of a way to `tip`.
+fn distances(graph: &LegGraph, tip: Place, weight: impl Fn(&LegArc) -> Rank) -> Vec<Rank> {
+    let mut distances = vec![UNREACHED; graph.place_count()];
+    distances[tip] = 0;
+    let follow = |place, visit: &mut dyn FnMut(usize, Rank, ())| {
+        for arc in graph.entering(place).iter().map(|&index| &graph.arcs[index]) {
+            visit(arc.tail, weight(arc), ());
+        }
+    };
+    relax_all(&mut distances, follow, |_, ()| {});
+    distances
+}
+
+/// Labels leave the queue in the order of their least possible rank at the tip. So an earlier label
+/// at the same place beats a later one unless that leaves more room under a bound.
+fn search(
+    graph: &LegGraph,
+    query: &LegQuery,
+    ahead: &[Option<LowerBound>],
+    budget: &mut Budget,
+) -> Vec<Rc<Leg>> {
+    let bounds = graph.rules.bounds;
+    let mut front: Vec<Rc<Leg>> = Vec::new();
+    if holds(&query.bans, graph.resource(query.target)) {
+        return front;
+    }
+    let mut settled = FxHashMap::<Place, SmallVec<[Metrics; 2]>>::default();
+    let mut labels =
+        vec![Label { place: query.target, metrics: Metrics::default(), previous: None }];
+    let mut queue = BinaryHeap::from([(Reverse(0), 0)]);
+    while let Some((_, index)) = queue.pop() {
+        let Label { place, metrics, .. } = labels[index];
+        let Some(at_least) = ahead[place].map(|ahead| metrics + ahead.metrics) else { continue };
+        if !bounds.admit(at_least + query.rest.unwrap_or_default())
+            || front.iter().any(|leg| bounds.no_tighter(leg.metrics, at_least))
+        {
+            continue;
+        }
+        let earlier = settled.entry(place).or_default();
+        if earlier.iter().any(|&other| bounds.no_tighter(other, metrics)) {
+            continue;
+        }
+        earlier.push(metrics);
+        if place == query.tip {
+            front.push(Rc::new(graph.leg(query.target, arcs_to(&labels, index))));
+            if query.rest.is_some() || !bounds.trade_off() {
+                break;
+            }
+            continue;
+        }
+        if !budget.spend(graph.leaving(place).len() + earlier.len() / 8) {
+            break;
+        }
+        for &arc_index in graph.leaving(place) {
+            let arc = &graph.arcs[arc_index];
+            if let Some(ahead) = ahead[arc.head].filter(|_| graph.permits(&query.bans, arc)) {
+                let metrics = metrics + arc.metrics;
+                queue.push((Reverse(rank_of(metrics.rank()) + ahead.rank), labels.len()));
+                labels.push(Label { place: arc.head, metrics, previous: Some((index, arc_index)) });
+            }
+        }
+    }
+    front
+}
+
+fn arcs_to(labels: &[Label], mut index: usize) -> Vec<usize> {
+    let mut arcs = Vec::new();
+    while let Some((previous, arc)) = labels[index].previous {
+        arcs.push(arc);
+        index = previous;
+    }
+    arcs.reverse();
+    arcs
+}

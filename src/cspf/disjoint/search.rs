@@ -1,0 +1,443 @@
+//! The search for the disjoint sets at one list of targets: best first, by branching on conflicts.
+//!
+//! A candidate is a branch and a pairing of its paths with the targets. It is looked at more closely
+//! only while it might be the best. First it is judged by distances alone. Then comes a minimum-cost
+//! flow, which settles link and node diversity. What a flow cannot express (bounds, SRLGs, LANs, or
+//! a ban on one path only) is settled by finding each leg on its own. Where two of them want the
+//! same resource, each path in turn is tried as the only one that may have it.
+//!
+//! Solutions come in ascending order of cost, so a later one is worth keeping only if it leaves some
+//! path more room under a bound than each earlier one does.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+use std::rc::Rc;
+
+use rustc_hash::FxHashSet;
+use smallvec::SmallVec;
+
+use super::flow::Flows;
+use super::graph::{LegGraph, Place};
+use super::legs::{Front, Leg, LegFinder, LegQuery};
+use super::{Bans, Branch, BranchPath, holds};
+use crate::cspf::Budget;
+use crate::cspf::pruned::Rank;
+use crate::model::{Metrics, Route, Shared, sorted_set};
+
+/// How many conflicts are tried to find the one whose alternatives cost most.
+const CONFLICTS_TRIED: usize = 16;
+
+/// How many candidates get a quick try once the budget has run out.
+const LAST_TRIES: usize = 8;
+
+/// How many times a quick try may look at each link, for each path.
+const QUICK_TRY_PASSES: usize = 4;
+
+/// For each target: the branch path that it joins, and the leg between them.
+pub type Solution<'r> = Vec<(&'r Route, Rc<Leg>)>;
+
+/// For each target, the metrics of its whole path.
+type Totals = SmallVec<[Metrics; 2]>;
+
+/// A branch, and for each target the index of the branch's path that it joins.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+struct Join {
+    branch: usize,
+    /// An index into the search's pairings.
+    pairing: usize,
+}
+
+enum Stage {
+    /// Nothing has been searched yet.
+    Estimated,
+    /// The leg of each target must avoid these.
+    Restricted(Vec<Bans>),
+    Solved(Vec<Rc<Leg>>),
+}
+
+pub struct Search<'s, 'r> {
+    graph: &'s LegGraph<'r>,
+    branches: &'s [Branch<'r>],
+    legs: &'s mut LegFinder,
+    flows: Flows<'s>,
+    targets: &'s [Place],
+    avoid: &'s [Bans],
+    wants_trade_offs: bool,
+    pairings: Vec<Vec<usize>>,
+    /// Lower bounds on rank, with indexes into `candidates`. Among equals the stage that is nearest
+    /// to an answer goes first, and then the newest.
+    order: BinaryHeap<(Reverse<Rank>, u8, usize)>,
+    candidates: Vec<Option<(Join, Stage)>>,
+    tried: FxHashSet<(Join, Vec<Bans>)>,
+    /// Those of the solutions so far.
+    found: Vec<Totals>,
+}
+
+impl<'s, 'r> Search<'s, 'r> {
+    pub fn new(
+        graph: &'s LegGraph<'r>,
+        branches: &'s [Branch<'r>],
+        legs: &'s mut LegFinder,
+        (targets, avoid): (&'s [Place], &'s [Bans]),
+        wants_trade_offs: bool,
+    ) -> Self {
+        Self {
+            graph,
+            branches,
+            legs,
+            flows: Flows::new(graph, targets),
+            targets,
+            avoid,
+            wants_trade_offs,
+            pairings: Vec::new(),
+            order: BinaryHeap::new(),
+            candidates: Vec::new(),
+            tried: FxHashSet::default(),
+            found: Vec::new(),
+        }
+    }
+
+    pub fn run(mut self, budget: &mut Budget) -> Vec<Solution<'r>> {
+        let mut estimates = self.estimates(budget);
+        for &(rank, join) in estimates.iter().rev() {
+            self.push(rank, join, Stage::Estimated);
+        }
+        let mut solutions = Vec::new();
+        while let Some((Reverse(rank), _, index)) = self.order.pop() {
+            let Some((join, stage)) = self.candidates[index].take() else { continue };
+            match stage {
+                Stage::Solved(legs) => {
+                    let totals = self.totals(join, &legs);
+                    if self.is_worth_keeping(&totals) {
+                        self.found.push(totals);
+                        solutions.push(self.solution(join, legs));
+                        if !self.wants_trade_offs {
+                            break;
+                        }
+                    }
+                }
+                _ if budget.is_exhausted() => {}
+                Stage::Estimated => self.refine(join, rank, budget),
+                Stage::Restricted(bans) => self.examine(join, rank, bans, budget),
+            }
+        }
+        if solutions.is_empty() && budget.is_exhausted() {
+            estimates.sort_by_key(|&(rank, _)| rank);
+            let mut promising = estimates.into_iter().take(LAST_TRIES);
+            solutions.extend(promising.find_map(|(_, join)| self.quick_try(join)));
+        }
+        solutions
+    }
+
+    fn push(&mut self, rank: Rank, join: Join, stage: Stage) {
+        let precedence = match stage {
+            Stage::Solved(_) => 2,
+            Stage::Estimated => 1,
+            Stage::Restricted(_) => 0,
+        };
+        self.order.push((Reverse(rank), precedence, self.candidates.len()));
+        self.candidates.push(Some((join, stage)));
+    }
+
+    /// The branch path that the target at `side` joins.
+    fn path(&self, join: Join, side: usize) -> &'s BranchPath<'r> {
+        &self.branches[join.branch].paths[self.pairings[join.pairing][side]]
+    }
+
+    fn sides(&self) -> std::ops::Range<usize> {
+        0..self.targets.len()
+    }
+
+    fn rank(&self, join: Join, legs: &[Rc<Leg>]) -> Rank {
+        self.branches[join.branch].rank + legs.iter().map(|leg| leg.rank()).sum::<Rank>()
+    }
+
+    fn totals(&self, join: Join, legs: &[Rc<Leg>]) -> Totals {
+        self.sides().map(|side| self.path(join, side).route.total + legs[side].metrics).collect()
+    }
+
+    fn solution(&self, join: Join, legs: Vec<Rc<Leg>>) -> Solution<'r> {
+        self.sides().map(|side| self.path(join, side).route).zip(legs).collect()
+    }
+
+    /// Whether paths with these metrics meet the bounds, and no solution so far leaves as much room.
+    fn is_worth_keeping(&self, totals: &[Metrics]) -> bool {
+        let bounds = self.graph.rules.bounds;
+        let no_tighter = |(&old, &new): (&Metrics, &Metrics)| {
+            bounds.no_tighter(old, new) && (bounds.max_cost.is_none() || old.cost <= new.cost)
+        };
+        totals.iter().all(|&total| bounds.admit(total))
+            && !self.found.iter().rev().any(|old| old.iter().zip(totals).all(no_tighter))
+    }
+
+    /// A lower bound on the rank of each candidate that might lead to a solution.
+    fn estimates(&mut self, budget: &mut Budget) -> Vec<(Rank, Join)> {
+        // Where all paths of a branch are the same, as at the root of a tree, one pairing will do.
+        let has_choice =
+            |branch: &Branch| branch.paths.iter().any(|path| path.route != branch.paths[0].route);
+        let wanted = if self.branches.iter().any(has_choice) { usize::MAX } else { 1 };
+        self.list_pairings(&mut Vec::new(), wanted, budget);
+        let mut estimates = Vec::new();
+        for (index, branch) in self.branches.iter().enumerate() {
+            for pairing in 0..if has_choice(branch) { self.pairings.len() } else { 1 } {
+                if !budget.spend(self.targets.len()) && estimates.len() >= LAST_TRIES {
+                    return estimates;
+                }
+                let join = Join { branch: index, pairing };
+                estimates.extend(self.estimate(join, budget).map(|rank| (rank, join)));
+            }
+        }
+        estimates
+    }
+
+    /// Lists the pairings that begin with `begun`. Targets that are alike take their paths in
+    /// ascending order, since to swap them changes nothing.
+    fn list_pairings(&mut self, begun: &mut Vec<usize>, wanted: usize, budget: &mut Budget) {
+        let side = begun.len();
+        if side == self.targets.len() {
+            return self.pairings.push(begun.clone());
+        }
+        let are_alike = |a: usize, b: usize| {
+            (self.targets[a], &self.avoid[a]) == (self.targets[b], &self.avoid[b])
+        };
+        let least = if side > 0 && are_alike(side - 1, side) { begun[side - 1] + 1 } else { 0 };
+        let run = (side..self.targets.len()).take_while(|&later| are_alike(side, later)).count();
+        let free: Vec<_> = (least..self.targets.len()).filter(|it| !begun.contains(it)).collect();
+        // The rest of the run of like targets needs higher indexes still.
+        for &path in &free[..(free.len() + 1).saturating_sub(run)] {
+            // Two pairings are all that a pair has, and those are always listed.
+            let may_go_on = budget.spend(self.targets.len()) || self.pairings.len() < 2;
+            if !may_go_on || self.pairings.len() >= wanted {
+                return;
+            }
+            begun.push(path);
+            self.list_pairings(begun, wanted, budget);
+            begun.pop();
+        }
+    }
+
+    /// The least rank that `join` can have; `None` if it cannot give a solution worth keeping.
+    fn estimate(&mut self, join: Join, budget: &mut Budget) -> Option<Rank> {
+        let (mut rank, mut totals) = (self.branches[join.branch].rank, Totals::new());
+        for side in self.sides() {
+            let (path, avoid) = (self.path(join, side), &self.avoid[side]);
+            if !avoid.is_empty() && path.route.resources().any(|it| holds(avoid, it)) {
+                return None;
+            }
+            let least = self.legs.lower_bounds(self.graph, path.tip, budget)[self.targets[side]]?;
+            rank += least.rank;
+            totals.push(path.route.total + least.metrics);
+        }
+        self.is_worth_keeping(&totals).then_some(rank)
+    }
+
+    /// What each leg of `join` must avoid before any conflict is settled.
+    fn first_bans(&self, join: Join) -> Vec<Bans> {
+        let bans = |side: usize| [&self.avoid[side][..], &self.path(join, side).bans].concat();
+        self.sides().map(|side| sorted_set(bans(side))).collect()
+    }
+
+    /// Raises a candidate's estimate to the cost of its flow, which may well be its solution.
+    fn refine(&mut self, join: Join, estimate: Rank, budget: &mut Budget) {
+        budget.spend(self.targets.len() + self.found.len() / 8);
+        if !self.found.is_empty() && self.estimate(join, budget).is_none() {
+            return;
+        }
+        let bans = self.first_bans(join);
+        let Some(flow) = self.flow(join, &bans, budget) else { return };
+        let rank = self.rank(join, &flow).max(estimate);
+        if self.is_solution(join, &bans, &flow) {
+            self.push(rank, join, Stage::Solved(flow));
+        }
+        self.push(rank, join, Stage::Restricted(bans));
+    }
+
+    /// The legs of the cheapest flow, in an order that fits the pairing if there is one.
+    fn flow(&mut self, join: Join, bans: &[Bans], budget: &mut Budget) -> Option<Vec<Rc<Leg>>> {
+        let is_common = |&ban: &Shared| bans.iter().all(|bans| holds(bans, ban));
+        let common = bans[0].iter().copied().filter(is_common).collect();
+        let tips: Vec<_> = self.sides().map(|side| self.path(join, side).tip).collect();
+        let mut legs = self.flows.cheapest(common, tips.clone(), budget)?;
+        for side in self.sides() {
+            let fits = |leg: &Rc<Leg>| (leg.target, leg.tip) == (self.targets[side], tips[side]);
+            if let Some(offset) = legs[side..].iter().position(fits) {
+                legs.swap(side, side + offset);
+            }
+        }
+        Some(legs)
+    }
+
+    fn is_solution(&self, join: Join, bans: &[Bans], legs: &[Rc<Leg>]) -> bool {
+        let fits = |side: usize| {
+            let leg = &legs[side];
+            (leg.target, leg.tip) == (self.targets[side], self.path(join, side).tip)
+                && !bans[side].iter().any(|&ban| holds(&leg.uses, ban))
+        };
+        self.sides().all(fits)
+            && self.is_worth_keeping(&self.totals(join, legs))
+            && self.conflicts(legs).is_empty()
+    }
+
+    /// What two of `legs` use although only one may.
+    fn conflicts(&self, legs: &[Rc<Leg>]) -> Vec<Shared> {
+        let mut conflicts = Vec::new();
+        for (index, leg) in legs.iter().enumerate().skip(1) {
+            let is_taken = |&it: &Shared| legs[..index].iter().any(|other| holds(&other.uses, it));
+            let exclusive =
+                leg.uses.iter().copied().filter(|&it| self.graph.rules.is_exclusive(it));
+            conflicts.extend(exclusive.filter(is_taken));
+        }
+        sorted_set(conflicts)
+    }
+
+    /// Takes the best legs under `bans`, each found on its own, as a solution or as a conflict.
+    fn examine(&mut self, join: Join, at_least: Rank, bans: Vec<Bans>, budget: &mut Budget) {
+        let Some((rank, legs)) = self.best_legs(join, &bans, budget) else { return };
+        let conflicts = self.conflicts(&legs);
+        if conflicts.is_empty() {
+            // Other legs under the same bans may give the next trade-off.
+            self.push(rank, join, Stage::Restricted(bans));
+            self.push(rank, join, Stage::Solved(legs));
+        } else if rank > at_least {
+            self.push(rank, join, Stage::Restricted(bans));
+        } else {
+            for (rank, bans) in
+                self.dearest_split(join, &bans, &conflicts, budget).into_iter().rev()
+            {
+                if self.tried.insert((join, bans.clone())) {
+                    self.push(rank.max(at_least), join, Stage::Restricted(bans));
+                }
+            }
+        }
+    }
+
+    /// The split, among those on the first few `conflicts`, that leaves the least to search.
+    fn dearest_split(
+        &mut self,
+        join: Join,
+        bans: &[Bans],
+        conflicts: &[Shared],
+        budget: &mut Budget,
+    ) -> Vec<(Rank, Vec<Bans>)> {
+        let mut splits = Vec::new();
+        for &resource in conflicts.iter().take(CONFLICTS_TRIED) {
+            let split = self.split(join, bans, resource, budget);
+            if split.len() <= 1 {
+                return split;
+            }
+            splits.push(split);
+        }
+        splits.into_iter().max_by_key(|split| (split[0].0, split[1].0)).unwrap_or_default()
+    }
+
+    /// For each path that might keep `resource`: the bans that deny it to all the others, and their
+    /// least rank. They come cheapest first.
+    fn split(
+        &mut self,
+        join: Join,
+        bans: &[Bans],
+        resource: Shared,
+        budget: &mut Budget,
+    ) -> Vec<(Rank, Vec<Bans>)> {
+        let mut split = Vec::new();
+        for owner in self.sides() {
+            let state =
+                |side: usize| (self.targets[side], self.path(join, side).route, &bans[side]);
+            let mirrors_another = (0..owner).any(|other| state(other) == state(owner));
+            if mirrors_another || holds(&bans[owner], resource) {
+                continue;
+            }
+            let mut stricter = bans.to_vec();
+            for (side, bans) in stricter.iter_mut().enumerate() {
+                if let (Err(place), true) = (bans.binary_search(&resource), side != owner) {
+                    bans.insert(place, resource);
+                }
+            }
+            split.extend(self.best_legs(join, &stricter, budget).map(|(rank, _)| (rank, stricter)));
+        }
+        split.sort_by_key(|&(rank, _)| rank);
+        split
+    }
+
+    /// The cheapest choice of one leg for each target that would be worth keeping if they were
+    /// disjoint, and its rank.
+    fn best_legs(
+        &mut self,
+        join: Join,
+        bans: &[Bans],
+        budget: &mut Budget,
+    ) -> Option<(Rank, Vec<Rc<Leg>>)> {
+        let mut fronts = Vec::new();
+        for side in self.sides() {
+            let rest = (!self.wants_trade_offs).then(|| self.path(join, side).route.total);
+            let front = self.front(join, side, (bans[side].clone(), rest), budget);
+            if front.is_empty() {
+                return None;
+            }
+            fronts.push(front);
+        }
+        let mut best = None;
+        self.choose(join, &fronts, &mut Vec::new(), &mut best, budget);
+        best
+    }
+
+    fn front(
+        &mut self,
+        join: Join,
+        side: usize,
+        (bans, rest): (Bans, Option<Metrics>),
+        budget: &mut Budget,
+    ) -> Front {
+        let (target, tip) = (self.targets[side], self.path(join, side).tip);
+        // Without bounds the rest of the path changes nothing, and more queries are the same.
+        let rest = rest.filter(|_| !self.graph.rules.bounds.is_empty());
+        self.legs.front(self.graph, LegQuery { target, tip, bans, rest }, budget)
+    }
+
+    /// Improves on `best` by the choices that begin with `chosen`.
+    fn choose(
+        &self,
+        join: Join,
+        fronts: &[Front],
+        chosen: &mut Vec<Rc<Leg>>,
+        best: &mut Option<(Rank, Vec<Rc<Leg>>)>,
+        budget: &mut Budget,
+    ) {
+        let Some((front, later)) = fronts.split_first() else {
+            if self.is_worth_keeping(&self.totals(join, chosen)) {
+                *best = Some((self.rank(join, chosen), chosen.clone()));
+            }
+            return;
+        };
+        let least_later: Rank = later.iter().map(|front| front[0].rank()).sum();
+        for leg in front.iter() {
+            let at_least = self.rank(join, chosen) + leg.rank() + least_later;
+            let is_beaten = best.as_ref().is_some_and(|&(rank, _)| rank <= at_least);
+            if is_beaten || !budget.spend(1 + self.found.len() / 8) {
+                return;
+            }
+            chosen.push(Rc::clone(leg));
+            self.choose(join, later, chosen, best, budget);
+            chosen.pop();
+        }
+    }
+
+    /// The flow, or else one best leg after the other. It may miss a solution.
+    fn quick_try(&mut self, join: Join) -> Option<Solution<'r>> {
+        let size = self.graph.arcs.len() + self.graph.place_count();
+        let budget = &mut Budget::new(((QUICK_TRY_PASSES * size + 64) * self.targets.len()) as u64);
+        let bans = self.first_bans(join);
+        let flow = self.flow(join, &bans, budget)?;
+        if self.is_solution(join, &bans, &flow) {
+            return Some(self.solution(join, flow));
+        }
+        let mut legs: Vec<Rc<Leg>> = Vec::new();
+        for (side, mut bans) in bans.into_iter().enumerate() {
+            let taken = legs.iter().flat_map(|leg| leg.uses.iter().copied());
+            bans.extend(taken.filter(|&it| self.graph.rules.is_exclusive(it)));
+            let rest = Some(self.path(join, side).route.total);
+            legs.push(Rc::clone(self.front(join, side, (sorted_set(bans), rest), budget).first()?));
+        }
+        Some(self.solution(join, legs))
+    }
+}

@@ -1,0 +1,140 @@
+//! What diverse paths would have to share, where there are none. Like the rest of an explanation,
+//! this is found by asking the same PCEs for single paths under other exclusions.
+
+use rustc_hash::FxHashSet;
+
+use super::explain::{Found, Inquiry};
+use crate::model::{Diversity, Network, NodeId, PathElement, Request};
+use crate::sim::{CommonPart, Sharing};
+
+/// The most elements that are named.
+const MAX_NAMED: usize = 8;
+
+/// The most elements that are tested, for each path.
+const MAX_PROBES: usize = 64;
+
+struct Overlap<'a> {
+    inquiry: &'a Inquiry<'a>,
+    network: &'a Network,
+    /// The request without its diversity.
+    single: &'a Request,
+    diversity: Diversity,
+    end_points: Vec<NodeId>,
+}
+
+/// `single` is `request` without its diversity, and `found` is a path for it.
+pub(super) fn explain(
+    inquiry: &Inquiry,
+    (request, single): (&Request, &Request),
+    found: &Found,
+) -> Option<Sharing> {
+    let (network, diversity) = (inquiry.simulator.network(), request.diversity()?);
+    let end_points = request.end_points();
+    let overlap = Overlap { inquiry, network, single, diversity, end_points };
+    let existing = request.filter.diverse_from.as_ref();
+    let taken = existing.map_or_else(|| overlap.elements(found), |path| path.elements.clone());
+
+    let unavoidable = overlap.unavoidable(&taken, found);
+    let is_unavoidable = !unavoidable.is_empty();
+    let elements = if is_unavoidable {
+        unavoidable
+    } else if existing.is_some() {
+        overlap.enough(taken, found)
+    } else {
+        // The paths of one request all follow the same sequence.
+        let single = &Request { sequence: found.set.sequence.clone(), ..single.clone() };
+        Overlap { single, end_points: overlap.end_points.clone(), ..overlap }.enough(taken, found)
+    };
+    let mut parts = Vec::new();
+    for part in elements.into_iter().map(|element| overlap.disclosed(element)) {
+        if !parts.contains(&part) {
+            parts.push(part);
+        }
+    }
+    (1..=MAX_NAMED).contains(&parts.len()).then_some(Sharing { is_unavoidable, parts })
+}
+
+impl Overlap<'_> {
+    fn elements(&self, path: &Found) -> Vec<PathElement> {
+        self.diversity.elements(self.network, &path.arcs, &self.end_points)
+    }
+
+    /// Those of `taken` that `path` uses.
+    fn in_common(&self, taken: &[PathElement], path: &Found) -> Vec<PathElement> {
+        let own: FxHashSet<_> = self.elements(path).into_iter().collect();
+        taken.iter().copied().filter(|element| own.contains(element)).collect()
+    }
+
+    /// A path that avoids `elements`, or else whether it is certain that there is none.
+    fn avoiding(&self, elements: &[PathElement]) -> Result<Found, bool> {
+        let filter = self.single.filter.excluding(self.network, elements);
+        self.inquiry.probe(&Request { filter, ..self.single.clone() })
+    }
+
+    /// Those of `taken` that every path uses. A link at such a node goes without saying.
+    fn unavoidable(&self, taken: &[PathElement], path: &Found) -> Vec<PathElement> {
+        let (mut suspects, mut named) = (self.in_common(taken, path), Vec::new());
+        suspects.reverse();
+        for _ in 0..MAX_PROBES {
+            let Some(suspect) = suspects.pop().filter(|_| named.len() < MAX_NAMED) else { break };
+            if let PathElement::Link(link) = suspect {
+                let ends = [self.network.link(link).from, self.network.link(link).to];
+                if ends.iter().any(|&end| named.contains(&PathElement::Node(end))) {
+                    continue;
+                }
+            }
+            match self.avoiding(&[suspect]) {
+                Ok(other) => suspects = self.in_common(&suspects, &other),
+                Err(true) => named.push(suspect),
+                Err(false) => {}
+            }
+        }
+        named
+    }
+
+    /// Elements that are enough to share. Each further path starts as a copy of `first`, and then
+    /// gives up one after another of the elements that the paths before it have `taken`.
+    fn enough(&self, mut taken: Vec<PathElement>, first: &Found) -> Vec<PathElement> {
+        let mut shared = Vec::new();
+        for _ in 1..self.diversity.paths {
+            let (mut own, mut common) = (self.elements(first), self.in_common(&taken, first));
+            for element in common.clone().into_iter().take(MAX_PROBES) {
+                if !common.contains(&element) || shared.contains(&element) {
+                    continue;
+                }
+                let is_kept = |it: &PathElement| {
+                    *it != element && (common.contains(it) || shared.contains(it))
+                };
+                let others: Vec<_> = taken.iter().copied().filter(|it| !is_kept(it)).collect();
+                if let Ok(path) = self.avoiding(&others) {
+                    (own, common) = (self.elements(&path), self.in_common(&taken, &path));
+                }
+            }
+            common.retain(|element| !shared.contains(element));
+            shared.extend(common);
+            if shared.len() > MAX_NAMED {
+                return Vec::new();
+            }
+            taken.extend(own.into_iter().filter(|element| !shared.contains(element)));
+        }
+        shared
+    }
+
+    /// `element`, unless a confidential domain holds it.
+    fn disclosed(&self, element: PathElement) -> CommonPart {
+        let network = self.network;
+        let domains: Vec<_> = match element {
+            PathElement::Node(node) => network.node(node).domains.to_vec(),
+            PathElement::Link(link) => Vec::from_iter(network.link(link).domain),
+            PathElement::Srlg(srlg) => {
+                let holders = network.links.iter().filter(|link| {
+                    let mut directions = std::iter::once(&link.forward).chain(&link.reverse);
+                    directions.any(|te| te.srlgs().contains(&srlg))
+                });
+                holders.filter_map(|link| link.domain).collect()
+            }
+        };
+        let secret = domains.into_iter().find(|&domain| network.is_confidential(domain));
+        secret.map_or(CommonPart::Named(element), CommonPart::Inside)
+    }
+}
