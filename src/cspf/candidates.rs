@@ -13,7 +13,7 @@ use smallvec::SmallVec;
 
 use crate::model::{
     Bounds, DomainId, Domains, Metrics, PathList, Route, RouteHop, Router, RouterId, Speaker,
-    dense_id,
+    StoredRoute, dense_id,
 };
 
 /// What a new candidate counts as against the work limit, which is to bound memory too.
@@ -31,7 +31,7 @@ pub struct Candidate {
     /// From the source.
     pub metrics: Metrics,
     /// The previous hop node and the link from it; `None` for a source.
-    pub previous: Option<(CandidateId, Arc<Route>)>,
+    pub previous: Option<(CandidateId, Arc<StoredRoute>)>,
     pub added_by: Origin,
     /// The domains in which it is to be expanded, in that order, each with whether it has been
     /// (the V flag of section 7.2.2).
@@ -67,6 +67,14 @@ pub struct CandidateList {
     /// when they reach the head, so the head is always Cm.
     queue: BinaryHeap<Reverse<u128>>,
     rivals: FxHashMap<Target, Rivals>,
+    counts: Counts,
+}
+
+#[derive(Debug, Clone, Default)]
+struct Counts {
+    nodes: usize,
+    /// Those of the nodes that are not yet on the tree.
+    candidates: usize,
 }
 
 /// What the ways that compete with each other have in common.
@@ -100,7 +108,7 @@ impl Candidate {
 
     /// The link from its previous hop node; for a source, a path without hops.
     pub fn last_link(&self) -> Route {
-        self.previous.as_ref().map_or(Route::at(self.router), |(_, link)| Route::clone(link))
+        self.previous.as_ref().map_or(Route::at(self.router), |(_, link)| link.to_route())
     }
 
     fn target(&self) -> Target {
@@ -171,6 +179,27 @@ impl CandidateList {
         ids.filter_map(|id| Some((id, self.entries[id.index()].as_ref()?.next_domain()?))).collect()
     }
 
+    /// The first `count` of [`Self::candidates`], in a time that does not grow with the list.
+    pub fn cheapest_few(&mut self, count: usize) -> Vec<(CandidateId, DomainId)> {
+        let (mut few, mut keys) = (Vec::new(), Vec::new());
+        while let Some(cheapest) = self.cheapest().filter(|_| few.len() < count) {
+            few.push(cheapest);
+            keys.extend(self.queue.pop());
+            self.drop_settled();
+        }
+        self.queue.extend(keys);
+        few
+    }
+
+    pub fn candidate_count(&self) -> usize {
+        self.counts.candidates
+    }
+
+    /// How many nodes the candidate list and the result path tree hold together.
+    pub fn node_count(&self) -> usize {
+        self.counts.nodes
+    }
+
     /// Starts the search at `source`, if it has a domain to be expanded in.
     pub fn add_source(&mut self, source: Router, added_by: Origin, rules: &SearchRules) {
         let way = (source.id, Metrics::default());
@@ -181,11 +210,13 @@ impl CandidateList {
     /// the result path tree.
     pub fn mark_expanded(&mut self, id: CandidateId) {
         if let Some(candidate) = &mut self.entries[id.index()] {
+            self.counts.candidates -= usize::from(!candidate.is_on_tree);
             let mut waiting = candidate.domains.iter_mut().filter(|(_, done)| !*done);
             if let Some((_, is_expanded)) = waiting.next() {
                 *is_expanded = true;
             }
             candidate.is_on_tree |= waiting.next().is_none();
+            self.counts.candidates += usize::from(!candidate.is_on_tree);
         }
         self.drop_settled();
     }
@@ -222,7 +253,7 @@ impl CandidateList {
     ) -> usize {
         let Candidate { router: start, metrics: so_far, .. } = *self.get(from);
         let (Some(end), Some(metrics)) = (hop.router, hop.metrics) else { return 0 };
-        let link = || Arc::new(Route::new(start, vec![hop]).summarized(|_| false));
+        let link = || Arc::new(Route::new(start, vec![hop]).summarized(|_| false).into());
         let details = || (Some((from, link())), domains_of_end());
         self.merge((end, so_far + metrics), false, added_by, rules, details)
     }
@@ -236,7 +267,7 @@ impl CandidateList {
         is_special_link: bool,
         added_by: Origin,
         rules: &SearchRules,
-        details: impl FnOnce() -> (Option<(CandidateId, Arc<Route>)>, Domains),
+        details: impl FnOnce() -> (Option<(CandidateId, Arc<StoredRoute>)>, Domains),
     ) -> usize {
         let is_destination = rules.is_destination(router);
         let is_inside = is_destination && is_special_link;
@@ -255,9 +286,9 @@ impl CandidateList {
             None => {}
         }
         if let Some(rivals) = rivals {
-            let entries = &mut self.entries;
+            let (entries, counts) = (&mut self.entries, &mut self.counts);
             rivals.ways.retain(|&mut (way, id)| {
-                !rules.beats(metrics, way) || retire(&mut entries[id.index()])
+                !rules.beats(metrics, way) || retire(&mut entries[id.index()], counts)
             });
         }
         let domains = domains.into_iter().map(|domain| (domain, false)).collect();
@@ -281,7 +312,7 @@ impl CandidateList {
             let Some(candidate) = entry.as_mut().filter(|it| !it.is_on_tree) else { continue };
             candidate.domains.retain(|&mut (own, is_expanded)| is_expanded || own != domain);
             if candidate.next_domain().is_none() {
-                retire(entry);
+                retire(entry, &mut self.counts);
             }
         }
         *self = Self::from_listed(self.listed());
@@ -299,7 +330,7 @@ impl CandidateList {
         let links = ancestry.iter().rev().filter_map(|it| it.previous.as_ref());
         Route {
             start: ancestry[ancestry.len() - 1].router,
-            hops: links.flat_map(|(_, link)| &link.hops).copied().collect(),
+            hops: links.flat_map(|(_, link)| link.to_route().hops).collect(),
             total: ancestry[0].metrics,
             shared: Vec::new(),
         }
@@ -315,6 +346,8 @@ impl CandidateList {
         self.queue
             .push(Reverse(u128::from(cost) << 64 | u128::from(hops) << 32 | u128::from(id.0)));
         self.rivals.entry(candidate.target()).or_default().ways.push((candidate.metrics, id));
+        self.counts.nodes += 1;
+        self.counts.candidates += usize::from(!candidate.is_on_tree);
         self.entries.push(Some(candidate));
     }
 
@@ -326,8 +359,10 @@ impl CandidateList {
 
 /// Ends a candidacy, and says whether the entry stays listed. It does if it has been expanded
 /// anywhere, since others may then have it as their previous hop node.
-fn retire(entry: &mut Option<Candidate>) -> bool {
-    entry.take_if(|candidate| candidate.domains.iter().all(|(_, is_expanded)| !is_expanded));
+fn retire(entry: &mut Option<Candidate>, counts: &mut Counts) -> bool {
+    counts.candidates -= usize::from(entry.as_ref().is_some_and(|it| !it.is_on_tree));
+    let dropped = entry.take_if(|it| it.domains.iter().all(|(_, is_expanded)| !is_expanded));
+    counts.nodes -= usize::from(dropped.is_some());
     entry.as_mut().map(|candidate| candidate.is_on_tree = true).is_some()
 }
 

@@ -1,4 +1,4 @@
-//! Dijkstra's algorithm: its queue, and the shortest-path trees that views keep.
+//! Dijkstra's algorithm: its queue, and whole shortest-path trees.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -56,8 +56,16 @@ pub(super) fn relax_all<Move>(
 #[derive(Debug)]
 pub(super) struct SearchTree {
     root: Vertex,
-    /// By vertex: its cost, and the step toward the root. A root steps to itself.
-    toward_root: Vec<Step>,
+    /// By vertex.
+    toward_root: Vec<Parent>,
+}
+
+/// A vertex's cost, and its step toward the root. A root steps to itself.
+#[derive(Debug, Clone, Copy)]
+struct Parent {
+    to: Vertex,
+    edge: EdgeId,
+    cost: Cost,
 }
 
 impl SearchTree {
@@ -73,12 +81,13 @@ impl SearchTree {
         goal: Option<Vertex>,
     ) -> Self {
         let count = adjacency.vertex_count();
-        let mut toward_root = vec![Step { to: Vertex(0), edge: EdgeId(0), cost: Cost::MAX }; count];
+        let mut toward_root =
+            vec![Parent { to: Vertex(0), edge: EdgeId(0), cost: Cost::MAX }; count];
         let mut ranks = vec![UNREACHED; count];
         let mut queue = Queue::default();
         for &root in roots {
             ranks[root.index()] = 0;
-            toward_root[root.index()] = Step { to: root, edge: EdgeId(0), cost: 0 };
+            toward_root[root.index()] = Parent { to: root, edge: EdgeId(0), cost: 0 };
             queue.push(0, root.index());
         }
         while let Some((rank, index)) = queue.pop() {
@@ -93,7 +102,7 @@ impl SearchTree {
                 if reached < ranks[next] && allowed(step) {
                     ranks[next] = reached;
                     toward_root[next] =
-                        Step { to: vertex, edge: step.edge, cost: (reached >> 32) as Cost };
+                        Parent { to: vertex, edge: step.edge, cost: (reached >> 32) as Cost };
                     queue.push(reached, next);
                 }
             }

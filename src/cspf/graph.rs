@@ -1,8 +1,8 @@
 //! The routers and directed links of one domain, or of the whole network for `flat`.
 
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
 use crate::model::{Interface, Route, RouterId, Srlg, TeLink, dense_id};
@@ -31,7 +31,9 @@ pub struct Graph {
     pub(super) edges: Vec<Edge>,
     /// The edges that start or end at each interface. Few requests need it.
     by_interface: OnceLock<FxHashMap<Interface, SmallVec<[EdgeId; 2]>>>,
-    pub(super) has_overloaded_routers: bool,
+    by_srlg: OnceLock<FxHashMap<Srlg, Vec<EdgeId>>>,
+    remote_interfaces: OnceLock<Arc<[Interface]>>,
+    overloaded: FxHashSet<RouterId>,
 }
 
 impl Graph {
@@ -46,12 +48,15 @@ impl Graph {
         edges.extend(links.filter_map(|([from, to], link)| {
             Some(Edge { tail: *vertices.get(&from)?, head: *vertices.get(&to)?, link })
         }));
+        let leaving_overloaded = edges.iter().filter(|edge| edge.link.leaves_overloaded_router);
         Self {
-            has_overloaded_routers: edges.iter().any(|edge| edge.link.leaves_overloaded_router),
+            overloaded: leaving_overloaded.map(|edge| routers[edge.tail.index()]).collect(),
             routers,
             vertices,
             edges,
             by_interface: OnceLock::new(),
+            by_srlg: OnceLock::new(),
+            remote_interfaces: OnceLock::new(),
         }
     }
 
@@ -83,11 +88,27 @@ impl Graph {
         self.edges_at(remote).iter().copied().find(leads_there)
     }
 
-    pub(super) fn holds(&self, interface: Interface) -> bool {
-        !self.edges_at(interface).is_empty()
+    pub(super) fn is_overloaded(&self, router: RouterId) -> bool {
+        self.overloaded.contains(&router)
     }
 
-    fn edges_at(&self, interface: Interface) -> &[EdgeId] {
+    /// By edge: the interface at which it ends.
+    pub(super) fn remote_interfaces(&self) -> &Arc<[Interface]> {
+        self.remote_interfaces.get_or_init(|| self.edges.iter().map(|it| it.link.remote).collect())
+    }
+
+    pub(super) fn edges_in(&self, srlg: Srlg) -> &[EdgeId] {
+        let index = self.by_srlg.get_or_init(|| {
+            let mut index = FxHashMap::<_, Vec<_>>::default();
+            for (edge, id) in self.edges.iter().zip((0..).map(EdgeId)) {
+                edge.link.te.srlgs().iter().for_each(|&it| index.entry(it).or_default().push(id));
+            }
+            index
+        });
+        index.get(&srlg).map_or(&[], |edges| edges)
+    }
+
+    pub(super) fn edges_at(&self, interface: Interface) -> &[EdgeId] {
         let index = self.by_interface.get_or_init(|| {
             let mut index = FxHashMap::<_, SmallVec<_>>::default();
             for (edge, id) in self.edges.iter().zip((0..).map(EdgeId)) {
@@ -99,7 +120,7 @@ impl Graph {
         index.get(&interface).map_or(&[], |edges| edges)
     }
 
-    pub(super) fn vertex_count(&self) -> usize {
+    pub fn vertex_count(&self) -> usize {
         self.routers.len()
     }
 

@@ -7,6 +7,7 @@
 //! domain, or the end points themselves as paths without hops.
 
 mod alternatives;
+mod best_paths;
 mod budget;
 mod candidates;
 mod dijkstra;
@@ -14,11 +15,16 @@ mod disjoint;
 mod dominance;
 mod extend;
 mod graph;
+mod known_paths;
 mod multipoint;
-mod nearest;
+mod partition;
+mod plane;
 mod pruned;
+mod search;
 mod sole_path;
 mod te_graph;
+#[cfg(test)]
+mod tests;
 mod two_ended;
 
 pub use alternatives::with_alternatives;
@@ -29,5 +35,6 @@ pub use dominance::Dominance;
 pub use extend::{Extender, Extension, Rules, vias_passed};
 pub use graph::Graph;
 pub use multipoint::Multipoint;
+pub use partition::PartitionedGraph;
 pub use pruned::PrunedGraph;
 pub use te_graph::TeGraph;

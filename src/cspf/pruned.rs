@@ -1,12 +1,14 @@
 //! A graph as one request sees it: the usable links, weighed by its metric.
 
-use std::sync::atomic::{AtomicUsize, Ordering};
-use std::sync::{Arc, OnceLock};
+use std::cell::OnceCell;
+use std::sync::Arc;
 
 use super::dijkstra::SearchTree;
 use super::graph::{EdgeId, Graph, Vertex};
-use super::two_ended;
-use crate::model::{Cost, Direction, Metric, Metrics, PathTable, Route, RouteHop, RouterId};
+use super::plane::Plane;
+use super::search::LinkFilter;
+use super::te_graph::TeGraph;
+use crate::model::{Bandwidth, Constraints, Cost, Direction, Metrics, Route, RouteHop, RouterId};
 
 /// Cost and hops in one number that orders as [`Metrics::rank`] does, and adds.
 pub(super) type Rank = u128;
@@ -17,12 +19,13 @@ pub(super) fn rank_of((cost, hops): (Cost, u32)) -> Rank {
     Rank::from(cost) << 32 | Rank::from(hops)
 }
 
-/// A usable edge, seen from one of its ends.
+/// An edge, seen from one of its ends.
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Step {
     pub to: Vertex,
     pub edge: EdgeId,
     pub cost: Cost,
+    pub bandwidth: Bandwidth,
 }
 
 impl Step {
@@ -40,28 +43,15 @@ pub(super) struct Adjacency {
 }
 
 impl Adjacency {
-    fn new(graph: &Graph, view: &View, direction: Direction) -> Self {
-        let usable = || {
-            let edges = graph.edges.iter().zip(&view.usable).enumerate();
-            edges.filter(|(_, (_, usable))| **usable).map(|(index, (edge, _))| {
-                let (from, to) = direction.order(edge.tail, edge.head);
-                (
-                    from,
-                    Step {
-                        to,
-                        edge: EdgeId::new(index),
-                        cost: edge.link.te.metrics(view.metric).cost,
-                    },
-                )
-            })
-        };
-        let mut first = vec![0; graph.vertex_count() + 1];
-        usable().for_each(|(from, _)| first[from.index() + 1] += 1);
+    /// Each of `steps` comes with the vertex that it leaves.
+    pub fn new(vertex_count: usize, steps: impl Iterator<Item = (Vertex, Step)>) -> Self {
+        let listed: Vec<_> = steps.collect();
+        let mut first = vec![0; vertex_count + 1];
+        listed.iter().for_each(|(from, _)| first[from.index() + 1] += 1);
         (1..first.len()).for_each(|index| first[index] += first[index - 1]);
-        let blank = Step { to: Vertex(0), edge: EdgeId(0), cost: 0 };
-        let mut steps = vec![blank; first[graph.vertex_count()] as usize];
+        let mut steps: Vec<_> = listed.iter().map(|&(_, step)| step).collect();
         let mut next = first.clone();
-        for (from, step) in usable() {
+        for (from, step) in listed {
             steps[next[from.index()] as usize] = step;
             next[from.index()] += 1;
         }
@@ -76,59 +66,43 @@ impl Adjacency {
     pub fn vertex_count(&self) -> usize {
         self.first.len() - 1
     }
-}
 
-/// What requests with the same usable links and metric share. Each part is computed on first use,
-/// in the one way there is to compute it, so a warm cache cannot change an answer.
-#[derive(Debug)]
-pub(super) struct View {
-    pub metric: Metric,
-    /// By edge.
-    pub usable: Vec<bool>,
-    /// Whether every usable edge has a usable opposite of the same cost. One tree then serves for
-    /// both the paths from its root and the paths to it.
-    symmetric: OnceLock<bool>,
-    adjacency: [OnceLock<Adjacency>; 2],
-    /// By boundary node, then by direction.
-    trees: Vec<[OnceLock<Arc<SearchTree>>; 2]>,
-    tree_count: AtomicUsize,
-    boundary_paths: OnceLock<Arc<PathTable>>,
-}
-
-impl View {
-    pub fn new(metric: Metric, usable: Vec<bool>, tree_count: usize) -> Self {
-        Self {
-            metric,
-            usable,
-            symmetric: OnceLock::new(),
-            adjacency: Default::default(),
-            trees: (0..tree_count).map(|_| Default::default()).collect(),
-            tree_count: AtomicUsize::new(0),
-            boundary_paths: OnceLock::new(),
+    pub fn set_bandwidth(&mut self, from: Vertex, edge: EdgeId, bandwidth: Bandwidth) {
+        let range = self.first[from.index()] as usize..self.first[from.index() + 1] as usize;
+        if let Some(step) = self.steps[range].iter_mut().find(|step| step.edge == edge) {
+            step.bandwidth = bandwidth;
         }
     }
 
-    pub fn tree_count(&self) -> usize {
-        self.tree_count.load(Ordering::Relaxed)
+    fn filtered(&self, filter: LinkFilter) -> Self {
+        let (mut first, mut steps) = (vec![0], Vec::with_capacity(self.steps.len()));
+        for vertex in (0..self.vertex_count()).map(Vertex::new) {
+            steps.extend(self.from(vertex).iter().filter(|step| filter.allows(step)));
+            first.push(steps.len() as u32);
+        }
+        Self { first, steps, dearest: self.dearest }
     }
 }
 
 /// A graph without the links that a request cannot use.
-#[derive(Debug, Clone)]
+#[derive(Debug)]
 pub struct PrunedGraph<'a> {
+    pub(super) te_graph: &'a TeGraph,
     pub(super) graph: &'a Graph,
-    /// The nodes whose shortest-path trees are worth keeping, in ascending order.
-    pub(super) boundary: &'a [RouterId],
-    pub(super) view: Arc<View>,
+    pub(super) plane: Arc<Plane>,
+    /// No link with less is usable.
+    pub(super) bandwidth: Bandwidth,
+    /// By edge: whether the request rules it out in another way. Empty if it rules out none.
+    excluded: Vec<bool>,
+    /// By direction: the usable steps alone. Searches for one plain path do without it.
+    adjacency: [OnceCell<Adjacency>; 2],
 }
 
 /// The shortest paths from one root, or to it.
 pub struct ShortestPathTree<'a> {
     pruned: &'a PrunedGraph<'a>,
-    tree: Arc<SearchTree>,
+    tree: SearchTree,
     direction: Direction,
-    /// Whether the tree was grown the other way over a symmetric view.
-    mirrored: bool,
 }
 
 impl ShortestPathTree<'_> {
@@ -146,9 +120,6 @@ impl ShortestPathTree<'_> {
         let vertex = graph.vertex(node)?;
         self.tree.cost(vertex)?;
         let mut edges: smallvec::SmallVec<[EdgeId; 32]> = self.tree.climb(vertex).collect();
-        if self.mirrored {
-            edges.iter_mut().for_each(|edge| *edge = graph.opposite(*edge).unwrap_or(*edge));
-        }
         let start = match self.direction {
             Direction::Forward => {
                 edges.reverse();
@@ -160,71 +131,77 @@ impl ShortestPathTree<'_> {
     }
 }
 
-impl PrunedGraph<'_> {
+impl<'a> PrunedGraph<'a> {
+    pub(super) fn new(te_graph: &'a TeGraph, plane: Arc<Plane>, constraints: &Constraints) -> Self {
+        let graph = &te_graph.graph;
+        let (mut bandwidth, mut excluded) = (constraints.bandwidth, Vec::new());
+        let mut exclude = |edge: EdgeId| {
+            excluded.resize(graph.edges.len(), false);
+            let back = constraints.bidirectional.then(|| graph.opposite(edge)).flatten();
+            back.into_iter().chain([edge]).for_each(|edge| excluded[edge.index()] = true);
+        };
+        for vertex in constraints.exclude_routers.iter().filter_map(|&it| graph.vertex(it)) {
+            for direction in [Direction::Forward, Direction::Backward] {
+                plane.adjacency(direction).from(vertex).iter().for_each(|step| exclude(step.edge));
+            }
+        }
+        let at_interfaces =
+            constraints.exclude_interfaces.iter().flat_map(|&it| graph.edges_at(it));
+        let in_srlgs = constraints.exclude_srlgs.iter().flat_map(|&it| graph.edges_in(it));
+        at_interfaces.chain(in_srlgs).for_each(|&edge| exclude(edge));
+        // The links of an LSP that is reoptimized need less, so the others are judged one by one.
+        if let Some(lsp) = &constraints.reoptimize
+            && lsp.interfaces.iter().any(|&interface| !graph.edges_at(interface).is_empty())
+        {
+            bandwidth = Bandwidth(bandwidth.0.saturating_sub(lsp.bandwidth.0));
+            let is_too_thin = |&edge: &EdgeId| {
+                constraints.available_on(&graph.edge(edge).link) < constraints.bandwidth
+            };
+            (0..graph.edges.len()).map(EdgeId::new).filter(is_too_thin).for_each(exclude);
+        }
+        Self { te_graph, graph, plane, bandwidth, excluded, adjacency: Default::default() }
+    }
+
     /// The shortest paths from `root` (forward) or to it (backward).
     pub fn shortest_path_tree(
         &self,
         root: RouterId,
         direction: Direction,
     ) -> Option<ShortestPathTree<'_>> {
-        let vertex = self.graph.vertex(root)?;
-        let mirrored = direction == Direction::Backward && self.is_symmetric();
-        let grown = if mirrored { Direction::Forward } else { direction };
-        let grow = || Arc::new(SearchTree::grow(self.adjacency(grown), &[vertex]));
-        let slots =
-            self.boundary.binary_search(&root).ok().and_then(|index| self.view.trees.get(index));
-        let tree = match slots {
-            Some(slots) => Arc::clone(slots[grown as usize].get_or_init(|| {
-                self.view.tree_count.fetch_add(1, Ordering::Relaxed);
-                grow()
-            })),
-            None => grow(),
-        };
-        Some(ShortestPathTree { pruned: self, tree, direction, mirrored })
+        let tree = SearchTree::grow(self.adjacency(direction), &[self.graph.vertex(root)?]);
+        Some(ShortestPathTree { pruned: self, tree, direction })
     }
 
-    /// The best path from any of `sources` to any of `destinations`.
-    pub fn shortest(&self, sources: &[RouterId], destinations: &[RouterId]) -> Option<Route> {
-        let vertices = |nodes: &[RouterId]| -> Vec<_> {
-            nodes.iter().filter_map(|&node| self.graph.vertex(node)).collect()
-        };
-        let (start, edges) =
-            two_ended::search(self, [&vertices(sources), &vertices(destinations)])?;
-        Some(self.path(start, &edges))
+    /// Which links of the plane are usable.
+    pub(super) fn filter(&self) -> LinkFilter<'_> {
+        LinkFilter { bandwidth: self.bandwidth, excluded: &self.excluded }
     }
 
-    /// The paths among the boundary nodes, which `build` lists the first time.
-    pub fn boundary_paths(&self, build: impl FnOnce() -> PathTable) -> Arc<PathTable> {
-        Arc::clone(self.view.boundary_paths.get_or_init(|| Arc::new(build())))
+    /// Whether anything but its bandwidth makes a link of the plane unusable.
+    pub(super) fn excludes_links(&self) -> bool {
+        !self.excluded.is_empty()
     }
 
-    /// Forward: the edges out of each vertex. Backward: the edges into it.
+    /// Forward: the usable edges out of each vertex. Backward: those into it.
     pub(super) fn adjacency(&self, direction: Direction) -> &Adjacency {
-        let build = || Adjacency::new(self.graph, &self.view, direction);
-        self.view.adjacency[direction as usize].get_or_init(build)
+        let whole = self.plane.adjacency(direction);
+        if self.bandwidth == Bandwidth::ZERO && !self.excludes_links() {
+            return whole;
+        }
+        self.adjacency[direction as usize].get_or_init(|| whole.filtered(self.filter()))
     }
 
     pub(super) fn metrics(&self, edge: EdgeId) -> Metrics {
-        self.graph.edge(edge).link.te.metrics(self.view.metric)
+        self.graph.edge(edge).link.te.metrics(self.plane.key.metric)
     }
 
-    fn hop(&self, id: EdgeId) -> RouteHop {
+    pub(super) fn hop(&self, id: EdgeId) -> RouteHop {
         let edge = self.graph.edge(id);
-        edge.link.hop(self.graph.router(edge.head), self.view.metric)
+        edge.link.hop(self.graph.router(edge.head), self.plane.key.metric)
     }
 
     /// `edges` are in the LSP's order.
     pub(super) fn path(&self, start: Vertex, edges: &[EdgeId]) -> Route {
         Route::new(self.graph.router(start), edges.iter().map(|&edge| self.hop(edge)).collect())
-    }
-
-    fn is_symmetric(&self) -> bool {
-        let usable = |edge: EdgeId| self.view.usable[edge.index()];
-        let mirrored = |edge| {
-            let same_cost = |other| self.metrics(other).cost == self.metrics(edge).cost;
-            self.graph.opposite(edge).is_some_and(|other| usable(other) && same_cost(other))
-        };
-        let mut edges = (0..self.graph.edges.len()).map(EdgeId::new).filter(|&edge| usable(edge));
-        *self.view.symmetric.get_or_init(|| edges.all(mirrored))
     }
 }

@@ -65,7 +65,7 @@ pub(super) fn search(pruned: &PrunedGraph, ends: [&[Vertex]; 2]) -> Option<(Vert
     }
     // Two paths end to end have fewer hops than this.
     let bits = (2 * pruned.graph.vertex_count() + 1).ilog2() + 1;
-    let cost_bits = (pruned.adjacency(Direction::Forward).dearest | 1).ilog2() + 1 + bits;
+    let cost_bits = (pruned.plane.adjacency(Direction::Forward).dearest | 1).ilog2() + 1 + bits;
     if cost_bits + 2 * bits <= u64::BITS {
         NARROW.with_borrow_mut(|scratch| scratch.search(pruned, ends, bits))
     } else {
@@ -81,9 +81,11 @@ impl<W: Word> Scratch<W> {
         bits: u32,
     ) -> Option<(Vertex, Vec<EdgeId>)> {
         self.restart(pruned.graph.vertex_count(), ends, bits);
-        let adjacency =
-            [pruned.adjacency(Direction::Forward), pruned.adjacency(Direction::Backward)];
-        let (mut best, mut meeting) = (W::UNREACHED, None);
+        let adjacency = [
+            pruned.plane.adjacency(Direction::Forward),
+            pruned.plane.adjacency(Direction::Backward),
+        ];
+        let (filter, mut best, mut meeting) = (pruned.filter(), W::UNREACHED, None);
         while let (Some(a), Some(b)) = (self.queues[0].peek(), self.queues[1].peek())
             && (a.0 >> bits) + (b.0 >> bits) < best
         {
@@ -94,7 +96,7 @@ impl<W: Word> Scratch<W> {
             if rank > self.ranks[vertex.index()][side] {
                 continue;
             }
-            for step in adjacency[side].from(vertex) {
+            for step in adjacency[side].from(vertex).iter().filter(|step| filter.allows(step)) {
                 let (reached, known) =
                     (rank + (W::from(step.cost) << bits | W::from(1)), self.ranks[step.to.index()]);
                 if reached < known[side] {

@@ -138,18 +138,6 @@ impl Constraints {
     pub fn excludes_router(&self, router: RouterId) -> bool {
         self.exclude_routers.binary_search(&router).is_ok()
     }
-
-    /// Whether nothing but bandwidth can refuse a link of an allowed domain.
-    pub fn is_bandwidth_only(&self) -> bool {
-        self.include_any.is_empty()
-            && self.include_all.is_empty()
-            && self.exclude_any.is_empty()
-            && self.exclude_routers.is_empty()
-            && self.exclude_interfaces.is_empty()
-            && self.exclude_srlgs.is_empty()
-            && !self.bidirectional
-            && self.reoptimize.is_none()
-    }
 }
 
 impl RecordedRoute {

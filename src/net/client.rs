@@ -205,6 +205,7 @@ impl Exchange<'_> {
             purpose,
             fate,
             error: None,
+            left_out: None,
         });
     }
 }

@@ -127,7 +127,7 @@ pub fn note_extension(
     // PCE keeps to itself the costs that none of its messages carries.
     let lists_rivals = request.via.is_empty()
         && pce.known.config.confidential == Confidentiality::None
-        && pruned.keeps_all_trees()
+        && domain.ted.te_graph.keeps_paths()
         && branches.len() * targets.len() <= MOST_SUMS;
     let mut kept_for = BTreeMap::<RouterId, Vec<&Extension>>::new();
     for extension in kept {
@@ -257,8 +257,8 @@ impl SearchSums {
         if candidate.domains.iter().any(|&(_, is_expanded)| is_expanded) {
             return;
         }
-        let terms = vec![candidate.metrics.cost - link.total.cost, link.total.cost];
-        let kept = Sum { by: vec![link.start], terms, status: SumStatus::Kept };
+        let terms = vec![candidate.metrics.cost - link.total().cost, link.total().cost];
+        let kept = Sum { by: vec![link.start()], terms, status: SumStatus::Kept };
         let mut sums = self.open.remove(&candidate.router).unwrap_or_default();
         sums.retain(|sum| (&sum.by, &sum.terms) != (&kept.by, &kept.terms));
         sums.push(kept);

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::peers::Recipient;
+use super::sequence_search::Continuation::LastResort;
 use super::{
     Accepted, Action, DepthSearch, ErrorKind, Finding, Incoming, Input, Numbering, Observation,
     Participant, Peers, Purpose, SegmentStore, StateMachine, Ted, TreeKind, brpc, drpc, fspc, hpce,
@@ -90,6 +91,10 @@ impl StateMachine for Pce<'_> {
                 ) => {
                     brpc::multipoint::on_error(self, &accepted, then, &error);
                 }
+                Incoming::Error(
+                    Waiting { then: Continuation::Sequence(LastResort(progress)), accepted },
+                    _,
+                ) => sequence_search::on_last_resort_refused(self, accepted, progress),
                 Incoming::Error(waiting, error) => {
                     waiting.accepted.relay_error(&mut self.peers, &error)
                 }

@@ -52,8 +52,9 @@ pub enum Finding {
     Expansion {
         expanded: Candidate,
         domain: DomainId,
-        /// The candidate list afterwards, cheapest first.
+        /// The candidate list afterwards, cheapest first; of a long one, only the beginning.
         candidates: Vec<Listed>,
+        candidate_count: usize,
     },
 }
 

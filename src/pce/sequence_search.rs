@@ -7,8 +7,14 @@ use super::best_answer::BestAnswer;
 use super::domain_pce::Continuation::Sequence as Then;
 use super::peers::Recipient;
 use super::{Accepted, Pce, Purpose, drpc};
-use crate::model::{Count, Goal, Router, Sequence, SequenceSearch, Speaker, SrRequest, reenters};
+use crate::model::{
+    Count, Goal, Procedure, Router, Sequence, SequenceSearch, Speaker, SrRequest, reenters,
+};
 use crate::pcep::{Inexact, NoPath, PathRequest, PcRep, Reentry, ReplyBody, RequestBody};
+
+/// A grid of domains has more sequences than could ever be tried. So once this many have failed, the
+/// parent is asked for the cheapest path's, which also tells whether there is a path at all.
+const FAILURES_BEFORE_BEST: u32 = 32;
 
 #[derive(Debug, Default)]
 pub struct Progress {
@@ -16,6 +22,7 @@ pub struct Progress {
     waiting: Vec<Sequence>,
     /// How many times the parent has been asked.
     proposed: u32,
+    has_asked_for_best: bool,
     best: BestAnswer,
 }
 
@@ -23,6 +30,8 @@ pub struct Progress {
 pub enum Continuation {
     /// The parent has been asked for a sequence.
     Proposal(Box<Progress>),
+    /// The parent has been asked for the best sequence, after many others have failed.
+    LastResort(Box<Progress>),
     /// The first PCE of this sequence has been asked for the path along it.
     Result(Box<Progress>, Sequence),
 }
@@ -60,6 +69,22 @@ pub fn on_reply(pce: &mut Pce, mut accepted: Accepted, then: Continuation, mut r
             progress.best.add(reply.body, reply.inexact, Count::ONE);
             finish(pce, &accepted, *progress);
         }
+        (Continuation::LastResort(mut progress), body) => {
+            let request = set_search(&mut accepted, SequenceSearch::Parent);
+            match body {
+                ReplyBody::NoPath(NoPath::Unsatisfied) if reply.inexact.is_none() => {
+                    return finish(pce, &accepted, *progress);
+                }
+                ReplyBody::Sequences(best) => {
+                    let can_reenter = request.procedure != Procedure::PerDomain;
+                    progress
+                        .waiting
+                        .extend(best.drain(..).filter(|it| can_reenter || !reenters(it)));
+                }
+                _ => {}
+            }
+            try_next(pce, accepted, progress);
+        }
         // Only the very best walk is sure to have no loop.
         (Continuation::Result(progress, sequence), _)
             if reply.inexact.is_some()
@@ -80,6 +105,17 @@ pub fn on_reply(pce: &mut Pce, mut accepted: Accepted, then: Continuation, mut r
             }
         }
     }
+}
+
+/// The parent or a child will not take part in finding the best sequence, so the usual ones go on.
+pub fn on_last_resort_refused(pce: &mut Pce, mut accepted: Accepted, progress: Box<Progress>) {
+    set_search(&mut accepted, SequenceSearch::Parent);
+    try_next(pce, accepted, progress);
+}
+
+fn set_search(accepted: &mut Accepted, search: SequenceSearch) -> &PathRequest {
+    Arc::make_mut(&mut accepted.request).options.sequence_search = search;
+    &accepted.request
 }
 
 /// Tries the sequences of the cheapest paths, which the parent has worked out.
@@ -120,7 +156,22 @@ fn try_next(pce: &mut Pce, accepted: Accepted, mut progress: Box<Progress>) {
     if is_local || wants_best(request) {
         return finish(pce, &accepted, *progress);
     }
+    let is_stuck = progress.proposed == FAILURES_BEFORE_BEST
+        && request.options.sequence_search == SequenceSearch::Parent
+        && request.goal == Goal::BEST_PATH
+        && request.via.is_empty()
+        && request.sr.is_none_or(|limits| limits == SrRequest::ANY);
+    if is_stuck && !std::mem::replace(&mut progress.has_asked_for_best, true) {
+        return ask_for_last_resort(pce, accepted, progress);
+    }
     ask_parent(pce, accepted, progress);
+}
+
+fn ask_for_last_resort(pce: &mut Pce, mut accepted: Accepted, progress: Box<Progress>) {
+    set_search(&mut accepted, SequenceSearch::Best);
+    let asking = (RequestBody::Sequence { nth: 0, attempt: None }, Purpose::AskSequence);
+    let then = Then(Continuation::LastResort(progress));
+    pce.ask(Recipient::Speaker(Speaker::Parent), asking, accepted, then);
 }
 
 fn ask_parent(pce: &mut Pce, accepted: Accepted, mut progress: Box<Progress>) {

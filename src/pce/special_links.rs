@@ -6,21 +6,30 @@ use std::sync::Arc;
 use super::{Accepted, Pce, Ted};
 use crate::cspf::{Dominance, Extender, PrunedGraph, Rules};
 use crate::model::{
-    Bounds, Confidentiality, Count, Direction, DomainId, PathList, PathTable, Route, RouterId,
+    Bounds, Confidentiality, Count, Direction, DomainId, Goal, ListedPath, PathList, PathTable,
+    Route, Router, RouterId,
 };
 
+/// What a path of a very long list counts as against the work limit, which is to bound memory too.
+const STEPS_PER_PATH: usize = 8;
+
+/// The whole list of `domain`.
 pub fn compute(pce: &mut Pce, accepted: &Accepted, domain: DomainId) -> PathList {
-    let (request, ted) = (&*accepted.request, pce.ted(domain));
-    let lister = Lister { ted, accepted, pruned: ted.pruned(request) };
-    // Hidden hops, labels and bounds belong to one request. Other paths hold for all that use the same links.
-    let is_reusable = pce.known.config.confidential == Confidentiality::None
-        && request.sr.is_none()
-        && !request.bounds.trade_off();
-    let among_boundary = match is_reusable {
-        true => lister.pruned.boundary_paths(|| lister.among_boundary(pce)),
-        false => Arc::new(lister.among_boundary(pce)),
-    };
-    PathList::new(among_boundary, lister.for_end_points(pce))
+    let lister = Lister::new(pce, accepted, domain);
+    PathList::new(lister.among_boundary(pce), lister.for_end_points(pce))
+}
+
+/// Only those that begin at `start`, for a domain whose whole list would have to be searched for.
+pub fn starting_at(
+    pce: &mut Pce,
+    accepted: &Accepted,
+    domain: DomainId,
+    start: RouterId,
+) -> PathList {
+    let lister = Lister::new(pce, accepted, domain);
+    let ends = [lister.boundary(), lister.inner(&accepted.request.destinations)].concat();
+    let paths = lister.paths(pce, start, &ends);
+    PathList::new(Arc::new(PathTable::new(paths)), Vec::new())
 }
 
 struct Lister<'a> {
@@ -29,43 +38,96 @@ struct Lister<'a> {
     pruned: PrunedGraph<'a>,
 }
 
-impl Lister<'_> {
+impl<'a> Lister<'a> {
+    fn new(pce: &Pce<'a>, accepted: &'a Accepted, domain: DomainId) -> Self {
+        let ted = pce.ted(domain);
+        Self { ted, accepted, pruned: ted.pruned(&accepted.request) }
+    }
+
     fn boundary(&self) -> Vec<RouterId> {
         self.ted.boundary().iter().map(|node| node.router.id).collect()
     }
 
-    fn among_boundary(&self, pce: &mut Pce) -> PathTable {
+    /// Those of `ends` that lie in the domain and are no boundary nodes.
+    fn inner(&self, ends: &[Router]) -> Vec<RouterId> {
+        let request = &self.accepted.request;
+        let mut own = self.ted.own(ends, &request.constraints);
+        own.retain(|&router| self.ted.boundary_node(router).is_none());
+        own
+    }
+
+    fn among_boundary(&self, pce: &mut Pce) -> Arc<PathTable> {
+        let request = &*self.accepted.request;
+        if self.ted.te_graph.keeps_paths() && !request.bounds.trade_off() {
+            let table = self.pruned.boundary_paths();
+            if self.is_disclosed_as_found(pce) {
+                return table;
+            }
+            let paths = table.paths().map(|(_, path)| path.clone()).collect();
+            return Arc::new(PathTable::new(self.disclosed(pce, paths)));
+        }
         let boundary = self.boundary();
-        PathTable::new(
-            boundary.iter().flat_map(|&start| self.paths(pce, start, &boundary)).collect(),
-        )
+        let is_long = boundary.len() > PathList::MOST_UNCHAINED_STARTS;
+        if is_long && let Some(table) = self.chained(pce, &boundary) {
+            return Arc::new(table);
+        }
+        let mut paths = Vec::new();
+        for &start in &boundary {
+            let more = self.paths(pce, start, &boundary);
+            let work = STEPS_PER_PATH * more.len() + self.ted.te_graph.graph().vertex_count() / 8;
+            paths.extend(more);
+            if is_long && !pce.budget(request).spend(work) {
+                break;
+            }
+        }
+        Arc::new(PathTable::new(paths))
+    }
+
+    /// The paths that pass no third boundary node, if the receiver will know to chain them.
+    fn chained(&self, pce: &mut Pce, boundary: &[RouterId]) -> Option<PathTable> {
+        let request = &*self.accepted.request;
+        if request.goal != Goal::BEST_PATH || !request.via.is_empty() || request.bounds.trade_off()
+        {
+            return None;
+        }
+        let (mut paths, mut starts) = (Vec::new(), 0);
+        for (more, settled) in self.pruned.paths_to_next(boundary) {
+            let work = STEPS_PER_PATH * more.len() + settled / 8;
+            starts += usize::from(!more.is_empty());
+            paths.extend(more);
+            if !pce.budget(request).spend(work) {
+                break;
+            }
+        }
+        (starts > PathList::MOST_UNCHAINED_STARTS)
+            .then(|| PathTable::new(self.disclosed(pce, paths)))
     }
 
     /// The paths from the sources and to the destinations that are no boundary nodes. A via node
     /// counts as both.
-    fn for_end_points(&self, pce: &mut Pce) -> Vec<Route> {
-        let request = &self.accepted.request;
-        let inner = |routers| {
-            let mut own = self.ted.own(routers, &request.constraints);
-            own.retain(|&router| self.ted.boundary_node(router).is_none());
-            own
-        };
+    fn for_end_points(&self, pce: &mut Pce) -> Vec<ListedPath> {
+        let request = &*self.accepted.request;
         let (mut sources, mut destinations) =
-            (inner(&request.sources), inner(&request.destinations));
-        let mut via = inner(&request.via);
+            (self.inner(&request.sources), self.inner(&request.destinations));
+        let mut via = self.inner(&request.via);
         via.retain(|&via| self.can_pass(pce, via, [&sources, &destinations]));
         sources.extend(&via);
         destinations.extend(&via);
-        let mut routes = Vec::new();
+        let mut paths = Vec::new();
         for source in sources {
-            routes.extend(self.paths(pce, source, &[&self.boundary()[..], &destinations].concat()));
+            paths.extend(self.paths(pce, source, &[&self.boundary()[..], &destinations].concat()));
         }
-        if !destinations.is_empty() {
-            for entry in self.boundary() {
-                routes.extend(self.paths(pce, entry, &destinations));
+        for &destination in &destinations {
+            let boundary = self.boundary();
+            if request.bounds.trade_off() {
+                let from_entry = |&entry| self.paths(pce, entry, &[destination]);
+                paths.extend(boundary.iter().flat_map(from_entry));
+            } else {
+                let found = self.pruned.paths_at(destination, Direction::Backward, &boundary);
+                paths.extend(self.disclosed(pce, found));
             }
         }
-        routes
+        paths
     }
 
     /// Whether some way across the domain can pass `via`. None can if it lies in a dead end, and the
@@ -82,28 +144,35 @@ impl Lister<'_> {
     }
 
     /// The best path from `start` to each of `ends`; under a bound, all that are worth keeping.
-    fn paths(&self, pce: &mut Pce, start: RouterId, ends: &[RouterId]) -> Vec<Route> {
-        let (request, pruned) = (&*self.accepted.request, &self.pruned);
-        let ends = ends.iter().copied().filter(|&end| end != start);
-        let routes: Vec<_> = if request.bounds.trade_off() {
-            let root = [Route::at(start)];
-            let dominance = Dominance { count: Count::ONE, ..self.accepted.applied.dominance };
-            let rules = Rules {
-                direction: Direction::Forward,
-                via: &[],
-                bounds: request.bounds,
-                dominance,
-            };
-            let (mut extender, budget) = (Extender::new(pruned, &root, rules), pce.budget(request));
-            ends.flat_map(|end| extender.reach(end, 0, &[], budget)).map(|it| it.local).collect()
-        } else if self.ted.boundary_node(start).is_none() && pruned.keeps_all_trees() {
-            // The boundary nodes' trees are at hand, and one from `start` would have to be grown.
-            ends.filter_map(|end| pruned.between(start, end)).collect()
-        } else {
-            let tree = pruned.shortest_path_tree(start, Direction::Forward);
-            ends.filter_map(|end| tree.as_ref()?.path(end)).collect()
-        };
-        let disclosed = |route| pce.conceal(route, self.ted, request).summarized(|_| false);
-        routes.into_iter().map(disclosed).collect()
+    fn paths(&self, pce: &mut Pce, start: RouterId, ends: &[RouterId]) -> Vec<ListedPath> {
+        let request = &*self.accepted.request;
+        if !request.bounds.trade_off() {
+            return self.disclosed(pce, self.pruned.paths_at(start, Direction::Forward, ends));
+        }
+        let root = [Route::at(start)];
+        let dominance = Dominance { count: Count::ONE, ..self.accepted.applied.dominance };
+        let rules =
+            Rules { direction: Direction::Forward, via: &[], bounds: request.bounds, dominance };
+        let (mut extender, budget) =
+            (Extender::new(&self.pruned, &root, rules), pce.budget(request));
+        let ends = ends.iter().filter(|&&end| end != start);
+        let found: Vec<_> = ends.flat_map(|&end| extender.reach(end, 0, &[], budget)).collect();
+        found.into_iter().map(|extension| self.disclose(pce, extension.local)).collect()
+    }
+
+    /// Whether the paths need neither labels nor hiding.
+    fn is_disclosed_as_found(&self, pce: &Pce) -> bool {
+        pce.known.config.confidential == Confidentiality::None && self.accepted.request.sr.is_none()
+    }
+
+    fn disclosed(&self, pce: &mut Pce, paths: Vec<ListedPath>) -> Vec<ListedPath> {
+        if self.is_disclosed_as_found(pce) {
+            return paths;
+        }
+        paths.iter().map(|path| self.disclose(pce, self.pruned.in_detail(path))).collect()
+    }
+
+    fn disclose(&self, pce: &mut Pce, route: Route) -> ListedPath {
+        pce.conceal(route, self.ted, &self.accepted.request).summarized(|_| false).into()
     }
 }

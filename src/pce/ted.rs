@@ -1,5 +1,7 @@
 //! The traffic engineering database (TED) of one domain: all that its PCE knows of the network.
 
+use std::sync::Arc;
+
 use rustc_hash::FxHashMap;
 
 use super::SidTable;
@@ -17,8 +19,8 @@ pub struct Ted {
     pub is_per_domain_only: bool,
     /// The domain's own routers and links.
     pub te_graph: TeGraph,
-    /// Those by which its own policy lets paths enter and leave.
-    boundary: Vec<BoundaryNode>,
+    /// Those by which its own policy lets paths enter and leave. An ABR's domains share its entry.
+    boundary: Vec<Arc<BoundaryNode>>,
     /// The index of each in `boundary`.
     indexes: FxHashMap<RouterId, usize>,
     /// The domains of the routers at the far ends of the exits.
@@ -84,7 +86,7 @@ impl Ted {
     pub fn new(
         domain: DomainId,
         graph: Graph,
-        boundary: Vec<BoundaryNode>,
+        boundary: Vec<Arc<BoundaryNode>>,
         sids: SidTable,
         is_per_domain_only: bool,
     ) -> Self {
@@ -96,7 +98,7 @@ impl Ted {
             te_graph: TeGraph::new(graph, ids().collect()),
             indexes: ids().zip(0..).collect(),
             far_ends: exits.map(|exit| (exit.to.id, exit.to.domains.clone())).collect(),
-            has_abrs: boundary.iter().any(BoundaryNode::is_abr),
+            has_abrs: boundary.iter().any(|node| node.is_abr()),
             boundary,
             sids,
         }
@@ -107,12 +109,12 @@ impl Ted {
         self.te_graph.pruned(request.metric, &request.constraints, &request.sources)
     }
 
-    pub fn boundary(&self) -> &[BoundaryNode] {
+    pub fn boundary(&self) -> &[Arc<BoundaryNode>] {
         &self.boundary
     }
 
     pub fn boundary_node(&self, router: RouterId) -> Option<&BoundaryNode> {
-        self.indexes.get(&router).map(|&index| &self.boundary[index])
+        self.indexes.get(&router).map(|&index| &*self.boundary[index])
     }
 
     /// The boundary nodes that `constraints` leave.
@@ -123,6 +125,7 @@ impl Ted {
         let is_allowed = constraints.allows_domain(self.domain);
         self.boundary
             .iter()
+            .map(Arc::as_ref)
             .filter(move |it| is_allowed && !constraints.excludes_router(it.router.id))
     }
 
@@ -195,7 +198,7 @@ impl Ted {
     pub fn set_bandwidth(&mut self, router: RouterId, remote: Interface, bandwidth: Bandwidth) {
         self.te_graph.set_bandwidth(router, remote, bandwidth);
         if let Some(&index) = self.indexes.get(&router) {
-            self.boundary[index].set_bandwidth(remote, bandwidth);
+            Arc::make_mut(&mut self.boundary[index]).set_bandwidth(remote, bandwidth);
         }
     }
 }

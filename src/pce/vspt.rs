@@ -211,7 +211,8 @@ impl<'a> DomainOnPath<'a> {
         let (request, direction, via) = (self.request, self.direction, self.via());
         let pruned = self.ted.pruned(request);
         let only_best_matters = dominance.count == Count::ONE && via.is_empty();
-        let is_plain = only_best_matters && request.bounds.is_empty() && pruned.keeps_all_trees();
+        let is_plain =
+            only_best_matters && request.bounds.is_empty() && self.ted.te_graph.keeps_paths();
         let shared =
             |it: &Extension| self.shared(&it.local, &branches[it.branch], only_best_matters);
         let needs_no_alternative = |it: &Extension| {
@@ -221,7 +222,7 @@ impl<'a> DomainOnPath<'a> {
         };
         let (mut extender, mut extensions) = (None, Vec::new());
         for &target in targets {
-            // The plain case is one lookup in a shortest-path tree.
+            // The plain case takes the best paths that the graph keeps.
             if is_plain {
                 let nearest = pruned.nearest_branch(branches, direction, target);
                 if nearest.as_ref().is_none_or(needs_no_alternative) {

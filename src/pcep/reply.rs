@@ -130,7 +130,7 @@ impl ReplyBody {
     pub fn no_path(&self) -> Option<NoPath> {
         match self {
             Self::NoPath(why) | Self::Vspt(Vspt { branches: Err(why), .. }) => Some(*why),
-            Self::PathList(_, list) if list.routes().next().is_none() => Some(NoPath::Unsatisfied),
+            Self::PathList(_, list) if list.is_empty() => Some(NoPath::Unsatisfied),
             _ => None,
         }
     }
@@ -140,11 +140,15 @@ impl PcRep {
     /// A reply with no flag and no object but those that `body` needs.
     pub fn new(id: RequestId, body: ReplyBody, procedure: Procedure, metric: Metric) -> Self {
         let has_links = matches!(&body, ReplyBody::Vspt(tree) if !tree.links.is_empty());
+        let has_paths = match &body {
+            ReplyBody::PathList(_, list) => !list.is_empty(),
+            other => other.routes().next().is_some(),
+        };
         Self {
             id,
             repeated_flags: RpFlags::NONE,
             diversity: None,
-            metric: (has_links || body.routes().next().is_some()).then_some(metric),
+            metric: (has_links || has_paths).then_some(metric),
             no_path_flag: body.no_path().and_then(|why| why.flag(procedure)),
             structure: None,
             inexact: None,

@@ -182,6 +182,8 @@ impl<'a> ResultObject<'a> {
                         node: name(expansion.node),
                         cost: expansion.cost,
                         candidates: candidates.collect(),
+                        candidate_count: Some(expansion.candidate_count)
+                            .filter(|&count| count > expansion.candidates.len()),
                     });
                 }
             }
@@ -396,6 +398,9 @@ struct StepObject<'a> {
     node: &'a str,
     cost: Cost,
     candidates: Vec<CandidateObject<'a>>,
+    /// Only where `candidates` are the cheapest few of them.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    candidate_count: Option<usize>,
 }
 
 #[derive(Serialize)]
@@ -453,6 +458,8 @@ struct StatsObject<'a> {
     pces: u32,
     #[serde(skip_serializing_if = "Option::is_none")]
     bytes: Option<usize>,
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    bytes_estimated: bool,
     #[serde(skip_serializing_if = "Option::is_none")]
     sequences: Option<usize>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
@@ -483,6 +490,7 @@ impl<'a> StatsObject<'a> {
             time_us: stats.time.0,
             pces: stats.pces,
             bytes: report.recorded_bytes(),
+            bytes_estimated: report.outcome.is_trace_abridged(),
             sequences: report.outcome.procedure.follows_sequence().then_some(stats.sequences.len()),
             peers: peers.collect(),
         }

@@ -13,7 +13,8 @@ use crate::sim::Event;
 impl Report<'_> {
     /// The length of an event's message on the wire, over all its fragments.
     pub fn bytes(&self, event: &Event) -> usize {
-        self.fragments(event).iter().map(Pdu::size).sum()
+        let encoded = || self.fragments(event).iter().map(Pdu::size).sum();
+        event.left_out.map_or_else(encoded, |left_out| left_out.bytes)
     }
 
     /// The length of every message of the trace but those that open and close sessions.

@@ -10,6 +10,7 @@ use crate::model::Speaker;
 use crate::pcep::Message;
 use crate::pcep::capture::{CaptureWriter, Transit};
 use crate::pcep::wire::{Body, Object, OwnNumber, Tlv};
+use crate::sim::MAX_TRACED_NODES;
 
 /// Writes successive reports into one capture. Their traces must have been recorded.
 ///
@@ -35,6 +36,12 @@ impl<W: Write> Capture<W> {
     /// Appends one request's exchange.
     pub fn add(&mut self, report: &Report) -> io::Result<()> {
         let (network, trace) = (report.network, &report.outcome.trace);
+        if report.outcome.is_trace_abridged() {
+            return Err(io::Error::other(format!(
+                "a capture holds at most {MAX_TRACED_NODES} listed nodes for one FSPC request, and \
+                 this search passes more from PCE to PCE"
+            )));
+        }
         let (start, numbers_used) = (self.clock, self.highest_number);
         if trace.iter().any(|event| matches!(event.message, Message::Open(_))) {
             // A connection carries only one Open each way, so these sessions need new ones.

@@ -3,7 +3,7 @@
 use std::net::{IpAddr, Ipv4Addr};
 use std::sync::{Arc, OnceLock};
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::sids::Sids;
 use crate::model::{
@@ -33,20 +33,26 @@ pub struct Addresses {
 impl Addresses {
     pub fn new(network: &Network) -> Self {
         let (interfaces, lans) = name_interfaces(network);
-        let arcs = (0..network.links.len()).map(|link| ArcId::forward(LinkId::new(link)));
-        let mut arcs: Vec<_> = arcs
-            .flat_map(|arc| [arc, arc.reversed()])
-            .map(|arc| (network.ends(arc).0, arc))
-            .collect();
-        arcs.sort_unstable();
-        let first_of = |node| arcs.partition_point(|&(from, _)| from.index() < node);
+        let links = (0..network.links.len()).map(|link| ArcId::forward(LinkId::new(link)));
+        let all_arcs = links.flat_map(|arc| [arc, arc.reversed()]);
+        let start = |arc| network.ends(arc).0.index();
+        let mut first_arc = vec![0; network.nodes.len() + 1];
+        all_arcs.clone().for_each(|arc| first_arc[start(arc) + 1] += 1);
+        (1..first_arc.len()).for_each(|node| first_arc[node] += first_arc[node - 1]);
+        let entries = all_arcs.map(|arc| (end_of(&interfaces, arc), arc));
+        let (mut arcs, mut next): (Vec<_>, _) = (entries.clone().collect(), first_arc.clone());
+        for entry in entries {
+            let place = &mut next[start(entry.1)];
+            arcs[*place] = entry;
+            *place += 1;
+        }
         let ids = network.nodes.iter().map(|node| node.router_id.into());
         Self {
             directory: Directory::of(network),
             sids: Sids::new(network),
             nodes: ids.zip((0..).map(NodeId)).collect(),
-            first_arc: (0..=network.nodes.len()).map(first_of).collect(),
-            arcs: arcs.iter().map(|&(_, arc)| (end_of(&interfaces, arc), arc)).collect(),
+            first_arc,
+            arcs,
             interfaces,
             lans,
             owners: OnceLock::new(),
@@ -170,17 +176,19 @@ fn end_of(interfaces: &[[Interface; 2]], arc: ArcId) -> Interface {
 fn name_interfaces(network: &Network) -> (Vec<[Interface; 2]>, Vec<Arc<Vec<Interface>>>) {
     let links = network.point_to_point_links();
     let members = network.lans.iter().flat_map(|lan| &lan.members);
-    let mut is_repeated = FxHashMap::<Interface, bool>::default();
-    is_repeated.reserve(2 * links.len());
-    for address in links.iter().flat_map(|link| link.addresses).chain(members.map(|it| it.address))
-    {
-        let interface = InterfaceName::Address(address).into();
-        is_repeated.entry(interface).and_modify(|seen| *seen = true).or_default();
-    }
+    // Addresses mostly come in ascending runs, which a merge sort takes in one pass each.
+    let addresses =
+        links.iter().flat_map(|link| link.addresses).chain(members.map(|it| it.address));
+    let mut sorted: Vec<Interface> =
+        addresses.map(|it| InterfaceName::Address(it).into()).collect();
+    sorted.sort();
+    let repeated: FxHashSet<_> =
+        sorted.windows(2).filter(|it| it[0] == it[1]).map(|it| it[0]).collect();
+    drop(sorted);
     let mut last_id = 0;
     let mut name = |node: NodeId, address: IpAddr| -> Interface {
         let numbered = InterfaceName::Address(address).into();
-        if !is_repeated[&numbered] {
+        if !repeated.contains(&numbered) {
             return numbered;
         }
         last_id += 1;

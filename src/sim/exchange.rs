@@ -225,7 +225,8 @@ impl Exchange<'_> {
         let sent = if is_set_up { self.set_up_time } else { now };
         let received = sent + self.simulator.network.timing.latency;
         let fate = if is_ignored { Fate::Ignored } else { Fate::Handled };
-        let event = Event { sent, received, from, to, message, purpose, fate, error: None };
+        let event =
+            Event { sent, received, from, to, message, purpose, fate, error: None, left_out: None };
         let (index, message) = self.recorder.message(event, is_set_up);
         if is_ignored {
             return;

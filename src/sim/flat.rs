@@ -4,7 +4,8 @@ use std::borrow::Cow;
 
 use super::{Simulator, knowledge};
 use crate::cspf::{
-    Budget, DisjointExtender, Dominance, Extender, Multipoint, PrunedGraph, Rules, TeGraph,
+    Budget, DisjointExtender, Dominance, Extender, Multipoint, PartitionedGraph, PrunedGraph,
+    Rules, TeGraph,
 };
 use crate::model::{
     Confidentiality, Constraints, DataStructure, Direction, Goal, LinkId, NodeId, PathSet,
@@ -77,21 +78,24 @@ impl<'a> Reference<'a> {
         request: &PathRequest,
         budget: &mut Budget,
     ) -> (ReplyBody, Option<Inexact>) {
-        let Simulator { network, whole_network, .. } = self.simulator;
-        let whole = whole_network.get_or_init(|| {
-            let nodes = (0..network.nodes.len()).map(NodeId::new);
-            let links = (0..network.links.len()).map(LinkId::new);
-            TeGraph::new(
-                knowledge::graph((network, self.simulator.addresses()), nodes, links),
-                Vec::new(),
-            )
-        });
-        let pruned = whole.pruned(
-            request.metric,
-            &self.without_domains(&request.constraints),
-            &request.sources,
-        );
-        let (sets, is_best) = solve(&pruned, request, budget);
+        let constraints = self.without_domains(&request.constraints);
+        let (sets, is_best) = match self.partitioned_for(request) {
+            Some(network) => {
+                let [sources, destinations] =
+                    [&request.sources, &request.destinations].map(|ends| {
+                        Vec::from_iter(
+                            ends.iter().filter(|end| request.constraints.allows(end)).cloned(),
+                        )
+                    });
+                let path =
+                    network.shortest(request.metric, &constraints, [&sources, &destinations]);
+                (Vec::from_iter(path.map(PathSet::single)), true)
+            }
+            None => {
+                let pruned = self.whole().pruned(request.metric, &constraints, &request.sources);
+                solve(&pruned, request, budget)
+            }
+        };
         let answer = |set: PathSet<Route>| {
             let set = set.map(|route| self.label_and_conceal(route, request));
             if request.is_multipoint() {
@@ -103,6 +107,25 @@ impl<'a> Reference<'a> {
         let body = ReplyBody::paths_or(sets.into_iter().map(answer).collect(), NoPath::Unsatisfied);
         let cut_short = budget.is_exhausted().then_some(Inexact::Limit(Limit::Work));
         (body, cut_short.or((!is_best).then_some(Inexact::ManyLeaves)))
+    }
+
+    /// The network cut at its domains' boundaries, if that can answer `request`. It is far quicker.
+    fn partitioned_for(&self, request: &PathRequest) -> Option<&'a PartitionedGraph> {
+        let simulator = self.simulator;
+        let is_plain =
+            request.goal == Goal::BEST_PATH && request.via.is_empty() && request.bounds.is_empty();
+        let cut = || knowledge::partitioned(&simulator.network, simulator.addresses());
+        is_plain.then(|| simulator.partitioned_network.get_or_init(cut).as_ref()).flatten()
+    }
+
+    fn whole(&self) -> &'a TeGraph {
+        let Simulator { network, whole_network, .. } = self.simulator;
+        whole_network.get_or_init(|| {
+            let nodes = (0..network.nodes.len()).map(NodeId::new);
+            let links = (0..network.links.len()).map(LinkId::new);
+            let graph = knowledge::graph((network, self.simulator.addresses()), nodes, links);
+            TeGraph::new(graph, Vec::new())
+        })
     }
 
     /// Treats each run of links inside one domain as that domain's PCE would: gives it any labels

@@ -1,12 +1,13 @@
 //! Cuts the network into what each PCE may know. Nothing else reaches a PCE but messages.
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
 use super::Addresses;
-use crate::cspf::{Graph, TeGraph};
+use crate::cspf::{Graph, PartitionedGraph, TeGraph};
 use crate::model::{
-    ArcId, Bandwidth, DomainId, Domains, Interface, LinkId, Network, Node, NodeId, PceConfig,
-    PceId, Router, sorted_set,
+    ArcId, Bandwidth, Domain, DomainId, Domains, Interface, LinkId, Network, Node, NodeId,
+    PceConfig, PceId, Router, sorted_set,
 };
 use crate::pce::{BoundaryNode, DomainMap, Exit, PceKnowledge, SidTable, Ted};
 
@@ -27,18 +28,45 @@ pub fn graph(
     Graph::new(routers, arcs.filter_map(|arc| addresses.te_link(network, arc)))
 }
 
+/// The links of each domain, and those between domains.
+fn links_by_domain(network: &Network) -> (Vec<Vec<LinkId>>, Vec<LinkId>) {
+    let (mut own_links, mut between) = (vec![Vec::new(); network.domains.len()], Vec::new());
+    for (link, id) in network.links.iter().zip((0..).map(LinkId)) {
+        link.domain.map_or(&mut between, |domain| &mut own_links[domain.index()]).push(id);
+    }
+    (own_links, between)
+}
+
+/// The whole network for `flat`, with a part for each domain and no regard for policy.
+pub fn partitioned(network: &Network, addresses: &Addresses) -> Option<PartitionedGraph> {
+    let (own_links, between) = links_by_domain(network);
+    let mut is_boundary: Vec<_> = network.nodes.iter().map(|node| node.domains.len() > 1).collect();
+    for link in between.iter().map(|&link| network.link(link)) {
+        (is_boundary[link.from.index()], is_boundary[link.to.index()]) = (true, true);
+    }
+    let part = |(domain, links): (&Domain, Vec<LinkId>)| {
+        let nodes = domain.nodes.iter().copied();
+        let boundary = nodes.clone().filter(|node| is_boundary[node.index()]);
+        let boundary = boundary.map(|node| network.node(node).router_id.into()).collect();
+        (graph((network, addresses), nodes, links.into_iter()), boundary)
+    };
+    let boundary = (0..network.nodes.len()).filter(|&node| is_boundary[node]).map(NodeId::new);
+    PartitionedGraph::new(
+        network.domains.iter().zip(own_links).map(part),
+        graph((network, addresses), boundary, between.into_iter()),
+    )
+}
+
 impl Knowledge {
     pub fn new(network: &Network, addresses: &Addresses) -> Self {
-        let (mut own_links, mut between) = (vec![Vec::new(); network.domains.len()], Vec::new());
-        for (link, id) in network.links.iter().zip((0..).map(LinkId)) {
-            link.domain.map_or(&mut between, |domain| &mut own_links[domain.index()]).push(id);
-        }
+        let (own_links, between) = links_by_domain(network);
         // A domain knows which of its own routers it closes, but not which its neighbours close.
         let mut boundaries = vec![Vec::new(); network.domains.len()];
         let lies_in = |node| network.node(node).domains.clone();
         for (id, node) in boundary_nodes(network, addresses, &between, lies_in) {
+            let node = Arc::new(node);
             for domain in network.open_domains(id) {
-                boundaries[domain.index()].push(node.clone());
+                boundaries[domain.index()].push(Arc::clone(&node));
             }
         }
         let ted = |id: DomainId| {
@@ -103,6 +131,7 @@ fn add_neighbours(network: &Network, pces: &mut [PceKnowledge]) {
             neighbours.extend(adjacent.flat_map(|&domain| network.domain(domain).pces()));
         }
         *neighbours = sorted_set(std::mem::take(neighbours));
+        neighbours.shrink_to_fit();
     }
 }
 

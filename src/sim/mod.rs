@@ -1,6 +1,7 @@
 //! The simulator. It gives each PCE its own part of the network, carries their messages on a
 //! simulated clock, and as their observer puts names to the addresses that they use.
 
+mod abridgement;
 mod addresses;
 mod exchange;
 mod explanation;
@@ -17,18 +18,19 @@ mod tests;
 
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
+pub use abridgement::MAX_TRACED_NODES;
 pub use addresses::Addresses;
 pub use explanation::{CommonPart, Constraint, Explanation, Nearest, Obstacle, Sharing, Site};
 use knowledge::Knowledge;
 pub use observer::Observer;
 pub use outcome::{
     Answer, Candidate, Cheaper, Computing, Detail, DroppedLink, Event, Expansion, Fate, FullLink,
-    Note, Noted, Outcome, PcepError, PeerCounters, Race, Searched, Stats, Status, Tree,
+    LeftOut, Note, Noted, Outcome, PcepError, PeerCounters, Race, Searched, Stats, Status, Tree,
 };
 use rustc_hash::FxHashMap;
 pub use support::Refusal;
 
-use crate::cspf::TeGraph;
+use crate::cspf::{PartitionedGraph, TeGraph};
 use crate::model::{
     ArcId, Bandwidth, Confidentiality, Network, PceId, Procedure, Request, Settings,
 };
@@ -40,10 +42,11 @@ pub type PathKeys = FxHashMap<PceId, SegmentStore>;
 /// The PCEs of one network, ready for requests from any number of threads.
 pub struct Simulator {
     network: Network,
-    /// These three are built on first use. A run needs only one of the last two.
+    /// These four are built on first use. The last two are for `flat`.
     addresses: OnceLock<Arc<Addresses>>,
     knowledge: OnceLock<Knowledge>,
     whole_network: OnceLock<TeGraph>,
+    partitioned_network: OnceLock<Option<PartitionedGraph>>,
     /// All that a PCE remembers from one request to the next.
     path_keys: Mutex<PathKeys>,
 }
@@ -55,6 +58,7 @@ impl Simulator {
             addresses: OnceLock::new(),
             knowledge: OnceLock::new(),
             whole_network: OnceLock::new(),
+            partitioned_network: OnceLock::new(),
             path_keys: Mutex::default(),
         }
     }
@@ -147,6 +151,10 @@ impl Simulator {
         let from = self.network.node(self.network.ends(arc).0);
         if let Some(knowledge) = self.knowledge.get_mut() {
             knowledge.set_bandwidth(&self.network, from, remote, bandwidth);
+        }
+        if let Some(Some(partitioned)) = self.partitioned_network.get_mut() {
+            let domain = self.network.link(arc.link()).domain;
+            partitioned.set_bandwidth(domain, (from.router_id.into(), remote), bandwidth);
         }
         if let Some(whole) = self.whole_network.get_mut() {
             whole.set_bandwidth(from.router_id.into(), remote, bandwidth);

@@ -82,7 +82,7 @@ impl Observer {
                 };
                 (Note::DroppedLinks(links.into_iter().map(dropped).collect()), Some(sequence))
             }
-            Finding::Expansion { expanded, domain, candidates } => {
+            Finding::Expansion { expanded, domain, candidates, candidate_count } => {
                 let candidate = |listed: Listed| Candidate {
                     node: self.node(listed.router),
                     metrics: listed.metrics,
@@ -96,6 +96,7 @@ impl Observer {
                     domain,
                     segment: self.path(network, &expanded.last_link()),
                     candidates: candidates.into_iter().map(candidate).collect(),
+                    candidate_count,
                 };
                 (Note::Expansion(expansion), None)
             }

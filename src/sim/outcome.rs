@@ -93,6 +93,11 @@ impl Outcome {
         }
     }
 
+    /// Whether the trace lacks part of some message, whose length is then an estimate.
+    pub fn is_trace_abridged(&self) -> bool {
+        self.trace.iter().any(|event| event.left_out.is_some())
+    }
+
     pub fn path_sets(&self) -> &[PathSet] {
         match &self.answer {
             Answer::Paths(sets) => sets,
@@ -180,6 +185,16 @@ pub struct Event {
     pub fate: Fate,
     /// For a PCErr.
     pub error: Option<PcepError>,
+    /// Set if the trace was too full to keep the list of nodes that this FSPC request carried.
+    pub left_out: Option<LeftOut>,
+}
+
+/// What is known of a list of nodes that the trace does not hold.
+#[derive(Debug, Clone, Copy)]
+pub struct LeftOut {
+    pub nodes: usize,
+    /// The length of the whole message, scaled from that of one with about as many nodes.
+    pub bytes: usize,
 }
 
 /// What the receiver did with a message.
@@ -255,8 +270,9 @@ pub struct Expansion {
     pub domain: DomainId,
     /// From the previous node on the result path tree to `node`.
     pub segment: Path,
-    /// The candidate list afterwards, cheapest first.
+    /// The candidate list afterwards, cheapest first; of a long one, only the beginning.
     pub candidates: Vec<Candidate>,
+    pub candidate_count: usize,
 }
 
 #[derive(Debug, Clone, Copy)]

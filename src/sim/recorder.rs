@@ -2,12 +2,14 @@
 
 use std::sync::Arc;
 
+use super::abridgement::Abridgement;
 use super::{
     Answer, Computing, Detail, Event, Fate, Noted, Observer, Outcome, PcepError, PeerCounters,
     Race, Simulator, Stats,
 };
-use crate::model::{Direction, Goal, Micros, Network, Procedure, Request, Speaker};
+use crate::model::{CodePoints, Direction, Goal, Micros, Network, Procedure, Request, Speaker};
 use crate::pce::{Discard, ErrorKind, Observation, Purpose, Verdict};
+use crate::pcep::codec::Codec;
 use crate::pcep::{Message, NoPath, PcErr, PcRep, ReplyBody};
 
 pub struct Recorder {
@@ -22,6 +24,7 @@ pub struct Recorder {
     /// The messages that set up sessions, on their own clock.
     set_up: Vec<Event>,
     trace: Vec<Event>,
+    abridgement: Abridgement,
     notes: Vec<Noted>,
     computing: Vec<Computing>,
 }
@@ -43,6 +46,7 @@ impl Recorder {
             refusals: Vec::new(),
             set_up: Vec::new(),
             trace: Vec::new(),
+            abridgement: Abridgement::default(),
             notes: Vec::new(),
             computing: Vec::new(),
         }
@@ -62,7 +66,12 @@ impl Recorder {
             }
         }
         if self.detail.record && (self.detail.sessions || !is_about_session) {
-            if is_set_up { &mut self.set_up } else { &mut self.trace }.push(event.clone());
+            let (mut kept, directory) = (event.clone(), &self.observer.addresses.directory);
+            // A message is as long under either set of code points.
+            let code_points = CodePoints::Safe;
+            let codec = Codec { directory, code_points, from: event.from, to: event.to };
+            self.abridgement.apply(&mut kept, codec);
+            if is_set_up { &mut self.set_up } else { &mut self.trace }.push(kept);
         }
         (index, event.message)
     }

@@ -11,6 +11,7 @@ mod pathd;
 mod pictures;
 mod procedures;
 mod properties;
+mod scale;
 mod serve;
 mod support;
 mod wire;

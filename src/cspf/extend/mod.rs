@@ -5,6 +5,7 @@
 //! search finds the best path of a class only when that class might hold the next answer.
 
 mod labels;
+mod legs;
 mod stages;
 
 use std::cmp::Reverse;
@@ -76,7 +77,8 @@ impl<'a> Extender<'a> {
         self.search.begin(&self.stages, start, avoid);
         let mut walks = self.enumerate(start, budget);
         if walks.is_empty() && budget.is_exhausted() {
-            walks.extend(self.search.any_walk(&self.stages));
+            let walk = self.search.any_walk(&self.stages);
+            walks.extend(walk.or_else(|| legs::leg_by_leg(&self.stages, start, avoid)));
         }
         walks.iter().map(|walk| self.extension(start, walk)).collect()
     }

@@ -1,11 +1,12 @@
 //! The forward tree and the stitched graph (section 4.2). The backward tree is BRPC's.
 
 use std::borrow::Cow;
-use std::collections::BTreeMap;
+use std::cmp::Reverse;
+use std::collections::{BTreeMap, BinaryHeap};
 
 use super::disjoint;
-use crate::cspf::{Budget, Dominance, vias_passed};
-use crate::model::{Direction, PathSet, Route, RouterId, sorted_set};
+use crate::cspf::{Budget, vias_passed};
+use crate::model::{Count, Direction, PathSet, Route, RouterId, sorted_set};
 use crate::pce::brpc::{Arrivals, bidirectional};
 use crate::pce::disjoint::{DisjointStep, disjoint_rules};
 use crate::pce::vspt::{self, Computed, DomainOnPath};
@@ -150,37 +151,42 @@ fn stitch_paths(
         by_entry.entry(tail.start).or_default().1.push(tail);
     }
     let mut vspg = Vec::new();
-    for (heads, mut tails) in by_entry.into_values() {
+    for (mut heads, mut tails) in by_entry.into_values() {
+        heads.sort_by_key(|head| head.total);
         tails.sort_by_key(|tail| tail.total);
-        let mut whole = Vec::new();
-        for (nth, head) in heads.into_iter().enumerate() {
-            whole.extend(best_ways_on(request, head, &tails, nth == 0, budget));
-        }
-        Dominance::cheapest(request.goal.count()).prune(&mut whole, budget);
+        let whole = best_joins(request, &heads, &tails, budget);
         vspg.extend(whole.into_iter().map(|route| PathSet::single(route.into_answer())));
     }
     vspg
 }
 
-/// `head` joined to as many of `tails`, which come cheapest first, as the request has use for. The
-/// first join at each entry node is not charged to the work limit.
-fn best_ways_on(
+/// As many of the best joins of `heads` to `tails`, which both come cheapest first, as the request
+/// has use for. The work limit counts only the tries beyond that number.
+fn best_joins(
     request: &PathRequest,
-    head: &Route,
+    heads: &[&Route],
     tails: &[&Route],
-    is_first_head: bool,
     budget: &mut Budget,
 ) -> Vec<Route> {
-    let via: Vec<_> = request.via.iter().map(|via| via.id).collect();
+    let (via, count): (Vec<_>, _) =
+        (request.via.iter().map(|via| via.id).collect(), request.goal.count());
+    let join = |head: usize, tail: usize| {
+        Some(Reverse((heads[head].total + tails.get(tail)?.total, head, tail)))
+    };
+    let mut next: BinaryHeap<_> = (0..heads.len()).filter_map(|head| join(head, 0)).collect();
+    let mut free_tries = if let Count::Cheapest(k) = count { k } else { 1 };
     let mut found: Vec<Route> = Vec::new();
-    for (nth, tail) in tails.iter().enumerate() {
-        let total = head.total + tail.total;
-        let costs = found.iter().map(|route| route.total.cost).chain([total.cost]);
-        let has_enough = request.goal.count().among(costs) <= found.len();
-        let (is_free, work) = (is_first_head && nth == 0, head.hops.len() + tail.hops.len());
-        if has_enough || !is_free && !budget.spend(work + found.len() / 8) {
+    while let Some(Reverse((total, head_index, tail_index))) = next.pop() {
+        let (head, tail) = (heads[head_index], tails[tail_index]);
+        let has_enough = match count {
+            Count::Cheapest(k) => found.len() >= k as usize,
+            Count::EqualCost => found.first().is_some_and(|best| best.total.cost < total.cost),
+        };
+        if has_enough || free_tries == 0 && !budget.spend(1 + head.hops.len() + tail.hops.len()) {
             break;
         }
+        free_tries = free_tries.saturating_sub(1);
+        next.extend(join(head_index, tail_index + 1));
         if request.bounds.admit(total) && !head.loops_with(tail) {
             let route = Route { shared: Vec::new(), ..head.joined(tail) };
             if vias_passed(&route, &via, Direction::Forward) == Some(via.len()) {

@@ -11,21 +11,29 @@ mod routing;
 
 use std::sync::Arc;
 
+use rustc_hash::FxHashMap;
+
 use super::observation::Listed;
 use super::{Accepted, Finding, Pce, Purpose, special_links};
 use crate::cspf::{Candidate, CandidateId, CandidateList, Dominance, Origin, SearchRules};
-use crate::model::{Bounds, DomainId, Domains, PathList, PathSet, Router};
+use crate::model::{Bounds, DomainId, Domains, PathList, PathSet, Router, RouterId};
 use crate::pcep::{ForwardSearch, Inexact, Limit, NoPath, PathRequest, ReplyBody};
 pub use routing::{go_round, on_transfer};
 
 /// The special links that this PCE has computed, since a search returns to a domain many times.
+/// They are those of a whole domain, or those from one of its routers.
 #[derive(Debug, Default)]
 pub struct State {
-    special_links: Vec<(Wanted, PathList)>,
+    special_links: FxHashMap<(DomainId, Option<RouterId>), (Wanted, PathList)>,
 }
 
 /// What a domain's special links depend on.
-type Wanted = (DomainId, Dominance, Arc<PathRequest>);
+type Wanted = (Dominance, Arc<PathRequest>);
+
+/// Once the tree and the list together hold more nodes than this, the report of each step names only
+/// the cheapest few candidates.
+const MOST_NODES_REPORTED_WHOLE: usize = 1_000;
+const CHEAPEST_FEW: usize = 8;
 
 /// The search begins with the source as the only candidate, at cost 0, and an empty result path
 /// tree. The draft has the PCC send that list; here the ingress PCE makes it.
@@ -83,8 +91,9 @@ fn search_own_domains(
             if search.unavailable.as_ref().is_some_and(|missing| missing.cost < path.total.cost) {
                 search.inexact = search.inexact.max(Some(Inexact::MissingPce));
             }
-            Arc::make_mut(&mut search.list).mark_expanded(cm);
-            report_expansion(pce, &search.list, cm, domain);
+            let list = Arc::make_mut(&mut search.list);
+            list.mark_expanded(cm);
+            report_expansion(pce, list, cm, domain);
             return Some(ReplyBody::Paths(vec![PathSet::single(path)]));
         } else {
             expand(pce, accepted, search, cm, domain);
@@ -119,8 +128,8 @@ fn expand(
     if may_enter(pce, list.get(cm), domain) && !list.get(cm).came_across(domain) {
         let domains_of =
             |end| usable(ted.domains_of(end).unwrap_or_default(), request, unavailable);
-        let links = special_links_across(pce, accepted, domain);
-        work += list.merge_special_links(cm, links, origin, &rules, domains_of);
+        let links = special_links_from(pce, accepted, domain, list.get(cm).router);
+        work += list.merge_special_links(cm, &links, origin, &rules, domains_of);
     }
 
     // If Cm is an exit boundary node, the nodes beyond its inter-domain links are merged.
@@ -163,34 +172,58 @@ fn usable(domains: &[DomainId], request: &PathRequest, unavailable: &[DomainId])
     domains.iter().copied().filter(is_usable).collect()
 }
 
-fn special_links_across<'p>(
-    pce: &'p mut Pce,
+/// A list that holds the special links from `start`.
+fn special_links_from(
+    pce: &mut Pce,
     accepted: &Accepted,
     domain: DomainId,
-) -> &'p PathList {
+    start: RouterId,
+) -> PathList {
+    // Where the TED keeps the paths, the whole list costs little more than a part of it.
+    let is_bounded = accepted.request.bounds.trade_off();
+    let part = (is_bounded || !pce.ted(domain).te_graph.keeps_paths()).then_some(start);
     let dominance = accepted.applied.dominance;
-    let is_wanted = |(key, _): &((_, _, Arc<_>), _)| {
-        (key.0, key.1) == (domain, dominance) && key.2 == accepted.request
+    if let Some(((known_dominance, request), links)) = pce.fspc.special_links.get(&(domain, part))
+        && *known_dominance == dominance
+        && *request == accepted.request
+    {
+        return links.clone();
+    }
+    let links = match part {
+        Some(start) => special_links::starting_at(pce, accepted, domain, start),
+        None => special_links::compute(pce, accepted, domain),
     };
-    let index = pce.fspc.special_links.iter().position(is_wanted).unwrap_or_else(|| {
-        let links = special_links::compute(pce, accepted, domain);
-        pce.fspc.special_links.push(((domain, dominance, Arc::clone(&accepted.request)), links));
-        pce.fspc.special_links.len() - 1
-    });
-    &pce.fspc.special_links[index].1
+    // Only under a bound is one router expanded more than once.
+    if part.is_none() || is_bounded {
+        let wanted = (dominance, Arc::clone(&accepted.request));
+        pce.fspc.special_links.insert((domain, part), (wanted, links.clone()));
+    }
+    links
 }
 
-fn report_expansion(pce: &mut Pce, list: &CandidateList, expanded: CandidateId, domain: DomainId) {
-    let row = |(id, next_domain)| {
-        let Candidate { router, metrics, ref previous, added_by, .. } = *list.get(id);
-        let is_next = previous.as_ref().is_some_and(|(previous, _)| *previous == expanded);
-        let previous = previous.as_ref().map(|(_, link)| link.start);
-        let is_new = is_next && added_by.domain == domain;
-        Listed { router, metrics, previous, domain: next_domain, is_new }
-    };
-    pce.peers.report(|| Finding::Expansion {
-        expanded: list.get(expanded).clone(),
-        domain,
-        candidates: list.candidates().into_iter().map(row).collect(),
+fn report_expansion(
+    pce: &mut Pce,
+    list: &mut CandidateList,
+    expanded: CandidateId,
+    domain: DomainId,
+) {
+    pce.peers.report(|| {
+        let candidates = match list.node_count() > MOST_NODES_REPORTED_WHOLE {
+            true => list.cheapest_few(CHEAPEST_FEW),
+            false => list.candidates(),
+        };
+        let row = |(id, next_domain)| {
+            let Candidate { router, metrics, ref previous, added_by, .. } = *list.get(id);
+            let is_next = previous.as_ref().is_some_and(|(previous, _)| *previous == expanded);
+            let previous = previous.as_ref().map(|(_, link)| link.start());
+            let is_new = is_next && added_by.domain == domain;
+            Listed { router, metrics, previous, domain: next_domain, is_new }
+        };
+        Finding::Expansion {
+            expanded: list.get(expanded).clone(),
+            domain,
+            candidates: candidates.into_iter().map(row).collect(),
+            candidate_count: list.candidate_count(),
+        }
     });
 }

@@ -230,8 +230,9 @@ fn search(
         }
         list.mark_expanded(cheapest);
         let mut work = 0;
-        if let Some(links) =
-            own.lists[domain.index()].as_ref().filter(|_| !list.get(cheapest).came_across(domain))
+        if let Some(links) = own.lists[domain.index()]
+            .as_ref()
+            .filter(|it| it.is_chained() || !list.get(cheapest).came_across(domain))
         {
             let domains_of = |end| match map.boundary_node(end) {
                 Some(node) if node.router.domains.contains(&domain) => {

@@ -1,22 +1,10 @@
 //! All that the parent PCE knows: the domains, and how they are joined (RFC 6805 section 4.4).
 
-use std::collections::BTreeMap;
-
-use petgraph::graph::{DiGraph, NodeIndex};
-use petgraph::visit::EdgeRef;
 use rustc_hash::FxHashMap;
 
 use crate::model::{Bandwidth, DomainId, Domains, Interface, RouterId};
 use crate::pce::{BoundaryNode, Exit};
 use crate::pcep::PathRequest;
-
-/// One way from a domain to a neighbour: a boundary node that lies in both, or one of its exits.
-#[derive(Debug, Clone, Copy)]
-struct Crossing {
-    /// Indexes into the map's boundary nodes, and into that node's exits.
-    node: usize,
-    exit: Option<usize>,
-}
 
 #[derive(Debug)]
 pub struct DomainMap {
@@ -24,36 +12,23 @@ pub struct DomainMap {
     boundary: Vec<BoundaryNode>,
     /// The index of each in `boundary`.
     indexes: FxHashMap<RouterId, usize>,
-    /// A node for each domain.
-    adjacency: DiGraph<(), Vec<Crossing>>,
+    /// By domain: the indexes of its boundary nodes. A table of neighbours would grow with the square
+    /// of the number of domains that one router lies in.
+    members: Vec<Vec<usize>>,
 }
 
 impl DomainMap {
     pub fn new(domain_count: usize, boundary: Vec<BoundaryNode>) -> Self {
-        let mut crossings = BTreeMap::<_, Vec<_>>::new();
-        for (node, BoundaryNode { router, exits, .. }) in boundary.iter().enumerate() {
-            let by_link =
-                exits.iter().enumerate().map(|(index, exit)| (Some(index), &exit.to.domains));
-            for (exit, targets) in by_link.chain([(None, &router.domains)]) {
-                for &from in &router.domains {
-                    for &to in targets.iter().filter(|&&to| to != from) {
-                        crossings.entry((from, to)).or_default().push(Crossing { node, exit });
-                    }
-                }
-            }
-        }
-        let mut adjacency = DiGraph::new();
-        (0..domain_count).for_each(|_| _ = adjacency.add_node(()));
-        // petgraph lists the newest edge first, and ties should go to the domain that the file lists first.
-        for ((from, to), crossings) in crossings.into_iter().rev() {
-            adjacency.add_edge(NodeIndex::new(from.index()), NodeIndex::new(to.index()), crossings);
+        let mut members = vec![Vec::new(); domain_count];
+        for (index, node) in boundary.iter().enumerate() {
+            node.router.domains.iter().for_each(|domain| members[domain.index()].push(index));
         }
         let indexes = boundary.iter().map(|node| node.router.id).zip(0..).collect();
-        Self { boundary, indexes, adjacency }
+        Self { boundary, indexes, members }
     }
 
     pub fn domain_count(&self) -> usize {
-        self.adjacency.node_count()
+        self.members.len()
     }
 
     pub fn boundary_node(&self, router: RouterId) -> Option<&BoundaryNode> {
@@ -78,17 +53,23 @@ impl DomainMap {
         request: &PathRequest,
         wanted: impl Fn(DomainId) -> bool,
     ) -> Domains {
-        let is_open = |crossing: &Crossing| {
-            let node = &self.boundary[crossing.node];
-            request.constraints.allows(&node.router)
-                && crossing.exit.is_none_or(|exit| self.is_usable(&node.exits[exit], request))
-        };
-        let edges = self.adjacency.edges(NodeIndex::new(domain.index()));
-        let edges = edges.map(|edge| (DomainId::new(edge.target().index()), edge.weight()));
-        let open = edges.filter(|&(to, crossings)| {
-            wanted(to) && request.constraints.allows_domain(to) && crossings.iter().any(is_open)
-        });
-        open.map(|(to, _)| to).collect()
+        let mut open = Domains::new();
+        let is_new =
+            |to: DomainId| to != domain && wanted(to) && request.constraints.allows_domain(to);
+        let nodes = self.members[domain.index()].iter().map(|&index| &self.boundary[index]);
+        for node in nodes.filter(|node| request.constraints.allows(&node.router)) {
+            open.extend(node.router.domains.iter().copied().filter(|&to| is_new(to)));
+            for exit in &node.exits {
+                let beyond = || exit.to.domains.iter().copied().filter(|&to| is_new(to));
+                if beyond().next().is_some() && self.is_usable(exit, request) {
+                    open.extend(beyond());
+                }
+            }
+        }
+        // Ties go to the domain that the file lists first.
+        open.sort_unstable();
+        open.dedup();
+        open
     }
 
     /// Changes what is unreserved on the link from `router` to the interface `remote`, if it is an

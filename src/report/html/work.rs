@@ -296,7 +296,7 @@ impl<'a> Worklog<'a> {
         };
         let meaning = format!("after {} expands {expanded}", network.speaker_name(pce));
         let table =
-            Table::new("Candidate list", &meaning, ["Cost", "Node"], rows, last.candidates.len());
+            Table::new("Candidate list", &meaning, ["Cost", "Node"], rows, last.candidate_count);
         let work = self.begin("candidates", Subject::Everything, pce, step);
         (work.strokes, work.badges, work.table) = (drawn, badges, Some(table));
     }

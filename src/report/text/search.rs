@@ -74,7 +74,7 @@ fn candidate_words(network: &Network, step: &Expansion, rows: Rows) -> String {
         format!("{}({sum}{})", network.node(candidate.node).name, candidate.metrics.cost)
     };
     let list = candidates[..shown].iter().map(word).collect::<Vec<_>>().join(", ");
-    match candidates.len() - shown {
+    match step.candidate_count - shown {
         _ if list.is_empty() => "none".into(),
         0 => list,
         more => format!("{list} and {more} more"),

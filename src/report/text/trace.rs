@@ -49,7 +49,9 @@ pub fn write(report: &Report, page: &mut Page) {
 pub fn write_stats(report: &Report, page: &mut Page) {
     let stats = &report.outcome.stats;
     let mut parts = vec![words::counted(stats.messages, "message")];
-    parts.extend(report.recorded_bytes().map(|bytes| words::counted(bytes, "byte")));
+    let about = if report.outcome.is_trace_abridged() { "about " } else { "" };
+    let bytes = report.recorded_bytes().map(|bytes| words::counted(bytes, "byte"));
+    parts.extend(bytes.map(|bytes| format!("{about}{bytes}")));
     parts.push(words::counted(stats.pces, "PCE"));
     if stats.sequences.len() > 1 {
         parts.push(format!("{} domain sequences", stats.sequences.len()));

@@ -1,0 +1,264 @@
+//! The one best path between nodes of a pruned graph.
+//!
+//! Between two boundary nodes it is looked up by bandwidth, and searched for again only if the
+//! request excludes one of its links. Every search that has a boundary node at one end is steered
+//! by that node's distances.
+
+use std::cell::RefCell;
+use std::sync::Arc;
+
+use smallvec::SmallVec;
+
+use super::graph::{EdgeId, Vertex};
+use super::known_paths::Known;
+use super::search::{self, LinkFilter, Then};
+use super::{Extension, PrunedGraph, two_ended};
+use crate::model::{
+    Bandwidth, Cost, Direction, ListedPath, PackedRoute, PathTable, Route, RouterId, StoredRoute,
+};
+
+/// A search that has settled this many vertices checks whether its goal can be reached at all.
+const LONG_SEARCH: usize = 100;
+
+impl PrunedGraph<'_> {
+    /// The best path from `from` to `to`.
+    pub fn between(&self, from: RouterId, to: RouterId) -> Option<Route> {
+        let path = self.best_path(self.graph.vertex(from)?, self.graph.vertex(to)?)?;
+        Some(self.in_detail(&path))
+    }
+
+    /// The best path from any of `sources` to any of `destinations`.
+    pub fn shortest(&self, sources: &[RouterId], destinations: &[RouterId]) -> Option<Route> {
+        let (start, edges) =
+            two_ended::search(self, [&self.vertices(sources), &self.vertices(destinations)])?;
+        Some(self.path(start, &edges))
+    }
+
+    /// The best path from `root` to each of `others` (forward), or from each of them to `root`
+    /// (backward), by one search.
+    pub fn paths_at(
+        &self,
+        root: RouterId,
+        direction: Direction,
+        others: &[RouterId],
+    ) -> Vec<ListedPath> {
+        let Some(root) = self.graph.vertex(root) else { return Vec::new() };
+        let mut others = self.vertices(others);
+        others.retain(|&other| other != root);
+        let mut is_awaited = vec![false; self.graph.vertex_count()];
+        others.iter().for_each(|other| is_awaited[other.index()] = true);
+        let mut awaited = others.len();
+        let settle = |vertex: Vertex, _| {
+            awaited -= usize::from(is_awaited[vertex.index()]);
+            Then::stop_if(awaited == 0)
+        };
+        let adjacency = self.plane.adjacency(direction);
+        search::run(
+            adjacency,
+            self.filter(),
+            root,
+            |_| Some(0),
+            settle,
+            |labels| {
+                let path = |&other| Some(self.listed(root, direction, labels.edges_to(other)?));
+                others.iter().filter_map(path).collect()
+            },
+        )
+    }
+
+    /// For each of `nodes`: its best paths to the others that pass none of them on the way, and how
+    /// many vertices its search settled. Any best path among `nodes` is a chain of these.
+    pub fn paths_to_next(
+        &self,
+        nodes: &[RouterId],
+    ) -> impl Iterator<Item = (Vec<ListedPath>, usize)> {
+        let nodes = self.vertices(nodes);
+        let mut is_node = vec![false; self.graph.vertex_count()];
+        nodes.iter().for_each(|node| is_node[node.index()] = true);
+        nodes.into_iter().map(move |root| {
+            let (reached, mut settled) = (RefCell::new(Vec::new()), 0);
+            let settle = |vertex: Vertex, _| {
+                settled += 1;
+                if vertex == root || !is_node[vertex.index()] {
+                    return Then::Expand;
+                }
+                reached.borrow_mut().push(vertex);
+                Then::Skip
+            };
+            let adjacency = self.plane.adjacency(Direction::Forward);
+            let paths = search::run(
+                adjacency,
+                self.filter(),
+                root,
+                |_| Some(0),
+                settle,
+                |labels| {
+                    let path =
+                        |end| Some(self.listed(root, Direction::Forward, labels.edges_to(end)?));
+                    reached.take().into_iter().filter_map(path).collect()
+                },
+            );
+            (paths, settled)
+        })
+    }
+
+    /// The best path from each boundary node to each other, if the graph keeps those paths.
+    pub fn boundary_paths(&self) -> Arc<PathTable> {
+        let table = self.plane.known.table(self.bandwidth, || {
+            let count = self.te_graph.boundary.len();
+            let (mut least, mut most) = (Bandwidth::ZERO, Bandwidth(u64::MAX));
+            let mut table = PathTable::with_capacity(count * count);
+            for (from, &start) in self.te_graph.boundary.iter().enumerate() {
+                for to in (0..count).filter(|&to| to != from) {
+                    let Known { path, serves, .. } = self.known(from, to);
+                    (least, most) = (least.max(*serves.start()), most.min(*serves.end()));
+                    path.into_iter().for_each(|path| table.push(self.graph.router(start), path));
+                }
+            }
+            (least..=most, Arc::new(table.indexed()))
+        });
+        if !self.excludes_links() {
+            return table;
+        }
+        let mut repaired = PathTable::with_capacity(table.len());
+        for (start, path) in table.paths() {
+            let search = || {
+                self.search(self.graph.vertex(start)?, self.graph.vertex(path.end)?, self.filter())
+            };
+            let path = if self.is_clear(path) { Some(path.clone()) } else { search() };
+            path.into_iter().for_each(|path| repaired.push(start, path));
+        }
+        Arc::new(repaired.indexed())
+    }
+
+    /// The best extension to `target` of branches that grow in `direction`. It may cross its branch.
+    pub fn nearest_branch(
+        &self,
+        branches: &[Route],
+        direction: Direction,
+        target: RouterId,
+    ) -> Option<Extension> {
+        let target = self.graph.vertex(target)?;
+        let bounded = branches.iter().enumerate().filter_map(|(index, branch)| {
+            let (from, to) = direction.order(self.graph.vertex(branch.tip(direction))?, target);
+            Some((branch.total.cost + self.lower_bound(from, to)?, index, from, to))
+        });
+        let mut bounded: SmallVec<[_; 8]> = bounded.collect();
+        bounded.sort_unstable();
+        let mut best: Option<(_, ListedPath)> = None;
+        for (bound, index, from, to) in bounded {
+            if best.as_ref().is_some_and(|&(((cost, _), _), _)| cost < bound) {
+                break;
+            }
+            let Some(path) = self.best_path(from, to) else { continue };
+            let order = ((branches[index].total + path.total).rank(), index);
+            if best.as_ref().is_none_or(|(known, _)| order < *known) {
+                best = Some((order, path));
+            }
+        }
+        best.map(|((_, branch), path)| Extension { branch, local: self.in_detail(&path) })
+    }
+
+    /// A path that this graph has listed, with the router and the metrics of every hop.
+    pub fn in_detail(&self, path: &ListedPath) -> Route {
+        let hops = edges_of(path).map(|edge| self.hop(edge)).collect();
+        Route { start: path.route.start(), hops, total: path.total, shared: Vec::new() }
+    }
+
+    /// No path from `from` to `to` costs less than this; `None` if there is none.
+    pub(super) fn lower_bound(&self, from: Vertex, to: Vertex) -> Option<Cost> {
+        let boundary = &self.te_graph.boundary;
+        match (self.place(from), self.place(to)) {
+            (_, Some(to)) => {
+                self.plane.distances(boundary, to, Direction::Backward)[from.index()].cost()
+            }
+            (Some(from), _) => {
+                self.plane.distances(boundary, from, Direction::Forward)[to.index()].cost()
+            }
+            (None, None) => Some(0),
+        }
+    }
+
+    pub(super) fn best_path(&self, from: Vertex, to: Vertex) -> Option<ListedPath> {
+        if let Some((from, to)) = self.place(from).zip(self.place(to)) {
+            let path = self.known(from, to).path?;
+            if self.is_clear(&path) {
+                return Some(path);
+            }
+        }
+        self.search(from, to, self.filter())
+    }
+
+    /// The best path between the boundary nodes at two places, but for the request's exclusions.
+    fn known(&self, from: usize, to: usize) -> Known {
+        let boundary = &self.te_graph.boundary;
+        let search = |least| self.search(boundary[from], boundary[to], LinkFilter::at_least(least));
+        let bottleneck = |path: &ListedPath| {
+            let bandwidths = edges_of(path).map(|edge| self.plane.key.bandwidth(self.graph, edge));
+            bandwidths.min().unwrap_or(Bandwidth(u64::MAX))
+        };
+        self.plane.known.best((from, to), self.bandwidth, search, bottleneck)
+    }
+
+    fn is_clear(&self, path: &ListedPath) -> bool {
+        let filter = self.filter();
+        !self.excludes_links() || !edges_of(path).any(|edge| filter.excludes(edge))
+    }
+
+    /// Which way a search runs depends only on its two ends, and so does the way it settles ties.
+    fn search(&self, from: Vertex, to: Vertex, filter: LinkFilter) -> Option<ListedPath> {
+        let (direction, place) = match (self.place(from), self.place(to)) {
+            (_, Some(place)) => (Direction::Forward, place),
+            (Some(place), None) => (Direction::Backward, place),
+            (None, None) => {
+                let (_, edges) = two_ended::search(self, [&[from], &[to]])?;
+                return Some(self.listed(from, Direction::Forward, edges));
+            }
+        };
+        let (root, goal) = direction.order(from, to);
+        let to_goal = self.plane.distances(&self.te_graph.boundary, place, direction.opposite());
+        let (onward, back) =
+            (self.plane.adjacency(direction), self.plane.adjacency(direction.opposite()));
+        let mut settled = 0;
+        let settle = |vertex, _| {
+            settled += 1;
+            let is_hopeless =
+                settled == LONG_SEARCH && search::is_cut_off(back, filter, goal, root);
+            Then::stop_if(vertex == goal || is_hopeless)
+        };
+        let estimate = |vertex: Vertex| to_goal[vertex.index()].cost();
+        let edges = search::run(onward, filter, root, estimate, settle, |it| it.edges_to(goal))?;
+        Some(self.listed(root, direction, edges))
+    }
+
+    /// `edges` lead away from `root` in `direction`.
+    fn listed(&self, root: Vertex, direction: Direction, mut edges: Vec<EdgeId>) -> ListedPath {
+        if direction == Direction::Backward {
+            edges.reverse();
+        }
+        let graph = self.graph;
+        let [first, last] = [edges.first(), edges.last()].map(|it| it.map(|&it| graph.edge(it)));
+        let end = graph.router(last.map_or(root, |edge| edge.head));
+        let total = edges.iter().map(|&edge| self.metrics(edge)).sum();
+        let route = PackedRoute::new(
+            [graph.router(first.map_or(root, |edge| edge.tail)), end],
+            total,
+            (Arc::clone(graph.remote_interfaces()), edges.into_iter().map(|edge| edge.0).collect()),
+            last.is_some_and(|edge| edge.link.is_only_link),
+        );
+        ListedPath { end, total, route: Arc::new(StoredRoute::Packed(route)) }
+    }
+
+    /// Where `vertex` comes among the boundary nodes.
+    fn place(&self, vertex: Vertex) -> Option<usize> {
+        self.te_graph.boundary.iter().position(|&node| node == vertex)
+    }
+
+    fn vertices(&self, routers: &[RouterId]) -> Vec<Vertex> {
+        routers.iter().filter_map(|&router| self.graph.vertex(router)).collect()
+    }
+}
+
+fn edges_of(path: &ListedPath) -> impl Iterator<Item = EdgeId> + '_ {
+    path.route.links().iter().copied().map(EdgeId)
+}

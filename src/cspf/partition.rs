@@ -1,0 +1,301 @@
+//! The best plain path in a graph that is cut into parts, by a search over their boundary nodes.
+//!
+//! A first search, back from the destination, takes each way across a part at its unconstrained
+//! distance. Its results steer an A* search forward, which asks a part for the real way across only
+//! when that way could be the next step of the best path.
+
+use std::cell::OnceCell;
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+use smallvec::SmallVec;
+
+use super::dijkstra::Queue;
+use super::graph::{EdgeId, Graph, Vertex};
+use super::{PrunedGraph, TeGraph};
+use crate::model::{
+    Bandwidth, Constraints, Cost, Direction, DomainId, Interface, ListedPath, Metric, Route,
+    Router, RouterId,
+};
+
+#[derive(Debug)]
+pub struct PartitionedGraph {
+    /// By domain.
+    parts: Vec<TeGraph>,
+    /// Every boundary node, and the links that lie in no part.
+    between: TeGraph,
+    /// By part, then by place among its boundary nodes: that node's vertex in `between`.
+    members: Vec<Vec<Vertex>>,
+    /// By vertex of `between`: its parts, each with its place among their boundary nodes.
+    places: Vec<SmallVec<[(usize, usize); 1]>>,
+}
+
+/// A node of the search: a vertex of `between`, or after those an end point that is none.
+type Node = usize;
+
+/// How the search gets from one node to the next.
+#[derive(Clone)]
+enum Leg {
+    Link(EdgeId),
+    /// Across a part, between two of its vertices, by a path that is not yet known.
+    Unknown(usize, [Vertex; 2]),
+    Path(usize, ListedPath),
+}
+
+/// One way of reaching a node.
+struct Arrival {
+    node: Node,
+    /// From the source; for an unknown leg, only a lower bound.
+    rank: (Cost, u32),
+    /// The arrival before and the leg from it; `None` at a source.
+    previous: Option<(usize, Leg)>,
+}
+
+impl PartitionedGraph {
+    /// `between` holds every router that lies in several of `parts` or ends one of its own links.
+    /// Each part comes with those of them that it holds. `None` if some part has too many for the
+    /// paths among them to be kept.
+    pub fn new(
+        parts: impl Iterator<Item = (Graph, Vec<RouterId>)>,
+        between: Graph,
+    ) -> Option<Self> {
+        let parts =
+            parts.map(|(graph, ids)| Some(TeGraph::new(graph, ids)).filter(TeGraph::keeps_paths));
+        let parts: Vec<_> = parts.collect::<Option<_>>()?;
+        let mut places = vec![SmallVec::new(); between.vertex_count()];
+        let mut members = Vec::new();
+        for (index, part) in parts.iter().enumerate() {
+            let own = part.boundary.iter().map(|&it| between.vertex(part.graph.router(it)));
+            let own: Vec<_> = own.collect::<Option<_>>()?;
+            own.iter()
+                .enumerate()
+                .for_each(|(place, it): (_, &Vertex)| places[it.index()].push((index, place)));
+            members.push(own);
+        }
+        Some(Self { parts, between: TeGraph::new(between, Vec::new()), members, places })
+    }
+
+    /// Changes what is unreserved on the link from `router` to the interface `remote`, which lies
+    /// in `part` or else between the parts.
+    pub fn set_bandwidth(
+        &mut self,
+        part: Option<DomainId>,
+        (router, remote): (RouterId, Interface),
+        bandwidth: Bandwidth,
+    ) {
+        let graph = part.map_or(&mut self.between, |part| &mut self.parts[part.index()]);
+        graph.set_bandwidth(router, remote, bandwidth);
+    }
+
+    /// The best path from any of `ends[0]` to any of `ends[1]`.
+    pub fn shortest(
+        &self,
+        metric: Metric,
+        constraints: &Constraints,
+        ends: [&[Router]; 2],
+    ) -> Option<Route> {
+        let mut search = PartSearch {
+            whole: self,
+            metric,
+            constraints,
+            sources: ends[0],
+            between: self.between.pruned(metric, constraints, ends[0]),
+            parts: self.parts.iter().map(|_| OnceCell::new()).collect(),
+            inner: Vec::new(),
+        };
+        let [sources, destinations] = ends.map(|routers| {
+            let mut nodes: Vec<_> = routers.iter().filter_map(|it| search.node(it)).collect();
+            nodes.sort_unstable();
+            nodes
+        });
+        search.best_path(&sources, &destinations)
+    }
+}
+
+struct PartSearch<'a> {
+    whole: &'a PartitionedGraph,
+    metric: Metric,
+    constraints: &'a Constraints,
+    sources: &'a [Router],
+    between: PrunedGraph<'a>,
+    parts: Vec<OnceCell<PrunedGraph<'a>>>,
+    /// The end points that are no boundary nodes, each with its part.
+    inner: Vec<(usize, Vertex)>,
+}
+
+impl<'a> PartSearch<'a> {
+    fn node(&mut self, router: &Router) -> Option<Node> {
+        if let Some(vertex) = self.between.graph.vertex(router.id) {
+            return Some(vertex.index());
+        }
+        let part = router.domains.first()?.index();
+        let inner = (part, self.whole.parts[part].graph.vertex(router.id)?);
+        let index = self.inner.iter().position(|&known| known == inner).unwrap_or_else(|| {
+            self.inner.push(inner);
+            self.inner.len() - 1
+        });
+        Some(self.whole.places.len() + index)
+    }
+
+    fn router(&self, node: Node) -> RouterId {
+        match node.checked_sub(self.whole.places.len()).map(|index| self.inner[index]) {
+            Some((part, vertex)) => self.whole.parts[part].graph.router(vertex),
+            None => self.between.graph.router(Vertex::new(node)),
+        }
+    }
+
+    fn part(&self, part: usize) -> &PrunedGraph<'a> {
+        let prune = || self.whole.parts[part].pruned(self.metric, self.constraints, self.sources);
+        self.parts[part].get_or_init(prune)
+    }
+
+    /// Calls `visit` with each leg that leaves `node` (forward) or ends there (backward), the node
+    /// at its other end, and the least that it can cost. The part `crossed` is left out.
+    fn legs(
+        &self,
+        node: Node,
+        direction: Direction,
+        crossed: Option<usize>,
+        mut visit: impl FnMut(Leg, Node, Cost),
+    ) {
+        let boundary_count = self.whole.places.len();
+        let mut cross = |part: usize, vertex: Vertex, place: Option<usize>| {
+            let (pruned, boundary) = (self.part(part), &self.whole.parts[part].boundary);
+            let distances = pruned.plane.boundary_distances(boundary);
+            let members = boundary.iter().zip(&self.whole.members[part]).enumerate();
+            let members =
+                members.map(|(place, (&vertex, node))| (node.index(), vertex, Some(place)));
+            let inner = self.inner.iter().enumerate().filter(|(_, (own, _))| *own == part);
+            let inner = inner.map(|(index, &(_, vertex))| (boundary_count + index, vertex, None));
+            for (other, other_vertex, other_place) in members.chain(inner) {
+                let (from, to) = direction.order(vertex, other_vertex);
+                let least = match direction.order(place, other_place) {
+                    (Some(from), Some(to)) => distances[from * boundary.len() + to].cost(),
+                    _ => pruned.lower_bound(from, to),
+                };
+                if let Some(least) = least.filter(|_| other != node) {
+                    visit(Leg::Unknown(part, [from, to]), other, least);
+                }
+            }
+        };
+        if let Some(index) = node.checked_sub(boundary_count) {
+            let (part, vertex) = self.inner[index];
+            if Some(part) != crossed {
+                cross(part, vertex, None);
+            }
+            return;
+        }
+        for &(part, place) in self.whole.places[node].iter().filter(|it| Some(it.0) != crossed) {
+            cross(part, self.whole.parts[part].boundary[place], Some(place));
+        }
+        let steps = self.between.plane.adjacency(direction).from(Vertex::new(node));
+        for step in steps.iter().filter(|step| self.between.filter().allows(step)) {
+            visit(Leg::Link(step.edge), step.to.index(), step.cost);
+        }
+    }
+
+    /// By node: a lower bound on its cost to a destination; `None` if no source leads to one.
+    fn estimates(&self, sources: &[Node], destinations: &[Node]) -> Option<Vec<Cost>> {
+        let count = self.whole.places.len() + self.inner.len();
+        let (mut costs, mut queue) = (vec![Cost::MAX; count], Queue::default());
+        for &node in destinations {
+            costs[node] = 0;
+            queue.push(0, node);
+        }
+        while let Some((rank, node)) = queue.pop() {
+            let cost = costs[node];
+            if rank > cost.into() {
+                continue;
+            } else if sources.binary_search(&node).is_ok() {
+                // Whatever is not settled lies at least as far away as this source.
+                return Some(costs.into_iter().map(|other| other.min(cost)).collect());
+            }
+            self.legs(node, Direction::Backward, None, |_, other, least| {
+                if cost + least < costs[other] {
+                    costs[other] = cost + least;
+                    queue.push((cost + least).into(), other);
+                }
+            });
+        }
+        None
+    }
+
+    fn best_path(&self, sources: &[Node], destinations: &[Node]) -> Option<Route> {
+        let estimates = self.estimates(sources, destinations)?;
+        let mut agenda = Agenda { estimates, arrivals: Vec::new(), queue: BinaryHeap::new() };
+        // By node: the best rank of a way whose legs are all known, and whether that is final.
+        let mut best = vec![((Cost::MAX, 0), false); agenda.estimates.len()];
+        sources
+            .iter()
+            .for_each(|&node| agenda.push(Arrival { node, rank: (0, 0), previous: None }));
+        while let Some(index) = agenda.pop() {
+            let Arrival { node, rank, ref previous } = agenda.arrivals[index];
+            if best[node].1 || best[node].0 < rank {
+                continue;
+            }
+            let crossed = match *previous {
+                Some((before, Leg::Unknown(part, [from, to]))) => {
+                    let Some(path) = self.part(part).best_path(from, to) else { continue };
+                    let (cost, hops) = agenda.arrivals[before].rank;
+                    let rank = (cost + path.total.cost, hops + path.total.hops);
+                    if rank < best[node].0 {
+                        best[node].0 = rank;
+                        let previous = Some((before, Leg::Path(part, path)));
+                        agenda.push(Arrival { node, rank, previous });
+                    }
+                    continue;
+                }
+                // The node before has a way to every other node of that part, and none is worse.
+                Some((_, Leg::Path(part, _))) => Some(part),
+                Some((_, Leg::Link(_))) | None => None,
+            };
+            if destinations.binary_search(&node).is_ok() {
+                return Some(self.route(&agenda.arrivals, index));
+            }
+            best[node] = (rank, true);
+            self.legs(node, Direction::Forward, crossed, |leg, node, least| {
+                let rank = (rank.0 + least, rank.1 + 1);
+                if rank < best[node].0 {
+                    agenda.push(Arrival { node, rank, previous: Some((index, leg)) });
+                }
+            });
+        }
+        None
+    }
+
+    fn route(&self, arrivals: &[Arrival], mut last: usize) -> Route {
+        let mut hops = Vec::new();
+        while let Some((before, leg)) = &arrivals[last].previous {
+            match leg {
+                Leg::Link(edge) => hops.push(self.between.hop(*edge)),
+                Leg::Path(part, path) => {
+                    hops.extend(self.part(*part).in_detail(path).hops.iter().rev())
+                }
+                Leg::Unknown(..) => unreachable!("a node is settled only over a known leg"),
+            }
+            last = *before;
+        }
+        hops.reverse();
+        Route::new(self.router(arrivals[last].node), hops)
+    }
+}
+
+/// The arrivals that are still to be looked at, by their estimated whole cost and then their hops.
+struct Agenda {
+    estimates: Vec<Cost>,
+    arrivals: Vec<Arrival>,
+    queue: BinaryHeap<Reverse<(Cost, u32, u32)>>,
+}
+
+impl Agenda {
+    fn push(&mut self, arrival: Arrival) {
+        let (cost, hops) = arrival.rank;
+        let index = self.arrivals.len() as u32;
+        self.queue.push(Reverse((cost + self.estimates[arrival.node], hops, index)));
+        self.arrivals.push(arrival);
+    }
+
+    fn pop(&mut self) -> Option<usize> {
+        self.queue.pop().map(|Reverse((_, _, index))| index as usize)
+    }
+}

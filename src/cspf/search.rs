@@ -1,0 +1,180 @@
+//! The search for plain paths: A*, which without estimates is Dijkstra's algorithm.
+//!
+//! Of the paths with the least cost and then the fewest hops, it finds the one that enters each
+//! vertex over the lowest-numbered edge. That rule does not depend on the estimates or on which
+//! other links there are, so a path that is kept equals the one that a new search would find.
+
+use std::cell::RefCell;
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+use smallvec::{SmallVec, smallvec};
+
+use super::graph::{EdgeId, Vertex};
+use super::pruned::{Adjacency, Step};
+use crate::model::{Bandwidth, Cost};
+
+/// Which links of a plane a search may use.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct LinkFilter<'a> {
+    pub bandwidth: Bandwidth,
+    /// By edge; empty if none is.
+    pub excluded: &'a [bool],
+}
+
+impl LinkFilter<'_> {
+    pub const NONE: Self = Self::at_least(Bandwidth::ZERO);
+
+    pub const fn at_least(bandwidth: Bandwidth) -> Self {
+        Self { bandwidth, excluded: &[] }
+    }
+
+    pub fn excludes(&self, edge: EdgeId) -> bool {
+        self.excluded.get(edge.index()) == Some(&true)
+    }
+
+    pub fn allows(&self, step: &Step) -> bool {
+        step.bandwidth >= self.bandwidth && !self.excludes(step.edge)
+    }
+}
+
+/// The best way to one vertex so far.
+#[derive(Clone, Copy)]
+struct Label {
+    cost: Cost,
+    hops: u32,
+    over: EdgeId,
+    previous: Vertex,
+    /// The search that wrote it. The labels of earlier searches so need no clearing.
+    round: u32,
+}
+
+/// What a search has found. Its memory is reused, so a short search in a large graph stays short.
+#[derive(Default)]
+pub(super) struct Labels {
+    by_vertex: Vec<Label>,
+    round: u32,
+    /// Estimated cost, hops and vertex, packed so that they order in that way.
+    queue: BinaryHeap<Reverse<u128>>,
+}
+
+thread_local! {
+    static LABELS: RefCell<Labels> = RefCell::default();
+}
+
+/// What a search does after it has settled a vertex.
+#[derive(PartialEq)]
+pub(super) enum Then {
+    Expand,
+    /// It goes on, but no path leads through this vertex.
+    Skip,
+    Stop,
+}
+
+impl Then {
+    pub fn stop_if(is_done: bool) -> Self {
+        if is_done { Self::Stop } else { Self::Expand }
+    }
+}
+
+/// Settles vertices from `root` outward, tells `settle` of each with its cost, and at the end
+/// calls `read`. `estimate` must be a consistent lower bound on the cost still to come, or
+/// `None` where no way leads on. None of the three may start another search.
+pub(super) fn run<T>(
+    adjacency: &Adjacency,
+    filter: LinkFilter,
+    root: Vertex,
+    estimate: impl Fn(Vertex) -> Option<Cost>,
+    mut settle: impl FnMut(Vertex, Cost) -> Then,
+    read: impl FnOnce(&Labels) -> T,
+) -> T {
+    let key = |cost: Cost, hops: u32, vertex: Vertex| {
+        Reverse(u128::from(cost) << 64 | u128::from(hops) << 32 | u128::from(vertex.0))
+    };
+    LABELS.with_borrow_mut(|labels| {
+        labels.restart(adjacency.vertex_count());
+        let Labels { ref mut by_vertex, round, ref mut queue } = *labels;
+        by_vertex[root.index()] =
+            Label { cost: 0, hops: 0, over: EdgeId(0), previous: root, round };
+        queue.extend(estimate(root).map(|rest| key(rest, 0, root)));
+        while let Some(Reverse(popped)) = queue.pop() {
+            let vertex = Vertex(popped as u32);
+            let Label { cost, hops, .. } = by_vertex[vertex.index()];
+            if estimate(vertex).is_none_or(|rest| key(cost + rest, hops, vertex).0 != popped) {
+                continue;
+            }
+            match settle(vertex, cost) {
+                Then::Expand => {}
+                Then::Skip => continue,
+                Then::Stop => break,
+            }
+            for step in adjacency.from(vertex).iter().filter(|step| filter.allows(step)) {
+                let (cost, hops) = (cost + step.cost, hops + 1);
+                let known = &mut by_vertex[step.to.index()];
+                if known.round != round || (cost, hops) < (known.cost, known.hops) {
+                    let Some(rest) = estimate(step.to) else { continue };
+                    *known = Label { cost, hops, over: step.edge, previous: vertex, round };
+                    queue.push(key(cost + rest, hops, step.to));
+                } else if (cost, hops) == (known.cost, known.hops) && step.edge < known.over {
+                    (known.over, known.previous) = (step.edge, vertex);
+                }
+            }
+        }
+        read(labels)
+    })
+}
+
+impl Labels {
+    fn restart(&mut self, vertex_count: usize) {
+        if self.round == u32::MAX {
+            *self = Self::default();
+        }
+        self.round += 1;
+        self.queue.clear();
+        if self.by_vertex.len() < vertex_count {
+            let blank = Label { cost: 0, hops: 0, over: EdgeId(0), previous: Vertex(0), round: 0 };
+            self.by_vertex.resize(vertex_count, blank);
+        }
+    }
+
+    /// The edges from the root to `vertex`, which must be settled if it was reached at all.
+    pub fn edges_to(&self, vertex: Vertex) -> Option<Vec<EdgeId>> {
+        let mut label = Some(self.by_vertex[vertex.index()]).filter(|it| it.round == self.round)?;
+        let mut edges = vec![EdgeId(0); label.hops as usize];
+        for edge in edges.iter_mut().rev() {
+            *edge = label.over;
+            label = self.by_vertex[label.previous.index()];
+        }
+        Some(edges)
+    }
+}
+
+/// Whether the usable links from `vertex` lead to only a few others, and not to `outsider`. A
+/// search toward such a vertex would settle the whole graph before it gave up.
+pub(super) fn is_cut_off(
+    adjacency: &Adjacency,
+    filter: LinkFilter,
+    vertex: Vertex,
+    outsider: Vertex,
+) -> bool {
+    const FEW: usize = 16;
+    let (mut reached, mut next): (SmallVec<[Vertex; FEW]>, _) = (smallvec![vertex], 0);
+    while let Some(&from) = reached.get(next) {
+        for step in adjacency.from(from).iter().filter(|step| filter.allows(step)) {
+            if !reached.contains(&step.to) {
+                if reached.len() == FEW {
+                    return false;
+                }
+                reached.push(step.to);
+            }
+        }
+        next += 1;
+    }
+    !reached.contains(&outsider)
+}
+
+/// How many searches this thread has run.
+#[cfg(test)]
+pub(super) fn searches_so_far() -> usize {
+    LABELS.with_borrow(|labels| labels.round as usize)
+}

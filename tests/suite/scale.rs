@@ -1,0 +1,141 @@
+//! Small files of awkward shapes. Each is held to a work limit or to a count, never to a time.
+
+use serde_json::{Value, json};
+
+use crate::support::{Scratch, list, run};
+
+fn link(from: impl AsRef<str>, to: impl AsRef<str>, metric: usize) -> Value {
+    json!({"from": from.as_ref(), "to": to.as_ref(), "metric": metric})
+}
+
+/// The answer from S to T.
+fn answer(topology: &Value, flags: &str) -> Value {
+    run(&format!("compute - --from S --to T --format json {flags}"), &topology.to_string()).json()
+}
+
+fn cost(answer: &Value) -> u64 {
+    answer["paths"][0]["cost"].as_u64().unwrap_or_else(|| panic!("no path: {answer}"))
+}
+
+/// A middle domain whose `count` routers all face S or T. `inside` gives the links of each.
+fn wide_boundary(count: usize, inside: impl Fn(usize) -> Value) -> Value {
+    let name = |index| format!("m{index}");
+    let outer = |index| match index < count / 2 {
+        true => link("S", name(index), 50 + index * 7 % 31),
+        false => link(name(index), "T", 50 + index * 11 % 37),
+    };
+    let nodes: Vec<_> = (0..count).map(name).chain(["centre".into()]).collect();
+    json!({
+        "domains": [
+            {"id": "A", "nodes": ["S"]},
+            {"id": "M", "nodes": nodes, "links": Vec::from_iter((0..count).map(inside))},
+            {"id": "B", "nodes": ["T"]},
+        ],
+        "links": Vec::from_iter((0..count).map(outer)),
+    })
+}
+
+#[test]
+fn a_wide_boundary_is_listed_as_paths_to_chain() {
+    let ring = wide_boundary(300, |it| link(format!("m{it}"), format!("m{}", (it + 1) % 300), 1));
+    let best = cost(&answer(&ring, "--algo flat"));
+    // All 89,700 paths among the boundary nodes would count as 717,600 steps.
+    for flags in ["--algo hpce", "--algo hpce --wire", "--algo brpc --sequence best"] {
+        let found = answer(&ring, &format!("{flags} --work-limit 10000"));
+        assert_eq!((cost(&found), &found["exact"]), (best, &json!(true)), "{flags}");
+    }
+}
+
+#[test]
+fn a_path_list_that_cannot_be_short_stops_at_the_work_limit() {
+    let star = wide_boundary(300, |it| link(format!("m{it}"), "centre", 1 + it % 5));
+    assert_eq!(answer(&star, "--algo hpce --work-limit 10000")["exact"], false);
+    let by_fspc = answer(&star, "--algo fspc --work-limit 10000");
+    assert_eq!(cost(&by_fspc), cost(&answer(&star, "--algo flat")));
+}
+
+#[test]
+fn one_router_may_lie_in_hundreds_of_domains() {
+    let spokes = ["S".into(), "T".into()].into_iter().chain((0..300).map(|it| format!("n{it}")));
+    let domain = |it: String| json!({"id": format!("d{it}"), "nodes": ["H", it], "links": [link("H", &it, 2)]});
+    let hub = json!({"domains": Vec::from_iter(spokes.map(domain))});
+    for algo in ["brpc", "drpc", "hpce", "fspc", "flat"] {
+        assert_eq!(cost(&answer(&hub, &format!("--algo {algo}"))), 4, "{algo}");
+    }
+}
+
+/// A square grid of domains. Each is a line from `in` to `out`, and only `out` has links onward,
+/// to the right and down. `width` gives the bandwidth of each domain's one link.
+fn grid_of_domains(side: usize, width: impl Fn(usize, usize) -> &'static str) -> Value {
+    let (mut domains, mut links) = (Vec::new(), Vec::new());
+    for (x, y) in (0..side).flat_map(|x| (0..side).map(move |y| (x, y))) {
+        let entry = if x + y == 0 { "S".into() } else { format!("in{x}_{y}") };
+        let exit = if x + y == 2 * side - 2 { "T".into() } else { format!("out{x}_{y}") };
+        let inner = json!({"from": entry, "to": exit, "metric": 1, "bandwidth": width(x, y)});
+        domains.push(json!({"id": format!("d{x}_{y}"), "nodes": [entry, exit], "links": [inner]}));
+        for (x, y) in [(x + 1, y), (x, y + 1)].into_iter().filter(|it| it.0.max(it.1) < side) {
+            links.push(link(&exit, format!("in{x}_{y}"), 1));
+        }
+    }
+    json!({"domains": domains, "links": links})
+}
+
+#[test]
+fn a_full_network_takes_few_sequences_to_find_its_one_way_or_to_know_of_none() {
+    let flags = "--bandwidth 5G --no-explain --max-sequences 40";
+    let one_way = grid_of_domains(6, |x, y| if y == 0 || x == 5 { "10G" } else { "1G" });
+    let mut walled = grid_of_domains(6, |_, _| "10G");
+    let last = walled["domains"].as_array_mut().unwrap();
+    for index in [29, 34] {
+        last[index]["links"][0]["bandwidth"] = json!("1G");
+    }
+    for algo in ["brpc", "drpc", "per-domain"] {
+        assert_eq!(cost(&answer(&one_way, &format!("--algo {algo} {flags}"))), 21, "{algo}");
+        let none = answer(&walled, &format!("--algo {algo} {flags}"));
+        assert_eq!(none["status"], "no-path", "{algo}");
+        assert!(!none["no_path"]["reason"].to_string().contains("gave up"), "{none}");
+    }
+}
+
+#[test]
+fn stitching_k_paths_takes_work_in_proportion_to_k() {
+    let topology = run("generate --domains 4 --nodes 12", "").stdout;
+    let costs = |algo| {
+        let command = format!("compute - --algo {algo} -k 150 --work-limit 1000000 --format json");
+        let answer = run(&command, &topology).json_lines().remove(0);
+        assert_eq!(answer["exact"], true, "{algo}");
+        Vec::from_iter(list(&answer["paths"]).iter().map(|path| path["cost"].clone()))
+    };
+    let by_drpc = costs("drpc");
+    assert_eq!((by_drpc.len(), by_drpc), (150, costs("brpc")));
+}
+
+#[test]
+fn many_via_nodes_get_a_path_even_past_the_work_limit() {
+    let topology = run("generate --domains 1 --nodes 400", "").stdout;
+    let via: Vec<_> = (1..=25).map(|it| format!("d0n{}", it * 131 % 397 + 2)).collect();
+    let command = "compute - --algo flat --from d0n0 --to d0n1 --work-limit 20000 --format json";
+    let answer = run(&format!("{command} --via {}", via.join(" --via ")), &topology).json();
+    let nodes: Vec<_> = list(&answer["paths"][0]["nodes"]).iter().flat_map(Value::as_str).collect();
+    let passed: Vec<_> =
+        nodes.iter().copied().filter(|node| via.iter().any(|it| it == node)).collect();
+    assert_eq!(passed, via);
+    assert_eq!(std::collections::BTreeSet::from_iter(&nodes).len(), nodes.len());
+    assert_eq!(answer["exact"], false);
+}
+
+#[test]
+fn the_trace_of_a_long_forward_search_is_abridged_and_says_so() {
+    let topology = run("generate --shape mesh --domains 130 --nodes 12 --borders 4", "").stdout;
+    let command =
+        "compute - --algo fspc --from d0n0 --to d129n1 --exclude-domains d129 --no-explain";
+    let answer = run(&format!("{command} --format json --show trees,stats"), &topology).json();
+    assert_eq!(answer["stats"]["bytes_estimated"], true);
+    let abridged = list(&answer["steps"]).iter().filter(|step| step["candidate_count"].is_u64());
+    assert_eq!(abridged.map(|step| list(&step["candidates"]).len()).max(), Some(8));
+
+    let scratch = Scratch::new();
+    let refused = run(&format!("{command} --pcap {}", scratch.path("all.pcap")), &topology);
+    assert_eq!((refused.code, scratch.count_files()), (2, 0));
+    assert!(refused.stderr.contains("at most 500000 listed nodes"), "{}", refused.stderr);
+}
