@@ -66,7 +66,7 @@ pub struct CandidateList {
     /// Cost, hops and id, packed so that they order in that way. Stale entries are removed only
     /// when they reach the head, so the head is always Cm.
     queue: BinaryHeap<Reverse<u128>>,
-    rivals: FxHashMap<Target, Rivals>,
+    paths_by_node: FxHashMap<Target, KnownPaths>,
     counts: Counts,
 }
 
@@ -87,8 +87,8 @@ enum Target {
 }
 
 #[derive(Debug, Clone, Default)]
-struct Rivals {
-    ways: SmallVec<[(Metrics, CandidateId); 1]>,
+struct KnownPaths {
+    paths: SmallVec<[(Metrics, CandidateId); 1]>,
 }
 
 impl Candidate {
@@ -100,7 +100,7 @@ impl Candidate {
 
     /// Whether it was reached by a special link across `domain`. It then needs none of that domain's
     /// special links itself, as its previous hop node has one to every end, and none is worse.
-    pub fn came_across(&self, domain: DomainId) -> bool {
+    pub fn reached_by_special_link(&self, domain: DomainId) -> bool {
         self.previous.is_some()
             && self.added_by.domain == domain
             && self.domains.iter().any(|&(own, _)| own == domain)
@@ -112,7 +112,7 @@ impl Candidate {
     }
 
     fn target(&self) -> Target {
-        if self.is_destination && self.came_across(self.added_by.domain) {
+        if self.is_destination && self.reached_by_special_link(self.added_by.domain) {
             Target::Destination
         } else {
             Target::Router(self.router)
@@ -135,8 +135,8 @@ impl<'a> SearchRules<'a> {
 }
 
 impl CandidateList {
-    /// The list that [`Self::listed`] gave `entries` for.
-    pub fn from_listed(entries: Vec<Candidate>) -> Self {
+    /// The list that [`Self::in_wire_order`] gave `entries` for.
+    pub fn from_wire_order(entries: Vec<Candidate>) -> Self {
         let mut list = Self::default();
         entries.into_iter().for_each(|candidate| list.push(candidate));
         list.drop_settled();
@@ -145,7 +145,7 @@ impl CandidateList {
 
     /// The result path tree and then the candidates, each cheapest first, as a PCReq carries them.
     /// The id of a previous hop node is here its place in that order.
-    pub fn listed(&self) -> Vec<Candidate> {
+    pub fn in_wire_order(&self) -> Vec<Candidate> {
         let mut order: Vec<_> = self.present().collect();
         order.sort_by_key(|(_, it)| {
             (!it.is_on_tree, it.metrics.rank(), it.is_on_tree.then_some((it.router, it.metrics)))
@@ -272,8 +272,8 @@ impl CandidateList {
         let is_destination = rules.is_destination(router);
         let is_inside = is_destination && is_special_link;
         let target = if is_inside { Target::Destination } else { Target::Router(router) };
-        let rivals = self.rivals.get_mut(&target);
-        let known = rivals.as_ref().map_or(&[][..], |rivals| &rivals.ways);
+        let paths_by_node = self.paths_by_node.get_mut(&target);
+        let known = paths_by_node.as_ref().map_or(&[][..], |paths_by_node| &paths_by_node.paths);
         let work = 1 + known.len() / 4;
         if known.iter().any(|&(way, _)| rules.beats(way, metrics)) || !rules.bounds.admit(metrics) {
             return work;
@@ -285,10 +285,10 @@ impl CandidateList {
             None if domains.is_empty() => return work,
             None => {}
         }
-        if let Some(rivals) = rivals {
+        if let Some(paths_by_node) = paths_by_node {
             let (entries, counts) = (&mut self.entries, &mut self.counts);
-            rivals.ways.retain(|&mut (way, id)| {
-                !rules.beats(metrics, way) || retire(&mut entries[id.index()], counts)
+            paths_by_node.paths.retain(|&mut (way, id)| {
+                !rules.beats(metrics, way) || drop_unless_expanded(&mut entries[id.index()], counts)
             });
         }
         let domains = domains.into_iter().map(|domain| (domain, false)).collect();
@@ -312,10 +312,10 @@ impl CandidateList {
             let Some(candidate) = entry.as_mut().filter(|it| !it.is_on_tree) else { continue };
             candidate.domains.retain(|&mut (own, is_expanded)| is_expanded || own != domain);
             if candidate.next_domain().is_none() {
-                retire(entry, &mut self.counts);
+                drop_unless_expanded(entry, &mut self.counts);
             }
         }
-        *self = Self::from_listed(self.listed());
+        *self = Self::from_wire_order(self.in_wire_order());
     }
 
     /// The candidate and its previous hop nodes, back to the source.
@@ -345,7 +345,11 @@ impl CandidateList {
             (CandidateId::new(self.entries.len()), candidate.metrics);
         self.queue
             .push(Reverse(u128::from(cost) << 64 | u128::from(hops) << 32 | u128::from(id.0)));
-        self.rivals.entry(candidate.target()).or_default().ways.push((candidate.metrics, id));
+        self.paths_by_node
+            .entry(candidate.target())
+            .or_default()
+            .paths
+            .push((candidate.metrics, id));
         self.counts.nodes += 1;
         self.counts.candidates += usize::from(!candidate.is_on_tree);
         self.entries.push(Some(candidate));
@@ -359,7 +363,7 @@ impl CandidateList {
 
 /// Ends a candidacy, and says whether the entry stays listed. It does if it has been expanded
 /// anywhere, since others may then have it as their previous hop node.
-fn retire(entry: &mut Option<Candidate>, counts: &mut Counts) -> bool {
+fn drop_unless_expanded(entry: &mut Option<Candidate>, counts: &mut Counts) -> bool {
     counts.candidates -= usize::from(entry.as_ref().is_some_and(|it| !it.is_on_tree));
     let dropped = entry.take_if(|it| it.domains.iter().all(|(_, is_expanded)| !is_expanded));
     counts.nodes -= usize::from(dropped.is_some());
@@ -368,6 +372,6 @@ fn retire(entry: &mut Option<Candidate>, counts: &mut Counts) -> bool {
 
 impl PartialEq for CandidateList {
     fn eq(&self, other: &Self) -> bool {
-        self.listed() == other.listed()
+        self.in_wire_order() == other.in_wire_order()
     }
 }

@@ -59,7 +59,7 @@ pub(super) enum Continuation {
     Relay,
     Sequence(sequence_search::Continuation),
     Reentry(Box<reentry::Progress>),
-    Brpc(brpc::Stage),
+    Brpc(brpc::VsptRequest),
     Multipoint(brpc::multipoint::Continuation),
     Drpc(drpc::Continuation),
     SharedSrlgs(drpc::shared_srlgs::Survey),
@@ -172,7 +172,11 @@ impl<'a> Pce<'a> {
         match message.body {
             RequestBody::Path(sequence) => self.start(accepted, sequence),
             RequestBody::Vspt { position, upstream_srlgs, ivspt } => {
-                brpc::on_request(self, accepted, brpc::Stage { position, upstream_srlgs, ivspt });
+                brpc::on_request(
+                    self,
+                    accepted,
+                    brpc::VsptRequest { position, upstream_srlgs, ivspt },
+                );
             }
             RequestBody::SharedSrlgs { position, upstream_srlgs } => {
                 drpc::shared_srlgs::on_request(self, accepted, position, upstream_srlgs);
@@ -239,7 +243,7 @@ impl<'a> Pce<'a> {
             Procedure::Drpc if self.next_position(&position).is_some() => {
                 drpc::start(self, accepted, position);
             }
-            _ => brpc::on_request(self, accepted, brpc::Stage::plain(position)),
+            _ => brpc::on_request(self, accepted, brpc::VsptRequest::plain(position)),
         }
     }
 
@@ -279,7 +283,7 @@ impl<'a> Pce<'a> {
         match (waiting.then, unsent) {
             (Continuation::Drpc(then), _) => drpc::on_unreachable(self, then, why),
             (Continuation::HandOver(domain), Some(unsent)) => {
-                fspc::go_round(self, waiting.accepted, domain, why, unsent);
+                fspc::skip_unavailable_domain(self, waiting.accepted, domain, why, unsent);
             }
             (then, _) => {
                 let reply = waiting.accepted.reply(ReplyBody::NoPath(why), None);

@@ -14,7 +14,7 @@ const ALTERNATIVES_SHARE: u64 = 10;
 
 /// A tree, and why it may lack something.
 #[derive(Debug, Clone)]
-pub struct Computed {
+pub struct ComputedVspt {
     pub vspt: Vspt,
     pub inexact: Option<Inexact>,
 }
@@ -39,17 +39,17 @@ pub fn add_own_domains(
     pce: &mut Pce,
     accepted: &Accepted,
     (position, direction): (&Position, Direction),
-    received: Option<Computed>,
-    mut add_domain: impl FnMut(&mut Pce, &DomainOnPath, Option<Vspt>) -> Computed,
-) -> Computed {
-    let is_dead = |tree: &Computed| tree.vspt.branches.is_err();
+    received: Option<ComputedVspt>,
+    mut add_domain: impl FnMut(&mut Pce, &DomainOnPath, Option<Vspt>) -> ComputedVspt,
+) -> ComputedVspt {
+    let has_no_branches = |tree: &ComputedVspt| tree.vspt.branches.is_err();
     let received = match received {
-        Some(tree) if is_dead(&tree) => return tree,
+        Some(tree) if has_no_branches(&tree) => return tree,
         received => received,
     };
     pce.peers.compute();
     let sequence = &position.sequence;
-    let mut add = |pce: &mut Pce, index: usize, so_far: Option<Computed>| {
+    let mut add = |pce: &mut Pce, index: usize, so_far: Option<ComputedVspt>| {
         let ted = pce.ted(sequence[index]);
         let domain = DomainOnPath::new(ted, accepted, (sequence, index, direction));
         let (vspt, inexact) = so_far.map_or((None, None), |it| (Some(it.vspt), it.inexact));
@@ -57,7 +57,7 @@ pub fn add_own_domains(
         let too_few_paths = accepted.applied.inexact.filter(|_| sequence.len() > 1);
         let longer = add_domain(pce, &domain, vspt);
         let cut_short = domain.is_cut_short.get().then_some(Inexact::Limit(Limit::Work));
-        Computed {
+        ComputedVspt {
             inexact: inexact.max(too_few_paths).max(longer.inexact).max(cut_short),
             ..longer
         }
@@ -69,7 +69,7 @@ pub fn add_own_domains(
     }
     let mut tree = add(pce, indexes[0], received);
     for &index in &indexes[1..] {
-        if !is_dead(&tree) {
+        if !has_no_branches(&tree) {
             tree = add(pce, index, Some(tree));
         }
     }
@@ -168,11 +168,11 @@ impl<'a> DomainOnPath<'a> {
         let routers = local.routers().filter(|_| self.ted.has_abrs || self.avoids_loops());
         for id in routers.filter(|&router| self.lies_ahead(router)) {
             let domains = self.ted.domains_of(id).unwrap_or_default();
-            let harmless = match id == local.tip(self.direction) {
+            let domains_to_skip = match id == local.tip(self.direction) {
                 true => self.ahead().take_while(|domain| domains.contains(domain)).count(),
                 false => usize::from(only_best_matters),
             };
-            if self.ahead().skip(harmless).any(|domain| domains.contains(&domain)) {
+            if self.ahead().skip(domains_to_skip).any(|domain| domains.contains(&domain)) {
                 shared.push(Shared::Router(id));
             }
         }
@@ -181,7 +181,7 @@ impl<'a> DomainOnPath<'a> {
 
     /// Why no branch got across this domain, given whether any arrived at it and whether it has a
     /// way into the domain ahead.
-    pub fn why_no_branch(&self, has_arrivals: bool, has_way_on: bool) -> NoPath {
+    pub fn why_no_branch(&self, has_branch_at_exit: bool, reaches_next_domain: bool) -> NoPath {
         let domain = self.ted.domain;
         let upstream = self.previous().map(|previous| NoPath::Between(previous, domain));
         let downstream = self.next().map(|next| NoPath::Between(domain, next));
@@ -191,7 +191,8 @@ impl<'a> DomainOnPath<'a> {
         } else if self.ted.cuts_off_end_point(self.request, self.sequence) {
             NoPath::CutOff(domain)
         } else {
-            let at_boundary = behind.filter(|_| !has_arrivals).or(ahead.filter(|_| !has_way_on));
+            let at_boundary =
+                behind.filter(|_| !has_branch_at_exit).or(ahead.filter(|_| !reaches_next_domain));
             at_boundary.unwrap_or(NoPath::Within(domain))
         }
     }
@@ -235,7 +236,7 @@ impl<'a> DomainOnPath<'a> {
             let contested = |it: &Extension| {
                 shared_routers(&shared(it)).filter(|&router| router != target).collect()
             };
-            for passed in (0..=via.len()).filter(|&passed| self.can_pass_the_rest(passed)) {
+            for passed in (0..=via.len()).filter(|&passed| self.remaining_via_lie_ahead(passed)) {
                 let mut solve = |avoid: &[RouterId], budget: &mut Budget| {
                     extender.reach(target, passed, avoid, budget)
                 };
@@ -262,7 +263,7 @@ impl<'a> DomainOnPath<'a> {
     }
 
     /// Whether the via nodes other than the first `passed` all lie in the domains ahead.
-    fn can_pass_the_rest(&self, passed: usize) -> bool {
+    fn remaining_via_lie_ahead(&self, passed: usize) -> bool {
         let via = &self.request.via;
         let (rest, _) = self.direction.order(&via[passed..], &via[..via.len() - passed]);
         rest.iter().all(|via| self.is_any_ahead(&via.domains))

@@ -8,7 +8,7 @@ use std::borrow::Cow;
 
 use rustc_hash::FxHashSet;
 
-use super::{Arrivals, Stage, ways_into};
+use super::{Arrivals, VsptRequest, ways_into};
 use crate::model::{Direction, DomainId, PathSet, Rejection, ReverseLinks, Route, RouteHop, Way};
 use crate::pce::vspt::DomainOnPath;
 use crate::pce::{Exit, Finding, Pce};
@@ -38,14 +38,14 @@ pub fn reverse_crossings(pce: &mut Pce, domain: &DomainOnPath, previous: DomainI
 pub fn offer_links(
     pce: &mut Pce,
     domain: &DomainOnPath,
-    stage: &Stage,
+    asked: &VsptRequest,
     previous: DomainId,
     tree: &mut Vspt,
 ) -> Option<Vec<PathSet<Route>>> {
     let DomainOnPath { ted, request, .. } = *domain;
-    let is_for_itself = domain.index > stage.position.index;
+    let serves_previous_domain = domain.index > asked.position.index;
     tree.ivspt = request.constraints.bidirectional
-        && (is_for_itself || stage.ivspt && pce.known.config.ivspt);
+        && (serves_previous_domain || asked.ivspt && pce.known.config.ivspt);
     if !tree.ivspt {
         return None;
     }

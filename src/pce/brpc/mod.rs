@@ -18,7 +18,7 @@ use std::borrow::Cow;
 use super::disjoint::DisjointStep;
 use super::domain_pce::Continuation;
 use super::peers::Recipient;
-use super::vspt::{self, Computed, DomainOnPath};
+use super::vspt::{self, ComputedVspt, DomainOnPath};
 use super::{Accepted, Pce, Purpose, TreeKind};
 use crate::cspf::Dominance;
 use crate::model::{Direction, PathSet, Route, RouterId, Srlg, sorted_set};
@@ -26,7 +26,7 @@ use crate::pcep::{Inexact, PathRequest, PcRep, Position, ReplyBody, RequestBody,
 
 /// What PCE(i) has been asked, beyond the request itself.
 #[derive(Debug)]
-pub struct Stage {
+pub struct VsptRequest {
     pub position: Position,
     /// For SRLG-diverse paths: the SRLGs that the domains upstream hold.
     pub upstream_srlgs: Vec<Srlg>,
@@ -43,7 +43,7 @@ pub struct Arrivals<'a> {
     pub inexact: Option<Inexact>,
 }
 
-impl Stage {
+impl VsptRequest {
     pub fn plain(position: Position) -> Self {
         Self { position, upstream_srlgs: Vec::new(), ivspt: false }
     }
@@ -54,33 +54,33 @@ impl Stage {
 /// If the next PCE cannot be reached, the domain's other PCEs are tried, and then the client gets
 /// a NO-PATH (section 12). That, and the relaying of a PCErr (section 9), is the same for every
 /// procedure, and so is done in `domain_pce.rs`.
-pub fn on_request(pce: &mut Pce, accepted: Accepted, stage: Stage) {
-    let Some(next) = pce.next_position(&stage.position) else {
+pub fn on_request(pce: &mut Pce, accepted: Accepted, asked: VsptRequest) {
+    let Some(next) = pce.next_position(&asked.position) else {
         // Step 2: PCE(n) computes VSPT(n) and returns it to PCE(n-1).
-        let tree = compute_vspt(pce, &accepted, &stage, None);
-        return return_upstream(pce, &accepted, &stage, tree);
+        let tree = compute_vspt(pce, &accepted, &asked, None);
+        return return_upstream(pce, &accepted, &asked, tree);
     };
     let body = RequestBody::Vspt {
-        upstream_srlgs: srlgs_before(pce, &accepted.request, &stage, next.index),
+        upstream_srlgs: srlgs_before(pce, &accepted.request, &asked, next.index),
         ivspt: accepted.request.constraints.bidirectional && pce.known.config.ivspt,
         position: next.clone(),
     };
     let to = Recipient::Domain(next.domain());
-    pce.ask(to, (body, Purpose::RelayRequest), accepted, Continuation::Brpc(stage));
+    pce.ask(to, (body, Purpose::RelayRequest), accepted, Continuation::Brpc(asked));
 }
 
 /// Step i: PCE(i) computes VSPT(i) from its own TED and VSPT(i+1), and returns it to PCE(i-1).
-pub fn on_vspt(pce: &mut Pce, accepted: &Accepted, stage: &Stage, reply: PcRep) {
+pub fn on_vspt(pce: &mut Pce, accepted: &Accepted, asked: &VsptRequest, reply: PcRep) {
     let ReplyBody::Vspt(vspt) = reply.body else { return };
-    let downstream = Computed { vspt, inexact: reply.inexact };
-    let tree = compute_vspt(pce, accepted, stage, Some(downstream));
-    return_upstream(pce, accepted, stage, tree);
+    let downstream = ComputedVspt { vspt, inexact: reply.inexact };
+    let tree = compute_vspt(pce, accepted, asked, Some(downstream));
+    return_upstream(pce, accepted, asked, tree);
 }
 
-fn return_upstream(pce: &mut Pce, accepted: &Accepted, stage: &Stage, tree: Computed) {
-    let (Computed { mut vspt, inexact }, index) = (tree, stage.position.index);
+fn return_upstream(pce: &mut Pce, accepted: &Accepted, asked: &VsptRequest, tree: ComputedVspt) {
+    let (ComputedVspt { mut vspt, inexact }, index) = (tree, asked.position.index);
     if index > 0 {
-        vspt.ivspt = stage.ivspt && pce.known.config.ivspt;
+        vspt.ivspt = asked.ivspt && pce.known.config.ivspt;
         return pce.reply(
             accepted,
             ReplyBody::Vspt(vspt),
@@ -102,21 +102,21 @@ fn return_upstream(pce: &mut Pce, accepted: &Accepted, stage: &Stage, tree: Comp
 pub fn compute_vspt(
     pce: &mut Pce,
     accepted: &Accepted,
-    stage: &Stage,
-    downstream: Option<Computed>,
-) -> Computed {
-    let place = (&stage.position, Direction::Backward);
+    asked: &VsptRequest,
+    downstream: Option<ComputedVspt>,
+) -> ComputedVspt {
+    let place = (&asked.position, Direction::Backward);
     vspt::add_own_domains(pce, accepted, place, downstream, |pce, domain, downstream| {
-        add_domain(pce, domain, stage, downstream)
+        add_domain(pce, domain, asked, downstream)
     })
 }
 
 fn add_domain(
     pce: &mut Pce,
     domain: &DomainOnPath,
-    stage: &Stage,
+    asked: &VsptRequest,
     downstream: Option<Vspt>,
-) -> Computed {
+) -> ComputedVspt {
     let DomainOnPath { ted, accepted, request, .. } = *domain;
     let constraints = &request.constraints;
 
@@ -144,7 +144,7 @@ fn add_domain(
         None => (ted.own(&request.sources, constraints), Dominance::cheapest(request.goal.count())),
     };
     let extended = if let Some(diversity) = request.diversity() {
-        let contested_srlgs = &srlgs_before(pce, request, stage, domain.index);
+        let contested_srlgs = &srlgs_before(pce, request, asked, domain.index);
         let (branches, crossings, targets) = (&branches[..], &crossings[..], &targets[..]);
         DisjointStep { diversity, branches, crossings, targets, contested_srlgs }
             .extend(pce, domain)
@@ -172,14 +172,14 @@ fn add_domain(
     let why = || domain.why_no_branch(branches.iter().any(arrives), !targets.is_empty());
     let mut vspt = Vspt::new(Direction::Backward, summarized.collect(), why);
     if let Some(previous) = domain.previous() {
-        let links = bidirectional::offer_links(pce, domain, stage, previous, &mut vspt);
+        let links = bidirectional::offer_links(pce, domain, asked, previous, &mut vspt);
         let (position, entries) = (domain.position(), || vspt.branches().to_vec());
         pce.report_table((TreeKind::Backward, ted.domain), accepted, Some(&position), entries);
         if let Some(links) = links {
             pce.report_table((TreeKind::Ivspt, ted.domain), accepted, Some(&position), || links);
         }
     }
-    Computed { vspt, inexact }
+    ComputedVspt { vspt, inexact }
 }
 
 /// The root of a tree: an end point as a path without hops, once for each diverse path.
@@ -194,11 +194,11 @@ fn ways_into<'a>(crossings: &'a [Route], tail: &'a Route) -> impl Iterator<Item 
 }
 
 /// The SRLGs that the domains before the position `end` hold, if the request cares.
-fn srlgs_before(pce: &Pce, request: &PathRequest, stage: &Stage, end: usize) -> Vec<Srlg> {
+fn srlgs_before(pce: &Pce, request: &PathRequest, asked: &VsptRequest, end: usize) -> Vec<Srlg> {
     if !request.is_srlg_diverse() {
         return Vec::new();
     }
-    let Position { sequence, index } = &stage.position;
+    let Position { sequence, index } = &asked.position;
     let own = (*index..end).flat_map(|at| pce.ted(sequence[at]).srlgs(Some(sequence[at + 1])));
-    sorted_set(own.chain(stage.upstream_srlgs.iter().copied()).collect())
+    sorted_set(own.chain(asked.upstream_srlgs.iter().copied()).collect())
 }

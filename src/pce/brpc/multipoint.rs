@@ -10,18 +10,18 @@ use crate::cspf::Multipoint;
 use crate::model::{
     Direction, DomainId, Goal, Objective, PathSet, Route, Sequence, Speaker, sorted_set,
 };
-use crate::pce::domain_pce::Continuation::Multipoint as Then;
+use crate::pce::domain_pce;
 use crate::pce::peers::Recipient;
 use crate::pce::{Accepted, Discard, Observation, Pce, Purpose, TreeKind};
 use crate::pcep::{Inexact, NoPath, PcErr, PcRep, ReplyBody, RequestBody, Vspt};
 
 /// The domains of this PCE that wait for their children's subtrees; `None` for one that is done.
 #[derive(Debug, Default)]
-pub struct State(Vec<Option<Gathering>>);
+pub struct State(Vec<Option<PendingSubtrees>>);
 
 /// One domain of the tree of domains, with the subtrees that it has so far.
 #[derive(Debug)]
-struct Gathering {
+struct PendingSubtrees {
     domain: DomainId,
     /// `None` at the root.
     above: Option<DomainId>,
@@ -37,7 +37,7 @@ pub enum Continuation {
     /// The parent has been asked for the tree of domains.
     DomainTree,
     /// The PCE of `child` has been asked for its subtrees, on behalf of this entry of the state.
-    Subtrees { gathering: usize, child: DomainId },
+    Subtrees { pending: usize, child: DomainId },
 }
 
 pub fn start(pce: &mut Pce, accepted: Accepted, sequence: Option<Sequence>) {
@@ -46,15 +46,20 @@ pub fn start(pce: &mut Pce, accepted: Accepted, sequence: Option<Sequence>) {
         return on_request(pce, accepted, Arc::new([sequence]), root);
     }
     let asking = (RequestBody::Sequence { nth: 0, attempt: None }, Purpose::AskSequence);
-    pce.ask(Recipient::Speaker(Speaker::Parent), asking, accepted, Then(Continuation::DomainTree));
+    pce.ask(
+        Recipient::Speaker(Speaker::Parent),
+        asking,
+        accepted,
+        domain_pce::Continuation::Multipoint(Continuation::DomainTree),
+    );
 }
 
-/// Relays the request to each child of `domain` in the tree that `branches` make up.
-pub fn on_request(pce: &mut Pce, accepted: Accepted, branches: Arc<[Sequence]>, domain: DomainId) {
-    let steps = || branches.iter().flat_map(|branch| branch.windows(2));
+/// Relays the request to each child of `domain` in the tree that `sequences` make up.
+pub fn on_request(pce: &mut Pce, accepted: Accepted, sequences: Arc<[Sequence]>, domain: DomainId) {
+    let steps = || sequences.iter().flat_map(|branch| branch.windows(2));
     let children = sorted_set(steps().filter(|it| it[0] == domain).map(|it| it[1]).collect());
     let leaves = pce.ted(domain).own(&accepted.request.destinations, &accepted.request.constraints);
-    let own = Gathering {
+    let own = PendingSubtrees {
         domain,
         above: steps().find(|step| step[1] == domain).map(|step| step[0]),
         awaited: children.len(),
@@ -65,21 +70,21 @@ pub fn on_request(pce: &mut Pce, accepted: Accepted, branches: Arc<[Sequence]>, 
     if children.is_empty() {
         return compute(pce, &accepted, own);
     }
-    let gathering = pce.multipoint.0.len();
+    let pending = pce.multipoint.0.len();
     pce.multipoint.0.push(Some(own));
     for child in children {
-        let body = RequestBody::Subtrees { branches: Arc::clone(&branches), domain: child };
-        let then = Then(Continuation::Subtrees { gathering, child });
+        let body = RequestBody::Subtrees { branches: Arc::clone(&sequences), domain: child };
+        let then = domain_pce::Continuation::Multipoint(Continuation::Subtrees { pending, child });
         pce.ask(Recipient::Domain(child), (body, Purpose::RelayRequest), accepted.clone(), then);
     }
 }
 
 pub fn on_reply(pce: &mut Pce, accepted: Accepted, then: Continuation, reply: PcRep) {
-    let Continuation::Subtrees { gathering, child } = then else {
+    let Continuation::Subtrees { pending, child } = then else {
         return match reply.body {
-            ReplyBody::Sequences(branches) if pce.serves(branches[0][0]) => {
-                let root = branches[0][0];
-                on_request(pce, accepted, branches.into(), root);
+            ReplyBody::Sequences(sequences) if pce.serves(sequences[0][0]) => {
+                let root = sequences[0][0];
+                on_request(pce, accepted, sequences.into(), root);
             }
             body => {
                 let why = body.no_path().unwrap_or(NoPath::NoSequence);
@@ -87,7 +92,7 @@ pub fn on_reply(pce: &mut Pce, accepted: Accepted, then: Continuation, reply: Pc
             }
         };
     };
-    let Some(mut own) = pce.multipoint.0[gathering].take() else { return };
+    let Some(mut own) = pce.multipoint.0[pending].take() else { return };
     let ReplyBody::Vspt(tree) = reply.body else {
         return pce.reply(&accepted, reply.body, reply.inexact, Purpose::ChainBroken);
     };
@@ -104,16 +109,14 @@ pub fn on_reply(pce: &mut Pce, accepted: Accepted, then: Continuation, reply: Pc
     own.awaited -= 1;
     match own.awaited {
         0 => compute(pce, &accepted, own),
-        _ => pce.multipoint.0[gathering] = Some(own),
+        _ => pce.multipoint.0[pending] = Some(own),
     }
 }
 
 /// Only the first failure among a domain's children is passed on.
 pub fn on_error(pce: &mut Pce, accepted: &Accepted, then: Continuation, error: &PcErr) {
     match then {
-        Continuation::Subtrees { gathering, .. }
-            if pce.multipoint.0[gathering].take().is_none() =>
-        {
+        Continuation::Subtrees { pending, .. } if pce.multipoint.0[pending].take().is_none() => {
             pce.peers.observe(Observation::Discarding(Discard::TooLate));
         }
         _ => accepted.relay_error(&mut pce.peers, error),
@@ -121,7 +124,7 @@ pub fn on_error(pce: &mut Pce, accepted: &Accepted, then: Continuation, error: &
 }
 
 /// Grows the subtrees back to the entry nodes, or at the root to the source.
-fn compute(pce: &mut Pce, accepted: &Accepted, own: Gathering) {
+fn compute(pce: &mut Pce, accepted: &Accepted, own: PendingSubtrees) {
     let (request, ted) = (&*accepted.request, pce.ted(own.domain));
     let objective =
         if let Goal::Tree(objective) = request.goal { objective } else { Objective::Spt };

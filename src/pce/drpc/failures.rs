@@ -1,7 +1,8 @@
 //! How a run of DRPC fails: with a PCErr (section 7), or because a PCE is unavailable (section 8).
 
-use super::{Continuation, Role, Then};
+use super::{Continuation, Role};
 use crate::model::{Directory, DomainId, Speaker};
+use crate::pce::domain_pce;
 use crate::pce::domain_pce::Waiting;
 use crate::pce::peers::Recipient;
 use crate::pce::{ErrorKind, Observation, Pce, Purpose};
@@ -16,7 +17,7 @@ pub fn refuse(pce: &mut Pce, role: &Role, why: ErrorKind) {
         return on_error(pce, pce.peers.me, &error);
     }
     close(pce, role.attempt);
-    let then = Then(Continuation::TellSource(error.clone()));
+    let then = domain_pce::Continuation::Drpc(Continuation::TellSource(error.clone()));
     let waiting = Waiting { accepted: role.accepted.clone(), then };
     let parent = Recipient::Speaker(Speaker::Parent);
     pce.peers.ask(parent, Message::Error(error), Purpose::RaiseError, waiting);
@@ -82,8 +83,10 @@ fn close_as_source(pce: &mut Pce, attempt: AttemptId) -> Option<Role> {
 fn cancel_others(pce: &mut Pce, source: &Role, failed: Speaker) {
     let cancel = Message::Cancel { id: RequestId::UNASSIGNED, attempt: source.attempt };
     for domain in others(pce.peers.directory, &source.position.sequence, failed) {
-        let waiting =
-            Waiting { accepted: source.accepted.clone(), then: Then(Continuation::Nothing) };
+        let waiting = Waiting {
+            accepted: source.accepted.clone(),
+            then: domain_pce::Continuation::Drpc(Continuation::Nothing),
+        };
         pce.peers.ask(Recipient::Domain(domain), cancel.clone(), Purpose::Cancel, waiting);
     }
 }

@@ -23,9 +23,9 @@ use std::sync::Arc;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::decision;
-use super::domain_pce::{Continuation::Drpc as Then, Waiting};
+use super::domain_pce::{self, Waiting};
 use super::peers::Recipient;
-use super::vspt::{Computed, DomainOnPath};
+use super::vspt::{ComputedVspt, DomainOnPath};
 use super::{Accepted, Discard, ErrorKind, Observation, Pce, Purpose, TreeKind, brpc};
 use crate::model::{
     Direction, Directory, DomainId, PceId, Procedure, Selector, Sequence, Speaker, Stitch, Trigger,
@@ -46,7 +46,7 @@ pub struct State {
     /// How many runs it has numbered as the source PCE.
     numbered: u32,
     /// The run whose far end the parent was asked to start when it proposed the sequence.
-    announced: Option<AttemptId>,
+    started_by_parent: Option<AttemptId>,
     /// What has come for that run ahead of the parent's reply, as it can over real connections.
     early: Vec<(Speaker, Message)>,
 }
@@ -58,7 +58,7 @@ impl State {
     }
 }
 
-/// One PCE at one position of one run.
+/// PCE(i): one PCE at one position of one run.
 #[derive(Debug, Clone)]
 pub struct Role {
     attempt: AttemptId,
@@ -73,9 +73,9 @@ pub struct Role {
 struct Progress {
     role: Role,
     /// VSPT(0,i), while the PCE may yet have to stitch it.
-    forward: Option<Computed>,
+    forward: Option<ComputedVspt>,
     /// VSPT(1,i+1), if it has reached the stitching PCE first.
-    backward: Option<Computed>,
+    backward: Option<ComputedVspt>,
     has_sent_backward: bool,
     /// Whether it has sent anything upstream: its tree, the result or a failure.
     has_replied: bool,
@@ -101,7 +101,7 @@ pub fn start(pce: &mut Pce, accepted: Accepted, position: Position) {
 
 /// Step 1 at PCE(1): it triggers PCE(n), and then computes VSPT(0,1) in `on_forward_tree`.
 fn start_run(pce: &mut Pce, accepted: Accepted, position: Position) {
-    let announced = pce.drpc.announced.take().filter(|_| accepted.client == pce.peers.me);
+    let announced = pce.drpc.started_by_parent.take().filter(|_| accepted.client == pce.peers.me);
     let attempt = announced.unwrap_or_else(|| new_attempt(pce));
     let role = Role { attempt, position, accepted, upstream: None };
     role.progress(pce);
@@ -131,7 +131,7 @@ fn start_run(pce: &mut Pce, accepted: Accepted, position: Position) {
 
 /// Step 1 at the other PCEs: the request is relayed to PCE(n), which computes VSPT(1,n).
 pub fn on_request(pce: &mut Pce, from: Speaker, message: &PcReq) {
-    let Some(role) = join(pce, from, message) else { return };
+    let Some(role) = take_part(pce, from, message) else { return };
     match pce.next_position(&role.position) {
         Some(_) => role.relay_request(pce),
         None => role.send_backward_tree(pce, None),
@@ -140,7 +140,7 @@ pub fn on_request(pce: &mut Pce, from: Speaker, message: &PcReq) {
 
 /// Takes a reply, an error or a notification that belongs to a run of DRPC.
 pub fn on_message(pce: &mut Pce, from: Speaker, message: Message) {
-    if pce.drpc.announced.is_some() && message.attempt() == pce.drpc.announced {
+    if pce.drpc.started_by_parent.is_some() && message.attempt() == pce.drpc.started_by_parent {
         return pce.drpc.early.push((from, message));
     }
     let reply = match message {
@@ -153,9 +153,9 @@ pub fn on_message(pce: &mut Pce, from: Speaker, message: Message) {
     let inexact = reply.inexact;
     match reply.body {
         ReplyBody::Vspt(vspt) if vspt.direction == Direction::Forward => {
-            role.on_forward_tree(pce, Computed { vspt, inexact });
+            role.on_forward_tree(pce, ComputedVspt { vspt, inexact });
         }
-        ReplyBody::Vspt(vspt) => role.on_backward_tree(pce, Computed { vspt, inexact }),
+        ReplyBody::Vspt(vspt) => role.on_backward_tree(pce, ComputedVspt { vspt, inexact }),
         ReplyBody::NoPath(why @ NoPath::Unavailable { .. }) => {
             failures::fail(pce, &role, why, Purpose::RelayReply);
         }
@@ -171,7 +171,7 @@ impl Role {
     /// session. In all three scenarios of that race the downstream PCE discards the forward tree,
     /// and the upstream one stitches. Only an observer can tell the scenarios apart, and
     /// `sim/recorder.rs` does.
-    fn on_forward_tree(&self, pce: &mut Pce, upstream: Computed) {
+    fn on_forward_tree(&self, pce: &mut Pce, upstream: ComputedVspt) {
         let next = pce.next_position(&self.position);
         let Some(next) = next.filter(|_| !self.progress(pce).has_sent_backward) else {
             return pce.peers.observe(Observation::Discarding(Discard::LostRace));
@@ -197,7 +197,7 @@ impl Role {
 
     /// Step i (upstream): PCE(i) gets VSPT(1,i+1). If it is the stitching PCE, it stitches once it
     /// has both trees. Otherwise it computes VSPT(1,i) and sends it to PCE(i-1).
-    fn on_backward_tree(&self, pce: &mut Pce, downstream: Computed) {
+    fn on_backward_tree(&self, pce: &mut Pce, downstream: ComputedVspt) {
         if let Some(forward) = self.progress(pce).forward.take() {
             self.stitch(pce, &forward, &downstream);
         } else if self.is_designated_stitcher(pce) || self.position.index == 0 {
@@ -207,15 +207,15 @@ impl Role {
         }
     }
 
-    fn send_backward_tree(&self, pce: &mut Pce, downstream: Option<Computed>) {
+    fn send_backward_tree(&self, pce: &mut Pce, downstream: Option<ComputedVspt>) {
         let request = &self.accepted.request;
-        let stage = brpc::Stage {
+        let asked = brpc::VsptRequest {
             position: self.position.clone(),
             upstream_srlgs: request.shared_srlgs.clone(),
             ivspt: request.constraints.bidirectional,
         };
-        let Computed { vspt, inexact } =
-            brpc::compute_vspt(pce, &self.accepted, &stage, downstream);
+        let ComputedVspt { vspt, inexact } =
+            brpc::compute_vspt(pce, &self.accepted, &asked, downstream);
         self.progress(pce).has_sent_backward = true;
         let purpose = Purpose::BackwardTree(Some(self.position.index));
         self.send_upstream(pce, ReplyBody::Vspt(vspt), inexact, purpose);
@@ -223,7 +223,7 @@ impl Role {
 
     /// Step m: PCE(m) stitches VSPT(0,m) and VSPT(1,m+1) into VSPG(m). It selects the path itself,
     /// unless the VSPG flag leaves that to PCE(1).
-    fn stitch(&self, pce: &mut Pce, forward: &Computed, backward: &Computed) {
+    fn stitch(&self, pce: &mut Pce, forward: &ComputedVspt, backward: &ComputedVspt) {
         let Some(next) = pce.next_position(&self.position) else { return };
         let (request, sequence) = (&self.accepted.request, &self.position.sequence);
         let (own_domain, mut inexact) =
@@ -311,7 +311,12 @@ impl Role {
     }
 
     fn ask(&self, pce: &mut Pce, to: Recipient, asking: (RequestBody, Purpose)) {
-        pce.ask(to, asking, self.accepted.clone(), Then(Continuation::Fail(self.clone())));
+        pce.ask(
+            to,
+            asking,
+            self.accepted.clone(),
+            domain_pce::Continuation::Drpc(Continuation::Fail(self.clone())),
+        );
     }
 
     fn send_upstream(
@@ -335,7 +340,7 @@ impl Role {
     }
 
     fn send(&self, pce: &mut Pce, to: Recipient, message: Message, purpose: Purpose) {
-        let then = Then(Continuation::Fail(self.clone()));
+        let then = domain_pce::Continuation::Drpc(Continuation::Fail(self.clone()));
         pce.peers.ask(to, message, purpose, Waiting { accepted: self.accepted.clone(), then });
     }
 
@@ -377,8 +382,8 @@ pub fn designated_stitcher(
 /// A run for SRLG-diverse paths cannot begin so early, as its shared SRLGs depend on the sequence.
 pub fn announce_to_parent(pce: &mut Pce, request: &PathRequest) -> Option<AttemptId> {
     let starts_early = request.options.trigger == Trigger::Parent && !request.is_srlg_diverse();
-    pce.drpc.announced = starts_early.then(|| new_attempt(pce));
-    pce.drpc.announced
+    pce.drpc.started_by_parent = starts_early.then(|| new_attempt(pce));
+    pce.drpc.started_by_parent
 }
 
 fn new_attempt(pce: &mut Pce) -> AttemptId {
@@ -394,7 +399,7 @@ fn last_position(directory: &Directory, sequence: &Sequence) -> Position {
 }
 
 /// Takes up the role that `message` asks for, unless it comes too late or policy forbids it.
-fn join(pce: &mut Pce, from: Speaker, message: &PcReq) -> Option<Role> {
+fn take_part(pce: &mut Pce, from: Speaker, message: &PcReq) -> Option<Role> {
     let RequestBody::Drpc { attempt, position } = message.body.clone() else { return None };
     if pce.drpc.closed.contains(&attempt) {
         pce.peers.observe(Observation::Discarding(Discard::TooLate));
@@ -435,7 +440,7 @@ fn role_for(pce: &mut Pce, from: Speaker, reply: &PcRep) -> Option<Role> {
             let body = RequestBody::Drpc { attempt: *attempt, position };
             let upstream = pce.peers.directory.pces_of(sequence[index - 1])[0];
             let peer = if asks { from } else { Speaker::Pce(upstream) };
-            join(pce, peer, &PcReq { id: reply.id, request: Arc::clone(request), body })
+            take_part(pce, peer, &PcReq { id: reply.id, request: Arc::clone(request), body })
         }
         (None, _) => {
             pce.peers.observe(Observation::Discarding(Discard::TooLate));

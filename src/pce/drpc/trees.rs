@@ -9,7 +9,7 @@ use crate::cspf::{Budget, vias_passed};
 use crate::model::{Count, Direction, PathSet, Route, RouterId, sorted_set};
 use crate::pce::brpc::{Arrivals, bidirectional};
 use crate::pce::disjoint::{DisjointStep, disjoint_rules};
-use crate::pce::vspt::{self, Computed, DomainOnPath};
+use crate::pce::vspt::{self, ComputedVspt, DomainOnPath};
 use crate::pce::{Accepted, Pce, TreeKind};
 use crate::pcep::{Inexact, PathRequest, Position, Vspt};
 
@@ -19,12 +19,12 @@ pub fn compute_forward(
     pce: &mut Pce,
     accepted: &Accepted,
     position: &Position,
-    upstream: Computed,
-) -> Computed {
+    upstream: ComputedVspt,
+) -> ComputedVspt {
     vspt::add_own_domains(pce, accepted, (position, Direction::Forward), Some(upstream), add_domain)
 }
 
-fn add_domain(pce: &mut Pce, domain: &DomainOnPath, upstream: Option<Vspt>) -> Computed {
+fn add_domain(pce: &mut Pce, domain: &DomainOnPath, upstream: Option<Vspt>) -> ComputedVspt {
     let DomainOnPath { ted, accepted, request, .. } = *domain;
 
     // PCE(i-1) does not know at which routers this domain's policy lets a path enter, nor which of
@@ -42,7 +42,7 @@ fn add_domain(pce: &mut Pce, domain: &DomainOnPath, upstream: Option<Vspt>) -> C
 
     // The tree runs across the domain, and on over the links into domain(i+1).
     let crossings = domain.next().map_or(Vec::new(), |next| ted.crossings(next, request));
-    let has_arrivals = !branches.is_empty();
+    let has_branch_at_exit = !branches.is_empty();
     let extended = if let Some(diversity) = request.diversity() {
         let targets = &sorted_set(crossings.iter().map(Route::end).collect());
         let (branches, crossings, contested_srlgs) = (&branches, &crossings, &request.shared_srlgs);
@@ -54,11 +54,11 @@ fn add_domain(pce: &mut Pce, domain: &DomainOnPath, upstream: Option<Vspt>) -> C
     };
 
     let summarized = extended.into_iter().map(|set| set.map(|route| domain.summarized(route)));
-    let why = || domain.why_no_branch(has_arrivals, !crossings.is_empty());
+    let why = || domain.why_no_branch(has_branch_at_exit, !crossings.is_empty());
     let vspt = Vspt::new(Direction::Forward, summarized.collect(), why);
     let table = (TreeKind::Forward, ted.domain);
     pce.report_table(table, accepted, Some(&domain.position()), || vspt.branches().to_vec());
-    Computed { vspt, inexact: None }
+    ComputedVspt { vspt, inexact: None }
 }
 
 /// The paths worth keeping that extend `branches` across the domain and over one of `crossings`.

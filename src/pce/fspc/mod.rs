@@ -18,17 +18,17 @@ use super::{Accepted, Finding, Pce, Purpose, special_links};
 use crate::cspf::{Candidate, CandidateId, CandidateList, Dominance, Origin, SearchRules};
 use crate::model::{Bounds, DomainId, Domains, PathList, PathSet, Router, RouterId};
 use crate::pcep::{ForwardSearch, Inexact, Limit, NoPath, PathRequest, ReplyBody};
-pub use routing::{go_round, on_transfer};
+pub use routing::{on_transfer, skip_unavailable_domain};
 
 /// The special links that this PCE has computed, since a search returns to a domain many times.
 /// They are those of a whole domain, or those from one of its routers.
 #[derive(Debug, Default)]
 pub struct State {
-    special_links: FxHashMap<(DomainId, Option<RouterId>), (Wanted, PathList)>,
+    special_links: FxHashMap<(DomainId, Option<RouterId>), (CacheKey, PathList)>,
 }
 
 /// What a domain's special links depend on.
-type Wanted = (Dominance, Arc<PathRequest>);
+type CacheKey = (Dominance, Arc<PathRequest>);
 
 /// Once the tree and the list together hold more nodes than this, the report of each step names only
 /// the cheapest few candidates.
@@ -125,7 +125,7 @@ fn expand(
 
     // If Cm is the source or an entry boundary node, the optimal segments from it to the exit
     // boundary nodes and to the destination are merged, as special links.
-    if may_enter(pce, list.get(cm), domain) && !list.get(cm).came_across(domain) {
+    if may_enter(pce, list.get(cm), domain) && !list.get(cm).reached_by_special_link(domain) {
         let domains_of =
             |end| usable(ted.domains_of(end).unwrap_or_default(), request, unavailable);
         let links = special_links_from(pce, accepted, domain, list.get(cm).router);
@@ -161,7 +161,7 @@ fn other_own_candidate(
 /// an inter-domain link, or as an ABR, could not know.
 fn may_enter(pce: &Pce, candidate: &Candidate, domain: DomainId) -> bool {
     candidate.previous.is_none()
-        || candidate.came_across(domain)
+        || candidate.reached_by_special_link(domain)
         || pce.ted(domain).boundary_node(candidate.router).is_some()
 }
 

@@ -21,16 +21,16 @@ pub fn pass_on(pce: &mut Pce, accepted: Accepted, mut search: ForwardSearch) {
     if !is_transfer && pce.peers.directory.pces_of(domain).iter().any(has_session) {
         return hand_over(pce, accepted, search, domain);
     }
-    // On the way from Cm to the source, `below` is the last PCE met before this one.
-    let (mut below, mut is_branch_point) = (None, false);
+    // On the way from Cm to the source, `next_toward_cm` is the last PCE met before this one.
+    let (mut next_toward_cm, mut is_branch_point) = (None, false);
     for adder in search.list.ancestry(cm).map(|node| node.added_by.pce) {
         if adder == pce.peers.me {
             is_branch_point = true;
             break;
         }
-        below = Some(adder);
+        next_toward_cm = Some(adder);
     }
-    match below {
+    match next_toward_cm {
         _ if !is_branch_point => {
             search.returns = Some(accepted.id);
             let (request, body) = (accepted.request, RequestBody::Search(search));
@@ -65,7 +65,13 @@ pub fn on_transfer(pce: &mut Pce, from: Speaker, search: ForwardSearch) {
 
 /// No session comes up with a PCE of `domain`. The draft says nothing of failures. The search goes
 /// on without that domain, and the request says so, so that no other PCE has to find out.
-pub fn go_round(pce: &mut Pce, accepted: Accepted, domain: DomainId, why: NoPath, unsent: Message) {
+pub fn skip_unavailable_domain(
+    pce: &mut Pce,
+    accepted: Accepted,
+    domain: DomainId,
+    why: NoPath,
+    unsent: Message,
+) {
     let (Message::Request(unsent), NoPath::Unavailable { pce: missing, .. }) = (unsent, why) else {
         return;
     };

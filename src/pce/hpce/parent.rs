@@ -232,7 +232,7 @@ fn search(
         let mut work = 0;
         if let Some(links) = own.lists[domain.index()]
             .as_ref()
-            .filter(|it| it.is_chained() || !list.get(cheapest).came_across(domain))
+            .filter(|it| it.is_chained() || !list.get(cheapest).reached_by_special_link(domain))
         {
             let domains_of = |end| match map.boundary_node(end) {
                 Some(node) if node.router.domains.contains(&domain) => {
@@ -265,7 +265,7 @@ fn search(
 }
 
 fn visit(candidate: &Candidate) -> Visit {
-    let is_crossing = candidate.came_across(candidate.added_by.domain);
+    let is_crossing = candidate.reached_by_special_link(candidate.added_by.domain);
     let domain = if is_crossing { candidate.added_by.domain } else { candidate.domains[0].0 };
     Visit { domain, is_crossing }
 }

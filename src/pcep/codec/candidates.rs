@@ -32,7 +32,7 @@ impl Codec<'_> {
             let origin = [vec![self.write_speaker(*pce)], self.write_domains(domains)].concat();
             out.tlvs.push(Tlv::List(OwnList::Origin, origin));
         }
-        let listed = search.list.listed();
+        let listed = search.list.in_wire_order();
         let places = places(listed.iter().map(|candidate| candidate.router));
         for candidate in &listed {
             // The ERO is the last link only, but the metrics count from the source (section 7.3).
@@ -96,7 +96,7 @@ impl Codec<'_> {
         let is_transfer = self.read_flags(group.flags).has(RpFlag::Transfer);
         let returns = tlvs.small_number(OwnNumber::Returns)?.map(RequestId);
         Ok(ForwardSearch {
-            list: Arc::new(CandidateList::from_listed(listed)),
+            list: Arc::new(CandidateList::from_wire_order(listed)),
             returns: is_transfer.then(|| returns.ok_or(MALFORMED)).transpose()?,
             inexact: names::read_inexact(tlvs),
             unavailable,

@@ -137,7 +137,11 @@ fn contents(report: &Report, message: &Message) -> (Vec<NodeId>, Vec<Path>) {
             match &message.body {
                 RequestBody::Search(search) => {
                     paths.extend(
-                        search.list.listed().iter().map(|it| report.path_of(&it.last_link())),
+                        search
+                            .list
+                            .in_wire_order()
+                            .iter()
+                            .map(|it| report.path_of(&it.last_link())),
                     );
                 }
                 RequestBody::Onward { entry, passed, .. } => {

@@ -306,7 +306,8 @@ impl<'a> Worklog<'a> {
 fn carried_segments(report: &Report, event: Option<&Event>) -> BTreeMap<NodeId, Path> {
     match event.map(|event| &event.message) {
         Some(Message::Request(request)) if let RequestBody::Search(search) = &request.body => {
-            let links = search.list.listed().into_iter().map(|it| report.path_of(&it.last_link()));
+            let links =
+                search.list.in_wire_order().into_iter().map(|it| report.path_of(&it.last_link()));
             links.map(|link| (link.end(), link)).collect()
         }
         _ => BTreeMap::new(),
