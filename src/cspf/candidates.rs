@@ -272,8 +272,8 @@ impl CandidateList {
         let is_destination = rules.is_destination(router);
         let is_inside = is_destination && is_special_link;
         let target = if is_inside { Target::Destination } else { Target::Router(router) };
-        let paths_by_node = self.paths_by_node.get_mut(&target);
-        let known = paths_by_node.as_ref().map_or(&[][..], |paths_by_node| &paths_by_node.paths);
+        let to_target = self.paths_by_node.get_mut(&target);
+        let known = to_target.as_ref().map_or(&[][..], |known| &known.paths);
         let work = 1 + known.len() / 4;
         if known.iter().any(|&(way, _)| rules.beats(way, metrics)) || !rules.bounds.admit(metrics) {
             return work;
@@ -285,9 +285,9 @@ impl CandidateList {
             None if domains.is_empty() => return work,
             None => {}
         }
-        if let Some(paths_by_node) = paths_by_node {
+        if let Some(known) = to_target {
             let (entries, counts) = (&mut self.entries, &mut self.counts);
-            paths_by_node.paths.retain(|&mut (way, id)| {
+            known.paths.retain(|&mut (way, id)| {
                 !rules.beats(metrics, way) || drop_unless_expanded(&mut entries[id.index()], counts)
             });
         }

@@ -154,6 +154,8 @@ pub struct Stats {
     pub messages: u64,
     /// From the PCC's request to its answer.
     pub time: Micros,
+    /// Whether that time passed on a real clock, because a running PCE was asked.
+    pub is_real_time: bool,
     /// The PCEs that received a message, the parent among them.
     pub pces: u32,
     /// The domain sequences that were tried, in order.

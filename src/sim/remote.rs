@@ -136,7 +136,9 @@ impl Simulator {
             routes.try_for_each(|route| self.hidden_segments(route, request).map(drop))?;
         }
         trace.into_iter().for_each(|event| drop(recorder.message(event, false)));
-        Ok(recorder.finish(&self.network, request, verdict, time))
+        let mut outcome = recorder.finish(&self.network, request, verdict, time);
+        outcome.stats.is_real_time = true;
+        Ok(outcome)
     }
 
     /// Follows `route` through the topology, and returns what a client can tell of its hidden

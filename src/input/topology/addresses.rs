@@ -133,6 +133,7 @@ impl GivenAddresses {
         for (index, node) in network.nodes.iter_mut().enumerate() {
             if node.router_id.is_unspecified()
                 && let Ok(address) = node.name.parse().map(|it: IpAddr| it.to_canonical())
+                && !address.is_unspecified()
                 && !self.routers.contains_key(&address)
             {
                 node.router_id = address;

@@ -103,7 +103,8 @@ impl StatedAddresses {
             compare(member.address, usual.lan_interface(index));
         }
         // Left unstated, such a router would be given the address that is its name.
-        let named = network.nodes.iter().filter(|node| node.name.parse::<IpAddr>().is_ok());
+        let is_address = |it: IpAddr| !it.to_canonical().is_unspecified();
+        let named = network.nodes.iter().filter(|node| node.name.parse().is_ok_and(is_address));
         stated.extend(named.map(|node| node.router_id));
         Self::Only(stated)
     }

@@ -2,8 +2,7 @@
 
 use super::{Continuation, Role};
 use crate::model::{Directory, DomainId, Speaker};
-use crate::pce::domain_pce;
-use crate::pce::domain_pce::Waiting;
+use crate::pce::domain_pce::{self, Waiting};
 use crate::pce::peers::Recipient;
 use crate::pce::{ErrorKind, Observation, Pce, Purpose};
 use crate::pcep::{AttemptId, Message, NoPath, PcErr, ReplyBody, RequestId};

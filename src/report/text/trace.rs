@@ -56,7 +56,8 @@ pub fn write_stats(report: &Report, page: &mut Page) {
     if stats.sequences.len() > 1 {
         parts.push(format!("{} domain sequences", stats.sequences.len()));
     }
-    page.section(&format!("Totals: {}, simulated time {}", parts.join(", "), stats.time));
+    let clock = if stats.is_real_time { "real" } else { "simulated" };
+    page.section(&format!("Totals: {}, {clock} time {}", parts.join(", "), stats.time));
     if stats.peers.is_empty() {
         return;
     }
