@@ -3,8 +3,8 @@
 
 use super::{cheaper, sharing};
 use crate::model::{
-    ArcId, Bandwidth, Choice, Constraints, ExistingPath, Goal, Metrics, Micros, PathSet, Procedure,
-    Request, Sequence, SequenceSearch, Settings, Stitch, TeLink,
+    ArcId, Bandwidth, Bounds, Choice, Constraints, ExistingPath, Goal, Metrics, Micros, PathSet,
+    Procedure, Request, Sequence, SequenceSearch, Settings, Stitch, TeLink,
 };
 use crate::pcep::{Inexact, NoPath};
 use crate::sim::{
@@ -165,6 +165,14 @@ impl Inquiry<'_> {
 
     /// A path for `request`, or else whether it is certain that there is none.
     pub fn probe(&self, request: &Request) -> Result<Found, bool> {
+        // Disjoint paths are far quicker to find without bounds, and that often settles it.
+        if matches!(request.goal, Goal::Diverse(_)) && !request.bounds.is_empty() {
+            let fits = |it: &Found| it.set.paths.iter().all(|it| request.bounds.admit(it.total));
+            let unbounded = self.probe(&Request { bounds: Bounds::default(), ..request.clone() });
+            if unbounded.as_ref().map_or_else(|&is_certain| is_certain, fits) {
+                return unbounded;
+            }
+        }
         let detail = Detail { occupancy: true, ..Detail::default() };
         let outcome =
             self.simulator.run(request, self.procedure, &self.settings, detail).or(Err(false))?;

@@ -7,7 +7,7 @@ use super::vias_passed;
 use crate::cspf::dijkstra::SearchTree;
 use crate::cspf::graph::{EdgeId, Vertex};
 use crate::cspf::pruned::Step;
-use crate::model::{Metrics, RouterId};
+use crate::model::{Metrics, RouterId, sorted_set};
 
 /// How many branches are tried, and how many orders of the legs for each.
 const BRANCHES_TRIED: usize = 4;
@@ -30,7 +30,9 @@ pub fn leg_by_leg(stages: &Stages, start: State, avoid: &[RouterId]) -> Option<W
             [Some(start.vertex)].into_iter().chain(stops).collect::<Option<_>>()?;
         stops.dedup();
         let is_allowed = !branch.routers().any(|node| avoid.contains(&node));
-        (is_allowed && passed <= start.passed as usize).then_some((index, stops))
+        // To stop twice at one router, such as an ABR at both ends, would be a loop.
+        let is_loop_free = sorted_set(stops.clone()).len() == stops.len();
+        (is_allowed && is_loop_free && passed <= start.passed as usize).then_some((index, stops))
     };
     let mut branches: Vec<_> = (0..stages.branches.len()).filter_map(stops_to).collect();
     branches.sort_by_key(|&(index, _)| stages.branches[index].total);

@@ -88,7 +88,7 @@ fn a_tree_for_a_pce_that_saw_no_request_repeats_the_request() {
 
 #[test]
 fn both_bidirectional_methods_carry_the_inter_as_links() {
-    let first = "HOPS of the route before TLV HOP 1: over a link, into 10.128.0.22, cost 1,";
+    let first = "TLV HOP 1: to 10.2.0.1, over the only link, into 10.128.0.22, cost 1, delay 0us";
     assert_sends("inter-as-bidirectional", "--algo brpc", &[first]);
     let second = ["TLV OPTIONS links-as-cros", "CRO 10.128.0.22 > 10.1.0.2 METRIC te 1,"];
     assert_sends("inter-as-bidirectional", "--algo brpc --reverse-links ivspt", &second);
