@@ -15,13 +15,16 @@ use crate::cspf::Budget;
 use crate::cspf::dijkstra::relax_all;
 use crate::cspf::pruned::{Rank, UNREACHED};
 
+/// One leg for each of the disjoint paths.
+type Legs = Vec<Rc<Leg>>;
+
 /// The flows from one list of targets.
 pub struct Flows<'a> {
     graph: &'a LegGraph<'a>,
     targets: &'a [Place],
     /// Both are keyed by what every leg must avoid, and by the tips that the flow serves.
     residuals: FxHashMap<(Bans, Vec<Place>), Option<Rc<Residual>>>,
-    finished: FxHashMap<(Bans, Vec<Place>), Option<Vec<Rc<Leg>>>>,
+    finished: FxHashMap<(Bans, Vec<Place>), Option<Legs>>,
 }
 
 #[derive(Clone)]

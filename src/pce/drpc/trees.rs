@@ -13,6 +13,9 @@ use crate::pce::vspt::{self, ComputedVspt, DomainOnPath};
 use crate::pce::{Accepted, Pce, TreeKind};
 use crate::pcep::{Inexact, PathRequest, Position, Vspt};
 
+/// The branches of one tree, copied only if they have to change.
+type Branches<'t> = Cow<'t, [PathSet<Route>]>;
+
 /// VSPT(0,i): the best paths from the source to each entry boundary node of domain(i+1).
 /// `upstream` is VSPT(0,i-1).
 pub fn compute_forward(
@@ -112,7 +115,7 @@ pub fn joinable<'t>(
     pce: &mut Pce,
     domain: &DomainOnPath,
     [forward, backward]: [&'t Vspt; 2],
-) -> ([Cow<'t, [PathSet<Route>]>; 2], Option<Inexact>) {
+) -> ([Branches<'t>; 2], Option<Inexact>) {
     let Some(next) = domain.next().filter(|_| domain.request.constraints.bidirectional) else {
         return ([forward.branches().into(), backward.branches().into()], None);
     };
