@@ -10,11 +10,11 @@ use std::sync::Arc;
 use smallvec::SmallVec;
 
 use super::graph::{EdgeId, Vertex};
-use super::known_paths::Known;
+use super::known_paths::{Bandwidths, Known};
 use super::search::{self, LinkFilter, Then};
 use super::{Extension, PrunedGraph, two_ended};
 use crate::model::{
-    Bandwidth, Cost, Direction, ListedPath, PackedRoute, PathTable, Route, RouterId, StoredRoute,
+    Bandwidth, Cost, Direction, Fan, PackedHops, PathList, Route, RouterId, StoredRoute,
 };
 
 /// A search that has settled this many vertices checks whether its goal can be reached at all.
@@ -35,16 +35,21 @@ impl PrunedGraph<'_> {
     }
 
     /// The best path from `root` to each of `others` (forward), or from each of them to `root`
-    /// (backward), by one search.
+    /// (backward).
     pub fn paths_at(
         &self,
         root: RouterId,
         direction: Direction,
         others: &[RouterId],
-    ) -> Vec<ListedPath> {
+    ) -> Vec<Arc<StoredRoute>> {
         let Some(root) = self.graph.vertex(root) else { return Vec::new() };
         let mut others = self.vertices(others);
         others.retain(|&other| other != root);
+        // A few searches that are steered settle fewer vertices than one that is not.
+        if !self.te_graph.boundary.is_empty() {
+            let ends = others.into_iter().map(|other| direction.order(root, other));
+            return ends.filter_map(|(from, to)| self.best_path(from, to)).collect();
+        }
         let mut is_awaited = vec![false; self.graph.vertex_count()];
         others.iter().for_each(|other| is_awaited[other.index()] = true);
         let mut awaited = others.len();
@@ -71,7 +76,7 @@ impl PrunedGraph<'_> {
     pub fn paths_to_next(
         &self,
         nodes: &[RouterId],
-    ) -> impl Iterator<Item = (Vec<ListedPath>, usize)> {
+    ) -> impl Iterator<Item = (Vec<Arc<StoredRoute>>, usize)> {
         let nodes = self.vertices(nodes);
         let mut is_node = vec![false; self.graph.vertex_count()];
         nodes.iter().for_each(|node| is_node[node.index()] = true);
@@ -103,32 +108,52 @@ impl PrunedGraph<'_> {
     }
 
     /// The best path from each boundary node to each other, if the graph keeps those paths.
-    pub fn boundary_paths(&self) -> Arc<PathTable> {
-        let table = self.plane.known.table(self.bandwidth, || {
-            let count = self.te_graph.boundary.len();
-            let (mut least, mut most) = (Bandwidth::ZERO, Bandwidth(u64::MAX));
-            let mut table = PathTable::with_capacity(count * count);
-            for (from, &start) in self.te_graph.boundary.iter().enumerate() {
-                for to in (0..count).filter(|&to| to != from) {
-                    let Known { path, serves, .. } = self.known(from, to);
-                    (least, most) = (least.max(*serves.start()), most.min(*serves.end()));
-                    path.into_iter().for_each(|path| table.push(self.graph.router(start), path));
-                }
-            }
-            (least..=most, Arc::new(table.indexed()))
+    pub fn boundary_paths(&self) -> PathList {
+        let (_, list) = self.plane.known.lists.get(self.bandwidth, || {
+            let fans = (0..self.te_graph.boundary.len()).map(|from| self.known_fan(from));
+            let (serves, fans) = in_common(fans);
+            (serves, PathList::new(fans))
         });
-        if !self.excludes_links() {
-            return table;
+        match self.excludes_links() {
+            true => {
+                PathList::new(list.fans().iter().map(|fan| self.repaired(fan.clone())).collect())
+            }
+            false => list,
         }
-        let mut repaired = PathTable::with_capacity(table.len());
-        for (start, path) in table.paths() {
-            let search = || {
-                self.search(self.graph.vertex(start)?, self.graph.vertex(path.end)?, self.filter())
-            };
-            let path = if self.is_clear(path) { Some(path.clone()) } else { search() };
-            path.into_iter().for_each(|path| repaired.push(start, path));
+    }
+
+    /// The same from one of them.
+    pub fn boundary_fan(&self, start: RouterId) -> Option<Fan> {
+        let from = self.te_graph.boundary_ids.iter().position(|&id| id == start)?;
+        Some(self.repaired(self.known_fan(from).1))
+    }
+
+    fn known_fan(&self, from: usize) -> (Bandwidths, Fan) {
+        let ids = &self.te_graph.boundary_ids;
+        self.plane.known.fans[from].get(self.bandwidth, || {
+            let known = (0..ids.len()).filter(|&to| to != from).map(|to| {
+                let Known { path, serves, .. } = self.known(from, to);
+                (serves, path.map(|path| (to, path)))
+            });
+            let (serves, paths) = in_common(known);
+            (serves, Fan::to_places(ids[from], Arc::clone(ids), paths.into_iter().flatten()))
+        })
+    }
+
+    /// `fan` with a new search for each path that the request's exclusions break.
+    fn repaired(&self, fan: Fan) -> Fan {
+        if !self.excludes_links() || fan.paths().all(|path| self.is_clear(path)) {
+            return fan;
         }
-        Arc::new(repaired.indexed())
+        let repaired = fan.paths().filter_map(|path| match self.is_clear(path) {
+            true => Some(Arc::clone(path)),
+            false => self.search(
+                self.graph.vertex(path.start)?,
+                self.graph.vertex(path.end)?,
+                self.filter(),
+            ),
+        });
+        Fan::new(fan.start, &Vec::from_iter(repaired))
     }
 
     /// The best extension to `target` of branches that grow in `direction`. It may cross its branch.
@@ -141,11 +166,12 @@ impl PrunedGraph<'_> {
         let target = self.graph.vertex(target)?;
         let bounded = branches.iter().enumerate().filter_map(|(index, branch)| {
             let (from, to) = direction.order(self.graph.vertex(branch.tip(direction))?, target);
-            Some((branch.total.cost + self.lower_bound(from, to)?, index, from, to))
+            let least = self.lower_bound(from, to, self.bandwidth)?;
+            Some((branch.total.cost + least, index, from, to))
         });
         let mut bounded: SmallVec<[_; 8]> = bounded.collect();
         bounded.sort_unstable();
-        let mut best: Option<(_, ListedPath)> = None;
+        let mut best: Option<(_, Arc<StoredRoute>)> = None;
         for (bound, index, from, to) in bounded {
             if best.as_ref().is_some_and(|&(((cost, _), _), _)| cost < bound) {
                 break;
@@ -160,26 +186,29 @@ impl PrunedGraph<'_> {
     }
 
     /// A path that this graph has listed, with the router and the metrics of every hop.
-    pub fn in_detail(&self, path: &ListedPath) -> Route {
+    pub fn in_detail(&self, path: &StoredRoute) -> Route {
         let hops = edges_of(path).map(|edge| self.hop(edge)).collect();
-        Route { start: path.route.start(), hops, total: path.total, shared: Vec::new() }
+        Route { start: path.start, hops, total: path.total, shared: Vec::new() }
     }
 
-    /// No path from `from` to `to` costs less than this; `None` if there is none.
-    pub(super) fn lower_bound(&self, from: Vertex, to: Vertex) -> Option<Cost> {
-        let boundary = &self.te_graph.boundary;
+    /// No path from `from` to `to` that has `bandwidth` costs less than this; `None` if there is none.
+    pub(super) fn lower_bound(
+        &self,
+        from: Vertex,
+        to: Vertex,
+        bandwidth: Bandwidth,
+    ) -> Option<Cost> {
+        let distances = |place, direction| {
+            self.plane.distances(&self.te_graph.boundary, place, direction, bandwidth)
+        };
         match (self.place(from), self.place(to)) {
-            (_, Some(to)) => {
-                self.plane.distances(boundary, to, Direction::Backward)[from.index()].cost()
-            }
-            (Some(from), _) => {
-                self.plane.distances(boundary, from, Direction::Forward)[to.index()].cost()
-            }
+            (_, Some(to)) => distances(to, Direction::Backward)[from.index()].cost(),
+            (Some(from), _) => distances(from, Direction::Forward)[to.index()].cost(),
             (None, None) => Some(0),
         }
     }
 
-    pub(super) fn best_path(&self, from: Vertex, to: Vertex) -> Option<ListedPath> {
+    pub(super) fn best_path(&self, from: Vertex, to: Vertex) -> Option<Arc<StoredRoute>> {
         if let Some((from, to)) = self.place(from).zip(self.place(to)) {
             let path = self.known(from, to).path?;
             if self.is_clear(&path) {
@@ -193,20 +222,20 @@ impl PrunedGraph<'_> {
     fn known(&self, from: usize, to: usize) -> Known {
         let boundary = &self.te_graph.boundary;
         let search = |least| self.search(boundary[from], boundary[to], LinkFilter::at_least(least));
-        let bottleneck = |path: &ListedPath| {
-            let bandwidths = edges_of(path).map(|edge| self.plane.key.bandwidth(self.graph, edge));
-            bandwidths.min().unwrap_or(Bandwidth(u64::MAX))
+        let bottleneck = |path: &StoredRoute| {
+            let bandwidths = edges_of(path).map(|edge| self.plane.bandwidths[edge.index()]);
+            bandwidths.min().unwrap_or(Bandwidth::UNLIMITED)
         };
         self.plane.known.best((from, to), self.bandwidth, search, bottleneck)
     }
 
-    fn is_clear(&self, path: &ListedPath) -> bool {
+    fn is_clear(&self, path: &StoredRoute) -> bool {
         let filter = self.filter();
         !self.excludes_links() || !edges_of(path).any(|edge| filter.excludes(edge))
     }
 
     /// Which way a search runs depends only on its two ends, and so does the way it settles ties.
-    fn search(&self, from: Vertex, to: Vertex, filter: LinkFilter) -> Option<ListedPath> {
+    fn search(&self, from: Vertex, to: Vertex, filter: LinkFilter) -> Option<Arc<StoredRoute>> {
         let (direction, place) = match (self.place(from), self.place(to)) {
             (_, Some(place)) => (Direction::Forward, place),
             (Some(place), None) => (Direction::Backward, place),
@@ -216,7 +245,8 @@ impl PrunedGraph<'_> {
             }
         };
         let (root, goal) = direction.order(from, to);
-        let to_goal = self.plane.distances(&self.te_graph.boundary, place, direction.opposite());
+        let boundary = &self.te_graph.boundary;
+        let to_goal = self.plane.distances(boundary, place, direction.opposite(), filter.bandwidth);
         let (onward, back) =
             (self.plane.adjacency(direction), self.plane.adjacency(direction.opposite()));
         let mut settled = 0;
@@ -232,21 +262,25 @@ impl PrunedGraph<'_> {
     }
 
     /// `edges` lead away from `root` in `direction`.
-    fn listed(&self, root: Vertex, direction: Direction, mut edges: Vec<EdgeId>) -> ListedPath {
+    fn listed(
+        &self,
+        root: Vertex,
+        direction: Direction,
+        mut edges: Vec<EdgeId>,
+    ) -> Arc<StoredRoute> {
         if direction == Direction::Backward {
             edges.reverse();
         }
         let graph = self.graph;
         let [first, last] = [edges.first(), edges.last()].map(|it| it.map(|&it| graph.edge(it)));
-        let end = graph.router(last.map_or(root, |edge| edge.head));
+        let ends = [first.map_or(root, |edge| edge.tail), last.map_or(root, |edge| edge.head)];
         let total = edges.iter().map(|&edge| self.metrics(edge)).sum();
-        let route = PackedRoute::new(
-            [graph.router(first.map_or(root, |edge| edge.tail)), end],
-            total,
-            (Arc::clone(graph.remote_interfaces()), edges.into_iter().map(|edge| edge.0).collect()),
-            last.is_some_and(|edge| edge.link.is_only_link),
-        );
-        ListedPath { end, total, route: Arc::new(StoredRoute::Packed(route)) }
+        let hops = PackedHops {
+            interfaces: Arc::clone(graph.remote_interfaces()),
+            links: edges.into_iter().map(|edge| edge.0).collect(),
+            ends_on_only_link: last.is_some_and(|edge| edge.link.is_only_link),
+        };
+        Arc::new(StoredRoute::packed(ends.map(|end| graph.router(end)), total, hops))
     }
 
     /// Where `vertex` comes among the boundary nodes.
@@ -259,6 +293,17 @@ impl PrunedGraph<'_> {
     }
 }
 
-fn edges_of(path: &ListedPath) -> impl Iterator<Item = EdgeId> + '_ {
-    path.route.links().iter().copied().map(EdgeId)
+/// The bandwidths that all of `parts` serve, and the parts.
+fn in_common<T>(parts: impl Iterator<Item = (Bandwidths, T)>) -> (Bandwidths, Vec<T>) {
+    let (mut least, mut most) = (Bandwidth::ZERO, Bandwidth::UNLIMITED);
+    let parts = parts.map(|(serves, part)| {
+        (least, most) = (least.max(*serves.start()), most.min(*serves.end()));
+        part
+    });
+    let parts = parts.collect();
+    (least..=most, parts)
+}
+
+fn edges_of(path: &StoredRoute) -> impl Iterator<Item = EdgeId> + '_ {
+    path.links().iter().copied().map(EdgeId)
 }

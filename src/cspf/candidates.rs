@@ -1,19 +1,17 @@
 //! Dijkstra's algorithm over boundary nodes, one step at a time (FSPC section 5.2).
 //!
 //! Its links are the inter-domain links and the *special links*, which are the best paths across
-//! a domain. In FSPC the list travels from PCE to PCE, and each takes the steps that lie in its own
-//! domains. In H-PCE the parent takes them all, with the special links that its children have sent.
+//! a domain. The list travels from PCE to PCE, and each takes the steps that lie in its own domains.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
-use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use crate::model::{
-    Bounds, DomainId, Domains, Metrics, PathList, Route, RouteHop, Router, RouterId, Speaker,
-    StoredRoute, dense_id,
+    Bounds, DomainId, Domains, Fan, FanPath, Metrics, Route, RouteHop, Router, RouterId, Speaker,
+    dense_id,
 };
 
 /// What a new candidate counts as against the work limit, which is to bound memory too.
@@ -31,7 +29,7 @@ pub struct Candidate {
     /// From the source.
     pub metrics: Metrics,
     /// The previous hop node and the link from it; `None` for a source.
-    pub previous: Option<(CandidateId, Arc<StoredRoute>)>,
+    pub previous: Option<(CandidateId, FanPath)>,
     pub added_by: Origin,
     /// The domains in which it is to be expanded, in that order, each with whether it has been
     /// (the V flag of section 7.2.2).
@@ -63,10 +61,14 @@ pub struct SearchRules<'a> {
 pub struct CandidateList {
     /// By id; `None` where a better candidate has taken the place of one that was never expanded.
     entries: Vec<Option<Candidate>>,
+    /// By id: the previous hop node, and who added this one. FSPC follows these back to the source
+    /// for every message that it routes, so they lie close together.
+    lineage: Vec<(Option<CandidateId>, Speaker)>,
     /// Cost, hops and id, packed so that they order in that way. Stale entries are removed only
     /// when they reach the head, so the head is always Cm.
     queue: BinaryHeap<Reverse<u128>>,
-    paths_by_node: FxHashMap<Target, KnownPaths>,
+    /// The ways to each target that no other beats.
+    ways: FxHashMap<Target, SmallVec<[(Metrics, CandidateId); 1]>>,
     counts: Counts,
 }
 
@@ -84,11 +86,6 @@ enum Target {
     /// Any destination, reached from inside its own domain. A way to it over an inter-domain link
     /// cannot stand in for such a way, since the domain's policy may not let paths enter there.
     Destination,
-}
-
-#[derive(Debug, Clone, Default)]
-struct KnownPaths {
-    paths: SmallVec<[(Metrics, CandidateId); 1]>,
 }
 
 impl Candidate {
@@ -120,11 +117,7 @@ impl Candidate {
     }
 }
 
-impl<'a> SearchRules<'a> {
-    pub fn new(destinations: &'a [Router], bounds: Bounds, trade_off: Bounds) -> Self {
-        Self { destinations, bounds, trade_off }
-    }
-
+impl SearchRules<'_> {
     fn is_destination(&self, router: RouterId) -> bool {
         self.destinations.iter().any(|destination| destination.id == router)
     }
@@ -227,16 +220,15 @@ impl CandidateList {
     pub fn merge_special_links(
         &mut self,
         from: CandidateId,
-        links: &PathList,
+        links: &Fan,
         added_by: Origin,
         rules: &SearchRules,
         domains_of: impl Fn(RouterId) -> Domains,
     ) -> usize {
-        let start = self.get(from);
-        let (so_far, mut work) = (start.metrics, 0);
-        for link in links.starting_at(start.router) {
-            let details = || (Some((from, Arc::clone(&link.route))), domains_of(link.end));
-            work += self.merge((link.end, so_far + link.total), true, added_by, rules, details);
+        let (so_far, mut work) = (self.get(from).metrics, 0);
+        for (place, (end, total)) in links.totals().enumerate() {
+            let details = || (Some((from, links.path(place))), domains_of(end));
+            work += self.merge((end, so_far + total), true, added_by, rules, details);
         }
         work
     }
@@ -253,7 +245,7 @@ impl CandidateList {
     ) -> usize {
         let Candidate { router: start, metrics: so_far, .. } = *self.get(from);
         let (Some(end), Some(metrics)) = (hop.router, hop.metrics) else { return 0 };
-        let link = || Arc::new(Route::new(start, vec![hop]).summarized(|_| false).into());
+        let link = || Route::new(start, vec![hop]).summarized(|_| false).into();
         let details = || (Some((from, link())), domains_of_end());
         self.merge((end, so_far + metrics), false, added_by, rules, details)
     }
@@ -267,13 +259,13 @@ impl CandidateList {
         is_special_link: bool,
         added_by: Origin,
         rules: &SearchRules,
-        details: impl FnOnce() -> (Option<(CandidateId, Arc<StoredRoute>)>, Domains),
+        details: impl FnOnce() -> (Option<(CandidateId, FanPath)>, Domains),
     ) -> usize {
         let is_destination = rules.is_destination(router);
         let is_inside = is_destination && is_special_link;
         let target = if is_inside { Target::Destination } else { Target::Router(router) };
-        let to_target = self.paths_by_node.get_mut(&target);
-        let known = to_target.as_ref().map_or(&[][..], |known| &known.paths);
+        let to_target = self.ways.get_mut(&target);
+        let known = to_target.as_ref().map_or(&[][..], |known| known);
         let work = 1 + known.len() / 4;
         if known.iter().any(|&(way, _)| rules.beats(way, metrics)) || !rules.bounds.admit(metrics) {
             return work;
@@ -287,7 +279,7 @@ impl CandidateList {
         }
         if let Some(known) = to_target {
             let (entries, counts) = (&mut self.entries, &mut self.counts);
-            known.paths.retain(|&mut (way, id)| {
+            known.retain(|&mut (way, id)| {
                 !rules.beats(metrics, way) || drop_unless_expanded(&mut entries[id.index()], counts)
             });
         }
@@ -318,15 +310,16 @@ impl CandidateList {
         *self = Self::from_wire_order(self.in_wire_order());
     }
 
-    /// The candidate and its previous hop nodes, back to the source.
-    pub fn ancestry(&self, id: CandidateId) -> impl Iterator<Item = &Candidate> {
-        let before = |it: &&Candidate| it.previous.as_ref().map(|(id, _)| self.get(*id));
-        std::iter::successors(Some(self.get(id)), before)
+    /// The PCEs that added the candidate and its previous hop nodes, back to the source.
+    pub fn adders(&self, id: CandidateId) -> impl Iterator<Item = Speaker> + '_ {
+        let ids = std::iter::successors(Some(id), |id| self.lineage[id.index()].0);
+        ids.map(|id| self.lineage[id.index()].1)
     }
 
     /// The path from the source to a candidate.
     pub fn path(&self, id: CandidateId) -> Route {
-        let ancestry: Vec<_> = self.ancestry(id).collect();
+        let before = |it: &&Candidate| it.previous.as_ref().map(|(id, _)| self.get(*id));
+        let ancestry: Vec<_> = std::iter::successors(Some(self.get(id)), before).collect();
         let links = ancestry.iter().rev().filter_map(|it| it.previous.as_ref());
         Route {
             start: ancestry[ancestry.len() - 1].router,
@@ -345,13 +338,10 @@ impl CandidateList {
             (CandidateId::new(self.entries.len()), candidate.metrics);
         self.queue
             .push(Reverse(u128::from(cost) << 64 | u128::from(hops) << 32 | u128::from(id.0)));
-        self.paths_by_node
-            .entry(candidate.target())
-            .or_default()
-            .paths
-            .push((candidate.metrics, id));
+        self.ways.entry(candidate.target()).or_default().push((candidate.metrics, id));
         self.counts.nodes += 1;
         self.counts.candidates += usize::from(!candidate.is_on_tree);
+        self.lineage.push((candidate.previous.as_ref().map(|it| it.0), candidate.added_by.pce));
         self.entries.push(Some(candidate));
     }
 

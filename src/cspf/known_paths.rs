@@ -2,36 +2,49 @@
 //!
 //! A path that is the best for some bandwidth stays the best for every larger one up to its own
 //! bottleneck. Two nodes so have a short series of paths, each wider and dearer than the last,
-//! however many different bandwidths the links and the requests have.
+//! however many different bandwidths the links and the requests have. The paths from one node to
+//! all the others, which FSPC wants together, form such a series too. So do H-PCE's lists of all.
 
 use std::ops::RangeInclusive;
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 
-use crate::model::{Bandwidth, ListedPath, PathTable};
+use crate::model::{Bandwidth, Fan, PathList, StoredRoute};
 
 /// A series that reaches this length is begun again.
-const MAX_SERIES: usize = 48;
-const MAX_TABLES: usize = 8;
+const MAX_PATHS: usize = 48;
+const MAX_FANS: usize = 256;
+const MAX_LISTS: usize = 8;
+
+type Series<T> = Mutex<Vec<T>>;
+pub(super) type Bandwidths = RangeInclusive<Bandwidth>;
 
 #[derive(Debug)]
 pub(super) struct KnownPaths {
     boundary_count: usize,
-    /// By the boundary node at the start, then by the one at the end; each in ascending order of
-    /// bandwidth.
-    series: OnceLock<Box<[Mutex<Vec<Known>>]>>,
-    /// The paths of all pairs as they were put together for recent requests, the latest last.
-    tables: Mutex<Vec<(RangeInclusive<Bandwidth>, Arc<PathTable>)>>,
+    /// By the boundary node at the start, then by the one at the end. Every series is in ascending
+    /// order of bandwidth.
+    paths: OnceLock<Box<[Series<Known>]>>,
+    /// By the boundary node at the start.
+    pub fans: Box<[Assembled<Fan>]>,
+    pub lists: Assembled<PathList>,
     /// How often bandwidth has been taken from a link.
     revision: u64,
+}
+
+/// Sets of kept paths, each with the bandwidths that all its paths serve.
+#[derive(Debug)]
+pub(super) struct Assembled<T> {
+    series: Series<(Bandwidths, T)>,
+    most: usize,
 }
 
 /// What a search between two boundary nodes has shown.
 #[derive(Debug, Clone)]
 pub(super) struct Known {
     /// `None` if there is no path.
-    pub path: Option<ListedPath>,
+    pub path: Option<Arc<StoredRoute>>,
     /// From the bandwidth that was searched for, up to the path's bottleneck.
-    pub serves: RangeInclusive<Bandwidth>,
+    pub serves: Bandwidths,
     /// When the bottleneck was last measured.
     revision: u64,
 }
@@ -42,7 +55,9 @@ fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 
 impl KnownPaths {
     pub fn new(boundary_count: usize) -> Self {
-        Self { boundary_count, series: OnceLock::new(), tables: Mutex::default(), revision: 0 }
+        let fans = (0..boundary_count).map(|_| Assembled::new(MAX_FANS)).collect();
+        let lists = Assembled::new(MAX_LISTS);
+        Self { boundary_count, paths: OnceLock::new(), fans, lists, revision: 0 }
     }
 
     /// The best path for `bandwidth` between the boundary nodes at two places. `search` finds the
@@ -51,13 +66,13 @@ impl KnownPaths {
         &self,
         (from, to): (usize, usize),
         bandwidth: Bandwidth,
-        search: impl Fn(Bandwidth) -> Option<ListedPath>,
-        bottleneck: impl Fn(&ListedPath) -> Bandwidth,
+        search: impl Fn(Bandwidth) -> Option<Arc<StoredRoute>>,
+        bottleneck: impl Fn(&StoredRoute) -> Bandwidth,
     ) -> Known {
         let empty = || (0..self.boundary_count.pow(2)).map(|_| Mutex::default()).collect();
-        let mut series = lock(&self.series.get_or_init(empty)[from * self.boundary_count + to]);
-        let measured = |least, path: Option<ListedPath>| Known {
-            serves: least..=path.as_ref().map_or(Bandwidth(u64::MAX), &bottleneck),
+        let mut series = lock(&self.paths.get_or_init(empty)[from * self.boundary_count + to]);
+        let measured = |least, path: Option<Arc<StoredRoute>>| Known {
+            serves: least..=path.as_deref().map_or(Bandwidth::UNLIMITED, &bottleneck),
             path,
             revision: self.revision,
         };
@@ -72,7 +87,7 @@ impl KnownPaths {
             }
             unknown_from = Bandwidth(below.serves.end().0 + 1).max(*below.serves.start());
         }
-        if series.len() >= MAX_SERIES {
+        if series.len() >= MAX_PATHS {
             series.clear();
             place = 0;
         }
@@ -95,41 +110,61 @@ impl KnownPaths {
         if next.serves.contains(&bandwidth) { next } else { learn(bandwidth) }
     }
 
-    /// The paths of all pairs for `bandwidth`. `assemble` gives them with the bandwidths that they
-    /// all serve.
-    pub fn table(
-        &self,
-        bandwidth: Bandwidth,
-        assemble: impl FnOnce() -> (RangeInclusive<Bandwidth>, Arc<PathTable>),
-    ) -> Arc<PathTable> {
-        let mut tables = lock(&self.tables);
-        let entry = match tables.iter().rposition(|(serves, _)| serves.contains(&bandwidth)) {
-            Some(index) => tables.remove(index),
-            None => assemble(),
-        };
-        if tables.len() == MAX_TABLES {
-            tables.remove(0);
+    /// A link that goes from the bandwidth `before` to `after` matters only to the requests in
+    /// between. If it has lost some, it can only narrow the paths over it, so each path is measured
+    /// again when it is next wanted. If it has gained, it may open a better path for any pair.
+    pub fn on_bandwidth_change(&mut self, before: Bandwidth, after: Bandwidth) {
+        if before == after {
+            return;
+        } else if after > before {
+            self.paths.take();
         }
-        let table = Arc::clone(&entry.1);
-        tables.push(entry);
-        table
+        self.revision += 1;
+        let affected = Bandwidth(before.min(after).0 + 1)..=before.max(after);
+        self.fans.iter_mut().for_each(|fans| fans.forget(&affected));
+        self.lists.forget(&affected);
+    }
+}
+
+impl<T: Clone> Assembled<T> {
+    fn new(most: usize) -> Self {
+        Self { series: Mutex::default(), most }
     }
 
-    /// A link that loses bandwidth can only narrow the paths over it, so each is measured again
-    /// when it is next wanted. One that gains may open a better path for any pair.
-    pub fn on_bandwidth_change(&mut self, has_grown: bool) {
-        self.revision += 1;
-        self.tables = Mutex::default();
-        if has_grown {
-            self.series.take();
+    /// The one for `bandwidth`, and all the bandwidths that it serves.
+    pub fn get(
+        &self,
+        bandwidth: Bandwidth,
+        assemble: impl FnOnce() -> (Bandwidths, T),
+    ) -> (Bandwidths, T) {
+        let mut series = lock(&self.series);
+        let mut place = series.partition_point(|(serves, _)| *serves.end() < bandwidth);
+        if series.get(place).is_none_or(|(serves, _)| !serves.contains(&bandwidth)) {
+            if series.len() >= self.most {
+                series.clear();
+            }
+            let (serves, new) = assemble();
+            place = series.partition_point(|(other, _)| other.end() < serves.end());
+            series.insert(place, (serves, new));
         }
+        series[place].clone()
+    }
+
+    fn forget(&mut self, affected: &Bandwidths) {
+        let series = self.series.get_mut().unwrap_or_else(PoisonError::into_inner);
+        series.retain_mut(|(serves, _)| {
+            if serves.start() <= affected.end() && serves.end() >= affected.start() {
+                *serves = *serves.start()..=Bandwidth(affected.start().0 - 1);
+            }
+            !serves.is_empty()
+        });
     }
 }
 
 impl Known {
     fn has_path_of(&self, other: &Self) -> bool {
         match (&self.path, &other.path) {
-            (Some(own), Some(other)) => own.route.links() == other.route.links(),
+            (Some(own), Some(other)) => own.links() == other.links(),
             (own, other) => own.is_none() && other.is_none(),
         }
     }

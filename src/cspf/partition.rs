@@ -7,6 +7,7 @@
 use std::cell::OnceCell;
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
+use std::sync::Arc;
 
 use smallvec::SmallVec;
 
@@ -14,8 +15,8 @@ use super::dijkstra::Queue;
 use super::graph::{EdgeId, Graph, Vertex};
 use super::{PrunedGraph, TeGraph};
 use crate::model::{
-    Bandwidth, Constraints, Cost, Direction, DomainId, Interface, ListedPath, Metric, Route,
-    Router, RouterId,
+    Bandwidth, Constraints, Cost, Direction, DomainId, Interface, Metric, Route, Router, RouterId,
+    StoredRoute,
 };
 
 #[derive(Debug)]
@@ -39,7 +40,7 @@ enum Leg {
     Link(EdgeId),
     /// Across a part, between two of its vertices, by a path that is not yet known.
     Unknown(usize, [Vertex; 2]),
-    Path(usize, ListedPath),
+    Path(usize, Arc<StoredRoute>),
 }
 
 /// One way of reaching a node.
@@ -171,7 +172,7 @@ impl<'a> PartSearch<'a> {
                 let (from, to) = direction.order(vertex, other_vertex);
                 let least = match direction.order(place, other_place) {
                     (Some(from), Some(to)) => distances[from * boundary.len() + to].cost(),
-                    _ => pruned.lower_bound(from, to),
+                    _ => pruned.lower_bound(from, to, Bandwidth::ZERO),
                 };
                 if let Some(least) = least.filter(|_| other != node) {
                     visit(Leg::Unknown(part, [from, to]), other, least);

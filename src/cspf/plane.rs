@@ -3,6 +3,9 @@
 //! Whatever else a request asks (bandwidth, or keeping clear of nodes, links and SRLGs) only takes
 //! links away. So a plane's distances are lower bounds for every request, and a path that is the
 //! best in the plane is the best for any request that it meets.
+//!
+//! For a large bandwidth those bounds are far too low. So the plane also has a few *tiers*, each
+//! without more of the thinnest links, and a request takes its bounds from the last that it can.
 
 use std::sync::OnceLock;
 
@@ -10,7 +13,10 @@ use super::graph::{EdgeId, Graph, Vertex};
 use super::known_paths::KnownPaths;
 use super::pruned::{Adjacency, Step};
 use super::search::{self, LinkFilter, Then};
-use crate::model::{Bandwidth, Constraints, Cost, Direction, Metric, Router, RouterId};
+use crate::model::{Bandwidth, Constraints, Cost, Direction, Metric, Router, RouterId, sorted_set};
+
+/// For each tier after the first: how many of every hundred links it leaves out.
+const TIER_PERCENTILES: [usize; 5] = [6, 12, 19, 27, 40];
 
 #[derive(Debug, PartialEq)]
 pub(super) struct PlaneKey {
@@ -45,7 +51,7 @@ impl PlaneKey {
     }
 
     /// The most that an LSP can take on `edge`.
-    pub fn bandwidth(&self, graph: &Graph, edge: EdgeId) -> Bandwidth {
+    fn bandwidth(&self, graph: &Graph, edge: EdgeId) -> Bandwidth {
         let unreserved = |edge| graph.edge(edge).link.te.bandwidth;
         let back = self.affinities.bidirectional.then(|| graph.opposite(edge)).flatten();
         back.map_or(unreserved(edge), |back| unreserved(edge).min(unreserved(back)))
@@ -69,15 +75,54 @@ impl Distance {
     }
 }
 
+/// The distances over the links that have some bandwidth.
+#[derive(Debug)]
+struct Tier {
+    bandwidth: Bandwidth,
+    /// Whether each of those links has an opposite among them that costs the same, so that one
+    /// table serves for both directions.
+    is_symmetric: bool,
+    /// By boundary node, then by direction, then by vertex.
+    distances: Vec<[OnceLock<Box<[Distance]>>; 2]>,
+}
+
+impl Tier {
+    /// The tiers of the links `admitted`.
+    fn all(graph: &Graph, key: &PlaneKey, admitted: &[EdgeId], boundary_count: usize) -> Vec<Self> {
+        let cost = |edge| graph.edge(edge).link.te.metrics(key.metric).cost;
+        // Each link's bandwidth, and that of its opposite if it has one of the same cost.
+        let both_ways = |&edge: &EdgeId| {
+            let back =
+                graph.opposite(edge).filter(|&it| cost(it) == cost(edge) && key.admits(graph, it));
+            (key.bandwidth(graph, edge), back.map(|back| key.bandwidth(graph, back)))
+        };
+        let mut links: Vec<_> = admitted.iter().map(both_ways).collect();
+        links.sort_unstable();
+        let above = |percentile: usize| {
+            let (bandwidth, _) = links.get(links.len() * percentile / 100)?;
+            bandwidth.0.checked_add(1).map(Bandwidth)
+        };
+        let least = TIER_PERCENTILES.into_iter().filter_map(above).chain([Bandwidth::ZERO]);
+        let tier = |bandwidth| Self {
+            bandwidth,
+            is_symmetric: links
+                .iter()
+                .all(|&(own, back)| own < bandwidth || back >= Some(bandwidth)),
+            distances: (0..boundary_count).map(|_| Default::default()).collect(),
+        };
+        sorted_set(least.collect()).into_iter().map(tier).collect()
+    }
+}
+
 #[derive(Debug)]
 pub(super) struct Plane {
     pub key: PlaneKey,
     /// By direction.
     adjacency: [Adjacency; 2],
-    /// Whether every link costs the same both ways, so that one table of distances serves for both.
-    is_symmetric: bool,
-    /// By boundary node, then by direction, then by vertex.
-    distances: Vec<[OnceLock<Box<[Distance]>>; 2]>,
+    /// By edge: the most that an LSP can take on it.
+    pub bandwidths: Vec<Bandwidth>,
+    /// In ascending order of bandwidth, from 0. There are none without boundary nodes.
+    tiers: Vec<Tier>,
     /// By the boundary node at the start, then by the one at the end.
     boundary_distances: OnceLock<Box<[Distance]>>,
     pub known: KnownPaths,
@@ -87,23 +132,21 @@ impl Plane {
     pub fn new(graph: &Graph, key: PlaneKey, boundary_count: usize) -> Self {
         let cost = |edge| graph.edge(edge).link.te.metrics(key.metric).cost;
         let ids = (0..graph.edges.len()).map(EdgeId::new);
+        let bandwidths: Vec<_> = ids.clone().map(|edge| key.bandwidth(graph, edge)).collect();
         let admitted: Vec<_> = ids.filter(|&edge| key.admits(graph, edge)).collect();
         let adjacency = [Direction::Forward, Direction::Backward].map(|direction| {
             let step = |&edge: &EdgeId| {
                 let (from, to) = direction.order(graph.edge(edge).tail, graph.edge(edge).head);
-                (from, Step { to, edge, cost: cost(edge), bandwidth: key.bandwidth(graph, edge) })
+                (from, Step { to, edge, cost: cost(edge), bandwidth: bandwidths[edge.index()] })
             };
             Adjacency::new(graph.vertex_count(), admitted.iter().map(step))
         });
-        let is_mirrored = |&edge: &EdgeId| {
-            let back = graph.opposite(edge);
-            back.is_some_and(|back| cost(back) == cost(edge) && key.admits(graph, back))
-        };
+        let tiers = (boundary_count > 0).then(|| Tier::all(graph, &key, &admitted, boundary_count));
         Self {
-            is_symmetric: boundary_count > 0 && admitted.iter().all(is_mirrored),
             key,
             adjacency,
-            distances: (0..boundary_count).map(|_| Default::default()).collect(),
+            bandwidths,
+            tiers: tiers.unwrap_or_default(),
             boundary_distances: OnceLock::new(),
             known: KnownPaths::new(boundary_count),
         }
@@ -114,46 +157,62 @@ impl Plane {
         &self.adjacency[direction as usize]
     }
 
-    /// By vertex: the distance from (forward) or to (backward) the node `boundary[place]`.
+    /// By vertex: a lower bound on the distance from (forward) or to (backward) the node
+    /// `boundary[place]`, over the links that have `bandwidth`.
     pub fn distances(
         &self,
         boundary: &[Vertex],
         place: usize,
         direction: Direction,
+        bandwidth: Bandwidth,
     ) -> &[Distance] {
-        let direction = if self.is_symmetric { Direction::Forward } else { direction };
-        self.distances[place][direction as usize].get_or_init(|| {
+        let tier = &self.tiers[self.tiers.partition_point(|it| it.bandwidth <= bandwidth) - 1];
+        let filter = LinkFilter::at_least(tier.bandwidth);
+        let direction = if tier.is_symmetric { Direction::Forward } else { direction };
+        tier.distances[place][direction as usize].get_or_init(|| {
             let adjacency = self.adjacency(direction);
             let mut distances = vec![Distance::UNREACHABLE; adjacency.vertex_count()];
             let record = |vertex: Vertex, cost| {
                 distances[vertex.index()] = Distance::new(cost);
                 Then::Expand
             };
-            search::run(adjacency, LinkFilter::NONE, boundary[place], |_| Some(0), record, |_| ());
+            search::run(adjacency, filter, boundary[place], |_| Some(0), record, |_| ());
             distances.into()
         })
     }
 
-    /// The distances among the boundary nodes, in a row for each start.
+    /// The distances among the boundary nodes over all links, in a row for each start.
     pub fn boundary_distances(&self, boundary: &[Vertex]) -> &[Distance] {
         self.boundary_distances.get_or_init(|| {
             let pairs =
                 boundary.iter().flat_map(|from| (0..boundary.len()).map(move |to| (from, to)));
             let distance = |(from, to): (&Vertex, usize)| {
-                self.distances(boundary, to, Direction::Backward)[from.index()]
+                self.distances(boundary, to, Direction::Backward, Bandwidth::ZERO)[from.index()]
             };
             pairs.map(distance).collect()
         })
     }
 
-    /// Takes note of the bandwidth that `edges` now have. Distances do not depend on it.
-    pub fn update_bandwidth(&mut self, graph: &Graph, edges: &[EdgeId], has_grown: bool) {
+    /// Takes note of the bandwidth that `edges` now have. A tier's distances stay lower bounds when
+    /// it loses a link, but not when it gains one.
+    pub fn update_bandwidth(&mut self, graph: &Graph, edges: &[EdgeId]) {
         for &edge in edges {
+            let bandwidth = self.key.bandwidth(graph, edge);
             let ends = [graph.edge(edge).tail, graph.edge(edge).head];
+            let before = self.bandwidths[edge.index()];
             for (adjacency, end) in self.adjacency.iter_mut().zip(ends) {
-                adjacency.set_bandwidth(end, edge, self.key.bandwidth(graph, edge));
+                adjacency.set_bandwidth(end, edge, bandwidth);
             }
+            let is_changed =
+                |tier: &&mut Tier| (before < tier.bandwidth) != (bandwidth < tier.bandwidth);
+            for tier in self.tiers.iter_mut().filter(is_changed) {
+                tier.is_symmetric = false;
+                if bandwidth > before {
+                    tier.distances.fill_with(Default::default);
+                }
+            }
+            self.bandwidths[edge.index()] = bandwidth;
+            self.known.on_bandwidth_change(before, bandwidth);
         }
-        self.known.on_bandwidth_change(has_grown);
     }
 }

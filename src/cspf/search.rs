@@ -23,9 +23,7 @@ pub(super) struct LinkFilter<'a> {
 }
 
 impl LinkFilter<'_> {
-    pub const NONE: Self = Self::at_least(Bandwidth::ZERO);
-
-    pub const fn at_least(bandwidth: Bandwidth) -> Self {
+    pub fn at_least(bandwidth: Bandwidth) -> Self {
         Self { bandwidth, excluded: &[] }
     }
 

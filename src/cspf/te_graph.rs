@@ -16,6 +16,8 @@ pub struct TeGraph {
     pub(super) graph: Graph,
     /// The nodes among which paths are kept; none if the graph has too many boundary nodes.
     pub(super) boundary: Vec<Vertex>,
+    /// The same nodes by their addresses.
+    pub(super) boundary_ids: Arc<[RouterId]>,
     keeps_paths: bool,
     /// The most recently used comes last.
     planes: Mutex<Vec<Arc<Plane>>>,
@@ -26,8 +28,9 @@ impl TeGraph {
     pub fn new(graph: Graph, boundary: Vec<RouterId>) -> Self {
         let keeps_paths = boundary.len() <= MAX_BOUNDARY;
         let kept = boundary.into_iter().filter(|_| keeps_paths);
-        let boundary = kept.filter_map(|router| graph.vertex(router)).collect();
-        Self { graph, boundary, keeps_paths, planes: Mutex::default() }
+        let boundary: Vec<_> = kept.filter_map(|router| graph.vertex(router)).collect();
+        let boundary_ids = boundary.iter().map(|&vertex| graph.router(vertex)).collect();
+        Self { graph, boundary, boundary_ids, keeps_paths, planes: Mutex::default() }
     }
 
     pub fn graph(&self) -> &Graph {
@@ -54,12 +57,11 @@ impl TeGraph {
     /// Changes what is unreserved on the link from `router` to the interface `remote`.
     pub fn set_bandwidth(&mut self, router: RouterId, remote: Interface, bandwidth: Bandwidth) {
         let Some(edge) = self.graph.edge_to(router, remote) else { return };
-        let unreserved = &mut self.graph.edges[edge.index()].link.te.bandwidth;
-        let has_grown = bandwidth > std::mem::replace(unreserved, bandwidth);
+        self.graph.edges[edge.index()].link.te.bandwidth = bandwidth;
         let changed: Vec<EdgeId> = self.graph.opposite(edge).into_iter().chain([edge]).collect();
         for plane in self.planes.get_mut().unwrap_or_else(PoisonError::into_inner) {
             let plane = Arc::get_mut(plane).expect("a pruned graph borrows its TE graph");
-            plane.update_bandwidth(&self.graph, &changed, has_grown);
+            plane.update_bandwidth(&self.graph, &changed);
         }
     }
 

@@ -66,16 +66,18 @@ fn te_graph(links: &Links) -> TeGraph {
 }
 
 fn boundary_paths(graph: &TeGraph, constraints: &Constraints) -> Vec<Route> {
-    let table = graph.pruned(Metric::Te, constraints, &[]).boundary_paths();
-    table.paths().map(|(_, path)| path.route.to_route()).collect()
+    let list = graph.pruned(Metric::Te, constraints, &[]).boundary_paths();
+    list.routes().cloned().collect()
 }
 
 /// The same paths by Dijkstra's algorithm, which neither keeps nor estimates anything.
 fn searched_afresh(links: &Links, constraints: &Constraints) -> Vec<Route> {
-    let (graph, boundary) = (te_graph(links), Vec::from_iter((0..BOUNDARY).map(router)));
+    let graph = Graph::new((0..NODES).map(router).collect(), links.iter().cloned());
+    let (graph, boundary) =
+        (TeGraph::new(graph, Vec::new()), Vec::from_iter((0..BOUNDARY).map(router)));
     let pruned = graph.pruned(Metric::Te, constraints, &[]);
     let paths = boundary.iter().flat_map(|&it| pruned.paths_at(it, Direction::Forward, &boundary));
-    paths.map(|path| path.route.to_route()).collect()
+    paths.map(|path| path.to_route()).collect()
 }
 
 fn at_least(bandwidth: u64) -> Constraints {

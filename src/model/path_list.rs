@@ -1,177 +1,162 @@
 //! Paths across one domain, arranged for a search that treats each of them as one link.
 
-use std::ops::Range;
+use std::ops::Deref;
 use std::sync::{Arc, OnceLock};
 
-use super::{Interface, Metrics, Route, RouteHop, RouterId, sorted_set};
+use super::{Cost, Interface, Metrics, Micros, Route, RouteHop, RouterId, sorted_set};
 
-/// The paths across one domain that one request may use: FSPC's special links, and the path list
-/// of an H-PCE child (DS section 3.3).
+/// The paths across one domain that one request may use: the path list of an H-PCE child (DS
+/// section 3.3).
 #[derive(Debug, Clone)]
 pub struct PathList {
-    /// The paths among the boundary nodes, which many requests may share.
-    shared: Arc<PathTable>,
-    /// The paths from the sources and to the destinations that lie inside the domain.
-    own: Option<Arc<PathTable>>,
+    fans: Arc<[Fan]>,
+    /// The places in `fans`, in ascending order of start; `None` where there are only a few.
+    index: Option<Arc<[usize]>>,
     is_chained: bool,
 }
 
-/// Some paths, with an index by their starts.
-#[derive(Debug, Default)]
-pub struct PathTable {
-    paths: Vec<ListedPath>,
-    /// Each run of paths with one start, in the order of `paths`.
-    runs: Vec<(RouterId, Range<usize>)>,
-    /// The same runs, in ascending order of start.
-    index: Vec<(RouterId, Range<usize>)>,
+/// Paths that all begin at one router. Many requests may share them.
+#[derive(Debug, Clone)]
+pub struct Fan {
+    pub start: RouterId,
+    /// The routers that `rays` refer to, which the fans of one domain may have in common.
+    ends: Arc<[RouterId]>,
+    rays: Arc<[Ray]>,
 }
 
-/// A path, with copies of what a search compares, so that the search need not follow the pointer.
+/// A path of a fan, with copies of what a search compares. Following the pointer would mostly mean
+/// waiting for main memory.
+#[derive(Debug)]
+struct Ray {
+    cost: Cost,
+    delay: Micros,
+    hops: u32,
+    /// A place in [`Fan::ends`].
+    end: u32,
+    path: Arc<StoredRoute>,
+}
+
+/// One path of a fan, which can be held without touching the path itself.
 #[derive(Debug, Clone)]
-pub struct ListedPath {
-    pub end: RouterId,
-    pub total: Metrics,
-    pub route: Arc<StoredRoute>,
+pub struct FanPath {
+    rays: Arc<[Ray]>,
+    place: u32,
 }
 
 /// A route that is kept to be sent to another PCE. A search reads the hops of very few of them.
 #[derive(Debug)]
-pub enum StoredRoute {
-    Whole(Route),
-    Packed(PackedRoute),
+pub struct StoredRoute {
+    pub end: RouterId,
+    pub total: Metrics,
+    pub start: RouterId,
+    packed: Option<PackedHops>,
+    /// Set from the beginning if the hops are not packed.
+    whole: OnceLock<Box<Route>>,
 }
 
-/// A [summarized](Route::summarized) route in four bytes a hop.
+/// The hops of a [summarized](Route::summarized) route, in four bytes each.
 #[derive(Debug)]
-pub struct PackedRoute {
-    ends: [RouterId; 2],
-    total: Metrics,
-    interfaces: Arc<[Interface]>,
+pub struct PackedHops {
+    pub interfaces: Arc<[Interface]>,
     /// For each hop, the index in `interfaces` of the one at which it ends.
-    links: Box<[u32]>,
-    ends_on_only_link: bool,
-    unpacked: OnceLock<Box<Route>>,
-}
-
-impl PackedRoute {
-    pub fn new(
-        ends: [RouterId; 2],
-        total: Metrics,
-        (interfaces, links): (Arc<[Interface]>, Box<[u32]>),
-        ends_on_only_link: bool,
-    ) -> Self {
-        Self { ends, total, interfaces, links, ends_on_only_link, unpacked: OnceLock::new() }
-    }
-
-    fn unpack(&self) -> Route {
-        let hop = |&link: &u32| RouteHop::over(self.interfaces[link as usize]);
-        let mut hops: Vec<_> = self.links.iter().map(hop).collect();
-        if let Some(last) = hops.last_mut() {
-            (last.router, last.is_only_link) = (Some(self.ends[1]), self.ends_on_only_link);
-        }
-        Route { start: self.ends[0], hops, total: self.total, shared: Vec::new() }
-    }
+    pub links: Box<[u32]>,
+    pub ends_on_only_link: bool,
 }
 
 impl StoredRoute {
-    pub fn start(&self) -> RouterId {
-        match self {
-            Self::Whole(route) => route.start,
-            Self::Packed(packed) => packed.ends[0],
-        }
+    pub fn packed([start, end]: [RouterId; 2], total: Metrics, hops: PackedHops) -> Self {
+        Self { start, end, total, packed: Some(hops), whole: OnceLock::new() }
     }
 
-    pub fn total(&self) -> Metrics {
-        match self {
-            Self::Whole(route) => route.total,
-            Self::Packed(packed) => packed.total,
-        }
-    }
-
-    /// The numbers that a packed route has for its links; none for a whole one.
+    /// The numbers that a packed route has for its links; none for any other.
     pub fn links(&self) -> &[u32] {
-        match self {
-            Self::Whole(_) => &[],
-            Self::Packed(packed) => &packed.links,
-        }
+        self.packed.as_ref().map_or(&[], |packed| &packed.links)
     }
 
     /// A packed route stays unpacked after this, which [`Self::to_route`] avoids.
     pub fn as_route(&self) -> &Route {
-        match self {
-            Self::Whole(route) => route,
-            Self::Packed(packed) => packed.unpacked.get_or_init(|| Box::new(packed.unpack())),
-        }
+        self.whole.get_or_init(|| Box::new(self.to_route()))
     }
 
     pub fn to_route(&self) -> Route {
-        match self {
-            Self::Whole(route) => route.clone(),
-            Self::Packed(packed) => packed.unpack(),
+        let Some(packed) = &self.packed else { return self.as_route().clone() };
+        let hop = |&link: &u32| RouteHop::over(packed.interfaces[link as usize]);
+        let mut hops: Vec<_> = packed.links.iter().map(hop).collect();
+        if let Some(last) = hops.last_mut() {
+            (last.router, last.is_only_link) = (Some(self.end), packed.ends_on_only_link);
         }
+        Route { start: self.start, hops, total: self.total, shared: Vec::new() }
     }
 }
 
-impl From<Route> for StoredRoute {
+impl Route {
+    pub fn stored(self) -> Arc<StoredRoute> {
+        let (start, end, total) = (self.start, self.end(), self.total);
+        Arc::new(StoredRoute { start, end, total, packed: None, whole: Box::new(self).into() })
+    }
+}
+
+impl Ray {
+    fn new(end: usize, path: Arc<StoredRoute>) -> Self {
+        let Metrics { cost, hops, delay } = path.total;
+        Self { cost, delay, hops, end: end as u32, path }
+    }
+}
+
+impl Fan {
+    pub fn new(start: RouterId, paths: &[Arc<StoredRoute>]) -> Self {
+        let ends = paths.iter().map(|path| path.end).collect();
+        Self::to_places(start, ends, paths.iter().cloned().enumerate())
+    }
+
+    /// Each of `paths` comes with the place of its end in `ends`.
+    pub fn to_places(
+        start: RouterId,
+        ends: Arc<[RouterId]>,
+        paths: impl Iterator<Item = (usize, Arc<StoredRoute>)>,
+    ) -> Self {
+        Self { start, ends, rays: paths.map(|(end, path)| Ray::new(end, path)).collect() }
+    }
+
+    /// One fan for each run of `paths` with the same start.
+    pub fn runs_of(paths: &[Arc<StoredRoute>]) -> impl Iterator<Item = Self> + '_ {
+        paths.chunk_by(|a, b| a.start == b.start).map(|run| Self::new(run[0].start, run))
+    }
+
+    pub fn paths(&self) -> impl Iterator<Item = &Arc<StoredRoute>> {
+        self.rays.iter().map(|ray| &ray.path)
+    }
+
+    /// The end and the metrics of each path.
+    pub fn totals(&self) -> impl Iterator<Item = (RouterId, Metrics)> + '_ {
+        let total = |&Ray { cost, delay, hops, end, .. }| {
+            (self.ends[end as usize], Metrics { cost, hops, delay })
+        };
+        self.rays.iter().map(total)
+    }
+
+    pub fn path(&self, place: usize) -> FanPath {
+        FanPath { rays: Arc::clone(&self.rays), place: place as u32 }
+    }
+}
+
+impl From<Route> for FanPath {
     fn from(route: Route) -> Self {
-        Self::Whole(route)
+        Self { rays: [Ray::new(0, route.stored())].into(), place: 0 }
     }
 }
 
-impl PartialEq for StoredRoute {
+impl Deref for FanPath {
+    type Target = StoredRoute;
+
+    fn deref(&self) -> &StoredRoute {
+        &self.rays[self.place as usize].path
+    }
+}
+
+impl PartialEq for FanPath {
     fn eq(&self, other: &Self) -> bool {
         self.to_route() == other.to_route()
-    }
-}
-
-impl From<Route> for ListedPath {
-    fn from(route: Route) -> Self {
-        Self { end: route.end(), total: route.total, route: Arc::new(route.into()) }
-    }
-}
-
-impl PathTable {
-    pub fn new(paths: Vec<impl Into<ListedPath>>) -> Self {
-        let mut table = Self::with_capacity(paths.len());
-        for path in paths.into_iter().map(Into::<ListedPath>::into) {
-            table.push(path.route.start(), path);
-        }
-        table.indexed()
-    }
-
-    /// A table to be filled with [`Self::push`] and then [`Self::indexed`].
-    pub fn with_capacity(count: usize) -> Self {
-        Self { paths: Vec::with_capacity(count), ..Self::default() }
-    }
-
-    pub fn push(&mut self, start: RouterId, path: ListedPath) {
-        match self.runs.last_mut() {
-            Some((last, run)) if *last == start => run.end += 1,
-            _ => self.runs.push((start, self.paths.len()..self.paths.len() + 1)),
-        }
-        self.paths.push(path);
-    }
-
-    pub fn indexed(mut self) -> Self {
-        self.index = self.runs.clone();
-        self.index.sort_by_key(|&(start, _)| start);
-        self
-    }
-
-    pub fn len(&self) -> usize {
-        self.paths.len()
-    }
-
-    /// Each path with its start.
-    pub fn paths(&self) -> impl Iterator<Item = (RouterId, &ListedPath)> {
-        let runs = self.runs.iter();
-        runs.flat_map(|(start, run)| self.paths[run.clone()].iter().map(move |path| (*start, path)))
-    }
-
-    fn starting_at(&self, start: RouterId) -> impl Iterator<Item = &ListedPath> {
-        let first = self.index.partition_point(|&(other, _)| other < start);
-        let runs = self.index[first..].iter().take_while(move |(other, _)| *other == start);
-        runs.flat_map(|(_, run)| &self.paths[run.clone()])
     }
 }
 
@@ -180,13 +165,21 @@ impl PathList {
     /// others.
     pub const MOST_UNCHAINED_STARTS: usize = 256;
 
-    pub fn new(shared: Arc<PathTable>, own: Vec<ListedPath>) -> Self {
-        let own = (!own.is_empty()).then(|| Arc::new(PathTable::new(own)));
-        let runs = || std::iter::once(&shared).chain(&own).map(|table| &table.runs);
-        let starts = || sorted_set(runs().flatten().map(|&(start, _)| start).collect());
-        let is_chained = runs().map(Vec::len).sum::<usize>() > Self::MOST_UNCHAINED_STARTS
-            && starts().len() > Self::MOST_UNCHAINED_STARTS;
-        Self { shared, own, is_chained }
+    pub fn new(mut fans: Vec<Fan>) -> Self {
+        fans.retain(|fan| !fan.rays.is_empty());
+        let index = (fans.len() > Self::MOST_UNCHAINED_STARTS).then(|| {
+            let mut index = Vec::from_iter(0..fans.len());
+            index.sort_by_key(|&place| fans[place].start);
+            index.into()
+        });
+        let starts = || sorted_set(fans.iter().map(|fan| fan.start).collect());
+        let is_chained = index.is_some() && starts().len() > Self::MOST_UNCHAINED_STARTS;
+        Self { fans: fans.into(), index, is_chained }
+    }
+
+    pub fn of_routes(routes: impl IntoIterator<Item = Route>) -> Self {
+        let paths: Vec<_> = routes.into_iter().map(Route::stored).collect();
+        Self::new(Fan::runs_of(&paths).collect())
     }
 
     /// Whether the best way between two of its routers may be several of its paths in a row.
@@ -194,20 +187,29 @@ impl PathList {
         self.is_chained
     }
 
+    pub fn fans(&self) -> &[Fan] {
+        &self.fans
+    }
+
     pub fn is_empty(&self) -> bool {
-        self.tables().all(|table| table.paths.is_empty())
+        self.fans.is_empty()
     }
 
     pub fn routes(&self) -> impl Iterator<Item = &Route> {
-        self.tables().flat_map(|table| &table.paths).map(|path| path.route.as_route())
+        self.fans.iter().flat_map(Fan::paths).map(|path| path.as_route())
     }
 
-    pub fn starting_at(&self, start: RouterId) -> impl Iterator<Item = &ListedPath> {
-        self.tables().flat_map(move |table| table.starting_at(start))
-    }
-
-    fn tables(&self) -> impl Iterator<Item = &Arc<PathTable>> {
-        std::iter::once(&self.shared).chain(&self.own)
+    pub fn starting_at(&self, start: RouterId) -> impl Iterator<Item = &Fan> {
+        let (unindexed, places) = match &self.index {
+            None => (&self.fans[..], &[][..]),
+            Some(index) => {
+                let first = index.partition_point(|&place| self.fans[place].start < start);
+                (&[][..], &index[first..])
+            }
+        };
+        let indexed = places.iter().map(|&place| &self.fans[place]);
+        let is_wanted = move |fan: &&Fan| fan.start == start;
+        unindexed.iter().filter(is_wanted).chain(indexed.take_while(is_wanted))
     }
 }
 

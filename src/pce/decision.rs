@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 
 use super::vspt::DomainOnPath;
 use super::{Finding, Pce};
-use crate::cspf::{Candidate, Extension};
+use crate::cspf::Extension;
 use crate::model::{
     Bounds, Confidentiality, Cost, Direction, DomainId, Metrics, PathSet, Route, RouterId,
     Sequence, choice,
@@ -237,32 +237,37 @@ pub struct SearchSums {
 }
 
 impl SearchSums {
-    /// The search tries a link of `metrics` from the candidate `from` to `end`.
-    pub fn try_link(&mut self, from: &Candidate, end: RouterId, metrics: Metrics, bounds: Bounds) {
-        let (sums, total) = (self.open.entry(end).or_default(), from.metrics + metrics);
+    /// The search, which has reached `from` with the metrics `so_far`, tries a link on to `end`.
+    pub fn try_link(
+        &mut self,
+        (from, so_far): (RouterId, Metrics),
+        end: RouterId,
+        link: Metrics,
+        bounds: Bounds,
+    ) {
+        let (sums, total) = (self.open.entry(end).or_default(), so_far + link);
         let place = sums.partition_point(|other| other.total() <= total.cost);
         if place == MOST_SUMS_IN_SEARCH {
             return;
         }
         let status = if bounds.admit(total) { SumStatus::Beaten } else { SumStatus::BreaksBound };
-        let terms = vec![from.metrics.cost, metrics.cost];
-        sums.insert(place, Sum { by: vec![from.router], terms, status });
+        let terms = vec![so_far.cost, link.cost];
+        sums.insert(place, Sum { by: vec![from], terms, status });
         sums.truncate(MOST_SUMS_IN_SEARCH);
     }
 
-    /// The search takes `candidate` as the cheapest that is left.
-    pub fn settle(&mut self, candidate: &Candidate) {
-        let Some((_, link)) = &candidate.previous else { return };
-        // An ABR comes up once for each of its domains, and is listed the first time.
-        if candidate.domains.iter().any(|&(_, is_expanded)| is_expanded) {
-            return;
-        }
-        let terms = vec![candidate.metrics.cost - link.total().cost, link.total().cost];
-        let kept = Sum { by: vec![link.start()], terms, status: SumStatus::Kept };
-        let mut sums = self.open.remove(&candidate.router).unwrap_or_default();
+    /// The search takes the way by `from` to `node` as the cheapest that is left.
+    pub fn settle(
+        &mut self,
+        (from, so_far): (RouterId, Metrics),
+        (node, total): (RouterId, Metrics),
+    ) {
+        let terms = vec![so_far.cost, total.cost - so_far.cost];
+        let kept = Sum { by: vec![from], terms, status: SumStatus::Kept };
+        let mut sums = self.open.remove(&node).unwrap_or_default();
         sums.retain(|sum| (&sum.by, &sum.terms) != (&kept.by, &kept.terms));
         sums.push(kept);
-        self.settled.push(NodeSums { node: candidate.router, sums });
+        self.settled.push(NodeSums { node, sums });
     }
 
     pub fn into_finding(self) -> Finding {

@@ -46,7 +46,7 @@ pub use observation::{Discard, Finding, Listed, Observation, TreeKind};
 pub use parent::{DomainMap, Parent, RecentProposals};
 pub use pcc::{Pcc, Verdict, as_sent};
 pub use peers::{Incoming, Numbering, Peers};
-pub use policy::{Accepted, ErrorKind, hpce_role, open, structure_needed};
+pub use policy::{Accepted, ErrorKind, ds_lists, hpce_role, open, structure_needed};
 pub use session::{State as SessionState, Step, Timer, Trigger, transition};
 pub use sid_depth::DepthSearch;
 pub use ted::{BoundaryNode, Exit, Ted};

@@ -95,7 +95,7 @@ struct Outgoing<C> {
     message: Message,
     purpose: Purpose,
     /// `None` where nothing depends on whether it arrives.
-    awaited: Option<Awaited<C>>,
+    awaited: Option<Box<Awaited<C>>>,
 }
 
 #[derive(Debug)]
@@ -113,7 +113,7 @@ struct Pending<C> {
     attempt: Option<AttemptId>,
     /// False for all that a run of DRPC sends, as a run goes by its own progress.
     needs_reply: bool,
-    awaited: Awaited<C>,
+    awaited: Box<Awaited<C>>,
     /// Kept only if there is a backup to send it to.
     copy: Option<Box<(Message, Purpose)>>,
 }
@@ -162,7 +162,7 @@ impl<'a, C> Peers<'a, C> {
                 (Speaker::Pce(pces[0]), pces[1..].iter().rev().copied().collect())
             }
         };
-        let awaited = Some(Awaited { continuation, backups });
+        let awaited = Some(Box::new(Awaited { continuation, backups }));
         self.dispatch(first, Outgoing { message, purpose, awaited });
     }
 
@@ -330,11 +330,11 @@ impl<'a, C> Peers<'a, C> {
         };
         if let Some(backup) = outgoing.awaited.as_mut().and_then(|awaited| awaited.backups.pop()) {
             self.dispatch(Speaker::Pce(backup), outgoing);
-        } else if let Some(Awaited { continuation, .. }) = outgoing.awaited {
+        } else if let Outgoing { message, awaited: Some(awaited), .. } = outgoing {
             self.incoming.push_back(Incoming::Unreachable(
-                continuation,
+                awaited.continuation,
                 why,
-                Some(outgoing.message),
+                Some(message),
             ));
         }
     }
@@ -380,7 +380,7 @@ impl<C> Peer<C> {
         &mut self,
         mut message: Message,
         purpose: Purpose,
-        awaited: Option<Awaited<C>>,
+        awaited: Option<Box<Awaited<C>>>,
         numbering: Option<&Numbering>,
     ) -> Message {
         let (attempt, id_count) = (message.attempt(), message.id_count());

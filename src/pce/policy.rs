@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use smallvec::SmallVec;
+
 use super::{Observation, Peers, Purpose};
 use crate::cspf::Dominance;
 use crate::model::{
@@ -83,18 +85,22 @@ pub fn open(
     let dead_timer = dead_timer.0.div_ceil(1_000_000).clamp(1, 255) as u8;
     // RFC 5440 section 7.3 recommends a DeadTimer of four Keepalive periods.
     let keepalive = (dead_timer / 4).max(1);
-    let mut open = Open { keepalive, dead_timer, session_id, ds_lists: Default::default(), hpce };
+    Open { keepalive, dead_timer, session_id, ds_lists: ds_lists(config, peer), hpce }
+}
+
+/// The DS-List TLVs of that Open.
+pub fn ds_lists(config: Option<&PceConfig>, peer: Speaker) -> SmallVec<[DsList; 1]> {
     let policy = config.map(|config| config.structures_for(peer));
-    if let Some(policy) = policy.filter(|policy| policy.object == Support::Supported) {
-        let (list, times) = match &policy.advertise {
-            Advertise::Nothing => (&policy.supported, 0),
-            Advertise::Supported => (&policy.supported, 1),
-            Advertise::Only(listed) => (listed, 1),
-            Advertise::Twice => (&policy.supported, 2),
-        };
-        open.ds_lists.extend(std::iter::repeat_n(DsList::from_slice(list), times));
-    }
-    open
+    let Some(policy) = policy.filter(|policy| policy.object == Support::Supported) else {
+        return SmallVec::new();
+    };
+    let (list, times) = match &policy.advertise {
+        Advertise::Nothing => (&policy.supported, 0),
+        Advertise::Supported => (&policy.supported, 1),
+        Advertise::Only(listed) => (listed, 1),
+        Advertise::Twice => (&policy.supported, 2),
+    };
+    std::iter::repeat_n(DsList::from_slice(list), times).collect()
 }
 
 /// What a speaker that supports H-PCE says of it to `peer` (RFC 8685 section 3.2.1). It says

@@ -13,8 +13,13 @@ use crate::model::{
 use crate::pcep::{Inexact, NoPath, PathRequest, PcRep, Reentry, ReplyBody, RequestBody};
 
 /// A grid of domains has more sequences than could ever be tried. So once this many have failed, the
-/// parent is asked for the cheapest path's, which also tells whether there is a path at all.
+/// cheapest path's is tried next.
 const FAILURES_BEFORE_BEST: u32 = 32;
+/// Asking for that one also tells whether there is a path at all, and on a full network there mostly
+/// is none. So it is asked for this early, unless the domains are so few that their sequences soon
+/// run out anyway.
+const FAILURES_BEFORE_ASKING: u32 = 4;
+const FEW_DOMAINS: usize = 12;
 
 #[derive(Debug, Default)]
 pub struct Progress {
@@ -22,7 +27,8 @@ pub struct Progress {
     waiting: Vec<Sequence>,
     /// How many times the parent has been asked.
     proposed: u32,
-    has_asked_for_best: bool,
+    /// The parent's answer, once it has been asked for the sequence of the cheapest path.
+    last_resort: Option<Vec<Sequence>>,
     best: BestAnswer,
 }
 
@@ -30,7 +36,7 @@ pub struct Progress {
 pub enum Continuation {
     /// The parent has been asked for a sequence.
     Proposal(Box<Progress>),
-    /// The parent has been asked for the best sequence, after many others have failed.
+    /// The parent has been asked for the best sequence, after others have failed.
     LastResort(Box<Progress>),
     /// The first PCE of this sequence has been asked for the path along it.
     Result(Box<Progress>, Sequence),
@@ -77,9 +83,8 @@ pub fn on_reply(pce: &mut Pce, mut accepted: Accepted, then: Continuation, mut r
                 }
                 ReplyBody::Sequences(best) => {
                     let can_reenter = request.procedure != Procedure::PerDomain;
-                    progress
-                        .waiting
-                        .extend(best.drain(..).filter(|it| can_reenter || !reenters(it)));
+                    best.retain(|it| can_reenter || !reenters(it));
+                    progress.last_resort = Some(std::mem::take(best));
                 }
                 _ => {}
             }
@@ -147,6 +152,9 @@ fn try_best(
 }
 
 fn try_next(pce: &mut Pce, accepted: Accepted, mut progress: Box<Progress>) {
+    if progress.proposed == FAILURES_BEFORE_BEST {
+        progress.waiting.extend(progress.last_resort.iter_mut().flat_map(std::mem::take));
+    }
     if let Some(sequence) = progress.waiting.pop() {
         return try_along(pce, accepted, progress, sequence);
     }
@@ -156,12 +164,15 @@ fn try_next(pce: &mut Pce, accepted: Accepted, mut progress: Box<Progress>) {
     if is_local || wants_best(request) {
         return finish(pce, &accepted, *progress);
     }
-    let is_stuck = progress.proposed == FAILURES_BEFORE_BEST
+    let has_few_domains = pce.peers.directory.domains().count() <= FEW_DOMAINS;
+    let patience = if has_few_domains { FAILURES_BEFORE_BEST } else { FAILURES_BEFORE_ASKING };
+    let is_stuck = progress.proposed == patience
         && request.options.sequence_search == SequenceSearch::Parent
         && request.goal == Goal::BEST_PATH
         && request.via.is_empty()
         && request.sr.is_none_or(|limits| limits == SrRequest::ANY);
-    if is_stuck && !std::mem::replace(&mut progress.has_asked_for_best, true) {
+    if is_stuck && progress.last_resort.is_none() {
+        progress.last_resort = Some(Vec::new());
         return ask_for_last_resort(pce, accepted, progress);
     }
     ask_parent(pce, accepted, progress);

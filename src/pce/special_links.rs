@@ -6,8 +6,8 @@ use std::sync::Arc;
 use super::{Accepted, Pce, Ted};
 use crate::cspf::{Dominance, Extender, PrunedGraph, Rules};
 use crate::model::{
-    Bounds, Confidentiality, Count, Direction, DomainId, Goal, ListedPath, PathList, PathTable,
-    Route, Router, RouterId,
+    Bounds, Confidentiality, Count, Direction, DomainId, Fan, Goal, PathList, Route, Router,
+    RouterId, StoredRoute,
 };
 
 /// What a path of a very long list counts as against the work limit, which is to bound memory too.
@@ -16,20 +16,24 @@ const STEPS_PER_PATH: usize = 8;
 /// The whole list of `domain`.
 pub fn compute(pce: &mut Pce, accepted: &Accepted, domain: DomainId) -> PathList {
     let lister = Lister::new(pce, accepted, domain);
-    PathList::new(lister.among_boundary(pce), lister.for_end_points(pce))
+    let (list, more) = (lister.among_boundary(pce), lister.for_end_points(pce));
+    if more.is_empty() {
+        return list;
+    }
+    PathList::new(list.fans().iter().cloned().chain(Fan::runs_of(&more)).collect())
 }
 
-/// Only those that begin at `start`, for a domain whose whole list would have to be searched for.
-pub fn starting_at(
-    pce: &mut Pce,
-    accepted: &Accepted,
-    domain: DomainId,
-    start: RouterId,
-) -> PathList {
+/// Only those that begin at `start`.
+pub fn starting_at(pce: &mut Pce, accepted: &Accepted, domain: DomainId, start: RouterId) -> Fan {
     let lister = Lister::new(pce, accepted, domain);
-    let ends = [lister.boundary(), lister.inner(&accepted.request.destinations)].concat();
-    let paths = lister.paths(pce, start, &ends);
-    PathList::new(Arc::new(PathTable::new(paths)), Vec::new())
+    let destinations = lister.inner(&accepted.request.destinations);
+    let kept = lister.uses_kept_paths().then(|| lister.pruned.boundary_fan(start)).flatten();
+    let paths = match kept.map(|fan| lister.disclosed_fan(pce, fan)) {
+        Some(fan) if destinations.is_empty() => return fan,
+        Some(fan) => fan.paths().cloned().chain(lister.paths(pce, start, &destinations)).collect(),
+        None => lister.paths(pce, start, &[lister.boundary(), destinations].concat()),
+    };
+    Fan::new(start, &paths)
 }
 
 struct Lister<'a> {
@@ -56,20 +60,24 @@ impl<'a> Lister<'a> {
         own
     }
 
-    fn among_boundary(&self, pce: &mut Pce) -> Arc<PathTable> {
+    fn uses_kept_paths(&self) -> bool {
+        self.ted.te_graph.keeps_paths() && !self.accepted.request.bounds.trade_off()
+    }
+
+    fn among_boundary(&self, pce: &mut Pce) -> PathList {
         let request = &*self.accepted.request;
-        if self.ted.te_graph.keeps_paths() && !request.bounds.trade_off() {
-            let table = self.pruned.boundary_paths();
+        if self.uses_kept_paths() {
+            let list = self.pruned.boundary_paths();
             if self.is_disclosed_as_found(pce) {
-                return table;
+                return list;
             }
-            let paths = table.paths().map(|(_, path)| path.clone()).collect();
-            return Arc::new(PathTable::new(self.disclosed(pce, paths)));
+            let fans = list.fans().iter().map(|fan| self.disclosed_fan(pce, fan.clone()));
+            return PathList::new(fans.collect());
         }
         let boundary = self.boundary();
         let is_long = boundary.len() > PathList::MOST_UNCHAINED_STARTS;
-        if is_long && let Some(table) = self.chained(pce, &boundary) {
-            return Arc::new(table);
+        if is_long && let Some(paths) = self.chained(pce, &boundary) {
+            return PathList::new(Fan::runs_of(&paths).collect());
         }
         let mut paths = Vec::new();
         for &start in &boundary {
@@ -80,11 +88,11 @@ impl<'a> Lister<'a> {
                 break;
             }
         }
-        Arc::new(PathTable::new(paths))
+        PathList::new(Fan::runs_of(&paths).collect())
     }
 
     /// The paths that pass no third boundary node, if the receiver will know to chain them.
-    fn chained(&self, pce: &mut Pce, boundary: &[RouterId]) -> Option<PathTable> {
+    fn chained(&self, pce: &mut Pce, boundary: &[RouterId]) -> Option<Vec<Arc<StoredRoute>>> {
         let request = &*self.accepted.request;
         if request.goal != Goal::BEST_PATH || !request.via.is_empty() || request.bounds.trade_off()
         {
@@ -99,13 +107,12 @@ impl<'a> Lister<'a> {
                 break;
             }
         }
-        (starts > PathList::MOST_UNCHAINED_STARTS)
-            .then(|| PathTable::new(self.disclosed(pce, paths)))
+        (starts > PathList::MOST_UNCHAINED_STARTS).then(|| self.disclosed(pce, paths))
     }
 
     /// The paths from the sources and to the destinations that are no boundary nodes. A via node
     /// counts as both.
-    fn for_end_points(&self, pce: &mut Pce) -> Vec<ListedPath> {
+    fn for_end_points(&self, pce: &mut Pce) -> Vec<Arc<StoredRoute>> {
         let request = &*self.accepted.request;
         let (mut sources, mut destinations) =
             (self.inner(&request.sources), self.inner(&request.destinations));
@@ -144,7 +151,7 @@ impl<'a> Lister<'a> {
     }
 
     /// The best path from `start` to each of `ends`; under a bound, all that are worth keeping.
-    fn paths(&self, pce: &mut Pce, start: RouterId, ends: &[RouterId]) -> Vec<ListedPath> {
+    fn paths(&self, pce: &mut Pce, start: RouterId, ends: &[RouterId]) -> Vec<Arc<StoredRoute>> {
         let request = &*self.accepted.request;
         if !request.bounds.trade_off() {
             return self.disclosed(pce, self.pruned.paths_at(start, Direction::Forward, ends));
@@ -165,14 +172,21 @@ impl<'a> Lister<'a> {
         pce.known.config.confidential == Confidentiality::None && self.accepted.request.sr.is_none()
     }
 
-    fn disclosed(&self, pce: &mut Pce, paths: Vec<ListedPath>) -> Vec<ListedPath> {
+    fn disclosed(&self, pce: &mut Pce, paths: Vec<Arc<StoredRoute>>) -> Vec<Arc<StoredRoute>> {
         if self.is_disclosed_as_found(pce) {
             return paths;
         }
         paths.iter().map(|path| self.disclose(pce, self.pruned.in_detail(path))).collect()
     }
 
-    fn disclose(&self, pce: &mut Pce, route: Route) -> ListedPath {
-        pce.conceal(route, self.ted, &self.accepted.request).summarized(|_| false).into()
+    fn disclosed_fan(&self, pce: &mut Pce, fan: Fan) -> Fan {
+        if self.is_disclosed_as_found(pce) {
+            return fan;
+        }
+        Fan::new(fan.start, &self.disclosed(pce, fan.paths().cloned().collect()))
+    }
+
+    fn disclose(&self, pce: &mut Pce, route: Route) -> Arc<StoredRoute> {
+        pce.conceal(route, self.ted, &self.accepted.request).summarized(|_| false).stored()
     }
 }

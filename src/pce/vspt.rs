@@ -143,7 +143,14 @@ impl<'a> DomainOnPath<'a> {
     /// Joins `local`, a path in this domain, to the `branch` that it extends, and hides what
     /// policy says.
     pub fn join(&self, pce: &mut Pce, local: Route, branch: &Route, shared: Vec<Shared>) -> Route {
-        let local = pce.conceal(local, self.ted, self.request);
+        let mut local = pce.conceal(local, self.ted, self.request);
+        // No domain ahead holds any of its routers, so `summarized` need not look each of them up.
+        if !self.ted.has_abrs
+            && self.request.via.is_empty()
+            && !self.is_any_ahead(&[self.ted.domain])
+        {
+            local = local.summarized(|_| false);
+        }
         let (first, second) = self.direction.order(branch, &local);
         let mut route = Route { shared, ..first.joined(second) };
         // With nothing after it, `local` ends at the destination (RFC 5441 section 6).

@@ -10,10 +10,12 @@ use super::flat::Reference;
 use super::recorder::Recorder;
 use super::{Computing, Detail, Event, Fate, Outcome, PathKeys, Simulator};
 use crate::model::{Confidentiality, Health, Micros, PceId, Procedure, Request, Settings, Speaker};
-use crate::pce::{Action, Input, Parent, Pcc, Pce, Purpose, StateMachine, Timer, Verdict};
+use crate::pce::{
+    Action, Input, Parent, Pcc, Pce, Purpose, StateMachine, Timer, Verdict, ds_lists,
+};
 use crate::pcep::codec::Codec;
 use crate::pcep::wire::{Pdu, Reassembly};
-use crate::pcep::{Message, PathRequest};
+use crate::pcep::{DsList, Message, PathRequest};
 
 /// An input on its way to a speaker.
 struct Delivery {
@@ -203,6 +205,12 @@ impl Exchange<'_> {
         if self.health(peer) == Health::Down {
             return self.hand_to(caller, peer, Input::Disconnected, progress);
         }
+        if let Some((of_caller, of_peer)) =
+            self.ds_list(caller, peer).zip(self.ds_list(peer, caller))
+        {
+            self.hand_to(peer, caller, Input::Established(of_caller), progress);
+            return self.hand_to(caller, peer, Input::Established(of_peer), progress);
+        }
         for (from, to) in [(peer, caller), (caller, peer)] {
             let input = Input::Connected;
             self.set_up.push_back(Delivery { at: Micros::ZERO, from, to, input, event: 0 });
@@ -211,6 +219,15 @@ impl Exchange<'_> {
             self.set_up_time = at;
             self.hand_to(to, from, input, progress);
         }
+    }
+
+    /// The DS-List of the Open that `speaker` would send to `peer`, if the set-up of their session
+    /// can be skipped: nobody is to see its messages, and nothing on this side can go wrong.
+    fn ds_list(&self, speaker: Speaker, peer: Speaker) -> Option<Option<DsList>> {
+        let is_seen = self.settings.wire || self.recorder.detail.sessions;
+        let mut lists = ds_lists(self.simulator.network.config(speaker), peer);
+        let is_sure = lists.len() <= 1 && self.health(speaker) == Health::Up;
+        (is_sure && !is_seen).then(|| lists.pop())
     }
 
     fn post(
@@ -224,10 +241,12 @@ impl Exchange<'_> {
         let is_ignored = !is_set_up && self.health(to) == Health::Silent;
         let sent = if is_set_up { self.set_up_time } else { now };
         let received = sent + self.simulator.network.timing.latency;
-        let fate = if is_ignored { Fate::Ignored } else { Fate::Handled };
-        let event =
-            Event { sent, received, from, to, message, purpose, fate, error: None, left_out: None };
-        let (index, message) = self.recorder.message(event, is_set_up);
+        self.recorder.count((from, to), &message, purpose);
+        let index = self.recorder.record(is_set_up, purpose, || {
+            let fate = if is_ignored { Fate::Ignored } else { Fate::Handled };
+            let (message, error, left_out) = (message.clone(), None, None);
+            Event { sent, received, from, to, message, purpose, fate, error, left_out }
+        });
         if is_ignored {
             return;
         }
@@ -240,13 +259,10 @@ impl Exchange<'_> {
     }
 
     fn schedule(&mut self, delivery: Delivery) {
-        let place = match self.queue.back() {
-            Some(last) if last.at > delivery.at => {
-                self.queue.partition_point(|it| it.at <= delivery.at)
-            }
-            _ => self.queue.len(),
-        };
-        self.queue.insert(place, delivery);
+        if self.queue.back().is_none_or(|last| last.at <= delivery.at) {
+            return self.queue.push_back(delivery);
+        }
+        self.queue.insert(self.queue.partition_point(|it| it.at <= delivery.at), delivery);
     }
 
     /// What the receiver makes of the bytes of `message`.

@@ -52,28 +52,37 @@ impl Recorder {
         }
     }
 
-    /// Counts a message that is being sent. Returns its index in the trace, and the message.
-    pub fn message(&mut self, mut event: Event, is_set_up: bool) -> (usize, Message) {
-        let (index, is_about_session) = (self.trace.len(), event.purpose == Purpose::Session);
-        if let Message::Error(error) = &event.message {
-            event.error = Some(self.reason_for(error));
-        }
-        if !is_about_session {
+    /// Counts a message that is being sent.
+    pub fn count(&mut self, (from, to): (Speaker, Speaker), message: &Message, purpose: Purpose) {
+        if purpose != Purpose::Session {
             self.stats.messages += 1;
-            self.is_involved[event.to.index()] = true;
+            self.is_involved[to.index()] = true;
             if matches!(self.procedure, Procedure::Brpc | Procedure::Drpc) {
-                self.count_for_peers(&event);
+                self.count_for_peers((from, to), message, purpose);
             }
         }
-        if self.detail.record && (self.detail.sessions || !is_about_session) {
-            let (mut kept, directory) = (event.clone(), &self.observer.addresses.directory);
+    }
+
+    /// Writes down the `event` of a message, if it is to be shown. Returns its index in the trace.
+    pub fn record(
+        &mut self,
+        is_set_up: bool,
+        purpose: Purpose,
+        event: impl FnOnce() -> Event,
+    ) -> usize {
+        let index = self.trace.len();
+        if self.detail.record && (self.detail.sessions || purpose != Purpose::Session) {
+            let (mut event, directory) = (event(), &self.observer.addresses.directory);
+            if let Message::Error(error) = &event.message {
+                event.error = Some(self.reason_for(error));
+            }
             // A message is as long under either set of code points.
             let code_points = CodePoints::Safe;
             let codec = Codec { directory, code_points, from: event.from, to: event.to };
-            self.abridgement.apply(&mut kept, codec);
-            if is_set_up { &mut self.set_up } else { &mut self.trace }.push(kept);
+            self.abridgement.apply(&mut event, codec);
+            if is_set_up { &mut self.set_up } else { &mut self.trace }.push(event);
         }
-        (index, event.message)
+        index
     }
 
     pub fn computing(&mut self, computing: Computing) {
@@ -171,7 +180,13 @@ impl Recorder {
     }
 
     /// The counters of RFC 5441 section 14.4.
-    fn count_for_peers(&mut self, &Event { from, to, ref message, purpose, error, .. }: &Event) {
+    fn count_for_peers(
+        &mut self,
+        (from, to): (Speaker, Speaker),
+        message: &Message,
+        purpose: Purpose,
+    ) {
+        let error = if let Message::Error(it) = message { Some(self.reason_for(it)) } else { None };
         let peers = &mut self.stats.peers;
         let find =
             |peers: &[PeerCounters], pair| peers.iter().position(|it| (it.pce, it.peer) == pair);

@@ -135,7 +135,10 @@ impl Simulator {
             let mut routes = sets.iter().flat_map(|set| &set.paths);
             routes.try_for_each(|route| self.hidden_segments(route, request).map(drop))?;
         }
-        trace.into_iter().for_each(|event| drop(recorder.message(event, false)));
+        for event in trace {
+            recorder.count((event.from, event.to), &event.message, event.purpose);
+            recorder.record(false, event.purpose, || event);
+        }
         let mut outcome = recorder.finish(&self.network, request, verdict, time);
         outcome.stats.is_real_time = true;
         Ok(outcome)

@@ -85,7 +85,7 @@ struct Progress {
 #[derive(Debug)]
 pub enum Continuation {
     /// Give up the run (section 8).
-    Fail(Role),
+    Fail(Box<Role>),
     /// Send this error, which was for the parent, to the source PCE instead.
     TellSource(Box<PcErr>),
     Nothing,
@@ -315,7 +315,7 @@ impl Role {
             to,
             asking,
             self.accepted.clone(),
-            domain_pce::Continuation::Drpc(Continuation::Fail(self.clone())),
+            domain_pce::Continuation::Drpc(Continuation::Fail(Box::new(self.clone()))),
         );
     }
 
@@ -340,7 +340,7 @@ impl Role {
     }
 
     fn send(&self, pce: &mut Pce, to: Recipient, message: Message, purpose: Purpose) {
-        let then = domain_pce::Continuation::Drpc(Continuation::Fail(self.clone()));
+        let then = domain_pce::Continuation::Drpc(Continuation::Fail(Box::new(self.clone())));
         pce.peers.ask(to, message, purpose, Waiting { accepted: self.accepted.clone(), then });
     }
 

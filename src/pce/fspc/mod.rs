@@ -16,15 +16,15 @@ use rustc_hash::FxHashMap;
 use super::observation::Listed;
 use super::{Accepted, Finding, Pce, Purpose, special_links};
 use crate::cspf::{Candidate, CandidateId, CandidateList, Dominance, Origin, SearchRules};
-use crate::model::{Bounds, DomainId, Domains, PathList, PathSet, Router, RouterId};
+use crate::model::{Bounds, DomainId, Domains, Fan, PathSet, Router, RouterId};
 use crate::pcep::{ForwardSearch, Inexact, Limit, NoPath, PathRequest, ReplyBody};
 pub use routing::{on_transfer, skip_unavailable_domain};
 
-/// The special links that this PCE has computed, since a search returns to a domain many times.
-/// They are those of a whole domain, or those from one of its routers.
+/// The special links that this PCE has searched for under a bound, by the router that they leave.
+/// Only then is a router expanded more than once.
 #[derive(Debug, Default)]
 pub struct State {
-    special_links: FxHashMap<(DomainId, Option<RouterId>), (CacheKey, PathList)>,
+    special_links: FxHashMap<(DomainId, RouterId), (CacheKey, Fan)>,
 }
 
 /// What a domain's special links depend on.
@@ -39,7 +39,11 @@ const CHEAPEST_FEW: usize = 8;
 /// tree. The draft has the PCC send that list; here the ingress PCE makes it.
 pub fn start(pce: &mut Pce, accepted: Accepted) {
     let (request, mut list) = (&*accepted.request, CandidateList::default());
-    let rules = SearchRules::new(&request.destinations, request.bounds, Bounds::default());
+    let rules = SearchRules {
+        destinations: &request.destinations,
+        bounds: request.bounds,
+        trade_off: Bounds::default(),
+    };
     for source in &request.sources {
         let mut teds = pce.known.teds.iter();
         let own =
@@ -117,7 +121,8 @@ fn expand(
     let is_past_limit = pce.budget(request).is_exhausted();
     let trade_off =
         if is_past_limit { Bounds::default() } else { accepted.applied.dominance.bounds };
-    let rules = SearchRules::new(&request.destinations, request.bounds, trade_off);
+    let rules =
+        SearchRules { destinations: &request.destinations, bounds: request.bounds, trade_off };
     let (origin, mut work) = (Origin { domain, pce: pce.peers.me }, 0);
 
     // A node that lies in several domains stays in the list until it has been expanded in all.
@@ -172,33 +177,24 @@ fn usable(domains: &[DomainId], request: &PathRequest, unavailable: &[DomainId])
     domains.iter().copied().filter(is_usable).collect()
 }
 
-/// A list that holds the special links from `start`.
 fn special_links_from(
     pce: &mut Pce,
     accepted: &Accepted,
     domain: DomainId,
     start: RouterId,
-) -> PathList {
-    // Where the TED keeps the paths, the whole list costs little more than a part of it.
-    let is_bounded = accepted.request.bounds.trade_off();
-    let part = (is_bounded || !pce.ted(domain).te_graph.keeps_paths()).then_some(start);
-    let dominance = accepted.applied.dominance;
-    if let Some(((known_dominance, request), links)) = pce.fspc.special_links.get(&(domain, part))
-        && *known_dominance == dominance
-        && *request == accepted.request
-    {
-        return links.clone();
+) -> Fan {
+    if !accepted.request.bounds.trade_off() {
+        return special_links::starting_at(pce, accepted, domain, start);
     }
-    let links = match part {
-        Some(start) => special_links::starting_at(pce, accepted, domain, start),
-        None => special_links::compute(pce, accepted, domain),
-    };
-    // Only under a bound is one router expanded more than once.
-    if part.is_none() || is_bounded {
-        let wanted = (dominance, Arc::clone(&accepted.request));
-        pce.fspc.special_links.insert((domain, part), (wanted, links.clone()));
+    let wanted = (accepted.applied.dominance, Arc::clone(&accepted.request));
+    match pce.fspc.special_links.get(&(domain, start)) {
+        Some((key, links)) if *key == wanted => links.clone(),
+        _ => {
+            let links = special_links::starting_at(pce, accepted, domain, start);
+            pce.fspc.special_links.insert((domain, start), (wanted, links.clone()));
+            links
+        }
     }
-    links
 }
 
 fn report_expansion(
@@ -215,7 +211,7 @@ fn report_expansion(
         let row = |(id, next_domain)| {
             let Candidate { router, metrics, ref previous, added_by, .. } = *list.get(id);
             let is_next = previous.as_ref().is_some_and(|(previous, _)| *previous == expanded);
-            let previous = previous.as_ref().map(|(_, link)| link.start());
+            let previous = previous.as_ref().map(|(_, link)| link.start);
             let is_new = is_next && added_by.domain == domain;
             Listed { router, metrics, previous, domain: next_domain, is_new }
         };

@@ -23,7 +23,7 @@ pub fn pass_on(pce: &mut Pce, accepted: Accepted, mut search: ForwardSearch) {
     }
     // On the way from Cm to the source, `next_toward_cm` is the last PCE met before this one.
     let (mut next_toward_cm, mut is_branch_point) = (None, false);
-    for adder in search.list.ancestry(cm).map(|node| node.added_by.pce) {
+    for adder in search.list.adders(cm) {
         if adder == pce.peers.me {
             is_branch_point = true;
             break;

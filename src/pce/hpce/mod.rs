@@ -2,20 +2,20 @@
 //!
 //! The ingress PCE refers the request to the parent. The parent asks every child for the paths
 //! across its domain, and joins those and the inter-domain links into the best end-to-end path.
-//! This file is the children's part, and `parent.rs` the parent's.
+//! This file is the children's part, and `parent.rs` the parent's. The parent finds one best path in
+//! `search.rs`, and several, or those through via nodes, in `ranking.rs`.
 
 mod overlay;
 pub mod parent;
 mod ranking;
-
-use std::sync::Arc;
+mod search;
 
 use super::domain_pce::Continuation;
 use super::peers::Recipient;
 use super::{Accepted, Pce, Purpose, TreeKind, special_links};
 use crate::cspf::{Dominance, Extender, Rules};
 use crate::model::{
-    Count, Direction, DomainId, PathList, PathSet, PathTable, Route, RouterId, Sequence, Speaker,
+    Count, Direction, DomainId, PathList, PathSet, Route, RouterId, Sequence, Speaker,
 };
 use crate::pcep::{Inexact, ReplyBody, RequestBody};
 
@@ -80,7 +80,7 @@ pub fn list_ways(
     let ways =
         Extender::new(&pruned, &root, rules).reach(end, via.len(), &others, pce.budget(request));
     let ways = ways.into_iter().map(|it| pce.conceal(it.local, ted, request).summarized(|_| true));
-    let list = PathList::new(Arc::new(PathTable::new(ways.collect())), Vec::new());
+    let list = PathList::of_routes(ways);
     send_list(pce, accepted, domain, list, applied.inexact);
 }
 

@@ -5,17 +5,16 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
+use super::Found;
 use super::overlay::Transit;
 use super::ranking::Ranking;
-use super::{Found, Visit};
-use crate::cspf::{Budget, Candidate, CandidateList, Origin, SearchRules};
-use crate::model::{
-    Bounds, DomainId, Domains, Goal, PathList, PathSet, Procedure, Router, Speaker,
-};
+use super::search::Search;
+use crate::cspf::Budget;
+use crate::model::{DomainId, Goal, PathList, PathSet, Procedure};
 use crate::pce::decision::SearchSums;
 use crate::pce::parent::Continuation;
 use crate::pce::peers::Recipient;
-use crate::pce::{Accepted, DomainMap, Parent, Purpose, structure_needed};
+use crate::pce::{Accepted, Parent, Purpose, structure_needed};
 use crate::pcep::{
     Inexact, Limit, Message, NoPath, Options, PathRequest, PcErr, PcRep, PcReq, ReplyBody,
     RequestBody, RequestId,
@@ -156,14 +155,15 @@ pub fn on_result(
 
 fn compute(parent: &mut Parent, mut own: Gathering) {
     parent.peers.compute();
-    let mut budget = own.budget;
     if own.request.goal == Goal::BEST_PATH && own.request.via.is_empty() {
-        let mut sums = parent.peers.reports_findings.then(SearchSums::default);
-        let found = Vec::from_iter(search(parent.map, &own, &mut budget, &mut sums));
-        if let Some(sums) = sums {
+        let trade_off = own.accepted.applied.dominance.bounds;
+        let mut search = Search::new(parent.map, &own.request, &own.lists, trade_off);
+        search.sums = parent.peers.reports_findings.then(SearchSums::default);
+        let found = Vec::from_iter(search.run(&mut own.budget));
+        if let Some(sums) = search.sums {
             parent.peers.report(|| sums.into_finding());
         }
-        return answer(parent, Gathering { budget, ..own }, found);
+        return answer(parent, own, found);
     }
     let open = own.ranking.rank(parent.map, &own.request, &own.lists, &mut own.budget);
     if open.is_empty() {
@@ -196,76 +196,4 @@ fn answer(parent: &mut Parent, own: Gathering, found: Vec<Found>) {
     let inexact = own.inexact.max(accepted.applied.inexact).max(cut_short).max(passed_over);
     let purpose = if wants_paths { Purpose::Answer } else { Purpose::ProposeSequence };
     accepted.send(&mut parent.peers, accepted.reply(body, inexact), purpose);
-}
-
-/// The same search as FSPC's, with the children's paths as its special links.
-fn search(
-    map: &DomainMap,
-    own: &Gathering,
-    budget: &mut Budget,
-    sums: &mut Option<SearchSums>,
-) -> Option<Found> {
-    let (request, trade_off) = (&*own.request, own.accepted.applied.dominance.bounds);
-    let answered = |domains: &[DomainId]| -> Domains {
-        domains.iter().copied().filter(|domain| own.lists[domain.index()].is_some()).collect()
-    };
-    let origin = |domain| Origin { domain, pce: Speaker::Parent };
-    let mut rules = SearchRules::new(&request.destinations, request.bounds, trade_off);
-    let mut list = CandidateList::default();
-    for source in request.sources.iter().filter(|source| request.constraints.allows(source)) {
-        let domains = answered(&source.domains);
-        if let Some(&first) = domains.first() {
-            list.add_source(Router { id: source.id, domains }, origin(first), &rules);
-        }
-    }
-    loop {
-        let (cheapest, domain) = list.cheapest()?;
-        if let Some(sums) = sums {
-            sums.settle(list.get(cheapest));
-        }
-        if list.get(cheapest).is_destination {
-            let mut visits: Vec<_> = list.ancestry(cheapest).map(visit).collect();
-            visits.reverse();
-            return Some(Found::new(list.path(cheapest), &visits));
-        }
-        list.mark_expanded(cheapest);
-        let mut work = 0;
-        if let Some(links) = own.lists[domain.index()]
-            .as_ref()
-            .filter(|it| it.is_chained() || !list.get(cheapest).reached_by_special_link(domain))
-        {
-            let domains_of = |end| match map.boundary_node(end) {
-                Some(node) if node.router.domains.contains(&domain) => {
-                    answered(&node.router.domains)
-                }
-                _ => Domains::from_slice(&[domain]),
-            };
-            if let Some(sums) = sums {
-                let from = list.get(cheapest);
-                for link in links.starting_at(from.router) {
-                    sums.try_link(from, link.end, link.total, request.bounds);
-                }
-            }
-            work += list.merge_special_links(cheapest, links, origin(domain), &rules, domains_of);
-        }
-        let exits =
-            map.boundary_node(list.get(cheapest).router).into_iter().flat_map(|it| &it.exits);
-        for exit in exits.filter(|exit| map.is_usable(exit, request)) {
-            let (hop, domains) = (exit.hop(request), || answered(&exit.to.domains));
-            if let (Some(sums), Some(metrics)) = (&mut *sums, hop.metrics) {
-                sums.try_link(list.get(cheapest), exit.to.id, metrics, request.bounds);
-            }
-            work += list.merge_inter_domain_link(cheapest, hop, origin(domain), &rules, domains);
-        }
-        // Past the work limit only the cheapest way to each node is kept, which cannot blow up.
-        if rules.trade_off.trade_off() && !budget.spend(work) {
-            rules.trade_off = Bounds::default();
-        }
-    }
-}
-
-fn visit(candidate: &Candidate) -> Visit {
-    let is_crossing = candidate.reached_by_special_link(candidate.added_by.domain);
-    let domain = if is_crossing { candidate.added_by.domain } else { candidate.domains[0].0 };
-    Visit { domain, is_crossing }
 }

@@ -12,16 +12,27 @@ pub struct DomainMap {
     boundary: Vec<BoundaryNode>,
     /// The index of each in `boundary`.
     indexes: FxHashMap<RouterId, usize>,
-    /// By domain: the indexes of its boundary nodes. A table of neighbours would grow with the square
-    /// of the number of domains that one router lies in.
-    members: Vec<Vec<usize>>,
+    /// By domain: its boundary nodes. A table of neighbours would grow with the square of the number
+    /// of domains that one router lies in.
+    members: Vec<Vec<Member>>,
+}
+
+#[derive(Debug, Clone, Copy)]
+struct Member {
+    index: usize,
+    /// The one domain that it leads to, if it is no ABR and leads to no other.
+    sole_neighbour: Option<DomainId>,
 }
 
 impl DomainMap {
     pub fn new(domain_count: usize, boundary: Vec<BoundaryNode>) -> Self {
         let mut members = vec![Vec::new(); domain_count];
         for (index, node) in boundary.iter().enumerate() {
-            node.router.domains.iter().for_each(|domain| members[domain.index()].push(index));
+            let mut beyond = node.exits.iter().flat_map(|exit| &exit.to.domains).copied();
+            let sole_neighbour =
+                beyond.next().filter(|&first| !node.is_abr() && beyond.all(|it| it == first));
+            let member = Member { index, sole_neighbour };
+            node.router.domains.iter().for_each(|domain| members[domain.index()].push(member));
         }
         let indexes = boundary.iter().map(|node| node.router.id).zip(0..).collect();
         Self { boundary, indexes, members }
@@ -31,8 +42,17 @@ impl DomainMap {
         self.members.len()
     }
 
+    pub fn boundary_count(&self) -> usize {
+        self.boundary.len()
+    }
+
+    /// The number of a boundary node, from 0.
+    pub fn boundary_index(&self, router: RouterId) -> Option<usize> {
+        self.indexes.get(&router).copied()
+    }
+
     pub fn boundary_node(&self, router: RouterId) -> Option<&BoundaryNode> {
-        self.indexes.get(&router).map(|&index| &self.boundary[index])
+        self.boundary_index(router).map(|index| &self.boundary[index])
     }
 
     /// Unlike a child, the parent knows both directions of every inter-domain link.
@@ -56,8 +76,13 @@ impl DomainMap {
         let mut open = Domains::new();
         let is_new =
             |to: DomainId| to != domain && wanted(to) && request.constraints.allows_domain(to);
-        let nodes = self.members[domain.index()].iter().map(|&index| &self.boundary[index]);
-        for node in nodes.filter(|node| request.constraints.allows(&node.router)) {
+        for &Member { index, sole_neighbour } in &self.members[domain.index()] {
+            let node = &self.boundary[index];
+            let adds_nothing =
+                sole_neighbour.is_some_and(|to| !is_new(to) || open.last() == Some(&to));
+            if adds_nothing || !request.constraints.allows(&node.router) {
+                continue;
+            }
             open.extend(node.router.domains.iter().copied().filter(|&to| is_new(to)));
             for exit in &node.exits {
                 let beyond = || exit.to.domains.iter().copied().filter(|&to| is_new(to));
@@ -75,7 +100,7 @@ impl DomainMap {
     /// Changes what is unreserved on the link from `router` to the interface `remote`, if it is an
     /// inter-domain link.
     pub fn set_bandwidth(&mut self, router: RouterId, remote: Interface, bandwidth: Bandwidth) {
-        if let Some(&index) = self.indexes.get(&router) {
+        if let Some(index) = self.boundary_index(router) {
             self.boundary[index].set_bandwidth(remote, bandwidth);
         }
     }

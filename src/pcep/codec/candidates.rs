@@ -50,9 +50,9 @@ impl Codec<'_> {
     ) -> Object {
         let mut tlvs = Vec::new();
         if let Some((previous, link)) = &candidate.previous {
-            tlvs.push(Tlv::PreviousNode(link.start().address()));
+            tlvs.push(Tlv::PreviousNode(link.start.address()));
             // Under a bound a node is listed once for each way to it that is worth keeping.
-            if places[&link.start()].is_none() {
+            if places[&link.start].is_none() {
                 tlvs.push(Tlv::Number(OwnNumber::Reference, previous.0.into()));
             }
         }
@@ -124,7 +124,7 @@ impl Codec<'_> {
                 |it: &&Route| it.end() == link.start && it.total.hops < link.total.hops;
             let before = all.get(place).filter(leads_here).ok_or(MALFORMED)?;
             let link = Route { total: link.total - before.total, ..link.clone() };
-            previous = Some((CandidateId::new(place), Arc::new(link.into())));
+            previous = Some((CandidateId::new(place), link.into()));
         }
         let (mut domains, adder) = self.read_node_domains(tlvs)?;
         if domains.len() > 1 {

@@ -7,9 +7,7 @@ use super::group::{Group, GroupWriter, Item, MetricUse, Tlvs};
 use super::request::{read_svec, write_svec};
 use super::route::{lists_of, read_metrics, read_objective, split_at_routes, write_metrics};
 use super::{Codec, Read, Unusable, bits_if, names};
-use crate::model::{
-    Choice, Direction, Diversity, Metric, PathList, PathSet, PathTable, Route, Sequence,
-};
+use crate::model::{Choice, Direction, Diversity, Metric, PathList, PathSet, Route, Sequence};
 use crate::pcep::wire::numbers::{self, cause, class, option};
 use crate::pcep::wire::{Body, Element, Object, OwnList, OwnNumber, Subobject, Tlv};
 use crate::pcep::{
@@ -204,8 +202,7 @@ impl Codec<'_> {
         }
         let sets = self.read_path_sets(responses, flags.has(RpFlag::Multipoint), metric)?;
         Ok(if let Some(scope) = tlvs.list(OwnList::Scope) {
-            let table = PathTable::new(sets.into_iter().flat_map(|set| set.paths).collect());
-            let list = PathList::new(Arc::new(table), Vec::new());
+            let list = PathList::of_routes(sets.into_iter().flat_map(|set| set.paths));
             ReplyBody::PathList(self.read_sequence(scope)?[0], list)
         } else if flags.has(RpFlag::Vspg) {
             ReplyBody::Vspg(sets)
