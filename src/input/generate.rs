@@ -222,7 +222,7 @@ impl Generator<'_> {
     fn link(&mut self, from: NodeIndex, to: NodeIndex) -> LinkEntry {
         let metric = 1 + self.dice.below(HIGHEST_METRIC);
         let bandwidth = self.dice.pick(&self.recipe.link_bandwidths);
-        let delay = Micros(1_000 * u64::from(1 + self.dice.below(LONGEST_DELAY_MS)));
+        let delay = Some(Micros(1_000 * u64::from(1 + self.dice.below(LONGEST_DELAY_MS))));
         let attributes =
             LinkAttributes { metric, igp_metric: metric, bandwidth, delay, tags: None };
         LinkEntry::two_way(from, to, attributes)

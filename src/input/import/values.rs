@@ -123,7 +123,7 @@ impl<'a> Values<'a> {
             metric,
             igp_metric,
             bandwidth: self.bandwidth(arc, origin).unwrap_or(Bandwidth::UNLIMITED),
-            delay: arc.delay.or_else(by_distance).unwrap_or_default(),
+            delay: arc.delay.or_else(by_distance),
             tags: (tags != NamedTags::default()).then(|| Box::new(tags)),
         }
     }

@@ -20,57 +20,11 @@ const ROUTERS: u32 = Ipv4Addr::new(10, 0, 0, 0).to_bits();
 const INTERFACES: u32 = Ipv4Addr::new(10, 128, 0, 0).to_bits();
 const SPARES: u32 = Ipv4Addr::new(100, 64, 0, 0).to_bits();
 const PCES: u32 = Ipv4Addr::new(172, 16, 0, 0).to_bits();
-const PCC: Ipv4Addr = Ipv4Addr::new(192, 168, 0, 1);
-const PARENT: Ipv4Addr = Ipv4Addr::new(192, 168, 0, 2);
+const PCC: u32 = Ipv4Addr::new(192, 168, 0, 1).to_bits();
+const PARENT: u32 = Ipv4Addr::new(192, 168, 0, 2).to_bits();
 
 /// How many domains get a /16 of their own; the routers of later ones just count on.
 const NUMBERED_DOMAINS: u32 = 100;
-
-/// The usual addresses of one network. No two are the same.
-pub struct UsualAddresses {
-    router_ids: Vec<Ipv4Addr>,
-    /// Where the addresses of point-to-point links start, and where those of LANs do.
-    interfaces: u32,
-    lan_interfaces: u32,
-}
-
-impl UsualAddresses {
-    pub fn of(network: &Network) -> Self {
-        let mut last = ROUTERS;
-        let next = |node: &Node| {
-            let block = (node.domains[0].0 + 1).min(NUMBERED_DOMAINS);
-            last = last.max(ROUTERS + (block << 16)) + 1;
-            Ipv4Addr::from_bits(last)
-        };
-        let router_ids = network.nodes.iter().map(next).collect();
-        let interfaces = INTERFACES.max((last + 1).next_multiple_of(4));
-        let lan_interfaces = interfaces + 4 * network.point_to_point_links().len() as u32;
-        Self { router_ids, interfaces, lan_interfaces }
-    }
-
-    /// 10.N.0.1 and up in the Nth domain.
-    pub fn router_id(&self, node: usize) -> IpAddr {
-        self.router_ids[node].into()
-    }
-
-    /// The two hosts of a /30.
-    pub fn interfaces(&self, link: usize) -> [IpAddr; 2] {
-        [1, 2].map(|host| Ipv4Addr::from_bits(self.interfaces + 4 * link as u32 + host).into())
-    }
-
-    /// `member` counts on through all LANs.
-    pub fn lan_interface(&self, member: usize) -> IpAddr {
-        Ipv4Addr::from_bits(self.lan_interfaces + 1 + member as u32).into()
-    }
-
-    pub fn pce(&self, pce: usize) -> IpAddr {
-        Ipv4Addr::from_bits(PCES + 1 + pce as u32).into()
-    }
-
-    pub fn parent(&self) -> IpAddr {
-        PARENT.into()
-    }
-}
 
 /// The addresses that the file states.
 #[derive(Default)]
@@ -145,25 +99,29 @@ impl GivenAddresses {
         taken.extend(self.routers.keys().chain(self.interfaces.keys()));
         let mut pool = AddressPool { taken, last_spare: SPARES };
 
-        let usual = UsualAddresses::of(network);
-        for (index, node) in network.nodes.iter_mut().enumerate() {
-            pool.assign(&mut node.router_id, usual.router_id(index));
+        // Routers get 10.N.0.1 and up in the Nth domain.
+        let mut last = ROUTERS;
+        for node in &mut network.nodes {
+            let block = (node.domains[0].0 + 1).min(NUMBERED_DOMAINS);
+            last = last.max(ROUTERS + (block << 16)) + 1;
+            pool.assign(&mut node.router_id, last);
         }
-        for (index, link) in network.links.iter_mut().filter(|link| link.lan.is_none()).enumerate()
-        {
-            for (address, usual) in link.addresses.iter_mut().zip(usual.interfaces(index)) {
-                pool.assign(address, usual);
-            }
+        // Each link gets the two hosts of a /30, and the members of LANs what follows those.
+        let mut subnet = INTERFACES.max((last + 1).next_multiple_of(4));
+        for link in network.links.iter_mut().filter(|link| link.lan.is_none()) {
+            pool.assign(&mut link.addresses[0], subnet + 1);
+            pool.assign(&mut link.addresses[1], subnet + 2);
+            subnet += 4;
         }
-        for (index, member) in network.lans.iter_mut().flat_map(|lan| &mut lan.members).enumerate()
-        {
-            pool.assign(&mut member.address, usual.lan_interface(index));
+        let members = network.lans.iter_mut().flat_map(|lan| &mut lan.members);
+        for (member, usual) in members.zip(subnet + 1..) {
+            pool.assign(&mut member.address, usual);
         }
-        for (index, pce) in network.pces.iter_mut().enumerate() {
-            pool.assign(&mut pce.address, usual.pce(index));
+        for (pce, usual) in network.pces.iter_mut().zip(PCES + 1..) {
+            pool.assign(&mut pce.address, usual);
         }
-        pool.assign(&mut network.parent.address, PARENT.into());
-        pool.assign(&mut network.pcc_address, PCC.into());
+        pool.assign(&mut network.parent.address, PARENT);
+        pool.assign(&mut network.pcc_address, PCC);
         copy_to_lan_links(network);
         network.stated_addresses = pool.taken.into();
         warning
@@ -193,9 +151,9 @@ struct AddressPool {
 
 impl AddressPool {
     /// Leaves an address that the file states as it is.
-    fn assign(&mut self, address: &mut IpAddr, usual: IpAddr) {
+    fn assign(&mut self, address: &mut IpAddr, usual: u32) {
         if address.is_unspecified() {
-            *address = usual;
+            *address = Ipv4Addr::from_bits(usual).into();
             while self.taken.contains(address) {
                 self.last_spare += 1;
                 *address = Ipv4Addr::from_bits(self.last_spare).into();

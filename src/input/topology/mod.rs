@@ -13,7 +13,6 @@ mod schema;
 mod segment_routing;
 mod slips;
 
-pub(super) use addresses::UsualAddresses;
 pub(super) use pces::{PARENT_NAME, usual_name};
 pub use process::Process;
 pub use schema::TOPOLOGY_SCHEMA;

@@ -1,13 +1,13 @@
 //! What the reader makes of good files. tests/suite/input has the errors, through the binary.
 
-use std::collections::HashSet;
+use std::collections::{BTreeSet, HashSet};
 use std::net::{IpAddr, Ipv4Addr};
 
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
 use super::*;
-use crate::input::writer::{TopologyFile, write_topology};
+use crate::input::write_topology;
 use crate::model::{
     Advertise, ArcId, Bandwidth, Confidentiality, DataStructure, Health, LinkId, Micros, MplsLabel,
     PceId, Position, Procedure, Speaker, Support, Te,
@@ -37,6 +37,10 @@ domains:
       - {id: A-B, members: {C: 3, '2001:db8::4': 5}}
       - {id: lab, metric: 9, members: [C, B]}
 ";
+
+/// `A` states the address that it would be assigned, and `B` takes that of `C`, which gets a spare.
+const USUAL_ADDRESSES: &str =
+    "domains: [{id: X, nodes: [{id: A, router_id: 10.1.0.1}, {id: B, router_id: 10.1.0.3}, C]}]";
 
 fn load(text: &str) -> Topology {
     read_topology(text.as_bytes(), "net.yaml").unwrap_or_else(|error| panic!("{error}\n{text}"))
@@ -247,33 +251,30 @@ fn ipv6_and_segment_routing_reach_the_model() {
 
 #[test]
 fn a_written_topology_reads_back_whole() {
-    for text in [EVERY_KEY, ROUTER_KEYS] {
+    for text in [EVERY_KEY, ROUTER_KEYS, USUAL_ADDRESSES] {
         let original = load(text);
-        let mut json = Vec::new();
-        TopologyFile::of(&original.network, &original.requests).write_json(&mut json).unwrap();
-        serde_json::from_slice::<serde_json::Value>(&json).unwrap();
-        assert_reads_back(&original, &String::from_utf8(json).unwrap());
-        assert_reads_back(
-            &original,
-            &write_topology(&original.network, &original.requests, &[], Syntax::Yaml),
-        );
+        let write = |syntax| write_topology(&original.network, &original.requests, &[], syntax);
+        serde_json::from_str::<serde_json::Value>(&write(Syntax::Json)).unwrap();
+        assert_reads_back(&original, &write(Syntax::Json));
+        assert_reads_back(&original, &write(Syntax::Yaml));
     }
 }
 
 fn assert_reads_back(original: &Topology, written: &str) {
     let again = load(written);
-    // Colours are numbered as they appear, and a supported procedure need not be listed.
+    // A supported procedure need not be listed.
     let settled = |topology: &Topology| {
         let mut network = topology.network.clone();
         for pce in network.pces.iter_mut().chain([&mut network.parent]) {
             pce.procedures.retain(|&(_, support)| support != Support::Supported);
         }
+        let stated = std::mem::take(&mut network.stated_addresses);
+        let stated = BTreeSet::from_iter(stated.iter());
         let specs: Vec<_> = topology.requests.iter().map(|listed| &listed.spec).collect();
-        format!("{network:#?} {specs:#?}")
+        format!("{network:#?} {stated:?} {specs:#?}")
     };
     assert_eq!(original.network.colors, again.network.colors);
     assert_eq!(settled(&again), settled(original), "{written}");
-    assert!(!written.contains("10.1.0.1"), "{written}");
 }
 
 proptest! {

@@ -119,7 +119,10 @@ pub fn put_attributes<'a>(
     entries.put_unless(LinkKey::Metric, own.metric, inherited.metric);
     entries.put_some(LinkKey::IgpMetric, states_igp.then_some(own.igp_metric));
     entries.put_unless(LinkKey::Bandwidth, own.bandwidth, inherited.bandwidth);
-    entries.put_unless(LinkKey::Delay, own.delay, inherited.delay);
+    match inherited.delay {
+        Some(usual) => entries.put_unless(LinkKey::Delay, own.delay.unwrap_or_default(), usual),
+        None => entries.put_some(LinkKey::Delay, own.delay),
+    }
     if own.colors() != inherited.colors() {
         entries.put(LinkKey::Colors, Output::list(own.colors()));
     }

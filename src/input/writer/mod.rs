@@ -114,7 +114,8 @@ pub struct LinkAttributes {
     pub metric: u32,
     pub igp_metric: u32,
     pub bandwidth: Bandwidth,
-    pub delay: Micros,
+    /// `None` is left unstated where it can be, and counts as 0.
+    pub delay: Option<Micros>,
     pub tags: Option<Box<NamedTags>>,
 }
 
@@ -167,8 +168,7 @@ impl LinkEntry {
 /// What a link has when its file says nothing.
 impl Default for LinkAttributes {
     fn default() -> Self {
-        let (bandwidth, delay) = (Bandwidth::UNLIMITED, Micros::ZERO);
-        Self { metric: 1, igp_metric: 1, bandwidth, delay, tags: None }
+        Self { metric: 1, igp_metric: 1, bandwidth: Bandwidth::UNLIMITED, delay: None, tags: None }
     }
 }
 

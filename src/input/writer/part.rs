@@ -2,14 +2,14 @@
 
 use rustc_hash::FxHashSet;
 
-use super::from_network::StatedAddresses;
+use super::from_network::WrittenAddresses;
 use super::value::Entries;
 use super::{
     DomainEntry, LinkAttributes, LinkEntry, NodeEntry, NodeIndex, ReverseDirection, TopologyFile,
 };
-use crate::input::Process;
 use crate::input::affinity::bit_name;
 use crate::input::topology::keys::TopKey;
+use crate::input::{Process, Syntax};
 use crate::model::{ColorId, DomainId, Health, Network, NodeId, PceConfig, PceId, Speaker, Timing};
 
 /// The YAML file of the PCE that `process` runs.
@@ -24,7 +24,7 @@ pub fn write_part(network: &Network, process: &Process) -> String {
     let is_own = |node| domains_of(node).iter().any(|domain| own_domains.contains(domain));
 
     let mut file =
-        TopologyFile::stating(&without_others_policies(network, me), &[], StatedAddresses::All);
+        TopologyFile::of(&without_others_policies(network, me), &[], WrittenAddresses::All);
     // In H-PCE the parent adds the links between domains to a path, so it keeps their SIDs too.
     if me != Speaker::Parent {
         file.links.retain(|link| is_own(link.from) || is_own(link.to));
@@ -65,9 +65,7 @@ pub fn write_part(network: &Network, process: &Process) -> String {
             "The direction of a link that leads into its domains has no true attributes here.";
         file.header.push(remark.to_owned());
     }
-    let mut out = Vec::new();
-    file.write_yaml(&mut out).expect("memory takes any write");
-    String::from_utf8(out).expect("the writer writes only text")
+    file.to_text(Syntax::Yaml)
 }
 
 /// Keeps of a link between domains only the directions that start at a router of one's own.

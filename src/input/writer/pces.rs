@@ -1,6 +1,6 @@
 //! Which keys the PCEs, the parent and the timers are written with.
 
-use super::from_network::StatedAddresses;
+use super::from_network::WrittenAddresses;
 use super::value::{Entries, Output};
 use crate::input::topology::keys::{PceKey, StructureKey, TimingKey};
 use crate::input::topology::{PARENT_NAME, usual_name};
@@ -17,10 +17,10 @@ pub fn timing(timing: Timing) -> Entries<'static> {
     entries
 }
 
-pub fn parent(network: &Network, stated: &StatedAddresses) -> Entries<'static> {
+pub fn parent(network: &Network, addresses: WrittenAddresses) -> Entries<'static> {
     let mut entries = Entries::default();
     entries.put_unless(PceKey::Id, network.parent.name.clone(), PARENT_NAME.to_owned());
-    entries.0.extend(policy(network, &network.parent, stated).0);
+    entries.0.extend(policy(network, &network.parent, addresses).0);
     entries
 }
 
@@ -28,11 +28,12 @@ pub fn parent(network: &Network, stated: &StatedAddresses) -> Entries<'static> {
 pub fn pce(
     network: &Network,
     pce: &PceConfig,
-    stated: &StatedAddresses,
+    addresses: WrittenAddresses,
 ) -> Option<Entries<'static>> {
-    let policy = policy(network, pce, stated);
-    let has_usual_name = matches!(pce.domains[..], [only] if pce.name == usual_name(network.domain(only)) && network.domain(only).backup_pces.is_empty());
-    if has_usual_name && policy.is_empty() {
+    let policy = policy(network, pce, addresses);
+    let first = network.domain(pce.domains[0]);
+    let is_sole_pce = pce.domains.len() == 1 && first.backup_pces.is_empty();
+    if is_sole_pce && pce.name == usual_name(first) && policy.is_empty() {
         return None;
     }
     let mut entries = Entries::default();
@@ -43,7 +44,7 @@ pub fn pce(
     Some(entries)
 }
 
-fn policy(network: &Network, pce: &PceConfig, stated: &StatedAddresses) -> Entries<'static> {
+fn policy(network: &Network, pce: &PceConfig, addresses: WrittenAddresses) -> Entries<'static> {
     let mut procedures = Entries::default();
     for &procedure in Procedure::ALL.iter().filter(|&&it| it != Procedure::Flat) {
         let support = pce.support(procedure);
@@ -53,7 +54,7 @@ fn policy(network: &Network, pce: &PceConfig, stated: &StatedAddresses) -> Entri
     let refuses = pce.refuses.iter().map(|&peer| network.speaker_name(peer).to_owned());
 
     let mut entries = Entries::default();
-    entries.put_some(PceKey::Address, stated.get(pce.address));
+    entries.put_some(PceKey::Address, addresses.get(network, pce.address));
     entries.put_unless(PceKey::Up, pce.health != Health::Down, true);
     entries.put_unless(PceKey::Silent, pce.health == Health::Silent, false);
     entries.put_some(PceKey::Processing, pce.processing);

@@ -96,10 +96,12 @@ impl TopologyFile {
     /// The values that most links share.
     fn defaults(&self) -> LinkAttributes {
         let implied = LinkAttributes::default();
+        // Under a default, a link could no longer be without a delay.
+        let all_have_delays = self.every_link().all(|link| link.forward.delay.is_some());
         LinkAttributes {
             metric: self.majority(|link| link.metric).unwrap_or(implied.metric),
             bandwidth: self.majority(|link| link.bandwidth).unwrap_or(implied.bandwidth),
-            delay: self.majority(|link| link.delay).unwrap_or(implied.delay),
+            delay: self.majority(|link| link.delay).flatten().filter(|_| all_have_delays),
             ..implied
         }
     }

@@ -103,6 +103,18 @@ fn a_new_file_follows_its_extension_or_else_the_topology() {
 }
 
 #[test]
+fn a_delay_of_0_stays_stated() {
+    let scratch = Scratch::new();
+    let links = "10G, delay: 0}\n      - {from: S, to: T, delay: 2ms}";
+    for name in ["left.yaml", "left.json"] {
+        let file = scratch.path(name);
+        run(&format!("compute --reserve --save {file} -"), &PAIR.replace("10G}", links));
+        let checked = run(&format!("check {file}"), "");
+        assert!(checked.code == 0 && !checked.stderr.contains("delay"), "{checked:?}");
+    }
+}
+
+#[test]
 fn a_second_run_places_only_the_requests_that_are_new() {
     let scratch = Scratch::new();
     let file = scratch.write("net.yaml", PAIR);

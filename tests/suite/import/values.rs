@@ -1,6 +1,7 @@
 //! Metrics, speeds and delays: carried over, derived and assumed.
 
 use super::{import, refusal};
+use crate::support::run;
 
 #[test]
 fn opposite_arcs_pair_with_their_like_and_the_rest_stay_one_way() {
@@ -66,4 +67,14 @@ fn what_most_links_share_becomes_a_default() {
     let imported = import(&["--directed", "-"], "a b 5\nb c 1\nc d 5\nd e 5");
     imported.holds("defaults: {metric: 5}\n").holds("{from: a, to: b, oneway: true}");
     assert_eq!(imported.cost("a", "e", "te"), 16);
+}
+
+#[test]
+fn a_delay_of_0_is_stated_and_an_unknown_one_is_not() {
+    let warnings = |last: &str| {
+        let edges = format!("from,to,delay\na,b,2\nb,c,2\nc,d,2\nd,e,1\ne,f,{last}");
+        run("check -", &import(&["-"], edges).yaml).stderr
+    };
+    assert_eq!(warnings("0"), "");
+    assert!(warnings("").contains("no `delay` is given for `e-f`"));
 }
