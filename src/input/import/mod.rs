@@ -111,7 +111,7 @@ pub fn import(inputs: &[Input], options: &Options) -> Result<Imported, ImportErr
     merged.topology.name = options.name.clone().or(name);
     let mut links = pairing::pair(std::mem::take(&mut merged.edges), options.two_way, &mut notes);
     if let Some(list) = &options.peerings {
-        links.extend(peerings::listed(list, &merged)?);
+        links.extend(peerings::listed(list, &merged, &mut notes)?);
     }
     if let Some(nearness) = options.near {
         links.extend(peerings::near(nearness, &merged, &links, &mut notes)?);

@@ -11,21 +11,24 @@ use super::notes::{self, Notes};
 use super::pairing::{Origin, Pair};
 use super::source::{ImportError, Place, Result, Source, is_bare_number};
 use super::values::{degrees_of_latitude, distance_km};
-use crate::input::csv::{CsvHeader, Delimiter};
+use crate::input::csv::{CsvHeader, Delimiter, Heading};
 use crate::input::limits::TITLE_LINES;
 use crate::input::names::any_form;
 use crate::input::{parse_bandwidth, shown, unknown};
 use crate::model::{Bandwidth, Micros};
 
 /// A link for each row of a CSV file.
-pub fn listed(source: &Source, merged: &Merged) -> Result<Vec<Pair>> {
+pub fn listed(source: &Source, merged: &Merged, notes: &mut Notes) -> Result<Vec<Pair>> {
     check_lines(source)?;
+    if source.content_lines().next().is_none() {
+        return Err(source.error("the file lists no peerings"));
+    }
     let names = NodeNames::new(merged);
     let (header, body) = find_header(source, &names)?;
     let mut pairs = Vec::new();
     for row in header.delimiter.rows(body) {
         let place = source.place_of(row);
-        let forward = read_row(&header, row, &names, place)?;
+        let forward = read_row(&header, row, &names, place, notes)?;
         if let Some(shared) = merged.shared_domain(forward.from, forward.to) {
             let domain = shown(&merged.topology.domains[shared].name);
             return Err(
@@ -34,7 +37,10 @@ pub fn listed(source: &Source, merged: &Merged) -> Result<Vec<Pair>> {
         }
         pairs.push(Pair { forward, reverse: None, origin: Origin::PeeringList });
     }
-    if pairs.is_empty() { Err(source.error("the file lists no peerings")) } else { Ok(pairs) }
+    if pairs.is_empty() {
+        notes.state(&format!("warning: {} lists no peerings", source.name));
+    }
+    Ok(pairs)
 }
 
 /// The header, stated or implied, and the text of the rows.
@@ -77,6 +83,7 @@ fn read_row(
     row: &str,
     names: &NodeNames,
     place: Place,
+    notes: &mut Notes,
 ) -> Result<Edge> {
     let mut cells = Vec::new();
     let collect = |column, cell: &str| {
@@ -86,6 +93,11 @@ fn read_row(
     header.read(row, collect).map_err(|cause| place.error(cause))?;
     let (mut from, mut to, mut edge) = (None, None, Edge::default());
     for (column, cell) in &cells {
+        if !column.is_endpoint() && header.delimiter.check_number(cell).is_err() {
+            let doubt = "warning: numbers of peerings whose `.` is read as a decimal point, \
+                         though it may group thousands";
+            notes.count_example(doubt, cell);
+        }
         match column {
             LinkColumn::From => from = Some(names.find(cell, place)?),
             LinkColumn::To => to = Some(names.find(cell, place)?),
