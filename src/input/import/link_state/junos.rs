@@ -270,6 +270,9 @@ pub fn areas<'a>(listings: Vec<Listing<'a, Node>>, notes: &mut Notes) -> Vec<Are
 
 fn assemble<'a>(listing: Listing<'a, Node>, notes: &mut Notes) -> Area<'a> {
     let mut area = Area::new(listing.input, listing.scope);
+    if matches!(area.scope, Scope::IsisLevel1 | Scope::IsisLevel2) {
+        notes.state("warning: the overload bit is not read from Junos; add `overload: true` where it is set");
+    }
     for Node { is_lan, router } in newest(listing.records, |node| node.router.key.clone(), |_| ()) {
         if is_lan {
             let members =

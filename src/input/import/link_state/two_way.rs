@@ -93,7 +93,8 @@ fn has_te_metric(link: &TeLink) -> bool {
 fn note_metrics(link: &TeLink, example: &str, notes: &mut Notes) {
     match (link.igp_metric, link.te_metric) {
         (Some(MAX_LINK_METRIC), _) => notes.count_example(
-            "adjacencies of the maximum IGP metric, kept for their TE metric",
+            "warning: adjacencies of the maximum IGP metric, kept for their TE metric; \
+             --metric igp may use them, though IS-IS would not",
             example,
         ),
         (Some(_), None) => notes.count("adjacencies without a TE metric, given their IGP metric"),

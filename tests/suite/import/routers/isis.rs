@@ -70,7 +70,7 @@ fn the_maximum_metric_takes_a_direction_out_unless_it_has_a_te_metric() {
     let imported = import(&["-"], &capture);
     assert_eq!(imported.has_no_path("--from a --to b --metric igp").cost("b", "a", "igp"), 9);
     let for_te = edited(&capture, "16777215)\n", "16777215)\n    Traffic Engineering Metric: 4\n");
-    assert_eq!(import(&["-"], for_te).cost("a", "b", "te"), 4);
+    assert_eq!(import(&["-"], for_te).says("--metric igp may use them").cost("a", "b", "te"), 4);
 }
 
 #[test]
