@@ -7,6 +7,7 @@ use super::addresses::UNASSIGNED;
 use super::keys::{DomainKey, NodeKey};
 use super::segment_routing::read_srgb;
 use crate::input::document::{Fields, Misread, Value};
+use crate::input::names::any_form;
 use crate::input::scalar::{
     parse_area, parse_asn, parse_bool, parse_degrees, parse_ip_address, parse_whole,
 };
@@ -131,7 +132,7 @@ impl Builder {
         place: Value,
     ) -> Result<(), Misread> {
         let nodes = &mut self.network.nodes;
-        let id = match self.names.find_node(nodes, listing.name) {
+        let id = match any_form(listing.name, |name| self.names.find_node(nodes, name)) {
             Some(abr) => {
                 place.recover(self.check_abr(abr, domain).map_err(|cause| place.error(cause)))?;
                 abr

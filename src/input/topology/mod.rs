@@ -259,9 +259,8 @@ impl Builder {
         if top.map.faults_noted() > 0 && self.lost_nodes.is_none() {
             for (listed, place) in requests.iter().zip(places) {
                 let spec = &listed.spec;
-                let names_links =
-                    !spec.exclude_links.is_empty() || !spec.reoptimize.links.is_empty();
-                if !(self.has_lost_links && names_links) {
+                let links = [&spec.exclude_links, &spec.reoptimize.links, &spec.diverse_from];
+                if !self.has_lost_links || links.iter().all(|links| links.is_empty()) {
                     let resolved = spec.resolve(&self.network, &self.names);
                     place.recover(resolved.map_err(|cause| place.error(cause)))?;
                 }

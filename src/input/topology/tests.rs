@@ -168,6 +168,12 @@ fn a_file_reads_the_same_however_it_was_saved() {
 }
 
 #[test]
+fn an_abr_is_one_node_however_its_accents_are_spelt() {
+    let text = "domains: [{id: X, nodes: [Köln]}, {id: Y, nodes: [Ko\u{308}ln]}]";
+    assert_eq!(node_names(text), ["Köln"]);
+}
+
+#[test]
 fn derived_link_names_never_clash() {
     let with_links = |links: &str| {
         link_names(&format!("domains: [{{id: X, nodes: [A, B, C, A-B, B-C], links: [{links}]}}]"))

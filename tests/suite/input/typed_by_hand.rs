@@ -83,6 +83,8 @@ fn one_slip_is_one_error() {
         "domains: [{id: X, node: [A, B]}]\nlinks: [{from: A, to: B}]\nrequests: {from: A, to: B}";
     assert_errors(lost_nodes, &[(1, "did you mean `nodes`?")]);
     assert_errors(&with_links("{from: A, too: B}"), &[(2, "did you mean `to`?")]);
+    let names_lost_link = "\nrequests: {from: A, to: B, diverse: link, diverse_from: A-B}";
+    assert_errors(&(with_links("{from: A, too: B}") + names_lost_link), &[(2, "`too`")]);
     assert_errors("domain: [{id: X, nodes: [A]}]", &[(1, "did you mean `domains`?")]);
     let aliased = with_links("&l {from: A, to: B, metric: x}, *l");
     assert_errors(&aliased, &[(2, "metric")]);
