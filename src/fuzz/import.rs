@@ -56,7 +56,10 @@ pub fn captures(bytes: &[u8]) {
 pub fn peerings(bytes: &[u8]) {
     let Ok(text) = decode_text(bytes) else { return };
     let inputs = ["a b 1\nb c 2", "c d 1.5\nd c 3"].map(|network| input("fuzz", network, None));
-    check(&inputs, &Options { peerings: Some(source("peerings", &text)), ..Options::default() });
+    check(
+        &inputs,
+        &Options { peerings: Some(Source::new("peerings", text)), ..Options::default() },
+    );
 }
 
 /// A form feed parts the network from its companion file.
@@ -66,7 +69,7 @@ fn network(syntax: Syntax, bytes: &[u8]) {
     let (network, companion) = (files.next().unwrap_or_default(), files.next());
     // Only its name tells a Rocketfuel file from an edge list.
     let name = if syntax == Syntax::Rocketfuel { "weights.intra" } else { "fuzz" };
-    if source(name, network).syntax() != Some(syntax) {
+    if Source::new(name, network).syntax() != Some(syntax) {
         return;
     }
     let inputs = [input(name, network, companion), input(name, network, None)];
@@ -80,13 +83,9 @@ fn network(syntax: Syntax, bytes: &[u8]) {
     check(&inputs, &Options { metric, near, ..Options::default() });
 }
 
-fn source(name: &str, text: &str) -> Source {
-    Source { name: name.to_owned(), text: text.to_owned(), encoding_warning: None }
-}
-
 fn input(name: &str, network: &str, companion: Option<&str>) -> Input {
     let (network, companion) =
-        (source(name, network), companion.map(|text| source("companion", text)));
+        (Source::new(name, network), companion.map(|text| Source::new("companion", text)));
     Input { domain: None, default_domain: None, network, companion }
 }
 

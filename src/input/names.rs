@@ -177,10 +177,6 @@ impl Names {
             .ok_or_else(|| unknown("domain", text, known))
     }
 
-    pub fn color(&self, network: &Network, text: &str) -> Result<ColorId, Invalid> {
-        self.find_color(text).ok_or_else(|| unknown("colour", text, self.color_names(network)))
-    }
-
     /// A PCE or the parent by its own name, or a PCE by the name of a domain that it serves.
     pub fn speaker(&self, network: &Network, text: &str) -> Result<Speaker, Invalid> {
         if let Some(index) =

@@ -60,7 +60,7 @@ pub(super) fn is_nan(text: &str) -> bool {
     text.trim().trim_start_matches(['+', '-', '.']).eq_ignore_ascii_case("nan")
 }
 
-/// Whether `text` is positive infinity as they write it.
+/// Whether `text` is positive infinity as C, Python, Java or YAML write it.
 pub(super) fn is_infinity(text: &str) -> bool {
     let word = text.trim().trim_start_matches(['+', '.']);
     ["inf", "infinity", "∞"].iter().any(|name| name.eq_ignore_ascii_case(word))

@@ -197,11 +197,6 @@ pub fn parse_structure(text: &str) -> Result<DataStructure, Invalid> {
     found.ok_or_else(|| unknown("data structure", text, known.iter().map(|&(_, name)| name)))
 }
 
-pub(super) fn parse_address(text: &str) -> Result<Ipv4Addr, Invalid> {
-    let address = text.trim().parse();
-    address.map_err(|_| invalid!("{} is not an IPv4 address such as 192.0.2.1", shown(text)))
-}
-
 pub(super) fn parse_ip_address(text: &str) -> Result<IpAddr, Invalid> {
     let address = text.trim().parse().map(|address: IpAddr| address.to_canonical());
     address
@@ -215,7 +210,7 @@ pub(super) fn parse_asn(text: &str) -> Result<u32, Invalid> {
 
 /// An OSPF area, as a number or a dotted quad.
 pub(super) fn parse_area(text: &str) -> Result<u32, Invalid> {
-    let area = parse_address(text).map(u32::from).or_else(|_| parse_whole(text));
+    let area = text.trim().parse().map(Ipv4Addr::to_bits).or_else(|_| parse_whole(text));
     area.map_err(|_| invalid!("{} is not an area such as 1 or 0.0.0.1", shown(text)))
 }
 

@@ -43,7 +43,7 @@ pub struct Vertex {
     pub position: Option<Position>,
     /// Its values of the attribute that `--split-by` names.
     pub groups: Vec<String>,
-    /// Its places in the graph's `domains`. None stands for the first.
+    /// Its places in the graph's `domains`. If this is empty, it is in the first.
     pub domains: Vec<usize>,
     pub owner: Owner,
     pub overload: bool,

@@ -32,6 +32,10 @@ pub enum ImportError {
 pub type Result<T> = std::result::Result<T, ImportError>;
 
 impl Source {
+    pub fn new(name: &str, text: impl Into<String>) -> Self {
+        Self { name: name.to_owned(), text: text.into(), encoding_warning: None }
+    }
+
     /// Decodes the bytes of the file that messages call `name`.
     pub fn decode(name: String, bytes: Vec<u8>) -> std::result::Result<Self, InputError> {
         let encoding_warning = encoding_warning(&bytes);
@@ -110,7 +114,7 @@ impl Place<'_> {
         self.source.error_on_line(self.line(), cause)
     }
 
-    pub fn number(self, what: &str, text: &str) -> Result<f64> {
+    fn number(self, what: &str, text: &str) -> Result<f64> {
         let number = match text.trim().parse::<f64>() {
             Ok(number) => Some(number),
             // A decimal comma, or digits in groups.
@@ -126,7 +130,7 @@ impl Place<'_> {
     }
 
     /// A number that is not negative.
-    pub fn amount(self, what: &str, text: &str) -> Result<f64> {
+    fn amount(self, what: &str, text: &str) -> Result<f64> {
         match self.number(what, text)? {
             ..0.0 => Err(self.error(format!("{what} {} is negative", shown(text)))),
             amount => Ok(amount),
@@ -143,11 +147,11 @@ impl Place<'_> {
     }
 
     /// A metric, which may have a fraction until all of them are scaled.
-    pub fn weight(self, what: &str, text: &str) -> Result<f64> {
+    fn weight(self, what: &str, text: &str) -> Result<f64> {
         self.at_most(f64::from(u32::MAX), what, text, self.amount(what, text)?)
     }
 
-    pub fn bandwidth(self, what: &str, text: &str, unit: Bandwidth) -> Result<Bandwidth> {
+    fn bandwidth(self, what: &str, text: &str, unit: Bandwidth) -> Result<Bandwidth> {
         let bits = self.amount(what, text)? * unit.0 as f64;
         Ok(Bandwidth(self.at_most(1e18, what, text, bits)?.round() as u64))
     }

@@ -19,7 +19,7 @@ pub(super) struct NumberedLine {
 }
 
 enum Decoding {
-    /// Too few bytes have come to tell; these are they.
+    /// The bytes so far, which are too few to tell.
     Undecided(Vec<u8>),
     Narrow,
     Utf16(Decoder),

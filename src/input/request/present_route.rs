@@ -1,4 +1,4 @@
-//! From the links that `reoptimize` or `diverse_from` lists to the direction in which the LSP takes each.
+//! The direction in which a path takes each link that `reoptimize` or `diverse_from` lists.
 
 use std::net::IpAddr;
 
@@ -16,8 +16,16 @@ pub struct PresentRoute<'a> {
 }
 
 impl PresentRoute<'_> {
-    /// The arcs of a loop-free path from `start`.
-    pub fn arcs_from(&self, start: NodeId) -> Result<Vec<ArcId>, Invalid> {
+    /// The arcs of a loop-free path from the first of `starts` that gives one. Otherwise the error
+    /// is that of the first start at which the first link lies, or else of the very first.
+    pub fn arcs(&self, mut starts: Vec<NodeId>) -> Result<Vec<ArcId>, Invalid> {
+        starts.sort_by_key(|&start| !self.leads_on(self.links[0], start));
+        self.arcs_from(starts[0]).or_else(|cause| {
+            starts[1..].iter().find_map(|&start| self.arcs_from(start).ok()).ok_or(cause)
+        })
+    }
+
+    fn arcs_from(&self, start: NodeId) -> Result<Vec<ArcId>, Invalid> {
         let network = self.network;
         let (mut here, mut visited) = (start, FxHashSet::from_iter([start]));
         let mut arcs = Vec::new();
@@ -53,7 +61,7 @@ impl PresentRoute<'_> {
     }
 
     /// Whether a path can leave `node` by this link or LAN.
-    pub fn leads_on(&self, id: LinkId, node: NodeId) -> bool {
+    fn leads_on(&self, id: LinkId, node: NodeId) -> bool {
         let link = self.network.link(id);
         match link.lan {
             Some(lan) => self.network.lan(lan).position(node).is_some(),

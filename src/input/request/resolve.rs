@@ -5,7 +5,7 @@ use rustc_hash::FxHashSet;
 use super::present_route::PresentRoute;
 use super::{RequestKey, RequestSpec};
 use crate::input::suggest::is_one_slip;
-use crate::input::{Invalid, Names, affinity, invalid, shown};
+use crate::input::{Invalid, Names, affinity, invalid, shown, unknown};
 use crate::model::{
     Bounds, ColorId, Count, Diversity, DomainId, Endpoint, ExistingPath, Filter, Goal, LinkId,
     Metric, Network, NodeId, Objective, Reoptimize, Request, Sequence, SequenceSearch, SrRequest,
@@ -22,7 +22,7 @@ impl RequestSpec {
         let goal = self.goal()?;
         let bounds =
             Bounds { max_cost: self.max_cost, max_hops: self.max_hops, max_delay: self.max_delay };
-        // Any other request asks for a structure by itself.
+        // Any request but a plain one implies a structure, which `ds_required` then applies to.
         let is_plain =
             bounds.is_empty() && matches!(goal, Goal::BEST_PATH | Goal::Tree(Objective::Spt));
         if self.ds_required == Some(true) && self.ds.is_none() && is_plain {
@@ -230,18 +230,13 @@ impl Resolver<'_> {
         let links = self.look_up(RequestKey::DiverseFrom, texts, Names::link)?;
         let Some(&first) = links.first() else { return Ok(None) };
         let route = PresentRoute { network, links: &links, texts, targets };
-        let first_ends = [network.link(first).from, network.link(first).to];
         let mut starts: Vec<_> = sources.iter().map(|end| end.node).collect();
-        starts.retain(|&node| route.leads_on(first, node));
         // Which member of a LAN a path starts at can only be told if it is a source.
-        if network.link(first).lan.is_none() {
-            starts.extend(first_ends);
+        let first = network.link(first);
+        if first.lan.is_none() {
+            starts.extend([first.from, first.to]);
         }
-        let mut arcs = route.arcs_from(starts.first().copied().unwrap_or(sources[0].node));
-        for &other in starts.iter().skip(1) {
-            arcs = arcs.or_else(|cause| route.arcs_from(other).or(Err(cause)));
-        }
-        let arcs = arcs.map_err(|cause| cause.under(RequestKey::DiverseFrom))?;
+        let arcs = route.arcs(starts).map_err(|cause| cause.under(RequestKey::DiverseFrom))?;
         let end_points: Vec<_> = sources.iter().chain(targets).map(|end| end.node).collect();
         let diversity = Diversity::new(2, &self.spec.diverse);
         Ok(Some(ExistingPath::new(network, arcs, diversity, &end_points)))
@@ -272,8 +267,9 @@ impl Resolver<'_> {
             } else if let Some(bits) = affinity::bits(text) {
                 colors.extend(bits);
             } else if self.names.color_names(self.network).any(|known| is_slip(text, known)) {
-                colors
-                    .push(self.names.color(self.network, text).map_err(|cause| cause.under(key))?);
+                return Err(
+                    unknown("colour", text, self.names.color_names(self.network)).under(key)
+                );
             } else if key != RequestKey::ExcludeAny {
                 colors.push(ColorId::new(self.network.colors.len()));
             }
@@ -288,19 +284,13 @@ impl Resolver<'_> {
     ) -> Result<Option<Reoptimize>, Invalid> {
         let lsp = &self.spec.reoptimize;
         let links = self.look_up(RequestKey::Reoptimize, &lsp.links, Names::link)?;
-        let Some(&first) = links.first() else {
+        if links.is_empty() {
             let missing = || invalid!("`reoptimize` needs `links`, the LSP's present path");
             return lsp.bandwidth.map_or(Ok(None), |_| Err(missing()));
-        };
-        // The first link may join two of the sources, and then either could be the start.
+        }
         let route =
             PresentRoute { network: self.network, links: &links, texts: &lsp.links, targets };
-        let mut starts =
-            sources.iter().map(|end| end.node).filter(|&node| route.leads_on(first, node));
-        let mut arcs = route.arcs_from(starts.next().unwrap_or(sources[0].node));
-        for other in starts {
-            arcs = arcs.or_else(|_| route.arcs_from(other));
-        }
+        let arcs = route.arcs(sources.iter().map(|end| end.node).collect());
         Ok(Some(Reoptimize {
             arcs: arcs.map_err(|cause| cause.under(RequestKey::Reoptimize))?,
             bandwidth: lsp.bandwidth.or(self.spec.bandwidth).unwrap_or_default(),

@@ -28,7 +28,8 @@ impl RequestSpec {
     }
 }
 
-/// A list repeats its flag, except that a domain sequence is one value. Each key of a map has a flag of its own.
+/// A list repeats its flag, except that a domain sequence is one value. Each key of a map has a
+/// flag of its own.
 fn add_flags(flag: &str, value: Output, flags: &mut Vec<(String, String)>) {
     match value {
         Output::List(items) if flag == "domains" => {

@@ -6,11 +6,11 @@ use std::collections::HashSet;
 use super::attributed::GraphBuilder;
 use super::drawing::EdgeDirection;
 use super::record::Record;
-use super::rocketfuel::city;
+use super::rocketfuel::vertex_named;
 use crate::input::csv::{CsvColumn, Delimiter, Heading, find_headings};
 use crate::input::document::Document;
 use crate::input::import::Options;
-use crate::input::import::graph::{Graph, Vertex};
+use crate::input::import::graph::Graph;
 use crate::input::import::link_columns::LinkColumn;
 use crate::input::import::source::{Place, Result, Source, is_bare_number};
 use crate::input::limits::{ROW_BYTES, TITLE_LINES};
@@ -51,10 +51,7 @@ pub fn read(source: &Source, options: &Options) -> Result<Graph> {
         let place = source.place_of(text);
         let EdgeRow { ends: [from, to], direction, record } = table.row(text, place)?;
         for name in [&*from, &*to] {
-            if builder.graph.get(name).is_none() {
-                let (label, groups) = (Some(name.to_owned()), city(name, options));
-                builder.graph.add(Vertex { label, groups, ..Vertex::new(name) }, place)?;
-            }
+            vertex_named(&mut builder.graph, name, place, options)?;
         }
         states_directions |= direction.is_some();
         builder.edge([&from, &to], direction.unwrap_or(EdgeDirection::Forward), record, &[])?;

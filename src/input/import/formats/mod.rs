@@ -115,9 +115,7 @@ pub fn read<'a>(input: &'a Input, options: &Options) -> Result<Content<'a>> {
         }
         Syntax::Json => {
             let rewritten = match standard_json(&source.text) {
-                Cow::Owned(text) => {
-                    Some(Source { name: source.name.clone(), text, encoding_warning: None })
-                }
+                Cow::Owned(text) => Some(Source::new(&source.name, text)),
                 Cow::Borrowed(_) => None,
             };
             let root = json::parse(rewritten.as_ref().unwrap_or(source))?;

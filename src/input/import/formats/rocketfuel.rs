@@ -5,7 +5,7 @@ use std::collections::{HashMap, VecDeque};
 use super::edge_list::settle_direction;
 use crate::input::import::Options;
 use crate::input::import::graph::{Edge, Graph, Vertex};
-use crate::input::import::source::{Result, Source, words};
+use crate::input::import::source::{Place, Result, Source, words};
 use crate::model::Micros;
 
 /// Rocketfuel's files are edge lists, and only their names tell what the values are.
@@ -64,14 +64,22 @@ fn arc<'a>(
 ) -> Result<(Edge, &'a str)> {
     let place = source.place_of(line);
     let [from, to, value] = words(line).ok_or_else(|| place.error("expected `from to value`"))?;
-    let mut vertex = |name: &str| match graph.get(name) {
-        Some(known) => Ok(known),
-        None => {
-            let (label, groups) = (Some(name.to_owned()), city(name, options));
-            graph.add(Vertex { label, groups, ..Vertex::new(name) }, place)
-        }
-    };
+    let mut vertex = |name| vertex_named(graph, name, place, options);
     Ok((Edge { from: vertex(from)?, to: vertex(to)?, directed: true, ..Edge::default() }, value))
+}
+
+/// A list of edges declares no nodes, so each is added when an edge first names it.
+pub fn vertex_named(
+    graph: &mut Graph,
+    name: &str,
+    place: Place,
+    options: &Options,
+) -> Result<usize> {
+    if let Some(known) = graph.get(name) {
+        return Ok(known);
+    }
+    let (label, groups) = (Some(name.to_owned()), city(name, options));
+    graph.add(Vertex { label, groups, ..Vertex::new(name) }, place)
 }
 
 /// For `--split-by city`: `New+York,+NY239` is router 239 in `New York NY`.

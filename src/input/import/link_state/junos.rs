@@ -1,25 +1,21 @@
 //! The TE database as Junos prints it: `show ted database extensive`.
 
 use std::collections::{HashMap, HashSet};
-use std::net::{IpAddr, Ipv4Addr};
+use std::net::IpAddr;
 
 use super::area::{
     Adjacency, Area, Listing, Neighbour, PrefixSid, Pseudonode, Router, Scope, SidValue, host_of,
     join_listings, newest, srgb,
 };
-use super::te::{AdjacencySid, TeLink, items};
+use super::te::{AdjacencySid, NODE_FLAG, TeLink, backup_flag, is_own_node_sid, items};
 use super::terminal::{Line, first_word, lines, word_after};
 use crate::input::import::Input;
 use crate::input::import::notes::Notes;
 use crate::input::import::source::Result;
-use crate::input::parse_bandwidth;
+use crate::input::scalar::{parse_area, parse_bandwidth};
 use crate::model::{Bandwidth, Micros, MplsLabel};
 
 pub const COMMANDS: &str = "`show ted database extensive`";
-
-/// The N flag of an OSPF prefix or of an IS-IS prefix SID, and the flag of one passed on by IS-IS.
-const NODE_FLAG: u32 = 0x40;
-const READVERTISED_FLAG: u32 = 0x80;
 
 /// What one protocol says of a router or of a LAN.
 pub struct Node {
@@ -139,7 +135,7 @@ impl Parser<'_, '_> {
                     word_after(value, "Flags:").map_or(Ok(0), |flags| line.hex(flags))?;
                 let is_node = match is_ospf {
                     true => flags & NODE_FLAG != 0,
-                    false => sid_flags & (NODE_FLAG | READVERTISED_FLAG) == NODE_FLAG,
+                    false => is_own_node_sid(sid_flags),
                 };
                 if word_after(value, "Algo:").is_none_or(|algorithm| algorithm == "0") {
                     let value = SidValue::Index(line.whole(value)?);
@@ -176,10 +172,7 @@ impl Parser<'_, '_> {
 /// Reads `OSPF(0.0.0.1)` or `IS-IS(2)`.
 fn scope_of(protocol: &str) -> Option<Scope> {
     match (word_after(protocol, "OSPF("), word_after(protocol, "IS-IS(")) {
-        (Some(area), _) => {
-            let number = area.parse().or_else(|_| area.parse().map(Ipv4Addr::to_bits));
-            number.ok().map(Scope::OspfArea)
-        }
+        (Some(area), _) => parse_area(area).ok().map(Scope::OspfArea),
         (_, Some("1")) => Some(Scope::IsisLevel1),
         (_, Some("2")) => Some(Scope::IsisLevel2),
         _ => None,
@@ -224,13 +217,11 @@ fn read_link(link: &mut TeLink, line: &Line, key: &str, value: &str, is_ospf: bo
             link.group_names = names.take(u32::BITS as usize).map(str::to_owned).collect();
         }
         _ if key.starts_with("ipv") && key.ends_with("sid") => {
-            // The B flag has another place in each protocol (RFC 8665 and RFC 8667).
-            let backup_flag = if is_ospf { 0x80 } else { 0x40 };
             let flags = word_after(value, "Flags:").map_or(Ok(0), |flags| line.hex(flags))?;
             link.adj_sids.push(AdjacencySid {
                 label: MplsLabel(line.whole(value)?),
                 neighbour: word_after(value, "Neighbor:").map(|id| named(id).key),
-                is_backup: flags & backup_flag != 0,
+                is_backup: flags & backup_flag(is_ospf) != 0,
             });
         }
         _ => {}

@@ -150,11 +150,7 @@ fn json_between_prompts(source: &Source) -> Result<Option<Source>> {
             number = line.number;
         }
     }
-    Ok(text.contains(JSON_MARK).then(|| Source {
-        name: source.name.clone(),
-        text,
-        encoding_warning: None,
-    }))
+    Ok(text.contains(JSON_MARK).then(|| Source::new(&source.name, text)))
 }
 
 /// `first` is the first of the captured files, which a general error names.
@@ -176,7 +172,10 @@ pub fn graph(captures: Vec<Capture>, first: &Source, options: &Options) -> Resul
         notes.state("its units are fixed, so --bandwidth-unit and --delay-unit do not apply");
     }
     if options.directed || options.metric_attribute.is_some() {
-        notes.state("its links are directed and its attributes fixed, so --directed and --metric-attribute do not apply");
+        notes.state(
+            "its links are directed and its attributes fixed, \
+             so --directed and --metric-attribute do not apply",
+        );
     }
     let graph = network::graph(areas, notes);
     if graph.domains.is_empty() {

@@ -5,14 +5,30 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::net::IpAddr;
 
 use super::terminal::{Line, first_word, word_after};
+use crate::input::affinity::bit_name;
 use crate::input::import::graph::Edge;
 use crate::input::import::source::Result;
+use crate::input::limits::COLOR_BITS;
 use crate::input::writer::NamedTags;
-use crate::model::{Bandwidth, Micros, MplsLabel};
+use crate::input::{Invalid, invalid};
+use crate::model::{Bandwidth, ColorId, Micros, MplsLabel};
 
-/// The administrative groups of a link are numbered below this. IS-IS has room for half as many.
-const MOST_GROUPS: u32 = 4096;
 const MOST_SRLGS: usize = 1024;
+
+/// The N flag of an OSPF prefix (RFC 7684 section 2.1) or of an IS-IS prefix SID (RFC 8667).
+pub const NODE_FLAG: u32 = 0x40;
+/// The B flag of an adjacency SID (RFC 8665 section 6.1).
+pub const OSPF_BACKUP_FLAG: u32 = 0x80;
+
+/// IS-IS has the B flag in another place (RFC 8667).
+pub fn backup_flag(is_ospf: bool) -> u32 {
+    if is_ospf { OSPF_BACKUP_FLAG } else { 0x40 }
+}
+
+/// Whether an IS-IS prefix SID has the N flag, and not the R flag of one that is passed on.
+pub fn is_own_node_sid(flags: u32) -> bool {
+    flags & (NODE_FLAG | 0x80) == NODE_FLAG
+}
 
 #[derive(Debug, Clone, Default)]
 pub struct TeLink {
@@ -45,31 +61,28 @@ pub struct AdjacencySid {
     pub is_backup: bool,
 }
 
-/// The cause of a link's attributes passing a limit.
-pub type OverLimit = String;
-
 impl TeLink {
     pub fn add_unreserved(&mut self, bandwidth: Bandwidth) {
         self.unreserved = Some(self.unreserved.map_or(bandwidth, |least| least.min(bandwidth)));
     }
 
     /// Adds the groups of the 32-bit mask at position `word` (RFC 7308 section 2.1).
-    pub fn add_groups(&mut self, word: u32, mask: u32) -> std::result::Result<(), OverLimit> {
+    pub fn add_groups(&mut self, word: u32, mask: u32) -> std::result::Result<(), Invalid> {
         let mut bits = (0..u32::BITS).filter(|bit| mask >> bit & 1 == 1);
         bits.try_for_each(|bit| self.add_group(word.saturating_mul(u32::BITS).saturating_add(bit)))
     }
 
-    pub fn add_group(&mut self, bit: u32) -> std::result::Result<(), OverLimit> {
-        if bit >= MOST_GROUPS {
-            return Err(format!("administrative group {bit} is past the limit of {MOST_GROUPS}"));
+    pub fn add_group(&mut self, bit: u32) -> std::result::Result<(), Invalid> {
+        if bit >= COLOR_BITS {
+            return Err(invalid!("administrative group {bit} is past the limit of {COLOR_BITS}"));
         }
         self.groups.insert(bit);
         Ok(())
     }
 
-    pub fn add_srlg(&mut self, srlg: u32) -> std::result::Result<(), OverLimit> {
+    pub fn add_srlg(&mut self, srlg: u32) -> std::result::Result<(), Invalid> {
         if self.srlgs.len() == MOST_SRLGS {
-            return Err(format!("a link has more than {MOST_SRLGS} SRLGs, which is the limit"));
+            return Err(invalid!("a link has more than {MOST_SRLGS} SRLGs, which is the limit"));
         }
         self.srlgs.push(srlg);
         Ok(())
@@ -145,7 +158,7 @@ impl TeLink {
 
     /// Groups have no names on the wire, so bit 5 becomes the colour `bit5`.
     pub fn edge(&self, from: usize, to: usize) -> Edge {
-        let bits = self.groups.iter().map(|bit| format!("bit{bit}"));
+        let bits = self.groups.iter().map(|&bit| bit_name(ColorId(bit)));
         let colors = bits.chain(self.group_names.iter().cloned()).collect();
         Edge {
             from,

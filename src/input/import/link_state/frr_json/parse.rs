@@ -8,7 +8,9 @@ use super::{Origin, Subnet, TeDatabase, TeEdge, bits};
 use crate::input::import::formats::json::{Json, Object};
 use crate::input::import::graph::Owner;
 use crate::input::import::link_state::area::{PrefixSid, Router, SidValue, host_of, srgb};
-use crate::input::import::link_state::te::{AdjacencySid, TeLink, from_bytes_a_second};
+use crate::input::import::link_state::te::{
+    AdjacencySid, TeLink, backup_flag, from_bytes_a_second, is_own_node_sid,
+};
 use crate::input::import::link_state::terminal::checked_name;
 use crate::input::import::source::{Place, Result};
 use crate::input::import::{Input, Options};
@@ -127,18 +129,17 @@ fn prefix_sid(subnet: &Object, prefix: &str) -> Result<Option<PrefixSid>> {
     let Some(sid) = field(&sr, "pref-sid", Place::whole)?.filter(|_| is_shortest_path) else {
         return Ok(None);
     };
-    // The V flag marks a label. IS-IS also has an N flag here, and an R flag for a prefix passed on.
+    // The V flag marks a label.
     let flags = flags(&sr)?;
     let value = if flags & 0x08 != 0 { SidValue::Label(sid) } else { SidValue::Index(sid) };
-    let is_node = origin(subnet)? != Origin::Ospf && flags & 0xc0 == 0x40;
+    let is_node = origin(subnet)? != Origin::Ospf && is_own_node_sid(flags);
     Ok(Some(PrefixSid { address, value, is_node }))
 }
 
 fn read_link(edge: &Object) -> Result<TeLink> {
     let mut link = TeLink::default();
     link.igp_metric = field(edge, "metric", Place::whole)?;
-    // The B flag has another place in each protocol (RFC 8665 and RFC 8667).
-    let backup_flag = if origin(edge)? == Origin::Ospf { 0x80 } else { 0x40 };
+    let backup_flag = backup_flag(origin(edge)? == Origin::Ospf);
     for sid in edge.list("segment-routing")? {
         let sid = sid.object("an adjacency SID")?;
         let is_backup = flags(&sid)? & backup_flag != 0;

@@ -7,6 +7,7 @@ use crate::input::import::Input;
 use crate::input::import::link_state::area::{Listing, Scope};
 use crate::input::import::link_state::terminal::{Line, first_word, lines, word_after};
 use crate::input::import::source::{Result, Source};
+use crate::input::scalar::parse_area;
 
 /// An LSA of this age, in seconds, is being withdrawn (RFC 2328 section 14).
 const MAX_AGE: u32 = 3600;
@@ -110,8 +111,7 @@ pub fn parse(input: &Input) -> Result<Vec<Listing<'_, Lsa<'_>>>> {
 /// A heading that names no area stands over LSAs of the whole AS.
 fn scope_of(heading: &Line) -> Result<Scope> {
     let Some(area) = word_after(&heading.text, "(Area ") else { return Ok(Scope::InterAs) };
-    let number = area.parse().or_else(|_| heading.parse("an area", area).map(Ipv4Addr::to_bits))?;
-    Ok(Scope::OspfArea(number))
+    parse_area(area).map(Scope::OspfArea).map_err(|_| heading.expected("an area", area))
 }
 
 fn age(line: &Line, value: &str) -> Result<u32> {

@@ -3,7 +3,9 @@
 use std::net::{IpAddr, Ipv4Addr};
 
 use crate::input::import::link_state::area::{PrefixSid, SidValue, host_of, srgb};
-use crate::input::import::link_state::te::{AdjacencySid, TeLink, is_numbered, items};
+use crate::input::import::link_state::te::{
+    AdjacencySid, NODE_FLAG, OSPF_BACKUP_FLAG, TeLink, is_numbered, items,
+};
 use crate::input::import::link_state::terminal::{Line, first_word};
 use crate::input::import::source::Result;
 use crate::model::{MplsLabel, Srgb};
@@ -14,11 +16,6 @@ const ROUTER_INFORMATION: u32 = 4;
 const INTER_AS: u32 = 6;
 const EXTENDED_PREFIX: u32 = 7;
 pub const EXTENDED_LINK: u32 = 8;
-
-/// The N flag of an extended prefix (RFC 7684 section 2.1).
-const NODE_FLAG: u32 = 0x40;
-/// The B flag of an adjacency SID (RFC 8665 section 6.1).
-const BACKUP_FLAG: u32 = 0x80;
 
 #[derive(Default)]
 pub struct Opaque {
@@ -182,7 +179,7 @@ impl Opaque {
                 link.local = Some(line.address(value)?);
             }
             ("flags", Section::AdjacencySid { is_backup, .. }) => {
-                *is_backup = has_flag(line, value, BACKUP_FLAG, "B-bit")?;
+                *is_backup = has_flag(line, value, OSPF_BACKUP_FLAG, "B-bit")?;
             }
             ("neighbor id", Section::AdjacencySid { neighbour, .. }) => {
                 *neighbour = Some(line.address(value)?);
