@@ -1,42 +1,42 @@
 //! The parsers of `pcepath import`. Whatever imports must be a topology that loads.
 
-use crate::input::import::{Input, MetricRule, Nearness, Options, Source, Syntax, import};
+use crate::input::import::{FileKind, Input, MetricRule, Nearness, Options, Source, import};
 use crate::input::{decode_text, read_topology};
 use crate::model::Choice;
 
 /// GraphML and SNDlib XML.
 pub fn xml(bytes: &[u8]) {
-    network(Syntax::Xml, bytes);
+    network(FileKind::Xml, bytes);
 }
 
 /// Node-link JSON and FRR's TE database.
 pub fn json(bytes: &[u8]) {
-    network(Syntax::Json, bytes);
+    network(FileKind::Json, bytes);
 }
 
 /// GML.
 pub fn gml(bytes: &[u8]) {
-    network(Syntax::Gml, bytes);
+    network(FileKind::Gml, bytes);
 }
 
 /// SNDlib's native syntax.
 pub fn sndlib(bytes: &[u8]) {
-    network(Syntax::Sndlib, bytes);
+    network(FileKind::Sndlib, bytes);
 }
 
 /// A REPETITA graph and its demands.
 pub fn repetita(bytes: &[u8]) {
-    network(Syntax::RepetitaGraph, bytes);
+    network(FileKind::RepetitaGraph, bytes);
 }
 
 /// Rocketfuel's weights and latencies.
 pub fn rocketfuel(bytes: &[u8]) {
-    network(Syntax::Rocketfuel, bytes);
+    network(FileKind::Rocketfuel, bytes);
 }
 
 /// An edge list, plain or under a header.
 pub fn edge_list(bytes: &[u8]) {
-    network(Syntax::EdgeList, bytes);
+    network(FileKind::EdgeList, bytes);
 }
 
 /// Terminal logs of OSPF, IS-IS and Junos databases. A form feed parts one file from the next.
@@ -44,7 +44,7 @@ pub fn captures(bytes: &[u8]) {
     let Ok(text) = decode_text(bytes) else { return };
     let mut inputs: Vec<_> =
         text.split('\x0c').take(4).map(|log| input("fuzz", log, None)).collect();
-    if inputs.iter().all(|input| input.network.syntax() == Some(Syntax::Capture)) {
+    if inputs.iter().all(|input| input.network.kind() == Some(FileKind::Capture)) {
         check(&inputs, &Options::default());
         inputs[0].domain = Some("AS64500".to_owned());
         let metric = MetricRule::ALL[bytes.len() % MetricRule::ALL.len()];
@@ -63,13 +63,13 @@ pub fn peerings(bytes: &[u8]) {
 }
 
 /// A form feed parts the network from its companion file.
-fn network(syntax: Syntax, bytes: &[u8]) {
+fn network(kind: FileKind, bytes: &[u8]) {
     let Ok(text) = decode_text(bytes) else { return };
     let mut files = text.split('\x0c');
     let (network, companion) = (files.next().unwrap_or_default(), files.next());
     // Only its name tells a Rocketfuel file from an edge list.
-    let name = if syntax == Syntax::Rocketfuel { "weights.intra" } else { "fuzz" };
-    if Source::new(name, network).syntax() != Some(syntax) {
+    let name = if kind == FileKind::Rocketfuel { "weights.intra" } else { "fuzz" };
+    if Source::new(name, network).kind() != Some(kind) {
         return;
     }
     let inputs = [input(name, network, companion), input(name, network, None)];

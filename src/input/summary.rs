@@ -29,7 +29,7 @@ pub struct DomainSummary {
 }
 
 /// A graph that is in several pieces.
-struct Split {
+struct Disconnected {
     parts: usize,
     /// A member of the largest piece, and the first member of another.
     inside: usize,
@@ -37,7 +37,7 @@ struct Split {
 }
 
 /// `None` if `edges` join all `count` vertices.
-fn split(count: usize, edges: impl Iterator<Item = (usize, usize)>) -> Option<Split> {
+fn disconnected(count: usize, edges: impl Iterator<Item = (usize, usize)>) -> Option<Disconnected> {
     let mut sets = UnionFind::<usize>::new(count);
     let merges = edges.filter(|&(a, b)| sets.union(a, b)).count();
     let labels = sets.into_labeling();
@@ -45,7 +45,7 @@ fn split(count: usize, edges: impl Iterator<Item = (usize, usize)>) -> Option<Sp
     labels.iter().for_each(|&label| sizes[label] += 1);
     let inside = (0..count).rev().max_by_key(|&vertex| sizes[labels[vertex]])?;
     let outside = labels.iter().position(|&label| label != labels[inside])?;
-    Some(Split { parts: count - merges, inside, outside })
+    Some(Disconnected { parts: count - merges, inside, outside })
 }
 
 /// Whether each node is an ABR or an end of a link between domains.
@@ -70,7 +70,7 @@ impl NetworkSummary {
         summary.check_network(network);
         summary.check_domain_map(network);
         for (domain, found) in network.domains.iter().zip(&summary.domains) {
-            summary.warnings.extend(domain_split(network, domain, &found.links));
+            summary.warnings.extend(disconnected_domain(network, domain, &found.links));
             summary.warnings.extend(idle_color_map(network, domain, &found.links));
         }
         summary
@@ -79,7 +79,9 @@ impl NetworkSummary {
     fn check_network(&mut self, network: &Network) {
         let name = |node: usize| shown(&network.nodes[node].name);
         let ends = network.links.iter().map(|link| (link.from.index(), link.to.index()));
-        if let Some(Split { parts, inside, outside }) = split(network.nodes.len(), ends) {
+        if let Some(Disconnected { parts, inside, outside }) =
+            disconnected(network.nodes.len(), ends)
+        {
             let (outside, inside) = (name(outside), name(inside));
             self.parts = parts;
             self.warnings.push(format!(
@@ -95,7 +97,9 @@ impl NetworkSummary {
         let adjacencies = self.domains.iter().enumerate().flat_map(|(index, domain)| {
             domain.neighbors.iter().map(move |neighbor| (index, neighbor.index()))
         });
-        if let Some(Split { parts, inside, outside }) = split(self.domains.len(), adjacencies) {
+        if let Some(Disconnected { parts, inside, outside }) =
+            disconnected(self.domains.len(), adjacencies)
+        {
             let [outside, inside] = [outside, inside].map(|at| shown(&network.domains[at].name));
             self.warnings.push(format!(
                 "the domain map is in {parts} parts: no sequence joins {outside} to {inside}"
@@ -152,11 +156,11 @@ fn one_way_trap(network: &Network) -> Option<(usize, usize)> {
     }
 }
 
-fn domain_split(network: &Network, domain: &Domain, links: &[LinkId]) -> Option<String> {
+fn disconnected_domain(network: &Network, domain: &Domain, links: &[LinkId]) -> Option<String> {
     let places: FxHashMap<NodeId, usize> = domain.nodes.iter().copied().zip(0..).collect();
     let ends =
         links.iter().map(|&id| network.link(id)).map(|it| (places[&it.from], places[&it.to]));
-    let Split { parts, inside, outside } = split(domain.nodes.len(), ends)?;
+    let Disconnected { parts, inside, outside } = disconnected(domain.nodes.len(), ends)?;
     let [outside, inside] = [outside, inside].map(|at| shown(&network.node(domain.nodes[at]).name));
     let domain = shown(&domain.name);
     Some(format!(

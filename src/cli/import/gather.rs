@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Result, bail, ensure};
 
 use crate::cli::{Streams, files};
-use crate::input::import::{Input, Source, Syntax};
+use crate::input::import::{FileKind, Input, Source};
 use crate::input::shown;
 
 /// One `[DOMAIN=]FILE`.
@@ -45,9 +45,9 @@ pub fn gather(named: Vec<Named>, with_demands: bool, streams: &mut Streams) -> R
         }
     }
     for (named, source, main) in companions {
-        let is_demands = source.syntax() == Some(Syntax::RepetitaDemands);
+        let is_demands = source.kind() == Some(FileKind::RepetitaDemands);
         let graphs: Vec<_> = (0..networks.len())
-            .filter(|&at| networks[at].input.network.syntax() == Some(Syntax::RepetitaGraph))
+            .filter(|&at| networks[at].input.network.kind() == Some(FileKind::RepetitaGraph))
             .collect();
         let owner = match (networks.iter().position(|network| network.path == main), &graphs[..]) {
             (Some(owner), _) => owner,
@@ -65,10 +65,10 @@ pub fn gather(named: Vec<Named>, with_demands: bool, streams: &mut Streams) -> R
         networks[owner].complete(named.domain, source)?;
     }
     for NetworkFile { path, input } in &mut networks {
-        let beside = match input.network.syntax() {
+        let beside = match input.network.kind() {
             _ if input.companion.is_some() || files::is_stdin(path) => Vec::new(),
-            Some(Syntax::Rocketfuel) => Vec::from_iter(renamed(path, "weights", "latencies")),
-            Some(Syntax::RepetitaGraph) if with_demands => {
+            Some(FileKind::Rocketfuel) => Vec::from_iter(renamed(path, "weights", "latencies")),
+            Some(FileKind::RepetitaGraph) if with_demands => {
                 vec![path.with_extension("demands"), path.with_extension("0000.demands")]
             }
             _ => Vec::new(),
@@ -111,9 +111,9 @@ impl NetworkFile {
 
 /// Where the weights would be if these are latencies, or the graph if these are demands.
 fn main_file_of(path: &Path, source: &Source) -> Option<PathBuf> {
-    match source.syntax()? {
-        Syntax::Rocketfuel => renamed(path, "latencies", "weights"),
-        Syntax::RepetitaDemands => {
+    match source.kind()? {
+        FileKind::Rocketfuel => renamed(path, "latencies", "weights"),
+        FileKind::RepetitaDemands => {
             // `Geant2012.0003.demands` is the fourth matrix of `Geant2012.graph`.
             let stem = path.with_extension("");
             let number = stem.extension().and_then(OsStr::to_str);
@@ -132,7 +132,7 @@ fn renamed(path: &Path, word: &str, replacement: &str) -> Option<PathBuf> {
 /// The file's name. Rocketfuel's files are all called alike, in a folder named by the AS number.
 fn default_domain(path: &Path, source: &Source) -> Option<String> {
     let stem = path.file_stem().filter(|_| !files::is_stdin(path))?.to_string_lossy();
-    if source.syntax() != Some(Syntax::Rocketfuel) {
+    if source.kind() != Some(FileKind::Rocketfuel) {
         return Some(stem.into_owned());
     }
     let own = stem.replace("weights", "").replace("latencies", "");

@@ -9,7 +9,7 @@ use super::Options;
 use super::graph::{Domain, Edge, Graph, Lan, Owner, Vertex};
 use super::names::make_unique;
 use super::notes::{Notes, a_few};
-use super::pairing::{Origin, Pair};
+use super::pairing::{Origin, PendingLink};
 use super::source::{ImportError, Result};
 use crate::input::writer::{DemandEntry, DomainEntry, NodeEntry, NodeIndex, TopologyFile};
 use crate::input::{limits, shown};
@@ -249,7 +249,7 @@ impl Merged {
     }
 
     /// The domain to list a link under: its own file's, if it can; `None` between domains.
-    pub fn domain_of(&self, link: &Pair) -> Option<usize> {
+    pub fn domain_of(&self, link: &PendingLink) -> Option<usize> {
         let (from, to) = (link.forward.from, link.forward.to);
         let holds =
             |home| self.members.contains(&(from, home)) && self.members.contains(&(to, home));

@@ -20,7 +20,7 @@ mod split;
 mod tidy;
 mod values;
 
-pub use formats::Syntax;
+pub use formats::FileKind;
 pub use source::{ImportError, Source};
 
 use super::writer::TopologyFile;

@@ -8,7 +8,7 @@ use super::notes::Notes;
 
 /// A link whose missing values are yet to be filled in.
 #[derive(Debug)]
-pub struct Pair {
+pub struct PendingLink {
     /// Serves both ways unless it is directed.
     pub forward: Edge,
     pub reverse: Option<Edge>,
@@ -25,7 +25,7 @@ pub enum Origin {
 
 /// Among parallel arcs the surest match wins: by interface addresses, then by equal values, then
 /// by order. Only arcs left over after that pair across files, as those between two ASes do.
-pub fn pair(arcs: Vec<(Edge, Origin)>, two_way: bool, notes: &mut Notes) -> Vec<Pair> {
+pub fn pair(arcs: Vec<(Edge, Origin)>, two_way: bool, notes: &mut Notes) -> Vec<PendingLink> {
     let mut matcher = Matcher { arcs: &arcs, partners: vec![None; arcs.len()] };
     matcher
         .pass(|arc, origin| Some((origin, arc.remote?)), |arc, origin| Some((origin, arc.local?)));
@@ -36,7 +36,7 @@ pub fn pair(arcs: Vec<(Edge, Origin)>, two_way: bool, notes: &mut Notes) -> Vec<
     let partners = matcher.partners;
 
     let mut arcs: Vec<_> = arcs.into_iter().map(Some).collect();
-    let mut pairs = Vec::new();
+    let mut links = Vec::new();
     for (index, partner) in partners.into_iter().enumerate() {
         let Some((mut forward, origin)) = arcs[index].take() else { continue };
         let reverse = partner.and_then(|partner| arcs[partner].take()).map(|(arc, _)| arc);
@@ -49,9 +49,9 @@ pub fn pair(arcs: Vec<(Edge, Origin)>, two_way: bool, notes: &mut Notes) -> Vec<
             (true, None) => notes.count("arcs without a reverse, kept one-way (--two-way)"),
             (false, _) => {}
         }
-        pairs.push(Pair { forward, reverse, origin });
+        links.push(PendingLink { forward, reverse, origin });
     }
-    pairs
+    links
 }
 
 struct Matcher<'a> {
@@ -92,7 +92,7 @@ impl Matcher<'_> {
     }
 }
 
-impl Pair {
+impl PendingLink {
     pub fn arcs(&self) -> impl Iterator<Item = &Edge> + Clone {
         [&self.forward].into_iter().chain(&self.reverse)
     }

@@ -8,7 +8,7 @@ use super::graph::Edge;
 use super::link_columns::LinkColumn;
 use super::merge::Merged;
 use super::notes::{self, Notes};
-use super::pairing::{Origin, Pair};
+use super::pairing::{Origin, PendingLink};
 use super::source::{ImportError, Place, Result, Source, is_bare_number};
 use super::values::{degrees_of_latitude, distance_km};
 use crate::input::csv::{CsvHeader, Delimiter, Heading};
@@ -18,14 +18,14 @@ use crate::input::{parse_bandwidth, shown, unknown};
 use crate::model::{Bandwidth, Micros};
 
 /// A link for each row of a CSV file.
-pub fn listed(source: &Source, merged: &Merged, notes: &mut Notes) -> Result<Vec<Pair>> {
+pub fn listed(source: &Source, merged: &Merged, notes: &mut Notes) -> Result<Vec<PendingLink>> {
     check_lines(source)?;
     if source.content_lines().next().is_none() {
         return Err(source.error("the file lists no peerings"));
     }
     let names = NodeNames::new(merged);
     let (header, body) = find_header(source, &names)?;
-    let mut pairs = Vec::new();
+    let mut links = Vec::new();
     for row in header.delimiter.rows(body) {
         let place = source.place_of(row);
         let forward = read_row(&header, row, &names, place, notes)?;
@@ -35,12 +35,12 @@ pub fn listed(source: &Source, merged: &Merged, notes: &mut Notes) -> Result<Vec
                 place.error(format!("both ends are in {domain}; a peering joins two domains"))
             );
         }
-        pairs.push(Pair { forward, reverse: None, origin: Origin::PeeringList });
+        links.push(PendingLink { forward, reverse: None, origin: Origin::PeeringList });
     }
-    if pairs.is_empty() {
+    if links.is_empty() {
         notes.state(&format!("warning: {} lists no peerings", source.name));
     }
-    Ok(pairs)
+    Ok(links)
 }
 
 /// The header, stated or implied, and the text of the rows.
@@ -170,9 +170,9 @@ impl<'a> NodeNames<'a> {
 pub fn near(
     nearness: Nearness,
     merged: &Merged,
-    links: &[Pair],
+    existing: &[PendingLink],
     notes: &mut Notes,
-) -> Result<Vec<Pair>> {
+) -> Result<Vec<PendingLink>> {
     if merged.topology.domains.len() < 2 {
         return Err(ImportError::Together("--near joins domains, and there is only one".into()));
     }
@@ -180,8 +180,8 @@ pub fn near(
         let cause = "--near needs coordinates, and no node has any; list the links in --peerings";
         return Err(ImportError::Together(cause.into()));
     }
-    let joined = joined_domains(merged, links);
-    let mut pairs = Vec::new();
+    let joined = joined_domains(merged, existing);
+    let mut links = Vec::new();
     for (domains, mut candidates) in closest_nodes(nearness.km, merged) {
         if joined.contains(&domains) {
             continue;
@@ -193,15 +193,15 @@ pub fn near(
                 used.extend([from, to]);
                 notes.count(&format!("peerings assumed between nodes within {} km", nearness.km));
                 let forward = Edge { from, to, ..Edge::default() };
-                pairs.push(Pair { forward, reverse: None, origin: Origin::Nearness });
+                links.push(PendingLink { forward, reverse: None, origin: Origin::Nearness });
             }
         }
     }
-    Ok(pairs)
+    Ok(links)
 }
 
 /// Each pair has the earlier domain first.
-fn joined_domains(merged: &Merged, links: &[Pair]) -> HashSet<[usize; 2]> {
+fn joined_domains(merged: &Merged, links: &[PendingLink]) -> HashSet<[usize; 2]> {
     let ends = links.iter().map(|link| (link.forward.from, link.forward.to));
     let between = ends.filter(|&(from, to)| merged.shared_domain(from, to).is_none());
     let mut joined = HashSet::new();

@@ -4,7 +4,7 @@ use std::collections::HashSet;
 
 use super::graph::{Edge, Lan, LanMember};
 use super::notes::Notes;
-use super::pairing::{Origin, Pair};
+use super::pairing::{Origin, PendingLink};
 use super::source::{ImportError, Result};
 use super::{MetricRule, Options};
 use crate::input::writer::{
@@ -54,7 +54,7 @@ pub struct Values<'a> {
 impl<'a> Values<'a> {
     /// The median and the scale of the metrics depend on all the links and LANs.
     pub fn new(
-        pairs: &[Pair],
+        links: &[PendingLink],
         lans: &[(Lan, usize)],
         nodes: &'a [NodeEntry],
         options: &'a Options,
@@ -62,7 +62,7 @@ impl<'a> Values<'a> {
     ) -> Result<Self> {
         let mut values = Values { nodes, options, fallback_metric: 1.0, factor: 1 };
         let arcs = || {
-            let of_links = pairs.iter().flat_map(|pair| pair.arcs().map(|arc| (arc, pair.origin)));
+            let of_links = links.iter().flat_map(|link| link.arcs().map(|arc| (arc, link.origin)));
             let members = lans.iter().flat_map(|(lan, _)| &lan.members);
             of_links.chain(members.map(|member| (&member.edge, LAN_ORIGIN)))
         };
@@ -94,20 +94,20 @@ impl<'a> Values<'a> {
         LanEntry { name: lan.name.clone(), members: lan.members.iter().map(member).collect() }
     }
 
-    pub fn link(&self, pair: &Pair, notes: &mut Notes) -> LinkEntry {
-        self.note_assumptions(pair.arcs(), pair.origin, notes);
-        let forward = self.attributes(&pair.forward, pair.origin);
-        let reverse = match pair.reverse.as_ref().map(|arc| self.attributes(arc, pair.origin)) {
+    pub fn link(&self, link: &PendingLink, notes: &mut Notes) -> LinkEntry {
+        self.note_assumptions(link.arcs(), link.origin, notes);
+        let forward = self.attributes(&link.forward, link.origin);
+        let reverse = match link.reverse.as_ref().map(|arc| self.attributes(arc, link.origin)) {
             Some(reverse) if reverse != forward => ReverseDirection::Different(Box::new(reverse)),
-            None if pair.forward.directed => ReverseDirection::Absent,
+            None if link.forward.directed => ReverseDirection::Absent,
             _ => ReverseDirection::Same,
         };
-        let remark = (pair.origin == Origin::Nearness).then_some("assumed");
-        let (from, to) = (pair.forward.from as NodeIndex, pair.forward.to as NodeIndex);
-        let far_end = pair.reverse.as_ref().and_then(|reverse| reverse.local);
-        let addresses = [pair.forward.local, far_end.or(pair.forward.remote)]
+        let remark = (link.origin == Origin::Nearness).then_some("assumed");
+        let (from, to) = (link.forward.from as NodeIndex, link.forward.to as NodeIndex);
+        let far_end = link.reverse.as_ref().and_then(|reverse| reverse.local);
+        let addresses = [link.forward.local, far_end.or(link.forward.remote)]
             .map(|end| end.filter(|address| !address.is_unspecified()));
-        let adj_sids = [pair.forward.adj_sid, pair.reverse.as_ref().and_then(|arc| arc.adj_sid)];
+        let adj_sids = [link.forward.adj_sid, link.reverse.as_ref().and_then(|arc| arc.adj_sid)];
         LinkEntry { reverse, addresses, adj_sids, remark, ..LinkEntry::two_way(from, to, forward) }
     }
 

@@ -17,7 +17,7 @@ use crate::model::{ColorId, Domain, DomainId, Domains, Node, NodeId, PceId, Posi
 
 /// One entry of a domain's `nodes`. An ABR has one in each of its domains.
 #[derive(Default)]
-struct Listing<'d> {
+struct ListedNode<'d> {
     name: &'d str,
     router_id: Option<IpAddr>,
     position: Option<Position>,
@@ -26,7 +26,7 @@ struct Listing<'d> {
     overload: bool,
 }
 
-impl<'d> Listing<'d> {
+impl<'d> ListedNode<'d> {
     fn read(node: Value<'d>) -> Result<Self, Misread> {
         if !node.is_map() {
             return Ok(Self { name: node.name()?, ..Self::default() });
@@ -101,7 +101,7 @@ impl Builder {
             self.lose_nodes(fields.map, fields.missing(cause))?;
         }
         for node in fields.items(DomainKey::Nodes) {
-            match Listing::read(node) {
+            match ListedNode::read(node) {
                 Ok(listing) => self.add_listing(&listing, id, node)?,
                 Err(fault) => self.lose_nodes(node, fault)?,
             }
@@ -127,7 +127,7 @@ impl Builder {
 
     fn add_listing(
         &mut self,
-        listing: &Listing,
+        listing: &ListedNode,
         domain: DomainId,
         place: Value,
     ) -> Result<(), Misread> {
@@ -163,7 +163,7 @@ impl Builder {
         place.recover(self.take_keys(listing, id).map_err(|cause| place.error(cause))).map(drop)
     }
 
-    fn take_keys(&mut self, listing: &Listing, id: NodeId) -> Result<(), Invalid> {
+    fn take_keys(&mut self, listing: &ListedNode, id: NodeId) -> Result<(), Invalid> {
         if let Some(router_id) = listing.router_id {
             self.given.give_router_id(&mut self.network, id, router_id)?;
         }

@@ -33,7 +33,7 @@ const MEGABIT: Bandwidth = Bandwidth(1_000_000);
 
 /// What the first lines of a file show it to be.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Syntax {
+pub enum FileKind {
     Xml,
     Json,
     Gml,
@@ -74,19 +74,21 @@ impl fmt::Display for Format {
 }
 
 impl Source {
-    pub fn syntax(&self) -> Option<Syntax> {
+    pub fn kind(&self) -> Option<FileKind> {
         let line = self.content_lines().next()?;
         Some(match words(line) {
-            _ if is_capture(self) => Syntax::Capture,
-            _ if line.starts_with('<') => Syntax::Xml,
-            _ if ["{", "//", "/*"].iter().any(|opening| line.starts_with(opening)) => Syntax::Json,
-            _ if line.starts_with("?SNDlib") => Syntax::Sndlib,
-            Some(["META" | "NODES", "("]) => Syntax::Sndlib,
-            Some(["NODES", _]) => Syntax::RepetitaGraph,
-            Some(["DEMANDS", _]) => Syntax::RepetitaDemands,
-            _ if gml::opens_a_graph(self) => Syntax::Gml,
-            _ if rocketfuel::is_rocketfuel(self, line) => Syntax::Rocketfuel,
-            _ if edge_list::is_edge_list(self) => Syntax::EdgeList,
+            _ if is_capture(self) => FileKind::Capture,
+            _ if line.starts_with('<') => FileKind::Xml,
+            _ if ["{", "//", "/*"].iter().any(|opening| line.starts_with(opening)) => {
+                FileKind::Json
+            }
+            _ if line.starts_with("?SNDlib") => FileKind::Sndlib,
+            Some(["META" | "NODES", "("]) => FileKind::Sndlib,
+            Some(["NODES", _]) => FileKind::RepetitaGraph,
+            Some(["DEMANDS", _]) => FileKind::RepetitaDemands,
+            _ if gml::opens_a_graph(self) => FileKind::Gml,
+            _ if rocketfuel::is_rocketfuel(self, line) => FileKind::Rocketfuel,
+            _ if edge_list::is_edge_list(self) => FileKind::EdgeList,
             _ => return None,
         })
     }
@@ -99,12 +101,12 @@ pub enum Content<'a> {
 
 pub fn read<'a>(input: &'a Input, options: &Options) -> Result<Content<'a>> {
     let (source, companion) = (&input.network, input.companion.as_ref());
-    let Some(syntax) = source.syntax() else {
+    let Some(kind) = source.kind() else {
         return Err(unrecognised(source));
     };
-    [source].into_iter().chain(companion).try_for_each(|file| check_size(file, syntax))?;
-    let (format, mut graph) = match syntax {
-        Syntax::Xml => {
+    [source].into_iter().chain(companion).try_for_each(|file| check_size(file, kind))?;
+    let (format, mut graph) = match kind {
+        FileKind::Xml => {
             let document = xml::parse(source)?;
             let root = xml::XmlElement::root(source, &document);
             match root.name() {
@@ -113,7 +115,7 @@ pub fn read<'a>(input: &'a Input, options: &Options) -> Result<Content<'a>> {
                 _ => return Err(unrecognised(source)),
             }
         }
-        Syntax::Json => {
+        FileKind::Json => {
             let rewritten = match standard_json(&source.text) {
                 Cow::Owned(text) => Some(Source::new(&source.name, text)),
                 Cow::Borrowed(_) => None,
@@ -127,13 +129,13 @@ pub fn read<'a>(input: &'a Input, options: &Options) -> Result<Content<'a>> {
                 _ => return Err(unrecognised(source)),
             }
         }
-        Syntax::Gml => (Format::Gml, gml::read(source, options)?),
-        Syntax::Sndlib => (Format::Sndlib, sndlib::read_native(source, options)?),
-        Syntax::RepetitaGraph => (Format::Repetita, repetita::read(source, companion, options)?),
-        Syntax::Rocketfuel => (Format::Rocketfuel, rocketfuel::read(source, companion, options)?),
-        Syntax::EdgeList => (Format::EdgeList, edge_list::read(source, options)?),
-        Syntax::Capture => return Capture::from_text(input, options).map(Content::Capture),
-        Syntax::RepetitaDemands => {
+        FileKind::Gml => (Format::Gml, gml::read(source, options)?),
+        FileKind::Sndlib => (Format::Sndlib, sndlib::read_native(source, options)?),
+        FileKind::RepetitaGraph => (Format::Repetita, repetita::read(source, companion, options)?),
+        FileKind::Rocketfuel => (Format::Rocketfuel, rocketfuel::read(source, companion, options)?),
+        FileKind::EdgeList => (Format::EdgeList, edge_list::read(source, options)?),
+        FileKind::Capture => return Capture::from_text(input, options).map(Content::Capture),
+        FileKind::RepetitaDemands => {
             return Err(source.error("these are REPETITA demands; give their .graph file too"));
         }
     };
@@ -150,11 +152,11 @@ pub fn read<'a>(input: &'a Input, options: &Options) -> Result<Content<'a>> {
 }
 
 /// An item takes far more memory than its few bytes of text, so they are counted before any is read.
-pub fn check_size(source: &Source, syntax: Syntax) -> Result<()> {
-    let (mark, items, limit) = match syntax {
-        Syntax::Xml => (b'<', "XML tags", MOST_PARTS),
-        Syntax::Json => (b',', "JSON values", MOST_PARTS),
-        Syntax::Gml => (b'[', "GML lists", MOST_RECORDS),
+pub fn check_size(source: &Source, kind: FileKind) -> Result<()> {
+    let (mark, items, limit) = match kind {
+        FileKind::Xml => (b'<', "XML tags", MOST_PARTS),
+        FileKind::Json => (b',', "JSON values", MOST_PARTS),
+        FileKind::Gml => (b'[', "GML lists", MOST_RECORDS),
         _ => return check_lines(source),
     };
     match source.text.bytes().filter(|&byte| byte == mark).nth(limit) {

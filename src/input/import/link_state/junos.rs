@@ -18,7 +18,7 @@ use crate::model::{Bandwidth, Micros, MplsLabel};
 pub const COMMANDS: &str = "`show ted database extensive`";
 
 /// What one protocol says of a router or of a LAN.
-pub struct Node {
+pub struct TedNode {
     is_lan: bool,
     router: Router,
 }
@@ -26,11 +26,11 @@ pub struct Node {
 struct Parser<'a, 'n> {
     input: &'a Input,
     notes: &'n mut Notes,
-    listings: Vec<Listing<'a, Node>>,
+    listings: Vec<Listing<'a, TedNode>>,
     /// For each scope, its place in `listings` for the command that is being read.
     listing_of: HashMap<Scope, usize>,
     /// What the `NodeID:` and `Type:` lines say, and how many links they still promise.
-    node: Option<Node>,
+    node: Option<TedNode>,
     links_due: u32,
     /// The listing whose last record the lines belong to.
     current: Option<usize>,
@@ -45,7 +45,7 @@ enum Section {
     Prefix { address: Option<IpAddr>, flags: u32 },
 }
 
-pub fn parse<'a>(input: &'a Input, notes: &mut Notes) -> Result<Vec<Listing<'a, Node>>> {
+pub fn parse<'a>(input: &'a Input, notes: &mut Notes) -> Result<Vec<Listing<'a, TedNode>>> {
     let mut parser = Parser {
         input,
         notes,
@@ -71,7 +71,7 @@ impl Parser<'_, '_> {
             }
             "nodeid" => {
                 self.end_node();
-                self.node = Some(Node { is_lan: false, router: named(line.name(value)?) });
+                self.node = Some(TedNode { is_lan: false, router: named(line.name(value)?) });
             }
             "type" if value.contains("Age:") => {
                 let Some(node) = &mut self.node else { return Ok(()) };
@@ -107,7 +107,7 @@ impl Parser<'_, '_> {
             self.listings.push(Listing { input: self.input, scope, records: Vec::new() });
             self.listings.len() - 1
         });
-        let record = Node { is_lan: node.is_lan, router: node.router.identity() };
+        let record = TedNode { is_lan: node.is_lan, router: node.router.identity() };
         self.listings[listing].records.push(record);
         self.current = Some(listing);
     }
@@ -117,7 +117,7 @@ impl Parser<'_, '_> {
             return Ok(());
         };
         let is_ospf = matches!(listing.scope, Scope::OspfArea(_));
-        let Some(Node { router, .. }) = listing.records.last_mut() else { return Ok(()) };
+        let Some(TedNode { router, .. }) = listing.records.last_mut() else { return Ok(()) };
         match (key, &mut self.section) {
             ("to", section) => {
                 *section = Section::Link;
@@ -253,18 +253,20 @@ fn bandwidth(line: &Line, text: &str) -> Result<Bandwidth> {
 }
 
 /// The database has no sequence numbers, so of two captures of a node the later one counts.
-pub fn areas<'a>(listings: Vec<Listing<'a, Node>>, notes: &mut Notes) -> Vec<Area<'a>> {
+pub fn areas<'a>(listings: Vec<Listing<'a, TedNode>>, notes: &mut Notes) -> Vec<Area<'a>> {
     let listings =
         join_listings(listings, |node| Some((node.router.key.clone(), node.router.router_id)));
     listings.into_iter().map(|listing| assemble(listing, notes)).collect()
 }
 
-fn assemble<'a>(listing: Listing<'a, Node>, notes: &mut Notes) -> Area<'a> {
+fn assemble<'a>(listing: Listing<'a, TedNode>, notes: &mut Notes) -> Area<'a> {
     let mut area = Area::new(listing.input, listing.scope);
     if matches!(area.scope, Scope::IsisLevel1 | Scope::IsisLevel2) {
         notes.state("warning: the overload bit is not read from Junos; add `overload: true` where it is set");
     }
-    for Node { is_lan, router } in newest(listing.records, |node| node.router.key.clone(), |_| ()) {
+    for TedNode { is_lan, router } in
+        newest(listing.records, |node| node.router.key.clone(), |_| ())
+    {
         if is_lan {
             let members =
                 router.adjacencies.iter().map(|to| to.neighbour.key().to_owned()).collect();

@@ -17,7 +17,7 @@ mod terminal;
 mod two_way;
 
 use super::formats::json::{self, Json};
-use super::formats::{Syntax, check_size, too_many};
+use super::formats::{FileKind, check_size, too_many};
 use super::graph::Graph;
 use super::notes::Notes;
 use super::source::{Result, Source};
@@ -39,8 +39,8 @@ const MOST_RECORDS: usize = 2_000_000;
 #[derive(Default)]
 pub struct Capture<'a> {
     ospf: Vec<Listing<'a, ospf::Lsa<'a>>>,
-    isis: isis::Capture<'a>,
-    junos: Vec<Listing<'a, junos::Node>>,
+    isis: isis::IsisCapture<'a>,
+    junos: Vec<Listing<'a, junos::TedNode>>,
     te_database: Option<frr_json::TeDatabase<'a>>,
     pub notes: Notes,
 }
@@ -79,7 +79,7 @@ impl<'a> Capture<'a> {
         check_records(source)?;
         let mut capture = match json_between_prompts(source)? {
             Some(json) => {
-                check_size(&json, Syntax::Json)?;
+                check_size(&json, FileKind::Json)?;
                 Self::from_json(input, json::parse(&json)?.require("ted", "file")?, options)?
             }
             None => Self::default(),

@@ -27,7 +27,7 @@ pub struct TeDatabase<'a> {
 
 pub struct TeEdge {
     id: String,
-    origin: Origin,
+    protocol: Protocol,
     /// The keys of its routers. FRR leaves an end out until it has heard from that router.
     from: Option<String>,
     to: Option<String>,
@@ -38,7 +38,7 @@ pub struct TeEdge {
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-enum Origin {
+enum Protocol {
     Ospf,
     IsisLevel1,
     IsisLevel2,
@@ -59,7 +59,7 @@ fn bits(address: IpAddr) -> u128 {
 #[derive(PartialEq, Eq, Hash)]
 enum Overlap {
     Domain(String),
-    Edge(Origin, EdgeIdentity),
+    Edge(Protocol, EdgeIdentity),
 }
 
 /// An edge's router, and its interface there.
@@ -71,7 +71,7 @@ pub fn areas<'a>(databases: Vec<TeDatabase<'a>>, notes: &mut Notes) -> Vec<Area<
         Some(domain) => vec![Overlap::Domain(domain.clone())],
         None => {
             let edges = database.edges.iter().filter(|edge| !edge.is_inter_as);
-            edges.map(|edge| Overlap::Edge(edge.origin, edge.identity())).collect()
+            edges.map(|edge| Overlap::Edge(edge.protocol, edge.identity())).collect()
         }
     };
     let mut areas = Vec::new();
@@ -96,10 +96,10 @@ impl TeEdge {
 
     /// Counts a sign that the database is incomplete.
     fn warn(&self, notes: &mut Notes, what: &str, example: &str) {
-        let command = match self.origin {
-            Origin::Ospf => ospf::COMMANDS,
-            Origin::IsisLevel1 | Origin::IsisLevel2 => isis::COMMANDS,
-            Origin::Unstated => "`show isis database detail` or `show ip ospf database ...`",
+        let command = match self.protocol {
+            Protocol::Ospf => ospf::COMMANDS,
+            Protocol::IsisLevel1 | Protocol::IsisLevel2 => isis::COMMANDS,
+            Protocol::Unstated => "`show isis database detail` or `show ip ospf database ...`",
         };
         notes.count_example(what, example);
         notes.state(&format!(
@@ -247,22 +247,22 @@ fn take_lans(edges: &mut Vec<TeEdge>) -> Vec<Vec<TeEdge>> {
 
 fn warn_of_gaps(edges: &[TeEdge], notes: &mut Notes) {
     let directions: HashSet<_> = edges.iter().map(|edge| (&edge.from, &edge.to)).collect();
-    if edges.iter().any(|edge| edge.origin == Origin::Ospf) {
+    if edges.iter().any(|edge| edge.protocol == Protocol::Ospf) {
         notes.state(&format!(
             "if the area has a LAN, costs may be wrong, as FRR's TE database leaves OSPF's LANs out; \
              {} show them",
             ospf::COMMANDS
         ));
     }
-    let has_level_2 = edges.iter().any(|edge| edge.origin == Origin::IsisLevel2);
+    let has_level_2 = edges.iter().any(|edge| edge.protocol == Protocol::IsisLevel2);
     for edge in edges {
         if edge.from.is_none() || edge.to.is_none() {
             edge.warn(notes, "edges dropped, as one end is not in the database", &edge.address());
         } else if !directions.contains(&(&edge.to, &edge.from)) {
             edge.warn(notes, "edges whose way back is not in the database", &edge.address());
-        } else if edge.link.igp_metric.is_none() && edge.origin == Origin::Ospf {
+        } else if edge.link.igp_metric.is_none() && edge.protocol == Protocol::Ospf {
             edge.warn(notes, "edges without an IGP metric, given their TE metric", &edge.address());
-        } else if edge.origin == Origin::IsisLevel1 && has_level_2 {
+        } else if edge.protocol == Protocol::IsisLevel1 && has_level_2 {
             edge.warn(
                 notes,
                 "level-1 edges, put in one domain with those of level 2",

@@ -4,7 +4,7 @@ use std::collections::{HashMap, HashSet};
 use std::net::IpAddr;
 use std::str::FromStr;
 
-use super::{Origin, Subnet, TeDatabase, TeEdge, bits};
+use super::{Protocol, Subnet, TeDatabase, TeEdge, bits};
 use crate::input::import::formats::json::{Json, Object};
 use crate::input::import::graph::Owner;
 use crate::input::import::link_state::area::{PrefixSid, Router, SidValue, host_of, srgb};
@@ -55,22 +55,23 @@ pub fn read<'a>(input: &'a Input, ted: Json, options: &Options) -> Result<TeData
         let ends = [end("local-vertex-id")?, end("remote-vertex-id")?];
         let is_inter_as = ends.iter().flatten().any(|end| end.owner != Owner::ThisNetwork);
         let [from, to] = ends.map(|end| end.map(|router| router.key.clone()));
-        let (origin, mut link) = (origin(&edge)?, read_link(&edge)?);
+        let (protocol, mut link) = (protocol(&edge)?, read_link(&edge)?);
         // FRR prints 0 for a metric that it never learnt. No OSPF link can cost that.
-        link.igp_metric.take_if(|metric| *metric == 0 && (is_inter_as || origin == Origin::Ospf));
+        link.igp_metric
+            .take_if(|metric| *metric == 0 && (is_inter_as || protocol == Protocol::Ospf));
         let id = edge.text("edge-id")?.unwrap_or_default().into_owned();
         let subnet = link.local.and_then(|local| subnets.get(&local).copied());
-        edges.push(TeEdge { id, origin, from, to, is_inter_as, subnet, link });
+        edges.push(TeEdge { id, protocol, from, to, is_inter_as, subnet, link });
     }
     Ok(TeDatabase { input, routers, edges })
 }
 
-fn origin(object: &Object) -> Result<Origin> {
+fn protocol(object: &Object) -> Result<Protocol> {
     Ok(match object.text("origin")?.as_deref() {
-        Some("OSPFv2") => Origin::Ospf,
-        Some("ISIS_L1") => Origin::IsisLevel1,
-        Some("ISIS_L2") => Origin::IsisLevel2,
-        _ => Origin::Unstated,
+        Some("OSPFv2") => Protocol::Ospf,
+        Some("ISIS_L1") => Protocol::IsisLevel1,
+        Some("ISIS_L2") => Protocol::IsisLevel2,
+        _ => Protocol::Unstated,
     })
 }
 
@@ -80,8 +81,8 @@ fn read_vertex(vertex: &Object, id: &str, options: &Options) -> Result<Router> {
     for key in ["router-id", "router-id-v6"] {
         address(vertex, key)?.into_iter().for_each(|id| router.set_id(id));
     }
-    if let (Origin::IsisLevel1 | Origin::IsisLevel2, Ok(number)) =
-        (origin(vertex)?, id.parse::<u64>())
+    if let (Protocol::IsisLevel1 | Protocol::IsisLevel2, Ok(number)) =
+        (protocol(vertex)?, id.parse::<u64>())
     {
         let [high, middle, low] = [32, 16, 0].map(|shift| number >> shift & 0xffff);
         router.system_id = Some(format!("{high:04x}.{middle:04x}.{low:04x}"));
@@ -132,14 +133,14 @@ fn prefix_sid(subnet: &Object, prefix: &str) -> Result<Option<PrefixSid>> {
     // The V flag marks a label.
     let flags = flags(&sr)?;
     let value = if flags & 0x08 != 0 { SidValue::Label(sid) } else { SidValue::Index(sid) };
-    let is_node = origin(subnet)? != Origin::Ospf && is_own_node_sid(flags);
+    let is_node = protocol(subnet)? != Protocol::Ospf && is_own_node_sid(flags);
     Ok(Some(PrefixSid { address, value, is_node }))
 }
 
 fn read_link(edge: &Object) -> Result<TeLink> {
     let mut link = TeLink::default();
     link.igp_metric = field(edge, "metric", Place::whole)?;
-    let backup_flag = backup_flag(origin(edge)? == Origin::Ospf);
+    let backup_flag = backup_flag(protocol(edge)? == Protocol::Ospf);
     for sid in edge.list("segment-routing")? {
         let sid = sid.object("an adjacency SID")?;
         let is_backup = flags(&sid)? & backup_flag != 0;

@@ -12,7 +12,7 @@ use crate::model::{MplsLabel, Srgb};
 
 /// What one file holds.
 #[derive(Default)]
-pub struct Capture<'a> {
+pub struct IsisCapture<'a> {
     pub listings: Vec<Listing<'a, Lsp>>,
     /// Host names with their system ids.
     pub hostnames: Vec<(String, String)>,
@@ -74,8 +74,8 @@ enum Tlv {
     HostPrefix(IpAddr),
 }
 
-pub fn parse(input: &Input) -> Result<Capture<'_>> {
-    let mut capture = Capture::default();
+pub fn parse(input: &Input) -> Result<IsisCapture<'_>> {
+    let mut capture = IsisCapture::default();
     // The listing that is being read, and those that never came to their end.
     let (mut open, mut unfinished) = (None, Vec::new());
     for line in lines(&input.network) {

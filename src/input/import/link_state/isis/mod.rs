@@ -4,7 +4,7 @@
 mod lsp;
 mod system_ids;
 
-pub use lsp::{Capture, has_header_bits, parse};
+pub use lsp::{IsisCapture, has_header_bits, parse};
 
 use std::collections::{BTreeMap, HashMap};
 
@@ -16,7 +16,7 @@ use system_ids::Hostnames;
 
 pub const COMMANDS: &str = "`show isis database detail`";
 
-pub fn areas<'a>(captures: Vec<Capture<'a>>, notes: &mut Notes) -> Result<Vec<Area<'a>>> {
+pub fn areas<'a>(captures: Vec<IsisCapture<'a>>, notes: &mut Notes) -> Result<Vec<Area<'a>>> {
     let (mut listings, mut hostnames) = (Vec::new(), Hostnames::new());
     for capture in captures {
         if capture.is_cut_short {
