@@ -37,14 +37,18 @@ impl Source {
     }
 
     /// Decodes the bytes of the file that messages call `name`.
-    pub fn decode(name: String, bytes: Vec<u8>) -> std::result::Result<Self, InputError> {
+    pub fn decode(name: String, mut bytes: Vec<u8>) -> std::result::Result<Self, InputError> {
         let encoding_warning = encoding_warning(&bytes);
-        let recoded = match decode_text(&bytes).map_err(|cause| cause.in_file(&name))? {
-            Cow::Borrowed(text) if text.len() == bytes.len() => None,
-            text => Some(text.into_owned()),
+        let mut text = match decode_text(&bytes).map_err(|cause| cause.in_file(&name))? {
+            Cow::Owned(text) => text,
+            // UTF-8 keeps its buffer, less any byte order mark, so a large file is not held twice.
+            Cow::Borrowed(text) => {
+                let start = text.as_ptr().addr() - bytes.as_ptr().addr();
+                bytes.truncate(start + text.len());
+                bytes.drain(..start);
+                String::from_utf8(bytes).expect("these bytes were just read as text")
+            }
         };
-        // Plain UTF-8 keeps its buffer, so that a large file is not held twice.
-        let mut text = recoded.or_else(|| String::from_utf8(bytes).ok()).unwrap_or_default();
         if !text.contains('\n') && text.contains('\r') {
             text = text.replace('\r', "\n");
         }

@@ -52,6 +52,7 @@ fn the_content_decides_the_format_in_any_encoding() {
     let utf16 =
         format!("\u{feff}{text}").encode_utf16().flat_map(u16::to_le_bytes).collect::<Vec<_>>();
     assert_eq!(import(&["coast=-"], utf16).body(), COAST);
+    assert_eq!(import(&["coast=-"], format!("\u{feff}{text}\x1a")).body(), COAST);
 }
 
 #[test]
