@@ -39,9 +39,11 @@ fn hash(name: &str) -> u64 {
 /// Looks for `text` as typed, then with its accents composed or decomposed, as another editor or
 /// system may have saved them.
 pub(super) fn any_form<T>(text: &str, find: impl Fn(&str) -> Option<T>) -> Option<T> {
-    find(text)
-        .or_else(|| find(&text.nfc().collect::<String>()))
-        .or_else(|| find(&text.nfd().collect::<String>()))
+    let found = find(text);
+    if found.is_some() || text.is_ascii() {
+        return found;
+    }
+    find(&text.nfc().collect::<String>()).or_else(|| find(&text.nfd().collect::<String>()))
 }
 
 impl Names {
@@ -173,10 +175,6 @@ impl Names {
         let known = network.domains.iter().map(|domain| domain.name.as_str());
         any_form(text, |name| self.domains.get(name).copied())
             .ok_or_else(|| unknown("domain", text, known))
-    }
-
-    pub fn color(&self, network: &Network, text: &str) -> Result<ColorId, Invalid> {
-        self.find_color(text).ok_or_else(|| unknown("colour", text, self.color_names(network)))
     }
 
     /// A PCE or the parent by its own name, or a PCE by the name of a domain that it serves.

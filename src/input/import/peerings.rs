@@ -8,33 +8,39 @@ use super::graph::Edge;
 use super::link_columns::LinkColumn;
 use super::merge::Merged;
 use super::notes::{self, Notes};
-use super::pairing::{Origin, Pair};
+use super::pairing::{Origin, PendingLink};
 use super::source::{ImportError, Place, Result, Source, is_bare_number};
 use super::values::{degrees_of_latitude, distance_km};
-use crate::input::csv::{CsvHeader, Delimiter};
+use crate::input::csv::{CsvHeader, Delimiter, Heading};
 use crate::input::limits::TITLE_LINES;
 use crate::input::names::any_form;
 use crate::input::{parse_bandwidth, shown, unknown};
 use crate::model::{Bandwidth, Micros};
 
 /// A link for each row of a CSV file.
-pub fn listed(source: &Source, merged: &Merged) -> Result<Vec<Pair>> {
+pub fn listed(source: &Source, merged: &Merged, notes: &mut Notes) -> Result<Vec<PendingLink>> {
     check_lines(source)?;
+    if source.content_lines().next().is_none() {
+        return Err(source.error("the file lists no peerings"));
+    }
     let names = NodeNames::new(merged);
     let (header, body) = find_header(source, &names)?;
-    let mut pairs = Vec::new();
+    let mut links = Vec::new();
     for row in header.delimiter.rows(body) {
         let place = source.place_of(row);
-        let forward = read_row(&header, row, &names, place)?;
+        let forward = read_row(&header, row, &names, place, notes)?;
         if let Some(shared) = merged.shared_domain(forward.from, forward.to) {
             let domain = shown(&merged.topology.domains[shared].name);
             return Err(
                 place.error(format!("both ends are in {domain}; a peering joins two domains"))
             );
         }
-        pairs.push(Pair { forward, reverse: None, origin: Origin::PeeringList });
+        links.push(PendingLink { forward, reverse: None, origin: Origin::PeeringList });
     }
-    if pairs.is_empty() { Err(source.error("the file lists no peerings")) } else { Ok(pairs) }
+    if links.is_empty() {
+        notes.state(&format!("warning: {} lists no peerings", source.name));
+    }
+    Ok(links)
 }
 
 /// The header, stated or implied, and the text of the rows.
@@ -77,6 +83,7 @@ fn read_row(
     row: &str,
     names: &NodeNames,
     place: Place,
+    notes: &mut Notes,
 ) -> Result<Edge> {
     let mut cells = Vec::new();
     let collect = |column, cell: &str| {
@@ -86,6 +93,11 @@ fn read_row(
     header.read(row, collect).map_err(|cause| place.error(cause))?;
     let (mut from, mut to, mut edge) = (None, None, Edge::default());
     for (column, cell) in &cells {
+        if !column.is_endpoint() && header.delimiter.check_number(cell).is_err() {
+            let doubt = "warning: numbers of peerings whose `.` is read as a decimal point, \
+                         though it may group thousands";
+            notes.count_example(doubt, cell);
+        }
         match column {
             LinkColumn::From => from = Some(names.find(cell, place)?),
             LinkColumn::To => to = Some(names.find(cell, place)?),
@@ -158,9 +170,9 @@ impl<'a> NodeNames<'a> {
 pub fn near(
     nearness: Nearness,
     merged: &Merged,
-    links: &[Pair],
+    existing: &[PendingLink],
     notes: &mut Notes,
-) -> Result<Vec<Pair>> {
+) -> Result<Vec<PendingLink>> {
     if merged.topology.domains.len() < 2 {
         return Err(ImportError::Together("--near joins domains, and there is only one".into()));
     }
@@ -168,8 +180,8 @@ pub fn near(
         let cause = "--near needs coordinates, and no node has any; list the links in --peerings";
         return Err(ImportError::Together(cause.into()));
     }
-    let joined = joined_domains(merged, links);
-    let mut pairs = Vec::new();
+    let joined = joined_domains(merged, existing);
+    let mut links = Vec::new();
     for (domains, mut candidates) in closest_nodes(nearness.km, merged) {
         if joined.contains(&domains) {
             continue;
@@ -181,15 +193,15 @@ pub fn near(
                 used.extend([from, to]);
                 notes.count(&format!("peerings assumed between nodes within {} km", nearness.km));
                 let forward = Edge { from, to, ..Edge::default() };
-                pairs.push(Pair { forward, reverse: None, origin: Origin::Nearness });
+                links.push(PendingLink { forward, reverse: None, origin: Origin::Nearness });
             }
         }
     }
-    Ok(pairs)
+    Ok(links)
 }
 
 /// Each pair has the earlier domain first.
-fn joined_domains(merged: &Merged, links: &[Pair]) -> HashSet<[usize; 2]> {
+fn joined_domains(merged: &Merged, links: &[PendingLink]) -> HashSet<[usize; 2]> {
     let ends = links.iter().map(|link| (link.forward.from, link.forward.to));
     let between = ends.filter(|&(from, to)| merged.shared_domain(from, to).is_none());
     let mut joined = HashSet::new();

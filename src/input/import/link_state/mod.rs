@@ -17,7 +17,7 @@ mod terminal;
 mod two_way;
 
 use super::formats::json::{self, Json};
-use super::formats::{Syntax, check_size, too_many};
+use super::formats::{FileKind, check_size, too_many};
 use super::graph::Graph;
 use super::notes::Notes;
 use super::source::{Result, Source};
@@ -39,8 +39,8 @@ const MOST_RECORDS: usize = 2_000_000;
 #[derive(Default)]
 pub struct Capture<'a> {
     ospf: Vec<Listing<'a, ospf::Lsa<'a>>>,
-    isis: isis::Capture<'a>,
-    junos: Vec<Listing<'a, junos::Node>>,
+    isis: isis::IsisCapture<'a>,
+    junos: Vec<Listing<'a, junos::TedNode>>,
     te_database: Option<frr_json::TeDatabase<'a>>,
     pub notes: Notes,
 }
@@ -79,7 +79,7 @@ impl<'a> Capture<'a> {
         check_records(source)?;
         let mut capture = match json_between_prompts(source)? {
             Some(json) => {
-                check_size(&json, Syntax::Json)?;
+                check_size(&json, FileKind::Json)?;
                 Self::from_json(input, json::parse(&json)?.require("ted", "file")?, options)?
             }
             None => Self::default(),
@@ -150,11 +150,7 @@ fn json_between_prompts(source: &Source) -> Result<Option<Source>> {
             number = line.number;
         }
     }
-    Ok(text.contains(JSON_MARK).then(|| Source {
-        name: source.name.clone(),
-        text,
-        encoding_warning: None,
-    }))
+    Ok(text.contains(JSON_MARK).then(|| Source::new(&source.name, text)))
 }
 
 /// `first` is the first of the captured files, which a general error names.
@@ -176,7 +172,10 @@ pub fn graph(captures: Vec<Capture>, first: &Source, options: &Options) -> Resul
         notes.state("its units are fixed, so --bandwidth-unit and --delay-unit do not apply");
     }
     if options.directed || options.metric_attribute.is_some() {
-        notes.state("its links are directed and its attributes fixed, so --directed and --metric-attribute do not apply");
+        notes.state(
+            "its links are directed and its attributes fixed, \
+             so --directed and --metric-attribute do not apply",
+        );
     }
     let graph = network::graph(areas, notes);
     if graph.domains.is_empty() {
