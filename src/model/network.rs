@@ -30,6 +30,8 @@ pub struct Network {
     pub pcc_address: IpAddr,
     /// The addresses that the file states. pcepath has made up all others.
     pub stated_addresses: Arc<FxHashSet<IpAddr>>,
+    /// Whether the file gives every link a delay, so that a delay of 0 is meant.
+    pub states_all_delays: bool,
     /// What this run has reserved, by [`Self::bandwidth_holder`]. The links no longer have it.
     pub reserved: FxHashMap<ArcId, Bandwidth>,
     /// For each link, whether another joins the same two nodes; worked out when first needed.

@@ -20,6 +20,9 @@ pub trait Heading: Choice + PartialEq {
     /// Whether a line with this heading is a header even if it has no other key.
     fn is_endpoint(self) -> bool;
 
+    /// Whether its cells are numbers, with or without a unit.
+    fn is_quantity(self) -> bool;
+
     /// Whether its numbers can be in this unit.
     fn has_unit(self, unit: &str) -> bool;
 }
@@ -171,7 +174,12 @@ impl<K: Heading> CsvHeader<K> {
         let cells = self.delimiter.cells(row)?.into_iter().enumerate();
         for (index, cell) in cells.filter(|(_, cell)| !cell.is_empty()) {
             match self.columns.get(index) {
-                Some(column @ &CsvColumn::Key { key, .. }) => take(key, &column.with_unit(cell))?,
+                Some(column @ &CsvColumn::Key { key, .. }) => {
+                    if key.is_quantity() {
+                        self.delimiter.check_number(&cell).map_err(|e| e.under(key.keyword()))?;
+                    }
+                    take(key, &column.with_unit(cell))?;
+                }
                 Some(CsvColumn::Remark) => {}
                 // pandas and R number their rows in a first column without a heading.
                 Some(CsvColumn::Unnamed)

@@ -33,6 +33,10 @@ impl Heading for LinkColumn {
         matches!(self, Self::From | Self::To)
     }
 
+    fn is_quantity(self) -> bool {
+        !self.is_endpoint()
+    }
+
     fn has_unit(self, unit: &str) -> bool {
         match self {
             Self::Bandwidth => parse_bandwidth(&format!("0 {unit}")).is_ok(),

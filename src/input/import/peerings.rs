@@ -11,7 +11,7 @@ use super::notes::{self, Notes};
 use super::pairing::{Origin, PendingLink};
 use super::source::{ImportError, Place, Result, Source, is_bare_number};
 use super::values::{degrees_of_latitude, distance_km};
-use crate::input::csv::{CsvHeader, Delimiter, Heading};
+use crate::input::csv::{CsvHeader, Delimiter};
 use crate::input::limits::TITLE_LINES;
 use crate::input::names::any_form;
 use crate::input::{parse_bandwidth, shown, unknown};
@@ -28,7 +28,7 @@ pub fn listed(source: &Source, merged: &Merged, notes: &mut Notes) -> Result<Vec
     let mut links = Vec::new();
     for row in header.delimiter.rows(body) {
         let place = source.place_of(row);
-        let forward = read_row(&header, row, &names, place, notes)?;
+        let forward = read_row(&header, row, &names, place)?;
         if let Some(shared) = merged.shared_domain(forward.from, forward.to) {
             let domain = shown(&merged.topology.domains[shared].name);
             return Err(
@@ -83,7 +83,6 @@ fn read_row(
     row: &str,
     names: &NodeNames,
     place: Place,
-    notes: &mut Notes,
 ) -> Result<Edge> {
     let mut cells = Vec::new();
     let collect = |column, cell: &str| {
@@ -93,11 +92,6 @@ fn read_row(
     header.read(row, collect).map_err(|cause| place.error(cause))?;
     let (mut from, mut to, mut edge) = (None, None, Edge::default());
     for (column, cell) in &cells {
-        if !column.is_endpoint() && header.delimiter.check_number(cell).is_err() {
-            let doubt = "warning: numbers of peerings whose `.` is read as a decimal point, \
-                         though it may group thousands";
-            notes.count_example(doubt, cell);
-        }
         match column {
             LinkColumn::From => from = Some(names.find(cell, place)?),
             LinkColumn::To => to = Some(names.find(cell, place)?),

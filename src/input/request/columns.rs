@@ -23,6 +23,10 @@ impl Heading for RequestKey {
         RequestKey::is_endpoint(self)
     }
 
+    fn is_quantity(self) -> bool {
+        RequestKey::is_quantity(self)
+    }
+
     fn has_unit(self, unit: &str) -> bool {
         match self {
             Self::Bandwidth => parse_bandwidth(&format!("0 {unit}")).is_ok(),
@@ -45,9 +49,6 @@ pub fn recognize_header(line: &str) -> Option<Result<CsvHeader<RequestKey>, Inva
 pub fn read_row(header: &CsvHeader<RequestKey>, row: &str) -> Result<RequestSpec, Invalid> {
     let mut spec = RequestSpec::default();
     header.read(row, |key, cell| {
-        if key.is_quantity() {
-            header.delimiter.check_number(cell).map_err(|cause| cause.under(key))?;
-        }
         if key.is_list() { set_list(&mut spec, key, cell) } else { spec.set(key, cell) }
     })?;
     Ok(spec)

@@ -152,6 +152,7 @@ fn read(root: Value, text: &str) -> Result<Topology, Misread> {
     let process = root.recover(builder.read_process(&top))?.flatten();
     builder.number_colors();
     link_names::number(&mut builder.network);
+    builder.network.states_all_delays = builder.slips.states_all_delays();
     let mut warnings = std::mem::take(&mut builder.slips).into_warnings(&builder.network);
     warnings.extend(std::mem::take(&mut builder.given).assign_the_rest(&mut builder.network));
     let requests = builder.read_requests(&top, text)?;
@@ -215,6 +216,7 @@ impl Builder {
             timing: top.map.recover(timing)?.flatten().unwrap_or_default(),
             pcc_address: UNASSIGNED,
             stated_addresses: Default::default(),
+            states_all_delays: false,
             reserved: Default::default(),
             parallel: Default::default(),
         };

@@ -45,6 +45,10 @@ impl Slips {
         }
     }
 
+    pub fn states_all_delays(&self) -> bool {
+        self.has_delays && self.without_delay.is_none()
+    }
+
     /// The links must have their names, but not yet their assigned addresses.
     pub fn into_warnings(self, network: &Network) -> Vec<Warning> {
         let mut warnings = Vec::from_iter(listed_twice(network));

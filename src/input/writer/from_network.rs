@@ -40,10 +40,7 @@ impl TopologyFile {
         requests: &[ListedRequest],
         addresses: WrittenAddresses,
     ) -> Self {
-        let mut directions =
-            network.links.iter().flat_map(|it| [&it.forward].into_iter().chain(&it.reverse));
-        let has_delays = directions.any(|te| te.delay != Micros::ZERO);
-        let writer = EntryWriter { network, addresses, has_delays };
+        let writer = EntryWriter { network, addresses };
         let mut listed_pces: Vec<_> = network.pces.iter().collect();
         listed_pces.sort_by_key(|pce| pce.place_in_file);
         let mut file = Self {
@@ -91,8 +88,6 @@ impl WrittenAddresses {
 struct EntryWriter<'n> {
     network: &'n Network,
     addresses: WrittenAddresses,
-    /// Whether some link has a delay. The reader then warns of any link that states none.
-    has_delays: bool,
 }
 
 impl EntryWriter<'_> {
@@ -183,7 +178,8 @@ impl EntryWriter<'_> {
             metric: as_read(te.metric),
             igp_metric: as_read(te.igp_metric),
             bandwidth: te.bandwidth,
-            delay: self.has_delays.then_some(te.delay),
+            delay: Some(te.delay)
+                .filter(|&it| it != Micros::ZERO || self.network.states_all_delays),
             tags,
         }
     }

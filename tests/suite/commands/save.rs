@@ -103,14 +103,18 @@ fn a_new_file_follows_its_extension_or_else_the_topology() {
 }
 
 #[test]
-fn a_delay_of_0_stays_stated() {
+fn a_delay_of_0_stays_stated_and_a_missing_one_stays_missing() {
     let scratch = Scratch::new();
-    let links = "10G, delay: 0}\n      - {from: S, to: T, delay: 2ms}";
-    for name in ["left.yaml", "left.json"] {
+    for (name, first) in [("a.yaml", ", delay: 0"), ("a.json", ", delay: 0"), ("b.yaml", "")] {
+        let links = &format!("10G{first}}}\n      - {{from: S, to: T, delay: 2ms}}");
         let file = scratch.path(name);
         run(&format!("compute --reserve --save {file} -"), &PAIR.replace("10G}", links));
         let checked = run(&format!("check {file}"), "");
-        assert!(checked.code == 0 && !checked.stderr.contains("delay"), "{checked:?}");
+        assert_eq!(
+            (checked.code, checked.stderr.contains("`delay`")),
+            (0, first.is_empty()),
+            "{name}"
+        );
     }
 }
 

@@ -55,11 +55,9 @@ fn peerings_read_the_same_however_they_were_saved() {
 }
 
 #[test]
-fn doubtful_peerings_are_read_with_a_warning() {
+fn a_header_without_peerings_gets_a_warning() {
     let empty = joined(&["--peerings", "-"], "from,to\n");
     assert!(peerings(empty.says("warning: <stdin> lists no peerings")).is_empty());
-    let dotted = joined(&["--peerings", "-"], "from;to;metric\rPort_2;Mill;2.000");
-    dotted.says("may group thousands: 1 (`2.000`)").holds("to: Mill, metric: 2,");
 }
 
 #[test]
@@ -70,6 +68,7 @@ fn a_bad_peering_is_refused_with_its_line() {
         ("hub,Mill", "both ends are in `inland`"),
         ("from,to,metrik", "unknown column `metrik`; did you mean `metric`?"),
         ("from,to\nPort_2,Mill,5", "<stdin>:2: cell 3, `5`, has no column"),
+        ("from;to;metric\rPort_2;Mill;2.000", "<stdin>:2: metric: `2.000` is ambiguous"),
         ("Port_2,Mill,\"2,000\"", "may group thousands"),
         ("Port_2,Mill\nfrom,to\nPort_2,hub", "<stdin>:2: unknown node `from`"),
         ("\n", "lists no peerings"),
