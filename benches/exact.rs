@@ -1,80 +1,93 @@
 //! How long the exact searches take: `cargo bench --bench exact [-- TOPOLOGY]`.
 //!
-//! Each request of the topology runs as a process of its own: with a delay bound, with k 10, and
-//! node-diverse. The bound lies halfway between the least delay and that of the cheapest path, so
-//! that it binds. Without a file, a mesh of six ASes of 150 routers is generated.
+//! Each request of the topology runs as a process of its own, in each of the ways below. Where there
+//! is no answer, the time includes finding out why. Without a file, a mesh of six ASes is generated.
 
+#[expect(dead_code, reason = "this benchmark does not measure memory")]
 mod support;
 
 use std::path::Path;
 use std::time::Duration;
 
 use serde_json::Value;
-use support::{json_lines, run};
 
 const MESH: &str = "generate --shape mesh --domains 6 --nodes 150 --borders 10 --requests 20";
 
+/// One request under one procedure.
+struct Case<'a> {
+    folder: &'a Path,
+    request: &'a Value,
+    algo: &'a str,
+}
+
+/// A name, the procedures that serve it, and the flags that it adds to a request.
+type Way = (&'static str, &'static [&'static str], fn(&Case) -> String);
+
+const FOR_PAIRS: &[&str] = &["brpc", "drpc", "flat"];
+
+const WAYS: [Way; 6] = [
+    ("delay bound", &["brpc", "drpc", "fspc", "hpce", "flat"], |case| {
+        format!("--max-delay {}us", case.delay("").midpoint(case.delay("--metric delay")))
+    }),
+    ("k 10", &["brpc", "drpc", "hpce", "flat"], |_| "--k 10".into()),
+    ("pair", FOR_PAIRS, |_| "--diverse node".into()),
+    ("pair, loose bound", FOR_PAIRS, |case| bounded_pair(2 * case.delay("--diverse node"))),
+    ("pair, just binding", FOR_PAIRS, |case| {
+        bounded_pair(case.delay("--diverse node").saturating_sub(1))
+    }),
+    ("pair, tight bound", FOR_PAIRS, |case| {
+        bounded_pair(case.delay("--diverse node --metric delay"))
+    }),
+];
+
+fn bounded_pair(micros: u64) -> String {
+    format!("--diverse node --max-delay {micros}us")
+}
+
+impl Case<'_> {
+    fn answer(&self, flags: &str) -> (Duration, Value) {
+        let Self { folder, request, algo } = self;
+        support::write(folder, "request.jsonl", format!("{request}\n"));
+        let command = "compute topology --requests request.jsonl --format json --explain";
+        let usage = support::run(folder, &format!("{command} --algo {algo} {flags}"), "answer");
+        (usage.cpu, support::json_lines(folder, "answer").next().expect("an answer"))
+    }
+
+    /// The delay of the answer's slowest path, in microseconds; one second if it has none.
+    fn delay(&self, flags: &str) -> u64 {
+        let (_, answer) = self.answer(flags);
+        let paths = answer["paths"].as_array().into_iter().flatten();
+        paths.filter_map(|path| path["delay_us"].as_u64()).max().unwrap_or(1_000_000)
+    }
+}
+
 fn main() {
-    let scratch = tempfile::tempdir().expect("a scratch folder");
-    let folder = scratch.path();
+    let folder = &support::folder("exact");
     if let Some(file) = support::arguments().first() {
         std::fs::copy(file, folder.join("topology")).expect("a readable topology");
     } else {
-        run(folder, &MESH.split(' ').collect::<Vec<_>>(), "topology");
+        support::run(folder, MESH, "topology");
     }
     let text = std::fs::read_to_string(folder.join("topology")).expect("a text file");
     let topology: Value = serde_yaml::from_str(&text).expect("YAML");
     let requests = topology["requests"].as_array().expect("a topology with requests");
 
-    println!(
-        "{:<14}{:<7}{:>10}{:>10}{:>8}{:>8}",
-        "request", "algo", "median", "slowest", "found", "exact"
-    );
-    for algo in ["brpc", "drpc", "fspc", "hpce", "flat"] {
-        let bounded = |request: &Value| {
-            answer(folder, request, algo, &["--max-delay", &binding_delay(folder, request, algo)])
-        };
-        report("delay bound", algo, requests.iter().map(bounded).collect());
-    }
-    for algo in ["brpc", "drpc", "flat"] {
-        report(
-            "k 10",
-            algo,
-            requests.iter().map(|request| answer(folder, request, algo, &["--k", "10"])).collect(),
-        );
-    }
-    for algo in ["brpc", "flat"] {
-        let diverse = |request| answer(folder, request, algo, &["--diverse", "node"]);
-        report("node-diverse", algo, requests.iter().map(diverse).collect());
+    println!("request             algo       median   slowest   found   exact");
+    for (name, algos, flags) in WAYS {
+        for algo in algos {
+            let cases = requests.iter().map(|request| Case { folder, request, algo });
+            report(name, algo, cases.map(|case| case.answer(&flags(&case))).collect());
+        }
     }
 }
 
-fn answer(folder: &Path, request: &Value, algo: &str, flags: &[&str]) -> (Duration, Value) {
-    std::fs::write(folder.join("request.jsonl"), format!("{request}\n"))
-        .expect("a writable folder");
-    let command =
-        ["compute", "topology", "--requests", "request.jsonl", "--format", "json", "--algo", algo];
-    let took = run(folder, &[&command, flags].concat(), "answer");
-    (took, json_lines(&folder.join("answer")).remove(0))
-}
-
-fn binding_delay(folder: &Path, request: &Value, algo: &str) -> String {
-    let delay = |flags| {
-        answer(folder, request, algo, flags).1["paths"][0]["delay_us"].as_u64().unwrap_or(0)
-    };
-    format!("{}us", delay(&[]).midpoint(delay(&["--metric", "delay"])))
-}
-
-fn report(kind: &str, algo: &str, mut answers: Vec<(Duration, Value)>) {
+fn report(name: &str, algo: &str, mut answers: Vec<(Duration, Value)>) {
     answers.sort_by_key(|(took, _)| *took);
     let share = |key: &str, value: Value| {
-        format!(
-            "{}/{}",
-            answers.iter().filter(|(_, answer)| answer[key] == value).count(),
-            answers.len()
-        )
+        let count = answers.iter().filter(|(_, answer)| answer[key] == value).count();
+        format!("{count}/{}", answers.len())
     };
     let (median, slowest) = (answers[answers.len() / 2].0, answers[answers.len() - 1].0);
     let (found, exact) = (share("status", "ok".into()), share("exact", true.into()));
-    println!("{kind:<14}{algo:<7}{median:>10.0?}{slowest:>10.0?}{found:>8}{exact:>8}");
+    println!("{name:<20}{algo:<7}{median:>10.0?}{slowest:>10.0?}{found:>8}{exact:>8}");
 }

@@ -5,82 +5,52 @@
 
 mod peers;
 #[path = "../support/mod.rs"]
-#[expect(dead_code, reason = "this benchmark measures CPU time, not the time on the clock")]
 mod support;
 mod workload;
 
-use std::fs::File;
-use std::io::{BufRead, BufReader};
 use std::path::Path;
-use std::process::Command;
-use std::time::Duration;
 
 use peers::Peer;
-use serde_json::Value;
-use support::PCEPATH;
+use support::Usage;
 use workload::{Load, Shape};
 
 const DOMAINS: usize = 100;
 /// How many of the requests the peers get.
 const SAMPLE: usize = 500;
 
-/// What one run of pcepath took.
-struct Usage {
-    cpu: Duration,
-    megabytes: u64,
-}
-
 fn main() {
     let parts = support::arguments();
     let wanted = |part: &str| parts.is_empty() || parts.iter().any(|it| it == part);
-    let scratch = tempfile::tempdir().expect("a scratch folder");
-    let folder = scratch.path();
     let loads = [("classes", Load::Classes), ("live", Load::Live), ("avoid", Load::Avoid)];
-    let loads: Vec<_> = loads.into_iter().filter(|(name, _)| wanted(name)).collect();
-    if !loads.is_empty() {
-        peers::build(folder);
-    }
-    for (load_name, load) in loads {
+    for (load_name, load) in loads.into_iter().filter(|(name, _)| wanted(name)) {
         for (shape_name, shape) in [("random", Shape::Random), ("planar", Shape::Planar)] {
             println!("{load_name}, {shape_name} domains");
+            let folder = &support::folder(&format!("{load_name}-{shape_name}"));
             workload::write(folder, load, shape, DOMAINS);
             rates(folder, load);
         }
     }
-    wanted("threads").then(|| threads(folder));
-    wanted("loading").then(|| loading(folder));
+    wanted("threads").then(|| threads(&support::folder("threads")));
+    wanted("loading").then(|| loading(&support::folder("loading")));
 }
 
-/// Answers the first `count` requests into the file `answers`, under GNU time.
+/// Answers the first `count` requests into the file `answers`.
 fn compute(folder: &Path, count: usize, flags: &str) -> Usage {
     let all = std::fs::read_to_string(folder.join("requests.jsonl")).expect("the workload");
-    let batch: String = all.split_inclusive('\n').take(count).collect();
-    std::fs::write(folder.join("batch.jsonl"), batch).expect("a writable folder");
+    support::write(folder, "batch.jsonl", String::from_iter(all.split_inclusive('\n').take(count)));
     let command = format!("compute topology.json --requests batch.jsonl --format json {flags}");
-    let output = Command::new("time")
-        .current_dir(folder)
-        .args(["-f", "%U %S %M", PCEPATH])
-        .args(command.split(' '))
-        .stdout(File::create(folder.join("answers")).expect("a writable folder"))
-        .output()
-        .expect("GNU time is installed");
-    let report = String::from_utf8_lossy(&output.stderr);
-    // Exit code 1 only says that some request has no path.
-    assert!(matches!(output.status.code(), Some(0 | 1)), "{command} failed: {report}");
-    let figures = report.lines().last().unwrap_or_default().split(' ');
-    let figures: Vec<f64> = figures.map(|word| word.parse().expect("a number")).collect();
-    Usage {
-        cpu: Duration::from_secs_f64(figures[0] + figures[1]),
-        megabytes: (figures[2] * 1024.0 / 1e6) as u64,
-    }
+    support::run(folder, &command, "answers")
+}
+
+/// The least of three runs with one request.
+fn one_answer(folder: &Path) -> Usage {
+    let runs = (0..3).map(|_| compute(folder, 1, "--algo drpc --threads 1"));
+    runs.min_by_key(|usage| usage.cpu).expect("three runs")
 }
 
 fn costs(folder: &Path) -> Vec<Option<u64>> {
-    let answers = BufReader::new(File::open(folder.join("answers")).expect("the answers"));
-    let cost = |line: String| {
-        serde_json::from_str::<Value>(&line).expect("JSON")["paths"][0]["cost"].as_u64()
-    };
-    answers.lines().map_while(Result::ok).map(cost).collect()
+    let answers = support::json_lines(folder, "answers");
+    answers.map(|answer| answer["paths"][0]["cost"].as_u64()).collect()
 }
 
 fn rates(folder: &Path, load: Load) {
@@ -90,7 +60,7 @@ fn rates(folder: &Path, load: Load) {
     }
     let fastest = peers.iter().min_by_key(|peer| peer.per_request).expect("two peers");
     // Loading is the same for every procedure, and nothing else is left out of a batch's time.
-    let loading = compute(folder, 1, "--algo drpc --threads 1").cpu;
+    let loading = one_answer(folder).cpu;
     let measure = |title: &str, count: usize, flags: &str| {
         let usage = compute(folder, count, flags);
         let each = usage.cpu.saturating_sub(loading) / count as u32;
@@ -143,8 +113,7 @@ fn threads(folder: &Path) {
 fn loading(folder: &Path) {
     let [small, large] = [DOMAINS, 10 * DOMAINS].map(|domains| {
         workload::write(folder, Load::Live, Shape::Random, domains);
-        let runs = (0..3).map(|_| compute(folder, 1, "--algo drpc --threads 1"));
-        let best = runs.min_by_key(|usage| usage.cpu).expect("three runs");
+        let best = one_answer(folder);
         println!(
             "loading {domains} domains, and one answer: {:.2?}, {} MB",
             best.cpu, best.megabytes

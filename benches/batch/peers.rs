@@ -11,7 +11,7 @@ pub struct Peer {
     pub costs: Vec<Option<u64>>,
 }
 
-pub fn build(folder: &Path) {
+fn build(folder: &Path) {
     let source = concat!(env!("CARGO_MANIFEST_DIR"), "/benches/batch/peers.cpp");
     let flags = ["-std=c++17", "-O3", "-march=native", "-DNDEBUG", source, "-o", "peers"];
     let status = Command::new("g++").current_dir(folder).args(flags).status();
@@ -20,6 +20,7 @@ pub fn build(folder: &Path) {
 
 /// Each peer's answers to the first `count` requests of the workload in `folder`.
 pub fn measure(folder: &Path, count: usize) -> Vec<Peer> {
+    build(folder);
     let mut command = Command::new(folder.join("peers"));
     let output =
         command.current_dir(folder).arg(count.to_string()).output().expect("the peers run");

@@ -80,7 +80,7 @@ pub fn write(folder: &Path, load: Load, shape: Shape, domains: usize) {
         ("links.txt", links),
         ("requests.txt", plain_requests),
     ] {
-        std::fs::write(folder.join(file), text).expect("a writable folder");
+        crate::support::write(folder, file, text);
     }
 }
 

@@ -9,7 +9,7 @@ use crate::model::Cost;
 
 /// A priority queue of small integers by rank. Ties go to the lower integer, on every run.
 #[derive(Debug, Default)]
-pub(super) struct Queue(BinaryHeap<Reverse<u128>>);
+pub struct Queue(BinaryHeap<Reverse<u128>>);
 
 impl Queue {
     pub fn push(&mut self, rank: Rank, item: usize) {
@@ -18,6 +18,14 @@ impl Queue {
 
     pub fn pop(&mut self) -> Option<(Rank, usize)> {
         self.0.pop().map(|Reverse(key)| (key >> 32, key as u32 as usize))
+    }
+
+    pub(super) fn least_rank(&self) -> Option<Rank> {
+        self.0.peek().map(|Reverse(key)| key >> 32)
+    }
+
+    pub(super) fn len(&self) -> usize {
+        self.0.len()
     }
 
     pub fn clear(&mut self) {

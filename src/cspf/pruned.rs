@@ -8,14 +8,16 @@ use super::graph::{EdgeId, Graph, Vertex};
 use super::plane::Plane;
 use super::search::LinkFilter;
 use super::te_graph::TeGraph;
-use crate::model::{Bandwidth, Constraints, Cost, Direction, Metrics, Route, RouteHop, RouterId};
+use crate::model::{
+    Bandwidth, Constraints, Cost, Direction, Grouped, Metrics, Route, RouteHop, RouterId,
+};
 
 /// Cost and hops in one number that orders as [`Metrics::rank`] does, and adds.
-pub(super) type Rank = u128;
+pub type Rank = u128;
 
 pub(super) const UNREACHED: Rank = Rank::MAX;
 
-pub(super) fn rank_of((cost, hops): (Cost, u32)) -> Rank {
+pub fn rank_of((cost, hops): (Cost, u32)) -> Rank {
     Rank::from(cost) << 32 | Rank::from(hops)
 }
 
@@ -34,53 +36,33 @@ impl Step {
     }
 }
 
-/// The steps from every vertex, in one array.
+/// The steps from every vertex.
 #[derive(Debug)]
-pub(super) struct Adjacency {
-    first: Vec<u32>,
-    steps: Vec<Step>,
-    pub dearest: Cost,
-}
+pub(super) struct Adjacency(Grouped<Step>);
 
 impl Adjacency {
     /// Each of `steps` comes with the vertex that it leaves.
     pub fn new(vertex_count: usize, steps: impl Iterator<Item = (Vertex, Step)>) -> Self {
-        let listed: Vec<_> = steps.collect();
-        let mut first = vec![0; vertex_count + 1];
-        listed.iter().for_each(|(from, _)| first[from.index() + 1] += 1);
-        (1..first.len()).for_each(|index| first[index] += first[index - 1]);
-        let mut steps: Vec<_> = listed.iter().map(|&(_, step)| step).collect();
-        let mut next = first.clone();
-        for (from, step) in listed {
-            steps[next[from.index()] as usize] = step;
-            next[from.index()] += 1;
-        }
-        let dearest = steps.iter().map(|step| step.cost).max().unwrap_or(0);
-        Self { first, steps, dearest }
+        let steps: Vec<_> = steps.map(|(from, step)| (from.index(), step)).collect();
+        Self(Grouped::new(vertex_count, steps.iter().copied()))
     }
 
     pub fn from(&self, vertex: Vertex) -> &[Step] {
-        &self.steps[self.first[vertex.index()] as usize..self.first[vertex.index() + 1] as usize]
+        &self.0[vertex.index()]
     }
 
     pub fn vertex_count(&self) -> usize {
-        self.first.len() - 1
+        self.0.group_count()
     }
 
     pub fn set_bandwidth(&mut self, from: Vertex, edge: EdgeId, bandwidth: Bandwidth) {
-        let range = self.first[from.index()] as usize..self.first[from.index() + 1] as usize;
-        if let Some(step) = self.steps[range].iter_mut().find(|step| step.edge == edge) {
+        if let Some(step) = self.0[from.index()].iter_mut().find(|step| step.edge == edge) {
             step.bandwidth = bandwidth;
         }
     }
 
     fn filtered(&self, filter: LinkFilter) -> Self {
-        let (mut first, mut steps) = (vec![0], Vec::with_capacity(self.steps.len()));
-        for vertex in (0..self.vertex_count()).map(Vertex::new) {
-            steps.extend(self.from(vertex).iter().filter(|step| filter.allows(step)));
-            first.push(steps.len() as u32);
-        }
-        Self { first, steps, dearest: self.dearest }
+        Self(self.0.filtered(|step| filter.allows(step)))
     }
 }
 

@@ -6,7 +6,7 @@ use crate::model::{Direction, RouteHop, RouterId};
 impl PrunedGraph<'_> {
     /// How many of `hops`, which lead away from `start`, form the one path of least cost from there.
     pub fn hops_on_sole_shortest_path(&self, start: RouterId, hops: &[RouteHop]) -> usize {
-        // This is the usual case, and the tree of a boundary node is at hand.
+        // This is the usual case.
         if self.is_sole_shortest_path(start, hops) {
             return hops.len();
         }

@@ -63,6 +63,11 @@ impl ArcId {
         Self(link.0 * 2)
     }
 
+    /// The forward direction, and then the other.
+    pub fn both(link: LinkId) -> [Self; 2] {
+        [Self::forward(link), Self::forward(link).reversed()]
+    }
+
     pub fn link(self) -> LinkId {
         LinkId(self.0 / 2)
     }
@@ -79,7 +84,7 @@ impl ArcId {
 /// The domains that a node lies in, in ascending order; more than one makes it an ABR.
 pub type Domains = SmallVec<[DomainId; 2]>;
 
-/// Domains in the order in which a path crosses them, each named once.
+/// Domains in the order in which a path crosses them.
 pub type Sequence = Arc<[DomainId]>;
 
 /// The domains that `sequence` enters again after it has left them.

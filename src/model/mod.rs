@@ -5,6 +5,7 @@ mod choice;
 mod constraints;
 mod directory;
 mod diversity;
+mod grouped;
 mod ids;
 mod lan;
 mod load;
@@ -25,6 +26,7 @@ pub(crate) use choice::choice;
 pub use constraints::{Constraints, RecordedRoute, Rejection, TeLink};
 pub use directory::{Directory, DomainNumber};
 pub use diversity::{Diversity, DiversityKind, ExistingPath, PathElement};
+pub use grouped::Grouped;
 pub(crate) use ids::dense_id;
 pub use ids::{
     ArcId, ColorId, DomainId, Domains, LanId, LinkId, NodeId, PceId, Sequence, Speaker, Srlg,

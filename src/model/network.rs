@@ -207,6 +207,11 @@ impl Network {
         &self.lans[id.index()]
     }
 
+    /// Both directions of each link, and so also the one that a one-way link lacks.
+    pub fn arcs(&self) -> impl Iterator<Item = [ArcId; 2]> + Clone + use<> {
+        (0..self.links.len()).map(|link| ArcId::both(LinkId::new(link)))
+    }
+
     /// The links that are not part of a LAN. They have the lowest ids.
     pub fn point_to_point_links(&self) -> &[Link] {
         &self.links[..self.lans.first().map_or(self.links.len(), |lan| lan.first_link.index())]

@@ -159,8 +159,9 @@ impl SegmentStore {
 }
 
 impl Pce<'_> {
-    /// Gives `route`, which lies within `ted`, any labels asked for, and hides what policy says. ABRs and via nodes stay in
-    /// sight, since other PCEs must see them to keep the whole path loop-free and in order.
+    /// Gives `route`, which lies within `ted`, any labels asked for, and hides what policy says. ABRs
+    /// and via nodes stay in sight, since other PCEs must see them to keep the whole path loop-free
+    /// and in order.
     pub(super) fn conceal(&mut self, route: Route, ted: &Ted, request: &PathRequest) -> Route {
         let how = self.known.config.confidential;
         let labelled = |mut route: Route| {

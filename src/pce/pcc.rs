@@ -159,22 +159,12 @@ impl<'a> Pcc<'a> {
 
     /// An ordinary request for one path between two routers, under the same constraints.
     fn between(&self, (from, to): (RouterId, RouterId)) -> Arc<PathRequest> {
-        let end = |id| vec![Router { id, domains: Domains::new() }];
+        let end = |id| Router { id, domains: Domains::new() };
         Arc::new(PathRequest {
-            procedure: Procedure::Flat,
-            sources: end(from),
-            destinations: end(to),
-            via: Vec::new(),
-            goal: Goal::BEST_PATH,
             metric: self.request.metric,
             constraints: self.request.constraints.clone(),
             bounds: self.request.bounds,
-            shared_srlgs: Vec::new(),
-            structure: None,
-            supply_structure: false,
-            accepts_loose_hops: false,
-            sr: None,
-            options: Options::default(),
+            ..PathRequest::between(end(from), end(to), Procedure::Flat)
         })
     }
 

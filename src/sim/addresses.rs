@@ -7,9 +7,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::sids::Sids;
 use crate::model::{
-    ArcId, Confidentiality, Constraints, Directory, Endpoint, Filter, Interface, InterfaceName,
-    Link, LinkId, Network, NodeId, Procedure, RecordedRoute, Request, Router, RouterId, Settings,
-    TeLink, sorted_set,
+    ArcId, Confidentiality, Constraints, Directory, Endpoint, Filter, Grouped, Interface,
+    InterfaceName, Link, LinkId, Network, NodeId, Procedure, RecordedRoute, Request, Router,
+    RouterId, Settings, TeLink, sorted_set,
 };
 use crate::pcep::{Options, PathRequest, StructureRequest};
 
@@ -22,10 +22,8 @@ pub struct Addresses {
     interfaces: Vec<[Interface; 2]>,
     /// By LAN: its members' interfaces, in ascending order.
     lans: Vec<Arc<Vec<Interface>>>,
-    /// The arcs out of every node, each with the interface at which it ends. Those of node `n` run
-    /// from `first_arc[n]` to `first_arc[n + 1]`.
-    arcs: Vec<(Interface, ArcId)>,
-    first_arc: Vec<usize>,
+    /// By node: the arcs out of it, each with the interface at which it ends.
+    arcs: Grouped<(Interface, ArcId)>,
     /// The node that has each interface. Only the listing of a message's objects needs it.
     owners: OnceLock<FxHashMap<Interface, NodeId>>,
 }
@@ -33,25 +31,13 @@ pub struct Addresses {
 impl Addresses {
     pub fn new(network: &Network) -> Self {
         let (interfaces, lans) = name_interfaces(network);
-        let links = (0..network.links.len()).map(|link| ArcId::forward(LinkId::new(link)));
-        let all_arcs = links.flat_map(|arc| [arc, arc.reversed()]);
-        let start = |arc| network.ends(arc).0.index();
-        let mut first_arc = vec![0; network.nodes.len() + 1];
-        all_arcs.clone().for_each(|arc| first_arc[start(arc) + 1] += 1);
-        (1..first_arc.len()).for_each(|node| first_arc[node] += first_arc[node - 1]);
-        let entries = all_arcs.map(|arc| (end_of(&interfaces, arc), arc));
-        let (mut arcs, mut next): (Vec<_>, _) = (entries.clone().collect(), first_arc.clone());
-        for entry in entries {
-            let place = &mut next[start(entry.1)];
-            arcs[*place] = entry;
-            *place += 1;
-        }
+        let entry = |arc| (network.ends(arc).0.index(), (end_of(&interfaces, arc), arc));
+        let arcs = Grouped::new(network.nodes.len(), network.arcs().flatten().map(entry));
         let ids = network.nodes.iter().map(|node| node.router_id.into());
         Self {
             directory: Directory::of(network),
             sids: Sids::new(network),
             nodes: ids.zip((0..).map(NodeId)).collect(),
-            first_arc,
             arcs,
             interfaces,
             lans,
@@ -71,11 +57,12 @@ impl Addresses {
     /// The arcs out of `node`, each with the interface at which it ends. They include the direction
     /// that a one-way link lacks.
     pub fn arcs_from(&self, node: NodeId) -> &[(Interface, ArcId)] {
-        &self.arcs[self.first_arc[node.index()]..self.first_arc[node.index() + 1]]
+        &self.arcs[node.index()]
     }
 
     pub fn owner(&self, network: &Network, interface: Interface) -> Option<NodeId> {
-        let index = || self.arcs.iter().map(|&(it, arc)| (it, network.ends(arc).1)).collect();
+        let index =
+            || self.arcs.items().iter().map(|&(it, arc)| (it, network.ends(arc).1)).collect();
         self.owners.get_or_init(index).get(&interface).copied()
     }
 

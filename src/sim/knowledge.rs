@@ -24,7 +24,7 @@ pub fn graph(
     links: impl Iterator<Item = LinkId>,
 ) -> Graph {
     let routers = nodes.map(|node| network.node(node).router_id.into()).collect();
-    let arcs = links.flat_map(|link| [ArcId::forward(link), ArcId::forward(link).reversed()]);
+    let arcs = links.flat_map(ArcId::both);
     Graph::new(routers, arcs.filter_map(|arc| addresses.te_link(network, arc)))
 }
 
@@ -150,7 +150,7 @@ fn boundary_nodes(
     let nodes = (0..network.nodes.len()).map(NodeId::new);
     let abrs = nodes.filter(|&it| network.node(it).domains.len() > 1 && domains_of(it).len() > 1);
     let mut boundary: BTreeMap<_, _> = abrs.map(|node| (node, bare(node))).collect();
-    for arc in between.iter().flat_map(|&it| [ArcId::forward(it), ArcId::forward(it).reversed()]) {
+    for arc in between.iter().copied().flat_map(ArcId::both) {
         let (from, to) = network.ends(arc);
         let (near, far) = (router(from), router(to));
         if let Some((_, link)) = addresses.te_link(network, arc)

@@ -3,7 +3,7 @@
 
 use rustc_hash::FxHashSet;
 
-use crate::model::{ArcId, DomainId, LinkId, MplsLabel, Network, NodeId, Sid, SidKind, Srgb};
+use crate::model::{ArcId, DomainId, MplsLabel, Network, NodeId, Sid, SidKind, Srgb};
 use crate::pce::PrefixSid;
 
 /// Each router's made-up adjacency SIDs count from here, where many routers' local block starts.
@@ -20,7 +20,7 @@ pub struct Sids {
 impl Sids {
     pub fn new(network: &Network) -> Self {
         let stated = |arc| Some((network.ends(arc).0, network.adj_sid(arc)?));
-        let stated: FxHashSet<_> = arcs(network).flatten().filter_map(stated).collect();
+        let stated: FxHashSet<_> = network.arcs().flatten().filter_map(stated).collect();
         let indexes = assign_indexes(network, &stated);
         let highest_index = indexes.iter().copied().max().unwrap_or(0);
         let is_taken = |node, label| {
@@ -43,7 +43,7 @@ impl Sids {
             });
             Sid { label, kind: SidKind::Adjacency, is_made_up: stated.is_none() }
         };
-        Self { adjacencies: arcs(network).map(|both| both.map(&mut adjacency)).collect(), indexes }
+        Self { adjacencies: network.arcs().map(|both| both.map(&mut adjacency)).collect(), indexes }
     }
 
     pub fn adjacency(&self, arc: ArcId) -> Sid {
@@ -59,12 +59,6 @@ impl Sids {
             srgb: network.srgb(node, domain),
         }
     }
-}
-
-/// Both directions of each link.
-fn arcs(network: &Network) -> impl Iterator<Item = [ArcId; 2]> + use<> {
-    let forward = (0..network.links.len()).map(|link| ArcId::forward(LinkId::new(link)));
-    forward.map(|arc| [arc, arc.reversed()])
 }
 
 fn blocks(network: &Network, node: NodeId) -> impl Iterator<Item = Srgb> + '_ {

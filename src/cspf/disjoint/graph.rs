@@ -9,7 +9,9 @@ use super::legs::Leg;
 use super::{DisjointRules, ExtendedPath, InterDomainLink, holds};
 use crate::cspf::graph::{Graph, Vertex};
 use crate::cspf::pruned::{PrunedGraph, Rank, rank_of};
-use crate::model::{Direction, Metric, Metrics, Route, RouterId, Shared, TeLink, sorted_set};
+use crate::model::{
+    Direction, Grouped, Metric, Metrics, Route, RouterId, Shared, TeLink, sorted_set,
+};
 
 /// The number of a router. Those beyond the inter-domain links follow the domain's own.
 pub type Place = usize;
@@ -29,36 +31,9 @@ pub struct LegGraph<'a> {
     metric: Metric,
     routers: Vec<RouterId>,
     beyond: FxHashMap<RouterId, Place>,
-    by_tail: ArcLists,
-    by_head: ArcLists,
-}
-
-/// For each place a list of indexes into the arcs, all in one array.
-struct ArcLists {
-    first: Vec<usize>,
-    arcs: Vec<usize>,
-}
-
-impl ArcLists {
-    fn new(arcs: &[LegArc], places: usize, end: impl Fn(&LegArc) -> Place) -> Self {
-        let mut first = vec![0; places + 1];
-        for arc in arcs {
-            first[end(arc) + 1] += 1;
-        }
-        for place in 0..places {
-            first[place + 1] += first[place];
-        }
-        let (mut next, mut sorted) = (first.clone(), vec![0; arcs.len()]);
-        for (index, arc) in arcs.iter().enumerate() {
-            sorted[next[end(arc)]] = index;
-            next[end(arc)] += 1;
-        }
-        Self { first, arcs: sorted }
-    }
-
-    fn of(&self, place: Place) -> &[usize] {
-        &self.arcs[self.first[place]..self.first[place + 1]]
-    }
+    /// Indexes into `arcs`, by place.
+    by_tail: Grouped<usize>,
+    by_head: Grouped<usize>,
 }
 
 impl LegArc<'_> {
@@ -102,8 +77,8 @@ impl<'a> LegGraph<'a> {
             });
             arcs.push(arc(from.index(), to, exit.link));
         }
-        let by_tail = ArcLists::new(&arcs, routers.len(), |arc| arc.tail);
-        let by_head = ArcLists::new(&arcs, routers.len(), |arc| arc.head);
+        let by_tail = Grouped::new(routers.len(), arcs.iter().map(|arc| arc.tail).zip(0..));
+        let by_head = Grouped::new(routers.len(), arcs.iter().map(|arc| arc.head).zip(0..));
         Self { rules, direction, arcs, domain, metric, routers, beyond, by_tail, by_head }
     }
 
@@ -121,11 +96,11 @@ impl<'a> LegGraph<'a> {
     }
 
     pub fn leaving(&self, place: Place) -> &[usize] {
-        self.by_tail.of(place)
+        &self.by_tail[place]
     }
 
     pub fn entering(&self, place: Place) -> &[usize] {
-        self.by_head.of(place)
+        &self.by_head[place]
     }
 
     /// Whether `arc` and the router at its head keep clear of `bans`.

@@ -15,7 +15,7 @@ use rustc_hash::FxHashMap;
 
 use super::Found;
 use super::overlay::{KnownWays, Leg, Overlay, Transit};
-use crate::cspf::Budget;
+use crate::cspf::{Budget, Rank, rank_of};
 use crate::model::{Cost, Count, Metrics, Micros, PathList, Route};
 use crate::pce::DomainMap;
 use crate::pcep::PathRequest;
@@ -109,9 +109,8 @@ fn join(legs: &[&Leg]) -> Found {
     Found::new(route.expect("the first leg is the source"), &visits)
 }
 
-/// Cost and then hops, in one number that adds.
-fn rank(metrics: Metrics) -> u128 {
-    u128::from(metrics.cost) << 32 | u128::from(metrics.hops)
+fn rank(metrics: Metrics) -> Rank {
+    rank_of(metrics.rank())
 }
 
 /// The walks through an overlay that keep within the bounds and name no router twice, cheapest
@@ -121,12 +120,12 @@ struct Walks<'a> {
     overlay: &'a Overlay<'a>,
     request: &'a PathRequest,
     /// By node: the least rank, hops and delay from there to the end.
-    to_go: [Vec<Option<u128>>; 3],
+    to_go: [Vec<Option<Rank>>; 3],
     /// By node: the legs from it that lead to the end, best first.
     choices: Vec<Vec<EdgeIndex>>,
     labels: Vec<Label>,
     /// Among equals the newest label goes first, which heads straight for the end.
-    queue: BinaryHeap<(Reverse<u128>, usize)>,
+    queue: BinaryHeap<(Reverse<Rank>, usize)>,
 }
 
 /// A partial walk, whose last leg is the `nth` choice at `node`.
@@ -142,7 +141,7 @@ struct Label {
 impl<'a> Walks<'a> {
     fn new(overlay: &'a Overlay<'a>, request: &'a PathRequest) -> Self {
         let graph = &overlay.graph;
-        let distances = |is_needed: bool, weigh: fn(Metrics) -> u128| {
+        let distances = |is_needed: bool, weigh: fn(Metrics) -> Rank| {
             let mut by_node = vec![None; graph.node_count()];
             if is_needed {
                 let found =

@@ -1,13 +1,10 @@
 //! How the parent finds the one best path: by Dijkstra's algorithm over the boundary nodes. Its
 //! links are the inter-domain links and the paths that the children have listed.
 
-use std::cmp::Reverse;
-use std::collections::BinaryHeap;
-
 use rustc_hash::FxHashMap;
 
 use super::{Found, Visit};
-use crate::cspf::Budget;
+use crate::cspf::{Budget, Queue, rank_of};
 use crate::model::{
     Bounds, DomainId, Metrics, PathList, Route, Router, RouterId, StoredRoute, dense_id,
 };
@@ -48,8 +45,7 @@ pub struct Search<'a> {
     /// A dearer way to a router is kept if it leaves more room under these bounds.
     trade_off: Bounds,
     labels: Vec<Label<'a>>,
-    /// Cost, hops and label, packed so that they order in that way.
-    queue: BinaryHeap<Reverse<u128>>,
+    queue: Queue,
     /// The latest label of each of the map's boundary nodes, and of any other router.
     latest: Vec<Option<LabelId>>,
     latest_elsewhere: FxHashMap<RouterId, Option<LabelId>>,
@@ -87,7 +83,7 @@ impl<'a> Search<'a> {
             lists,
             trade_off,
             labels: Vec::with_capacity(2 * map.boundary_count()),
-            queue: BinaryHeap::new(),
+            queue: Queue::default(),
             latest: vec![None; map.boundary_count()],
             latest_elsewhere: FxHashMap::default(),
             work: 0,
@@ -103,7 +99,7 @@ impl<'a> Search<'a> {
             }
         }
         loop {
-            let id = LabelId(self.queue.pop()?.0 as u32);
+            let id = LabelId::new(self.queue.pop()?.1);
             let Label { metrics, is_beaten: false, arrival, .. } = self.labels[id.index()] else {
                 continue;
             };
@@ -200,9 +196,7 @@ impl<'a> Search<'a> {
         }
         let id = LabelId::new(self.labels.len());
         self.labels.push(Label { metrics, rival: latest.replace(id), is_beaten: false, arrival });
-        let Metrics { cost, hops, .. } = metrics;
-        self.queue
-            .push(Reverse(u128::from(cost) << 64 | u128::from(hops) << 32 | u128::from(id.0)));
+        self.queue.push(rank_of(metrics.rank()), id.index());
         self.work += STEPS_PER_LABEL;
     }
 

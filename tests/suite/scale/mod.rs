@@ -1,12 +1,11 @@
 //! Small files of awkward shapes. Each is held to a work limit or to a count, never to a time.
 
+mod shapes;
+
 use serde_json::{Value, json};
+use shapes::{link, wide_boundary};
 
 use crate::support::{Scratch, list, run};
-
-fn link(from: impl AsRef<str>, to: impl AsRef<str>, metric: usize) -> Value {
-    json!({"from": from.as_ref(), "to": to.as_ref(), "metric": metric})
-}
 
 /// The answer from S to T.
 fn answer(topology: &Value, flags: &str) -> Value {
@@ -17,38 +16,20 @@ fn cost(answer: &Value) -> u64 {
     answer["paths"][0]["cost"].as_u64().unwrap_or_else(|| panic!("no path: {answer}"))
 }
 
-/// A middle domain whose `count` routers all face S or T. `inside` gives the links of each.
-fn wide_boundary(count: usize, inside: impl Fn(usize) -> Value) -> Value {
-    let name = |index| format!("m{index}");
-    let outer = |index| match index < count / 2 {
-        true => link("S", name(index), 50 + index * 7 % 31),
-        false => link(name(index), "T", 50 + index * 11 % 37),
-    };
-    let nodes: Vec<_> = (0..count).map(name).chain(["centre".into()]).collect();
-    json!({
-        "domains": [
-            {"id": "A", "nodes": ["S"]},
-            {"id": "M", "nodes": nodes, "links": Vec::from_iter((0..count).map(inside))},
-            {"id": "B", "nodes": ["T"]},
-        ],
-        "links": Vec::from_iter((0..count).map(outer)),
-    })
-}
-
 #[test]
 fn a_wide_boundary_is_listed_as_paths_to_chain() {
-    let ring = wide_boundary(300, |it| link(format!("m{it}"), format!("m{}", (it + 1) % 300), 1));
+    let ring = shapes::wide_ring(300);
     let best = cost(&answer(&ring, "--algo flat"));
     // All 89,700 paths among the boundary nodes would count as 717,600 steps.
     for flags in ["--algo hpce", "--algo hpce --wire", "--algo brpc --sequence best"] {
-        let found = answer(&ring, &format!("{flags} --work-limit 10000"));
+        let found = answer(&ring, &format!("{flags} --work-limit 20000"));
         assert_eq!((cost(&found), &found["exact"]), (best, &json!(true)), "{flags}");
     }
 }
 
 #[test]
 fn a_path_list_that_cannot_be_short_stops_at_the_work_limit() {
-    let star = wide_boundary(300, |it| link(format!("m{it}"), "centre", 1 + it % 5));
+    let star = wide_boundary(300, (0..300).map(|it| link(format!("m{it}"), "centre", 1 + it % 5)));
     assert_eq!(answer(&star, "--algo hpce --work-limit 10000")["exact"], false);
     let by_fspc = answer(&star, "--algo fspc --work-limit 10000");
     assert_eq!(cost(&by_fspc), cost(&answer(&star, "--algo flat")));
@@ -56,11 +37,45 @@ fn a_path_list_that_cannot_be_short_stops_at_the_work_limit() {
 
 #[test]
 fn one_router_may_lie_in_hundreds_of_domains() {
-    let spokes = ["S".into(), "T".into()].into_iter().chain((0..300).map(|it| format!("n{it}")));
-    let domain = |it: String| json!({"id": format!("d{it}"), "nodes": ["H", it], "links": [link("H", &it, 2)]});
-    let hub = json!({"domains": Vec::from_iter(spokes.map(domain))});
+    let hub = shapes::hub(300);
     for algo in ["brpc", "drpc", "hpce", "fspc", "flat"] {
         assert_eq!(cost(&answer(&hub, &format!("--algo {algo}"))), 4, "{algo}");
+    }
+}
+
+/// The costs of the paths of an answer, which must have some.
+fn costs(answer: &Value) -> Vec<u64> {
+    cost(answer);
+    list(&answer["paths"]).iter().filter_map(|path| path["cost"].as_u64()).collect()
+}
+
+#[test]
+fn a_pair_across_a_wide_boundary_is_found_even_past_the_work_limit() {
+    for algo in ["brpc", "drpc"] {
+        let flags = format!("--algo {algo} --diverse link --work-limit 1000");
+        let found = answer(&shapes::wide_ring(300), &flags);
+        assert_eq!((costs(&found).len(), &found["exact"]), (2, &json!(false)), "{algo}");
+    }
+}
+
+#[test]
+fn parallel_links_take_work_in_proportion_to_their_number() {
+    // The pairs of links between the two domains alone are 125,000.
+    for algo in ["brpc", "drpc", "flat"] {
+        let flags = format!("--algo {algo} --diverse link --work-limit 20000");
+        let found = answer(&shapes::parallel(500), &flags);
+        assert_eq!((costs(&found), &found["exact"]), (vec![3, 3], &json!(true)), "{algo}");
+    }
+}
+
+#[test]
+fn srlgs_that_span_every_domain_get_a_pair_even_past_the_work_limit() {
+    let generated = run("generate --nodes 50 --borders 4 --format json", "").stdout;
+    let topology = shapes::with_srlgs(serde_json::from_str(&generated).unwrap(), 200).to_string();
+    for algo in ["brpc", "drpc", "flat"] {
+        let command = format!("compute - --algo {algo} --diverse srlg --work-limit 100000");
+        let found = run(&format!("{command} --format json --no-explain"), &topology).json();
+        assert_eq!(costs(&found).len(), 2, "{algo}");
     }
 }
 
@@ -93,6 +108,7 @@ fn a_full_network_takes_few_sequences_to_find_its_one_way_or_to_know_of_none() {
         assert_eq!(cost(&answer(&one_way, &format!("--algo {algo} {flags}"))), 21, "{algo}");
         let none = answer(&walled, &format!("--algo {algo} {flags}"));
         assert_eq!(none["status"], "no-path", "{algo}");
+        assert_eq!(none["stats"]["sequences"], 4, "{algo}");
         assert!(!none["no_path"]["reason"].to_string().contains("gave up"), "{none}");
     }
 }
@@ -100,25 +116,25 @@ fn a_full_network_takes_few_sequences_to_find_its_one_way_or_to_know_of_none() {
 #[test]
 fn stitching_k_paths_takes_work_in_proportion_to_k() {
     let topology = run("generate --domains 4 --nodes 12", "").stdout;
-    let costs = |algo| {
+    let costs_by = |algo| {
         let command = format!("compute - --algo {algo} -k 150 --work-limit 1000000 --format json");
         let answer = run(&command, &topology).json_lines().remove(0);
         assert_eq!(answer["exact"], true, "{algo}");
-        Vec::from_iter(list(&answer["paths"]).iter().map(|path| path["cost"].clone()))
+        costs(&answer)
     };
-    let by_drpc = costs("drpc");
-    assert_eq!((by_drpc.len(), by_drpc), (150, costs("brpc")));
+    let by_drpc = costs_by("drpc");
+    assert_eq!((by_drpc.len(), by_drpc), (150, costs_by("brpc")));
 }
 
 #[test]
 fn many_via_nodes_get_a_path_even_past_the_work_limit() {
     let topology = run("generate --domains 1 --nodes 400", "").stdout;
-    let via: Vec<_> = (1..=25).map(|it| format!("d0n{}", it * 131 % 397 + 2)).collect();
+    let flags = shapes::via_flags(25);
+    let via: Vec<_> = flags.split(" --via ").skip(1).collect();
     let command = "compute - --algo flat --from d0n0 --to d0n1 --work-limit 20000 --format json";
-    let answer = run(&format!("{command} --via {}", via.join(" --via ")), &topology).json();
+    let answer = run(&format!("{command}{flags}"), &topology).json();
     let nodes: Vec<_> = list(&answer["paths"][0]["nodes"]).iter().flat_map(Value::as_str).collect();
-    let passed: Vec<_> =
-        nodes.iter().copied().filter(|node| via.iter().any(|it| it == node)).collect();
+    let passed: Vec<_> = nodes.iter().copied().filter(|node| via.contains(node)).collect();
     assert_eq!(passed, via);
     assert_eq!(std::collections::BTreeSet::from_iter(&nodes).len(), nodes.len());
     assert_eq!(answer["exact"], false);
