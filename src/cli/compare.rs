@@ -67,8 +67,7 @@ pub fn run(args: &CompareArgs, streams: &mut Streams) -> Result<Exit> {
         bail!("--summary does not apply to --format html; text, json and csv have one");
     }
     let procedures = chosen_procedures(&args.algo);
-    let mut job = Job::load(&args.job, Procedures::Chosen(procedures.clone()), streams)?;
-    job.options.settings.discreet_flat = !job.options.settings.expand_keys;
+    let job = load_job(&args.job, &procedures, streams)?;
     let look = args.job.look(job.network(), streams.stdout_is_terminal);
     let exit = Comparer { args, job: &job, procedures, look }.compare_all(streams)?;
     job.finish(streams.stderr).map(|()| exit)
@@ -83,6 +82,33 @@ pub fn chosen_procedures(algo: &[Procedure]) -> Vec<Procedure> {
         }
     }
     procedures
+}
+
+/// In a comparison `flat` shows no more of a confidential domain than the other procedures do.
+pub fn load_job(flags: &JobFlags, procedures: &[Procedure], streams: &mut Streams) -> Result<Job> {
+    let mut job = Job::load(flags, Procedures::Chosen(procedures.to_vec()), streams)?;
+    job.options.settings.discreet_flat = !job.options.settings.expand_keys;
+    Ok(job)
+}
+
+/// Runs a request under each of `procedures`, and counts it in `summary`. One that none of them can
+/// serve is invalid.
+pub fn compare(
+    job: &Job,
+    pending: &Pending,
+    procedures: &[Procedure],
+    explain: bool,
+    summary: &mut Summary,
+) -> Result<Comparison, Invalid> {
+    // Bytes are counted on the trace.
+    let detail = Detail { record: true, explain, ..Detail::default() };
+    let (simulator, settings) = (&job.topology.simulator, &job.options.settings);
+    let comparison =
+        Comparison::run(simulator, job.resolve(pending)?, procedures, settings, detail)
+            .map_err(|refusal| job.invalid(pending, &refusal))?;
+    let bytes = |outcome: &_| job.context().report(&comparison.request, outcome).total_bytes();
+    summary.count(&comparison, bytes);
+    Ok(comparison)
 }
 
 impl Comparer<'_> {
@@ -113,7 +139,7 @@ impl Comparer<'_> {
         parallel::in_order(
             queue.threads,
             queue.take,
-            |pending, out| self.compare(&pending, out),
+            |pending, out| self.answer(&pending, out),
             deliver,
         )?;
         printer.print(&self.summarised(&summary))?;
@@ -125,11 +151,13 @@ impl Comparer<'_> {
         Ok(exit)
     }
 
-    fn compare(&self, pending: &Pending, compared: &mut Compared) {
+    fn answer(&self, pending: &Pending, compared: &mut Compared) {
         let printout = &mut compared.printout;
         printout.steps += 1;
         let format = Some(self.args.format).filter(|_| !self.args.summary);
-        let comparison = match self.try_all(pending) {
+        let explain = self.args.explain.is_on(&self.args.job) && !self.args.summary;
+        let summary = &mut compared.summary;
+        let comparison = match compare(self.job, pending, &self.procedures, explain, summary) {
             Ok(comparison) => comparison,
             Err(invalid) => {
                 match format {
@@ -143,9 +171,6 @@ impl Comparer<'_> {
             }
         };
         self.job.warn_if_reserved(&comparison.request, printout);
-        let bytes =
-            |outcome: &_| self.job.context().report(&comparison.request, outcome).total_bytes();
-        compared.summary.count(&comparison, bytes);
         let report = self.report(&comparison);
         for (_, entry) in report.entries() {
             printout.count(entry.as_ref().map_or(Status::Refused, Report::status));
@@ -157,23 +182,6 @@ impl Comparer<'_> {
             Some(Format::Html) => compared.comparisons.push(comparison),
             None => {}
         }
-    }
-
-    /// A request that no procedure can serve is invalid.
-    fn try_all(&self, pending: &Pending) -> Result<Comparison, Invalid> {
-        let job = self.job;
-        let request = job.resolve(pending)?;
-        let explain = self.args.explain.is_on(&self.args.job) && !self.args.summary;
-        // Bytes are counted on the trace.
-        let detail = Detail { record: true, explain, ..Detail::default() };
-        Comparison::run(
-            &job.topology.simulator,
-            request,
-            &self.procedures,
-            &job.options.settings,
-            detail,
-        )
-        .map_err(|refusal| job.invalid(pending, &refusal))
     }
 
     fn report<'c>(&'c self, comparison: &'c Comparison) -> ComparisonReport<'c> {

@@ -1,7 +1,7 @@
 //! `pcepath compute`: runs one procedure on each request, and prints what came of it.
 
 use std::fs::File;
-use std::io::{self, Read, Write};
+use std::io::{self, Read};
 use std::net::SocketAddr;
 use std::path::{Path, PathBuf};
 
@@ -18,10 +18,10 @@ use super::{Exit, Streams, is_closed_pipe, parallel, reserve, save};
 use crate::model::Procedure;
 use crate::net::Client;
 use crate::pcep::capture::is_capture;
+use crate::report::reservations::{write_fullest, write_totals, write_unplaced};
 use crate::report::text::{Look, Rows};
-use crate::report::{self, Capture, Show, csv};
+use crate::report::{Capture, Show, csv};
 use crate::sim::Detail;
-use crate::study::reservations::Reservations;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -119,40 +119,33 @@ impl ComputeArgs {
         Ok(show)
     }
 
-    /// The files of `--pcap` and `--save`. Only `--save` may replace an input: the topology.
-    fn output_files(&self) -> Result<(Option<OutputFile>, Option<OutputFile>)> {
-        if self.save.is_some() && !self.job.links.is_empty() {
+    /// Only `--save` may replace an input, the topology, and no two outputs may share a file.
+    fn output_files(&self) -> Result<OutputFiles> {
+        let job = &self.job;
+        if self.save.is_some() && !job.links.is_empty() {
             bail!("--set holds for one run, but --save would keep it; change the link in the file");
         }
-        let open = |flag, path: &Option<PathBuf>| {
-            path.as_ref().map(|path| OutputFile::new(flag, path)).transpose()
-        };
-        let (pcap, save) = (open("--pcap", &self.pcap)?, open("--save", &self.save)?);
-        if let Some(requests) = &self.job.requests {
-            for file in pcap.iter().chain(&save) {
-                file.ensure_is_not(requests, "the file of --requests")?;
-            }
+        let pcap = self.pcap.as_ref().map(|path| job.output_file("--pcap", path)).transpose()?;
+        let save = self.save.as_ref().map(|path| OutputFile::new("--save", path)).transpose()?;
+        save.iter().try_for_each(|file| job.ensure_spares_requests(file))?;
+        let loads = self.link_loads.as_ref().map(|path| LoadsFile::new(path, job)).transpose()?;
+        let all: Vec<_> = loads.iter().map(|it| &it.file).chain(&pcap).chain(&save).collect();
+        for (index, file) in all.iter().enumerate() {
+            all[index + 1..].iter().try_for_each(|other| file.ensure_is_not_output(other))?;
         }
-        if let Some(pcap) = &pcap {
-            pcap.ensure_is_not(&self.job.topology, "the topology")?;
-            if let Some(save) = &self.save {
-                pcap.ensure_is_not(save, "the file of --save")?;
-            }
-        }
-        Ok((pcap, save))
+        Ok(OutputFiles { pcap, save, loads })
     }
+}
+
+struct OutputFiles {
+    pcap: Option<OutputFile>,
+    save: Option<OutputFile>,
+    loads: Option<LoadsFile>,
 }
 
 pub fn run(args: &ComputeArgs, streams: &mut Streams) -> Result<Exit> {
     let show = args.show()?;
-    let (pcap_file, save_file) = args.output_files()?;
-    let loads_file =
-        args.link_loads.as_ref().map(|it| LoadsFile::new(it, &args.job)).transpose()?;
-    for (other, role) in [(&args.save, "the file of --save"), (&args.pcap, "the file of --pcap")] {
-        if let Some((loads, other)) = loads_file.as_ref().zip(other.as_ref()) {
-            loads.file.ensure_is_not(other, role)?;
-        }
-    }
+    let OutputFiles { pcap, save, loads } = args.output_files()?;
     let client = args.connect.map(Client::connect).transpose()?;
     let algo = client.as_ref().map_or(Ok(args.algo), |client| client.procedure_for(args.algo))?;
     let mut job = Job::load(&args.job, Procedures::one(algo), streams)?;
@@ -179,34 +172,28 @@ pub fn run(args: &ComputeArgs, streams: &mut Streams) -> Result<Exit> {
         explain: args.explain.is_on(&args.job),
         occupancy: args.reserve,
     };
-    let answered = match &pcap_file {
+    let answered = match &pcap {
         None => answer_all(args, &mut job, &renderer, None, streams),
         Some(file) => with_capture(file, streams, |capture, streams| {
             answer_all(args, &mut job, &renderer, Some(capture), streams)
         }),
     };
-    if let Some(file) = loads_file.filter(|_| answered.is_ok()) {
-        job.ensure_flags_heeded()?;
-        file.write(job.network(), None, streams)?;
-    }
-    if let Some(file) = &save_file {
-        match &answered {
-            Ok(_) => {
-                job.ensure_flags_heeded()?;
-                save::save(&job, file, streams)?;
-            }
-            // A closed pipe is no error, so nothing else would tell the user.
-            Err(error) if is_closed_pipe(error) => {
-                let name = file.name();
-                let _ = writeln!(
-                    streams.stderr,
-                    "warning: the output was closed early, so {name} is not saved"
-                );
-            }
-            Err(_) => {}
+    // A closed pipe is no error, so nothing else would tell the user.
+    if answered.as_ref().is_err_and(is_closed_pipe) {
+        for name in loads.iter().map(|it| &it.file).chain(&save).map(OutputFile::name) {
+            let _ = writeln!(
+                streams.stderr,
+                "warning: the output was closed early, so {name} is not saved"
+            );
         }
     }
-    answered.and_then(|exit| job.finish(streams.stderr).map(|()| exit))
+    let exit = answered?;
+    // An unheeded flag fails the run in `finish`, so nothing may be saved.
+    if job.ensure_flags_heeded().is_ok() {
+        loads.iter().try_for_each(|file| file.write(job.network(), None, streams))?;
+        save.iter().try_for_each(|file| save::save(&job, file, streams))?;
+    }
+    job.finish(streams.stderr).map(|()| exit)
 }
 
 /// Gives `run` a capture to fill. A run that is cut short leaves no file.
@@ -256,7 +243,7 @@ fn answer_all(
     }
     let mut sink = Sink { printer, capture, drawn: args.format.picture().map(|_| Vec::new()) };
     let reservations = if args.reserve {
-        Some(reserve::place_in_order(job, queue, (renderer, &mut sink), args.save.is_some())?)
+        Some(reserve::place_in_order(job, queue, renderer, &mut sink, args.save.is_some())?)
     } else {
         answer_in_parallel(job, queue, renderer, &mut sink)?;
         None
@@ -270,7 +257,17 @@ fn answer_all(
         draw(&reports, streams.stdout)?;
     }
     if let Some(reservations) = reservations.filter(|reservations| reservations.count() > 0) {
-        write_reservations(&reservations, args, job, streams)?;
+        let is_text = args.format == Format::Text;
+        if is_text && !args.is_tabular() {
+            streams.stdout.write_all(TEXT_SEPARATOR.as_bytes())?;
+        }
+        reserve::print_summary(&args.job, job.network(), is_text, streams, |page| {
+            write_totals(&reservations, page);
+            if !args.is_tabular() {
+                write_unplaced(&reservations, job.context(), page);
+            }
+            write_fullest(job.network(), page);
+        })?;
     }
     Ok(exit)
 }
@@ -286,27 +283,4 @@ fn answer_in_parallel(job: &Job, queue: Queue, renderer: &Renderer, sink: &mut S
     // Which path keys a request gets depends on the requests before it.
     let threads = if job.topology.simulator.hands_out_keys() { 1 } else { queue.threads };
     parallel::in_order(threads, queue.take, work, |answers| sink.take(job, answers))
-}
-
-/// The summary is part of a text report, and a remark beside any other.
-fn write_reservations(
-    reservations: &Reservations,
-    args: &ComputeArgs,
-    job: &Job,
-    streams: &mut Streams,
-) -> Result<()> {
-    let (stream, is_terminal): (&mut dyn Write, _) = match args.format {
-        Format::Text => (streams.stdout, streams.stdout_is_terminal),
-        _ => (streams.stderr, streams.stderr_is_terminal),
-    };
-    if args.format == Format::Text && !args.is_tabular() {
-        stream.write_all(TEXT_SEPARATOR.as_bytes())?;
-    }
-    reserve::print(stream, &args.job.look(job.network(), is_terminal), |page| {
-        report::reservations::write_totals(reservations, page);
-        if !args.is_tabular() {
-            report::reservations::write_unplaced(reservations, job.context(), page);
-        }
-        report::reservations::write_fullest(job.network(), page);
-    })
 }

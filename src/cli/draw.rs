@@ -1,6 +1,5 @@
 //! `pcepath draw`: the topology as a picture.
 
-use std::io::{BufWriter, Write};
 use std::path::PathBuf;
 
 use super::link_flags::LinkFlags;
@@ -41,14 +40,11 @@ impl Draw {
     pub fn run(self, streams: &mut Streams) -> anyhow::Result<Exit> {
         let mut topology = files::load_topology(&self.topology, streams)?;
         self.links.apply(&mut topology)?;
-        let network = topology.network;
-        let mut out = BufWriter::new(&mut *streams.stdout);
         match self.format {
-            Format::Svg => svg::write_network(&network, &mut out)?,
-            Format::Html => html::write_network(&network, &mut out)?,
-            Format::Dot => dot::write_network(&network, &mut out)?,
+            Format::Svg => svg::write_network(&topology.network, streams.stdout)?,
+            Format::Html => html::write_network(&topology.network, streams.stdout)?,
+            Format::Dot => dot::write_network(&topology.network, streams.stdout)?,
         }
-        out.flush()?;
         Ok(Exit::Success)
     }
 }

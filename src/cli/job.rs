@@ -10,6 +10,7 @@ use clap::Args;
 
 use super::flag_values::{keyword, parse_positive};
 use super::link_flags::LinkFlags;
+use super::output_file::OutputFile;
 use super::printer::Printout;
 use super::request_flags::RequestFlags;
 use super::run_flags::{FaultFlags, ProcedureFlags, ScopedFlags};
@@ -78,6 +79,18 @@ impl ExplainFlags {
 impl JobFlags {
     pub fn is_batch(&self) -> bool {
         self.requests.is_some()
+    }
+
+    /// The file that `flag` writes, which must be none of those that the run reads.
+    pub fn output_file(&self, flag: &'static str, path: &Path) -> Result<OutputFile> {
+        let file = OutputFile::new(flag, path)?;
+        file.ensure_is_not(&self.topology, "the topology")?;
+        self.ensure_spares_requests(&file).map(|()| file)
+    }
+
+    pub fn ensure_spares_requests(&self, file: &OutputFile) -> Result<()> {
+        let mut requests = self.requests.iter();
+        requests.try_for_each(|path| file.ensure_is_not(path, "the file of --requests"))
     }
 
     /// How many threads to put to so many tasks.

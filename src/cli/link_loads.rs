@@ -20,16 +20,12 @@ pub struct LoadsFile {
 impl LoadsFile {
     /// Refuses a file whose format is not known, or that the run reads.
     pub fn new(path: &Path, job: &JobFlags) -> Result<Self> {
-        let file = OutputFile::new("--link-loads", path)?;
+        let file = job.output_file("--link-loads", path)?;
         let format = match path.extension().unwrap_or_default().to_ascii_lowercase().to_str() {
             Some("csv") => LoadFormat::Csv,
             Some("json") => LoadFormat::Json,
             _ => bail!("--link-loads: {} must end in .csv or .json", file.name()),
         };
-        file.ensure_is_not(&job.topology, "the topology")?;
-        if let Some(requests) = &job.requests {
-            file.ensure_is_not(requests, "the file of --requests")?;
-        }
         Ok(Self { file, format })
     }
 

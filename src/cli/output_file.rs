@@ -64,6 +64,10 @@ impl OutputFile {
         Ok(())
     }
 
+    pub fn ensure_is_not_output(&self, other: &Self) -> Result<()> {
+        self.ensure_is_not(&other.path, &format!("the file of {}", other.flag))
+    }
+
     /// The regular file that writing would replace, if there is one and it is not empty.
     pub fn existing(&self) -> Option<&Path> {
         self.target.as_deref().filter(|target| fs::metadata(target).is_ok_and(|it| it.len() > 0))

@@ -2,21 +2,19 @@
 
 use std::path::PathBuf;
 
-use anyhow::{Context, Result, anyhow, bail, ensure};
+use anyhow::{Context, Result, bail, ensure};
 use clap::{Args, value_parser};
 
-use super::compare::chosen_procedures;
+use super::compare::{chosen_procedures, compare, load_job};
 use super::flag_values::{keyword, parse_positive};
-use super::job::{Job, JobFlags, Pending, Procedures};
+use super::job::JobFlags;
 use super::output_file::OutputFile;
 use super::{Exit, Streams, files, parallel};
 use crate::input::generate::{Kind, Recipe, Shape, generate};
 use crate::input::{RequestSpec, parse_bandwidth, parse_duration, parse_whole};
 use crate::model::{Bandwidth, Procedure, choice};
-use crate::report::json;
 use crate::report::plot::{Plot, Sample};
-use crate::sim::Detail;
-use crate::study::comparison::Comparison;
+use crate::report::{Invalid, json};
 use crate::study::summary::Summary;
 
 const EXAMPLES: &str = "\
@@ -206,13 +204,7 @@ impl PlotArgs {
         if self.job.requests.as_deref().is_some_and(files::is_stream) {
             bail!("--requests is read once for each value, so it needs a plain file");
         }
-        let Some(path) = &self.data else { return Ok(None) };
-        let file = OutputFile::new("--data", path)?;
-        file.ensure_is_not(&self.job.topology, "the topology")?;
-        if let Some(requests) = &self.job.requests {
-            file.ensure_is_not(requests, "the file of --requests")?;
-        }
-        Ok(Some(file))
+        self.data.as_ref().map(|path| self.job.output_file("--data", path)).transpose()
     }
 
     /// A topology of ASes with one request, from the first to the last, that every link can carry.
@@ -248,28 +240,19 @@ impl PlotArgs {
             Quantity::Processing => self.job.faults.processing = Some(parse_duration(value)?),
             Quantity::RequestKey => key = self.vary.request_key(value)?,
         }
-        let mut job = Job::load(&self.job, Procedures::Chosen(procedures.to_vec()), streams)?;
+        let mut job = load_job(&self.job, procedures, streams)?;
         job.overrides = job.overrides.clone().overridden_by(&key);
         let queue = job.queue(&self.job, streams.stdin, false)?;
         let mut summary = Summary::default();
-        let work = |pending, all: &mut Vec<_>| all.push(compare(&job, &pending, procedures));
-        let add =
-            |all: Vec<Result<_>>| all.into_iter().try_for_each(|it| it.map(|it| summary.merge(it)));
+        let work = |pending, (own, invalid): &mut (Summary, Vec<_>)| {
+            invalid.extend(compare(&job, &pending, procedures, false, own).err());
+        };
+        let add = |(own, invalid): (_, Vec<Invalid>)| {
+            summary.merge(own);
+            invalid.first().map_or(Ok(()), |first| bail!("{}", first.message))
+        };
         parallel::in_order(queue.threads, queue.take, work, add)?;
         job.finish(streams.stderr)?;
         Ok(summary)
     }
-}
-
-fn compare(job: &Job, pending: &Pending, procedures: &[Procedure]) -> Result<Summary> {
-    let request = job.resolve(pending).map_err(|invalid| anyhow!("{}", invalid.message))?;
-    // Bytes are counted on the trace.
-    let detail = Detail { record: true, ..Detail::default() };
-    let (simulator, settings) = (&job.topology.simulator, &job.options.settings);
-    let comparison = Comparison::run(simulator, request, procedures, settings, detail)
-        .map_err(|refusal| anyhow!("{}", job.invalid(pending, &refusal).message))?;
-    let mut summary = Summary::default();
-    let bytes = |outcome: &_| job.context().report(&comparison.request, outcome).total_bytes();
-    summary.count(&comparison, bytes);
-    Ok(summary)
 }

@@ -5,11 +5,13 @@ use std::io::Write;
 
 use anyhow::Result;
 
+use super::Streams;
 use super::answers::{Answers, Renderer, Sink};
-use super::job::{Job, Pending, Queue};
+use super::job::{Job, JobFlags, Pending, Queue};
 use crate::api::Computation;
+use crate::model::Network;
 use crate::report::reservations::PlacementRows;
-use crate::report::text::{Look, Page};
+use crate::report::text::Page;
 use crate::report::{Invalid, Status, words};
 use crate::study::full_link;
 use crate::study::reservations::{self, Reservations};
@@ -32,7 +34,8 @@ pub fn answer<'j>(job: &'j Job, pending: &Pending) -> Result<Computation<'j>, In
 pub fn place_in_order(
     job: &mut Job,
     mut queue: Queue,
-    (renderer, sink): (&Renderer, &mut Sink),
+    renderer: &Renderer,
+    sink: &mut Sink,
     will_save: bool,
 ) -> Result<Reservations> {
     let (mut reservations, mut rows) = (Reservations::default(), PlacementRows::default());
@@ -84,10 +87,20 @@ pub fn place_in_order(
     ending.map(|_| reservations)
 }
 
-/// Writes some text to `stream` at once.
-pub fn print(stream: &mut dyn Write, look: &Look, write: impl FnOnce(&mut Page)) -> Result<()> {
+/// Prints a summary of reservations, which is part of a text report and a remark beside any other.
+pub fn print_summary(
+    flags: &JobFlags,
+    network: &Network,
+    is_text: bool,
+    streams: &mut Streams,
+    write: impl FnOnce(&mut Page),
+) -> Result<()> {
+    let (stream, is_terminal): (&mut dyn Write, _) = match is_text {
+        true => (streams.stdout, streams.stdout_is_terminal),
+        false => (streams.stderr, streams.stderr_is_terminal),
+    };
     let mut text = Vec::new();
-    write(&mut Page::new(look, &mut text));
+    write(&mut Page::new(&flags.look(network, is_terminal), &mut text));
     stream.write_all(&text)?;
     Ok(stream.flush()?)
 }

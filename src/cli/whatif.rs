@@ -1,7 +1,6 @@
 //! `pcepath whatif`: fails each link, node or SRLG in turn, and asks again.
 
 use std::collections::{BTreeMap, BTreeSet};
-use std::io::Write;
 use std::path::PathBuf;
 
 use anyhow::{Context, Result, bail};
@@ -98,6 +97,12 @@ pub fn run(args: &WhatIfArgs, streams: &mut Streams) -> Result<Exit> {
         (study_in_parallel(args, &job, &study, queue, &mut printer)?, None)
     };
     let exit = printer.finish();
+    // The file comes before the results, so that a reader who stops early does not lose it.
+    if let Some((file, (_, rerouting))) = loads_file.zip(load.as_ref())
+        && job.ensure_flags_heeded().is_ok()
+    {
+        file.write(job.network(), Some(&rerouting.peak_bandwidths()), streams)?;
+    }
 
     let (network, rows) = (job.network(), if args.full { Rows::All } else { Rows::Abridged });
     let report = WhatIfReport { context: job.context(), findings: &findings };
@@ -112,17 +117,9 @@ pub fn run(args: &WhatIfArgs, streams: &mut Streams) -> Result<Exit> {
     }
     streams.stdout.write_all(&out)?;
     if let Some((reservations, rerouting)) = load {
-        if let Some(file) = loads_file {
-            job.ensure_flags_heeded()?;
-            file.write(network, Some(&rerouting.peak_bandwidths()), streams)?;
-        }
-        // As in `compute`, the summary is part of a text report, and a remark beside any other.
-        let (stream, is_terminal): (&mut dyn Write, _) = match args.format {
-            Format::Text => (streams.stdout, streams.stdout_is_terminal),
-            _ => (streams.stderr, streams.stderr_is_terminal),
-        };
-        reserve::print(stream, &args.job.look(network, is_terminal), |page| {
-            if args.format == Format::Text {
+        let is_text = args.format == Format::Text;
+        reserve::print_summary(&args.job, network, is_text, streams, |page| {
+            if is_text {
                 page.blank();
             }
             report::reservations::write_totals(&reservations, page);

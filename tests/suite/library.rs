@@ -78,6 +78,13 @@ fn each_constraint_takes_effect() {
 }
 
 #[test]
+fn the_best_sequence_can_be_asked_for() {
+    let topology = Topology::from_text(&example("mesh")).unwrap();
+    let cost = |request| topology.compute(&request, &Options::default()).unwrap().cost();
+    assert_eq!([s_to_t(), s_to_t().best_sequence()].map(cost), [Some(20), Some(10)]);
+}
+
+#[test]
 fn text_reaches_the_keys_that_have_no_method() {
     let routes = |text| routes(&Request::from_text(text).unwrap()).unwrap();
     assert_eq!(routes("{from: S, to: T, diverse: node}"), ["SACT", "SBDT"]);

@@ -30,16 +30,17 @@ impl Run {
     }
 }
 
-/// Runs the real binary from the project's root.
+/// The real binary, to be run from the project's root with a pipe for each stream.
+pub fn binary(arguments: &str) -> Command {
+    let mut command = Command::new(env!("CARGO_BIN_EXE_pcepath"));
+    command.current_dir(root()).args(arguments.split_whitespace());
+    command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
+    command
+}
+
+/// Runs the real binary to its end.
 pub fn pcepath(arguments: &[&str], stdin: impl AsRef<[u8]>) -> Run {
-    let mut child = Command::new(env!("CARGO_BIN_EXE_pcepath"))
-        .current_dir(root())
-        .args(arguments)
-        .stdin(Stdio::piped())
-        .stdout(Stdio::piped())
-        .stderr(Stdio::piped())
-        .spawn()
-        .unwrap();
+    let mut child = binary("").args(arguments).spawn().unwrap();
     let (mut pipe, input) = (child.stdin.take().unwrap(), stdin.as_ref().to_vec());
     // The command may rightly exit before it has read its input.
     let feeder = std::thread::spawn(move || drop(pipe.write_all(&input)));

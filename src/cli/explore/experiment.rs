@@ -11,7 +11,9 @@ use serde::{Deserialize, Serialize};
 
 use crate::cli::flag_values::keyword;
 use crate::cli::job::{Job, JobFlags, Pending, Procedures};
+use crate::cli::link_flags::LinkFlags;
 use crate::cli::request_flags::RequestFlags;
+use crate::cli::run_flags::{FaultFlags, ProcedureFlags};
 use crate::cli::{Streams, files};
 use crate::input::{RequestSpec, Topology};
 use crate::model::{Choice, Procedure};
@@ -19,31 +21,6 @@ use crate::report::html::Page;
 use crate::report::words;
 use crate::sim::Detail;
 
-/// The flags that the page may give, besides the keys of a request. None of them names a file or
-/// another machine.
-const ALLOWED_FLAGS: [&str; 21] = [
-    "algo",
-    "set",
-    "sequence",
-    "max-sequences",
-    "stitch",
-    "select",
-    "trigger",
-    "expand-domain",
-    "reverse-links",
-    "expand-keys",
-    "strict",
-    "codepoints",
-    "wire",
-    "latency",
-    "processing",
-    "timeout",
-    "down",
-    "silent",
-    "unsupported",
-    "unrecognized",
-    "confidential",
-];
 /// How many requests, nodes or PCEs a list on the page offers. Any other can be typed.
 const MOST_OFFERED: usize = 1_000;
 
@@ -193,12 +170,19 @@ fn parse(arguments: &[String]) -> Result<ComputeFlags> {
         let cause = text.split("\n\n").next().unwrap_or_default();
         anyhow!("{}", cause.trim_start_matches("error: "))
     })?;
-    let request = RequestFlags::augment_args(Command::new("request"));
+    // None of these flags names a file or another machine.
+    let groups = [
+        RequestFlags::augment_args,
+        LinkFlags::augment_args,
+        ProcedureFlags::augment_args,
+        FaultFlags::augment_args,
+    ];
+    let allowed = groups.into_iter().fold(Command::new("page"), |command, add| add(command));
     for argument in command.get_arguments() {
         let source = matches.value_source(argument.get_id().as_str());
         if let (Some(flag), Some(ValueSource::CommandLine)) = (argument.get_long(), source)
-            && !ALLOWED_FLAGS.contains(&flag)
-            && !request.get_arguments().any(|key| key.get_long() == Some(flag))
+            && flag != "algo"
+            && !allowed.get_arguments().any(|it| it.get_long() == Some(flag))
         {
             bail!("--{flag} cannot be used on this page; run the command in a terminal");
         }

@@ -67,13 +67,14 @@ impl Explore {
 
 /// `8080`, `localhost:8080`, `127.0.0.1:8080` or `[::1]:8080`.
 fn parse_loopback(text: &str) -> Result<SocketAddr> {
-    let address = match text.trim_start_matches("localhost").trim_start_matches(':').parse() {
-        Ok(port) => SocketAddr::from((Ipv4Addr::LOCALHOST, port)),
-        Err(_) => match text.parse() {
-            Ok(address) => address,
-            Err(_) => bail!("expected a port, or an address such as 127.0.0.1:8080"),
-        },
-    };
+    let address =
+        match text.strip_prefix("localhost:").or(text.strip_prefix(':')).unwrap_or(text).parse() {
+            Ok(port) => SocketAddr::from((Ipv4Addr::LOCALHOST, port)),
+            Err(_) => match text.parse() {
+                Ok(address) => address,
+                Err(_) => bail!("expected a port, or an address such as 127.0.0.1:8080"),
+            },
+        };
     ensure!(
         address.ip().is_loopback(),
         "the page has no password, so it is served only on a loopback address such as 127.0.0.1"

@@ -1,22 +1,16 @@
 //! Requests from a file or a pipe.
 
 use std::io::{BufRead, BufReader, Write};
-use std::process::{Child, Command, Stdio};
 use std::sync::mpsc;
 use std::time::Duration;
 
 use serde_json::json;
 
 use super::*;
+use crate::support::binary;
 
 /// Only a run that hangs waits this long.
 const HANG: Duration = Duration::from_secs(120);
-
-fn spawn(command: &str) -> Child {
-    let mut pcepath = Command::new(env!("CARGO_BIN_EXE_pcepath"));
-    pcepath.args(command.split_whitespace());
-    pcepath.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap()
-}
 
 #[test]
 fn a_bad_row_is_reported_with_its_line_and_the_rest_go_on() {
@@ -82,7 +76,9 @@ fn any_number_of_threads_prints_the_same_bytes() {
 #[test]
 fn a_program_that_waits_for_each_answer_gets_it() {
     for flags in ["--threads 1", "--threads 4", "--reserve"] {
-        let mut child = spawn(&format!("compute --format json --requests - {flags} example:mesh"));
+        let mut child = binary(&format!("compute --format json --requests - {flags} example:mesh"))
+            .spawn()
+            .unwrap();
         let (mut stdin, stdout) = (child.stdin.take().unwrap(), child.stdout.take().unwrap());
         let (sender, answers) = mpsc::channel();
         std::thread::spawn(move || {
@@ -103,7 +99,7 @@ fn a_closed_pipe_ends_an_endless_batch_quietly_and_leaves_no_capture() {
     let scratch = Scratch::new();
     let capture = format!("compute --pcap {}", scratch.path("run.pcap"));
     for command in ["compute --threads 1", "compute --threads 3", "compare", &capture] {
-        let mut child = spawn(&format!("{command} --requests - example:mesh"));
+        let mut child = binary(&format!("{command} --requests - example:mesh")).spawn().unwrap();
         let mut stdin = child.stdin.take().unwrap();
         std::thread::spawn(
             move || while writeln!(stdin, r#"{{"from": "S", "to": "T"}}"#).is_ok() {},

@@ -118,11 +118,3 @@ fn a_request_within_one_domain_has_nothing_to_stitch() {
     let flags = "--from S --to A --stitch AS2 --format ero";
     assert_eq!(run(&format!("compute example:hop-limit-trap {flags}"), "").stdout, "S A\n");
 }
-
-#[test]
-fn a_capture_never_replaces_the_topology() {
-    let (scratch, topology) = (Scratch::new(), example("mesh"));
-    let file = scratch.write("mesh.yaml", &topology);
-    assert_eq!(pcepath(&["compute", &file, "--pcap", &file], "").code, 2);
-    assert_eq!(std::fs::read_to_string(file).unwrap(), topology);
-}

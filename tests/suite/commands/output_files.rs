@@ -4,13 +4,12 @@ use std::fs::{self, File, Permissions};
 use std::io::{BufRead, BufReader, Write};
 use std::os::unix::fs::{PermissionsExt, symlink};
 use std::os::unix::process::ExitStatusExt;
-use std::process::{Command, Stdio};
 
 use nix::sys::signal::{Signal, kill};
 use nix::unistd::Pid;
 
 use super::{LADDER, assert_refused};
-use crate::support::{Scratch, run};
+use crate::support::{Scratch, binary, run};
 
 const ROWS: &str = "from,to,bandwidth\nS,T,1G\n";
 const WRITERS: [&str; 3] = [
@@ -18,12 +17,6 @@ const WRITERS: [&str; 3] = [
     "compute example:mesh --pcap",
     "generate --requests-file",
 ];
-
-fn command(arguments: &str) -> Command {
-    let mut command = Command::new(env!("CARGO_BIN_EXE_pcepath"));
-    command.args(arguments.split_whitespace());
-    command
-}
 
 /// Paths that all lead to `name`, which need not exist.
 fn spellings(scratch: &Scratch, name: &str) -> Vec<String> {
@@ -46,7 +39,7 @@ fn the_request_file_is_never_overwritten() {
             let flags = format!("compute example:mesh --reserve {flag} {path} --requests");
             assert_refused(&run(&format!("{flags} {file}"), ""), &[flag, "--requests"]);
             let redirected =
-                command(&format!("{flags} -")).stdin(File::open(&file).unwrap()).output();
+                binary(&format!("{flags} -")).stdin(File::open(&file).unwrap()).output();
             assert_eq!(redirected.unwrap().status.code(), Some(2), "{flags}");
             assert_eq!(fs::read_to_string(&path).unwrap(), ROWS);
         }
@@ -96,8 +89,8 @@ fn an_output_never_replaces_the_file_of_a_standard_stream() {
         let file = scratch.write("log", "earlier\n");
         let append = || File::options().append(true).open(&file).unwrap();
         let arguments = format!("{writer} {file}");
-        assert_eq!(command(&arguments).stdout(append()).output().unwrap().status.code(), Some(2));
-        assert_eq!(command(&arguments).stderr(append()).output().unwrap().status.code(), Some(2));
+        assert_eq!(binary(&arguments).stdout(append()).output().unwrap().status.code(), Some(2));
+        assert_eq!(binary(&arguments).stderr(append()).output().unwrap().status.code(), Some(2));
         assert!(fs::read_to_string(&file).unwrap().starts_with("earlier\nerror: "), "{writer}");
     }
 }
@@ -108,7 +101,7 @@ fn results_are_never_appended_to_an_input() {
     for (reader, text) in [("compute example:mesh --requests", ROWS), ("check", LADDER)] {
         let file = scratch.write("input", text);
         let append = File::options().append(true).open(&file).unwrap();
-        let output = command(&format!("{reader} {file}")).stdout(append).output().unwrap();
+        let output = binary(&format!("{reader} {file}")).stdout(append).output().unwrap();
         assert_eq!(output.status.code(), Some(2), "{reader}");
         assert_eq!(fs::read_to_string(&file).unwrap(), text);
     }
@@ -155,9 +148,9 @@ fn a_run_that_is_cut_short_leaves_the_old_files_and_no_others() {
         let scratch = Scratch::new();
         let (file, pcap) = (scratch.write("net.yaml", LADDER), scratch.path("run.pcap"));
         let flags = format!("--format ero --requests - --reserve --save {file} --pcap {pcap}");
-        let mut command = command(&format!("compute {flags} {file}"));
-        command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
-        let mut child = command.spawn().unwrap();
+        let loads = scratch.path("loads.csv");
+        let mut child =
+            binary(&format!("compute {flags} --link-loads {loads} {file}")).spawn().unwrap();
         let mut stdin = child.stdin.take().unwrap();
         stdin.write_all(ROWS.as_bytes()).unwrap();
         // Once it has answered a row, the run is under way. Its output is then closed.
@@ -169,7 +162,10 @@ fn a_run_that_is_cut_short_leaves_the_old_files_and_no_others() {
         }
         let output = child.wait_with_output().unwrap();
         assert_eq!(output.status.signal(), signal.map(|signal| signal as i32));
-        assert_eq!(output.stderr.ends_with(b"net.yaml is not saved\n"), signal.is_none());
+        let stderr = String::from_utf8(output.stderr).unwrap();
+        for name in ["net.yaml", "loads.csv"] {
+            assert_eq!(stderr.contains(&format!("{name} is not saved")), signal.is_none());
+        }
         assert_eq!(
             (fs::read_to_string(file).unwrap().as_str(), scratch.count_files()),
             (LADDER, 1)

@@ -1,5 +1,7 @@
 //! `pcepath plot`.
 
+use serde_json::Value;
+
 use crate::support::{Scratch, example, in_process, run};
 
 /// The cells of `columns`, for each row of the CSV that `command` prints.
@@ -24,14 +26,11 @@ fn brpc_computes_in_each_domain_in_turn_and_drpc_in_half_of_them() {
 
 #[test]
 fn each_point_is_what_compare_gives() {
-    let plotted = rows(
-        "--vary latency=5ms --algo per-domain --from S --to T example:mesh",
-        &["time_us", "messages", "bytes"],
-    );
-    let compare =
-        "compare --latency 5ms --algo per-domain --from S --to T --format json example:mesh";
-    let stats = &run(compare, "").json()["stats"];
-    assert_eq!(plotted, [format!("{} {} {}", stats["time_us"], stats["messages"], stats["bytes"])]);
+    let figures = ["time_us", "messages", "bytes"];
+    let compared = run("compare --latency 5ms --format json example:confidential", "").json_lines();
+    let row = |it: &Value| figures.map(|figure| it["stats"][figure].to_string()).join(" ");
+    let plotted = rows("--vary latency=5ms example:confidential", &figures);
+    assert_eq!(plotted, compared.iter().map(row).collect::<Vec<_>>());
 }
 
 #[test]

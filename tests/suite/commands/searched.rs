@@ -3,7 +3,7 @@
 use serde_json::json;
 
 use super::{assert_refused, column, csv_rows};
-use crate::support::{Scratch, run};
+use crate::support::run;
 
 const CHEAPER: &str = "Cheaper: cost 10 through AS1 > AS3 > AS4 > AS5; --sequence best finds it";
 
@@ -54,11 +54,9 @@ fn ero_reports_an_inexact_answer_on_standard_error() {
 
 #[test]
 fn sequence_is_a_request_key_that_the_flag_overrides() {
-    let rows = Scratch::new();
-    let rows = (rows.write("rows.csv", "from,to,sequence\nS,T,best\nS,T,\n"), rows);
     let costs = |flags| {
-        let command = format!("compute --requests {} {flags} --format json example:mesh", rows.0);
-        column(&run(&command, ""), "/paths/0/cost")
+        let command = format!("compute --requests - {flags} --format json example:mesh");
+        column(&run(&command, "from,to,sequence\nS,T,best\nS,T,\n"), "/paths/0/cost")
     };
     assert_eq!(costs(""), json!([10, 20]));
     assert_eq!(costs("--sequence parent"), json!([20, 20]));
@@ -87,13 +85,6 @@ fn a_second_visit_is_shown_to_be_best_even_without_its_alternatives() {
     };
     assert_eq!(along(""), json!([7, true, 1]));
     assert_eq!(along("--work-limit 50"), json!([7, true, 2]));
-}
-
-#[test]
-fn the_library_can_ask_for_the_best_sequence() {
-    let topology = pcepath::Topology::from_text(&crate::support::example("mesh")).unwrap();
-    let request = pcepath::Request::new("S", "T").best_sequence();
-    assert_eq!(topology.compute(&request, &Default::default()).unwrap().cost(), Some(10));
 }
 
 #[test]

@@ -24,7 +24,7 @@ pub struct Browser {
     calls: u64,
     /// Since the page was opened.
     events: Vec<Value>,
-    pub folder: TempDir,
+    folder: TempDir,
 }
 
 impl Browser {
@@ -92,14 +92,22 @@ impl Browser {
         let size =
             json!({"width": width, "height": height, "deviceScaleFactor": 1, "mobile": false});
         self.call("Emulation.setDeviceMetricsOverride", size);
+        self.load("Page.navigate", json!({"url": url}));
+    }
+
+    pub fn reload(&mut self) {
+        self.load("Page.reload", json!({}));
+    }
+
+    fn load(&mut self, method: &str, params: Value) {
         self.events.clear();
-        self.call("Page.navigate", json!({"url": url}));
+        self.call(method, params);
         while self.events_named("Page.loadEventFired").next().is_none() {
             self.events.push(self.receive());
         }
     }
 
-    /// The same for a page that is saved as a file first.
+    /// Saves `page` as a file, and opens that.
     pub fn open_page(&mut self, page: &str, size: [u32; 2]) {
         let file = self.folder.path().join(format!("{}.html", self.calls));
         std::fs::write(&file, page).unwrap();

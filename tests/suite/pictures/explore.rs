@@ -2,13 +2,13 @@
 
 use std::io::{BufRead, BufReader, Read, Write};
 use std::net::TcpStream;
-use std::process::{Child, Command, Stdio};
+use std::process::Child;
 
 use serde_json::{Value, json};
 
 use super::chromium::Browser;
 use super::{HOSTILE, hostile_topology};
-use crate::support::{Scratch, example, example_names, in_process, list, run};
+use crate::support::{Scratch, binary, example, example_names, in_process, list, run};
 
 /// S reaches E by A and C at cost 12, or by B and D at cost 6.
 const TWO_WAYS: &str = "
@@ -26,11 +26,8 @@ struct Server {
 
 impl Server {
     fn start(topology: &str) -> Self {
-        let mut process = Command::new(env!("CARGO_BIN_EXE_pcepath"))
-            .args(["explore", "--no-open", "--listen", "127.0.0.1:0", topology])
-            .stdout(Stdio::piped())
-            .spawn()
-            .unwrap();
+        let mut process =
+            binary("explore --no-open --listen 127.0.0.1:0").arg(topology).spawn().unwrap();
         let line = BufReader::new(process.stdout.take().unwrap()).lines().next().unwrap().unwrap();
         let address = line.strip_prefix("listening on http://").unwrap().trim_end_matches('/');
         Self { process, address: address.into() }
@@ -96,6 +93,9 @@ fn each_change_on_the_page_gives_the_cost_that_its_command_gives() {
     let cheaper = browser.evaluate("explorer.setMetric('C-E', '3')");
     assert_cost(&cheaper, 5);
     assert!(cheaper["before"].as_str().unwrap().contains("cost 6 "), "{cheaper}");
+    browser.reload();
+    browser.evaluate(include_str!("explorer.js"));
+    assert_cost(&browser.evaluate("explorer.until((seen) => seen.command !== '')"), 5);
     assert_cost(&browser.evaluate("explorer.press('A-C', '#fail')"), 6);
     let down = browser.evaluate("explorer.choose('#fail-pce', 'PCE-AS2')");
     assert!(down["now"].as_str().unwrap().contains("PCE-AS2 is down"), "{down}");
@@ -138,7 +138,8 @@ fn every_request_of_every_example_becomes_a_command_with_the_same_answer() {
 #[test]
 fn the_saved_page_is_the_one_that_the_command_writes() {
     let server = Server::start("example:mesh");
-    let changes = json!({"flags": [["from", "S"], ["to", "T"]], "more": "--algo 'hpce'"});
+    let changes =
+        json!({"flags": [["from", "S"], ["to", "T"]], "more": "--algo 'hpce' --work-limit 9999"});
     let saved = server.post("/page", &changes);
     assert!(saved == output_of(&server.run(changes)["command"], "html"));
 }
@@ -178,6 +179,7 @@ fn the_page_can_name_no_other_file() {
 fn what_cannot_be_served_is_refused_at_once() {
     let cases = [
         ("explore --no-open --listen 0.0.0.0:0 example:mesh", "only on a loopback address"),
+        ("explore --no-open --listen ::1 -", "expected a port"),
         ("explore --no-open -", "needs a plain file"),
         ("explore --no-open --set X-Y:metric=1 example:mesh", "--set"),
     ];

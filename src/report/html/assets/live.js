@@ -78,6 +78,8 @@ async function run() {
   if (!experiment || own !== live.asked) return;
   const { version, flags, command, choices, page, warnings, error } = experiment;
   Object.assign(live, { version, flags, choices: choices ?? live.choices });
+  // The browser keeps this over a reload.
+  if (!error) history.replaceState({ flags, more: byId("more").value }, "");
   byId("command").textContent = command;
   byId("problem").textContent = error ?? warnings.join("\n");
   document.body.classList.toggle("stale", page === null);
@@ -241,6 +243,8 @@ byId("more").addEventListener("change", run);
 byId("copy").addEventListener("click", () => navigator.clipboard.writeText(byId("command").textContent));
 byId("save").addEventListener("click", () => save().catch(showFailure));
 camera.element.addEventListener("click", pick);
+live.flags = history.state?.flags ?? null;
+byId("more").value = history.state?.more ?? "";
 listen();
 recall();
 followFile();

@@ -146,7 +146,7 @@ function remember() {
     };
     const given = Object.entries(parts).filter(([, value]) => value);
     const address = new URLSearchParams(given.map(([key, value]) => [key, `${value}`]));
-    if (`${address}` !== location.hash.slice(1)) history.replaceState(null, "", `#${address}`);
+    if (`${address}` !== location.hash.slice(1)) history.replaceState(history.state, "", `#${address}`);
   }, 400);
 }
 
