@@ -5,7 +5,7 @@ use std::io::{self, Write};
 
 use super::Report;
 use super::picture::caption;
-use super::picture::disclosure::{Disclosure, Role, answer_paths, end_points};
+use super::picture::disclosure::{Disclosure, Role, end_points};
 use super::picture::lettering::{shortened, visible};
 use super::picture::load;
 use super::picture::sketch::weights;
@@ -19,14 +19,16 @@ const PATH_COLORS: [&str; 6] = ["#d55e00", "#0072b2", "#00875f", "#b8478a", "#20
 pub fn write(reports: &[Report], out: &mut dyn Write) -> io::Result<()> {
     if let Some(network) = reports.first().map(|it| it.network).filter(|it| !it.reserved.is_empty())
     {
-        write_network(network, out)?;
+        Graph::new(network, None, reports).write(out)?;
     }
-    reports.iter().try_for_each(|report| Graph::new(report.network, Some(report)).write(out))
+    reports
+        .iter()
+        .try_for_each(|report| Graph::new(report.network, Some(report), &[*report]).write(out))
 }
 
 /// The topology alone.
 pub fn write_network(network: &Network, out: &mut dyn Write) -> io::Result<()> {
-    Graph::new(network, None).write(out)
+    Graph::new(network, None, &[]).write(out)
 }
 
 /// A string that Graphviz shows as it is: it would otherwise act on backslashes and entities, and
@@ -43,25 +45,29 @@ struct Graph<'a> {
     network: &'a Network,
     report: Option<&'a Report<'a>>,
     disclosure: Disclosure,
+    metric: Metric,
     /// Each step of the answer, with the paths that take it. A tree counts as one path.
     steps: BTreeMap<(Over, NodeId, NodeId), Vec<usize>>,
     is_single: bool,
 }
 
 impl<'a> Graph<'a> {
-    fn new(network: &'a Network, report: Option<&'a Report<'a>>) -> Self {
-        let paths = report.map_or_else(Vec::new, answer_paths);
+    /// It draws the paths of `report`, and withholds what a picture of `shown` would.
+    fn new(network: &'a Network, report: Option<&'a Report<'a>>, shown: &[Report]) -> Self {
+        let paths: Vec<_> = report.into_iter().flat_map(Report::answer_paths).collect();
         let is_tree = report.is_some_and(|report| matches!(report.request.goal, Goal::Tree(_)));
         let mut steps: BTreeMap<_, Vec<usize>> = BTreeMap::new();
-        for (index, path) in paths.iter().enumerate() {
+        for (index, (_, path)) in paths.iter().enumerate() {
             for (from, hop) in path.steps() {
                 let users = steps.entry((hop.over, from, hop.node)).or_default();
                 users.push(if is_tree { 0 } else { index });
                 users.dedup();
             }
         }
-        let disclosure = Disclosure::new(network, report.copied().as_slice());
-        Self { network, report, disclosure, steps, is_single: is_tree || paths.len() == 1 }
+        let (disclosure, is_single) =
+            (Disclosure::new(network, shown), is_tree || paths.len() == 1);
+        let metric = report.map_or(Metric::Te, |report| report.request.metric);
+        Self { network, report, disclosure, metric, steps, is_single }
     }
 
     fn write(&self, out: &mut dyn Write) -> io::Result<()> {
@@ -132,9 +138,8 @@ impl<'a> Graph<'a> {
 
     /// Once in each direction in which the answer takes it, or else once as the file has it.
     fn write_link(&self, id: LinkId, out: &mut dyn Write) -> io::Result<()> {
-        let metric = self.report.map_or(Metric::Te, |report| report.request.metric);
         let (link, forward) = (self.network.link(id), ArcId::forward(id));
-        let weights = weights(self.network, id, metric);
+        let weights = weights(self.network, id, self.metric);
         let name = quoted(&[&self.network.link_name(id)]);
         let mut is_used = false;
         for (arc, weight) in [forward, forward.reversed()].into_iter().zip(&weights) {
@@ -164,12 +169,11 @@ impl<'a> Graph<'a> {
 
     /// A LAN is a bar with a line from each member, which carries that member's cost.
     fn write_lan(&self, lan: &Lan, out: &mut dyn Write) -> io::Result<()> {
-        let metric = self.report.map_or(Metric::Te, |report| report.request.metric);
         let (id, label) = (lan.first_link.0, quoted(&[&format!("LAN {}", lan.name)]));
         writeln!(out, "  lan{id} [label={label}, shape=box, style=dashed, height=0.2];")?;
         for (position, member) in lan.members.iter().enumerate() {
             let Some(arc) = lan.arcs_from(position).next() else { continue };
-            let [there, back] = weights(self.network, arc.link(), metric);
+            let [there, back] = weights(self.network, arc.link(), self.metric);
             let cost = if arc.is_forward() { there } else { back }.unwrap_or_default();
             writeln!(out, "  n{} -> lan{id} [label=\"{cost}\", style=dashed];", member.node.0)?;
         }

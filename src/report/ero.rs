@@ -18,7 +18,7 @@ pub fn write(report: &Report, out: &mut Vec<u8>) {
                 Over::Link(_) => {}
                 Over::Loose(_) => out.extend(b" (loose)"),
                 Over::Key(hidden) => {
-                    let pce = word(&words::hider(network, hidden).name);
+                    let pce = word(&network.pce(hidden.pce).name);
                     out.extend(format!(" (key:{}@{pce})", hidden.key).as_bytes());
                 }
             }

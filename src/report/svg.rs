@@ -18,7 +18,7 @@ pub fn write(reports: &[Report], out: &mut dyn Write) -> io::Result<()> {
     let mut sheet = Sheet::default();
     if let Some(network) = reports.first().map(|it| it.network).filter(|it| !it.reserved.is_empty())
     {
-        sheet.panel(&Picture::new(network, &[]), None, load::TITLE, load::SUMMARY);
+        sheet.panel(&Picture::of_loads(network, reports), None, load::TITLE, load::SUMMARY);
     }
     for report in reports.iter().take(MOST_REQUESTS) {
         let picture = Picture::new(report.network, &[*report]);

@@ -19,8 +19,7 @@ pub use failures::{
 pub use trees::{chosen_entries, tree_meaning, tree_name, tree_title};
 
 use crate::model::{
-    DomainId, Endpoint, Goal, Hidden, Network, Over, Path, PathSet, PceConfig, Procedure, Request,
-    escape_where,
+    DomainId, Endpoint, Goal, Network, Over, Path, PathSet, Procedure, Request, escape_where,
 };
 pub use crate::model::{counted, listed};
 
@@ -90,11 +89,6 @@ pub fn path_domains<'a>(network: &Network, set: &'a PathSet, path: &Path) -> Cow
     }
     stand_in(&network.serving_domains(path.end()));
     Cow::Owned(crossed)
-}
-
-/// The PCE that hid a segment, and can expand it.
-pub fn hider(network: &Network, hidden: Hidden) -> &PceConfig {
-    network.pce(hidden.pce)
 }
 
 #[cfg(test)]

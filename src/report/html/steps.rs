@@ -16,7 +16,7 @@ use crate::report::picture::Picture;
 use crate::report::picture::lettering::{shortened, visible};
 use crate::report::timeline::notes_by_message;
 use crate::report::{Report, words};
-use crate::sim::{Answer, Event, Fate};
+use crate::sim::{Event, Fate};
 
 const MOST_OBJECTS: usize = 200;
 const LONGEST_OBJECT: usize = 2_000;
@@ -136,10 +136,7 @@ impl Story {
         Self {
             procedure: words::procedure_name(outcome.procedure),
             opening: visible(&opening(report)),
-            cost: match &outcome.answer {
-                Answer::Paths(sets) => sets.first().map(|best| best.cost.to_string()),
-                _ => None,
-            },
+            cost: report.cost().map(|cost| cost.to_string()),
             time: outcome.stats.time.0,
             speakers: speakers.iter().map(|&it| Viewpoint::new(picture, it)).collect(),
             messages,

@@ -13,8 +13,6 @@ pub struct Stroke {
     /// SVG path data for the line, and for its arrowhead.
     line: String,
     head: String,
-    /// The vertices that it joins.
-    ends: [usize; 2],
     /// `None` where it stands for hops that are hidden or not drawn.
     edge: Option<usize>,
 }
@@ -32,11 +30,10 @@ impl<'a> Strokes<'a> {
 
     pub fn of_leg(&mut self, leg: Leg) -> usize {
         let edge = leg.edge();
-        let ends = [leg.from, leg.to];
-        *self.index.entry((ends, edge)).or_insert_with(|| {
+        *self.index.entry(([leg.from, leg.to], edge)).or_insert_with(|| {
             let length = if self.picture.marks == Marks::Specks { 8.0 } else { 11.0 };
             let (line, head) = self.picture.arrow(self.picture.curve(leg), leg.to, length);
-            self.all.push(Stroke { line: line.to_string(), head, ends, edge });
+            self.all.push(Stroke { line: line.to_string(), head, edge });
             self.all.len() - 1
         })
     }

@@ -10,7 +10,7 @@ use super::sums::Sums;
 use crate::model::{
     Choice, Cost, DomainId, Goal, Metric, Micros, Network, NodeId, Over, Path, PathSet, Speaker,
 };
-use crate::pce::{Decision, TreeKind};
+use crate::pce::TreeKind;
 use crate::pcep::{Message, RequestBody};
 use crate::report::Report;
 use crate::report::picture::lettering::visible;
@@ -109,7 +109,9 @@ impl<'a> Worklog<'a> {
         for &noted in notes {
             match &noted.note {
                 Note::Tree(tree) => self.tree(step, noted, tree, strokes),
-                Note::Decision(decision) => self.decision(step, noted, decision),
+                Note::Decision(decision) => {
+                    self.show_sums(step, noted.pce, Sums::of_decision(self.report, noted, decision))
+                }
                 Note::DroppedLinks(links) => self.dropped(step, noted.pce, links, strokes),
                 Note::Expansion(expansion) => {
                     self.settle(step, noted.pce, expansion, strokes);
@@ -197,11 +199,6 @@ impl<'a> Worklog<'a> {
         work.strokes = strokes.of_paths(tree.entries.iter().flat_map(|set| &set.paths));
         work.badges = least.into_iter().map(|(at, cost)| (at, cost_text(report, cost))).collect();
         work.table = Some(table);
-    }
-
-    fn decision(&mut self, step: usize, noted: &Noted, decision: &Decision<NodeId>) {
-        let sums = Sums::of_decision(self.report, noted, decision);
-        self.show_sums(step, noted.pce, sums);
     }
 
     /// Sums are shown at the step that they lead to, and replace nothing.

@@ -105,7 +105,7 @@ impl<'a> PathObject<'a> {
             let key = match hop.over {
                 Over::Key(hidden) => Some(SubobjectObject::PathKey {
                     key: hidden.key,
-                    pce: &words::hider(network, hidden).name,
+                    pce: &network.pce(hidden.pce).name,
                 }),
                 Over::Link(_) | Over::Loose(_) => None,
             };

@@ -20,16 +20,12 @@ pub fn title(report: &Report) -> String {
 }
 
 /// What the PCC was left with.
-pub fn result(report: &Report) -> String {
-    let sets = match &report.outcome.answer {
-        Answer::Paths(sets) => sets,
-        Answer::NoPath(why) => return format!("No path: {}", words::no_path_reason(report, *why)),
-        Answer::Error(error) => {
-            let (kind, value) = error.kind.code().numbers(report.settings.code_points);
-            return format!("PCErr {kind}/{value}: {}", words::error_words(report.network, *error));
-        }
-    };
-    let Some(best) = sets.first() else { return String::new() };
+fn result(report: &Report) -> String {
+    if let Answer::NoPath(why) = report.outcome.answer {
+        return format!("No path: {}", words::no_path_reason(report, why));
+    }
+    let sets = report.path_sets();
+    let Some(best) = sets.first() else { return report.failure().unwrap_or_default() };
     let cost = cost_words(best.cost, report.request.metric);
     let found = match report.request.goal {
         Goal::Diverse(diversity) if diversity.paths == 2 => {
@@ -64,8 +60,8 @@ pub fn network_title(network: &Network) -> &str {
 }
 
 pub fn network_summary(network: &Network) -> String {
-    let Network { domains, nodes, links, .. } = network;
-    let counts = [(domains.len(), "domain"), (nodes.len(), "node"), (links.len(), "link")];
+    let (domains, nodes) = (network.domains.len(), network.nodes.len());
+    let counts = [(domains, "domain"), (nodes, "node"), (network.whole_link_count(), "link")];
     words::listed(counts.map(|(count, noun)| counted(count, noun)), "and") + "."
 }
 

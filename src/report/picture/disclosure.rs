@@ -1,8 +1,7 @@
 //! Which nodes and links a picture may show, and what part each node plays.
 
-use crate::model::{DomainId, LinkId, Network, Node, NodeId, Path, Procedure, Request};
+use crate::model::{DomainId, LinkId, Network, Node, NodeId, Procedure, Request};
 use crate::report::Report;
-use crate::sim::Answer;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Role {
@@ -37,13 +36,13 @@ impl Disclosure {
         let mut links: Vec<bool> =
             network.links.iter().map(|link| link.domain.iter().all(is_open)).collect();
         for report in reports {
-            let paths = answer_paths(report);
+            let paths = report.answer_paths().map(|(_, path)| path);
             let excluded = report.request.filter.exclude_nodes.iter().copied();
-            let passed = paths.iter().flat_map(|path| path.nodes());
+            let passed = paths.clone().flat_map(|path| path.nodes());
             for node in end_points(report.request).chain(excluded).chain(passed) {
                 nodes[node.index()] = true;
             }
-            for arc in paths.iter().flat_map(|path| path.arcs()) {
+            for arc in paths.flat_map(|path| path.arcs()) {
                 links[arc.link().index()] = true;
             }
         }
@@ -91,12 +90,4 @@ fn roles(network: &Network) -> Vec<Role> {
 /// The sources, the destinations and the nodes to pass.
 pub fn end_points(request: &Request) -> impl Iterator<Item = NodeId> + '_ {
     request.sources.iter().chain(&request.destinations).chain(&request.via).map(|end| end.node)
-}
-
-/// Every path that the PCC received.
-pub fn answer_paths<'a>(report: &Report<'a>) -> Vec<&'a Path> {
-    match &report.outcome.answer {
-        Answer::Paths(sets) => sets.iter().flat_map(|set| &set.paths).collect(),
-        Answer::NoPath(_) | Answer::Error(_) => Vec::new(),
-    }
 }

@@ -1,7 +1,7 @@
 //! What the marks of a painting mean, and what it leaves out. Only marks in sight are listed.
 
 use super::Picture;
-use super::disclosure::{Role, answer_paths};
+use super::disclosure::Role;
 use super::geometry::{Rect, point};
 use super::load::BANDS;
 use super::paint::{Painting, outline, route_class};
@@ -90,7 +90,7 @@ pub fn entries(picture: &Picture, painting: &Painting, report: Option<&Report>) 
 pub fn remarks(picture: &Picture, painting: &Painting, report: Option<&Report>) -> Vec<String> {
     let mut remarks: Vec<String> = picture.sketch.omission.iter().cloned().collect();
     if let Some(report) = report {
-        let (drawn, all) = (drawn_paths(report).len(), answer_paths(report).len());
+        let (drawn, all) = (drawn_paths(report).len(), report.answer_paths().count());
         if drawn < all {
             remarks.push(format!("The first {drawn} of {all} paths are drawn."));
         }

@@ -65,7 +65,15 @@ impl<'a> Picture<'a> {
     /// One layout that suits all of `reports`, which answer the same request. With none it is of
     /// the topology alone.
     pub fn new(network: &'a Network, reports: &[Report]) -> Self {
-        let disclosure = Disclosure::new(network, reports);
+        Self::disclosing(network, reports, Disclosure::new(network, reports))
+    }
+
+    /// The topology alone, without what the pictures of `reports` withhold.
+    pub fn of_loads(network: &'a Network, reports: &[Report]) -> Self {
+        Self::disclosing(network, &[], Disclosure::new(network, reports))
+    }
+
+    fn disclosing(network: &'a Network, reports: &[Report], disclosure: Disclosure) -> Self {
         let sketch = Sketch::new(network, reports, &disclosure);
         let metric = reports.first().map_or(Metric::Te, |report| report.request.metric);
         let by_coordinates = geographic::place(&sketch);

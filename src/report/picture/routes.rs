@@ -2,16 +2,14 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::disclosure::answer_paths;
 use super::geometry::Curve;
 use super::sketch::Leg;
 use super::{Marks, Picture};
 use crate::model::{Cost, Goal, Path};
 use crate::report::Report;
-use crate::sim::Answer;
 
 /// As many as there are line styles that a reader can tell apart.
-pub const MOST_ROUTES: usize = 6;
+const MOST_ROUTES: usize = 6;
 const MOST_LEAVES: usize = 40;
 
 pub struct Route {
@@ -34,18 +32,16 @@ fn is_tree(report: &Report) -> bool {
 
 /// The first paths of the answer, as many as a picture has room for.
 pub fn drawn_paths<'a>(report: &Report<'a>) -> Vec<&'a Path> {
-    let mut paths = answer_paths(report);
-    paths.truncate(if is_tree(report) { MOST_LEAVES } else { MOST_ROUTES });
-    paths
+    let most = if is_tree(report) { MOST_LEAVES } else { MOST_ROUTES };
+    report.answer_paths().map(|(_, path)| path).take(most).collect()
 }
 
 pub fn routes(picture: &Picture, report: &Report) -> Vec<Route> {
     let paths = drawn_paths(report);
-    let lines: Vec<(Cost, Vec<Leg>)> = match &report.outcome.answer {
-        Answer::Paths(sets) if is_tree(report) => {
+    let lines: Vec<(Cost, Vec<Leg>)> = match report.cost() {
+        Some(cost) if is_tree(report) => {
             let mut seen = BTreeSet::new();
             let legs = paths.iter().flat_map(|path| picture.sketch.legs(path));
-            let cost = sets.first().map_or(0, |tree| tree.cost);
             vec![(cost, legs.filter(|&leg| seen.insert(leg)).collect())]
         }
         _ => paths.iter().map(|path| (path.total.cost, picture.sketch.legs(path))).collect(),

@@ -97,7 +97,7 @@ impl Sketch {
             && network.domains.len() > MOST_REGIONS
             && !thinning::fits_whole(network, reports, disclosure)
         {
-            return Self::domain_map(network);
+            return Self::domain_map(network, disclosure);
         }
         let selection = thinning::select(network, reports, disclosure);
         let mut sketch = Self::default();
@@ -199,12 +199,15 @@ impl Sketch {
         ])
     }
 
-    fn domain_map(network: &Network) -> Self {
+    fn domain_map(network: &Network, disclosure: &Disclosure) -> Self {
         let shown = network.domains.len().min(MOST_DOMAIN_BOXES);
-        let vertices = network.domains[..shown].iter().map(|domain| Vertex {
+        let vertices = network.domains[..shown].iter().enumerate().map(|(index, domain)| Vertex {
             node: None,
             label: shortened(&domain.name, LONGEST_NAME),
-            description: format!("{}: {}", domain.name, counted(domain.nodes.len(), "node")),
+            description: match disclosure.is_closed(DomainId::new(index)) {
+                true => format!("{}: confidential", domain.name),
+                false => format!("{}: {}", domain.name, counted(domain.nodes.len(), "node")),
+            },
             role: Role::Inner,
             domains: Domains::new(),
             position: None,

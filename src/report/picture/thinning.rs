@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet, VecDeque};
 
 use rustc_hash::FxHashMap;
 
-use super::disclosure::{Disclosure, Role, answer_paths, end_points};
+use super::disclosure::{Disclosure, Role, end_points};
 use super::routes::drawn_paths;
 use crate::model::{ArcId, DomainId, LinkId, Network, NodeId, Path, PathSet};
 use crate::pce::TreeKind;
@@ -54,6 +54,7 @@ pub fn select(network: &Network, reports: &[Report], disclosure: &Disclosure) ->
     }
     if reports.is_empty() {
         chooser.take_overview();
+        chooser.nodes.retain(|&node| disclosure.shows_node(node));
     } else {
         chooser.take_answers(reports, &paths);
         chooser.corridor = corridor(network, &paths);
@@ -115,7 +116,7 @@ impl Chooser<'_> {
     fn take_runners_up(&mut self, reports: &[Report], most: usize) {
         let mut ranked: Vec<(usize, &Path)> = Vec::new();
         for report in reports {
-            ranked.extend(answer_paths(report).into_iter().map(|path| (0, path)));
+            ranked.extend(report.answer_paths().map(|(_, path)| (0, path)));
             let mut settled: BTreeMap<DomainId, usize> = BTreeMap::new();
             for noted in &report.outcome.notes {
                 match &noted.note {

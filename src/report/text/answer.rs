@@ -138,7 +138,7 @@ fn hop_rows(report: &Report, path: &Path, crossed: &[DomainId]) -> Vec<[String; 
             Over::Link(arc) => own_name(network, arc).unwrap_or_default(),
             Over::Loose(_) => "loose hop".into(),
             Over::Key(hidden) => {
-                format!("path key {} of {}", hidden.key, words::hider(network, hidden).name)
+                format!("path key {} of {}", hidden.key, network.pce(hidden.pce).name)
             }
         };
         rows.push(row(hop.node, network.hop_address(&path.hops, index), so_far, over));

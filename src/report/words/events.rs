@@ -31,7 +31,7 @@ fn wants_best_sequence(report: &Report) -> bool {
 }
 
 /// `None` for a message that its receiver handled.
-pub fn fate_note(fate: Fate) -> Option<String> {
+fn fate_note(fate: Fate) -> Option<String> {
     match fate {
         Fate::Handled => None,
         Fate::Stale => Some("discarded: too late".into()),
@@ -41,7 +41,7 @@ pub fn fate_note(fate: Fate) -> Option<String> {
 }
 
 /// The words of [`event_note`] without the fate.
-pub fn event_action(report: &Report, index: usize) -> String {
+fn event_action(report: &Report, index: usize) -> String {
     let (network, event) = (report.network, &report.outcome.trace[index]);
     // A trace has little room, and the tables above it hold the rest.
     let contents = match reply_body(event) {

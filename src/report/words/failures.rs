@@ -43,7 +43,7 @@ pub fn full_link_words(report: &Report) -> Option<String> {
 }
 
 /// What the NO-PATH itself says.
-pub fn no_path_words(report: &Report, no_path: NoPath) -> String {
+fn no_path_words(report: &Report, no_path: NoPath) -> String {
     let name = |domain| &report.network.domain(domain).name;
     match no_path {
         NoPath::Unsatisfied => "no path meets the constraints".into(),

@@ -146,6 +146,15 @@ fn parallel_one_way_and_asymmetric_links_are_told_apart() {
 }
 
 #[test]
+fn a_lan_counts_as_one_link() {
+    let svg = printed(
+        "draw",
+        "domains: [{id: X, nodes: [A, B, C], lans: [{id: L, members: [A, B, C]}]}]",
+    );
+    assert!(svg.contains("1 domain, 3 nodes and 1 link."), "{svg}");
+}
+
+#[test]
 fn nodes_stand_by_their_coordinates_even_across_the_date_line() {
     let svg = printed(
         "draw",
@@ -171,6 +180,23 @@ fn a_large_network_is_thinned_to_its_path_and_says_so() {
     assert_eq!(json!(links), answer["paths"][0]["links"]);
     let drawn = all(map(&document), "node").len();
     assert!(drawn < 60 && svg.contains(&format!("{} of 1200 nodes", 1200 - drawn)), "{drawn}");
+}
+
+#[test]
+fn the_loads_of_a_large_network_are_drawn_without_the_inside_of_a_confidential_domain() {
+    let inner = (0..200).map(|index| format!("n{index}"));
+    let links: Vec<_> = inner.clone().map(|node| json!({"from": "B", "to": node})).collect();
+    let topology = json!({
+        "domains": [
+            {"id": "open", "nodes": inner.chain(["B".into()]).collect::<Vec<_>>(), "links": links},
+            {"id": "shut", "nodes": ["secret", "T"], "links": [{"from": "secret", "to": "T"}]},
+        ],
+        "links": [{"from": "B", "to": "T"}],
+    });
+    let command =
+        "compute --reserve --from B --to T --bandwidth 1G --confidential shut --format svg";
+    let svg = printed(command, &topology.to_string());
+    assert!(svg.contains("Link loads") && !svg.contains("secret"));
 }
 
 #[test]
@@ -212,6 +238,7 @@ fn the_inside_of_a_confidential_domain_is_in_no_picture_of_a_result() {
         let with = |words| inner(printed(&format!("{words} --format {format}"), &topology));
         assert_eq!(with("compute --expand-keys"), [true, true, false, true], "{format}");
         assert_eq!(with("compute --from S --to core2"), [false, true, false, false], "{format}");
+        assert_eq!(with("compute --reserve --bandwidth 1M"), [false; 4], "{format}");
         assert_eq!(with("compute --algo flat"), [true; 4], "{format}");
         assert_eq!(with("draw"), [true; 4], "{format}");
     }

@@ -85,7 +85,7 @@ function showComparison(element, question, open) {
   const least = costs.reduce((a, b) => (b < a ? b : a), costs[0]);
   const cards = runs.map((run, index) => {
     const excess = run.cost === null ? null : BigInt(run.cost) - least;
-    const verdict = excess === null ? "no path" : excess > 0n ? `${excess} more than the best` : "best";
+    const verdict = excess === null ? "no path" : excess > 0n ? `${excess} more than the cheapest` : "cheapest";
     const flag = html("span", { class: excess === 0n ? "flag" : "flag worse" }, verdict);
     const heading = html("h2", {}, run.procedure, flag, button("Step through", () => open(index)));
     return html("article", {}, heading, html("p", {}, run.summary));

@@ -39,7 +39,7 @@ interface Run {
   busy: [speaker: number, began: number, ended: number][];
   work: Work[];
   answer: Table | null;
-  strokes: { line: string; head: string; ends: [number, number]; edge: number | null }[];
+  strokes: { line: string; head: string; edge: number | null }[];
   object_lines: string[];
   omission: string | null;
 }
