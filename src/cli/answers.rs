@@ -10,7 +10,9 @@ use crate::api::Computation;
 use crate::model::{Choice, Request, choice};
 use crate::report::text::{self, Look, Page, Rows};
 use crate::report::words::request_title;
-use crate::report::{Capture, Invalid, Report, Show, csv, dot, ero, html, json, mermaid, svg};
+use crate::report::{
+    Capture, InvalidRequest, Report, Show, csv, dot, ero, html, json, mermaid, svg,
+};
 use crate::sim::Outcome;
 
 /// A picture holds all its requests at once.
@@ -106,7 +108,7 @@ pub struct Renderer {
 }
 
 impl Renderer {
-    pub fn render(&self, answered: &Result<Computation, Invalid>, answers: &mut Answers) {
+    pub fn render(&self, answered: &Result<Computation, InvalidRequest>, answers: &mut Answers) {
         answers.printout.steps += 1;
         match answered {
             Ok(computation) => {
@@ -143,7 +145,7 @@ impl Renderer {
         }
     }
 
-    fn write_invalid(&self, invalid: &Invalid, printout: &mut Printout) {
+    fn write_invalid(&self, invalid: &InvalidRequest, printout: &mut Printout) {
         let out = &mut printout.out;
         match self.format {
             Format::Text if self.lists_invalid && !self.is_tabular => {

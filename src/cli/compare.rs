@@ -11,7 +11,7 @@ use super::{Exit, Streams, parallel};
 use crate::model::{Choice, Procedure, choice};
 use crate::report::comparison::{ComparisonReport, summary};
 use crate::report::text::{Look, Page};
-use crate::report::{Invalid, Report, Status, html, json};
+use crate::report::{InvalidRequest, Report, Status, html, json};
 use crate::sim::Detail;
 use crate::study::comparison::Comparison;
 use crate::study::summary::Summary;
@@ -99,7 +99,7 @@ pub fn compare(
     procedures: &[Procedure],
     explain: bool,
     summary: &mut Summary,
-) -> Result<Comparison, Invalid> {
+) -> Result<Comparison, InvalidRequest> {
     // Bytes are counted on the trace.
     let detail = Detail { record: true, explain, ..Detail::default() };
     let (simulator, settings) = (&job.topology.simulator, &job.options.settings);

@@ -21,7 +21,7 @@ use crate::input::{RequestRows, RequestSpec, Row, Syntax, write_topology};
 use crate::model::{CodePoints, Network, PceConfig, Procedure, Request, Timing, choice};
 use crate::net::Client;
 use crate::report::text::Look;
-use crate::report::{Context, Invalid, words};
+use crate::report::{Context, InvalidRequest, words};
 use crate::sim::Detail;
 use crate::study::reservations::AlreadyPlaced;
 
@@ -285,7 +285,7 @@ impl Job {
     }
 
     /// The request as it was written, with the flags applied.
-    pub fn request(&self, pending: &Pending) -> Result<api::Request, Invalid> {
+    pub fn request(&self, pending: &Pending) -> Result<api::Request, InvalidRequest> {
         let spec = match pending {
             Pending::Flags => RequestSpec::default(),
             Pending::Listed(index) => self.topology.requests[*index].spec.clone(),
@@ -300,7 +300,7 @@ impl Job {
     }
 
     /// Answers a request, in a run that uses one procedure for each.
-    pub fn compute(&self, pending: &Pending) -> Result<Computation<'_>, Invalid> {
+    pub fn compute(&self, pending: &Pending) -> Result<Computation<'_>, InvalidRequest> {
         if let Some(client) = &self.client {
             let (request, options) = (self.resolve(pending)?, &self.options);
             let procedure = self.topology.procedure_for(&request, options);
@@ -310,7 +310,7 @@ impl Job {
                 &options.settings,
                 options.detail,
             );
-            let outcome = outcome.map_err(|error| Invalid {
+            let outcome = outcome.map_err(|error| InvalidRequest {
                 procedure: Some(procedure),
                 ..self.invalid(pending, &format!("{error:#}"))
             })?;
@@ -322,7 +322,7 @@ impl Job {
                 self.warnings.note_request(&computation.request, self.options.detail.occupancy);
                 Ok(computation)
             }
-            Err(api::Error::Refused { procedure, reason }) => Err(Invalid {
+            Err(api::Error::Refused { procedure, reason }) => Err(InvalidRequest {
                 procedure: Some(procedure.to_model()),
                 ..self.invalid(pending, &reason)
             }),
@@ -331,7 +331,7 @@ impl Job {
     }
 
     /// Looks up the names of a request without answering it.
-    pub fn resolve(&self, pending: &Pending) -> Result<Request, Invalid> {
+    pub fn resolve(&self, pending: &Pending) -> Result<Request, InvalidRequest> {
         let request = self.topology.resolve(&self.request(pending)?);
         let request = request.map_err(|error| self.invalid(pending, &error))?;
         match &self.procedures {
@@ -363,7 +363,7 @@ impl Job {
     }
 
     /// Says that a request was not run, with its name and its place in the file.
-    pub fn invalid(&self, pending: &Pending, cause: &dyn Display) -> Invalid {
+    pub fn invalid(&self, pending: &Pending, cause: &dyn Display) -> InvalidRequest {
         let (line, name) = match pending {
             Pending::Flags => (None, None),
             Pending::Listed(index) => {
@@ -374,7 +374,7 @@ impl Job {
         };
         let place = line.map(|line| format!("{}:{line}: ", self.file)).unwrap_or_default();
         let name = self.overrides.name.clone().or(name);
-        Invalid { name, line, procedure: None, message: format!("{place}{cause}") }
+        InvalidRequest { name, line, procedure: None, message: format!("{place}{cause}") }
     }
 
     pub fn context(&self) -> Context<'_> {

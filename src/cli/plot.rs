@@ -14,7 +14,7 @@ use crate::input::generate::{Kind, Recipe, Shape, generate};
 use crate::input::{RequestSpec, parse_bandwidth, parse_duration, parse_whole};
 use crate::model::{Bandwidth, Procedure, choice};
 use crate::report::plot::{Plot, Sample};
-use crate::report::{Invalid, json};
+use crate::report::{InvalidRequest, json};
 use crate::study::summary::Summary;
 
 const EXAMPLES: &str = "\
@@ -247,7 +247,7 @@ impl PlotArgs {
         let work = |pending, (own, invalid): &mut (Summary, Vec<_>)| {
             invalid.extend(compare(&job, &pending, procedures, false, own).err());
         };
-        let add = |(own, invalid): (_, Vec<Invalid>)| {
+        let add = |(own, invalid): (_, Vec<InvalidRequest>)| {
             summary.merge(own);
             invalid.first().map_or(Ok(()), |first| bail!("{}", first.message))
         };

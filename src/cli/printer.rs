@@ -7,7 +7,7 @@ use indicatif::{ProgressBar, ProgressDrawTarget, ProgressFinish, ProgressStyle};
 
 use super::Exit;
 use crate::report::words::terminal_safe;
-use crate::report::{Invalid, Status};
+use crate::report::{InvalidRequest, Status};
 
 /// A run that ends sooner than this shows no bar.
 const PROGRESS_DELAY: Duration = Duration::from_millis(500);
@@ -37,7 +37,7 @@ impl Printout {
         self.asides.push((self.out.len(), terminal_safe(line).into_owned()));
     }
 
-    pub fn complain(&mut self, invalid: &Invalid) {
+    pub fn complain(&mut self, invalid: &InvalidRequest) {
         self.count(Status::Invalid);
         self.aside(&format!("error: {}", invalid.message));
     }

@@ -12,7 +12,7 @@ use crate::api::Computation;
 use crate::model::Network;
 use crate::report::reservations::PlacementRows;
 use crate::report::text::Page;
-use crate::report::{Invalid, Status, words};
+use crate::report::{InvalidRequest, Status, words};
 use crate::study::full_link;
 use crate::study::reservations::{self, Reservations};
 
@@ -21,7 +21,7 @@ use crate::study::reservations::{self, Reservations};
 const ROWS_IN_A_TABLE: usize = 500;
 
 /// Answers a request that is to be placed. If it is blocked, finds the link that is full.
-pub fn answer<'j>(job: &'j Job, pending: &Pending) -> Result<Computation<'j>, Invalid> {
+pub fn answer<'j>(job: &'j Job, pending: &Pending) -> Result<Computation<'j>, InvalidRequest> {
     let mut computation = job.compute(pending)?;
     let Computation { request, outcome, .. } = &mut computation;
     reservations::check(request).map_err(|refusal| job.invalid(pending, &refusal))?;

@@ -16,7 +16,7 @@ use crate::input::parse_whole;
 use crate::model::{Procedure, Srlg, choice};
 use crate::report::text::{Page, Rows};
 use crate::report::whatif::WhatIfReport;
-use crate::report::{self, Invalid, words};
+use crate::report::{self, InvalidRequest, words};
 use crate::study::rerouting::Rerouting;
 use crate::study::reservations::Reservations;
 use crate::study::whatif::{Element, ElementKind, Findings, Impact, Scope, WhatIf};
@@ -240,7 +240,7 @@ impl WhatIfArgs {
 /// Counts the answer to a request before any failure, and says so if it has no path to lose.
 fn remark_on<'j>(
     job: &Job,
-    answered: Result<Computation<'j>, Invalid>,
+    answered: Result<Computation<'j>, InvalidRequest>,
     printout: &mut Printout,
 ) -> Option<Computation<'j>> {
     printout.steps += 1;

@@ -8,7 +8,7 @@ use super::csv::Row;
 use super::json::{self, ResultObject};
 use super::text::Column::{Left, Right};
 use super::text::{self, Page, Table, Tone};
-use super::{Context, Invalid, Report, Show, Status, words};
+use super::{Context, InvalidRequest, Report, Show, Status, words};
 use crate::model::{Cost, DomainId, Procedure};
 use crate::study::comparison::Comparison;
 
@@ -152,7 +152,7 @@ impl<'a> ComparisonReport<'a> {
                     excess: self.excess(report),
                 },
                 Err(message) => {
-                    refusal = Invalid {
+                    refusal = InvalidRequest {
                         name: self.comparison.request.name.clone(),
                         line: None,
                         procedure: Some(procedure),
@@ -199,7 +199,7 @@ impl<'a> ComparisonReport<'a> {
         }
     }
 
-    pub fn write_csv_invalid(invalid: &Invalid, out: &mut Vec<u8>) {
+    pub fn write_csv_invalid(invalid: &InvalidRequest, out: &mut Vec<u8>) {
         let mut row = Row::of([invalid.name.as_deref().unwrap_or_default(), "", "", ""]);
         row.plain(Status::Invalid)
             .plain(false)

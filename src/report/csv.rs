@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::fmt::Display;
 
-use super::{Invalid, Report, Show, Status, json, words};
+use super::{InvalidRequest, Report, Show, Status, json, words};
 use crate::model::{Goal, Metrics, Network, Request};
 
 const PATH_COLUMNS: [&str; 7] = ["path", "cost", "hops", "delay_us", "nodes", "links", "domains"];
@@ -60,7 +60,7 @@ pub fn write(report: &Report, show: Show, out: &mut Vec<u8>) {
     }
 }
 
-pub fn write_invalid(invalid: &Invalid, show: Show, out: &mut Vec<u8>) {
+pub fn write_invalid(invalid: &InvalidRequest, show: Show, out: &mut Vec<u8>) {
     let mut row = Row::of([invalid.name.as_deref().unwrap_or_default(), "", ""]);
     row.optional(invalid.procedure).plain(Status::Invalid).plain(false);
     if show.path {

@@ -10,7 +10,7 @@ use serde::Serialize;
 
 use self::decision::DecisionObject;
 use self::route::PathObject;
-use super::{Invalid, Report, Show, Status, words};
+use super::{InvalidRequest, Report, Show, Status, words};
 use crate::model::{Choice, Cost, Goal, Network, Path, PathElement, PathSet};
 use crate::pcep::NoPath;
 use crate::sim::{
@@ -21,7 +21,7 @@ pub fn write(report: &Report, show: Show, out: &mut Vec<u8>) {
     write_line(&ResultObject::new(report, show), out);
 }
 
-pub fn write_invalid(invalid: &Invalid, out: &mut Vec<u8>) {
+pub fn write_invalid(invalid: &InvalidRequest, out: &mut Vec<u8>) {
     write_line(&ResultObject::not_run(invalid, Status::Invalid), out);
 }
 
@@ -133,7 +133,7 @@ impl<'a> ResultObject<'a> {
         object
     }
 
-    pub fn not_run(invalid: &'a Invalid, status: Status) -> Self {
+    pub fn not_run(invalid: &'a InvalidRequest, status: Status) -> Self {
         Self {
             request: invalid.name.as_deref(),
             algo: invalid.procedure.map(Choice::keyword),

@@ -24,7 +24,7 @@ pub mod whatif;
 pub mod words;
 
 pub use pcap::Capture;
-pub use result::{Invalid, Show};
+pub use result::{InvalidRequest, Show};
 
 use crate::model::{Network, Request, Settings};
 use crate::sim::Outcome;

@@ -2,7 +2,7 @@
 
 use super::text::Column::{Left, Right};
 use super::text::{self, Page, Table, Tone};
-use super::{Context, Invalid, Report, Status, words};
+use super::{Context, InvalidRequest, Report, Status, words};
 use crate::model::{ArcId, Bandwidth, Load, Network};
 use crate::study::reservations::{Demand, Placement, Reservations};
 
@@ -35,7 +35,7 @@ impl PlacementRows {
     }
 
     /// Standard error says what is wrong with it.
-    pub fn add_invalid(&mut self, invalid: &Invalid) {
+    pub fn add_invalid(&mut self, invalid: &InvalidRequest) {
         let line = invalid.line.map(|line| format!("line {line}"));
         let title = invalid.name.clone().or(line).unwrap_or_default();
         let blank = String::new;

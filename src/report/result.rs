@@ -18,7 +18,7 @@ pub struct Show {
 
 /// A request that was not run, as it was badly written or cannot be served.
 #[derive(Debug, Clone)]
-pub struct Invalid {
+pub struct InvalidRequest {
     pub name: Option<String>,
     /// Its line in a file of requests.
     pub line: Option<usize>,

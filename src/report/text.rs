@@ -10,7 +10,7 @@ mod trees;
 
 pub use page::{Column, Look, Page, Table, Tone};
 
-use super::{Invalid, Report, Show, words};
+use super::{InvalidRequest, Report, Show, words};
 use crate::model::{ArcId, Choice, Goal, LinkName, Metric, Network, Request};
 use crate::sim::Constraint;
 
@@ -51,7 +51,7 @@ pub fn write(report: &Report, show: Show, rows: Rows, page: &mut Page) {
     }
 }
 
-pub fn write_invalid(invalid: &Invalid, page: &mut Page) {
+pub fn write_invalid(invalid: &InvalidRequest, page: &mut Page) {
     page.line(Tone::Bad, &format!("Invalid request: {}", invalid.message));
 }
 

@@ -17,7 +17,7 @@ use crate::cli::run_flags::{FaultFlags, ProcedureFlags};
 use crate::cli::{Streams, files};
 use crate::input::{RequestSpec, Topology};
 use crate::model::{Choice, Procedure};
-use crate::report::html::Page;
+use crate::report::html::PageData;
 use crate::report::words;
 use crate::sim::Detail;
 
@@ -51,7 +51,7 @@ pub struct Experiment {
     command: String,
     /// `None` if the file cannot be read.
     choices: Option<Choices>,
-    page: Option<Page>,
+    page: Option<PageData>,
     warnings: Vec<String>,
     error: Option<String>,
 }
@@ -114,7 +114,7 @@ impl Subject {
         let ran = compute(&arguments, experiment);
         // The page has no earlier map to go on showing.
         if ran.is_err() && is_opening {
-            experiment.page = Some(Page::of_network(&read.network));
+            experiment.page = Some(PageData::of_network(&read.network));
         }
         ran
     }
@@ -149,13 +149,13 @@ fn compute(arguments: &[String], experiment: &mut Experiment) -> Result<()> {
     let flags = parse(arguments)?;
     let mut job = quietly(|streams| Job::load(&flags.job, Procedures::one(flags.algo), streams))?;
     if !job.overrides.has_both_ends() {
-        experiment.page = Some(Page::of_network(job.network()));
+        experiment.page = Some(PageData::of_network(job.network()));
         return Ok(());
     }
     job.options.detail =
         Detail { record: true, explain: true, keeps_keys: true, ..Detail::default() };
     let computation = job.compute(&Pending::Flags).map_err(|it| anyhow!("{}", it.message))?;
-    let page = Page::of_reports(&[computation.report()]);
+    let page = PageData::of_reports(&[computation.report()]);
     let mut warnings = Vec::new();
     job.finish(&mut warnings)?;
     experiment.page = Some(page);

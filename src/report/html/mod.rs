@@ -46,7 +46,7 @@ const POLICY: &str =
 
 /// One page for all the reports, which need `Detail::record`.
 pub fn write(reports: &[Report], out: &mut dyn Write) -> io::Result<()> {
-    Page::of_reports(reports).write(out)
+    PageData::of_reports(reports).write(out)
 }
 
 /// The procedures side by side. The outcomes need `Detail::record`.
@@ -56,7 +56,7 @@ pub fn write_comparison(comparisons: &[ComparisonReport], out: &mut dyn Write) -
         .map(|comparison| comparison.entries().filter_map(|(_, entry)| entry.ok()).collect())
         .collect();
     let requests: Vec<&[Report]> = reports.iter().map(Vec::as_slice).collect();
-    let mut page = Page::of_requests(Kind::Comparison, &requests);
+    let mut page = PageData::of_requests(Kind::Comparison, &requests);
     for (question, comparison) in page.requests.iter_mut().zip(comparisons) {
         let row = |(_, cells): (_, [String; 8])| cells.map(|cell| visible(&cell));
         question.table = comparison.rows().map(row).collect();
@@ -67,7 +67,7 @@ pub fn write_comparison(comparisons: &[ComparisonReport], out: &mut dyn Write) -
 
 /// The topology alone.
 pub fn write_network(network: &Network, out: &mut dyn Write) -> io::Result<()> {
-    Page::of_network(network).write(out)
+    PageData::of_network(network).write(out)
 }
 
 /// The page of `pcepath explore`. It holds no run, and may ask its own server for one.
@@ -86,7 +86,7 @@ enum Kind {
 
 /// All that the script shows. `assets/types.d.ts` describes the same data for the script.
 #[derive(Serialize)]
-pub struct Page {
+pub struct PageData {
     kind: Kind,
     title: String,
     remark: Option<String>,
@@ -170,7 +170,7 @@ impl Map {
     }
 }
 
-impl Page {
+impl PageData {
     /// The reports need `Detail::record`.
     pub fn of_reports(reports: &[Report]) -> Self {
         let requests: Vec<&[Report]> = reports.chunks(1).collect();

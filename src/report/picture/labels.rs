@@ -7,7 +7,7 @@ use super::disclosure::Role;
 use super::geometry::{Curve, Point, Rect, point};
 use super::lettering::{shortened, width};
 use super::regions::{Region, Shape};
-use super::routes::Route;
+use super::routes::DrawnRoute;
 use super::sketch::{Span, Tie, weights};
 use super::{Marks, Picture};
 use crate::model::{DomainId, LinkId, Metric, Network, Over};
@@ -68,7 +68,7 @@ pub fn room(network: &Network, tie: Tie, metric: Metric) -> f64 {
 }
 
 /// `tags` are the words for the request's end points, by vertex.
-pub fn place(picture: &Picture, routes: &[Route], tags: &[(usize, &str)]) -> Labels {
+pub fn place(picture: &Picture, routes: &[DrawnRoute], tags: &[(usize, &str)]) -> Labels {
     let legs = || routes.iter().flat_map(|route| &route.strokes).map(|stroke| stroke.leg);
     let tagged = tags.iter().map(|&(vertex, _)| vertex);
     let lit: BTreeSet<usize> = legs().flat_map(|leg| [leg.from, leg.to]).chain(tagged).collect();
@@ -184,7 +184,7 @@ struct Placer<'a> {
 }
 
 impl<'a> Placer<'a> {
-    fn new(picture: &'a Picture, routes: &[Route]) -> Self {
+    fn new(picture: &'a Picture, routes: &[DrawnRoute]) -> Self {
         let weight = if picture.marks == Marks::Specks { 0.25 } else { 0.8 };
         let links = picture.curves.iter().map(|&curve| (curve, weight));
         let strokes = routes.iter().flat_map(|route| &route.strokes).map(|it| (it.curve, 2.5));
@@ -277,7 +277,7 @@ impl<'a> Placer<'a> {
         }
     }
 
-    fn gaps(&mut self, routes: &[Route]) {
+    fn gaps(&mut self, routes: &[DrawnRoute]) {
         let mut seen = BTreeSet::new();
         for stroke in routes.iter().flat_map(|route| &route.strokes) {
             let text = match stroke.leg.span {
@@ -294,7 +294,7 @@ impl<'a> Placer<'a> {
     }
 
     /// Puts a route's number where it runs alone, if it anywhere does.
-    fn number(&mut self, index: usize, route: &Route) {
+    fn number(&mut self, index: usize, route: &DrawnRoute) {
         let spots = |size| {
             let strokes = route.strokes.iter();
             let each = strokes.flat_map(|stroke| {

@@ -9,7 +9,7 @@ use super::labels::{self, Label, Labels, Owner};
 use super::lettering::xml;
 use super::load;
 use super::regions::{Region, Shape};
-use super::routes::{self, Route};
+use super::routes::{self, DrawnRoute};
 use super::sketch::{Span, Tie};
 use super::{Marks, Picture};
 use crate::model::{ArcId, Constraints, DomainId, Filter, Goal, LinkId, Network, Request, Te};
@@ -25,7 +25,7 @@ pub struct Painting {
     /// One `g` element.
     pub markup: String,
     pub bounds: Rect,
-    pub routes: Vec<Route>,
+    pub routes: Vec<DrawnRoute>,
     /// Whether the request's constraints rule out any link in sight.
     pub shows_unusable: bool,
     pub some_labels_dropped: bool,
@@ -231,7 +231,7 @@ impl Painter<'_> {
         ))
     }
 
-    fn route(&self, index: usize, route: &Route) -> String {
+    fn route(&self, index: usize, route: &DrawnRoute) -> String {
         let (picture, network) = (self.picture, self.picture.network);
         let name = |vertex: usize| {
             picture.sketch.vertices[vertex].node.map(|node| xml(&network.node(node).name))

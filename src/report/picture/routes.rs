@@ -12,13 +12,13 @@ use crate::report::Report;
 const MOST_ROUTES: usize = 6;
 const MOST_LEAVES: usize = 40;
 
-pub struct Route {
+pub struct DrawnRoute {
     pub cost: Cost,
     /// In the LSP's order and direction.
-    pub strokes: Vec<Stroke>,
+    pub strokes: Vec<RouteStroke>,
 }
 
-pub struct Stroke {
+pub struct RouteStroke {
     pub leg: Leg,
     /// In its own lane, where routes share an edge.
     pub curve: Curve,
@@ -36,7 +36,7 @@ pub fn drawn_paths<'a>(report: &Report<'a>) -> Vec<&'a Path> {
     report.answer_paths().map(|(_, path)| path).take(most).collect()
 }
 
-pub fn routes(picture: &Picture, report: &Report) -> Vec<Route> {
+pub fn routes(picture: &Picture, report: &Report) -> Vec<DrawnRoute> {
     let paths = drawn_paths(report);
     let lines: Vec<(Cost, Vec<Leg>)> = match report.cost() {
         Some(cost) if is_tree(report) => {
@@ -61,9 +61,9 @@ pub fn routes(picture: &Picture, report: &Report) -> Vec<Route> {
             let curve = picture.curve(leg);
             let is_rightward = (curve.from.x, curve.from.y) < (curve.to.x, curve.to.y);
             let curve = curve.shifted(if is_rightward { shift } else { -shift });
-            Stroke { leg, curve, is_alone: users.len() == 1 }
+            RouteStroke { leg, curve, is_alone: users.len() == 1 }
         };
-        Route { cost, strokes: legs.into_iter().map(stroke).collect() }
+        DrawnRoute { cost, strokes: legs.into_iter().map(stroke).collect() }
     };
     lines.into_iter().enumerate().map(route).collect()
 }

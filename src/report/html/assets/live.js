@@ -88,7 +88,7 @@ async function run() {
   showPicked();
 }
 
-/** @param {Page} page */
+/** @param {PageData} page */
 function showRun(page) {
   const [now] = page.requests[0].runs;
   const [shown, box] = [live.now, camera.box];

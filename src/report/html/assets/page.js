@@ -2,7 +2,7 @@
 // `#`, so that a link can open the page at one step.
 
 const state = {
-  /** @type {Page} */
+  /** @type {PageData} */
   page: { kind: "topology", title: "", remark: null, requests: [] },
   request: 0,
   /** Null while the procedures are side by side, and before there is anything to show. */
@@ -226,7 +226,7 @@ function listen() {
   systemDark.addEventListener("change", applyTheme);
 }
 
-/** @param {Page} page */
+/** @param {PageData} page */
 function openPage(page) {
   state.page = page;
   byId("request").append(...page.requests.map(({ title }, index) => new Option(clipped(title, 50), `${index}`)));

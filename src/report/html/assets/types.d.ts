@@ -3,7 +3,7 @@
 
 type Box = [left: number, top: number, width: number, height: number];
 
-interface Page {
+interface PageData {
   kind: "topology" | "steps" | "comparison";
   title: string;
   remark: string | null;
@@ -119,7 +119,7 @@ interface Experiment {
   flags: Flag[];
   command: string;
   choices: Choices | null;
-  page: Page | null;
+  page: PageData | null;
   warnings: string[];
   error: string | null;
 }
