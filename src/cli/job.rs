@@ -55,7 +55,7 @@ pub struct JobFlags {
     #[command(flatten)]
     pub request: RequestFlags,
     #[command(flatten)]
-    procedure: ProcedureFlags,
+    pub procedure: ProcedureFlags,
     #[command(flatten)]
     pub faults: FaultFlags,
 }

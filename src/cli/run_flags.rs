@@ -22,7 +22,7 @@ pub struct ProcedureFlags {
     /// Without `domains`: the parent's first sequence that has a path (default), all of them in turn,
     /// or the best, which gives the cheapest path in the network
     #[arg(long, value_name = "WHICH", value_parser = keyword::<SequenceSearch>())]
-    sequence: Option<SequenceSearch>,
+    pub sequence: Option<SequenceSearch>,
     /// Give up after this many domain sequences [default: 1000]
     #[arg(long, value_name = "N", value_parser = parse_positive::<u32>)]
     max_sequences: Option<u32>,

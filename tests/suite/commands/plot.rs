@@ -58,6 +58,7 @@ fn flags_that_contradict_each_other_are_refused() {
         ("--vary domains=2..4 example:mesh", "give no TOPOLOGY"),
         ("--vary latency=1ms --latency 2ms", "--latency would have no effect"),
         ("--vary max_hops=3 --max-hops 4", "--max-hops would have no effect"),
+        ("--vary sequence=best --sequence all", "--sequence would have no effect"),
         ("--vary k=1..9999999999", "at most 200 values"),
         ("--vary bandwith=1G", "bandwidth"),
         ("--vary k=2 --seed 3 example:mesh", "cannot be used with"),
