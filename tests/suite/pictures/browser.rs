@@ -61,6 +61,8 @@ static SEEN: LazyLock<Option<Value>> = LazyLock::new(|| {
     let figure5 = page("compute", "drpc-figure5");
     seen["controls"] = visit(&figure5, PROJECTOR, "driver.useControls()");
     seen["predicting"] = visit(&figure5, PROJECTOR, "driver.predict()");
+    seen["phone"] = visit(&figure5, PHONE, "driver.fit()");
+    seen["projector"] = visit(&figure5, PROJECTOR, "driver.fit()");
     seen["sabotaged"] = visit(&figure5.replace("</body>", SABOTAGE), PROJECTOR, "({})");
     for (command, name) in HARD_TO_READ {
         let page = page(command, name);
@@ -165,6 +167,13 @@ fn play_zoom_pan_and_theme_work() {
     for control in ["zooms", "pans", "fits", "changes_theme", "plays", "pauses"] {
         assert_eq!(seen["controls"][control], true, "{control}");
     }
+}
+
+#[test]
+fn a_map_that_is_partly_out_of_sight_says_so_until_it_is_fitted() {
+    let Some(seen) = &*SEEN else { return };
+    assert_eq!(seen["phone"]["says_more"], json!([true, false]));
+    assert_eq!(seen["projector"]["says_more"], json!([false, false]));
 }
 
 #[test]

@@ -146,5 +146,12 @@
     };
   }
 
-  globalThis.driver = { readEverything, useControls, predict, measure };
+  /** Whether the page says that the map goes on, before and after Fit is pressed. */
+  function fit() {
+    const before = isShown(one("#goes-on"));
+    one("#zoom-fit").click();
+    return { says_more: [before, isShown(one("#goes-on"))] };
+  }
+
+  globalThis.driver = { readEverything, useControls, predict, measure, fit };
 }

@@ -96,6 +96,10 @@ class Camera {
   look(box) {
     this.box = box;
     this.element.setAttribute("viewBox", box.join(" "));
+    // The picture has a margin, which may be out of sight.
+    const isCut = (/** @type {number} */ axis) =>
+      box[axis] > this.home[axis] + 8 || box[axis] + box[axis + 2] < this.home[axis] + this.home[axis + 2] - 8;
+    this.element.classList.toggle("cropped", isCut(0) || isCut(1));
   }
 
   /** @param {MouseEvent} event */
