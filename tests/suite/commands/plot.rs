@@ -1,5 +1,7 @@
 //! `pcepath plot`.
 
+use serde_json::Value;
+
 use crate::support::{Scratch, example, in_process, run};
 
 /// The cells of `columns`, for each row of the CSV that `command` prints.
@@ -24,14 +26,11 @@ fn brpc_computes_in_each_domain_in_turn_and_drpc_in_half_of_them() {
 
 #[test]
 fn each_point_is_what_compare_gives() {
-    let plotted = rows(
-        "--vary latency=5ms --algo per-domain --from S --to T example:mesh",
-        &["time_us", "messages", "bytes"],
-    );
-    let compare =
-        "compare --latency 5ms --algo per-domain --from S --to T --format json example:mesh";
-    let stats = &run(compare, "").json()["stats"];
-    assert_eq!(plotted, [format!("{} {} {}", stats["time_us"], stats["messages"], stats["bytes"])]);
+    let figures = ["time_us", "messages", "bytes"];
+    let compared = run("compare --latency 5ms --format json example:confidential", "").json_lines();
+    let row = |it: &Value| figures.map(|figure| it["stats"][figure].to_string()).join(" ");
+    let plotted = rows("--vary latency=5ms example:confidential", &figures);
+    assert_eq!(plotted, compared.iter().map(row).collect::<Vec<_>>());
 }
 
 #[test]
@@ -59,6 +58,7 @@ fn flags_that_contradict_each_other_are_refused() {
         ("--vary domains=2..4 example:mesh", "give no TOPOLOGY"),
         ("--vary latency=1ms --latency 2ms", "--latency would have no effect"),
         ("--vary max_hops=3 --max-hops 4", "--max-hops would have no effect"),
+        ("--vary sequence=best --sequence all", "--sequence would have no effect"),
         ("--vary k=1..9999999999", "at most 200 values"),
         ("--vary bandwith=1G", "bandwidth"),
         ("--vary k=2 --seed 3 example:mesh", "cannot be used with"),
