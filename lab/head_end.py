@@ -25,6 +25,10 @@ import tempfile
 import time
 from pathlib import Path
 
+# Run as root, the import would leave a folder of root's in the user's tree.
+sys.dont_write_bytecode = True
+from processes import stop, stop_daemon
+
 COLOR = 1
 # Only a run that has failed waits this long for any step.
 PATIENCE_SECONDS = 60
@@ -85,15 +89,6 @@ def wait_for(what, is_there, process, log):
         time.sleep(0.1)
 
 
-def stop(process):
-    process.terminate()
-    try:
-        process.wait(10)
-    except subprocess.TimeoutExpired:
-        process.kill()
-        process.wait()
-
-
 def start_pce(cleanup, command, log):
     with log.open("w") as errors:
         process = subprocess.Popen(command, stdout=sys.stderr, stderr=errors)
@@ -109,9 +104,7 @@ def start_daemon(cleanup, daemon, home, *flags):
     output = home / f"{daemon}.out"
     with output.open("w") as file:
         process = subprocess.Popen(command, stdout=file, stderr=file)
-    # Each daemon leaves a folder for its crash log here.
-    cleanup.callback(shutil.rmtree, f"/var/tmp/frr/{daemon}.{process.pid}", ignore_errors=True)
-    cleanup.callback(stop, process)
+    cleanup.callback(stop_daemon, daemon, process)
     wait_for(f"{daemon} to start", (home / f"{daemon}.vty").exists, process, output)
     return process
 

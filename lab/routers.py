@@ -26,6 +26,10 @@ import time
 from dataclasses import dataclass
 from pathlib import Path
 
+# Run as root, the import would leave a folder of root's in the user's tree.
+sys.dont_write_bytecode = True
+from processes import stop_daemon
+
 ROUTERS = range(1, 8)
 CAPTURED = (1, 3, 5)
 LAN = (1, 2, 3)
@@ -193,23 +197,12 @@ def start(cleanup, daemon, router, home):
     command += ["--vty_socket", home, "--vty_port", "0", "--socket", home / "zserv"]
     command += ["--pid_file", home / f"{daemon}.pid", "--config_file", home / "empty.conf"]
     process = subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
-    cleanup.callback(stop, daemon, process)
+    cleanup.callback(stop_daemon, daemon, process)
     deadline = time.monotonic() + 30
     while not (home / f"{daemon}.vty").exists():
         if process.poll() is not None or time.monotonic() > deadline:
             sys.exit(f"{daemon} did not start on r{router}")
         time.sleep(0.1)
-
-
-def stop(daemon, process):
-    process.terminate()
-    try:
-        process.wait(10)
-    except subprocess.TimeoutExpired:
-        process.kill()
-        process.wait()
-    # Each daemon leaves a folder for its crash log here.
-    shutil.rmtree(f"/var/tmp/frr/{daemon}.{process.pid}", ignore_errors=True)
 
 
 def run(protocol, folder, seed, ipv6):
