@@ -3,6 +3,7 @@
 //! Decoding never panics. What it does not know it keeps by number, and what is malformed it
 //! refuses with the offset.
 
+pub mod display;
 mod fragment;
 mod hop;
 mod message;

@@ -2,9 +2,9 @@
 
 use std::net::IpAddr;
 
-use super::numbers::{self, class};
+use super::numbers::class;
 use super::reader::{Decoded, Part, Reader, write_address, write_length};
-use super::{Subobject, Tlv};
+use super::{Subobject, Tlv, display};
 
 #[derive(Debug, Clone, PartialEq)]
 pub struct Object {
@@ -122,7 +122,7 @@ impl Object {
     pub fn name(&self) -> Option<&'static str> {
         match self.body {
             Body::Opaque { class: class::EXPERIMENTAL.., .. } => None,
-            _ => numbers::class_name(self.body.class_and_type().0),
+            _ => display::class_name(self.body.class_and_type().0),
         }
     }
 

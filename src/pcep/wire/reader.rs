@@ -3,7 +3,7 @@
 use std::fmt;
 use std::net::IpAddr;
 
-use super::numbers::class_name;
+use super::display::class_name;
 
 /// What is wrong with some bytes, and where.
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]

@@ -4,7 +4,7 @@ use std::net::IpAddr;
 
 use super::numbers::{self, tlv};
 use super::reader::{Decoded, Part, Reader, write_address, write_length};
-use super::{Fault, HopDetail, Subobject};
+use super::{Fault, HopDetail, Subobject, display};
 
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub enum Tlv {
@@ -182,7 +182,7 @@ impl Tlv {
             Self::Number(own, _) => Some(own.name()),
             Self::List(own, _) => Some(own.name()),
             Self::Unknown { kind: tlv::EXPERIMENTAL.., .. } => None,
-            _ => numbers::tlv_name(self.kind()),
+            _ => display::tlv_name(self.kind()),
         }
     }
 

@@ -8,10 +8,10 @@ use serde::Serialize;
 use serde_json::{Value, json};
 
 use super::{hex, type_name, wording};
-use crate::model::CodePoints;
-use crate::model::DataStructure;
+use crate::model::{CodePoints, DataStructure};
 use crate::pcep::capture::Found;
-use crate::pcep::wire::numbers::{self, flag_names, rp};
+use crate::pcep::wire::display::{self, flag_names};
+use crate::pcep::wire::numbers::{self, rp};
 use crate::pcep::wire::{
     Body, DomainLabel, Element, Nai, Object, Pdu, SidField, SrHop, Subobject, Tlv,
 };
@@ -71,7 +71,7 @@ pub fn write_json(
     code_points: CodePoints,
 ) -> io::Result<()> {
     let flags = message.objects.iter().find_map(|object| match object.body {
-        Body::Rp { flags, .. } => Some(numbers::rp_flag_names(flags, code_points)),
+        Body::Rp { flags, .. } => Some(display::rp_flag_names(flags, code_points)),
         _ => None,
     });
     let line = MessageJson {
@@ -126,7 +126,7 @@ fn body_fields(body: &Body, code_points: CodePoints) -> Value {
         Body::Rp { flags, id } => json!({
             "id": id,
             "priority": flags & rp::PRIORITY,
-            "flags": numbers::rp_flag_names(flags, code_points),
+            "flags": display::rp_flag_names(flags, code_points),
         }),
         Body::NoPath { nature, flags } => {
             json!({"nature": nature, "flags": flag_names(flags.into(), numbers::no_path::NAMES)})
@@ -142,7 +142,7 @@ fn body_fields(body: &Body, code_points: CodePoints) -> Value {
         }
         Body::Metric { kind, bound, computed, value } => json!({
             "type": kind,
-            "metric": numbers::metric_name(kind),
+            "metric": display::metric_name(kind),
             "value": number(value.into()),
             "bound": bound,
             "computed": computed,
@@ -160,13 +160,13 @@ fn body_fields(body: &Body, code_points: CodePoints) -> Value {
             json!({"ids": ids, "flags": flag_names(flags, numbers::svec::NAMES)})
         }
         Body::Notification { kind, value } => json!({
-            "type": kind, "value": value, "meaning": numbers::notification_meaning(kind, value),
+            "type": kind, "value": value, "meaning": display::notification_meaning(kind, value),
         }),
         Body::Error { kind, value } => json!({
-            "type": kind, "value": value, "meaning": numbers::error_meaning(kind, value, code_points),
+            "type": kind, "value": value, "meaning": display::error_meaning(kind, value, code_points),
         }),
         Body::Close { reason } => {
-            json!({"reason": reason, "meaning": numbers::close_meaning(reason)})
+            json!({"reason": reason, "meaning": display::close_meaning(reason)})
         }
         Body::Xro { flags, ref excluded } => {
             let mut fields = subobjects(excluded);
@@ -174,10 +174,10 @@ fn body_fields(body: &Body, code_points: CodePoints) -> Value {
             fields
         }
         Body::ObjectiveFunction(code) => {
-            json!({"code": code, "objective": numbers::objective_name(code)})
+            json!({"code": code, "objective": display::objective_name(code)})
         }
         Body::Lsp { id, flags } => {
-            let (state, flags) = numbers::lsp_state_and_flags(flags);
+            let (state, flags) = display::lsp_state_and_flags(flags);
             json!({"plsp_id": id, "state": state, "flags": flags})
         }
         Body::Srp { flags, id } => {
@@ -192,7 +192,7 @@ fn body_fields(body: &Body, code_points: CodePoints) -> Value {
 
 fn tlv_fields(tlv: &Tlv, code_points: CodePoints) -> Value {
     match *tlv {
-        Tlv::NoPathVector(bits) => json!({"flags": numbers::no_path_flag_names(bits, code_points)}),
+        Tlv::NoPathVector(bits) => json!({"flags": display::no_path_flag_names(bits, code_points)}),
         Tlv::HpceCapability(bits) => {
             json!({"flags": flag_names(bits, numbers::hpce_capability::NAMES)})
         }
@@ -209,7 +209,7 @@ fn tlv_fields(tlv: &Tlv, code_points: CodePoints) -> Value {
             "extended_tunnel_id": lsp.extended_tunnel_id,
             "endpoint": lsp.endpoint,
         }),
-        Tlv::PathSetupType(code) => json!({"code": code, "setup": numbers::setup_name(code)}),
+        Tlv::PathSetupType(code) => json!({"code": code, "setup": display::setup_name(code)}),
         Tlv::PathSetupCapability { ref types, ref sub_tlvs } => {
             json!({"codes": types, "tlvs": tlvs(sub_tlvs, code_points)})
         }

@@ -11,7 +11,7 @@ pub(super) use wording::{Names, Wording};
 
 use crate::model::CodePoints;
 use crate::pcep::capture::Found;
-use crate::pcep::wire::{Pdu, numbers};
+use crate::pcep::wire::{Pdu, display};
 
 /// Wide enough for the name of any object that pcepath sends.
 const NAME_WIDTH: usize = 12;
@@ -55,7 +55,7 @@ pub fn write_text(
 
 /// As in a trace, or `type 99`.
 fn type_name(message: &Pdu) -> Cow<'static, str> {
-    name_or_number(numbers::message_name(message.kind), "type", message.kind)
+    name_or_number(display::message_name(message.kind), "type", message.kind)
 }
 
 fn name_or_number(

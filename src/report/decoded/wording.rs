@@ -4,9 +4,9 @@ use std::borrow::Cow;
 use std::net::{IpAddr, Ipv4Addr};
 
 use super::{hex, name_or_number};
-use crate::model::CodePoints;
-use crate::model::{Bandwidth, DataStructure, DomainNumber};
-use crate::pcep::wire::numbers::{self, class, flag_names, metric, rp};
+use crate::model::{Bandwidth, CodePoints, DataStructure, DomainNumber};
+use crate::pcep::wire::display::{self, flag_names};
+use crate::pcep::wire::numbers::{self, class, metric, rp};
 use crate::pcep::wire::{
     Body, DomainLabel, Element, HopDetail, Nai, Object, OwnNumber, SidField, SrHop, Subobject, Tlv,
 };
@@ -62,7 +62,7 @@ impl Wording<'_> {
                  session {session}"
             ),
             Body::Rp { flags, id } => {
-                let names = also("flags", numbers::rp_flag_names(flags, self.code_points));
+                let names = also("flags", display::rp_flag_names(flags, self.code_points));
                 match flags & rp::PRIORITY {
                     0 => format!("request {id}{names}"),
                     priority => format!("request {id}, priority {priority}{names}"),
@@ -88,7 +88,7 @@ impl Wording<'_> {
                 format!("{}{whose}", bit_rate(bytes_per_second))
             }
             Body::Metric { kind, bound, computed, value } => {
-                let name = name_or_number(numbers::metric_name(kind), "type", kind);
+                let name = name_or_number(display::metric_name(kind), "type", kind);
                 let is_time = matches!(kind, metric::DELAY | metric::TREE_DELAY);
                 let unit = if is_time { "us" } else { "" };
                 let relation = if bound { " at most" } else { "" };
@@ -111,14 +111,14 @@ impl Wording<'_> {
                 format!("requests {}{diverse}", ids.join(" "))
             }
             Body::Notification { kind, value } => {
-                explained(format!("{kind}/{value}"), numbers::notification_meaning(kind, value))
+                explained(format!("{kind}/{value}"), display::notification_meaning(kind, value))
             }
             Body::Error { kind, value } => {
-                let meaning = numbers::error_meaning(kind, value, self.code_points);
+                let meaning = display::error_meaning(kind, value, self.code_points);
                 explained(format!("{kind}/{value}"), meaning)
             }
             Body::Close { reason } => {
-                explained(format!("reason {reason}"), numbers::close_meaning(reason))
+                explained(format!("reason {reason}"), display::close_meaning(reason))
             }
             Body::Xro { flags, ref excluded } => {
                 let excluded: Vec<_> = excluded.iter().map(|each| self.exclusion(each)).collect();
@@ -126,10 +126,10 @@ impl Wording<'_> {
                     + &also("flags", flag_names(flags.into(), numbers::xro::NAMES))
             }
             Body::ObjectiveFunction(code) => {
-                name_or_number(numbers::objective_name(code), "code", code).into()
+                name_or_number(display::objective_name(code), "code", code).into()
             }
             Body::Lsp { id, flags } => {
-                let (state, flags) = numbers::lsp_state_and_flags(flags);
+                let (state, flags) = display::lsp_state_and_flags(flags);
                 format!("PLSP-ID {id}, {state}{}", also("flags", flags))
             }
             Body::Srp { flags, id } => {
@@ -170,7 +170,7 @@ impl Wording<'_> {
         let domain = |label| domain_name.map_or_else(|| domain_label(label), str::to_owned);
         match *tlv {
             Tlv::NoPathVector(bits) => {
-                or_none(numbers::no_path_flag_names(bits, self.code_points), " ")
+                or_none(display::no_path_flag_names(bits, self.code_points), " ")
             }
             Tlv::HpceCapability(bits) => flags(bits, numbers::hpce_capability::NAMES),
             Tlv::HpceFlag(bits) => flags(bits, numbers::hpce::NAMES),
@@ -338,7 +338,7 @@ impl Wording<'_> {
 }
 
 fn setup_type(code: u8) -> String {
-    name_or_number(numbers::setup_name(code), "type", code).into()
+    name_or_number(display::setup_name(code), "type", code).into()
 }
 
 fn domain_label(label: DomainLabel) -> String {
