@@ -21,7 +21,7 @@ use super::run_flags::{FaultFlags, ProcedureFlags, ScopedFlags};
 use super::{Exit, Streams, files};
 use crate::input::read_topology_or_part;
 use crate::model::{CodePoints, Micros, Procedure};
-use crate::net::{Entry, ServeOptions, Served, Server, ServerOptions};
+use crate::net::{AnswerOptions, Entry, Served, Server, ServerOptions};
 use crate::pce::Verdict;
 use crate::pcep::wire::numbers::PORT;
 use crate::report::served::AnswerByAddress;
@@ -181,7 +181,7 @@ impl Serve {
         Ok(Served::new(
             topology.network,
             topology.process,
-            ServeOptions { procedure: self.algo, settings, detail },
+            AnswerOptions { procedure: self.algo, settings, detail },
         ))
     }
 

@@ -31,7 +31,7 @@ struct Connection {
 }
 
 /// One request on its way.
-struct Exchange<'a> {
+struct Query<'a> {
     codec: Codec<'a>,
     began: Instant,
     /// The requests that have had no answer, each with the PCE that it is meant for.
@@ -97,30 +97,30 @@ impl Client {
                 to: Speaker::Flat,
             };
             let (began, pending, trace) = (Instant::now(), Vec::new(), Vec::new());
-            let mut exchange = Exchange { codec, began, pending, trace, ended: None };
-            exchange.run(pcc, connection).map(|verdict| (verdict, exchange))
+            let mut query = Query { codec, began, pending, trace, ended: None };
+            query.run(pcc, connection).map(|verdict| (verdict, query))
         };
         let idle = lock(&self.idle).pop();
         let mut connection = idle
             .map_or_else(|| Connection::open(self.address), Ok)
             .with_context(|| format!("no session with {}", self.address))?;
-        let (mut verdict, mut exchange) = ask(&mut connection)?;
+        let (mut verdict, mut query) = ask(&mut connection)?;
         // The PCE may have restarted, or closed a session that lay idle for long.
-        if matches!(exchange.ended, Some(Ended::Closed | Ended::Disconnected))
+        if matches!(query.ended, Some(Ended::Closed | Ended::Disconnected))
             && let Ok(new) = Connection::open(self.address)
         {
             connection = new;
-            (verdict, exchange) = ask(&mut connection)?;
+            (verdict, query) = ask(&mut connection)?;
         }
-        let time = exchange.now();
-        if exchange.ended.is_none() && exchange.pending.is_empty() {
+        let time = query.now();
+        if query.ended.is_none() && query.pending.is_empty() {
             lock(&self.idle).push(connection);
         }
-        Ok(names.observe_remote((request, procedure), detail, exchange.trace, (verdict, time))?)
+        Ok(names.observe_remote((request, procedure), detail, query.trace, (verdict, time))?)
     }
 }
 
-impl Exchange<'_> {
+impl Query<'_> {
     /// Every message goes to the one PCE, which passes on a request that is meant for another.
     fn run(&mut self, pcc: Pcc, connection: &mut Connection) -> Result<Verdict> {
         let Connection { reader, greeting, numbering } = connection;

@@ -43,15 +43,11 @@ enum Rejected {
 /// The requests of a PCReq, each as a message of its own. Those that an SVEC object ties together
 /// stay so (RFC 5440 section 6.4).
 pub fn separate(pdu: Pdu) -> Vec<Pdu> {
-    if !pdu.objects.first().is_some_and(is_rp) {
+    if !pdu.objects.first().is_some_and(Object::is_rp) {
         return vec![pdu];
     }
-    let requests = pdu.objects.chunk_by(|_, next| !is_rp(next));
+    let requests = pdu.objects.chunk_by(|_, next| !next.is_rp());
     requests.map(|objects| Pdu { kind: pdu.kind, objects: objects.to_vec() }).collect()
-}
-
-fn is_rp(object: &Object) -> bool {
-    matches!(object.body, Body::Rp { .. })
 }
 
 impl ClientRequest<'_> {
@@ -91,18 +87,14 @@ impl ClientRequest<'_> {
         answered.unwrap_or_else(|why| self.reject(why));
     }
 
-    /// The reference serves no domain, so no request is read as one for a part of a sequence, and
-    /// every PCE that a reply blames is named in it.
+    /// To a client this process is [`Speaker::Flat`], which serves no domain. So no request is read
+    /// as one for a part of a sequence, and a reply names every PCE that it blames.
     fn codec(&self, from: Speaker) -> Codec<'_> {
         self.served.codec(from, if from == Speaker::Pcc { Speaker::Flat } else { Speaker::Pcc })
     }
 
-    fn request_parameters(&self) -> impl Iterator<Item = &Object> {
-        self.pdu.objects.iter().filter(|object| is_rp(object))
-    }
-
     fn rp_tlvs(&self) -> impl Iterator<Item = &Tlv> {
-        self.request_parameters().take(1).flat_map(|rp| &rp.tlvs)
+        self.pdu.objects.iter().filter(|object| object.is_rp()).take(1).flat_map(|rp| &rp.tlvs)
     }
 
     /// pcepath's own client always says where the source lies.
@@ -291,30 +283,32 @@ impl ClientRequest<'_> {
     }
 
     fn reject(&self, why: Rejected) {
-        let (code, is_well_formed) = match why {
+        let id = Codec::request_id(self.pdu);
+        let error =
+            |code| Message::Error(Box::new(PcErr { id, ..PcErr::new(code, Speaker::Flat) }));
+        match why {
             Rejected::UnknownRouter(router, bit) => {
                 self.note(&format!("no domain has the router {:?}", router.id));
-                return self.send_no_path(bit);
+                self.send_no_path(bit);
             }
             Rejected::Unlocated(NoPath::Unavailable { pce, .. }) => {
                 let name = self.served.network().speaker_name(pce);
-                return self.give_up(&format!("{name} could not be asked where an end point lies"));
+                self.give_up(&format!("{name} could not be asked where an end point lies"));
             }
-            Rejected::Unlocated(_) => return self.give_up("no PCE says where an end point lies"),
+            Rejected::Unlocated(_) => self.give_up("no PCE says where an end point lies"),
             Rejected::Unsupported(what) => {
                 self.note(&what);
-                (ErrorCode::UNSUPPORTED_PARAMETER, true)
+                self.reply(&error(ErrorCode::UNSUPPORTED_PARAMETER));
             }
             Rejected::Unusable(why) => {
                 self.note(&why.to_string());
-                (why.code(), matches!(why, Unusable::Unknown(_) | Unusable::Unsupported(_)))
-            }
-        };
-        let error = PcErr { id: Codec::request_id(self.pdu), ..PcErr::new(code, Speaker::Flat) };
-        match is_well_formed {
-            true => self.reply(&Message::Error(Box::new(error))),
-            false => {
-                (self.send)(&self.codec(Speaker::Flat).encode(&Message::Error(Box::new(error))))
+                match why {
+                    Unusable::Unknown(_) | Unusable::Unsupported(_) => {
+                        self.reply(&error(why.code()))
+                    }
+                    // A request that cannot be read gets a PCErr even if it is a router's.
+                    _ => (self.send)(&self.codec(Speaker::Flat).encode(&error(why.code()))),
+                }
             }
         }
     }
@@ -342,15 +336,15 @@ impl ClientRequest<'_> {
 
     /// A NO-PATH for each request of the message, with these bits in its NO-PATH-VECTOR TLV.
     fn send_no_path(&self, bits: u32) {
-        let response = |rp: &Object| {
-            let Body::Rp { id, .. } = rp.body else { return Vec::new() };
+        let response = |id| {
             let vector = Vec::from_iter((bits != 0).then_some(Tlv::NoPathVector(bits)));
             let no_path = Body::NoPath { nature: 0, flags: 0 }.optional().with_tlvs(vector);
-            vec![Body::Rp { flags: 0, id }.required(), no_path]
+            [Body::Rp { flags: 0, id }.required(), no_path]
         };
+        let ids = self.pdu.objects.iter().filter_map(Object::request_id);
         let svec =
             self.pdu.objects.iter().filter(|it| matches!(it.body, Body::Svec { .. })).take(1);
-        let objects = svec.cloned().chain(self.request_parameters().flat_map(response)).collect();
+        let objects = svec.cloned().chain(ids.flat_map(response)).collect();
         self.send_reply(Pdu { kind: message::REPLY, objects }.fragments());
     }
 
@@ -358,7 +352,7 @@ impl ClientRequest<'_> {
     fn send_reply(&self, mut fragments: Vec<Pdu>) {
         let is_setup_type = |tlv: &Tlv| matches!(tlv, Tlv::PathSetupType(_));
         let asked = self.rp_tlvs().find(|tlv| is_setup_type(tlv));
-        for rp in fragments.iter_mut().flat_map(|it| &mut it.objects).filter(|it| is_rp(it)) {
+        for rp in fragments.iter_mut().flat_map(|it| &mut it.objects).filter(|it| it.is_rp()) {
             rp.tlvs.retain(|tlv| !is_setup_type(tlv));
             rp.tlvs.splice(..0, asked.cloned());
         }

@@ -8,7 +8,7 @@ use super::client_request::{ClientRequest, separate};
 use super::computation::{Computation, Transport};
 use super::framing::Framing;
 use super::limits;
-use super::served::{Entry, ServeOptions, Served};
+use super::served::{AnswerOptions, Entry, Served};
 use crate::input::{Process, read_topology, read_topology_or_part, write_part};
 use crate::model::{CodePoints, Settings, Speaker};
 use crate::pce::{Input, Numbering};
@@ -25,7 +25,7 @@ static SERVED: LazyLock<Vec<Served>> = LazyLock::new(|| {
     let network = read_topology(TOPOLOGY.as_bytes(), "whole").unwrap().network;
     let settings =
         Settings { work_limit: 20_000, code_points: CodePoints::Safe, ..Settings::default() };
-    let options = ServeOptions {
+    let options = AnswerOptions {
         procedure: None,
         settings,
         detail: Detail { record: true, ..Detail::default() },

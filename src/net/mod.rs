@@ -17,7 +17,7 @@ mod server;
 mod session;
 
 pub use client::Client;
-pub use served::{Entry, ServeOptions, Served};
+pub use served::{AnswerOptions, Entry, Served};
 pub use server::{Server, ServerOptions};
 
 use std::sync::{Mutex, MutexGuard, PoisonError};

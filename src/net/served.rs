@@ -16,7 +16,7 @@ use crate::sim::{Detail, Outcome, PathKeys, Simulator};
 
 /// How requests are answered.
 #[derive(Debug, Clone, Copy, Default)]
-pub struct ServeOptions {
+pub struct AnswerOptions {
     /// For a request that names none. `None` picks one as `compute` does.
     pub procedure: Option<Procedure>,
     /// For such a request too. Its two limits hold for every request.
@@ -29,7 +29,7 @@ pub struct Served {
     pub simulator: Simulator,
     /// `None` for a whole network, whose PCEs all run in the simulator.
     pub process: Option<Process>,
-    pub options: ServeOptions,
+    pub options: AnswerOptions,
     pub(super) keys: PathKeys,
     pub(super) proposals: RecentProposals,
 }
@@ -56,7 +56,7 @@ pub enum Entry<'a> {
 pub type Log = dyn Fn(Entry) + Send + Sync;
 
 impl Served {
-    pub fn new(mut network: Network, process: Option<Process>, options: ServeOptions) -> Self {
+    pub fn new(mut network: Network, process: Option<Process>, options: AnswerOptions) -> Self {
         if process.is_some() {
             // Another domain may join the same two ABRs, so a router id cannot stand for their link.
             let is_abr = |node| network.node(node).domains.len() > 1;
@@ -103,7 +103,7 @@ impl Served {
         &self.simulator.addresses().directory
     }
 
-    /// The speaker that this process is. One that has the whole network sees as the reference does.
+    /// The speaker that this process is. One that has the whole network is `Flat`.
     pub(super) fn me(&self) -> Speaker {
         self.process.as_ref().map_or(Speaker::Flat, |process| process.runs)
     }

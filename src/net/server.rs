@@ -1,5 +1,6 @@
 //! A running PCE: it accepts sessions, calls other PCEs, and starts a thread for each request.
 
+use std::convert::Infallible;
 use std::fs::File;
 use std::io::{self, ErrorKind};
 use std::net::{IpAddr, SocketAddr, TcpListener, TcpStream};
@@ -49,7 +50,7 @@ pub struct Server {
     log: Box<Log>,
 }
 
-/// Counts as one for as long as it lives.
+/// Adds one to a count, and takes it off again when it is dropped.
 struct Counted(Arc<AtomicUsize>);
 
 impl Counted {
@@ -223,9 +224,7 @@ impl Server {
         let ended = match reader.establish() {
             Ok(greeting) => match named.iter().find(|(_, name)| greeting.tlvs.contains(name)) {
                 Some(&(pce, _)) => return self.serve_pce(pce, &mut reader, greeting),
-                None => self
-                    .serve_client(&mut reader, greeting.tlvs.into())
-                    .unwrap_or_else(|ended| ended),
+                None => self.serve_client(&mut reader, greeting.tlvs.into()).unwrap_err(),
             },
             Err(ended) => ended,
         };
@@ -345,7 +344,7 @@ impl Server {
         self: &Arc<Self>,
         reader: &mut SessionReader,
         capabilities: Arc<[Tlv]>,
-    ) -> Result<Ended, Ended> {
+    ) -> Result<Infallible, Ended> {
         let (session, in_progress) = (Arc::clone(&reader.session), Arc::<AtomicUsize>::default());
         loop {
             let Some(pdu) = reader.receive(Duration::MAX)? else { continue };

@@ -44,7 +44,8 @@ impl Comparison {
         Some(i128::from(outcome.cost()?) - i128::from(self.reference?))
     }
 
-    /// The excess in millionths of the reference. It is `None` where only the reference is free.
+    /// The excess in millionths of the reference. It is `None` if the reference costs 0 and
+    /// `outcome` does not.
     pub fn excess_ppm(&self, outcome: &Outcome) -> Option<i128> {
         match self.excess(outcome)? {
             0 => Some(0),

@@ -1,12 +1,12 @@
 //! Why there is no path. The same PCEs are asked again with looser constraints, so the reason holds
 //! for the procedure and the sequence in use. These probes are no part of the trace.
 
-use super::{cheaper, sharing};
+use super::{cheaper, has_searched_fully, sharing};
 use crate::model::{
     ArcId, Bandwidth, Bounds, Choice, Constraints, ExistingPath, Goal, Metrics, Micros, PathSet,
     Procedure, Request, Sequence, SequenceSearch, Settings, Stitch, TeLink,
 };
-use crate::pcep::{Inexact, NoPath};
+use crate::pcep::NoPath;
 use crate::sim::{
     Answer, Constraint, Detail, Explanation, Nearest, Obstacle, Outcome, Refusal, Simulator, Site,
 };
@@ -23,6 +23,15 @@ pub(super) struct Inquiry<'a> {
 pub(super) struct Found {
     pub set: PathSet,
     pub arcs: Vec<ArcId>,
+}
+
+/// Why a probe found nothing.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum NotFound {
+    /// There is no path.
+    Certain,
+    /// A limit, a fault or a refusal ended the search, so there may be one.
+    Inconclusive,
 }
 
 /// After this many single steps toward the nearest value, the search also bisects.
@@ -49,7 +58,7 @@ fn why(
     outcome: &Outcome,
 ) -> Option<Explanation> {
     let stopped_at = match outcome.answer {
-        Answer::NoPath(_) if outcome.inexact > Some(Inexact::ManyLeaves) => return None,
+        Answer::NoPath(_) if !has_searched_fully(outcome) => return None,
         // There is a path, and the reason itself says what its labels lack.
         Answer::NoPath(NoPath::TooDeep(_) | NoPath::NoLabels) => return None,
         Answer::NoPath(NoPath::Within(domain) | NoPath::CutOff(domain)) => {
@@ -117,8 +126,9 @@ impl Inquiry<'_> {
             suspects.iter().filter_map(|&constraint| self.obstacle(request, constraint)).collect();
         if !alone.is_empty() {
             return Some(Explanation::AnyOf(alone));
-        } else if let Err(conclusive) = self.probe(&loosened(request, &suspects)) {
-            return conclusive.then(|| self.without_constraints(&loosened(request, &suspects)));
+        } else if let Err(why) = self.probe(&loosened(request, &suspects)) {
+            let bare = || self.without_constraints(&loosened(request, &suspects));
+            return (why == NotFound::Certain).then(bare);
         }
         let others = |suspects: &[Constraint], one| -> Vec<_> {
             suspects.iter().copied().filter(|&it| it != one).collect()
@@ -142,18 +152,14 @@ impl Inquiry<'_> {
         Some(Explanation::AllOf(obstacles))
     }
 
-    /// Why a request with no constraints has no path, by which freer procedure finds one.
+    /// Why a request with no constraints has no path. That shows in whether `flat` and `hpce` find one.
     fn without_constraints(&self, request: &Request) -> Explanation {
         let finds = |procedure| {
             self.simulator.check(request, procedure, &self.settings).is_ok()
                 && Inquiry { procedure, ..*self }.probe(request).is_ok()
         };
-        let has_policy = self
-            .simulator
-            .network()
-            .domains
-            .iter()
-            .any(|domain| !domain.exclude_boundary.is_empty());
+        let domains = &self.simulator.network().domains;
+        let has_policy = domains.iter().any(|domain| !domain.exclude_boundary.is_empty());
         if !finds(Procedure::Flat) {
             Explanation::NotConnected
         } else if has_policy && !finds(Procedure::Hpce) {
@@ -163,25 +169,24 @@ impl Inquiry<'_> {
         }
     }
 
-    /// A path for `request`, or else whether it is certain that there is none.
-    pub fn probe(&self, request: &Request) -> Result<Found, bool> {
+    pub fn probe(&self, request: &Request) -> Result<Found, NotFound> {
         // Disjoint paths are far quicker to find without bounds, and that often settles it.
         if matches!(request.goal, Goal::Diverse(_)) && !request.bounds.is_empty() {
             let fits = |it: &Found| it.set.paths.iter().all(|it| request.bounds.admit(it.total));
             let unbounded = self.probe(&Request { bounds: Bounds::default(), ..request.clone() });
-            if unbounded.as_ref().map_or_else(|&is_certain| is_certain, fits) {
+            if unbounded.as_ref().map_or_else(|&why| why == NotFound::Certain, fits) {
                 return unbounded;
             }
         }
         let detail = Detail { occupancy: true, ..Detail::default() };
-        let outcome =
-            self.simulator.run(request, self.procedure, &self.settings, detail).or(Err(false))?;
+        let outcome = self.simulator.run(request, self.procedure, &self.settings, detail);
+        let outcome = outcome.or(Err(NotFound::Inconclusive))?;
         match outcome.answer {
             Answer::Paths(mut sets) => {
                 Ok(Found { set: sets.swap_remove(0), arcs: outcome.occupied })
             }
-            Answer::NoPath(_) => Err(outcome.inexact <= Some(Inexact::ManyLeaves)),
-            Answer::Error(_) => Err(false),
+            Answer::NoPath(_) if has_searched_fully(&outcome) => Err(NotFound::Certain),
+            Answer::NoPath(_) | Answer::Error(_) => Err(NotFound::Inconclusive),
         }
     }
 
@@ -294,16 +299,12 @@ impl Inquiry<'_> {
     }
 
     fn narrowest(&self, request: &Request, found: &Found) -> Bandwidth {
-        found
-            .arcs
-            .iter()
-            .map(|&arc| self.available(request, arc))
-            .min()
-            .unwrap_or(Bandwidth::UNLIMITED)
+        let widths = found.arcs.iter().map(|&arc| self.available(request, arc));
+        widths.min().unwrap_or(Bandwidth::UNLIMITED)
     }
 
-    /// Where `constraint` blocks the path that was found without it: after the last of that path's
-    /// nodes that can be reached with it, as the breaches before there can be avoided.
+    /// Where `constraint` blocks the path that was found without it. Of several breaches it takes the
+    /// last that can be reached with the constraint in force, as there is a way round the earlier ones.
     fn site(
         &self,
         request: &Request,
@@ -319,11 +320,8 @@ impl Inquiry<'_> {
         let can_reach = |&arc: &ArcId| {
             let destination = network.endpoint(network.ends(arc).0);
             let up_to_it = |sequence: &Sequence| {
-                Some(
-                    sequence
-                        [..=sequence.iter().rposition(|it| destination.domains.contains(it))?]
-                        .into(),
-                )
+                let last = sequence.iter().rposition(|it| destination.domains.contains(it))?;
+                Some(sequence[..=last].into())
             };
             let sequence = found.set.sequence.as_ref().and_then(up_to_it);
             self.probe(&Request { sequence, destinations: vec![destination], ..strict.clone() })
@@ -338,12 +336,8 @@ impl Inquiry<'_> {
         let breach = later.copied().rev().find(can_reach).or(breaches.first().copied())?;
         let (from, to) = network.ends(breach);
         let home = |node| network.serving_domains(node)[0];
-        Some(
-            network
-                .link(breach.link())
-                .domain
-                .map_or(Site::Boundary(home(from), home(to)), Site::Domain),
-        )
+        let domain = network.link(breach.link()).domain;
+        Some(domain.map_or(Site::Boundary(home(from), home(to)), Site::Domain))
     }
 
     /// The arcs of the path that was found which break the constraint that was loosened for it.
@@ -368,12 +362,9 @@ impl Inquiry<'_> {
                 }
                 Constraint::ExcludeNodes => !allowed(from) || !allowed(to),
                 Constraint::ExcludeDomains => {
-                    !allowed(from)
-                        || !allowed(to)
-                        || network
-                            .link(arc.link())
-                            .domain
-                            .is_some_and(|it| !filter.allows_domain(it))
+                    let domain = network.link(arc.link()).domain;
+                    let is_excluded = domain.is_some_and(|it| !filter.allows_domain(it));
+                    is_excluded || !allowed(from) || !allowed(to)
                 }
                 Constraint::Via | Constraint::Diverse | Constraint::Domains => false,
                 _ => !passes(arc) || filter.bidirectional && !passes(arc.reversed()),

@@ -14,3 +14,12 @@ pub mod summary;
 pub mod whatif;
 
 pub use explain::run_and_explain;
+
+use crate::pcep::Inexact;
+use crate::sim::Outcome;
+
+/// Whether nothing cut the search short, so that its NO-PATH is the procedure's last word. The reasons
+/// up to `ManyLeaves` are how a procedure always works, and not limits or faults.
+fn has_searched_fully(outcome: &Outcome) -> bool {
+    outcome.inexact <= Some(Inexact::ManyLeaves)
+}

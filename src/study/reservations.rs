@@ -2,10 +2,10 @@
 
 use rustc_hash::FxHashMap;
 
+use super::has_searched_fully;
 use crate::model::{
     ArcId, Bandwidth, Endpoint, Goal, Network, NodeId, Request, choice, sorted_set,
 };
-use crate::pcep::Inexact;
 use crate::sim::{Outcome, Refusal, Simulator, Status};
 
 /// How many requests that were not placed are kept, to be listed with their reasons.
@@ -34,7 +34,7 @@ impl Placement {
     pub fn of(outcome: &Outcome) -> Self {
         match outcome.status() {
             Status::Ok => Self::Placed,
-            Status::NoPath if outcome.inexact <= Some(Inexact::ManyLeaves) => Self::Blocked,
+            Status::NoPath if has_searched_fully(outcome) => Self::Blocked,
             _ => Self::GivenUp,
         }
     }

@@ -3,7 +3,7 @@
 
 use rustc_hash::FxHashSet;
 
-use super::explain::{Found, Inquiry};
+use super::explain::{Found, Inquiry, NotFound};
 use crate::model::{Diversity, Network, NodeId, PathElement, Request};
 use crate::sim::{CommonPart, Sharing};
 
@@ -65,13 +65,13 @@ impl Overlap<'_> {
         taken.iter().copied().filter(|element| own.contains(element)).collect()
     }
 
-    /// A path that avoids `elements`, or else whether it is certain that there is none.
-    fn avoiding(&self, elements: &[PathElement]) -> Result<Found, bool> {
+    /// A path that avoids `elements`.
+    fn avoiding(&self, elements: &[PathElement]) -> Result<Found, NotFound> {
         let filter = self.single.filter.excluding(self.network, elements);
         self.inquiry.probe(&Request { filter, ..self.single.clone() })
     }
 
-    /// Those of `taken` that every path uses. A link at such a node goes without saying.
+    /// Those of `taken` that every path uses. A link that ends at such a node is left out.
     fn unavoidable(&self, taken: &[PathElement], path: &Found) -> Vec<PathElement> {
         let (mut suspects, mut named) = (self.in_common(taken, path), Vec::new());
         suspects.reverse();
@@ -85,8 +85,8 @@ impl Overlap<'_> {
             }
             match self.avoiding(&[suspect]) {
                 Ok(other) => suspects = self.in_common(&suspects, &other),
-                Err(true) => named.push(suspect),
-                Err(false) => {}
+                Err(NotFound::Certain) => named.push(suspect),
+                Err(NotFound::Inconclusive) => {}
             }
         }
         named

@@ -2,8 +2,7 @@
 
 use super::comparison::Comparison;
 use crate::model::Procedure;
-use crate::sim::Outcome;
-use crate::sim::Status;
+use crate::sim::{Outcome, Status};
 
 #[derive(Debug, Default)]
 pub struct Summary {

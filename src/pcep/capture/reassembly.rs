@@ -28,13 +28,13 @@ pub struct Sighting {
 
 /// Decodes one message at a time, as a decoded message takes many times the room of its bytes.
 pub struct Messages {
-    stretches: VecDeque<Stretch>,
-    /// How much of the first stretch has been read.
+    chunks: VecDeque<Chunk>,
+    /// How much of the first chunk has been read.
     used: usize,
 }
 
 /// Whole messages that one packet completed, or a fault.
-struct Stretch {
+struct Chunk {
     offset: usize,
     sighting: Option<Sighting>,
     bytes: Result<Vec<u8>, DecodeError>,
@@ -44,9 +44,9 @@ impl Iterator for Messages {
     type Item = Found;
 
     fn next(&mut self) -> Option<Found> {
-        let stretch = self.stretches.front()?;
-        let (offset, sighting) = (stretch.offset + self.used, stretch.sighting);
-        let (length, left, message) = match &stretch.bytes {
+        let chunk = self.chunks.front()?;
+        let (offset, sighting) = (chunk.offset + self.used, chunk.sighting);
+        let (length, left, message) = match &chunk.bytes {
             Ok(bytes) => {
                 let rest = &bytes[self.used..];
                 let length = Pdu::stated_length(rest, offset).unwrap_or(rest.len());
@@ -56,7 +56,7 @@ impl Iterator for Messages {
         };
         self.used += length;
         if length == left {
-            self.stretches.pop_front();
+            self.chunks.pop_front();
             self.used = 0;
         }
         Some(Found { offset, length, sighting, message })
@@ -68,7 +68,7 @@ pub fn read_stream(bytes: &[u8]) -> Messages {
     let mut framer = Framer::default();
     framer.push(bytes, None);
     framer.drop_unfinished(None);
-    Messages { stretches: framer.stretches.into(), used: 0 }
+    Messages { chunks: framer.chunks.into(), used: 0 }
 }
 
 /// The messages on `port`, in the order in which they became complete, and the file's own fault.
@@ -88,13 +88,13 @@ pub fn read_capture(file: &[u8], port: u16) -> (Messages, Option<CaptureError>) 
             }
         }
     }
-    let mut stretches: Vec<_> = streams.into_iter().flat_map(|it| reassemble(&it)).collect();
-    stretches.sort_by_key(|stretch| stretch.sighting.map(|sighting| sighting.packet));
-    (Messages { stretches: stretches.into(), used: 0 }, fault)
+    let mut chunks: Vec<_> = streams.into_iter().flat_map(|it| reassemble(&it)).collect();
+    chunks.sort_by_key(|chunk| chunk.sighting.map(|sighting| sighting.packet));
+    (Messages { chunks: chunks.into(), used: 0 }, fault)
 }
 
 /// `segments` are those of one direction of one connection, in the capture's order.
-fn reassemble(segments: &[Segment]) -> Vec<Stretch> {
+fn reassemble(segments: &[Segment]) -> Vec<Chunk> {
     let sighting =
         |it: &Segment| Some(Sighting { packet: it.packet, time: it.time, flow: it.flow });
     let mut framer = Framer::default();
@@ -114,7 +114,7 @@ fn reassemble(segments: &[Segment]) -> Vec<Stretch> {
         framer.push_new_part(offset, segment, sighting(segment));
     }
     framer.drop_unfinished(segments.last().and_then(sighting));
-    framer.stretches
+    framer.chunks
 }
 
 /// Where each segment's data lies in the stream. Sequence numbers wrap, so each is taken as the
@@ -141,7 +141,7 @@ struct Framer {
     offset: usize,
     /// After a bad header or a gap, nothing is read until a segment starts with a good header.
     is_lost: bool,
-    stretches: Vec<Stretch>,
+    chunks: Vec<Chunk>,
 }
 
 impl Framer {
@@ -177,7 +177,7 @@ impl Framer {
         };
         if whole > 0 {
             let bytes = Ok(self.unfinished.drain(..whole).collect());
-            self.stretches.push(Stretch { offset: self.offset, sighting, bytes });
+            self.chunks.push(Chunk { offset: self.offset, sighting, bytes });
             self.offset += whole;
         }
         if let Some(error) = fault {
@@ -200,10 +200,10 @@ impl Framer {
         }
     }
 
-    /// Reports the first fault of each stretch that cannot be read.
+    /// Reports the first fault only of the bytes between two good headers.
     fn lose(&mut self, error: DecodeError, sighting: Option<Sighting>) {
         if !self.is_lost {
-            self.stretches.push(Stretch { offset: error.offset, sighting, bytes: Err(error) });
+            self.chunks.push(Chunk { offset: error.offset, sighting, bytes: Err(error) });
         }
         self.is_lost = true;
         self.offset = self.end();

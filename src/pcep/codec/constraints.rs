@@ -269,8 +269,12 @@ impl Codec<'_> {
 
     fn read_constraints(&self, flags: RpFlags, items: &[Item]) -> Read<Constraints> {
         let bandwidth = |wanted| {
-            let fits = |item: &&Item| matches!(item.object.body, Body::Bandwidth { existing, .. } if existing == wanted);
-            items.iter().find(fits).map(|item| Bandwidth(item.value))
+            items.iter().find_map(|item| match item.object.body {
+                Body::Bandwidth { existing, .. } if existing == wanted => {
+                    Some(Bandwidth(item.value))
+                }
+                _ => None,
+            })
         };
         let [exclude_any, include_any, include_all] = read_colors(items)?;
         let mut constraints = Constraints {

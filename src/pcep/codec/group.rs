@@ -92,7 +92,7 @@ pub struct Group<'a> {
     pub flags: u32,
     pub id: RequestId,
     pub tlvs: Tlvs<'a>,
-    objects: &'a [Object],
+    pub objects: &'a [Object],
 }
 
 /// An object, and the exact value of its float if it has one.
@@ -105,10 +105,9 @@ pub struct Item<'a> {
 impl<'a> Group<'a> {
     /// The objects before the first RP object, and the groups.
     pub fn split(objects: &'a [Object]) -> (&'a [Object], Vec<Self>) {
-        let is_rp = |object: &Object| matches!(object.body, Body::Rp { .. });
-        let (before, rest) = objects.split_at(objects.iter().take_while(|it| !is_rp(it)).count());
+        let (before, rest) = objects.split_at(objects.iter().take_while(|it| !it.is_rp()).count());
         let groups =
-            rest.chunk_by(|_, next| !is_rp(next)).filter_map(|chunk| match chunk[0].body {
+            rest.chunk_by(|_, next| !next.is_rp()).filter_map(|chunk| match chunk[0].body {
                 Body::Rp { flags, id } => {
                     let (tlvs, objects) = (Tlvs(&chunk[0].tlvs), &chunk[1..]);
                     Some(Self { flags, id: RequestId(id), tlvs, objects })

@@ -12,12 +12,11 @@ mod request;
 mod route;
 mod session;
 
-use group::Group;
 pub use route::metric_types;
 pub use session::{read_open, write_open};
 
 use super::wire::numbers::{self, message};
-use super::wire::{Body, Pdu};
+use super::wire::{Body, Object, Pdu};
 use super::{ErrorCode, Message, RequestId, RpFlag, RpFlags};
 use crate::model::{CodePoints, Directory, Speaker};
 
@@ -109,8 +108,8 @@ impl Codec<'_> {
 
     /// The id of the first request that `pdu` holds, for the PCErr that refuses it.
     pub fn request_id(pdu: &Pdu) -> Option<RequestId> {
-        let first = Group::split(&pdu.objects).1.into_iter().next();
-        first.map(|group| group.id).filter(|_| pdu.kind == message::REQUEST)
+        let first = pdu.objects.iter().find_map(Object::request_id);
+        first.map(RequestId).filter(|_| pdu.kind == message::REQUEST)
     }
 
     fn write_flags(&self, flags: RpFlags) -> u32 {

@@ -60,17 +60,8 @@ impl Codec<'_> {
 
     /// The domain that the first one or two of `labels` name, and how many of them it took.
     pub(super) fn read_domain(&self, labels: &[DomainLabel]) -> Read<(DomainId, usize)> {
-        let find =
-            |asn, area, used| Some((self.directory.domain(DomainNumber { asn, area })?, used));
-        let found = match *labels {
-            [DomainLabel::As(asn), DomainLabel::Area(area), ..] => {
-                find(Some(asn), Some(area), 2).or_else(|| find(Some(asn), None, 1))
-            }
-            [DomainLabel::As(asn), ..] => find(Some(asn), None, 1),
-            [DomainLabel::Area(area), ..] => find(None, Some(area), 1),
-            [] => None,
-        };
-        found.ok_or(Unusable::Unknown("a domain"))
+        DomainLabel::first_domain(labels.iter().copied(), |number| self.directory.domain(number))
+            .ok_or(Unusable::Unknown("a domain"))
     }
 
     pub(super) fn read_labels(&self, mut labels: &[DomainLabel]) -> Read<Vec<DomainId>> {

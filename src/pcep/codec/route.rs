@@ -54,10 +54,12 @@ pub fn write_metrics(out: &mut GroupWriter, objective: Metric, total: Metrics, c
     }
 }
 
-/// The first METRIC object of this type that is a bound, or that is none.
+/// The first METRIC object of this type whose B flag is `is_bound`.
 pub fn read_metric(items: &[Item], wanted: u8, is_bound: bool) -> Option<u64> {
-    let fits = |item: &&Item| matches!(item.object.body, Body::Metric { kind, bound, .. } if (kind, bound) == (wanted, is_bound));
-    items.iter().find(fits).map(|item| item.value)
+    items.iter().find_map(|item| match item.object.body {
+        Body::Metric { kind, bound, .. } if (kind, bound) == (wanted, is_bound) => Some(item.value),
+        _ => None,
+    })
 }
 
 pub fn read_metrics(items: &[Item], objective: Metric) -> Read<Metrics> {

@@ -1,5 +1,7 @@
 //! Messages that outgrow the 16-bit length field (RFC 8306 section 3.13).
 
+use std::collections::HashSet;
+
 use super::numbers::{class, rp};
 use super::{Body, Object, Pdu, Subobject, Tlv};
 
@@ -40,7 +42,7 @@ impl Reassembly {
     pub fn add(&mut self, fragment: Pdu) -> Option<Pdu> {
         let mut objects = fragment.objects.into_iter().peekable();
         if let Some(last) = self.last_rp().filter(|last| is_fragment(last))
-            && let Some(again) = objects.next_if(|next| id_of(next) == id_of(last))
+            && let Some(again) = objects.next_if(|next| next.request_id() == last.request_id())
         {
             last.body = again.body;
             last.tlvs.extend(again.tlvs);
@@ -58,19 +60,16 @@ impl Reassembly {
     }
 
     fn last_rp(&mut self) -> Option<&mut Object> {
-        self.objects.iter_mut().rfind(|object| id_of(object).is_some())
+        self.objects.iter_mut().rfind(|object| object.is_rp())
     }
 
     /// Whether the SVEC object names a request that has not come yet (RFC 5440 section 7.13.3).
     fn lacks_request(&self) -> bool {
-        let has_come = |id: &u32| self.objects.iter().any(|object| id_of(object) == Some(*id));
         let first = self.objects.first().map(|object| &object.body);
-        matches!(first, Some(Body::Svec { ids, .. }) if !ids.iter().all(has_come))
+        let Some(Body::Svec { ids, .. }) = first else { return false };
+        let arrived: HashSet<_> = self.objects.iter().filter_map(Object::request_id).collect();
+        !ids.iter().all(|id| arrived.contains(id))
     }
-}
-
-fn id_of(object: &Object) -> Option<u32> {
-    if let Body::Rp { id, .. } = object.body { Some(id) } else { None }
 }
 
 fn is_fragment(object: &Object) -> bool {
@@ -98,8 +97,7 @@ struct Packer {
 impl Packer {
     /// Adds objects that are best kept in one fragment.
     fn add_unit(&mut self, unit: Vec<Object>) {
-        let size = size_of(&unit);
-        if size <= LONGEST_LIST {
+        if size_of(&unit) <= LONGEST_LIST {
             return self.add(unit, false);
         }
         for object in unit {
@@ -120,9 +118,8 @@ impl Packer {
     }
 
     fn close_before(&mut self, next: &Object) {
-        let is_rp = |object: &&mut Object| matches!(object.body, Body::Rp { .. });
         let Some(Object { body: Body::Rp { flags, id }, required, .. }) =
-            self.open.iter_mut().rfind(is_rp)
+            self.open.iter_mut().rfind(|object| object.is_rp())
         else {
             // Without an RP object there is no F flag; encoding will refuse the message.
             return;

@@ -118,6 +118,15 @@ impl Object {
         Self { tlvs, ..self }
     }
 
+    /// The Request-ID-number, if it is an RP object.
+    pub fn request_id(&self) -> Option<u32> {
+        if let Body::Rp { id, .. } = self.body { Some(id) } else { None }
+    }
+
+    pub fn is_rp(&self) -> bool {
+        self.request_id().is_some()
+    }
+
     /// `None` for a class that is unknown, or experimental and not laid out as the drafts say.
     pub fn name(&self) -> Option<&'static str> {
         match self.body {

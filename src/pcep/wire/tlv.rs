@@ -5,6 +5,7 @@ use std::net::IpAddr;
 use super::numbers::{self, tlv};
 use super::reader::{Decoded, Part, Reader, write_address, write_length};
 use super::{Fault, HopDetail, Subobject, display};
+use crate::model::DomainNumber;
 
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub enum Tlv {
@@ -66,6 +67,24 @@ pub enum Tlv {
 pub enum DomainLabel {
     As(u32),
     Area(u32),
+}
+
+impl DomainLabel {
+    /// What `find` has for the domain that the first one or two of `labels` name, and how many of
+    /// them it took. An area belongs to the AS before it (RFC 7897 section 3.4.3.2).
+    pub fn first_domain<T>(
+        mut labels: impl Iterator<Item = Self>,
+        find: impl Fn(DomainNumber) -> Option<T>,
+    ) -> Option<(T, usize)> {
+        let find = |asn, area, used| Some((find(DomainNumber { asn, area })?, used));
+        match (labels.next()?, labels.next()) {
+            (Self::As(asn), Some(Self::Area(area))) => {
+                find(Some(asn), Some(area), 2).or_else(|| find(Some(asn), None, 1))
+            }
+            (Self::As(asn), _) => find(Some(asn), None, 1),
+            (Self::Area(area), _) => find(None, Some(area), 1),
+        }
+    }
 }
 
 /// What names an LSP in RSVP-TE. The three addresses are of one family.

@@ -272,8 +272,7 @@ impl Wording<'_> {
 
     fn element(&self, element: &Element) -> String {
         match *element {
-            Element::Prefix { address: address @ IpAddr::V4(_), length: 32, .. }
-            | Element::Prefix { address: address @ IpAddr::V6(_), length: 128, .. } => {
+            Element::Prefix { address, .. } if element.host_address().is_some() => {
                 self.address(address)
             }
             Element::Prefix { address, length, .. } => format!("{address}/{length}"),
@@ -312,16 +311,8 @@ impl Wording<'_> {
     }
 
     /// The domain that the first one or two of `labels` name, and how many of them it took.
-    fn named_domain(&self, mut labels: impl Iterator<Item = DomainLabel>) -> Option<(&str, usize)> {
-        let name =
-            |asn, area, used| Some((self.names.of_domain(DomainNumber { asn, area })?, used));
-        match (labels.next()?, labels.next()) {
-            (DomainLabel::As(asn), Some(DomainLabel::Area(area))) => {
-                name(Some(asn), Some(area), 2).or_else(|| name(Some(asn), None, 1))
-            }
-            (DomainLabel::As(asn), _) => name(Some(asn), None, 1),
-            (DomainLabel::Area(area), _) => name(None, Some(area), 1),
-        }
+    fn named_domain(&self, labels: impl Iterator<Item = DomainLabel>) -> Option<(&str, usize)> {
+        DomainLabel::first_domain(labels, |number| self.names.of_domain(number))
     }
 
     fn address(&self, address: IpAddr) -> String {
