@@ -180,6 +180,7 @@ impl ClientRequest<'_> {
                 {
                     "local protection".to_owned()
                 }
+                Body::Route { class: class::BNC, .. } => "a constraint on branch nodes".to_owned(),
                 _ => continue,
             };
             return Err(Rejected::Unsupported(format!("{what} is not supported")));

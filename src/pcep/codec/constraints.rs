@@ -85,10 +85,6 @@ impl Codec<'_> {
         items: &[Item],
         (diversity, set_structure): (Option<Diversity>, Option<StructureRequest>),
     ) -> Read<PathRequest> {
-        let is_unknown = |it: &&Item| matches!(it.object.body, Body::Opaque { .. });
-        if let Some(unknown) = items.iter().filter(is_unknown).find(|it| it.object.required) {
-            return Err(Unusable::UnknownObject(unknown.class()));
-        }
         let (source, destinations) = read_end_points(items)?;
         let located = |kind| tlvs.lists(kind).map(|it| self.read_located(it)).collect();
         let (sources, listed): (Read<Vec<_>>, Read<Vec<_>>) =
@@ -103,10 +99,7 @@ impl Codec<'_> {
         }
         let mut via: Vec<_> = located(OwnList::Via)?;
         if via.is_empty() {
-            // A router names the nodes to be passed in its IRO alone (RFC 5440 section 7.12).
-            let included = lists_of(items, class::IRO).into_iter().flatten();
-            let hosts = included.filter_map(|it| it.element.host_address());
-            via.extend(hosts.map(|host| Router { id: host.into(), domains: Domains::new() }));
+            via = read_included_routers(items)?;
         }
         let metric = read_objective(items).unwrap_or(Metric::Te);
         let option_bits = tlvs.small_number(OwnNumber::Options)?.unwrap_or(0);
@@ -379,14 +372,33 @@ pub fn read_end_points(items: &[Item]) -> Read<(RouterId, Vec<RouterId>)> {
             Body::EndPoints { source, destination } => {
                 return Ok((source.into(), vec![destination.into()]));
             }
-            Body::Leaves { source, ref leaves, .. } => {
+            Body::Leaves { leaf_type: NEW_LEAVES | LEAVES_TO_REOPTIMIZE, source, ref leaves } => {
                 start = Some(source.into());
                 ends.extend(leaves.iter().copied().map(RouterId::from));
             }
+            Body::Leaves { .. } => return Err(Unusable::Unsupported("this type of leaves")),
             _ => {}
         }
     }
     start.zip(Some(ends).filter(|ends| !ends.is_empty())).ok_or(Unusable::NoEndPoints)
+}
+
+/// A router names the nodes to be passed in its IRO alone (RFC 5440 section 7.12).
+fn read_included_routers(items: &[Item]) -> Read<Vec<Router>> {
+    let mut routers = Vec::new();
+    for Item { object, .. } in items {
+        let Body::Route { class: class::IRO, hops } = &object.body else { continue };
+        for Subobject { element, .. } in hops {
+            let is_read_elsewhere =
+                element.domain_label().is_some() || matches!(element, Element::Exrs(_));
+            if let Some(host) = element.host_address() {
+                routers.push(Router { id: host.into(), domains: Domains::new() });
+            } else if object.required && !is_read_elsewhere {
+                return Err(Unusable::Unsupported("this kind of inclusion"));
+            }
+        }
+    }
+    Ok(routers)
 }
 
 fn read_procedure(flags: RpFlags, tlvs: Tlvs, option_bits: u32) -> Procedure {

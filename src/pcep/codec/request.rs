@@ -81,11 +81,18 @@ impl Codec<'_> {
     pub(super) fn read_request(&self, objects: &[Object]) -> Read<Message> {
         let (svec_list, groups) = Group::split(objects);
         let group = groups.first().ok_or(Unusable::NoRp)?;
+        let is_unknown = |it: &&Object| it.required && matches!(it.body, Body::Opaque { .. });
+        if let Some(unknown) = objects.iter().find(is_unknown) {
+            return Err(Unusable::UnknownObject(unknown.body.class_and_type().0));
+        }
         let (flags, items) = (self.read_flags(group.flags), group.items()?);
         if flags.has(RpFlag::PathKey) {
             return Ok(Message::KeyRequest { id: group.id, key: self.read_key(&items)? });
         }
         let diversity = read_svec(svec_list, &groups)?;
+        if !groups[1..].iter().all(|other| self.ask_the_same(group, other)) {
+            return Err(Unusable::Unsupported("a set of requests that differ"));
+        }
         let set_structure = svec_list.iter().find_map(read_structure);
         let (own, listed_nodes) = split_at_routes(&items);
         let request =
@@ -97,6 +104,13 @@ impl Codec<'_> {
             RequestBody::Search(self.read_search(group, &listed_nodes, request.metric)?)
         };
         Ok(Message::Request(Box::new(PcReq { id: group.id, request: Arc::new(request), body })))
+    }
+
+    /// An LSP object only says whose path it is.
+    fn ask_the_same(&self, one: &Group, other: &Group) -> bool {
+        let matters = |object: &&Object| !matches!(object.body, Body::Lsp { .. });
+        self.read_flags(one.flags) == self.read_flags(other.flags)
+            && one.objects.iter().filter(matters).eq(other.objects.iter().filter(matters))
     }
 
     fn read_body(&self, group: &Group, items: &[Item], request: &PathRequest) -> Read<RequestBody> {

@@ -66,6 +66,36 @@ fn a_router_can_name_nodes_to_pass_and_ask_many_things_at_once() {
 }
 
 #[test]
+fn what_the_pce_cannot_heed_is_refused_and_never_ignored() {
+    let pce = Serving::whole(FILE, "--sequence all");
+    let mut router = Router::open(&pce);
+    let svec = object(11, &[0, 0, 0, 1, 0, 0, 0, 1, 0, 0, 0, 2]);
+    let abr = [10, 1, 0, 3];
+    let pair = |more: &[u8], to| {
+        [&svec, more, &request(1, abr, T, &[]), &request(2, abr, to, &[])].concat()
+    };
+    // The RP object has the N flag, and END-POINTS is of type 3.
+    let tree = |leaf_type, more: &[u8]| {
+        let leaves = [[4, 0x32, 0, 16], [0, 0, 0, leaf_type], S, T].concat();
+        [&object(2, &[0, 0, 0x10, 0, 0, 0, 0, 1]), &leaves, more].concat()
+    };
+    for served in [pair(&[], T), tree(1, &[])] {
+        assert!(router.ask(&served).cost().is_some());
+    }
+    for (asked, words) in [
+        (pair(&[], S), "requests that differ"),
+        (request(1, S, T, &object(10, &[1, 8, 10, 2, 0, 0, 24, 0])), "kind of inclusion"),
+        (tree(2, &[]), "type of leaves"),
+        (tree(1, &object(31, &[1, 8, 10, 2, 0, 2, 32, 0])), "branch nodes"),
+    ] {
+        assert_eq!(router.ask(&asked).cost(), None, "{words}");
+        pce.says(words);
+    }
+    let unknown_object = router.ask(&pair(&object(99, &[]), T));
+    assert_eq!(unknown_object.body(13).unwrap()[2..], [3, 1]);
+}
+
+#[test]
 fn a_router_gets_labels_within_the_depth_of_its_open() {
     let pce = Serving::whole(FILE, "");
     // RP with the path setup type of segment routing, and END-POINTS from S to A1.
