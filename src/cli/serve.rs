@@ -1,11 +1,12 @@
 //! `pcepath serve`: answers routers and other PCEs over TCP until it is told to stop.
 
 use std::fs::File;
+use std::io;
 use std::net::{IpAddr, Ipv4Addr, SocketAddr, SocketAddrV4};
 use std::path::PathBuf;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicU64, Ordering};
-use std::sync::mpsc::{SyncSender, sync_channel};
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::mpsc::{Sender, channel};
 
 use anyhow::{Context, Result, bail};
 use clap::Args;
@@ -77,10 +78,18 @@ pub struct Serve {
 }
 
 /// What the main thread has to do next.
-enum Task {
+enum Duty {
     Print(Printout),
     Reload,
-    Stop,
+    /// The server has stopped. An error is the capture's.
+    Exit(io::Result<()>),
+}
+
+/// How many entries wait to be printed, and how many have been left out since the last warning.
+#[derive(Default)]
+struct Backlog {
+    waiting: AtomicUsize,
+    left_out: AtomicUsize,
 }
 
 fn parse_prefix(text: &str) -> Result<IpNet, &'static str> {
@@ -107,50 +116,42 @@ impl Serve {
         let address = listener.local_addr()?;
         let capture = self.create_capture(streams)?;
 
-        let (tasks, next_task) = sync_channel(MOST_UNPRINTED);
-        // Before any other thread is started, so that none of them takes a signal.
-        forward_signals(tasks.clone())?;
+        let (duties, next_duty) = channel();
         let renderer = renderer(self.format, show, Look::new(served.network(), false));
-        let unprinted = Arc::new(AtomicU64::new(0));
-        let count = Arc::clone(&unprinted);
+        let backlog = Arc::new(Backlog::default());
+        let (printer, shared) = (duties.clone(), Arc::clone(&backlog));
         let log = Box::new(move |entry: Entry| {
-            if tasks.try_send(Task::Print(render(&renderer, &entry))).is_err() {
-                count.fetch_add(1, Ordering::Relaxed);
+            if shared.waiting.load(Ordering::Relaxed) < MOST_UNPRINTED {
+                shared.waiting.fetch_add(1, Ordering::Relaxed);
+                let _ = printer.send(Duty::Print(render(&renderer, &entry)));
+            } else {
+                shared.left_out.fetch_add(1, Ordering::Relaxed);
             }
         });
-        let server = Server::start(
-            listener,
-            served,
-            ServerOptions { allowed: self.allow.clone(), capture, log },
-        )?;
+        let options = ServerOptions { allowed: self.allow.clone(), capture, log };
+        let server = start_with_signals(|| Server::start(listener, served, options), duties)?;
         say(&format!("listening on {address}"), streams);
 
         let mut separator = TEXT_SEPARATOR;
-        let mut print = |printout: &Printout, streams: &mut Streams| {
-            // Routers still need their paths when nobody reads the output.
-            let _ = Printer::new(streams.stdout, streams.stderr, separator).print(printout);
-            separator = if printout.out.is_empty() { separator } else { "" };
-            if let count @ 1.. = unprinted.swap(0, Ordering::Relaxed) {
-                say(
-                    &format!("warning: the output is read too slowly, and lacks {count} entries"),
-                    streams,
-                );
-            }
-        };
-        for task in &next_task {
-            match task {
-                Task::Print(printout) => print(&printout, streams),
-                Task::Reload => self.reload(&server, show, streams),
-                Task::Stop => break,
-            }
-        }
-        let stopped = server.stop();
-        for task in next_task.try_iter() {
-            if let Task::Print(printout) = task {
-                print(&printout, streams);
+        loop {
+            match next_duty.recv()? {
+                Duty::Print(printout) => {
+                    // Routers still need their paths when nobody reads the output.
+                    let _ =
+                        Printer::new(streams.stdout, streams.stderr, separator).print(&printout);
+                    separator = if printout.out.is_empty() { separator } else { "" };
+                    backlog.waiting.fetch_sub(1, Ordering::Relaxed);
+                    if let count @ 1.. = backlog.left_out.swap(0, Ordering::Relaxed) {
+                        let lack = "warning: the output is read too slowly, and lacks";
+                        say(&format!("{lack} {count} entries"), streams);
+                    }
+                }
+                Duty::Reload => self.reload(&server, show, streams),
+                Duty::Exit(stopped) => {
+                    return stopped.context("cannot write the capture").map(|()| Exit::Success);
+                }
             }
         }
-        stopped.context("cannot write the capture").map(|()| Exit::Success)
     }
 
     fn load(&self, show: Show, streams: &mut Streams) -> Result<Served> {
@@ -270,23 +271,39 @@ fn render(renderer: &Renderer, entry: &Entry) -> Printout {
     printout
 }
 
-/// Blocks the signals in this thread and all that it starts, and has one thread wait for them.
+/// Starts the server with the signals blocked in all its threads, and has one more wait for them.
+///
+/// That thread stops the server itself, as the main one may be stuck on output that nobody reads.
 #[cfg(unix)]
-fn forward_signals(tasks: SyncSender<Task>) -> Result<()> {
+fn start_with_signals(
+    start: impl FnOnce() -> io::Result<Arc<Server>>,
+    duties: Sender<Duty>,
+) -> Result<Arc<Server>> {
     use nix::sys::signal::{SigSet, Signal};
 
     let signals = SigSet::from_iter([Signal::SIGHUP, Signal::SIGTERM, Signal::SIGINT]);
     signals.thread_block()?;
+    let server = start()?;
+    let to_stop = Arc::clone(&server);
     std::thread::Builder::new().spawn(move || {
-        while let Ok(signal) = signals.wait()
-            && tasks.send(if signal == Signal::SIGHUP { Task::Reload } else { Task::Stop }).is_ok()
-        {
+        while signals.wait() == Ok(Signal::SIGHUP) {
+            let _ = duties.send(Duty::Reload);
+        }
+        let _ = duties.send(Duty::Exit(to_stop.stop()));
+        // A second signal ends the process, once it has had a moment to print the rest and exit.
+        std::thread::sleep(std::time::Duration::from_secs(1));
+        let _ = signals.thread_unblock();
+        loop {
+            std::thread::park();
         }
     })?;
-    Ok(())
+    Ok(server)
 }
 
 #[cfg(not(unix))]
-fn forward_signals(_: SyncSender<Task>) -> Result<()> {
-    Ok(())
+fn start_with_signals(
+    start: impl FnOnce() -> io::Result<Arc<Server>>,
+    _: Sender<Duty>,
+) -> Result<Arc<Server>> {
+    Ok(start()?)
 }

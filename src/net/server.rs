@@ -1,6 +1,7 @@
 //! A running PCE: it accepts sessions, calls other PCEs, and starts a thread for each request.
 
 use std::convert::Infallible;
+use std::fmt::Display;
 use std::fs::File;
 use std::io::{self, ErrorKind};
 use std::net::{IpAddr, SocketAddr, TcpListener, TcpStream};
@@ -235,15 +236,20 @@ impl Server {
 
     /// Opens a session with another PCE, on a thread of its own.
     pub(super) fn call(self: &Arc<Self>, peer: Speaker) {
-        let spawned = self.spawn(move |server| match server.connect(peer) {
-            Ok((mut reader, greeting)) => server.serve_pce(peer, &mut reader, greeting),
-            Err(error) => {
-                lock(&server.routing).on_unreachable(peer, error.kind() == ErrorKind::TimedOut);
+        let spawned = self.spawn(move |server| {
+            let give_up = |why: &dyn Display, timed_out| {
+                lock(&server.routing).on_unreachable(peer, timed_out);
                 let served = server.served();
-                server.note(format!(
-                    "no session with {}: {error}",
-                    served.network().speaker_name(peer)
-                ));
+                let name = served.network().speaker_name(peer);
+                server.note(format!("no session with {name}: {why}"));
+            };
+            // Dropping the reader waits for the peer to hang up, so the requests are told first.
+            match server.connect(peer) {
+                Ok(mut reader) => match reader.establish() {
+                    Ok(greeting) => server.serve_pce(peer, &mut reader, greeting),
+                    Err(ended) => give_up(&ended, matches!(ended, Ended::TimedOut)),
+                },
+                Err(error) => give_up(&error, error.kind() == ErrorKind::TimedOut),
             }
         });
         if spawned.is_err() {
@@ -251,7 +257,7 @@ impl Server {
         }
     }
 
-    fn connect(&self, peer: Speaker) -> io::Result<(SessionReader, Greeting)> {
+    fn connect(&self, peer: Speaker) -> io::Result<SessionReader> {
         let served = self.served();
         let address = |speaker| {
             let listed = served.process.as_ref().and_then(|process| process.listen.get(&speaker));
@@ -262,12 +268,7 @@ impl Server {
         // The peer knows this PCE by its address.
         socket.bind(&SocketAddr::new(own.ip(), 0).into())?;
         socket.connect_timeout(&remote.into(), limits::CONNECTING)?;
-        let mut reader = self.open(socket.into(), peer, true)?;
-        match reader.establish() {
-            Ok(greeting) => Ok((reader, greeting)),
-            Err(Ended::TimedOut) => Err(ErrorKind::TimedOut.into()),
-            Err(ended) => Err(io::Error::other(ended)),
-        }
+        self.open(socket.into(), peer, true)
     }
 
     fn serve_pce(self: &Arc<Self>, peer: Speaker, reader: &mut SessionReader, greeting: Greeting) {

@@ -2,6 +2,7 @@
 //! it has started, on loopback addresses.
 #![cfg(target_os = "linux")]
 
+mod limits;
 mod processes;
 mod router;
 mod sessions;
@@ -15,12 +16,14 @@ use std::sync::mpsc::{Receiver, channel};
 use std::time::Duration;
 
 use nix::sys::signal::{Signal, kill};
+use nix::sys::wait::{WaitPidFlag, waitpid};
 use nix::unistd::Pid;
 use serde_json::Value;
 
 use crate::support::{Run, Scratch, in_process, root};
 
 pub const TOPOLOGY: &str = include_str!("../../data/served.yaml");
+const FILE: &str = "tests/data/served.yaml";
 /// Only a test that has failed waits this long.
 const GIVE_UP: Duration = Duration::from_secs(60);
 
@@ -41,11 +44,17 @@ fn lines(stream: impl Read + Send + 'static) -> Receiver<String> {
 
 impl Serving {
     pub fn start(file: &str, flags: &str) -> Self {
+        let mut pce = Self::start_unread(file, flags);
+        pce.stdout = lines(pce.child.stdout.take().unwrap());
+        pce
+    }
+
+    /// Its standard output is a pipe that nobody reads.
+    fn start_unread(file: &str, flags: &str) -> Self {
         let mut command = Command::new(env!("CARGO_BIN_EXE_pcepath"));
         command.current_dir(root()).args(["serve", file]).args(flags.split_whitespace());
         let mut child = command.stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
-        let (stdout, stderr) =
-            (lines(child.stdout.take().unwrap()), lines(child.stderr.take().unwrap()));
+        let (stdout, stderr) = (channel().1, lines(child.stderr.take().unwrap()));
         let first = stderr.recv_timeout(GIVE_UP).unwrap();
         let address = first.strip_prefix("listening on ").unwrap_or_else(|| panic!("{first}"));
         Self { address: address.parse().unwrap(), child, stdout, stderr }
@@ -58,6 +67,12 @@ impl Serving {
 
     pub fn signal(&self, signal: Signal) {
         kill(Pid::from_raw(self.child.id() as i32), signal).unwrap();
+    }
+
+    /// Returns once it has stopped. Its connections stay open, and new ones are still made.
+    pub fn freeze(&self) {
+        self.signal(Signal::SIGSTOP);
+        waitpid(Pid::from_raw(self.child.id() as i32), Some(WaitPidFlag::WUNTRACED)).unwrap();
     }
 
     /// Waits for a line of standard error that holds `words`.

@@ -1,9 +1,8 @@
 //! A process for each PCE.
 
-use nix::sys::signal::Signal;
 use rand::RngExt;
 
-use super::router::{REQUEST, Router, S, T, request};
+use super::router::{Router, S, T, request};
 use super::{Serving, TOPOLOGY, captured, split, start_all};
 use crate::oracle::{Case, Query, any_world, for_seeds, is_exact, ordinary, pick};
 use crate::support::Scratch;
@@ -71,7 +70,7 @@ fn killing_a_pce_in_mid_request_ends_it_in_no_path_until_the_pce_is_back() {
             captured(&pcap).iter().filter(is_for_east).filter(|it| it["type"] == "PCReq").count()
         };
         let before = sent_to_east();
-        east.signal(Signal::SIGSTOP);
+        east.freeze();
         let client = first.address.to_string();
         let answer = std::thread::scope(|scope| {
             let command = format!("compute - --format json --connect {client} {ask}");
@@ -97,14 +96,13 @@ fn a_silent_pce_is_gone_round_and_a_router_hears_of_a_missing_parent() {
     let topology = format!("timing: {{timeout: 3s}}\n{TOPOLOGY}");
     let mut pces = start_all(&split(&scratch, &topology), "--algo hpce");
     assert_eq!(pces[0].ask(&topology, "--from S --to T").json()["paths"][0]["cost"], 8);
-    pces[2].signal(Signal::SIGSTOP);
+    pces[2].freeze();
     let answer = pces[0].ask(&topology, "--from S --to T").json();
     assert_eq!((&answer["paths"][0]["cost"], &answer["exact"]), (&26.into(), &false.into()));
 
     pces.pop();
     let mut router = Router::open(&pces[0]);
-    router.send(REQUEST, &request(1, S, T, &[]));
-    assert_eq!(router.receive().unwrap().body(3).unwrap()[4..], [0, 1, 0, 4, 0, 0, 0, 1]);
+    assert!(router.ask(&request(1, S, T, &[])).says_unavailable());
 }
 
 #[test]

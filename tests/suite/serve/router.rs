@@ -47,6 +47,16 @@ impl Received {
         self.objects.iter().find(|(own, _)| *own == class).map(|(_, body)| &body[..])
     }
 
+    /// The last byte of a reply's request id.
+    pub fn id(&self) -> u8 {
+        self.body(2).unwrap()[7]
+    }
+
+    /// Whether it is a NO-PATH with just the bit "PCE currently unavailable".
+    pub fn says_unavailable(&self) -> bool {
+        self.body(3).is_some_and(|no_path| no_path[4..] == [0, 1, 0, 4, 0, 0, 0, 1])
+    }
+
     /// The cost of a reply's path; `None` for NO-PATH.
     pub fn cost(&self) -> Option<f32> {
         assert!(self.kind == REPLY && self.body(3).is_some() != self.body(7).is_some(), "{self:?}");

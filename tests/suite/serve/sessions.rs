@@ -1,14 +1,10 @@
 //! One process for a whole network, as routers and their operators meet it.
 
-use std::io::Write;
-
 use nix::sys::signal::Signal;
 
-use super::router::{CLOSE, ERROR, OPEN, REQUEST, Router, S, T, bound, message, object, request};
-use super::{Serving, TOPOLOGY, captured, split, start_all};
+use super::router::{REQUEST, Router, S, T, bound, object, request};
+use super::{FILE, Serving, TOPOLOGY, captured, split, start_all};
 use crate::support::{Scratch, run};
-
-const FILE: &str = "tests/data/served.yaml";
 
 /// Through `transit` it costs 8, and over the direct link 26.
 fn honours_what_a_router_asks(pce: &Serving) {
@@ -30,7 +26,7 @@ fn honours_what_a_router_asks(pce: &Serving) {
     ];
     for (id, (more, cost)) in (1..).zip(cases) {
         let reply = router.ask(&request(id, S, T, &more));
-        assert_eq!((reply.cost(), reply.body(2).unwrap()[7]), (cost, id), "{reply:?}");
+        assert_eq!((reply.cost(), reply.id()), (cost, id), "{reply:?}");
         assert!(reply.objects.iter().all(|&(class, _)| class < 248), "{reply:?}");
     }
     for (from, to, bit) in [(S, [203, 0, 113, 9], 2), ([203, 0, 113, 9], T, 4)] {
@@ -58,7 +54,7 @@ fn a_router_can_name_nodes_to_pass_and_ask_many_things_at_once() {
     // A state report gets no error, so the next message is a reply.
     router.send(10, &[object(32, &[0; 4]), object(7, &[])].concat());
     router.send(REQUEST, &Vec::from_iter((1..=200).flat_map(|id| request(id, S, T, &[]))));
-    let mut ids: Vec<_> = (0..200).map(|_| router.receive().unwrap().body(2).unwrap()[7]).collect();
+    let mut ids: Vec<_> = (0..200).map(|_| router.receive().unwrap().id()).collect();
     ids.sort_unstable();
     assert_eq!(ids, Vec::from_iter(1..=200));
     let without_end_points = router.ask(&object(2, &[0, 0, 0, 0, 0, 0, 0, 1]));
@@ -70,10 +66,10 @@ fn what_the_pce_cannot_heed_is_refused_and_never_ignored() {
     let pce = Serving::whole(FILE, "--sequence all");
     let mut router = Router::open(&pce);
     let svec = object(11, &[0, 0, 0, 1, 0, 0, 0, 1, 0, 0, 0, 2]);
-    let abr = [10, 1, 0, 3];
-    let pair = |more: &[u8], to| {
-        [&svec, more, &request(1, abr, T, &[]), &request(2, abr, to, &[])].concat()
-    };
+    // Two links join C2 to T.
+    let c2 = [10, 4, 0, 2];
+    let pair =
+        |more: &[u8], to| [&svec, more, &request(1, c2, T, &[]), &request(2, c2, to, &[])].concat();
     // The RP object has the N flag, and END-POINTS is of type 3.
     let tree = |leaf_type, more: &[u8]| {
         let leaves = [[4, 0x32, 0, 16], [0, 0, 0, leaf_type], S, T].concat();
@@ -123,30 +119,6 @@ fn server_and_client_print_what_compute_does() {
     let other = TOPOLOGY.replace("{from: B2, to: C1,", "{from: B2, to: C1, to_address: 192.0.2.1,");
     let mismatched = pce.ask(&other, "--from S --to T");
     assert!(mismatched.code == 2 && mismatched.stderr.contains("same network?"), "{mismatched:?}");
-}
-
-#[test]
-fn a_bad_peer_is_closed_and_holds_up_no_other() {
-    let scratch = Scratch::new();
-    let file = scratch.write("net.yaml", &format!("timing: {{timeout: 1s}}\n{TOPOLOGY}"));
-    let pce = Serving::whole(&file, "");
-    let (mut silent, mut halting) = (Router::connect(&pce), Router::connect(&pce));
-    // A DeadTimer of one second, a Keepalive, and a message that never ends.
-    let start = [message(OPEN, &object(1, &[0x20, 1, 1, 0])), message(2, &[]), vec![0x20, 3, 1, 0]];
-    halting.0.write_all(&start.concat()).unwrap();
-    let (mut malformed, mut endless) = (Router::open(&pce), Router::open(&pce));
-    malformed.0.write_all(b"GET / HTTP/1.1\r\n").unwrap();
-    // Every fragment has the F flag.
-    let fragment = message(REQUEST, &object(2, &[0, 0, 0x20, 0, 0, 0, 0, 1]));
-    endless.0.write_all(&fragment.repeat(1_025)).unwrap();
-    assert_eq!(Router::open(&pce).ask(&request(1, S, T, &[])).cost(), Some(26.0));
-
-    let last_words = |router: &mut Router| {
-        let last = std::iter::from_fn(|| router.receive()).last().unwrap();
-        (last.kind, last.objects[0].1[3])
-    };
-    assert_eq!([&mut malformed, &mut endless].map(last_words), [(CLOSE, 3); 2]);
-    assert_eq!([&mut silent, &mut halting].map(last_words), [(ERROR, 2), (CLOSE, 2)]);
 }
 
 #[test]
