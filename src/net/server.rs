@@ -1,5 +1,7 @@
 //! A running PCE: it accepts sessions, calls other PCEs, and starts a thread for each request.
 
+use std::convert::Infallible;
+use std::fmt::Display;
 use std::fs::File;
 use std::io::{self, ErrorKind};
 use std::net::{IpAddr, SocketAddr, TcpListener, TcpStream};
@@ -49,7 +51,7 @@ pub struct Server {
     log: Box<Log>,
 }
 
-/// Counts as one for as long as it lives.
+/// Adds one to a count, and takes it off again when it is dropped.
 struct Counted(Arc<AtomicUsize>);
 
 impl Counted {
@@ -223,9 +225,7 @@ impl Server {
         let ended = match reader.establish() {
             Ok(greeting) => match named.iter().find(|(_, name)| greeting.tlvs.contains(name)) {
                 Some(&(pce, _)) => return self.serve_pce(pce, &mut reader, greeting),
-                None => self
-                    .serve_client(&mut reader, greeting.tlvs.into())
-                    .unwrap_or_else(|ended| ended),
+                None => self.serve_client(&mut reader, greeting.tlvs.into()).unwrap_err(),
             },
             Err(ended) => ended,
         };
@@ -236,15 +236,20 @@ impl Server {
 
     /// Opens a session with another PCE, on a thread of its own.
     pub(super) fn call(self: &Arc<Self>, peer: Speaker) {
-        let spawned = self.spawn(move |server| match server.connect(peer) {
-            Ok((mut reader, greeting)) => server.serve_pce(peer, &mut reader, greeting),
-            Err(error) => {
-                lock(&server.routing).on_unreachable(peer, error.kind() == ErrorKind::TimedOut);
+        let spawned = self.spawn(move |server| {
+            let give_up = |why: &dyn Display, timed_out| {
+                lock(&server.routing).on_unreachable(peer, timed_out);
                 let served = server.served();
-                server.note(format!(
-                    "no session with {}: {error}",
-                    served.network().speaker_name(peer)
-                ));
+                let name = served.network().speaker_name(peer);
+                server.note(format!("no session with {name}: {why}"));
+            };
+            // Dropping the reader waits for the peer to hang up, so the requests are told first.
+            match server.connect(peer) {
+                Ok(mut reader) => match reader.establish() {
+                    Ok(greeting) => server.serve_pce(peer, &mut reader, greeting),
+                    Err(ended) => give_up(&ended, matches!(ended, Ended::TimedOut)),
+                },
+                Err(error) => give_up(&error, error.kind() == ErrorKind::TimedOut),
             }
         });
         if spawned.is_err() {
@@ -252,7 +257,7 @@ impl Server {
         }
     }
 
-    fn connect(&self, peer: Speaker) -> io::Result<(SessionReader, Greeting)> {
+    fn connect(&self, peer: Speaker) -> io::Result<SessionReader> {
         let served = self.served();
         let address = |speaker| {
             let listed = served.process.as_ref().and_then(|process| process.listen.get(&speaker));
@@ -263,12 +268,7 @@ impl Server {
         // The peer knows this PCE by its address.
         socket.bind(&SocketAddr::new(own.ip(), 0).into())?;
         socket.connect_timeout(&remote.into(), limits::CONNECTING)?;
-        let mut reader = self.open(socket.into(), peer, true)?;
-        match reader.establish() {
-            Ok(greeting) => Ok((reader, greeting)),
-            Err(Ended::TimedOut) => Err(ErrorKind::TimedOut.into()),
-            Err(ended) => Err(io::Error::other(ended)),
-        }
+        self.open(socket.into(), peer, true)
     }
 
     fn serve_pce(self: &Arc<Self>, peer: Speaker, reader: &mut SessionReader, greeting: Greeting) {
@@ -345,7 +345,7 @@ impl Server {
         self: &Arc<Self>,
         reader: &mut SessionReader,
         capabilities: Arc<[Tlv]>,
-    ) -> Result<Ended, Ended> {
+    ) -> Result<Infallible, Ended> {
         let (session, in_progress) = (Arc::clone(&reader.session), Arc::<AtomicUsize>::default());
         loop {
             let Some(pdu) = reader.receive(Duration::MAX)? else { continue };

@@ -2,9 +2,9 @@
 
 use std::net::IpAddr;
 
-use super::numbers::{self, class};
+use super::numbers::class;
 use super::reader::{Decoded, Part, Reader, write_address, write_length};
-use super::{Subobject, Tlv};
+use super::{Subobject, Tlv, display};
 
 #[derive(Debug, Clone, PartialEq)]
 pub struct Object {
@@ -118,11 +118,20 @@ impl Object {
         Self { tlvs, ..self }
     }
 
+    /// The Request-ID-number, if it is an RP object.
+    pub fn request_id(&self) -> Option<u32> {
+        if let Body::Rp { id, .. } = self.body { Some(id) } else { None }
+    }
+
+    pub fn is_rp(&self) -> bool {
+        self.request_id().is_some()
+    }
+
     /// `None` for a class that is unknown, or experimental and not laid out as the drafts say.
     pub fn name(&self) -> Option<&'static str> {
         match self.body {
             Body::Opaque { class: class::EXPERIMENTAL.., .. } => None,
-            _ => numbers::class_name(self.body.class_and_type().0),
+            _ => display::class_name(self.body.class_and_type().0),
         }
     }
 
