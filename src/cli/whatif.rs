@@ -13,13 +13,13 @@ use super::printer::{Printer, Printout};
 use super::{Exit, Streams, parallel, reserve};
 use crate::api::Computation;
 use crate::input::parse_whole;
-use crate::model::{Procedure, Srlg, choice};
+use crate::model::{PathElement, Procedure, Srlg, choice};
 use crate::report::text::{Page, Rows};
 use crate::report::whatif::WhatIfReport;
 use crate::report::{self, InvalidRequest, words};
 use crate::study::rerouting::Rerouting;
 use crate::study::reservations::Reservations;
-use crate::study::whatif::{Element, ElementKind, Findings, Impact, Scope, WhatIf};
+use crate::study::whatif::{ElementKind, Findings, Impact, Scope, WhatIf};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -212,12 +212,12 @@ impl WhatIfArgs {
         let (network, names) = (job.network(), &job.topology.names);
         let mut named = BTreeSet::new();
         for text in &self.fail_link {
-            named.insert(Element::Link(names.link(network, text).context("--fail-link")?));
+            named.insert(PathElement::Link(names.link(network, text).context("--fail-link")?));
         }
         for text in &self.fail_node {
-            named.insert(Element::Node(names.node(network, text).context("--fail-node")?));
+            named.insert(PathElement::Node(names.node(network, text).context("--fail-node")?));
         }
-        named.extend(self.fail_srlg.iter().map(|&number| Element::Srlg(Srlg(number))));
+        named.extend(self.fail_srlg.iter().map(|&number| PathElement::Srlg(Srlg(number))));
         if self.together && named.is_empty() {
             bail!(
                 "--together needs elements to fail: give --fail-link, --fail-node or --fail-srlg"

@@ -22,12 +22,12 @@ pub struct Diversity {
     pub srlgs: bool,
 }
 
-/// A part of the network that two paths could have in common.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+/// A part of the network that two paths could have in common, and that can fail.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum PathElement {
-    Node(NodeId),
     /// A LAN goes by the first of its links.
     Link(LinkId),
+    Node(NodeId),
     Srlg(Srlg),
 }
 

@@ -9,16 +9,12 @@ use rustc_hash::FxHashSet;
 use super::Pce;
 use super::vspt::{DomainOnPath, shared_routers};
 use crate::cspf::{
-    Bans, DisjointExtender, DisjointRules, ExtendedPath, InterDomainLink, with_alternatives,
+    Bans, Budget, DisjointExtender, DisjointRules, ExtendedPath, InterDomainLink, with_alternatives,
 };
 use crate::model::{
     Direction, Diversity, Interface, PathSet, Route, RouterId, Shared, Srlg, sorted_set,
 };
 use crate::pcep::PathRequest;
-
-/// Past the work limit this many more lists of entry nodes get a quick try, so that there is still
-/// something to return. All of them could be tens of thousands.
-const TRIES_PAST_THE_LIMIT: usize = 32;
 
 /// Which path of a set is to do without a resource; `None` stands for all of them.
 type Side = Option<usize>;
@@ -60,32 +56,26 @@ impl DisjointStep<'_> {
         let mut extender = DisjointExtender::new(graph, self.reachable(domain), direction, rules);
         let reaches_source = direction == Direction::Backward && domain.previous().is_none();
 
-        let (mut extended, mut seen, mut tries_past_the_limit) =
-            (Vec::new(), FxHashSet::default(), 0);
-        let mut lists = TargetLists::new(self.targets, &rules);
-        while let Some(targets) = lists.next_list() {
-            tries_past_the_limit += usize::from(!pce.budget(request).spend(targets.len()));
-            if tries_past_the_limit > TRIES_PAST_THE_LIMIT {
-                break;
-            }
-            let solve = |avoid: &[(Side, Shared)], budget: &mut _| {
-                let sets = match reaches_source {
-                    true => Vec::from_iter(extender.cheapest(&targets, budget)),
-                    false => extender.trade_offs(&targets, &bans(avoid, targets.len()), budget),
-                };
-                let parts = |set: Vec<_>| set.into_iter().map(|it| self.part(domain, it)).collect();
-                sets.into_iter().map(parts).collect()
+        let solve = |targets: &Vec<_>, avoid: &[(Side, Shared)], budget: &mut Budget| {
+            budget.spend(targets.len());
+            let sets = match reaches_source {
+                true => Vec::from_iter(extender.cheapest(targets, budget)),
+                false => extender.trade_offs(targets, &bans(avoid, targets.len()), budget),
             };
-            let contested = |parts: &Vec<Part>| contested(domain, parts, &rules);
-            for parts in with_alternatives(pce.budget(request), solve, contested) {
-                let routes = parts.into_iter().map(|part| part.joined(pce, domain));
-                let set = PathSet::disjoint(routes).cheapest_first();
-                // Paths that end at one entry node make the same set in any order.
-                let mut in_one_order = set.paths.clone();
-                in_one_order.sort_by(|a, b| a.interfaces().cmp(b.interfaces()));
-                if seen.insert(in_one_order) {
-                    extended.push(set);
-                }
+            let parts = |set: Vec<_>| set.into_iter().map(|it| self.part(domain, it)).collect();
+            sets.into_iter().map(parts).collect()
+        };
+        let contested = |parts: &Vec<Part>| contested(domain, parts, &rules);
+        let lists = TargetLists::new(self.targets, &rules);
+        let (mut extended, mut seen) = (Vec::new(), FxHashSet::default());
+        for parts in with_alternatives(pce.budget(request), lists, solve, contested) {
+            let routes = parts.into_iter().map(|part| part.joined(pce, domain));
+            let set = PathSet::disjoint(routes).cheapest_first();
+            // Paths that end at one entry node make the same set in any order.
+            let mut in_one_order = set.paths.clone();
+            in_one_order.sort_by(|a, b| a.interfaces().cmp(b.interfaces()));
+            if seen.insert(in_one_order) {
+                extended.push(set);
             }
         }
         extended
@@ -161,8 +151,12 @@ impl<'a> TargetLists<'a> {
     fn is_exclusive(&self, index: usize) -> bool {
         self.rules.is_exclusive(Shared::Router(self.targets[index]))
     }
+}
 
-    fn next_list(&mut self) -> Option<Vec<RouterId>> {
+impl Iterator for TargetLists<'_> {
+    type Item = Vec<RouterId>;
+
+    fn next(&mut self) -> Option<Self::Item> {
         let paths = self.rules.diversity.paths as usize;
         let mut next = self.chosen.pop().map_or(0, |last| last + 1);
         while self.chosen.len() < paths {

@@ -6,8 +6,8 @@ use super::best_answer::BestAnswer;
 use super::peers::Recipient;
 use super::{Action, Incoming, Input, Numbering, Peers, Purpose, StateMachine, structure_needed};
 use crate::model::{
-    Cost, DataStructure, Directory, DomainId, Domains, Goal, Metric, PathSet, Procedure, Route,
-    Router, RouterId, SegmentId, Sequence, Speaker, Way,
+    Cost, DataStructure, Directory, DomainId, Domains, Metric, PathSet, Procedure, Route, Router,
+    RouterId, SegmentId, Sequence, Speaker, Way,
 };
 use crate::pcep::{
     Inexact, Message, NoPath, Options, PathRequest, PcErr, PcRep, PcReq, RequestBody, RequestId,

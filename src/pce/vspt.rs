@@ -243,23 +243,22 @@ impl<'a> DomainOnPath<'a> {
             let contested = |it: &Extension| {
                 shared_routers(&shared(it)).filter(|&router| router != target).collect()
             };
-            for passed in (0..=via.len()).filter(|&passed| self.remaining_via_lie_ahead(passed)) {
-                let mut solve = |avoid: &[RouterId], budget: &mut Budget| {
-                    extender.reach(target, passed, avoid, budget)
-                };
-                let budget = pce.budget(request);
-                if !self.avoids_loops() {
-                    extensions.extend(with_alternatives(budget, solve, contested));
-                    continue;
-                }
-                let steps = request.options.work_limit / ALTERNATIVES_SHARE / targets.len() as u64;
-                let mut spare = Budget::new(steps);
-                let solve = |avoid: &[RouterId], spare: &mut Budget| {
-                    solve(avoid, if avoid.is_empty() { budget } else { spare })
-                };
-                extensions.extend(with_alternatives(&mut spare, solve, contested));
-                self.is_cut_short.update(|before| before || spare.is_exhausted());
+            let turns = (0..=via.len()).filter(|&passed| self.remaining_via_lie_ahead(passed));
+            let mut solve = |&passed: &usize, avoid: &[RouterId], budget: &mut Budget| {
+                extender.reach(target, passed, avoid, budget)
+            };
+            let budget = pce.budget(request);
+            if !self.avoids_loops() {
+                extensions.extend(with_alternatives(budget, turns, solve, contested));
+                continue;
             }
+            let steps = request.options.work_limit / ALTERNATIVES_SHARE / targets.len() as u64;
+            let mut spare = Budget::new(steps);
+            let solve = |passed: &usize, avoid: &[RouterId], spare: &mut Budget| {
+                solve(passed, avoid, if avoid.is_empty() { budget } else { spare })
+            };
+            extensions.extend(with_alternatives(&mut spare, turns, solve, contested));
+            self.is_cut_short.update(|before| before || spare.is_exhausted());
         }
         decision::note_extension(pce, self, branches, targets, &extensions);
         let join = |it: Extension| {

@@ -10,9 +10,9 @@ use super::reservations::{LINKS_LISTED, loaded_direction, percent};
 use super::text::Column::{Left, Right};
 use super::text::{self, Page, Rows, Table, Tone};
 use super::{Context, json, words};
-use crate::model::{Choice, Cost, Endpoint, Request};
+use crate::model::{Choice, Cost, Endpoint, PathElement, Request};
 use crate::study::rerouting::Peak;
-use crate::study::whatif::{Element, Failure, Findings, Impact, Loss};
+use crate::study::whatif::{Failure, Findings, Impact, Loss};
 
 const ABRIDGED_FAILURES: usize = 30;
 const ABRIDGED_REQUESTS: usize = 8;
@@ -71,9 +71,9 @@ impl<'a> WhatIfReport<'a> {
 
     fn name(&self, failure: &Failure) -> Option<String> {
         let name = |element| match element {
-            Element::Link(link) => self.context.network.link_name(link).into_owned(),
-            Element::Node(node) => self.context.network.node(node).name.to_string(),
-            Element::Srlg(srlg) => srlg.0.to_string(),
+            PathElement::Link(link) => self.context.network.link_name(link).into_owned(),
+            PathElement::Node(node) => self.context.network.node(node).name.to_string(),
+            PathElement::Srlg(srlg) => srlg.0.to_string(),
         };
         failure.hidden_in.is_none().then(|| match failure.outage.0[..] {
             [only] => name(only),

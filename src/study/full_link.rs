@@ -1,7 +1,7 @@
 //! Which link is too full for a request that was blocked.
 
 use super::reservations::Placement;
-use crate::model::{ArcId, Bandwidth, NodeId, Request, Settings};
+use crate::model::{ArcId, Bandwidth, Constraints, NodeId, Request, Settings};
 use crate::sim::{Detail, FullLink, Outcome, Simulator};
 
 /// Finds the path that `request` would get if it needed no bandwidth, and names a full link on it.
@@ -35,15 +35,23 @@ pub fn find(
         return full.first().map(|&(_, link)| link);
     }
     let sequence = request.sequence.as_ref().filter(|_| outcome.procedure.follows_sequence());
+    // Most requests ask for nothing but bandwidth, which is far quicker to judge.
+    let is_plain =
+        constraints == Constraints { bandwidth: constraints.bandwidth, ..Default::default() };
     let is_usable = |arc| {
         let end = network.ends(arc).1;
         let domains = &network.node(end).domains;
-        request.filter.allows_node(end, domains)
-            && sequence.is_none_or(|sequence| domains.iter().any(|it| sequence.contains(it)))
-            && addresses
-                .te_link(network, arc)
-                .is_some_and(|(_, it)| constraints.check_link(&it).is_ok())
-            && too_full(arc).is_none()
+        let passes = |(_, link)| constraints.check_link(&link).is_ok() && too_full(arc).is_none();
+        sequence.is_none_or(|sequence| domains.iter().any(|it| sequence.contains(it)))
+            && match is_plain {
+                true => {
+                    network.stated_te(arc).is_some_and(|te| te.bandwidth >= constraints.bandwidth)
+                }
+                false => {
+                    request.filter.allows_node(end, domains)
+                        && addresses.te_link(network, arc).is_some_and(passes)
+                }
+            }
     };
     let is_reached = reachable(simulator, request, is_usable);
     let last_reached = full.iter().rfind(|&&(arc, _)| is_reached[network.ends(arc).0.index()]);
@@ -59,10 +67,14 @@ fn reachable(
     let network = simulator.network();
     let mut is_reached = vec![false; network.nodes.len()];
     let mut waiting: Vec<NodeId> = request.sources.iter().map(|source| source.node).collect();
+    waiting.iter().for_each(|source| is_reached[source.index()] = true);
     while let Some(node) = waiting.pop() {
-        if !std::mem::replace(&mut is_reached[node.index()], true) {
-            let arcs = simulator.addresses().arcs_from(node).iter().map(|&(_, arc)| arc);
-            waiting.extend(arcs.filter(|&arc| is_usable(arc)).map(|arc| network.ends(arc).1));
+        for &(_, arc) in simulator.addresses().arcs_from(node) {
+            let (_, end) = network.ends(arc);
+            if !is_reached[end.index()] && is_usable(arc) {
+                is_reached[end.index()] = true;
+                waiting.push(end);
+            }
         }
     }
     is_reached

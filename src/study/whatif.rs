@@ -12,8 +12,8 @@ use smallvec::{SmallVec, smallvec};
 
 use super::rerouting::Rerouted;
 use crate::model::{
-    Choice, Cost, DomainId, Endpoint, Goal, Link, LinkId, Network, NodeId, Objective, Procedure,
-    Request, Settings, Srlg, Te, choice,
+    Choice, Cost, DomainId, Endpoint, Goal, Link, Network, NodeId, Objective, PathElement,
+    Procedure, Request, Settings, Srlg, Te, choice,
 };
 use crate::sim::{Detail, Outcome, Refusal, Simulator, Status};
 
@@ -22,23 +22,15 @@ choice! {
     ElementKind { Link = "link", Node = "node", Srlg = "srlg" }
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub enum Element {
-    /// For a LAN, the first of its links.
-    Link(LinkId),
-    Node(NodeId),
-    Srlg(Srlg),
-}
-
 /// The elements that are down at the same time. There is at least one.
 #[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord)]
-pub struct Outage(pub SmallVec<[Element; 1]>);
+pub struct Outage(pub SmallVec<[PathElement; 1]>);
 
 /// Which outages a study tries.
 pub struct Scope {
     /// Every element of these kinds fails in turn, and so does each of `named`.
     pub kinds: Vec<ElementKind>,
-    pub named: BTreeSet<Element>,
+    pub named: BTreeSet<PathElement>,
     /// Whether the named elements fail at once instead. There are then no `kinds`.
     pub together: bool,
 }
@@ -129,13 +121,13 @@ impl WhatIf {
     ) -> Option<Baseline> {
         let cost = minimised_cost(&request, outcome)?;
         let mut uses: BTreeSet<_> =
-            outcome.answer_paths().map(|(_, path)| Element::Node(path.start)).collect();
+            outcome.answer_paths().map(|(_, path)| PathElement::Node(path.start)).collect();
         for &arc in &outcome.occupied {
             let link = network.first_of_whole_link(arc.link());
-            uses.extend([Element::Link(link), Element::Node(network.ends(arc).1)]);
+            uses.extend([PathElement::Link(link), PathElement::Node(network.ends(arc).1)]);
             let back = request.filter.bidirectional.then(|| arc.reversed());
             for te in std::iter::once(arc).chain(back).filter_map(|arc| network.te(arc)) {
-                uses.extend(te.srlgs().iter().copied().map(Element::Srlg));
+                uses.extend(te.srlgs().iter().copied().map(PathElement::Srlg));
             }
         }
         let Scope { kinds, named, together } = &self.scope;
@@ -231,12 +223,12 @@ impl WhatIf {
     }
 
     /// The confidential domain inside which `element` lies. A boundary node is never hidden.
-    fn hidden_in(&self, network: &Network, element: Element) -> Option<DomainId> {
+    fn hidden_in(&self, network: &Network, element: PathElement) -> Option<DomainId> {
         let is_confidential = |&domain: &DomainId| network.is_confidential(domain);
         match element {
-            Element::Link(link) => network.link(link).domain.filter(is_confidential),
-            Element::Srlg(srlg) => self.srlgs[&srlg],
-            Element::Node(node) => match network.node(node).domains[..] {
+            PathElement::Link(link) => network.link(link).domain.filter(is_confidential),
+            PathElement::Srlg(srlg) => self.srlgs[&srlg],
+            PathElement::Node(node) => match network.node(node).domains[..] {
                 [only] if is_confidential(&only) && !is_asbr(network, node) => Some(only),
                 _ => None,
             },
@@ -263,34 +255,16 @@ fn minimised_cost(request: &Request, outcome: &Outcome) -> Option<Cost> {
 impl Outage {
     /// `request` with the failed elements added to its exclusions.
     pub fn excluded_from(&self, request: &Request, network: &Network) -> Request {
-        let mut request = request.clone();
-        self.0.iter().for_each(|element| element.exclude_from(&mut request, network));
-        request
+        Request { filter: request.filter.excluding(network, &self.0), ..request.clone() }
     }
 }
 
-impl Element {
+impl PathElement {
     pub fn kind(self) -> ElementKind {
         match self {
             Self::Link(_) => ElementKind::Link,
             Self::Node(_) => ElementKind::Node,
             Self::Srlg(_) => ElementKind::Srlg,
-        }
-    }
-
-    /// Adds this element to the exclusions of `request`.
-    fn exclude_from(self, request: &mut Request, network: &Network) {
-        fn add<T: Ord>(sorted: &mut Vec<T>, item: T) {
-            if let Err(position) = sorted.binary_search(&item) {
-                sorted.insert(position, item);
-            }
-        }
-        match self {
-            Self::Link(link) => {
-                network.whole_link(link).for_each(|it| add(&mut request.filter.exclude_links, it))
-            }
-            Self::Node(node) => add(&mut request.filter.exclude_nodes, node),
-            Self::Srlg(srlg) => add(&mut request.filter.exclude_srlgs, srlg),
         }
     }
 

@@ -13,6 +13,9 @@ use crate::pce::vspt::{self, ComputedVspt, DomainOnPath};
 use crate::pce::{Accepted, Pce, TreeKind};
 use crate::pcep::{Inexact, PathRequest, Position, Vspt};
 
+/// Past the work limit, the stitching of disjoint paths still gets that limit divided by this.
+const SPARE_SHARE: u64 = 10;
+
 /// The branches of one tree, copied only if they have to change.
 type Branches<'t> = Cow<'t, [PathSet<Route>]>;
 
@@ -133,7 +136,12 @@ pub fn stitch(
     budget: &mut Budget,
 ) -> Vec<PathSet<Route>> {
     match request.diversity() {
-        Some(it) => disjoint::stitch(&disjoint_rules(request, it), forward, backward, budget),
+        Some(diversity) => {
+            // The forward tree may have used up the budget, and is of no use unless it is stitched.
+            let mut spare = Budget::new(request.options.work_limit / SPARE_SHARE);
+            let budget = if budget.is_exhausted() { &mut spare } else { budget };
+            disjoint::stitch(&disjoint_rules(request, diversity), forward, backward, budget)
+        }
         None => stitch_paths(request, forward, backward, budget),
     }
 }

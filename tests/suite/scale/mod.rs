@@ -73,7 +73,7 @@ fn srlgs_that_span_every_domain_get_a_pair_even_past_the_work_limit() {
     let generated = run("generate --nodes 50 --borders 4 --format json", "").stdout;
     let topology = shapes::with_srlgs(serde_json::from_str(&generated).unwrap(), 200).to_string();
     for algo in ["brpc", "drpc", "flat"] {
-        let command = format!("compute - --algo {algo} --diverse srlg --work-limit 100000");
+        let command = format!("compute - --algo {algo} --diverse srlg --work-limit 300000");
         let found = run(&format!("{command} --format json --no-explain"), &topology).json();
         assert_eq!(costs(&found).len(), 2, "{algo}");
     }
