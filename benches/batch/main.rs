@@ -72,11 +72,8 @@ fn rates(folder: &Path, load: Load) {
     };
     let (mut anywhere, mut along_sequence) = (None, None);
     for algo in ["drpc", "brpc", "flat", "hpce", "fspc"] {
-        let count = match (algo, load) {
-            ("hpce" | "fspc", Load::Avoid) => 1_000,
-            ("fspc", _) => 4_000,
-            _ => 10_000,
-        };
+        let is_slow = load == Load::Avoid && matches!(algo, "hpce" | "fspc");
+        let count = if is_slow { 3_000 } else { 10_000 };
         measure(algo, count, &format!("--algo {algo} --threads 1"));
         let (costs, follows_sequence) = (costs(folder), matches!(algo, "brpc" | "drpc"));
         assert!(agrees(&costs, fastest, follows_sequence), "{algo} disagrees with the peers");

@@ -142,16 +142,21 @@ impl PrunedGraph<'_> {
 
     /// `fan` with a new search for each path that the request's exclusions break.
     fn repaired(&self, fan: Fan) -> Fan {
-        if !self.excludes_links() || fan.paths().all(|path| self.is_clear(path)) {
+        if !self.excludes_links() {
             return fan;
         }
-        let repaired = fan.paths().filter_map(|path| match self.is_clear(path) {
-            true => Some(Arc::clone(path)),
-            false => self.search(
-                self.graph.vertex(path.start)?,
-                self.graph.vertex(path.end)?,
-                self.filter(),
-            ),
+        // The paths lie scattered in memory. In short loops, the processor fetches many at once.
+        let links: SmallVec<[_; 32]> = fan.paths().map(|path| path.links()).collect();
+        let are_clear: SmallVec<[_; 32]> = links.iter().map(|it| self.are_clear(it)).collect();
+        let repaired = fan.paths().zip(are_clear).filter_map(|(path, is_clear)| {
+            let search = || {
+                self.search(
+                    self.graph.vertex(path.start)?,
+                    self.graph.vertex(path.end)?,
+                    self.filter(),
+                )
+            };
+            if is_clear { Some(Arc::clone(path)) } else { search() }
         });
         Fan::new(fan.start, &Vec::from_iter(repaired))
     }
@@ -211,7 +216,7 @@ impl PrunedGraph<'_> {
     pub(super) fn best_path(&self, from: Vertex, to: Vertex) -> Option<Arc<StoredRoute>> {
         if let Some((from, to)) = self.place(from).zip(self.place(to)) {
             let path = self.known(from, to).path?;
-            if self.is_clear(&path) {
+            if self.are_clear(path.links()) {
                 return Some(path);
             }
         }
@@ -229,9 +234,9 @@ impl PrunedGraph<'_> {
         self.plane.known.best((from, to), self.bandwidth, search, bottleneck)
     }
 
-    fn is_clear(&self, path: &StoredRoute) -> bool {
+    fn are_clear(&self, links: &[u32]) -> bool {
         let filter = self.filter();
-        !self.excludes_links() || !edges_of(path).any(|edge| filter.excludes(edge))
+        !self.excludes_links() || !links.iter().any(|&link| filter.excludes(EdgeId(link)))
     }
 
     /// Which way a search runs depends only on its two ends, and so does the way it settles ties.

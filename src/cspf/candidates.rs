@@ -61,15 +61,21 @@ pub struct SearchRules<'a> {
 pub struct CandidateList {
     /// By id; `None` where a better candidate has taken the place of one that was never expanded.
     entries: Vec<Option<Candidate>>,
-    /// By id: the previous hop node, and who added this one. FSPC follows these back to the source
-    /// for every message that it routes, so they lie close together.
-    lineage: Vec<(Option<CandidateId>, Speaker)>,
+    /// By id. FSPC reads these for every message that it routes, so they lie close together.
+    lineage: Vec<Lineage>,
     /// Cost, hops and id, packed so that they order in that way. Stale entries are removed only
     /// when they reach the head, so the head is always Cm.
     queue: BinaryHeap<Reverse<u128>>,
     /// The ways to each target that no other beats.
     ways: FxHashMap<Target, SmallVec<[(Metrics, CandidateId); 1]>>,
     counts: Counts,
+}
+
+/// Who added a candidate, and the last node before it that another PCE added.
+#[derive(Debug, Clone, Copy)]
+struct Lineage {
+    adder: Speaker,
+    by_another: Option<CandidateId>,
 }
 
 #[derive(Debug, Clone, Default)]
@@ -197,6 +203,7 @@ impl CandidateList {
     pub fn add_source(&mut self, source: Router, added_by: Origin, rules: &SearchRules) {
         let way = (source.id, Metrics::default());
         self.merge(way, false, added_by, rules, || (None, source.domains));
+        self.drop_settled();
     }
 
     /// Marks a candidate as expanded in its next domain. After its last domain, it is grafted onto
@@ -230,6 +237,7 @@ impl CandidateList {
             let details = || (Some((from, links.path(place))), domains_of(end));
             work += self.merge((end, so_far + total), true, added_by, rules, details);
         }
+        self.drop_settled();
         work
     }
 
@@ -247,7 +255,9 @@ impl CandidateList {
         let (Some(end), Some(metrics)) = (hop.router, hop.metrics) else { return 0 };
         let link = || Route::new(start, vec![hop]).summarized(|_| false).into();
         let details = || (Some((from, link())), domains_of_end());
-        self.merge((end, so_far + metrics), false, added_by, rules, details)
+        let work = self.merge((end, so_far + metrics), false, added_by, rules, details);
+        self.drop_settled();
+        work
     }
 
     /// The draft's merge: node N is added if it is absent, and replaced if it is cheaper through Cm.
@@ -294,7 +304,6 @@ impl CandidateList {
             is_destination,
             is_on_tree,
         });
-        self.drop_settled();
         work + STEPS_PER_CANDIDATE
     }
 
@@ -312,8 +321,8 @@ impl CandidateList {
 
     /// The PCEs that added the candidate and its previous hop nodes, back to the source.
     pub fn adders(&self, id: CandidateId) -> impl Iterator<Item = Speaker> + '_ {
-        let ids = std::iter::successors(Some(id), |id| self.lineage[id.index()].0);
-        ids.map(|id| self.lineage[id.index()].1)
+        let ids = std::iter::successors(Some(id), |id| self.lineage[id.index()].by_another);
+        ids.map(|id| self.lineage[id.index()].adder)
     }
 
     /// The path from the source to a candidate.
@@ -341,7 +350,12 @@ impl CandidateList {
         self.ways.entry(candidate.target()).or_default().push((candidate.metrics, id));
         self.counts.nodes += 1;
         self.counts.candidates += usize::from(!candidate.is_on_tree);
-        self.lineage.push((candidate.previous.as_ref().map(|it| it.0), candidate.added_by.pce));
+        let adder = candidate.added_by.pce;
+        let by_another = candidate.previous.as_ref().and_then(|&(previous, _)| {
+            let same = self.lineage.get(previous.index()).filter(|before| before.adder == adder);
+            same.map_or(Some(previous), |before| before.by_another)
+        });
+        self.lineage.push(Lineage { adder, by_another });
         self.entries.push(Some(candidate));
     }
 

@@ -9,27 +9,45 @@ use crate::model::Cost;
 
 /// A priority queue of small integers by rank. Ties go to the lower integer, on every run.
 #[derive(Debug, Default)]
-pub struct Queue(BinaryHeap<Reverse<u128>>);
+pub struct Queue {
+    /// A key that is less than all in the heap. A well-steered search mostly goes on from what it
+    /// has just queued, and so spares itself the heap.
+    least: Option<u128>,
+    heap: BinaryHeap<Reverse<u128>>,
+}
 
 impl Queue {
+    #[inline]
     pub fn push(&mut self, rank: Rank, item: usize) {
-        self.0.push(Reverse(rank << 32 | item as u128));
+        let key = rank << 32 | item as u128;
+        let is_least = self.peek().is_none_or(|least| key < least);
+        let other = if is_least { self.least.replace(key) } else { Some(key) };
+        if let Some(other) = other {
+            self.heap.push(Reverse(other));
+        }
     }
 
+    #[inline]
     pub fn pop(&mut self) -> Option<(Rank, usize)> {
-        self.0.pop().map(|Reverse(key)| (key >> 32, key as u32 as usize))
-    }
-
-    pub(super) fn least_rank(&self) -> Option<Rank> {
-        self.0.peek().map(|Reverse(key)| key >> 32)
-    }
-
-    pub(super) fn len(&self) -> usize {
-        self.0.len()
+        let key = self.least.take().or_else(|| Some(self.heap.pop()?.0))?;
+        Some((key >> 32, key as u32 as usize))
     }
 
     pub fn clear(&mut self) {
-        self.0.clear();
+        self.least = None;
+        self.heap.clear();
+    }
+
+    pub(super) fn least_rank(&self) -> Option<Rank> {
+        self.peek().map(|key| key >> 32)
+    }
+
+    pub(super) fn len(&self) -> usize {
+        usize::from(self.least.is_some()) + self.heap.len()
+    }
+
+    fn peek(&self) -> Option<u128> {
+        self.least.or_else(|| Some(self.heap.peek()?.0))
     }
 }
 

@@ -5,13 +5,12 @@
 //! other links there are, so a path that is kept equals the one that a new search would find.
 
 use std::cell::RefCell;
-use std::cmp::Reverse;
-use std::collections::BinaryHeap;
 
 use smallvec::{SmallVec, smallvec};
 
+use super::dijkstra::Queue;
 use super::graph::{EdgeId, Vertex};
-use super::pruned::{Adjacency, Step};
+use super::pruned::{Adjacency, Step, rank_of};
 use crate::model::{Bandwidth, Cost};
 
 /// Which links of a plane a search may use.
@@ -52,8 +51,8 @@ struct Label {
 pub(super) struct Labels {
     by_vertex: Vec<Label>,
     round: u32,
-    /// Estimated cost, hops and vertex, packed so that they order in that way.
-    queue: BinaryHeap<Reverse<u128>>,
+    /// The vertices, by their estimated cost and then their hops.
+    queue: Queue,
 }
 
 thread_local! {
@@ -86,19 +85,15 @@ pub(super) fn run<T>(
     mut settle: impl FnMut(Vertex, Cost) -> Then,
     read: impl FnOnce(&Labels) -> T,
 ) -> T {
-    let key = |cost: Cost, hops: u32, vertex: Vertex| {
-        Reverse(u128::from(cost) << 64 | u128::from(hops) << 32 | u128::from(vertex.0))
-    };
     LABELS.with_borrow_mut(|labels| {
         labels.restart(adjacency.vertex_count());
         let Labels { ref mut by_vertex, round, ref mut queue } = *labels;
         by_vertex[root.index()] =
             Label { cost: 0, hops: 0, over: EdgeId(0), previous: root, round };
-        queue.extend(estimate(root).map(|rest| key(rest, 0, root)));
-        while let Some(Reverse(popped)) = queue.pop() {
-            let vertex = Vertex(popped as u32);
-            let Label { cost, hops, .. } = by_vertex[vertex.index()];
-            if estimate(vertex).is_none_or(|rest| key(cost + rest, hops, vertex).0 != popped) {
+        estimate(root).into_iter().for_each(|rest| queue.push(rank_of((rest, 0)), root.index()));
+        while let Some((rank, index)) = queue.pop() {
+            let (vertex, Label { cost, hops, .. }) = (Vertex::new(index), by_vertex[index]);
+            if estimate(vertex).is_none_or(|rest| rank_of((cost + rest, hops)) != rank) {
                 continue;
             }
             match settle(vertex, cost) {
@@ -112,7 +107,7 @@ pub(super) fn run<T>(
                 if known.round != round || (cost, hops) < (known.cost, known.hops) {
                     let Some(rest) = estimate(step.to) else { continue };
                     *known = Label { cost, hops, over: step.edge, previous: vertex, round };
-                    queue.push(key(cost + rest, hops, step.to));
+                    queue.push(rank_of((cost + rest, hops)), step.to.index());
                 } else if (cost, hops) == (known.cost, known.hops) && step.edge < known.over {
                     (known.over, known.previous) = (step.edge, vertex);
                 }

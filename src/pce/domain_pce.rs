@@ -279,11 +279,11 @@ impl<'a> Pce<'a> {
     }
 
     /// Unless the procedure knows better, this is as if the peer had replied that it is unavailable.
-    fn on_unreachable(&mut self, waiting: Waiting, why: NoPath, unsent: Option<Message>) {
+    fn on_unreachable(&mut self, waiting: Waiting, why: NoPath, unsent: Option<Box<Message>>) {
         match (waiting.then, unsent) {
             (Continuation::Drpc(then), _) => drpc::on_unreachable(self, then, why),
             (Continuation::HandOver(domain), Some(unsent)) => {
-                fspc::skip_unavailable_domain(self, waiting.accepted, domain, why, unsent);
+                fspc::skip_unavailable_domain(self, waiting.accepted, domain, why, *unsent);
             }
             (then, _) => {
                 let reply = waiting.accepted.reply(ReplyBody::NoPath(why), None);

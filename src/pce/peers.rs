@@ -32,7 +32,7 @@ pub enum Incoming<C> {
     Reply(C, Box<PcRep>),
     Error(C, Box<PcErr>),
     /// The recipient cannot be reached. The message comes back too if it never left.
-    Unreachable(C, NoPath, Option<Message>),
+    Unreachable(C, NoPath, Option<Box<Message>>),
     /// A reply, error or notification with an ATTEMPT TLV. It need not answer any request.
     Drpc(Speaker, Message),
 }
@@ -334,7 +334,7 @@ impl<'a, C> Peers<'a, C> {
             self.incoming.push_back(Incoming::Unreachable(
                 awaited.continuation,
                 why,
-                Some(message),
+                Some(Box::new(message)),
             ));
         }
     }

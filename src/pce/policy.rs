@@ -146,26 +146,30 @@ pub(super) fn choose_offered_structure(request: &mut Arc<PathRequest>, offered: 
 #[derive(Debug, Clone, Copy)]
 pub struct Applied {
     pub structure: DataStructure,
-    /// Which paths the structure keeps for each boundary node.
-    pub dominance: Dominance,
+    /// How many paths the structure keeps for each boundary node, and whether it also keeps the
+    /// dearer ones that leave more room under a bound.
+    count: Count,
+    keeps_trade_offs: bool,
     /// Set if those are fewer than the request needs.
     pub inexact: Option<Inexact>,
 }
 
 impl Applied {
     fn of(structure: DataStructure, request: &PathRequest) -> Self {
-        let (count, bounds) = (request.goal.count(), request.bounds);
-        let dominance = match structure {
-            DataStructure::EXTENDED_VSPT => Dominance { count, bounds },
-            DataStructure::PARETO_VSPT => Dominance { count: Count::ONE, bounds },
-            DataStructure::DISJOINT_VSPT if request.diversity().is_some() => {
-                Dominance { count, bounds }
-            }
-            _ => Dominance::cheapest(Count::ONE),
+        let wanted = request.goal.count();
+        let (count, keeps_trade_offs) = match structure {
+            DataStructure::EXTENDED_VSPT => (wanted, true),
+            DataStructure::PARETO_VSPT => (Count::ONE, true),
+            DataStructure::DISJOINT_VSPT if request.diversity().is_some() => (wanted, true),
+            _ => (Count::ONE, false),
         };
-        let is_enough =
-            dominance.count == count && dominance.bounds.trade_off() == bounds.trade_off();
-        Self { structure, dominance, inexact: (!is_enough).then_some(Inexact::Structure) }
+        let is_enough = count == wanted && (keeps_trade_offs || !request.bounds.trade_off());
+        Self {
+            structure,
+            count,
+            keeps_trade_offs,
+            inexact: (!is_enough).then_some(Inexact::Structure),
+        }
     }
 }
 
@@ -192,6 +196,15 @@ impl Accepted {
         let supplies = request.supply_structure && policy.object == Support::Supported;
         let disclosed = supplies.then_some(applied.structure);
         Self { client, id: message.id, flags: message.flags(), request, applied, disclosed }
+    }
+
+    /// Which paths the applied structure keeps for each boundary node.
+    pub fn dominance(&self) -> Dominance {
+        let Applied { count, keeps_trade_offs, .. } = self.applied;
+        Dominance {
+            count,
+            bounds: if keeps_trade_offs { self.request.bounds } else { Bounds::default() },
+        }
     }
 
     pub fn reply(&self, body: ReplyBody, inexact: Option<Inexact>) -> PcRep {

@@ -157,7 +157,7 @@ impl<'a> Lister<'a> {
             return self.disclosed(pce, self.pruned.paths_at(start, Direction::Forward, ends));
         }
         let root = [Route::at(start)];
-        let dominance = Dominance { count: Count::ONE, ..self.accepted.applied.dominance };
+        let dominance = Dominance { count: Count::ONE, ..self.accepted.dominance() };
         let rules =
             Rules { direction: Direction::Forward, via: &[], bounds: request.bounds, dominance };
         let (mut extender, budget) =

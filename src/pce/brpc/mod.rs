@@ -140,7 +140,7 @@ fn add_domain(
     // The branches are extended to each entry boundary node BN-en(j,i), or in domain(1) to the
     // source. `dominance` says which paths to keep for each: the best, or for ECMP all of equal cost.
     let (targets, dominance) = match domain.previous() {
-        Some(previous) => (ted.entry_nodes(previous, constraints), accepted.applied.dominance),
+        Some(previous) => (ted.entry_nodes(previous, constraints), accepted.dominance()),
         None => (ted.own(&request.sources, constraints), Dominance::cheapest(request.goal.count())),
     };
     let extended = if let Some(diversity) = request.diversity() {

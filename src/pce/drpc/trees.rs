@@ -74,8 +74,7 @@ fn extend_paths(
     branches: &[Route],
     crossings: &[Route],
 ) -> Vec<Route> {
-    let (request, via, dominance) =
-        (domain.request, domain.via(), domain.accepted.applied.dominance);
+    let (request, via, dominance) = (domain.request, domain.via(), domain.accepted.dominance());
     let mut exits: Vec<_> = crossings.iter().map(|crossing| crossing.start).collect();
     exits.dedup();
     let mut by_entry = BTreeMap::<_, Vec<Route>>::new();

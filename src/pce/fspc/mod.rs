@@ -119,8 +119,7 @@ fn expand(
     let unavailable = search.unavailable.as_ref().map_or(&[][..], |it| &it.domains);
     // Past the work limit only the cheapest way to each node is kept, which cannot blow up.
     let is_past_limit = pce.budget(request).is_exhausted();
-    let trade_off =
-        if is_past_limit { Bounds::default() } else { accepted.applied.dominance.bounds };
+    let trade_off = if is_past_limit { Bounds::default() } else { accepted.dominance().bounds };
     let rules =
         SearchRules { destinations: &request.destinations, bounds: request.bounds, trade_off };
     let (origin, mut work) = (Origin { domain, pce: pce.peers.me }, 0);
@@ -186,7 +185,7 @@ fn special_links_from(
     if !accepted.request.bounds.trade_off() {
         return special_links::starting_at(pce, accepted, domain, start);
     }
-    let wanted = (accepted.applied.dominance, Arc::clone(&accepted.request));
+    let wanted = (accepted.dominance(), Arc::clone(&accepted.request));
     match pce.fspc.special_links.get(&(domain, start)) {
         Some((key, links)) if *key == wanted => links.clone(),
         _ => {

@@ -73,7 +73,7 @@ pub fn list_ways(
     let (via, others): (Vec<_>, Vec<_>) =
         request.via.iter().map(|via| via.id).partition(|via| stops.contains(via));
     let count = if applied.inexact.is_some() { Count::ONE } else { Count::Cheapest(count) };
-    let dominance = Dominance { count, ..applied.dominance };
+    let dominance = Dominance { count, ..accepted.dominance() };
     let rules =
         Rules { direction: Direction::Forward, via: &via, bounds: request.bounds, dominance };
     let (pruned, root, end) = (ted.pruned(request), [Route::at(stops[0])], stops[stops.len() - 1]);

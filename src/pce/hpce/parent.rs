@@ -156,7 +156,7 @@ pub fn on_result(
 fn compute(parent: &mut Parent, mut own: Gathering) {
     parent.peers.compute();
     if own.request.goal == Goal::BEST_PATH && own.request.via.is_empty() {
-        let trade_off = own.accepted.applied.dominance.bounds;
+        let trade_off = own.accepted.dominance().bounds;
         let mut search = Search::new(parent.map, &own.request, &own.lists, trade_off);
         search.sums = parent.peers.reports_findings.then(SearchSums::default);
         let found = Vec::from_iter(search.run(&mut own.budget));
