@@ -4,7 +4,7 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use super::graph::{EdgeId, Vertex};
-use super::pruned::{Adjacency, Rank, Step, UNREACHED};
+use super::pruned::{Adjacency, Rank, Step, UNREACHED, rank_of};
 use crate::model::Cost;
 
 /// A priority queue of small integers by rank. Ties go to the lower integer, on every run.
@@ -96,14 +96,14 @@ struct Parent {
 
 impl SearchTree {
     pub fn grow(adjacency: &Adjacency, roots: &[Vertex]) -> Self {
-        Self::grow_within(adjacency, roots, |_| true, None)
+        Self::grow_priced(adjacency, roots, |step| Some(step.cost), None)
     }
 
-    /// Uses only the steps that are `allowed`, and is complete only as far as `goal`.
-    pub fn grow_within(
+    /// Uses only the steps that have a `price`, and is complete only as far as `goal`.
+    pub fn grow_priced(
         adjacency: &Adjacency,
         roots: &[Vertex],
-        allowed: impl Fn(&Step) -> bool,
+        price: impl Fn(&Step) -> Option<Cost>,
         goal: Option<Vertex>,
     ) -> Self {
         let count = adjacency.vertex_count();
@@ -124,8 +124,9 @@ impl SearchTree {
                 break;
             }
             for step in adjacency.from(vertex) {
-                let (next, reached) = (step.to.index(), rank + step.rank());
-                if reached < ranks[next] && allowed(step) {
+                let Some(price) = price(step) else { continue };
+                let (next, reached) = (step.to.index(), rank + rank_of((price, 1)));
+                if reached < ranks[next] {
                     ranks[next] = reached;
                     toward_root[next] =
                         Parent { to: vertex, edge: step.edge, cost: (reached >> 32) as Cost };

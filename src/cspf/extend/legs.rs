@@ -7,11 +7,11 @@ use super::vias_passed;
 use crate::cspf::dijkstra::SearchTree;
 use crate::cspf::graph::{EdgeId, Vertex};
 use crate::cspf::pruned::Step;
-use crate::model::{Metrics, RouterId, sorted_set};
+use crate::model::{Cost, Metrics, RouterId, sorted_set};
 
-/// How many branches are tried, and how many orders of the legs for each.
+/// How many branches are tried, and for how many rounds the legs negotiate on each.
 const BRANCHES_TRIED: usize = 4;
-const ORDERS_TRIED: usize = 16;
+const ROUNDS: u64 = 64;
 
 /// A loop-free walk from `start` inward to a branch that meets every rule and none of `avoid`.
 pub fn leg_by_leg(stages: &Stages, start: State, avoid: &[RouterId]) -> Option<Walk> {
@@ -57,29 +57,44 @@ pub fn leg_by_leg(stages: &Stages, start: State, avoid: &[RouterId]) -> Option<W
     })
 }
 
-/// The edges through `stops`. A leg that finds its way blocked by the others goes first next time.
+/// The edges through `stops`. The legs negotiate for the routers, as wires do in McMurchie and
+/// Ebeling's PathFinder: one that several want grows dearer until all but one go elsewhere.
 fn route_legs(stages: &Stages, stops: &[Vertex], closed: &[bool]) -> Option<Vec<EdgeId>> {
-    let graph = stages.pruned.graph;
-    let inward = stages.pruned.adjacency(stages.rules.direction.opposite());
-    let mut order: Vec<_> = (0..stops.len() - 1).collect();
-    for _ in 0..ORDERS_TRIED {
-        let (mut closed, mut legs) = (closed.to_vec(), vec![Vec::new(); order.len()]);
-        let blocked = order.iter().position(|&leg| {
-            let goal = stops[leg + 1];
-            let is_open = |step: &Step| step.to == goal || !closed[step.to.index()];
-            let tree = SearchTree::grow_within(inward, &[stops[leg]], is_open, Some(goal));
-            legs[leg] = tree.climb(goal).collect();
-            legs[leg].reverse();
-            for edge in legs[leg].iter().map(|&edge| graph.edge(edge)) {
-                (closed[edge.tail.index()], closed[edge.head.index()]) = (true, true);
+    let (pruned, direction) = (stages.pruned, stages.rules.direction.opposite());
+    let inward = pruned.adjacency(direction);
+    // The router at which the search took `edge`.
+    let passed = |&edge: &EdgeId| {
+        let edge = pruned.graph.edge(edge);
+        direction.order(edge.tail, edge.head).0.index()
+    };
+    let mut legs = vec![Vec::new(); stops.len() - 1];
+    // By router: how many legs pass it, and what its past rounds of being shared add to its price.
+    let (mut users, mut surcharges) = (vec![0_u64; closed.len()], vec![0; closed.len()]);
+    for round in 0..ROUNDS {
+        for (leg, ends) in legs.iter_mut().zip(stops.windows(2)) {
+            if round > 0 && leg.iter().all(|edge| users[passed(edge)] == 1) {
+                continue;
             }
-            tree.cost(goal).is_none()
-        });
-        match blocked {
-            None => return Some(legs.concat()),
-            Some(0) => return None,
-            Some(place) => order[..=place].rotate_right(1),
+            leg.iter().for_each(|edge| users[passed(edge)] -= 1);
+            let price = |step: &Step| {
+                let (to, cost) = (step.to.index(), step.cost.clamp(1, u32::MAX.into()));
+                let price = (cost + surcharges[to]).saturating_mul(1 + users[to] * (1 + round));
+                (step.to == ends[1] || !closed[to]).then_some(price)
+            };
+            let tree = SearchTree::grow_priced(inward, &ends[..1], price, Some(ends[1]));
+            tree.cost(ends[1])?;
+            *leg = tree.climb(ends[1]).collect();
+            leg.reverse();
+            leg.iter().for_each(|edge| users[passed(edge)] += 1);
         }
+        let edges = legs.concat();
+        let shared: Vec<_> = edges.iter().map(passed).filter(|&it| users[it] > 1).collect();
+        if shared.is_empty() {
+            return Some(edges);
+        }
+        let total: Cost =
+            edges.iter().map(|&it| pruned.metrics(it).cost.min(u32::MAX.into())).sum();
+        shared.into_iter().for_each(|router| surcharges[router] += 1 + total / edges.len() as Cost);
     }
     None
 }

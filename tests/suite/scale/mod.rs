@@ -129,7 +129,7 @@ fn stitching_k_paths_takes_work_in_proportion_to_k() {
 #[test]
 fn many_via_nodes_get_a_path_even_past_the_work_limit() {
     let topology = run("generate --domains 1 --nodes 400", "").stdout;
-    let flags = shapes::via_flags(25);
+    let flags = shapes::via_flags(50);
     let via: Vec<_> = flags.split(" --via ").skip(1).collect();
     let command = "compute - --algo flat --from d0n0 --to d0n1 --work-limit 20000 --format json";
     let answer = run(&format!("{command}{flags}"), &topology).json();
