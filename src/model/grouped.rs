@@ -14,12 +14,11 @@ impl<T: Copy> Grouped<T> {
     /// Each of `entries` is a group and an item. The items of a group keep their order.
     pub fn new(group_count: usize, entries: impl Iterator<Item = (usize, T)> + Clone) -> Self {
         let mut starts = vec![0; group_count + 1];
-        let mut items = Vec::with_capacity(entries.size_hint().0);
-        for (group, item) in entries.clone() {
-            starts[group + 1] += 1;
-            items.push(item);
-        }
+        entries.clone().for_each(|(group, _)| starts[group + 1] += 1);
         (1..starts.len()).for_each(|group| starts[group] += starts[group - 1]);
+        // Any item will do to fill the places until their own come.
+        let filled = |(_, item)| vec![item; starts[group_count] as usize];
+        let mut items = entries.clone().next().map(filled).unwrap_or_default();
         let mut next = starts.clone();
         for (group, item) in entries {
             items[next[group] as usize] = item;

@@ -7,9 +7,9 @@ use std::sync::{Arc, OnceLock};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{
-    ArcId, Bandwidth, ColorId, Confidentiality, Cost, DomainId, Domains, Endpoint, Hop, Lan, LanId,
-    LinkId, Metric, Metrics, Micros, MplsLabel, NodeId, Over, PceConfig, PceId, Speaker, Srgb,
-    Srlg,
+    ArcId, Bandwidth, ColorId, Confidentiality, Cost, DomainId, Domains, Endpoint, Grouped, Hop,
+    Lan, LanId, LinkId, Metric, Metrics, Micros, MplsLabel, NodeId, Over, PceConfig, PceId,
+    Speaker, Srgb, Srlg,
 };
 
 #[derive(Debug, Clone)]
@@ -315,12 +315,21 @@ impl Network {
     /// Whether another link joins the same two nodes.
     pub fn has_parallel(&self, id: LinkId) -> bool {
         let find_all = || {
-            let ends = |link: &Link| (link.from.min(link.to), link.from.max(link.to));
-            let mut is_repeated = FxHashMap::default();
-            for link in &self.links {
-                is_repeated.entry(ends(link)).and_modify(|seen| *seen = true).or_insert(false);
+            // Node by node, since one table of all pairs would outgrow the processor's cache.
+            let entry = |(index, link): (usize, &Link)| {
+                (link.from.min(link.to).index(), (link.from.max(link.to), LinkId::new(index)))
+            };
+            let by_lower_end =
+                Grouped::new(self.nodes.len(), self.links.iter().enumerate().map(entry));
+            let (mut has_parallel, mut links) = (vec![false; self.links.len()], Vec::new());
+            for node in 0..self.nodes.len() {
+                by_lower_end[node].clone_into(&mut links);
+                links.sort_unstable();
+                for parallel in links.chunk_by(|a, b| a.0 == b.0).filter(|run| run.len() > 1) {
+                    parallel.iter().for_each(|(_, link)| has_parallel[link.index()] = true);
+                }
             }
-            self.links.iter().map(|link| is_repeated[&ends(link)]).collect()
+            has_parallel
         };
         self.parallel.get_or_init(find_all)[id.index()]
     }

@@ -129,8 +129,8 @@ impl<'t> Document<'t> {
     }
 
     fn empty(text: &'t str) -> Self {
-        // A guess that spares small documents from growing; large ones double a few times.
-        let cells = Vec::with_capacity((text.len() / 4).min(1024));
+        // Enough for an ordinary topology. Growing would copy them all.
+        let cells = Vec::with_capacity(text.len() / 6);
         Self { text, unescaped: String::new(), cells, faults: None }
     }
 

@@ -64,6 +64,10 @@ impl Builder {
         top: &Fields<'d, TopKey>,
         domains: &[Fields<'d, DomainKey>],
     ) -> Result<(), Misread> {
+        let own = domains.iter().map(|domain| domain.items(DomainKey::Links).count());
+        let count = own.sum::<usize>() + top.items(TopKey::Links).count();
+        // Growing would copy them all. A count too large for memory is left to the faults it holds.
+        _ = self.network.links.try_reserve_exact(count);
         let mut reader = LinkReader {
             builder: self,
             defaults: Attributes::UNSTATED,
