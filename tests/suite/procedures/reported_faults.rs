@@ -64,7 +64,7 @@ fn everywhere(links: &str, flags: &str, procedures: &[&str], check: impl Fn(&Ans
 }
 
 const WITH_PAIRS: [&str; 3] = ["brpc", "drpc", "flat"];
-const WITH_K: [&str; 3] = ["brpc", "drpc", "flat"];
+const WITH_K: [&str; 4] = ["brpc", "drpc", "hpce", "flat"];
 const WITH_BOUNDS: [&str; 5] = ["brpc", "drpc", "fspc", "hpce", "flat"];
 
 #[test]

@@ -12,6 +12,7 @@ mod segment_routing;
 mod whole_network;
 
 use rand::RngExt;
+use serde_json::Value;
 
 use crate::oracle::*;
 
@@ -20,6 +21,10 @@ const QUERIES: usize = 6;
 
 fn queries(random: &mut Random, mut query: impl FnMut(&mut Random) -> Query) -> Vec<Query> {
     (0..QUERIES).map(|_| query(random)).collect()
+}
+
+fn has_paths(count: usize) -> impl Fn(&Value) -> bool {
+    move |answer| answer["paths"][count - 1].is_object()
 }
 
 /// DRPC with any stitching, selection strategy and trigger.

@@ -26,10 +26,6 @@ fn hold_to((judge, flags): (Judge, &str), query: impl Fn(&mut Random, &World) ->
 
 const EXACT: (Judge, &str) = (&is_exact, "");
 
-fn has_paths(count: usize) -> impl Fn(&Value) -> bool {
-    move |answer| answer["paths"][count - 1].is_object()
-}
-
 /// Three paths, where a few tries find end points that have them.
 fn three_paths(random: &mut Random, world: &World) -> Query {
     let mut tries = 0;

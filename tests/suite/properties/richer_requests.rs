@@ -34,10 +34,6 @@ fn exact_in(procedures: &[&str], query: impl Fn(&mut Random, &World) -> Query) -
 const OPTIMAL: [&str; 5] = ["brpc", "drpc", "fspc", "hpce", "flat"];
 const RECURSIVE_OR_FLAT: [&str; 3] = ["brpc", "drpc", "flat"];
 
-fn has_paths(count: usize) -> impl Fn(&Value) -> bool {
-    move |answer| answer["paths"][count - 1].is_object()
-}
-
 #[test]
 fn bounds_are_exact() {
     exact_in(&OPTIMAL, |random, world| ordinary(random, world).with_bounds(random, world));
