@@ -53,7 +53,7 @@ impl PrunedGraph<'_> {
         let mut is_awaited = vec![false; self.graph.vertex_count()];
         others.iter().for_each(|other| is_awaited[other.index()] = true);
         let mut awaited = others.len();
-        let settle = |vertex: Vertex, _| {
+        let settle = |vertex: Vertex| {
             awaited -= usize::from(is_awaited[vertex.index()]);
             Then::stop_if(awaited == 0)
         };
@@ -82,7 +82,7 @@ impl PrunedGraph<'_> {
         nodes.iter().for_each(|node| is_node[node.index()] = true);
         nodes.into_iter().map(move |root| {
             let (reached, mut settled) = (RefCell::new(Vec::new()), 0);
-            let settle = |vertex: Vertex, _| {
+            let settle = |vertex: Vertex| {
                 settled += 1;
                 if vertex == root || !is_node[vertex.index()] {
                     return Then::Expand;
@@ -255,7 +255,7 @@ impl PrunedGraph<'_> {
         let (onward, back) =
             (self.plane.adjacency(direction), self.plane.adjacency(direction.opposite()));
         let mut settled = 0;
-        let settle = |vertex, _| {
+        let settle = |vertex| {
             settled += 1;
             let is_hopeless =
                 settled == LONG_SEARCH && search::is_cut_off(back, filter, goal, root);

@@ -7,12 +7,13 @@
 //! For a large bandwidth those bounds are far too low. So the plane also has a few *tiers*, each
 //! without more of the thinnest links, and a request takes its bounds from the last that it can.
 
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
 use std::sync::OnceLock;
 
 use super::graph::{EdgeId, Graph, Vertex};
 use super::known_paths::KnownPaths;
 use super::pruned::{Adjacency, Step};
-use super::search::{self, LinkFilter, Then};
 use crate::model::{Bandwidth, Constraints, Cost, Direction, Metric, Router, RouterId, sorted_set};
 
 /// For each tier after the first: how many of every hundred links it leaves out.
@@ -59,7 +60,7 @@ impl PlaneKey {
 }
 
 /// A lower bound on a cost. It has 32 bits so that more of them stay in the processor's cache.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) struct Distance(u32);
 
 impl Distance {
@@ -111,6 +112,30 @@ impl Tier {
             distances: (0..boundary_count).map(|_| Default::default()).collect(),
         };
         sorted_set(least.collect()).into_iter().map(tier).collect()
+    }
+
+    /// Dijkstra's algorithm for the distances alone, which takes half the time of one for paths.
+    fn measure(&self, adjacency: &Adjacency, root: Vertex) -> Box<[Distance]> {
+        let key =
+            |distance: Distance, to: Vertex| Reverse(u64::from(distance.0) << 32 | u64::from(to.0));
+        let mut distances = vec![Distance::UNREACHABLE; adjacency.vertex_count()];
+        distances[root.index()] = Distance(0);
+        let mut queue = BinaryHeap::from([key(Distance(0), root)]);
+        while let Some(Reverse(popped)) = queue.pop() {
+            let (cost, vertex) = (popped >> 32, Vertex(popped as u32));
+            if Distance::new(cost) > distances[vertex.index()] {
+                continue;
+            }
+            for step in adjacency.from(vertex) {
+                let (reached, known) =
+                    (Distance::new(cost + step.cost), &mut distances[step.to.index()]);
+                if reached < *known && step.bandwidth >= self.bandwidth {
+                    *known = reached;
+                    queue.push(key(reached, step.to));
+                }
+            }
+        }
+        distances.into()
     }
 }
 
@@ -167,18 +192,9 @@ impl Plane {
         bandwidth: Bandwidth,
     ) -> &[Distance] {
         let tier = &self.tiers[self.tiers.partition_point(|it| it.bandwidth <= bandwidth) - 1];
-        let filter = LinkFilter::at_least(tier.bandwidth);
         let direction = if tier.is_symmetric { Direction::Forward } else { direction };
-        tier.distances[place][direction as usize].get_or_init(|| {
-            let adjacency = self.adjacency(direction);
-            let mut distances = vec![Distance::UNREACHABLE; adjacency.vertex_count()];
-            let record = |vertex: Vertex, cost| {
-                distances[vertex.index()] = Distance::new(cost);
-                Then::Expand
-            };
-            search::run(adjacency, filter, boundary[place], |_| Some(0), record, |_| ());
-            distances.into()
-        })
+        tier.distances[place][direction as usize]
+            .get_or_init(|| tier.measure(self.adjacency(direction), boundary[place]))
     }
 
     /// The distances among the boundary nodes over all links, in a row for each start.

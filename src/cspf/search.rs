@@ -74,7 +74,7 @@ impl Then {
     }
 }
 
-/// Settles vertices from `root` outward, tells `settle` of each with its cost, and at the end
+/// Settles vertices from `root` outward, tells `settle` of each, and at the end
 /// calls `read`. `estimate` must be a consistent lower bound on the cost still to come, or
 /// `None` where no way leads on. None of the three may start another search.
 pub(super) fn run<T>(
@@ -82,7 +82,7 @@ pub(super) fn run<T>(
     filter: LinkFilter,
     root: Vertex,
     estimate: impl Fn(Vertex) -> Option<Cost>,
-    mut settle: impl FnMut(Vertex, Cost) -> Then,
+    mut settle: impl FnMut(Vertex) -> Then,
     read: impl FnOnce(&Labels) -> T,
 ) -> T {
     LABELS.with_borrow_mut(|labels| {
@@ -96,7 +96,7 @@ pub(super) fn run<T>(
             if estimate(vertex).is_none_or(|rest| rank_of((cost + rest, hops)) != rank) {
                 continue;
             }
-            match settle(vertex, cost) {
+            match settle(vertex) {
                 Then::Expand => {}
                 Then::Skip => continue,
                 Then::Stop => break,

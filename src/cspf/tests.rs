@@ -127,8 +127,6 @@ fn an_exclusion_repeats_only_the_searches_whose_paths_it_breaks() {
     let ends = [excluded, links.iter().find_map(name).unwrap()];
     let broken = paths.iter().filter(|path| path.interfaces().any(|it| ends.contains(&it))).count();
     let constraints = Constraints { exclude_interfaces: vec![excluded], ..at_least(100) };
-    // The first time, the distances that steer those searches may be searched for too.
-    boundary_paths(&graph, &constraints);
     let before = searches_so_far();
     boundary_paths(&graph, &constraints);
     assert_eq!(searches_so_far() - before, broken);

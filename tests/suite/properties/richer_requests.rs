@@ -1,6 +1,6 @@
 //! Bounds, k paths, pairs, trees, any-of lists, `via` and `reoptimize`, alone and together.
 
-use serde_json::{Value, json};
+use serde_json::json;
 
 use super::*;
 
