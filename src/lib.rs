@@ -37,6 +37,7 @@ mod cli;
 mod cspf;
 #[cfg(fuzzing)]
 pub mod fuzz;
+mod import;
 mod input;
 mod model;
 mod net;
@@ -45,6 +46,7 @@ mod pcep;
 mod report;
 mod sim;
 mod study;
+mod visual;
 
 pub use api::{
     Computation, Error, Message, Options, Path, Procedure, Request, Topology, Tree, TreeEntry,

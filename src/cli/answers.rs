@@ -10,10 +10,9 @@ use crate::api::Computation;
 use crate::model::{Choice, Request, choice};
 use crate::report::text::{self, Look, Page, Rows};
 use crate::report::words::request_title;
-use crate::report::{
-    Capture, InvalidRequest, Report, Show, csv, dot, ero, html, json, mermaid, svg,
-};
+use crate::report::{Capture, InvalidRequest, Report, Show, csv, ero, json};
 use crate::sim::Outcome;
+use crate::visual::{dot, html, mermaid, svg};
 
 /// A picture holds all its requests at once.
 pub const MOST_DRAWN: usize = 1_000;

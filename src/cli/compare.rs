@@ -11,10 +11,11 @@ use super::{Exit, Streams, parallel};
 use crate::model::{Choice, Procedure, choice};
 use crate::report::comparison::{ComparisonReport, summary};
 use crate::report::text::{Look, Page};
-use crate::report::{InvalidRequest, Report, Status, html, json};
+use crate::report::{InvalidRequest, Report, Status, json};
 use crate::sim::Detail;
 use crate::study::comparison::Comparison;
 use crate::study::summary::Summary;
+use crate::visual::html;
 
 const EXAMPLES: &str = "\
 Examples:

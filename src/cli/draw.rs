@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use super::link_flags::LinkFlags;
 use super::{Exit, Streams, files};
-use crate::report::{dot, html, svg};
+use crate::visual::{dot, html, svg};
 
 const EXAMPLES: &str = "\
 Examples:

@@ -13,9 +13,9 @@ use super::{Exit, Streams, files, parallel};
 use crate::input::generate::{Kind, Recipe, Shape, generate};
 use crate::input::{RequestSpec, parse_bandwidth, parse_duration, parse_whole};
 use crate::model::{Bandwidth, Procedure, choice};
-use crate::report::plot::{Plot, Sample};
 use crate::report::{InvalidRequest, json};
 use crate::study::summary::Summary;
+use crate::visual::plot::{Plot, Sample};
 
 const EXAMPLES: &str = "\
 Examples:

@@ -1,6 +1,6 @@
 //! The parsers of `pcepath import`. Whatever imports must be a topology that loads.
 
-use crate::input::import::{FileKind, Input, MetricRule, Nearness, Options, Source, import};
+use crate::import::{FileKind, Input, MetricRule, Nearness, Options, Source, import};
 use crate::input::{decode_text, read_topology};
 use crate::model::Choice;
 

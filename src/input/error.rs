@@ -59,7 +59,7 @@ pub fn shown(text: &str) -> String {
 }
 
 /// Whether a terminal or an editor would act on `c`, or hide it, rather than show it.
-pub(super) fn is_invisible(c: char) -> bool {
+pub fn is_invisible(c: char) -> bool {
     c.is_control()
         || matches!(c, '\u{a0}' | '\u{200b}' | '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
         || matches!(c, '\u{feff}' | '\u{fffe}' | '\u{ffff}')

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 /// The text as standard JSON, with the same lines. `NaN` becomes `null`, the infinities become
 /// strings, and comments are left out.
-pub(super) fn standard_json(text: &str) -> Cow<'_, str> {
+pub fn standard_json(text: &str) -> Cow<'_, str> {
     rewrite(text, true)
 }
 

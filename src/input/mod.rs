@@ -1,25 +1,24 @@
-//! Files to a validated model: topologies, requests, other tools' formats and the generator.
+//! pcepath's own files: topologies and requests, read, checked and written; and the generator.
 
-mod affinity;
-mod csv;
-mod document;
+pub mod affinity;
+pub mod csv;
+pub mod document;
 mod encoding;
-mod error;
+pub mod error;
 pub mod generate;
 mod hex;
-pub mod import;
-mod json_dialect;
+pub mod json_dialect;
 pub mod limits;
 mod link_change;
-mod names;
-mod number;
+pub mod names;
+pub mod number;
 mod request;
-mod scalar;
+pub mod scalar;
 mod suggest;
 mod summary;
 mod topology;
 mod warnings;
-mod writer;
+pub mod writer;
 
 pub use encoding::{decode_text, encoding_warning};
 pub(crate) use error::invalid;

@@ -38,7 +38,7 @@ fn hash(name: &str) -> u64 {
 
 /// Looks for `text` as typed, then with its accents composed or decomposed, as another editor or
 /// system may have saved them.
-pub(super) fn any_form<T>(text: &str, find: impl Fn(&str) -> Option<T>) -> Option<T> {
+pub fn any_form<T>(text: &str, find: impl Fn(&str) -> Option<T>) -> Option<T> {
     let found = find(text);
     if found.is_some() || text.is_ascii() {
         return found;

@@ -4,13 +4,13 @@ use super::{Invalid, invalid, shown};
 
 /// `digits` times ten to the power `exponent`.
 #[derive(Debug, Clone, Copy)]
-pub(super) struct Decimal {
+pub struct Decimal {
     digits: u128,
     exponent: i32,
 }
 
 /// Why a [`Decimal`] is no `u64`.
-pub(super) enum Unfit {
+pub enum Unfit {
     Fraction,
     TooLarge,
 }
@@ -56,22 +56,19 @@ impl Decimal {
 }
 
 /// Whether `text` is NaN as C, Python, Java or YAML write it.
-pub(super) fn is_nan(text: &str) -> bool {
+pub fn is_nan(text: &str) -> bool {
     text.trim().trim_start_matches(['+', '-', '.']).eq_ignore_ascii_case("nan")
 }
 
 /// Whether `text` is positive infinity as C, Python, Java or YAML write it.
-pub(super) fn is_infinity(text: &str) -> bool {
+pub fn is_infinity(text: &str) -> bool {
     let word = text.trim().trim_start_matches(['+', '.']);
     ["inf", "infinity", "∞"].iter().any(|name| name.eq_ignore_ascii_case(word))
 }
 
 /// Splits `text` into the number it starts with and the unit after it. `expected` says what
 /// should have been there, for the error.
-pub(super) fn leading_number<'t>(
-    text: &'t str,
-    expected: &str,
-) -> Result<(Decimal, &'t str), Invalid> {
+pub fn leading_number<'t>(text: &'t str, expected: &str) -> Result<(Decimal, &'t str), Invalid> {
     let text = text.trim();
     // Most numbers are a few digits, perhaps with a unit right behind them.
     let (digits, rest) = text.split_at(text.bytes().take_while(u8::is_ascii_digit).count());
@@ -96,7 +93,7 @@ pub(super) fn leading_number<'t>(
 }
 
 /// Whether the only mark in `number` could as well group thousands as start the decimals.
-pub(super) fn could_be_thousands(number: &str, mark: char) -> bool {
+pub fn could_be_thousands(number: &str, mark: char) -> bool {
     let all_digits = |part: &str| part.bytes().all(|byte| byte.is_ascii_digit());
     number.split_once(mark).is_some_and(|(before, after)| {
         (1..=3).contains(&before.len())
@@ -107,7 +104,7 @@ pub(super) fn could_be_thousands(number: &str, mark: char) -> bool {
     })
 }
 
-pub(super) fn ambiguous_mark(text: &str, mark: char) -> Invalid {
+pub fn ambiguous_mark(text: &str, mark: char) -> Invalid {
     invalid!(
         "{} is ambiguous: `{mark}` may group thousands or start the decimals; \
          drop it, or give two or four decimals",

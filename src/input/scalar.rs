@@ -96,7 +96,7 @@ fn split_prefix(unit: &str) -> (i32, &str) {
 }
 
 /// What a link has: a bandwidth, or `unlimited`.
-pub(super) fn parse_capacity(text: &str) -> Result<Bandwidth, Invalid> {
+pub fn parse_capacity(text: &str) -> Result<Bandwidth, Invalid> {
     if text.eq_ignore_ascii_case("unlimited") || is_infinity(text) {
         return Ok(Bandwidth::UNLIMITED);
     }
@@ -153,7 +153,7 @@ pub(super) fn match_keyword<C: Choice>(text: &str) -> Option<C> {
         .or_else(|| all().find(|choice| is_word(text, choice.keyword())))
 }
 
-pub(super) fn is_word(text: &str, word: &str) -> bool {
+pub fn is_word(text: &str, word: &str) -> bool {
     fn letters(text: &str) -> impl Iterator<Item = char> {
         let letters = text.chars().filter(|&c| c != '_' && c != '-' && !c.is_whitespace());
         letters.map(|c| c.to_ascii_lowercase())
@@ -209,7 +209,7 @@ pub(super) fn parse_asn(text: &str) -> Result<u32, Invalid> {
 }
 
 /// An OSPF area, as a number or a dotted quad.
-pub(super) fn parse_area(text: &str) -> Result<u32, Invalid> {
+pub fn parse_area(text: &str) -> Result<u32, Invalid> {
     let area = text.trim().parse().map(Ipv4Addr::to_bits).or_else(|_| parse_whole(text));
     area.map_err(|_| invalid!("{} is not an area such as 1 or 0.0.0.1", shown(text)))
 }

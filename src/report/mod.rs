@@ -3,23 +3,16 @@
 pub mod comparison;
 pub mod csv;
 pub mod decoded;
-pub mod dot;
 pub mod ero;
-pub mod html;
 pub mod inventory;
 pub mod json;
 pub mod link_loads;
-pub mod mermaid;
 mod on_wire;
 mod pcap;
-mod picture;
-pub mod plot;
 pub mod reservations;
 mod result;
 pub mod served;
-pub mod svg;
 pub mod text;
-mod timeline;
 pub mod whatif;
 pub mod words;
 

@@ -17,9 +17,9 @@ use crate::cli::run_flags::{FaultFlags, ProcedureFlags};
 use crate::cli::{Streams, files};
 use crate::input::{RequestSpec, Topology};
 use crate::model::{Choice, Procedure};
-use crate::report::html::PageData;
 use crate::report::words;
 use crate::sim::Detail;
+use crate::visual::html::PageData;
 
 /// How many requests, nodes or PCEs a list on the page offers. Any other can be typed.
 const MOST_OFFERED: usize = 1_000;

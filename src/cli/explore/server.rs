@@ -15,7 +15,7 @@ use oxhttp::model::{Body, Request, Response, StatusCode, header};
 use oxhttp::{ListeningServer, Server};
 
 use super::experiment::{Changes, Subject};
-use crate::report::html;
+use crate::visual::html;
 
 const LONGEST_BODY: u64 = 1 << 20;
 const MOST_CONNECTIONS: usize = 256;

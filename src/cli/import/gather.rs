@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Result, bail, ensure};
 
 use crate::cli::{Streams, files};
-use crate::input::import::{FileKind, Input, Source};
+use crate::import::{FileKind, Input, Source};
 use crate::input::shown;
 
 /// One `[DOMAIN=]FILE`.

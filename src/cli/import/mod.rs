@@ -10,7 +10,7 @@ use anyhow::{Result, ensure};
 use clap::{ArgGroup, Args, value_parser};
 
 use super::{Exit, Streams, files};
-use crate::input::import::{MetricRule, Nearness, Options, import};
+use crate::import::{MetricRule, Nearness, Options, import};
 use crate::input::{Invalid, invalid, parse_bandwidth, parse_choice, parse_duration};
 use crate::model::{Bandwidth, Micros};
 use gather::{Named, gather, read};

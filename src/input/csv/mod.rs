@@ -6,5 +6,5 @@
 mod delimiter;
 mod header;
 
-pub(super) use delimiter::Delimiter;
-pub(super) use header::{CsvColumn, CsvHeader, Heading, end_headed, find_headings};
+pub use delimiter::Delimiter;
+pub use header::{CsvColumn, CsvHeader, Heading, end_headed, find_headings};

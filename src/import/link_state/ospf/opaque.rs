@@ -1,0 +1,210 @@
+//! The bodies of opaque LSAs: traffic engineering and segment routing.
+
+use std::net::{IpAddr, Ipv4Addr};
+
+use crate::import::link_state::area::{PrefixSid, SidValue, host_of, srgb};
+use crate::import::link_state::te::{
+    AdjacencySid, NODE_FLAG, OSPF_BACKUP_FLAG, TeLink, is_numbered, items,
+};
+use crate::import::link_state::terminal::{Line, first_word};
+use crate::import::source::Result;
+use crate::model::{MplsLabel, Srgb};
+
+// The opaque types, from RFC 3630, 7770, 5392 and 7684.
+const TRAFFIC_ENGINEERING: u32 = 1;
+const ROUTER_INFORMATION: u32 = 4;
+const INTER_AS: u32 = 6;
+const EXTENDED_PREFIX: u32 = 7;
+pub const EXTENDED_LINK: u32 = 8;
+
+#[derive(Default)]
+pub struct Opaque {
+    pub opaque_type: u32,
+    pub te_address: Option<Ipv4Addr>,
+    pub links: Vec<OpaqueLink>,
+    pub srgb: Option<Srgb>,
+    pub prefix_sids: Vec<PrefixSid>,
+    /// Whether the router said that it could not print an adjacency SID, as FRR 8 does.
+    pub hides_adj_sids: bool,
+    section: Section,
+}
+
+#[derive(Default)]
+pub struct OpaqueLink {
+    /// The same as the id of the link in the router LSA.
+    pub id: Option<Ipv4Addr>,
+    pub link: TeLink,
+}
+
+/// The TLV whose values the next lines give.
+#[derive(Default)]
+enum Section {
+    #[default]
+    None,
+    LocalAddresses,
+    RemoteAddresses,
+    Srlgs,
+    GlobalBlock {
+        size: u32,
+    },
+    Prefix(Prefix),
+    AdjacencySid {
+        neighbour: Option<Ipv4Addr>,
+        is_backup: bool,
+    },
+}
+
+#[derive(Default)]
+struct Prefix {
+    address: Option<IpAddr>,
+    is_node: bool,
+    /// An ABR passes on the prefixes of other areas, and a mapping server those of other routers.
+    is_foreign: bool,
+    is_in_sid: bool,
+    has_other_algorithm: bool,
+}
+
+impl Opaque {
+    pub fn read(&mut self, line: &Line, key: &str, value: &str) -> Result<()> {
+        match self.opaque_type {
+            TRAFFIC_ENGINEERING | INTER_AS => self.read_te(line, key, value),
+            ROUTER_INFORMATION => self.read_router_information(line, key, value),
+            EXTENDED_PREFIX => self.read_extended_prefix(line, key, value),
+            EXTENDED_LINK => self.read_extended_link(line, key, value),
+            _ => Ok(()),
+        }
+    }
+
+    fn read_te(&mut self, line: &Line, key: &str, value: &str) -> Result<()> {
+        if matches!(key, "router address" | "mpls te router id") {
+            self.te_address = Some(line.address(value)?);
+        } else if key == "link" || key.starts_with("link connected to") {
+            self.links.push(OpaqueLink::default());
+        }
+        let Some(OpaqueLink { id, link }) = self.links.last_mut() else { return Ok(()) };
+        // NX-OS repeats some keys, as in `Link-ID : Link ID : 192.0.2.1`.
+        let address = value.rsplit(':').next().unwrap_or_default();
+        match (key, &self.section) {
+            ("link id", _) => *id = Some(line.address(address)?),
+            ("interface address", _) | ("#0", Section::LocalAddresses) => {
+                link.local = link.local.or(Some(line.address(address)?));
+            }
+            ("neighbor address", _) | ("#0", Section::RemoteAddresses) => {
+                link.remote = link.remote.or(Some(line.address(address)?));
+            }
+            ("local interface ip address(es)", _) => self.section = Section::LocalAddresses,
+            ("remote interface ip address(es)", _) => self.section = Section::RemoteAddresses,
+            _ if key.starts_with("number of srlgs") => self.section = Section::Srlgs,
+            _ if key.contains("shared risk") || key.starts_with("srlg") => {
+                self.section = Section::Srlgs;
+                if value.starts_with(|c: char| c.is_ascii_digit()) {
+                    add_srlgs(link, line, value)?;
+                }
+            }
+            (_, Section::Srlgs) if is_numbered(key, "[", "]") => add_srlgs(link, line, value)?,
+            _ if key.starts_with("unreserved") => self.section = Section::None,
+            _ => link.read(line, key, value)?,
+        }
+        Ok(())
+    }
+
+    /// A block may have several ranges. The first has the lowest indices, and is the one kept.
+    fn read_router_information(&mut self, line: &Line, key: &str, value: &str) -> Result<()> {
+        let text = &line.text;
+        match (key, &mut self.section) {
+            ("range size", Section::GlobalBlock { size }) => *size = line.whole(value)?,
+            ("sid label" | "label", Section::GlobalBlock { size }) => {
+                self.srgb = self.srgb.or(srgb(line.whole(value)?, *size));
+            }
+            _ if text.contains("Routing Global Range") || text.contains("Routing Range") => {
+                self.section = Section::GlobalBlock { size: 0 };
+            }
+            _ if text.contains("Segment Routing") => self.section = Section::None,
+            _ => {}
+        }
+        Ok(())
+    }
+
+    fn read_extended_prefix(&mut self, line: &Line, key: &str, value: &str) -> Result<()> {
+        if line.text.contains("Extended Prefix") {
+            self.section = Section::Prefix(Prefix::default());
+        }
+        let Section::Prefix(prefix) = &mut self.section else { return Ok(()) };
+        match key {
+            _ if key.contains("sub tlv") => {
+                (prefix.is_in_sid, prefix.has_other_algorithm) = (true, false);
+            }
+            "address" | "prefix" => prefix.address = host_of(first_word(value)),
+            "route type" => prefix.is_foreign |= !matches!(first_word(value), "0" | "1" | "Intra"),
+            "range size" => prefix.is_foreign = true,
+            "flags" if !prefix.is_in_sid => {
+                prefix.is_node = has_flag(line, value, NODE_FLAG, "N-bit")?
+            }
+            "algorithm" | "algo" => {
+                prefix.has_other_algorithm = !matches!(first_word(value), "0" | "SPF")
+            }
+            "index" | "sid" | "sid index" | "label" => {
+                let number = line.whole(value)?;
+                let value =
+                    if key == "label" { SidValue::Label(number) } else { SidValue::Index(number) };
+                let address =
+                    prefix.address.filter(|_| !prefix.is_foreign && !prefix.has_other_algorithm);
+                let is_node = prefix.is_node;
+                self.prefix_sids.extend(address.map(|address| PrefixSid {
+                    address,
+                    value,
+                    is_node,
+                }));
+            }
+            _ => {}
+        }
+        Ok(())
+    }
+
+    fn read_extended_link(&mut self, line: &Line, key: &str, value: &str) -> Result<()> {
+        if key == "extended link tlv" || value == "Extended Link" {
+            self.links.push(OpaqueLink::default());
+        }
+        let Some(OpaqueLink { id, link }) = self.links.last_mut() else { return Ok(()) };
+        match (key, &mut self.section) {
+            _ if key.starts_with("wrong") => self.hides_adj_sids = true,
+            _ if key.contains("sub tlv") && line.text.contains("Adj") => {
+                self.section = Section::AdjacencySid { neighbour: None, is_backup: false };
+            }
+            _ if key.contains("sub tlv") => self.section = Section::None,
+            _ if key == "link id" || key.starts_with("(link id)") => {
+                *id = Some(line.address(value)?)
+            }
+            _ if key == "link data" || key.starts_with("(link data)") => {
+                link.local = Some(line.address(value)?);
+            }
+            ("flags", Section::AdjacencySid { is_backup, .. }) => {
+                *is_backup = has_flag(line, value, OSPF_BACKUP_FLAG, "B-bit")?;
+            }
+            ("neighbor id", Section::AdjacencySid { neighbour, .. }) => {
+                *neighbour = Some(line.address(value)?);
+            }
+            ("label", Section::AdjacencySid { neighbour, is_backup }) => {
+                link.adj_sids.push(AdjacencySid {
+                    label: MplsLabel(line.whole(value)?),
+                    neighbour: neighbour.map(|id| id.to_string()),
+                    is_backup: *is_backup,
+                });
+            }
+            _ => {}
+        }
+        Ok(())
+    }
+}
+
+fn add_srlgs(link: &mut TeLink, line: &Line, list: &str) -> Result<()> {
+    for srlg in items(list).filter(|item| !item.starts_with('[')) {
+        link.add_srlg(line.whole(srlg)?).map_err(|cause| line.error(cause))?;
+    }
+    Ok(())
+}
+
+/// IOS names the flags that are set, and the others print a number.
+fn has_flag(line: &Line, flags: &str, bit: u32, name: &str) -> Result<bool> {
+    Ok(if flags.starts_with("0x") { line.hex(flags)? & bit != 0 } else { flags.contains(name) })
+}
