@@ -52,5 +52,5 @@ pub fn requests(bytes: &[u8]) {
 
 /// A running PCE, from the bytes of a session to its answer and to the report of that.
 pub fn serve(bytes: &[u8]) {
-    crate::net::fuzz::answer(bytes, &crate::cli::render_in_every_format);
+    crate::cli::fuzz::answer(bytes);
 }

@@ -304,9 +304,11 @@ impl Job {
         if let Some(client) = &self.client {
             let (request, options) = (self.resolve(pending)?, &self.options);
             let procedure = self.topology.procedure_for(&request, options);
-            let outcome = client.compute(
+            let outcome = super::connect::compute(
+                client,
                 &self.topology.simulator,
-                (&request, procedure),
+                &request,
+                procedure,
                 &options.settings,
                 options.detail,
             );

@@ -4,6 +4,7 @@ mod answers;
 mod check;
 mod compare;
 mod compute;
+mod connect;
 mod decode;
 mod draw;
 mod examples;
@@ -34,8 +35,8 @@ use std::ffi::OsString;
 use std::io::{Read, Write};
 
 use clap::{CommandFactory, Parser, Subcommand};
-#[cfg(any(test, fuzzing))]
-pub use serve::render_in_every_format;
+#[cfg(fuzzing)]
+pub use serve::fuzz;
 
 use crate::report::words::terminal_safe;
 

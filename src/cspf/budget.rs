@@ -1,7 +1,7 @@
 //! The work limit of searches that can blow up.
 
 /// Steps still to spend. A step is about one link looked at.
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct Budget {
     left: u64,
     exhausted: bool,

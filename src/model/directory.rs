@@ -20,7 +20,7 @@ pub struct DomainNumber {
     pub area: Option<u32>,
 }
 
-#[derive(Debug, PartialEq, Eq)]
+#[derive(Debug, Default, PartialEq, Eq)]
 pub struct Directory {
     /// By domain: its PCEs, in the order in which they are tried.
     servers: Vec<Vec<PceId>>,
@@ -34,6 +34,11 @@ pub struct Directory {
 }
 
 impl Directory {
+    /// One without any domain or speaker.
+    pub fn empty(dead_timer: Micros) -> Self {
+        Self { dead_timer, ..Self::default() }
+    }
+
     pub fn of(network: &Network) -> Self {
         let stated = network.domains.iter().map(|it| DomainNumber { asn: it.asn, area: it.area });
         let numbers = with_stand_ins(stated.collect());

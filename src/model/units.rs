@@ -21,6 +21,10 @@ pub struct Micros(pub u64);
 
 impl Micros {
     pub const ZERO: Self = Self(0);
+
+    pub const fn from_secs(seconds: u64) -> Self {
+        Self(seconds * 1_000_000)
+    }
 }
 
 impl Add for Micros {

@@ -1,28 +1,20 @@
-//! PCEP over TCP, on the real clock: the second driver of the state machines, beside the simulator.
+//! The second driver of nodes, beside the simulator: PCEP over TCP, on the real clock.
 //!
-//! Every socket and every thread of `serve` and `compute --connect` is in here. A session has a
-//! thread that reads and one that writes. Each request has a thread too, with state machines of its
-//! own, so a slow request holds up no other and leaves nothing behind.
+//! Every socket of `serve` and `compute --connect` is in here. One thread does all the reading and
+//! writing and keeps the node, and a bounded pool runs its jobs. So the number of threads does not
+//! depend on the sessions or the requests.
 
 mod client;
-mod client_request;
-mod computation;
+mod connection;
 mod framing;
-#[cfg(any(test, fuzzing))]
-pub mod fuzz;
+mod host;
 mod limits;
-mod routing;
-mod served;
+mod question;
 mod server;
-mod session;
+mod service;
 
-pub use client::Client;
-pub use served::{AnswerOptions, Entry, Served};
-pub use server::{Server, ServerOptions};
-
-use std::sync::{Mutex, MutexGuard, PoisonError};
-
-/// A panic ends one request only, so the others must be able to go on with what it had locked.
-fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
-}
+pub use client::{Client, Passed};
+pub use server::{Listener, Server, ServerOptions};
+pub use service::{Profile, Runs, Service};
+#[cfg(any(test, fuzzing))]
+pub use {connection::News, framing::Framing, host::Host, host::Output, question::separate};

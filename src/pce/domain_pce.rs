@@ -2,24 +2,23 @@
 
 use std::sync::Arc;
 
-use super::peers::Recipient;
-use super::sequence_search::Continuation::LastResort;
+use super::ingress::sequence_search::Continuation::LastResort;
+use super::ingress::{self, locate, reentry, sequence_search, sid_depth};
+use super::node::{Event, Identity, Job, JobState, Recipient, Requester, Task, policy};
+use super::procedure::{brpc, drpc, fspc, hpce, per_domain};
 use super::{
-    Accepted, Action, DepthSearch, ErrorKind, Finding, Incoming, Input, Numbering, Observation,
-    Participant, Peers, Purpose, SegmentStore, StateMachine, Ted, TreeKind, brpc, drpc, fspc, hpce,
-    pcc, per_domain, policy, reentry, sequence_search, sid_depth,
+    Accepted, DepthSearch, ErrorKind, Finding, Purpose, Segment, SegmentStore, Ted, TreeKind, pcc,
 };
-use crate::cspf::Budget;
 use crate::model::{
     Confidentiality, Directory, DomainId, Goal, PathSet, PceConfig, PceId, Procedure, Route,
-    SegmentId, Sequence, Speaker, Support, reentered, reenters,
+    RouterId, Sequence, Speaker, StructurePolicy, Support, reentered,
 };
 use crate::pcep::{
-    ErrorCode, Inexact, Limit, Message, NoPath, PathRequest, PcRep, PcReq, Position, Reentry,
-    ReplyBody, RequestBody, RequestId,
+    ErrorCode, Inexact, Limit, Message, NoPath, PathRequest, PcErr, PcRep, PcReq, Position,
+    Reentry, ReplyBody, RequestBody, RequestId,
 };
 
-/// What a PCE knows before any message. Many requests may use it at once.
+/// What a PCE knows before any message. Many jobs may use it at once.
 #[derive(Debug)]
 pub struct PceKnowledge {
     pub id: PceId,
@@ -30,35 +29,42 @@ pub struct PceKnowledge {
     pub neighbours: Vec<PceId>,
 }
 
-/// A PCE at work, with all that messages have told it.
-#[derive(Debug)]
-pub struct Pce<'a> {
-    pub(super) known: &'a PceKnowledge,
-    pub(super) peers: Peers<'a, Waiting>,
-    pub hidden: SegmentStore,
-    /// What is left of the work limit that the first request stated.
-    budget: Option<Budget>,
+/// What the procedures keep of one computation.
+#[derive(Debug, Default)]
+pub struct PceJob {
     pub(super) drpc: drpc::State,
     pub(super) fspc: fspc::State,
     pub(super) multipoint: brpc::multipoint::State,
     pub(super) per_domain: per_domain::State,
 }
 
-/// What the table of pending requests holds for a request that this PCE has sent.
-#[derive(Debug)]
-pub(super) struct Waiting {
-    /// The request on whose behalf it was sent.
-    pub accepted: Accepted,
-    pub then: Continuation,
+/// A PCE at work on one job.
+pub struct Pce<'a> {
+    pub(super) known: &'a PceKnowledge,
+    pub(super) directory: &'a Directory,
+    pub(super) hidden: &'a mut SegmentStore,
+    pub(super) job: &'a mut Job<Waiting>,
+    pub(super) state: &'a mut PceJob,
 }
 
-/// What to do with the reply.
+/// A procedure that waits for an answer.
+#[derive(Debug)]
+pub struct Waiting {
+    /// The request on whose behalf it has asked.
+    pub(super) accepted: Accepted,
+    pub(super) then: Continuation,
+}
+
+/// What to do with the answer.
 #[derive(Debug)]
 pub(super) enum Continuation {
-    /// Pass it on to the client.
+    /// Pass it on to the requester.
     Relay,
+    /// It says where this router lies, which this request has left out.
+    Locate(RouterId, Box<PcReq>),
     Sequence(sequence_search::Continuation),
     Reentry(Box<reentry::Progress>),
+    SidDepth(Box<DepthSearch>, Option<Sequence>),
     Brpc(brpc::VsptRequest),
     Multipoint(brpc::multipoint::Continuation),
     Drpc(drpc::Continuation),
@@ -66,117 +72,116 @@ pub(super) enum Continuation {
     /// FSPC: the same as `Relay`, unless this domain's PCEs cannot be reached.
     HandOver(DomainId),
     PerDomain(Box<per_domain::Choice>),
-    SidDepth(Box<DepthSearch>, Option<Sequence>),
 }
 
 impl PceKnowledge {
+    pub fn identity<'a>(&'a self, directory: &'a Directory) -> Identity<'a> {
+        let supports_hpce = self.config.support(Procedure::Hpce) == Support::Supported
+            && !self.has_per_domain_only();
+        Identity { me: Speaker::Pce(self.id), directory, config: Some(&self.config), supports_hpce }
+    }
+
     fn has_per_domain_only(&self) -> bool {
         self.teds.iter().any(|ted| ted.is_per_domain_only)
     }
 }
 
-impl StateMachine for Pce<'_> {
-    fn handle(&mut self, peer: Speaker, input: Input) {
-        self.peers.receive(peer, input);
-        while let Some(incoming) = self.peers.next_incoming() {
-            match incoming {
-                Incoming::Request(from, request) => self.on_request(from, *request),
-                Incoming::KeyRequest(from, id, key) => self.expand((from, id), key, |_| true),
-                Incoming::Reply(waiting, reply) => {
-                    self.on_reply(waiting, *reply, Purpose::RelayReply)
-                }
-                Incoming::Error(
-                    Waiting { then: Continuation::Multipoint(then), accepted },
-                    error,
-                ) => {
-                    brpc::multipoint::on_error(self, &accepted, then, &error);
-                }
-                Incoming::Error(
-                    Waiting { then: Continuation::Sequence(LastResort(progress)), accepted },
-                    _,
-                ) => sequence_search::on_last_resort_refused(self, accepted, progress),
-                Incoming::Error(waiting, error) => {
-                    waiting.accepted.relay_error(&mut self.peers, &error)
-                }
-                Incoming::Unreachable(waiting, why, unsent) => {
-                    self.on_unreachable(waiting, why, unsent)
-                }
-                Incoming::Drpc(from, message) => drpc::on_message(self, from, message),
-            }
-        }
+impl JobState for PceJob {
+    type Continuation = Waiting;
+
+    fn is_waiting(&self) -> bool {
+        self.drpc.is_waiting()
     }
 
-    fn actions(&mut self) -> &mut Vec<Action> {
-        &mut self.peers.actions
-    }
-}
-
-impl Participant for Pce<'_> {
-    fn awaited(&self) -> Vec<Speaker> {
-        self.peers.awaited()
-    }
-
-    fn is_done(&self) -> bool {
-        self.peers.is_idle() && self.drpc.is_done()
+    fn remembers(&self) -> bool {
+        self.drpc.remembers() || self.fspc.remembers() || self.per_domain.remembers()
     }
 }
 
 impl<'a> Pce<'a> {
-    /// The same PCE as one of many in a process, which share their numbers and their path keys.
-    pub fn sharing(mut self, numbering: &'a Numbering, hidden: SegmentStore) -> Self {
-        (self.peers.numbering, self.hidden) = (Some(numbering), hidden);
-        self
-    }
-
-    pub fn new(known: &'a PceKnowledge, directory: &'a Directory, reports_findings: bool) -> Self {
-        let supports_hpce = known.config.support(Procedure::Hpce) == Support::Supported
-            && !known.has_per_domain_only();
-        let mut peers =
-            Peers::new(Speaker::Pce(known.id), directory, Some(&known.config), supports_hpce);
-        peers.reports_findings = reports_findings;
-        Self {
-            known,
-            peers,
-            hidden: SegmentStore::default(),
-            budget: None,
-            drpc: drpc::State::default(),
-            fspc: fspc::State::default(),
-            multipoint: brpc::multipoint::State::default(),
-            per_domain: per_domain::State::default(),
+    /// Has the job of `task` act on what has come for it. `hidden` holds the PCE's path keys.
+    pub fn run(
+        task: &'a mut Task<PceJob>,
+        known: &'a PceKnowledge,
+        directory: &'a Directory,
+        hidden: &'a mut SegmentStore,
+    ) {
+        let mut pce = Self { known, directory, hidden, job: &mut task.job, state: &mut task.state };
+        while let Some(event) = pce.job.next_event() {
+            pce.on_event(event);
         }
     }
 
-    fn on_request(&mut self, from: Speaker, message: PcReq) {
-        // These are not judged as new requests: they ask for no computation, or give one back, or
-        // have their own way of raising errors.
-        match message.body {
-            RequestBody::LooseSegment(number) => {
-                let ends = (message.request.sources[0].id, message.request.destinations[0].id);
-                let wanted = SegmentId { pce: self.known.id, number };
-                return self.expand((from, message.id), wanted, |it| (it.start, it.end()) == ends);
+    fn on_event(&mut self, event: Event<Waiting>) {
+        match event {
+            Event::Message(from, message) if message.is_request() => {
+                let me = self.known;
+                match self.hidden.expand(me.id, &me.config, from.peer.speaker, &message) {
+                    Some(reply) => self.job.answer(from, reply.into(), Purpose::Expansion),
+                    None if let Message::Request(it) = message => self.on_request(from, *it),
+                    None => {}
+                }
             }
-            RequestBody::Search(search) if search.returns.is_some() => {
-                return fspc::on_transfer(self, from, search);
+            Event::Message(from, message) => drpc::on_message(self, from, message),
+            Event::Answer(waiting, Message::Reply(reply)) => {
+                self.on_reply(waiting, *reply, Purpose::RelayReply);
             }
-            RequestBody::Drpc { .. } => return drpc::on_request(self, from, &message),
-            _ => {}
+            Event::Answer(waiting, Message::Error(error)) => self.on_error(waiting, &error),
+            Event::Answer(waiting, given_back) => {
+                fspc::on_transfer(self, waiting.accepted, given_back);
+            }
+            Event::Unreachable(waiting, why, unsent) => self.on_unreachable(waiting, why, unsent),
+            Event::Resume(Waiting { then: Continuation::Drpc(then), .. }) => {
+                drpc::resume(self, then)
+            }
+            Event::Resume(_) => {}
+            Event::OutOfTime => drpc::on_out_of_time(self),
         }
-        let (accepted, verdict) = self.judge(from, &message);
-        if let Some(ingress) = self.other_ingress(from, &message) {
-            let asking = (message.body, Purpose::Delegate);
-            return self.ask(Recipient::Domain(ingress), asking, accepted, Continuation::Relay);
+    }
+
+    fn on_request(&mut self, from: Requester, message: PcReq) {
+        let accepted = Accepted::new(from, &message, self.policy_for(from));
+        if let Some(router) = locate::sought(&message) {
+            return self.say_where(&accepted, router);
+        } else if let Some(router) = locate::unlocated(&message) {
+            let then = Continuation::Locate(router, Box::new(message));
+            let (parent, question) =
+                (Recipient::Speaker(Speaker::Parent), locate::question(router));
+            return self.job.ask(
+                parent,
+                question,
+                Purpose::AskSequence,
+                from,
+                Waiting { accepted, then },
+            );
+        } else if let Some(ingress) = self.other_ingress(from, &message) {
+            let ingress = Recipient::Domain(ingress);
+            return self.ask(
+                ingress,
+                message.body,
+                Purpose::Delegate,
+                accepted,
+                Continuation::Relay,
+            );
         }
-        if let Err(why) = verdict {
-            return accepted.refuse(&mut self.peers, why);
+        let verdict = self.admit(&accepted, message.body.sequence());
+        let verdict = verdict.and_then(|()| self.check_serves(message.body.domain()));
+        match (message.body, verdict) {
+            // DRPC has its own way of raising errors.
+            (RequestBody::Drpc { attempt, position }, verdict) => {
+                drpc::on_request(self, drpc::Role { attempt, position, accepted }, verdict);
+            }
+            (_, Err(why)) => accepted.refuse(self.job, why),
+            (body, Ok(())) => self.serve(accepted, body),
         }
-        match message.body {
-            RequestBody::Path(sequence) => self.start(accepted, sequence),
+    }
+
+    fn serve(&mut self, accepted: Accepted, body: RequestBody) {
+        match body {
+            RequestBody::Path(sequence) => ingress::start(self, accepted, sequence),
             RequestBody::Vspt { position, upstream_srlgs, ivspt } => {
-                brpc::on_request(
-                    self,
-                    accepted,
-                    brpc::VsptRequest { position, upstream_srlgs, ivspt },
-                );
+                let asked = brpc::VsptRequest { position, upstream_srlgs, ivspt };
+                brpc::on_request(self, accepted, asked);
             }
             RequestBody::SharedSrlgs { position, upstream_srlgs } => {
                 drpc::shared_srlgs::on_request(self, accepted, position, upstream_srlgs);
@@ -192,16 +197,22 @@ impl<'a> Pce<'a> {
             RequestBody::Onward { position, entry, passed } => {
                 per_domain::on_request(self, accepted, position, entry, passed);
             }
-            _ => accepted.refuse(&mut self.peers, ErrorKind::NotAParent),
+            _ => accepted.refuse(self.job, ErrorKind::NotAParent),
         }
+    }
+
+    /// A child speaks only for its own domains.
+    fn say_where(&mut self, question: &Accepted, router: RouterId) {
+        let may_ask = !self.refuses(question.requester.peer.speaker);
+        let holders = self.known.teds.iter().filter(|ted| may_ask && ted.holds(router));
+        locate::answer(self.job, question, holders.map(|ted| ted.domain).collect());
     }
 
     /// A real client may know of one PCE only, and so ask it for a path that starts in another's
     /// domain. This is that domain.
-    fn other_ingress(&self, from: Speaker, message: &PcReq) -> Option<DomainId> {
-        let is_served = from == Speaker::Pcc && !self.known.config.refuses.contains(&from);
+    fn other_ingress(&self, from: Requester, message: &PcReq) -> Option<DomainId> {
         match &message.body {
-            RequestBody::Path(sequence) if is_served => {
+            RequestBody::Path(sequence) if from.is_client() && !self.refuses(Speaker::Pcc) => {
                 let first = pcc::first_domain(&message.request, sequence.as_ref());
                 first.filter(|&domain| !self.serves(domain))
             }
@@ -209,55 +220,21 @@ impl<'a> Pce<'a> {
         }
     }
 
-    /// As the PCE that is asked for the whole answer.
-    fn start(&mut self, accepted: Accepted, sequence: Option<Sequence>) {
-        let procedure = accepted.request.procedure;
-        // The depth is searched along each sequence in turn, so the sequence must come first.
-        if (sequence.is_some() || !procedure.follows_sequence())
-            && let Some(search) = DepthSearch::new(&accepted.request)
-        {
-            return sid_depth::run(self, accepted, Box::new(search), sequence);
-        }
-        let sequence = match (procedure, sequence) {
-            (Procedure::Fspc, _) => return fspc::start(self, accepted),
-            (Procedure::Hpce, _) => return hpce::refer_to_parent(self, accepted),
-            (_, sequence) if accepted.request.is_multipoint() => {
-                return brpc::multipoint::start(self, accepted, sequence);
-            }
-            (_, None) => return sequence_search::start(self, accepted),
-            (Procedure::Brpc | Procedure::Drpc, Some(sequence))
-                if accepted.request.options.reentry == Reentry::Undecided
-                    && reenters(&sequence) =>
-            {
-                return reentry::start(self, accepted, sequence);
-            }
-            (_, Some(sequence)) => sequence,
-        };
-        if !sid_depth::is_further_run(self, &accepted) {
-            self.peers.observe(Observation::Trying(sequence.clone()));
-        }
-        let position = Position { sequence, index: 0 };
-        match procedure {
-            Procedure::PerDomain => per_domain::start(self, accepted, position),
-            // A PCE that serves the whole sequence has no other to share the work with.
-            Procedure::Drpc if self.next_position(&position).is_some() => {
-                drpc::start(self, accepted, position);
-            }
-            _ => brpc::on_request(self, accepted, brpc::VsptRequest::plain(position)),
-        }
-    }
-
     /// `passing_on` is the purpose of the reply if all that this PCE does is to pass it on.
     fn on_reply(&mut self, Waiting { accepted, then }: Waiting, reply: PcRep, passing_on: Purpose) {
         let is_broken = matches!(reply.body, ReplyBody::NoPath(NoPath::Unavailable { .. }));
         match then {
+            Continuation::Locate(router, message) => {
+                let completed = locate::complete(self.job, &accepted, *message, router, reply.body);
+                completed.into_iter().for_each(|it| self.on_request(accepted.requester, it));
+            }
             Continuation::Sequence(then) => sequence_search::on_reply(self, accepted, then, reply),
             Continuation::Reentry(progress) => reentry::on_reply(self, accepted, progress, reply),
-            Continuation::Multipoint(then) => {
-                brpc::multipoint::on_reply(self, accepted, then, reply)
-            }
             Continuation::SidDepth(search, sequence) => {
-                sid_depth::on_reply(self, accepted, (search, sequence), reply);
+                sid_depth::on_reply(self, accepted, search, sequence, reply);
+            }
+            Continuation::Multipoint(then) => {
+                brpc::multipoint::on_reply(self, accepted, then, reply);
             }
             Continuation::Brpc(stage) if matches!(reply.body, ReplyBody::Vspt(_)) => {
                 brpc::on_vspt(self, &accepted, &stage, reply);
@@ -273,17 +250,29 @@ impl<'a> Pce<'a> {
             _ => {
                 let relayed = accepted.reply(reply.body, reply.inexact);
                 let relayed = PcRep { structure: reply.structure, ..relayed };
-                accepted.send(&mut self.peers, relayed, passing_on);
+                accepted.send(self.job, relayed, passing_on);
             }
         }
     }
 
+    fn on_error(&mut self, Waiting { accepted, then }: Waiting, error: &PcErr) {
+        match then {
+            Continuation::Multipoint(then) => {
+                brpc::multipoint::on_error(self, &accepted, then, error)
+            }
+            Continuation::Sequence(LastResort(progress)) => {
+                sequence_search::on_last_resort_refused(self, accepted, progress);
+            }
+            _ => accepted.relay_error(self.job, error),
+        }
+    }
+
     /// Unless the procedure knows better, this is as if the peer had replied that it is unavailable.
-    fn on_unreachable(&mut self, waiting: Waiting, why: NoPath, unsent: Option<Box<Message>>) {
+    fn on_unreachable(&mut self, waiting: Waiting, why: NoPath, unsent: Option<Message>) {
         match (waiting.then, unsent) {
             (Continuation::Drpc(then), _) => drpc::on_unreachable(self, then, why),
             (Continuation::HandOver(domain), Some(unsent)) => {
-                fspc::skip_unavailable_domain(self, waiting.accepted, domain, why, *unsent);
+                fspc::skip_unavailable_domain(self, waiting.accepted, domain, why, unsent);
             }
             (then, _) => {
                 let reply = waiting.accepted.reply(ReplyBody::NoPath(why), None);
@@ -292,21 +281,29 @@ impl<'a> Pce<'a> {
         }
     }
 
-    /// Applies this PCE's policy to a request. The first result is needed even to refuse it.
-    pub(super) fn judge(
-        &self,
-        from: Speaker,
-        message: &PcReq,
-    ) -> (Accepted, Result<(), ErrorKind>) {
-        // What a PCE asks of itself falls under its policy for the peer that it is working for.
-        let own_request = (from == self.peers.me).then(|| self.peers.own_request(message.id));
-        let peer = own_request.flatten().map_or(from, |waiting| waiting.accepted.client);
-        let (config, request) = (&self.known.config, &*message.request);
-        let accepted = Accepted::new(from, message, config.structures_for(peer));
-        (accepted, policy::admit(config, request, peer).and_then(|()| self.can_serve(message)))
+    fn policy_for(&self, requester: Requester) -> &'a StructurePolicy {
+        self.known.config.structures_for(requester.peer.speaker)
     }
 
-    fn can_serve(&self, PcReq { request, body, .. }: &PcReq) -> Result<(), ErrorKind> {
+    /// Takes up a request that has not come in a PCReq of its own.
+    pub(super) fn accept(
+        &self,
+        from: Requester,
+        id: RequestId,
+        request: Arc<PathRequest>,
+    ) -> Accepted {
+        let message = PcReq { id, job: None, request, body: RequestBody::Path(None) };
+        Accepted::new(from, &message, self.policy_for(from))
+    }
+
+    /// Whether this PCE's policy lets it serve a request, along `sequence` if there is one.
+    pub(super) fn admit(
+        &self,
+        accepted: &Accepted,
+        sequence: Option<&Sequence>,
+    ) -> Result<(), ErrorKind> {
+        let request = &*accepted.request;
+        policy::admit(&self.known.config, request, accepted.requester.peer.speaker)?;
         let confidential = self.known.config.confidential;
         let gives_loose_hops = confidential == Confidentiality::Loose
             || confidential == Confidentiality::PathKey && !self.hidden.has_keys_left();
@@ -315,7 +312,7 @@ impl<'a> Pce<'a> {
             && request.via.is_empty();
         let may_hide_a_loop = confidential != Confidentiality::None
             && request.options.reentry != Reentry::AllowLoops
-            && body.sequence().is_some_and(|it| reentered(it).any(|domain| self.serves(domain)));
+            && sequence.is_some_and(|it| reentered(it).any(|domain| self.serves(domain)));
         if request.procedure == Procedure::Flat
             || !suits_per_domain && self.known.has_per_domain_only()
         {
@@ -328,15 +325,23 @@ impl<'a> Pce<'a> {
             Err(ErrorKind::ReentryNotAllowed)
         } else if gives_loose_hops && !request.accepts_loose_hops && request.sr.is_none() {
             Err(ErrorKind::LooseHopsRefused)
-        } else if body.domain().is_some_and(|domain| !self.serves(domain)) {
-            Err(ErrorKind::Other(ErrorCode::UNRECOGNIZED_PARAMETER))
         } else {
             Ok(())
         }
     }
 
+    /// A request may name a `domain` in which this PCE is to compute.
+    pub(super) fn check_serves(&self, domain: Option<DomainId>) -> Result<(), ErrorKind> {
+        let is_served = domain.is_none_or(|domain| self.serves(domain));
+        is_served.then_some(()).ok_or(ErrorKind::Other(ErrorCode::UNRECOGNIZED_PARAMETER))
+    }
+
+    pub(super) fn refuses(&self, peer: Speaker) -> bool {
+        self.known.config.refuses.contains(&peer)
+    }
+
     pub(super) fn serves(&self, domain: DomainId) -> bool {
-        self.peers.directory.serves(self.peers.me, domain)
+        self.directory.serves(self.job.me, domain)
     }
 
     /// The TED of a domain that it serves.
@@ -346,30 +351,21 @@ impl<'a> Pce<'a> {
 
     /// Where the next PCE downstream takes over from this one; `None` at the destination's PCE.
     pub(super) fn next_position(&self, own: &Position) -> Option<Position> {
-        let end = self.peers.directory.consecutive_domains(&own.sequence, own.index).end;
+        let end = self.directory.consecutive_domains(&own.sequence, own.index).end;
         (end < own.sequence.len()).then(|| own.at(end))
     }
 
-    pub(super) fn budget(&mut self, request: &PathRequest) -> &mut Budget {
-        self.budget.get_or_insert(Budget::new(request.options.work_limit))
-    }
-
-    /// Sends a PCReq on behalf of `accepted`, and enters it in the table of pending requests.
+    /// Sends a PCReq on behalf of `accepted`. What comes of it comes with `then`.
     pub(super) fn ask(
         &mut self,
         to: Recipient,
-        (body, purpose): (RequestBody, Purpose),
+        body: RequestBody,
+        purpose: Purpose,
         accepted: Accepted,
         then: Continuation,
     ) {
-        let request =
-            PcReq { id: RequestId::UNASSIGNED, request: Arc::clone(&accepted.request), body };
-        self.peers.ask(
-            to,
-            Message::Request(Box::new(request)),
-            purpose,
-            Waiting { accepted, then },
-        );
+        let message = Message::request(Arc::clone(&accepted.request), body);
+        self.job.ask(to, message, purpose, accepted.requester, Waiting { accepted, then });
     }
 
     /// A reply of this PCE's own, which owns up to the work limit if it was reached.
@@ -379,7 +375,7 @@ impl<'a> Pce<'a> {
         body: ReplyBody,
         inexact: Option<Inexact>,
     ) -> PcRep {
-        let was_cut_short = self.budget.is_some_and(|budget| budget.is_exhausted());
+        let was_cut_short = self.job.is_cut_short();
         to.reply(body, inexact.max(was_cut_short.then_some(Inexact::Limit(Limit::Work))))
     }
 
@@ -391,18 +387,47 @@ impl<'a> Pce<'a> {
         purpose: Purpose,
     ) {
         let reply = self.compose(to, body, inexact);
-        to.send(&mut self.peers, reply, purpose);
+        to.send(self.job, reply, purpose);
+    }
+
+    /// Gives `route`, which lies within `ted`, any labels asked for, and hides what policy says. ABRs
+    /// and via nodes stay in sight, since other PCEs must see them to keep the whole path loop-free
+    /// and in order.
+    pub(super) fn conceal(&mut self, route: Route, ted: &Ted, request: &PathRequest) -> Route {
+        let how = self.known.config.confidential;
+        let labelled = |mut route: Route| {
+            if request.sr.is_some() {
+                ted.add_labels(&mut route);
+            }
+            route
+        };
+        if how == Confidentiality::None {
+            return labelled(route);
+        }
+        let stays_visible = |router| {
+            ted.boundary_node(router).is_some_and(|node| node.is_abr())
+                || request.via.iter().any(|via| via.id == router)
+        };
+        let (mut hops, mut start) = (Vec::new(), route.start);
+        for run in route.hops.split_inclusive(|hop| hop.router.is_some_and(stays_visible)) {
+            let route = labelled(Route::new(start, run.to_vec()));
+            start = route.end();
+            let segment = Segment { domain: ted.domain, metric: request.metric, route };
+            hops.push(self.hidden.hide(self.job, segment, self.known.id, how));
+        }
+        Route { hops, ..route }
     }
 
     /// Shows the observer a table of paths that this PCE has made for `domain`.
     pub(super) fn report_table(
         &mut self,
-        (kind, domain): (TreeKind, DomainId),
+        kind: TreeKind,
+        domain: DomainId,
         accepted: &Accepted,
         position: Option<&Position>,
         entries: impl FnOnce() -> Vec<PathSet<Route>>,
     ) {
-        self.peers.report(|| Finding::Table {
+        self.job.report(|| Finding::Table {
             kind,
             domain,
             position: position.cloned(),

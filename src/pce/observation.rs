@@ -6,9 +6,9 @@ use super::{Decision, ErrorKind, Segment};
 use crate::cspf::Candidate;
 use crate::model::{
     DataStructure, DomainId, Interface, Metrics, PathSet, Rejection, Route, RouterId, SegmentId,
-    Sequence, choice,
+    Sequence, Speaker, choice,
 };
-use crate::pcep::Position;
+use crate::pcep::{Inexact, NoPath, PcErr, Position};
 
 #[derive(Debug)]
 pub enum Observation {
@@ -21,6 +21,26 @@ pub enum Observation {
     Refusing(ErrorKind),
     /// It does nothing with the message in hand.
     Discarding(Discard),
+    /// It cannot find the domain of a router that a request names.
+    Unlocated(RouterId, NoPath),
+    /// The PCC's next request is meant for this PCE, though it may go to another.
+    Addressing(Speaker),
+    /// The PCC awaits nothing more.
+    Concluded(Box<Verdict>),
+}
+
+/// What the PCC is left with.
+#[derive(Debug, Clone)]
+pub enum Verdict {
+    Answered {
+        result: Result<Vec<PathSet<Route>>, NoPath>,
+        inexact: Option<Inexact>,
+        /// The DS object of the answer.
+        structure: Option<DataStructure>,
+        /// The paths as they arrived, if hidden hops were then expanded.
+        unexpanded: Option<Vec<PathSet<Route>>>,
+    },
+    Refused(Box<PcErr>),
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

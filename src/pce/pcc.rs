@@ -2,37 +2,24 @@
 
 use std::sync::Arc;
 
-use super::best_answer::BestAnswer;
-use super::peers::Recipient;
-use super::{Action, Incoming, Input, Numbering, Peers, Purpose, StateMachine, structure_needed};
+use super::ingress::best_answer::BestAnswer;
+use super::node::{Awaits, Event, Identity, Job, JobState, Outgoing, Recipient, Task};
+use super::{Observation, Purpose, Verdict, structure_needed};
 use crate::model::{
     Cost, DataStructure, Directory, DomainId, Domains, Metric, PathSet, Procedure, Route, Router,
     RouterId, SegmentId, Sequence, Speaker, Way,
 };
-use crate::pcep::{
-    Inexact, Message, NoPath, Options, PathRequest, PcErr, PcRep, PcReq, RequestBody, RequestId,
-};
+use crate::pcep::{Inexact, Message, NoPath, Options, PathRequest, PcRep, RequestBody, RequestId};
 
-/// What the PCC is left with.
-#[derive(Debug, Clone)]
-pub enum Verdict {
-    Answered {
-        result: Result<Vec<PathSet<Route>>, NoPath>,
-        inexact: Option<Inexact>,
-        /// The DS object of the answer.
-        structure: Option<DataStructure>,
-        /// The paths as they arrived, if hidden hops were then expanded.
-        unexpanded: Option<Vec<PathSet<Route>>>,
-    },
-    Refused(Box<PcErr>),
-}
-
+/// The client's job: one request, until its [`Verdict`].
 #[derive(Debug)]
-pub struct Pcc<'a> {
-    peers: Peers<'a, Continuation>,
+pub struct Pcc {
     request: Arc<PathRequest>,
     sequence: Option<Sequence>,
     expands_hidden_hops: bool,
+    /// Whether every request goes to one process, which passes on those that are meant for another.
+    /// To the client that process is [`Speaker::Flat`].
+    pub knows_one_process: bool,
     /// The parts of the request that are still to be asked, last first.
     parts: Vec<Arc<PathRequest>>,
     best: BestAnswer,
@@ -43,90 +30,132 @@ pub struct Pcc<'a> {
 }
 
 #[derive(Debug)]
-enum Continuation {
-    Part,
+pub enum Continuation {
+    Start,
+    /// A part of the request has been sent, and is meant for this PCE or its backup.
+    Part(Speaker),
     Expansion(SegmentId),
 }
 
-impl StateMachine for Pcc<'_> {
-    fn handle(&mut self, peer: Speaker, input: Input) {
-        self.peers.receive(peer, input);
-        while let Some(incoming) = self.peers.next_incoming() {
-            match incoming {
-                Incoming::Reply(Continuation::Part, reply) => {
-                    self.structure = reply.structure.or(self.structure);
-                    self.best.add(reply.body, reply.inexact, self.request.goal.count());
-                    self.ask_next_part();
-                }
-                Incoming::Unreachable(Continuation::Part, why, _) => {
-                    self.best.add_failure(why);
-                    self.ask_next_part();
-                }
-                Incoming::Reply(Continuation::Expansion(id), reply) => self.fill_in(id, &reply),
-                Incoming::Unreachable(Continuation::Expansion(_), why, _) => {
-                    self.fail_expansion(why)
-                }
-                Incoming::Error(_, error) => {
-                    (self.verdict, self.expanding) = (Some(Verdict::Refused(error)), 0);
-                }
-                Incoming::Request(..) | Incoming::KeyRequest(..) | Incoming::Drpc(..) => {}
-            }
-        }
-    }
-
-    fn actions(&mut self) -> &mut Vec<Action> {
-        &mut self.peers.actions
-    }
+impl JobState for Option<Pcc> {
+    type Continuation = Continuation;
 }
 
-impl<'a> Pcc<'a> {
-    /// A client that has just sent `request`, to be computed along `sequence` if there is one.
-    pub fn start(
+impl Pcc {
+    pub const START: Continuation = Continuation::Start;
+
+    /// A client for `request`, which is to be computed along `sequence` if there is one.
+    pub fn new(
         request: PathRequest,
         sequence: Option<Sequence>,
         expands_hidden_hops: bool,
-        directory: &'a Directory,
     ) -> Self {
         let sequence = sequence.filter(|_| request.procedure.follows_sequence());
         let request = Arc::new(as_sent(request, sequence.is_some()));
-        let mut pcc = Self {
-            peers: Peers::new(Speaker::Pcc, directory, None, request.procedure == Procedure::Hpce),
+        Self {
             parts: parts(&request, sequence.is_some()),
             request,
             sequence,
             expands_hidden_hops,
+            knows_one_process: false,
             best: BestAnswer::default(),
             structure: None,
             expanding: 0,
             verdict: None,
+        }
+    }
+
+    pub fn identity<'a>(&self, directory: &'a Directory) -> Identity<'a> {
+        let supports_hpce = self.request.procedure == Procedure::Hpce;
+        Identity { me: Speaker::Pcc, directory, config: None, supports_hpce }
+    }
+
+    /// Has the job of `task` act on what has come for it.
+    pub fn run(Task { job, state }: &mut Task<Option<Self>>, directory: &Directory) {
+        while let Some(event) = job.next_event() {
+            let Some(pcc) = state else { continue };
+            pcc.on_event(job, directory, event);
+            if let Some(verdict) = pcc.verdict.take_if(|_| pcc.expanding == 0) {
+                job.observe(Observation::Concluded(Box::new(verdict)));
+                *state = None;
+            }
+        }
+    }
+
+    fn on_event(
+        &mut self,
+        job: &mut Job<Continuation>,
+        directory: &Directory,
+        event: Event<Continuation>,
+    ) {
+        match event {
+            Event::Resume(_) => self.ask_next_part(job, directory),
+            Event::Answer(_, Message::Error(error)) => {
+                (self.verdict, self.expanding) = (Some(Verdict::Refused(error)), 0);
+            }
+            Event::Answer(Continuation::Part(_), Message::Reply(reply)) => {
+                self.structure = reply.structure.or(self.structure);
+                self.best.add(reply.body, reply.inexact, self.request.goal.count());
+                self.ask_next_part(job, directory);
+            }
+            Event::Unreachable(Continuation::Part(meant), why, _) => {
+                self.best.add_failure(self.blaming(meant, why));
+                self.ask_next_part(job, directory);
+            }
+            Event::Answer(Continuation::Expansion(id), Message::Reply(reply)) => {
+                self.fill_in(id, &reply)
+            }
+            Event::Unreachable(Continuation::Expansion(id), why, _) => {
+                self.fail_expansion(self.blaming(Speaker::Pce(id.pce), why));
+            }
+            _ => {}
+        }
+    }
+
+    /// `why`, in which the one process that this client knows goes by the name of the `meant` PCE.
+    fn blaming(&self, meant: Speaker, why: NoPath) -> NoPath {
+        match why {
+            NoPath::Unavailable { timed_out, .. } if self.knows_one_process => {
+                NoPath::Unavailable { pce: meant, timed_out }
+            }
+            why => why,
+        }
+    }
+
+    fn ask(
+        &self,
+        job: &mut Job<Continuation>,
+        mut to: Recipient,
+        message: Message,
+        then: Continuation,
+    ) {
+        let (meant, purpose) = match then {
+            Continuation::Expansion(id) => (Speaker::Pce(id.pce), Purpose::AskExpansion),
+            Continuation::Part(meant) => (meant, Purpose::AskPath),
+            Continuation::Start => return,
         };
-        pcc.ask_next_part();
-        pcc
+        if self.knows_one_process {
+            job.observe(Observation::Addressing(meant));
+            to = Recipient::Speaker(Speaker::Flat);
+        }
+        let awaits = Some((Awaits::Reply, then));
+        job.send(Outgoing { to, message, purpose, on_behalf_of: None, awaits });
     }
 
-    /// The same client as one of many that take turns on a session. Its first request is numbered
-    /// only once that session is up.
-    pub fn sharing(mut self, numbering: &'a Numbering) -> Self {
-        self.peers.numbering = Some(numbering);
-        self
-    }
-
-    /// Its verdict, once it awaits nothing more.
-    pub fn take_verdict(&mut self) -> Option<Verdict> {
-        self.verdict.take_if(|_| self.expanding == 0)
-    }
-
-    fn ask_next_part(&mut self) {
+    fn ask_next_part(&mut self, job: &mut Job<Continuation>, directory: &Directory) {
         if let Some(request) = self.parts.pop() {
-            let to = ingress(&request, self.sequence.as_ref());
-            let body = RequestBody::Path(self.sequence.clone());
-            let message =
-                Message::Request(Box::new(PcReq { id: RequestId::UNASSIGNED, request, body }));
-            return self.peers.ask(to, message, Purpose::AskPath, Continuation::Part);
+            let (to, meant) = match first_domain(&request, self.sequence.as_ref()) {
+                Some(domain) => {
+                    (Recipient::Domain(domain), Speaker::Pce(directory.pces_of(domain)[0]))
+                }
+                None => (Recipient::Speaker(Speaker::Flat), Speaker::Flat),
+            };
+            let message = Message::request(request, RequestBody::Path(self.sequence.clone()));
+            return self.ask(job, to, message, Continuation::Part(meant));
         }
         let (result, inexact) = std::mem::take(&mut self.best).finish();
         if let Some(sets) = result.as_ref().ok().filter(|_| self.expands_hidden_hops) {
-            self.ask_for_hidden_hops(sets);
+            self.ask_for_hidden_hops(job, sets);
         }
         let unexpanded = result.as_ref().ok().filter(|_| self.expanding > 0).cloned();
         self.verdict =
@@ -135,23 +164,20 @@ impl<'a> Pcc<'a> {
 
     /// RFC 5520 section 4. A loose hop is asked for as a path between its two ends, with the number
     /// that tells it from the others between them.
-    fn ask_for_hidden_hops(&mut self, sets: &[PathSet<Route>]) {
+    fn ask_for_hidden_hops(&mut self, job: &mut Job<Continuation>, sets: &[PathSet<Route>]) {
         let mut asked = Vec::new();
         for (from, hop) in sets.iter().flat_map(|set| &set.paths).flat_map(Route::steps) {
             let Some(segment) = hop.hidden().filter(|segment| !asked.contains(segment)) else {
                 continue;
             };
-            let id = RequestId::UNASSIGNED;
             let message = match (hop.way, from.zip(hop.router)) {
                 (Way::Loose(_), Some(ends)) => {
-                    let (request, body) =
-                        (self.between(ends), RequestBody::LooseSegment(segment.number));
-                    Message::Request(Box::new(PcReq { id, request, body }))
+                    Message::request(self.between(ends), RequestBody::LooseSegment(segment.number))
                 }
-                _ => Message::KeyRequest { id, key: segment },
+                _ => Message::KeyRequest { id: RequestId::UNASSIGNED, key: segment },
             };
             let to = Recipient::Speaker(Speaker::Pce(segment.pce));
-            self.peers.ask(to, message, Purpose::AskExpansion, Continuation::Expansion(segment));
+            self.ask(job, to, message, Continuation::Expansion(segment));
             asked.push(segment);
         }
         self.expanding = asked.len();
@@ -262,10 +288,6 @@ fn by_domains(routers: &[Router]) -> Vec<Vec<Router>> {
     let mut sorted = routers.to_vec();
     sorted.sort_by(|a, b| a.domains.cmp(&b.domains));
     sorted.chunk_by(|a, b| a.domains == b.domains).map(<[Router]>::to_vec).collect()
-}
-
-fn ingress(request: &PathRequest, sequence: Option<&Sequence>) -> Recipient {
-    first_domain(request, sequence).map_or(Recipient::Speaker(Speaker::Flat), Recipient::Domain)
 }
 
 /// The domain whose PCE is to be asked; `None` for the reference. A source that is an ABR prefers a

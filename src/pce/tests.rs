@@ -1,18 +1,24 @@
 //! One PCE, fed by hand with bytes worked out from RFC 5440. The tests play both of its neighbours.
 
-use super::{Action, Input, Pce, StateMachine, Timer};
+use super::node::{Action, ConnectionId, Identity, Input, Liveness, Peer};
+use super::{Node, Pce, PceJob, PceKnowledge, SegmentStore};
 use crate::input::{parse_hex, read_topology};
-use crate::model::{CodePoints, Directory, PceId, Speaker};
+use crate::model::{CodePoints, Goal, Micros, Objective, PceId, Procedure, Router, Speaker};
 use crate::pcep::codec::Codec;
 use crate::pcep::wire::Pdu;
 use crate::pcep::wire::numbers::{class, message};
-use crate::pcep::{ErrorCode, Message, NoPath, PcRep, ReplyBody, RequestId};
+use crate::pcep::{
+    ErrorCode, JobTag, Message, NoPath, PathRequest, PcRep, ReplyBody, RequestBody, RequestId,
+};
 use crate::sim::Simulator;
 
 const UPSTREAM: Speaker = Speaker::Pce(PceId(0));
 const ME: Speaker = Speaker::Pce(PceId(1));
 const DOWNSTREAM: Speaker = Speaker::Pce(PceId(2));
 const BACKUP: Speaker = Speaker::Pce(PceId(3));
+
+const PATIENCE: Micros = Micros::from_secs(10);
+const DEAD_TIMER: Micros = Micros::from_secs(5);
 
 /// Three ASes in a row. `keys` are those of the PCE in the middle.
 fn three_ases(keys: &str) -> Simulator {
@@ -29,7 +35,7 @@ fn three_ases(keys: &str) -> Simulator {
     links: [{{from: F, to: T}}]
 links: [{{from: S, to: E}}, {{from: X, to: F, metric: 100}}]
 pces:
-  - {{id: upstream, domains: A}}
+  - {{id: upstream, domains: A, address: 192.0.2.1}}
   - {{id: me, domains: B, address: 192.0.2.2, {keys}}}
   - {{id: downstream, domains: C}}
   - {{id: backup, domains: C}}"
@@ -61,39 +67,73 @@ const VSPT: [(u8, &str); 3] = [
 ];
 
 struct Bench<'a> {
-    pce: Pce<'a>,
-    directory: &'a Directory,
+    node: Node<PceJob>,
+    own: Identity<'a>,
+    known: &'a PceKnowledge,
+    hidden: SegmentStore,
+    now: Micros,
+    /// That of the sessions to be opened, and the one connection that all peers use.
+    liveness: Liveness,
+    connection: ConnectionId,
 }
 
 impl<'a> Bench<'a> {
     /// The PCE in the middle, with its upstream session up.
     fn new(simulator: &'a Simulator) -> Self {
-        let directory = &simulator.addresses().directory;
-        let pce = Pce::new(&simulator.knowledge().pces[1], directory, false);
-        let mut bench = Self { pce, directory };
+        let known = &simulator.knowledge().pces[1];
+        let mut bench = Self {
+            node: Node::new(PATIENCE, 0),
+            own: known.identity(&simulator.addresses().directory),
+            known,
+            hidden: SegmentStore::default(),
+            now: Micros::ZERO,
+            liveness: Liveness::Assumed,
+            connection: ConnectionId(0),
+        };
         bench.open(UPSTREAM);
         bench
     }
 
-    /// The messages that `input` makes the PCE send, with their receivers.
-    fn input(&mut self, from: Speaker, input: Input) -> Vec<(Speaker, Message)> {
-        self.pce.handle(from, input);
+    /// Runs the jobs, and returns the messages that the PCE has sent, with their receivers.
+    fn sent(&mut self) -> Vec<(Speaker, Message)> {
+        while let Some(mut task) = self.node.next_task() {
+            Pce::run(&mut task, self.known, self.own.directory, &mut self.hidden);
+            self.node.resume(&self.own, self.now, task);
+        }
         let sent = |action| match action {
-            Action::Send { to, message, .. } => Some((to, message)),
+            Action::Send { to, message, .. } => Some((to.speaker, message)),
             _ => None,
         };
-        self.pce.actions().drain(..).filter_map(sent).collect()
+        self.node.actions.drain(..).filter_map(sent).collect()
+    }
+
+    fn input(&mut self, speaker: Speaker, input: Input) -> Vec<(Speaker, Message)> {
+        self.node.handle(&self.own, self.now, Peer { speaker, connection: self.connection }, input);
+        self.sent()
+    }
+
+    /// Lets the time pass until `end`, and wakes the PCE only when it asks to be.
+    fn wait_until(&mut self, end: Micros) -> Vec<(Speaker, Message)> {
+        let mut sent = Vec::new();
+        while self.node.next_expiry() <= end {
+            self.now = self.node.next_expiry();
+            self.node.expire(&self.own, self.now);
+            sent.extend(self.sent());
+        }
+        self.now = end;
+        sent
     }
 
     fn feed(&mut self, from: Speaker, kind: u8, objects: &[(u8, &str)]) -> Vec<(Speaker, Message)> {
         let codec =
-            Codec { directory: self.directory, code_points: CodePoints::Draft, from, to: ME };
+            Codec { directory: self.own.directory, code_points: CodePoints::Draft, from, to: ME };
         self.input(from, Input::decoded(&codec, &Pdu::decode(&bytes(kind, objects), 0).unwrap()))
     }
 
     /// Brings a session up. Returns the id that the PCE gave it, and what had been waiting for it.
     fn open(&mut self, peer: Speaker) -> (u8, Vec<(Speaker, Message)>) {
-        let [(_, Message::Open(open))] = &self.input(peer, Input::Connected)[..] else {
+        let [(_, Message::Open(open))] = &self.input(peer, Input::Connected(self.liveness))[..]
+        else {
             panic!("a session starts with an Open")
         };
         let accepted = self.feed(peer, message::OPEN, &[(class::OPEN, "201e7800")]);
@@ -172,8 +212,9 @@ fn a_reply_to_no_pending_request_is_an_error() {
 fn a_pce_that_falls_silent_is_replaced_by_its_backup_and_then_the_chain_is_broken() {
     let simulator = three_ases("");
     let mut bench = Bench::new(&simulator);
+    bench.liveness = Liveness::DeadTimer(DEAD_TIMER);
     bench.relay(&REQUEST);
-    let sent = bench.input(DOWNSTREAM, Input::Expired(Timer::Dead));
+    let sent = bench.wait_until(DEAD_TIMER);
     assert!(matches!(sent[..], [(DOWNSTREAM, Message::Close(_))]), "{sent:?}");
     assert_eq!(request_to(BACKUP, &bench.open(BACKUP).1), RequestId(1));
     let sent = bench.input(BACKUP, Input::Disconnected);
@@ -232,4 +273,138 @@ fn a_key_is_expanded_only_if_it_was_given_out_and_the_peer_may_ask() {
     let refused = ReplyBody::NoPath(NoPath::CannotExpand(ME));
     assert_eq!(expansion(UPSTREAM, never_given), refused);
     assert_eq!(expansion(DOWNSTREAM, given), refused);
+}
+
+/// `REQUEST` with a JOB TLV: job 9 of the PCE upstream, with 4,000 ms left, passed on once.
+const TAGGED: [(u8, &str); 3] = [
+    (class::RP, "00000040 00000007 ffe40010 00000009 00000fa0 00000001 c0000201"),
+    REQUEST[1],
+    REQUEST[2],
+];
+
+/// A PCNtf that cancels request 7.
+const CANCEL: [(u8, &str); 2] =
+    [(class::RP, "00000000 00000007"), (class::NOTIFICATION, "00000101")];
+
+#[test]
+fn a_job_keeps_its_id_and_its_deadline_shrinks() {
+    let simulator = three_ases("");
+    let mut bench = Bench::new(&simulator);
+    bench.open(DOWNSTREAM);
+    let mut passed_on = |request| {
+        let JobTag { id, millis_left, hops } =
+            bench.feed(UPSTREAM, message::REQUEST, request)[0].1.job().unwrap();
+        (id.origin, id.number, millis_left, hops)
+    };
+    // The first PCE keeps an eighth of its time, and the second a twelfth.
+    assert_eq!(passed_on(&REQUEST), (ME, 1, Some(8_750), 1));
+    assert_eq!(passed_on(&TAGGED), (UPSTREAM, 9, Some(3_666), 2));
+}
+
+#[test]
+fn a_pce_that_misses_the_deadline_leaves_time_for_its_backup_and_for_the_answer() {
+    let simulator = three_ases("");
+    let mut bench = Bench::new(&simulator);
+    bench.open(BACKUP);
+    bench.relay(&TAGGED);
+    assert_eq!(bench.wait_until(Micros(3_666_667)), []);
+    request_to(BACKUP, &bench.wait_until(Micros(3_900_000)));
+    let broken = NoPath::Unavailable { pce: BACKUP, timed_out: true };
+    assert_eq!(
+        reply_upstream(&bench.wait_until(Micros(3_999_999))).body,
+        ReplyBody::NoPath(broken)
+    );
+}
+
+#[test]
+fn a_cancelled_request_is_cancelled_downstream_and_gets_no_reply() {
+    let simulator = three_ases("");
+    let mut bench = Bench::new(&simulator);
+    let relayed = bench.relay(&REQUEST);
+    let sent = bench.feed(UPSTREAM, message::NOTIFICATION, &CANCEL);
+    assert!(
+        matches!(sent[..], [(DOWNSTREAM, Message::Cancel { id, .. })] if id == relayed),
+        "{sent:?}"
+    );
+    assert_eq!((bench.node.job_count(), bench.wait_until(PATIENCE + PATIENCE)), (0, Vec::new()));
+}
+
+#[test]
+fn a_reply_is_never_sent_on_a_later_session_than_its_request_came_on() {
+    let simulator = three_ases("");
+    let mut bench = Bench::new(&simulator);
+    bench.relay(&TAGGED);
+    bench.input(UPSTREAM, Input::Disconnected);
+    bench.connection = ConnectionId(1);
+    bench.open(UPSTREAM);
+    bench.connection = ConnectionId(0);
+    assert_eq!(bench.feed(DOWNSTREAM, message::REPLY, &VSPT), []);
+}
+
+#[test]
+fn after_100_000_requests_of_which_a_tenth_are_abandoned_no_job_is_left() {
+    let simulator = three_ases("");
+    let mut bench = Bench::new(&simulator);
+    bench.open(DOWNSTREAM);
+    bench.open(BACKUP);
+    let codec = |from| Codec {
+        directory: bench.own.directory,
+        code_points: CodePoints::Draft,
+        from,
+        to: ME,
+    };
+    let read = |from, kind, objects| {
+        codec(from).decode(&Pdu::decode(&bytes(kind, objects), 0).unwrap()).unwrap()
+    };
+    let (request, reply) =
+        (read(UPSTREAM, message::REQUEST, &REQUEST), read(DOWNSTREAM, message::REPLY, &VSPT));
+    let with_id = |message: &Message, id| {
+        let mut message = message.clone();
+        *message.id_mut().unwrap() = id;
+        Input::Message(message)
+    };
+    let (mut answered, mut timed_out, mut most_jobs) = (0, 0, 0);
+    let upstream =
+        |sent: Vec<(Speaker, Message)>| sent.iter().filter(|it| it.0 == UPSTREAM).count();
+    for number in 1..=100_000 {
+        let (id, client) =
+            (RequestId(number), if number % 30 == 0 { Speaker::Pcc } else { UPSTREAM });
+        if client == Speaker::Pcc {
+            bench.open(client);
+        }
+        let relayed = request_to(DOWNSTREAM, &bench.input(client, with_id(&request, id)));
+        // The client leaves, or it cancels, or no reply ever comes.
+        match number % 30 {
+            0 => _ = bench.input(client, Input::Disconnected),
+            10 => {
+                _ = bench
+                    .input(client, Input::Message(Message::Cancel { id, job: None, attempt: None }))
+            }
+            20 => {}
+            _ => answered += upstream(bench.input(DOWNSTREAM, with_id(&reply, relayed))),
+        }
+        timed_out += upstream(bench.wait_until(bench.now + Micros(10_000)));
+        most_jobs = most_jobs.max(bench.node.job_count());
+    }
+    timed_out += upstream(bench.wait_until(bench.now + PATIENCE));
+    assert_eq!((answered, timed_out, bench.node.job_count()), (90_000, 3_333, 0));
+    assert!((30..=40).contains(&most_jobs), "{most_jobs} jobs at once");
+}
+
+#[test]
+fn a_tree_of_domains_with_a_cycle_is_refused() {
+    let simulator = three_ases("");
+    let mut bench = Bench::new(&simulator);
+    let own = simulator.knowledge().pces[1].teds[0].domain;
+    let end = Router {
+        id: simulator.network().nodes[1].router_id.into(),
+        domains: [own].as_slice().into(),
+    };
+    let request = PathRequest {
+        goal: Goal::Tree(Objective::Spt),
+        ..PathRequest::between(end.clone(), end, Procedure::Brpc)
+    };
+    let body = RequestBody::Subtrees { branches: [[own, own].into()].into(), domain: own };
+    let sent = bench.input(UPSTREAM, Input::Message(Message::request(request.into(), body)));
+    assert_eq!(error(&sent).2, ErrorCode::MALFORMED_OBJECT);
 }

@@ -57,6 +57,8 @@ choice! {
     /// A bit of the NO-PATH-VECTOR TLV.
     NoPathFlag {
         PceUnavailable = "pce-unavailable",
+        UnknownDestination = "unknown-destination",
+        UnknownSource = "unknown-source",
         BrpcChainUnavailable = "brpc-chain-unavailable",
         DrpcChainUnavailable = "drpc-chain-unavailable",
         ChildUnresponsive = "child-pce-unresponsive",

@@ -1,8 +1,10 @@
 //! The kinds of PCEP message, and those of them that carry no path (RFC 5440 section 6).
 
+use std::sync::Arc;
+
 use smallvec::SmallVec;
 
-use super::{ErrorCode, PcRep, PcReq, RpFlag, RpFlags};
+use super::{ErrorCode, PathRequest, PcRep, PcReq, RequestBody, RpFlag, RpFlags};
 use crate::model::{DataStructure, SegmentId, Sequence, Speaker};
 
 /// The Request-ID-number of the RP object. A speaker numbers its requests on each session from 1.
@@ -19,8 +21,31 @@ impl RequestId {
     }
 }
 
-/// Names one run of DRPC along one domain sequence. Request ids cannot, since each holds on one
-/// session only, and DRPC's messages reach a PCE from both sides and from the parent.
+/// Names one computation at every PCE that takes part in it. Request ids cannot, since each holds
+/// on one session only.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct JobId {
+    /// The PCE that the client asked.
+    pub origin: Speaker,
+    pub number: u32,
+}
+
+/// The JOB TLV. A PCE puts it on each message but those that answer a pending request.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct JobTag {
+    pub id: JobId,
+    /// How long the receiver has; `None` if there is no deadline.
+    pub millis_left: Option<u32>,
+    /// How many times the request has been passed on.
+    pub hops: u32,
+}
+
+impl JobTag {
+    /// The field's greatest value stands for no deadline.
+    pub const MOST_MILLIS: u32 = u32::MAX - 1;
+}
+
+/// Names one run of DRPC along one domain sequence. A computation may have several.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub struct AttemptId {
     /// The source PCE.
@@ -39,10 +64,12 @@ pub enum Message {
         key: SegmentId,
     },
     Reply(Box<PcRep>),
-    /// A PCNtf of type 1, value 1, which calls off a run of DRPC (RFC 5440 section 7.14).
+    /// A PCNtf of type 1, value 1, which calls off a request (RFC 5440 section 7.14).
     Cancel {
         id: RequestId,
-        attempt: AttemptId,
+        job: Option<JobTag>,
+        /// DRPC: only this run of the job is called off.
+        attempt: Option<AttemptId>,
     },
     Error(Box<PcErr>),
     Close(CloseReason),
@@ -90,6 +117,7 @@ pub struct PcErr {
     pub flags: RpFlags,
     pub code: ErrorCode,
     pub raised_by: Speaker,
+    pub job: Option<JobTag>,
     /// DRPC: the run that has failed, and the domains whose PCEs the parent is to tell.
     pub attempt: Option<(AttemptId, Sequence)>,
 }
@@ -97,11 +125,29 @@ pub struct PcErr {
 impl PcErr {
     /// An error that names no request.
     pub fn new(code: ErrorCode, raised_by: Speaker) -> Self {
-        Self { id: None, requests: 1, flags: RpFlags::NONE, code, raised_by, attempt: None }
+        let flags = RpFlags::NONE;
+        Self { id: None, requests: 1, flags, code, raised_by, job: None, attempt: None }
+    }
+}
+
+impl From<PcRep> for Message {
+    fn from(reply: PcRep) -> Self {
+        Self::Reply(Box::new(reply))
+    }
+}
+
+impl From<PcErr> for Message {
+    fn from(error: PcErr) -> Self {
+        Self::Error(Box::new(error))
     }
 }
 
 impl Message {
+    /// A PCReq, which gets its id and its JOB TLV as it leaves.
+    pub fn request(request: Arc<PathRequest>, body: RequestBody) -> Self {
+        Self::Request(Box::new(PcReq { id: RequestId::UNASSIGNED, job: None, request, body }))
+    }
+
     /// The message type, as RFC 5440 names it.
     pub fn type_name(&self) -> &'static str {
         match self {
@@ -126,12 +172,52 @@ impl Message {
         }
     }
 
+    /// Whether it is a PCReq.
+    pub fn is_request(&self) -> bool {
+        matches!(self, Self::Request(_) | Self::KeyRequest { .. })
+    }
+
+    /// The receiver's request that it ends: by a reply, by an error, or by giving it back.
+    pub fn answers(&self) -> Option<RequestId> {
+        match self {
+            _ if self.job().is_some() => None,
+            Self::Reply(reply) => Some(reply.id),
+            // An error about an unknown request says nothing of the receiver's request with that id.
+            Self::Error(error) => error.id.filter(|_| error.code != ErrorCode::UNKNOWN_REQUEST),
+            Self::Request(request) => match &request.body {
+                RequestBody::Search(search) => search.returns,
+                _ => None,
+            },
+            _ => None,
+        }
+    }
+
+    pub fn job(&self) -> Option<JobTag> {
+        match self {
+            Self::Request(request) => request.job,
+            Self::Reply(reply) => reply.job,
+            Self::Error(error) => error.job,
+            Self::Cancel { job, .. } => *job,
+            Self::Open(_) | Self::Keepalive | Self::KeyRequest { .. } | Self::Close(_) => None,
+        }
+    }
+
+    pub fn set_job(&mut self, tag: Option<JobTag>) {
+        match self {
+            Self::Request(request) => request.job = tag,
+            Self::Reply(reply) => reply.job = tag,
+            Self::Error(error) => error.job = tag,
+            Self::Cancel { job, .. } => *job = tag,
+            Self::Open(_) | Self::Keepalive | Self::KeyRequest { .. } | Self::Close(_) => {}
+        }
+    }
+
     /// The run of DRPC that it belongs to.
     pub fn attempt(&self) -> Option<AttemptId> {
         match self {
             Self::Request(request) => request.body.attempt(),
             Self::Reply(reply) => reply.drpc.as_ref().map(|target| target.attempt),
-            Self::Cancel { attempt, .. } => Some(*attempt),
+            Self::Cancel { attempt, .. } => *attempt,
             Self::Error(error) => error.attempt.as_ref().map(|(attempt, _)| *attempt),
             Self::Open(_) | Self::Keepalive | Self::KeyRequest { .. } | Self::Close(_) => None,
         }

@@ -14,7 +14,9 @@ pub mod wire;
 
 pub use failure::{ErrorCode, Inexact, Limit, NoPath, NoPathFlag};
 pub use flags::{RpFlag, RpFlags};
-pub use message::{AttemptId, CloseReason, DsList, HpceRole, Message, Open, PcErr, RequestId};
+pub use message::{
+    AttemptId, CloseReason, DsList, HpceRole, JobId, JobTag, Message, Open, PcErr, RequestId,
+};
 pub use reply::{DrpcTarget, InterAsLink, PcRep, ReplyBody, RouteForm, Vspt};
 pub use request::{
     ForwardSearch, Options, PathRequest, PcReq, Position, Reentry, RequestBody, StructureRequest,

@@ -2,7 +2,9 @@
 
 use std::sync::Arc;
 
-use super::{AttemptId, Inexact, NoPath, NoPathFlag, PathRequest, RequestId, RpFlag, RpFlags};
+use super::{
+    AttemptId, Inexact, JobTag, NoPath, NoPathFlag, PathRequest, RequestId, RpFlag, RpFlags,
+};
 use crate::model::{
     DataStructure, Direction, Diversity, DomainId, Interface, Metric, Metrics, PathList, PathSet,
     Procedure, Route, RouterId, Sequence, Srlg, Way,
@@ -11,6 +13,8 @@ use crate::model::{
 #[derive(Debug, Clone, PartialEq)]
 pub struct PcRep {
     pub id: RequestId,
+    /// Set if it answers no pending request, as DRPC's trees do not.
+    pub job: Option<JobTag>,
     /// The flags that it repeats from its request. The others follow from what it holds.
     pub repeated_flags: RpFlags,
     /// The SVEC object: the reply is then one response for each path, with consecutive ids.
@@ -146,6 +150,7 @@ impl PcRep {
         };
         Self {
             id,
+            job: None,
             repeated_flags: RpFlags::NONE,
             diversity: None,
             metric: (has_links || has_paths).then_some(metric),

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{AttemptId, Inexact, RequestId, RpFlag, RpFlags};
+use super::{AttemptId, Inexact, JobTag, RequestId, RpFlag, RpFlags};
 use crate::cspf::CandidateList;
 use crate::model::{
     Bounds, Constraints, Cost, DataStructure, Diversity, DomainId, Goal, Metric, Objective,
@@ -14,6 +14,8 @@ use crate::model::{
 pub struct PcReq {
     /// Diverse paths are synchronized requests, one for each path, with consecutive ids.
     pub id: RequestId,
+    /// `None` from a client, and from a PCE that is not pcepath.
+    pub job: Option<JobTag>,
     pub request: Arc<PathRequest>,
     pub body: RequestBody,
 }

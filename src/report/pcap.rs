@@ -20,7 +20,7 @@ pub struct Capture<W: Write> {
     writer: CaptureWriter<W>,
     /// When the last message so far arrived.
     clock: Duration,
-    /// The highest request id or number of a run of DRPC so far.
+    /// The highest request id, or number of a job or of a run of DRPC, so far.
     highest_number: u32,
     /// How many Opens each speaker has sent to each other.
     opens: FxHashMap<(Speaker, Speaker), u8>,
@@ -87,7 +87,7 @@ impl<W: Write> Capture<W> {
         }
         for tlv in &mut object.tlvs {
             match tlv {
-                Tlv::Attempt { number, .. } => move_on(number),
+                Tlv::Job { number, .. } | Tlv::Attempt { number, .. } => move_on(number),
                 Tlv::Number(OwnNumber::Returns, id) => *id = (*id as u32).wrapping_add(used).into(),
                 _ => {}
             }

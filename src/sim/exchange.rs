@@ -1,4 +1,4 @@
-//! One request from start to end: the speakers, the event queue and the simulated clock.
+//! The simulator as a driver of nodes: the event queue and the simulated clock.
 //!
 //! Real sessions are set up long before a request. So a session is set up here when it is first
 //! needed, but on a clock of its own that runs before the request's. Keepalives between live
@@ -6,23 +6,23 @@
 
 use std::collections::VecDeque;
 
-use super::flat::Reference;
 use super::recorder::Recorder;
-use super::{Computing, Detail, Event, Fate, Outcome, PathKeys, Simulator};
-use crate::model::{Confidentiality, Health, Micros, PceId, Procedure, Request, Settings, Speaker};
-use crate::pce::{
-    Action, Input, Parent, Pcc, Pce, Purpose, StateMachine, Timer, Verdict, ds_lists,
-};
+use super::station::{self, Station};
+use super::{Computing, Event, Fate, PathKeys, Simulator};
+use crate::model::{Health, Micros, Settings, Speaker};
+use crate::pce::node::{Action, ConnectionId, Input, Liveness, NEVER, Peer};
+use crate::pce::{Observation, Pcc, Purpose, Verdict, ds_lists};
 use crate::pcep::codec::Codec;
 use crate::pcep::wire::{Pdu, Reassembly};
-use crate::pcep::{DsList, Message, PathRequest};
+use crate::pcep::{DsList, Message};
 
-/// An input on its way to a speaker.
+/// An input on its way to a speaker. Here each speaker is the same [`Peer`] to all the others.
 struct Delivery {
     at: Micros,
-    from: Speaker,
-    to: Speaker,
-    input: Input,
+    from: Peer,
+    to: Peer,
+    /// `None` only wakes the speaker, for its timers or its first request.
+    input: Option<Input>,
     /// The index in the trace of the message that it is, or else of the one that led to it.
     event: usize,
 }
@@ -38,17 +38,26 @@ struct Progress {
     is_traced: bool,
 }
 
-struct Exchange<'a> {
+struct Seat<'a> {
+    station: Box<dyn Station + 'a>,
+    /// When it is done with what it has been given so far.
+    busy_until: Micros,
+    /// When the queue next wakes it.
+    wakes_at: Micros,
+}
+
+/// The speakers of one network, and the messages among them.
+pub struct Exchange<'a> {
     simulator: &'a Simulator,
     settings: &'a Settings,
     keys: &'a mut PathKeys,
-    pcc: Pcc<'a>,
-    /// Each of these comes to life with its first input.
-    pces: Vec<Option<Box<Pce<'a>>>>,
-    parent: Option<Parent<'a>>,
-    reference: Option<Reference<'a>>,
-    /// When each speaker is done with what it has been given so far, by [`Speaker::index`].
-    busy_until: Vec<Micros>,
+    /// How long a PCE gives a request. By default it has no deadline, as nothing is ever late on this
+    /// clock unless a PCE is silent, and the DeadTimer finds that one.
+    pub patience: Micros,
+    /// The PCEs by [`Speaker::index`], and then the clients. A PCE comes to life with its first input.
+    seats: Vec<Option<Seat<'a>>>,
+    /// By client: its verdict, and when it came.
+    verdicts: Vec<Option<(Verdict, Micros)>>,
     /// In order of time, and at equal times in the order sent; so each session keeps its order.
     queue: VecDeque<Delivery>,
     /// What is on its way on the sessions being set up, and the time on their clock.
@@ -56,154 +65,157 @@ struct Exchange<'a> {
     set_up_time: Micros,
     /// Empty lists of actions, kept to save an allocation for each message.
     spare: Vec<Vec<Action>>,
-    recorder: Recorder,
+    pub recorder: Recorder,
 }
 
-/// Runs a request until no message is left. `keys` holds the PCEs' path keys before and after.
-pub fn run(
-    simulator: &Simulator,
-    (request, procedure): (&Request, Procedure),
-    settings: &Settings,
-    detail: Detail,
-    keys: &mut PathKeys,
-) -> Outcome {
-    let asked = simulator.addresses().request(&simulator.network, (request, procedure), settings);
-    let (recorder, verdict, time) = run_asked(simulator, (request, asked), settings, detail, keys);
-    recorder.finish(&simulator.network, request, verdict, time)
+fn pce(speaker: Speaker) -> Peer {
+    Peer { speaker, connection: ConnectionId::default() }
 }
 
-/// The same for `request` as the PCC is given it. Returns the PCC's verdict, and when it came.
-pub fn run_asked(
-    simulator: &Simulator,
-    (request, asked): (&Request, PathRequest),
-    settings: &Settings,
-    detail: Detail,
-    keys: &mut PathKeys,
-) -> (Recorder, Verdict, Micros) {
-    let (network, addresses) = (&simulator.network, simulator.addresses());
-    let procedure = asked.procedure;
-    let expands = settings.expand_keys && procedure != Procedure::Flat;
-    let mut exchange = Exchange {
-        simulator,
-        settings,
-        keys,
-        pcc: Pcc::start(asked, request.sequence.clone(), expands, &addresses.directory),
-        pces: std::iter::repeat_with(|| None).take(network.pces.len()).collect(),
-        parent: None,
-        reference: None,
-        busy_until: vec![Micros::ZERO; Speaker::count(network.pces.len())],
-        queue: VecDeque::new(),
-        set_up: VecDeque::new(),
-        set_up_time: Micros::ZERO,
-        spare: Vec::new(),
-        recorder: Recorder::new(simulator, request, procedure, detail),
-    };
-    let first = std::mem::take(exchange.pcc.actions());
-    exchange.perform(Speaker::Pcc, first, &mut Progress::at(Micros::ZERO, 0, false));
-    let mut answered = exchange.pcc.take_verdict().map(|verdict| (verdict, Micros::ZERO));
-    while let Some(delivery) = exchange.queue.pop_front() {
-        let at = delivery.at;
-        exchange.deliver(delivery);
-        answered = answered.or_else(|| Some((exchange.pcc.take_verdict()?, at)));
-    }
-    for (pce, id) in exchange.pces.into_iter().zip((0..).map(PceId)) {
-        let hides_by_key = |_: &_| network.pce(id).confidential == Confidentiality::PathKey;
-        if let Some(mut pce) = pce.filter(hides_by_key) {
-            pce.hidden.keep_only_keys();
-            exchange.keys.insert(id, pce.hidden);
+impl<'a> Exchange<'a> {
+    /// `keys` holds the PCEs' path keys before and after.
+    pub fn new(
+        simulator: &'a Simulator,
+        settings: &'a Settings,
+        keys: &'a mut PathKeys,
+        recorder: Recorder,
+    ) -> Self {
+        let pces = Speaker::count(simulator.network.pces.len());
+        let mut seats = Vec::with_capacity(pces + 1);
+        seats.resize_with(pces, || None);
+        Self {
+            simulator,
+            settings,
+            keys,
+            patience: NEVER,
+            seats,
+            verdicts: Vec::new(),
+            queue: VecDeque::new(),
+            set_up: VecDeque::new(),
+            set_up_time: Micros::ZERO,
+            spare: Vec::new(),
+            recorder,
         }
     }
-    let (verdict, time) = answered.expect("every request ends in a reply, an error or a timeout");
-    (exchange.recorder, verdict, time)
-}
 
-impl Progress {
-    fn at(now: Micros, event: usize, is_traced: bool) -> Self {
-        Self { now, began: now, event, is_traced }
+    /// Adds a client that sends its request `at` that time.
+    pub fn add_client(&mut self, pcc: Pcc, at: Micros) {
+        let connection = ConnectionId(self.verdicts.len() as u64);
+        let (to, station) =
+            (Peer { speaker: Speaker::Pcc, connection }, station::client(self.simulator, pcc));
+        self.seats.push(Some(Seat { station, busy_until: at, wakes_at: at }));
+        self.verdicts.push(None);
+        self.schedule(Delivery { at, from: to, to, input: None, event: 0 });
     }
-}
 
-impl Exchange<'_> {
+    /// Runs until no message is left. Returns each client's verdict, and when it came.
+    pub fn run(&mut self) -> Vec<(Verdict, Micros)> {
+        while let Some(delivery) = self.queue.pop_front() {
+            self.deliver(delivery);
+        }
+        self.keys.values_mut().for_each(|store| store.keep_only_keys());
+        let ended = "every request ends in a reply, an error or a timeout";
+        self.verdicts.drain(..).map(|verdict| verdict.expect(ended)).collect()
+    }
+
+    #[cfg(test)]
+    pub fn job_count(&self) -> usize {
+        self.seats.iter().flatten().map(|seat| seat.station.job_count()).sum()
+    }
+
+    fn seat(&mut self, peer: Peer) -> &mut Seat<'a> {
+        let index = match peer.speaker {
+            Speaker::Pcc => {
+                Speaker::count(self.simulator.network.pces.len()) + peer.connection.0 as usize
+            }
+            pce => pce.index(),
+        };
+        let Self { simulator, settings, patience, .. } = *self;
+        self.seats[index].get_or_insert_with(|| {
+            let reports_findings = self.recorder.detail.record;
+            let setup = station::Setup { simulator, settings, patience, reports_findings };
+            let station = setup.pce(peer.speaker, self.keys);
+            Seat { station, busy_until: Micros::ZERO, wakes_at: NEVER }
+        })
+    }
+
     /// A speaker does one thing at a time, so it gets to its inputs in the order of their arrival.
     fn deliver(&mut self, Delivery { at, from, to, input, event }: Delivery) {
-        let is_traced = from != to && matches!(input, Input::Message(_));
-        let mut progress = Progress::at(at.max(self.busy_until[to.index()]), event, is_traced);
-        self.hand_to(to, from, input, &mut progress);
-        self.busy_until[to.index()] = progress.now;
+        let (seat, is_traced) = (self.seat(to), matches!(input, Some(Input::Message(_))));
+        let now = at.max(seat.busy_until);
+        let progress = &mut Progress { now, began: now, event, is_traced };
+        match input {
+            Some(input) => self.hand_to(to, from, input, progress),
+            None if seat.wakes_at != at => return,
+            None => {
+                seat.wakes_at = NEVER;
+                self.act(to, progress, |station| station.expire(now));
+            }
+        }
+        while self.seat(to).station.has_work() {
+            let now = progress.now;
+            self.act(to, progress, |station| station.work(now));
+        }
+        self.seat(to).busy_until = progress.now;
     }
 
-    fn hand_to(&mut self, speaker: Speaker, peer: Speaker, input: Input, progress: &mut Progress) {
+    fn hand_to(&mut self, speaker: Peer, from: Peer, input: Input, progress: &mut Progress) {
+        let now = progress.now;
+        self.act(speaker, progress, |station| station.handle(now, from, input));
+    }
+
+    /// Has `actor` take one `step`, and does what it asks.
+    fn act(&mut self, actor: Peer, progress: &mut Progress, step: impl FnOnce(&mut dyn Station)) {
         let mut actions = self.spare.pop().unwrap_or_default();
-        let machine = self.machine(speaker);
-        std::mem::swap(machine.actions(), &mut actions);
-        machine.handle(peer, input);
-        std::mem::swap(machine.actions(), &mut actions);
-        self.perform(speaker, actions, progress);
-    }
-
-    fn machine(&mut self, speaker: Speaker) -> &mut dyn StateMachine {
-        let (simulator, settings) = (self.simulator, self.settings);
-        let directory = &simulator.addresses().directory;
-        match speaker {
-            Speaker::Pcc => &mut self.pcc,
-            Speaker::Flat => {
-                self.reference.get_or_insert_with(|| Reference::new(simulator, settings))
-            }
-            Speaker::Parent => self.parent.get_or_insert_with(|| {
-                Parent::new(&simulator.network.parent, &simulator.knowledge().map, directory)
-                    .reporting_findings(self.recorder.detail.record)
-            }),
-            Speaker::Pce(id) => &mut **self.pces[id.index()].get_or_insert_with(|| {
-                let known = &simulator.knowledge().pces[id.index()];
-                let mut pce = Box::new(Pce::new(known, directory, self.recorder.detail.record));
-                pce.hidden = self.keys.remove(&id).unwrap_or_default();
-                pce
-            }),
+        let Seat { station, wakes_at, .. } = self.seat(actor);
+        std::mem::swap(station.actions(), &mut actions);
+        step(&mut **station);
+        std::mem::swap(station.actions(), &mut actions);
+        let at = station.next_expiry();
+        if at < *wakes_at {
+            *wakes_at = at;
+            self.schedule(Delivery {
+                at,
+                from: actor,
+                to: actor,
+                input: None,
+                event: progress.event,
+            });
         }
-    }
-
-    fn perform(&mut self, actor: Speaker, mut actions: Vec<Action>, progress: &mut Progress) {
-        let network = &self.simulator.network;
-        for action in actions.drain(..) {
-            let Progress { now, event, .. } = *progress;
-            match action {
-                Action::Connect(peer) => self.connect(actor, peer, progress),
-                Action::Send { to, message, .. } if to == actor => {
-                    let input = Input::Message(message);
-                    self.schedule(Delivery { at: Micros::ZERO, from: actor, to, input, event });
-                }
-                Action::Send { to, message, purpose } => {
-                    self.post(now, (actor, to), message, purpose)
-                }
-                Action::StartTimer(peer, Timer::Dead) if self.health(peer) == Health::Silent => {
-                    let (at, input) = (now + network.timing.timeout, Input::Expired(Timer::Dead));
-                    self.schedule(Delivery { at, from: peer, to: actor, input, event });
-                }
-                Action::StartTimer(..) => {}
-                Action::Disconnect(to) => {
-                    let (at, input) = (now + network.timing.latency, Input::Disconnected);
-                    self.schedule(Delivery { at, from: actor, to, input, event });
-                }
-                Action::Compute => {
-                    let own = network.config(actor).and_then(|config| config.processing);
-                    let ended = now + own.unwrap_or(network.timing.processing);
-                    (progress.began, progress.now) = (now, ended);
-                    self.recorder.computing(Computing { pce: actor, began: now, ended });
-                }
-                Action::Observe(observation) => {
-                    let work = Computing { pce: actor, began: progress.began, ended: now };
-                    self.recorder.observe(network, observation, work, (event, progress.is_traced));
-                }
-            }
-        }
+        actions.drain(..).for_each(|action| self.perform(actor, action, progress));
         self.spare.push(actions);
+    }
+
+    fn perform(&mut self, actor: Peer, action: Action, progress: &mut Progress) {
+        let (network, Progress { now, event, .. }) = (&self.simulator.network, *progress);
+        match action {
+            Action::Connect(peer) => self.connect(actor, pce(peer), progress),
+            Action::Send { to, message, purpose, .. } => {
+                self.post(now, actor, to, message, purpose)
+            }
+            // The peer has been told by a Close or a PCErr, unless it is silent.
+            Action::Disconnect(_) | Action::Ended(_) => {}
+            Action::Compute => {
+                let own = network.config(actor.speaker).and_then(|config| config.processing);
+                let ended = now + own.unwrap_or(network.timing.processing);
+                (progress.began, progress.now) = (now, ended);
+                self.recorder.computing(Computing { pce: actor.speaker, began: now, ended });
+            }
+            Action::Observe(_, Observation::Concluded(verdict)) => {
+                self.verdicts[actor.connection.0 as usize] = Some((*verdict, now));
+            }
+            Action::Observe(_, observation) => {
+                let work = Computing { pce: actor.speaker, began: progress.began, ended: now };
+                self.recorder.observe(network, observation, work, event, progress.is_traced);
+            }
+        }
     }
 
     /// Sets up a session there and then, so that what `caller` has queued for it leaves on time. A
     /// PCE that is down accepts no connection.
-    fn connect(&mut self, caller: Speaker, peer: Speaker, progress: &mut Progress) {
+    fn connect(&mut self, caller: Peer, peer: Peer, progress: &mut Progress) {
         if self.health(peer) == Health::Down {
-            return self.hand_to(caller, peer, Input::Disconnected, progress);
+            return self.hand_to(caller, peer, Input::Unanswered { timed_out: false }, progress);
         }
         if let Some((of_caller, of_peer)) =
             self.ds_list(caller, peer).zip(self.ds_list(peer, caller))
@@ -212,20 +224,23 @@ impl Exchange<'_> {
             return self.hand_to(caller, peer, Input::Established(of_peer), progress);
         }
         for (from, to) in [(peer, caller), (caller, peer)] {
-            let input = Input::Connected;
+            let input = Some(Input::Connected(match self.health(from) {
+                Health::Silent => Liveness::DeadTimer(self.simulator.network.timing.timeout),
+                _ => Liveness::Assumed,
+            }));
             self.set_up.push_back(Delivery { at: Micros::ZERO, from, to, input, event: 0 });
         }
         while let Some(Delivery { at, from, to, input, .. }) = self.set_up.pop_front() {
             self.set_up_time = at;
-            self.hand_to(to, from, input, progress);
+            input.into_iter().for_each(|input| self.hand_to(to, from, input, progress));
         }
     }
 
     /// The DS-List of the Open that `speaker` would send to `peer`, if the set-up of their session
     /// can be skipped: nobody is to see its messages, and nothing on this side can go wrong.
-    fn ds_list(&self, speaker: Speaker, peer: Speaker) -> Option<Option<DsList>> {
+    fn ds_list(&self, speaker: Peer, peer: Peer) -> Option<Option<DsList>> {
         let is_seen = self.settings.wire || self.recorder.detail.sessions;
-        let mut lists = ds_lists(self.simulator.network.config(speaker), peer);
+        let mut lists = ds_lists(self.simulator.network.config(speaker.speaker), peer.speaker);
         let is_sure = lists.len() <= 1 && self.health(speaker) == Health::Up;
         (is_sure && !is_seen).then(|| lists.pop())
     }
@@ -233,16 +248,18 @@ impl Exchange<'_> {
     fn post(
         &mut self,
         now: Micros,
-        (from, to): (Speaker, Speaker),
+        sender: Peer,
+        receiver: Peer,
         message: Message,
         purpose: Purpose,
     ) {
+        let (from, to) = (sender.speaker, receiver.speaker);
         let is_set_up = purpose == Purpose::Session && !matches!(message, Message::Close(_));
-        let is_ignored = !is_set_up && self.health(to) == Health::Silent;
+        let is_ignored = !is_set_up && self.health(receiver) == Health::Silent;
         let sent = if is_set_up { self.set_up_time } else { now };
         let received = sent + self.simulator.network.timing.latency;
-        self.recorder.count((from, to), &message, purpose);
-        let index = self.recorder.record(is_set_up, purpose, || {
+        self.recorder.count(from, to, &message, purpose);
+        let event = self.recorder.record(is_set_up, purpose, || {
             let fate = if is_ignored { Fate::Ignored } else { Fate::Handled };
             let (message, error, left_out) = (message.clone(), None, None);
             Event { sent, received, from, to, message, purpose, fate, error, left_out }
@@ -250,11 +267,11 @@ impl Exchange<'_> {
         if is_ignored {
             return;
         }
-        let input = match self.settings.wire {
+        let input = Some(match self.settings.wire {
             true => self.through_the_wire(&message, from, to),
             false => Input::Message(message),
-        };
-        let delivery = Delivery { at: received, from, to, input, event: index };
+        });
+        let delivery = Delivery { at: received, from: sender, to: receiver, input, event };
         if is_set_up { self.set_up.push_back(delivery) } else { self.schedule(delivery) }
     }
 
@@ -282,7 +299,7 @@ impl Exchange<'_> {
         input
     }
 
-    fn health(&self, speaker: Speaker) -> Health {
-        self.simulator.network.config(speaker).map_or(Health::Up, |config| config.health)
+    fn health(&self, peer: Peer) -> Health {
+        self.simulator.network.config(peer.speaker).map_or(Health::Up, |config| config.health)
     }
 }

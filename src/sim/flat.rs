@@ -9,55 +9,41 @@ use crate::cspf::{
 };
 use crate::model::{
     Confidentiality, Constraints, DataStructure, Direction, Goal, LinkId, NodeId, PathSet,
-    Procedure, Route, RouteHop, Router, RouterId, Settings, Speaker,
+    Procedure, Route, RouteHop, Router, RouterId, Settings,
 };
+use crate::pce::node::{Event, Job, Requester, Task};
 use crate::pce::{
-    Accepted, Action, DepthSearch, Incoming, Input, Peers, Purpose, Segment, SegmentStore,
-    StateMachine, disjoint_rules, structure_needed,
+    Accepted, DepthSearch, Purpose, Segment, SegmentStore, disjoint_rules, structure_needed,
 };
-use crate::pcep::{Inexact, Limit, NoPath, PathRequest, PcReq, ReplyBody};
+use crate::pcep::{Inexact, Limit, Message, NoPath, PathRequest, PcReq, ReplyBody};
 
 pub struct Reference<'a> {
     simulator: &'a Simulator,
-    peers: Peers<'a, ()>,
     /// Whether it shows confidential domains as loose hops.
     is_discreet: bool,
     hidden: SegmentStore,
 }
 
-impl StateMachine for Reference<'_> {
-    fn handle(&mut self, peer: Speaker, input: Input) {
-        self.peers.receive(peer, input);
-        while let Some(incoming) = self.peers.next_incoming() {
-            if let Incoming::Request(client, request) = incoming {
-                self.answer(client, &request);
+impl<'a> Reference<'a> {
+    pub fn new(simulator: &'a Simulator, settings: &Settings) -> Self {
+        Self { simulator, is_discreet: settings.discreet_flat, hidden: SegmentStore::default() }
+    }
+
+    pub fn run(&mut self, Task { job, .. }: &mut Task<()>) {
+        while let Some(event) = job.next_event() {
+            if let Event::Message(client, Message::Request(request)) = event {
+                self.answer(job, client, &request);
             }
         }
     }
 
-    fn actions(&mut self) -> &mut Vec<Action> {
-        &mut self.peers.actions
-    }
-}
-
-impl<'a> Reference<'a> {
-    pub fn new(simulator: &'a Simulator, settings: &Settings) -> Self {
-        let peers = Peers::new(Speaker::Flat, &simulator.addresses().directory, None, false);
-        Self {
-            simulator,
-            peers,
-            is_discreet: settings.discreet_flat,
-            hidden: SegmentStore::default(),
-        }
-    }
-
-    fn answer(&mut self, client: Speaker, message: &PcReq) {
+    fn answer(&mut self, job: &mut Job<()>, client: Requester, message: &PcReq) {
         let request = &*message.request;
         let mut budget = Budget::new(request.options.work_limit);
         let (body, inexact) = match DepthSearch::new(request) {
-            None => self.compute(request, &mut budget),
+            None => self.compute(job, request, &mut budget),
             Some(mut search) => loop {
-                let (body, inexact) = self.compute(search.request(), &mut budget);
+                let (body, inexact) = self.compute(job, search.request(), &mut budget);
                 if !search.advance(body, inexact, &mut budget) {
                     break search.finish();
                 }
@@ -69,12 +55,13 @@ impl<'a> Reference<'a> {
         let policy = &self.simulator.network.parent.data_structures;
         let mut accepted = Accepted::new(client, message, policy);
         accepted.disclosed = request.supply_structure.then_some(applied);
-        self.peers.compute();
-        accepted.send(&mut self.peers, accepted.reply(body, inexact), Purpose::Answer);
+        job.compute();
+        accepted.send(job, accepted.reply(body, inexact), Purpose::Answer);
     }
 
     fn compute(
         &mut self,
+        job: &mut Job<()>,
         request: &PathRequest,
         budget: &mut Budget,
     ) -> (ReplyBody, Option<Inexact>) {
@@ -97,7 +84,7 @@ impl<'a> Reference<'a> {
             }
         };
         let answer = |set: PathSet<Route>| {
-            let set = set.map(|route| self.label_and_conceal(route, request));
+            let set = set.map(|route| self.label_and_conceal(job, route, request));
             if request.is_multipoint() {
                 set.into_tree_answer()
             } else {
@@ -130,7 +117,12 @@ impl<'a> Reference<'a> {
 
     /// Treats each run of links inside one domain as that domain's PCE would: gives it any labels
     /// asked for, and if this PCE is discreet, turns a confidential one into a loose hop.
-    fn label_and_conceal(&mut self, route: Route, request: &PathRequest) -> Route {
+    fn label_and_conceal(
+        &mut self,
+        job: &mut Job<()>,
+        route: Route,
+        request: &PathRequest,
+    ) -> Route {
         if !self.is_discreet && request.sr.is_none() {
             return route;
         }
@@ -160,7 +152,7 @@ impl<'a> Reference<'a> {
             }
             if self.is_discreet && network.is_confidential(domain) {
                 let segment = Segment { domain, metric: request.metric, route: part };
-                hops.push(self.hidden.hide(&mut self.peers, segment, pce, Confidentiality::Loose));
+                hops.push(self.hidden.hide(job, segment, pce, Confidentiality::Loose));
             } else {
                 hops.extend(part.hops);
             }

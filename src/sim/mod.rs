@@ -9,9 +9,12 @@ mod flat;
 mod knowledge;
 mod observer;
 mod outcome;
+#[cfg(test)]
+mod overlap_tests;
 mod recorder;
 mod remote;
 mod sids;
+mod station;
 mod support;
 #[cfg(test)]
 mod tests;
@@ -20,6 +23,7 @@ use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 pub use abridgement::MAX_TRACED_NODES;
 pub use addresses::Addresses;
+use exchange::Exchange;
 pub use explanation::{CommonPart, Constraint, Explanation, Nearest, Obstacle, Sharing, Site};
 use knowledge::Knowledge;
 pub use observer::Observer;
@@ -27,14 +31,16 @@ pub use outcome::{
     Answer, Candidate, Cheaper, Computing, Detail, DroppedLink, Event, Expansion, Fate, FullLink,
     LeftOut, Note, Noted, Outcome, PcepError, PeerCounters, Race, Searched, Stats, Status, Tree,
 };
+use recorder::Recorder;
 use rustc_hash::FxHashMap;
 pub use support::Refusal;
 
 use crate::cspf::{PartitionedGraph, TeGraph};
 use crate::model::{
-    ArcId, Bandwidth, Confidentiality, Network, PceId, Procedure, Request, Settings,
+    ArcId, Bandwidth, Confidentiality, Micros, Network, PceId, Procedure, Request, Settings,
 };
-use crate::pce::SegmentStore;
+use crate::pce::{Pcc, SegmentStore, Verdict};
+use crate::pcep::PathRequest;
 
 /// The segments that each PCE has hidden behind path keys.
 pub type PathKeys = FxHashMap<PceId, SegmentStore>;
@@ -90,7 +96,11 @@ impl Simulator {
         detail: Detail,
     ) -> Result<Outcome, Refusal> {
         self.check(request, procedure, settings)?;
-        let run = |keys: &mut _| exchange::run(self, (request, procedure), settings, detail, keys);
+        let run = |keys: &mut _| {
+            let asked = self.addresses().request(&self.network, (request, procedure), settings);
+            let (recorder, verdict, time) = self.exchange(request, asked, settings, detail, keys);
+            recorder.finish(&self.network, request, verdict, time)
+        };
         let outcome = match detail.keeps_keys && self.hands_out_keys() {
             true => run(&mut self.path_keys.lock().unwrap_or_else(PoisonError::into_inner)),
             false => run(&mut PathKeys::default()),
@@ -99,6 +109,24 @@ impl Simulator {
             self.check_stitcher(settings.stitch, &outcome.stats.sequences)?;
         }
         Ok(outcome)
+    }
+
+    /// Has one client ask for `asked`, which is `request` as PCEs know it. Returns the record of
+    /// that, the client's verdict, and when it came.
+    fn exchange(
+        &self,
+        request: &Request,
+        asked: PathRequest,
+        settings: &Settings,
+        detail: Detail,
+        keys: &mut PathKeys,
+    ) -> (Recorder, Verdict, Micros) {
+        let recorder = Recorder::new(self, request, asked.procedure, detail);
+        let mut exchange = Exchange::new(self, settings, keys, recorder);
+        let expands = settings.expand_keys && asked.procedure != Procedure::Flat;
+        exchange.add_client(Pcc::new(asked, request.sequence.clone(), expands), Micros::ZERO);
+        let (verdict, time) = exchange.run().swap_remove(0);
+        (exchange.recorder, verdict, time)
     }
 
     /// Takes `bandwidth` from an arc that has room for it.

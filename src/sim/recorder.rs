@@ -53,12 +53,12 @@ impl Recorder {
     }
 
     /// Counts a message that is being sent.
-    pub fn count(&mut self, (from, to): (Speaker, Speaker), message: &Message, purpose: Purpose) {
+    pub fn count(&mut self, from: Speaker, to: Speaker, message: &Message, purpose: Purpose) {
         if purpose != Purpose::Session {
             self.stats.messages += 1;
             self.is_involved[to.index()] = true;
             if matches!(self.procedure, Procedure::Brpc | Procedure::Drpc) {
-                self.count_for_peers((from, to), message, purpose);
+                self.count_for_peers(from, to, message, purpose);
             }
         }
     }
@@ -98,7 +98,8 @@ impl Recorder {
         network: &Network,
         observation: Observation,
         work: Computing,
-        (cause, is_in_hand): (usize, bool),
+        cause: usize,
+        is_in_hand: bool,
     ) {
         match observation {
             Observation::Found(finding) => {
@@ -116,6 +117,8 @@ impl Recorder {
                         Discard::LostRace => Fate::LostRace(Race::Crossed),
                     };
                 }
+            }
+            Observation::Unlocated(..) | Observation::Addressing(_) | Observation::Concluded(_) => {
             }
         }
     }
@@ -180,12 +183,7 @@ impl Recorder {
     }
 
     /// The counters of RFC 5441 section 14.4.
-    fn count_for_peers(
-        &mut self,
-        (from, to): (Speaker, Speaker),
-        message: &Message,
-        purpose: Purpose,
-    ) {
+    fn count_for_peers(&mut self, from: Speaker, to: Speaker, message: &Message, purpose: Purpose) {
         let error = if let Message::Error(it) = message { Some(self.reason_for(it)) } else { None };
         let peers = &mut self.stats.peers;
         let find =

@@ -3,13 +3,13 @@
 use std::sync::Arc;
 
 use super::recorder::Recorder;
-use super::{Computing, Detail, Event, Outcome, PathKeys, Simulator, exchange};
+use super::{Computing, Detail, Event, Outcome, PathKeys, Simulator};
 use crate::model::{
-    ArcId, DomainId, Endpoint, Filter, Interface, InterfaceName, Metrics, Micros, NodeId, PceId,
+    ArcId, DomainId, Endpoint, Filter, Interface, InterfaceName, Metrics, Micros, NodeId,
     Procedure, Reoptimize, Request, Route, Router, RouterId, SegmentId, Sequence, Settings,
     Speaker, Way, sorted_set,
 };
-use crate::pce::{DomainMap, Observation, PceKnowledge, Segment, Verdict};
+use crate::pce::{Observation, Segment, Verdict};
 use crate::pcep::{Message, PathRequest};
 
 /// An answer that cannot be put into the topology's names.
@@ -20,14 +20,6 @@ use crate::pcep::{Message, PathRequest};
 pub struct UnknownHop(RouterId);
 
 impl Simulator {
-    pub fn pce_knowledge(&self, pce: PceId) -> &PceKnowledge {
-        &self.knowledge().pces[pce.index()]
-    }
-
-    pub fn domain_map(&self) -> &DomainMap {
-        &self.knowledge().map
-    }
-
     /// The router that has `address` as its router id, or else on an interface.
     pub fn locate(&self, address: RouterId) -> Option<Router> {
         let (network, addresses) = (&self.network, self.addresses());
@@ -99,13 +91,13 @@ impl Simulator {
     /// [`Self::named`] makes of it, and `keys` are the stores in which the PCEs hide segments.
     pub fn answer(
         &self,
-        (request, asked): (&Request, PathRequest),
+        request: &Request,
+        asked: PathRequest,
         settings: &Settings,
         detail: Detail,
         mut keys: PathKeys,
     ) -> (Verdict, Outcome) {
-        let (recorder, verdict, time) =
-            exchange::run_asked(self, (request, asked), settings, detail, &mut keys);
+        let (recorder, verdict, time) = self.exchange(request, asked, settings, detail, &mut keys);
         (verdict.clone(), recorder.finish(&self.network, request, verdict, time))
     }
 
@@ -113,10 +105,12 @@ impl Simulator {
     /// received, and `time` is when it came to its `verdict`.
     pub fn observe_remote(
         &self,
-        (request, procedure): (&Request, Procedure),
+        request: &Request,
+        procedure: Procedure,
         detail: Detail,
         trace: Vec<Event>,
-        (verdict, time): (Verdict, Micros),
+        verdict: Verdict,
+        time: Micros,
     ) -> Result<Outcome, UnknownHop> {
         let mut recorder = Recorder::new(self, request, procedure, detail);
         let no_work = Computing { pce: Speaker::Pcc, began: time, ended: time };
@@ -127,7 +121,7 @@ impl Simulator {
         for route in replies.flat_map(|body| body.routes()) {
             for (id, domain, route) in self.hidden_segments(route, request)? {
                 let segment = Arc::new(Segment { domain, metric: request.metric, route });
-                recorder.observe(&self.network, Observation::Hid(id, segment), no_work, (0, false));
+                recorder.observe(&self.network, Observation::Hid(id, segment), no_work, 0, false);
             }
         }
         if let Verdict::Answered { result: Ok(sets), .. } = &verdict {
@@ -136,7 +130,7 @@ impl Simulator {
             routes.try_for_each(|route| self.hidden_segments(route, request).map(drop))?;
         }
         for event in trace {
-            recorder.count((event.from, event.to), &event.message, event.purpose);
+            recorder.count(event.from, event.to, &event.message, event.purpose);
             recorder.record(false, event.purpose, || event);
         }
         let mut outcome = recorder.finish(&self.network, request, verdict, time);

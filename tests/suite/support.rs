@@ -106,8 +106,12 @@ pub fn tool(names: &[&str], check: &str) -> Option<PathBuf> {
     found
 }
 
+/// Fails the test if `PCEPATH_NO_SKIP` is set, as it is in CI.
+///
 /// It writes straight to the stream, as the harness hides `eprintln!` when a test passes.
 pub fn say_skipped(check: &str, why: &str) {
+    let must_run = std::env::var_os("PCEPATH_NO_SKIP").is_some();
+    assert!(!must_run, "cannot check {check}: {why}, and PCEPATH_NO_SKIP is set");
     std::io::stderr().write_all(format!("SKIPPED {check}: {why}\n").as_bytes()).unwrap();
 }
 

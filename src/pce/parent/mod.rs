@@ -4,34 +4,40 @@
 mod map;
 mod proposals;
 
-use std::collections::VecDeque;
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
-use super::hpce::parent::{Failure, Gathering, Question};
-use super::{
-    Accepted, Action, ErrorKind, Incoming, Input, Numbering, Observation, Participant, Peers,
-    Purpose, StateMachine, drpc, hpce, policy,
-};
+use super::ingress::locate;
+use super::node::{Event, Identity, Job, JobState, Recipient, Requester, Task, policy};
+use super::procedure::hpce::parent::{Failure, Gathering, Question};
+use super::procedure::{drpc, hpce};
+use super::{Accepted, ErrorKind, Observation, Purpose};
 use crate::model::{
-    Directory, DomainId, PceConfig, Procedure, Sequence, SequenceSearch, Speaker, Support,
+    Directory, DomainId, Domains, PceConfig, Procedure, RouterId, Sequence, SequenceSearch,
+    Speaker, Support,
 };
 use crate::pcep::{
-    AttemptId, Limit, Message, NoPath, PathRequest, PcErr, PcReq, ReplyBody, RequestBody,
+    AttemptId, Limit, Message, NoPath, PathRequest, PcErr, PcRep, PcReq, ReplyBody, RequestBody,
 };
 pub use map::DomainMap;
 use proposals::{Proposals, domain_tree};
 
-#[derive(Debug)]
+/// The parent at work on one job.
 pub struct Parent<'a> {
     config: &'a PceConfig,
     pub(super) map: &'a DomainMap,
-    pub(super) peers: Peers<'a, Continuation>,
+    pub(super) directory: &'a Directory,
+    pub(super) job: &'a mut Job<Continuation>,
+    pub(super) state: &'a mut ParentJob,
+}
+
+/// What the parent keeps of one computation.
+#[derive(Debug, Default)]
+pub struct ParentJob {
     /// Kept only so that the next sequence need not be worked out from the first one on.
-    last_proposal: Option<Proposing>,
-    /// Where a parent that lives for one message finds that, and leaves it.
-    recent: Option<&'a RecentProposals>,
+    last_proposal: Option<Box<Proposing>>,
+    locating: Option<Box<Locating>>,
     /// H-PCE: the requests that wait for the children; `None` for one that is answered.
     pub(super) gatherings: Vec<Option<Gathering>>,
     /// DRPC: the runs whose failure it has passed on.
@@ -41,8 +47,15 @@ pub struct Parent<'a> {
 /// What to do once a message of the parent's has been answered, or has failed to arrive.
 #[derive(Debug)]
 pub enum Continuation {
-    PathList { gathering: usize, question: Question },
+    PathList {
+        gathering: usize,
+        question: Question,
+    },
     DestinationStarted(Accepted, AttemptId),
+    /// A child has been asked whether it holds this router.
+    Holds(RouterId),
+    /// A client has asked the parent itself, and has not said where this router lies.
+    Locate(Accepted, RouterId, Box<PcReq>),
     Nothing,
 }
 
@@ -56,107 +69,125 @@ struct Proposing {
     rest: Proposals,
 }
 
-/// How far the parents of one process have got with the last few requests for sequences.
-#[derive(Debug, Default)]
-pub struct RecentProposals(Mutex<VecDeque<Proposing>>);
+/// A question for the domain of a router, while the children are asked.
+#[derive(Debug)]
+struct Locating {
+    question: Accepted,
+    router: RouterId,
+    awaited: usize,
+    /// The first child that could not be asked.
+    failure: Option<NoPath>,
+}
 
-impl RecentProposals {
-    const MOST: usize = 64;
+impl JobState for ParentJob {
+    type Continuation = Continuation;
 
-    fn lock(&self) -> MutexGuard<'_, VecDeque<Proposing>> {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner)
-    }
-
-    fn take(&self, child: Speaker, request: &PathRequest, nth: u32) -> Option<Proposing> {
-        let mut recent = self.lock();
-        let fits = |it: &Proposing| (it.child, it.next) == (child, nth) && *it.request == *request;
-        let index = recent.iter().position(fits)?;
-        recent.remove(index)
-    }
-
-    fn keep(&self, proposing: Option<Proposing>) {
-        let mut recent = self.lock();
-        proposing.into_iter().for_each(|it| recent.push_front(it));
-        recent.truncate(Self::MOST);
+    /// Most computations need only the first sequence, and that one is soon found again.
+    fn remembers(&self) -> bool {
+        !self.failed_runs.is_empty() || self.last_proposal.as_ref().is_some_and(|it| it.next > 1)
     }
 }
 
-impl StateMachine for Parent<'_> {
-    fn handle(&mut self, peer: Speaker, input: Input) {
-        use Continuation::{DestinationStarted, PathList};
+impl<'a> Parent<'a> {
+    pub fn identity(config: &'a PceConfig, directory: &'a Directory) -> Identity<'a> {
+        // One that knows H-PCE says so even if it declines to be a parent, which is another error.
+        let supports_hpce = config.support(Procedure::Hpce) != Support::Unrecognized;
+        Identity { me: Speaker::Parent, directory, config: Some(config), supports_hpce }
+    }
 
-        self.peers.receive(peer, input);
-        while let Some(incoming) = self.peers.next_incoming() {
-            match incoming {
-                Incoming::Request(from, request) => self.on_request(from, *request),
-                Incoming::Reply(PathList { gathering, question }, reply) => {
-                    hpce::parent::on_result(self, gathering, question, Ok(*reply));
+    /// Has the job of `task` act on what has come for it.
+    pub fn run(
+        Task { job, state }: &'a mut Task<ParentJob>,
+        config: &'a PceConfig,
+        map: &'a DomainMap,
+        directory: &'a Directory,
+    ) {
+        let mut parent = Self { config, map, directory, job, state };
+        while let Some(event) = parent.job.next_event() {
+            match event {
+                Event::Message(from, Message::Request(request)) => {
+                    parent.on_request(from, *request)
                 }
-                Incoming::Error(PathList { gathering, question }, error) => {
-                    hpce::parent::on_result(self, gathering, question, Err(Failure::Error(error)));
+                Event::Message(from, Message::Error(error)) => {
+                    drpc::parent::pass_on(&mut parent, from, error);
                 }
-                Incoming::Unreachable(PathList { gathering, question }, why, _) => {
-                    hpce::parent::on_result(
-                        self,
-                        gathering,
-                        question,
-                        Err(Failure::Unreachable(why)),
-                    );
+                Event::Answer(then, Message::Reply(reply)) => parent.on_result(then, Ok(*reply)),
+                Event::Answer(then, Message::Error(error)) => {
+                    parent.on_result(then, Err(Failure::Error(error)));
                 }
-                Incoming::Unreachable(DestinationStarted(accepted, attempt), why, _) => {
-                    drpc::parent::report_missing(self, &accepted, attempt, why);
+                Event::Unreachable(then, why, _) => {
+                    parent.on_result(then, Err(Failure::Unreachable(why)));
                 }
-                Incoming::Drpc(_, Message::Error(error)) => drpc::parent::pass_on(self, error),
                 _ => {}
             }
         }
     }
 
-    fn actions(&mut self) -> &mut Vec<Action> {
-        &mut self.peers.actions
-    }
-}
-
-impl Participant for Parent<'_> {
-    fn awaited(&self) -> Vec<Speaker> {
-        self.peers.awaited()
-    }
-
-    fn is_done(&self) -> bool {
-        self.peers.is_idle()
-    }
-}
-
-impl<'a> Parent<'a> {
-    /// The same parent as one of many in a process.
-    pub fn sharing(mut self, numbering: &'a Numbering, recent: &'a RecentProposals) -> Self {
-        (self.peers.numbering, self.recent) = (Some(numbering), Some(recent));
-        self
-    }
-
-    pub fn new(config: &'a PceConfig, map: &'a DomainMap, directory: &'a Directory) -> Self {
-        // One that knows H-PCE says so even if it declines to be a parent, which is another error.
-        let knows_hpce = config.support(Procedure::Hpce) != Support::Unrecognized;
-        Self {
-            config,
-            map,
-            peers: Peers::new(Speaker::Parent, directory, Some(config), knows_hpce),
-            last_proposal: None,
-            recent: None,
-            gatherings: Vec::new(),
-            failed_runs: FxHashSet::default(),
+    fn on_result(&mut self, then: Continuation, result: Result<PcRep, Failure>) {
+        match (then, result) {
+            (Continuation::PathList { gathering, question }, result) => {
+                hpce::parent::on_result(self, gathering, question, result);
+            }
+            (
+                Continuation::DestinationStarted(accepted, attempt),
+                Err(Failure::Unreachable(why)),
+            ) => {
+                drpc::parent::report_missing(self, &accepted, attempt, why);
+            }
+            (Continuation::Holds(router), result) => self.on_claim(router, result),
+            (Continuation::Locate(accepted, router, message), Ok(reply)) => {
+                let completed = locate::complete(self.job, &accepted, *message, router, reply.body);
+                completed.into_iter().for_each(|it| self.on_request(accepted.requester, it));
+            }
+            _ => {}
         }
     }
 
-    /// Whether it tells the observer what it works out.
-    pub fn reporting_findings(mut self, reports_findings: bool) -> Self {
-        self.peers.reports_findings = reports_findings;
-        self
+    /// Answers a `question` for the domains of `router`, if need be by asking every child.
+    fn find(&mut self, question: Accepted, router: RouterId) {
+        let requester = question.requester;
+        if self.config.refuses.contains(&requester.peer.speaker) {
+            return locate::answer(self.job, &question, Domains::new());
+        } else if let Some(node) = self.map.boundary_node(router) {
+            return locate::answer(self.job, &question, node.router.domains.clone());
+        }
+        let (message, awaited) = (locate::question(router), self.map.domain_count());
+        self.state.locating = Some(Box::new(Locating { question, router, awaited, failure: None }));
+        for to in self.directory.domains().map(Recipient::Domain) {
+            let then = Continuation::Holds(router);
+            self.job.ask(to, message.clone(), Purpose::AskSequence, requester, then);
+        }
     }
 
-    fn on_request(&mut self, from: Speaker, message: PcReq) {
-        let accepted = Accepted::new(from, &message, self.config.structures_for(from));
-        let verdict = policy::admit(self.config, &message.request, from).map_err(|why| match why {
+    /// A router that is no boundary node lies in one domain, so the first to claim it is enough.
+    fn on_claim(&mut self, router: RouterId, result: Result<PcRep, Failure>) {
+        let Some(mut locating) = self.state.locating.take_if(|it| it.router == router) else {
+            return;
+        };
+        locating.awaited -= 1;
+        if let Err(Failure::Unreachable(why)) = result {
+            locating.failure.get_or_insert(why);
+        }
+        let body = match result.map(|reply| reply.body) {
+            Ok(found @ ReplyBody::Sequences(_)) => found,
+            _ if locating.awaited > 0 => return self.state.locating = Some(locating),
+            _ => ReplyBody::NoPath(locating.failure.unwrap_or(NoPath::Unsatisfied)),
+        };
+        let question = locating.question;
+        question.send(self.job, question.reply(body, None), Purpose::ProposeSequence);
+    }
+
+    fn on_request(&mut self, from: Requester, message: PcReq) {
+        let peer = from.peer.speaker;
+        let accepted = Accepted::new(from, &message, self.config.structures_for(peer));
+        if let Some(router) = locate::sought(&message) {
+            return self.find(accepted, router);
+        } else if let Some(router) = locate::unlocated(&message) {
+            let then = Continuation::Locate(accepted.clone(), router, Box::new(message));
+            let requester = self.job.call(from, then);
+            return self.find(Accepted { requester, ..accepted }, router);
+        }
+        let verdict = policy::admit(self.config, &message.request, peer).map_err(|why| match why {
             ErrorKind::ProcedureUnsupported(_) => ErrorKind::NotAParent,
             other => other,
         });
@@ -177,40 +208,35 @@ impl<'a> Parent<'a> {
                 drpc::parent::start_destination(self, accepted, attempt, &sequence);
             }
             (RequestBody::StartDestination { attempt, sequence }, Err(why)) => {
-                self.peers.observe(Observation::Refusing(why));
+                self.job.observe(Observation::Refusing(why));
                 let error = accepted.error(why.code(), Speaker::Parent);
-                let error = Box::new(PcErr { attempt: Some((attempt, sequence)), ..error });
-                self.peers.tell(from, Message::Error(error), Purpose::RaiseError);
+                let error = PcErr { attempt: Some((attempt, sequence)), ..error };
+                self.job.tell_back(from, error.into(), Purpose::RaiseError);
             }
             (_, verdict) => {
                 let unsupported = ErrorKind::ProcedureUnsupported(accepted.request.procedure);
-                accepted.refuse(&mut self.peers, verdict.err().unwrap_or(unsupported));
+                accepted.refuse(self.job, verdict.err().unwrap_or(unsupported));
             }
         }
     }
 
     /// Answers a request for a sequence (RFC 8685 section 3.3.1), or for a tree of domains.
     fn propose(&mut self, accepted: Accepted, nth: u32, attempt: Option<AttemptId>) {
-        self.peers.compute();
+        self.job.compute();
         let (request, child, directory) =
-            (&accepted.request, accepted.client, self.peers.directory);
+            (&accepted.request, accepted.requester.peer.speaker, self.directory);
         let proposed = if request.is_multipoint() {
             let is_root = |&it: &DomainId| {
                 directory.serves(child, it) && request.constraints.allows_domain(it)
             };
             let root = request.sources[0].domains.iter().copied().find(is_root);
             root.ok_or(NoPath::NoSequence).and_then(|root| domain_tree(self.map, request, root))
-        } else if let Some(recent) = self.recent {
-            self.last_proposal = recent.take(child, request, nth);
-            let proposed = self.nth_sequence(child, request, nth);
-            recent.keep(self.last_proposal.take());
-            proposed.map(|sequence| vec![sequence])
         } else {
             self.nth_sequence(child, request, nth).map(|sequence| vec![sequence])
         };
         let first = proposed.as_ref().ok().map(|sequences| sequences[0].clone());
         let body = proposed.map_or_else(ReplyBody::NoPath, ReplyBody::Sequences);
-        accepted.send(&mut self.peers, accepted.reply(body, None), Purpose::ProposeSequence);
+        accepted.send(self.job, accepted.reply(body, None), Purpose::ProposeSequence);
         // A sequence that starts at another PCE is handed to that one, which asks for itself.
         if let (Some(attempt), Some(sequence)) =
             (attempt, first.filter(|it| directory.serves(child, it[0])))
@@ -225,18 +251,21 @@ impl<'a> Parent<'a> {
         request: &Arc<PathRequest>,
         nth: u32,
     ) -> Result<Sequence, NoPath> {
-        self.last_proposal
+        let last_proposal = &mut self.state.last_proposal;
+        last_proposal
             .take_if(|last| last.child != child || last.request != *request || last.next > nth);
-        let proposing = self.last_proposal.get_or_insert_with(|| Proposing {
-            child,
-            request: Arc::clone(request),
-            next: 0,
-            rest: Proposals::new(self.map, request),
+        let proposing = last_proposal.get_or_insert_with(|| {
+            Box::new(Proposing {
+                child,
+                request: Arc::clone(request),
+                next: 0,
+                rest: Proposals::new(self.map, request),
+            })
         });
         loop {
             let sequence = proposing.rest.next(self.map, request)?;
             // A PCE tries each of its own domains alone before it asks.
-            if sequence.len() == 1 && self.peers.directory.serves(child, sequence[0]) {
+            if sequence.len() == 1 && self.directory.serves(child, sequence[0]) {
                 continue;
             }
             proposing.next += 1;

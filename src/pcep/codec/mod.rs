@@ -13,7 +13,6 @@ mod route;
 mod session;
 
 pub use route::metric_types;
-pub use session::{read_open, write_open};
 
 use super::wire::numbers::{self, message};
 use super::wire::{Body, Object, Pdu};
@@ -80,8 +79,8 @@ impl Codec<'_> {
                 (message::REQUEST, self.write_key_request(*id, *key, flags))
             }
             Message::Reply(reply) => (message::REPLY, self.write_reply(reply, flags)),
-            Message::Cancel { id, attempt } => {
-                (message::NOTIFICATION, self.write_cancel(*id, *attempt))
+            Message::Cancel { id, job, attempt } => {
+                (message::NOTIFICATION, self.write_cancel(*id, *job, *attempt))
             }
             Message::Error(error) => (message::ERROR, self.write_error(error, flags)),
             Message::Close(reason) => {

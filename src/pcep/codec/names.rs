@@ -1,4 +1,4 @@
-//! How subobjects and TLVs name routers, interfaces, domains, PCEs and runs of DRPC.
+//! How subobjects and TLVs name routers, interfaces, domains, PCEs, jobs and runs of DRPC.
 
 use super::group::Tlvs;
 use super::{Codec, Read, Unusable};
@@ -8,7 +8,7 @@ use crate::model::{
 };
 use crate::pcep::wire::numbers::inexact;
 use crate::pcep::wire::{DomainLabel, Element, OwnNumber, Subobject, Tlv};
-use crate::pcep::{AttemptId, Inexact, Limit};
+use crate::pcep::{AttemptId, Inexact, JobId, JobTag, Limit};
 
 pub fn router(router: RouterId) -> Element {
     Element::host(router.address(), 0)
@@ -120,6 +120,29 @@ impl Codec<'_> {
             Speaker::Pce(pce) => Ok(SegmentId { pce, number }),
             _ => Err(Unusable::Unknown("the PCE of a hidden segment")),
         }
+    }
+
+    pub(super) fn write_job(&self, job: Option<JobTag>) -> Option<Tlv> {
+        job.map(|JobTag { id, millis_left, hops }| Tlv::Job {
+            number: id.number,
+            millis_left: millis_left.unwrap_or(u32::MAX),
+            hops,
+            origin: self.directory.address(id.origin),
+        })
+    }
+
+    pub(super) fn read_job(&self, tlvs: Tlvs) -> Read<Option<JobTag>> {
+        let is_job = |tlv: &&Tlv| matches!(tlv, Tlv::Job { .. });
+        let Some(&Tlv::Job { number, millis_left, hops, origin }) = tlvs.0.iter().find(is_job)
+        else {
+            return Ok(None);
+        };
+        let millis_left = Some(millis_left).filter(|&it| it <= JobTag::MOST_MILLIS);
+        Ok(Some(JobTag {
+            id: JobId { origin: self.speaker_at(origin)?, number },
+            millis_left,
+            hops,
+        }))
     }
 
     pub(super) fn write_attempt(&self, attempt: AttemptId) -> Tlv {

@@ -65,6 +65,7 @@ impl Codec<'_> {
             let no_path =
                 reply.body.no_path().map(|why| self.write_no_path(why, reply.no_path_flag));
             no_path.into_iter().chain(structure.take()).for_each(|object| out.push(object));
+            out.tlvs.extend(self.write_job(reply.job));
             if let Some(target) = &reply.drpc {
                 self.write_target(&mut out, target);
             }
@@ -90,6 +91,7 @@ impl Codec<'_> {
         let mut own_objects = svec_list.iter().chain(own.iter().map(|item| item.object));
         let mut reply = PcRep {
             id: first.id,
+            job: self.read_job(first.tlvs)?,
             repeated_flags: flags.repeated_in_reply(),
             diversity,
             metric: paths.iter().chain(cros).find_map(|part| read_objective(part)),

@@ -11,6 +11,51 @@ use crate::pcep::wire::numbers::{class, hpce, objective, option, svec};
 use crate::pcep::wire::{Body, Element, Object, OwnList, OwnNumber, Tlv};
 use crate::pcep::{Message, PathRequest, PcReq, Position, RequestBody, RequestId, RpFlag};
 
+/// The flag that says what a request asks, where its procedure's usual request would look the same.
+#[derive(Clone, Copy, PartialEq)]
+enum Question {
+    /// The S bit of RFC 8685 section 3.3.1. The others are flags of the OPTIONS TLV.
+    Sequence,
+    StartDestination,
+    SharedSrlgs,
+    Ways,
+    LooseSegment,
+}
+
+const QUESTION_FLAGS: [(Question, u32); 4] = [
+    (Question::StartDestination, option::START_DESTINATION),
+    (Question::SharedSrlgs, option::SHARED_SRLGS),
+    (Question::Ways, option::LIST_WAYS),
+    (Question::LooseSegment, option::EXPAND_LOOSE_HOP),
+];
+
+impl Question {
+    fn of(body: &RequestBody) -> Option<Self> {
+        match body {
+            RequestBody::Sequence { .. } => Some(Self::Sequence),
+            RequestBody::StartDestination { .. } => Some(Self::StartDestination),
+            RequestBody::SharedSrlgs { .. } => Some(Self::SharedSrlgs),
+            RequestBody::Ways { .. } => Some(Self::Ways),
+            RequestBody::LooseSegment(_) => Some(Self::LooseSegment),
+            RequestBody::Path(_)
+            | RequestBody::Vspt { .. }
+            | RequestBody::Subtrees { .. }
+            | RequestBody::Drpc { .. }
+            | RequestBody::Search(_)
+            | RequestBody::PathList(_)
+            | RequestBody::Onward { .. } => None,
+        }
+    }
+
+    fn read(tlvs: Tlvs) -> Read<Option<Self>> {
+        let has_s_bit =
+            |tlv: &Tlv| matches!(tlv, Tlv::HpceFlag(bits) if bits & hpce::SEQUENCE_ONLY != 0);
+        let options = tlvs.small_number(OwnNumber::Options)?.unwrap_or(0);
+        let flagged = QUESTION_FLAGS.iter().find(|(_, flag)| options & flag != 0).map(|it| it.0);
+        Ok(tlvs.0.iter().any(has_s_bit).then_some(Self::Sequence).or(flagged))
+    }
+}
+
 impl Codec<'_> {
     pub(super) fn write_request(&self, message: &PcReq, flags: u32) -> Vec<Object> {
         let (request, mut objects) = (&*message.request, Vec::new());
@@ -20,32 +65,28 @@ impl Codec<'_> {
             objects.extend(request.structure.map(write_structure));
         }
         for id in message.id.and_following(request.id_count()) {
-            objects.extend(self.write_one_request(request, &message.body).finish(flags, id));
+            objects.extend(self.write_one_request(message).finish(flags, id));
         }
         objects
     }
 
-    fn write_one_request(&self, request: &PathRequest, body: &RequestBody) -> GroupWriter {
-        let mut out = GroupWriter::default();
-        if let RequestBody::Sequence { .. } = body {
+    fn write_one_request(&self, PcReq { job, request, body, .. }: &PcReq) -> GroupWriter {
+        let (mut out, question) = (GroupWriter::default(), Question::of(body));
+        if question == Some(Question::Sequence) {
             out.tlvs.push(Tlv::HpceFlag(hpce::SEQUENCE_ONLY));
         } else if request.procedure == Procedure::Hpce {
             out.tlvs.push(Tlv::HpceFlag(0));
         }
-        let starts_destination = matches!(body, RequestBody::StartDestination { .. });
-        let asks_for_srlgs = matches!(body, RequestBody::SharedSrlgs { .. });
         let particulars = Particulars {
             start: match body {
                 RequestBody::Onward { entry, .. } => *entry,
                 _ => request.sources[0].id,
             },
             sequences: sequences_of(body),
-            options: bits_if([
-                (option::START_DESTINATION, starts_destination),
-                (option::SHARED_SRLGS, asks_for_srlgs),
-            ]),
+            options: bits_if(QUESTION_FLAGS.map(|(it, flag)| (flag, question == Some(it)))),
         };
         self.write_path_request(&mut out, request, &particulars);
+        out.tlvs.extend(self.write_job(*job));
         out.tlvs.extend(body.attempt().map(|attempt| self.write_attempt(attempt)));
         let reference = |number: u32| Tlv::Number(OwnNumber::Reference, number.into());
         match body {
@@ -103,7 +144,8 @@ impl Codec<'_> {
         } else {
             RequestBody::Search(self.read_search(group, &listed_nodes, request.metric)?)
         };
-        Ok(Message::Request(Box::new(PcReq { id: group.id, request: Arc::new(request), body })))
+        let (id, job) = (group.id, self.read_job(group.tlvs)?);
+        Ok(Message::Request(Box::new(PcReq { id, job, request: Arc::new(request), body })))
     }
 
     /// An LSP object only says whose path it is.
@@ -114,59 +156,53 @@ impl Codec<'_> {
     }
 
     fn read_body(&self, group: &Group, items: &[Item], request: &PathRequest) -> Read<RequestBody> {
-        let tlvs = group.tlvs;
+        let (tlvs, malformed) = (group.tlvs, Unusable::Malformed("what the request asks"));
         let (attempt, reference) =
             (self.read_attempt(tlvs)?, tlvs.small_number(OwnNumber::Reference)?);
         let sequences = self.read_inclusions(items)?;
-        let wants_sequence =
-            |tlv: &Tlv| matches!(tlv, Tlv::HpceFlag(bits) if bits & hpce::SEQUENCE_ONLY != 0);
-        if tlvs.0.iter().any(wants_sequence) {
-            return Ok(RequestBody::Sequence { nth: reference.unwrap_or(0), attempt });
-        }
-        if let Some((scope, stops)) = tlvs.list(OwnList::Scope).zip(tlvs.list(OwnList::Passed)) {
-            let count = reference.filter(|&count| count > 0 && stops.len() >= 2);
-            return Ok(RequestBody::Ways {
-                domain: self.read_sequence(scope)?[0],
-                stops: stops.iter().map(names::read_router).collect::<Read<_>>()?,
-                count: count
-                    .ok_or(Unusable::Malformed("a request for the ways across a domain"))?,
-            });
-        }
-        if let Some(number) = reference {
-            return Ok(RequestBody::LooseSegment(number));
-        }
-        if let Some(scope) = tlvs.list(OwnList::Scope) {
-            let domain = self.read_sequence(scope)?[0];
-            return Ok(match request.is_multipoint() {
-                true => RequestBody::Subtrees { branches: sequences.into(), domain },
-                false => RequestBody::PathList(domain),
-            });
-        }
-        let Some(sequence) = sequences.into_iter().next() else {
-            return Ok(RequestBody::Path(None));
+        let scope = tlvs.list(OwnList::Scope).map(|it| self.read_sequence(it)).transpose()?;
+        let scope = scope.map(|domains| domains[0]);
+        let position = sequences.first().map(|it| self.read_position(tlvs, it)).transpose()?;
+        // At the start of a sequence there is nothing to relay, and the whole answer is wanted.
+        let position = position.filter(|position| position.index > 0);
+        let passed = || -> Read<Vec<_>> {
+            tlvs.lists(OwnList::Passed).flatten().map(names::read_router).collect()
         };
-        let options = tlvs.small_number(OwnNumber::Options)?.unwrap_or(0);
-        if let Some(attempt) = attempt.filter(|_| options & option::START_DESTINATION != 0) {
-            return Ok(RequestBody::StartDestination { attempt, sequence });
-        }
-        let position = Position { index: self.read_position(tlvs, &sequence)?, sequence };
-        Ok(match (attempt, request.procedure) {
-            _ if position.index == 0 => RequestBody::Path(Some(position.sequence)),
-            (Some(attempt), _) => RequestBody::Drpc { attempt, position },
-            (None, Procedure::PerDomain) => {
-                let passed = tlvs.lists(OwnList::Passed).flatten().map(names::read_router);
-                let passed = passed.collect::<Read<_>>()?;
-                RequestBody::Onward { position, entry: read_end_points(items)?.0, passed }
+        let upstream_srlgs = tlvs.srlgs(OwnNumber::UpstreamSrlg)?;
+        Ok(match Question::read(tlvs)? {
+            Some(Question::Sequence) => {
+                RequestBody::Sequence { nth: reference.unwrap_or(0), attempt }
             }
-            (None, _) if options & option::SHARED_SRLGS != 0 => {
-                let upstream_srlgs = tlvs.srlgs(OwnNumber::UpstreamSrlg)?;
-                RequestBody::SharedSrlgs { position, upstream_srlgs }
+            Some(Question::StartDestination) => RequestBody::StartDestination {
+                attempt: attempt.ok_or(malformed)?,
+                sequence: sequences.into_iter().next().ok_or(malformed)?,
+            },
+            Some(Question::SharedSrlgs) => {
+                RequestBody::SharedSrlgs { position: position.ok_or(malformed)?, upstream_srlgs }
             }
-            (None, _) => {
-                let upstream_srlgs = tlvs.srlgs(OwnNumber::UpstreamSrlg)?;
-                let ivspt = self.read_flags(group.flags).has(RpFlag::Ivspt);
-                RequestBody::Vspt { position, upstream_srlgs, ivspt }
-            }
+            Some(Question::Ways) => RequestBody::Ways {
+                domain: scope.ok_or(malformed)?,
+                stops: Some(passed()?).filter(|stops| stops.len() >= 2).ok_or(malformed)?,
+                count: reference.filter(|&count| count > 0).ok_or(malformed)?,
+            },
+            Some(Question::LooseSegment) => RequestBody::LooseSegment(reference.ok_or(malformed)?),
+            // The procedure's usual request: about one domain, or for one position in a sequence.
+            None => match (scope, position, attempt) {
+                (Some(domain), ..) if request.is_multipoint() => {
+                    RequestBody::Subtrees { branches: sequences.into(), domain }
+                }
+                (Some(domain), ..) => RequestBody::PathList(domain),
+                (None, None, _) => RequestBody::Path(sequences.into_iter().next()),
+                (None, Some(position), Some(attempt)) => RequestBody::Drpc { attempt, position },
+                (None, Some(position), None) if request.procedure == Procedure::PerDomain => {
+                    let entry = read_end_points(items)?.0;
+                    RequestBody::Onward { position, entry, passed: passed()? }
+                }
+                (None, Some(position), None) => {
+                    let ivspt = self.read_flags(group.flags).has(RpFlag::Ivspt);
+                    RequestBody::Vspt { position, upstream_srlgs, ivspt }
+                }
+            },
         })
     }
 
@@ -190,12 +226,13 @@ impl Codec<'_> {
         (!is_usual).then_some(Tlv::Number(OwnNumber::Position, position.index as u64))
     }
 
-    fn read_position(&self, tlvs: Tlvs, sequence: &[DomainId]) -> Read<usize> {
-        match tlvs.small_number(OwnNumber::Position)? {
-            None => Ok(self.usual_position(sequence)),
-            Some(index) if (index as usize) < sequence.len() => Ok(index as usize),
-            Some(_) => Err(Unusable::Malformed("the POSITION TLV")),
-        }
+    fn read_position(&self, tlvs: Tlvs, sequence: &Sequence) -> Read<Position> {
+        let index = match tlvs.small_number(OwnNumber::Position)? {
+            None => self.usual_position(sequence),
+            Some(index) if (index as usize) < sequence.len() => index as usize,
+            Some(_) => return Err(Unusable::Malformed("the POSITION TLV")),
+        };
+        Ok(Position { sequence: sequence.clone(), index })
     }
 
     /// RFC 5520 section 3.2.3.

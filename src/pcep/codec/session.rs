@@ -6,7 +6,7 @@ use crate::model::DataStructure;
 use crate::pcep::wire::numbers::hpce_capability;
 use crate::pcep::wire::{Body, Object, OwnList, Tlv};
 use crate::pcep::{
-    AttemptId, CloseReason, ErrorCode, HpceRole, Message, Open, PcErr, RequestId, RpFlags,
+    AttemptId, CloseReason, ErrorCode, HpceRole, JobTag, Message, Open, PcErr, RequestId, RpFlags,
 };
 
 const CANCELLED: Body = Body::Notification { kind: 1, value: 1 };
@@ -58,27 +58,31 @@ pub fn read_close(objects: &[Object]) -> Read<CloseReason> {
 }
 
 impl Codec<'_> {
-    pub(super) fn write_cancel(&self, id: RequestId, attempt: AttemptId) -> Vec<Object> {
+    pub(super) fn write_cancel(
+        &self,
+        id: RequestId,
+        job: Option<JobTag>,
+        attempt: Option<AttemptId>,
+    ) -> Vec<Object> {
+        let tlvs = self.write_job(job).into_iter().chain(attempt.map(|it| self.write_attempt(it)));
         let rp = Body::Rp { flags: 0, id: id.0 }.optional();
-        vec![rp.with_tlvs(vec![self.write_attempt(attempt)]), CANCELLED.optional()]
+        vec![rp.with_tlvs(tlvs.collect()), CANCELLED.optional()]
     }
 
     pub(super) fn read_cancel(&self, objects: &[Object]) -> Read<Message> {
         let (_, groups) = Group::split(objects);
-        if let Some(group) = groups.first()
-            && let Some(attempt) = self.read_attempt(group.tlvs)?
-            && objects.iter().any(|object| object.body == CANCELLED)
-        {
-            return Ok(Message::Cancel { id: group.id, attempt });
-        }
-        Err(Unusable::Unsupported("this notification"))
+        let is_cancel = objects.iter().any(|object| object.body == CANCELLED);
+        let Some(&Group { id, tlvs, .. }) = groups.first().filter(|_| is_cancel) else {
+            return Err(Unusable::Unsupported("this notification"));
+        };
+        Ok(Message::Cancel { id, job: self.read_job(tlvs)?, attempt: self.read_attempt(tlvs)? })
     }
 
     /// The grammar allows only RP and PCEP-ERROR objects, so all else is in TLVs of the latter.
     pub(super) fn write_error(&self, error: &PcErr, flags: u32) -> Vec<Object> {
         let ids = error.id.into_iter().flat_map(|id| id.and_following(error.requests));
         let mut objects: Vec<_> = ids.map(|id| Body::Rp { flags, id: id.0 }.optional()).collect();
-        let mut tlvs = Vec::new();
+        let mut tlvs = Vec::from_iter(self.write_job(error.job));
         if error.raised_by != self.from {
             tlvs.push(Tlv::List(OwnList::Origin, vec![self.write_speaker(error.raised_by)]));
         }
@@ -106,6 +110,7 @@ impl Codec<'_> {
             flags: requests.first().map_or(RpFlags::NONE, |it| self.read_flags(it.flags)),
             code: ErrorCode::from_numbers(numbers, self.code_points),
             raised_by: origin.transpose()?.unwrap_or(self.from),
+            job: self.read_job(tlvs)?,
             attempt: self.read_attempt(tlvs)?.zip(sequence.transpose()?),
         })
     }

@@ -33,8 +33,6 @@ pub fn rp_flag_names(flags: u32, numbers: CodePoints) -> Vec<String> {
 pub fn no_path_flag_names(flags: u32, numbers: CodePoints) -> Vec<String> {
     let modelled = NoPathFlag::ALL.iter().map(|&f| (no_path_mask(f, numbers), f.keyword()));
     let others = [
-        (30, "unknown-destination"),
-        (29, "unknown-source"),
         (26, "no-gco-migration-path"),
         (25, "no-gco-solution"),
         (24, "p2mp-reachability-problem"),
@@ -153,6 +151,7 @@ pub(super) fn tlv_name(kind: u16) -> Option<&'static str> {
         tlv::PCE_ID => "PCE-ID",
         tlv::EXACT => "EXACT",
         tlv::HOP => "HOP",
+        tlv::JOB => "JOB",
         tlv::ATTEMPT => "ATTEMPT",
         _ => return None,
     })

@@ -83,6 +83,7 @@ pub mod tlv {
     /// pcepath's own, beside those that hold one number or one list.
     pub const EXACT: u16 = 65504;
     pub const HOP: u16 = 65506;
+    pub const JOB: u16 = 65508;
     pub const ATTEMPT: u16 = 65533;
 }
 
@@ -113,13 +114,6 @@ pub mod objective {
     pub const LEAST_COST_TREE: u16 = 8;
     pub const SUPPORTED: [u16; 4] =
         [LEAST_COST, LEAST_TOTAL_COST, SHORTEST_PATH_TREE, LEAST_COST_TREE];
-}
-
-/// The bits of the NO-PATH-VECTOR TLV with which a running PCE turns a request away.
-pub mod no_path_vector {
-    pub const PCE_UNAVAILABLE: u32 = super::bit(31);
-    pub const UNKNOWN_DESTINATION: u32 = super::bit(30);
-    pub const UNKNOWN_SOURCE: u32 = super::bit(29);
 }
 
 /// The fields of the RP object's flags that only the wire has.
@@ -218,6 +212,8 @@ flags! {
         ALLOW_LOOPS = 0x8000 "allow-loops",
         SHARED_SRLGS = 0x100000 "shared-srlgs",
         BIDIRECTIONAL = 0x200000 "bidirectional",
+        LIST_WAYS = 0x400000 "list-ways",
+        EXPAND_LOOSE_HOP = 0x800000 "expand-loose-hop",
     }
 }
 flags! {
@@ -273,6 +269,8 @@ pub fn rp_mask(flag: RpFlag, numbers: CodePoints) -> u32 {
 pub fn no_path_mask(flag: NoPathFlag, numbers: CodePoints) -> u32 {
     bit(match (flag, numbers) {
         (NoPathFlag::PceUnavailable, _) => 31,
+        (NoPathFlag::UnknownDestination, _) => 30,
+        (NoPathFlag::UnknownSource, _) => 29,
         (NoPathFlag::BrpcChainUnavailable, _) => 28,
         (NoPathFlag::DrpcChainUnavailable, CodePoints::Draft) => 23,
         (NoPathFlag::DrpcChainUnavailable, CodePoints::Safe) => 0,

@@ -47,6 +47,14 @@ pub enum Tlv {
         index: u32,
         value: u64,
     },
+    /// pcepath's own: a computation, by the PCE that began it and that PCE's number for it; and
+    /// its deadline, where `u32::MAX` is none.
+    Job {
+        number: u32,
+        millis_left: u32,
+        hops: u32,
+        origin: IpAddr,
+    },
     /// pcepath's own: a run of DRPC, by its source PCE and that PCE's number for it.
     Attempt {
         number: u32,
@@ -188,6 +196,7 @@ impl Tlv {
             Self::NodeDomain { .. } => tlv::NODE_DOMAIN,
             Self::PceId(_) => tlv::PCE_ID,
             Self::Exact { .. } => tlv::EXACT,
+            Self::Job { .. } => tlv::JOB,
             Self::Attempt { .. } => tlv::ATTEMPT,
             Self::Hop(_) => tlv::HOP,
             Self::Number(own, _) => *own as u16,
@@ -259,6 +268,12 @@ impl Tlv {
             (tlv::PREVIOUS_NODE, _) => Self::PreviousNode(read_typed_address(&mut value)?),
             (tlv::PCE_ID, _) => Self::PceId(read_typed_address(&mut value)?),
             (tlv::EXACT, _) => Self::Exact { index: value.u32()?, value: value.u64()? },
+            (tlv::JOB, _) => Self::Job {
+                number: value.u32()?,
+                millis_left: value.u32()?,
+                hops: value.u32()?,
+                origin: value.address(value.left() > 4)?,
+            },
             (tlv::ATTEMPT, _) => {
                 Self::Attempt { number: value.u32()?, source: value.address(value.left() > 4)? }
             }
@@ -328,6 +343,10 @@ impl Tlv {
             Self::Exact { index, value } => {
                 out.extend(index.to_be_bytes());
                 out.extend(value.to_be_bytes());
+            }
+            Self::Job { number, millis_left, hops, origin } => {
+                out.extend([number, millis_left, hops].into_iter().flat_map(|it| it.to_be_bytes()));
+                write_address(out, *origin);
             }
             Self::Attempt { number, source } => {
                 out.extend(number.to_be_bytes());

@@ -229,6 +229,10 @@ fn tlv_fields(tlv: &Tlv, code_points: CodePoints) -> Value {
             _ => json!({"value": value}),
         },
         Tlv::Exact { index, value } => json!({"index": index, "value": value}),
+        Tlv::Job { number, millis_left, hops, origin } => {
+            let left = (millis_left < u32::MAX).then_some(millis_left);
+            json!({"number": number, "address": origin, "ms_left": left, "hops": hops})
+        }
         Tlv::Attempt { number, source } => json!({"number": number, "address": source}),
         Tlv::Hop(ref detail) => json!({
             "hop": detail.hop,

@@ -213,6 +213,13 @@ impl Wording<'_> {
                 _ => number.to_string(),
             },
             Tlv::Exact { index, value } => format!("{value} in value {}", u64::from(index) + 1),
+            Tlv::Job { number, millis_left, hops, origin } => {
+                let left = match millis_left {
+                    u32::MAX => "no deadline".into(),
+                    _ => format!("{millis_left}ms left"),
+                };
+                format!("{number} of {}, hop {hops}, {left}", self.address(origin))
+            }
             Tlv::Attempt { number, source } => format!("{number} of {}", self.address(source)),
             Tlv::Hop(ref detail) => self.hop(detail),
             Tlv::List(_, ref subobjects) => self.list(subobjects, ", "),

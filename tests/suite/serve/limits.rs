@@ -11,7 +11,7 @@ use super::router::{
     CLOSE, ERROR, KEEPALIVE, OPEN, REPLY, REQUEST, Router, S, T, message, object, request,
 };
 use super::{FILE, GIVE_UP, Serving, TOPOLOGY, lines, split, start_all};
-use crate::support::{Scratch, say_skipped};
+use crate::support::Scratch;
 
 /// A router in the domain of S.
 const NEAR: [u8; 4] = [10, 1, 0, 2];
@@ -97,30 +97,50 @@ fn a_clients_65th_request_waits_and_holds_up_no_other_client() {
 }
 
 #[test]
-fn past_2048_requests_in_progress_a_client_hears_that_the_pce_is_unavailable() {
+fn past_256_requests_in_progress_the_next_waits_until_one_ends() {
     let scratch = Scratch::new();
-    let (pces, parent) = pces_and_frozen_parent(&scratch);
-    let pce = &pces[0];
-    let (started, mut routers) =
-        (Instant::now(), Vec::from_iter((0..33).map(|_| Router::open(pce))));
+    let (pces, _parent) = pces_and_frozen_parent(&scratch);
+    let mut routers = Vec::from_iter((0..5).map(|_| Router::open(&pces[0])));
     // The reply to the local request shows that the PCE has taken the 63 before it.
-    let batch = [requests(1..=63, T), local_request(100)].concat();
-    let first_replies = Vec::from_iter(routers.iter_mut().map(|router| router.ask(&batch)));
-    if started.elapsed() >= Duration::from_secs(10) {
-        return say_skipped(
-            "the limit on requests",
-            "the first timed out before the last was sent",
-        );
+    for router in &mut routers[..4] {
+        assert_eq!(router.ask(&[requests(1..=63, T), local_request(100)].concat()).id(), 100);
     }
-    let (last, others) = first_replies.split_last().unwrap();
-    assert!(others.iter().all(|reply| reply.id() == 100 && reply.cost() == Some(2.0)));
-    assert!(last.says_unavailable() && last.id() <= 33, "{last:?}");
-    pce.says("too many requests are in progress");
-    drop(parent);
-    for router in &mut routers {
-        assert!((0..63).all(|_| router.receive().unwrap().kind == REPLY));
+    let mut last = routers.pop().unwrap();
+    last.send(REQUEST, &[requests(1..=4, T), local_request(100)].concat());
+    last.0.set_read_timeout(Some(A_WHILE)).unwrap();
+    assert_eq!(last.0.peek(&mut [0]).unwrap_err().kind(), ErrorKind::WouldBlock);
+    // A PCNtf that cancels request 1 frees its place, and that request is never answered.
+    routers[0].send(5, &[object(2, &[0, 0, 0, 0, 0, 0, 0, 1]), object(12, &[0, 0, 1, 1])].concat());
+    last.0.set_read_timeout(Some(GIVE_UP)).unwrap();
+    assert_eq!(last.receive().unwrap().cost(), Some(2.0));
+    assert_eq!(routers[0].ask(&local_request(101)).id(), 101);
+}
+
+#[test]
+fn a_burst_waits_its_turn_and_needs_no_more_threads() {
+    let scratch = Scratch::new();
+    let most_threads = std::thread::available_parallelism().unwrap().get().max(4) + 3;
+    for pces in [vec![Serving::whole(FILE, "")], start_all(&split(&scratch, TOPOLOGY), "")] {
+        let mut routers = Vec::from_iter((0..100).map(|_| Router::open(&pces[0])));
+        routers.iter_mut().for_each(|router| router.send(REQUEST, &requests(1..=64, T)));
+        for router in &mut routers {
+            assert!((0..64).all(|_| router.receive().unwrap().cost() == Some(26.0)));
+            assert!(pces.iter().all(|pce| pce.threads() <= most_threads));
+        }
     }
-    assert_eq!(routers[0].ask(&local_request(101)).cost(), Some(2.0));
+}
+
+#[test]
+fn output_that_cannot_be_written_is_reported_once_and_routers_are_still_answered() {
+    let full = std::fs::File::create("/dev/full").unwrap();
+    let mut pce = Serving::start_writing_to(full.into(), FILE, "--listen 127.0.0.1:0");
+    let mut router = Router::open(&pce);
+    assert!((1..=3).all(|id| router.ask(&request(id, S, T, &[])).cost() == Some(26.0)));
+    pce.says("warning: cannot write the output");
+    drop(router);
+    pce.signal(Signal::SIGTERM);
+    pce.child.wait().unwrap();
+    assert!(pce.stderr.iter().all(|line| !line.contains("warning")));
 }
 
 #[test]

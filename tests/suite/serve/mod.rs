@@ -2,6 +2,7 @@
 //! it has started, on loopback addresses.
 #![cfg(target_os = "linux")]
 
+mod both_clocks;
 mod limits;
 mod processes;
 mod router;
@@ -51,9 +52,13 @@ impl Serving {
 
     /// Its standard output is a pipe that nobody reads.
     fn start_unread(file: &str, flags: &str) -> Self {
+        Self::start_writing_to(Stdio::piped(), file, flags)
+    }
+
+    fn start_writing_to(output: Stdio, file: &str, flags: &str) -> Self {
         let mut command = Command::new(env!("CARGO_BIN_EXE_pcepath"));
         command.current_dir(root()).args(["serve", file]).args(flags.split_whitespace());
-        let mut child = command.stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+        let mut child = command.stdout(output).stderr(Stdio::piped()).spawn().unwrap();
         let (stdout, stderr) = (channel().1, lines(child.stderr.take().unwrap()));
         let first = stderr.recv_timeout(GIVE_UP).unwrap();
         let address = first.strip_prefix("listening on ").unwrap_or_else(|| panic!("{first}"));
@@ -73,6 +78,10 @@ impl Serving {
     pub fn freeze(&self) {
         self.signal(Signal::SIGSTOP);
         waitpid(Pid::from_raw(self.child.id() as i32), Some(WaitPidFlag::WUNTRACED)).unwrap();
+    }
+
+    fn threads(&self) -> usize {
+        std::fs::read_dir(format!("/proc/{}/task", self.child.id())).unwrap().count()
     }
 
     /// Waits for a line of standard error that holds `words`.

@@ -1,0 +1,200 @@
+//! The parent computes the whole path from its children's path lists. It answers with that path, or
+//! if the S bit asks for no more, with the path's domain sequence (RFC 8685 section 3.3.1).
+
+use std::sync::Arc;
+
+use rustc_hash::FxHashSet;
+
+use super::Found;
+use super::overlay::Transit;
+use super::ranking::Ranking;
+use super::search::Search;
+use crate::cspf::Budget;
+use crate::model::{DomainId, Goal, PathList, PathSet, Procedure};
+use crate::pce::node::Recipient;
+use crate::pce::parent::Continuation;
+use crate::pce::procedure::decision::SearchSums;
+use crate::pce::{Accepted, Parent, Purpose, structure_needed};
+use crate::pcep::{
+    Inexact, Limit, Message, NoPath, Options, PathRequest, PcErr, PcRep, ReplyBody, RequestBody,
+};
+
+/// One request, while the children's path lists come in.
+#[derive(Debug)]
+pub struct Gathering {
+    accepted: Accepted,
+    /// What the children are asked.
+    request: Arc<PathRequest>,
+    /// By domain; `None` for one that is excluded or has not answered.
+    lists: Vec<Option<PathList>>,
+    ranking: Ranking,
+    budget: Budget,
+    awaited: usize,
+    inexact: Option<Inexact>,
+    /// What went wrong with the first child that failed. It ends the request only if there is no
+    /// path without that child.
+    failure: Option<Failure>,
+}
+
+/// What the parent has asked of one child.
+#[derive(Debug)]
+pub enum Question {
+    PathList(DomainId),
+    /// The `count` best ways across one domain, by way of the stops that `transit` names.
+    Ways {
+        transit: Transit,
+        count: u32,
+    },
+}
+
+#[derive(Debug)]
+pub enum Failure {
+    Unreachable(NoPath),
+    Error(Box<PcErr>),
+}
+
+impl Question {
+    fn domain(&self) -> DomainId {
+        match *self {
+            Self::PathList(domain) | Self::Ways { transit: Transit { domain, .. }, .. } => domain,
+        }
+    }
+
+    fn body(&self) -> RequestBody {
+        match *self {
+            Self::PathList(domain) => RequestBody::PathList(domain),
+            Self::Ways { transit: Transit { domain, ref stops }, count } => {
+                RequestBody::Ways { domain, stops: stops.to_vec(), count }
+            }
+        }
+    }
+}
+
+/// The parent asks the PCE of every domain that the request allows, all at once.
+pub fn on_request(parent: &mut Parent, accepted: Accepted) {
+    let (request, count) = (for_children(&accepted.request), parent.map.domain_count());
+    let domains = (0..count).map(DomainId::new).filter(|&it| request.constraints.allows_domain(it));
+    let questions: Vec<_> = domains.map(Question::PathList).collect();
+    let own = Gathering {
+        accepted,
+        lists: vec![None; count],
+        ranking: Ranking::default(),
+        budget: Budget::new(request.options.work_limit),
+        request,
+        awaited: 0,
+        inexact: None,
+        failure: None,
+    };
+    if questions.is_empty() {
+        return answer(parent, own, Vec::new());
+    }
+    ask(parent, own, questions);
+}
+
+/// The children take part in H-PCE, whichever procedure is to run along the sequence. For diverse
+/// paths that sequence is the one of the cheapest single path.
+fn for_children(request: &Arc<PathRequest>) -> Arc<PathRequest> {
+    if request.procedure == Procedure::Hpce {
+        return Arc::clone(request);
+    }
+    let (goal, structure) = match request.goal {
+        Goal::Paths(_) => (request.goal, request.structure),
+        _ => (Goal::BEST_PATH, None),
+    };
+    Arc::new(PathRequest {
+        procedure: Procedure::Hpce,
+        goal,
+        structure: structure.or(structure_needed(goal, request.bounds, Procedure::Hpce)),
+        supply_structure: false,
+        sr: None,
+        options: Options { work_limit: request.options.work_limit, ..Options::default() },
+        ..PathRequest::clone(request)
+    })
+}
+
+fn ask(parent: &mut Parent, own: Gathering, questions: Vec<Question>) {
+    let (request, requester) = (Arc::clone(&own.request), own.accepted.requester);
+    let gathering = parent.state.gatherings.len();
+    parent.state.gatherings.push(Some(Gathering { awaited: questions.len(), ..own }));
+    for question in questions {
+        let message = Message::request(Arc::clone(&request), question.body());
+        let to = Recipient::Domain(question.domain());
+        let then = Continuation::PathList { gathering, question };
+        parent.job.ask(to, message, Purpose::AskPathList, requester, then);
+    }
+}
+
+/// Takes what came of one question, and goes on once every child has been heard of.
+pub fn on_result(
+    parent: &mut Parent,
+    gathering: usize,
+    question: Question,
+    result: Result<PcRep, Failure>,
+) {
+    let Some(own) = &mut parent.state.gatherings[gathering] else { return };
+    match result {
+        Ok(PcRep { body: ReplyBody::PathList(_, list), inexact, .. }) => {
+            own.inexact = own.inexact.max(inexact);
+            match question {
+                Question::PathList(domain) => own.lists[domain.index()] = Some(list),
+                Question::Ways { transit, count } => {
+                    own.ranking.learn(transit, count, &list, inexact.is_none());
+                }
+            }
+        }
+        other => {
+            own.lists[question.domain().index()] = None;
+            own.inexact = own.inexact.max(Some(Inexact::MissingPce));
+            own.failure = own.failure.take().or(other.err());
+        }
+    }
+    own.awaited -= 1;
+    if let Some(own) = parent.state.gatherings[gathering].take_if(|own| own.awaited == 0) {
+        compute(parent, own);
+    }
+}
+
+fn compute(parent: &mut Parent, mut own: Gathering) {
+    parent.job.compute();
+    if own.request.goal == Goal::BEST_PATH && own.request.via.is_empty() {
+        let trade_off = own.accepted.dominance().bounds;
+        let mut search = Search::new(parent.map, &own.request, &own.lists, trade_off);
+        search.sums = parent.job.reports_findings.then(SearchSums::default);
+        let found = Vec::from_iter(search.run(&mut own.budget));
+        if let Some(sums) = search.sums {
+            parent.job.report(|| sums.into_finding());
+        }
+        return answer(parent, own, found);
+    }
+    let open = own.ranking.rank(parent.map, &own.request, &own.lists, &mut own.budget);
+    if open.is_empty() {
+        let found = std::mem::take(&mut own.ranking.found);
+        return answer(parent, own, found);
+    }
+    let questions = open.into_iter().map(|(transit, count)| Question::Ways { transit, count });
+    ask(parent, own, questions.collect());
+}
+
+fn answer(parent: &mut Parent, own: Gathering, found: Vec<Found>) {
+    let accepted = &own.accepted;
+    let wants_paths = accepted.request.procedure == Procedure::Hpce;
+    let body = match &own.failure {
+        _ if !found.is_empty() && wants_paths => {
+            let paths = found.into_iter().map(|it| PathSet::single(it.route.into_answer()));
+            ReplyBody::Paths(paths.collect())
+        }
+        _ if !found.is_empty() => {
+            let mut seen = FxHashSet::default();
+            let sequences = found.into_iter().map(|it| it.sequence);
+            ReplyBody::Sequences(sequences.filter(|it| seen.insert(it.clone())).collect())
+        }
+        Some(Failure::Error(error)) => return accepted.relay_error(parent.job, error),
+        Some(Failure::Unreachable(why)) => ReplyBody::NoPath(*why),
+        None => ReplyBody::NoPath(NoPath::Unsatisfied),
+    };
+    let cut_short = own.budget.is_exhausted().then_some(Inexact::Limit(Limit::Work));
+    let passed_over = own.ranking.has_passed_over.then_some(Inexact::HiddenLoop);
+    let inexact = own.inexact.max(accepted.applied.inexact).max(cut_short).max(passed_over);
+    let purpose = if wants_paths { Purpose::Answer } else { Purpose::ProposeSequence };
+    accepted.send(parent.job, accepted.reply(body, inexact), purpose);
+}

@@ -1,0 +1,226 @@
+//! How the parent finds the one best path: by Dijkstra's algorithm over the boundary nodes. Its
+//! links are the inter-domain links and the paths that the children have listed.
+
+use rustc_hash::FxHashMap;
+
+use super::{Found, Visit};
+use crate::cspf::{Budget, Queue, rank_of};
+use crate::model::{
+    Bounds, DomainId, Metrics, PathList, Route, Router, RouterId, StoredRoute, dense_id,
+};
+use crate::pce::procedure::decision::SearchSums;
+use crate::pce::{DomainMap, Exit};
+use crate::pcep::PathRequest;
+
+/// What a label counts as against the work limit, which is to bound memory too.
+const STEPS_PER_LABEL: usize = 8;
+
+dense_id! {
+    /// A label's place in the order in which they were made.
+    LabelId
+}
+
+/// One way of reaching a router. Under a hop or delay bound a router may have several.
+struct Label<'a> {
+    metrics: Metrics,
+    /// The label that the same router had before this one.
+    rival: Option<LabelId>,
+    is_beaten: bool,
+    arrival: Arrival<'a>,
+}
+
+#[derive(Clone, Copy)]
+enum Arrival<'a> {
+    Source(&'a Router),
+    Over(LabelId, &'a Exit),
+    /// Across this domain to this router.
+    Across(LabelId, DomainId, RouterId, &'a StoredRoute),
+}
+
+pub struct Search<'a> {
+    map: &'a DomainMap,
+    request: &'a PathRequest,
+    /// By domain; `None` for one that cannot be used.
+    lists: &'a [Option<PathList>],
+    /// A dearer way to a router is kept if it leaves more room under these bounds.
+    trade_off: Bounds,
+    labels: Vec<Label<'a>>,
+    queue: Queue,
+    /// The latest label of each of the map's boundary nodes, and of any other router.
+    latest: Vec<Option<LabelId>>,
+    latest_elsewhere: FxHashMap<RouterId, Option<LabelId>>,
+    work: usize,
+    /// `None` unless someone is to read them.
+    pub sums: Option<SearchSums>,
+}
+
+impl Arrival<'_> {
+    fn router(self) -> RouterId {
+        match self {
+            Self::Source(router) | Self::Over(_, Exit { to: router, .. }) => router.id,
+            Self::Across(_, _, router, _) => router,
+        }
+    }
+
+    fn previous(self) -> Option<LabelId> {
+        match self {
+            Self::Source(_) => None,
+            Self::Over(previous, _) | Self::Across(previous, ..) => Some(previous),
+        }
+    }
+}
+
+impl<'a> Search<'a> {
+    pub fn new(
+        map: &'a DomainMap,
+        request: &'a PathRequest,
+        lists: &'a [Option<PathList>],
+        trade_off: Bounds,
+    ) -> Self {
+        Self {
+            map,
+            request,
+            lists,
+            trade_off,
+            labels: Vec::with_capacity(2 * map.boundary_count()),
+            queue: Queue::default(),
+            latest: vec![None; map.boundary_count()],
+            latest_elsewhere: FxHashMap::default(),
+            work: 0,
+            sums: None,
+        }
+    }
+
+    pub fn run(&mut self, budget: &mut Budget) -> Option<Found> {
+        let request = self.request;
+        for source in request.sources.iter().filter(|it| request.constraints.allows(it)) {
+            if self.home(source).is_some() {
+                self.offer(Metrics::default(), Arrival::Source(source));
+            }
+        }
+        loop {
+            let id = LabelId::new(self.queue.pop()?.1);
+            let Label { metrics, is_beaten: false, arrival, .. } = self.labels[id.index()] else {
+                continue;
+            };
+            let router = arrival.router();
+            if let Some((sums, previous)) = self.sums.as_mut().zip(arrival.previous()) {
+                let before = &self.labels[previous.index()];
+                sums.settle((before.arrival.router(), before.metrics), (router, metrics));
+            }
+            if request.destinations.iter().any(|destination| destination.id == router) {
+                return Some(self.found(id));
+            }
+            self.expand(id);
+            // Past the work limit only the cheapest way to each node is kept, which cannot blow up.
+            if self.trade_off.trade_off() && !budget.spend(std::mem::take(&mut self.work)) {
+                self.trade_off = Bounds::default();
+            }
+        }
+    }
+
+    /// The first of a router's domains that can be used.
+    fn home(&self, router: &Router) -> Option<DomainId> {
+        router.domains.iter().copied().find(|domain| self.lists[domain.index()].is_some())
+    }
+
+    fn expand(&mut self, id: LabelId) {
+        let (map, request, arrival) = (self.map, self.request, self.labels[id.index()].arrival);
+        let node = map.boundary_node(arrival.router());
+        let (crossed, domains) = match arrival {
+            Arrival::Source(router) | Arrival::Over(_, Exit { to: router, .. }) => {
+                (None, &router.domains[..])
+            }
+            Arrival::Across(_, crossed, ..) => {
+                // The router before has a path to every other in that domain, and none is worse.
+                if self.lists[crossed.index()].as_ref().is_some_and(PathList::is_chained) {
+                    self.cross(id, crossed);
+                }
+                let domains = node.map(|node| &node.router.domains[..]);
+                (Some(crossed), domains.filter(|it| it.contains(&crossed)).unwrap_or_default())
+            }
+        };
+        for &domain in domains.iter().filter(|&&domain| Some(domain) != crossed) {
+            self.cross(id, domain);
+        }
+        for exit in node.into_iter().flat_map(|node| &node.exits) {
+            if map.is_usable(exit, request) && self.home(&exit.to).is_some() {
+                self.follow(id, exit.link.te.metrics(request.metric), Arrival::Over(id, exit));
+            }
+        }
+    }
+
+    fn cross(&mut self, from: LabelId, domain: DomainId) {
+        let (lists, start) = (self.lists, self.labels[from.index()].arrival.router());
+        for fan in lists[domain.index()].iter().flat_map(|list| list.starting_at(start)) {
+            for ((end, total), path) in fan.totals().zip(fan.paths()) {
+                self.follow(from, total, Arrival::Across(from, domain, end, path));
+            }
+        }
+    }
+
+    /// Tries a link whose own metrics are `link`.
+    fn follow(&mut self, from: LabelId, link: Metrics, arrival: Arrival<'a>) {
+        let before = &self.labels[from.index()];
+        if let Some(sums) = &mut self.sums {
+            let from = (before.arrival.router(), before.metrics);
+            sums.try_link(from, arrival.router(), link, self.request.bounds);
+        }
+        self.offer(before.metrics + link, arrival);
+    }
+
+    /// Makes a label, unless its router has one that is as good.
+    fn offer(&mut self, metrics: Metrics, arrival: Arrival<'a>) {
+        let beats =
+            |a: Metrics, b: Metrics| a.rank() <= b.rank() && self.trade_off.no_tighter(a, b);
+        let latest = match self.map.boundary_index(arrival.router()) {
+            Some(index) => &mut self.latest[index],
+            None => self.latest_elsewhere.entry(arrival.router()).or_default(),
+        };
+        let mut rival = *latest;
+        while let Some(other) = rival.map(|id| &self.labels[id.index()]) {
+            self.work += 1;
+            if beats(other.metrics, metrics) {
+                return;
+            }
+            // Without a trade-off, the latest label beats all before it.
+            rival = other.rival.filter(|_| self.trade_off.trade_off());
+        }
+        if !self.request.bounds.admit(metrics) {
+            return;
+        }
+        let mut rival = *latest;
+        while let Some(other) = rival.map(|id| &mut self.labels[id.index()]) {
+            other.is_beaten |= beats(metrics, other.metrics);
+            rival = other.rival.filter(|_| self.trade_off.trade_off());
+        }
+        let id = LabelId::new(self.labels.len());
+        self.labels.push(Label { metrics, rival: latest.replace(id), is_beaten: false, arrival });
+        self.queue.push(rank_of(metrics.rank()), id.index());
+        self.work += STEPS_PER_LABEL;
+    }
+
+    /// The path from a source to the label `last`.
+    fn found(&self, last: LabelId) -> Found {
+        let arrival = |id: LabelId| self.labels[id.index()].arrival;
+        let mut arrivals: Vec<_> =
+            std::iter::successors(Some(arrival(last)), |it| it.previous().map(arrival)).collect();
+        arrivals.reverse();
+        let (mut route, mut visits) = (Route::at(arrivals[0].router()), Vec::new());
+        for arrival in arrivals {
+            let (domain, is_crossing) = match arrival {
+                Arrival::Source(router) => (self.home(router), false),
+                Arrival::Over(_, exit) => {
+                    route.hops.push(exit.hop(self.request));
+                    (self.home(&exit.to), false)
+                }
+                Arrival::Across(_, domain, _, path) => {
+                    route.hops.extend(path.to_route().hops);
+                    (Some(domain), true)
+                }
+            };
+            visits.extend(domain.map(|domain| Visit { domain, is_crossing }));
+        }
+        Found::new(Route { total: self.labels[last.index()].metrics, ..route }, &visits)
+    }
+}

@@ -1,0 +1,192 @@
+//! The best paths across one domain, among its boundary nodes and the end points that lie in it.
+//! FSPC calls them special links, and H-PCE sends them as a path list (DS section 3.3).
+
+use std::sync::Arc;
+
+use crate::cspf::{Dominance, Extender, PrunedGraph, Rules};
+use crate::model::{
+    Bounds, Confidentiality, Count, Direction, DomainId, Fan, Goal, PathList, Route, Router,
+    RouterId, StoredRoute,
+};
+use crate::pce::{Accepted, Pce, Ted};
+
+/// What a path of a very long list counts as against the work limit, which is to bound memory too.
+const STEPS_PER_PATH: usize = 8;
+
+/// The whole list of `domain`.
+pub fn compute(pce: &mut Pce, accepted: &Accepted, domain: DomainId) -> PathList {
+    let lister = Lister::new(pce, accepted, domain);
+    let (list, more) = (lister.among_boundary(pce), lister.for_end_points(pce));
+    if more.is_empty() {
+        return list;
+    }
+    PathList::new(list.fans().iter().cloned().chain(Fan::runs_of(&more)).collect())
+}
+
+/// Only those that begin at `start`.
+pub fn starting_at(pce: &mut Pce, accepted: &Accepted, domain: DomainId, start: RouterId) -> Fan {
+    let lister = Lister::new(pce, accepted, domain);
+    let destinations = lister.inner(&accepted.request.destinations);
+    let kept = lister.uses_kept_paths().then(|| lister.pruned.boundary_fan(start)).flatten();
+    let paths = match kept.map(|fan| lister.disclosed_fan(pce, fan)) {
+        Some(fan) if destinations.is_empty() => return fan,
+        Some(fan) => fan.paths().cloned().chain(lister.paths(pce, start, &destinations)).collect(),
+        None => lister.paths(pce, start, &[lister.boundary(), destinations].concat()),
+    };
+    Fan::new(start, &paths)
+}
+
+struct Lister<'a> {
+    ted: &'a Ted,
+    accepted: &'a Accepted,
+    pruned: PrunedGraph<'a>,
+}
+
+impl<'a> Lister<'a> {
+    fn new(pce: &Pce<'a>, accepted: &'a Accepted, domain: DomainId) -> Self {
+        let ted = pce.ted(domain);
+        Self { ted, accepted, pruned: ted.pruned(&accepted.request) }
+    }
+
+    fn boundary(&self) -> Vec<RouterId> {
+        self.ted.boundary().iter().map(|node| node.router.id).collect()
+    }
+
+    /// Those of `ends` that lie in the domain and are no boundary nodes.
+    fn inner(&self, ends: &[Router]) -> Vec<RouterId> {
+        let request = &self.accepted.request;
+        let mut own = self.ted.own(ends, &request.constraints);
+        own.retain(|&router| self.ted.boundary_node(router).is_none());
+        own
+    }
+
+    fn uses_kept_paths(&self) -> bool {
+        self.ted.te_graph.keeps_paths() && !self.accepted.request.bounds.trade_off()
+    }
+
+    fn among_boundary(&self, pce: &mut Pce) -> PathList {
+        let request = &*self.accepted.request;
+        if self.uses_kept_paths() {
+            let list = self.pruned.boundary_paths();
+            if self.is_disclosed_as_found(pce) {
+                return list;
+            }
+            let fans = list.fans().iter().map(|fan| self.disclosed_fan(pce, fan.clone()));
+            return PathList::new(fans.collect());
+        }
+        let boundary = self.boundary();
+        let is_long = boundary.len() > PathList::MOST_UNCHAINED_STARTS;
+        if is_long && let Some(paths) = self.chained(pce, &boundary) {
+            return PathList::new(Fan::runs_of(&paths).collect());
+        }
+        let mut paths = Vec::new();
+        for &start in &boundary {
+            let more = self.paths(pce, start, &boundary);
+            let work = STEPS_PER_PATH * more.len() + self.ted.te_graph.graph().vertex_count() / 8;
+            paths.extend(more);
+            if is_long && !pce.job.budget(request).spend(work) {
+                break;
+            }
+        }
+        PathList::new(Fan::runs_of(&paths).collect())
+    }
+
+    /// The paths that pass no third boundary node, if the receiver will know to chain them.
+    fn chained(&self, pce: &mut Pce, boundary: &[RouterId]) -> Option<Vec<Arc<StoredRoute>>> {
+        let request = &*self.accepted.request;
+        if request.goal != Goal::BEST_PATH || !request.via.is_empty() || request.bounds.trade_off()
+        {
+            return None;
+        }
+        let (mut paths, mut starts) = (Vec::new(), 0);
+        for (more, settled) in self.pruned.paths_to_next(boundary) {
+            let work = STEPS_PER_PATH * more.len() + settled / 8;
+            starts += usize::from(!more.is_empty());
+            paths.extend(more);
+            if !pce.job.budget(request).spend(work) {
+                break;
+            }
+        }
+        (starts > PathList::MOST_UNCHAINED_STARTS).then(|| self.disclosed(pce, paths))
+    }
+
+    /// The paths from the sources and to the destinations that are no boundary nodes. A via node
+    /// counts as both.
+    fn for_end_points(&self, pce: &mut Pce) -> Vec<Arc<StoredRoute>> {
+        let request = &*self.accepted.request;
+        let (mut sources, mut destinations) =
+            (self.inner(&request.sources), self.inner(&request.destinations));
+        let mut via = self.inner(&request.via);
+        via.retain(|&via| self.can_pass(pce, via, [&sources, &destinations]));
+        sources.extend(&via);
+        destinations.extend(&via);
+        let mut paths = Vec::new();
+        for source in sources {
+            paths.extend(self.paths(pce, source, &[&self.boundary()[..], &destinations].concat()));
+        }
+        for &destination in &destinations {
+            let boundary = self.boundary();
+            if request.bounds.trade_off() {
+                let from_entry = |&entry| self.paths(pce, entry, &[destination]);
+                paths.extend(boundary.iter().flat_map(from_entry));
+            } else {
+                let found = self.pruned.paths_at(destination, Direction::Backward, &boundary);
+                paths.extend(self.disclosed(pce, found));
+            }
+        }
+        paths
+    }
+
+    /// Whether some way across the domain can pass `via`. None can if it lies in a dead end, and the
+    /// parent would otherwise have to ask about every two boundary nodes to learn that.
+    fn can_pass(&self, pce: &mut Pce, via: RouterId, inner_ends: [&[RouterId]; 2]) -> bool {
+        let [starts, ends] = inner_ends.map(|inner| [&self.boundary()[..], inner].concat());
+        let roots: Vec<_> = starts.into_iter().map(Route::at).collect();
+        let (bounds, dominance) = (Bounds::default(), Dominance::cheapest(Count::ONE));
+        let rules = Rules { direction: Direction::Forward, via: &[via], bounds, dominance };
+        let mut extender = Extender::new(&self.pruned, &roots, rules);
+        let budget = pce.job.budget(&self.accepted.request);
+        ends.into_iter().any(|end| !extender.reach(end, 1, &[], budget).is_empty())
+            || budget.is_exhausted()
+    }
+
+    /// The best path from `start` to each of `ends`; under a bound, all that are worth keeping.
+    fn paths(&self, pce: &mut Pce, start: RouterId, ends: &[RouterId]) -> Vec<Arc<StoredRoute>> {
+        let request = &*self.accepted.request;
+        if !request.bounds.trade_off() {
+            return self.disclosed(pce, self.pruned.paths_at(start, Direction::Forward, ends));
+        }
+        let root = [Route::at(start)];
+        let dominance = Dominance { count: Count::ONE, ..self.accepted.dominance() };
+        let rules =
+            Rules { direction: Direction::Forward, via: &[], bounds: request.bounds, dominance };
+        let (mut extender, budget) =
+            (Extender::new(&self.pruned, &root, rules), pce.job.budget(request));
+        let ends = ends.iter().filter(|&&end| end != start);
+        let found: Vec<_> = ends.flat_map(|&end| extender.reach(end, 0, &[], budget)).collect();
+        found.into_iter().map(|extension| self.disclose(pce, extension.local)).collect()
+    }
+
+    /// Whether the paths need neither labels nor hiding.
+    fn is_disclosed_as_found(&self, pce: &Pce) -> bool {
+        pce.known.config.confidential == Confidentiality::None && self.accepted.request.sr.is_none()
+    }
+
+    fn disclosed(&self, pce: &mut Pce, paths: Vec<Arc<StoredRoute>>) -> Vec<Arc<StoredRoute>> {
+        if self.is_disclosed_as_found(pce) {
+            return paths;
+        }
+        paths.iter().map(|path| self.disclose(pce, self.pruned.in_detail(path))).collect()
+    }
+
+    fn disclosed_fan(&self, pce: &mut Pce, fan: Fan) -> Fan {
+        if self.is_disclosed_as_found(pce) {
+            return fan;
+        }
+        Fan::new(fan.start, &self.disclosed(pce, fan.paths().cloned().collect()))
+    }
+
+    fn disclose(&self, pce: &mut Pce, route: Route) -> Arc<StoredRoute> {
+        pce.conceal(route, self.ted, &self.accepted.request).summarized(|_| false).stored()
+    }
+}
