@@ -6,7 +6,7 @@ use std::marker::PhantomData;
 use clap::Arg;
 use clap::builder::{PossibleValue, TypedValueParser};
 
-use crate::input::{Invalid, Whole, parse_choice, parse_whole};
+use crate::input::parse_choice;
 use crate::model::Choice;
 
 /// Parses a keyword in any letter case, and tells help and completions which there are.
@@ -32,9 +32,4 @@ impl<C: Choice + Send + Sync> TypedValueParser for Keyword<C> {
     fn possible_values(&self) -> Option<Box<dyn Iterator<Item = PossibleValue> + '_>> {
         Some(Box::new(C::ALL.iter().map(|choice| PossibleValue::new(choice.keyword()))))
     }
-}
-
-pub fn parse_positive<T: Whole + Default + PartialEq>(text: &str) -> Result<T, Invalid> {
-    let number = parse_whole(text)?;
-    if number == T::default() { Err(Invalid("it must be at least 1".into())) } else { Ok(number) }
 }

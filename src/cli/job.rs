@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Result, bail};
 use clap::Args;
 
-use super::flag_values::{keyword, parse_positive};
+use super::flag_values::keyword;
 use super::link_flags::LinkFlags;
 use super::output_file::OutputFile;
 use super::printer::Printout;
@@ -17,7 +17,7 @@ use super::run_flags::{FaultFlags, ProcedureFlags, ScopedFlags};
 use super::warnings::{self, RequestWarnings};
 use super::{Streams, files, parallel};
 use crate::api::{self, Computation, Options};
-use crate::input::{RequestRows, RequestSpec, Row, Syntax, write_topology};
+use crate::input::{RequestRows, RequestSpec, Row, Syntax, parse_positive, write_topology};
 use crate::model::{CodePoints, Network, PceConfig, Procedure, Request, Timing, choice};
 use crate::net::Client;
 use crate::report::text::Look;
@@ -204,7 +204,7 @@ impl Job {
             options,
             procedures,
             scoped_flags,
-            overrides: flags.request.spec(),
+            overrides: flags.request.spec.clone(),
             file: files::display_name(flags.requests.as_ref().unwrap_or(&flags.topology)),
             unfaulted,
         })

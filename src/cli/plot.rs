@@ -6,12 +6,12 @@ use anyhow::{Context, Result, bail, ensure};
 use clap::{Args, value_parser};
 
 use super::compare::{chosen_procedures, compare, load_job};
-use super::flag_values::{keyword, parse_positive};
+use super::flag_values::keyword;
 use super::job::JobFlags;
 use super::output_file::OutputFile;
 use super::{Exit, Streams, files, parallel};
 use crate::input::generate::{Kind, Recipe, Shape, generate};
-use crate::input::{RequestSpec, parse_bandwidth, parse_duration, parse_whole};
+use crate::input::{RequestSpec, parse_bandwidth, parse_duration, parse_positive, parse_whole};
 use crate::model::{Bandwidth, Procedure, choice};
 use crate::report::{InvalidRequest, json};
 use crate::study::summary::Summary;
@@ -199,7 +199,7 @@ impl PlotArgs {
             Quantity::Latency => faults.latency.is_some(),
             Quantity::Processing => faults.processing.is_some(),
             Quantity::RequestKey if name == "sequence" => self.job.procedure.sequence.is_some(),
-            Quantity::RequestKey => self.job.request.spec().flags().iter().any(|it| it.0 == flag),
+            Quantity::RequestKey => self.job.request.spec.flags().iter().any(|it| it.0 == flag),
         };
         ensure!(!is_fixed_too, "--{flag} would have no effect, since --vary {name} sets it");
         if self.job.requests.as_deref().is_some_and(files::is_stream) {

@@ -6,8 +6,8 @@ use anyhow::{Context, Result, bail};
 use clap::Args;
 pub use scope::ScopedFlags;
 
-use super::flag_values::{keyword, parse_positive};
-use crate::input::{Names, parse_choice, parse_duration};
+use super::flag_values::keyword;
+use crate::input::{Names, parse_choice, parse_duration, parse_positive};
 use crate::model::{
     CodePoints, Confidentiality, Health, Micros, Network, PceConfig, Procedure, ReverseLinks,
     Selector, SequenceSearch, Settings, Speaker, Stitch, Support, Trigger,

@@ -4,7 +4,7 @@ use anyhow::Result;
 use clap::Args;
 
 use super::{Exit, Streams};
-use crate::input::TOPOLOGY_SCHEMA;
+use crate::input::topology_schema;
 
 const EXAMPLES: &str = "\
 Example:
@@ -19,7 +19,7 @@ pub struct Schema {}
 
 impl Schema {
     pub fn run(self, streams: &mut Streams) -> Result<Exit> {
-        streams.stdout.write_all(TOPOLOGY_SCHEMA.as_bytes())?;
+        streams.stdout.write_all(topology_schema().as_bytes())?;
         Ok(Exit::Success)
     }
 }

@@ -12,6 +12,7 @@ pub mod limits;
 mod link_change;
 pub mod names;
 pub mod number;
+mod output;
 mod request;
 pub mod scalar;
 mod suggest;
@@ -26,16 +27,15 @@ pub use error::{InputError, Invalid, escape_controls, shown};
 pub use hex::parse_hex;
 pub use link_change::{LinkChange, change_links};
 pub use names::Names;
-pub use request::{ReoptimizeSpec, RequestRows, RequestSpec, Row, parse_reoptimize};
+pub use request::{Origin, RequestKey, RequestRows, RequestSpec, Row, Section, Shape};
 pub use scalar::{
-    Whole, parse_bandwidth, parse_bool, parse_choice, parse_count, parse_duration, parse_structure,
-    parse_whole,
+    parse_bandwidth, parse_bool, parse_choice, parse_duration, parse_positive, parse_whole,
 };
 pub use suggest::unknown;
 pub use summary::NetworkSummary;
 pub use topology::{
-    ListedRequest, Process, Syntax, TOPOLOGY_SCHEMA, Topology, check_topology, read_topology,
-    read_topology_or_part,
+    ListedRequest, Process, Syntax, Topology, check_topology, read_topology, read_topology_or_part,
+    topology_schema,
 };
 pub use warnings::Warning;
 pub use writer::{write_part, write_topology};

@@ -37,6 +37,11 @@ pub fn parse_whole<T: Whole>(text: &str) -> Result<T, Invalid> {
     value.ok_or_else(|| invalid!("{} is not a whole number from 0 to {}", shown(text), T::LARGEST))
 }
 
+pub fn parse_positive<T: Whole + Default + PartialEq>(text: &str) -> Result<T, Invalid> {
+    let number = parse_whole(text)?;
+    if number == T::default() { Err(invalid!("it must be at least 1")) } else { Ok(number) }
+}
+
 /// `10G`, `2.5 Gbps`, `100Mb/s`, or a plain number of bit/s.
 pub fn parse_bandwidth(text: &str) -> Result<Bandwidth, Invalid> {
     parse_bits(text, Decimal::shifted)

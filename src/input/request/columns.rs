@@ -1,10 +1,10 @@
 //! Requests as CSV rows under a header of keys.
 
-use super::{RequestKey, RequestSpec};
+use super::{Origin, RequestKey, RequestSpec, Shape};
+use crate::input::Invalid;
 use crate::input::csv::{CsvHeader, Delimiter, Heading};
 use crate::input::document::Document;
 use crate::input::scalar::match_keyword;
-use crate::input::{Invalid, parse_bandwidth, parse_duration};
 
 impl Heading for RequestKey {
     const FROM: Self = Self::From;
@@ -20,19 +20,16 @@ impl Heading for RequestKey {
     }
 
     fn is_endpoint(self) -> bool {
-        RequestKey::is_endpoint(self)
+        self.shape() == Shape::EndPoints
     }
 
     fn is_quantity(self) -> bool {
-        RequestKey::is_quantity(self)
+        self.shape().is_quantity()
     }
 
     fn has_unit(self, unit: &str) -> bool {
-        match self {
-            Self::Bandwidth => parse_bandwidth(&format!("0 {unit}")).is_ok(),
-            Self::MaxDelay => parse_duration(&format!("0 {unit}")).is_ok(),
-            _ => false,
-        }
+        self.definition().form.has_unit
+            && RequestSpec::default().add(self, &format!("0 {unit}"), Origin::Flag).is_ok()
     }
 }
 
@@ -49,7 +46,7 @@ pub fn recognize_header(line: &str) -> Option<Result<CsvHeader<RequestKey>, Inva
 pub fn read_row(header: &CsvHeader<RequestKey>, row: &str) -> Result<RequestSpec, Invalid> {
     let mut spec = RequestSpec::default();
     header.read(row, |key, cell| {
-        if key.is_list() { set_list(&mut spec, key, cell) } else { spec.set(key, cell) }
+        if key.shape().is_list() { set_list(&mut spec, key, cell) } else { spec.set(key, cell) }
     })?;
     Ok(spec)
 }
@@ -60,5 +57,5 @@ fn set_list(spec: &mut RequestSpec, key: RequestKey, cell: &str) -> Result<(), I
         let document = Document::parse(cell).map_err(|misread| misread.cause.under(key))?;
         return spec.add_items(key, document.root()).map_err(|misread| misread.cause);
     }
-    spec.add_split(key, cell, if key.splits_on_commas() { &['|', ',', ';'] } else { &['|'] })
+    spec.add_split(key, cell, if key.shape() == Shape::Words { &['|', ',', ';'] } else { &['|'] })
 }

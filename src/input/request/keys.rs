@@ -1,78 +1,162 @@
-//! The keys of a request.
+//! The one table of a request's keys. A key's field, flag, CSV column, schema entry and writer all
+//! follow from its row.
 
-use crate::model::choice;
+use super::kinds::{self, Field, Form, Origin, Shape};
+use super::reoptimize::ReoptimizeSpec;
+use crate::input::Invalid;
+use crate::input::output::Output;
+use crate::model::{
+    Bandwidth, Cost, Count, DataStructure, DiversityKind, Metric, Micros, Objective,
+    SequenceSearch, choice,
+};
 
-choice! {
-    RequestKey {
-        Name = "name",
-        From = "from",
-        To = "to",
-        Bandwidth = "bandwidth",
-        Domains = "domains",
-        Sequence = "sequence",
-        Metric = "metric",
-        IncludeAny = "include_any",
-        IncludeAll = "include_all",
-        ExcludeAny = "exclude_any",
-        ExcludeNodes = "exclude_nodes",
-        ExcludeLinks = "exclude_links",
-        ExcludeSrlgs = "exclude_srlgs",
-        ExcludeDomains = "exclude_domains",
-        Via = "via",
-        MaxCost = "max_cost",
-        MaxHops = "max_hops",
-        MaxDelay = "max_delay",
-        Bidirectional = "bidirectional",
-        K = "k",
-        Diverse = "diverse",
-        DiverseFrom = "diverse_from",
-        Leaves = "leaves",
-        Objective = "objective",
-        Reoptimize = "reoptimize",
-        Ds = "ds",
-        DsRequired = "ds_required",
-        SupplyDs = "supply_ds",
-        Sr = "sr",
-        Msd = "msd",
-    }
+/// The part of `--help` that lists a key's flag.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Section {
+    Request,
+    Constraints,
+    SeveralPaths,
+    SegmentRouting,
+    DataStructures,
+}
+
+pub struct Definition {
+    /// What `--help` and the schema say of the key.
+    pub help: &'static str,
+    pub form: Form,
+    pub section: Section,
+    /// What `--help` calls the flag's value.
+    pub value_name: &'static str,
+    /// Other names of the flag.
+    pub aliases: &'static [&'static str],
+}
+
+fn written<T: Clone + Into<Output<'static>>>(items: &[T]) -> Vec<Output<'static>> {
+    items.iter().cloned().map(T::into).collect()
+}
+
+macro_rules! request_keys {
+    ($(
+        #[doc = $help:literal]
+        $key:ident, $field:ident: $type:ty = $kind:expr, $section:ident, $value_name:literal
+        $(, $alias:literal)*;
+    )+) => {
+        choice! { RequestKey { $($key = stringify!($field)),+ } }
+
+        /// A request as it was written, its names not yet looked up. `None` and an empty list both
+        /// mean that the key was not given.
+        #[derive(Debug, Clone, Default, PartialEq)]
+        pub struct RequestSpec {
+            $(#[doc = $help] pub $field: $type),+
+        }
+
+        static DEFINITIONS: &[Definition] = &[$(Definition {
+            help: $help.trim_ascii(),
+            form: $kind.form,
+            section: Section::$section,
+            value_name: $value_name,
+            aliases: &[$($alias),*],
+        }),+];
+
+        impl RequestSpec {
+            /// Sets a key from its text, or adds one item if the key is a list.
+            pub fn add(&mut self, key: RequestKey, text: &str, from: Origin) -> Result<(), Invalid> {
+                match key {
+                    $(RequestKey::$key => self.$field.add($kind.parse(text, from)?)),+
+                }
+                Ok(())
+            }
+
+            /// The value of a key, or the items of its list, as they are written.
+            pub(in crate::input) fn written(&self, key: RequestKey) -> Vec<Output<'static>> {
+                match key {
+                    $(RequestKey::$key => written(self.$field.items())),+
+                }
+            }
+
+            pub(super) fn with_keys_of(self, flags: &Self) -> Self {
+                Self { $($field: self.$field.overridden_by(&flags.$field)),+ }
+            }
+        }
+    };
+}
+
+// A row has the key's help, its variant, its name and type, its kind of value, and then its flag's
+// section, value name and aliases. Keys are written in this order.
+request_keys! {
+    /// A name to echo in the result
+    Name, name: Option<String> = kinds::TEXT, Request, "NAME";
+    /// The source, by name or router id; several mean any of them
+    From, from: Vec<String> = kinds::END_POINTS, Request, "NODE";
+    /// The destination, by name or router id; several mean any of them
+    To, to: Vec<String> = kinds::END_POINTS, Request, "NODE";
+    /// A leaf of a point-to-multipoint tree, in place of `to`
+    Leaves, leaves: Vec<String> = kinds::END_POINTS, SeveralPaths, "NODE", "leaf";
+    /// What a tree minimises: spt (default), each leaf's cost, or mct, the total
+    Objective, objective: Option<Objective> = kinds::keyword::<Objective>(), SeveralPaths, "KIND";
+    /// The domain sequence, for brpc, drpc and per-domain
+    Domains, domains: Vec<String> = kinds::WORDS, Request, "A,B,..";
+    /// How a request without `domains` gets its domain sequence
+    Sequence, sequence: Option<SequenceSearch> = kinds::keyword::<SequenceSearch>(), Request,
+        "WHICH";
+    /// What to minimise: te (default), igp, delay or hops
+    Metric, metric: Option<Metric> = kinds::keyword::<Metric>(), Request, "METRIC";
+
+    /// Every link must have this much: 10G, 2.5Gbps, 100Mb/s, 1e9
+    Bandwidth, bandwidth: Option<Bandwidth> = kinds::BANDWIDTH, Constraints, "RATE";
+    /// Every link must have one of these colours
+    IncludeAny, include_any: Vec<String> = kinds::WORDS, Constraints, "COLORS";
+    /// Every link must have all of these colours
+    IncludeAll, include_all: Vec<String> = kinds::WORDS, Constraints, "COLORS";
+    /// No link may have any of these colours
+    ExcludeAny, exclude_any: Vec<String> = kinds::WORDS, Constraints, "COLORS";
+    /// A node not to use
+    ExcludeNodes, exclude_nodes: Vec<String> = kinds::NAMES, Constraints, "NODE", "exclude-node";
+    /// A link not to use, by its id or as FROM-TO
+    ExcludeLinks, exclude_links: Vec<String> = kinds::NAMES, Constraints, "LINK", "exclude-link";
+    /// Shared risk link groups not to use
+    ExcludeSrlgs, exclude_srlgs: Vec<u32> = kinds::SRLGS, Constraints, "SRLGS", "exclude-srlg";
+    /// Domains not to use
+    ExcludeDomains, exclude_domains: Vec<String> = kinds::WORDS, Constraints, "DOMAINS",
+        "exclude-domain";
+    /// A node to pass; several are passed in order
+    Via, via: Vec<String> = kinds::NAMES, Constraints, "NODE";
+    /// The highest cost, in the metric being minimised
+    MaxCost, max_cost: Option<Cost> = kinds::COST, Constraints, "N";
+    /// The most links
+    MaxHops, max_hops: Option<u32> = kinds::HOPS, Constraints, "N";
+    /// The longest delay: 250us, 20ms, 1s
+    MaxDelay, max_delay: Option<Micros> = kinds::DELAY, Constraints, "TIME";
+    /// Bandwidth, colours and SRLGs must hold in both directions
+    Bidirectional, bidirectional: Option<bool> = kinds::SWITCH, Constraints, "BOOL";
+
+    /// The N cheapest loop-free paths, or `ecmp` for all of the least cost
+    K, k: Option<Count> = kinds::COUNT, SeveralPaths, "N";
+    /// Two paths, or `k`, that share no link, node or srlg; or node,srlg
+    Diverse, diverse: Vec<DiversityKind> = kinds::DIVERSITIES, SeveralPaths, "KIND";
+    /// A link of an existing path, in order: find one path `diverse` from it
+    DiverseFrom, diverse_from: Vec<String> = kinds::NAMES, SeveralPaths, "LINK";
+    /// The LSP's present path, whose bandwidth counts as free: '{links: [S-A, A-T], bandwidth: 1G}'
+    Reoptimize, reoptimize: ReoptimizeSpec = kinds::PRESENT_LSP, Request, "MAP";
+
+    /// The structure to ask for: vspt, extended-vspt, pareto-vspt, disjoint-vspt, path-list, or a code
+    Ds, ds: Option<DataStructure> = kinds::STRUCTURE, DataStructures, "NAME";
+    /// Fail if a PCE cannot use that structure (the P flag)
+    DsRequired, ds_required: Option<bool> = kinds::SWITCH, DataStructures, "BOOL";
+    /// Ask the PCEs to say which structure they used
+    SupplyDs, supply_ds: Option<bool> = kinds::SWITCH, DataStructures, "BOOL";
+    /// Give each path the shortest stack of MPLS labels that forces it
+    Sr, sr: Option<bool> = kinds::SWITCH, SegmentRouting, "BOOL";
+    /// The most labels that the source can push; implies `sr`
+    Msd, msd: Option<u32> = kinds::LABELS, SegmentRouting, "N";
 }
 
 impl RequestKey {
-    pub fn is_endpoint(self) -> bool {
-        matches!(self, Self::From | Self::To | Self::Leaves)
+    pub fn definition(self) -> &'static Definition {
+        &DEFINITIONS[self as usize]
     }
 
-    pub fn is_list(self) -> bool {
-        self.is_endpoint()
-            || self.splits_on_commas()
-            || matches!(
-                self,
-                Self::Via | Self::ExcludeNodes | Self::ExcludeLinks | Self::DiverseFrom
-            )
+    pub fn shape(self) -> Shape {
+        self.definition().form.shape
     }
-
-    /// Lists of anything but nodes and links, whose names often hold commas.
-    pub fn splits_on_commas(self) -> bool {
-        matches!(
-            self,
-            Self::Domains
-                | Self::ExcludeDomains
-                | Self::IncludeAny
-                | Self::IncludeAll
-                | Self::ExcludeAny
-                | Self::ExcludeSrlgs
-                | Self::Diverse
-        )
-    }
-
-    pub fn is_quantity(self) -> bool {
-        matches!(
-            self,
-            Self::Bandwidth | Self::MaxCost | Self::MaxHops | Self::MaxDelay | Self::K | Self::Msd
-        )
-    }
-}
-
-choice! {
-    ReoptimizeKey { Links = "links", Bandwidth = "bandwidth" }
 }

@@ -2,16 +2,20 @@
 
 mod columns;
 mod keys;
+mod kinds;
 mod lines;
 mod matrix;
 mod present_route;
+mod reoptimize;
 mod resolve;
 mod rows;
 mod spec;
 
-pub(super) use keys::{ReoptimizeKey, RequestKey};
+pub use keys::{RequestKey, RequestSpec, Section};
+pub use kinds::{Origin, Shape};
+#[cfg(test)]
+pub(super) use reoptimize::ReoptimizeKey;
 pub use rows::{RequestRows, Row};
-pub use spec::{ReoptimizeSpec, RequestSpec, parse_reoptimize};
 
 #[cfg(test)]
 mod tests;

@@ -15,7 +15,7 @@ mod slips;
 
 pub(super) use pces::{PARENT_NAME, usual_name};
 pub use process::Process;
-pub use schema::TOPOLOGY_SCHEMA;
+pub use schema::topology_schema;
 
 use std::borrow::Cow;
 

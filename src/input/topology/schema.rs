@@ -1,25 +1,37 @@
 //! The JSON Schema of the topology file. It describes the usual spellings; the reader takes more.
 
-pub const TOPOLOGY_SCHEMA: &str = include_str!("schema.json");
+use crate::input::RequestKey;
+use crate::model::Choice;
+
+/// `schema.json`, with a request's keys filled in from their table.
+pub fn topology_schema() -> String {
+    let entry = |key: &RequestKey| {
+        let mut schema = (key.definition().form.schema)();
+        schema["description"] = key.definition().help.into();
+        format!("\"{key}\": {schema}")
+    };
+    let entries: Vec<_> = RequestKey::ALL.iter().map(entry).collect();
+    include_str!("schema.json").replace(r#""REQUEST_KEYS": {}"#, &entries.join(",\n        "))
+}
 
 #[cfg(test)]
 mod tests {
     use serde_json::Value;
 
     use super::*;
-    use crate::input::request::{ReoptimizeKey, RequestKey};
+    use crate::input::request::ReoptimizeKey;
     use crate::input::topology::keys::{
         DefaultsKey, DomainKey, LanKey, LinkKey, MemberKey, NodeKey, PceKey, ReverseKey,
         StructureKey, TimingKey, TopKey,
     };
     use crate::model::{
-        Choice, Confidentiality, DataStructure, DiversityKind, Metric, Objective, Procedure,
-        Support, sorted_set,
+        Confidentiality, DataStructure, DiversityKind, Metric, Objective, Procedure, Support,
+        sorted_set,
     };
 
     /// The keys of the object, or the strings of the array, at a JSON pointer into the schema.
     fn listed(pointer: &str) -> Vec<String> {
-        let schema: Value = serde_json::from_str(TOPOLOGY_SCHEMA).unwrap();
+        let schema: Value = serde_json::from_str(&topology_schema()).unwrap();
         sorted_set(match schema.pointer(pointer).unwrap() {
             Value::Object(map) => map.keys().cloned().collect(),
             list => serde_json::from_value(list.clone()).unwrap(),

@@ -1,10 +1,10 @@
 //! Which keys each domain, node, link and LAN is written with, whatever the syntax.
 
-use super::value::{Entries, Output};
 use super::{
     DomainEntry, LanEntry, LinkAttributes, LinkEntry, MemberEntry, NodeEntry, ReverseDirection,
     TopologyFile,
 };
+use crate::input::output::{Entries, Output};
 use crate::input::topology::keys::{DomainKey, LanKey, LinkKey, MemberKey, NodeKey, ReverseKey};
 
 /// The keys of a domain other than its lists of nodes, links and LANs.

@@ -2,11 +2,11 @@
 
 use std::net::IpAddr;
 
-use super::value::Entries;
 use super::{
     DomainEntry, LanEntry, LinkAttributes, LinkEntry, MemberEntry, NamedTags, NodeEntry,
     ReverseDirection, TopologyFile, pces,
 };
+use crate::input::output::Entries;
 use crate::input::topology::VERSION;
 use crate::input::topology::keys::{DomainKey, TopKey};
 use crate::input::{ListedRequest, RequestSpec, Syntax};

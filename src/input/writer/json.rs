@@ -4,8 +4,8 @@ use std::io::{self, Write};
 
 use serde::{Serialize, Serializer};
 
-use super::value::{Entries, Output};
 use super::{DomainEntry, LinkAttributes, LinkEntry, TopologyFile, entries};
+use crate::input::output::{Entries, Output};
 use crate::input::topology::keys::{DomainKey, LanKey, TopKey};
 use crate::model::Choice;
 

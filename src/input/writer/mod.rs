@@ -9,7 +9,6 @@ mod json;
 mod part;
 mod pces;
 mod request;
-mod value;
 mod yaml;
 mod yaml_scalar;
 
@@ -18,8 +17,8 @@ pub use part::write_part;
 
 use std::net::IpAddr;
 
-use self::value::Entries;
 use super::RequestSpec;
+use super::output::Entries;
 use crate::model::{Bandwidth, Micros, MplsLabel, Position, Srgb};
 
 /// An index into [`TopologyFile::nodes`].

@@ -3,11 +3,11 @@
 use rustc_hash::FxHashSet;
 
 use super::from_network::WrittenAddresses;
-use super::value::Entries;
 use super::{
     DomainEntry, LinkAttributes, LinkEntry, NodeEntry, NodeIndex, ReverseDirection, TopologyFile,
 };
 use crate::input::affinity::bit_name;
+use crate::input::output::Entries;
 use crate::input::topology::keys::TopKey;
 use crate::input::{Process, Syntax};
 use crate::model::{ColorId, DomainId, Health, Network, NodeId, PceConfig, PceId, Speaker, Timing};

@@ -1,7 +1,7 @@
 //! Which keys the PCEs, the parent and the timers are written with.
 
 use super::from_network::WrittenAddresses;
-use super::value::{Entries, Output};
+use crate::input::output::{Entries, Output};
 use crate::input::topology::keys::{PceKey, StructureKey, TimingKey};
 use crate::input::topology::{PARENT_NAME, usual_name};
 use crate::model::{

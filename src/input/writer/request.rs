@@ -1,10 +1,9 @@
 //! Which keys each request is written with, whatever the syntax.
 
-use super::value::{Entries, Output};
 use super::{DemandEntry, TopologyFile};
-use crate::input::RequestSpec;
-use crate::input::request::{ReoptimizeKey, RequestKey};
-use crate::model::Count;
+use crate::input::output::{Entries, Output};
+use crate::input::{RequestKey, RequestSpec, Shape};
+use crate::model::Choice;
 
 impl TopologyFile {
     pub(super) fn request_entries(&self) -> impl Iterator<Item = Output<'_>> {
@@ -66,53 +65,16 @@ fn demand<'a>(file: &'a TopologyFile, demand: &'a DemandEntry) -> Entries<'a> {
 }
 
 fn request(spec: &RequestSpec) -> Entries<'_> {
-    let count = |count| match count {
-        Count::Cheapest(k) => Output::from(k),
-        Count::EqualCost => Output::from("ecmp"),
-    };
-    let mut reoptimize = Entries::default();
-    reoptimize.put_list(ReoptimizeKey::Links, &spec.reoptimize.links);
-    reoptimize.put_some(ReoptimizeKey::Bandwidth, spec.reoptimize.bandwidth);
-
     let mut entries = Entries::default();
-    entries.put_some(RequestKey::Name, spec.name.as_ref());
-    for (key, ends) in [(RequestKey::From, &spec.from), (RequestKey::To, &spec.to)] {
-        match &ends[..] {
-            [only] => entries.put(key, only),
-            several => entries.put_list(key, several),
+    for &key in RequestKey::ALL {
+        // People write a lone end point or keyword without the brackets of a list.
+        let form = &key.definition().form;
+        let is_bare =
+            !form.shape.is_list() || form.shape == Shape::EndPoints || form.keywords.is_some();
+        match spec.written(key) {
+            mut only if is_bare && only.len() == 1 => entries.put_some(key, only.pop()),
+            items => entries.put_list(key, items),
         }
     }
-    entries.put_list(RequestKey::Leaves, &spec.leaves);
-    entries.put_some(RequestKey::Objective, spec.objective.map(Output::keyword));
-    entries.put_list(RequestKey::Domains, &spec.domains);
-    entries.put_some(RequestKey::Sequence, spec.sequence.map(Output::keyword));
-    entries.put_some(RequestKey::Metric, spec.metric.map(Output::keyword));
-    entries.put_some(RequestKey::Bandwidth, spec.bandwidth);
-    entries.put_list(RequestKey::IncludeAny, &spec.include_any);
-    entries.put_list(RequestKey::IncludeAll, &spec.include_all);
-    entries.put_list(RequestKey::ExcludeAny, &spec.exclude_any);
-    entries.put_list(RequestKey::ExcludeNodes, &spec.exclude_nodes);
-    entries.put_list(RequestKey::ExcludeLinks, &spec.exclude_links);
-    entries.put_list(RequestKey::ExcludeSrlgs, spec.exclude_srlgs.iter().copied());
-    entries.put_list(RequestKey::ExcludeDomains, &spec.exclude_domains);
-    entries.put_list(RequestKey::Via, &spec.via);
-    entries.put_some(RequestKey::MaxCost, spec.max_cost);
-    entries.put_some(RequestKey::MaxHops, spec.max_hops);
-    entries.put_some(RequestKey::MaxDelay, spec.max_delay);
-    entries.put_some(RequestKey::Bidirectional, spec.bidirectional);
-    entries.put_some(RequestKey::K, spec.k.map(count));
-    match spec.diverse[..] {
-        [only] => entries.put(RequestKey::Diverse, Output::keyword(only)),
-        _ => {
-            entries.put_list(RequestKey::Diverse, spec.diverse.iter().copied().map(Output::keyword))
-        }
-    }
-    entries.put_list(RequestKey::DiverseFrom, &spec.diverse_from);
-    entries.put_map(RequestKey::Reoptimize, reoptimize);
-    entries.put_some(RequestKey::Ds, spec.ds);
-    entries.put_some(RequestKey::DsRequired, spec.ds_required);
-    entries.put_some(RequestKey::SupplyDs, spec.supply_ds);
-    entries.put_some(RequestKey::Sr, spec.sr);
-    entries.put_some(RequestKey::Msd, spec.msd);
     entries
 }

@@ -4,10 +4,10 @@ use std::fmt::{self, Display};
 use std::io::{self, Write};
 use std::net::IpAddr;
 
-use super::value::{Entries, Output};
 use super::yaml_scalar::yaml_scalar;
 use super::{DomainEntry, LanEntry, LinkAttributes, LinkEntry, TopologyFile, entries};
 use crate::input::escape_controls;
+use crate::input::output::{Entries, Output};
 use crate::input::topology::keys::{DomainKey, LanKey, TopKey};
 
 /// Where a list of bare names wraps.

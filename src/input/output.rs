@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::net::IpAddr;
 
-use crate::model::{Bandwidth, Choice, DataStructure, Micros, MplsLabel, Srgb};
+use crate::model::{Bandwidth, Choice, Count, DataStructure, Micros, MplsLabel, Srgb};
 
 #[derive(Debug, Clone, PartialEq)]
 pub enum Output<'a> {
@@ -25,10 +25,6 @@ pub struct Entries<'a>(pub Vec<(Cow<'a, str>, Output<'a>)>);
 impl<'a> Output<'a> {
     pub fn list(items: impl IntoIterator<Item = impl Into<Self>>) -> Self {
         Self::List(items.into_iter().map(Into::into).collect())
-    }
-
-    pub fn keyword(choice: impl Choice) -> Self {
-        choice.keyword().into()
     }
 }
 
@@ -96,6 +92,21 @@ output_from! {
     Bandwidth => Bandwidth,
     Micros => Duration,
     Entries<'a> => Map,
+}
+
+impl<C: Choice> From<C> for Output<'_> {
+    fn from(choice: C) -> Self {
+        choice.keyword().into()
+    }
+}
+
+impl From<Count> for Output<'_> {
+    fn from(count: Count) -> Self {
+        match count {
+            Count::Cheapest(k) => k.into(),
+            Count::EqualCost => "ecmp".into(),
+        }
+    }
 }
 
 impl From<MplsLabel> for Output<'_> {

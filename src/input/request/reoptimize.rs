@@ -1,0 +1,45 @@
+//! The value of `reoptimize`, which is a map with keys of its own.
+
+use crate::input::document::{Document, Misread, Value};
+use crate::input::output::{Entries, Output};
+use crate::input::scalar::parse_demand;
+use crate::input::{Invalid, invalid};
+use crate::model::{Bandwidth, choice};
+
+choice! {
+    ReoptimizeKey { Links = "links", Bandwidth = "bandwidth" }
+}
+
+#[derive(Debug, Clone, Default, PartialEq)]
+pub struct ReoptimizeSpec {
+    pub links: Vec<String>,
+    /// `None` takes the request's own.
+    pub bandwidth: Option<Bandwidth>,
+}
+
+impl ReoptimizeSpec {
+    pub(super) fn read(map: Value) -> Result<Self, Misread> {
+        let fields = map.fields::<ReoptimizeKey>("`reoptimize`")?;
+        let links = fields.parse_list(ReoptimizeKey::Links, |link| Ok(link.to_owned()))?;
+        let bandwidth = fields.parse(ReoptimizeKey::Bandwidth, parse_demand)?;
+        Ok(Self { links: links.unwrap_or_default(), bandwidth })
+    }
+
+    /// `{links: [S-A, A-T], bandwidth: 1G}`, in YAML or JSON.
+    pub(super) fn parse(text: &str) -> Result<Self, Invalid> {
+        if !text.trim_start().starts_with('{') {
+            return Err(invalid!("expected a map such as {{links: [S-A, A-T], bandwidth: 1G}}"));
+        }
+        let spec = Document::parse(text).and_then(|document| Self::read(document.root()));
+        spec.map_err(|misread| misread.cause)
+    }
+}
+
+impl From<ReoptimizeSpec> for Output<'_> {
+    fn from(ReoptimizeSpec { links, bandwidth }: ReoptimizeSpec) -> Self {
+        let mut entries = Entries::default();
+        entries.put_list(ReoptimizeKey::Links, links);
+        entries.put_some(ReoptimizeKey::Bandwidth, bandwidth);
+        entries.into()
+    }
+}
