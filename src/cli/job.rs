@@ -12,7 +12,6 @@ use super::flag_values::keyword;
 use super::link_flags::LinkFlags;
 use super::output_file::OutputFile;
 use super::printer::Printout;
-use super::request_flags::RequestFlags;
 use super::run_flags::{FaultFlags, ProcedureFlags, ScopedFlags};
 use super::warnings::{self, RequestWarnings};
 use super::{Streams, files, parallel};
@@ -53,7 +52,7 @@ pub struct JobFlags {
     #[command(flatten)]
     pub links: LinkFlags,
     #[command(flatten)]
-    pub request: RequestFlags,
+    pub request: RequestSpec,
     #[command(flatten)]
     pub procedure: ProcedureFlags,
     #[command(flatten)]
@@ -204,7 +203,7 @@ impl Job {
             options,
             procedures,
             scoped_flags,
-            overrides: flags.request.spec.clone(),
+            overrides: flags.request.clone(),
             file: files::display_name(flags.requests.as_ref().unwrap_or(&flags.topology)),
             unfaulted,
         })

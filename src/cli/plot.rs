@@ -199,7 +199,7 @@ impl PlotArgs {
             Quantity::Latency => faults.latency.is_some(),
             Quantity::Processing => faults.processing.is_some(),
             Quantity::RequestKey if name == "sequence" => self.job.procedure.sequence.is_some(),
-            Quantity::RequestKey => self.job.request.spec.flags().iter().any(|it| it.0 == flag),
+            Quantity::RequestKey => self.job.request.flags().iter().any(|it| it.0 == flag),
         };
         ensure!(!is_fixed_too, "--{flag} would have no effect, since --vary {name} sets it");
         if self.job.requests.as_deref().is_some_and(files::is_stream) {

@@ -1,55 +1,44 @@
 //! Every key of a request as a flag.
 
-use std::ffi::OsStr;
-
-use clap::builder::{PossibleValue, TypedValueParser};
 use clap::error::ErrorKind;
 use clap::{Arg, ArgAction, ArgMatches, Args, Command, Error, FromArgMatches};
 
-use crate::input::{Origin, RequestKey, RequestSpec, Section, Shape, parse_bandwidth};
+use super::flag_values::WithKeywords;
+use crate::input::{Invalid, ReoptimizeSpec, RequestKey, RequestSpec, Shape, parse_bandwidth};
 use crate::model::Choice;
 
 const HELD_LINKS: &str = "reoptimize-links";
 const HELD_BANDWIDTH: &str = "reoptimize-bandwidth";
 
-#[derive(Debug, Clone)]
-pub struct RequestFlags {
-    /// The keys that were given: a request of their own, or what overrides other requests.
-    pub spec: RequestSpec,
+/// `--sequence` passes over the requests that have `domains`, so it is a setting of the run and
+/// overrides no key.
+fn keys_with_flags() -> impl Iterator<Item = RequestKey> {
+    RequestKey::ALL.iter().copied().filter(|&key| key != RequestKey::Sequence)
 }
 
-/// In the order of `--help`. `--sequence` passes over the requests that have `domains`, so it is a
-/// setting of the run and overrides no key.
-fn keys_with_flags() -> Vec<RequestKey> {
-    let mut keys = RequestKey::ALL.to_vec();
-    keys.retain(|&key| key != RequestKey::Sequence);
-    keys.sort_by_key(|key| key.definition().section);
-    keys
-}
-
-fn heading(section: Section) -> &'static str {
-    match section {
-        Section::Request => {
-            "Request (a flag overrides that key of every request; repeat it for a list)"
-        }
-        Section::Constraints => "Constraints",
-        Section::SeveralPaths => "Several paths",
-        Section::SegmentRouting => "Segment routing",
-        Section::DataStructures => "Data structures",
+/// Checks a value while clap can still name its flag.
+fn checked(key: RequestKey, text: &str) -> Result<String, Invalid> {
+    // A file may hold a fraction of a bit/s, but one that is typed is more likely to lack its unit.
+    if key == RequestKey::Bandwidth {
+        parse_bandwidth(text)?;
     }
+    // `--domains "A, B"` is as good as `--domains A,B`.
+    let text = if key.shape() == Shape::Words { text.trim() } else { text };
+    RequestSpec::default().add(key, text).map(|()| text.to_owned())
 }
 
 fn flag(key: RequestKey) -> Arg {
     let definition = key.definition();
+    let parser = move |text: &str| checked(key, text);
     let flag = Arg::new(key.keyword())
         .long(key.keyword().replace('_', "-"))
         .short((key == RequestKey::K).then_some('k'))
         .aliases(definition.aliases)
         .value_name(definition.value_name)
-        .value_parser(ValueOf(key))
+        .value_parser(WithKeywords { parser, keywords: (definition.form.keywords)() })
         .hide_possible_values(true)
         .help(definition.help)
-        .help_heading(heading(definition.section));
+        .help_heading(definition.heading);
     match key.shape() {
         Shape::Single | Shape::Quantity | Shape::Limit => flag,
         Shape::Switch => flag.num_args(0..=1).require_equals(true).default_missing_value("true"),
@@ -58,39 +47,11 @@ fn flag(key: RequestKey) -> Arg {
     }
 }
 
-/// Checks a value while clap can still name its flag, and tells completions the keywords.
-#[derive(Clone)]
-struct ValueOf(RequestKey);
-
-impl TypedValueParser for ValueOf {
-    type Value = String;
-
-    fn parse_ref(
-        &self,
-        command: &Command,
-        arg: Option<&Arg>,
-        value: &OsStr,
-    ) -> Result<String, Error> {
-        let key = self.0;
-        let check = move |text: &str| {
-            // `--domains "A, B"` is as good as `--domains A,B`.
-            let text = if key.shape() == Shape::Words { text.trim() } else { text };
-            RequestSpec::default().add(key, text, Origin::Flag).map(|()| text.to_owned())
-        };
-        check.parse_ref(command, arg, value)
-    }
-
-    fn possible_values(&self) -> Option<Box<dyn Iterator<Item = PossibleValue> + '_>> {
-        let keywords = (self.0.definition().form.keywords?)();
-        Some(Box::new(keywords.into_iter().map(PossibleValue::new)))
-    }
-}
-
-impl Args for RequestFlags {
+impl Args for RequestSpec {
     fn augment_args(command: Command) -> Command {
         let part_of_reoptimize = |name| {
             let flag = Arg::new(name).long(name).conflicts_with(RequestKey::Reoptimize.keyword());
-            flag.help_heading(heading(Section::Request))
+            flag.help_heading(RequestKey::Reoptimize.definition().heading)
         };
         let links = part_of_reoptimize(HELD_LINKS)
             .alias("reoptimize-link")
@@ -101,7 +62,7 @@ impl Args for RequestFlags {
             .value_name("RATE")
             .value_parser(parse_bandwidth)
             .help("What the LSP holds now [default: the bandwidth asked for]");
-        command.args(keys_with_flags().into_iter().map(flag)).args([links, bandwidth])
+        command.args(keys_with_flags().map(flag)).args([links, bandwidth])
     }
 
     fn augment_args_for_update(command: Command) -> Command {
@@ -109,21 +70,24 @@ impl Args for RequestFlags {
     }
 }
 
-impl FromArgMatches for RequestFlags {
+impl FromArgMatches for RequestSpec {
     fn from_arg_matches(matches: &ArgMatches) -> Result<Self, Error> {
         let texts = |id| matches.get_many::<String>(id).into_iter().flatten();
-        let mut spec = RequestSpec::default();
-        spec.reoptimize.links = texts(HELD_LINKS).cloned().collect();
-        spec.reoptimize.bandwidth = matches.get_one(HELD_BANDWIDTH).copied();
+        let lsp = ReoptimizeSpec {
+            links: texts(HELD_LINKS).cloned().collect(),
+            bandwidth: matches.get_one(HELD_BANDWIDTH).copied(),
+        };
+        let reoptimize = Some(lsp).filter(|lsp| *lsp != ReoptimizeSpec::default());
+        let mut spec = Self { reoptimize, ..Self::default() };
         for key in keys_with_flags() {
-            let added = texts(key.keyword()).try_for_each(|text| spec.add(key, text, Origin::Flag));
+            let added = texts(key.keyword()).try_for_each(|text| spec.add(key, text));
             added.map_err(|cause| Error::raw(ErrorKind::ValueValidation, cause))?;
         }
         spec.sr = spec.sr.or(spec.msd.map(|_| true));
-        Ok(Self { spec })
+        Ok(spec)
     }
 
     fn update_from_arg_matches(&mut self, matches: &ArgMatches) -> Result<(), Error> {
-        Self::from_arg_matches(matches).map(|flags| *self = flags)
+        Self::from_arg_matches(matches).map(|spec| *self = spec)
     }
 }

@@ -14,7 +14,9 @@ use std::sync::OnceLock;
 use super::graph::{EdgeId, Graph, Vertex};
 use super::known_paths::KnownPaths;
 use super::pruned::{Adjacency, Step};
-use crate::model::{Bandwidth, Constraints, Cost, Direction, Metric, Router, RouterId, sorted_set};
+use crate::model::{
+    Bandwidth, Constraints, Cost, Direction, LinkRules, Metric, Router, RouterId, sorted_set,
+};
 
 /// For each tier after the first: how many of every hundred links it leaves out.
 const TIER_PERCENTILES: [usize; 5] = [6, 12, 19, 27, 40];
@@ -22,39 +24,37 @@ const TIER_PERCENTILES: [usize; 5] = [6, 12, 19, 27, 40];
 #[derive(Debug, PartialEq)]
 pub(super) struct PlaneKey {
     pub metric: Metric,
-    /// Only the colours, and whether links must work in both directions.
-    affinities: Constraints,
+    rules: LinkRules,
+    bidirectional: bool,
     /// The overloaded routers that a path may leave, because it starts there.
     overloaded_sources: Vec<RouterId>,
 }
 
 impl PlaneKey {
     pub fn new(graph: &Graph, metric: Metric, all: &Constraints, sources: &[Router]) -> Self {
-        let affinities = Constraints {
-            include_any: all.include_any.clone(),
-            include_all: all.include_all.clone(),
-            exclude_any: all.exclude_any.clone(),
-            bidirectional: all.bidirectional,
-            ..Constraints::default()
-        };
         let sources = sources.iter().map(|source| source.id);
         let overloaded_sources = sources.filter(|&id| graph.is_overloaded(id)).collect();
-        Self { metric, affinities, overloaded_sources }
+        Self {
+            metric,
+            rules: all.rules.clone(),
+            bidirectional: all.bidirectional,
+            overloaded_sources,
+        }
     }
 
     fn admits(&self, graph: &Graph, id: EdgeId) -> bool {
-        let passes = |id| self.affinities.check_link(&graph.edge(id).link).is_ok();
+        let passes = |id| self.rules.broken_by(&graph.edge(id).link.te).is_none();
         let edge = graph.edge(id);
         let may_leave = !edge.link.leaves_overloaded_router
             || self.overloaded_sources.contains(&graph.router(edge.tail));
-        let works_back = !self.affinities.bidirectional || graph.opposite(id).is_some_and(passes);
+        let works_back = !self.bidirectional || graph.opposite(id).is_some_and(passes);
         passes(id) && may_leave && works_back
     }
 
     /// The most that an LSP can take on `edge`.
     fn bandwidth(&self, graph: &Graph, edge: EdgeId) -> Bandwidth {
         let unreserved = |edge| graph.edge(edge).link.te.bandwidth;
-        let back = self.affinities.bidirectional.then(|| graph.opposite(edge)).flatten();
+        let back = self.bidirectional.then(|| graph.opposite(edge)).flatten();
         back.map_or(unreserved(edge), |back| unreserved(edge).min(unreserved(back)))
     }
 }

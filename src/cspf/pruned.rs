@@ -116,23 +116,34 @@ impl ShortestPathTree<'_> {
 impl<'a> PrunedGraph<'a> {
     pub(super) fn new(te_graph: &'a TeGraph, plane: Arc<Plane>, constraints: &Constraints) -> Self {
         let graph = &te_graph.graph;
-        let (mut bandwidth, mut excluded) = (constraints.bandwidth, Vec::new());
+        // Every field is named, so that a new one cannot be ignored inside a domain. The plane has
+        // applied the rules, and the caller applies the excluded domains.
+        let &Constraints {
+            mut bandwidth,
+            rules: _,
+            ref exclude_routers,
+            ref exclude_interfaces,
+            ref exclude_srlgs,
+            exclude_domains: _,
+            bidirectional,
+            ref reoptimize,
+        } = constraints;
+        let mut excluded = Vec::new();
         let mut exclude = |edge: EdgeId| {
             excluded.resize(graph.edges.len(), false);
-            let back = constraints.bidirectional.then(|| graph.opposite(edge)).flatten();
+            let back = bidirectional.then(|| graph.opposite(edge)).flatten();
             back.into_iter().chain([edge]).for_each(|edge| excluded[edge.index()] = true);
         };
-        for vertex in constraints.exclude_routers.iter().filter_map(|&it| graph.vertex(it)) {
+        for vertex in exclude_routers.iter().filter_map(|&it| graph.vertex(it)) {
             for direction in [Direction::Forward, Direction::Backward] {
                 plane.adjacency(direction).from(vertex).iter().for_each(|step| exclude(step.edge));
             }
         }
-        let at_interfaces =
-            constraints.exclude_interfaces.iter().flat_map(|&it| graph.edges_at(it));
-        let in_srlgs = constraints.exclude_srlgs.iter().flat_map(|&it| graph.edges_in(it));
+        let at_interfaces = exclude_interfaces.iter().flat_map(|&it| graph.edges_at(it));
+        let in_srlgs = exclude_srlgs.iter().flat_map(|&it| graph.edges_in(it));
         at_interfaces.chain(in_srlgs).for_each(|&edge| exclude(edge));
         // The links of an LSP that is reoptimized need less, so the others are judged one by one.
-        if let Some(lsp) = &constraints.reoptimize
+        if let Some(lsp) = reoptimize
             && lsp.interfaces.iter().any(|&interface| !graph.edges_at(interface).is_empty())
         {
             bandwidth = Bandwidth(bandwidth.0.saturating_sub(lsp.bandwidth.0));

@@ -27,7 +27,7 @@ pub use error::{InputError, Invalid, escape_controls, shown};
 pub use hex::parse_hex;
 pub use link_change::{LinkChange, change_links};
 pub use names::Names;
-pub use request::{Origin, RequestKey, RequestRows, RequestSpec, Row, Section, Shape};
+pub use request::{ReoptimizeSpec, RequestKey, RequestRows, RequestSpec, Row, Shape};
 pub use scalar::{
     parse_bandwidth, parse_bool, parse_choice, parse_duration, parse_positive, parse_whole,
 };

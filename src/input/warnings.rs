@@ -48,7 +48,8 @@ impl Warning {
             }
             WarningKind::TinyBandwidth { smallest } => filter.bandwidth > smallest,
             WarningKind::DoubtfulColor => {
-                [&filter.include_any, &filter.include_all, &filter.exclude_any]
+                let rules = &filter.rules;
+                [&rules.include_any, &rules.include_all, &rules.exclude_any]
                     .iter()
                     .any(|colors| !colors.is_empty())
             }

@@ -5,6 +5,10 @@ pub trait Choice: Copy + 'static {
     const ALL: &'static [Self];
 
     fn keyword(self) -> &'static str;
+
+    fn keywords() -> Vec<&'static str> {
+        Self::ALL.iter().map(|choice| choice.keyword()).collect()
+    }
 }
 
 macro_rules! choice {

@@ -3,7 +3,8 @@
 use std::sync::Arc;
 
 use super::{
-    Bandwidth, ColorId, DomainId, Interface, Metric, RouteHop, Router, RouterId, Sid, Srlg, Te, Way,
+    Bandwidth, Constraint, DomainId, Interface, LinkRules, Metric, RouteHop, Router, RouterId, Sid,
+    Srlg, Te, Way,
 };
 
 /// One direction of a link.
@@ -45,9 +46,7 @@ impl TeLink {
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
 pub struct Constraints {
     pub bandwidth: Bandwidth,
-    pub include_any: Vec<ColorId>,
-    pub include_all: Vec<ColorId>,
-    pub exclude_any: Vec<ColorId>,
+    pub rules: LinkRules,
     pub exclude_routers: Vec<RouterId>,
     /// A link is excluded if either of its ends is.
     pub exclude_interfaces: Vec<Interface>,
@@ -73,9 +72,8 @@ pub struct RecordedRoute {
 pub enum Rejection {
     /// It has only this much.
     Bandwidth(Bandwidth),
-    IncludeAny,
-    IncludeAll,
-    ExcludeAny,
+    /// It breaks this one of the [`LinkRules`].
+    Rule(Constraint),
     ExcludedLink,
     ExcludedSrlg,
     ExcludedNode,
@@ -85,19 +83,15 @@ pub enum Rejection {
 }
 
 impl Constraints {
-    /// Judges one direction of a link by its own attributes, leaving its routers aside.
+    /// Judges one direction of a link by its own attributes, leaving its routers aside. Inside a
+    /// domain the searches reach the same verdict by index, so a new test belongs in [`LinkRules`].
     pub fn check_link(&self, link: &TeLink) -> Result<(), Rejection> {
-        let has = |color| link.te.colors().contains(color);
         let is_excluded = |interface| self.exclude_interfaces.binary_search(interface).is_ok();
         let available = self.available_on(link);
         if available < self.bandwidth {
             Err(Rejection::Bandwidth(available))
-        } else if !self.include_any.is_empty() && !self.include_any.iter().any(has) {
-            Err(Rejection::IncludeAny)
-        } else if !self.include_all.iter().all(has) {
-            Err(Rejection::IncludeAll)
-        } else if self.exclude_any.iter().any(has) {
-            Err(Rejection::ExcludeAny)
+        } else if let Some(rule) = self.rules.broken_by(&link.te) {
+            Err(Rejection::Rule(rule))
         } else if is_excluded(&link.local) || is_excluded(&link.remote) {
             Err(Rejection::ExcludedLink)
         } else if link.te.srlgs().iter().any(|it| self.exclude_srlgs.binary_search(it).is_ok()) {

@@ -44,7 +44,10 @@ pub use policy::{
 pub use procedure::{
     CodePoints, Procedure, ReverseLinks, Selector, SequenceSearch, Settings, Stitch, Trigger,
 };
-pub use request::{Bounds, Count, Endpoint, Filter, Goal, Metric, Objective, Reoptimize, Request};
+pub use request::{
+    Bounds, Constraint, Count, Endpoint, Filter, Goal, LinkRules, Metric, Objective, Reoptimize,
+    Request,
+};
 pub use route::{Route, RouteHop, SegmentId, Shared, Way};
 pub use segment_routing::{MplsLabel, Sid, SidKind, SrRequest, Srgb};
 pub use units::{Bandwidth, Cost, Micros};

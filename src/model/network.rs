@@ -8,7 +8,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{
     ArcId, Bandwidth, ColorId, Confidentiality, Cost, DomainId, Domains, Endpoint, Grouped, Hop,
-    Lan, LanId, LinkId, Metric, Metrics, Micros, MplsLabel, NodeId, Over, PceConfig, PceId,
+    Lan, LanId, LinkId, Metric, Metrics, Micros, MplsLabel, NodeId, Over, PceConfig, PceId, Router,
     Speaker, Srgb, Srlg,
 };
 
@@ -358,6 +358,11 @@ impl Network {
 
     pub fn endpoint(&self, node: NodeId) -> Endpoint {
         Endpoint { node, domains: self.node(node).domains.clone() }
+    }
+
+    pub fn router(&self, id: NodeId) -> Router {
+        let node = self.node(id);
+        Router { id: node.router_id.into(), domains: node.domains.clone() }
     }
 
     /// The domains that let paths enter and leave by `node`.

@@ -3,7 +3,7 @@
 use super::{
     ArcId, Bandwidth, ColorId, Cost, DataStructure, Diversity, DomainId, Domains, ExistingPath,
     LinkId, Metrics, Micros, Network, NodeId, PathElement, Sequence, SequenceSearch, SrRequest,
-    Srlg, choice, sorted_set,
+    Srlg, Te, choice, sorted_set,
 };
 
 #[derive(Debug, Clone, PartialEq)]
@@ -41,6 +41,46 @@ impl Request {
     /// What `diverse` asks, of the paths among themselves or of one path and an existing one.
     pub fn diversity(&self) -> Option<Diversity> {
         self.goal.diversity().or(self.filter.diverse_from.as_ref().map(|path| path.diversity))
+    }
+
+    /// The same request with `constraints` lifted.
+    pub fn without(&self, constraints: &[Constraint]) -> Self {
+        let mut loose = self.clone();
+        let Bounds { max_cost, max_hops, max_delay } = &mut loose.bounds;
+        let Filter {
+            bandwidth,
+            rules: LinkRules { include_any, include_all, exclude_any },
+            exclude_nodes,
+            exclude_links,
+            exclude_srlgs,
+            exclude_domains,
+            bidirectional,
+            reoptimize: _,
+            diverse_from,
+        } = &mut loose.filter;
+        for constraint in constraints {
+            match constraint {
+                Constraint::Bandwidth => *bandwidth = Bandwidth::ZERO,
+                Constraint::IncludeAny => include_any.clear(),
+                Constraint::IncludeAll => include_all.clear(),
+                Constraint::ExcludeAny => exclude_any.clear(),
+                Constraint::ExcludeNodes => exclude_nodes.clear(),
+                Constraint::ExcludeLinks => exclude_links.clear(),
+                Constraint::ExcludeSrlgs => exclude_srlgs.clear(),
+                Constraint::ExcludeDomains => exclude_domains.clear(),
+                Constraint::Bidirectional => *bidirectional = false,
+                Constraint::Via => loose.via.clear(),
+                Constraint::MaxCost => *max_cost = None,
+                Constraint::MaxHops => *max_hops = None,
+                Constraint::MaxDelay => *max_delay = None,
+                Constraint::Diverse if matches!(loose.goal, Goal::Diverse(_)) => {
+                    loose.goal = Goal::BEST_PATH
+                }
+                Constraint::Diverse => *diverse_from = None,
+                Constraint::Domains => loose.sequence = None,
+            }
+        }
+        loose
     }
 }
 
@@ -116,13 +156,60 @@ choice! {
     Metric { Te = "te", Igp = "igp", Delay = "delay", Hops = "hops" }
 }
 
+choice! {
+    /// A constraint, by its key in a request.
+    Constraint {
+        Bandwidth = "bandwidth",
+        IncludeAny = "include_any",
+        IncludeAll = "include_all",
+        ExcludeAny = "exclude_any",
+        ExcludeNodes = "exclude_nodes",
+        ExcludeLinks = "exclude_links",
+        ExcludeSrlgs = "exclude_srlgs",
+        ExcludeDomains = "exclude_domains",
+        Bidirectional = "bidirectional",
+        Via = "via",
+        MaxCost = "max_cost",
+        MaxHops = "max_hops",
+        MaxDelay = "max_delay",
+        Diverse = "diverse",
+        /// The given domain sequence.
+        Domains = "domains",
+    }
+}
+
+/// What a request asks of the attributes of every link. A request holds the same rules by name, by
+/// address and in a search, so a rule that [`Self::broken_by`] applies is heeded everywhere.
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
+pub struct LinkRules {
+    pub include_any: Vec<ColorId>,
+    pub include_all: Vec<ColorId>,
+    pub exclude_any: Vec<ColorId>,
+}
+
+impl LinkRules {
+    /// The first rule that a link breaks. Searches keep the verdict from one request to the next,
+    /// so it must not depend on the link's bandwidth, which reservations change.
+    pub fn broken_by(&self, link: &Te) -> Option<Constraint> {
+        let Self { include_any, include_all, exclude_any } = self;
+        let has = |color| link.colors().contains(color);
+        if !include_any.is_empty() && !include_any.iter().any(has) {
+            Some(Constraint::IncludeAny)
+        } else if !include_all.iter().all(has) {
+            Some(Constraint::IncludeAll)
+        } else if exclude_any.iter().any(has) {
+            Some(Constraint::ExcludeAny)
+        } else {
+            None
+        }
+    }
+}
+
 /// The constraints that accept or refuse each link on its own. Every list is sorted.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
 pub struct Filter {
     pub bandwidth: Bandwidth,
-    pub include_any: Vec<ColorId>,
-    pub include_all: Vec<ColorId>,
-    pub exclude_any: Vec<ColorId>,
+    pub rules: LinkRules,
     pub exclude_nodes: Vec<NodeId>,
     pub exclude_links: Vec<LinkId>,
     pub exclude_srlgs: Vec<Srlg>,
@@ -143,17 +230,6 @@ pub struct Reoptimize {
 }
 
 impl Filter {
-    pub fn allows_domain(&self, domain: DomainId) -> bool {
-        self.exclude_domains.binary_search(&domain).is_err()
-    }
-
-    /// Whether a path may use `node`, which lies in `domains`.
-    pub fn allows_node(&self, node: NodeId, domains: &[DomainId]) -> bool {
-        self.exclude_nodes.binary_search(&node).is_err()
-            && !self.taken_elements().contains(&PathElement::Node(node))
-            && domains.iter().any(|&domain| self.allows_domain(domain))
-    }
-
     /// What `diverse_from` rules out.
     pub fn taken_elements(&self) -> &[PathElement] {
         self.diverse_from.as_ref().map_or(&[], |path| &path.elements)
@@ -192,19 +268,21 @@ impl Bounds {
     }
 
     pub fn admit(&self, metrics: Metrics) -> bool {
-        self.max_cost.is_none_or(|max| metrics.cost <= max)
-            && self.max_hops.is_none_or(|max| metrics.hops <= max)
-            && self.max_delay.is_none_or(|max| metrics.delay <= max)
+        let Self { max_cost, max_hops, max_delay } = *self;
+        max_cost.is_none_or(|max| metrics.cost <= max)
+            && max_hops.is_none_or(|max| metrics.hops <= max)
+            && max_delay.is_none_or(|max| metrics.delay <= max)
     }
 
     /// Whether a dearer path can be worth keeping because it leaves more room under a bound.
     pub fn trade_off(&self) -> bool {
-        self.max_hops.is_some() || self.max_delay.is_some()
+        let Self { max_cost: _, max_hops, max_delay } = self;
+        max_hops.is_some() || max_delay.is_some()
     }
 
     /// Whether `a` leaves at least as much room as `b` under the hop and delay bounds.
     pub fn no_tighter(&self, a: Metrics, b: Metrics) -> bool {
-        (self.max_hops.is_none() || a.hops <= b.hops)
-            && (self.max_delay.is_none() || a.delay <= b.delay)
+        let Self { max_cost: _, max_hops, max_delay } = self;
+        (max_hops.is_none() || a.hops <= b.hops) && (max_delay.is_none() || a.delay <= b.delay)
     }
 }

@@ -11,8 +11,7 @@ mod trees;
 pub use page::{Column, Look, Page, Table, Tone};
 
 use super::{InvalidRequest, Report, Show, words};
-use crate::model::{ArcId, Choice, Goal, LinkName, Metric, Network, Request};
-use crate::sim::Constraint;
+use crate::model::{ArcId, Choice, Constraint, Goal, LinkName, Metric, Network, Request};
 
 /// How much of a long table is printed.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

@@ -99,23 +99,37 @@ impl Addresses {
         // An operator tells the PCC to accept loose hops where some domain is confidential.
         let may_hide = procedure != Procedure::Flat || settings.discreet_flat;
         let has_secrets = network.pces.iter().any(|pce| pce.confidential != Confidentiality::None);
-        let is_required = request.structure_required;
+        let &Request {
+            name: _,
+            ref sources,
+            ref destinations,
+            goal,
+            // The sequence travels beside the request, and the settings have a say in its search.
+            sequence: _,
+            sequence_search: _,
+            metric,
+            ref filter,
+            bounds,
+            ref via,
+            structure,
+            structure_required: is_required,
+            supply_structure,
+            sr,
+        } = request;
         PathRequest {
             procedure,
-            sources: request.sources.iter().map(router).collect(),
-            destinations: request.destinations.iter().map(router).collect(),
-            via: request.via.iter().map(router).collect(),
-            goal: request.goal,
-            metric: request.metric,
-            constraints: self.constraints(network, &request.filter),
-            bounds: request.bounds,
+            sources: sources.iter().map(router).collect(),
+            destinations: destinations.iter().map(router).collect(),
+            via: via.iter().map(router).collect(),
+            goal,
+            metric,
+            constraints: self.constraints(network, filter),
+            bounds,
             shared_srlgs: Vec::new(),
-            structure: request
-                .structure
-                .map(|structure| StructureRequest { structure, is_required }),
-            supply_structure: request.supply_structure,
+            structure: structure.map(|structure| StructureRequest { structure, is_required }),
+            supply_structure,
             accepts_loose_hops: may_hide && has_secrets && !settings.strict,
-            sr: request.sr,
+            sr,
             options: Options::of(settings, settings.sequence_search_for(request)),
         }
     }
@@ -124,6 +138,17 @@ impl Addresses {
         // The PCC turns an existing path into exclusions, as RFC 5521 section 1 has it.
         let taken = filter.taken_elements();
         let filter = if taken.is_empty() { filter } else { &filter.excluding(network, taken) };
+        let Filter {
+            bandwidth,
+            rules,
+            exclude_nodes,
+            exclude_links,
+            exclude_srlgs,
+            exclude_domains,
+            bidirectional,
+            reoptimize,
+            diverse_from: _,
+        } = filter;
         let router_id = |node: NodeId| RouterId::from(network.node(node).router_id);
         let both_ends = |link: &LinkId| self.interfaces[link.index()];
         let recorded = |&arc: &ArcId| {
@@ -132,20 +157,14 @@ impl Addresses {
             start.into_iter().chain([self.interface(arc)])
         };
         Constraints {
-            bandwidth: filter.bandwidth,
-            include_any: filter.include_any.clone(),
-            include_all: filter.include_all.clone(),
-            exclude_any: filter.exclude_any.clone(),
-            exclude_routers: sorted_set(
-                filter.exclude_nodes.iter().copied().map(router_id).collect(),
-            ),
-            exclude_interfaces: sorted_set(
-                filter.exclude_links.iter().flat_map(both_ends).collect(),
-            ),
-            exclude_srlgs: filter.exclude_srlgs.clone(),
-            exclude_domains: filter.exclude_domains.clone(),
-            bidirectional: filter.bidirectional,
-            reoptimize: filter.reoptimize.as_ref().map(|lsp| RecordedRoute {
+            bandwidth: *bandwidth,
+            rules: rules.clone(),
+            exclude_routers: sorted_set(exclude_nodes.iter().copied().map(router_id).collect()),
+            exclude_interfaces: sorted_set(exclude_links.iter().flat_map(both_ends).collect()),
+            exclude_srlgs: exclude_srlgs.clone(),
+            exclude_domains: exclude_domains.clone(),
+            bidirectional: *bidirectional,
+            reoptimize: reoptimize.as_ref().map(|lsp| RecordedRoute {
                 head_end: lsp.arcs.first().map(|&arc| router_id(network.ends(arc).0)),
                 interfaces: lsp.arcs.iter().flat_map(recorded).collect(),
                 bandwidth: lsp.bandwidth,

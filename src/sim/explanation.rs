@@ -1,6 +1,8 @@
 //! Why there is no path, as `study::explain` finds it out.
 
-use crate::model::{Bandwidth, Cost, Diversity, DomainId, Micros, PathElement, Sequence, choice};
+use crate::model::{
+    Bandwidth, Constraint, Cost, Diversity, DomainId, Micros, PathElement, Sequence,
+};
 
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub enum Explanation {
@@ -40,28 +42,6 @@ pub enum CommonPart {
     Named(PathElement),
     /// Something that this confidential domain does not disclose.
     Inside(DomainId),
-}
-
-choice! {
-    /// A constraint, by its key in a request.
-    Constraint {
-        Bandwidth = "bandwidth",
-        IncludeAny = "include_any",
-        IncludeAll = "include_all",
-        ExcludeAny = "exclude_any",
-        ExcludeNodes = "exclude_nodes",
-        ExcludeLinks = "exclude_links",
-        ExcludeSrlgs = "exclude_srlgs",
-        ExcludeDomains = "exclude_domains",
-        Bidirectional = "bidirectional",
-        Via = "via",
-        MaxCost = "max_cost",
-        MaxHops = "max_hops",
-        MaxDelay = "max_delay",
-        Diverse = "diverse",
-        /// The given domain sequence.
-        Domains = "domains",
-    }
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

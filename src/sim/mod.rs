@@ -20,7 +20,7 @@ use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 pub use abridgement::MAX_TRACED_NODES;
 pub use addresses::Addresses;
-pub use explanation::{CommonPart, Constraint, Explanation, Nearest, Obstacle, Sharing, Site};
+pub use explanation::{CommonPart, Explanation, Nearest, Obstacle, Sharing, Site};
 use knowledge::Knowledge;
 pub use observer::Observer;
 pub use outcome::{

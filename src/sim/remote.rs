@@ -69,9 +69,7 @@ impl Simulator {
             sr: asked.sr,
             filter: Filter {
                 bandwidth: constraints.bandwidth,
-                include_any: constraints.include_any.clone(),
-                include_all: constraints.include_all.clone(),
-                exclude_any: constraints.exclude_any.clone(),
+                rules: constraints.rules.clone(),
                 exclude_nodes: sorted_set(excluded_nodes.collect()),
                 exclude_links: sorted_set(excluded_links.collect()),
                 exclude_srlgs: constraints.exclude_srlgs.clone(),

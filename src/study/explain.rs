@@ -3,12 +3,12 @@
 
 use super::{cheaper, has_searched_fully, sharing};
 use crate::model::{
-    ArcId, Bandwidth, Bounds, Choice, Constraints, ExistingPath, Goal, Metrics, Micros, PathSet,
-    Procedure, Request, Sequence, SequenceSearch, Settings, Stitch, TeLink,
+    ArcId, Bandwidth, Bounds, Choice, Constraint, Constraints, ExistingPath, Goal, Metrics, Micros,
+    PathSet, Procedure, Request, Sequence, SequenceSearch, Settings, Stitch, TeLink,
 };
 use crate::pcep::NoPath;
 use crate::sim::{
-    Answer, Constraint, Detail, Explanation, Nearest, Obstacle, Outcome, Refusal, Simulator, Site,
+    Answer, Detail, Explanation, Nearest, Obstacle, Outcome, Refusal, Simulator, Site,
 };
 
 pub(super) struct Inquiry<'a> {
@@ -32,6 +32,34 @@ pub(super) enum NotFound {
     Certain,
     /// A limit, a fault or a refusal ended the search, so there may be one.
     Inconclusive,
+}
+
+/// A constraint whose value is a number, so that the nearest one that works can be searched for.
+#[derive(Clone, Copy, PartialEq)]
+enum Limit {
+    Bandwidth,
+    Cost,
+    Hops,
+    Delay,
+}
+
+impl Limit {
+    fn is_looser(self, a: u64, b: u64) -> bool {
+        if self == Self::Bandwidth { a < b } else { a > b }
+    }
+
+    fn one_tighter(self, value: u64) -> u64 {
+        if self == Self::Bandwidth { value + 1 } else { value - 1 }
+    }
+
+    fn at(self, value: u64) -> Nearest {
+        match self {
+            Self::Bandwidth => Nearest::Bandwidth(Bandwidth(value)),
+            Self::Cost => Nearest::Cost(value),
+            Self::Hops => Nearest::Hops(value as u32),
+            Self::Delay => Nearest::Delay(Micros(value)),
+        }
+    }
 }
 
 /// After this many single steps toward the nearest value, the search also bisects.
@@ -90,62 +118,33 @@ fn why(
     inquiry.explain(&request)
 }
 
-fn loosened(request: &Request, constraints: &[Constraint]) -> Request {
-    let mut loose = request.clone();
-    let (filter, bounds) = (&mut loose.filter, &mut loose.bounds);
-    for constraint in constraints {
-        match constraint {
-            Constraint::Bandwidth => filter.bandwidth = Bandwidth::ZERO,
-            Constraint::IncludeAny => filter.include_any.clear(),
-            Constraint::IncludeAll => filter.include_all.clear(),
-            Constraint::ExcludeAny => filter.exclude_any.clear(),
-            Constraint::ExcludeNodes => filter.exclude_nodes.clear(),
-            Constraint::ExcludeLinks => filter.exclude_links.clear(),
-            Constraint::ExcludeSrlgs => filter.exclude_srlgs.clear(),
-            Constraint::ExcludeDomains => filter.exclude_domains.clear(),
-            Constraint::Bidirectional => filter.bidirectional = false,
-            Constraint::Via => loose.via.clear(),
-            Constraint::MaxCost => bounds.max_cost = None,
-            Constraint::MaxHops => bounds.max_hops = None,
-            Constraint::MaxDelay => bounds.max_delay = None,
-            Constraint::Diverse if matches!(loose.goal, Goal::Diverse(_)) => {
-                loose.goal = Goal::BEST_PATH
-            }
-            Constraint::Diverse => filter.diverse_from = None,
-            Constraint::Domains => loose.sequence = None,
-        }
-    }
-    loose
-}
-
 impl Inquiry<'_> {
     fn explain(&self, request: &Request) -> Option<Explanation> {
-        let in_force = |&constraint: &Constraint| loosened(request, &[constraint]) != *request;
+        let in_force = |&constraint: &Constraint| request.without(&[constraint]) != *request;
         let mut suspects: Vec<_> = Constraint::ALL.iter().copied().filter(in_force).collect();
         let alone: Vec<_> =
             suspects.iter().filter_map(|&constraint| self.obstacle(request, constraint)).collect();
         if !alone.is_empty() {
             return Some(Explanation::AnyOf(alone));
-        } else if let Err(why) = self.probe(&loosened(request, &suspects)) {
-            let bare = || self.without_constraints(&loosened(request, &suspects));
+        } else if let Err(why) = self.probe(&request.without(&suspects)) {
+            let bare = || self.without_constraints(&request.without(&suspects));
             return (why == NotFound::Certain).then(bare);
         }
         let others = |suspects: &[Constraint], one| -> Vec<_> {
             suspects.iter().copied().filter(|&it| it != one).collect()
         };
         for constraint in suspects.clone().into_iter().rev() {
-            if self.probe(&loosened(request, &others(&suspects, constraint))).is_ok() {
+            if self.probe(&request.without(&others(&suspects, constraint))).is_ok() {
                 suspects = others(&suspects, constraint);
             }
         }
         // Each nearest value is found with those before it already in force, so that they work together.
         let (mut settled, mut obstacles) = (request.clone(), Vec::new());
         for (index, &constraint) in suspects.iter().enumerate() {
-            let obstacle =
-                self.obstacle(&loosened(&settled, &suspects[index + 1..]), constraint)?;
+            let obstacle = self.obstacle(&settled.without(&suspects[index + 1..]), constraint)?;
             settled = match &obstacle.nearest {
                 Some(nearest) => self.with_nearest(&settled, nearest),
-                None => loosened(&settled, &[constraint]),
+                None => settled.without(&[constraint]),
             };
             obstacles.push(obstacle);
         }
@@ -192,42 +191,17 @@ impl Inquiry<'_> {
 
     /// How `constraint` blocks `request`, if there is a path without it.
     fn obstacle(&self, request: &Request, constraint: Constraint) -> Option<Obstacle> {
-        let found = self.probe(&loosened(request, &[constraint])).ok()?;
-        // A bound holds for each path, so the one that needs most decides.
-        let most = |found: &Found, of: fn(Metrics) -> u64| {
-            found.set.paths.iter().map(|path| of(path.total)).max().unwrap_or(0)
-        };
+        let found = self.probe(&request.without(&[constraint])).ok()?;
         let bounds = request.bounds;
         let (nearest, found) = match constraint {
-            // The search makes a number as small as it can, so bandwidth goes in as its complement.
-            Constraint::Bandwidth => self.tighten(
-                request,
-                found,
-                !request.filter.bandwidth.0,
-                |it| !self.narrowest(request, it).0,
-                |it| Nearest::Bandwidth(Bandwidth(!it)),
-            ),
-            Constraint::MaxCost => self.tighten(
-                request,
-                found,
-                bounds.max_cost?,
-                |it| most(it, |total| total.cost),
-                Nearest::Cost,
-            ),
-            Constraint::MaxHops => self.tighten(
-                request,
-                found,
-                bounds.max_hops?.into(),
-                |it| most(it, |total| total.hops.into()),
-                |it| Nearest::Hops(it as u32),
-            ),
-            Constraint::MaxDelay => self.tighten(
-                request,
-                found,
-                bounds.max_delay?.0,
-                |it| most(it, |total| total.delay.0),
-                |it| Nearest::Delay(Micros(it)),
-            ),
+            Constraint::Bandwidth => {
+                self.tighten(request, found, Limit::Bandwidth, request.filter.bandwidth.0)
+            }
+            Constraint::MaxCost => self.tighten(request, found, Limit::Cost, bounds.max_cost?),
+            Constraint::MaxHops => {
+                self.tighten(request, found, Limit::Hops, bounds.max_hops?.into())
+            }
+            Constraint::MaxDelay => self.tighten(request, found, Limit::Delay, bounds.max_delay?.0),
             Constraint::Diverse => {
                 let mut weaker = request.diversity()?.weaker().into_iter().map(Nearest::Diversity);
                 (weaker.find(|it| self.probe(&self.with_nearest(request, it)).is_ok()), found)
@@ -247,34 +221,42 @@ impl Inquiry<'_> {
                     .any(|domain| network.is_confidential(domain))
             };
         let sharing = (constraint == Constraint::Diverse)
-            .then(|| sharing::explain(self, (request, &loosened(request, &[constraint])), &found))
+            .then(|| sharing::explain(self, (request, &request.without(&[constraint])), &found))
             .flatten();
         Some(Obstacle { constraint, site, nearest: nearest.filter(|_| !is_secret), sharing })
     }
 
-    /// The least value above `fails` that has a path, starting from one that `best` shows to work.
+    /// The value nearest to `fails` that has a path, starting from one that `best` shows to work.
     fn tighten(
         &self,
         request: &Request,
         mut best: Found,
+        limit: Limit,
         mut fails: u64,
-        needs: impl Fn(&Found) -> u64,
-        nearest: impl Fn(u64) -> Nearest,
     ) -> (Option<Nearest>, Found) {
-        let mut steps = 0;
-        while needs(&best) > fails.saturating_add(1) {
+        let tightest_met = |found: &Found| {
+            // A bound holds for each path, so the one that needs most decides.
+            let totals = found.set.paths.iter().map(|path| path.total);
+            match limit {
+                Limit::Bandwidth => self.narrowest(request, found).0,
+                Limit::Cost => totals.map(|total| total.cost).fold(0, u64::max),
+                Limit::Hops => totals.map(|total| total.hops.into()).fold(0, u64::max),
+                Limit::Delay => totals.map(|total| total.delay.0).fold(0, u64::max),
+            }
+        };
+        let (mut works, mut steps) = (tightest_met(&best), 0);
+        while limit.is_looser(works, fails) && works.abs_diff(fails) > 1 {
             steps += 1;
-            let value = if steps > SINGLE_STEPS && steps % 2 == 1 {
-                fails.midpoint(needs(&best))
-            } else {
-                needs(&best) - 1
-            };
-            match self.probe(&self.with_nearest(request, &nearest(value))) {
-                Ok(found) if needs(&found) <= value => best = found,
+            let bisects = steps > SINGLE_STEPS && steps % 2 == 1;
+            let value = if bisects { fails.midpoint(works) } else { limit.one_tighter(works) };
+            match self.probe(&self.with_nearest(request, &limit.at(value))) {
+                Ok(found) if !limit.is_looser(tightest_met(&found), value) => {
+                    (works, best) = (tightest_met(&found), found);
+                }
                 _ => fails = value,
             }
         }
-        (Some(nearest(needs(&best))), best)
+        (Some(limit.at(works)), best)
     }
 
     /// Judges one direction of a link as a PCE would; `None` against a one-way link.
@@ -313,7 +295,7 @@ impl Inquiry<'_> {
         nearest: Option<&Nearest>,
     ) -> Option<Site> {
         let network = self.simulator.network();
-        let mut strict = Request { goal: Goal::BEST_PATH, ..loosened(request, &[Constraint::Via]) };
+        let mut strict = Request { goal: Goal::BEST_PATH, ..request.without(&[Constraint::Via]) };
         if let Some(Nearest::Bandwidth(widest)) = nearest {
             strict.filter.bandwidth = Bandwidth(widest.0.saturating_add(1));
         }
@@ -342,7 +324,7 @@ impl Inquiry<'_> {
 
     /// The arcs of the path that was found which break the constraint that was loosened for it.
     fn breaches(&self, request: &Request, constraint: Constraint, found: &Found) -> Vec<ArcId> {
-        let (network, filter) = (self.simulator.network(), &request.filter);
+        let network = self.simulator.network();
         let (narrowest, mut so_far) = (self.narrowest(request, found), Metrics::default());
         let constraints = self.constraints(request);
         let passes = |arc| self.judge(arc, |link| constraints.check_link(link)) == Some(Ok(()));
@@ -354,7 +336,7 @@ impl Inquiry<'_> {
             }
             so_far = so_far
                 + network.te(arc).map_or(Metrics::default(), |te| te.metrics(request.metric));
-            let allowed = |node| filter.allows_node(node, &network.node(node).domains);
+            let allowed = |node| constraints.allows(&network.router(node));
             match constraint {
                 Constraint::Bandwidth => self.available(request, arc) == narrowest,
                 Constraint::MaxCost | Constraint::MaxHops | Constraint::MaxDelay => {
@@ -363,11 +345,11 @@ impl Inquiry<'_> {
                 Constraint::ExcludeNodes => !allowed(from) || !allowed(to),
                 Constraint::ExcludeDomains => {
                     let domain = network.link(arc.link()).domain;
-                    let is_excluded = domain.is_some_and(|it| !filter.allows_domain(it));
+                    let is_excluded = domain.is_some_and(|it| !constraints.allows_domain(it));
                     is_excluded || !allowed(from) || !allowed(to)
                 }
                 Constraint::Via | Constraint::Diverse | Constraint::Domains => false,
-                _ => !passes(arc) || filter.bidirectional && !passes(arc.reversed()),
+                _ => !passes(arc) || constraints.bidirectional && !passes(arc.reversed()),
             }
         };
         found.arcs.iter().copied().filter(breaks).collect()

@@ -48,7 +48,7 @@ pub fn find(
                     network.stated_te(arc).is_some_and(|te| te.bandwidth >= constraints.bandwidth)
                 }
                 false => {
-                    request.filter.allows_node(end, domains)
+                    constraints.allows(&network.router(end))
                         && addresses.te_link(network, arc).is_some_and(passes)
                 }
             }

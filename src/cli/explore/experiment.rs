@@ -12,7 +12,6 @@ use serde::{Deserialize, Serialize};
 use crate::cli::flag_values::keyword;
 use crate::cli::job::{Job, JobFlags, Pending, Procedures};
 use crate::cli::link_flags::LinkFlags;
-use crate::cli::request_flags::RequestFlags;
 use crate::cli::run_flags::{FaultFlags, ProcedureFlags};
 use crate::cli::{Streams, files};
 use crate::input::{RequestSpec, Topology};
@@ -172,7 +171,7 @@ fn parse(arguments: &[String]) -> Result<ComputeFlags> {
     })?;
     // None of these flags names a file or another machine.
     let groups = [
-        RequestFlags::augment_args,
+        RequestSpec::augment_args,
         LinkFlags::augment_args,
         ProcedureFlags::augment_args,
         FaultFlags::augment_args,

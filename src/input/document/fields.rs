@@ -11,7 +11,8 @@ use crate::input::{Invalid, invalid, shown};
 use crate::model::Choice;
 
 const MERGE_KEY: &str = "<<";
-const MOST_KEYS: usize = u32::BITS as usize;
+/// A request has the most. Each also takes one bit of a `u64`.
+const MOST_KEYS: usize = 40;
 
 /// A map whose keys are the keywords of `K`.
 pub struct Fields<'d, K> {
@@ -35,8 +36,7 @@ fn repeated(key: Value) -> Misread {
 }
 
 fn unknown_key<K: Choice>(text: &str, value: Value) -> Invalid {
-    let keys: Vec<_> = K::ALL.iter().map(|key| key.keyword()).collect();
-    let cause = suggest::unknown_key(text, &keys);
+    let cause = suggest::unknown_key(text, &K::keywords());
     // Within braces YAML splits `bandwidth: 2,5G` and `to: Paris, FR` at the comma.
     if value.is_omitted() {
         return invalid!("{cause} (it has no value: quote a value that holds a comma)");
@@ -93,7 +93,7 @@ impl<'d, K: Choice + PartialEq> Fields<'d, K> {
         if !map.is_map() {
             return Err(map.expected(&format!("{} as a map of keys and values", self.what)));
         }
-        let (mut seen, mut merged) = (0u32, None);
+        let (mut seen, mut merged) = (0u64, None);
         for (key, value) in map.entries() {
             let text = key.text()?;
             if let Some(known) = match_keyword::<K>(text) {

@@ -1,6 +1,6 @@
 //! Requests as CSV rows under a header of keys.
 
-use super::{Origin, RequestKey, RequestSpec, Shape};
+use super::{RequestKey, RequestSpec, Shape};
 use crate::input::Invalid;
 use crate::input::csv::{CsvHeader, Delimiter, Heading};
 use crate::input::document::Document;
@@ -28,8 +28,7 @@ impl Heading for RequestKey {
     }
 
     fn has_unit(self, unit: &str) -> bool {
-        self.definition().form.has_unit
-            && RequestSpec::default().add(self, &format!("0 {unit}"), Origin::Flag).is_ok()
+        self.is_quantity() && RequestSpec::default().add(self, &format!("0 {unit}")).is_ok()
     }
 }
 

@@ -11,10 +11,11 @@ mod resolve;
 mod rows;
 mod spec;
 
-pub use keys::{RequestKey, RequestSpec, Section};
-pub use kinds::{Origin, Shape};
+pub use keys::{RequestKey, RequestSpec};
+pub use kinds::Shape;
 #[cfg(test)]
 pub(super) use reoptimize::ReoptimizeKey;
+pub use reoptimize::ReoptimizeSpec;
 pub use rows::{RequestRows, Row};
 
 #[cfg(test)]

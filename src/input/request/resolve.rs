@@ -8,8 +8,8 @@ use crate::input::suggest::is_one_slip;
 use crate::input::{Invalid, Names, affinity, invalid, shown, unknown};
 use crate::model::{
     Bounds, ColorId, Count, Diversity, DomainId, Endpoint, ExistingPath, Filter, Goal, LinkId,
-    Metric, Network, NodeId, Objective, Reoptimize, Request, Sequence, SequenceSearch, SrRequest,
-    Srlg, sorted_set,
+    LinkRules, Metric, Network, NodeId, Objective, Reoptimize, Request, Sequence, SequenceSearch,
+    SrRequest, Srlg, sorted_set,
 };
 
 impl RequestSpec {
@@ -199,9 +199,11 @@ impl Resolver<'_> {
         let spec = self.spec;
         Ok(Filter {
             bandwidth: spec.bandwidth.unwrap_or_default(),
-            include_any: self.colors(IncludeAny, &spec.include_any)?,
-            include_all: self.colors(IncludeAll, &spec.include_all)?,
-            exclude_any: self.colors(ExcludeAny, &spec.exclude_any)?,
+            rules: LinkRules {
+                include_any: self.colors(IncludeAny, &spec.include_any)?,
+                include_all: self.colors(IncludeAll, &spec.include_all)?,
+                exclude_any: self.colors(ExcludeAny, &spec.exclude_any)?,
+            },
             exclude_nodes: sorted_set(self.look_up(
                 ExcludeNodes,
                 &spec.exclude_nodes,
@@ -282,7 +284,7 @@ impl Resolver<'_> {
         sources: &[Endpoint],
         targets: &[Endpoint],
     ) -> Result<Option<Reoptimize>, Invalid> {
-        let lsp = &self.spec.reoptimize;
+        let Some(lsp) = &self.spec.reoptimize else { return Ok(None) };
         let links = self.look_up(RequestKey::Reoptimize, &lsp.links, Names::link)?;
         if links.is_empty() {
             let missing = || invalid!("`reoptimize` needs `links`, the LSP's present path");

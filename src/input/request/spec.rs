@@ -1,7 +1,6 @@
 //! Reading a request from a map of its keys, and laying flags over it.
 
-use super::reoptimize::ReoptimizeSpec;
-use super::{Origin, RequestKey, RequestSpec, Shape};
+use super::{ReoptimizeSpec, RequestKey, RequestSpec, Shape};
 use crate::input::Invalid;
 use crate::input::document::{Document, Misread, Value};
 use crate::input::number::{is_infinity, is_nan};
@@ -32,7 +31,16 @@ impl RequestSpec {
     pub fn overridden_by(mut self, flags: &Self) -> Self {
         // `--sr=false` turns off what `msd` alone would turn on.
         self.msd.take_if(|_| flags.sr == Some(false));
-        self.with_keys_of(flags)
+        let own_lsp = self.reoptimize.clone();
+        self.take_keys_of(flags);
+        // Each part of `reoptimize` has a flag of its own, which leaves the other part alone.
+        if let (Some(lsp), Some(own)) = (&mut self.reoptimize, own_lsp) {
+            lsp.bandwidth = lsp.bandwidth.or(own.bandwidth);
+            if lsp.links.is_empty() {
+                lsp.links = own.links;
+            }
+        }
+        self
     }
 
     /// Reads a YAML or JSON map.
@@ -45,7 +53,7 @@ impl RequestSpec {
                 if shape == Shape::EndPoints { fields.get_named(key) } else { fields.get(key) };
             match given {
                 Some(map) if key == RequestKey::Reoptimize => {
-                    spec.reoptimize = ReoptimizeSpec::read(map)?
+                    spec.reoptimize = Some(ReoptimizeSpec::read(map)?)
                 }
                 Some(list) if shape.is_list() && list.is_list() => spec.add_items(key, list)?,
                 Some(one) if shape == Shape::Words => {
@@ -83,6 +91,6 @@ impl RequestSpec {
         if shape.is_quantity() && is_nan(text) || shape == Shape::Limit && is_infinity(text) {
             return Ok(());
         }
-        self.add(key, text, Origin::File)
+        self.add(key, text)
     }
 }

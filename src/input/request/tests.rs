@@ -148,7 +148,7 @@ fn lists_are_sorted_or_kept_in_order_as_the_model_needs() {
     assert_eq!((nodes(&request.sources), nodes(&request.via)), (vec![2, 0], vec![4, 1]));
     assert_eq!(request.filter.exclude_nodes, [NodeId(3), NodeId(6)]);
     assert_eq!(request.filter.exclude_srlgs, [Srlg(2), Srlg(9)]);
-    assert_eq!(request.filter.exclude_any, []);
+    assert_eq!(request.filter.rules.exclude_any, []);
 }
 
 #[test]

@@ -261,8 +261,9 @@ impl Builder {
         if top.map.faults_noted() > 0 && self.lost_nodes.is_none() {
             for (listed, place) in requests.iter().zip(places) {
                 let spec = &listed.spec;
-                let links = [&spec.exclude_links, &spec.reoptimize.links, &spec.diverse_from];
-                if !self.has_lost_links || links.iter().all(|links| links.is_empty()) {
+                let held = spec.reoptimize.iter().map(|lsp| &lsp.links);
+                let mut links = held.chain([&spec.exclude_links, &spec.diverse_from]);
+                if !self.has_lost_links || links.all(Vec::is_empty) {
                     let resolved = spec.resolve(&self.network, &self.names);
                     place.recover(resolved.map_err(|cause| place.error(cause)))?;
                 }

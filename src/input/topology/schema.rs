@@ -1,14 +1,16 @@
 //! The JSON Schema of the topology file. It describes the usual spellings; the reader takes more.
 
+use serde_json::json;
+
 use crate::input::RequestKey;
 use crate::model::Choice;
 
 /// `schema.json`, with a request's keys filled in from their table.
 pub fn topology_schema() -> String {
     let entry = |key: &RequestKey| {
-        let mut schema = (key.definition().form.schema)();
-        schema["description"] = key.definition().help.into();
-        format!("\"{key}\": {schema}")
+        let definition = key.definition();
+        let kind = format!("#/definitions/{}", definition.form.schema);
+        format!("\"{key}\": {}", json!({"$ref": kind, "description": definition.help}))
     };
     let entries: Vec<_> = RequestKey::ALL.iter().map(entry).collect();
     include_str!("schema.json").replace(r#""REQUEST_KEYS": {}"#, &entries.join(",\n        "))
@@ -25,8 +27,8 @@ mod tests {
         StructureKey, TimingKey, TopKey,
     };
     use crate::model::{
-        Confidentiality, DataStructure, DiversityKind, Metric, Objective, Procedure, Support,
-        sorted_set,
+        Confidentiality, DataStructure, DiversityKind, Metric, Objective, Procedure,
+        SequenceSearch, Support, sorted_set,
     };
 
     /// The keys of the object, or the strings of the array, at a JSON pointer into the schema.
@@ -68,6 +70,9 @@ mod tests {
         ] {
             assert_eq!(listed(&format!("/definitions/{definition}/properties")), keys);
         }
+        let is_defined =
+            |key: RequestKey| listed("/definitions").contains(&key.definition().form.schema.into());
+        assert_eq!(some(is_defined), all::<RequestKey>());
     }
 
     #[test]
@@ -77,9 +82,10 @@ mod tests {
             ("support", all::<Support>()),
             ("structure", sorted_set(structures)),
             ("pce/properties/confidential", all::<Confidentiality>()),
-            ("request/properties/metric", all::<Metric>()),
+            ("metric", all::<Metric>()),
+            ("sequence", all::<SequenceSearch>()),
             ("diversity", all::<DiversityKind>()),
-            ("request/properties/objective", all::<Objective>()),
+            ("objective", all::<Objective>()),
         ] {
             assert_eq!(listed(&format!("/definitions/{place}/enum")), choices);
         }

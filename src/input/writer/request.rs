@@ -69,8 +69,9 @@ fn request(spec: &RequestSpec) -> Entries<'_> {
     for &key in RequestKey::ALL {
         // People write a lone end point or keyword without the brackets of a list.
         let form = &key.definition().form;
-        let is_bare =
-            !form.shape.is_list() || form.shape == Shape::EndPoints || form.keywords.is_some();
+        let is_bare = !form.shape.is_list()
+            || form.shape == Shape::EndPoints
+            || !(form.keywords)().is_empty();
         match spec.written(key) {
             mut only if is_bare && only.len() == 1 => entries.put_some(key, only.pop()),
             items => entries.put_list(key, items),

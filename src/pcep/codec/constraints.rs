@@ -7,9 +7,9 @@ use super::route::{lists_of, metric_types, read_metric, read_objective, write_me
 use super::{Codec, Read, Unusable, bits_if, names};
 use crate::model::{
     Bandwidth, Bounds, ColorId, Constraints, Count, DataStructure, Diversity, DomainId,
-    DomainNumber, Domains, Goal, Metric, Metrics, Micros, Objective, Procedure, RecordedRoute,
-    ReverseLinks, Router, RouterId, Selector, Sequence, SequenceSearch, Speaker, SrRequest, Srlg,
-    Stitch, Trigger, as_ipv6, sorted_set,
+    DomainNumber, Domains, Goal, LinkRules, Metric, Metrics, Micros, Objective, Procedure,
+    RecordedRoute, ReverseLinks, Router, RouterId, Selector, Sequence, SequenceSearch, Speaker,
+    SrRequest, Srlg, Stitch, Trigger, as_ipv6, sorted_set,
 };
 use crate::pcep::wire::numbers::{class, metric, objective, option};
 use crate::pcep::wire::{Body, DomainLabel, Element, Object, OwnList, OwnNumber, Subobject, Tlv};
@@ -269,14 +269,15 @@ impl Codec<'_> {
                 _ => None,
             })
         };
-        let [exclude_any, include_any, include_all] = read_colors(items)?;
         let mut constraints = Constraints {
             bandwidth: bandwidth(false).unwrap_or_default(),
-            include_any,
-            include_all,
-            exclude_any,
+            rules: read_link_rules(items)?,
+            exclude_routers: Vec::new(),
+            exclude_interfaces: Vec::new(),
+            exclude_srlgs: Vec::new(),
+            exclude_domains: Vec::new(),
             bidirectional: flags.has(RpFlag::Bidirectional),
-            ..Constraints::default()
+            reoptimize: None,
         };
         if flags.has(RpFlag::Reoptimize) {
             let mut recorded = lists_of(items, class::RRO).into_iter().flatten();
@@ -437,7 +438,8 @@ fn read_goal(
 
 /// LSPA and BANDWIDTH, where the constraints need them.
 fn write_link_attributes(out: &mut GroupWriter, constraints: &Constraints) {
-    let lists = [&constraints.exclude_any, &constraints.include_any, &constraints.include_all];
+    let LinkRules { include_any, include_all, exclude_any } = &constraints.rules;
+    let lists = [exclude_any, include_any, include_all];
     if lists.iter().any(|colors| !colors.is_empty()) {
         let (mut masks, mut beyond_the_masks) = ([0; 3], Vec::new());
         for (rule, colors) in lists.into_iter().enumerate() {
@@ -457,8 +459,7 @@ fn write_link_attributes(out: &mut GroupWriter, constraints: &Constraints) {
     }
 }
 
-/// The colours under each of [`COLOR_RULES`].
-fn read_colors(items: &[Item]) -> Read<[Vec<ColorId>; 3]> {
+fn read_link_rules(items: &[Item]) -> Read<LinkRules> {
     let mut lists = [const { Vec::new() }; 3];
     for Item { object, .. } in items {
         let Body::Lspa { exclude_any, include_any, include_all, .. } = object.body else {
@@ -471,14 +472,16 @@ fn read_colors(items: &[Item]) -> Read<[Vec<ColorId>; 3]> {
             }
         }
     }
-    Ok(lists.map(sorted_set))
+    let [exclude_any, include_any, include_all] = lists.map(sorted_set);
+    Ok(LinkRules { include_any, include_all, exclude_any })
 }
 
 fn write_bounds(out: &mut GroupWriter, request: &PathRequest) {
+    let Bounds { max_cost, max_hops, max_delay } = request.bounds;
     let bounds = [
-        (metric_types(request.metric).0, request.bounds.max_cost),
-        (metric::HOPS, request.bounds.max_hops.map(u64::from)),
-        (metric::DELAY, request.bounds.max_delay.map(|delay| delay.0)),
+        (metric_types(request.metric).0, max_cost),
+        (metric::HOPS, max_hops.map(u64::from)),
+        (metric::DELAY, max_delay.map(|delay| delay.0)),
         (metric::SID_DEPTH, request.sr.and_then(|sr| sr.msd).map(u64::from)),
     ];
     for (kind, bound) in bounds {

@@ -4,16 +4,14 @@ use std::fmt::Display;
 
 use super::{counted, listed, procedure_name, sequence_words};
 use crate::model::{
-    Advertise, Bandwidth, ColorId, Health, LinkId, Network, NodeId, PathElement, Rejection,
-    Request, Speaker,
+    Advertise, Bandwidth, ColorId, Constraint, Health, LinkId, Network, NodeId, PathElement,
+    Rejection, Request, Speaker,
 };
 use crate::pce::{ErrorKind, structure_needed};
 use crate::pcep::{ErrorCode, Inexact, Limit, NoPath, StructureRequest};
 use crate::report::Report;
 use crate::report::text::direction;
-use crate::sim::{
-    CommonPart, Constraint, Explanation, FullLink, Nearest, Obstacle, PcepError, Sharing, Site,
-};
+use crate::sim::{CommonPart, Explanation, FullLink, Nearest, Obstacle, PcepError, Sharing, Site};
 
 /// The whole reason in one line: where the search ended, and what blocks if that is known.
 pub fn no_path_reason(report: &Report, no_path: NoPath) -> String {
@@ -240,9 +238,9 @@ pub fn constraint_words(
         Constraint::Bandwidth => {
             (filter.bandwidth > Bandwidth::ZERO).then(|| filter.bandwidth.to_string())
         }
-        Constraint::IncludeAny => colors(&filter.include_any),
-        Constraint::IncludeAll => colors(&filter.include_all),
-        Constraint::ExcludeAny => colors(&filter.exclude_any),
+        Constraint::IncludeAny => colors(&filter.rules.include_any),
+        Constraint::IncludeAll => colors(&filter.rules.include_all),
+        Constraint::ExcludeAny => colors(&filter.rules.exclude_any),
         Constraint::ExcludeNodes => nodes(&filter.exclude_nodes),
         Constraint::ExcludeLinks => {
             let excluded = filter.exclude_links.iter().copied();
@@ -317,9 +315,10 @@ pub fn rejection_words(rejection: Rejection) -> String {
     match rejection {
         Rejection::Bandwidth(Bandwidth::ZERO) => "has no bandwidth left".into(),
         Rejection::Bandwidth(available) => format!("has only {available} of bandwidth"),
-        Rejection::IncludeAny => "has no colour of include_any".into(),
-        Rejection::IncludeAll => "lacks a colour of include_all".into(),
-        Rejection::ExcludeAny => "has a colour of exclude_any".into(),
+        Rejection::Rule(Constraint::IncludeAny) => "has no colour of include_any".into(),
+        Rejection::Rule(Constraint::IncludeAll) => "lacks a colour of include_all".into(),
+        Rejection::Rule(Constraint::ExcludeAny) => "has a colour of exclude_any".into(),
+        Rejection::Rule(rule) => format!("breaks {rule}"),
         Rejection::ExcludedLink => "is excluded".into(),
         Rejection::ExcludedSrlg => "is in an excluded SRLG".into(),
         Rejection::ExcludedNode => "ends at an excluded node".into(),

@@ -12,7 +12,7 @@ use super::regions::{Region, Shape};
 use super::routes::{self, DrawnRoute};
 use super::sketch::{Span, Tie};
 use super::{Marks, Picture};
-use crate::model::{ArcId, Constraints, DomainId, Filter, Goal, LinkId, Network, Request, Te};
+use crate::model::{ArcId, Constraints, DomainId, Goal, LinkId, Network, Request, Te};
 use crate::report::Report;
 use crate::sim::Addresses;
 
@@ -40,7 +40,7 @@ pub fn paint(picture: &Picture, report: Option<&Report>) -> Painting {
         picture,
         asked: report.map(|report| {
             let (filter, addresses) = (&report.request.filter, &*report.outcome.observer.addresses);
-            (filter, addresses, addresses.constraints(report.network, filter))
+            (addresses, addresses.constraints(report.network, filter))
         }),
         lit_edges: strokes.clone().filter_map(|stroke| stroke.leg.edge()).collect(),
         lit: strokes.flat_map(|stroke| [stroke.leg.from, stroke.leg.to]).collect(),
@@ -137,8 +137,8 @@ fn text(class: &str, centre: Point, size: f64, words: &str) -> String {
 
 struct Painter<'a> {
     picture: &'a Picture<'a>,
-    /// The request's constraints, by id and as the PCEs judge links by them.
-    asked: Option<(&'a Filter, &'a Addresses, Constraints)>,
+    /// The request's constraints, as the PCEs judge links by them.
+    asked: Option<(&'a Addresses, Constraints)>,
     /// The vertices on the answer, and those that the request names.
     lit: BTreeSet<usize>,
     ends: BTreeSet<usize>,
@@ -172,7 +172,7 @@ impl Painter<'_> {
 
     fn is_unusable(&self, edge: usize) -> bool {
         let (network, tie) = (self.picture.network, self.picture.sketch.edges[edge].tie);
-        let (Some((filter, addresses, constraints)), Tie::Link(id)) = (&self.asked, tie) else {
+        let (Some((addresses, constraints)), Tie::Link(id)) = (&self.asked, tie) else {
             return false;
         };
         // Reservations have changed the links since the request was answered.
@@ -186,11 +186,11 @@ impl Painter<'_> {
                 .is_some_and(|(_, it)| constraints.check_link(&it).is_ok())
         };
         let ways = [passes(forward), passes(forward.reversed())];
-        let is_open = |node| filter.allows_node(node, &network.node(node).domains);
-        !(if filter.bidirectional { ways == [true, true] } else { ways.contains(&true) }
+        let is_open = |node| constraints.allows(&network.router(node));
+        !(if constraints.bidirectional { ways == [true, true] } else { ways.contains(&true) }
             && is_open(link.from)
             && is_open(link.to)
-            && link.domain.is_none_or(|domain| filter.allows_domain(domain)))
+            && link.domain.is_none_or(|domain| constraints.allows_domain(domain)))
     }
 
     fn link(&self, edge: usize) -> Option<String> {
