@@ -1,9 +1,9 @@
 //! Request keys as flags.
 
-use serde_json::Value;
+use serde_json::{Value, json};
 
 use super::EVERY_KEY;
-use crate::support::in_process;
+use crate::support::{in_process, run};
 
 const ROWS: &str = include_str!("../../data/version-1/requests.jsonl");
 const COMPUTE: [&str; 6] = ["compute", EVERY_KEY, "--algo=flat", "--format=json", "--show", "all"];
@@ -29,6 +29,54 @@ fn every_key_means_the_same_as_a_flag() {
         let arguments: Vec<_> =
             COMPUTE.into_iter().chain(flags.iter().map(String::as_str)).collect();
         assert_eq!(in_process(&arguments, "").json(), listed, "{flags:?}");
+    }
+}
+
+/// For each key: a value, and the keys that it needs beside `from: S` and `to: T`.
+fn samples() -> Value {
+    json!({
+        "name": ["video"], "from": ["A"], "to": ["D"], "domains": ["west,core,edge"],
+        "sequence": ["all"], "metric": ["delay"], "bandwidth": ["11G"],
+        "reoptimize": [{"links": ["S-A", "peering-1"]}, {"bandwidth": "11G"}],
+        "include_any": ["gold"], "include_all": ["gold"], "exclude_any": ["gold"],
+        "exclude_nodes": ["A"], "exclude_links": ["peering-1"], "exclude_srlgs": [7],
+        "exclude_domains": ["core"], "via": ["B"], "bidirectional": [true],
+        "max_cost": [1], "max_hops": [1], "max_delay": ["1ms"],
+        "k": [2], "diverse": ["link"], "diverse_from": ["S-A", {"diverse": "link"}],
+        "leaves": ["C", {"to": null}], "objective": ["mct", {"to": null, "leaves": "C"}],
+        "sr": [true], "msd": [1],
+        "ds": ["pareto-vspt"], "ds_required": [true, {"ds": "path-list"}], "supply_ds": [true],
+    })
+}
+
+/// With `--wire`, a debug build also asserts that each message survives the codec.
+#[test]
+fn every_key_of_the_schema_is_documented_and_heeded_in_every_form() {
+    let answer = |flags: &str, rows: &str| {
+        let command = format!("compute {EVERY_KEY} --algo brpc --wire --no-explain {flags}");
+        let mut answer = run(&format!("{command} --format json --show all"), rows).json();
+        answer.as_object_mut().unwrap().remove("line");
+        answer
+    };
+    let (schema, samples) = (run("schema", "").stdout.parse::<Value>().unwrap(), samples());
+    for key in schema["definitions"]["request"]["properties"].as_object().unwrap().keys() {
+        let manual = include_str!("../../../docs/requests.md");
+        assert!(manual.contains(&format!("`{key}`")), "docs/requests.md lacks `{key}`");
+        let sample = samples.get(key).unwrap_or_else(|| panic!("`samples` lacks `{key}`"));
+        let mut row = json!({"from": "S", "to": "T"}).as_object().unwrap().clone();
+        row.extend(sample[1].as_object().cloned().unwrap_or_default());
+        row.retain(|_, value| !value.is_null());
+        let without = answer("--requests -", &json!(row).to_string());
+
+        row.insert(key.clone(), sample[0].clone());
+        let line = json!(row).to_string();
+        let with = answer("--requests -", &line);
+        assert!(with != without && with["status"] != "invalid", "{line} gives {with}");
+        assert_eq!(answer(&flags_of(&line).join(" "), ""), with, "{line} as flags");
+        let cell = |value: &Value| format!("\"{}\"", value.to_string().replace('"', ""));
+        let (keys, cells): (Vec<_>, Vec<_>) = row.iter().map(|(k, v)| (&k[..], cell(v))).unzip();
+        let csv = format!("{}\n{}", keys.join(","), cells.join(","));
+        assert_eq!(answer("--requests -", &csv.replace("links:", "links: ")), with, "{csv}");
     }
 }
 
