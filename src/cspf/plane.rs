@@ -1,4 +1,4 @@
-//! A graph under one metric and one set of affinities, which many requests have in common.
+//! A graph under one metric and one set of link rules, which many requests have in common.
 //!
 //! Whatever else a request asks (bandwidth, or keeping clear of nodes, links and SRLGs) only takes
 //! links away. So a plane's distances are lower bounds for every request, and a path that is the
