@@ -28,7 +28,11 @@ impl Heading for RequestKey {
     }
 
     fn has_unit(self, unit: &str) -> bool {
-        self.is_quantity() && RequestSpec::default().add(self, &format!("0 {unit}")).is_ok()
+        // Any number may end in an exponent such as `e9`, but only a bandwidth's heading may.
+        let is_unit = self == Self::Bandwidth || unit.chars().all(char::is_alphabetic);
+        self.is_quantity()
+            && is_unit
+            && RequestSpec::default().add(self, &format!("0 {unit}")).is_ok()
     }
 }
 

@@ -81,6 +81,12 @@ fn every_key_of_the_schema_is_documented_and_heeded_in_every_form() {
 }
 
 #[test]
+fn an_exponent_in_a_heading_is_no_unit_of_a_plain_number() {
+    let run = run(&format!("check {EVERY_KEY} --requests -"), "from,to,max_cost_e3\nS,T,5\n");
+    assert!(run.stderr.contains("unknown column `max_cost_e3`"), "{run:?}");
+}
+
+#[test]
 fn a_held_path_can_be_given_in_plain_flags() {
     let cost = |flags: &str| {
         let request = format!("--from S --to T --bandwidth 11G {flags}");
