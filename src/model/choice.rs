@@ -5,10 +5,14 @@ pub trait Choice: Copy + 'static {
     const ALL: &'static [Self];
 
     fn keyword(self) -> &'static str;
+
+    fn keywords() -> Vec<&'static str> {
+        Self::ALL.iter().map(|choice| choice.keyword()).collect()
+    }
 }
 
 macro_rules! choice {
-    ($(#[$doc:meta])* $name:ident { $($(#[$each:meta])* $variant:ident = $keyword:literal),+ $(,)? }) => {
+    ($(#[$doc:meta])* $name:ident { $($(#[$each:meta])* $variant:ident = $keyword:expr),+ $(,)? }) => {
         $(#[$doc])*
         #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
         pub enum $name {

@@ -284,7 +284,7 @@ const TAGGED: [(u8, &str); 3] = [
 
 /// A PCNtf that cancels request 7.
 const CANCEL: [(u8, &str); 2] =
-    [(class::RP, "00000000 00000007"), (class::NOTIFICATION, "00000101")];
+    [(class::RP, "0000000000000007"), (class::NOTIFICATION, "00000101")];
 
 #[test]
 fn a_job_keeps_its_id_and_its_deadline_shrinks() {

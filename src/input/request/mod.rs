@@ -2,16 +2,21 @@
 
 mod columns;
 mod keys;
+mod kinds;
 mod lines;
 mod matrix;
 mod present_route;
+mod reoptimize;
 mod resolve;
 mod rows;
 mod spec;
 
-pub(super) use keys::{ReoptimizeKey, RequestKey};
+pub use keys::{RequestKey, RequestSpec};
+pub use kinds::Shape;
+#[cfg(test)]
+pub(super) use reoptimize::ReoptimizeKey;
+pub use reoptimize::ReoptimizeSpec;
 pub use rows::{RequestRows, Row};
-pub use spec::{ReoptimizeSpec, RequestSpec, parse_reoptimize};
 
 #[cfg(test)]
 mod tests;

@@ -1,25 +1,39 @@
 //! The JSON Schema of the topology file. It describes the usual spellings; the reader takes more.
 
-pub const TOPOLOGY_SCHEMA: &str = include_str!("schema.json");
+use serde_json::json;
+
+use crate::input::RequestKey;
+use crate::model::Choice;
+
+/// `schema.json`, with a request's keys filled in from their table.
+pub fn topology_schema() -> String {
+    let entry = |key: &RequestKey| {
+        let definition = key.definition();
+        let kind = format!("#/definitions/{}", definition.form.schema);
+        format!("\"{key}\": {}", json!({"$ref": kind, "description": definition.help}))
+    };
+    let entries: Vec<_> = RequestKey::ALL.iter().map(entry).collect();
+    include_str!("schema.json").replace(r#""REQUEST_KEYS": {}"#, &entries.join(",\n        "))
+}
 
 #[cfg(test)]
 mod tests {
     use serde_json::Value;
 
     use super::*;
-    use crate::input::request::{ReoptimizeKey, RequestKey};
+    use crate::input::request::ReoptimizeKey;
     use crate::input::topology::keys::{
         DefaultsKey, DomainKey, LanKey, LinkKey, MemberKey, NodeKey, PceKey, ReverseKey,
         StructureKey, TimingKey, TopKey,
     };
     use crate::model::{
-        Choice, Confidentiality, DataStructure, DiversityKind, Metric, Objective, Procedure,
-        Support, sorted_set,
+        Confidentiality, DataStructure, DiversityKind, Metric, Objective, Procedure,
+        SequenceSearch, Support, sorted_set,
     };
 
     /// The keys of the object, or the strings of the array, at a JSON pointer into the schema.
     fn listed(pointer: &str) -> Vec<String> {
-        let schema: Value = serde_json::from_str(TOPOLOGY_SCHEMA).unwrap();
+        let schema: Value = serde_json::from_str(&topology_schema()).unwrap();
         sorted_set(match schema.pointer(pointer).unwrap() {
             Value::Object(map) => map.keys().cloned().collect(),
             list => serde_json::from_value(list.clone()).unwrap(),
@@ -56,6 +70,9 @@ mod tests {
         ] {
             assert_eq!(listed(&format!("/definitions/{definition}/properties")), keys);
         }
+        let is_defined =
+            |key: RequestKey| listed("/definitions").contains(&key.definition().form.schema.into());
+        assert_eq!(some(is_defined), all::<RequestKey>());
     }
 
     #[test]
@@ -65,9 +82,10 @@ mod tests {
             ("support", all::<Support>()),
             ("structure", sorted_set(structures)),
             ("pce/properties/confidential", all::<Confidentiality>()),
-            ("request/properties/metric", all::<Metric>()),
+            ("metric", all::<Metric>()),
+            ("sequence", all::<SequenceSearch>()),
             ("diversity", all::<DiversityKind>()),
-            ("request/properties/objective", all::<Objective>()),
+            ("objective", all::<Objective>()),
         ] {
             assert_eq!(listed(&format!("/definitions/{place}/enum")), choices);
         }
