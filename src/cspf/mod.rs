@@ -18,7 +18,6 @@ mod graph;
 mod known_paths;
 mod multipoint;
 mod partition;
-mod plane;
 mod pruned;
 mod search;
 mod sole_path;
@@ -26,6 +25,7 @@ mod te_graph;
 #[cfg(test)]
 mod tests;
 mod two_ended;
+mod weighted;
 
 pub use alternatives::with_alternatives;
 pub use budget::Budget;

@@ -5,9 +5,9 @@ use std::sync::Arc;
 
 use super::dijkstra::SearchTree;
 use super::graph::{EdgeId, Graph, Vertex};
-use super::plane::Plane;
 use super::search::LinkFilter;
 use super::te_graph::TeGraph;
+use super::weighted::Plane;
 use crate::model::{
     Bandwidth, Constraints, Cost, Direction, Grouped, Metrics, Route, RouteHop, RouterId,
 };

@@ -3,8 +3,8 @@
 use std::sync::{Arc, Mutex, PoisonError};
 
 use super::graph::{EdgeId, Graph, Vertex};
-use super::plane::{Plane, PlaneKey};
 use super::pruned::PrunedGraph;
+use super::weighted::{Plane, PlaneKey};
 use crate::model::{Bandwidth, Constraints, Interface, Metric, Router, RouterId};
 
 /// What is kept for a graph grows with the square of its boundary, so past this nothing is.

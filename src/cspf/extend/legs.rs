@@ -1,9 +1,9 @@
 //! A walk through the via nodes, one leg after another, for when the exact search has run out of
 //! budget. It need not be the best, and it may miss one.
 
-use super::labels::{Move, Walk};
 use super::stages::{Stages, State};
 use super::vias_passed;
+use super::walks::{Move, Walk};
 use crate::cspf::dijkstra::SearchTree;
 use crate::cspf::graph::{EdgeId, Vertex};
 use crate::cspf::pruned::Step;

@@ -4,15 +4,15 @@
 //! Lawler's method splits the paths into disjoint classes, by how they begin at the target. An A*
 //! search finds the best path of a class only when that class might hold the next answer.
 
-mod labels;
 mod legs;
 mod stages;
+mod walks;
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use labels::{Class, Move, Search, Walk};
 use stages::{Stages, State};
+use walks::{Class, Move, Search, Walk};
 
 use super::pruned::{PrunedGraph, Rank, rank_of};
 use super::{Budget, Dominance};
