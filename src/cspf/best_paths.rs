@@ -14,7 +14,7 @@ use super::known_paths::{Bandwidths, Known};
 use super::search::{self, LinkFilter, Then};
 use super::{Extension, PrunedGraph, two_ended};
 use crate::model::{
-    Bandwidth, Cost, Direction, Fan, PackedHops, PathList, Route, RouterId, StoredRoute,
+    Bandwidth, Cost, Direction, PackedHops, PathList, PathRow, Route, RouterId, StoredRoute,
 };
 
 /// A search that has settled this many vertices checks whether its goal can be reached at all.
@@ -57,7 +57,7 @@ impl PrunedGraph<'_> {
             awaited -= usize::from(is_awaited[vertex.index()]);
             Then::stop_if(awaited == 0)
         };
-        let adjacency = self.plane.adjacency(direction);
+        let adjacency = self.weighted.adjacency(direction);
         search::run(
             adjacency,
             self.filter(),
@@ -90,7 +90,7 @@ impl PrunedGraph<'_> {
                 reached.borrow_mut().push(vertex);
                 Then::Skip
             };
-            let adjacency = self.plane.adjacency(Direction::Forward);
+            let adjacency = self.weighted.adjacency(Direction::Forward);
             let paths = search::run(
                 adjacency,
                 self.filter(),
@@ -109,46 +109,46 @@ impl PrunedGraph<'_> {
 
     /// The best path from each boundary node to each other, if the graph keeps those paths.
     pub fn boundary_paths(&self) -> PathList {
-        let (_, list) = self.plane.known.lists.get(self.bandwidth, || {
-            let fans = (0..self.te_graph.boundary.len()).map(|from| self.known_fan(from));
-            let (serves, fans) = in_common(fans);
-            (serves, PathList::new(fans))
+        let (_, list) = self.weighted.known.lists.get(self.bandwidth, || {
+            let rows = (0..self.te_graph.boundary.len()).map(|from| self.known_row(from));
+            let (serves, rows) = in_common(rows);
+            (serves, PathList::new(rows))
         });
         match self.excludes_links() {
             true => {
-                PathList::new(list.fans().iter().map(|fan| self.repaired(fan.clone())).collect())
+                PathList::new(list.rows().iter().map(|row| self.repaired(row.clone())).collect())
             }
             false => list,
         }
     }
 
     /// The same from one of them.
-    pub fn boundary_fan(&self, start: RouterId) -> Option<Fan> {
+    pub fn boundary_row(&self, start: RouterId) -> Option<PathRow> {
         let from = self.te_graph.boundary_ids.iter().position(|&id| id == start)?;
-        Some(self.repaired(self.known_fan(from).1))
+        Some(self.repaired(self.known_row(from).1))
     }
 
-    fn known_fan(&self, from: usize) -> (Bandwidths, Fan) {
+    fn known_row(&self, from: usize) -> (Bandwidths, PathRow) {
         let ids = &self.te_graph.boundary_ids;
-        self.plane.known.fans[from].get(self.bandwidth, || {
+        self.weighted.known.rows[from].get(self.bandwidth, || {
             let known = (0..ids.len()).filter(|&to| to != from).map(|to| {
                 let Known { path, serves, .. } = self.known(from, to);
                 (serves, path.map(|path| (to, path)))
             });
             let (serves, paths) = in_common(known);
-            (serves, Fan::to_places(ids[from], Arc::clone(ids), paths.into_iter().flatten()))
+            (serves, PathRow::to_places(ids[from], Arc::clone(ids), paths.into_iter().flatten()))
         })
     }
 
-    /// `fan` with a new search for each path that the request's exclusions break.
-    fn repaired(&self, fan: Fan) -> Fan {
+    /// `row` with a new search for each path that the request's exclusions break.
+    fn repaired(&self, row: PathRow) -> PathRow {
         if !self.excludes_links() {
-            return fan;
+            return row;
         }
         // The paths lie scattered in memory. In short loops, the processor fetches many at once.
-        let links: SmallVec<[_; 32]> = fan.paths().map(|path| path.links()).collect();
+        let links: SmallVec<[_; 32]> = row.paths().map(|path| path.links()).collect();
         let are_clear: SmallVec<[_; 32]> = links.iter().map(|it| self.are_clear(it)).collect();
-        let repaired = fan.paths().zip(are_clear).filter_map(|(path, is_clear)| {
+        let repaired = row.paths().zip(are_clear).filter_map(|(path, is_clear)| {
             let search = || {
                 self.search(
                     self.graph.vertex(path.start)?,
@@ -158,7 +158,7 @@ impl PrunedGraph<'_> {
             };
             if is_clear { Some(Arc::clone(path)) } else { search() }
         });
-        Fan::new(fan.start, &Vec::from_iter(repaired))
+        PathRow::new(row.start, &Vec::from_iter(repaired))
     }
 
     /// The best extension to `target` of branches that grow in `direction`. It may cross its branch.
@@ -204,7 +204,7 @@ impl PrunedGraph<'_> {
         bandwidth: Bandwidth,
     ) -> Option<Cost> {
         let distances = |place, direction| {
-            self.plane.distances(&self.te_graph.boundary, place, direction, bandwidth)
+            self.weighted.distances(&self.te_graph.boundary, place, direction, bandwidth)
         };
         match (self.place(from), self.place(to)) {
             (_, Some(to)) => distances(to, Direction::Backward)[from.index()].cost(),
@@ -228,10 +228,10 @@ impl PrunedGraph<'_> {
         let boundary = &self.te_graph.boundary;
         let search = |least| self.search(boundary[from], boundary[to], LinkFilter::at_least(least));
         let bottleneck = |path: &StoredRoute| {
-            let bandwidths = edges_of(path).map(|edge| self.plane.bandwidths[edge.index()]);
+            let bandwidths = edges_of(path).map(|edge| self.weighted.bandwidths[edge.index()]);
             bandwidths.min().unwrap_or(Bandwidth::UNLIMITED)
         };
-        self.plane.known.best((from, to), self.bandwidth, search, bottleneck)
+        self.weighted.known.best((from, to), self.bandwidth, search, bottleneck)
     }
 
     fn are_clear(&self, links: &[u32]) -> bool {
@@ -251,9 +251,10 @@ impl PrunedGraph<'_> {
         };
         let (root, goal) = direction.order(from, to);
         let boundary = &self.te_graph.boundary;
-        let to_goal = self.plane.distances(boundary, place, direction.opposite(), filter.bandwidth);
+        let to_goal =
+            self.weighted.distances(boundary, place, direction.opposite(), filter.bandwidth);
         let (onward, back) =
-            (self.plane.adjacency(direction), self.plane.adjacency(direction.opposite()));
+            (self.weighted.adjacency(direction), self.weighted.adjacency(direction.opposite()));
         let mut settled = 0;
         let settle = |vertex| {
             settled += 1;

@@ -10,8 +10,8 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use crate::model::{
-    Bounds, DomainId, Domains, Fan, FanPath, Metrics, Route, RouteHop, Router, RouterId, Speaker,
-    dense_id,
+    Bounds, DomainId, Domains, ListedPath, Metrics, PathRow, Route, RouteHop, Router, RouterId,
+    Speaker, dense_id,
 };
 
 /// What a new candidate counts as against the work limit, which is to bound memory too.
@@ -29,7 +29,7 @@ pub struct Candidate {
     /// From the source.
     pub metrics: Metrics,
     /// The previous hop node and the link from it; `None` for a source.
-    pub previous: Option<(CandidateId, FanPath)>,
+    pub previous: Option<(CandidateId, ListedPath)>,
     pub added_by: Origin,
     /// The domains in which it is to be expanded, in that order, each with whether it has been
     /// (the V flag of section 7.2.2).
@@ -227,7 +227,7 @@ impl CandidateList {
     pub fn merge_special_links(
         &mut self,
         from: CandidateId,
-        links: &Fan,
+        links: &PathRow,
         added_by: Origin,
         rules: &SearchRules,
         domains_of: impl Fn(RouterId) -> Domains,
@@ -269,7 +269,7 @@ impl CandidateList {
         is_special_link: bool,
         added_by: Origin,
         rules: &SearchRules,
-        details: impl FnOnce() -> (Option<(CandidateId, FanPath)>, Domains),
+        details: impl FnOnce() -> (Option<(CandidateId, ListedPath)>, Domains),
     ) -> usize {
         let is_destination = rules.is_destination(router);
         let is_inside = is_destination && is_special_link;

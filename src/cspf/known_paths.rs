@@ -8,11 +8,11 @@
 use std::ops::RangeInclusive;
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 
-use crate::model::{Bandwidth, Fan, PathList, StoredRoute};
+use crate::model::{Bandwidth, PathList, PathRow, StoredRoute};
 
 /// A series that reaches this length is begun again.
 const MAX_PATHS: usize = 48;
-const MAX_FANS: usize = 256;
+const MAX_ROWS: usize = 256;
 const MAX_LISTS: usize = 8;
 
 type Series<T> = Mutex<Vec<T>>;
@@ -25,7 +25,7 @@ pub(super) struct KnownPaths {
     /// order of bandwidth.
     paths: OnceLock<Box<[Series<Known>]>>,
     /// By the boundary node at the start.
-    pub fans: Box<[Assembled<Fan>]>,
+    pub rows: Box<[Assembled<PathRow>]>,
     pub lists: Assembled<PathList>,
     /// How often bandwidth has been taken from a link.
     revision: u64,
@@ -55,9 +55,9 @@ fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 
 impl KnownPaths {
     pub fn new(boundary_count: usize) -> Self {
-        let fans = (0..boundary_count).map(|_| Assembled::new(MAX_FANS)).collect();
+        let rows = (0..boundary_count).map(|_| Assembled::new(MAX_ROWS)).collect();
         let lists = Assembled::new(MAX_LISTS);
-        Self { boundary_count, paths: OnceLock::new(), fans, lists, revision: 0 }
+        Self { boundary_count, paths: OnceLock::new(), rows, lists, revision: 0 }
     }
 
     /// The best path for `bandwidth` between the boundary nodes at two places. `search` finds the
@@ -121,7 +121,7 @@ impl KnownPaths {
         }
         self.revision += 1;
         let affected = Bandwidth(before.min(after).0 + 1)..=before.max(after);
-        self.fans.iter_mut().for_each(|fans| fans.forget(&affected));
+        self.rows.iter_mut().for_each(|rows| rows.forget(&affected));
         self.lists.forget(&affected);
     }
 }

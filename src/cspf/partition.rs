@@ -162,7 +162,7 @@ impl<'a> PartSearch<'a> {
         let boundary_count = self.whole.places.len();
         let mut cross = |part: usize, vertex: Vertex, place: Option<usize>| {
             let (pruned, boundary) = (self.part(part), &self.whole.parts[part].boundary);
-            let distances = pruned.plane.boundary_distances(boundary);
+            let distances = pruned.weighted.boundary_distances(boundary);
             let members = boundary.iter().zip(&self.whole.members[part]).enumerate();
             let members =
                 members.map(|(place, (&vertex, node))| (node.index(), vertex, Some(place)));
@@ -189,7 +189,7 @@ impl<'a> PartSearch<'a> {
         for &(part, place) in self.whole.places[node].iter().filter(|it| Some(it.0) != crossed) {
             cross(part, self.whole.parts[part].boundary[place], Some(place));
         }
-        let steps = self.between.plane.adjacency(direction).from(Vertex::new(node));
+        let steps = self.between.weighted.adjacency(direction).from(Vertex::new(node));
         for step in steps.iter().filter(|step| self.between.filter().allows(step)) {
             visit(Leg::Link(step.edge), step.to.index(), step.cost);
         }

@@ -7,7 +7,7 @@ use super::dijkstra::SearchTree;
 use super::graph::{EdgeId, Graph, Vertex};
 use super::search::LinkFilter;
 use super::te_graph::TeGraph;
-use super::weighted::Plane;
+use super::weighted::WeightedGraph;
 use crate::model::{
     Bandwidth, Constraints, Cost, Direction, Grouped, Metrics, Route, RouteHop, RouterId,
 };
@@ -71,7 +71,7 @@ impl Adjacency {
 pub struct PrunedGraph<'a> {
     pub(super) te_graph: &'a TeGraph,
     pub(super) graph: &'a Graph,
-    pub(super) plane: Arc<Plane>,
+    pub(super) weighted: Arc<WeightedGraph>,
     /// No link with less is usable.
     pub(super) bandwidth: Bandwidth,
     /// By edge: whether the request rules it out in another way. Empty if it rules out none.
@@ -114,7 +114,11 @@ impl ShortestPathTree<'_> {
 }
 
 impl<'a> PrunedGraph<'a> {
-    pub(super) fn new(te_graph: &'a TeGraph, plane: Arc<Plane>, constraints: &Constraints) -> Self {
+    pub(super) fn new(
+        te_graph: &'a TeGraph,
+        weighted: Arc<WeightedGraph>,
+        constraints: &Constraints,
+    ) -> Self {
         let graph = &te_graph.graph;
         let (mut bandwidth, mut excluded) = (constraints.bandwidth, Vec::new());
         let mut exclude = |edge: EdgeId| {
@@ -124,7 +128,11 @@ impl<'a> PrunedGraph<'a> {
         };
         for vertex in constraints.exclude_routers.iter().filter_map(|&it| graph.vertex(it)) {
             for direction in [Direction::Forward, Direction::Backward] {
-                plane.adjacency(direction).from(vertex).iter().for_each(|step| exclude(step.edge));
+                weighted
+                    .adjacency(direction)
+                    .from(vertex)
+                    .iter()
+                    .for_each(|step| exclude(step.edge));
             }
         }
         let at_interfaces =
@@ -141,7 +149,7 @@ impl<'a> PrunedGraph<'a> {
             };
             (0..graph.edges.len()).map(EdgeId::new).filter(is_too_thin).for_each(exclude);
         }
-        Self { te_graph, graph, plane, bandwidth, excluded, adjacency: Default::default() }
+        Self { te_graph, graph, weighted, bandwidth, excluded, adjacency: Default::default() }
     }
 
     /// The shortest paths from `root` (forward) or to it (backward).
@@ -154,19 +162,19 @@ impl<'a> PrunedGraph<'a> {
         Some(ShortestPathTree { pruned: self, tree, direction })
     }
 
-    /// Which links of the plane are usable.
+    /// Which links of the weighted graph are usable.
     pub(super) fn filter(&self) -> LinkFilter<'_> {
         LinkFilter { bandwidth: self.bandwidth, excluded: &self.excluded }
     }
 
-    /// Whether anything but its bandwidth makes a link of the plane unusable.
+    /// Whether anything but its bandwidth makes a link of the weighted graph unusable.
     pub(super) fn excludes_links(&self) -> bool {
         !self.excluded.is_empty()
     }
 
     /// Forward: the usable edges out of each vertex. Backward: those into it.
     pub(super) fn adjacency(&self, direction: Direction) -> &Adjacency {
-        let whole = self.plane.adjacency(direction);
+        let whole = self.weighted.adjacency(direction);
         if self.bandwidth == Bandwidth::ZERO && !self.excludes_links() {
             return whole;
         }
@@ -174,12 +182,12 @@ impl<'a> PrunedGraph<'a> {
     }
 
     pub(super) fn metrics(&self, edge: EdgeId) -> Metrics {
-        self.graph.edge(edge).link.te.metrics(self.plane.key.metric)
+        self.graph.edge(edge).link.te.metrics(self.weighted.key.metric)
     }
 
     pub(super) fn hop(&self, id: EdgeId) -> RouteHop {
         let edge = self.graph.edge(id);
-        edge.link.hop(self.graph.router(edge.head), self.plane.key.metric)
+        edge.link.hop(self.graph.router(edge.head), self.weighted.key.metric)
     }
 
     /// `edges` are in the LSP's order.

@@ -13,7 +13,7 @@ use super::graph::{EdgeId, Vertex};
 use super::pruned::{Adjacency, Step, rank_of};
 use crate::model::{Bandwidth, Cost};
 
-/// Which links of a plane a search may use.
+/// Which links of a weighted graph a search may use.
 #[derive(Debug, Clone, Copy)]
 pub(super) struct LinkFilter<'a> {
     pub bandwidth: Bandwidth,

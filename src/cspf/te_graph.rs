@@ -4,12 +4,12 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use super::graph::{EdgeId, Graph, Vertex};
 use super::pruned::PrunedGraph;
-use super::weighted::{Plane, PlaneKey};
+use super::weighted::{WeightedGraph, Weighting};
 use crate::model::{Bandwidth, Constraints, Interface, Metric, Router, RouterId};
 
 /// What is kept for a graph grows with the square of its boundary, so past this nothing is.
 const MAX_BOUNDARY: usize = 64;
-const MAX_PLANES: usize = 6;
+const MAX_WEIGHTINGS: usize = 6;
 
 #[derive(Debug)]
 pub struct TeGraph {
@@ -20,7 +20,7 @@ pub struct TeGraph {
     pub(super) boundary_ids: Arc<[RouterId]>,
     keeps_paths: bool,
     /// The most recently used comes last.
-    planes: Mutex<Vec<Arc<Plane>>>,
+    weighted_graphs: Mutex<Vec<Arc<WeightedGraph>>>,
 }
 
 impl TeGraph {
@@ -30,7 +30,7 @@ impl TeGraph {
         let kept = boundary.into_iter().filter(|_| keeps_paths);
         let boundary: Vec<_> = kept.filter_map(|router| graph.vertex(router)).collect();
         let boundary_ids = boundary.iter().map(|&vertex| graph.router(vertex)).collect();
-        Self { graph, boundary, boundary_ids, keeps_paths, planes: Mutex::default() }
+        Self { graph, boundary, boundary_ids, keeps_paths, weighted_graphs: Mutex::default() }
     }
 
     pub fn graph(&self) -> &Graph {
@@ -50,8 +50,8 @@ impl TeGraph {
         constraints: &Constraints,
         sources: &[Router],
     ) -> PrunedGraph<'_> {
-        let plane = self.plane(PlaneKey::new(&self.graph, metric, constraints, sources));
-        PrunedGraph::new(self, plane, constraints)
+        let weighted = self.weighted(Weighting::new(&self.graph, metric, constraints, sources));
+        PrunedGraph::new(self, weighted, constraints)
     }
 
     /// Changes what is unreserved on the link from `router` to the interface `remote`.
@@ -59,22 +59,23 @@ impl TeGraph {
         let Some(edge) = self.graph.edge_to(router, remote) else { return };
         self.graph.edges[edge.index()].link.te.bandwidth = bandwidth;
         let changed: Vec<EdgeId> = self.graph.opposite(edge).into_iter().chain([edge]).collect();
-        for plane in self.planes.get_mut().unwrap_or_else(PoisonError::into_inner) {
-            let plane = Arc::get_mut(plane).expect("a pruned graph borrows its TE graph");
-            plane.update_bandwidth(&self.graph, &changed);
+        for weighted in self.weighted_graphs.get_mut().unwrap_or_else(PoisonError::into_inner) {
+            let weighted = Arc::get_mut(weighted).expect("a pruned graph borrows its TE graph");
+            weighted.update_bandwidth(&self.graph, &changed);
         }
     }
 
-    fn plane(&self, key: PlaneKey) -> Arc<Plane> {
-        let mut planes = self.planes.lock().unwrap_or_else(PoisonError::into_inner);
-        let plane = match planes.iter().rposition(|plane| plane.key == key) {
-            Some(index) => planes.remove(index),
-            None => Arc::new(Plane::new(&self.graph, key, self.boundary.len())),
+    fn weighted(&self, key: Weighting) -> Arc<WeightedGraph> {
+        let mut weighted_graphs =
+            self.weighted_graphs.lock().unwrap_or_else(PoisonError::into_inner);
+        let weighted = match weighted_graphs.iter().rposition(|weighted| weighted.key == key) {
+            Some(index) => weighted_graphs.remove(index),
+            None => Arc::new(WeightedGraph::new(&self.graph, key, self.boundary.len())),
         };
-        if planes.len() == MAX_PLANES {
-            planes.remove(0);
+        if weighted_graphs.len() == MAX_WEIGHTINGS {
+            weighted_graphs.remove(0);
         }
-        planes.push(Arc::clone(&plane));
-        plane
+        weighted_graphs.push(Arc::clone(&weighted));
+        weighted
     }
 }

@@ -37,7 +37,7 @@ impl Scratch {
     ) -> Option<(Vertex, Vec<EdgeId>)> {
         self.restart(pruned.graph.vertex_count(), ends);
         let adjacency =
-            [Direction::Forward, Direction::Backward].map(|it| pruned.plane.adjacency(it));
+            [Direction::Forward, Direction::Backward].map(|it| pruned.weighted.adjacency(it));
         let (filter, mut best, mut meeting) = (pruned.filter(), UNREACHED, None);
         while let [Some(forward), Some(backward)] = self.queues.each_ref().map(Queue::least_rank)
             && forward + backward < best

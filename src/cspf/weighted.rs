@@ -1,10 +1,10 @@
 //! A graph under one metric and one set of affinities, which many requests have in common.
 //!
 //! Whatever else a request asks (bandwidth, or keeping clear of nodes, links and SRLGs) only takes
-//! links away. So a plane's distances are lower bounds for every request, and a path that is the
-//! best in the plane is the best for any request that it meets.
+//! links away. So a weighted graph's distances are lower bounds for every request, and a path that is the
+//! best in the weighted graph is the best for any request that it meets.
 //!
-//! For a large bandwidth those bounds are far too low. So the plane also has a few *tiers*, each
+//! For a large bandwidth those bounds are far too low. So the weighted graph also has a few *tables*, each
 //! without more of the thinnest links, and a request takes its bounds from the last that it can.
 
 use std::cmp::Reverse;
@@ -16,11 +16,11 @@ use super::known_paths::KnownPaths;
 use super::pruned::{Adjacency, Step};
 use crate::model::{Bandwidth, Constraints, Cost, Direction, Metric, Router, RouterId, sorted_set};
 
-/// For each tier after the first: how many of every hundred links it leaves out.
-const TIER_PERCENTILES: [usize; 5] = [6, 12, 19, 27, 40];
+/// For each table after the first: how many of every hundred links it leaves out.
+const LEFT_OUT_PERCENTILES: [usize; 5] = [6, 12, 19, 27, 40];
 
 #[derive(Debug, PartialEq)]
-pub(super) struct PlaneKey {
+pub(super) struct Weighting {
     pub metric: Metric,
     /// Only the colours, and whether links must work in both directions.
     affinities: Constraints,
@@ -28,7 +28,7 @@ pub(super) struct PlaneKey {
     overloaded_sources: Vec<RouterId>,
 }
 
-impl PlaneKey {
+impl Weighting {
     pub fn new(graph: &Graph, metric: Metric, all: &Constraints, sources: &[Router]) -> Self {
         let affinities = Constraints {
             include_any: all.include_any.clone(),
@@ -78,7 +78,7 @@ impl Distance {
 
 /// The distances over the links that have some bandwidth.
 #[derive(Debug)]
-struct Tier {
+struct DistanceTable {
     bandwidth: Bandwidth,
     /// Whether each of those links has an opposite among them that costs the same, so that one
     /// table serves for both directions.
@@ -87,9 +87,14 @@ struct Tier {
     distances: Vec<[OnceLock<Box<[Distance]>>; 2]>,
 }
 
-impl Tier {
-    /// The tiers of the links `admitted`.
-    fn all(graph: &Graph, key: &PlaneKey, admitted: &[EdgeId], boundary_count: usize) -> Vec<Self> {
+impl DistanceTable {
+    /// The tables of the links `admitted`.
+    fn all(
+        graph: &Graph,
+        key: &Weighting,
+        admitted: &[EdgeId],
+        boundary_count: usize,
+    ) -> Vec<Self> {
         let cost = |edge| graph.edge(edge).link.te.metrics(key.metric).cost;
         // Each link's bandwidth, and that of its opposite if it has one of the same cost.
         let both_ways = |&edge: &EdgeId| {
@@ -103,15 +108,15 @@ impl Tier {
             let (bandwidth, _) = links.get(links.len() * percentile / 100)?;
             bandwidth.0.checked_add(1).map(Bandwidth)
         };
-        let least = TIER_PERCENTILES.into_iter().filter_map(above).chain([Bandwidth::ZERO]);
-        let tier = |bandwidth| Self {
+        let least = LEFT_OUT_PERCENTILES.into_iter().filter_map(above).chain([Bandwidth::ZERO]);
+        let table = |bandwidth| Self {
             bandwidth,
             is_symmetric: links
                 .iter()
                 .all(|&(own, back)| own < bandwidth || back >= Some(bandwidth)),
             distances: (0..boundary_count).map(|_| Default::default()).collect(),
         };
-        sorted_set(least.collect()).into_iter().map(tier).collect()
+        sorted_set(least.collect()).into_iter().map(table).collect()
     }
 
     /// Dijkstra's algorithm for the distances alone, which takes half the time of one for paths.
@@ -140,21 +145,21 @@ impl Tier {
 }
 
 #[derive(Debug)]
-pub(super) struct Plane {
-    pub key: PlaneKey,
+pub(super) struct WeightedGraph {
+    pub key: Weighting,
     /// By direction.
     adjacency: [Adjacency; 2],
     /// By edge: the most that an LSP can take on it.
     pub bandwidths: Vec<Bandwidth>,
     /// In ascending order of bandwidth, from 0. There are none without boundary nodes.
-    tiers: Vec<Tier>,
+    tables: Vec<DistanceTable>,
     /// By the boundary node at the start, then by the one at the end.
     boundary_distances: OnceLock<Box<[Distance]>>,
     pub known: KnownPaths,
 }
 
-impl Plane {
-    pub fn new(graph: &Graph, key: PlaneKey, boundary_count: usize) -> Self {
+impl WeightedGraph {
+    pub fn new(graph: &Graph, key: Weighting, boundary_count: usize) -> Self {
         let cost = |edge| graph.edge(edge).link.te.metrics(key.metric).cost;
         let ids = (0..graph.edges.len()).map(EdgeId::new);
         let bandwidths: Vec<_> = ids.clone().map(|edge| key.bandwidth(graph, edge)).collect();
@@ -166,12 +171,13 @@ impl Plane {
             };
             Adjacency::new(graph.vertex_count(), admitted.iter().map(step))
         });
-        let tiers = (boundary_count > 0).then(|| Tier::all(graph, &key, &admitted, boundary_count));
+        let tables = (boundary_count > 0)
+            .then(|| DistanceTable::all(graph, &key, &admitted, boundary_count));
         Self {
             key,
             adjacency,
             bandwidths,
-            tiers: tiers.unwrap_or_default(),
+            tables: tables.unwrap_or_default(),
             boundary_distances: OnceLock::new(),
             known: KnownPaths::new(boundary_count),
         }
@@ -191,10 +197,10 @@ impl Plane {
         direction: Direction,
         bandwidth: Bandwidth,
     ) -> &[Distance] {
-        let tier = &self.tiers[self.tiers.partition_point(|it| it.bandwidth <= bandwidth) - 1];
-        let direction = if tier.is_symmetric { Direction::Forward } else { direction };
-        tier.distances[place][direction as usize]
-            .get_or_init(|| tier.measure(self.adjacency(direction), boundary[place]))
+        let table = &self.tables[self.tables.partition_point(|it| it.bandwidth <= bandwidth) - 1];
+        let direction = if table.is_symmetric { Direction::Forward } else { direction };
+        table.distances[place][direction as usize]
+            .get_or_init(|| table.measure(self.adjacency(direction), boundary[place]))
     }
 
     /// The distances among the boundary nodes over all links, in a row for each start.
@@ -209,7 +215,7 @@ impl Plane {
         })
     }
 
-    /// Takes note of the bandwidth that `edges` now have. A tier's distances stay lower bounds when
+    /// Takes note of the bandwidth that `edges` now have. A table's distances stay lower bounds when
     /// it loses a link, but not when it gains one.
     pub fn update_bandwidth(&mut self, graph: &Graph, edges: &[EdgeId]) {
         for &edge in edges {
@@ -219,12 +225,13 @@ impl Plane {
             for (adjacency, end) in self.adjacency.iter_mut().zip(ends) {
                 adjacency.set_bandwidth(end, edge, bandwidth);
             }
-            let is_changed =
-                |tier: &&mut Tier| (before < tier.bandwidth) != (bandwidth < tier.bandwidth);
-            for tier in self.tiers.iter_mut().filter(is_changed) {
-                tier.is_symmetric = false;
+            let is_changed = |table: &&mut DistanceTable| {
+                (before < table.bandwidth) != (bandwidth < table.bandwidth)
+            };
+            for table in self.tables.iter_mut().filter(is_changed) {
+                table.is_symmetric = false;
                 if bandwidth > before {
-                    tier.distances.fill_with(Default::default);
+                    table.distances.fill_with(Default::default);
                 }
             }
             self.bandwidths[edge.index()] = bandwidth;

@@ -9,37 +9,37 @@ use super::{Cost, Interface, Metrics, Micros, Route, RouteHop, RouterId, sorted_
 /// section 3.3).
 #[derive(Debug, Clone)]
 pub struct PathList {
-    fans: Arc<[Fan]>,
-    /// The places in `fans`, in ascending order of start; `None` where there are only a few.
+    rows: Arc<[PathRow]>,
+    /// The places in `rows`, in ascending order of start; `None` where there are only a few.
     index: Option<Arc<[usize]>>,
     is_chained: bool,
 }
 
 /// Paths that all begin at one router. Many requests may share them.
 #[derive(Debug, Clone)]
-pub struct Fan {
+pub struct PathRow {
     pub start: RouterId,
-    /// The routers that `rays` refer to, which the fans of one domain may have in common.
+    /// The routers that `entries` refer to, which the rows of one domain may have in common.
     ends: Arc<[RouterId]>,
-    rays: Arc<[Ray]>,
+    entries: Arc<[RowEntry]>,
 }
 
-/// A path of a fan, with copies of what a search compares. Following the pointer would mostly mean
+/// A path of a row, with copies of what a search compares. Following the pointer would mostly mean
 /// waiting for main memory.
 #[derive(Debug)]
-struct Ray {
+struct RowEntry {
     cost: Cost,
     delay: Micros,
     hops: u32,
-    /// A place in [`Fan::ends`].
+    /// A place in [`PathRow::ends`].
     end: u32,
     path: Arc<StoredRoute>,
 }
 
-/// One path of a fan, which can be held without touching the path itself.
+/// One path of a row, which can be held without touching the path itself.
 #[derive(Debug, Clone)]
-pub struct FanPath {
-    rays: Arc<[Ray]>,
+pub struct ListedPath {
+    entries: Arc<[RowEntry]>,
     place: u32,
 }
 
@@ -96,14 +96,14 @@ impl Route {
     }
 }
 
-impl Ray {
+impl RowEntry {
     fn new(end: usize, path: Arc<StoredRoute>) -> Self {
         let Metrics { cost, hops, delay } = path.total;
         Self { cost, delay, hops, end: end as u32, path }
     }
 }
 
-impl Fan {
+impl PathRow {
     pub fn new(start: RouterId, paths: &[Arc<StoredRoute>]) -> Self {
         let ends = paths.iter().map(|path| path.end).collect();
         Self::to_places(start, ends, paths.iter().cloned().enumerate())
@@ -115,46 +115,46 @@ impl Fan {
         ends: Arc<[RouterId]>,
         paths: impl Iterator<Item = (usize, Arc<StoredRoute>)>,
     ) -> Self {
-        Self { start, ends, rays: paths.map(|(end, path)| Ray::new(end, path)).collect() }
+        Self { start, ends, entries: paths.map(|(end, path)| RowEntry::new(end, path)).collect() }
     }
 
-    /// One fan for each run of `paths` with the same start.
+    /// One row for each run of `paths` with the same start.
     pub fn runs_of(paths: &[Arc<StoredRoute>]) -> impl Iterator<Item = Self> + '_ {
         paths.chunk_by(|a, b| a.start == b.start).map(|run| Self::new(run[0].start, run))
     }
 
     pub fn paths(&self) -> impl Iterator<Item = &Arc<StoredRoute>> {
-        self.rays.iter().map(|ray| &ray.path)
+        self.entries.iter().map(|entry| &entry.path)
     }
 
     /// The end and the metrics of each path.
     pub fn totals(&self) -> impl Iterator<Item = (RouterId, Metrics)> + '_ {
-        let total = |&Ray { cost, delay, hops, end, .. }| {
+        let total = |&RowEntry { cost, delay, hops, end, .. }| {
             (self.ends[end as usize], Metrics { cost, hops, delay })
         };
-        self.rays.iter().map(total)
+        self.entries.iter().map(total)
     }
 
-    pub fn path(&self, place: usize) -> FanPath {
-        FanPath { rays: Arc::clone(&self.rays), place: place as u32 }
+    pub fn path(&self, place: usize) -> ListedPath {
+        ListedPath { entries: Arc::clone(&self.entries), place: place as u32 }
     }
 }
 
-impl From<Route> for FanPath {
+impl From<Route> for ListedPath {
     fn from(route: Route) -> Self {
-        Self { rays: [Ray::new(0, route.stored())].into(), place: 0 }
+        Self { entries: [RowEntry::new(0, route.stored())].into(), place: 0 }
     }
 }
 
-impl Deref for FanPath {
+impl Deref for ListedPath {
     type Target = StoredRoute;
 
     fn deref(&self) -> &StoredRoute {
-        &self.rays[self.place as usize].path
+        &self.entries[self.place as usize].path
     }
 }
 
-impl PartialEq for FanPath {
+impl PartialEq for ListedPath {
     fn eq(&self, other: &Self) -> bool {
         self.to_route() == other.to_route()
     }
@@ -165,21 +165,21 @@ impl PathList {
     /// others.
     pub const MOST_UNCHAINED_STARTS: usize = 256;
 
-    pub fn new(mut fans: Vec<Fan>) -> Self {
-        fans.retain(|fan| !fan.rays.is_empty());
-        let index = (fans.len() > Self::MOST_UNCHAINED_STARTS).then(|| {
-            let mut index = Vec::from_iter(0..fans.len());
-            index.sort_by_key(|&place| fans[place].start);
+    pub fn new(mut rows: Vec<PathRow>) -> Self {
+        rows.retain(|row| !row.entries.is_empty());
+        let index = (rows.len() > Self::MOST_UNCHAINED_STARTS).then(|| {
+            let mut index = Vec::from_iter(0..rows.len());
+            index.sort_by_key(|&place| rows[place].start);
             index.into()
         });
-        let starts = || sorted_set(fans.iter().map(|fan| fan.start).collect());
+        let starts = || sorted_set(rows.iter().map(|row| row.start).collect());
         let is_chained = index.is_some() && starts().len() > Self::MOST_UNCHAINED_STARTS;
-        Self { fans: fans.into(), index, is_chained }
+        Self { rows: rows.into(), index, is_chained }
     }
 
     pub fn of_routes(routes: impl IntoIterator<Item = Route>) -> Self {
         let paths: Vec<_> = routes.into_iter().map(Route::stored).collect();
-        Self::new(Fan::runs_of(&paths).collect())
+        Self::new(PathRow::runs_of(&paths).collect())
     }
 
     /// Whether the best way between two of its routers may be several of its paths in a row.
@@ -187,28 +187,28 @@ impl PathList {
         self.is_chained
     }
 
-    pub fn fans(&self) -> &[Fan] {
-        &self.fans
+    pub fn rows(&self) -> &[PathRow] {
+        &self.rows
     }
 
     pub fn is_empty(&self) -> bool {
-        self.fans.is_empty()
+        self.rows.is_empty()
     }
 
     pub fn routes(&self) -> impl Iterator<Item = &Route> {
-        self.fans.iter().flat_map(Fan::paths).map(|path| path.as_route())
+        self.rows.iter().flat_map(PathRow::paths).map(|path| path.as_route())
     }
 
-    pub fn starting_at(&self, start: RouterId) -> impl Iterator<Item = &Fan> {
+    pub fn starting_at(&self, start: RouterId) -> impl Iterator<Item = &PathRow> {
         let (unindexed, places) = match &self.index {
-            None => (&self.fans[..], &[][..]),
+            None => (&self.rows[..], &[][..]),
             Some(index) => {
-                let first = index.partition_point(|&place| self.fans[place].start < start);
+                let first = index.partition_point(|&place| self.rows[place].start < start);
                 (&[][..], &index[first..])
             }
         };
-        let indexed = places.iter().map(|&place| &self.fans[place]);
-        let is_wanted = move |fan: &&Fan| fan.start == start;
+        let indexed = places.iter().map(|&place| &self.rows[place]);
+        let is_wanted = move |row: &&PathRow| row.start == start;
         unindexed.iter().filter(is_wanted).chain(indexed.take_while(is_wanted))
     }
 }

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::{Accepted, Pce, Ted};
 use crate::cspf::{Dominance, Extender, PrunedGraph, Rules};
 use crate::model::{
-    Bounds, Confidentiality, Count, Direction, DomainId, Fan, Goal, PathList, Route, Router,
+    Bounds, Confidentiality, Count, Direction, DomainId, Goal, PathList, PathRow, Route, Router,
     RouterId, StoredRoute,
 };
 
@@ -20,20 +20,25 @@ pub fn compute(pce: &mut Pce, accepted: &Accepted, domain: DomainId) -> PathList
     if more.is_empty() {
         return list;
     }
-    PathList::new(list.fans().iter().cloned().chain(Fan::runs_of(&more)).collect())
+    PathList::new(list.rows().iter().cloned().chain(PathRow::runs_of(&more)).collect())
 }
 
 /// Only those that begin at `start`.
-pub fn starting_at(pce: &mut Pce, accepted: &Accepted, domain: DomainId, start: RouterId) -> Fan {
+pub fn starting_at(
+    pce: &mut Pce,
+    accepted: &Accepted,
+    domain: DomainId,
+    start: RouterId,
+) -> PathRow {
     let lister = Lister::new(pce, accepted, domain);
     let destinations = lister.inner(&accepted.request.destinations);
-    let kept = lister.uses_kept_paths().then(|| lister.pruned.boundary_fan(start)).flatten();
-    let paths = match kept.map(|fan| lister.disclosed_fan(pce, fan)) {
-        Some(fan) if destinations.is_empty() => return fan,
-        Some(fan) => fan.paths().cloned().chain(lister.paths(pce, start, &destinations)).collect(),
+    let kept = lister.uses_kept_paths().then(|| lister.pruned.boundary_row(start)).flatten();
+    let paths = match kept.map(|row| lister.disclosed_row(pce, row)) {
+        Some(row) if destinations.is_empty() => return row,
+        Some(row) => row.paths().cloned().chain(lister.paths(pce, start, &destinations)).collect(),
         None => lister.paths(pce, start, &[lister.boundary(), destinations].concat()),
     };
-    Fan::new(start, &paths)
+    PathRow::new(start, &paths)
 }
 
 struct Lister<'a> {
@@ -71,13 +76,13 @@ impl<'a> Lister<'a> {
             if self.is_disclosed_as_found(pce) {
                 return list;
             }
-            let fans = list.fans().iter().map(|fan| self.disclosed_fan(pce, fan.clone()));
-            return PathList::new(fans.collect());
+            let rows = list.rows().iter().map(|row| self.disclosed_row(pce, row.clone()));
+            return PathList::new(rows.collect());
         }
         let boundary = self.boundary();
         let is_long = boundary.len() > PathList::MOST_UNCHAINED_STARTS;
         if is_long && let Some(paths) = self.chained(pce, &boundary) {
-            return PathList::new(Fan::runs_of(&paths).collect());
+            return PathList::new(PathRow::runs_of(&paths).collect());
         }
         let mut paths = Vec::new();
         for &start in &boundary {
@@ -88,7 +93,7 @@ impl<'a> Lister<'a> {
                 break;
             }
         }
-        PathList::new(Fan::runs_of(&paths).collect())
+        PathList::new(PathRow::runs_of(&paths).collect())
     }
 
     /// The paths that pass no third boundary node, if the receiver will know to chain them.
@@ -179,11 +184,11 @@ impl<'a> Lister<'a> {
         paths.iter().map(|path| self.disclose(pce, self.pruned.in_detail(path))).collect()
     }
 
-    fn disclosed_fan(&self, pce: &mut Pce, fan: Fan) -> Fan {
+    fn disclosed_row(&self, pce: &mut Pce, row: PathRow) -> PathRow {
         if self.is_disclosed_as_found(pce) {
-            return fan;
+            return row;
         }
-        Fan::new(fan.start, &self.disclosed(pce, fan.paths().cloned().collect()))
+        PathRow::new(row.start, &self.disclosed(pce, row.paths().cloned().collect()))
     }
 
     fn disclose(&self, pce: &mut Pce, route: Route) -> Arc<StoredRoute> {

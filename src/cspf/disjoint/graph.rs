@@ -55,7 +55,7 @@ impl<'a> LegGraph<'a> {
         direction: Direction,
         rules: DisjointRules,
     ) -> Self {
-        let (domain, metric) = (pruned.graph, pruned.plane.key.metric);
+        let (domain, metric) = (pruned.graph, pruned.weighted.key.metric);
         let arc = |from, to, link: &'a TeLink| {
             let (head, tail) = direction.order(from, to);
             LegArc { tail, head, metrics: link.te.metrics(metric), link }

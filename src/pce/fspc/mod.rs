@@ -16,7 +16,7 @@ use rustc_hash::FxHashMap;
 use super::observation::Listed;
 use super::{Accepted, Finding, Pce, Purpose, special_links};
 use crate::cspf::{Candidate, CandidateId, CandidateList, Dominance, Origin, SearchRules};
-use crate::model::{Bounds, DomainId, Domains, Fan, PathSet, Router, RouterId};
+use crate::model::{Bounds, DomainId, Domains, PathRow, PathSet, Router, RouterId};
 use crate::pcep::{ForwardSearch, Inexact, Limit, NoPath, PathRequest, ReplyBody};
 pub use routing::{on_transfer, skip_unavailable_domain};
 
@@ -24,7 +24,7 @@ pub use routing::{on_transfer, skip_unavailable_domain};
 /// Only then is a router expanded more than once.
 #[derive(Debug, Default)]
 pub struct State {
-    special_links: FxHashMap<(DomainId, RouterId), (CacheKey, Fan)>,
+    special_links: FxHashMap<(DomainId, RouterId), (CacheKey, PathRow)>,
 }
 
 /// What a domain's special links depend on.
@@ -181,7 +181,7 @@ fn special_links_from(
     accepted: &Accepted,
     domain: DomainId,
     start: RouterId,
-) -> Fan {
+) -> PathRow {
     if !accepted.request.bounds.trade_off() {
         return special_links::starting_at(pce, accepted, domain, start);
     }

@@ -152,8 +152,8 @@ impl<'a> Search<'a> {
 
     fn cross(&mut self, from: LabelId, domain: DomainId) {
         let (lists, start) = (self.lists, self.labels[from.index()].arrival.router());
-        for fan in lists[domain.index()].iter().flat_map(|list| list.starting_at(start)) {
-            for ((end, total), path) in fan.totals().zip(fan.paths()) {
+        for row in lists[domain.index()].iter().flat_map(|list| list.starting_at(start)) {
+            for ((end, total), path) in row.totals().zip(row.paths()) {
                 self.follow(from, total, Arrival::Across(from, domain, end, path));
             }
         }
