@@ -36,7 +36,7 @@ type Node = usize;
 
 /// How the search gets from one node to the next.
 #[derive(Clone)]
-enum Leg {
+enum Stretch {
     Link(EdgeId),
     /// Across a part, between two of its vertices, by a path that is not yet known.
     Unknown(usize, [Vertex; 2]),
@@ -46,10 +46,10 @@ enum Leg {
 /// One way of reaching a node.
 struct Arrival {
     node: Node,
-    /// From the source; for an unknown leg, only a lower bound.
+    /// From the source; for an unknown stretch, only a lower bound.
     rank: (Cost, u32),
-    /// The arrival before and the leg from it; `None` at a source.
-    previous: Option<(usize, Leg)>,
+    /// The arrival before and the stretch from it; `None` at a source.
+    previous: Option<(usize, Stretch)>,
 }
 
 impl PartitionedGraph {
@@ -150,14 +150,14 @@ impl<'a> PartSearch<'a> {
         self.parts[part].get_or_init(prune)
     }
 
-    /// Calls `visit` with each leg that leaves `node` (forward) or ends there (backward), the node
+    /// Calls `visit` with each stretch that leaves `node` (forward) or ends there (backward), the node
     /// at its other end, and the least that it can cost. The part `crossed` is left out.
-    fn legs(
+    fn stretches(
         &self,
         node: Node,
         direction: Direction,
         crossed: Option<usize>,
-        mut visit: impl FnMut(Leg, Node, Cost),
+        mut visit: impl FnMut(Stretch, Node, Cost),
     ) {
         let boundary_count = self.whole.places.len();
         let mut cross = |part: usize, vertex: Vertex, place: Option<usize>| {
@@ -175,7 +175,7 @@ impl<'a> PartSearch<'a> {
                     _ => pruned.lower_bound(from, to, Bandwidth::ZERO),
                 };
                 if let Some(least) = least.filter(|_| other != node) {
-                    visit(Leg::Unknown(part, [from, to]), other, least);
+                    visit(Stretch::Unknown(part, [from, to]), other, least);
                 }
             }
         };
@@ -191,7 +191,7 @@ impl<'a> PartSearch<'a> {
         }
         let steps = self.between.weighted.adjacency(direction).from(Vertex::new(node));
         for step in steps.iter().filter(|step| self.between.filter().allows(step)) {
-            visit(Leg::Link(step.edge), step.to.index(), step.cost);
+            visit(Stretch::Link(step.edge), step.to.index(), step.cost);
         }
     }
 
@@ -211,7 +211,7 @@ impl<'a> PartSearch<'a> {
                 // Whatever is not settled lies at least as far away as this source.
                 return Some(costs.into_iter().map(|other| other.min(cost)).collect());
             }
-            self.legs(node, Direction::Backward, None, |_, other, least| {
+            self.stretches(node, Direction::Backward, None, |_, other, least| {
                 if cost + least < costs[other] {
                     costs[other] = cost + least;
                     queue.push((cost + least).into(), other);
@@ -224,7 +224,7 @@ impl<'a> PartSearch<'a> {
     fn best_path(&self, sources: &[Node], destinations: &[Node]) -> Option<Route> {
         let estimates = self.estimates(sources, destinations)?;
         let mut agenda = Agenda { estimates, arrivals: Vec::new(), queue: BinaryHeap::new() };
-        // By node: the best rank of a way whose legs are all known, and whether that is final.
+        // By node: the best rank of a way whose stretches are all known, and whether that is final.
         let mut best = vec![((Cost::MAX, 0), false); agenda.estimates.len()];
         sources
             .iter()
@@ -235,29 +235,29 @@ impl<'a> PartSearch<'a> {
                 continue;
             }
             let crossed = match *previous {
-                Some((before, Leg::Unknown(part, [from, to]))) => {
+                Some((before, Stretch::Unknown(part, [from, to]))) => {
                     let Some(path) = self.part(part).best_path(from, to) else { continue };
                     let (cost, hops) = agenda.arrivals[before].rank;
                     let rank = (cost + path.total.cost, hops + path.total.hops);
                     if rank < best[node].0 {
                         best[node].0 = rank;
-                        let previous = Some((before, Leg::Path(part, path)));
+                        let previous = Some((before, Stretch::Path(part, path)));
                         agenda.push(Arrival { node, rank, previous });
                     }
                     continue;
                 }
                 // The node before has a way to every other node of that part, and none is worse.
-                Some((_, Leg::Path(part, _))) => Some(part),
-                Some((_, Leg::Link(_))) | None => None,
+                Some((_, Stretch::Path(part, _))) => Some(part),
+                Some((_, Stretch::Link(_))) | None => None,
             };
             if destinations.binary_search(&node).is_ok() {
                 return Some(self.route(&agenda.arrivals, index));
             }
             best[node] = (rank, true);
-            self.legs(node, Direction::Forward, crossed, |leg, node, least| {
+            self.stretches(node, Direction::Forward, crossed, |stretch, node, least| {
                 let rank = (rank.0 + least, rank.1 + 1);
                 if rank < best[node].0 {
-                    agenda.push(Arrival { node, rank, previous: Some((index, leg)) });
+                    agenda.push(Arrival { node, rank, previous: Some((index, stretch)) });
                 }
             });
         }
@@ -266,13 +266,13 @@ impl<'a> PartSearch<'a> {
 
     fn route(&self, arrivals: &[Arrival], mut last: usize) -> Route {
         let mut hops = Vec::new();
-        while let Some((before, leg)) = &arrivals[last].previous {
-            match leg {
-                Leg::Link(edge) => hops.push(self.between.hop(*edge)),
-                Leg::Path(part, path) => {
+        while let Some((before, stretch)) = &arrivals[last].previous {
+            match stretch {
+                Stretch::Link(edge) => hops.push(self.between.hop(*edge)),
+                Stretch::Path(part, path) => {
                     hops.extend(self.part(*part).in_detail(path).hops.iter().rev())
                 }
-                Leg::Unknown(..) => unreachable!("a node is settled only over a known leg"),
+                Stretch::Unknown(..) => unreachable!("a node is settled only over a known stretch"),
             }
             last = *before;
         }

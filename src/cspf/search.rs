@@ -37,7 +37,7 @@ impl LinkFilter<'_> {
 
 /// The best way to one vertex so far.
 #[derive(Clone, Copy)]
-struct Label {
+struct Reached {
     cost: Cost,
     hops: u32,
     over: EdgeId,
@@ -48,15 +48,15 @@ struct Label {
 
 /// What a search has found. Its memory is reused, so a short search in a large graph stays short.
 #[derive(Default)]
-pub(super) struct Labels {
-    by_vertex: Vec<Label>,
+pub(super) struct Scratch {
+    by_vertex: Vec<Reached>,
     round: u32,
     /// The vertices, by their estimated cost and then their hops.
     queue: Queue,
 }
 
 thread_local! {
-    static LABELS: RefCell<Labels> = RefCell::default();
+    static SCRATCH: RefCell<Scratch> = RefCell::default();
 }
 
 /// What a search does after it has settled a vertex.
@@ -83,16 +83,16 @@ pub(super) fn run<T>(
     root: Vertex,
     estimate: impl Fn(Vertex) -> Option<Cost>,
     mut settle: impl FnMut(Vertex) -> Then,
-    read: impl FnOnce(&Labels) -> T,
+    read: impl FnOnce(&Scratch) -> T,
 ) -> T {
-    LABELS.with_borrow_mut(|labels| {
-        labels.restart(adjacency.vertex_count());
-        let Labels { ref mut by_vertex, round, ref mut queue } = *labels;
+    SCRATCH.with_borrow_mut(|scratch| {
+        scratch.restart(adjacency.vertex_count());
+        let Scratch { ref mut by_vertex, round, ref mut queue } = *scratch;
         by_vertex[root.index()] =
-            Label { cost: 0, hops: 0, over: EdgeId(0), previous: root, round };
+            Reached { cost: 0, hops: 0, over: EdgeId(0), previous: root, round };
         estimate(root).into_iter().for_each(|rest| queue.push(rank_of((rest, 0)), root.index()));
         while let Some((rank, index)) = queue.pop() {
-            let (vertex, Label { cost, hops, .. }) = (Vertex::new(index), by_vertex[index]);
+            let (vertex, Reached { cost, hops, .. }) = (Vertex::new(index), by_vertex[index]);
             if estimate(vertex).is_none_or(|rest| rank_of((cost + rest, hops)) != rank) {
                 continue;
             }
@@ -106,18 +106,18 @@ pub(super) fn run<T>(
                 let known = &mut by_vertex[step.to.index()];
                 if known.round != round || (cost, hops) < (known.cost, known.hops) {
                     let Some(rest) = estimate(step.to) else { continue };
-                    *known = Label { cost, hops, over: step.edge, previous: vertex, round };
+                    *known = Reached { cost, hops, over: step.edge, previous: vertex, round };
                     queue.push(rank_of((cost + rest, hops)), step.to.index());
                 } else if (cost, hops) == (known.cost, known.hops) && step.edge < known.over {
                     (known.over, known.previous) = (step.edge, vertex);
                 }
             }
         }
-        read(labels)
+        read(scratch)
     })
 }
 
-impl Labels {
+impl Scratch {
     fn restart(&mut self, vertex_count: usize) {
         if self.round == u32::MAX {
             *self = Self::default();
@@ -125,18 +125,20 @@ impl Labels {
         self.round += 1;
         self.queue.clear();
         if self.by_vertex.len() < vertex_count {
-            let blank = Label { cost: 0, hops: 0, over: EdgeId(0), previous: Vertex(0), round: 0 };
+            let blank =
+                Reached { cost: 0, hops: 0, over: EdgeId(0), previous: Vertex(0), round: 0 };
             self.by_vertex.resize(vertex_count, blank);
         }
     }
 
     /// The edges from the root to `vertex`, which must be settled if it was reached at all.
     pub fn edges_to(&self, vertex: Vertex) -> Option<Vec<EdgeId>> {
-        let mut label = Some(self.by_vertex[vertex.index()]).filter(|it| it.round == self.round)?;
-        let mut edges = vec![EdgeId(0); label.hops as usize];
+        let mut reached =
+            Some(self.by_vertex[vertex.index()]).filter(|it| it.round == self.round)?;
+        let mut edges = vec![EdgeId(0); reached.hops as usize];
         for edge in edges.iter_mut().rev() {
-            *edge = label.over;
-            label = self.by_vertex[label.previous.index()];
+            *edge = reached.over;
+            reached = self.by_vertex[reached.previous.index()];
         }
         Some(edges)
     }
@@ -169,5 +171,5 @@ pub(super) fn is_cut_off(
 /// How many searches this thread has run.
 #[cfg(test)]
 pub(super) fn searches_so_far() -> usize {
-    LABELS.with_borrow(|labels| labels.round as usize)
+    SCRATCH.with_borrow(|scratch| scratch.round as usize)
 }

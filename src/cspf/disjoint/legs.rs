@@ -56,7 +56,7 @@ pub struct LegFinder {
 }
 
 /// A way from the target to `place`.
-struct Label {
+struct PartialLeg {
     place: Place,
     metrics: Metrics,
     /// The label before it, and the arc from there.
@@ -141,11 +141,11 @@ fn search(
         return front;
     }
     let mut settled = FxHashMap::<Place, SmallVec<[Metrics; 2]>>::default();
-    let mut labels =
-        vec![Label { place: query.target, metrics: Metrics::default(), previous: None }];
+    let mut partials =
+        vec![PartialLeg { place: query.target, metrics: Metrics::default(), previous: None }];
     let mut queue = BinaryHeap::from([(Reverse(0), 0)]);
     while let Some((_, index)) = queue.pop() {
-        let Label { place, metrics, .. } = labels[index];
+        let PartialLeg { place, metrics, .. } = partials[index];
         let Some(at_least) = ahead[place].map(|ahead| metrics + ahead.metrics) else { continue };
         if !bounds.admit(at_least + query.rest.unwrap_or_default())
             || front.iter().any(|leg| bounds.no_tighter(leg.metrics, at_least))
@@ -158,7 +158,7 @@ fn search(
         }
         earlier.push(metrics);
         if place == query.tip {
-            front.push(Rc::new(graph.leg(query.target, arcs_to(&labels, index))));
+            front.push(Rc::new(graph.leg(query.target, arcs_to(&partials, index))));
             if query.rest.is_some() || !bounds.trade_off() {
                 break;
             }
@@ -171,17 +171,21 @@ fn search(
             let arc = &graph.arcs[arc_index];
             if let Some(ahead) = ahead[arc.head].filter(|_| graph.permits(&query.bans, arc)) {
                 let metrics = metrics + arc.metrics;
-                queue.push((Reverse(rank_of(metrics.rank()) + ahead.rank), labels.len()));
-                labels.push(Label { place: arc.head, metrics, previous: Some((index, arc_index)) });
+                queue.push((Reverse(rank_of(metrics.rank()) + ahead.rank), partials.len()));
+                partials.push(PartialLeg {
+                    place: arc.head,
+                    metrics,
+                    previous: Some((index, arc_index)),
+                });
             }
         }
     }
     front
 }
 
-fn arcs_to(labels: &[Label], mut index: usize) -> Vec<usize> {
+fn arcs_to(partials: &[PartialLeg], mut index: usize) -> Vec<usize> {
     let mut arcs = Vec::new();
-    while let Some((previous, arc)) = labels[index].previous {
+    while let Some((previous, arc)) = partials[index].previous {
         arcs.push(arc);
         index = previous;
     }

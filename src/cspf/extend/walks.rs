@@ -76,7 +76,7 @@ impl Class {
 /// One bit for each watched vertex.
 type Visited = u128;
 
-struct Label {
+struct PartialWalk {
     state: State,
     so_far: Metrics,
     visited: Visited,
@@ -95,14 +95,14 @@ pub struct Search {
     /// By branch.
     branch_avoided: Vec<bool>,
     watched: Vec<Vertex>,
-    labels: Vec<Label>,
+    partials: Vec<PartialWalk>,
     /// By state: the label settled there last.
     settled: Vec<Option<u32>>,
     queue: Queue,
 }
 
 /// What a new label costs in steps of the budget, which so bounds memory too.
-const LABEL_STEPS: usize = 4;
+const STEPS_PER_PARTIAL_WALK: usize = 4;
 
 impl Search {
     pub fn new(stages: &Stages) -> Self {
@@ -112,7 +112,7 @@ impl Search {
             avoided: Vec::new(),
             branch_avoided: Vec::new(),
             watched: Vec::new(),
-            labels: Vec::new(),
+            partials: Vec::new(),
             settled: vec![None; stages.state_count()],
             queue: Queue::default(),
         }
@@ -224,32 +224,42 @@ impl Search {
         rivals: &[Metrics],
         budget: &mut Budget,
     ) -> Option<Walk> {
-        for label in self.labels.drain(..) {
-            self.settled[stages.index(label.state)] = None;
+        for partial in self.partials.drain(..) {
+            self.settled[stages.index(partial.state)] = None;
         }
         self.queue.clear();
-        let first =
-            Label { state: class.state, so_far: class.so_far, visited: 0, came: None, rival: None };
+        let first = PartialWalk {
+            state: class.state,
+            so_far: class.so_far,
+            visited: 0,
+            came: None,
+            rival: None,
+        };
         self.offer(stages, first, rivals, budget);
         while let Some((_, order)) = self.queue.pop().filter(|_| budget.spend(1)) {
             let index = !(order as u32);
-            let label = &self.labels[index as usize];
-            if let Some((_, Move::Branch(_))) = label.came {
+            let partial = &self.partials[index as usize];
+            if let Some((_, Move::Branch(_))) = partial.came {
                 return Some(self.walk_to(index, class));
-            } else if self.is_dominated(stages, label, budget) {
+            } else if self.is_dominated(stages, partial, budget) {
                 continue;
             }
-            let Label { state, so_far, visited, .. } = *label;
-            self.labels[index as usize].rival = self.settled[stages.index(state)].replace(index);
+            let PartialWalk { state, so_far, visited, .. } = *partial;
+            self.partials[index as usize].rival = self.settled[stages.index(state)].replace(index);
             let open = |step| index != 0 || !class.barred.contains(&step);
             for (edge, next) in stages.inward(state) {
                 let (step, bit) = (Move::Edge(edge), self.bit(next.vertex));
                 if !self.closed[next.vertex.index()] && visited & bit == 0 && open(step) {
                     let (so_far, came) =
                         (so_far + stages.pruned.metrics(edge), Some((index, step)));
-                    let label =
-                        Label { state: next, so_far, visited: visited | bit, came, rival: None };
-                    self.offer(stages, label, rivals, budget);
+                    let partial = PartialWalk {
+                        state: next,
+                        so_far,
+                        visited: visited | bit,
+                        came,
+                        rival: None,
+                    };
+                    self.offer(stages, partial, rivals, budget);
                 }
             }
             for &branch in stages.branches_at(state) {
@@ -265,7 +275,7 @@ impl Search {
                     );
                     self.offer(
                         stages,
-                        Label { state, so_far, visited, came, rival: None },
+                        PartialWalk { state, so_far, visited, came, rival: None },
                         rivals,
                         budget,
                     );
@@ -276,31 +286,37 @@ impl Search {
     }
 
     /// Queues `label` unless it can lead to nothing worth keeping.
-    fn offer(&mut self, stages: &Stages, label: Label, rivals: &[Metrics], budget: &mut Budget) {
+    fn offer(
+        &mut self,
+        stages: &Stages,
+        partial: PartialWalk,
+        rivals: &[Metrics],
+        budget: &mut Budget,
+    ) {
         budget.spend(1 + rivals.len() / 8);
-        let outlook = match label.came {
-            Some((_, Move::Branch(_))) => Some((rank_of(label.so_far.rank()), label.so_far)),
+        let outlook = match partial.came {
+            Some((_, Move::Branch(_))) => Some((rank_of(partial.so_far.rank()), partial.so_far)),
             _ => stages
-                .outlook(label.state, label.so_far)
-                .filter(|_| !self.is_dominated(stages, &label, budget)),
+                .outlook(partial.state, partial.so_far)
+                .filter(|_| !self.is_dominated(stages, &partial, budget)),
         };
         let Some((rank, floor)) = outlook else { return };
         let beaten = || {
             stages.rules.dominance.beaten(rivals.iter().copied(), (floor.cost, rank as u32), floor)
         };
-        if stages.rules.bounds.admit(floor) && !beaten() && budget.spend(LABEL_STEPS) {
+        if stages.rules.bounds.admit(floor) && !beaten() && budget.spend(STEPS_PER_PARTIAL_WALK) {
             // Among equals the newest goes first, which heads straight for a branch.
-            self.queue.push(rank, !(self.labels.len() as u32) as usize);
-            self.labels.push(label);
+            self.queue.push(rank, !(self.partials.len() as u32) as usize);
+            self.partials.push(partial);
         }
     }
 
     /// Labels settle in order of rank, so those already at this state are no dearer.
-    fn is_dominated(&self, stages: &Stages, label: &Label, budget: &mut Budget) -> bool {
-        let (mut next, mut compared) = (self.settled[stages.index(label.state)], 0);
-        while let Some(rival) = next.map(|index| &self.labels[index as usize]) {
-            if stages.rules.bounds.no_tighter(rival.so_far, label.so_far)
-                && rival.visited & !label.visited == 0
+    fn is_dominated(&self, stages: &Stages, partial: &PartialWalk, budget: &mut Budget) -> bool {
+        let (mut next, mut compared) = (self.settled[stages.index(partial.state)], 0);
+        while let Some(rival) = next.map(|index| &self.partials[index as usize]) {
+            if stages.rules.bounds.no_tighter(rival.so_far, partial.so_far)
+                && rival.visited & !partial.visited == 0
             {
                 break;
             }
@@ -311,12 +327,12 @@ impl Search {
     }
 
     fn walk_to(&self, last: u32, class: &Class) -> Walk {
-        let came = |index: u32| self.labels[index as usize].came;
+        let came = |index: u32| self.partials[index as usize].came;
         let back =
             std::iter::successors(came(last), |&(before, _)| came(before)).map(|(_, step)| step);
         let mut moves: Vec<_> =
             back.chain(class.fixed.iter().rev().map(|&edge| Move::Edge(edge))).collect();
         moves.reverse();
-        Walk { moves, total: self.labels[last as usize].so_far }
+        Walk { moves, total: self.partials[last as usize].so_far }
     }
 }

@@ -15,7 +15,7 @@ use crate::pce::DomainMap;
 use crate::pcep::PathRequest;
 
 /// What an edge counts as against the work limit, which is to bound memory too.
-const STEPS_PER_LEG: usize = 4;
+const STEPS_PER_EDGE: usize = 4;
 
 /// The ways across one domain that run from the first of `stops` to the last. The stops between
 /// are via nodes, and the ways pass no other via node.
@@ -34,7 +34,7 @@ pub struct KnownWays {
     pub may_be_more: bool,
 }
 
-pub struct Leg<'a> {
+pub struct OverlayEdge<'a> {
     pub visit: Visit,
     pub total: Metrics,
     pub way: Way<'a>,
@@ -42,7 +42,7 @@ pub struct Leg<'a> {
 
 pub enum Way<'a> {
     Known(Cow<'a, Route>),
-    /// Any way that the child has not listed yet. The leg's total is then a lower bound.
+    /// Any way that the child has not listed yet. The edge's total is then a lower bound.
     Unlisted(Transit),
 }
 
@@ -57,9 +57,9 @@ struct State {
     crossed: Option<DomainId>,
 }
 
-/// Every path is one walk from `start` to `end`, whose first and last legs have no hops.
+/// Every path is one walk from `start` to `end`, whose first and last edges have no hops.
 pub struct Overlay<'a> {
-    pub graph: DiGraph<(), Leg<'a>>,
+    pub graph: DiGraph<(), OverlayEdge<'a>>,
     pub start: NodeIndex,
     pub end: NodeIndex,
 }
@@ -74,7 +74,7 @@ struct Builder<'a, 'b> {
     known: &'a FxHashMap<Transit, KnownWays>,
     overlay: Overlay<'a>,
     nodes: FxHashMap<State, NodeIndex>,
-    /// The states whose legs are still to be added.
+    /// The states whose edges are still to be added.
     unexplored: Vec<(State, NodeIndex)>,
 }
 
@@ -104,7 +104,7 @@ impl<'a> Overlay<'a> {
                     builder.add_transits(state, node, domain, &lower_bounds);
                 }
             }
-            if !budget.spend(STEPS_PER_LEG * (builder.overlay.graph.edge_count() - before)) {
+            if !budget.spend(STEPS_PER_EDGE * (builder.overlay.graph.edge_count() - before)) {
                 break;
             }
         }
@@ -152,7 +152,7 @@ impl<'a> Builder<'a, '_> {
         {
             let to = self.node(State { router: route.end(), passed, crossed: None });
             let visit = Visit { domain, is_crossing: false };
-            self.overlay.graph.add_edge(from, to, Leg::known(visit, Cow::Owned(route)));
+            self.overlay.graph.add_edge(from, to, OverlayEdge::known(visit, Cow::Owned(route)));
         }
     }
 
@@ -162,8 +162,8 @@ impl<'a> Builder<'a, '_> {
             && state.passed == self.request.via.len()
         {
             let visit = Visit { domain, is_crossing: false };
-            let leg = Leg::known(visit, Cow::Owned(Route::at(state.router)));
-            self.overlay.graph.add_edge(node, self.overlay.end, leg);
+            let edge = OverlayEdge::known(visit, Cow::Owned(Route::at(state.router)));
+            self.overlay.graph.add_edge(node, self.overlay.end, edge);
         }
     }
 
@@ -210,12 +210,12 @@ impl<'a> Builder<'a, '_> {
         let visit = Visit { domain: transit.domain, is_crossing: true };
         let known = self.known.get(&transit);
         for route in known.into_iter().flat_map(|known| &known.routes) {
-            self.overlay.graph.add_edge(from, to, Leg::known(visit, Cow::Borrowed(route)));
+            self.overlay.graph.add_edge(from, to, OverlayEdge::known(visit, Cow::Borrowed(route)));
         }
         let unlisted = known.map_or_else(|| vec![least], |it| it.unlisted(self.request.bounds));
         for total in unlisted {
             let way = Way::Unlisted(transit.clone());
-            self.overlay.graph.add_edge(from, to, Leg { visit, total, way });
+            self.overlay.graph.add_edge(from, to, OverlayEdge { visit, total, way });
         }
     }
 }
@@ -241,7 +241,7 @@ impl KnownWays {
     }
 }
 
-impl<'a> Leg<'a> {
+impl<'a> OverlayEdge<'a> {
     fn known(visit: Visit, route: Cow<'a, Route>) -> Self {
         Self { visit, total: route.total, way: Way::Known(route) }
     }

@@ -14,7 +14,7 @@ use petgraph::visit::{EdgeRef, Reversed};
 use rustc_hash::FxHashMap;
 
 use super::Found;
-use super::overlay::{KnownWays, Leg, Overlay, Transit};
+use super::overlay::{KnownWays, Overlay, OverlayEdge, Transit};
 use crate::cspf::{Budget, Rank, rank_of};
 use crate::model::{Cost, Count, Metrics, Micros, PathList, Route};
 use crate::pce::DomainMap;
@@ -23,7 +23,7 @@ use crate::pcep::PathRequest;
 /// How many ways a child is asked for at first, and by what factor more each further time.
 const WAYS_AT_A_TIME: u32 = 4;
 /// What a partial path counts as against the work limit, which is to bound memory too.
-const STEPS_PER_LABEL: usize = 4;
+const STEPS_PER_PREFIX: usize = 4;
 
 /// What the parent has learnt for one request.
 #[derive(Debug, Default)]
@@ -64,16 +64,16 @@ impl Ranking {
         let mut has_passed_over = false;
         while found.len() < wanted && estimates < look_ahead {
             let most = found.first().filter(|_| is_equal_cost).map(|it| it.route.total.cost);
-            let Some(legs) = walks.next(most, budget) else { break };
-            if legs.iter().any(|leg| leg.way.transit().is_some()) {
-                open.extend(legs.iter().filter_map(|leg| leg.way.transit()));
+            let Some(edges) = walks.next(most, budget) else { break };
+            if edges.iter().any(|edge| edge.way.transit().is_some()) {
+                open.extend(edges.iter().filter_map(|edge| edge.way.transit()));
                 estimates += 1;
                 continue;
             }
             // The cheapest of all has no loop, since leaving the loop out would be cheaper still.
             let is_cheapest = request.via.is_empty() && found.is_empty() && !has_passed_over;
-            if is_cheapest || !may_hide_a_loop(&legs) {
-                found.push(join(&legs));
+            if is_cheapest || !may_hide_a_loop(&edges) {
+                found.push(join(&edges));
             } else {
                 has_passed_over = true;
             }
@@ -92,21 +92,21 @@ impl Ranking {
     }
 }
 
-/// Whether two of `legs` have hidden hops in the same domain.
-fn may_hide_a_loop(legs: &[&Leg]) -> bool {
+/// Whether two of `edges` have hidden hops in the same domain.
+fn may_hide_a_loop(edges: &[&OverlayEdge]) -> bool {
     let hides = |route: &Route| route.total.hops as usize > route.hops.len();
-    let hiding = legs.iter().filter(|leg| leg.way.route().is_some_and(hides));
+    let hiding = edges.iter().filter(|edge| edge.way.route().is_some_and(hides));
     let mut domains = BTreeSet::new();
-    !hiding.into_iter().all(|leg| domains.insert(leg.visit.domain))
+    !hiding.into_iter().all(|edge| domains.insert(edge.visit.domain))
 }
 
-/// The path of `legs`, which are all known. The last one only marks the end.
-fn join(legs: &[&Leg]) -> Found {
-    let legs = &legs[..legs.len() - 1];
-    let routes = legs.iter().filter_map(|leg| leg.way.route().cloned());
+/// The path of `edges`, which are all known. The last one only marks the end.
+fn join(edges: &[&OverlayEdge]) -> Found {
+    let edges = &edges[..edges.len() - 1];
+    let routes = edges.iter().filter_map(|edge| edge.way.route().cloned());
     let route = routes.reduce(|head, tail| head.joined(&tail));
-    let visits: Vec<_> = legs.iter().map(|leg| leg.visit).collect();
-    Found::new(route.expect("the first leg is the source"), &visits)
+    let visits: Vec<_> = edges.iter().map(|edge| edge.visit).collect();
+    Found::new(route.expect("the first edge is the source"), &visits)
 }
 
 fn rank(metrics: Metrics) -> Rank {
@@ -114,23 +114,23 @@ fn rank(metrics: Metrics) -> Rank {
 }
 
 /// The walks through an overlay that keep within the bounds and name no router twice, cheapest
-/// first. It is an A* search that queues only the best leg from each point, and the next best once
+/// first. It is an A* search that queues only the best edge from each point, and the next best once
 /// that one is taken.
 struct Walks<'a> {
     overlay: &'a Overlay<'a>,
     request: &'a PathRequest,
     /// By node: the least rank, hops and delay from there to the end.
     to_go: [Vec<Option<Rank>>; 3],
-    /// By node: the legs from it that lead to the end, best first.
+    /// By node: the edges from it that lead to the end, best first.
     choices: Vec<Vec<EdgeIndex>>,
-    labels: Vec<Label>,
-    /// Among equals the newest label goes first, which heads straight for the end.
+    prefixes: Vec<WalkPrefix>,
+    /// Among equals the newest prefix goes first, which heads straight for the end.
     queue: BinaryHeap<(Reverse<Rank>, usize)>,
 }
 
-/// A partial walk, whose last leg is the `nth` choice at `node`.
+/// A partial walk, whose last edge is the `nth` choice at `node`.
 #[derive(Clone, Copy)]
-struct Label {
+struct WalkPrefix {
     previous: Option<usize>,
     node: NodeIndex,
     nth: usize,
@@ -145,7 +145,7 @@ impl<'a> Walks<'a> {
             let mut by_node = vec![None; graph.node_count()];
             if is_needed {
                 let found =
-                    dijkstra(Reversed(graph), overlay.end, None, |leg| weigh(leg.weight().total));
+                    dijkstra(Reversed(graph), overlay.end, None, |edge| weigh(edge.weight().total));
                 found.into_iter().for_each(|(node, it)| by_node[node.index()] = Some(it));
             }
             by_node
@@ -156,19 +156,19 @@ impl<'a> Walks<'a> {
             distances(request.bounds.max_delay.is_some(), |it| it.delay.0.into()),
         ];
         let best_first = |node| {
-            let legs = graph.edges(node).filter_map(|leg| {
-                let whole = rank(leg.weight().total) + to_go[0][leg.target().index()]?;
+            let edges = graph.edges(node).filter_map(|edge| {
+                let whole = rank(edge.weight().total) + to_go[0][edge.target().index()]?;
                 // An actual way goes before a lower bound that is no better.
-                Some((whole, leg.weight().way.transit().is_some(), leg.id()))
+                Some((whole, edge.weight().way.transit().is_some(), edge.id()))
             });
-            let mut legs: Vec<_> = legs.collect();
-            legs.sort_unstable();
-            legs.into_iter().map(|(.., leg)| leg).collect()
+            let mut edges: Vec<_> = edges.collect();
+            edges.sort_unstable();
+            edges.into_iter().map(|(.., edge)| edge).collect()
         };
         let choices = graph.node_indices().map(best_first).collect();
-        let (labels, queue) = (Vec::new(), BinaryHeap::new());
-        let mut walks = Self { overlay, request, to_go, choices, labels, queue };
-        walks.offer(Label {
+        let (prefixes, queue) = (Vec::new(), BinaryHeap::new());
+        let mut walks = Self { overlay, request, to_go, choices, prefixes, queue };
+        walks.offer(WalkPrefix {
             previous: None,
             node: overlay.start,
             nth: 0,
@@ -177,49 +177,54 @@ impl<'a> Walks<'a> {
         walks
     }
 
-    /// The legs of the next walk, unless it costs more than `most`.
-    fn next(&mut self, most: Option<Cost>, budget: &mut Budget) -> Option<Vec<&'a Leg<'a>>> {
+    /// The edges of the next walk, unless it costs more than `most`.
+    fn next(
+        &mut self,
+        most: Option<Cost>,
+        budget: &mut Budget,
+    ) -> Option<Vec<&'a OverlayEdge<'a>>> {
         let most = most.into_iter().chain(self.request.bounds.max_cost).min();
         loop {
             let (Reverse(least), index) = self.queue.pop()?;
-            if most.is_some_and(|most| least >> 32 > most.into()) || !budget.spend(STEPS_PER_LABEL)
+            if most.is_some_and(|most| least >> 32 > most.into()) || !budget.spend(STEPS_PER_PREFIX)
             {
                 return None;
             }
-            let label = self.labels[index];
-            self.offer(Label { nth: label.nth + 1, ..label });
-            let (leg, next) = self.last_leg(label)?;
-            let so_far = label.so_far + leg.total;
-            if !self.can_keep_within_bounds(so_far, next) || self.loops(label, leg) {
+            let prefix = self.prefixes[index];
+            self.offer(WalkPrefix { nth: prefix.nth + 1, ..prefix });
+            let (edge, next) = self.last_edge(prefix)?;
+            let so_far = prefix.so_far + edge.total;
+            if !self.can_keep_within_bounds(so_far, next) || self.loops(prefix, edge) {
                 continue;
             }
             if next == self.overlay.end {
-                let mut legs: Vec<_> = self.legs_back(Some(index)).collect();
-                legs.reverse();
-                return Some(legs);
+                let mut edges: Vec<_> = self.edges_back(Some(index)).collect();
+                edges.reverse();
+                return Some(edges);
             }
-            self.offer(Label { previous: Some(index), node: next, nth: 0, so_far });
+            self.offer(WalkPrefix { previous: Some(index), node: next, nth: 0, so_far });
         }
     }
 
-    fn offer(&mut self, label: Label) {
-        if let Some((leg, next)) = self.last_leg(label)
+    fn offer(&mut self, prefix: WalkPrefix) {
+        if let Some((edge, next)) = self.last_edge(prefix)
             && let Some(to_go) = self.to_go[0][next.index()]
         {
-            self.queue.push((Reverse(rank(label.so_far + leg.total) + to_go), self.labels.len()));
-            self.labels.push(label);
+            self.queue
+                .push((Reverse(rank(prefix.so_far + edge.total) + to_go), self.prefixes.len()));
+            self.prefixes.push(prefix);
         }
     }
 
-    /// The last leg of `label`, and the node that it leads to.
-    fn last_leg(&self, label: Label) -> Option<(&'a Leg<'a>, NodeIndex)> {
-        let edge = *self.choices[label.node.index()].get(label.nth)?;
+    /// The last edge of `prefix`, and the node that it leads to.
+    fn last_edge(&self, prefix: WalkPrefix) -> Option<(&'a OverlayEdge<'a>, NodeIndex)> {
+        let edge = *self.choices[prefix.node.index()].get(prefix.nth)?;
         Some((&self.overlay.graph[edge], self.overlay.graph.edge_endpoints(edge)?.1))
     }
 
-    fn legs_back(&self, last: Option<usize>) -> impl Iterator<Item = &'a Leg<'a>> + '_ {
-        let indexes = std::iter::successors(last, |&index| self.labels[index].previous);
-        indexes.filter_map(|index| Some(self.last_leg(self.labels[index])?.0))
+    fn edges_back(&self, last: Option<usize>) -> impl Iterator<Item = &'a OverlayEdge<'a>> + '_ {
+        let indexes = std::iter::successors(last, |&index| self.prefixes[index].previous);
+        indexes.filter_map(|index| Some(self.last_edge(self.prefixes[index])?.0))
     }
 
     fn can_keep_within_bounds(&self, so_far: Metrics, node: NodeIndex) -> bool {
@@ -228,9 +233,9 @@ impl<'a> Walks<'a> {
         self.request.bounds.admit(so_far + rest)
     }
 
-    /// Whether `leg`, the last of `label`, comes to a router that an earlier leg has passed.
-    fn loops(&self, label: Label, leg: &Leg) -> bool {
-        let is_on_leg = |router| leg.way.routers().skip(1).any(|own| own == router);
-        self.legs_back(label.previous).any(|earlier| earlier.way.routers().any(is_on_leg))
+    /// Whether `edge`, the last of `prefix`, comes to a router that an earlier edge has passed.
+    fn loops(&self, prefix: WalkPrefix, edge: &OverlayEdge) -> bool {
+        let is_on_edge = |router| edge.way.routers().skip(1).any(|own| own == router);
+        self.edges_back(prefix.previous).any(|earlier| earlier.way.routers().any(is_on_edge))
     }
 }

@@ -13,18 +13,18 @@ use crate::pce::{DomainMap, Exit};
 use crate::pcep::PathRequest;
 
 /// What a label counts as against the work limit, which is to bound memory too.
-const STEPS_PER_LABEL: usize = 8;
+const STEPS_PER_PARTIAL_PATH: usize = 8;
 
 dense_id! {
     /// A label's place in the order in which they were made.
-    LabelId
+    PartialId
 }
 
 /// One way of reaching a router. Under a hop or delay bound a router may have several.
-struct Label<'a> {
+struct PartialPath<'a> {
     metrics: Metrics,
     /// The label that the same router had before this one.
-    rival: Option<LabelId>,
+    rival: Option<PartialId>,
     is_beaten: bool,
     arrival: Arrival<'a>,
 }
@@ -32,9 +32,9 @@ struct Label<'a> {
 #[derive(Clone, Copy)]
 enum Arrival<'a> {
     Source(&'a Router),
-    Over(LabelId, &'a Exit),
+    Over(PartialId, &'a Exit),
     /// Across this domain to this router.
-    Across(LabelId, DomainId, RouterId, &'a StoredRoute),
+    Across(PartialId, DomainId, RouterId, &'a StoredRoute),
 }
 
 pub struct Search<'a> {
@@ -44,11 +44,11 @@ pub struct Search<'a> {
     lists: &'a [Option<PathList>],
     /// A dearer way to a router is kept if it leaves more room under these bounds.
     trade_off: Bounds,
-    labels: Vec<Label<'a>>,
+    partials: Vec<PartialPath<'a>>,
     queue: Queue,
     /// The latest label of each of the map's boundary nodes, and of any other router.
-    latest: Vec<Option<LabelId>>,
-    latest_elsewhere: FxHashMap<RouterId, Option<LabelId>>,
+    latest: Vec<Option<PartialId>>,
+    latest_elsewhere: FxHashMap<RouterId, Option<PartialId>>,
     work: usize,
     /// `None` unless someone is to read them.
     pub sums: Option<SearchSums>,
@@ -62,7 +62,7 @@ impl Arrival<'_> {
         }
     }
 
-    fn previous(self) -> Option<LabelId> {
+    fn previous(self) -> Option<PartialId> {
         match self {
             Self::Source(_) => None,
             Self::Over(previous, _) | Self::Across(previous, ..) => Some(previous),
@@ -82,7 +82,7 @@ impl<'a> Search<'a> {
             request,
             lists,
             trade_off,
-            labels: Vec::with_capacity(2 * map.boundary_count()),
+            partials: Vec::with_capacity(2 * map.boundary_count()),
             queue: Queue::default(),
             latest: vec![None; map.boundary_count()],
             latest_elsewhere: FxHashMap::default(),
@@ -99,13 +99,14 @@ impl<'a> Search<'a> {
             }
         }
         loop {
-            let id = LabelId::new(self.queue.pop()?.1);
-            let Label { metrics, is_beaten: false, arrival, .. } = self.labels[id.index()] else {
+            let id = PartialId::new(self.queue.pop()?.1);
+            let PartialPath { metrics, is_beaten: false, arrival, .. } = self.partials[id.index()]
+            else {
                 continue;
             };
             let router = arrival.router();
             if let Some((sums, previous)) = self.sums.as_mut().zip(arrival.previous()) {
-                let before = &self.labels[previous.index()];
+                let before = &self.partials[previous.index()];
                 sums.settle((before.arrival.router(), before.metrics), (router, metrics));
             }
             if request.destinations.iter().any(|destination| destination.id == router) {
@@ -124,8 +125,8 @@ impl<'a> Search<'a> {
         router.domains.iter().copied().find(|domain| self.lists[domain.index()].is_some())
     }
 
-    fn expand(&mut self, id: LabelId) {
-        let (map, request, arrival) = (self.map, self.request, self.labels[id.index()].arrival);
+    fn expand(&mut self, id: PartialId) {
+        let (map, request, arrival) = (self.map, self.request, self.partials[id.index()].arrival);
         let node = map.boundary_node(arrival.router());
         let (crossed, domains) = match arrival {
             Arrival::Source(router) | Arrival::Over(_, Exit { to: router, .. }) => {
@@ -150,8 +151,8 @@ impl<'a> Search<'a> {
         }
     }
 
-    fn cross(&mut self, from: LabelId, domain: DomainId) {
-        let (lists, start) = (self.lists, self.labels[from.index()].arrival.router());
+    fn cross(&mut self, from: PartialId, domain: DomainId) {
+        let (lists, start) = (self.lists, self.partials[from.index()].arrival.router());
         for row in lists[domain.index()].iter().flat_map(|list| list.starting_at(start)) {
             for ((end, total), path) in row.totals().zip(row.paths()) {
                 self.follow(from, total, Arrival::Across(from, domain, end, path));
@@ -160,8 +161,8 @@ impl<'a> Search<'a> {
     }
 
     /// Tries a link whose own metrics are `link`.
-    fn follow(&mut self, from: LabelId, link: Metrics, arrival: Arrival<'a>) {
-        let before = &self.labels[from.index()];
+    fn follow(&mut self, from: PartialId, link: Metrics, arrival: Arrival<'a>) {
+        let before = &self.partials[from.index()];
         if let Some(sums) = &mut self.sums {
             let from = (before.arrival.router(), before.metrics);
             sums.try_link(from, arrival.router(), link, self.request.bounds);
@@ -178,7 +179,7 @@ impl<'a> Search<'a> {
             None => self.latest_elsewhere.entry(arrival.router()).or_default(),
         };
         let mut rival = *latest;
-        while let Some(other) = rival.map(|id| &self.labels[id.index()]) {
+        while let Some(other) = rival.map(|id| &self.partials[id.index()]) {
             self.work += 1;
             if beats(other.metrics, metrics) {
                 return;
@@ -190,19 +191,24 @@ impl<'a> Search<'a> {
             return;
         }
         let mut rival = *latest;
-        while let Some(other) = rival.map(|id| &mut self.labels[id.index()]) {
+        while let Some(other) = rival.map(|id| &mut self.partials[id.index()]) {
             other.is_beaten |= beats(metrics, other.metrics);
             rival = other.rival.filter(|_| self.trade_off.trade_off());
         }
-        let id = LabelId::new(self.labels.len());
-        self.labels.push(Label { metrics, rival: latest.replace(id), is_beaten: false, arrival });
+        let id = PartialId::new(self.partials.len());
+        self.partials.push(PartialPath {
+            metrics,
+            rival: latest.replace(id),
+            is_beaten: false,
+            arrival,
+        });
         self.queue.push(rank_of(metrics.rank()), id.index());
-        self.work += STEPS_PER_LABEL;
+        self.work += STEPS_PER_PARTIAL_PATH;
     }
 
     /// The path from a source to the label `last`.
-    fn found(&self, last: LabelId) -> Found {
-        let arrival = |id: LabelId| self.labels[id.index()].arrival;
+    fn found(&self, last: PartialId) -> Found {
+        let arrival = |id: PartialId| self.partials[id.index()].arrival;
         let mut arrivals: Vec<_> =
             std::iter::successors(Some(arrival(last)), |it| it.previous().map(arrival)).collect();
         arrivals.reverse();
@@ -221,6 +227,6 @@ impl<'a> Search<'a> {
             };
             visits.extend(domain.map(|domain| Visit { domain, is_crossing }));
         }
-        Found::new(Route { total: self.labels[last.index()].metrics, ..route }, &visits)
+        Found::new(Route { total: self.partials[last.index()].metrics, ..route }, &visits)
     }
 }

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use serde::Serialize;
 
 use crate::model::Path;
-use crate::visual::picture::sketch::{Leg, Span};
+use crate::visual::picture::sketch::{DrawnLeg, Span};
 use crate::visual::picture::{Marks, Picture};
 
 #[derive(Serialize)]
@@ -28,7 +28,7 @@ impl<'a> Strokes<'a> {
         Self { picture, all: Vec::new(), index: BTreeMap::new() }
     }
 
-    pub fn of_leg(&mut self, leg: Leg) -> usize {
+    pub fn of_leg(&mut self, leg: DrawnLeg) -> usize {
         let edge = leg.edge();
         *self.index.entry(([leg.from, leg.to], edge)).or_insert_with(|| {
             let length = if self.picture.marks == Marks::Specks { 8.0 } else { 11.0 };

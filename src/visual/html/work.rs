@@ -16,7 +16,7 @@ use crate::report::Report;
 use crate::report::words::{self, counted};
 use crate::sim::{Answer, DroppedLink, Event, Expansion, Note, Noted, Tree};
 use crate::visual::picture::lettering::visible;
-use crate::visual::picture::sketch::{Leg, Span};
+use crate::visual::picture::sketch::{DrawnLeg, Span};
 
 const MOST_ROWS: usize = 20;
 const MOST_HOPS_IN_WORDS: usize = 40;
@@ -214,7 +214,7 @@ impl<'a> Worklog<'a> {
             let (from, to) = network.ends(link.arc);
             let leg = || {
                 let span = Span::Edge(sketch.edge_of(link.arc.link())?);
-                Some(Leg { from: sketch.vertex_of(from)?, to: sketch.vertex_of(to)?, span })
+                Some(DrawnLeg { from: sketch.vertex_of(from)?, to: sketch.vertex_of(to)?, span })
             };
             let way = format!("{} → {}", network.node(from).name, network.node(to).name);
             Row {

@@ -24,7 +24,7 @@ use std::collections::BTreeMap;
 use self::disclosure::{Disclosure, Role};
 use self::geometry::{Curve, Point, Rect, point};
 use self::regions::{Arrangement, Region};
-use self::sketch::{Leg, Sketch, Span, Tie};
+use self::sketch::{DrawnLeg, Sketch, Span, Tie};
 use crate::model::{Metric, Network};
 use crate::report::Report;
 
@@ -134,7 +134,7 @@ impl<'a> Picture<'a> {
     }
 
     /// Where a leg runs, from centre to centre.
-    pub fn curve(&self, leg: Leg) -> Curve {
+    pub fn curve(&self, leg: DrawnLeg) -> Curve {
         let gap = [leg.from.min(leg.to), leg.from.max(leg.to)];
         let edge = match leg.span {
             Span::Edge(edge) => Some(edge),

@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::geometry::Curve;
-use super::sketch::Leg;
+use super::sketch::DrawnLeg;
 use super::{Marks, Picture};
 use crate::model::{Cost, Goal, Path};
 use crate::report::Report;
@@ -19,7 +19,7 @@ pub struct DrawnRoute {
 }
 
 pub struct RouteStroke {
-    pub leg: Leg,
+    pub leg: DrawnLeg,
     /// In its own lane, where routes share an edge.
     pub curve: Curve,
     /// Whether no other route runs beside it.
@@ -38,7 +38,7 @@ pub fn drawn_paths<'a>(report: &Report<'a>) -> Vec<&'a Path> {
 
 pub fn routes(picture: &Picture, report: &Report) -> Vec<DrawnRoute> {
     let paths = drawn_paths(report);
-    let lines: Vec<(Cost, Vec<Leg>)> = match report.cost() {
+    let lines: Vec<(Cost, Vec<DrawnLeg>)> = match report.cost() {
         Some(cost) if is_tree(report) => {
             let mut seen = BTreeSet::new();
             let legs = paths.iter().flat_map(|path| picture.sketch.legs(path));
@@ -47,14 +47,14 @@ pub fn routes(picture: &Picture, report: &Report) -> Vec<DrawnRoute> {
         _ => paths.iter().map(|path| (path.total.cost, picture.sketch.legs(path))).collect(),
     };
     // Legs share a track if they are drawn on the same curve.
-    let track = |leg: &Leg| (leg.from.min(leg.to), leg.from.max(leg.to), leg.edge());
+    let track = |leg: &DrawnLeg| (leg.from.min(leg.to), leg.from.max(leg.to), leg.edge());
     let mut users: BTreeMap<_, Vec<usize>> = BTreeMap::new();
     for (index, (_, legs)) in lines.iter().enumerate() {
         legs.iter().for_each(|leg| users.entry(track(leg)).or_default().push(index));
     }
     let lane_width = if picture.marks == Marks::Boxes { 5.5 } else { 5.0 };
-    let route = |(index, (cost, legs)): (usize, (Cost, Vec<Leg>))| {
-        let stroke = |leg: Leg| {
+    let route = |(index, (cost, legs)): (usize, (Cost, Vec<DrawnLeg>))| {
+        let stroke = |leg: DrawnLeg| {
             let users = &users[&track(&leg)];
             let lane = users.partition_point(|&user| user < index) as f64;
             let shift = (lane - (users.len() - 1) as f64 / 2.0) * lane_width;

@@ -53,7 +53,7 @@ impl Edge {
 
 /// The part of a path between two vertices that follow each other on it.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub struct Leg {
+pub struct DrawnLeg {
     pub from: usize,
     pub to: usize,
     pub span: Span,
@@ -69,7 +69,7 @@ pub enum Span {
     Skipped(usize),
 }
 
-impl Leg {
+impl DrawnLeg {
     pub fn edge(self) -> Option<usize> {
         if let Span::Edge(edge) = self.span { Some(edge) } else { None }
     }
@@ -138,7 +138,7 @@ impl Sketch {
     }
 
     /// As much of `path` as lies between vertices.
-    pub fn legs(&self, path: &Path) -> Vec<Leg> {
+    pub fn legs(&self, path: &Path) -> Vec<DrawnLeg> {
         let mut legs = Vec::new();
         let (mut last, mut hops) = (self.vertex_of(path.start), 0);
         for hop in &path.hops {
@@ -149,7 +149,7 @@ impl Sketch {
                 None if hops == 1 => Span::Hidden(hop.over),
                 _ => Span::Skipped(hops),
             };
-            legs.extend(last.map(|from| Leg { from, to, span }));
+            legs.extend(last.map(|from| DrawnLeg { from, to, span }));
             (last, hops) = (Some(to), 0);
         }
         legs
