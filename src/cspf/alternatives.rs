@@ -5,7 +5,7 @@ use std::hash::Hash;
 
 use rustc_hash::FxHashSet;
 
-use super::Budget;
+use super::budget::Budget;
 
 /// Past the work limit this many more problems get a quick try, so that there is still something to
 /// return. All of them could be tens of thousands.

@@ -9,10 +9,13 @@ use std::sync::Arc;
 
 use smallvec::SmallVec;
 
+use super::adjacency::LinkFilter;
+use super::extend::Extension;
 use super::graph::{EdgeId, Vertex};
 use super::known_paths::{Bandwidths, Known};
-use super::search::{self, LinkFilter, Then};
-use super::{Extension, PrunedGraph, two_ended};
+use super::pruned::PrunedGraph;
+use super::search::{self, Then};
+use super::two_ended;
 use crate::model::{
     Bandwidth, Cost, Direction, PackedHops, PathList, PathRow, Route, RouterId, StoredRoute,
 };

@@ -1,6 +1,6 @@
 //! Dominance pruning: which of several paths between the same two points are worth keeping.
 
-use super::Budget;
+use super::budget::Budget;
 use crate::model::{Bounds, Cost, Count, Metrics, Route};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

@@ -6,6 +6,7 @@
 //! Most searches here extend *branches*: the paths of a VSPT that has come from a neighbouring
 //! domain, or the end points themselves as paths without hops.
 
+mod adjacency;
 mod alternatives;
 mod best_paths;
 mod budget;
@@ -19,6 +20,7 @@ mod known_paths;
 mod multipoint;
 mod partition;
 mod pruned;
+mod queue;
 mod search;
 mod sole_path;
 mod te_graph;
@@ -30,12 +32,12 @@ mod weighted;
 pub use alternatives::with_alternatives;
 pub use budget::Budget;
 pub use candidates::{Candidate, CandidateId, CandidateList, Origin, SearchRules};
-pub use dijkstra::Queue;
 pub use disjoint::{Bans, DisjointExtender, DisjointRules, ExtendedPath, InterDomainLink};
 pub use dominance::Dominance;
 pub use extend::{Extender, Extension, Rules, vias_passed};
 pub use graph::Graph;
 pub use multipoint::Multipoint;
 pub use partition::PartitionedGraph;
-pub use pruned::{PrunedGraph, Rank, rank_of};
+pub use pruned::PrunedGraph;
+pub use queue::{Queue, Rank, rank_of};
 pub use te_graph::TeGraph;

@@ -5,10 +5,11 @@ use std::collections::BTreeMap;
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
-use super::Budget;
+use super::budget::Budget;
 use super::dijkstra::{SearchTree, relax_all};
 use super::graph::{EdgeId, Vertex};
-use super::pruned::{PrunedGraph, Rank, UNREACHED, rank_of};
+use super::pruned::PrunedGraph;
+use super::queue::{Rank, UNREACHED, rank_of};
 use crate::model::{
     Cost, Direction, Metrics, Objective, PathSet, Route, RouteHop, RouterId, sorted_set,
 };

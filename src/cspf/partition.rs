@@ -11,9 +11,10 @@ use std::sync::Arc;
 
 use smallvec::SmallVec;
 
-use super::dijkstra::Queue;
 use super::graph::{EdgeId, Graph, Vertex};
-use super::{PrunedGraph, TeGraph};
+use super::pruned::PrunedGraph;
+use super::queue::Queue;
+use super::te_graph::TeGraph;
 use crate::model::{
     Bandwidth, Constraints, Cost, Direction, DomainId, Interface, Metric, Route, Router, RouterId,
     StoredRoute,

@@ -3,68 +3,14 @@
 use std::cell::OnceCell;
 use std::sync::Arc;
 
+use super::adjacency::{Adjacency, LinkFilter};
 use super::dijkstra::SearchTree;
 use super::graph::{EdgeId, Graph, Vertex};
-use super::search::LinkFilter;
 use super::te_graph::TeGraph;
-use super::weighted::WeightedGraph;
+use super::weighted::{WeightedGraph, Weighting};
 use crate::model::{
-    Bandwidth, Constraints, Cost, Direction, Grouped, Metrics, Route, RouteHop, RouterId,
+    Bandwidth, Constraints, Cost, Direction, Metric, Metrics, Route, RouteHop, Router, RouterId,
 };
-
-/// Cost and hops in one number that orders as [`Metrics::rank`] does, and adds.
-pub type Rank = u128;
-
-pub(super) const UNREACHED: Rank = Rank::MAX;
-
-pub fn rank_of((cost, hops): (Cost, u32)) -> Rank {
-    Rank::from(cost) << 32 | Rank::from(hops)
-}
-
-/// An edge, seen from one of its ends.
-#[derive(Debug, Clone, Copy)]
-pub(super) struct Step {
-    pub to: Vertex,
-    pub edge: EdgeId,
-    pub cost: Cost,
-    pub bandwidth: Bandwidth,
-}
-
-impl Step {
-    pub fn rank(&self) -> Rank {
-        rank_of((self.cost, 1))
-    }
-}
-
-/// The steps from every vertex.
-#[derive(Debug)]
-pub(super) struct Adjacency(Grouped<Step>);
-
-impl Adjacency {
-    /// Each of `steps` comes with the vertex that it leaves.
-    pub fn new(vertex_count: usize, steps: impl Iterator<Item = (Vertex, Step)>) -> Self {
-        let steps: Vec<_> = steps.map(|(from, step)| (from.index(), step)).collect();
-        Self(Grouped::new(vertex_count, steps.iter().copied()))
-    }
-
-    pub fn from(&self, vertex: Vertex) -> &[Step] {
-        &self.0[vertex.index()]
-    }
-
-    pub fn vertex_count(&self) -> usize {
-        self.0.group_count()
-    }
-
-    pub fn set_bandwidth(&mut self, from: Vertex, edge: EdgeId, bandwidth: Bandwidth) {
-        if let Some(step) = self.0[from.index()].iter_mut().find(|step| step.edge == edge) {
-            step.bandwidth = bandwidth;
-        }
-    }
-
-    fn filtered(&self, filter: LinkFilter) -> Self {
-        Self(self.0.filtered(|step| filter.allows(step)))
-    }
-}
 
 /// A graph without the links that a request cannot use.
 #[derive(Debug)]
@@ -78,6 +24,20 @@ pub struct PrunedGraph<'a> {
     excluded: Vec<bool>,
     /// By direction: the usable steps alone. Searches for one plain path do without it.
     adjacency: [OnceCell<Adjacency>; 2],
+}
+
+impl TeGraph {
+    /// The links that meet `constraints`, whose `exclude_domains` is for the caller to apply. A
+    /// link out of an overloaded router is usable only if that router is one of the `sources`.
+    pub fn pruned(
+        &self,
+        metric: Metric,
+        constraints: &Constraints,
+        sources: &[Router],
+    ) -> PrunedGraph<'_> {
+        let weighted = self.weighted(Weighting::new(&self.graph, metric, constraints, sources));
+        PrunedGraph::new(self, weighted, constraints)
+    }
 }
 
 /// The shortest paths from one root, or to it.
@@ -114,11 +74,7 @@ impl ShortestPathTree<'_> {
 }
 
 impl<'a> PrunedGraph<'a> {
-    pub(super) fn new(
-        te_graph: &'a TeGraph,
-        weighted: Arc<WeightedGraph>,
-        constraints: &Constraints,
-    ) -> Self {
+    fn new(te_graph: &'a TeGraph, weighted: Arc<WeightedGraph>, constraints: &Constraints) -> Self {
         let graph = &te_graph.graph;
         let (mut bandwidth, mut excluded) = (constraints.bandwidth, Vec::new());
         let mut exclude = |edge: EdgeId| {

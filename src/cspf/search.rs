@@ -8,32 +8,10 @@ use std::cell::RefCell;
 
 use smallvec::{SmallVec, smallvec};
 
-use super::dijkstra::Queue;
+use super::adjacency::{Adjacency, LinkFilter};
 use super::graph::{EdgeId, Vertex};
-use super::pruned::{Adjacency, Step, rank_of};
-use crate::model::{Bandwidth, Cost};
-
-/// Which links of a weighted graph a search may use.
-#[derive(Debug, Clone, Copy)]
-pub(super) struct LinkFilter<'a> {
-    pub bandwidth: Bandwidth,
-    /// By edge; empty if none is.
-    pub excluded: &'a [bool],
-}
-
-impl LinkFilter<'_> {
-    pub fn at_least(bandwidth: Bandwidth) -> Self {
-        Self { bandwidth, excluded: &[] }
-    }
-
-    pub fn excludes(&self, edge: EdgeId) -> bool {
-        self.excluded.get(edge.index()) == Some(&true)
-    }
-
-    pub fn allows(&self, step: &Step) -> bool {
-        step.bandwidth >= self.bandwidth && !self.excludes(step.edge)
-    }
-}
+use super::queue::{Queue, rank_of};
+use crate::model::Cost;
 
 /// The best way to one vertex so far.
 #[derive(Clone, Copy)]

@@ -1,6 +1,6 @@
 //! Whether a path is the only shortest one, which is when a node SID forces it.
 
-use super::PrunedGraph;
+use super::pruned::PrunedGraph;
 use crate::model::{Direction, RouteHop, RouterId};
 
 impl PrunedGraph<'_> {

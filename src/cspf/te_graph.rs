@@ -3,9 +3,8 @@
 use std::sync::{Arc, Mutex, PoisonError};
 
 use super::graph::{EdgeId, Graph, Vertex};
-use super::pruned::PrunedGraph;
 use super::weighted::{WeightedGraph, Weighting};
-use crate::model::{Bandwidth, Constraints, Interface, Metric, Router, RouterId};
+use crate::model::{Bandwidth, Interface, RouterId};
 
 /// What is kept for a graph grows with the square of its boundary, so past this nothing is.
 const MAX_BOUNDARY: usize = 64;
@@ -42,18 +41,6 @@ impl TeGraph {
         self.keeps_paths
     }
 
-    /// The links that meet `constraints`, whose `exclude_domains` is for the caller to apply. A
-    /// link out of an overloaded router is usable only if that router is one of the `sources`.
-    pub fn pruned(
-        &self,
-        metric: Metric,
-        constraints: &Constraints,
-        sources: &[Router],
-    ) -> PrunedGraph<'_> {
-        let weighted = self.weighted(Weighting::new(&self.graph, metric, constraints, sources));
-        PrunedGraph::new(self, weighted, constraints)
-    }
-
     /// Changes what is unreserved on the link from `router` to the interface `remote`.
     pub fn set_bandwidth(&mut self, router: RouterId, remote: Interface, bandwidth: Bandwidth) {
         let Some(edge) = self.graph.edge_to(router, remote) else { return };
@@ -65,7 +52,7 @@ impl TeGraph {
         }
     }
 
-    fn weighted(&self, key: Weighting) -> Arc<WeightedGraph> {
+    pub(super) fn weighted(&self, key: Weighting) -> Arc<WeightedGraph> {
         let mut weighted_graphs =
             self.weighted_graphs.lock().unwrap_or_else(PoisonError::into_inner);
         let weighted = match weighted_graphs.iter().rposition(|weighted| weighted.key == key) {

@@ -2,9 +2,9 @@
 
 use std::cell::RefCell;
 
-use super::dijkstra::Queue;
 use super::graph::{EdgeId, Vertex};
-use super::pruned::{PrunedGraph, Rank, UNREACHED};
+use super::pruned::PrunedGraph;
+use super::queue::{Queue, Rank, UNREACHED};
 use crate::model::Direction;
 
 /// The state of both searches. It is reused, so that a short search in a large graph stays short.

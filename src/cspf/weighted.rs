@@ -11,9 +11,9 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 use std::sync::OnceLock;
 
+use super::adjacency::{Adjacency, Step};
 use super::graph::{EdgeId, Graph, Vertex};
 use super::known_paths::KnownPaths;
-use super::pruned::{Adjacency, Step};
 use crate::model::{Bandwidth, Constraints, Cost, Direction, Metric, Router, RouterId, sorted_set};
 
 /// For each table after the first: how many of every hundred links it leaves out.

@@ -8,12 +8,11 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
-use super::graph::{LegGraph, Place};
-use super::legs::Leg;
-use super::{Bans, holds};
-use crate::cspf::Budget;
+use super::graph::{Leg, LegGraph, Place};
+use super::rules::{Bans, holds};
+use crate::cspf::budget::Budget;
 use crate::cspf::dijkstra::relax_all;
-use crate::cspf::pruned::{Rank, UNREACHED};
+use crate::cspf::queue::{Rank, UNREACHED};
 
 /// One leg for each of the disjoint paths.
 type Legs = Vec<Rc<Leg>>;

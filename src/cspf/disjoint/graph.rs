@@ -5,16 +5,53 @@
 
 use rustc_hash::FxHashMap;
 
-use super::legs::Leg;
-use super::{DisjointRules, ExtendedPath, InterDomainLink, holds};
+use super::rules::{DisjointRules, holds};
 use crate::cspf::graph::{Graph, Vertex};
-use crate::cspf::pruned::{PrunedGraph, Rank, rank_of};
+use crate::cspf::pruned::PrunedGraph;
+use crate::cspf::queue::{Rank, rank_of};
 use crate::model::{
     Direction, Grouped, Metric, Metrics, Route, RouterId, Shared, TeLink, sorted_set,
 };
 
 /// The number of a router. Those beyond the inter-domain links follow the domain's own.
 pub type Place = usize;
+
+/// A link from the graph into the next domain.
+#[derive(Debug, Clone, Copy)]
+pub struct InterDomainLink<'a> {
+    pub from: RouterId,
+    pub link: &'a TeLink,
+    pub to: RouterId,
+}
+
+/// One path of an extended set. The routes run in the LSP's direction.
+#[derive(Debug, Clone)]
+pub struct ExtendedPath<'a> {
+    pub branch: &'a Route,
+    /// The new part inside the graph.
+    pub inner: Route,
+    /// What follows `inner`: one inter-domain link, or no hop at all.
+    pub crossing: Route,
+    /// The links of both.
+    pub links: Vec<&'a TeLink>,
+}
+
+#[derive(Debug)]
+pub struct Leg {
+    pub target: Place,
+    pub tip: Place,
+    /// From the target to the tip.
+    pub arcs: Vec<usize>,
+    pub metrics: Metrics,
+    /// Its routers, links and SRLGs, in ascending order.
+    pub uses: Vec<Shared>,
+}
+
+impl Leg {
+    pub fn rank(&self) -> Rank {
+        rank_of(self.metrics.rank())
+    }
+}
 
 pub struct LegArc<'a> {
     pub tail: Place,

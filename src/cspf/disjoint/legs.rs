@@ -7,23 +7,12 @@ use std::rc::Rc;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use super::graph::{LegArc, LegGraph, Place};
-use super::{Bans, holds};
-use crate::cspf::Budget;
+use super::graph::{Leg, LegArc, LegGraph, Place};
+use super::rules::{Bans, holds};
+use crate::cspf::budget::Budget;
 use crate::cspf::dijkstra::relax_all;
-use crate::cspf::pruned::{Rank, UNREACHED, rank_of};
-use crate::model::{Cost, Metrics, Micros, Shared};
-
-#[derive(Debug)]
-pub struct Leg {
-    pub target: Place,
-    pub tip: Place,
-    /// From the target to the tip.
-    pub arcs: Vec<usize>,
-    pub metrics: Metrics,
-    /// Its routers, links and SRLGs, in ascending order.
-    pub uses: Vec<Shared>,
-}
+use crate::cspf::queue::{Rank, UNREACHED, rank_of};
+use crate::model::{Cost, Metrics, Micros};
 
 /// Legs between the same two places, cheapest first. Each leaves more room under some bound than
 /// those before it.
@@ -65,12 +54,6 @@ struct PartialLeg {
 
 /// What a look-up costs of the work limit, which thereby also bounds the memory of the results.
 const LOOK_UP_STEPS: usize = 4;
-
-impl Leg {
-    pub fn rank(&self) -> Rank {
-        rank_of(self.metrics.rank())
-    }
-}
 
 impl LegFinder {
     /// By place; `None` where no leg leads to `tip`.

@@ -9,86 +9,25 @@
 mod flow;
 mod graph;
 mod legs;
+mod rules;
 mod search;
 
 use std::rc::Rc;
 
-use graph::{LegGraph, Place};
-use legs::{Leg, LegFinder};
-use search::Search;
+pub use graph::{ExtendedPath, InterDomainLink};
+use graph::{Leg, LegGraph};
+use legs::LegFinder;
+pub use rules::{Bans, DisjointRules};
+use search::{Branch, Search};
 
-use super::Budget;
-use super::pruned::{PrunedGraph, Rank, rank_of};
-use crate::model::{
-    Bounds, Direction, Diversity, PathSet, Route, RouterId, Shared, TeLink, sorted_set,
-};
-
-/// What one path must avoid, in ascending order.
-pub type Bans = Vec<Shared>;
-
-#[derive(Debug, Clone, Copy)]
-pub struct DisjointRules {
-    pub diversity: Diversity,
-    /// The source and the destination, which even node-diverse paths share.
-    pub end_points: [RouterId; 2],
-    /// They hold for each path on its own.
-    pub bounds: Bounds,
-}
-
-/// A link from the graph into the next domain.
-#[derive(Debug, Clone, Copy)]
-pub struct InterDomainLink<'a> {
-    pub from: RouterId,
-    pub link: &'a TeLink,
-    pub to: RouterId,
-}
-
-/// One path of an extended set. The routes run in the LSP's direction.
-#[derive(Debug, Clone)]
-pub struct ExtendedPath<'a> {
-    pub branch: &'a Route,
-    /// The new part inside the graph.
-    pub inner: Route,
-    /// What follows `inner`: one inter-domain link, or no hop at all.
-    pub crossing: Route,
-    /// The links of both.
-    pub links: Vec<&'a TeLink>,
-}
+use super::budget::Budget;
+use super::pruned::PrunedGraph;
+use crate::model::{Direction, PathSet, Route, RouterId};
 
 pub struct DisjointExtender<'a> {
     graph: LegGraph<'a>,
     branches: Vec<Branch<'a>>,
     legs: LegFinder,
-}
-
-/// A set of disjoint paths that is to be extended.
-struct Branch<'a> {
-    paths: Vec<BranchPath<'a>>,
-    rank: Rank,
-}
-
-struct BranchPath<'a> {
-    route: &'a Route,
-    tip: Place,
-    /// What its leg must avoid, so as to make no loop and keep clear of the other paths.
-    bans: Bans,
-}
-
-impl DisjointRules {
-    /// Whether one path's use of `resource` bars the others from it.
-    pub fn is_exclusive(&self, resource: Shared) -> bool {
-        match resource {
-            Shared::Link(_) => true,
-            Shared::Router(router) => self.diversity.nodes && !self.end_points.contains(&router),
-            Shared::Srlg(_) => self.diversity.srlgs,
-        }
-    }
-
-    /// Whether two routes from different domains may be parts of different paths of one set.
-    pub fn are_disjoint(&self, first: &Route, second: &Route) -> bool {
-        let mut exclusive = first.resources().filter(|&it| self.is_exclusive(it));
-        !exclusive.any(|resource| second.resources().any(|other| other == resource))
-    }
 }
 
 impl<'a> DisjointExtender<'a> {
@@ -140,31 +79,4 @@ impl<'a> DisjointExtender<'a> {
         let extended = |(branch, leg): (&'a Route, Rc<Leg>)| graph.extended(branch, &leg);
         solutions.map(|paths| paths.into_iter().map(extended).collect()).collect()
     }
-}
-
-impl<'a> Branch<'a> {
-    /// `None` if `set` is not one of those asked for, or if a tip lies outside the graph.
-    fn new(graph: &LegGraph, set: &'a PathSet<Route>) -> Option<Self> {
-        if set.paths.len() != graph.rules.diversity.paths as usize {
-            return None;
-        }
-        let path = |(index, route): (usize, &'a Route)| {
-            let tip = route.tip(graph.direction);
-            let own = route.routers().filter(|&router| router != tip).map(Shared::Router);
-            let others = set.paths.iter().enumerate().filter(|&(other, _)| other != index);
-            let others = others.flat_map(|(_, other)| other.resources());
-            let bans = own.chain(others.filter(|&it| graph.rules.is_exclusive(it)));
-            let bans = bans.filter(|ban| match *ban {
-                Shared::Router(router) => graph.place(router).is_some(),
-                Shared::Link(_) | Shared::Srlg(_) => true,
-            });
-            Some(BranchPath { route, tip: graph.place(tip)?, bans: sorted_set(bans.collect()) })
-        };
-        let paths = set.paths.iter().enumerate().map(path).collect::<Option<_>>()?;
-        Some(Self { paths, rank: set.paths.iter().map(|it| rank_of(it.total.rank())).sum() })
-    }
-}
-
-fn holds(sorted: &[Shared], resource: Shared) -> bool {
-    sorted.binary_search(&resource).is_ok()
 }

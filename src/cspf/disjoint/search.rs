@@ -17,12 +17,12 @@ use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 
 use super::flow::Flows;
-use super::graph::{LegGraph, Place};
-use super::legs::{Front, Leg, LegFinder, LegQuery};
-use super::{Bans, Branch, BranchPath, holds};
-use crate::cspf::Budget;
-use crate::cspf::pruned::Rank;
-use crate::model::{Metrics, Route, Shared, sorted_set};
+use super::graph::{Leg, LegGraph, Place};
+use super::legs::{Front, LegFinder, LegQuery};
+use super::rules::{Bans, holds};
+use crate::cspf::budget::Budget;
+use crate::cspf::queue::{Rank, rank_of};
+use crate::model::{Metrics, PathSet, Route, Shared, sorted_set};
 
 /// How many conflicts are tried to find the one whose alternatives cost most.
 const CONFLICTS_TRIED: usize = 16;
@@ -38,6 +38,42 @@ pub type Solution<'r> = Vec<(&'r Route, Rc<Leg>)>;
 
 /// For each target, the metrics of its whole path.
 type Totals = SmallVec<[Metrics; 2]>;
+
+/// A set of disjoint paths that is to be extended.
+pub struct Branch<'a> {
+    paths: Vec<BranchPath<'a>>,
+    rank: Rank,
+}
+
+struct BranchPath<'a> {
+    route: &'a Route,
+    tip: Place,
+    /// What its leg must avoid, so as to make no loop and keep clear of the other paths.
+    bans: Bans,
+}
+
+impl<'a> Branch<'a> {
+    /// `None` if `set` is not one of those asked for, or if a tip lies outside the graph.
+    pub fn new(graph: &LegGraph, set: &'a PathSet<Route>) -> Option<Self> {
+        if set.paths.len() != graph.rules.diversity.paths as usize {
+            return None;
+        }
+        let path = |(index, route): (usize, &'a Route)| {
+            let tip = route.tip(graph.direction);
+            let own = route.routers().filter(|&router| router != tip).map(Shared::Router);
+            let others = set.paths.iter().enumerate().filter(|&(other, _)| other != index);
+            let others = others.flat_map(|(_, other)| other.resources());
+            let bans = own.chain(others.filter(|&it| graph.rules.is_exclusive(it)));
+            let bans = bans.filter(|ban| match *ban {
+                Shared::Router(router) => graph.place(router).is_some(),
+                Shared::Link(_) | Shared::Srlg(_) => true,
+            });
+            Some(BranchPath { route, tip: graph.place(tip)?, bans: sorted_set(bans.collect()) })
+        };
+        let paths = set.paths.iter().enumerate().map(path).collect::<Option<_>>()?;
+        Some(Self { paths, rank: set.paths.iter().map(|it| rank_of(it.total.rank())).sum() })
+    }
+}
 
 /// A branch, and for each target the index of the branch's path that it joins.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]

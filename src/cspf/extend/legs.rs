@@ -1,12 +1,11 @@
 //! A walk through the via nodes, one leg after another, for when the exact search has run out of
 //! budget. It need not be the best, and it may miss one.
 
-use super::stages::{Stages, State};
-use super::vias_passed;
+use super::stages::{Stages, State, vias_passed};
 use super::walks::{Move, Walk};
+use crate::cspf::adjacency::Step;
 use crate::cspf::dijkstra::SearchTree;
 use crate::cspf::graph::{EdgeId, Vertex};
-use crate::cspf::pruned::Step;
 use crate::model::{Cost, Metrics, RouterId, sorted_set};
 
 /// How many branches are tried, and for how many rounds the legs negotiate on each.

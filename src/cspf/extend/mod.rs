@@ -11,22 +11,14 @@ mod walks;
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
+pub use stages::{Rules, vias_passed};
 use stages::{Stages, State};
 use walks::{Class, Move, Search, Walk};
 
-use super::pruned::{PrunedGraph, Rank, rank_of};
-use super::{Budget, Dominance};
-use crate::model::{Bounds, Count, Direction, Metrics, Route, RouterId};
-
-#[derive(Debug, Clone, Copy)]
-pub struct Rules<'a> {
-    /// Forward, the branches end in the graph and grow at their ends; backward, at their starts.
-    pub direction: Direction,
-    /// In the LSP's order.
-    pub via: &'a [RouterId],
-    pub bounds: Bounds,
-    pub dominance: Dominance,
-}
+use super::budget::Budget;
+use super::pruned::PrunedGraph;
+use super::queue::{Rank, rank_of};
+use crate::model::{Count, Direction, Metrics, Route, RouterId};
 
 /// A branch, by its index, and the path in the graph that extends it.
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
@@ -39,20 +31,6 @@ pub struct Extension {
 pub struct Extender<'a> {
     stages: Stages<'a>,
     search: Search,
-}
-
-/// How many of `via` a path has passed, counted from the end that it grew from; `None` if it passes
-/// one out of turn.
-pub fn vias_passed(path: &Route, via: &[RouterId], direction: Direction) -> Option<usize> {
-    if via.is_empty() {
-        return Some(0);
-    }
-    let met: Vec<_> = path.routers().filter(|node| via.contains(node)).collect();
-    let in_turn = match direction {
-        Direction::Forward => via.starts_with(&met),
-        Direction::Backward => via.ends_with(&met),
-    };
-    in_turn.then_some(met.len())
 }
 
 impl<'a> Extender<'a> {

@@ -3,11 +3,37 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{Rules, vias_passed};
+use crate::cspf::adjacency::Step;
 use crate::cspf::dijkstra::relax_all;
+use crate::cspf::dominance::Dominance;
 use crate::cspf::graph::{EdgeId, Vertex};
-use crate::cspf::pruned::{PrunedGraph, Rank, Step, UNREACHED, rank_of};
-use crate::model::{Cost, Metrics, Micros, Route, RouterId};
+use crate::cspf::pruned::PrunedGraph;
+use crate::cspf::queue::{Rank, UNREACHED, rank_of};
+use crate::model::{Bounds, Cost, Direction, Metrics, Micros, Route, RouterId};
+
+#[derive(Debug, Clone, Copy)]
+pub struct Rules<'a> {
+    /// Forward, the branches end in the graph and grow at their ends; backward, at their starts.
+    pub direction: Direction,
+    /// In the LSP's order.
+    pub via: &'a [RouterId],
+    pub bounds: Bounds,
+    pub dominance: Dominance,
+}
+
+/// How many of `via` a path has passed, counted from the end that it grew from; `None` if it passes
+/// one out of turn.
+pub fn vias_passed(path: &Route, via: &[RouterId], direction: Direction) -> Option<usize> {
+    if via.is_empty() {
+        return Some(0);
+    }
+    let met: Vec<_> = path.routers().filter(|node| via.contains(node)).collect();
+    let in_turn = match direction {
+        Direction::Forward => via.starts_with(&met),
+        Direction::Backward => via.ends_with(&met),
+    };
+    in_turn.then_some(met.len())
+}
 
 /// A vertex, and how many via nodes lie between the branches' far end and it, itself included.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

@@ -4,10 +4,9 @@
 //! twice (decremental state-space relaxation). Most searches need no such vertex.
 
 use super::stages::{Measure, Stages, State};
-use crate::cspf::Budget;
-use crate::cspf::dijkstra::Queue;
+use crate::cspf::budget::Budget;
 use crate::cspf::graph::{EdgeId, Vertex};
-use crate::cspf::pruned::{Rank, rank_of};
+use crate::cspf::queue::{Queue, Rank, rank_of};
 use crate::model::{Metrics, Route, RouterId};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

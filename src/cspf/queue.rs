@@ -1,0 +1,59 @@
+//! The order in which the searches take their paths: by cost, and then by hops.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+use crate::model::Cost;
+
+/// Cost and hops in one number that orders as `Metrics::rank` does, and adds.
+pub type Rank = u128;
+
+pub(super) const UNREACHED: Rank = Rank::MAX;
+
+pub fn rank_of((cost, hops): (Cost, u32)) -> Rank {
+    Rank::from(cost) << 32 | Rank::from(hops)
+}
+
+/// A priority queue of small integers by rank. Ties go to the lower integer, on every run.
+#[derive(Debug, Default)]
+pub struct Queue {
+    /// A key that is less than all in the heap. A well-steered search mostly goes on from what it
+    /// has just queued, and so spares itself the heap.
+    least: Option<u128>,
+    heap: BinaryHeap<Reverse<u128>>,
+}
+
+impl Queue {
+    #[inline]
+    pub fn push(&mut self, rank: Rank, item: usize) {
+        let key = rank << 32 | item as u128;
+        let is_least = self.peek().is_none_or(|least| key < least);
+        let other = if is_least { self.least.replace(key) } else { Some(key) };
+        if let Some(other) = other {
+            self.heap.push(Reverse(other));
+        }
+    }
+
+    #[inline]
+    pub fn pop(&mut self) -> Option<(Rank, usize)> {
+        let key = self.least.take().or_else(|| Some(self.heap.pop()?.0))?;
+        Some((key >> 32, key as u32 as usize))
+    }
+
+    pub fn clear(&mut self) {
+        self.least = None;
+        self.heap.clear();
+    }
+
+    pub(super) fn least_rank(&self) -> Option<Rank> {
+        self.peek().map(|key| key >> 32)
+    }
+
+    pub(super) fn len(&self) -> usize {
+        usize::from(self.least.is_some()) + self.heap.len()
+    }
+
+    fn peek(&self) -> Option<u128> {
+        self.least.or_else(|| Some(self.heap.peek()?.0))
+    }
+}
