@@ -3,6 +3,7 @@
 mod commands;
 mod generate;
 mod import;
+mod imports;
 mod input;
 mod library;
 mod manual;
