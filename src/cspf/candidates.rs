@@ -3,12 +3,10 @@
 //! Its links are the inter-domain links and the *special links*, which are the best paths across
 //! a domain. The list travels from PCE to PCE, and each takes the steps that lie in its own domains.
 
-use std::cmp::Reverse;
-use std::collections::BinaryHeap;
-
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
+use super::queue::{Queue, rank_of};
 use crate::model::{
     Bounds, DomainId, Domains, ListedPath, Metrics, PathRow, Route, RouteHop, Router, RouterId,
     Speaker, dense_id,
@@ -63,9 +61,9 @@ pub struct CandidateList {
     entries: Vec<Option<Candidate>>,
     /// By id. FSPC reads these for every message that it routes, so they lie close together.
     lineage: Vec<Lineage>,
-    /// Cost, hops and id, packed so that they order in that way. Stale entries are removed only
-    /// when they reach the head, so the head is always Cm.
-    queue: BinaryHeap<Reverse<u128>>,
+    /// The ids by rank. One that is a candidate no longer is removed when it reaches the head, so
+    /// the head is always the cheapest candidate.
+    queue: Queue,
     /// The ways to each target that no other beats.
     ways: FxHashMap<Target, SmallVec<[(Metrics, CandidateId); 1]>>,
     counts: Counts,
@@ -166,16 +164,13 @@ impl CandidateList {
 
     /// The candidate of least cost, which the draft calls Cm, and the domain to expand it in.
     pub fn cheapest(&self) -> Option<(CandidateId, DomainId)> {
-        let id = CandidateId(self.queue.peek()?.0 as u32);
-        Some((id, self.entries[id.index()].as_ref()?.next_domain()?))
+        self.waiting(self.queue.peek()?.1)
     }
 
     /// Every candidate with the domain to expand it in, cheapest first.
     pub fn candidates(&self) -> Vec<(CandidateId, DomainId)> {
-        let mut keys: Vec<_> = self.queue.iter().map(|key| key.0).collect();
-        keys.sort_unstable();
-        let ids = keys.into_iter().map(|key| CandidateId(key as u32));
-        ids.filter_map(|id| Some((id, self.entries[id.index()].as_ref()?.next_domain()?))).collect()
+        let mut queue = self.queue.clone();
+        std::iter::from_fn(|| queue.pop()).filter_map(|(_, index)| self.waiting(index)).collect()
     }
 
     /// The first `count` of [`Self::candidates`], in a time that does not grow with the list.
@@ -186,7 +181,7 @@ impl CandidateList {
             keys.extend(self.queue.pop());
             self.drop_settled();
         }
-        self.queue.extend(keys);
+        keys.into_iter().for_each(|(rank, index)| self.queue.push(rank, index));
         few
     }
 
@@ -338,15 +333,17 @@ impl CandidateList {
         }
     }
 
+    fn waiting(&self, index: usize) -> Option<(CandidateId, DomainId)> {
+        Some((CandidateId::new(index), self.entries[index].as_ref()?.next_domain()?))
+    }
+
     fn present(&self) -> impl Iterator<Item = (CandidateId, &Candidate)> {
         (0..).map(CandidateId).zip(&self.entries).filter_map(|(id, it)| Some((id, it.as_ref()?)))
     }
 
     fn push(&mut self, candidate: Candidate) {
-        let (id, Metrics { cost, hops, .. }) =
-            (CandidateId::new(self.entries.len()), candidate.metrics);
-        self.queue
-            .push(Reverse(u128::from(cost) << 64 | u128::from(hops) << 32 | u128::from(id.0)));
+        let id = CandidateId::new(self.entries.len());
+        self.queue.push(rank_of(candidate.metrics.rank()), id.index());
         self.ways.entry(candidate.target()).or_default().push((candidate.metrics, id));
         self.counts.nodes += 1;
         self.counts.candidates += usize::from(!candidate.is_on_tree);

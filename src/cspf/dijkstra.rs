@@ -2,50 +2,45 @@
 
 use super::adjacency::{Adjacency, Step};
 use super::graph::{EdgeId, Vertex};
-use super::queue::{Queue, Rank, UNREACHED, rank_of};
+use super::queue::{Queue, Rank, UNREACHED, cost_of, rank_of};
 use crate::model::Cost;
 
-/// Lowers `ranks` to the least that can be reached from the entries that are already finite.
-///
-/// `follow` calls its second argument with each state next to the given one, the weight of the move
-/// and a name for it; `improved` hears of every move that lowers a rank.
-pub(super) fn relax_all<Move>(
-    ranks: &mut [Rank],
-    mut follow: impl FnMut(usize, &mut dyn FnMut(usize, Rank, Move)),
-    mut improved: impl FnMut(usize, Move),
-) {
-    let mut queue = Queue::default();
-    for (state, &rank) in ranks.iter().enumerate().filter(|(_, rank)| **rank != UNREACHED) {
-        queue.push(rank, state);
+/// Dijkstra's algorithm over numbered states. The caller offers the roots, and then the neighbours
+/// of each state that is settled, so it can search any graph and stop where it likes.
+pub(super) struct Dijkstra {
+    /// By state: the least rank offered so far, or [`UNREACHED`].
+    pub ranks: Vec<Rank>,
+    queue: Queue,
+}
+
+impl Dijkstra {
+    pub fn new(state_count: usize) -> Self {
+        Self { ranks: vec![UNREACHED; state_count], queue: Queue::default() }
     }
-    while let Some((rank, state)) = queue.pop() {
-        if rank > ranks[state] {
-            continue;
+
+    /// Offers a way to `state`, and says whether it is the best so far.
+    #[inline]
+    pub fn offer(&mut self, state: usize, rank: Rank) -> bool {
+        let is_better = rank < self.ranks[state];
+        if is_better {
+            self.ranks[state] = rank;
+            self.queue.push(rank, state);
         }
-        follow(state, &mut |next, weight, how| {
-            if rank + weight < ranks[next] {
-                ranks[next] = rank + weight;
-                queue.push(rank + weight, next);
-                improved(next, how);
-            }
-        });
+        is_better
+    }
+
+    /// The nearest state that is not yet settled, with its final rank.
+    #[inline]
+    pub fn settle(&mut self) -> Option<(Rank, usize)> {
+        std::iter::from_fn(|| self.queue.pop()).find(|&(rank, state)| rank <= self.ranks[state])
     }
 }
 
 /// The best way between every vertex and the nearest of some roots.
-#[derive(Debug)]
 pub(super) struct SearchTree {
-    root: Vertex,
-    /// By vertex.
-    toward_root: Vec<Parent>,
-}
-
-/// A vertex's cost, and its step toward the root. A root steps to itself.
-#[derive(Debug, Clone, Copy)]
-struct Parent {
-    to: Vertex,
-    edge: EdgeId,
-    cost: Cost,
+    /// Both are by vertex. A root has no step toward a root.
+    ranks: Vec<Rank>,
+    toward_root: Vec<Option<(Vertex, EdgeId)>>,
 }
 
 impl SearchTree {
@@ -53,60 +48,37 @@ impl SearchTree {
         Self::grow_priced(adjacency, roots, |step| Some(step.cost), None)
     }
 
-    /// Uses only the steps that have a `price`, and is complete only as far as `goal`.
+    /// Uses only the steps that have a `price`, and stops once it has the best way to `goal`.
     pub fn grow_priced(
         adjacency: &Adjacency,
         roots: &[Vertex],
         price: impl Fn(&Step) -> Option<Cost>,
         goal: Option<Vertex>,
     ) -> Self {
-        let count = adjacency.vertex_count();
-        let mut toward_root =
-            vec![Parent { to: Vertex(0), edge: EdgeId(0), cost: Cost::MAX }; count];
-        let mut ranks = vec![UNREACHED; count];
-        let mut queue = Queue::default();
-        for &root in roots {
-            ranks[root.index()] = 0;
-            toward_root[root.index()] = Parent { to: root, edge: EdgeId(0), cost: 0 };
-            queue.push(0, root.index());
-        }
-        while let Some((rank, index)) = queue.pop() {
-            let vertex = Vertex::new(index);
-            if rank > ranks[index] {
-                continue;
-            } else if goal == Some(vertex) {
-                break;
-            }
-            for step in adjacency.from(vertex) {
-                let Some(price) = price(step) else { continue };
-                let (next, reached) = (step.to.index(), rank + rank_of((price, 1)));
-                if reached < ranks[next] {
-                    ranks[next] = reached;
-                    toward_root[next] =
-                        Parent { to: vertex, edge: step.edge, cost: (reached >> 32) as Cost };
-                    queue.push(reached, next);
+        let mut search = Dijkstra::new(adjacency.vertex_count());
+        let mut toward_root = vec![None; adjacency.vertex_count()];
+        roots.iter().for_each(|root| _ = search.offer(root.index(), 0));
+        while let Some((rank, index)) = search.settle()
+            && goal != Some(Vertex::new(index))
+        {
+            for step in adjacency.from(Vertex::new(index)) {
+                if price(step)
+                    .is_some_and(|it| search.offer(step.to.index(), rank + rank_of((it, 1))))
+                {
+                    toward_root[step.to.index()] = Some((Vertex::new(index), step.edge));
                 }
             }
         }
-        Self { root: roots.first().copied().unwrap_or(Vertex(0)), toward_root }
-    }
-
-    /// The first of its roots.
-    pub fn root(&self) -> Vertex {
-        self.root
+        Self { ranks: search.ranks, toward_root }
     }
 
     pub fn cost(&self, vertex: Vertex) -> Option<Cost> {
-        Some(self.toward_root[vertex.index()].cost).filter(|&cost| cost != Cost::MAX)
+        Some(self.ranks[vertex.index()]).filter(|&rank| rank != UNREACHED).map(cost_of)
     }
 
     /// The edges from `vertex` to its root.
-    pub fn climb(&self, mut vertex: Vertex) -> impl Iterator<Item = EdgeId> + '_ {
-        std::iter::from_fn(move || {
-            let step = self.toward_root[vertex.index()];
-            let climbs = step.cost != Cost::MAX && step.to != vertex;
-            vertex = step.to;
-            climbs.then_some(step.edge)
-        })
+    pub fn climb(&self, vertex: Vertex) -> impl Iterator<Item = EdgeId> + '_ {
+        let step = |vertex: Vertex| self.toward_root[vertex.index()];
+        std::iter::successors(step(vertex), move |&(next, _)| step(next)).map(|(_, edge)| edge)
     }
 }

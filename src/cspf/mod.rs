@@ -17,6 +17,7 @@ mod dominance;
 mod extend;
 mod graph;
 mod known_paths;
+mod lower_bounds;
 mod multipoint;
 mod partition;
 mod pruned;
@@ -36,8 +37,9 @@ pub use disjoint::{Bans, DisjointExtender, DisjointRules, ExtendedPath, InterDom
 pub use dominance::Dominance;
 pub use extend::{Extender, Extension, Rules, vias_passed};
 pub use graph::Graph;
+pub use lower_bounds::{LowerBounds, Measure};
 pub use multipoint::Multipoint;
 pub use partition::PartitionedGraph;
 pub use pruned::PrunedGraph;
-pub use queue::{Queue, Rank, rank_of};
+pub use queue::{Queue, Rank, UNREACHED, rank_of};
 pub use te_graph::TeGraph;

@@ -6,7 +6,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
 use super::budget::Budget;
-use super::dijkstra::{SearchTree, relax_all};
+use super::dijkstra::{Dijkstra, SearchTree};
 use super::graph::{EdgeId, Vertex};
 use super::pruned::PrunedGraph;
 use super::queue::{Rank, UNREACHED, rank_of};
@@ -144,12 +144,16 @@ impl Multipoint<'_> {
                     }
                 }
             }
-            let follow = |vertex, visit: &mut dyn FnMut(usize, Rank, EdgeId)| {
-                into.from(Vertex::new(vertex))
-                    .iter()
-                    .for_each(|step| visit(step.to.index(), step.rank(), step.edge));
-            };
-            relax_all(ranks, follow, |vertex, edge| starts[vertex] = Some(Start::Edge(edge)));
+            let mut search = Dijkstra::new(count);
+            ranks.iter().enumerate().for_each(|(vertex, &rank)| _ = search.offer(vertex, rank));
+            while let Some((rank, vertex)) = search.settle() {
+                for step in into.from(Vertex::new(vertex)) {
+                    if search.offer(step.to.index(), rank + step.rank()) {
+                        starts[step.to.index()] = Some(Start::Edge(step.edge));
+                    }
+                }
+            }
+            *ranks = search.ranks;
         }
         Some(table)
     }
@@ -239,14 +243,15 @@ fn graft(root: RouterId, paths: &[Route]) -> PathSet<Route> {
             from = to;
         }
     }
-    let (mut ranks, mut came) = (vec![UNREACHED; onward.len()], vec![None; onward.len()]);
-    ranks[0] = 0;
-    let follow = |from: usize, visit: &mut dyn FnMut(usize, Rank, (usize, RouteHop))| {
+    let (mut search, mut came) = (Dijkstra::new(onward.len()), vec![None; onward.len()]);
+    search.offer(0, 0);
+    while let Some((rank, from)) = search.settle() {
         for &(to, hop) in &onward[from] {
-            visit(to, rank_of(hop.metrics.unwrap_or_default().rank()), (from, hop));
+            if search.offer(to, rank + rank_of(hop.metrics.unwrap_or_default().rank())) {
+                came[to] = Some((from, hop));
+            }
         }
-    };
-    relax_all(&mut ranks, follow, |to, how| came[to] = Some(how));
+    }
     let to_leaf = |path: &Route| {
         let back = std::iter::successors(came[numbers[&path.end()]], |&(from, _)| came[from]);
         let mut hops: Vec<_> = back.map(|(_, hop)| hop).collect();

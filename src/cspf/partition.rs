@@ -5,15 +5,14 @@
 //! when that way could be the next step of the best path.
 
 use std::cell::OnceCell;
-use std::cmp::Reverse;
-use std::collections::BinaryHeap;
 use std::sync::Arc;
 
 use smallvec::SmallVec;
 
+use super::dijkstra::Dijkstra;
 use super::graph::{EdgeId, Graph, Vertex};
 use super::pruned::PrunedGraph;
-use super::queue::Queue;
+use super::queue::{Queue, Rank, rank_of};
 use super::te_graph::TeGraph;
 use crate::model::{
     Bandwidth, Constraints, Cost, Direction, DomainId, Interface, Metric, Route, Router, RouterId,
@@ -198,25 +197,15 @@ impl<'a> PartSearch<'a> {
 
     /// By node: a lower bound on its cost to a destination; `None` if no source leads to one.
     fn estimates(&self, sources: &[Node], destinations: &[Node]) -> Option<Vec<Cost>> {
-        let count = self.whole.places.len() + self.inner.len();
-        let (mut costs, mut queue) = (vec![Cost::MAX; count], Queue::default());
-        for &node in destinations {
-            costs[node] = 0;
-            queue.push(0, node);
-        }
-        while let Some((rank, node)) = queue.pop() {
-            let cost = costs[node];
-            if rank > cost.into() {
-                continue;
-            } else if sources.binary_search(&node).is_ok() {
+        let mut search = Dijkstra::new(self.whole.places.len() + self.inner.len());
+        destinations.iter().for_each(|&node| _ = search.offer(node, 0));
+        while let Some((cost, node)) = search.settle() {
+            if sources.binary_search(&node).is_ok() {
                 // Whatever is not settled lies at least as far away as this source.
-                return Some(costs.into_iter().map(|other| other.min(cost)).collect());
+                return Some(search.ranks.iter().map(|&other| other.min(cost) as Cost).collect());
             }
             self.stretches(node, Direction::Backward, None, |_, other, least| {
-                if cost + least < costs[other] {
-                    costs[other] = cost + least;
-                    queue.push((cost + least).into(), other);
-                }
+                search.offer(other, cost + Rank::from(least));
             });
         }
         None
@@ -224,13 +213,13 @@ impl<'a> PartSearch<'a> {
 
     fn best_path(&self, sources: &[Node], destinations: &[Node]) -> Option<Route> {
         let estimates = self.estimates(sources, destinations)?;
-        let mut agenda = Agenda { estimates, arrivals: Vec::new(), queue: BinaryHeap::new() };
+        let mut agenda = Agenda { estimates, arrivals: Vec::new(), queue: Queue::default() };
         // By node: the best rank of a way whose stretches are all known, and whether that is final.
         let mut best = vec![((Cost::MAX, 0), false); agenda.estimates.len()];
         sources
             .iter()
             .for_each(|&node| agenda.push(Arrival { node, rank: (0, 0), previous: None }));
-        while let Some(index) = agenda.pop() {
+        while let Some((_, index)) = agenda.queue.pop() {
             let Arrival { node, rank, ref previous } = agenda.arrivals[index];
             if best[node].1 || best[node].0 < rank {
                 continue;
@@ -286,18 +275,13 @@ impl<'a> PartSearch<'a> {
 struct Agenda {
     estimates: Vec<Cost>,
     arrivals: Vec<Arrival>,
-    queue: BinaryHeap<Reverse<(Cost, u32, u32)>>,
+    queue: Queue,
 }
 
 impl Agenda {
     fn push(&mut self, arrival: Arrival) {
         let (cost, hops) = arrival.rank;
-        let index = self.arrivals.len() as u32;
-        self.queue.push(Reverse((cost + self.estimates[arrival.node], hops, index)));
+        self.queue.push(rank_of((cost + self.estimates[arrival.node], hops)), self.arrivals.len());
         self.arrivals.push(arrival);
-    }
-
-    fn pop(&mut self) -> Option<usize> {
-        self.queue.pop().map(|Reverse((_, _, index))| index as usize)
     }
 }

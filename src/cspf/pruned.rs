@@ -43,6 +43,7 @@ impl TeGraph {
 /// The shortest paths from one root, or to it.
 pub struct ShortestPathTree<'a> {
     pruned: &'a PrunedGraph<'a>,
+    root: Vertex,
     tree: SearchTree,
     direction: Direction,
 }
@@ -65,7 +66,7 @@ impl ShortestPathTree<'_> {
         let start = match self.direction {
             Direction::Forward => {
                 edges.reverse();
-                self.tree.root()
+                self.root
             }
             Direction::Backward => vertex,
         };
@@ -114,8 +115,9 @@ impl<'a> PrunedGraph<'a> {
         root: RouterId,
         direction: Direction,
     ) -> Option<ShortestPathTree<'_>> {
-        let tree = SearchTree::grow(self.adjacency(direction), &[self.graph.vertex(root)?]);
-        Some(ShortestPathTree { pruned: self, tree, direction })
+        let root = self.graph.vertex(root)?;
+        let tree = SearchTree::grow(self.adjacency(direction), &[root]);
+        Some(ShortestPathTree { pruned: self, root, tree, direction })
     }
 
     /// Which links of the weighted graph are usable.

@@ -8,14 +8,18 @@ use crate::model::Cost;
 /// Cost and hops in one number that orders as `Metrics::rank` does, and adds.
 pub type Rank = u128;
 
-pub(super) const UNREACHED: Rank = Rank::MAX;
+pub const UNREACHED: Rank = Rank::MAX;
 
 pub fn rank_of((cost, hops): (Cost, u32)) -> Rank {
     Rank::from(cost) << 32 | Rank::from(hops)
 }
 
+pub(super) fn cost_of(rank: Rank) -> Cost {
+    (rank >> 32) as Cost
+}
+
 /// A priority queue of small integers by rank. Ties go to the lower integer, on every run.
-#[derive(Debug, Default)]
+#[derive(Debug, Clone, Default)]
 pub struct Queue {
     /// A key that is less than all in the heap. A well-steered search mostly goes on from what it
     /// has just queued, and so spares itself the heap.
@@ -27,7 +31,7 @@ impl Queue {
     #[inline]
     pub fn push(&mut self, rank: Rank, item: usize) {
         let key = rank << 32 | item as u128;
-        let is_least = self.peek().is_none_or(|least| key < least);
+        let is_least = self.least_key().is_none_or(|least| key < least);
         let other = if is_least { self.least.replace(key) } else { Some(key) };
         if let Some(other) = other {
             self.heap.push(Reverse(other));
@@ -36,8 +40,7 @@ impl Queue {
 
     #[inline]
     pub fn pop(&mut self) -> Option<(Rank, usize)> {
-        let key = self.least.take().or_else(|| Some(self.heap.pop()?.0))?;
-        Some((key >> 32, key as u32 as usize))
+        self.least.take().or_else(|| Some(self.heap.pop()?.0)).map(unpacked)
     }
 
     pub fn clear(&mut self) {
@@ -45,15 +48,19 @@ impl Queue {
         self.heap.clear();
     }
 
-    pub(super) fn least_rank(&self) -> Option<Rank> {
-        self.peek().map(|key| key >> 32)
+    pub(super) fn peek(&self) -> Option<(Rank, usize)> {
+        self.least_key().map(unpacked)
     }
 
     pub(super) fn len(&self) -> usize {
         usize::from(self.least.is_some()) + self.heap.len()
     }
 
-    fn peek(&self) -> Option<u128> {
+    fn least_key(&self) -> Option<u128> {
         self.least.or_else(|| Some(self.heap.peek()?.0))
     }
+}
+
+fn unpacked(key: u128) -> (Rank, usize) {
+    (key >> 32, key as u32 as usize)
 }

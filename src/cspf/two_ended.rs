@@ -39,7 +39,8 @@ impl Scratch {
         let adjacency =
             [Direction::Forward, Direction::Backward].map(|it| pruned.weighted.adjacency(it));
         let (filter, mut best, mut meeting) = (pruned.filter(), UNREACHED, None);
-        while let [Some(forward), Some(backward)] = self.queues.each_ref().map(Queue::least_rank)
+        while let [Some((forward, _)), Some((backward, _))] =
+            self.queues.each_ref().map(Queue::peek)
             && forward + backward < best
         {
             // Growing the smaller frontier keeps the two searches together smallest.

@@ -11,7 +11,7 @@ use rustc_hash::FxHashMap;
 use super::graph::{Leg, LegGraph, Place};
 use super::rules::{Bans, holds};
 use crate::cspf::budget::Budget;
-use crate::cspf::dijkstra::relax_all;
+use crate::cspf::dijkstra::Dijkstra;
 use crate::cspf::queue::{Rank, UNREACHED};
 
 /// One leg for each of the disjoint paths.
@@ -102,36 +102,38 @@ impl<'a> Flows<'a> {
         flow.spare_targets.iter().for_each(|&target| legs_through[target] -= 1);
 
         let potential = |state: usize| before.map_or(0, |before| before.distances[state]);
-        let follow = |state: usize, visit: &mut dyn FnMut(usize, Rank, (usize, Option<usize>))| {
-            let mut go = |to: usize, (added, saved): (Rank, Rank), arc| {
-                visit(to, potential(state) + added - saved - potential(to), (state, arc));
+        let (mut search, mut came) = (Dijkstra::new(states), vec![None; states]);
+        flow.spare_targets.iter().for_each(|&target| _ = search.offer(2 * target, 0));
+        while let Some((rank, state)) = search.settle() {
+            let mut go = |to: usize, added: Rank, saved: Rank, arc| {
+                if search.offer(to, rank + potential(state) + added - saved - potential(to)) {
+                    came[to] = Some((state, arc));
+                }
             };
             let (place, is_way_in) = (state / 2, state.is_multiple_of(2));
             let is_taken = legs_through[place] > 0;
             if is_way_in {
                 if !is_taken || !graph.rules.is_exclusive(graph.resource(place)) {
-                    go(state + 1, (0, 0), None);
+                    go(state + 1, 0, 0, None);
                 }
                 let entering = if is_taken { graph.entering(place) } else { &[] };
                 for &index in entering.iter().filter(|&&index| is_used[index]) {
                     let arc = &graph.arcs[index];
-                    go(2 * arc.tail + 1, (0, arc.rank()), Some(index));
+                    go(2 * arc.tail + 1, 0, arc.rank(), Some(index));
                 }
             } else {
                 if is_taken {
-                    go(state - 1, (0, 0), None);
+                    go(state - 1, 0, 0, None);
                 }
                 for &index in graph.leaving(place) {
                     let arc = &graph.arcs[index];
                     if !is_used[index] && graph.permits(bans, arc) {
-                        go(2 * arc.head, (arc.rank(), 0), Some(index));
+                        go(2 * arc.head, arc.rank(), 0, Some(index));
                     }
                 }
             }
-        };
-        let (mut distances, mut came) = (vec![UNREACHED; states], vec![None; states]);
-        flow.spare_targets.iter().for_each(|&target| distances[2 * target] = 0);
-        relax_all(&mut distances, follow, |state, how| came[state] = Some(how));
+        }
+        let mut distances = search.ranks;
         for (state, distance) in distances.iter_mut().enumerate() {
             if *distance != UNREACHED {
                 *distance += potential(state);

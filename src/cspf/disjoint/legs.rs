@@ -7,24 +7,17 @@ use std::rc::Rc;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use super::graph::{Leg, LegArc, LegGraph, Place};
+use super::graph::{Leg, LegGraph, Place};
 use super::rules::{Bans, holds};
 use crate::cspf::budget::Budget;
-use crate::cspf::dijkstra::relax_all;
-use crate::cspf::queue::{Rank, UNREACHED, rank_of};
-use crate::model::{Cost, Metrics, Micros};
+use crate::cspf::dijkstra::Dijkstra;
+use crate::cspf::lower_bounds::{LowerBounds, Measure};
+use crate::cspf::queue::{Rank, rank_of};
+use crate::model::Metrics;
 
 /// Legs between the same two places, cheapest first. Each leaves more room under some bound than
 /// those before it.
 pub type Front = Rc<[Rc<Leg>]>;
-
-/// What every leg from one place to a tip needs at least.
-#[derive(Debug, Clone, Copy)]
-pub struct LowerBound {
-    pub rank: Rank,
-    /// Each metric on its own; hops and delay are 0 unless they are bounded.
-    pub metrics: Metrics,
-}
 
 #[derive(Debug, PartialEq, Eq, Hash)]
 pub struct LegQuery {
@@ -39,8 +32,8 @@ pub struct LegQuery {
 /// Remembers its results, since the searches for many sets ask for the same legs.
 #[derive(Default)]
 pub struct LegFinder {
-    /// By tip, then by place.
-    lower_bounds: FxHashMap<Place, Rc<[Option<LowerBound>]>>,
+    /// By tip.
+    lower_bounds: FxHashMap<Place, LowerBounds>,
     fronts: FxHashMap<LegQuery, Front>,
 }
 
@@ -56,29 +49,16 @@ struct PartialLeg {
 const LOOK_UP_STEPS: usize = 4;
 
 impl LegFinder {
-    /// By place; `None` where no leg leads to `tip`.
+    /// What a leg from each place to `tip` needs at least.
     pub fn lower_bounds(
         &mut self,
         graph: &LegGraph,
         tip: Place,
         budget: &mut Budget,
-    ) -> &Rc<[Option<LowerBound>]> {
+    ) -> &LowerBounds {
         self.lower_bounds.entry(tip).or_insert_with(|| {
             budget.spend(graph.place_count());
-            let bounds = graph.rules.bounds;
-            let ranks = distances(graph, tip, |arc| arc.rank());
-            let hops = bounds.max_hops.map(|_| distances(graph, tip, |_| 1));
-            let delays =
-                bounds.max_delay.map(|_| distances(graph, tip, |arc| arc.metrics.delay.0.into()));
-            let lower_bound = |(place, &rank): (Place, &Rank)| {
-                let metrics = Metrics {
-                    cost: (rank >> 32) as Cost,
-                    hops: hops.as_ref().map_or(0, |hops| hops[place] as u32),
-                    delay: Micros(delays.as_ref().map_or(0, |delays| delays[place] as u64)),
-                };
-                (rank != UNREACHED).then_some(LowerBound { rank, metrics })
-            };
-            ranks.iter().enumerate().map(lower_bound).collect()
+            LowerBounds::new(graph.rules.bounds, |measure| distances(graph, tip, measure))
         })
     }
 
@@ -88,8 +68,8 @@ impl LegFinder {
         if let Some(known) = self.fronts.get(&query) {
             return Rc::clone(known);
         }
-        let ahead = Rc::clone(self.lower_bounds(graph, query.tip, budget));
-        let front = Front::from(search(graph, &query, &ahead, budget));
+        let ahead = self.lower_bounds(graph, query.tip, budget);
+        let front = Front::from(search(graph, &query, ahead, budget));
         if !budget.is_exhausted() {
             self.fronts.insert(query, Rc::clone(&front));
         }
@@ -97,17 +77,16 @@ impl LegFinder {
     }
 }
 
-/// By place: the least weight of a way to `tip`.
-fn distances(graph: &LegGraph, tip: Place, weight: impl Fn(&LegArc) -> Rank) -> Vec<Rank> {
-    let mut distances = vec![UNREACHED; graph.place_count()];
-    distances[tip] = 0;
-    let follow = |place, visit: &mut dyn FnMut(usize, Rank, ())| {
+/// By place: the least `measure` of a way to `tip`.
+fn distances(graph: &LegGraph, tip: Place, measure: Measure) -> Vec<Rank> {
+    let mut search = Dijkstra::new(graph.place_count());
+    search.offer(tip, 0);
+    while let Some((rank, place)) = search.settle() {
         for arc in graph.entering(place).iter().map(|&index| &graph.arcs[index]) {
-            visit(arc.tail, weight(arc), ());
+            search.offer(arc.tail, rank + measure.of(arc.metrics));
         }
-    };
-    relax_all(&mut distances, follow, |_, ()| {});
-    distances
+    }
+    search.ranks
 }
 
 /// Labels leave the queue in the order of their least possible rank at the tip. So an earlier label
@@ -115,7 +94,7 @@ fn distances(graph: &LegGraph, tip: Place, weight: impl Fn(&LegArc) -> Rank) -> 
 fn search(
     graph: &LegGraph,
     query: &LegQuery,
-    ahead: &[Option<LowerBound>],
+    ahead: &LowerBounds,
     budget: &mut Budget,
 ) -> Vec<Rc<Leg>> {
     let bounds = graph.rules.bounds;
@@ -129,7 +108,7 @@ fn search(
     let mut queue = BinaryHeap::from([(Reverse(0), 0)]);
     while let Some((_, index)) = queue.pop() {
         let PartialLeg { place, metrics, .. } = partials[index];
-        let Some(at_least) = ahead[place].map(|ahead| metrics + ahead.metrics) else { continue };
+        let Some(at_least) = ahead.at(place).map(|ahead| metrics + ahead.metrics) else { continue };
         if !bounds.admit(at_least + query.rest.unwrap_or_default())
             || front.iter().any(|leg| bounds.no_tighter(leg.metrics, at_least))
         {
@@ -152,9 +131,11 @@ fn search(
         }
         for &arc_index in graph.leaving(place) {
             let arc = &graph.arcs[arc_index];
-            if let Some(ahead) = ahead[arc.head].filter(|_| graph.permits(&query.bans, arc)) {
+            if let Some(rest) = ahead.distance(Measure::Cost, arc.head)
+                && graph.permits(&query.bans, arc)
+            {
                 let metrics = metrics + arc.metrics;
-                queue.push((Reverse(rank_of(metrics.rank()) + ahead.rank), partials.len()));
+                queue.push((Reverse(rank_of(metrics.rank()) + rest), partials.len()));
                 partials.push(PartialLeg {
                     place: arc.head,
                     metrics,

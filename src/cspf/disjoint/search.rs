@@ -260,7 +260,8 @@ impl<'s, 'r> Search<'s, 'r> {
             if !avoid.is_empty() && path.route.resources().any(|it| holds(avoid, it)) {
                 return None;
             }
-            let least = self.legs.lower_bounds(self.graph, path.tip, budget)[self.targets[side]]?;
+            let least =
+                self.legs.lower_bounds(self.graph, path.tip, budget).at(self.targets[side])?;
             rank += least.rank;
             totals.push(path.route.total + least.metrics);
         }

@@ -4,12 +4,13 @@
 use rustc_hash::FxHashMap;
 
 use crate::cspf::adjacency::Step;
-use crate::cspf::dijkstra::relax_all;
+use crate::cspf::dijkstra::Dijkstra;
 use crate::cspf::dominance::Dominance;
 use crate::cspf::graph::{EdgeId, Vertex};
+use crate::cspf::lower_bounds::{LowerBounds, Measure};
 use crate::cspf::pruned::PrunedGraph;
-use crate::cspf::queue::{Rank, UNREACHED, rank_of};
-use crate::model::{Bounds, Cost, Direction, Metrics, Micros, Route, RouterId};
+use crate::cspf::queue::{Rank, rank_of};
+use crate::model::{Bounds, Direction, Metrics, Route, RouterId};
 
 #[derive(Debug, Clone, Copy)]
 pub struct Rules<'a> {
@@ -42,26 +43,6 @@ pub struct State {
     pub passed: u32,
 }
 
-/// What a table of distances minimises.
-#[derive(Debug, Clone, Copy)]
-pub enum Measure {
-    Cost,
-    Hops,
-    Delay,
-}
-
-impl Measure {
-    /// Hops break ties, so that every move weighs something.
-    pub fn of(self, metrics: Metrics) -> Rank {
-        let value = match self {
-            Self::Cost => metrics.cost,
-            Self::Hops => metrics.hops.into(),
-            Self::Delay => metrics.delay.0,
-        };
-        rank_of((value, metrics.hops))
-    }
-}
-
 pub struct Stages<'a> {
     pub pruned: &'a PrunedGraph<'a>,
     pub branches: &'a [Route],
@@ -72,8 +53,8 @@ pub struct Stages<'a> {
     joins: FxHashMap<usize, Vec<u32>>,
     /// By branch: the vertices that it already uses, other than the one where it joins.
     pub used: Vec<Vec<Vertex>>,
-    /// By measure, then by state: the least that is still to come. Empty where no bound needs it.
-    to_go: [Vec<Rank>; 3],
+    /// By the index of a state: the least that a walk from there to a branch still adds.
+    to_go: LowerBounds,
 }
 
 impl<'a> Stages<'a> {
@@ -100,18 +81,8 @@ impl<'a> Stages<'a> {
                 stages.joins.entry(stages.index(state)).or_default().push(index as u32);
             }
         }
-        for measure in stages.measures() {
-            stages.to_go[measure as usize] = stages.distances(measure);
-        }
+        stages.to_go = LowerBounds::new(rules.bounds, |measure| stages.distances(measure));
         stages
-    }
-
-    /// Cost, and whatever else is bounded.
-    pub fn measures(&self) -> impl Iterator<Item = Measure> + use<> {
-        let bounds = self.rules.bounds;
-        let bounded =
-            [bounds.max_hops.map(|_| Measure::Hops), bounds.max_delay.map(|_| Measure::Delay)];
-        std::iter::once(Measure::Cost).chain(bounded.into_iter().flatten())
     }
 
     pub fn state_count(&self) -> usize {
@@ -155,47 +126,37 @@ impl<'a> Stages<'a> {
     }
 
     pub fn to_go(&self, measure: Measure, state: State) -> Option<Rank> {
-        self.to_go[measure as usize]
-            .get(self.index(state))
-            .copied()
-            .filter(|&rank| rank != UNREACHED)
+        self.to_go.distance(measure, self.index(state))
     }
 
     /// The least rank, and the least of each metric, of any walk that has cost `so_far` at `state`.
     pub fn outlook(&self, state: State, so_far: Metrics) -> Option<(Rank, Metrics)> {
-        let rank = self.to_go(Measure::Cost, state)?;
-        let least = |measure| self.to_go(measure, state).map_or(0, |rank| (rank >> 32) as u64);
-        let rest = Metrics {
-            cost: (rank >> 32) as Cost,
-            hops: least(Measure::Hops) as u32,
-            delay: Micros(least(Measure::Delay)),
-        };
-        Some((rank + rank_of(so_far.rank()), so_far + rest))
+        let rest = self.to_go.at(self.index(state))?;
+        Some((rest.rank + rank_of(so_far.rank()), so_far + rest.metrics))
     }
 
     fn distances(&self, measure: Measure) -> Vec<Rank> {
-        let mut ranks = vec![UNREACHED; self.state_count()];
+        let mut search = Dijkstra::new(self.state_count());
         for (&state, branches) in &self.joins {
-            let totals =
-                branches.iter().map(|&branch| measure.of(self.branches[branch as usize].total));
-            ranks[state] = totals.min().unwrap_or(UNREACHED);
+            for &branch in branches {
+                search.offer(state, measure.of(self.branches[branch as usize].total));
+            }
         }
-        let (count, outward) =
-            (self.pruned.graph.vertex_count(), self.pruned.adjacency(self.rules.direction));
+        let count = self.pruned.graph.vertex_count();
+        let outward = self.pruned.adjacency(self.rules.direction);
         let weigh = |step: &Step| match measure {
             Measure::Cost => step.rank(),
             _ => measure.of(self.pruned.metrics(step.edge)),
         };
-        let follow = |index: usize, visit: &mut dyn FnMut(usize, Rank, ())| {
+        while let Some((rank, index)) = search.settle() {
             for step in outward.from(Vertex::new(index % count)) {
                 let passed =
                     (index / count) as u32 + u32::from(self.via_turns.contains_key(&step.to));
                 if let Some(next) = self.checked(State { vertex: step.to, passed }) {
-                    visit(self.index(next), weigh(step), ());
+                    search.offer(self.index(next), rank + weigh(step));
                 }
             }
-        };
-        relax_all(&mut ranks, follow, |_, ()| {});
-        ranks
+        }
+        search.ranks
     }
 }

@@ -3,9 +3,10 @@
 //! Labels record which vertices they have visited only for vertices that an earlier try visited
 //! twice (decremental state-space relaxation). Most searches need no such vertex.
 
-use super::stages::{Measure, Stages, State};
+use super::stages::{Stages, State};
 use crate::cspf::budget::Budget;
 use crate::cspf::graph::{EdgeId, Vertex};
+use crate::cspf::lower_bounds::Measure;
 use crate::cspf::queue::{Queue, Rank, rank_of};
 use crate::model::{Metrics, Route, RouterId};
 
@@ -134,7 +135,7 @@ impl Search {
 
     /// A walk that meets every rule, for when the budget has run out.
     pub fn any_walk(&self, stages: &Stages) -> Option<Walk> {
-        stages.measures().find_map(|measure| self.descend(stages, measure))
+        Measure::needed_for(stages.rules.bounds).find_map(|measure| self.descend(stages, measure))
     }
 
     fn descend(&self, stages: &Stages, measure: Measure) -> Option<Walk> {

@@ -15,8 +15,8 @@ use rustc_hash::FxHashMap;
 
 use super::Found;
 use super::overlay::{KnownWays, Overlay, OverlayEdge, Transit};
-use crate::cspf::{Budget, Rank, rank_of};
-use crate::model::{Cost, Count, Metrics, Micros, PathList, Route};
+use crate::cspf::{Budget, LowerBounds, Measure, Rank, UNREACHED, rank_of};
+use crate::model::{Cost, Count, Metrics, PathList, Route};
 use crate::pce::DomainMap;
 use crate::pcep::PathRequest;
 
@@ -119,8 +119,8 @@ fn rank(metrics: Metrics) -> Rank {
 struct Walks<'a> {
     overlay: &'a Overlay<'a>,
     request: &'a PathRequest,
-    /// By node: the least rank, hops and delay from there to the end.
-    to_go: [Vec<Option<Rank>>; 3],
+    /// By node: the least that is still to come on the way to the end.
+    to_go: LowerBounds,
     /// By node: the edges from it that lead to the end, best first.
     choices: Vec<Vec<EdgeIndex>>,
     prefixes: Vec<WalkPrefix>,
@@ -141,23 +141,16 @@ struct WalkPrefix {
 impl<'a> Walks<'a> {
     fn new(overlay: &'a Overlay<'a>, request: &'a PathRequest) -> Self {
         let graph = &overlay.graph;
-        let distances = |is_needed: bool, weigh: fn(Metrics) -> Rank| {
-            let mut by_node = vec![None; graph.node_count()];
-            if is_needed {
-                let found =
-                    dijkstra(Reversed(graph), overlay.end, None, |edge| weigh(edge.weight().total));
-                found.into_iter().for_each(|(node, it)| by_node[node.index()] = Some(it));
-            }
+        let to_go = LowerBounds::new(request.bounds, |measure| {
+            let mut by_node = vec![UNREACHED; graph.node_count()];
+            let found =
+                dijkstra(Reversed(graph), overlay.end, None, |it| measure.of(it.weight().total));
+            found.into_iter().for_each(|(node, distance)| by_node[node.index()] = distance);
             by_node
-        };
-        let to_go = [
-            distances(true, rank),
-            distances(request.bounds.max_hops.is_some(), |it| it.hops.into()),
-            distances(request.bounds.max_delay.is_some(), |it| it.delay.0.into()),
-        ];
+        });
         let best_first = |node| {
             let edges = graph.edges(node).filter_map(|edge| {
-                let whole = rank(edge.weight().total) + to_go[0][edge.target().index()]?;
+                let whole = rank(edge.weight().total) + to_go.at(edge.target().index())?.rank;
                 // An actual way goes before a lower bound that is no better.
                 Some((whole, edge.weight().way.transit().is_some(), edge.id()))
             });
@@ -194,7 +187,8 @@ impl<'a> Walks<'a> {
             self.offer(WalkPrefix { nth: prefix.nth + 1, ..prefix });
             let (edge, next) = self.last_edge(prefix)?;
             let so_far = prefix.so_far + edge.total;
-            if !self.can_keep_within_bounds(so_far, next) || self.loops(prefix, edge) {
+            let at_least = so_far + self.to_go.at(next.index())?.metrics;
+            if !self.request.bounds.admit(at_least) || self.loops(prefix, edge) {
                 continue;
             }
             if next == self.overlay.end {
@@ -208,7 +202,7 @@ impl<'a> Walks<'a> {
 
     fn offer(&mut self, prefix: WalkPrefix) {
         if let Some((edge, next)) = self.last_edge(prefix)
-            && let Some(to_go) = self.to_go[0][next.index()]
+            && let Some(to_go) = self.to_go.distance(Measure::Cost, next.index())
         {
             self.queue
                 .push((Reverse(rank(prefix.so_far + edge.total) + to_go), self.prefixes.len()));
@@ -225,12 +219,6 @@ impl<'a> Walks<'a> {
     fn edges_back(&self, last: Option<usize>) -> impl Iterator<Item = &'a OverlayEdge<'a>> + '_ {
         let indexes = std::iter::successors(last, |&index| self.prefixes[index].previous);
         indexes.filter_map(|index| Some(self.last_edge(self.prefixes[index])?.0))
-    }
-
-    fn can_keep_within_bounds(&self, so_far: Metrics, node: NodeIndex) -> bool {
-        let [_, hops, delay] = self.to_go.each_ref().map(|it| it[node.index()].unwrap_or(0));
-        let rest = Metrics { cost: 0, hops: hops as u32, delay: Micros(delay as u64) };
-        self.request.bounds.admit(so_far + rest)
     }
 
     /// Whether `edge`, the last of `prefix`, comes to a router that an earlier edge has passed.
