@@ -4,7 +4,6 @@
 //! request excludes one of its links. Every search that has a boundary node at one end is steered
 //! by that node's distances.
 
-use std::cell::RefCell;
 use std::sync::Arc;
 
 use smallvec::SmallVec;
@@ -61,17 +60,9 @@ impl PrunedGraph<'_> {
             Then::stop_if(awaited == 0)
         };
         let adjacency = self.weighted.adjacency(direction);
-        search::run(
-            adjacency,
-            self.filter(),
-            root,
-            |_| Some(0),
-            settle,
-            |labels| {
-                let path = |&other| Some(self.listed(root, direction, labels.edges_to(other)?));
-                others.iter().filter_map(path).collect()
-            },
-        )
+        let found = search::run(adjacency, self.filter(), root, |_| Some(0), settle);
+        let path = |&other| Some(self.listed(root, direction, found.edges_to(other)?));
+        others.iter().filter_map(path).collect()
     }
 
     /// For each of `nodes`: its best paths to the others that pass none of them on the way, and how
@@ -84,29 +75,19 @@ impl PrunedGraph<'_> {
         let mut is_node = vec![false; self.graph.vertex_count()];
         nodes.iter().for_each(|node| is_node[node.index()] = true);
         nodes.into_iter().map(move |root| {
-            let (reached, mut settled) = (RefCell::new(Vec::new()), 0);
+            let (mut reached, mut settled) = (Vec::new(), 0);
             let settle = |vertex: Vertex| {
                 settled += 1;
                 if vertex == root || !is_node[vertex.index()] {
                     return Then::Expand;
                 }
-                reached.borrow_mut().push(vertex);
+                reached.push(vertex);
                 Then::Skip
             };
             let adjacency = self.weighted.adjacency(Direction::Forward);
-            let paths = search::run(
-                adjacency,
-                self.filter(),
-                root,
-                |_| Some(0),
-                settle,
-                |labels| {
-                    let path =
-                        |end| Some(self.listed(root, Direction::Forward, labels.edges_to(end)?));
-                    reached.take().into_iter().filter_map(path).collect()
-                },
-            );
-            (paths, settled)
+            let found = search::run(adjacency, self.filter(), root, |_| Some(0), settle);
+            let path = |end| Some(self.listed(root, Direction::Forward, found.edges_to(end)?));
+            (reached.into_iter().filter_map(path).collect(), settled)
         })
     }
 
@@ -117,12 +98,10 @@ impl PrunedGraph<'_> {
             let (serves, rows) = in_common(rows);
             (serves, PathList::new(rows))
         });
-        match self.excludes_links() {
-            true => {
-                PathList::new(list.rows().iter().map(|row| self.repaired(row.clone())).collect())
-            }
-            false => list,
+        if !self.excludes_links() {
+            return list;
         }
+        PathList::new(list.rows().iter().map(|row| self.repaired(row.clone())).collect())
     }
 
     /// The same from one of them.
@@ -152,14 +131,10 @@ impl PrunedGraph<'_> {
         let links: SmallVec<[_; 32]> = row.paths().map(|path| path.links()).collect();
         let are_clear: SmallVec<[_; 32]> = links.iter().map(|it| self.are_clear(it)).collect();
         let repaired = row.paths().zip(are_clear).filter_map(|(path, is_clear)| {
-            let search = || {
-                self.search(
-                    self.graph.vertex(path.start)?,
-                    self.graph.vertex(path.end)?,
-                    self.filter(),
-                )
-            };
-            if is_clear { Some(Arc::clone(path)) } else { search() }
+            if is_clear {
+                return Some(Arc::clone(path));
+            }
+            self.search(self.graph.vertex(path.start)?, self.graph.vertex(path.end)?, self.filter())
         });
         PathRow::new(row.start, &Vec::from_iter(repaired))
     }
@@ -266,7 +241,7 @@ impl PrunedGraph<'_> {
             Then::stop_if(vertex == goal || is_hopeless)
         };
         let estimate = |vertex: Vertex| to_goal[vertex.index()].cost();
-        let edges = search::run(onward, filter, root, estimate, settle, |it| it.edges_to(goal))?;
+        let edges = search::run(onward, filter, root, estimate, settle).edges_to(goal)?;
         Some(self.listed(root, direction, edges))
     }
 

@@ -20,17 +20,26 @@ struct Reached {
     hops: u32,
     over: EdgeId,
     previous: Vertex,
-    /// The search that wrote it. The labels of earlier searches so need no clearing.
+    /// The number of the search that wrote it, so that what earlier ones wrote needs no clearing.
     round: u32,
 }
 
-/// What a search has found. Its memory is reused, so a short search in a large graph stays short.
+/// The memory of a search. It is reused, so that a short search in a large graph stays short.
 #[derive(Default)]
-pub(super) struct Scratch {
+struct Scratch {
     by_vertex: Vec<Reached>,
     round: u32,
     /// The vertices, by their estimated cost and then their hops.
     queue: Queue,
+}
+
+/// What a search has found. Dropping it leaves its memory to the thread's next search.
+pub(super) struct Found(Scratch);
+
+impl Drop for Found {
+    fn drop(&mut self) {
+        SCRATCH.set(std::mem::take(&mut self.0));
+    }
 }
 
 thread_local! {
@@ -52,47 +61,43 @@ impl Then {
     }
 }
 
-/// Settles vertices from `root` outward, tells `settle` of each, and at the end
-/// calls `read`. `estimate` must be a consistent lower bound on the cost still to come, or
-/// `None` where no way leads on. None of the three may start another search.
-pub(super) fn run<T>(
+/// Settles vertices from `root` outward, and tells `settle` of each. `estimate` must be a consistent
+/// lower bound on the cost still to come, or `None` where no way leads on.
+pub(super) fn run(
     adjacency: &Adjacency,
     filter: LinkFilter,
     root: Vertex,
     estimate: impl Fn(Vertex) -> Option<Cost>,
     mut settle: impl FnMut(Vertex) -> Then,
-    read: impl FnOnce(&Scratch) -> T,
-) -> T {
-    SCRATCH.with_borrow_mut(|scratch| {
-        scratch.restart(adjacency.vertex_count());
-        let Scratch { ref mut by_vertex, round, ref mut queue } = *scratch;
-        by_vertex[root.index()] =
-            Reached { cost: 0, hops: 0, over: EdgeId(0), previous: root, round };
-        estimate(root).into_iter().for_each(|rest| queue.push(rank_of((rest, 0)), root.index()));
-        while let Some((rank, index)) = queue.pop() {
-            let (vertex, Reached { cost, hops, .. }) = (Vertex::new(index), by_vertex[index]);
-            if estimate(vertex).is_none_or(|rest| rank_of((cost + rest, hops)) != rank) {
-                continue;
-            }
-            match settle(vertex) {
-                Then::Expand => {}
-                Then::Skip => continue,
-                Then::Stop => break,
-            }
-            for step in adjacency.from(vertex).iter().filter(|step| filter.allows(step)) {
-                let (cost, hops) = (cost + step.cost, hops + 1);
-                let known = &mut by_vertex[step.to.index()];
-                if known.round != round || (cost, hops) < (known.cost, known.hops) {
-                    let Some(rest) = estimate(step.to) else { continue };
-                    *known = Reached { cost, hops, over: step.edge, previous: vertex, round };
-                    queue.push(rank_of((cost + rest, hops)), step.to.index());
-                } else if (cost, hops) == (known.cost, known.hops) && step.edge < known.over {
-                    (known.over, known.previous) = (step.edge, vertex);
-                }
+) -> Found {
+    let mut scratch = SCRATCH.take();
+    scratch.restart(adjacency.vertex_count());
+    let Scratch { ref mut by_vertex, round, ref mut queue } = scratch;
+    by_vertex[root.index()] = Reached { cost: 0, hops: 0, over: EdgeId(0), previous: root, round };
+    estimate(root).into_iter().for_each(|rest| queue.push(rank_of((rest, 0)), root.index()));
+    while let Some((rank, index)) = queue.pop() {
+        let (vertex, Reached { cost, hops, .. }) = (Vertex::new(index), by_vertex[index]);
+        if estimate(vertex).is_none_or(|rest| rank_of((cost + rest, hops)) != rank) {
+            continue;
+        }
+        match settle(vertex) {
+            Then::Expand => {}
+            Then::Skip => continue,
+            Then::Stop => break,
+        }
+        for step in adjacency.from(vertex).iter().filter(|step| filter.allows(step)) {
+            let (cost, hops) = (cost + step.cost, hops + 1);
+            let known = &mut by_vertex[step.to.index()];
+            if known.round != round || (cost, hops) < (known.cost, known.hops) {
+                let Some(rest) = estimate(step.to) else { continue };
+                *known = Reached { cost, hops, over: step.edge, previous: vertex, round };
+                queue.push(rank_of((cost + rest, hops)), step.to.index());
+            } else if (cost, hops) == (known.cost, known.hops) && step.edge < known.over {
+                (known.over, known.previous) = (step.edge, vertex);
             }
         }
-        read(scratch)
-    })
+    }
+    Found(scratch)
 }
 
 impl Scratch {
@@ -108,15 +113,17 @@ impl Scratch {
             self.by_vertex.resize(vertex_count, blank);
         }
     }
+}
 
+impl Found {
     /// The edges from the root to `vertex`, which must be settled if it was reached at all.
     pub fn edges_to(&self, vertex: Vertex) -> Option<Vec<EdgeId>> {
-        let mut reached =
-            Some(self.by_vertex[vertex.index()]).filter(|it| it.round == self.round)?;
+        let Scratch { by_vertex, round, .. } = &self.0;
+        let mut reached = Some(by_vertex[vertex.index()]).filter(|it| it.round == *round)?;
         let mut edges = vec![EdgeId(0); reached.hops as usize];
         for edge in edges.iter_mut().rev() {
             *edge = reached.over;
-            reached = self.by_vertex[reached.previous.index()];
+            reached = by_vertex[reached.previous.index()];
         }
         Some(edges)
     }
