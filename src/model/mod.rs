@@ -36,7 +36,7 @@ pub use lan::{Lan, LanMember};
 pub use load::Load;
 pub use network::{Domain, Link, LinkName, Network, Node, Position, Tags, Te, Timing};
 pub use path::{Direction, Hidden, Hop, Measured, Metrics, Over, Path, PathSet};
-pub use path_list::{ListedPath, PackedHops, PathList, PathRow, StoredRoute};
+pub use path_list::{Coverage, ListedPath, PackedHops, PathList, PathRow, StoredRoute};
 pub use phrases::{counted, escape_where, listed};
 pub use policy::{
     Advertise, Confidentiality, DataStructure, Health, PceConfig, StructurePolicy, Support,

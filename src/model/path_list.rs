@@ -3,7 +3,10 @@
 use std::ops::Deref;
 use std::sync::{Arc, OnceLock};
 
-use super::{Cost, Interface, Metrics, Micros, Route, RouteHop, RouterId, sorted_set};
+use super::{Cost, Interface, Metrics, Micros, Route, RouteHop, RouterId};
+
+/// A list of every pair grows with the square of its starts, so past this it may hold chains.
+const MOST_STARTS_OF_EVERY_PAIR: usize = 256;
 
 /// The paths across one domain that one request may use: the path list of an H-PCE child (DS
 /// section 3.3).
@@ -12,7 +15,24 @@ pub struct PathList {
     rows: Arc<[PathRow]>,
     /// The places in `rows`, in ascending order of start; `None` where there are only a few.
     index: Option<Arc<[usize]>>,
-    is_chained: bool,
+    coverage: Coverage,
+}
+
+/// Which best paths a [`PathList`] holds.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Coverage {
+    /// Those between every two of its routers.
+    EveryPair,
+    /// Perhaps only those that pass no third boundary node. The reader must join them into chains.
+    Chains,
+}
+
+impl Coverage {
+    /// No TLV states the coverage, so the child and the parent both tell it from the number of
+    /// routers at which the list's paths start.
+    pub fn for_starts(count: usize) -> Self {
+        if count > MOST_STARTS_OF_EVERY_PAIR { Self::Chains } else { Self::EveryPair }
+    }
 }
 
 /// Paths that all begin at one router. Many requests may share them.
@@ -161,20 +181,17 @@ impl PartialEq for ListedPath {
 }
 
 impl PathList {
-    /// A list whose paths start at more routers than this may leave out those that are chains of
-    /// others.
-    pub const MOST_UNCHAINED_STARTS: usize = 256;
-
     pub fn new(mut rows: Vec<PathRow>) -> Self {
         rows.retain(|row| !row.entries.is_empty());
-        let index = (rows.len() > Self::MOST_UNCHAINED_STARTS).then(|| {
-            let mut index = Vec::from_iter(0..rows.len());
-            index.sort_by_key(|&place| rows[place].start);
-            index.into()
-        });
-        let starts = || sorted_set(rows.iter().map(|row| row.start).collect());
-        let is_chained = index.is_some() && starts().len() > Self::MOST_UNCHAINED_STARTS;
-        Self { rows: rows.into(), index, is_chained }
+        let (mut index, mut coverage) = (None, Coverage::EveryPair);
+        // Most lists have too few rows to need an index, or a count of their starts.
+        if rows.len() > MOST_STARTS_OF_EVERY_PAIR {
+            let mut places = Vec::from_iter(0..rows.len());
+            places.sort_by_key(|&place| rows[place].start);
+            let starts = places.chunk_by(|&a, &b| rows[a].start == rows[b].start).count();
+            (index, coverage) = (Some(places.into()), Coverage::for_starts(starts));
+        }
+        Self { rows: rows.into(), index, coverage }
     }
 
     pub fn of_routes(routes: impl IntoIterator<Item = Route>) -> Self {
@@ -182,9 +199,8 @@ impl PathList {
         Self::new(PathRow::runs_of(&paths).collect())
     }
 
-    /// Whether the best way between two of its routers may be several of its paths in a row.
-    pub fn is_chained(&self) -> bool {
-        self.is_chained
+    pub fn coverage(&self) -> Coverage {
+        self.coverage
     }
 
     pub fn rows(&self) -> &[PathRow] {

@@ -6,8 +6,8 @@ use std::sync::Arc;
 use super::{Accepted, Pce, Ted};
 use crate::cspf::{Dominance, Extender, PrunedGraph, Rules};
 use crate::model::{
-    Bounds, Confidentiality, Count, Direction, DomainId, Goal, PathList, PathRow, Route, Router,
-    RouterId, StoredRoute,
+    Bounds, Confidentiality, Count, Coverage, Direction, DomainId, Goal, PathList, PathRow, Route,
+    Router, RouterId, StoredRoute,
 };
 
 /// What a path of a very long list counts as against the work limit, which is to bound memory too.
@@ -80,7 +80,7 @@ impl<'a> Lister<'a> {
             return PathList::new(rows.collect());
         }
         let boundary = self.boundary();
-        let is_long = boundary.len() > PathList::MOST_UNCHAINED_STARTS;
+        let is_long = Coverage::for_starts(boundary.len()) == Coverage::Chains;
         if is_long && let Some(paths) = self.chained(pce, &boundary) {
             return PathList::new(PathRow::runs_of(&paths).collect());
         }
@@ -96,7 +96,8 @@ impl<'a> Lister<'a> {
         PathList::new(PathRow::runs_of(&paths).collect())
     }
 
-    /// The paths that pass no third boundary node, if the receiver will know to chain them.
+    /// The paths that pass no third boundary node; `None` unless the parent will read them as
+    /// [`Coverage::Chains`].
     fn chained(&self, pce: &mut Pce, boundary: &[RouterId]) -> Option<Vec<Arc<StoredRoute>>> {
         let request = &*self.accepted.request;
         if request.goal != Goal::BEST_PATH || !request.via.is_empty() || request.bounds.trade_off()
@@ -112,7 +113,7 @@ impl<'a> Lister<'a> {
                 break;
             }
         }
-        (starts > PathList::MOST_UNCHAINED_STARTS).then(|| self.disclosed(pce, paths))
+        (Coverage::for_starts(starts) == Coverage::Chains).then(|| self.disclosed(pce, paths))
     }
 
     /// The paths from the sources and to the destinations that are no boundary nodes. A via node

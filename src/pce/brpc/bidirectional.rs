@@ -117,7 +117,7 @@ pub fn accept_links<'t>(
 
 /// The inter-AS link that method 1 has put in front of `route`; `None` if it starts at a shared ABR.
 fn link_in_front(route: &Route) -> Option<&RouteHop> {
-    route.hops.first().filter(|hop| hop.metrics.is_some())
+    route.hops.first().filter(|hop| hop.is_reverse_link())
 }
 
 /// `route` without the link in front of it.

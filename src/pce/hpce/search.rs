@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 use super::{Found, Visit};
 use crate::cspf::{Budget, Queue, rank_of};
 use crate::model::{
-    Bounds, DomainId, Metrics, PathList, Route, Router, RouterId, StoredRoute, dense_id,
+    Bounds, Coverage, DomainId, Metrics, PathList, Route, Router, RouterId, StoredRoute, dense_id,
 };
 use crate::pce::decision::SearchSums;
 use crate::pce::{DomainMap, Exit};
@@ -133,8 +133,10 @@ impl<'a> Search<'a> {
                 (None, &router.domains[..])
             }
             Arrival::Across(_, crossed, ..) => {
-                // The router before has a path to every other in that domain, and none is worse.
-                if self.lists[crossed.index()].as_ref().is_some_and(PathList::is_chained) {
+                // In a list of every pair, the router before has its own path to every other
+                // router of the domain, and a second crossing would be no better.
+                let coverage = self.lists[crossed.index()].as_ref().map(PathList::coverage);
+                if coverage == Some(Coverage::Chains) {
                     self.cross(id, crossed);
                 }
                 let domains = node.map(|node| &node.router.domains[..]);
