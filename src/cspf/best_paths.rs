@@ -209,7 +209,7 @@ impl PrunedGraph<'_> {
             let bandwidths = edges_of(path).map(|edge| self.weighted.bandwidths[edge.index()]);
             bandwidths.min().unwrap_or(Bandwidth::UNLIMITED)
         };
-        self.weighted.known.best((from, to), self.bandwidth, search, bottleneck)
+        self.weighted.known.best(from, to, self.bandwidth, search, bottleneck)
     }
 
     fn are_clear(&self, links: &[u32]) -> bool {
@@ -257,14 +257,14 @@ impl PrunedGraph<'_> {
         }
         let graph = self.graph;
         let [first, last] = [edges.first(), edges.last()].map(|it| it.map(|&it| graph.edge(it)));
-        let ends = [first.map_or(root, |edge| edge.tail), last.map_or(root, |edge| edge.head)];
+        let (start, end) = (first.map_or(root, |it| it.tail), last.map_or(root, |it| it.head));
         let total = edges.iter().map(|&edge| self.metrics(edge)).sum();
         let hops = PackedHops {
             interfaces: Arc::clone(graph.remote_interfaces()),
             links: edges.into_iter().map(|edge| edge.0).collect(),
             ends_on_only_link: last.is_some_and(|edge| edge.link.is_only_link),
         };
-        Arc::new(StoredRoute::packed(ends.map(|end| graph.router(end)), total, hops))
+        Arc::new(StoredRoute::packed(graph.router(start), graph.router(end), total, hops))
     }
 
     /// Where `vertex` comes among the boundary nodes.

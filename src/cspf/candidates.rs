@@ -196,8 +196,9 @@ impl CandidateList {
 
     /// Starts the search at `source`, if it has a domain to be expanded in.
     pub fn add_source(&mut self, source: Router, added_by: Origin, rules: &SearchRules) {
-        let way = (source.id, Metrics::default());
-        self.merge(way, false, added_by, rules, || (None, source.domains));
+        self.merge(source.id, Metrics::default(), false, added_by, rules, || {
+            (None, source.domains)
+        });
         self.drop_settled();
     }
 
@@ -230,7 +231,7 @@ impl CandidateList {
         let (so_far, mut work) = (self.get(from).metrics, 0);
         for (place, (end, total)) in links.totals().enumerate() {
             let details = || (Some((from, links.path(place))), domains_of(end));
-            work += self.merge((end, so_far + total), true, added_by, rules, details);
+            work += self.merge(end, so_far + total, true, added_by, rules, details);
         }
         self.drop_settled();
         work
@@ -250,7 +251,7 @@ impl CandidateList {
         let (Some(end), Some(metrics)) = (hop.router, hop.metrics) else { return 0 };
         let link = || Route::new(start, vec![hop]).summarized(|_| false).into();
         let details = || (Some((from, link())), domains_of_end());
-        let work = self.merge((end, so_far + metrics), false, added_by, rules, details);
+        let work = self.merge(end, so_far + metrics, false, added_by, rules, details);
         self.drop_settled();
         work
     }
@@ -260,7 +261,8 @@ impl CandidateList {
     /// `details` gives its previous hop and its domains, which most ways never need.
     fn merge(
         &mut self,
-        (router, metrics): (RouterId, Metrics),
+        router: RouterId,
+        metrics: Metrics,
         is_special_link: bool,
         added_by: Origin,
         rules: &SearchRules,

@@ -64,7 +64,8 @@ impl KnownPaths {
     /// best path for a bandwidth, and `bottleneck` measures a path as the links now stand.
     pub fn best(
         &self,
-        (from, to): (usize, usize),
+        from: usize,
+        to: usize,
         bandwidth: Bandwidth,
         search: impl Fn(Bandwidth) -> Option<Arc<StoredRoute>>,
         bottleneck: impl Fn(&StoredRoute) -> Bandwidth,

@@ -81,30 +81,32 @@ impl PartitionedGraph {
     pub fn set_bandwidth(
         &mut self,
         part: Option<DomainId>,
-        (router, remote): (RouterId, Interface),
+        router: RouterId,
+        remote: Interface,
         bandwidth: Bandwidth,
     ) {
         let graph = part.map_or(&mut self.between, |part| &mut self.parts[part.index()]);
         graph.set_bandwidth(router, remote, bandwidth);
     }
 
-    /// The best path from any of `ends[0]` to any of `ends[1]`.
+    /// The best path from any of `sources` to any of `destinations`.
     pub fn shortest(
         &self,
         metric: Metric,
         constraints: &Constraints,
-        ends: [&[Router]; 2],
+        sources: &[Router],
+        destinations: &[Router],
     ) -> Option<Route> {
         let mut search = PartSearch {
             whole: self,
             metric,
             constraints,
-            sources: ends[0],
-            between: self.between.pruned(metric, constraints, ends[0]),
+            sources,
+            between: self.between.pruned(metric, constraints, sources),
             parts: self.parts.iter().map(|_| OnceCell::new()).collect(),
             inner: Vec::new(),
         };
-        let [sources, destinations] = ends.map(|routers| {
+        let [sources, destinations] = [sources, destinations].map(|routers| {
             let mut nodes: Vec<_> = routers.iter().filter_map(|it| search.node(it)).collect();
             nodes.sort_unstable();
             nodes

@@ -84,7 +84,7 @@ pub struct PackedHops {
 }
 
 impl StoredRoute {
-    pub fn packed([start, end]: [RouterId; 2], total: Metrics, hops: PackedHops) -> Self {
+    pub fn packed(start: RouterId, end: RouterId, total: Metrics, hops: PackedHops) -> Self {
         Self { start, end, total, packed: Some(hops), whole: OnceLock::new() }
     }
 

@@ -52,8 +52,8 @@ impl DisjointStep<'_> {
     pub fn extend(&self, pce: &mut Pce, domain: &DomainOnPath) -> Vec<PathSet<Route>> {
         let DomainOnPath { ted, request, direction, .. } = *domain;
         let (rules, pruned) = (disjoint_rules(request, self.diversity), ted.pruned(request));
-        let graph = (&pruned, &self.exits(domain)[..]);
-        let mut extender = DisjointExtender::new(graph, self.reachable(domain), direction, rules);
+        let (exits, branches) = (self.exits(domain), self.reachable(domain));
+        let mut extender = DisjointExtender::new(&pruned, &exits, branches, direction, rules);
         let reaches_source = direction == Direction::Backward && domain.previous().is_none();
 
         let solve = |targets: &Vec<_>, avoid: &[(Side, Shared)], budget: &mut Budget| {

@@ -123,7 +123,7 @@ impl<'a> Lister<'a> {
         let (mut sources, mut destinations) =
             (self.inner(&request.sources), self.inner(&request.destinations));
         let mut via = self.inner(&request.via);
-        via.retain(|&via| self.can_pass(pce, via, [&sources, &destinations]));
+        via.retain(|&via| self.can_pass(pce, via, &sources, &destinations));
         sources.extend(&via);
         destinations.extend(&via);
         let mut paths = Vec::new();
@@ -143,10 +143,11 @@ impl<'a> Lister<'a> {
         paths
     }
 
-    /// Whether some way across the domain can pass `via`. None can if it lies in a dead end, and the
-    /// parent would otherwise have to ask about every two boundary nodes to learn that.
-    fn can_pass(&self, pce: &mut Pce, via: RouterId, inner_ends: [&[RouterId]; 2]) -> bool {
-        let [starts, ends] = inner_ends.map(|inner| [&self.boundary()[..], inner].concat());
+    /// Whether a way from a boundary node or one of `from`, to a boundary node or one of `to`, can
+    /// pass `via`. None can if it lies in a dead end, and the parent would otherwise have to ask
+    /// about every two boundary nodes to learn that.
+    fn can_pass(&self, pce: &mut Pce, via: RouterId, from: &[RouterId], to: &[RouterId]) -> bool {
+        let [starts, ends] = [from, to].map(|inner| [&self.boundary()[..], inner].concat());
         let roots: Vec<_> = starts.into_iter().map(Route::at).collect();
         let (bounds, dominance) = (Bounds::default(), Dominance::cheapest(Count::ONE));
         let rules = Rules { direction: Direction::Forward, via: &[via], bounds, dominance };

@@ -87,8 +87,7 @@ impl<'a> Reference<'a> {
                             ends.iter().filter(|end| request.constraints.allows(end)).cloned(),
                         )
                     });
-                let path =
-                    network.shortest(request.metric, &constraints, [&sources, &destinations]);
+                let path = network.shortest(request.metric, &constraints, &sources, &destinations);
                 (Vec::from_iter(path.map(PathSet::single)), true)
             }
             None => {
@@ -228,7 +227,7 @@ fn solve(
             let paths = diversity.paths as usize;
             let root = PathSet::disjoint(vec![Route::at(destination); paths]);
             let rules = disjoint_rules(request, diversity);
-            let found = DisjointExtender::new((pruned, &[]), [&root], Direction::Backward, rules)
+            let found = DisjointExtender::new(pruned, &[], [&root], Direction::Backward, rules)
                 .cheapest(&vec![source; paths], budget);
             let set = found.map(|set| PathSet::disjoint(set.into_iter().map(|path| path.inner)));
             Vec::from_iter(set.map(PathSet::cheapest_first))

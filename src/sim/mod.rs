@@ -154,7 +154,7 @@ impl Simulator {
         }
         if let Some(Some(partitioned)) = self.partitioned_network.get_mut() {
             let domain = self.network.link(arc.link()).domain;
-            partitioned.set_bandwidth(domain, (from.router_id.into(), remote), bandwidth);
+            partitioned.set_bandwidth(domain, from.router_id.into(), remote, bandwidth);
         }
         if let Some(whole) = self.whole_network.get_mut() {
             whole.set_bandwidth(from.router_id.into(), remote, bandwidth);

@@ -34,7 +34,8 @@ impl<'a> DisjointExtender<'a> {
     /// Forward, the `branches` end in the graph, and the targets may lie beyond `exits`. Backward,
     /// the targets lie in the graph, and the branches may start beyond `exits`.
     pub fn new(
-        (pruned, exits): (&PrunedGraph<'a>, &[InterDomainLink<'a>]),
+        pruned: &PrunedGraph<'a>,
+        exits: &[InterDomainLink<'a>],
         branches: impl IntoIterator<Item = &'a PathSet<Route>>,
         direction: Direction,
         rules: DisjointRules,
@@ -74,7 +75,7 @@ impl<'a> DisjointExtender<'a> {
         let Self { graph, branches, legs } = self;
         let places: Option<Vec<_>> = targets.iter().map(|&target| graph.place(target)).collect();
         let Some(targets) = places else { return Vec::new() };
-        let search = Search::new(graph, branches, legs, (&targets, avoid), wants_trade_offs);
+        let search = Search::new(graph, branches, legs, &targets, avoid, wants_trade_offs);
         let solutions = search.run(budget).into_iter();
         let extended = |(branch, leg): (&'a Route, Rc<Leg>)| graph.extended(branch, &leg);
         solutions.map(|paths| paths.into_iter().map(extended).collect()).collect()

@@ -114,7 +114,8 @@ impl<'s, 'r> Search<'s, 'r> {
         graph: &'s LegGraph<'r>,
         branches: &'s [Branch<'r>],
         legs: &'s mut LegFinder,
-        (targets, avoid): (&'s [Place], &'s [Bans]),
+        targets: &'s [Place],
+        avoid: &'s [Bans],
         wants_trade_offs: bool,
     ) -> Self {
         Self {
@@ -407,7 +408,7 @@ impl<'s, 'r> Search<'s, 'r> {
         let mut fronts = Vec::new();
         for side in self.sides() {
             let rest = (!self.wants_trade_offs).then(|| self.path(join, side).route.total);
-            let front = self.front(join, side, (bans[side].clone(), rest), budget);
+            let front = self.front(join, side, bans[side].clone(), rest, budget);
             if front.is_empty() {
                 return None;
             }
@@ -422,7 +423,8 @@ impl<'s, 'r> Search<'s, 'r> {
         &mut self,
         join: Join,
         side: usize,
-        (bans, rest): (Bans, Option<Metrics>),
+        bans: Bans,
+        rest: Option<Metrics>,
         budget: &mut Budget,
     ) -> Front {
         let (target, tip) = (self.targets[side], self.path(join, side).tip);
@@ -473,7 +475,7 @@ impl<'s, 'r> Search<'s, 'r> {
             let taken = legs.iter().flat_map(|leg| leg.uses.iter().copied());
             bans.extend(taken.filter(|&it| self.graph.rules.is_exclusive(it)));
             let rest = Some(self.path(join, side).route.total);
-            legs.push(Rc::clone(self.front(join, side, (sorted_set(bans), rest), budget).first()?));
+            legs.push(Rc::clone(self.front(join, side, sorted_set(bans), rest, budget).first()?));
         }
         Some(self.solution(join, legs))
     }

@@ -92,7 +92,7 @@ impl<'a> Overlay<'a> {
         let (overlay, nodes, unexplored) = (Self { graph, start, end }, Default::default(), vec![]);
         let mut builder = Builder { map, request, lists, known, overlay, nodes, unexplored };
         for source in request.sources.iter().filter(|source| request.constraints.allows(source)) {
-            builder.add_arrival((start, 0), Route::at(source.id), &source.domains);
+            builder.add_arrival(start, 0, Route::at(source.id), &source.domains);
         }
         let lower_bounds = lower_bounds(lists);
         while let Some((state, node)) = builder.unexplored.pop() {
@@ -145,8 +145,7 @@ impl<'a> Builder<'a, '_> {
 
     /// Adds a route that crosses no domain: a source, or an inter-domain link. Its end lies in
     /// `domains`.
-    fn add_arrival(&mut self, from: (NodeIndex, usize), route: Route, domains: &[DomainId]) {
-        let (from, passed) = from;
+    fn add_arrival(&mut self, from: NodeIndex, passed: usize, route: Route, domains: &[DomainId]) {
         if let Some(&domain) = domains.iter().find(|it| self.lists[it.index()].is_some())
             && let Some(passed) = self.passed_at(route.end(), passed)
         {
@@ -172,7 +171,7 @@ impl<'a> Builder<'a, '_> {
         let exits = map.boundary_node(state.router).into_iter().flat_map(|it| &it.exits);
         for exit in exits.filter(|exit| map.is_usable(exit, request)) {
             let route = Route::new(state.router, vec![exit.hop(request)]);
-            self.add_arrival((node, state.passed), route, &exit.to.domains);
+            self.add_arrival(node, state.passed, route, &exit.to.domains);
         }
     }
 
@@ -194,7 +193,7 @@ impl<'a> Builder<'a, '_> {
                 if let Some(passed) = self.passed_at(end, passed) {
                     let to = self.node(State { router: end, passed, crossed: Some(domain) });
                     let stops = stops.iter().copied().chain([end]).collect();
-                    self.add_ways([node, to], Transit { domain, stops }, so_far + least);
+                    self.add_ways(node, to, Transit { domain, stops }, so_far + least);
                 }
             }
             let via = self.request.via.get(passed);
@@ -206,7 +205,7 @@ impl<'a> Builder<'a, '_> {
         }
     }
 
-    fn add_ways(&mut self, [from, to]: [NodeIndex; 2], transit: Transit, least: Metrics) {
+    fn add_ways(&mut self, from: NodeIndex, to: NodeIndex, transit: Transit, least: Metrics) {
         let visit = Visit { domain: transit.domain, is_crossing: true };
         let known = self.known.get(&transit);
         for route in known.into_iter().flat_map(|known| &known.routes) {
