@@ -5,7 +5,7 @@ use std::sync::{Arc, OnceLock};
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
-use crate::model::{Interface, Route, RouterId, Srlg, TeLink, dense_id};
+use crate::model::{Direction, Interface, Route, RouterId, Srlg, TeLink, dense_id};
 
 dense_id! {
     /// A router's number within one graph.
@@ -21,6 +21,13 @@ pub struct Edge {
     pub tail: Vertex,
     pub head: Vertex,
     pub link: TeLink,
+}
+
+impl Edge {
+    /// Its two ends, in the order in which a search in `direction` meets them.
+    pub fn ends(&self, direction: Direction) -> (Vertex, Vertex) {
+        direction.order(self.tail, self.head)
+    }
 }
 
 #[derive(Debug)]
@@ -71,14 +78,11 @@ impl Graph {
 
     /// The links of `route` that are this graph's own.
     pub fn links_along<'a>(&'a self, route: &'a Route) -> impl Iterator<Item = &'a TeLink> {
-        route.steps().filter_map(|(from, hop)| self.link_of(from?, hop.interface()?))
+        let edges = route.steps().filter_map(|(from, hop)| self.edge_to(from?, hop.interface()?));
+        edges.map(|edge| &self.edge(edge).link)
     }
 
-    /// The link that leads from `router` to the interface `remote`.
-    pub(super) fn link_of(&self, router: RouterId, remote: Interface) -> Option<&TeLink> {
-        self.edge_to(router, remote).map(|edge| &self.edge(edge).link)
-    }
-
+    /// The edge that leads from `router` to the interface `remote`.
     pub(super) fn edge_to(&self, router: RouterId, remote: Interface) -> Option<EdgeId> {
         let tail = self.vertex(router)?;
         let leads_there = |id: &EdgeId| {

@@ -2,7 +2,7 @@
 
 use std::cell::RefCell;
 
-use super::graph::{EdgeId, Vertex};
+use super::graph::{EdgeId, Graph, Vertex};
 use super::pruned::PrunedGraph;
 use super::queue::{Queue, Rank, UNREACHED};
 use crate::model::Direction;
@@ -26,15 +26,18 @@ pub(super) fn search(pruned: &PrunedGraph, ends: [&[Vertex]; 2]) -> Option<(Vert
     if let Some(&both) = ends[0].iter().find(|vertex| ends[1].contains(vertex)) {
         return Some((both, Vec::new()));
     }
-    SCRATCH.with_borrow_mut(|scratch| scratch.search(pruned, ends))
+    SCRATCH.with_borrow_mut(|scratch| {
+        let meeting = scratch.meet(pruned, ends)?;
+        let (start, mut edges) = scratch.retrace(pruned.graph, Direction::Forward, meeting);
+        edges.reverse();
+        edges.extend(scratch.retrace(pruned.graph, Direction::Backward, meeting).1);
+        Some((start, edges))
+    })
 }
 
 impl Scratch {
-    fn search(
-        &mut self,
-        pruned: &PrunedGraph,
-        ends: [&[Vertex]; 2],
-    ) -> Option<(Vertex, Vec<EdgeId>)> {
+    /// The vertex of the best path at which the two searches meet.
+    fn meet(&mut self, pruned: &PrunedGraph, ends: [&[Vertex]; 2]) -> Option<Vertex> {
         self.restart(pruned.graph.vertex_count(), ends);
         let adjacency =
             [Direction::Forward, Direction::Backward].map(|it| pruned.weighted.adjacency(it));
@@ -61,11 +64,7 @@ impl Scratch {
                 }
             }
         }
-        let mut edges = Vec::new();
-        let start = self.retrace(pruned, Direction::Forward, meeting?, &mut edges);
-        edges.reverse();
-        self.retrace(pruned, Direction::Backward, meeting?, &mut edges);
-        Some((start, edges))
+        meeting
     }
 
     fn restart(&mut self, vertex_count: usize, ends: [&[Vertex]; 2]) {
@@ -89,20 +88,14 @@ impl Scratch {
         self.queues[side].push(rank, vertex.index());
     }
 
-    /// Appends the edges from `vertex` back to a root, and returns that root.
-    fn retrace(
-        &self,
-        pruned: &PrunedGraph,
-        direction: Direction,
-        mut vertex: Vertex,
-        edges: &mut Vec<EdgeId>,
-    ) -> Vertex {
-        while self.ranks[vertex.index()][direction as usize] != 0 {
-            let edge = self.reached_over[vertex.index()][direction as usize];
+    /// The root from which the search in `side` came to `at`, and the edges back to it.
+    fn retrace(&self, graph: &Graph, side: Direction, mut at: Vertex) -> (Vertex, Vec<EdgeId>) {
+        let mut edges = Vec::new();
+        while self.ranks[at.index()][side as usize] != 0 {
+            let edge = self.reached_over[at.index()][side as usize];
             edges.push(edge);
-            (vertex, _) =
-                direction.order(pruned.graph.edge(edge).tail, pruned.graph.edge(edge).head);
+            (at, _) = graph.edge(edge).ends(side);
         }
-        vertex
+        (at, edges)
     }
 }

@@ -166,7 +166,7 @@ impl WeightedGraph {
         let admitted: Vec<_> = ids.filter(|&edge| key.admits(graph, edge)).collect();
         let adjacency = [Direction::Forward, Direction::Backward].map(|direction| {
             let step = |&edge: &EdgeId| {
-                let (from, to) = direction.order(graph.edge(edge).tail, graph.edge(edge).head);
+                let (from, to) = graph.edge(edge).ends(direction);
                 (from, Step { to, edge, cost: cost(edge), bandwidth: bandwidths[edge.index()] })
             };
             Adjacency::new(graph.vertex_count(), admitted.iter().map(step))

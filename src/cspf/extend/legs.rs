@@ -2,7 +2,7 @@
 //! budget. It need not be the best, and it may miss one.
 
 use super::stages::{Stages, State, vias_passed};
-use super::walks::{Move, Walk};
+use super::walks::Walk;
 use crate::cspf::adjacency::Step;
 use crate::cspf::dijkstra::SearchTree;
 use crate::cspf::graph::{EdgeId, Vertex};
@@ -36,23 +36,17 @@ pub fn leg_by_leg(stages: &Stages, start: State, avoid: &[RouterId]) -> Option<W
     let mut branches: Vec<_> = (0..stages.branches.len()).filter_map(stops_to).collect();
     branches.sort_by_key(|&(index, _)| stages.branches[index].total);
     branches.into_iter().take(BRANCHES_TRIED).find_map(|(index, stops)| {
-        let mut closed = vec![false; graph.vertex_count()];
-        let named = avoid.iter().chain(rules.via).filter_map(|&node| graph.vertex(node));
-        named.chain(stages.used[index].iter().copied()).for_each(|it| closed[it.index()] = true);
-        if stops
-            .iter()
-            .any(|stop| stages.used[index].contains(stop) || avoid.contains(&graph.router(*stop)))
-        {
+        let used = &stages.used[index];
+        if stops.iter().any(|stop| used.contains(stop) || avoid.contains(&graph.router(*stop))) {
             return None;
         }
-        for stop in &stops {
-            closed[stop.index()] = true;
-        }
+        let mut closed = vec![false; graph.vertex_count()];
+        let named = avoid.iter().chain(rules.via).filter_map(|&node| graph.vertex(node));
+        named.chain(used.iter().chain(&stops).copied()).for_each(|it| closed[it.index()] = true);
         let edges = route_legs(stages, &stops, &closed)?;
         let total = edges.iter().map(|&edge| stages.pruned.metrics(edge)).sum::<Metrics>()
             + stages.branches[index].total;
-        let moves = edges.into_iter().map(Move::Edge).chain([Move::Branch(index as u32)]);
-        rules.bounds.admit(total).then(|| Walk { moves: moves.collect(), total })
+        rules.bounds.admit(total).then_some(Walk { edges, branch: index as u32, total })
     })
 }
 
@@ -62,10 +56,7 @@ fn route_legs(stages: &Stages, stops: &[Vertex], closed: &[bool]) -> Option<Vec<
     let (pruned, direction) = (stages.pruned, stages.rules.direction.opposite());
     let inward = pruned.adjacency(direction);
     // The router at which the search took `edge`.
-    let passed = |&edge: &EdgeId| {
-        let edge = pruned.graph.edge(edge);
-        direction.order(edge.tail, edge.head).0.index()
-    };
+    let passed = |&edge: &EdgeId| pruned.graph.edge(edge).ends(direction).0.index();
     let mut legs = vec![Vec::new(); stops.len() - 1];
     // By router: how many legs pass it, and what its past rounds of being shared add to its price.
     let (mut users, mut surcharges) = (vec![0_u64; closed.len()], vec![0; closed.len()]);

@@ -13,7 +13,7 @@ use std::collections::BinaryHeap;
 
 pub use stages::{Rules, vias_passed};
 use stages::{Stages, State};
-use walks::{Class, Move, Search, Walk};
+use walks::{Class, Search, Walk};
 
 use super::budget::Budget;
 use super::pruned::PrunedGraph;
@@ -58,7 +58,7 @@ impl<'a> Extender<'a> {
             let walk = self.search.any_walk(&self.stages);
             walks.extend(walk.or_else(|| legs::leg_by_leg(&self.stages, start, avoid)));
         }
-        walks.iter().map(|walk| self.extension(start, walk)).collect()
+        walks.into_iter().map(|walk| self.extension(start, walk)).collect()
     }
 
     fn enumerate(&mut self, start: State, budget: &mut Budget) -> Vec<Walk> {
@@ -84,7 +84,7 @@ impl<'a> Extender<'a> {
             };
             let Some(walk) = walk.filter(unbeaten) else {
                 if let Some(walk) = search.best_walk(stages, &class, rivals, budget) {
-                    agenda.push(rank_of(walk.total.rank()), class, Some(walk));
+                    agenda.push(rank, class, Some(walk));
                 }
                 continue;
             };
@@ -93,7 +93,7 @@ impl<'a> Extender<'a> {
                 agenda.push(rank, class, None);
             } else {
                 for part in class.without(&walk, stages) {
-                    if budget.spend(walk.moves.len())
+                    if budget.spend(walk.edges.len() + 1)
                         && let Some(bound) = part.lower_bound(stages)
                     {
                         agenda.push(bound.max(rank), part, None);
@@ -106,20 +106,13 @@ impl<'a> Extender<'a> {
         kept
     }
 
-    fn extension(&self, start: State, walk: &Walk) -> Extension {
-        let (mut edges, mut branch) = (Vec::new(), 0);
-        for step in &walk.moves {
-            match *step {
-                Move::Edge(edge) => edges.push(edge),
-                Move::Branch(index) => branch = index as usize,
-            }
-        }
-        let pruned = self.stages.pruned;
+    fn extension(&self, start: State, walk: Walk) -> Extension {
+        let (pruned, mut edges) = (self.stages.pruned, walk.edges);
         if self.stages.rules.direction == Direction::Forward {
             edges.reverse();
         }
         let first = edges.first().map_or(start.vertex, |&edge| pruned.graph.edge(edge).tail);
-        Extension { branch, local: pruned.path(first, &edges) }
+        Extension { branch: walk.branch as usize, local: pruned.path(first, &edges) }
     }
 }
 

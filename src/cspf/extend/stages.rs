@@ -117,12 +117,8 @@ impl<'a> Stages<'a> {
 
     /// Where the inward move over `edge` leads.
     pub fn across(&self, state: State, edge: EdgeId) -> State {
-        let edge = self.pruned.graph.edge(edge);
-        let (vertex, _) = self.rules.direction.order(edge.tail, edge.head);
-        State {
-            vertex,
-            passed: state.passed - u32::from(self.via_turns.contains_key(&state.vertex)),
-        }
+        let passed = state.passed - u32::from(self.via_turns.contains_key(&state.vertex));
+        State { vertex: self.pruned.graph.edge(edge).ends(self.rules.direction).0, passed }
     }
 
     pub fn to_go(&self, measure: Measure, state: State) -> Option<Rank> {

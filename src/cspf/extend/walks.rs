@@ -11,14 +11,16 @@ use crate::cspf::queue::{Queue, Rank, rank_of};
 use crate::model::{Metrics, Route, RouterId};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Move {
+enum Move {
     Edge(EdgeId),
     /// Joining a branch, which ends the walk.
     Branch(u32),
 }
 
 pub struct Walk {
-    pub moves: Vec<Move>,
+    /// From the target inward, to where `branch` is joined.
+    pub edges: Vec<EdgeId>,
+    pub branch: u32,
     /// The branch's metrics included.
     pub total: Metrics,
 }
@@ -44,7 +46,8 @@ impl Class {
         walk: &'a Walk,
         stages: &'a Stages,
     ) -> impl Iterator<Item = Class> + 'a {
-        walk.moves[self.fixed.len()..].iter().map(move |&step| {
+        let edges = walk.edges[self.fixed.len()..].iter().copied().map(Move::Edge);
+        edges.chain([Move::Branch(walk.branch)]).map(move |step| {
             let mut part = self.clone();
             part.barred.push(step);
             if let Move::Edge(edge) = step {
@@ -139,8 +142,7 @@ impl Search {
     }
 
     fn descend(&self, stages: &Stages, measure: Measure) -> Option<Walk> {
-        let (mut state, mut walk) =
-            (self.start, Walk { moves: Vec::new(), total: Metrics::default() });
+        let (mut state, mut edges, mut so_far) = (self.start, Vec::new(), Metrics::default());
         let branch = loop {
             let to_go = stages.to_go(measure, state)?;
             let fits =
@@ -155,12 +157,10 @@ impl Search {
             if self.avoided.contains(&next.vertex) {
                 return None;
             }
-            walk.moves.push(Move::Edge(edge));
-            walk.total = walk.total + stages.pruned.metrics(edge);
-            state = next;
+            edges.push(edge);
+            (state, so_far) = (next, so_far + stages.pruned.metrics(edge));
         };
-        walk.moves.push(Move::Branch(branch));
-        walk.total = walk.total + stages.branches[branch as usize].total;
+        let walk = Walk { edges, branch, total: so_far + stages.branches[branch as usize].total };
         let allowed =
             !self.branch_avoided[branch as usize] && stages.rules.bounds.admit(walk.total);
         (allowed && self.repeated_vertex(stages, &walk).is_none()).then_some(walk)
@@ -174,7 +174,7 @@ impl Search {
         rivals: &[Metrics],
         budget: &mut Budget,
     ) -> Option<Walk> {
-        let mut closed = self.vertices(stages, class.fixed.iter().copied());
+        let mut closed = self.vertices(stages, &class.fixed);
         closed.extend(&self.avoided);
         closed.iter().for_each(|vertex| self.closed[vertex.index()] = true);
         let found = loop {
@@ -191,8 +191,8 @@ impl Search {
     }
 
     /// The start, and every vertex that `edges` lead to from it.
-    fn vertices(&self, stages: &Stages, edges: impl Iterator<Item = EdgeId>) -> Vec<Vertex> {
-        let states = edges.scan(self.start, |state, edge| {
+    fn vertices(&self, stages: &Stages, edges: &[EdgeId]) -> Vec<Vertex> {
+        let states = edges.iter().scan(self.start, |state, &edge| {
             *state = stages.across(*state, edge);
             Some(state.vertex)
         });
@@ -200,14 +200,8 @@ impl Search {
     }
 
     fn repeated_vertex(&self, stages: &Stages, walk: &Walk) -> Option<Vertex> {
-        let edges = walk.moves.iter().filter_map(|step| match *step {
-            Move::Edge(edge) => Some(edge),
-            Move::Branch(_) => None,
-        });
-        let mut vertices = self.vertices(stages, edges);
-        if let Some(&Move::Branch(branch)) = walk.moves.last() {
-            vertices.extend(&stages.used[branch as usize]);
-        }
+        let mut vertices = self.vertices(stages, &walk.edges);
+        vertices.extend(&stages.used[walk.branch as usize]);
         vertices.sort_unstable();
         vertices.windows(2).find(|pair| pair[0] == pair[1]).map(|pair| pair[0])
     }
@@ -228,37 +222,35 @@ impl Search {
             self.settled[stages.index(partial.state)] = None;
         }
         self.queue.clear();
-        let first = PartialWalk {
-            state: class.state,
-            so_far: class.so_far,
-            visited: 0,
-            came: None,
-            rival: None,
-        };
+        let Class { state, so_far, .. } = *class;
+        let first = PartialWalk { state, so_far, visited: 0, came: None, rival: None };
         self.offer(stages, first, rivals, budget);
         while let Some((_, order)) = self.queue.pop().filter(|_| budget.spend(1)) {
             let index = !(order as u32);
             let partial = &self.partials[index as usize];
-            if let Some((_, Move::Branch(_))) = partial.came {
-                return Some(self.walk_to(index, class));
+            if let Some((before, Move::Branch(branch))) = partial.came {
+                return Some(Walk {
+                    edges: self.edges_to(before, class),
+                    branch,
+                    total: partial.so_far,
+                });
             } else if self.is_dominated(stages, partial, budget) {
                 continue;
             }
             let PartialWalk { state, so_far, visited, .. } = *partial;
             self.partials[index as usize].rival = self.settled[stages.index(state)].replace(index);
             let open = |step| index != 0 || !class.barred.contains(&step);
+            let longer = |step, state, added, visited| PartialWalk {
+                state,
+                so_far: so_far + added,
+                visited,
+                came: Some((index, step)),
+                rival: None,
+            };
             for (edge, next) in stages.inward(state) {
                 let (step, bit) = (Move::Edge(edge), self.bit(next.vertex));
                 if !self.closed[next.vertex.index()] && visited & bit == 0 && open(step) {
-                    let (so_far, came) =
-                        (so_far + stages.pruned.metrics(edge), Some((index, step)));
-                    let partial = PartialWalk {
-                        state: next,
-                        so_far,
-                        visited: visited | bit,
-                        came,
-                        rival: None,
-                    };
+                    let partial = longer(step, next, stages.pruned.metrics(edge), visited | bit);
                     self.offer(stages, partial, rivals, budget);
                 }
             }
@@ -268,17 +260,9 @@ impl Search {
                 };
                 let free = !self.branch_avoided[branch as usize]
                     && !stages.used[branch as usize].iter().any(clashes);
-                if free && open(Move::Branch(branch)) {
-                    let (so_far, came) = (
-                        so_far + stages.branches[branch as usize].total,
-                        Some((index, Move::Branch(branch))),
-                    );
-                    self.offer(
-                        stages,
-                        PartialWalk { state, so_far, visited, came, rival: None },
-                        rivals,
-                        budget,
-                    );
+                let (step, added) = (Move::Branch(branch), stages.branches[branch as usize].total);
+                if free && open(step) {
+                    self.offer(stages, longer(step, state, added, visited), rivals, budget);
                 }
             }
         }
@@ -326,13 +310,12 @@ impl Search {
         next.is_some()
     }
 
-    fn walk_to(&self, last: u32, class: &Class) -> Walk {
-        let came = |index: u32| self.partials[index as usize].came;
-        let back =
-            std::iter::successors(came(last), |&(before, _)| came(before)).map(|(_, step)| step);
-        let mut moves: Vec<_> =
-            back.chain(class.fixed.iter().rev().map(|&edge| Move::Edge(edge))).collect();
-        moves.reverse();
-        Walk { moves, total: self.partials[last as usize].so_far }
+    fn edges_to(&self, mut index: u32, class: &Class) -> Vec<EdgeId> {
+        let mut edges = Vec::new();
+        while let Some((before, Move::Edge(edge))) = self.partials[index as usize].came {
+            edges.push(edge);
+            index = before;
+        }
+        class.fixed.iter().copied().chain(edges.into_iter().rev()).collect()
     }
 }
