@@ -12,10 +12,8 @@ mod legs;
 mod rules;
 mod search;
 
-use std::rc::Rc;
-
+use graph::LegGraph;
 pub use graph::{ExtendedPath, InterDomainLink};
-use graph::{Leg, LegGraph};
 use legs::LegFinder;
 pub use rules::{Bans, DisjointRules};
 use search::{Branch, Search};
@@ -75,9 +73,9 @@ impl<'a> DisjointExtender<'a> {
         let Self { graph, branches, legs } = self;
         let places: Option<Vec<_>> = targets.iter().map(|&target| graph.place(target)).collect();
         let Some(targets) = places else { return Vec::new() };
-        let search = Search::new(graph, branches, legs, &targets, avoid, wants_trade_offs);
-        let solutions = search.run(budget).into_iter();
-        let extended = |(branch, leg): (&'a Route, Rc<Leg>)| graph.extended(branch, &leg);
-        solutions.map(|paths| paths.into_iter().map(extended).collect()).collect()
+        let search = Search::new(graph, branches, legs, &targets, avoid, wants_trade_offs, *budget);
+        let (solutions, left) = search.run();
+        *budget = left;
+        solutions
     }
 }

@@ -17,7 +17,7 @@ use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 
 use super::flow::Flows;
-use super::graph::{Leg, LegGraph, Place};
+use super::graph::{ExtendedPath, Leg, LegGraph, Place};
 use super::legs::{Front, LegFinder, LegQuery};
 use super::rules::{Bans, holds};
 use crate::cspf::budget::Budget;
@@ -33,8 +33,11 @@ const LAST_TRIES: usize = 8;
 /// How many times a quick try may look at each link, for each path.
 const QUICK_TRY_PASSES: usize = 4;
 
-/// For each target: the branch path that it joins, and the leg between them.
-pub type Solution<'r> = Vec<(&'r Route, Rc<Leg>)>;
+/// The extended path of each target.
+type Solution<'r> = Vec<ExtendedPath<'r>>;
+
+/// The ways to settle one conflict, cheapest first: for each its least rank, and every leg's bans.
+type Split = Vec<(Rank, Vec<Bans>)>;
 
 /// For each target, the metrics of its whole path.
 type Totals = SmallVec<[Metrics; 2]>;
@@ -99,6 +102,7 @@ pub struct Search<'s, 'r> {
     targets: &'s [Place],
     avoid: &'s [Bans],
     wants_trade_offs: bool,
+    budget: Budget,
     pairings: Vec<Vec<usize>>,
     /// Lower bounds on rank, with indexes into `candidates`. Among equals the stage that is nearest
     /// to an answer goes first, and then the newest.
@@ -117,6 +121,7 @@ impl<'s, 'r> Search<'s, 'r> {
         targets: &'s [Place],
         avoid: &'s [Bans],
         wants_trade_offs: bool,
+        budget: Budget,
     ) -> Self {
         Self {
             graph,
@@ -126,6 +131,7 @@ impl<'s, 'r> Search<'s, 'r> {
             targets,
             avoid,
             wants_trade_offs,
+            budget,
             pairings: Vec::new(),
             order: BinaryHeap::new(),
             candidates: Vec::new(),
@@ -134,8 +140,9 @@ impl<'s, 'r> Search<'s, 'r> {
         }
     }
 
-    pub fn run(mut self, budget: &mut Budget) -> Vec<Solution<'r>> {
-        let mut estimates = self.estimates(budget);
+    /// The solutions, cheapest first, and what is left of the budget.
+    pub fn run(mut self) -> (Vec<Solution<'r>>, Budget) {
+        let mut estimates = self.estimates();
         for &(rank, join) in estimates.iter().rev() {
             self.push(rank, join, Stage::Estimated);
         }
@@ -147,23 +154,25 @@ impl<'s, 'r> Search<'s, 'r> {
                     let totals = self.totals(join, &legs);
                     if self.is_worth_keeping(&totals) {
                         self.found.push(totals);
-                        solutions.push(self.solution(join, legs));
+                        solutions.push(self.solution(join, &legs));
                         if !self.wants_trade_offs {
                             break;
                         }
                     }
                 }
-                _ if budget.is_exhausted() => {}
-                Stage::Estimated => self.refine(join, rank, budget),
-                Stage::Restricted(bans) => self.examine(join, rank, bans, budget),
+                _ if self.budget.is_exhausted() => {}
+                Stage::Estimated => self.refine(join, rank),
+                Stage::Restricted(bans) => self.examine(join, rank, bans),
             }
         }
-        if solutions.is_empty() && budget.is_exhausted() {
+        // Each quick try replaces the budget with a small one of its own.
+        let left = self.budget;
+        if solutions.is_empty() && left.is_exhausted() {
             estimates.sort_by_key(|&(rank, _)| rank);
             let mut promising = estimates.into_iter().take(LAST_TRIES);
             solutions.extend(promising.find_map(|(_, join)| self.quick_try(join)));
         }
-        solutions
+        (solutions, left)
     }
 
     fn push(&mut self, rank: Rank, join: Join, stage: Stage) {
@@ -193,8 +202,8 @@ impl<'s, 'r> Search<'s, 'r> {
         self.sides().map(|side| self.path(join, side).route.total + legs[side].metrics).collect()
     }
 
-    fn solution(&self, join: Join, legs: Vec<Rc<Leg>>) -> Solution<'r> {
-        self.sides().map(|side| self.path(join, side).route).zip(legs).collect()
+    fn solution(&self, join: Join, legs: &[Rc<Leg>]) -> Solution<'r> {
+        self.sides().map(|it| self.graph.extended(self.path(join, it).route, &legs[it])).collect()
     }
 
     /// Whether paths with these metrics meet the bounds, and no solution so far leaves as much room.
@@ -208,20 +217,20 @@ impl<'s, 'r> Search<'s, 'r> {
     }
 
     /// A lower bound on the rank of each candidate that might lead to a solution.
-    fn estimates(&mut self, budget: &mut Budget) -> Vec<(Rank, Join)> {
+    fn estimates(&mut self) -> Vec<(Rank, Join)> {
         // Where all paths of a branch are the same, as at the root of a tree, one pairing will do.
         let has_choice =
             |branch: &Branch| branch.paths.iter().any(|path| path.route != branch.paths[0].route);
         let wanted = if self.branches.iter().any(has_choice) { usize::MAX } else { 1 };
-        self.list_pairings(&mut Vec::new(), wanted, budget);
+        self.list_pairings(&mut Vec::new(), wanted);
         let mut estimates = Vec::new();
         for (index, branch) in self.branches.iter().enumerate() {
             for pairing in 0..if has_choice(branch) { self.pairings.len() } else { 1 } {
-                if !budget.spend(self.targets.len()) && estimates.len() >= LAST_TRIES {
+                if !self.budget.spend(self.targets.len()) && estimates.len() >= LAST_TRIES {
                     return estimates;
                 }
                 let join = Join { branch: index, pairing };
-                estimates.extend(self.estimate(join, budget).map(|rank| (rank, join)));
+                estimates.extend(self.estimate(join).map(|rank| (rank, join)));
             }
         }
         estimates
@@ -229,7 +238,7 @@ impl<'s, 'r> Search<'s, 'r> {
 
     /// Lists the pairings that begin with `begun`. Targets that are alike take their paths in
     /// ascending order, since to swap them changes nothing.
-    fn list_pairings(&mut self, begun: &mut Vec<usize>, wanted: usize, budget: &mut Budget) {
+    fn list_pairings(&mut self, begun: &mut Vec<usize>, wanted: usize) {
         let side = begun.len();
         if side == self.targets.len() {
             return self.pairings.push(begun.clone());
@@ -243,26 +252,26 @@ impl<'s, 'r> Search<'s, 'r> {
         // The rest of the run of like targets needs higher indexes still.
         for &path in &free[..(free.len() + 1).saturating_sub(run)] {
             // Two pairings are all that a pair has, and those are always listed.
-            let may_go_on = budget.spend(self.targets.len()) || self.pairings.len() < 2;
+            let may_go_on = self.budget.spend(self.targets.len()) || self.pairings.len() < 2;
             if !may_go_on || self.pairings.len() >= wanted {
                 return;
             }
             begun.push(path);
-            self.list_pairings(begun, wanted, budget);
+            self.list_pairings(begun, wanted);
             begun.pop();
         }
     }
 
     /// The least rank that `join` can have; `None` if it cannot give a solution worth keeping.
-    fn estimate(&mut self, join: Join, budget: &mut Budget) -> Option<Rank> {
+    fn estimate(&mut self, join: Join) -> Option<Rank> {
         let (mut rank, mut totals) = (self.branches[join.branch].rank, Totals::new());
         for side in self.sides() {
             let (path, avoid) = (self.path(join, side), &self.avoid[side]);
             if !avoid.is_empty() && path.route.resources().any(|it| holds(avoid, it)) {
                 return None;
             }
-            let least =
-                self.legs.lower_bounds(self.graph, path.tip, budget).at(self.targets[side])?;
+            let to_tip = self.legs.lower_bounds(self.graph, path.tip, &mut self.budget);
+            let least = to_tip.at(self.targets[side])?;
             rank += least.rank;
             totals.push(path.route.total + least.metrics);
         }
@@ -276,13 +285,13 @@ impl<'s, 'r> Search<'s, 'r> {
     }
 
     /// Raises a candidate's estimate to the cost of its flow, which may well be its solution.
-    fn refine(&mut self, join: Join, estimate: Rank, budget: &mut Budget) {
-        budget.spend(self.targets.len() + self.found.len() / 8);
-        if !self.found.is_empty() && self.estimate(join, budget).is_none() {
+    fn refine(&mut self, join: Join, estimate: Rank) {
+        self.budget.spend(self.targets.len() + self.found.len() / 8);
+        if !self.found.is_empty() && self.estimate(join).is_none() {
             return;
         }
         let bans = self.first_bans(join);
-        let Some(flow) = self.flow(join, &bans, budget) else { return };
+        let Some(flow) = self.flow(join, &bans) else { return };
         let rank = self.rank(join, &flow).max(estimate);
         if self.is_solution(join, &bans, &flow) {
             self.push(rank, join, Stage::Solved(flow));
@@ -291,11 +300,11 @@ impl<'s, 'r> Search<'s, 'r> {
     }
 
     /// The legs of the cheapest flow, in an order that fits the pairing if there is one.
-    fn flow(&mut self, join: Join, bans: &[Bans], budget: &mut Budget) -> Option<Vec<Rc<Leg>>> {
+    fn flow(&mut self, join: Join, bans: &[Bans]) -> Option<Vec<Rc<Leg>>> {
         let is_common = |&ban: &Shared| bans.iter().all(|bans| holds(bans, ban));
         let common = bans[0].iter().copied().filter(is_common).collect();
         let tips: Vec<_> = self.sides().map(|side| self.path(join, side).tip).collect();
-        let mut legs = self.flows.cheapest(common, tips.clone(), budget)?;
+        let mut legs = self.flows.cheapest(common, tips.clone(), &mut self.budget)?;
         for side in self.sides() {
             let fits = |leg: &Rc<Leg>| (leg.target, leg.tip) == (self.targets[side], tips[side]);
             if let Some(offset) = legs[side..].iter().position(fits) {
@@ -329,8 +338,8 @@ impl<'s, 'r> Search<'s, 'r> {
     }
 
     /// Takes the best legs under `bans`, each found on its own, as a solution or as a conflict.
-    fn examine(&mut self, join: Join, at_least: Rank, bans: Vec<Bans>, budget: &mut Budget) {
-        let Some((rank, legs)) = self.best_legs(join, &bans, budget) else { return };
+    fn examine(&mut self, join: Join, at_least: Rank, bans: Vec<Bans>) {
+        let Some((rank, legs)) = self.best_legs(join, &bans) else { return };
         let conflicts = self.conflicts(&legs);
         if conflicts.is_empty() {
             // Other legs under the same bans may give the next trade-off.
@@ -339,9 +348,7 @@ impl<'s, 'r> Search<'s, 'r> {
         } else if rank > at_least {
             self.push(rank, join, Stage::Restricted(bans));
         } else {
-            for (rank, bans) in
-                self.dearest_split(join, &bans, &conflicts, budget).into_iter().rev()
-            {
+            for (rank, bans) in self.dearest_split(join, &bans, &conflicts).into_iter().rev() {
                 if self.tried.insert((join, bans.clone())) {
                     self.push(rank.max(at_least), join, Stage::Restricted(bans));
                 }
@@ -350,16 +357,10 @@ impl<'s, 'r> Search<'s, 'r> {
     }
 
     /// The split, among those on the first few `conflicts`, that leaves the least to search.
-    fn dearest_split(
-        &mut self,
-        join: Join,
-        bans: &[Bans],
-        conflicts: &[Shared],
-        budget: &mut Budget,
-    ) -> Vec<(Rank, Vec<Bans>)> {
+    fn dearest_split(&mut self, join: Join, bans: &[Bans], conflicts: &[Shared]) -> Split {
         let mut splits = Vec::new();
         for &resource in conflicts.iter().take(CONFLICTS_TRIED) {
-            let split = self.split(join, bans, resource, budget);
+            let split = self.split(join, bans, resource);
             if split.len() <= 1 {
                 return split;
             }
@@ -370,13 +371,7 @@ impl<'s, 'r> Search<'s, 'r> {
 
     /// For each path that might keep `resource`: the bans that deny it to all the others, and their
     /// least rank. They come cheapest first.
-    fn split(
-        &mut self,
-        join: Join,
-        bans: &[Bans],
-        resource: Shared,
-        budget: &mut Budget,
-    ) -> Vec<(Rank, Vec<Bans>)> {
+    fn split(&mut self, join: Join, bans: &[Bans], resource: Shared) -> Split {
         let mut split = Vec::new();
         for owner in self.sides() {
             let state =
@@ -391,7 +386,7 @@ impl<'s, 'r> Search<'s, 'r> {
                     bans.insert(place, resource);
                 }
             }
-            split.extend(self.best_legs(join, &stricter, budget).map(|(rank, _)| (rank, stricter)));
+            split.extend(self.best_legs(join, &stricter).map(|(rank, _)| (rank, stricter)));
         }
         split.sort_by_key(|&(rank, _)| rank);
         split
@@ -399,48 +394,35 @@ impl<'s, 'r> Search<'s, 'r> {
 
     /// The cheapest choice of one leg for each target that would be worth keeping if they were
     /// disjoint, and its rank.
-    fn best_legs(
-        &mut self,
-        join: Join,
-        bans: &[Bans],
-        budget: &mut Budget,
-    ) -> Option<(Rank, Vec<Rc<Leg>>)> {
+    fn best_legs(&mut self, join: Join, bans: &[Bans]) -> Option<(Rank, Vec<Rc<Leg>>)> {
         let mut fronts = Vec::new();
         for side in self.sides() {
             let rest = (!self.wants_trade_offs).then(|| self.path(join, side).route.total);
-            let front = self.front(join, side, bans[side].clone(), rest, budget);
+            let front = self.front(join, side, bans[side].clone(), rest);
             if front.is_empty() {
                 return None;
             }
             fronts.push(front);
         }
         let mut best = None;
-        self.choose(join, &fronts, &mut Vec::new(), &mut best, budget);
+        self.choose(join, &fronts, &mut Vec::new(), &mut best);
         best
     }
 
-    fn front(
-        &mut self,
-        join: Join,
-        side: usize,
-        bans: Bans,
-        rest: Option<Metrics>,
-        budget: &mut Budget,
-    ) -> Front {
+    fn front(&mut self, join: Join, side: usize, bans: Bans, rest: Option<Metrics>) -> Front {
         let (target, tip) = (self.targets[side], self.path(join, side).tip);
         // Without bounds the rest of the path changes nothing, and more queries are the same.
         let rest = rest.filter(|_| !self.graph.rules.bounds.is_empty());
-        self.legs.front(self.graph, LegQuery { target, tip, bans, rest }, budget)
+        self.legs.front(self.graph, LegQuery { target, tip, bans, rest }, &mut self.budget)
     }
 
     /// Improves on `best` by the choices that begin with `chosen`.
     fn choose(
-        &self,
+        &mut self,
         join: Join,
         fronts: &[Front],
         chosen: &mut Vec<Rc<Leg>>,
         best: &mut Option<(Rank, Vec<Rc<Leg>>)>,
-        budget: &mut Budget,
     ) {
         let Some((front, later)) = fronts.split_first() else {
             if self.is_worth_keeping(&self.totals(join, chosen)) {
@@ -452,11 +434,11 @@ impl<'s, 'r> Search<'s, 'r> {
         for leg in front.iter() {
             let at_least = self.rank(join, chosen) + leg.rank() + least_later;
             let is_beaten = best.as_ref().is_some_and(|&(rank, _)| rank <= at_least);
-            if is_beaten || !budget.spend(1 + self.found.len() / 8) {
+            if is_beaten || !self.budget.spend(1 + self.found.len() / 8) {
                 return;
             }
             chosen.push(Rc::clone(leg));
-            self.choose(join, later, chosen, best, budget);
+            self.choose(join, later, chosen, best);
             chosen.pop();
         }
     }
@@ -464,19 +446,19 @@ impl<'s, 'r> Search<'s, 'r> {
     /// The flow, or else one best leg after the other. It may miss a solution.
     fn quick_try(&mut self, join: Join) -> Option<Solution<'r>> {
         let size = self.graph.arcs.len() + self.graph.place_count();
-        let budget = &mut Budget::new(((QUICK_TRY_PASSES * size + 64) * self.targets.len()) as u64);
+        self.budget = Budget::new(((QUICK_TRY_PASSES * size + 64) * self.targets.len()) as u64);
         let bans = self.first_bans(join);
-        let flow = self.flow(join, &bans, budget)?;
+        let flow = self.flow(join, &bans)?;
         if self.is_solution(join, &bans, &flow) {
-            return Some(self.solution(join, flow));
+            return Some(self.solution(join, &flow));
         }
         let mut legs: Vec<Rc<Leg>> = Vec::new();
         for (side, mut bans) in bans.into_iter().enumerate() {
             let taken = legs.iter().flat_map(|leg| leg.uses.iter().copied());
             bans.extend(taken.filter(|&it| self.graph.rules.is_exclusive(it)));
             let rest = Some(self.path(join, side).route.total);
-            legs.push(Rc::clone(self.front(join, side, sorted_set(bans), rest, budget).first()?));
+            legs.push(Rc::clone(self.front(join, side, sorted_set(bans), rest).first()?));
         }
-        Some(self.solution(join, legs))
+        Some(self.solution(join, &legs))
     }
 }
