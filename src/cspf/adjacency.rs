@@ -53,7 +53,7 @@ impl Adjacency {
 #[derive(Debug, Clone, Copy)]
 pub(super) struct LinkFilter<'a> {
     pub bandwidth: Bandwidth,
-    /// By edge; empty if none is.
+    /// By edge: whether it is excluded. The slice is empty if no edge is.
     pub excluded: &'a [bool],
 }
 

@@ -7,8 +7,8 @@ use rustc_hash::FxHashSet;
 
 use super::budget::Budget;
 
-/// Past the work limit this many more problems get a quick try, so that there is still something to
-/// return. All of them could be tens of thousands.
+/// Past the work limit this many more problems are tried, so that there is still something to
+/// return. To try them all could mean tens of thousands.
 const TRIES_PAST_THE_LIMIT: usize = 32;
 
 /// For each of `problems` in turn: the best solutions for every set of contested resources that may

@@ -47,7 +47,8 @@ impl PrunedGraph<'_> {
         let Some(root) = self.graph.vertex(root) else { return Vec::new() };
         let mut others = self.vertices(others);
         others.retain(|&other| other != root);
-        // A few searches that are steered settle fewer vertices than one that is not.
+        // With boundary distances to steer them, a search for each end settles fewer vertices in
+        // all than one unsteered search for every end.
         if !self.te_graph.boundary.is_empty() {
             let ends = others.into_iter().map(|other| direction.order(root, other));
             return ends.filter_map(|(from, to)| self.best_path(from, to)).collect();
@@ -104,7 +105,7 @@ impl PrunedGraph<'_> {
         PathList::new(list.rows().iter().map(|row| self.repaired(row.clone())).collect())
     }
 
-    /// The same from one of them.
+    /// The best path from the boundary node `start` to each other, if the graph keeps those paths.
     pub fn boundary_row(&self, start: RouterId) -> Option<PathRow> {
         let from = self.te_graph.boundary_ids.iter().position(|&id| id == start)?;
         Some(self.repaired(self.known_row(from).1))
@@ -127,7 +128,7 @@ impl PrunedGraph<'_> {
         if !self.excludes_links() {
             return row;
         }
-        // The paths lie scattered in memory. In short loops, the processor fetches many at once.
+        // The paths lie scattered in memory. Short loops let the processor fetch many at once.
         let links: SmallVec<[_; 32]> = row.paths().map(|path| path.links()).collect();
         let are_clear: SmallVec<[_; 32]> = links.iter().map(|it| self.are_clear(it)).collect();
         let repaired = row.paths().zip(are_clear).filter_map(|(path, is_clear)| {
@@ -139,7 +140,8 @@ impl PrunedGraph<'_> {
         PathRow::new(row.start, &Vec::from_iter(repaired))
     }
 
-    /// The best extension to `target` of branches that grow in `direction`. It may cross its branch.
+    /// The best extension to `target` of branches that grow in `direction`. It is not checked for
+    /// passing a router that its branch has passed.
     pub fn nearest_branch(
         &self,
         branches: &[Route],
@@ -201,7 +203,7 @@ impl PrunedGraph<'_> {
         self.search(from, to, self.filter())
     }
 
-    /// The best path between the boundary nodes at two places, but for the request's exclusions.
+    /// The best path between the boundary nodes at two places, were the request to exclude nothing.
     fn known(&self, from: usize, to: usize) -> Known {
         let boundary = &self.te_graph.boundary;
         let search = |least| self.search(boundary[from], boundary[to], LinkFilter::at_least(least));
@@ -217,7 +219,8 @@ impl PrunedGraph<'_> {
         !self.excludes_links() || !links.iter().any(|&link| filter.excludes(EdgeId(link)))
     }
 
-    /// Which way a search runs depends only on its two ends, and so does the way it settles ties.
+    /// Searches toward an end that is a boundary node, whose distances steer it. The direction
+    /// decides how ties fall, so it depends on the two ends alone and never on what is kept.
     fn search(&self, from: Vertex, to: Vertex, filter: LinkFilter) -> Option<Arc<StoredRoute>> {
         let (direction, place) = match (self.place(from), self.place(to)) {
             (_, Some(place)) => (Direction::Forward, place),
@@ -245,7 +248,7 @@ impl PrunedGraph<'_> {
         Some(self.listed(root, direction, edges))
     }
 
-    /// `edges` lead away from `root` in `direction`.
+    /// The path of `edges`, which lead away from `root` in `direction`, in the form that is kept.
     fn listed(
         &self,
         root: Vertex,

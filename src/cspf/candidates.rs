@@ -1,7 +1,7 @@
 //! Dijkstra's algorithm over boundary nodes, one step at a time (FSPC section 5.2).
 //!
-//! Its links are the inter-domain links and the *special links*, which are the best paths across
-//! a domain. The list travels from PCE to PCE, and each takes the steps that lie in its own domains.
+//! Its links are the inter-domain links and the *special links*, which are the best paths across a
+//! domain. The list travels from PCE to PCE, and each takes the steps that lie in its own domains.
 
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
@@ -12,7 +12,7 @@ use crate::model::{
     Speaker, dense_id,
 };
 
-/// What a new candidate counts as against the work limit, which is to bound memory too.
+/// The steps of the work limit that a new candidate costs, so that the limit bounds memory too.
 const STEPS_PER_CANDIDATE: usize = 8;
 
 dense_id! {
@@ -69,7 +69,7 @@ pub struct CandidateList {
     counts: Counts,
 }
 
-/// Who added a candidate, and the last node before it that another PCE added.
+/// The PCE that added a candidate, and the last node on the way to it that another PCE added.
 #[derive(Debug, Clone, Copy)]
 struct Lineage {
     adder: Speaker,
@@ -79,7 +79,7 @@ struct Lineage {
 #[derive(Debug, Clone, Default)]
 struct Counts {
     nodes: usize,
-    /// Those of the nodes that are not yet on the tree.
+    /// How many of the nodes are not yet on the result path tree.
     candidates: usize,
 }
 
@@ -99,8 +99,8 @@ impl Candidate {
         waiting.map(|&(domain, _)| domain).filter(|_| !self.is_on_tree)
     }
 
-    /// Whether it was reached by a special link across `domain`. It then needs none of that domain's
-    /// special links itself, as its previous hop node has one to every end, and none is worse.
+    /// Whether it was reached by a special link across `domain`. It then need not cross that domain
+    /// itself, since its previous hop node has its own best path to every end there.
     pub fn reached_by_special_link(&self, domain: DomainId) -> bool {
         self.previous.is_some()
             && self.added_by.domain == domain
@@ -364,8 +364,8 @@ impl CandidateList {
     }
 }
 
-/// Ends a candidacy, and says whether the entry stays listed. It does if it has been expanded
-/// anywhere, since others may then have it as their previous hop node.
+/// Takes an entry out of the candidates, and says whether it stays in the list. It stays if it has
+/// been expanded anywhere, since others may then have it as their previous hop node.
 fn drop_unless_expanded(entry: &mut Option<Candidate>, counts: &mut Counts) -> bool {
     counts.candidates -= usize::from(entry.as_ref().is_some_and(|it| !it.is_on_tree));
     let dropped = entry.take_if(|it| it.domains.iter().all(|(_, is_expanded)| !is_expanded));

@@ -17,8 +17,8 @@ impl Dominance {
         Self { count, bounds: Bounds::default() }
     }
 
-    /// Whether `better` are enough to rule out every path whose rank is at least `rank` and whose
-    /// hops and delay are at least `floor`'s.
+    /// Whether the paths `better` leave no place among the best for a path whose rank is at least
+    /// `rank`, and whose hops and delay are at least those of `floor`.
     pub(super) fn beaten(
         &self,
         better: impl Iterator<Item = Metrics>,

@@ -34,9 +34,9 @@ impl Edge {
 pub struct Graph {
     routers: Vec<RouterId>,
     vertices: FxHashMap<RouterId, Vertex>,
-    /// The two directions of a link are neighbours.
+    /// The two directions of a link stand next to each other.
     pub(super) edges: Vec<Edge>,
-    /// The edges that start or end at each interface. Few requests need it.
+    /// The edges that start or end at each interface. It is built on first use.
     by_interface: OnceLock<FxHashMap<Interface, SmallVec<[EdgeId; 2]>>>,
     by_srlg: OnceLock<FxHashMap<Srlg, Vec<EdgeId>>>,
     remote_interfaces: OnceLock<Arc<[Interface]>>,
@@ -44,8 +44,8 @@ pub struct Graph {
 }
 
 impl Graph {
-    /// Each of `links` comes with the routers at its start and its end, and next to its opposite.
-    /// One with an end outside `routers` is left out.
+    /// Each of `links` comes with the routers at its start and its end, and the two directions of a
+    /// link follow each other. A link with an end outside `routers` is left out.
     pub fn new(
         routers: Vec<RouterId>,
         links: impl Iterator<Item = ([RouterId; 2], TeLink)>,

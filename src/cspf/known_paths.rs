@@ -10,7 +10,7 @@ use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 
 use crate::model::{Bandwidth, PathList, PathRow, StoredRoute};
 
-/// A series that reaches this length is begun again.
+/// A series of paths, of rows or of lists that reaches its limit is emptied, and fills again.
 const MAX_PATHS: usize = 48;
 const MAX_ROWS: usize = 256;
 const MAX_LISTS: usize = 8;
@@ -27,7 +27,7 @@ pub(super) struct KnownPaths {
     /// By the boundary node at the start.
     pub rows: Box<[Assembled<PathRow>]>,
     pub lists: Assembled<PathList>,
-    /// How often bandwidth has been taken from a link.
+    /// How often the bandwidth of a link has changed.
     revision: u64,
 }
 
@@ -45,7 +45,7 @@ pub(super) struct Known {
     pub path: Option<Arc<StoredRoute>>,
     /// From the bandwidth that was searched for, up to the path's bottleneck.
     pub serves: Bandwidths,
-    /// When the bottleneck was last measured.
+    /// The [`KnownPaths::revision`] at which the bottleneck was last measured.
     revision: u64,
 }
 
@@ -94,7 +94,7 @@ impl KnownPaths {
         }
         let mut learn = |least| {
             let known = measured(least, search(least));
-            // Reservations may have left the path before it with nothing to serve.
+            // Reservations may have narrowed the previous path until it serves no bandwidth.
             if series[..place].last().is_some_and(|below| below.serves.is_empty()) {
                 place -= 1;
                 series.remove(place);
@@ -106,7 +106,7 @@ impl KnownPaths {
             place += 1;
             known
         };
-        // Beginning where the known bandwidths end leaves no gap that would need another search.
+        // Searching first for the least unknown bandwidth leaves no gap in the series.
         let next = learn(unknown_from);
         if next.serves.contains(&bandwidth) { next } else { learn(bandwidth) }
     }
@@ -132,7 +132,7 @@ impl<T: Clone> Assembled<T> {
         Self { series: Mutex::default(), most }
     }
 
-    /// The one for `bandwidth`, and all the bandwidths that it serves.
+    /// The set for `bandwidth` with all the bandwidths that it serves, assembled if it is not kept.
     pub fn get(
         &self,
         bandwidth: Bandwidth,

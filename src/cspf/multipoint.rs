@@ -35,7 +35,8 @@ enum Start {
 }
 
 impl Multipoint<'_> {
-    /// From each root, the subtrees that a tree through it may need; and whether none is missing.
+    /// From each root, the subtrees that a tree through it may need, and whether they surely hold
+    /// those of the best tree.
     pub fn subtrees(&self, roots: &[RouterId], budget: &mut Budget) -> (Vec<PathSet<Route>>, bool) {
         let leaves = self.leaves();
         if let Some(table) = self.exact_table(&leaves, budget) {

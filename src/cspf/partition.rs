@@ -2,7 +2,8 @@
 //!
 //! A first search, back from the destination, takes each way across a part at its unconstrained
 //! distance. Its results steer an A* search forward, which asks a part for the real way across only
-//! when that way could be the next step of the best path.
+//! when that way could be the next step of the best path. The searches of FSPC and H-PCE are handed
+//! every real way, so they share no loop with this one.
 
 use std::cell::OnceCell;
 use std::sync::Arc;
@@ -31,7 +32,8 @@ pub struct PartitionedGraph {
     places: Vec<SmallVec<[(usize, usize); 1]>>,
 }
 
-/// A node of the search: a vertex of `between`, or after those an end point that is none.
+/// A node of the search. The vertices of `between` come first, and then the end points that are no
+/// boundary nodes.
 type Node = usize;
 
 /// How the search gets from one node to the next.
@@ -152,8 +154,8 @@ impl<'a> PartSearch<'a> {
         self.parts[part].get_or_init(prune)
     }
 
-    /// Calls `visit` with each stretch that leaves `node` (forward) or ends there (backward), the node
-    /// at its other end, and the least that it can cost. The part `crossed` is left out.
+    /// Calls `visit` with each stretch that leaves `node` (forward) or ends there (backward), the
+    /// node at its other end, and the least that it can cost. The part `crossed` is left out.
     fn stretches(
         &self,
         node: Node,
@@ -238,7 +240,8 @@ impl<'a> PartSearch<'a> {
                     }
                     continue;
                 }
-                // The node before has a way to every other node of that part, and none is worse.
+                // A part is not crossed twice in a row, since the node before has its own best path
+                // to every other node of that part.
                 Some((_, Stretch::Path(part, _))) => Some(part),
                 Some((_, Stretch::Link(_))) | None => None,
             };

@@ -18,11 +18,11 @@ pub struct PrunedGraph<'a> {
     pub(super) te_graph: &'a TeGraph,
     pub(super) graph: &'a Graph,
     pub(super) weighted: Arc<WeightedGraph>,
-    /// No link with less is usable.
+    /// A link with less bandwidth than this is unusable.
     pub(super) bandwidth: Bandwidth,
-    /// By edge: whether the request rules it out in another way. Empty if it rules out none.
+    /// By edge: whether an exclusion or a reoptimization rules it out. Empty if none is ruled out.
     excluded: Vec<bool>,
-    /// By direction: the usable steps alone. Searches for one plain path do without it.
+    /// By direction: a copy of the usable steps, made only for searches that look at them often.
     adjacency: [OnceCell<Adjacency>; 2],
 }
 

@@ -1,4 +1,5 @@
-//! The search for plain paths: A*, which without estimates is Dijkstra's algorithm.
+//! The search for plain paths: A*, which without estimates is Dijkstra's algorithm. It has a loop
+//! of its own because it reuses its memory, and because of the way it settles ties.
 //!
 //! Of the paths with the least cost and then the fewest hops, it finds the one that enters each
 //! vertex over the lowest-numbered edge. That rule does not depend on the estimates or on which

@@ -6,7 +6,7 @@ use super::graph::{EdgeId, Graph, Vertex};
 use super::weighted::{WeightedGraph, Weighting};
 use crate::model::{Bandwidth, Interface, RouterId};
 
-/// What is kept for a graph grows with the square of its boundary, so past this nothing is.
+/// The kept paths grow with the square of the boundary, so a graph with more such nodes keeps none.
 const MAX_BOUNDARY: usize = 64;
 const MAX_WEIGHTINGS: usize = 6;
 
@@ -53,16 +53,15 @@ impl TeGraph {
     }
 
     pub(super) fn weighted(&self, key: Weighting) -> Arc<WeightedGraph> {
-        let mut weighted_graphs =
-            self.weighted_graphs.lock().unwrap_or_else(PoisonError::into_inner);
-        let weighted = match weighted_graphs.iter().rposition(|weighted| weighted.key == key) {
-            Some(index) => weighted_graphs.remove(index),
+        let mut kept = self.weighted_graphs.lock().unwrap_or_else(PoisonError::into_inner);
+        let weighted = match kept.iter().rposition(|weighted| weighted.key == key) {
+            Some(index) => kept.remove(index),
             None => Arc::new(WeightedGraph::new(&self.graph, key, self.boundary.len())),
         };
-        if weighted_graphs.len() == MAX_WEIGHTINGS {
-            weighted_graphs.remove(0);
+        if kept.len() == MAX_WEIGHTINGS {
+            kept.remove(0);
         }
-        weighted_graphs.push(Arc::clone(&weighted));
+        kept.push(Arc::clone(&weighted));
         weighted
     }
 }

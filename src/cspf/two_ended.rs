@@ -1,4 +1,5 @@
-//! One shortest path, by searching from both ends until they meet.
+//! One shortest path, by searching from both ends until they meet. It serves ends that have no
+//! distances to steer by, and has its own loop because it takes turns between two queues.
 
 use std::cell::RefCell;
 

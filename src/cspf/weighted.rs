@@ -1,11 +1,11 @@
 //! A graph under one metric and one set of affinities, which many requests have in common.
 //!
 //! Whatever else a request asks (bandwidth, or keeping clear of nodes, links and SRLGs) only takes
-//! links away. So a weighted graph's distances are lower bounds for every request, and a path that is the
-//! best in the weighted graph is the best for any request that it meets.
+//! links away. So the distances here are lower bounds for every request, and a path that is the
+//! best here is the best for any request that it meets.
 //!
-//! For a large bandwidth those bounds are far too low. So the weighted graph also has a few *tables*, each
-//! without more of the thinnest links, and a request takes its bounds from the last that it can.
+//! For a large bandwidth those bounds are far too low. So there are several tables of distances,
+//! each without more of the thinnest links. A request uses the last that has all its usable links.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -76,25 +76,20 @@ impl Distance {
     }
 }
 
-/// The distances over the links that have some bandwidth.
+/// The distances to and from the boundary nodes, over the links that have at least `bandwidth`.
 #[derive(Debug)]
 struct DistanceTable {
     bandwidth: Bandwidth,
-    /// Whether each of those links has an opposite among them that costs the same, so that one
-    /// table serves for both directions.
+    /// Whether each of those links has an opposite among them that costs the same. The distances
+    /// from a node then serve as the distances to it.
     is_symmetric: bool,
     /// By boundary node, then by direction, then by vertex.
     distances: Vec<[OnceLock<Box<[Distance]>>; 2]>,
 }
 
 impl DistanceTable {
-    /// The tables of the links `admitted`.
-    fn all(
-        graph: &Graph,
-        key: &Weighting,
-        admitted: &[EdgeId],
-        boundary_count: usize,
-    ) -> Vec<Self> {
+    /// One table for all the links `admitted`, and one for each of [`LEFT_OUT_PERCENTILES`].
+    fn all(graph: &Graph, key: &Weighting, admitted: &[EdgeId], roots: usize) -> Vec<Self> {
         let cost = |edge| graph.edge(edge).link.te.metrics(key.metric).cost;
         // Each link's bandwidth, and that of its opposite if it has one of the same cost.
         let both_ways = |&edge: &EdgeId| {
@@ -114,12 +109,13 @@ impl DistanceTable {
             is_symmetric: links
                 .iter()
                 .all(|&(own, back)| own < bandwidth || back >= Some(bandwidth)),
-            distances: (0..boundary_count).map(|_| Default::default()).collect(),
+            distances: (0..roots).map(|_| Default::default()).collect(),
         };
         sorted_set(least.collect()).into_iter().map(table).collect()
     }
 
-    /// Dijkstra's algorithm for the distances alone, which takes half the time of one for paths.
+    /// Filling the tables is much of the work of a batch, so this is a Dijkstra of its own, whose
+    /// distances have a quarter of the bits of a rank.
     fn measure(&self, adjacency: &Adjacency, root: Vertex) -> Box<[Distance]> {
         let key =
             |distance: Distance, to: Vertex| Reverse(u64::from(distance.0) << 32 | u64::from(to.0));
@@ -215,8 +211,8 @@ impl WeightedGraph {
         })
     }
 
-    /// Takes note of the bandwidth that `edges` now have. A table's distances stay lower bounds when
-    /// it loses a link, but not when it gains one.
+    /// Takes note of the bandwidth that `edges` now have. A table's distances stay lower bounds
+    /// when it loses a link, but not when it gains one.
     pub fn update_bandwidth(&mut self, graph: &Graph, edges: &[EdgeId]) {
         for &edge in edges {
             let bandwidth = self.key.bandwidth(graph, edge);

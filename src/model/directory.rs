@@ -13,7 +13,7 @@ const PRIVATE_AS: RangeInclusive<u32> = 64_512..=65_534;
 const PRIVATE_WIDE_AS: u32 = 4_200_000_000;
 const FIRST_STAND_IN_AREA: Ipv4Addr = Ipv4Addr::new(240, 0, 0, 1);
 
-/// What tells one domain from every other: at least one of the two.
+/// The AS number and the area id that identify a domain. At least one of the two is set.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub struct DomainNumber {
     pub asn: Option<u32>,
@@ -38,7 +38,7 @@ impl Directory {
         let stated = network.domains.iter().map(|it| DomainNumber { asn: it.asn, area: it.area });
         let numbers = with_stand_ins(stated.collect());
         let pces = (0..network.pces.len()).map(|index| Speaker::Pce(PceId::new(index)));
-        // The reference borrows the parent's address, so the parent must come after it.
+        // `flat` has the parent's address. The parent comes later, so that the address names it.
         let speakers = [Speaker::Flat, Speaker::Pcc, Speaker::Parent].into_iter().chain(pces);
         let located = speakers.map(|speaker| (speaker, network.speaker_address(speaker)));
         Self {
@@ -103,7 +103,8 @@ impl Directory {
     }
 }
 
-/// Gives a number to each domain that its own do not tell from the others, the same on every run.
+/// Makes up an AS number or an area id for each domain whose own numbers do not identify it. They
+/// are the same on every run.
 fn with_stand_ins(mut numbers: Vec<DomainNumber>) -> Vec<DomainNumber> {
     let mut domains_in_as: FxHashMap<u32, u32> = FxHashMap::default();
     for asn in numbers.iter().filter_map(|number| number.asn) {

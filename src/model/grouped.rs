@@ -16,7 +16,7 @@ impl<T: Copy> Grouped<T> {
         let mut starts = vec![0; group_count + 1];
         entries.clone().for_each(|(group, _)| starts[group + 1] += 1);
         (1..starts.len()).for_each(|group| starts[group] += starts[group - 1]);
-        // Any item will do to fill the places until their own come.
+        // The array is first filled with any one item, and each place is then overwritten.
         let filled = |(_, item)| vec![item; starts[group_count] as usize];
         let mut items = entries.clone().next().map(filled).unwrap_or_default();
         let mut next = starts.clone();
@@ -42,7 +42,7 @@ impl<T> Grouped<T> {
         self.starts.len() - 1
     }
 
-    /// Those of all groups.
+    /// The items of all groups.
     pub fn items(&self) -> &[T] {
         &self.items
     }

@@ -115,7 +115,7 @@ impl Speaker {
         3 + pces
     }
 
-    /// Its place among them.
+    /// This speaker's number, from 0 up to but not including [`Self::count`].
     pub fn index(self) -> usize {
         match self {
             Self::Pcc => 0,

@@ -20,7 +20,7 @@ impl Load {
         (100 * u128::from(self.reserved.0)).checked_div(capacity.0.into())
     }
 
-    /// Whether it holds something, of a capacity that has a limit.
+    /// Whether something is reserved and the capacity is limited, so that a percentage makes sense.
     pub fn has_share(&self) -> bool {
         self.reserved > Bandwidth::ZERO && self.capacity != Bandwidth::UNLIMITED
     }

@@ -35,7 +35,7 @@ impl Coverage {
     }
 }
 
-/// Paths that all begin at one router. Many requests may share them.
+/// One row of a path list: paths that all begin at one router. Many requests may share a row.
 #[derive(Debug, Clone)]
 pub struct PathRow {
     pub start: RouterId,
@@ -44,8 +44,8 @@ pub struct PathRow {
     entries: Arc<[RowEntry]>,
 }
 
-/// A path of a row, with copies of what a search compares. Following the pointer would mostly mean
-/// waiting for main memory.
+/// A path of a row, with a copy of its end and its metrics. A search compares those for every path,
+/// and to follow the pointer for them would mostly mean waiting for main memory.
 #[derive(Debug)]
 struct RowEntry {
     cost: Cost,
@@ -56,7 +56,7 @@ struct RowEntry {
     path: Arc<StoredRoute>,
 }
 
-/// One path of a row, which can be held without touching the path itself.
+/// One path of a row. It points to the row, so taking it does not fetch the path from memory.
 #[derive(Debug, Clone)]
 pub struct ListedPath {
     entries: Arc<[RowEntry]>,
@@ -70,7 +70,7 @@ pub struct StoredRoute {
     pub total: Metrics,
     pub start: RouterId,
     packed: Option<PackedHops>,
-    /// Set from the beginning if the hops are not packed.
+    /// The route in full. A packed route gets it only when it is first needed.
     whole: OnceLock<Box<Route>>,
 }
 
@@ -88,12 +88,12 @@ impl StoredRoute {
         Self { start, end, total, packed: Some(hops), whole: OnceLock::new() }
     }
 
-    /// The numbers that a packed route has for its links; none for any other.
+    /// The links of a packed route, by their numbers in its graph. Any other route has none.
     pub fn links(&self) -> &[u32] {
         self.packed.as_ref().map_or(&[], |packed| &packed.links)
     }
 
-    /// A packed route stays unpacked after this, which [`Self::to_route`] avoids.
+    /// The route in full, which is then kept. [`Self::to_route`] makes a copy and keeps nothing.
     pub fn as_route(&self) -> &Route {
         self.whole.get_or_init(|| Box::new(self.to_route()))
     }

@@ -71,7 +71,7 @@ pub enum Health {
 }
 
 choice! {
-    /// What a PCE makes of a procedure or an object.
+    /// Whether a PCE supports a procedure or an object, only recognizes it, or does not know it.
     Support { Supported = "supported", Unsupported = "unsupported", Unrecognized = "unrecognized" }
 }
 

@@ -76,14 +76,14 @@ choice! {
 /// What holds for every request of a run.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct Settings {
-    /// Overrides what each request says.
+    /// If set, it replaces the sequence search that each request names.
     pub sequence_search: Option<SequenceSearch>,
     /// How many sequences the parent proposes before the search gives up.
     pub max_sequences: u32,
     pub stitch: Stitch,
     pub selector: Selector,
     pub trigger: Trigger,
-    /// FSPC section 8.
+    /// Whether an FSPC PCE expands all of a domain's candidates before it moves on (section 8).
     pub expand_domain: bool,
     pub reverse_links: ReverseLinks,
     /// Whether the PCC asks for the hops behind path keys and loose hops.

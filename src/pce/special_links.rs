@@ -10,10 +10,10 @@ use crate::model::{
     Router, RouterId, StoredRoute,
 };
 
-/// What a path of a very long list counts as against the work limit, which is to bound memory too.
+/// The steps of the work limit that a path of a long list costs, so that it bounds memory too.
 const STEPS_PER_PATH: usize = 8;
 
-/// The whole list of `domain`.
+/// The path list of `domain`: the paths among its boundary nodes, and those of its end points.
 pub fn compute(pce: &mut Pce, accepted: &Accepted, domain: DomainId) -> PathList {
     let lister = Lister::new(pce, accepted, domain);
     let (list, more) = (lister.among_boundary(pce), lister.for_end_points(pce));
@@ -23,7 +23,7 @@ pub fn compute(pce: &mut Pce, accepted: &Accepted, domain: DomainId) -> PathList
     PathList::new(list.rows().iter().cloned().chain(PathRow::runs_of(&more)).collect())
 }
 
-/// Only those that begin at `start`.
+/// The special links across `domain` that begin at `start`.
 pub fn starting_at(
     pce: &mut Pce,
     accepted: &Accepted,
@@ -174,7 +174,7 @@ impl<'a> Lister<'a> {
         found.into_iter().map(|extension| self.disclose(pce, extension.local)).collect()
     }
 
-    /// Whether the paths need neither labels nor hiding.
+    /// Whether the paths can be sent as they are found, without SR labels and without hidden hops.
     fn is_disclosed_as_found(&self, pce: &Pce) -> bool {
         pce.known.config.confidential == Confidentiality::None && self.accepted.request.sr.is_none()
     }

@@ -15,13 +15,15 @@ use crate::pcep::PathRequest;
 #[derive(Debug)]
 pub struct Ted {
     pub domain: DomainId,
-    /// Its entry nodes pick their own exits (RFC 5441 section 8).
+    /// Whether the domain offers only per-domain computation, in which each entry node picks its
+    /// own exit (RFC 5441 section 8).
     pub is_per_domain_only: bool,
     /// The domain's own routers and links.
     pub te_graph: TeGraph,
-    /// Those by which its own policy lets paths enter and leave. An ABR's domains share its entry.
+    /// The boundary nodes at which the domain's policy lets paths enter and leave. The TEDs of an
+    /// ABR's domains all point to the same `BoundaryNode`.
     boundary: Vec<Arc<BoundaryNode>>,
-    /// The index of each in `boundary`.
+    /// By router id: the index of a boundary node in `boundary`.
     indexes: FxHashMap<RouterId, usize>,
     /// The domains of the routers at the far ends of the exits.
     far_ends: FxHashMap<RouterId, Domains>,
@@ -34,7 +36,8 @@ pub struct Ted {
 pub struct BoundaryNode {
     pub router: Router,
     pub exits: Vec<Exit>,
-    /// The domains from which a link arrives here. Its attributes are known only at its far end.
+    /// The domains from which a link arrives here. Only the domain that such a link leaves knows
+    /// its attributes.
     pub inbound: Domains,
 }
 
@@ -52,7 +55,7 @@ impl Exit {
         constraints.check_router(&self.to)
     }
 
-    /// Whether a path for `request` may leave by it.
+    /// Whether a path for `request` may leave the domain over this link.
     pub fn is_usable(&self, request: &PathRequest) -> bool {
         let is_source = || request.sources.iter().any(|source| source.id == self.from);
         self.check(&request.constraints).is_ok()
@@ -117,7 +120,7 @@ impl Ted {
         self.indexes.get(&router).map(|&index| &*self.boundary[index])
     }
 
-    /// The boundary nodes that `constraints` leave.
+    /// The boundary nodes that `constraints` do not exclude; none if they exclude the domain.
     pub fn allowed_boundary<'a>(
         &'a self,
         constraints: &'a Constraints,
@@ -160,7 +163,7 @@ impl Ted {
         crossings
     }
 
-    /// Those of `routers` that lie in this domain and that `constraints` leave.
+    /// Those of `routers` that lie in this domain and that `constraints` do not exclude.
     pub fn own(&self, routers: &[Router], constraints: &Constraints) -> Vec<RouterId> {
         let is_usable = |router: &&Router| {
             router.domains.contains(&self.domain)
@@ -178,7 +181,7 @@ impl Ted {
             let own = self.own(end_points, &request.constraints);
             let boundary = self.allowed_boundary(&request.constraints).map(|node| node.router.id);
             let (from, to) = direction.order(own, boundary.collect());
-            // An ABR may have other domains to go by.
+            // An end point that is an ABR may still be reached through another of its domains.
             end_points.iter().all(|end| end.domains.len() == 1)
                 && self.pruned(request).shortest(&from, &to).is_none()
         };

@@ -33,11 +33,11 @@ struct Flow {
     spare_targets: Vec<Place>,
 }
 
-/// A flow, and the shortest paths from its spare targets through what it leaves. Each place is
-/// split into a way in (state `2p`) and a way out (`2p + 1`), so that it can be limited to one leg.
+/// A flow, and the shortest paths from its spare targets in its residual graph. Each place is split
+/// into a way in (state `2p`) and a way out (`2p + 1`), so that it can be limited to one leg.
 struct Residual {
     flow: Flow,
-    /// By state. They make every cost of the next search non-negative.
+    /// By state. As potentials, they make every cost of the next search non-negative.
     distances: Vec<Rank>,
     /// By state: the state before, and the arc that the move adds to the flow or takes from it.
     came: Vec<Option<(usize, Option<usize>)>>,
@@ -142,7 +142,8 @@ impl<'a> Flows<'a> {
         Residual { flow, distances, came }
     }
 
-    /// Every arc weighs something, so the flow has no cycle and any way of following it is simple.
+    /// Splits `flow` into its legs. Every arc weighs something, so the flow has no cycle, and no
+    /// way of following it repeats a place.
     fn decompose(&self, flow: Flow, mut open_tips: Vec<Place>) -> Vec<Rc<Leg>> {
         let mut leaving = FxHashMap::<Place, Vec<usize>>::default();
         for arc in flow.arcs {
@@ -174,7 +175,7 @@ impl Residual {
         }
         while let Some((before, arc)) = self.came[state] {
             match arc {
-                // A move from a way in along an arc runs against it.
+                // A move that leaves a way in by an arc runs against that arc, and so undoes it.
                 Some(undone) if before.is_multiple_of(2) => flow.arcs.retain(|&it| it != undone),
                 Some(added) => flow.arcs.push(added),
                 None => {}

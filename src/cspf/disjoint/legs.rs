@@ -1,4 +1,5 @@
-//! The best single legs between a target and a tip, by an A* search over labels.
+//! The best single legs between a target and a tip, by an A* search. Unlike the search for one
+//! plain path, it keeps several ways to a place where they trade cost for hops or delay.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -41,11 +42,11 @@ pub struct LegFinder {
 struct PartialLeg {
     place: Place,
     metrics: Metrics,
-    /// The label before it, and the arc from there.
+    /// The partial leg that this one extends, and the arc from there.
     previous: Option<(usize, usize)>,
 }
 
-/// What a look-up costs of the work limit, which thereby also bounds the memory of the results.
+/// The steps of the work limit that a look-up costs, so that the limit bounds the kept results too.
 const LOOK_UP_STEPS: usize = 4;
 
 impl LegFinder {
@@ -62,7 +63,7 @@ impl LegFinder {
         })
     }
 
-    /// It may lack legs if `budget` runs out.
+    /// The legs that answer `query`. Some may be missing if `budget` runs out.
     pub fn front(&mut self, graph: &LegGraph, query: LegQuery, budget: &mut Budget) -> Front {
         budget.spend(LOOK_UP_STEPS + query.bans.len());
         if let Some(known) = self.fronts.get(&query) {
@@ -89,8 +90,8 @@ fn distances(graph: &LegGraph, tip: Place, measure: Measure) -> Vec<Rank> {
     search.ranks
 }
 
-/// Labels leave the queue in the order of their least possible rank at the tip. So an earlier label
-/// at the same place beats a later one unless that leaves more room under a bound.
+/// Partial legs leave the queue in the order of their least possible rank at the tip. So an earlier
+/// one beats a later one at the same place, unless the later leaves more room under a bound.
 fn search(
     graph: &LegGraph,
     query: &LegQuery,

@@ -56,7 +56,7 @@ struct BranchPath<'a> {
 }
 
 impl<'a> Branch<'a> {
-    /// `None` if `set` is not one of those asked for, or if a tip lies outside the graph.
+    /// `None` if `set` has another number of paths than is asked for, or a tip outside the graph.
     pub fn new(graph: &LegGraph, set: &'a PathSet<Route>) -> Option<Self> {
         if set.paths.len() != graph.rules.diversity.paths as usize {
             return None;
@@ -87,7 +87,7 @@ struct Join {
 }
 
 enum Stage {
-    /// Nothing has been searched yet.
+    /// Only distances have been looked at.
     Estimated,
     /// The leg of each target must avoid these.
     Restricted(Vec<Bans>),
@@ -109,7 +109,7 @@ pub struct Search<'s, 'r> {
     order: BinaryHeap<(Reverse<Rank>, u8, usize)>,
     candidates: Vec<Option<(Join, Stage)>>,
     tried: FxHashSet<(Join, Vec<Bans>)>,
-    /// Those of the solutions so far.
+    /// The metrics of the solutions found so far.
     found: Vec<Totals>,
 }
 
@@ -249,9 +249,10 @@ impl<'s, 'r> Search<'s, 'r> {
         let least = if side > 0 && are_alike(side - 1, side) { begun[side - 1] + 1 } else { 0 };
         let run = (side..self.targets.len()).take_while(|&later| are_alike(side, later)).count();
         let free: Vec<_> = (least..self.targets.len()).filter(|it| !begun.contains(it)).collect();
-        // The rest of the run of like targets needs higher indexes still.
+        // `run` counts this target and the alike ones right after it. Each of those must take a
+        // higher path than this one, so the last `run - 1` free paths are left for them.
         for &path in &free[..(free.len() + 1).saturating_sub(run)] {
-            // Two pairings are all that a pair has, and those are always listed.
+            // Two paths have only two pairings, and both are listed even past the work limit.
             let may_go_on = self.budget.spend(self.targets.len()) || self.pairings.len() < 2;
             if !may_go_on || self.pairings.len() >= wanted {
                 return;
@@ -284,7 +285,7 @@ impl<'s, 'r> Search<'s, 'r> {
         self.sides().map(|side| sorted_set(bans(side))).collect()
     }
 
-    /// Raises a candidate's estimate to the cost of its flow, which may well be its solution.
+    /// Raises a candidate's estimate to the cost of its flow. Often that flow is a solution too.
     fn refine(&mut self, join: Join, estimate: Rank) {
         self.budget.spend(self.targets.len() + self.found.len() / 8);
         if !self.found.is_empty() && self.estimate(join).is_none() {
@@ -337,7 +338,8 @@ impl<'s, 'r> Search<'s, 'r> {
         sorted_set(conflicts)
     }
 
-    /// Takes the best legs under `bans`, each found on its own, as a solution or as a conflict.
+    /// Finds the best leg of each target on its own, under `bans`. Legs without a conflict are a
+    /// solution. Otherwise the candidate is split on a conflict, once no other could be cheaper.
     fn examine(&mut self, join: Join, at_least: Rank, bans: Vec<Bans>) {
         let Some((rank, legs)) = self.best_legs(join, &bans) else { return };
         let conflicts = self.conflicts(&legs);
@@ -356,7 +358,8 @@ impl<'s, 'r> Search<'s, 'r> {
         }
     }
 
-    /// The split, among those on the first few `conflicts`, that leaves the least to search.
+    /// Of the splits on the first few `conflicts`, the one whose cheapest way costs most. It raises
+    /// the lower bound furthest, and so leaves the least to search.
     fn dearest_split(&mut self, join: Join, bans: &[Bans], conflicts: &[Shared]) -> Split {
         let mut splits = Vec::new();
         for &resource in conflicts.iter().take(CONFLICTS_TRIED) {
@@ -411,12 +414,13 @@ impl<'s, 'r> Search<'s, 'r> {
 
     fn front(&mut self, join: Join, side: usize, bans: Bans, rest: Option<Metrics>) -> Front {
         let (target, tip) = (self.targets[side], self.path(join, side).tip);
-        // Without bounds the rest of the path changes nothing, and more queries are the same.
+        // Without bounds the rest of the path does not matter, and leaving it out lets more queries
+        // be answered from memory.
         let rest = rest.filter(|_| !self.graph.rules.bounds.is_empty());
         self.legs.front(self.graph, LegQuery { target, tip, bans, rest }, &mut self.budget)
     }
 
-    /// Improves on `best` by the choices that begin with `chosen`.
+    /// Tries each leg of `fronts` after the legs `chosen`, and keeps the best choice in `best`.
     fn choose(
         &mut self,
         join: Join,
@@ -443,7 +447,8 @@ impl<'s, 'r> Search<'s, 'r> {
         }
     }
 
-    /// The flow, or else one best leg after the other. It may miss a solution.
+    /// Takes the flow if it is a solution, or else the best leg of each target in turn, each
+    /// keeping clear of those before. It may miss a solution.
     fn quick_try(&mut self, join: Join) -> Option<Solution<'r>> {
         let size = self.graph.arcs.len() + self.graph.place_count();
         self.budget = Budget::new(((QUICK_TRY_PASSES * size + 64) * self.targets.len()) as u64);

@@ -55,7 +55,7 @@ pub fn leg_by_leg(stages: &Stages, start: State, avoid: &[RouterId]) -> Option<W
 fn route_legs(stages: &Stages, stops: &[Vertex], closed: &[bool]) -> Option<Vec<EdgeId>> {
     let (pruned, direction) = (stages.pruned, stages.rules.direction.opposite());
     let inward = pruned.adjacency(direction);
-    // The router at which the search took `edge`.
+    // The router from which a leg, going inward, takes `edge`.
     let passed = |&edge: &EdgeId| pruned.graph.edge(edge).ends(direction).0.index();
     let mut legs = vec![Vec::new(); stops.len() - 1];
     // By router: how many legs pass it, and what its past rounds of being shared add to its price.

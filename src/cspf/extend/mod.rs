@@ -77,7 +77,7 @@ impl<'a> Extender<'a> {
             if done && !dominance.bounds.trade_off() {
                 break;
             }
-            // Without a trade-off, the test above is all there is to being beaten.
+            // Without a trade-off only the count can rule a walk out, and `done` has tested that.
             let rivals = if dominance.bounds.trade_off() { &kept_metrics[..] } else { &[] };
             let unbeaten = |walk: &Walk| {
                 !dominance.beaten(rivals.iter().copied(), walk.total.rank(), walk.total)
@@ -89,7 +89,8 @@ impl<'a> Extender<'a> {
                 continue;
             };
             if dominance.count == Count::ONE {
-                // The walk now beats itself, so the same class yields the next trade-off.
+                // Once kept, the walk is a rival that rules itself out. So a new search of the same
+                // class finds the next walk that leaves more room under a bound.
                 agenda.push(rank, class, None);
             } else {
                 for part in class.without(&walk, stages) {

@@ -47,7 +47,7 @@ pub struct Stages<'a> {
     pub pruned: &'a PrunedGraph<'a>,
     pub branches: &'a [Route],
     pub rules: Rules<'a>,
-    /// Each via vertex, with the `passed` of the one state in which it may appear.
+    /// Each via vertex with its turn, from 1. Only a state that has passed so many may lie there.
     via_turns: FxHashMap<Vertex, u32>,
     /// The branches that join at each state, by the state's index.
     joins: FxHashMap<usize, Vec<u32>>,
@@ -125,7 +125,8 @@ impl<'a> Stages<'a> {
         self.to_go.distance(measure, self.index(state))
     }
 
-    /// The least rank, and the least of each metric, of any walk that has cost `so_far` at `state`.
+    /// The least rank, and the least of each metric, of any whole walk that reaches `state` with
+    /// the metrics `so_far`.
     pub fn outlook(&self, state: State, so_far: Metrics) -> Option<(Rank, Metrics)> {
         let rest = self.to_go.at(self.index(state))?;
         Some((rest.rank + rank_of(so_far.rank()), so_far + rest.metrics))

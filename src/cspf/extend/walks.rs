@@ -1,7 +1,8 @@
 //! The best loop-free walk of one class, from the target inward to a branch.
 //!
-//! Labels record which vertices they have visited only for vertices that an earlier try visited
-//! twice (decremental state-space relaxation). Most searches need no such vertex.
+//! A partial walk remembers only the *watched* vertices, which an earlier try visited twice
+//! (decremental state-space relaxation). Most searches need to watch none. That memory, and the
+//! classes, set this A* search apart from the one for disjoint legs.
 
 use super::stages::{Stages, State};
 use crate::cspf::budget::Budget;
@@ -30,7 +31,7 @@ pub struct Walk {
 pub struct Class {
     fixed: Vec<EdgeId>,
     barred: Vec<Move>,
-    /// Where `fixed` leads, and at what price.
+    /// The state to which `fixed` leads, and the metrics of those edges.
     state: State,
     so_far: Metrics,
 }
@@ -83,9 +84,9 @@ struct PartialWalk {
     state: State,
     so_far: Metrics,
     visited: Visited,
-    /// The label before and the move from it; `None` for the first.
+    /// The partial walk that this one extends, and the move from it; `None` for the first.
     came: Option<(u32, Move)>,
-    /// The label settled before this one at the same state.
+    /// The partial walk that was settled before this one at the same state.
     rival: Option<u32>,
 }
 
@@ -95,16 +96,16 @@ pub struct Search {
     /// By vertex: avoided, or already on the fixed part of the class.
     closed: Vec<bool>,
     avoided: Vec<Vertex>,
-    /// By branch.
+    /// By branch: whether it passes a router that is to be avoided.
     branch_avoided: Vec<bool>,
     watched: Vec<Vertex>,
     partials: Vec<PartialWalk>,
-    /// By state: the label settled there last.
+    /// By state: the partial walk that was settled there last.
     settled: Vec<Option<u32>>,
     queue: Queue,
 }
 
-/// What a new label costs in steps of the budget, which so bounds memory too.
+/// The steps of the work limit that a partial walk costs, so that the limit bounds memory too.
 const STEPS_PER_PARTIAL_WALK: usize = 4;
 
 impl Search {
@@ -210,7 +211,7 @@ impl Search {
         self.watched.iter().position(|&watched| watched == vertex).map_or(0, |index| 1 << index)
     }
 
-    /// A* over labels; the walk may repeat vertices that are not watched.
+    /// The cheapest walk of `class` that repeats no watched vertex, though it may repeat others.
     fn relaxed_walk(
         &mut self,
         stages: &Stages,
@@ -269,7 +270,7 @@ impl Search {
         None
     }
 
-    /// Queues `label` unless it can lead to nothing worth keeping.
+    /// Queues `partial` unless it can lead to nothing worth keeping.
     fn offer(
         &mut self,
         stages: &Stages,
@@ -295,7 +296,8 @@ impl Search {
         }
     }
 
-    /// Labels settle in order of rank, so those already at this state are no dearer.
+    /// Whether a walk settled at the same state leaves as much room and has visited no other
+    /// watched vertex. Walks settle in order of rank, so that one is no dearer either.
     fn is_dominated(&self, stages: &Stages, partial: &PartialWalk, budget: &mut Budget) -> bool {
         let (mut next, mut compared) = (self.settled[stages.index(partial.state)], 0);
         while let Some(rival) = next.map(|index| &self.partials[index as usize]) {

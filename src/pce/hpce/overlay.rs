@@ -14,7 +14,7 @@ use crate::model::{Bounds, DomainId, Metrics, PathList, Route, RouterId};
 use crate::pce::DomainMap;
 use crate::pcep::PathRequest;
 
-/// What an edge counts as against the work limit, which is to bound memory too.
+/// The steps of the work limit that an edge costs, so that the limit bounds memory too.
 const STEPS_PER_EDGE: usize = 4;
 
 /// The ways across one domain that run from the first of `stops` to the last. The stops between
@@ -28,7 +28,7 @@ pub struct Transit {
 /// What a child has listed of a transit.
 #[derive(Debug)]
 pub struct KnownWays {
-    /// Cheapest first. A way is missing only if `asked` of these are as good.
+    /// Cheapest first. The child has left a way out only if `asked` of these are at least as good.
     pub routes: Vec<Route>,
     pub asked: u32,
     pub may_be_more: bool,
@@ -52,8 +52,8 @@ struct State {
     router: RouterId,
     /// How many via nodes lie behind it, itself included.
     passed: usize,
-    /// The domain that it has just crossed. It does not cross that one again at once, or one path
-    /// would be found in several ways.
+    /// The domain that the path has just crossed. Two crossings of it in a row are forbidden, since
+    /// they would only repeat a path that one crossing gives.
     crossed: Option<DomainId>,
 }
 
@@ -64,8 +64,8 @@ pub struct Overlay<'a> {
     pub end: NodeIndex,
 }
 
-/// For a router and one of its domains: the least of each metric on the way to each other router.
-type LowerBounds = BTreeMap<DomainId, BTreeMap<RouterId, Metrics>>;
+/// From one router: by domain and then by end, the least of each metric among the listed paths.
+type LeastMetrics = BTreeMap<DomainId, BTreeMap<RouterId, Metrics>>;
 
 struct Builder<'a, 'b> {
     map: &'b DomainMap,
@@ -112,8 +112,8 @@ impl<'a> Overlay<'a> {
     }
 }
 
-fn lower_bounds(lists: &[Option<PathList>]) -> FxHashMap<RouterId, LowerBounds> {
-    let mut by_start = FxHashMap::<_, LowerBounds>::default();
+fn lower_bounds(lists: &[Option<PathList>]) -> FxHashMap<RouterId, LeastMetrics> {
+    let mut by_start = FxHashMap::<_, LeastMetrics>::default();
     for (list, domain) in lists.iter().zip((0..).map(DomainId)) {
         for route in list.iter().flat_map(PathList::routes) {
             let ends = by_start.entry(route.start).or_default().entry(domain).or_default();
@@ -182,7 +182,7 @@ impl<'a> Builder<'a, '_> {
         state: State,
         node: NodeIndex,
         domain: DomainId,
-        lower_bounds: &FxHashMap<RouterId, LowerBounds>,
+        lower_bounds: &FxHashMap<RouterId, LeastMetrics>,
     ) {
         let mut stops: SmallVec<[RouterId; 2]> = smallvec![state.router];
         let mut so_far = Metrics::default();
@@ -222,8 +222,10 @@ impl<'a> Builder<'a, '_> {
 impl KnownWays {
     /// Lower bounds, one of which holds for each way that is not listed.
     ///
-    /// Such a way is no better than `asked` of the listed ones. So it costs at least as much as the
-    /// last of those, and under a bound it has at least the hops or delay of the worst of those.
+    /// The child leaves a way out only if `asked` of the listed ones are at least as good. So the
+    /// way costs at least as much as the dearest of those, and under a bound it has at least their
+    /// greatest hops or delay. Each listed way that could be that dearest one gives one lower
+    /// bound.
     fn unlisted(&self, bounds: Bounds) -> Vec<Metrics> {
         let nth = self.asked as usize - 1;
         let (mut hops, mut delays, mut least) = (Vec::new(), Vec::new(), Vec::new());

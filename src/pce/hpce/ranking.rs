@@ -22,7 +22,7 @@ use crate::pcep::PathRequest;
 
 /// How many ways a child is asked for at first, and by what factor more each further time.
 const WAYS_AT_A_TIME: u32 = 4;
-/// What a partial path counts as against the work limit, which is to bound memory too.
+/// The steps of the work limit that a partial walk costs, so that the limit bounds memory too.
 const STEPS_PER_PREFIX: usize = 4;
 
 /// What the parent has learnt for one request.
@@ -70,7 +70,7 @@ impl Ranking {
                 estimates += 1;
                 continue;
             }
-            // The cheapest of all has no loop, since leaving the loop out would be cheaper still.
+            // The cheapest path of all hides no loop, or a cheaper one would leave it out.
             let is_cheapest = request.via.is_empty() && found.is_empty() && !has_passed_over;
             if is_cheapest || !may_hide_a_loop(&edges) {
                 found.push(join(&edges));
@@ -115,7 +115,7 @@ fn rank(metrics: Metrics) -> Rank {
 
 /// The walks through an overlay that keep within the bounds and name no router twice, cheapest
 /// first. It is an A* search that queues only the best edge from each point, and the next best once
-/// that one is taken.
+/// that one is taken. Unlike the other searches, it drops no walk for being dearer than another.
 struct Walks<'a> {
     overlay: &'a Overlay<'a>,
     request: &'a PathRequest,
@@ -134,7 +134,7 @@ struct WalkPrefix {
     previous: Option<usize>,
     node: NodeIndex,
     nth: usize,
-    /// Up to `node`.
+    /// The metrics of the walk up to `node`.
     so_far: Metrics,
 }
 
@@ -161,12 +161,8 @@ impl<'a> Walks<'a> {
         let choices = graph.node_indices().map(best_first).collect();
         let (prefixes, queue) = (Vec::new(), BinaryHeap::new());
         let mut walks = Self { overlay, request, to_go, choices, prefixes, queue };
-        walks.offer(WalkPrefix {
-            previous: None,
-            node: overlay.start,
-            nth: 0,
-            so_far: Metrics::default(),
-        });
+        let so_far = Metrics::default();
+        walks.offer(WalkPrefix { previous: None, node: overlay.start, nth: 0, so_far });
         walks
     }
 
@@ -204,8 +200,8 @@ impl<'a> Walks<'a> {
         if let Some((edge, next)) = self.last_edge(prefix)
             && let Some(to_go) = self.to_go.distance(Measure::Cost, next.index())
         {
-            self.queue
-                .push((Reverse(rank(prefix.so_far + edge.total) + to_go), self.prefixes.len()));
+            let least = rank(prefix.so_far + edge.total) + to_go;
+            self.queue.push((Reverse(least), self.prefixes.len()));
             self.prefixes.push(prefix);
         }
     }

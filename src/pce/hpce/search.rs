@@ -1,5 +1,8 @@
 //! How the parent finds the one best path: by Dijkstra's algorithm over the boundary nodes. Its
 //! links are the inter-domain links and the paths that the children have listed.
+//!
+//! FSPC's `CandidateList` takes the same steps, but holds each node in the form that a message
+//! carries. This search only points into the children's lists, and counts its work in another way.
 
 use rustc_hash::FxHashMap;
 
@@ -12,18 +15,18 @@ use crate::pce::decision::SearchSums;
 use crate::pce::{DomainMap, Exit};
 use crate::pcep::PathRequest;
 
-/// What a label counts as against the work limit, which is to bound memory too.
+/// The steps of the work limit that a partial path costs, so that the limit bounds memory too.
 const STEPS_PER_PARTIAL_PATH: usize = 8;
 
 dense_id! {
-    /// A label's place in the order in which they were made.
+    /// A partial path's place in the order in which they were made.
     PartialId
 }
 
 /// One way of reaching a router. Under a hop or delay bound a router may have several.
 struct PartialPath<'a> {
     metrics: Metrics,
-    /// The label that the same router had before this one.
+    /// The partial path to the same router that was made before this one.
     rival: Option<PartialId>,
     is_beaten: bool,
     arrival: Arrival<'a>,
@@ -46,11 +49,11 @@ pub struct Search<'a> {
     trade_off: Bounds,
     partials: Vec<PartialPath<'a>>,
     queue: Queue,
-    /// The latest label of each of the map's boundary nodes, and of any other router.
+    /// The latest partial path to each of the map's boundary nodes, and to any other router.
     latest: Vec<Option<PartialId>>,
     latest_elsewhere: FxHashMap<RouterId, Option<PartialId>>,
     work: usize,
-    /// `None` unless someone is to read them.
+    /// The sums that a trace shows of the search; `None` unless they are to be reported.
     pub sums: Option<SearchSums>,
 }
 
@@ -172,7 +175,7 @@ impl<'a> Search<'a> {
         self.offer(before.metrics + link, arrival);
     }
 
-    /// Makes a label, unless its router has one that is as good.
+    /// Queues a partial path, unless its router has one that is as good.
     fn offer(&mut self, metrics: Metrics, arrival: Arrival<'a>) {
         let beats =
             |a: Metrics, b: Metrics| a.rank() <= b.rank() && self.trade_off.no_tighter(a, b);
@@ -186,7 +189,7 @@ impl<'a> Search<'a> {
             if beats(other.metrics, metrics) {
                 return;
             }
-            // Without a trade-off, the latest label beats all before it.
+            // Without a trade-off, the latest path to a router beats all before it.
             rival = other.rival.filter(|_| self.trade_off.trade_off());
         }
         if !self.request.bounds.admit(metrics) {
@@ -198,17 +201,13 @@ impl<'a> Search<'a> {
             rival = other.rival.filter(|_| self.trade_off.trade_off());
         }
         let id = PartialId::new(self.partials.len());
-        self.partials.push(PartialPath {
-            metrics,
-            rival: latest.replace(id),
-            is_beaten: false,
-            arrival,
-        });
+        let rival = latest.replace(id);
+        self.partials.push(PartialPath { metrics, rival, is_beaten: false, arrival });
         self.queue.push(rank_of(metrics.rank()), id.index());
         self.work += STEPS_PER_PARTIAL_PATH;
     }
 
-    /// The path from a source to the label `last`.
+    /// The whole route of the partial path `last`, from its source.
     fn found(&self, last: PartialId) -> Found {
         let arrival = |id: PartialId| self.partials[id.index()].arrival;
         let mut arrivals: Vec<_> =
