@@ -3,26 +3,23 @@
 /// Steps still to spend. A step is about one link looked at.
 #[derive(Debug, Clone, Copy)]
 pub struct Budget {
-    left: u64,
-    exhausted: bool,
+    /// `None` once a search has asked for more than there was.
+    left: Option<u64>,
 }
 
 impl Budget {
     pub fn new(steps: u64) -> Self {
-        Self { left: steps, exhausted: false }
+        Self { left: Some(steps) }
     }
 
     /// Takes `steps`, or says that the search must stop.
     pub fn spend(&mut self, steps: usize) -> bool {
-        match self.left.checked_sub(steps as u64) {
-            Some(left) => self.left = left,
-            None => *self = Self { left: 0, exhausted: true },
-        }
-        !self.exhausted
+        self.left = self.left.and_then(|left| left.checked_sub(steps as u64));
+        self.left.is_some()
     }
 
     /// Whether some search has been cut short.
     pub fn is_exhausted(&self) -> bool {
-        self.exhausted
+        self.left.is_none()
     }
 }

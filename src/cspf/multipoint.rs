@@ -34,6 +34,9 @@ enum Start {
     Edge(EdgeId),
 }
 
+/// By subset of the leaves, then by vertex.
+type Starts = Vec<Vec<Option<Start>>>;
+
 impl Multipoint<'_> {
     /// From each root, the subtrees that a tree through it may need, and whether they surely hold
     /// those of the best tree.
@@ -41,10 +44,8 @@ impl Multipoint<'_> {
         let leaves = self.leaves();
         if let Some(table) = self.exact_table(&leaves, budget) {
             let subsets = |&root| (1..1 << leaves.len()).map(move |subset| (root, subset));
-            let trees = roots
-                .iter()
-                .flat_map(subsets)
-                .filter_map(|(root, subset)| self.read(&table, root, subset));
+            let wanted = roots.iter().flat_map(subsets);
+            let trees = wanted.filter_map(|(root, subset)| self.read(&table, root, subset));
             return (trees.collect(), true);
         }
         let mut trees = Vec::new();
@@ -107,12 +108,8 @@ impl Multipoint<'_> {
             .collect()
     }
 
-    /// Dreyfus and Wagner's recurrence: by subset of `leaves`, then by vertex.
-    fn exact_table(
-        &self,
-        leaves: &[RouterId],
-        budget: &mut Budget,
-    ) -> Option<Vec<Vec<Option<Start>>>> {
+    /// Dreyfus and Wagner's recurrence; `None` for a shortest-path tree, or if it is too much work.
+    fn exact_table(&self, leaves: &[RouterId], budget: &mut Budget) -> Option<Starts> {
         let count = self.pruned.graph.vertex_count();
         if self.objective != Objective::Mct
             || leaves.len() > EXACT_LEAVES
@@ -159,12 +156,8 @@ impl Multipoint<'_> {
         Some(table)
     }
 
-    fn read(
-        &self,
-        table: &[Vec<Option<Start>>],
-        root: RouterId,
-        subset: usize,
-    ) -> Option<PathSet<Route>> {
+    /// The tree that `table` holds from `root` to a subset of the leaves.
+    fn read(&self, table: &Starts, root: RouterId, subset: usize) -> Option<PathSet<Route>> {
         let (graph, mut paths) = (self.pruned.graph, Vec::new());
         let start = graph.vertex(root)?;
         let mut open = vec![(start, subset, Vec::new())];
@@ -172,9 +165,8 @@ impl Multipoint<'_> {
             match table[subset][vertex.index()]? {
                 Start::Branch(branch) => {
                     let local = self.pruned.path(start, &edges);
-                    paths.extend(
-                        self.branches[branch as usize].paths.iter().map(|tail| local.joined(tail)),
-                    );
+                    let tails = &self.branches[branch as usize].paths;
+                    paths.extend(tails.iter().map(|tail| local.joined(tail)));
                 }
                 Start::Fork(part) => {
                     open.push((vertex, part as usize, edges.clone()));
@@ -215,13 +207,8 @@ impl Multipoint<'_> {
                 std::iter::successors(edge_into.get(&vertex).copied(), before).collect();
             edges.reverse();
             let local = self.pruned.path(members[0], &edges);
-            paths.extend(
-                branch
-                    .paths
-                    .iter()
-                    .filter(|tail| reached.insert(tail.end()))
-                    .map(|tail| local.joined(tail)),
-            );
+            let fresh = branch.paths.iter().filter(|tail| reached.insert(tail.end()));
+            paths.extend(fresh.map(|tail| local.joined(tail)));
         }
     }
 }

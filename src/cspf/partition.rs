@@ -17,7 +17,7 @@ use super::queue::{Queue, Rank, rank_of};
 use super::te_graph::TeGraph;
 use crate::model::{
     Bandwidth, Constraints, Cost, Direction, DomainId, Interface, Metric, Route, Router, RouterId,
-    StoredRoute,
+    StoredRoute, sorted_set,
 };
 
 #[derive(Debug)]
@@ -66,14 +66,13 @@ impl PartitionedGraph {
             parts.map(|(graph, ids)| Some(TeGraph::new(graph, ids)).filter(TeGraph::keeps_paths));
         let parts: Vec<_> = parts.collect::<Option<_>>()?;
         let mut places = vec![SmallVec::new(); between.vertex_count()];
-        let mut members = Vec::new();
+        let mut members = vec![Vec::new(); parts.len()];
         for (index, part) in parts.iter().enumerate() {
-            let own = part.boundary.iter().map(|&it| between.vertex(part.graph.router(it)));
-            let own: Vec<_> = own.collect::<Option<_>>()?;
-            own.iter()
-                .enumerate()
-                .for_each(|(place, it): (_, &Vertex)| places[it.index()].push((index, place)));
-            members.push(own);
+            for (place, &router) in part.boundary_ids.iter().enumerate() {
+                let vertex = between.vertex(router)?;
+                places[vertex.index()].push((index, place));
+                members[index].push(vertex);
+            }
         }
         Some(Self { parts, between: TeGraph::new(between, Vec::new()), members, places })
     }
@@ -99,20 +98,12 @@ impl PartitionedGraph {
         sources: &[Router],
         destinations: &[Router],
     ) -> Option<Route> {
-        let mut search = PartSearch {
-            whole: self,
-            metric,
-            constraints,
-            sources,
-            between: self.between.pruned(metric, constraints, sources),
-            parts: self.parts.iter().map(|_| OnceCell::new()).collect(),
-            inner: Vec::new(),
-        };
-        let [sources, destinations] = [sources, destinations].map(|routers| {
-            let mut nodes: Vec<_> = routers.iter().filter_map(|it| search.node(it)).collect();
-            nodes.sort_unstable();
-            nodes
-        });
+        let between = self.between.pruned(metric, constraints, sources);
+        let (parts, inner) = (self.parts.iter().map(|_| OnceCell::new()).collect(), Vec::new());
+        let mut search =
+            PartSearch { whole: self, metric, constraints, sources, between, parts, inner };
+        let [sources, destinations] = [sources, destinations]
+            .map(|routers| sorted_set(routers.iter().filter_map(|it| search.node(it)).collect()));
         search.best_path(&sources, &destinations)
     }
 }

@@ -62,8 +62,8 @@ impl Then {
     }
 }
 
-/// Settles vertices from `root` outward, and tells `settle` of each. `estimate` must be a consistent
-/// lower bound on the cost still to come, or `None` where no way leads on.
+/// Settles vertices from `root` outward, and tells `settle` of each. `estimate` must be a
+/// consistent lower bound on the cost still to come, or `None` where no way leads on.
 pub(super) fn run(
     adjacency: &Adjacency,
     filter: LinkFilter,

@@ -98,9 +98,9 @@ impl RouteHop {
         }
     }
 
-    /// Whether a hop that another PCE has sent is a reverse link: the inter-AS link that method 1 of
-    /// bidirectional BRPC puts in front of a branch. [`Route::summarized`] takes the metrics from
-    /// every other hop of a branch.
+    /// Whether a hop that another PCE has sent is a reverse link: the inter-AS link that method 1
+    /// of bidirectional BRPC puts in front of a branch. [`Route::summarized`] takes the metrics
+    /// from every other hop of a branch.
     pub fn is_reverse_link(&self) -> bool {
         self.metrics.is_some()
     }

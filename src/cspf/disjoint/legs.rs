@@ -135,13 +135,9 @@ fn search(
             if let Some(rest) = ahead.distance(Measure::Cost, arc.head)
                 && graph.permits(&query.bans, arc)
             {
-                let metrics = metrics + arc.metrics;
+                let (metrics, previous) = (metrics + arc.metrics, Some((index, arc_index)));
                 queue.push((Reverse(rank_of(metrics.rank()) + rest), partials.len()));
-                partials.push(PartialLeg {
-                    place: arc.head,
-                    metrics,
-                    previous: Some((index, arc_index)),
-                });
+                partials.push(PartialLeg { place: arc.head, metrics, previous });
             }
         }
     }

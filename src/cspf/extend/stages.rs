@@ -101,6 +101,10 @@ impl<'a> Stages<'a> {
         self.via_turns.get(&state.vertex).is_none_or(|&turn| turn == state.passed).then_some(state)
     }
 
+    pub fn total(&self, branch: u32) -> Metrics {
+        self.branches[branch as usize].total
+    }
+
     pub fn branches_at(&self, state: State) -> &[u32] {
         self.joins.get(&self.index(state)).map_or(&[], Vec::as_slice)
     }
@@ -136,7 +140,7 @@ impl<'a> Stages<'a> {
         let mut search = Dijkstra::new(self.state_count());
         for (&state, branches) in &self.joins {
             for &branch in branches {
-                search.offer(state, measure.of(self.branches[branch as usize].total));
+                search.offer(state, measure.of(self.total(branch)));
             }
         }
         let count = self.pruned.graph.vertex_count();

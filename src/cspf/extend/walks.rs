@@ -63,16 +63,12 @@ impl Class {
 
     pub fn lower_bound(&self, stages: &Stages) -> Option<Rank> {
         let open = |step| !self.barred.contains(&step);
-        let onward = stages
-            .inward(self.state)
-            .filter(|&(edge, _)| open(Move::Edge(edge)))
-            .filter_map(|(edge, next)| {
-                Some(stages.outlook(next, self.so_far + stages.pruned.metrics(edge))?.0)
-            });
-        let branches =
-            stages.branches_at(self.state).iter().filter(|&&branch| open(Move::Branch(branch)));
-        let joined = branches
-            .map(|&branch| rank_of((self.so_far + stages.branches[branch as usize].total).rank()));
+        let onward = stages.inward(self.state).filter(|&(edge, _)| open(Move::Edge(edge)));
+        let onward = onward.filter_map(|(edge, next)| {
+            Some(stages.outlook(next, self.so_far + stages.pruned.metrics(edge))?.0)
+        });
+        let branches = stages.branches_at(self.state).iter().filter(|&&it| open(Move::Branch(it)));
+        let joined = branches.map(|&branch| rank_of((self.so_far + stages.total(branch)).rank()));
         onward.chain(joined).min()
     }
 }
@@ -146,8 +142,7 @@ impl Search {
         let (mut state, mut edges, mut so_far) = (self.start, Vec::new(), Metrics::default());
         let branch = loop {
             let to_go = stages.to_go(measure, state)?;
-            let fits =
-                |&&branch: &&u32| measure.of(stages.branches[branch as usize].total) == to_go;
+            let fits = |&&branch: &&u32| measure.of(stages.total(branch)) == to_go;
             if let Some(&branch) = stages.branches_at(state).iter().find(fits) {
                 break branch;
             }
@@ -161,7 +156,7 @@ impl Search {
             edges.push(edge);
             (state, so_far) = (next, so_far + stages.pruned.metrics(edge));
         };
-        let walk = Walk { edges, branch, total: so_far + stages.branches[branch as usize].total };
+        let walk = Walk { edges, branch, total: so_far + stages.total(branch) };
         let allowed =
             !self.branch_avoided[branch as usize] && stages.rules.bounds.admit(walk.total);
         (allowed && self.repeated_vertex(stages, &walk).is_none()).then_some(walk)
@@ -261,7 +256,7 @@ impl Search {
                 };
                 let free = !self.branch_avoided[branch as usize]
                     && !stages.used[branch as usize].iter().any(clashes);
-                let (step, added) = (Move::Branch(branch), stages.branches[branch as usize].total);
+                let (step, added) = (Move::Branch(branch), stages.total(branch));
                 if free && open(step) {
                     self.offer(stages, longer(step, state, added, visited), rivals, budget);
                 }
