@@ -21,8 +21,8 @@ pub(super) fn cost_of(rank: Rank) -> Cost {
 /// A priority queue of small integers by rank. Ties go to the lower integer, on every run.
 #[derive(Debug, Clone, Default)]
 pub struct Queue {
-    /// The least key, if it is newer than the heap's. A well-steered search mostly pops what it has
-    /// just pushed, and that key then never enters the heap.
+    /// A key that is less than all in the heap. A well-steered search mostly pops what it has just
+    /// pushed, and that key then never enters the heap.
     least: Option<u128>,
     heap: BinaryHeap<Reverse<u128>>,
 }

@@ -6,7 +6,7 @@ use std::path::Path;
 use crate::support::root;
 
 /// A folder may import only those after it.
-const LAYERS: &str = "cli api visual report study sim net pce pcep cspf import input model";
+const LAYERS: &str = "cli api visual report study net sim pce pcep cspf import input model";
 
 /// A module's path from the crate's root.
 type Module = Vec<String>;
@@ -99,12 +99,11 @@ fn no_folder_imports_one_above_it() {
     );
 }
 
+/// The two drivers are siblings, and the order of the layers forbids only the other direction.
 #[test]
-fn the_two_drivers_do_not_import_each_other() {
-    let drivers = |from: &Module, to: &Module| {
-        from.starts_with(&["sim".into()]) && to.starts_with(&["net".into()])
-    };
-    assert_none(imports().into_iter().filter(|(from, to)| drivers(from, to) || drivers(to, from)));
+fn net_does_not_import_sim() {
+    let is_in = |module: &Module, folder| module.first().is_some_and(|top| top == folder);
+    assert_none(imports().into_iter().filter(|(from, to)| is_in(from, "net") && is_in(to, "sim")));
 }
 
 #[test]
