@@ -4,17 +4,19 @@
 //! request excludes one of its links. Every search that has a boundary node at one end is steered
 //! by that node's distances.
 
-use std::cell::RefCell;
 use std::sync::Arc;
 
 use smallvec::SmallVec;
 
+use super::adjacency::LinkFilter;
+use super::extend::Extension;
 use super::graph::{EdgeId, Vertex};
 use super::known_paths::{Bandwidths, Known};
-use super::search::{self, LinkFilter, Then};
-use super::{Extension, PrunedGraph, two_ended};
+use super::pruned::PrunedGraph;
+use super::search::{self, Then};
+use super::two_ended;
 use crate::model::{
-    Bandwidth, Cost, Direction, Fan, PackedHops, PathList, Route, RouterId, StoredRoute,
+    Bandwidth, Cost, Direction, PackedHops, PathList, PathRow, Route, RouterId, StoredRoute,
 };
 
 /// A search that has settled this many vertices checks whether its goal can be reached at all.
@@ -45,7 +47,8 @@ impl PrunedGraph<'_> {
         let Some(root) = self.graph.vertex(root) else { return Vec::new() };
         let mut others = self.vertices(others);
         others.retain(|&other| other != root);
-        // A few searches that are steered settle fewer vertices than one that is not.
+        // With boundary distances to steer them, a search for each end settles fewer vertices in
+        // all than one unsteered search for every end.
         if !self.te_graph.boundary.is_empty() {
             let ends = others.into_iter().map(|other| direction.order(root, other));
             return ends.filter_map(|(from, to)| self.best_path(from, to)).collect();
@@ -57,18 +60,10 @@ impl PrunedGraph<'_> {
             awaited -= usize::from(is_awaited[vertex.index()]);
             Then::stop_if(awaited == 0)
         };
-        let adjacency = self.plane.adjacency(direction);
-        search::run(
-            adjacency,
-            self.filter(),
-            root,
-            |_| Some(0),
-            settle,
-            |labels| {
-                let path = |&other| Some(self.listed(root, direction, labels.edges_to(other)?));
-                others.iter().filter_map(path).collect()
-            },
-        )
+        let adjacency = self.weighted.adjacency(direction);
+        let found = search::run(adjacency, self.filter(), root, |_| Some(0), settle);
+        let path = |&other| Some(self.listed(root, direction, found.edges_to(other)?));
+        others.iter().filter_map(path).collect()
     }
 
     /// For each of `nodes`: its best paths to the others that pass none of them on the way, and how
@@ -81,87 +76,72 @@ impl PrunedGraph<'_> {
         let mut is_node = vec![false; self.graph.vertex_count()];
         nodes.iter().for_each(|node| is_node[node.index()] = true);
         nodes.into_iter().map(move |root| {
-            let (reached, mut settled) = (RefCell::new(Vec::new()), 0);
+            let (mut reached, mut settled) = (Vec::new(), 0);
             let settle = |vertex: Vertex| {
                 settled += 1;
                 if vertex == root || !is_node[vertex.index()] {
                     return Then::Expand;
                 }
-                reached.borrow_mut().push(vertex);
+                reached.push(vertex);
                 Then::Skip
             };
-            let adjacency = self.plane.adjacency(Direction::Forward);
-            let paths = search::run(
-                adjacency,
-                self.filter(),
-                root,
-                |_| Some(0),
-                settle,
-                |labels| {
-                    let path =
-                        |end| Some(self.listed(root, Direction::Forward, labels.edges_to(end)?));
-                    reached.take().into_iter().filter_map(path).collect()
-                },
-            );
-            (paths, settled)
+            let adjacency = self.weighted.adjacency(Direction::Forward);
+            let found = search::run(adjacency, self.filter(), root, |_| Some(0), settle);
+            let path = |end| Some(self.listed(root, Direction::Forward, found.edges_to(end)?));
+            (reached.into_iter().filter_map(path).collect(), settled)
         })
     }
 
     /// The best path from each boundary node to each other, if the graph keeps those paths.
     pub fn boundary_paths(&self) -> PathList {
-        let (_, list) = self.plane.known.lists.get(self.bandwidth, || {
-            let fans = (0..self.te_graph.boundary.len()).map(|from| self.known_fan(from));
-            let (serves, fans) = in_common(fans);
-            (serves, PathList::new(fans))
+        let (_, list) = self.weighted.known.lists.get(self.bandwidth, || {
+            let rows = (0..self.te_graph.boundary.len()).map(|from| self.known_row(from));
+            let (serves, rows) = in_common(rows);
+            (serves, PathList::new(rows))
         });
-        match self.excludes_links() {
-            true => {
-                PathList::new(list.fans().iter().map(|fan| self.repaired(fan.clone())).collect())
-            }
-            false => list,
+        if !self.excludes_links() {
+            return list;
         }
+        PathList::new(list.rows().iter().map(|row| self.repaired(row.clone())).collect())
     }
 
-    /// The same from one of them.
-    pub fn boundary_fan(&self, start: RouterId) -> Option<Fan> {
+    /// The best path from the boundary node `start` to each other, if the graph keeps those paths.
+    pub fn boundary_row(&self, start: RouterId) -> Option<PathRow> {
         let from = self.te_graph.boundary_ids.iter().position(|&id| id == start)?;
-        Some(self.repaired(self.known_fan(from).1))
+        Some(self.repaired(self.known_row(from).1))
     }
 
-    fn known_fan(&self, from: usize) -> (Bandwidths, Fan) {
+    fn known_row(&self, from: usize) -> (Bandwidths, PathRow) {
         let ids = &self.te_graph.boundary_ids;
-        self.plane.known.fans[from].get(self.bandwidth, || {
+        self.weighted.known.rows[from].get(self.bandwidth, || {
             let known = (0..ids.len()).filter(|&to| to != from).map(|to| {
                 let Known { path, serves, .. } = self.known(from, to);
                 (serves, path.map(|path| (to, path)))
             });
             let (serves, paths) = in_common(known);
-            (serves, Fan::to_places(ids[from], Arc::clone(ids), paths.into_iter().flatten()))
+            (serves, PathRow::to_places(ids[from], Arc::clone(ids), paths.into_iter().flatten()))
         })
     }
 
-    /// `fan` with a new search for each path that the request's exclusions break.
-    fn repaired(&self, fan: Fan) -> Fan {
+    /// `row` with a new search for each path that the request's exclusions break.
+    fn repaired(&self, row: PathRow) -> PathRow {
         if !self.excludes_links() {
-            return fan;
+            return row;
         }
-        // The paths lie scattered in memory. In short loops, the processor fetches many at once.
-        let links: SmallVec<[_; 32]> = fan.paths().map(|path| path.links()).collect();
+        // The paths lie scattered in memory. Short loops let the processor fetch many at once.
+        let links: SmallVec<[_; 32]> = row.paths().map(|path| path.links()).collect();
         let are_clear: SmallVec<[_; 32]> = links.iter().map(|it| self.are_clear(it)).collect();
-        let repaired = fan.paths().zip(are_clear).filter_map(|(path, is_clear)| {
-            let search = || {
-                self.search(
-                    self.graph.vertex(path.start)?,
-                    self.graph.vertex(path.end)?,
-                    self.filter(),
-                )
-            };
-            if is_clear { Some(Arc::clone(path)) } else { search() }
+        let repaired = row.paths().zip(are_clear).filter_map(|(path, is_clear)| {
+            if is_clear {
+                return Some(Arc::clone(path));
+            }
+            self.search(self.graph.vertex(path.start)?, self.graph.vertex(path.end)?, self.filter())
         });
-        Fan::new(fan.start, &Vec::from_iter(repaired))
+        PathRow::new(row.start, &Vec::from_iter(repaired))
     }
 
-    /// The best extension to `target` of branches that grow in `direction`. It may cross its branch.
+    /// The best extension to `target` of branches that grow in `direction`. It is not checked for
+    /// passing a router that its branch has passed.
     pub fn nearest_branch(
         &self,
         branches: &[Route],
@@ -204,7 +184,7 @@ impl PrunedGraph<'_> {
         bandwidth: Bandwidth,
     ) -> Option<Cost> {
         let distances = |place, direction| {
-            self.plane.distances(&self.te_graph.boundary, place, direction, bandwidth)
+            self.weighted.distances(&self.te_graph.boundary, place, direction, bandwidth)
         };
         match (self.place(from), self.place(to)) {
             (_, Some(to)) => distances(to, Direction::Backward)[from.index()].cost(),
@@ -223,15 +203,15 @@ impl PrunedGraph<'_> {
         self.search(from, to, self.filter())
     }
 
-    /// The best path between the boundary nodes at two places, but for the request's exclusions.
+    /// The best path between the boundary nodes at two places, were the request to exclude nothing.
     fn known(&self, from: usize, to: usize) -> Known {
         let boundary = &self.te_graph.boundary;
         let search = |least| self.search(boundary[from], boundary[to], LinkFilter::at_least(least));
         let bottleneck = |path: &StoredRoute| {
-            let bandwidths = edges_of(path).map(|edge| self.plane.bandwidths[edge.index()]);
+            let bandwidths = edges_of(path).map(|edge| self.weighted.bandwidths[edge.index()]);
             bandwidths.min().unwrap_or(Bandwidth::UNLIMITED)
         };
-        self.plane.known.best((from, to), self.bandwidth, search, bottleneck)
+        self.weighted.known.best(from, to, self.bandwidth, search, bottleneck)
     }
 
     fn are_clear(&self, links: &[u32]) -> bool {
@@ -239,7 +219,8 @@ impl PrunedGraph<'_> {
         !self.excludes_links() || !links.iter().any(|&link| filter.excludes(EdgeId(link)))
     }
 
-    /// Which way a search runs depends only on its two ends, and so does the way it settles ties.
+    /// Searches toward an end that is a boundary node, whose distances steer it. The direction
+    /// decides how ties fall, so it depends on the two ends alone and never on what is kept.
     fn search(&self, from: Vertex, to: Vertex, filter: LinkFilter) -> Option<Arc<StoredRoute>> {
         let (direction, place) = match (self.place(from), self.place(to)) {
             (_, Some(place)) => (Direction::Forward, place),
@@ -251,9 +232,10 @@ impl PrunedGraph<'_> {
         };
         let (root, goal) = direction.order(from, to);
         let boundary = &self.te_graph.boundary;
-        let to_goal = self.plane.distances(boundary, place, direction.opposite(), filter.bandwidth);
+        let to_goal =
+            self.weighted.distances(boundary, place, direction.opposite(), filter.bandwidth);
         let (onward, back) =
-            (self.plane.adjacency(direction), self.plane.adjacency(direction.opposite()));
+            (self.weighted.adjacency(direction), self.weighted.adjacency(direction.opposite()));
         let mut settled = 0;
         let settle = |vertex| {
             settled += 1;
@@ -262,11 +244,11 @@ impl PrunedGraph<'_> {
             Then::stop_if(vertex == goal || is_hopeless)
         };
         let estimate = |vertex: Vertex| to_goal[vertex.index()].cost();
-        let edges = search::run(onward, filter, root, estimate, settle, |it| it.edges_to(goal))?;
+        let edges = search::run(onward, filter, root, estimate, settle).edges_to(goal)?;
         Some(self.listed(root, direction, edges))
     }
 
-    /// `edges` lead away from `root` in `direction`.
+    /// The path of `edges`, which lead away from `root` in `direction`, in the form that is kept.
     fn listed(
         &self,
         root: Vertex,
@@ -278,14 +260,14 @@ impl PrunedGraph<'_> {
         }
         let graph = self.graph;
         let [first, last] = [edges.first(), edges.last()].map(|it| it.map(|&it| graph.edge(it)));
-        let ends = [first.map_or(root, |edge| edge.tail), last.map_or(root, |edge| edge.head)];
+        let (start, end) = (first.map_or(root, |it| it.tail), last.map_or(root, |it| it.head));
         let total = edges.iter().map(|&edge| self.metrics(edge)).sum();
         let hops = PackedHops {
             interfaces: Arc::clone(graph.remote_interfaces()),
             links: edges.into_iter().map(|edge| edge.0).collect(),
             ends_on_only_link: last.is_some_and(|edge| edge.link.is_only_link),
         };
-        Arc::new(StoredRoute::packed(ends.map(|end| graph.router(end)), total, hops))
+        Arc::new(StoredRoute::packed(graph.router(start), graph.router(end), total, hops))
     }
 
     /// Where `vertex` comes among the boundary nodes.

@@ -1,20 +1,18 @@
 //! Dijkstra's algorithm over boundary nodes, one step at a time (FSPC section 5.2).
 //!
-//! Its links are the inter-domain links and the *special links*, which are the best paths across
-//! a domain. The list travels from PCE to PCE, and each takes the steps that lie in its own domains.
-
-use std::cmp::Reverse;
-use std::collections::BinaryHeap;
+//! Its links are the inter-domain links and the *special links*, which are the best paths across a
+//! domain. The list travels from PCE to PCE, and each takes the steps that lie in its own domains.
 
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
+use super::queue::{Queue, rank_of};
 use crate::model::{
-    Bounds, DomainId, Domains, Fan, FanPath, Metrics, Route, RouteHop, Router, RouterId, Speaker,
-    dense_id,
+    Bounds, DomainId, Domains, ListedPath, Metrics, PathRow, Route, RouteHop, Router, RouterId,
+    Speaker, dense_id,
 };
 
-/// What a new candidate counts as against the work limit, which is to bound memory too.
+/// The steps of the work limit that a new candidate costs, so that the limit bounds memory too.
 const STEPS_PER_CANDIDATE: usize = 8;
 
 dense_id! {
@@ -29,7 +27,7 @@ pub struct Candidate {
     /// From the source.
     pub metrics: Metrics,
     /// The previous hop node and the link from it; `None` for a source.
-    pub previous: Option<(CandidateId, FanPath)>,
+    pub previous: Option<(CandidateId, ListedPath)>,
     pub added_by: Origin,
     /// The domains in which it is to be expanded, in that order, each with whether it has been
     /// (the V flag of section 7.2.2).
@@ -63,15 +61,15 @@ pub struct CandidateList {
     entries: Vec<Option<Candidate>>,
     /// By id. FSPC reads these for every message that it routes, so they lie close together.
     lineage: Vec<Lineage>,
-    /// Cost, hops and id, packed so that they order in that way. Stale entries are removed only
-    /// when they reach the head, so the head is always Cm.
-    queue: BinaryHeap<Reverse<u128>>,
+    /// The ids by rank. One that is a candidate no longer is removed when it reaches the head, so
+    /// the head is always the cheapest candidate.
+    queue: Queue,
     /// The ways to each target that no other beats.
     ways: FxHashMap<Target, SmallVec<[(Metrics, CandidateId); 1]>>,
     counts: Counts,
 }
 
-/// Who added a candidate, and the last node before it that another PCE added.
+/// The PCE that added a candidate, and the last node on the way to it that another PCE added.
 #[derive(Debug, Clone, Copy)]
 struct Lineage {
     adder: Speaker,
@@ -81,7 +79,7 @@ struct Lineage {
 #[derive(Debug, Clone, Default)]
 struct Counts {
     nodes: usize,
-    /// Those of the nodes that are not yet on the tree.
+    /// How many of the nodes are not yet on the result path tree.
     candidates: usize,
 }
 
@@ -101,8 +99,8 @@ impl Candidate {
         waiting.map(|&(domain, _)| domain).filter(|_| !self.is_on_tree)
     }
 
-    /// Whether it was reached by a special link across `domain`. It then needs none of that domain's
-    /// special links itself, as its previous hop node has one to every end, and none is worse.
+    /// Whether it was reached by a special link across `domain`. It then need not cross that domain
+    /// itself, since its previous hop node has its own best path to every end there.
     pub fn reached_by_special_link(&self, domain: DomainId) -> bool {
         self.previous.is_some()
             && self.added_by.domain == domain
@@ -166,16 +164,13 @@ impl CandidateList {
 
     /// The candidate of least cost, which the draft calls Cm, and the domain to expand it in.
     pub fn cheapest(&self) -> Option<(CandidateId, DomainId)> {
-        let id = CandidateId(self.queue.peek()?.0 as u32);
-        Some((id, self.entries[id.index()].as_ref()?.next_domain()?))
+        self.waiting(self.queue.peek()?.1)
     }
 
     /// Every candidate with the domain to expand it in, cheapest first.
     pub fn candidates(&self) -> Vec<(CandidateId, DomainId)> {
-        let mut keys: Vec<_> = self.queue.iter().map(|key| key.0).collect();
-        keys.sort_unstable();
-        let ids = keys.into_iter().map(|key| CandidateId(key as u32));
-        ids.filter_map(|id| Some((id, self.entries[id.index()].as_ref()?.next_domain()?))).collect()
+        let mut queue = self.queue.clone();
+        std::iter::from_fn(|| queue.pop()).filter_map(|(_, index)| self.waiting(index)).collect()
     }
 
     /// The first `count` of [`Self::candidates`], in a time that does not grow with the list.
@@ -186,7 +181,7 @@ impl CandidateList {
             keys.extend(self.queue.pop());
             self.drop_settled();
         }
-        self.queue.extend(keys);
+        keys.into_iter().for_each(|(rank, index)| self.queue.push(rank, index));
         few
     }
 
@@ -201,8 +196,9 @@ impl CandidateList {
 
     /// Starts the search at `source`, if it has a domain to be expanded in.
     pub fn add_source(&mut self, source: Router, added_by: Origin, rules: &SearchRules) {
-        let way = (source.id, Metrics::default());
-        self.merge(way, false, added_by, rules, || (None, source.domains));
+        self.merge(source.id, Metrics::default(), false, added_by, rules, || {
+            (None, source.domains)
+        });
         self.drop_settled();
     }
 
@@ -227,7 +223,7 @@ impl CandidateList {
     pub fn merge_special_links(
         &mut self,
         from: CandidateId,
-        links: &Fan,
+        links: &PathRow,
         added_by: Origin,
         rules: &SearchRules,
         domains_of: impl Fn(RouterId) -> Domains,
@@ -235,7 +231,7 @@ impl CandidateList {
         let (so_far, mut work) = (self.get(from).metrics, 0);
         for (place, (end, total)) in links.totals().enumerate() {
             let details = || (Some((from, links.path(place))), domains_of(end));
-            work += self.merge((end, so_far + total), true, added_by, rules, details);
+            work += self.merge(end, so_far + total, true, added_by, rules, details);
         }
         self.drop_settled();
         work
@@ -255,7 +251,7 @@ impl CandidateList {
         let (Some(end), Some(metrics)) = (hop.router, hop.metrics) else { return 0 };
         let link = || Route::new(start, vec![hop]).summarized(|_| false).into();
         let details = || (Some((from, link())), domains_of_end());
-        let work = self.merge((end, so_far + metrics), false, added_by, rules, details);
+        let work = self.merge(end, so_far + metrics, false, added_by, rules, details);
         self.drop_settled();
         work
     }
@@ -265,11 +261,12 @@ impl CandidateList {
     /// `details` gives its previous hop and its domains, which most ways never need.
     fn merge(
         &mut self,
-        (router, metrics): (RouterId, Metrics),
+        router: RouterId,
+        metrics: Metrics,
         is_special_link: bool,
         added_by: Origin,
         rules: &SearchRules,
-        details: impl FnOnce() -> (Option<(CandidateId, FanPath)>, Domains),
+        details: impl FnOnce() -> (Option<(CandidateId, ListedPath)>, Domains),
     ) -> usize {
         let is_destination = rules.is_destination(router);
         let is_inside = is_destination && is_special_link;
@@ -338,15 +335,17 @@ impl CandidateList {
         }
     }
 
+    fn waiting(&self, index: usize) -> Option<(CandidateId, DomainId)> {
+        Some((CandidateId::new(index), self.entries[index].as_ref()?.next_domain()?))
+    }
+
     fn present(&self) -> impl Iterator<Item = (CandidateId, &Candidate)> {
         (0..).map(CandidateId).zip(&self.entries).filter_map(|(id, it)| Some((id, it.as_ref()?)))
     }
 
     fn push(&mut self, candidate: Candidate) {
-        let (id, Metrics { cost, hops, .. }) =
-            (CandidateId::new(self.entries.len()), candidate.metrics);
-        self.queue
-            .push(Reverse(u128::from(cost) << 64 | u128::from(hops) << 32 | u128::from(id.0)));
+        let id = CandidateId::new(self.entries.len());
+        self.queue.push(rank_of(candidate.metrics.rank()), id.index());
         self.ways.entry(candidate.target()).or_default().push((candidate.metrics, id));
         self.counts.nodes += 1;
         self.counts.candidates += usize::from(!candidate.is_on_tree);
@@ -365,8 +364,8 @@ impl CandidateList {
     }
 }
 
-/// Ends a candidacy, and says whether the entry stays listed. It does if it has been expanded
-/// anywhere, since others may then have it as their previous hop node.
+/// Takes an entry out of the candidates, and says whether it stays in the list. It stays if it has
+/// been expanded anywhere, since others may then have it as their previous hop node.
 fn drop_unless_expanded(entry: &mut Option<Candidate>, counts: &mut Counts) -> bool {
     counts.candidates -= usize::from(entry.as_ref().is_some_and(|it| !it.is_on_tree));
     let dropped = entry.take_if(|it| it.domains.iter().all(|(_, is_expanded)| !is_expanded));

@@ -5,7 +5,7 @@ use std::sync::{Arc, OnceLock};
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
-use crate::model::{Interface, Route, RouterId, Srlg, TeLink, dense_id};
+use crate::model::{Direction, Interface, Route, RouterId, Srlg, TeLink, dense_id};
 
 dense_id! {
     /// A router's number within one graph.
@@ -23,13 +23,20 @@ pub struct Edge {
     pub link: TeLink,
 }
 
+impl Edge {
+    /// Its two ends, in the order in which a search in `direction` meets them.
+    pub fn ends(&self, direction: Direction) -> (Vertex, Vertex) {
+        direction.order(self.tail, self.head)
+    }
+}
+
 #[derive(Debug)]
 pub struct Graph {
     routers: Vec<RouterId>,
     vertices: FxHashMap<RouterId, Vertex>,
-    /// The two directions of a link are neighbours.
+    /// The two directions of a link stand next to each other.
     pub(super) edges: Vec<Edge>,
-    /// The edges that start or end at each interface. Few requests need it.
+    /// The edges that start or end at each interface. It is built on first use.
     by_interface: OnceLock<FxHashMap<Interface, SmallVec<[EdgeId; 2]>>>,
     by_srlg: OnceLock<FxHashMap<Srlg, Vec<EdgeId>>>,
     remote_interfaces: OnceLock<Arc<[Interface]>>,
@@ -37,8 +44,8 @@ pub struct Graph {
 }
 
 impl Graph {
-    /// Each of `links` comes with the routers at its start and its end, and next to its opposite.
-    /// One with an end outside `routers` is left out.
+    /// Each of `links` comes with the routers at its start and its end, and the two directions of a
+    /// link follow each other. A link with an end outside `routers` is left out.
     pub fn new(
         routers: Vec<RouterId>,
         links: impl Iterator<Item = ([RouterId; 2], TeLink)>,
@@ -71,14 +78,11 @@ impl Graph {
 
     /// The links of `route` that are this graph's own.
     pub fn links_along<'a>(&'a self, route: &'a Route) -> impl Iterator<Item = &'a TeLink> {
-        route.steps().filter_map(|(from, hop)| self.link_of(from?, hop.interface()?))
+        let edges = route.steps().filter_map(|(from, hop)| self.edge_to(from?, hop.interface()?));
+        edges.map(|edge| &self.edge(edge).link)
     }
 
-    /// The link that leads from `router` to the interface `remote`.
-    pub(super) fn link_of(&self, router: RouterId, remote: Interface) -> Option<&TeLink> {
-        self.edge_to(router, remote).map(|edge| &self.edge(edge).link)
-    }
-
+    /// The edge that leads from `router` to the interface `remote`.
     pub(super) fn edge_to(&self, router: RouterId, remote: Interface) -> Option<EdgeId> {
         let tail = self.vertex(router)?;
         let leads_there = |id: &EdgeId| {

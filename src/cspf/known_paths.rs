@@ -8,11 +8,11 @@
 use std::ops::RangeInclusive;
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 
-use crate::model::{Bandwidth, Fan, PathList, StoredRoute};
+use crate::model::{Bandwidth, PathList, PathRow, StoredRoute};
 
-/// A series that reaches this length is begun again.
+/// A series of paths, of rows or of lists that reaches its limit is emptied, and fills again.
 const MAX_PATHS: usize = 48;
-const MAX_FANS: usize = 256;
+const MAX_ROWS: usize = 256;
 const MAX_LISTS: usize = 8;
 
 type Series<T> = Mutex<Vec<T>>;
@@ -25,9 +25,9 @@ pub(super) struct KnownPaths {
     /// order of bandwidth.
     paths: OnceLock<Box<[Series<Known>]>>,
     /// By the boundary node at the start.
-    pub fans: Box<[Assembled<Fan>]>,
+    pub rows: Box<[Assembled<PathRow>]>,
     pub lists: Assembled<PathList>,
-    /// How often bandwidth has been taken from a link.
+    /// How often the bandwidth of a link has changed.
     revision: u64,
 }
 
@@ -45,7 +45,7 @@ pub(super) struct Known {
     pub path: Option<Arc<StoredRoute>>,
     /// From the bandwidth that was searched for, up to the path's bottleneck.
     pub serves: Bandwidths,
-    /// When the bottleneck was last measured.
+    /// The [`KnownPaths::revision`] at which the bottleneck was last measured.
     revision: u64,
 }
 
@@ -55,16 +55,17 @@ fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 
 impl KnownPaths {
     pub fn new(boundary_count: usize) -> Self {
-        let fans = (0..boundary_count).map(|_| Assembled::new(MAX_FANS)).collect();
+        let rows = (0..boundary_count).map(|_| Assembled::new(MAX_ROWS)).collect();
         let lists = Assembled::new(MAX_LISTS);
-        Self { boundary_count, paths: OnceLock::new(), fans, lists, revision: 0 }
+        Self { boundary_count, paths: OnceLock::new(), rows, lists, revision: 0 }
     }
 
     /// The best path for `bandwidth` between the boundary nodes at two places. `search` finds the
     /// best path for a bandwidth, and `bottleneck` measures a path as the links now stand.
     pub fn best(
         &self,
-        (from, to): (usize, usize),
+        from: usize,
+        to: usize,
         bandwidth: Bandwidth,
         search: impl Fn(Bandwidth) -> Option<Arc<StoredRoute>>,
         bottleneck: impl Fn(&StoredRoute) -> Bandwidth,
@@ -93,7 +94,7 @@ impl KnownPaths {
         }
         let mut learn = |least| {
             let known = measured(least, search(least));
-            // Reservations may have left the path before it with nothing to serve.
+            // Reservations may have narrowed the previous path until it serves no bandwidth.
             if series[..place].last().is_some_and(|below| below.serves.is_empty()) {
                 place -= 1;
                 series.remove(place);
@@ -105,7 +106,7 @@ impl KnownPaths {
             place += 1;
             known
         };
-        // Beginning where the known bandwidths end leaves no gap that would need another search.
+        // Searching first for the least unknown bandwidth leaves no gap in the series.
         let next = learn(unknown_from);
         if next.serves.contains(&bandwidth) { next } else { learn(bandwidth) }
     }
@@ -121,7 +122,7 @@ impl KnownPaths {
         }
         self.revision += 1;
         let affected = Bandwidth(before.min(after).0 + 1)..=before.max(after);
-        self.fans.iter_mut().for_each(|fans| fans.forget(&affected));
+        self.rows.iter_mut().for_each(|rows| rows.forget(&affected));
         self.lists.forget(&affected);
     }
 }
@@ -131,7 +132,7 @@ impl<T: Clone> Assembled<T> {
         Self { series: Mutex::default(), most }
     }
 
-    /// The one for `bandwidth`, and all the bandwidths that it serves.
+    /// The set for `bandwidth` with all the bandwidths that it serves, assembled if it is not kept.
     pub fn get(
         &self,
         bandwidth: Bandwidth,

@@ -5,10 +5,11 @@ use std::collections::BTreeMap;
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
-use super::Budget;
-use super::dijkstra::{SearchTree, relax_all};
+use super::budget::Budget;
+use super::dijkstra::{Dijkstra, SearchTree};
 use super::graph::{EdgeId, Vertex};
-use super::pruned::{PrunedGraph, Rank, UNREACHED, rank_of};
+use super::pruned::PrunedGraph;
+use super::queue::{Rank, UNREACHED, rank_of};
 use crate::model::{
     Cost, Direction, Metrics, Objective, PathSet, Route, RouteHop, RouterId, sorted_set,
 };
@@ -33,16 +34,18 @@ enum Start {
     Edge(EdgeId),
 }
 
+/// By subset of the leaves, then by vertex.
+type Starts = Vec<Vec<Option<Start>>>;
+
 impl Multipoint<'_> {
-    /// From each root, the subtrees that a tree through it may need; and whether none is missing.
+    /// From each root, the subtrees that a tree through it may need, and whether they surely hold
+    /// those of the best tree.
     pub fn subtrees(&self, roots: &[RouterId], budget: &mut Budget) -> (Vec<PathSet<Route>>, bool) {
         let leaves = self.leaves();
         if let Some(table) = self.exact_table(&leaves, budget) {
             let subsets = |&root| (1..1 << leaves.len()).map(move |subset| (root, subset));
-            let trees = roots
-                .iter()
-                .flat_map(subsets)
-                .filter_map(|(root, subset)| self.read(&table, root, subset));
+            let wanted = roots.iter().flat_map(subsets);
+            let trees = wanted.filter_map(|(root, subset)| self.read(&table, root, subset));
             return (trees.collect(), true);
         }
         let mut trees = Vec::new();
@@ -105,12 +108,8 @@ impl Multipoint<'_> {
             .collect()
     }
 
-    /// Dreyfus and Wagner's recurrence: by subset of `leaves`, then by vertex.
-    fn exact_table(
-        &self,
-        leaves: &[RouterId],
-        budget: &mut Budget,
-    ) -> Option<Vec<Vec<Option<Start>>>> {
+    /// Dreyfus and Wagner's recurrence; `None` for a shortest-path tree, or if it is too much work.
+    fn exact_table(&self, leaves: &[RouterId], budget: &mut Budget) -> Option<Starts> {
         let count = self.pruned.graph.vertex_count();
         if self.objective != Objective::Mct
             || leaves.len() > EXACT_LEAVES
@@ -143,22 +142,22 @@ impl Multipoint<'_> {
                     }
                 }
             }
-            let follow = |vertex, visit: &mut dyn FnMut(usize, Rank, EdgeId)| {
-                into.from(Vertex::new(vertex))
-                    .iter()
-                    .for_each(|step| visit(step.to.index(), step.rank(), step.edge));
-            };
-            relax_all(ranks, follow, |vertex, edge| starts[vertex] = Some(Start::Edge(edge)));
+            let mut search = Dijkstra::new(count);
+            ranks.iter().enumerate().for_each(|(vertex, &rank)| _ = search.offer(vertex, rank));
+            while let Some((rank, vertex)) = search.settle() {
+                for step in into.from(Vertex::new(vertex)) {
+                    if search.offer(step.to.index(), rank + step.rank()) {
+                        starts[step.to.index()] = Some(Start::Edge(step.edge));
+                    }
+                }
+            }
+            *ranks = search.ranks;
         }
         Some(table)
     }
 
-    fn read(
-        &self,
-        table: &[Vec<Option<Start>>],
-        root: RouterId,
-        subset: usize,
-    ) -> Option<PathSet<Route>> {
+    /// The tree that `table` holds from `root` to a subset of the leaves.
+    fn read(&self, table: &Starts, root: RouterId, subset: usize) -> Option<PathSet<Route>> {
         let (graph, mut paths) = (self.pruned.graph, Vec::new());
         let start = graph.vertex(root)?;
         let mut open = vec![(start, subset, Vec::new())];
@@ -166,9 +165,8 @@ impl Multipoint<'_> {
             match table[subset][vertex.index()]? {
                 Start::Branch(branch) => {
                     let local = self.pruned.path(start, &edges);
-                    paths.extend(
-                        self.branches[branch as usize].paths.iter().map(|tail| local.joined(tail)),
-                    );
+                    let tails = &self.branches[branch as usize].paths;
+                    paths.extend(tails.iter().map(|tail| local.joined(tail)));
                 }
                 Start::Fork(part) => {
                     open.push((vertex, part as usize, edges.clone()));
@@ -209,13 +207,8 @@ impl Multipoint<'_> {
                 std::iter::successors(edge_into.get(&vertex).copied(), before).collect();
             edges.reverse();
             let local = self.pruned.path(members[0], &edges);
-            paths.extend(
-                branch
-                    .paths
-                    .iter()
-                    .filter(|tail| reached.insert(tail.end()))
-                    .map(|tail| local.joined(tail)),
-            );
+            let fresh = branch.paths.iter().filter(|tail| reached.insert(tail.end()));
+            paths.extend(fresh.map(|tail| local.joined(tail)));
         }
     }
 }
@@ -238,14 +231,15 @@ fn graft(root: RouterId, paths: &[Route]) -> PathSet<Route> {
             from = to;
         }
     }
-    let (mut ranks, mut came) = (vec![UNREACHED; onward.len()], vec![None; onward.len()]);
-    ranks[0] = 0;
-    let follow = |from: usize, visit: &mut dyn FnMut(usize, Rank, (usize, RouteHop))| {
+    let (mut search, mut came) = (Dijkstra::new(onward.len()), vec![None; onward.len()]);
+    search.offer(0, 0);
+    while let Some((rank, from)) = search.settle() {
         for &(to, hop) in &onward[from] {
-            visit(to, rank_of(hop.metrics.unwrap_or_default().rank()), (from, hop));
+            if search.offer(to, rank + rank_of(hop.metrics.unwrap_or_default().rank())) {
+                came[to] = Some((from, hop));
+            }
         }
-    };
-    relax_all(&mut ranks, follow, |to, how| came[to] = Some(how));
+    }
     let to_leaf = |path: &Route| {
         let back = std::iter::successors(came[numbers[&path.end()]], |&(from, _)| came[from]);
         let mut hops: Vec<_> = back.map(|(_, hop)| hop).collect();

@@ -2,21 +2,22 @@
 //!
 //! A first search, back from the destination, takes each way across a part at its unconstrained
 //! distance. Its results steer an A* search forward, which asks a part for the real way across only
-//! when that way could be the next step of the best path.
+//! when that way could be the next step of the best path. The searches of FSPC and H-PCE are handed
+//! every real way, so they share no loop with this one.
 
 use std::cell::OnceCell;
-use std::cmp::Reverse;
-use std::collections::BinaryHeap;
 use std::sync::Arc;
 
 use smallvec::SmallVec;
 
-use super::dijkstra::Queue;
+use super::dijkstra::Dijkstra;
 use super::graph::{EdgeId, Graph, Vertex};
-use super::{PrunedGraph, TeGraph};
+use super::pruned::PrunedGraph;
+use super::queue::{Queue, Rank, rank_of};
+use super::te_graph::TeGraph;
 use crate::model::{
     Bandwidth, Constraints, Cost, Direction, DomainId, Interface, Metric, Route, Router, RouterId,
-    StoredRoute,
+    StoredRoute, sorted_set,
 };
 
 #[derive(Debug)]
@@ -31,12 +32,13 @@ pub struct PartitionedGraph {
     places: Vec<SmallVec<[(usize, usize); 1]>>,
 }
 
-/// A node of the search: a vertex of `between`, or after those an end point that is none.
+/// A node of the search. The vertices of `between` come first, and then the end points that are no
+/// boundary nodes.
 type Node = usize;
 
 /// How the search gets from one node to the next.
 #[derive(Clone)]
-enum Leg {
+enum Stretch {
     Link(EdgeId),
     /// Across a part, between two of its vertices, by a path that is not yet known.
     Unknown(usize, [Vertex; 2]),
@@ -46,10 +48,10 @@ enum Leg {
 /// One way of reaching a node.
 struct Arrival {
     node: Node,
-    /// From the source; for an unknown leg, only a lower bound.
+    /// From the source; for an unknown stretch, only a lower bound.
     rank: (Cost, u32),
-    /// The arrival before and the leg from it; `None` at a source.
-    previous: Option<(usize, Leg)>,
+    /// The arrival before and the stretch from it; `None` at a source.
+    previous: Option<(usize, Stretch)>,
 }
 
 impl PartitionedGraph {
@@ -64,14 +66,13 @@ impl PartitionedGraph {
             parts.map(|(graph, ids)| Some(TeGraph::new(graph, ids)).filter(TeGraph::keeps_paths));
         let parts: Vec<_> = parts.collect::<Option<_>>()?;
         let mut places = vec![SmallVec::new(); between.vertex_count()];
-        let mut members = Vec::new();
+        let mut members = vec![Vec::new(); parts.len()];
         for (index, part) in parts.iter().enumerate() {
-            let own = part.boundary.iter().map(|&it| between.vertex(part.graph.router(it)));
-            let own: Vec<_> = own.collect::<Option<_>>()?;
-            own.iter()
-                .enumerate()
-                .for_each(|(place, it): (_, &Vertex)| places[it.index()].push((index, place)));
-            members.push(own);
+            for (place, &router) in part.boundary_ids.iter().enumerate() {
+                let vertex = between.vertex(router)?;
+                places[vertex.index()].push((index, place));
+                members[index].push(vertex);
+            }
         }
         Some(Self { parts, between: TeGraph::new(between, Vec::new()), members, places })
     }
@@ -81,34 +82,28 @@ impl PartitionedGraph {
     pub fn set_bandwidth(
         &mut self,
         part: Option<DomainId>,
-        (router, remote): (RouterId, Interface),
+        router: RouterId,
+        remote: Interface,
         bandwidth: Bandwidth,
     ) {
         let graph = part.map_or(&mut self.between, |part| &mut self.parts[part.index()]);
         graph.set_bandwidth(router, remote, bandwidth);
     }
 
-    /// The best path from any of `ends[0]` to any of `ends[1]`.
+    /// The best path from any of `sources` to any of `destinations`.
     pub fn shortest(
         &self,
         metric: Metric,
         constraints: &Constraints,
-        ends: [&[Router]; 2],
+        sources: &[Router],
+        destinations: &[Router],
     ) -> Option<Route> {
-        let mut search = PartSearch {
-            whole: self,
-            metric,
-            constraints,
-            sources: ends[0],
-            between: self.between.pruned(metric, constraints, ends[0]),
-            parts: self.parts.iter().map(|_| OnceCell::new()).collect(),
-            inner: Vec::new(),
-        };
-        let [sources, destinations] = ends.map(|routers| {
-            let mut nodes: Vec<_> = routers.iter().filter_map(|it| search.node(it)).collect();
-            nodes.sort_unstable();
-            nodes
-        });
+        let between = self.between.pruned(metric, constraints, sources);
+        let (parts, inner) = (self.parts.iter().map(|_| OnceCell::new()).collect(), Vec::new());
+        let mut search =
+            PartSearch { whole: self, metric, constraints, sources, between, parts, inner };
+        let [sources, destinations] = [sources, destinations]
+            .map(|routers| sorted_set(routers.iter().filter_map(|it| search.node(it)).collect()));
         search.best_path(&sources, &destinations)
     }
 }
@@ -150,19 +145,19 @@ impl<'a> PartSearch<'a> {
         self.parts[part].get_or_init(prune)
     }
 
-    /// Calls `visit` with each leg that leaves `node` (forward) or ends there (backward), the node
-    /// at its other end, and the least that it can cost. The part `crossed` is left out.
-    fn legs(
+    /// Calls `visit` with each stretch that leaves `node` (forward) or ends there (backward), the
+    /// node at its other end, and the least that it can cost. The part `crossed` is left out.
+    fn stretches(
         &self,
         node: Node,
         direction: Direction,
         crossed: Option<usize>,
-        mut visit: impl FnMut(Leg, Node, Cost),
+        mut visit: impl FnMut(Stretch, Node, Cost),
     ) {
         let boundary_count = self.whole.places.len();
         let mut cross = |part: usize, vertex: Vertex, place: Option<usize>| {
             let (pruned, boundary) = (self.part(part), &self.whole.parts[part].boundary);
-            let distances = pruned.plane.boundary_distances(boundary);
+            let distances = pruned.weighted.boundary_distances(boundary);
             let members = boundary.iter().zip(&self.whole.members[part]).enumerate();
             let members =
                 members.map(|(place, (&vertex, node))| (node.index(), vertex, Some(place)));
@@ -175,7 +170,7 @@ impl<'a> PartSearch<'a> {
                     _ => pruned.lower_bound(from, to, Bandwidth::ZERO),
                 };
                 if let Some(least) = least.filter(|_| other != node) {
-                    visit(Leg::Unknown(part, [from, to]), other, least);
+                    visit(Stretch::Unknown(part, [from, to]), other, least);
                 }
             }
         };
@@ -189,33 +184,23 @@ impl<'a> PartSearch<'a> {
         for &(part, place) in self.whole.places[node].iter().filter(|it| Some(it.0) != crossed) {
             cross(part, self.whole.parts[part].boundary[place], Some(place));
         }
-        let steps = self.between.plane.adjacency(direction).from(Vertex::new(node));
+        let steps = self.between.weighted.adjacency(direction).from(Vertex::new(node));
         for step in steps.iter().filter(|step| self.between.filter().allows(step)) {
-            visit(Leg::Link(step.edge), step.to.index(), step.cost);
+            visit(Stretch::Link(step.edge), step.to.index(), step.cost);
         }
     }
 
     /// By node: a lower bound on its cost to a destination; `None` if no source leads to one.
     fn estimates(&self, sources: &[Node], destinations: &[Node]) -> Option<Vec<Cost>> {
-        let count = self.whole.places.len() + self.inner.len();
-        let (mut costs, mut queue) = (vec![Cost::MAX; count], Queue::default());
-        for &node in destinations {
-            costs[node] = 0;
-            queue.push(0, node);
-        }
-        while let Some((rank, node)) = queue.pop() {
-            let cost = costs[node];
-            if rank > cost.into() {
-                continue;
-            } else if sources.binary_search(&node).is_ok() {
+        let mut search = Dijkstra::new(self.whole.places.len() + self.inner.len());
+        destinations.iter().for_each(|&node| _ = search.offer(node, 0));
+        while let Some((cost, node)) = search.settle() {
+            if sources.binary_search(&node).is_ok() {
                 // Whatever is not settled lies at least as far away as this source.
-                return Some(costs.into_iter().map(|other| other.min(cost)).collect());
+                return Some(search.ranks.iter().map(|&other| other.min(cost) as Cost).collect());
             }
-            self.legs(node, Direction::Backward, None, |_, other, least| {
-                if cost + least < costs[other] {
-                    costs[other] = cost + least;
-                    queue.push((cost + least).into(), other);
-                }
+            self.stretches(node, Direction::Backward, None, |_, other, least| {
+                search.offer(other, cost + Rank::from(least));
             });
         }
         None
@@ -223,41 +208,42 @@ impl<'a> PartSearch<'a> {
 
     fn best_path(&self, sources: &[Node], destinations: &[Node]) -> Option<Route> {
         let estimates = self.estimates(sources, destinations)?;
-        let mut agenda = Agenda { estimates, arrivals: Vec::new(), queue: BinaryHeap::new() };
-        // By node: the best rank of a way whose legs are all known, and whether that is final.
+        let mut agenda = Agenda { estimates, arrivals: Vec::new(), queue: Queue::default() };
+        // By node: the best rank of a way whose stretches are all known, and whether that is final.
         let mut best = vec![((Cost::MAX, 0), false); agenda.estimates.len()];
         sources
             .iter()
             .for_each(|&node| agenda.push(Arrival { node, rank: (0, 0), previous: None }));
-        while let Some(index) = agenda.pop() {
+        while let Some((_, index)) = agenda.queue.pop() {
             let Arrival { node, rank, ref previous } = agenda.arrivals[index];
             if best[node].1 || best[node].0 < rank {
                 continue;
             }
             let crossed = match *previous {
-                Some((before, Leg::Unknown(part, [from, to]))) => {
+                Some((before, Stretch::Unknown(part, [from, to]))) => {
                     let Some(path) = self.part(part).best_path(from, to) else { continue };
                     let (cost, hops) = agenda.arrivals[before].rank;
                     let rank = (cost + path.total.cost, hops + path.total.hops);
                     if rank < best[node].0 {
                         best[node].0 = rank;
-                        let previous = Some((before, Leg::Path(part, path)));
+                        let previous = Some((before, Stretch::Path(part, path)));
                         agenda.push(Arrival { node, rank, previous });
                     }
                     continue;
                 }
-                // The node before has a way to every other node of that part, and none is worse.
-                Some((_, Leg::Path(part, _))) => Some(part),
-                Some((_, Leg::Link(_))) | None => None,
+                // A part is not crossed twice in a row, since the node before has its own best path
+                // to every other node of that part.
+                Some((_, Stretch::Path(part, _))) => Some(part),
+                Some((_, Stretch::Link(_))) | None => None,
             };
             if destinations.binary_search(&node).is_ok() {
                 return Some(self.route(&agenda.arrivals, index));
             }
             best[node] = (rank, true);
-            self.legs(node, Direction::Forward, crossed, |leg, node, least| {
+            self.stretches(node, Direction::Forward, crossed, |stretch, node, least| {
                 let rank = (rank.0 + least, rank.1 + 1);
                 if rank < best[node].0 {
-                    agenda.push(Arrival { node, rank, previous: Some((index, leg)) });
+                    agenda.push(Arrival { node, rank, previous: Some((index, stretch)) });
                 }
             });
         }
@@ -266,13 +252,13 @@ impl<'a> PartSearch<'a> {
 
     fn route(&self, arrivals: &[Arrival], mut last: usize) -> Route {
         let mut hops = Vec::new();
-        while let Some((before, leg)) = &arrivals[last].previous {
-            match leg {
-                Leg::Link(edge) => hops.push(self.between.hop(*edge)),
-                Leg::Path(part, path) => {
+        while let Some((before, stretch)) = &arrivals[last].previous {
+            match stretch {
+                Stretch::Link(edge) => hops.push(self.between.hop(*edge)),
+                Stretch::Path(part, path) => {
                     hops.extend(self.part(*part).in_detail(path).hops.iter().rev())
                 }
-                Leg::Unknown(..) => unreachable!("a node is settled only over a known leg"),
+                Stretch::Unknown(..) => unreachable!("a node is settled only over a known stretch"),
             }
             last = *before;
         }
@@ -285,18 +271,13 @@ impl<'a> PartSearch<'a> {
 struct Agenda {
     estimates: Vec<Cost>,
     arrivals: Vec<Arrival>,
-    queue: BinaryHeap<Reverse<(Cost, u32, u32)>>,
+    queue: Queue,
 }
 
 impl Agenda {
     fn push(&mut self, arrival: Arrival) {
         let (cost, hops) = arrival.rank;
-        let index = self.arrivals.len() as u32;
-        self.queue.push(Reverse((cost + self.estimates[arrival.node], hops, index)));
+        self.queue.push(rank_of((cost + self.estimates[arrival.node], hops)), self.arrivals.len());
         self.arrivals.push(arrival);
-    }
-
-    fn pop(&mut self) -> Option<usize> {
-        self.queue.pop().map(|Reverse((_, _, index))| index as usize)
     }
 }

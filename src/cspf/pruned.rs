@@ -3,86 +3,47 @@
 use std::cell::OnceCell;
 use std::sync::Arc;
 
+use super::adjacency::{Adjacency, LinkFilter};
 use super::dijkstra::SearchTree;
 use super::graph::{EdgeId, Graph, Vertex};
-use super::plane::Plane;
-use super::search::LinkFilter;
 use super::te_graph::TeGraph;
+use super::weighted::{WeightedGraph, Weighting};
 use crate::model::{
-    Bandwidth, Constraints, Cost, Direction, Grouped, Metrics, Route, RouteHop, RouterId,
+    Bandwidth, Constraints, Cost, Direction, Metric, Metrics, Route, RouteHop, Router, RouterId,
 };
-
-/// Cost and hops in one number that orders as [`Metrics::rank`] does, and adds.
-pub type Rank = u128;
-
-pub(super) const UNREACHED: Rank = Rank::MAX;
-
-pub fn rank_of((cost, hops): (Cost, u32)) -> Rank {
-    Rank::from(cost) << 32 | Rank::from(hops)
-}
-
-/// An edge, seen from one of its ends.
-#[derive(Debug, Clone, Copy)]
-pub(super) struct Step {
-    pub to: Vertex,
-    pub edge: EdgeId,
-    pub cost: Cost,
-    pub bandwidth: Bandwidth,
-}
-
-impl Step {
-    pub fn rank(&self) -> Rank {
-        rank_of((self.cost, 1))
-    }
-}
-
-/// The steps from every vertex.
-#[derive(Debug)]
-pub(super) struct Adjacency(Grouped<Step>);
-
-impl Adjacency {
-    /// Each of `steps` comes with the vertex that it leaves.
-    pub fn new(vertex_count: usize, steps: impl Iterator<Item = (Vertex, Step)>) -> Self {
-        let steps: Vec<_> = steps.map(|(from, step)| (from.index(), step)).collect();
-        Self(Grouped::new(vertex_count, steps.iter().copied()))
-    }
-
-    pub fn from(&self, vertex: Vertex) -> &[Step] {
-        &self.0[vertex.index()]
-    }
-
-    pub fn vertex_count(&self) -> usize {
-        self.0.group_count()
-    }
-
-    pub fn set_bandwidth(&mut self, from: Vertex, edge: EdgeId, bandwidth: Bandwidth) {
-        if let Some(step) = self.0[from.index()].iter_mut().find(|step| step.edge == edge) {
-            step.bandwidth = bandwidth;
-        }
-    }
-
-    fn filtered(&self, filter: LinkFilter) -> Self {
-        Self(self.0.filtered(|step| filter.allows(step)))
-    }
-}
 
 /// A graph without the links that a request cannot use.
 #[derive(Debug)]
 pub struct PrunedGraph<'a> {
     pub(super) te_graph: &'a TeGraph,
     pub(super) graph: &'a Graph,
-    pub(super) plane: Arc<Plane>,
-    /// No link with less is usable.
+    pub(super) weighted: Arc<WeightedGraph>,
+    /// A link with less bandwidth than this is unusable.
     pub(super) bandwidth: Bandwidth,
-    /// By edge: whether the request rules it out in another way. Empty if it rules out none.
+    /// By edge: whether an exclusion or a reoptimization rules it out. Empty if none is ruled out.
     excluded: Vec<bool>,
-    /// By direction: the usable steps alone. Searches for one plain path do without it.
+    /// By direction: a copy of the usable steps, made only for searches that look at them often.
     adjacency: [OnceCell<Adjacency>; 2],
+}
+
+impl TeGraph {
+    /// The links that meet `constraints`, whose `exclude_domains` is for the caller to apply. A
+    /// link out of an overloaded router is usable only if that router is one of the `sources`.
+    pub fn pruned(
+        &self,
+        metric: Metric,
+        constraints: &Constraints,
+        sources: &[Router],
+    ) -> PrunedGraph<'_> {
+        let weighted = self.weighted(Weighting::new(&self.graph, metric, constraints, sources));
+        PrunedGraph::new(self, weighted, constraints)
+    }
 }
 
 /// The shortest paths from one root, or to it.
 pub struct ShortestPathTree<'a> {
     pruned: &'a PrunedGraph<'a>,
+    root: Vertex,
     tree: SearchTree,
     direction: Direction,
 }
@@ -105,7 +66,7 @@ impl ShortestPathTree<'_> {
         let start = match self.direction {
             Direction::Forward => {
                 edges.reverse();
-                self.tree.root()
+                self.root
             }
             Direction::Backward => vertex,
         };
@@ -114,9 +75,9 @@ impl ShortestPathTree<'_> {
 }
 
 impl<'a> PrunedGraph<'a> {
-    pub(super) fn new(te_graph: &'a TeGraph, plane: Arc<Plane>, constraints: &Constraints) -> Self {
+    fn new(te_graph: &'a TeGraph, weighted: Arc<WeightedGraph>, constraints: &Constraints) -> Self {
         let graph = &te_graph.graph;
-        // Every field is named, so that a new one cannot be ignored inside a domain. The plane has
+        // Every field is named, so that a new one cannot be ignored inside a domain. The weighted graph has
         // applied the rules, and the caller applies the excluded domains.
         let &Constraints {
             mut bandwidth,
@@ -136,7 +97,11 @@ impl<'a> PrunedGraph<'a> {
         };
         for vertex in exclude_routers.iter().filter_map(|&it| graph.vertex(it)) {
             for direction in [Direction::Forward, Direction::Backward] {
-                plane.adjacency(direction).from(vertex).iter().for_each(|step| exclude(step.edge));
+                weighted
+                    .adjacency(direction)
+                    .from(vertex)
+                    .iter()
+                    .for_each(|step| exclude(step.edge));
             }
         }
         let at_interfaces = exclude_interfaces.iter().flat_map(|&it| graph.edges_at(it));
@@ -152,7 +117,7 @@ impl<'a> PrunedGraph<'a> {
             };
             (0..graph.edges.len()).map(EdgeId::new).filter(is_too_thin).for_each(exclude);
         }
-        Self { te_graph, graph, plane, bandwidth, excluded, adjacency: Default::default() }
+        Self { te_graph, graph, weighted, bandwidth, excluded, adjacency: Default::default() }
     }
 
     /// The shortest paths from `root` (forward) or to it (backward).
@@ -161,23 +126,24 @@ impl<'a> PrunedGraph<'a> {
         root: RouterId,
         direction: Direction,
     ) -> Option<ShortestPathTree<'_>> {
-        let tree = SearchTree::grow(self.adjacency(direction), &[self.graph.vertex(root)?]);
-        Some(ShortestPathTree { pruned: self, tree, direction })
+        let root = self.graph.vertex(root)?;
+        let tree = SearchTree::grow(self.adjacency(direction), &[root]);
+        Some(ShortestPathTree { pruned: self, root, tree, direction })
     }
 
-    /// Which links of the plane are usable.
+    /// Which links of the weighted graph are usable.
     pub(super) fn filter(&self) -> LinkFilter<'_> {
         LinkFilter { bandwidth: self.bandwidth, excluded: &self.excluded }
     }
 
-    /// Whether anything but its bandwidth makes a link of the plane unusable.
+    /// Whether anything but its bandwidth makes a link of the weighted graph unusable.
     pub(super) fn excludes_links(&self) -> bool {
         !self.excluded.is_empty()
     }
 
     /// Forward: the usable edges out of each vertex. Backward: those into it.
     pub(super) fn adjacency(&self, direction: Direction) -> &Adjacency {
-        let whole = self.plane.adjacency(direction);
+        let whole = self.weighted.adjacency(direction);
         if self.bandwidth == Bandwidth::ZERO && !self.excludes_links() {
             return whole;
         }
@@ -185,12 +151,12 @@ impl<'a> PrunedGraph<'a> {
     }
 
     pub(super) fn metrics(&self, edge: EdgeId) -> Metrics {
-        self.graph.edge(edge).link.te.metrics(self.plane.key.metric)
+        self.graph.edge(edge).link.te.metrics(self.weighted.key.metric)
     }
 
     pub(super) fn hop(&self, id: EdgeId) -> RouteHop {
         let edge = self.graph.edge(id);
-        edge.link.hop(self.graph.router(edge.head), self.plane.key.metric)
+        edge.link.hop(self.graph.router(edge.head), self.weighted.key.metric)
     }
 
     /// `edges` are in the LSP's order.

@@ -3,13 +3,12 @@
 use std::sync::{Arc, Mutex, PoisonError};
 
 use super::graph::{EdgeId, Graph, Vertex};
-use super::plane::{Plane, PlaneKey};
-use super::pruned::PrunedGraph;
-use crate::model::{Bandwidth, Constraints, Interface, Metric, Router, RouterId};
+use super::weighted::{WeightedGraph, Weighting};
+use crate::model::{Bandwidth, Interface, RouterId};
 
-/// What is kept for a graph grows with the square of its boundary, so past this nothing is.
+/// The kept paths grow with the square of the boundary, so a graph with more such nodes keeps none.
 const MAX_BOUNDARY: usize = 64;
-const MAX_PLANES: usize = 6;
+const MAX_WEIGHTINGS: usize = 6;
 
 #[derive(Debug)]
 pub struct TeGraph {
@@ -20,7 +19,7 @@ pub struct TeGraph {
     pub(super) boundary_ids: Arc<[RouterId]>,
     keeps_paths: bool,
     /// The most recently used comes last.
-    planes: Mutex<Vec<Arc<Plane>>>,
+    weighted_graphs: Mutex<Vec<Arc<WeightedGraph>>>,
 }
 
 impl TeGraph {
@@ -30,7 +29,7 @@ impl TeGraph {
         let kept = boundary.into_iter().filter(|_| keeps_paths);
         let boundary: Vec<_> = kept.filter_map(|router| graph.vertex(router)).collect();
         let boundary_ids = boundary.iter().map(|&vertex| graph.router(vertex)).collect();
-        Self { graph, boundary, boundary_ids, keeps_paths, planes: Mutex::default() }
+        Self { graph, boundary, boundary_ids, keeps_paths, weighted_graphs: Mutex::default() }
     }
 
     pub fn graph(&self) -> &Graph {
@@ -42,39 +41,27 @@ impl TeGraph {
         self.keeps_paths
     }
 
-    /// The links that meet `constraints`, whose `exclude_domains` is for the caller to apply. A
-    /// link out of an overloaded router is usable only if that router is one of the `sources`.
-    pub fn pruned(
-        &self,
-        metric: Metric,
-        constraints: &Constraints,
-        sources: &[Router],
-    ) -> PrunedGraph<'_> {
-        let plane = self.plane(PlaneKey::new(&self.graph, metric, constraints, sources));
-        PrunedGraph::new(self, plane, constraints)
-    }
-
     /// Changes what is unreserved on the link from `router` to the interface `remote`.
     pub fn set_bandwidth(&mut self, router: RouterId, remote: Interface, bandwidth: Bandwidth) {
         let Some(edge) = self.graph.edge_to(router, remote) else { return };
         self.graph.edges[edge.index()].link.te.bandwidth = bandwidth;
         let changed: Vec<EdgeId> = self.graph.opposite(edge).into_iter().chain([edge]).collect();
-        for plane in self.planes.get_mut().unwrap_or_else(PoisonError::into_inner) {
-            let plane = Arc::get_mut(plane).expect("a pruned graph borrows its TE graph");
-            plane.update_bandwidth(&self.graph, &changed);
+        for weighted in self.weighted_graphs.get_mut().unwrap_or_else(PoisonError::into_inner) {
+            let weighted = Arc::get_mut(weighted).expect("a pruned graph borrows its TE graph");
+            weighted.update_bandwidth(&self.graph, &changed);
         }
     }
 
-    fn plane(&self, key: PlaneKey) -> Arc<Plane> {
-        let mut planes = self.planes.lock().unwrap_or_else(PoisonError::into_inner);
-        let plane = match planes.iter().rposition(|plane| plane.key == key) {
-            Some(index) => planes.remove(index),
-            None => Arc::new(Plane::new(&self.graph, key, self.boundary.len())),
+    pub(super) fn weighted(&self, key: Weighting) -> Arc<WeightedGraph> {
+        let mut kept = self.weighted_graphs.lock().unwrap_or_else(PoisonError::into_inner);
+        let weighted = match kept.iter().rposition(|weighted| weighted.key == key) {
+            Some(index) => kept.remove(index),
+            None => Arc::new(WeightedGraph::new(&self.graph, key, self.boundary.len())),
         };
-        if planes.len() == MAX_PLANES {
-            planes.remove(0);
+        if kept.len() == MAX_WEIGHTINGS {
+            kept.remove(0);
         }
-        planes.push(Arc::clone(&plane));
-        plane
+        kept.push(Arc::clone(&weighted));
+        weighted
     }
 }

@@ -3,43 +3,63 @@
 use std::ops::Deref;
 use std::sync::{Arc, OnceLock};
 
-use super::{Cost, Interface, Metrics, Micros, Route, RouteHop, RouterId, sorted_set};
+use super::{Cost, Interface, Metrics, Micros, Route, RouteHop, RouterId};
+
+/// A list of every pair grows with the square of its starts, so past this it may hold chains.
+const MOST_STARTS_OF_EVERY_PAIR: usize = 256;
 
 /// The paths across one domain that one request may use: the path list of an H-PCE child (DS
 /// section 3.3).
 #[derive(Debug, Clone)]
 pub struct PathList {
-    fans: Arc<[Fan]>,
-    /// The places in `fans`, in ascending order of start; `None` where there are only a few.
+    rows: Arc<[PathRow]>,
+    /// The places in `rows`, in ascending order of start; `None` where there are only a few.
     index: Option<Arc<[usize]>>,
-    is_chained: bool,
+    coverage: Coverage,
 }
 
-/// Paths that all begin at one router. Many requests may share them.
+/// Which best paths a [`PathList`] holds.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Coverage {
+    /// Those between every two of its routers.
+    EveryPair,
+    /// Perhaps only those that pass no third boundary node. The reader must join them into chains.
+    Chains,
+}
+
+impl Coverage {
+    /// No TLV states the coverage, so the child and the parent both tell it from the number of
+    /// routers at which the list's paths start.
+    pub fn for_starts(count: usize) -> Self {
+        if count > MOST_STARTS_OF_EVERY_PAIR { Self::Chains } else { Self::EveryPair }
+    }
+}
+
+/// One row of a path list: paths that all begin at one router. Many requests may share a row.
 #[derive(Debug, Clone)]
-pub struct Fan {
+pub struct PathRow {
     pub start: RouterId,
-    /// The routers that `rays` refer to, which the fans of one domain may have in common.
+    /// The routers that `entries` refer to, which the rows of one domain may have in common.
     ends: Arc<[RouterId]>,
-    rays: Arc<[Ray]>,
+    entries: Arc<[RowEntry]>,
 }
 
-/// A path of a fan, with copies of what a search compares. Following the pointer would mostly mean
-/// waiting for main memory.
+/// A path of a row, with a copy of its end and its metrics. A search compares those for every path,
+/// and to follow the pointer for them would mostly mean waiting for main memory.
 #[derive(Debug)]
-struct Ray {
+struct RowEntry {
     cost: Cost,
     delay: Micros,
     hops: u32,
-    /// A place in [`Fan::ends`].
+    /// A place in [`PathRow::ends`].
     end: u32,
     path: Arc<StoredRoute>,
 }
 
-/// One path of a fan, which can be held without touching the path itself.
+/// One path of a row. It points to the row, so taking it does not fetch the path from memory.
 #[derive(Debug, Clone)]
-pub struct FanPath {
-    rays: Arc<[Ray]>,
+pub struct ListedPath {
+    entries: Arc<[RowEntry]>,
     place: u32,
 }
 
@@ -50,7 +70,7 @@ pub struct StoredRoute {
     pub total: Metrics,
     pub start: RouterId,
     packed: Option<PackedHops>,
-    /// Set from the beginning if the hops are not packed.
+    /// The route in full. A packed route gets it only when it is first needed.
     whole: OnceLock<Box<Route>>,
 }
 
@@ -64,16 +84,16 @@ pub struct PackedHops {
 }
 
 impl StoredRoute {
-    pub fn packed([start, end]: [RouterId; 2], total: Metrics, hops: PackedHops) -> Self {
+    pub fn packed(start: RouterId, end: RouterId, total: Metrics, hops: PackedHops) -> Self {
         Self { start, end, total, packed: Some(hops), whole: OnceLock::new() }
     }
 
-    /// The numbers that a packed route has for its links; none for any other.
+    /// The links of a packed route, by their numbers in its graph. Any other route has none.
     pub fn links(&self) -> &[u32] {
         self.packed.as_ref().map_or(&[], |packed| &packed.links)
     }
 
-    /// A packed route stays unpacked after this, which [`Self::to_route`] avoids.
+    /// The route in full, which is then kept. [`Self::to_route`] makes a copy and keeps nothing.
     pub fn as_route(&self) -> &Route {
         self.whole.get_or_init(|| Box::new(self.to_route()))
     }
@@ -96,14 +116,14 @@ impl Route {
     }
 }
 
-impl Ray {
+impl RowEntry {
     fn new(end: usize, path: Arc<StoredRoute>) -> Self {
         let Metrics { cost, hops, delay } = path.total;
         Self { cost, delay, hops, end: end as u32, path }
     }
 }
 
-impl Fan {
+impl PathRow {
     pub fn new(start: RouterId, paths: &[Arc<StoredRoute>]) -> Self {
         let ends = paths.iter().map(|path| path.end).collect();
         Self::to_places(start, ends, paths.iter().cloned().enumerate())
@@ -115,100 +135,96 @@ impl Fan {
         ends: Arc<[RouterId]>,
         paths: impl Iterator<Item = (usize, Arc<StoredRoute>)>,
     ) -> Self {
-        Self { start, ends, rays: paths.map(|(end, path)| Ray::new(end, path)).collect() }
+        Self { start, ends, entries: paths.map(|(end, path)| RowEntry::new(end, path)).collect() }
     }
 
-    /// One fan for each run of `paths` with the same start.
+    /// One row for each run of `paths` with the same start.
     pub fn runs_of(paths: &[Arc<StoredRoute>]) -> impl Iterator<Item = Self> + '_ {
         paths.chunk_by(|a, b| a.start == b.start).map(|run| Self::new(run[0].start, run))
     }
 
     pub fn paths(&self) -> impl Iterator<Item = &Arc<StoredRoute>> {
-        self.rays.iter().map(|ray| &ray.path)
+        self.entries.iter().map(|entry| &entry.path)
     }
 
     /// The end and the metrics of each path.
     pub fn totals(&self) -> impl Iterator<Item = (RouterId, Metrics)> + '_ {
-        let total = |&Ray { cost, delay, hops, end, .. }| {
+        let total = |&RowEntry { cost, delay, hops, end, .. }| {
             (self.ends[end as usize], Metrics { cost, hops, delay })
         };
-        self.rays.iter().map(total)
+        self.entries.iter().map(total)
     }
 
-    pub fn path(&self, place: usize) -> FanPath {
-        FanPath { rays: Arc::clone(&self.rays), place: place as u32 }
+    pub fn path(&self, place: usize) -> ListedPath {
+        ListedPath { entries: Arc::clone(&self.entries), place: place as u32 }
     }
 }
 
-impl From<Route> for FanPath {
+impl From<Route> for ListedPath {
     fn from(route: Route) -> Self {
-        Self { rays: [Ray::new(0, route.stored())].into(), place: 0 }
+        Self { entries: [RowEntry::new(0, route.stored())].into(), place: 0 }
     }
 }
 
-impl Deref for FanPath {
+impl Deref for ListedPath {
     type Target = StoredRoute;
 
     fn deref(&self) -> &StoredRoute {
-        &self.rays[self.place as usize].path
+        &self.entries[self.place as usize].path
     }
 }
 
-impl PartialEq for FanPath {
+impl PartialEq for ListedPath {
     fn eq(&self, other: &Self) -> bool {
         self.to_route() == other.to_route()
     }
 }
 
 impl PathList {
-    /// A list whose paths start at more routers than this may leave out those that are chains of
-    /// others.
-    pub const MOST_UNCHAINED_STARTS: usize = 256;
-
-    pub fn new(mut fans: Vec<Fan>) -> Self {
-        fans.retain(|fan| !fan.rays.is_empty());
-        let index = (fans.len() > Self::MOST_UNCHAINED_STARTS).then(|| {
-            let mut index = Vec::from_iter(0..fans.len());
-            index.sort_by_key(|&place| fans[place].start);
-            index.into()
-        });
-        let starts = || sorted_set(fans.iter().map(|fan| fan.start).collect());
-        let is_chained = index.is_some() && starts().len() > Self::MOST_UNCHAINED_STARTS;
-        Self { fans: fans.into(), index, is_chained }
+    pub fn new(mut rows: Vec<PathRow>) -> Self {
+        rows.retain(|row| !row.entries.is_empty());
+        let (mut index, mut coverage) = (None, Coverage::EveryPair);
+        // Most lists have too few rows to need an index, or a count of their starts.
+        if rows.len() > MOST_STARTS_OF_EVERY_PAIR {
+            let mut places = Vec::from_iter(0..rows.len());
+            places.sort_by_key(|&place| rows[place].start);
+            let starts = places.chunk_by(|&a, &b| rows[a].start == rows[b].start).count();
+            (index, coverage) = (Some(places.into()), Coverage::for_starts(starts));
+        }
+        Self { rows: rows.into(), index, coverage }
     }
 
     pub fn of_routes(routes: impl IntoIterator<Item = Route>) -> Self {
         let paths: Vec<_> = routes.into_iter().map(Route::stored).collect();
-        Self::new(Fan::runs_of(&paths).collect())
+        Self::new(PathRow::runs_of(&paths).collect())
     }
 
-    /// Whether the best way between two of its routers may be several of its paths in a row.
-    pub fn is_chained(&self) -> bool {
-        self.is_chained
+    pub fn coverage(&self) -> Coverage {
+        self.coverage
     }
 
-    pub fn fans(&self) -> &[Fan] {
-        &self.fans
+    pub fn rows(&self) -> &[PathRow] {
+        &self.rows
     }
 
     pub fn is_empty(&self) -> bool {
-        self.fans.is_empty()
+        self.rows.is_empty()
     }
 
     pub fn routes(&self) -> impl Iterator<Item = &Route> {
-        self.fans.iter().flat_map(Fan::paths).map(|path| path.as_route())
+        self.rows.iter().flat_map(PathRow::paths).map(|path| path.as_route())
     }
 
-    pub fn starting_at(&self, start: RouterId) -> impl Iterator<Item = &Fan> {
+    pub fn starting_at(&self, start: RouterId) -> impl Iterator<Item = &PathRow> {
         let (unindexed, places) = match &self.index {
-            None => (&self.fans[..], &[][..]),
+            None => (&self.rows[..], &[][..]),
             Some(index) => {
-                let first = index.partition_point(|&place| self.fans[place].start < start);
+                let first = index.partition_point(|&place| self.rows[place].start < start);
                 (&[][..], &index[first..])
             }
         };
-        let indexed = places.iter().map(|&place| &self.fans[place]);
-        let is_wanted = move |fan: &&Fan| fan.start == start;
+        let indexed = places.iter().map(|&place| &self.rows[place]);
+        let is_wanted = move |row: &&PathRow| row.start == start;
         unindexed.iter().filter(is_wanted).chain(indexed.take_while(is_wanted))
     }
 }

@@ -8,12 +8,11 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
-use super::graph::{LegGraph, Place};
-use super::legs::Leg;
-use super::{Bans, holds};
-use crate::cspf::Budget;
-use crate::cspf::dijkstra::relax_all;
-use crate::cspf::pruned::{Rank, UNREACHED};
+use super::graph::{Leg, LegGraph, Place};
+use super::rules::{Bans, holds};
+use crate::cspf::budget::Budget;
+use crate::cspf::dijkstra::Dijkstra;
+use crate::cspf::queue::{Rank, UNREACHED};
 
 /// One leg for each of the disjoint paths.
 type Legs = Vec<Rc<Leg>>;
@@ -34,11 +33,11 @@ struct Flow {
     spare_targets: Vec<Place>,
 }
 
-/// A flow, and the shortest paths from its spare targets through what it leaves. Each place is
-/// split into a way in (state `2p`) and a way out (`2p + 1`), so that it can be limited to one leg.
+/// A flow, and the shortest paths from its spare targets in its residual graph. Each place is split
+/// into a way in (state `2p`) and a way out (`2p + 1`), so that it can be limited to one leg.
 struct Residual {
     flow: Flow,
-    /// By state. They make every cost of the next search non-negative.
+    /// By state. As potentials, they make every cost of the next search non-negative.
     distances: Vec<Rank>,
     /// By state: the state before, and the arc that the move adds to the flow or takes from it.
     came: Vec<Option<(usize, Option<usize>)>>,
@@ -103,36 +102,38 @@ impl<'a> Flows<'a> {
         flow.spare_targets.iter().for_each(|&target| legs_through[target] -= 1);
 
         let potential = |state: usize| before.map_or(0, |before| before.distances[state]);
-        let follow = |state: usize, visit: &mut dyn FnMut(usize, Rank, (usize, Option<usize>))| {
-            let mut go = |to: usize, (added, saved): (Rank, Rank), arc| {
-                visit(to, potential(state) + added - saved - potential(to), (state, arc));
+        let (mut search, mut came) = (Dijkstra::new(states), vec![None; states]);
+        flow.spare_targets.iter().for_each(|&target| _ = search.offer(2 * target, 0));
+        while let Some((rank, state)) = search.settle() {
+            let mut go = |to: usize, added: Rank, saved: Rank, arc| {
+                if search.offer(to, rank + potential(state) + added - saved - potential(to)) {
+                    came[to] = Some((state, arc));
+                }
             };
             let (place, is_way_in) = (state / 2, state.is_multiple_of(2));
             let is_taken = legs_through[place] > 0;
             if is_way_in {
                 if !is_taken || !graph.rules.is_exclusive(graph.resource(place)) {
-                    go(state + 1, (0, 0), None);
+                    go(state + 1, 0, 0, None);
                 }
                 let entering = if is_taken { graph.entering(place) } else { &[] };
                 for &index in entering.iter().filter(|&&index| is_used[index]) {
                     let arc = &graph.arcs[index];
-                    go(2 * arc.tail + 1, (0, arc.rank()), Some(index));
+                    go(2 * arc.tail + 1, 0, arc.rank(), Some(index));
                 }
             } else {
                 if is_taken {
-                    go(state - 1, (0, 0), None);
+                    go(state - 1, 0, 0, None);
                 }
                 for &index in graph.leaving(place) {
                     let arc = &graph.arcs[index];
                     if !is_used[index] && graph.permits(bans, arc) {
-                        go(2 * arc.head, (arc.rank(), 0), Some(index));
+                        go(2 * arc.head, arc.rank(), 0, Some(index));
                     }
                 }
             }
-        };
-        let (mut distances, mut came) = (vec![UNREACHED; states], vec![None; states]);
-        flow.spare_targets.iter().for_each(|&target| distances[2 * target] = 0);
-        relax_all(&mut distances, follow, |state, how| came[state] = Some(how));
+        }
+        let mut distances = search.ranks;
         for (state, distance) in distances.iter_mut().enumerate() {
             if *distance != UNREACHED {
                 *distance += potential(state);
@@ -141,7 +142,8 @@ impl<'a> Flows<'a> {
         Residual { flow, distances, came }
     }
 
-    /// Every arc weighs something, so the flow has no cycle and any way of following it is simple.
+    /// Splits `flow` into its legs. Every arc weighs something, so the flow has no cycle, and no
+    /// way of following it repeats a place.
     fn decompose(&self, flow: Flow, mut open_tips: Vec<Place>) -> Vec<Rc<Leg>> {
         let mut leaving = FxHashMap::<Place, Vec<usize>>::default();
         for arc in flow.arcs {
@@ -173,7 +175,7 @@ impl Residual {
         }
         while let Some((before, arc)) = self.came[state] {
             match arc {
-                // A move from a way in along an arc runs against it.
+                // A move that leaves a way in by an arc runs against that arc, and so undoes it.
                 Some(undone) if before.is_multiple_of(2) => flow.arcs.retain(|&it| it != undone),
                 Some(added) => flow.arcs.push(added),
                 None => {}

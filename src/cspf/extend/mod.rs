@@ -4,29 +4,21 @@
 //! Lawler's method splits the paths into disjoint classes, by how they begin at the target. An A*
 //! search finds the best path of a class only when that class might hold the next answer.
 
-mod labels;
 mod legs;
 mod stages;
+mod walks;
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use labels::{Class, Move, Search, Walk};
+pub use stages::{Rules, vias_passed};
 use stages::{Stages, State};
+use walks::{Class, Search, Walk};
 
-use super::pruned::{PrunedGraph, Rank, rank_of};
-use super::{Budget, Dominance};
-use crate::model::{Bounds, Count, Direction, Metrics, Route, RouterId};
-
-#[derive(Debug, Clone, Copy)]
-pub struct Rules<'a> {
-    /// Forward, the branches end in the graph and grow at their ends; backward, at their starts.
-    pub direction: Direction,
-    /// In the LSP's order.
-    pub via: &'a [RouterId],
-    pub bounds: Bounds,
-    pub dominance: Dominance,
-}
+use super::budget::Budget;
+use super::pruned::PrunedGraph;
+use super::queue::{Rank, rank_of};
+use crate::model::{Count, Direction, Metrics, Route, RouterId};
 
 /// A branch, by its index, and the path in the graph that extends it.
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
@@ -39,20 +31,6 @@ pub struct Extension {
 pub struct Extender<'a> {
     stages: Stages<'a>,
     search: Search,
-}
-
-/// How many of `via` a path has passed, counted from the end that it grew from; `None` if it passes
-/// one out of turn.
-pub fn vias_passed(path: &Route, via: &[RouterId], direction: Direction) -> Option<usize> {
-    if via.is_empty() {
-        return Some(0);
-    }
-    let met: Vec<_> = path.routers().filter(|node| via.contains(node)).collect();
-    let in_turn = match direction {
-        Direction::Forward => via.starts_with(&met),
-        Direction::Backward => via.ends_with(&met),
-    };
-    in_turn.then_some(met.len())
 }
 
 impl<'a> Extender<'a> {
@@ -80,7 +58,7 @@ impl<'a> Extender<'a> {
             let walk = self.search.any_walk(&self.stages);
             walks.extend(walk.or_else(|| legs::leg_by_leg(&self.stages, start, avoid)));
         }
-        walks.iter().map(|walk| self.extension(start, walk)).collect()
+        walks.into_iter().map(|walk| self.extension(start, walk)).collect()
     }
 
     fn enumerate(&mut self, start: State, budget: &mut Budget) -> Vec<Walk> {
@@ -99,23 +77,24 @@ impl<'a> Extender<'a> {
             if done && !dominance.bounds.trade_off() {
                 break;
             }
-            // Without a trade-off, the test above is all there is to being beaten.
+            // Without a trade-off only the count can rule a walk out, and `done` has tested that.
             let rivals = if dominance.bounds.trade_off() { &kept_metrics[..] } else { &[] };
             let unbeaten = |walk: &Walk| {
                 !dominance.beaten(rivals.iter().copied(), walk.total.rank(), walk.total)
             };
             let Some(walk) = walk.filter(unbeaten) else {
                 if let Some(walk) = search.best_walk(stages, &class, rivals, budget) {
-                    agenda.push(rank_of(walk.total.rank()), class, Some(walk));
+                    agenda.push(rank, class, Some(walk));
                 }
                 continue;
             };
             if dominance.count == Count::ONE {
-                // The walk now beats itself, so the same class yields the next trade-off.
+                // Once kept, the walk is a rival that rules itself out. So a new search of the same
+                // class finds the next walk that leaves more room under a bound.
                 agenda.push(rank, class, None);
             } else {
                 for part in class.without(&walk, stages) {
-                    if budget.spend(walk.moves.len())
+                    if budget.spend(walk.edges.len() + 1)
                         && let Some(bound) = part.lower_bound(stages)
                     {
                         agenda.push(bound.max(rank), part, None);
@@ -128,20 +107,13 @@ impl<'a> Extender<'a> {
         kept
     }
 
-    fn extension(&self, start: State, walk: &Walk) -> Extension {
-        let (mut edges, mut branch) = (Vec::new(), 0);
-        for step in &walk.moves {
-            match *step {
-                Move::Edge(edge) => edges.push(edge),
-                Move::Branch(index) => branch = index as usize,
-            }
-        }
-        let pruned = self.stages.pruned;
+    fn extension(&self, start: State, walk: Walk) -> Extension {
+        let (pruned, mut edges) = (self.stages.pruned, walk.edges);
         if self.stages.rules.direction == Direction::Forward {
             edges.reverse();
         }
         let first = edges.first().map_or(start.vertex, |&edge| pruned.graph.edge(edge).tail);
-        Extension { branch, local: pruned.path(first, &edges) }
+        Extension { branch: walk.branch as usize, local: pruned.path(first, &edges) }
     }
 }
 

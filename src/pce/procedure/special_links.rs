@@ -5,35 +5,40 @@ use std::sync::Arc;
 
 use crate::cspf::{Dominance, Extender, PrunedGraph, Rules};
 use crate::model::{
-    Bounds, Confidentiality, Count, Direction, DomainId, Fan, Goal, PathList, Route, Router,
-    RouterId, StoredRoute,
+    Bounds, Confidentiality, Count, Coverage, Direction, DomainId, Goal, PathList, PathRow, Route,
+    Router, RouterId, StoredRoute,
 };
 use crate::pce::{Accepted, Pce, Ted};
 
-/// What a path of a very long list counts as against the work limit, which is to bound memory too.
+/// The steps of the work limit that a path of a long list costs, so that it bounds memory too.
 const STEPS_PER_PATH: usize = 8;
 
-/// The whole list of `domain`.
+/// The path list of `domain`: the paths among its boundary nodes, and those of its end points.
 pub fn compute(pce: &mut Pce, accepted: &Accepted, domain: DomainId) -> PathList {
     let lister = Lister::new(pce, accepted, domain);
     let (list, more) = (lister.among_boundary(pce), lister.for_end_points(pce));
     if more.is_empty() {
         return list;
     }
-    PathList::new(list.fans().iter().cloned().chain(Fan::runs_of(&more)).collect())
+    PathList::new(list.rows().iter().cloned().chain(PathRow::runs_of(&more)).collect())
 }
 
-/// Only those that begin at `start`.
-pub fn starting_at(pce: &mut Pce, accepted: &Accepted, domain: DomainId, start: RouterId) -> Fan {
+/// The special links across `domain` that begin at `start`.
+pub fn starting_at(
+    pce: &mut Pce,
+    accepted: &Accepted,
+    domain: DomainId,
+    start: RouterId,
+) -> PathRow {
     let lister = Lister::new(pce, accepted, domain);
     let destinations = lister.inner(&accepted.request.destinations);
-    let kept = lister.uses_kept_paths().then(|| lister.pruned.boundary_fan(start)).flatten();
-    let paths = match kept.map(|fan| lister.disclosed_fan(pce, fan)) {
-        Some(fan) if destinations.is_empty() => return fan,
-        Some(fan) => fan.paths().cloned().chain(lister.paths(pce, start, &destinations)).collect(),
+    let kept = lister.uses_kept_paths().then(|| lister.pruned.boundary_row(start)).flatten();
+    let paths = match kept.map(|row| lister.disclosed_row(pce, row)) {
+        Some(row) if destinations.is_empty() => return row,
+        Some(row) => row.paths().cloned().chain(lister.paths(pce, start, &destinations)).collect(),
         None => lister.paths(pce, start, &[lister.boundary(), destinations].concat()),
     };
-    Fan::new(start, &paths)
+    PathRow::new(start, &paths)
 }
 
 struct Lister<'a> {
@@ -71,13 +76,13 @@ impl<'a> Lister<'a> {
             if self.is_disclosed_as_found(pce) {
                 return list;
             }
-            let fans = list.fans().iter().map(|fan| self.disclosed_fan(pce, fan.clone()));
-            return PathList::new(fans.collect());
+            let rows = list.rows().iter().map(|row| self.disclosed_row(pce, row.clone()));
+            return PathList::new(rows.collect());
         }
         let boundary = self.boundary();
-        let is_long = boundary.len() > PathList::MOST_UNCHAINED_STARTS;
+        let is_long = Coverage::for_starts(boundary.len()) == Coverage::Chains;
         if is_long && let Some(paths) = self.chained(pce, &boundary) {
-            return PathList::new(Fan::runs_of(&paths).collect());
+            return PathList::new(PathRow::runs_of(&paths).collect());
         }
         let mut paths = Vec::new();
         for &start in &boundary {
@@ -88,10 +93,11 @@ impl<'a> Lister<'a> {
                 break;
             }
         }
-        PathList::new(Fan::runs_of(&paths).collect())
+        PathList::new(PathRow::runs_of(&paths).collect())
     }
 
-    /// The paths that pass no third boundary node, if the receiver will know to chain them.
+    /// The paths that pass no third boundary node; `None` unless the parent will read them as
+    /// [`Coverage::Chains`].
     fn chained(&self, pce: &mut Pce, boundary: &[RouterId]) -> Option<Vec<Arc<StoredRoute>>> {
         let request = &*self.accepted.request;
         if request.goal != Goal::BEST_PATH || !request.via.is_empty() || request.bounds.trade_off()
@@ -107,7 +113,7 @@ impl<'a> Lister<'a> {
                 break;
             }
         }
-        (starts > PathList::MOST_UNCHAINED_STARTS).then(|| self.disclosed(pce, paths))
+        (Coverage::for_starts(starts) == Coverage::Chains).then(|| self.disclosed(pce, paths))
     }
 
     /// The paths from the sources and to the destinations that are no boundary nodes. A via node
@@ -117,7 +123,7 @@ impl<'a> Lister<'a> {
         let (mut sources, mut destinations) =
             (self.inner(&request.sources), self.inner(&request.destinations));
         let mut via = self.inner(&request.via);
-        via.retain(|&via| self.can_pass(pce, via, [&sources, &destinations]));
+        via.retain(|&via| self.can_pass(pce, via, &sources, &destinations));
         sources.extend(&via);
         destinations.extend(&via);
         let mut paths = Vec::new();
@@ -137,10 +143,11 @@ impl<'a> Lister<'a> {
         paths
     }
 
-    /// Whether some way across the domain can pass `via`. None can if it lies in a dead end, and the
-    /// parent would otherwise have to ask about every two boundary nodes to learn that.
-    fn can_pass(&self, pce: &mut Pce, via: RouterId, inner_ends: [&[RouterId]; 2]) -> bool {
-        let [starts, ends] = inner_ends.map(|inner| [&self.boundary()[..], inner].concat());
+    /// Whether a way from a boundary node or one of `from`, to a boundary node or one of `to`, can
+    /// pass `via`. None can if it lies in a dead end, and the parent would otherwise have to ask
+    /// about every two boundary nodes to learn that.
+    fn can_pass(&self, pce: &mut Pce, via: RouterId, from: &[RouterId], to: &[RouterId]) -> bool {
+        let [starts, ends] = [from, to].map(|inner| [&self.boundary()[..], inner].concat());
         let roots: Vec<_> = starts.into_iter().map(Route::at).collect();
         let (bounds, dominance) = (Bounds::default(), Dominance::cheapest(Count::ONE));
         let rules = Rules { direction: Direction::Forward, via: &[via], bounds, dominance };
@@ -167,7 +174,7 @@ impl<'a> Lister<'a> {
         found.into_iter().map(|extension| self.disclose(pce, extension.local)).collect()
     }
 
-    /// Whether the paths need neither labels nor hiding.
+    /// Whether the paths can be sent as they are found, without SR labels and without hidden hops.
     fn is_disclosed_as_found(&self, pce: &Pce) -> bool {
         pce.known.config.confidential == Confidentiality::None && self.accepted.request.sr.is_none()
     }
@@ -179,11 +186,11 @@ impl<'a> Lister<'a> {
         paths.iter().map(|path| self.disclose(pce, self.pruned.in_detail(path))).collect()
     }
 
-    fn disclosed_fan(&self, pce: &mut Pce, fan: Fan) -> Fan {
+    fn disclosed_row(&self, pce: &mut Pce, row: PathRow) -> PathRow {
         if self.is_disclosed_as_found(pce) {
-            return fan;
+            return row;
         }
-        Fan::new(fan.start, &self.disclosed(pce, fan.paths().cloned().collect()))
+        PathRow::new(row.start, &self.disclosed(pce, row.paths().cloned().collect()))
     }
 
     fn disclose(&self, pce: &mut Pce, route: Route) -> Arc<StoredRoute> {

@@ -15,7 +15,7 @@ use rustc_hash::FxHashMap;
 
 use super::special_links;
 use crate::cspf::{Candidate, CandidateId, CandidateList, Dominance, Origin, SearchRules};
-use crate::model::{Bounds, DomainId, Domains, Fan, PathSet, Router, RouterId};
+use crate::model::{Bounds, DomainId, Domains, PathRow, PathSet, Router, RouterId};
 use crate::pce::{Accepted, Finding, Listed, Pce, Purpose};
 use crate::pcep::{ForwardSearch, Inexact, Limit, NoPath, PathRequest, ReplyBody};
 pub use routing::{on_transfer, skip_unavailable_domain};
@@ -24,7 +24,7 @@ pub use routing::{on_transfer, skip_unavailable_domain};
 /// Only then is a router expanded more than once.
 #[derive(Debug, Default)]
 pub struct State {
-    special_links: FxHashMap<(DomainId, RouterId), (CacheKey, Fan)>,
+    special_links: FxHashMap<(DomainId, RouterId), (CacheKey, PathRow)>,
 }
 
 impl State {
@@ -187,7 +187,7 @@ fn special_links_from(
     accepted: &Accepted,
     domain: DomainId,
     start: RouterId,
-) -> Fan {
+) -> PathRow {
     if !accepted.request.bounds.trade_off() {
         return special_links::starting_at(pce, accepted, domain, start);
     }

@@ -14,8 +14,8 @@ use crate::model::{Bounds, DomainId, Metrics, PathList, Route, RouterId};
 use crate::pce::DomainMap;
 use crate::pcep::PathRequest;
 
-/// What an edge counts as against the work limit, which is to bound memory too.
-const STEPS_PER_LEG: usize = 4;
+/// The steps of the work limit that an edge costs, so that the limit bounds memory too.
+const STEPS_PER_EDGE: usize = 4;
 
 /// The ways across one domain that run from the first of `stops` to the last. The stops between
 /// are via nodes, and the ways pass no other via node.
@@ -28,13 +28,13 @@ pub struct Transit {
 /// What a child has listed of a transit.
 #[derive(Debug)]
 pub struct KnownWays {
-    /// Cheapest first. A way is missing only if `asked` of these are as good.
+    /// Cheapest first. The child has left a way out only if `asked` of these are at least as good.
     pub routes: Vec<Route>,
     pub asked: u32,
     pub may_be_more: bool,
 }
 
-pub struct Leg<'a> {
+pub struct OverlayEdge<'a> {
     pub visit: Visit,
     pub total: Metrics,
     pub way: Way<'a>,
@@ -42,7 +42,7 @@ pub struct Leg<'a> {
 
 pub enum Way<'a> {
     Known(Cow<'a, Route>),
-    /// Any way that the child has not listed yet. The leg's total is then a lower bound.
+    /// Any way that the child has not listed yet. The edge's total is then a lower bound.
     Unlisted(Transit),
 }
 
@@ -52,20 +52,20 @@ struct State {
     router: RouterId,
     /// How many via nodes lie behind it, itself included.
     passed: usize,
-    /// The domain that it has just crossed. It does not cross that one again at once, or one path
-    /// would be found in several ways.
+    /// The domain that the path has just crossed. Two crossings of it in a row are forbidden, since
+    /// they would only repeat a path that one crossing gives.
     crossed: Option<DomainId>,
 }
 
-/// Every path is one walk from `start` to `end`, whose first and last legs have no hops.
+/// Every path is one walk from `start` to `end`, whose first and last edges have no hops.
 pub struct Overlay<'a> {
-    pub graph: DiGraph<(), Leg<'a>>,
+    pub graph: DiGraph<(), OverlayEdge<'a>>,
     pub start: NodeIndex,
     pub end: NodeIndex,
 }
 
-/// For a router and one of its domains: the least of each metric on the way to each other router.
-type LowerBounds = BTreeMap<DomainId, BTreeMap<RouterId, Metrics>>;
+/// From one router: by domain and then by end, the least of each metric among the listed paths.
+type LeastMetrics = BTreeMap<DomainId, BTreeMap<RouterId, Metrics>>;
 
 struct Builder<'a, 'b> {
     map: &'b DomainMap,
@@ -74,7 +74,7 @@ struct Builder<'a, 'b> {
     known: &'a FxHashMap<Transit, KnownWays>,
     overlay: Overlay<'a>,
     nodes: FxHashMap<State, NodeIndex>,
-    /// The states whose legs are still to be added.
+    /// The states whose edges are still to be added.
     unexplored: Vec<(State, NodeIndex)>,
 }
 
@@ -92,7 +92,7 @@ impl<'a> Overlay<'a> {
         let (overlay, nodes, unexplored) = (Self { graph, start, end }, Default::default(), vec![]);
         let mut builder = Builder { map, request, lists, known, overlay, nodes, unexplored };
         for source in request.sources.iter().filter(|source| request.constraints.allows(source)) {
-            builder.add_arrival((start, 0), Route::at(source.id), &source.domains);
+            builder.add_arrival(start, 0, Route::at(source.id), &source.domains);
         }
         let lower_bounds = lower_bounds(lists);
         while let Some((state, node)) = builder.unexplored.pop() {
@@ -104,7 +104,7 @@ impl<'a> Overlay<'a> {
                     builder.add_transits(state, node, domain, &lower_bounds);
                 }
             }
-            if !budget.spend(STEPS_PER_LEG * (builder.overlay.graph.edge_count() - before)) {
+            if !budget.spend(STEPS_PER_EDGE * (builder.overlay.graph.edge_count() - before)) {
                 break;
             }
         }
@@ -112,8 +112,8 @@ impl<'a> Overlay<'a> {
     }
 }
 
-fn lower_bounds(lists: &[Option<PathList>]) -> FxHashMap<RouterId, LowerBounds> {
-    let mut by_start = FxHashMap::<_, LowerBounds>::default();
+fn lower_bounds(lists: &[Option<PathList>]) -> FxHashMap<RouterId, LeastMetrics> {
+    let mut by_start = FxHashMap::<_, LeastMetrics>::default();
     for (list, domain) in lists.iter().zip((0..).map(DomainId)) {
         for route in list.iter().flat_map(PathList::routes) {
             let ends = by_start.entry(route.start).or_default().entry(domain).or_default();
@@ -145,14 +145,13 @@ impl<'a> Builder<'a, '_> {
 
     /// Adds a route that crosses no domain: a source, or an inter-domain link. Its end lies in
     /// `domains`.
-    fn add_arrival(&mut self, from: (NodeIndex, usize), route: Route, domains: &[DomainId]) {
-        let (from, passed) = from;
+    fn add_arrival(&mut self, from: NodeIndex, passed: usize, route: Route, domains: &[DomainId]) {
         if let Some(&domain) = domains.iter().find(|it| self.lists[it.index()].is_some())
             && let Some(passed) = self.passed_at(route.end(), passed)
         {
             let to = self.node(State { router: route.end(), passed, crossed: None });
             let visit = Visit { domain, is_crossing: false };
-            self.overlay.graph.add_edge(from, to, Leg::known(visit, Cow::Owned(route)));
+            self.overlay.graph.add_edge(from, to, OverlayEdge::known(visit, Cow::Owned(route)));
         }
     }
 
@@ -162,8 +161,8 @@ impl<'a> Builder<'a, '_> {
             && state.passed == self.request.via.len()
         {
             let visit = Visit { domain, is_crossing: false };
-            let leg = Leg::known(visit, Cow::Owned(Route::at(state.router)));
-            self.overlay.graph.add_edge(node, self.overlay.end, leg);
+            let edge = OverlayEdge::known(visit, Cow::Owned(Route::at(state.router)));
+            self.overlay.graph.add_edge(node, self.overlay.end, edge);
         }
     }
 
@@ -172,7 +171,7 @@ impl<'a> Builder<'a, '_> {
         let exits = map.boundary_node(state.router).into_iter().flat_map(|it| &it.exits);
         for exit in exits.filter(|exit| map.is_usable(exit, request)) {
             let route = Route::new(state.router, vec![exit.hop(request)]);
-            self.add_arrival((node, state.passed), route, &exit.to.domains);
+            self.add_arrival(node, state.passed, route, &exit.to.domains);
         }
     }
 
@@ -183,7 +182,7 @@ impl<'a> Builder<'a, '_> {
         state: State,
         node: NodeIndex,
         domain: DomainId,
-        lower_bounds: &FxHashMap<RouterId, LowerBounds>,
+        lower_bounds: &FxHashMap<RouterId, LeastMetrics>,
     ) {
         let mut stops: SmallVec<[RouterId; 2]> = smallvec![state.router];
         let mut so_far = Metrics::default();
@@ -194,7 +193,7 @@ impl<'a> Builder<'a, '_> {
                 if let Some(passed) = self.passed_at(end, passed) {
                     let to = self.node(State { router: end, passed, crossed: Some(domain) });
                     let stops = stops.iter().copied().chain([end]).collect();
-                    self.add_ways([node, to], Transit { domain, stops }, so_far + least);
+                    self.add_ways(node, to, Transit { domain, stops }, so_far + least);
                 }
             }
             let via = self.request.via.get(passed);
@@ -206,16 +205,16 @@ impl<'a> Builder<'a, '_> {
         }
     }
 
-    fn add_ways(&mut self, [from, to]: [NodeIndex; 2], transit: Transit, least: Metrics) {
+    fn add_ways(&mut self, from: NodeIndex, to: NodeIndex, transit: Transit, least: Metrics) {
         let visit = Visit { domain: transit.domain, is_crossing: true };
         let known = self.known.get(&transit);
         for route in known.into_iter().flat_map(|known| &known.routes) {
-            self.overlay.graph.add_edge(from, to, Leg::known(visit, Cow::Borrowed(route)));
+            self.overlay.graph.add_edge(from, to, OverlayEdge::known(visit, Cow::Borrowed(route)));
         }
         let unlisted = known.map_or_else(|| vec![least], |it| it.unlisted(self.request.bounds));
         for total in unlisted {
             let way = Way::Unlisted(transit.clone());
-            self.overlay.graph.add_edge(from, to, Leg { visit, total, way });
+            self.overlay.graph.add_edge(from, to, OverlayEdge { visit, total, way });
         }
     }
 }
@@ -223,8 +222,10 @@ impl<'a> Builder<'a, '_> {
 impl KnownWays {
     /// Lower bounds, one of which holds for each way that is not listed.
     ///
-    /// Such a way is no better than `asked` of the listed ones. So it costs at least as much as the
-    /// last of those, and under a bound it has at least the hops or delay of the worst of those.
+    /// The child leaves a way out only if `asked` of the listed ones are at least as good. So the
+    /// way costs at least as much as the dearest of those, and under a bound it has at least their
+    /// greatest hops or delay. Each listed way that could be that dearest one gives one lower
+    /// bound.
     fn unlisted(&self, bounds: Bounds) -> Vec<Metrics> {
         let nth = self.asked as usize - 1;
         let (mut hops, mut delays, mut least) = (Vec::new(), Vec::new(), Vec::new());
@@ -241,7 +242,7 @@ impl KnownWays {
     }
 }
 
-impl<'a> Leg<'a> {
+impl<'a> OverlayEdge<'a> {
     fn known(visit: Visit, route: Cow<'a, Route>) -> Self {
         Self { visit, total: route.total, way: Way::Known(route) }
     }

@@ -1,30 +1,33 @@
 //! How the parent finds the one best path: by Dijkstra's algorithm over the boundary nodes. Its
 //! links are the inter-domain links and the paths that the children have listed.
+//!
+//! FSPC's `CandidateList` takes the same steps, but holds each node in the form that a message
+//! carries. This search only points into the children's lists, and counts its work in another way.
 
 use rustc_hash::FxHashMap;
 
 use super::{Found, Visit};
 use crate::cspf::{Budget, Queue, rank_of};
 use crate::model::{
-    Bounds, DomainId, Metrics, PathList, Route, Router, RouterId, StoredRoute, dense_id,
+    Bounds, Coverage, DomainId, Metrics, PathList, Route, Router, RouterId, StoredRoute, dense_id,
 };
 use crate::pce::procedure::decision::SearchSums;
 use crate::pce::{DomainMap, Exit};
 use crate::pcep::PathRequest;
 
-/// What a label counts as against the work limit, which is to bound memory too.
-const STEPS_PER_LABEL: usize = 8;
+/// The steps of the work limit that a partial path costs, so that the limit bounds memory too.
+const STEPS_PER_PARTIAL_PATH: usize = 8;
 
 dense_id! {
-    /// A label's place in the order in which they were made.
-    LabelId
+    /// A partial path's place in the order in which they were made.
+    PartialId
 }
 
 /// One way of reaching a router. Under a hop or delay bound a router may have several.
-struct Label<'a> {
+struct PartialPath<'a> {
     metrics: Metrics,
-    /// The label that the same router had before this one.
-    rival: Option<LabelId>,
+    /// The partial path to the same router that was made before this one.
+    rival: Option<PartialId>,
     is_beaten: bool,
     arrival: Arrival<'a>,
 }
@@ -32,9 +35,9 @@ struct Label<'a> {
 #[derive(Clone, Copy)]
 enum Arrival<'a> {
     Source(&'a Router),
-    Over(LabelId, &'a Exit),
+    Over(PartialId, &'a Exit),
     /// Across this domain to this router.
-    Across(LabelId, DomainId, RouterId, &'a StoredRoute),
+    Across(PartialId, DomainId, RouterId, &'a StoredRoute),
 }
 
 pub struct Search<'a> {
@@ -44,13 +47,13 @@ pub struct Search<'a> {
     lists: &'a [Option<PathList>],
     /// A dearer way to a router is kept if it leaves more room under these bounds.
     trade_off: Bounds,
-    labels: Vec<Label<'a>>,
+    partials: Vec<PartialPath<'a>>,
     queue: Queue,
-    /// The latest label of each of the map's boundary nodes, and of any other router.
-    latest: Vec<Option<LabelId>>,
-    latest_elsewhere: FxHashMap<RouterId, Option<LabelId>>,
+    /// The latest partial path to each of the map's boundary nodes, and to any other router.
+    latest: Vec<Option<PartialId>>,
+    latest_elsewhere: FxHashMap<RouterId, Option<PartialId>>,
     work: usize,
-    /// `None` unless someone is to read them.
+    /// The sums that a trace shows of the search; `None` unless they are to be reported.
     pub sums: Option<SearchSums>,
 }
 
@@ -62,7 +65,7 @@ impl Arrival<'_> {
         }
     }
 
-    fn previous(self) -> Option<LabelId> {
+    fn previous(self) -> Option<PartialId> {
         match self {
             Self::Source(_) => None,
             Self::Over(previous, _) | Self::Across(previous, ..) => Some(previous),
@@ -82,7 +85,7 @@ impl<'a> Search<'a> {
             request,
             lists,
             trade_off,
-            labels: Vec::with_capacity(2 * map.boundary_count()),
+            partials: Vec::with_capacity(2 * map.boundary_count()),
             queue: Queue::default(),
             latest: vec![None; map.boundary_count()],
             latest_elsewhere: FxHashMap::default(),
@@ -99,13 +102,14 @@ impl<'a> Search<'a> {
             }
         }
         loop {
-            let id = LabelId::new(self.queue.pop()?.1);
-            let Label { metrics, is_beaten: false, arrival, .. } = self.labels[id.index()] else {
+            let id = PartialId::new(self.queue.pop()?.1);
+            let PartialPath { metrics, is_beaten: false, arrival, .. } = self.partials[id.index()]
+            else {
                 continue;
             };
             let router = arrival.router();
             if let Some((sums, previous)) = self.sums.as_mut().zip(arrival.previous()) {
-                let before = &self.labels[previous.index()];
+                let before = &self.partials[previous.index()];
                 sums.settle((before.arrival.router(), before.metrics), (router, metrics));
             }
             if request.destinations.iter().any(|destination| destination.id == router) {
@@ -124,16 +128,18 @@ impl<'a> Search<'a> {
         router.domains.iter().copied().find(|domain| self.lists[domain.index()].is_some())
     }
 
-    fn expand(&mut self, id: LabelId) {
-        let (map, request, arrival) = (self.map, self.request, self.labels[id.index()].arrival);
+    fn expand(&mut self, id: PartialId) {
+        let (map, request, arrival) = (self.map, self.request, self.partials[id.index()].arrival);
         let node = map.boundary_node(arrival.router());
         let (crossed, domains) = match arrival {
             Arrival::Source(router) | Arrival::Over(_, Exit { to: router, .. }) => {
                 (None, &router.domains[..])
             }
             Arrival::Across(_, crossed, ..) => {
-                // The router before has a path to every other in that domain, and none is worse.
-                if self.lists[crossed.index()].as_ref().is_some_and(PathList::is_chained) {
+                // In a list of every pair, the router before has its own path to every other
+                // router of the domain, and a second crossing would be no better.
+                let coverage = self.lists[crossed.index()].as_ref().map(PathList::coverage);
+                if coverage == Some(Coverage::Chains) {
                     self.cross(id, crossed);
                 }
                 let domains = node.map(|node| &node.router.domains[..]);
@@ -150,18 +156,18 @@ impl<'a> Search<'a> {
         }
     }
 
-    fn cross(&mut self, from: LabelId, domain: DomainId) {
-        let (lists, start) = (self.lists, self.labels[from.index()].arrival.router());
-        for fan in lists[domain.index()].iter().flat_map(|list| list.starting_at(start)) {
-            for ((end, total), path) in fan.totals().zip(fan.paths()) {
+    fn cross(&mut self, from: PartialId, domain: DomainId) {
+        let (lists, start) = (self.lists, self.partials[from.index()].arrival.router());
+        for row in lists[domain.index()].iter().flat_map(|list| list.starting_at(start)) {
+            for ((end, total), path) in row.totals().zip(row.paths()) {
                 self.follow(from, total, Arrival::Across(from, domain, end, path));
             }
         }
     }
 
     /// Tries a link whose own metrics are `link`.
-    fn follow(&mut self, from: LabelId, link: Metrics, arrival: Arrival<'a>) {
-        let before = &self.labels[from.index()];
+    fn follow(&mut self, from: PartialId, link: Metrics, arrival: Arrival<'a>) {
+        let before = &self.partials[from.index()];
         if let Some(sums) = &mut self.sums {
             let from = (before.arrival.router(), before.metrics);
             sums.try_link(from, arrival.router(), link, self.request.bounds);
@@ -169,7 +175,7 @@ impl<'a> Search<'a> {
         self.offer(before.metrics + link, arrival);
     }
 
-    /// Makes a label, unless its router has one that is as good.
+    /// Queues a partial path, unless its router has one that is as good.
     fn offer(&mut self, metrics: Metrics, arrival: Arrival<'a>) {
         let beats =
             |a: Metrics, b: Metrics| a.rank() <= b.rank() && self.trade_off.no_tighter(a, b);
@@ -178,31 +184,32 @@ impl<'a> Search<'a> {
             None => self.latest_elsewhere.entry(arrival.router()).or_default(),
         };
         let mut rival = *latest;
-        while let Some(other) = rival.map(|id| &self.labels[id.index()]) {
+        while let Some(other) = rival.map(|id| &self.partials[id.index()]) {
             self.work += 1;
             if beats(other.metrics, metrics) {
                 return;
             }
-            // Without a trade-off, the latest label beats all before it.
+            // Without a trade-off, the latest path to a router beats all before it.
             rival = other.rival.filter(|_| self.trade_off.trade_off());
         }
         if !self.request.bounds.admit(metrics) {
             return;
         }
         let mut rival = *latest;
-        while let Some(other) = rival.map(|id| &mut self.labels[id.index()]) {
+        while let Some(other) = rival.map(|id| &mut self.partials[id.index()]) {
             other.is_beaten |= beats(metrics, other.metrics);
             rival = other.rival.filter(|_| self.trade_off.trade_off());
         }
-        let id = LabelId::new(self.labels.len());
-        self.labels.push(Label { metrics, rival: latest.replace(id), is_beaten: false, arrival });
+        let id = PartialId::new(self.partials.len());
+        let rival = latest.replace(id);
+        self.partials.push(PartialPath { metrics, rival, is_beaten: false, arrival });
         self.queue.push(rank_of(metrics.rank()), id.index());
-        self.work += STEPS_PER_LABEL;
+        self.work += STEPS_PER_PARTIAL_PATH;
     }
 
-    /// The path from a source to the label `last`.
-    fn found(&self, last: LabelId) -> Found {
-        let arrival = |id: LabelId| self.labels[id.index()].arrival;
+    /// The whole route of the partial path `last`, from its source.
+    fn found(&self, last: PartialId) -> Found {
+        let arrival = |id: PartialId| self.partials[id.index()].arrival;
         let mut arrivals: Vec<_> =
             std::iter::successors(Some(arrival(last)), |it| it.previous().map(arrival)).collect();
         arrivals.reverse();
@@ -221,6 +228,6 @@ impl<'a> Search<'a> {
             };
             visits.extend(domain.map(|domain| Visit { domain, is_crossing }));
         }
-        Found::new(Route { total: self.labels[last.index()].metrics, ..route }, &visits)
+        Found::new(Route { total: self.partials[last.index()].metrics, ..route }, &visits)
     }
 }

@@ -1,24 +1,27 @@
 //! The best loop-free walk of one class, from the target inward to a branch.
 //!
-//! Labels record which vertices they have visited only for vertices that an earlier try visited
-//! twice (decremental state-space relaxation). Most searches need no such vertex.
+//! A partial walk remembers only the *watched* vertices, which an earlier try visited twice
+//! (decremental state-space relaxation). Most searches need to watch none. That memory, and the
+//! classes, set this A* search apart from the one for disjoint legs.
 
-use super::stages::{Measure, Stages, State};
-use crate::cspf::Budget;
-use crate::cspf::dijkstra::Queue;
+use super::stages::{Stages, State};
+use crate::cspf::budget::Budget;
 use crate::cspf::graph::{EdgeId, Vertex};
-use crate::cspf::pruned::{Rank, rank_of};
+use crate::cspf::lower_bounds::Measure;
+use crate::cspf::queue::{Queue, Rank, rank_of};
 use crate::model::{Metrics, Route, RouterId};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Move {
+enum Move {
     Edge(EdgeId),
     /// Joining a branch, which ends the walk.
     Branch(u32),
 }
 
 pub struct Walk {
-    pub moves: Vec<Move>,
+    /// From the target inward, to where `branch` is joined.
+    pub edges: Vec<EdgeId>,
+    pub branch: u32,
     /// The branch's metrics included.
     pub total: Metrics,
 }
@@ -28,7 +31,7 @@ pub struct Walk {
 pub struct Class {
     fixed: Vec<EdgeId>,
     barred: Vec<Move>,
-    /// Where `fixed` leads, and at what price.
+    /// The state to which `fixed` leads, and the metrics of those edges.
     state: State,
     so_far: Metrics,
 }
@@ -44,7 +47,8 @@ impl Class {
         walk: &'a Walk,
         stages: &'a Stages,
     ) -> impl Iterator<Item = Class> + 'a {
-        walk.moves[self.fixed.len()..].iter().map(move |&step| {
+        let edges = walk.edges[self.fixed.len()..].iter().copied().map(Move::Edge);
+        edges.chain([Move::Branch(walk.branch)]).map(move |step| {
             let mut part = self.clone();
             part.barred.push(step);
             if let Move::Edge(edge) = step {
@@ -59,16 +63,12 @@ impl Class {
 
     pub fn lower_bound(&self, stages: &Stages) -> Option<Rank> {
         let open = |step| !self.barred.contains(&step);
-        let onward = stages
-            .inward(self.state)
-            .filter(|&(edge, _)| open(Move::Edge(edge)))
-            .filter_map(|(edge, next)| {
-                Some(stages.outlook(next, self.so_far + stages.pruned.metrics(edge))?.0)
-            });
-        let branches =
-            stages.branches_at(self.state).iter().filter(|&&branch| open(Move::Branch(branch)));
-        let joined = branches
-            .map(|&branch| rank_of((self.so_far + stages.branches[branch as usize].total).rank()));
+        let onward = stages.inward(self.state).filter(|&(edge, _)| open(Move::Edge(edge)));
+        let onward = onward.filter_map(|(edge, next)| {
+            Some(stages.outlook(next, self.so_far + stages.pruned.metrics(edge))?.0)
+        });
+        let branches = stages.branches_at(self.state).iter().filter(|&&it| open(Move::Branch(it)));
+        let joined = branches.map(|&branch| rank_of((self.so_far + stages.total(branch)).rank()));
         onward.chain(joined).min()
     }
 }
@@ -76,13 +76,13 @@ impl Class {
 /// One bit for each watched vertex.
 type Visited = u128;
 
-struct Label {
+struct PartialWalk {
     state: State,
     so_far: Metrics,
     visited: Visited,
-    /// The label before and the move from it; `None` for the first.
+    /// The partial walk that this one extends, and the move from it; `None` for the first.
     came: Option<(u32, Move)>,
-    /// The label settled before this one at the same state.
+    /// The partial walk that was settled before this one at the same state.
     rival: Option<u32>,
 }
 
@@ -92,17 +92,17 @@ pub struct Search {
     /// By vertex: avoided, or already on the fixed part of the class.
     closed: Vec<bool>,
     avoided: Vec<Vertex>,
-    /// By branch.
+    /// By branch: whether it passes a router that is to be avoided.
     branch_avoided: Vec<bool>,
     watched: Vec<Vertex>,
-    labels: Vec<Label>,
-    /// By state: the label settled there last.
+    partials: Vec<PartialWalk>,
+    /// By state: the partial walk that was settled there last.
     settled: Vec<Option<u32>>,
     queue: Queue,
 }
 
-/// What a new label costs in steps of the budget, which so bounds memory too.
-const LABEL_STEPS: usize = 4;
+/// The steps of the work limit that a partial walk costs, so that the limit bounds memory too.
+const STEPS_PER_PARTIAL_WALK: usize = 4;
 
 impl Search {
     pub fn new(stages: &Stages) -> Self {
@@ -112,7 +112,7 @@ impl Search {
             avoided: Vec::new(),
             branch_avoided: Vec::new(),
             watched: Vec::new(),
-            labels: Vec::new(),
+            partials: Vec::new(),
             settled: vec![None; stages.state_count()],
             queue: Queue::default(),
         }
@@ -135,16 +135,14 @@ impl Search {
 
     /// A walk that meets every rule, for when the budget has run out.
     pub fn any_walk(&self, stages: &Stages) -> Option<Walk> {
-        stages.measures().find_map(|measure| self.descend(stages, measure))
+        Measure::needed_for(stages.rules.bounds).find_map(|measure| self.descend(stages, measure))
     }
 
     fn descend(&self, stages: &Stages, measure: Measure) -> Option<Walk> {
-        let (mut state, mut walk) =
-            (self.start, Walk { moves: Vec::new(), total: Metrics::default() });
+        let (mut state, mut edges, mut so_far) = (self.start, Vec::new(), Metrics::default());
         let branch = loop {
             let to_go = stages.to_go(measure, state)?;
-            let fits =
-                |&&branch: &&u32| measure.of(stages.branches[branch as usize].total) == to_go;
+            let fits = |&&branch: &&u32| measure.of(stages.total(branch)) == to_go;
             if let Some(&branch) = stages.branches_at(state).iter().find(fits) {
                 break branch;
             }
@@ -155,12 +153,10 @@ impl Search {
             if self.avoided.contains(&next.vertex) {
                 return None;
             }
-            walk.moves.push(Move::Edge(edge));
-            walk.total = walk.total + stages.pruned.metrics(edge);
-            state = next;
+            edges.push(edge);
+            (state, so_far) = (next, so_far + stages.pruned.metrics(edge));
         };
-        walk.moves.push(Move::Branch(branch));
-        walk.total = walk.total + stages.branches[branch as usize].total;
+        let walk = Walk { edges, branch, total: so_far + stages.total(branch) };
         let allowed =
             !self.branch_avoided[branch as usize] && stages.rules.bounds.admit(walk.total);
         (allowed && self.repeated_vertex(stages, &walk).is_none()).then_some(walk)
@@ -174,7 +170,7 @@ impl Search {
         rivals: &[Metrics],
         budget: &mut Budget,
     ) -> Option<Walk> {
-        let mut closed = self.vertices(stages, class.fixed.iter().copied());
+        let mut closed = self.vertices(stages, &class.fixed);
         closed.extend(&self.avoided);
         closed.iter().for_each(|vertex| self.closed[vertex.index()] = true);
         let found = loop {
@@ -191,8 +187,8 @@ impl Search {
     }
 
     /// The start, and every vertex that `edges` lead to from it.
-    fn vertices(&self, stages: &Stages, edges: impl Iterator<Item = EdgeId>) -> Vec<Vertex> {
-        let states = edges.scan(self.start, |state, edge| {
+    fn vertices(&self, stages: &Stages, edges: &[EdgeId]) -> Vec<Vertex> {
+        let states = edges.iter().scan(self.start, |state, &edge| {
             *state = stages.across(*state, edge);
             Some(state.vertex)
         });
@@ -200,14 +196,8 @@ impl Search {
     }
 
     fn repeated_vertex(&self, stages: &Stages, walk: &Walk) -> Option<Vertex> {
-        let edges = walk.moves.iter().filter_map(|step| match *step {
-            Move::Edge(edge) => Some(edge),
-            Move::Branch(_) => None,
-        });
-        let mut vertices = self.vertices(stages, edges);
-        if let Some(&Move::Branch(branch)) = walk.moves.last() {
-            vertices.extend(&stages.used[branch as usize]);
-        }
+        let mut vertices = self.vertices(stages, &walk.edges);
+        vertices.extend(&stages.used[walk.branch as usize]);
         vertices.sort_unstable();
         vertices.windows(2).find(|pair| pair[0] == pair[1]).map(|pair| pair[0])
     }
@@ -216,7 +206,7 @@ impl Search {
         self.watched.iter().position(|&watched| watched == vertex).map_or(0, |index| 1 << index)
     }
 
-    /// A* over labels; the walk may repeat vertices that are not watched.
+    /// The cheapest walk of `class` that repeats no watched vertex, though it may repeat others.
     fn relaxed_walk(
         &mut self,
         stages: &Stages,
@@ -224,32 +214,40 @@ impl Search {
         rivals: &[Metrics],
         budget: &mut Budget,
     ) -> Option<Walk> {
-        for label in self.labels.drain(..) {
-            self.settled[stages.index(label.state)] = None;
+        for partial in self.partials.drain(..) {
+            self.settled[stages.index(partial.state)] = None;
         }
         self.queue.clear();
-        let first =
-            Label { state: class.state, so_far: class.so_far, visited: 0, came: None, rival: None };
+        let Class { state, so_far, .. } = *class;
+        let first = PartialWalk { state, so_far, visited: 0, came: None, rival: None };
         self.offer(stages, first, rivals, budget);
         while let Some((_, order)) = self.queue.pop().filter(|_| budget.spend(1)) {
             let index = !(order as u32);
-            let label = &self.labels[index as usize];
-            if let Some((_, Move::Branch(_))) = label.came {
-                return Some(self.walk_to(index, class));
-            } else if self.is_dominated(stages, label, budget) {
+            let partial = &self.partials[index as usize];
+            if let Some((before, Move::Branch(branch))) = partial.came {
+                return Some(Walk {
+                    edges: self.edges_to(before, class),
+                    branch,
+                    total: partial.so_far,
+                });
+            } else if self.is_dominated(stages, partial, budget) {
                 continue;
             }
-            let Label { state, so_far, visited, .. } = *label;
-            self.labels[index as usize].rival = self.settled[stages.index(state)].replace(index);
+            let PartialWalk { state, so_far, visited, .. } = *partial;
+            self.partials[index as usize].rival = self.settled[stages.index(state)].replace(index);
             let open = |step| index != 0 || !class.barred.contains(&step);
+            let longer = |step, state, added, visited| PartialWalk {
+                state,
+                so_far: so_far + added,
+                visited,
+                came: Some((index, step)),
+                rival: None,
+            };
             for (edge, next) in stages.inward(state) {
                 let (step, bit) = (Move::Edge(edge), self.bit(next.vertex));
                 if !self.closed[next.vertex.index()] && visited & bit == 0 && open(step) {
-                    let (so_far, came) =
-                        (so_far + stages.pruned.metrics(edge), Some((index, step)));
-                    let label =
-                        Label { state: next, so_far, visited: visited | bit, came, rival: None };
-                    self.offer(stages, label, rivals, budget);
+                    let partial = longer(step, next, stages.pruned.metrics(edge), visited | bit);
+                    self.offer(stages, partial, rivals, budget);
                 }
             }
             for &branch in stages.branches_at(state) {
@@ -258,49 +256,48 @@ impl Search {
                 };
                 let free = !self.branch_avoided[branch as usize]
                     && !stages.used[branch as usize].iter().any(clashes);
-                if free && open(Move::Branch(branch)) {
-                    let (so_far, came) = (
-                        so_far + stages.branches[branch as usize].total,
-                        Some((index, Move::Branch(branch))),
-                    );
-                    self.offer(
-                        stages,
-                        Label { state, so_far, visited, came, rival: None },
-                        rivals,
-                        budget,
-                    );
+                let (step, added) = (Move::Branch(branch), stages.total(branch));
+                if free && open(step) {
+                    self.offer(stages, longer(step, state, added, visited), rivals, budget);
                 }
             }
         }
         None
     }
 
-    /// Queues `label` unless it can lead to nothing worth keeping.
-    fn offer(&mut self, stages: &Stages, label: Label, rivals: &[Metrics], budget: &mut Budget) {
+    /// Queues `partial` unless it can lead to nothing worth keeping.
+    fn offer(
+        &mut self,
+        stages: &Stages,
+        partial: PartialWalk,
+        rivals: &[Metrics],
+        budget: &mut Budget,
+    ) {
         budget.spend(1 + rivals.len() / 8);
-        let outlook = match label.came {
-            Some((_, Move::Branch(_))) => Some((rank_of(label.so_far.rank()), label.so_far)),
+        let outlook = match partial.came {
+            Some((_, Move::Branch(_))) => Some((rank_of(partial.so_far.rank()), partial.so_far)),
             _ => stages
-                .outlook(label.state, label.so_far)
-                .filter(|_| !self.is_dominated(stages, &label, budget)),
+                .outlook(partial.state, partial.so_far)
+                .filter(|_| !self.is_dominated(stages, &partial, budget)),
         };
         let Some((rank, floor)) = outlook else { return };
         let beaten = || {
             stages.rules.dominance.beaten(rivals.iter().copied(), (floor.cost, rank as u32), floor)
         };
-        if stages.rules.bounds.admit(floor) && !beaten() && budget.spend(LABEL_STEPS) {
+        if stages.rules.bounds.admit(floor) && !beaten() && budget.spend(STEPS_PER_PARTIAL_WALK) {
             // Among equals the newest goes first, which heads straight for a branch.
-            self.queue.push(rank, !(self.labels.len() as u32) as usize);
-            self.labels.push(label);
+            self.queue.push(rank, !(self.partials.len() as u32) as usize);
+            self.partials.push(partial);
         }
     }
 
-    /// Labels settle in order of rank, so those already at this state are no dearer.
-    fn is_dominated(&self, stages: &Stages, label: &Label, budget: &mut Budget) -> bool {
-        let (mut next, mut compared) = (self.settled[stages.index(label.state)], 0);
-        while let Some(rival) = next.map(|index| &self.labels[index as usize]) {
-            if stages.rules.bounds.no_tighter(rival.so_far, label.so_far)
-                && rival.visited & !label.visited == 0
+    /// Whether a walk settled at the same state leaves as much room and has visited no other
+    /// watched vertex. Walks settle in order of rank, so that one is no dearer either.
+    fn is_dominated(&self, stages: &Stages, partial: &PartialWalk, budget: &mut Budget) -> bool {
+        let (mut next, mut compared) = (self.settled[stages.index(partial.state)], 0);
+        while let Some(rival) = next.map(|index| &self.partials[index as usize]) {
+            if stages.rules.bounds.no_tighter(rival.so_far, partial.so_far)
+                && rival.visited & !partial.visited == 0
             {
                 break;
             }
@@ -310,13 +307,12 @@ impl Search {
         next.is_some()
     }
 
-    fn walk_to(&self, last: u32, class: &Class) -> Walk {
-        let came = |index: u32| self.labels[index as usize].came;
-        let back =
-            std::iter::successors(came(last), |&(before, _)| came(before)).map(|(_, step)| step);
-        let mut moves: Vec<_> =
-            back.chain(class.fixed.iter().rev().map(|&edge| Move::Edge(edge))).collect();
-        moves.reverse();
-        Walk { moves, total: self.labels[last as usize].so_far }
+    fn edges_to(&self, mut index: u32, class: &Class) -> Vec<EdgeId> {
+        let mut edges = Vec::new();
+        while let Some((before, Move::Edge(edge))) = self.partials[index as usize].came {
+            edges.push(edge);
+            index = before;
+        }
+        class.fixed.iter().copied().chain(edges.into_iter().rev()).collect()
     }
 }
