@@ -7,7 +7,7 @@ use super::ingress::{self, locate, reentry, sequence_search, sid_depth};
 use super::node::{Event, Identity, Job, JobState, Recipient, Requester, Task, policy};
 use super::procedure::{brpc, drpc, fspc, hpce, per_domain};
 use super::{
-    Accepted, DepthSearch, ErrorKind, Finding, Purpose, Segment, SegmentStore, Ted, TreeKind, pcc,
+    DepthSearch, ErrorKind, Finding, Purpose, Query, Segment, SegmentStore, Ted, TreeKind, pcc,
 };
 use crate::model::{
     Confidentiality, Directory, DomainId, Goal, PathSet, PceConfig, PceId, Procedure, Route,
@@ -15,7 +15,7 @@ use crate::model::{
 };
 use crate::pcep::{
     ErrorCode, Inexact, Limit, Message, NoPath, PathRequest, PcErr, PcRep, PcReq, Position,
-    Reentry, ReplyBody, RequestBody, RequestId,
+    Reentry, ReplyBody, RequestBody,
 };
 
 /// What a PCE knows before any message. Many jobs may use it at once.
@@ -51,7 +51,7 @@ pub struct Pce<'a> {
 #[derive(Debug)]
 pub struct Waiting {
     /// The request on whose behalf it has asked.
-    pub(super) accepted: Accepted,
+    pub(super) query: Query,
     pub(super) then: Continuation,
 }
 
@@ -128,7 +128,7 @@ impl<'a> Pce<'a> {
             }
             Event::Answer(waiting, Message::Error(error)) => self.on_error(waiting, &error),
             Event::Answer(waiting, given_back) => {
-                fspc::on_transfer(self, waiting.accepted, given_back);
+                fspc::on_transfer(self, waiting.query, given_back);
             }
             Event::Unreachable(waiting, why, unsent) => self.on_unreachable(waiting, why, unsent),
             Event::Resume(Waiting { then: Continuation::Drpc(then), .. }) => {
@@ -140,9 +140,9 @@ impl<'a> Pce<'a> {
     }
 
     fn on_request(&mut self, from: Requester, message: PcReq) {
-        let accepted = Accepted::new(from, &message, self.policy_for(from));
+        let query = Query::of(from, &message, self.policy_for(from));
         if let Some(router) = locate::sought(&message) {
-            return self.say_where(&accepted, router);
+            return self.say_where(&query, router);
         } else if let Some(router) = locate::unlocated(&message) {
             let then = Continuation::Locate(router, Box::new(message));
             let (parent, question) =
@@ -152,57 +152,51 @@ impl<'a> Pce<'a> {
                 question,
                 Purpose::AskSequence,
                 from,
-                Waiting { accepted, then },
+                Waiting { query, then },
             );
         } else if let Some(ingress) = self.other_ingress(from, &message) {
             let ingress = Recipient::Domain(ingress);
-            return self.ask(
-                ingress,
-                message.body,
-                Purpose::Delegate,
-                accepted,
-                Continuation::Relay,
-            );
+            return self.ask(ingress, message.body, Purpose::Delegate, query, Continuation::Relay);
         }
-        let verdict = self.admit(&accepted, message.body.sequence());
+        let verdict = self.admit(&query, message.body.sequence());
         let verdict = verdict.and_then(|()| self.check_serves(message.body.domain()));
         match (message.body, verdict) {
             // DRPC has its own way of raising errors.
             (RequestBody::Drpc { attempt, position }, verdict) => {
-                drpc::on_request(self, drpc::Role { attempt, position, accepted }, verdict);
+                drpc::on_request(self, drpc::Role { attempt, position, query }, verdict);
             }
-            (_, Err(why)) => accepted.refuse(self.job, why),
-            (body, Ok(())) => self.serve(accepted, body),
+            (_, Err(why)) => query.refuse(self.job, why),
+            (body, Ok(())) => self.serve(query, body),
         }
     }
 
-    fn serve(&mut self, accepted: Accepted, body: RequestBody) {
+    fn serve(&mut self, query: Query, body: RequestBody) {
         match body {
-            RequestBody::Path(sequence) => ingress::start(self, accepted, sequence),
+            RequestBody::Path(sequence) => ingress::start(self, query, sequence),
             RequestBody::Vspt { position, upstream_srlgs, ivspt } => {
                 let asked = brpc::VsptRequest { position, upstream_srlgs, ivspt };
-                brpc::on_request(self, accepted, asked);
+                brpc::on_request(self, query, asked);
             }
             RequestBody::SharedSrlgs { position, upstream_srlgs } => {
-                drpc::shared_srlgs::on_request(self, accepted, position, upstream_srlgs);
+                drpc::shared_srlgs::on_request(self, query, position, upstream_srlgs);
             }
             RequestBody::Subtrees { branches, domain } => {
-                brpc::multipoint::on_request(self, accepted, branches, domain);
+                brpc::multipoint::on_request(self, query, branches, domain);
             }
-            RequestBody::Search(search) => fspc::on_request(self, accepted, search),
-            RequestBody::PathList(domain) => hpce::list_paths(self, &accepted, domain),
+            RequestBody::Search(search) => fspc::on_request(self, query, search),
+            RequestBody::PathList(domain) => hpce::list_paths(self, &query, domain),
             RequestBody::Ways { domain, stops, count } => {
-                hpce::list_ways(self, &accepted, domain, &stops, count);
+                hpce::list_ways(self, &query, domain, &stops, count);
             }
             RequestBody::Onward { position, entry, passed } => {
-                per_domain::on_request(self, accepted, position, entry, passed);
+                per_domain::on_request(self, query, position, entry, passed);
             }
-            _ => accepted.refuse(self.job, ErrorKind::NotAParent),
+            _ => query.refuse(self.job, ErrorKind::NotAParent),
         }
     }
 
     /// A child speaks only for its own domains.
-    fn say_where(&mut self, question: &Accepted, router: RouterId) {
+    fn say_where(&mut self, question: &Query, router: RouterId) {
         let may_ask = !self.refuses(question.requester.peer.speaker);
         let holders = self.known.teds.iter().filter(|ted| may_ask && ted.holds(router));
         locate::answer(self.job, question, holders.map(|ted| ted.domain).collect());
@@ -221,49 +215,47 @@ impl<'a> Pce<'a> {
     }
 
     /// `passing_on` is the purpose of the reply if all that this PCE does is to pass it on.
-    fn on_reply(&mut self, Waiting { accepted, then }: Waiting, reply: PcRep, passing_on: Purpose) {
+    fn on_reply(&mut self, Waiting { query, then }: Waiting, reply: PcRep, passing_on: Purpose) {
         let is_broken = matches!(reply.body, ReplyBody::NoPath(NoPath::Unavailable { .. }));
         match then {
             Continuation::Locate(router, message) => {
-                let completed = locate::complete(self.job, &accepted, *message, router, reply.body);
-                completed.into_iter().for_each(|it| self.on_request(accepted.requester, it));
+                let completed = locate::complete(self.job, &query, *message, router, reply.body);
+                completed.into_iter().for_each(|it| self.on_request(query.requester, it));
             }
-            Continuation::Sequence(then) => sequence_search::on_reply(self, accepted, then, reply),
-            Continuation::Reentry(progress) => reentry::on_reply(self, accepted, progress, reply),
+            Continuation::Sequence(then) => sequence_search::on_reply(self, query, then, reply),
+            Continuation::Reentry(progress) => reentry::on_reply(self, query, progress, reply),
             Continuation::SidDepth(search, sequence) => {
-                sid_depth::on_reply(self, accepted, search, sequence, reply);
+                sid_depth::on_reply(self, query, search, sequence, reply);
             }
             Continuation::Multipoint(then) => {
-                brpc::multipoint::on_reply(self, accepted, then, reply);
+                brpc::multipoint::on_reply(self, query, then, reply);
             }
             Continuation::Brpc(stage) if matches!(reply.body, ReplyBody::Vspt(_)) => {
-                brpc::on_vspt(self, &accepted, &stage, reply);
+                brpc::on_vspt(self, &query, &stage, reply);
             }
             Continuation::SharedSrlgs(survey)
                 if matches!(reply.body, ReplyBody::SharedSrlgs(_)) =>
             {
-                drpc::shared_srlgs::on_reply(self, accepted, survey, reply.body);
+                drpc::shared_srlgs::on_reply(self, query, survey, reply.body);
             }
             Continuation::PerDomain(choice) if !is_broken => {
-                per_domain::on_reply(self, accepted, choice, reply);
+                per_domain::on_reply(self, query, choice, reply);
             }
             _ => {
-                let relayed = accepted.reply(reply.body, reply.inexact);
+                let relayed = query.reply(reply.body, reply.inexact);
                 let relayed = PcRep { structure: reply.structure, ..relayed };
-                accepted.send(self.job, relayed, passing_on);
+                query.send(self.job, relayed, passing_on);
             }
         }
     }
 
-    fn on_error(&mut self, Waiting { accepted, then }: Waiting, error: &PcErr) {
+    fn on_error(&mut self, Waiting { query, then }: Waiting, error: &PcErr) {
         match then {
-            Continuation::Multipoint(then) => {
-                brpc::multipoint::on_error(self, &accepted, then, error)
-            }
+            Continuation::Multipoint(then) => brpc::multipoint::on_error(self, &query, then, error),
             Continuation::Sequence(LastResort(progress)) => {
-                sequence_search::on_last_resort_refused(self, accepted, progress);
+                sequence_search::on_last_resort_refused(self, query, progress);
             }
-            _ => accepted.relay_error(self.job, error),
+            _ => query.relay_error(self.job, error),
         }
     }
 
@@ -272,38 +264,27 @@ impl<'a> Pce<'a> {
         match (waiting.then, unsent) {
             (Continuation::Drpc(then), _) => drpc::on_unreachable(self, then, why),
             (Continuation::HandOver(domain), Some(unsent)) => {
-                fspc::skip_unavailable_domain(self, waiting.accepted, domain, why, unsent);
+                fspc::skip_unavailable_domain(self, waiting.query, domain, why, unsent);
             }
             (then, _) => {
-                let reply = waiting.accepted.reply(ReplyBody::NoPath(why), None);
+                let reply = waiting.query.reply(ReplyBody::NoPath(why), None);
                 self.on_reply(Waiting { then, ..waiting }, reply, Purpose::ChainBroken);
             }
         }
     }
 
-    fn policy_for(&self, requester: Requester) -> &'a StructurePolicy {
+    pub(super) fn policy_for(&self, requester: Requester) -> &'a StructurePolicy {
         self.known.config.structures_for(requester.peer.speaker)
-    }
-
-    /// Takes up a request that has not come in a PCReq of its own.
-    pub(super) fn accept(
-        &self,
-        from: Requester,
-        id: RequestId,
-        request: Arc<PathRequest>,
-    ) -> Accepted {
-        let message = PcReq { id, job: None, request, body: RequestBody::Path(None) };
-        Accepted::new(from, &message, self.policy_for(from))
     }
 
     /// Whether this PCE's policy lets it serve a request, along `sequence` if there is one.
     pub(super) fn admit(
         &self,
-        accepted: &Accepted,
+        query: &Query,
         sequence: Option<&Sequence>,
     ) -> Result<(), ErrorKind> {
-        let request = &*accepted.request;
-        policy::admit(&self.known.config, request, accepted.requester.peer.speaker)?;
+        let request = &*query.request;
+        policy::admit(&self.known.config, request, query.requester.peer.speaker)?;
         let confidential = self.known.config.confidential;
         let gives_loose_hops = confidential == Confidentiality::Loose
             || confidential == Confidentiality::PathKey && !self.hidden.has_keys_left();
@@ -355,33 +336,28 @@ impl<'a> Pce<'a> {
         (end < own.sequence.len()).then(|| own.at(end))
     }
 
-    /// Sends a PCReq on behalf of `accepted`. What comes of it comes with `then`.
+    /// Sends a PCReq on behalf of `query`. What comes of it comes with `then`.
     pub(super) fn ask(
         &mut self,
         to: Recipient,
         body: RequestBody,
         purpose: Purpose,
-        accepted: Accepted,
+        query: Query,
         then: Continuation,
     ) {
-        let message = Message::request(Arc::clone(&accepted.request), body);
-        self.job.ask(to, message, purpose, accepted.requester, Waiting { accepted, then });
+        let message = Message::request(Arc::clone(&query.request), body);
+        self.job.ask(to, message, purpose, query.requester, Waiting { query, then });
     }
 
     /// A reply of this PCE's own, which owns up to the work limit if it was reached.
-    pub(super) fn compose(
-        &self,
-        to: &Accepted,
-        body: ReplyBody,
-        inexact: Option<Inexact>,
-    ) -> PcRep {
+    pub(super) fn compose(&self, to: &Query, body: ReplyBody, inexact: Option<Inexact>) -> PcRep {
         let was_cut_short = self.job.is_cut_short();
         to.reply(body, inexact.max(was_cut_short.then_some(Inexact::Limit(Limit::Work))))
     }
 
     pub(super) fn reply(
         &mut self,
-        to: &Accepted,
+        to: &Query,
         body: ReplyBody,
         inexact: Option<Inexact>,
         purpose: Purpose,
@@ -423,7 +399,7 @@ impl<'a> Pce<'a> {
         &mut self,
         kind: TreeKind,
         domain: DomainId,
-        accepted: &Accepted,
+        query: &Query,
         position: Option<&Position>,
         entries: impl FnOnce() -> Vec<PathSet<Route>>,
     ) {
@@ -431,7 +407,7 @@ impl<'a> Pce<'a> {
             kind,
             domain,
             position: position.cloned(),
-            structure: accepted.applied.structure,
+            structure: query.applied.structure,
             entries: entries(),
         });
     }

@@ -13,7 +13,7 @@ use crate::model::{
 };
 use crate::pce::node::{Event, Job, Requester, Task};
 use crate::pce::{
-    Accepted, DepthSearch, Purpose, Segment, SegmentStore, disjoint_rules, structure_needed,
+    DepthSearch, Purpose, Query, Segment, SegmentStore, disjoint_rules, structure_needed,
 };
 use crate::pcep::{Inexact, Limit, Message, NoPath, PathRequest, PcReq, ReplyBody};
 
@@ -53,10 +53,10 @@ impl<'a> Reference<'a> {
         let needed = structure_needed(request.goal, request.bounds, Procedure::Flat);
         let applied = needed.map_or(DataStructure::VSPT, |needed| needed.structure);
         let policy = &self.simulator.network.parent.data_structures;
-        let mut accepted = Accepted::new(client, message, policy);
-        accepted.disclosed = request.supply_structure.then_some(applied);
+        let mut query = Query::of(client, message, policy);
+        query.disclosed = request.supply_structure.then_some(applied);
         job.compute();
-        accepted.send(job, accepted.reply(body, inexact), Purpose::Answer);
+        query.send(job, query.reply(body, inexact), Purpose::Answer);
     }
 
     fn compute(

@@ -13,7 +13,7 @@ use crate::model::{
 use crate::net::{Profile, Runs, Service};
 use crate::pce::node::{Event, Identity, Job, Requester, Task};
 use crate::pce::{
-    Accepted, Parent, ParentJob, Pce, PceJob, Purpose, SegmentStore, Verdict, as_sent, locate,
+    Parent, ParentJob, Pce, PceJob, Purpose, Query, SegmentStore, Verdict, as_sent, locate,
 };
 use crate::pcep::{Message, NoPath, Options, PathRequest, PcRep, PcReq, ReplyBody, RequestBody};
 use crate::sim::{Detail, Outcome, PathKeys, Simulator};
@@ -165,9 +165,9 @@ impl Served {
 
     /// Has the simulated PCEs compute a client's request.
     fn simulate(&self, job: &mut Job<()>, client: Requester, message: &PcReq) {
-        let accepted = Accepted::new(client, message, &self.network().parent.data_structures);
+        let query = Query::of(client, message, &self.network().parent.data_structures);
         if let Some(router) = locate::unlocated(message) {
-            return locate::give_up(job, &accepted, router, NoPath::Unsatisfied);
+            return locate::give_up(job, &query, router, NoPath::Unsatisfied);
         }
         let ((request, settings), asked) =
             (self.named(message), PathRequest::clone(&message.request));
@@ -178,13 +178,9 @@ impl Served {
         match verdict {
             Verdict::Answered { result, inexact, structure, .. } => {
                 let body = result.map_or_else(ReplyBody::NoPath, ReplyBody::Paths);
-                accepted.send(
-                    job,
-                    PcRep { structure, ..accepted.reply(body, inexact) },
-                    Purpose::Answer,
-                );
+                query.send(job, PcRep { structure, ..query.reply(body, inexact) }, Purpose::Answer);
             }
-            Verdict::Refused(error) => accepted.relay_error(job, &error),
+            Verdict::Refused(error) => query.relay_error(job, &error),
         }
     }
 }

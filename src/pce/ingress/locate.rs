@@ -8,7 +8,7 @@ use std::sync::Arc;
 
 use crate::model::{Domains, Procedure, Router, RouterId, Sequence};
 use crate::pce::node::Job;
-use crate::pce::{Accepted, Observation, Purpose};
+use crate::pce::{Observation, Purpose, Query};
 use crate::pcep::{Message, NoPath, NoPathFlag, PathRequest, PcRep, PcReq, ReplyBody, RequestBody};
 
 /// The first router that `message` names without a domain, if it asks for a whole path.
@@ -34,7 +34,7 @@ pub fn sought(message: &PcReq) -> Option<RouterId> {
 }
 
 /// Answers such a question. No `domains` mean that the router is unknown.
-pub fn answer<C>(job: &mut Job<C>, question: &Accepted, domains: Domains) {
+pub fn answer<C>(job: &mut Job<C>, question: &Query, domains: Domains) {
     let sequences: Vec<_> = domains.into_iter().map(|it| Sequence::from([it])).collect();
     let body = match sequences.is_empty() {
         true => ReplyBody::NoPath(NoPath::Unsatisfied),
@@ -47,7 +47,7 @@ pub fn answer<C>(job: &mut Job<C>, question: &Accepted, domains: Domains) {
 /// domain, there is none, and the requester is told.
 pub fn complete<C>(
     job: &mut Job<C>,
-    accepted: &Accepted,
+    query: &Query,
     mut message: PcReq,
     router: RouterId,
     reply: ReplyBody,
@@ -61,20 +61,20 @@ pub fn complete<C>(
         named.filter(|it| it.id == router).for_each(|it| it.domains.clone_from(&domains));
         return Some(message);
     }
-    give_up(job, accepted, router, reply.no_path().unwrap_or(NoPath::Unsatisfied));
+    give_up(job, query, router, reply.no_path().unwrap_or(NoPath::Unsatisfied));
     None
 }
 
 /// Replies NO-PATH, with the bit of RFC 5440 section 7.5 that says why `router` was not found.
-pub fn give_up<C>(job: &mut Job<C>, accepted: &Accepted, router: RouterId, why: NoPath) {
+pub fn give_up<C>(job: &mut Job<C>, query: &Query, router: RouterId, why: NoPath) {
     job.observe(Observation::Unlocated(router, why));
     let is_among = |ends: &[Router]| ends.iter().any(|end| end.id == router);
     let no_path_flag = match why {
         NoPath::Unavailable { .. } => Some(NoPathFlag::PceUnavailable),
-        _ if is_among(&accepted.request.sources) => Some(NoPathFlag::UnknownSource),
-        _ if is_among(&accepted.request.destinations) => Some(NoPathFlag::UnknownDestination),
+        _ if is_among(&query.request.sources) => Some(NoPathFlag::UnknownSource),
+        _ if is_among(&query.request.destinations) => Some(NoPathFlag::UnknownDestination),
         _ => None,
     };
-    let reply = PcRep { no_path_flag, ..accepted.reply(ReplyBody::NoPath(why), None) };
-    accepted.send(job, reply, Purpose::Answer);
+    let reply = PcRep { no_path_flag, ..query.reply(ReplyBody::NoPath(why), None) };
+    query.send(job, reply, Purpose::Answer);
 }

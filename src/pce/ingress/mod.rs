@@ -13,62 +13,62 @@ use std::sync::Arc;
 
 use super::domain_pce::{Continuation, Waiting};
 use super::procedure::{brpc, drpc, fspc, hpce, per_domain};
-use super::{Accepted, DepthSearch, Observation, Pce};
+use super::{DepthSearch, Observation, Pce, Query};
 use crate::model::{Procedure, Sequence, reenters};
 use crate::pcep::{PathRequest, Position, Reentry};
 
-/// Finds the answer to `accepted`, along `sequence` if there is one.
-pub fn start(pce: &mut Pce, accepted: Accepted, sequence: Option<Sequence>) {
-    let procedure = accepted.request.procedure;
+/// Finds the answer to `query`, along `sequence` if there is one.
+pub fn start(pce: &mut Pce, query: Query, sequence: Option<Sequence>) {
+    let procedure = query.request.procedure;
     // The depth is searched along each sequence in turn, so the sequence must come first.
     if (sequence.is_some() || !procedure.follows_sequence())
-        && let Some(search) = DepthSearch::new(&accepted.request)
+        && let Some(search) = DepthSearch::new(&query.request)
     {
-        return sid_depth::run(pce, accepted, Box::new(search), sequence);
+        return sid_depth::run(pce, query, Box::new(search), sequence);
     }
     match (procedure, sequence) {
-        (Procedure::Fspc, _) => fspc::start(pce, accepted),
-        (Procedure::Hpce, _) => hpce::refer_to_parent(pce, accepted),
-        (_, sequence) if accepted.request.is_multipoint() => {
-            brpc::multipoint::start(pce, accepted, sequence);
+        (Procedure::Fspc, _) => fspc::start(pce, query),
+        (Procedure::Hpce, _) => hpce::refer_to_parent(pce, query),
+        (_, sequence) if query.request.is_multipoint() => {
+            brpc::multipoint::start(pce, query, sequence);
         }
-        (_, None) => sequence_search::start(pce, accepted),
+        (_, None) => sequence_search::start(pce, query),
         (Procedure::Brpc | Procedure::Drpc, Some(sequence))
-            if accepted.request.options.reentry == Reentry::Undecided && reenters(&sequence) =>
+            if query.request.options.reentry == Reentry::Undecided && reenters(&sequence) =>
         {
-            reentry::start(pce, accepted, sequence);
+            reentry::start(pce, query, sequence);
         }
-        (_, Some(sequence)) => run_along(pce, accepted, sequence),
+        (_, Some(sequence)) => run_along(pce, query, sequence),
     }
 }
 
-fn run_along(pce: &mut Pce, accepted: Accepted, sequence: Sequence) {
-    if !sid_depth::is_further_run(pce, &accepted) {
+fn run_along(pce: &mut Pce, query: Query, sequence: Sequence) {
+    if !sid_depth::is_further_run(pce, &query) {
         pce.job.observe(Observation::Trying(sequence.clone()));
     }
     let position = Position { sequence, index: 0 };
-    match accepted.request.procedure {
-        Procedure::PerDomain => per_domain::start(pce, accepted, position),
+    match query.request.procedure {
+        Procedure::PerDomain => per_domain::start(pce, query, position),
         // A PCE that serves the whole sequence has no other to share the work with.
         Procedure::Drpc if pce.next_position(&position).is_some() => {
-            drpc::start(pce, accepted, position);
+            drpc::start(pce, query, position);
         }
-        _ => brpc::on_request(pce, accepted, brpc::VsptRequest::plain(position)),
+        _ => brpc::on_request(pce, query, brpc::VsptRequest::plain(position)),
     }
 }
 
 /// Has this PCE compute `request` for one of its own stages, which goes on with `then`. The policy
-/// toward the peer that has asked for `accepted` applies, as some of it depends on the sequence.
+/// toward the peer that has asked for `query` applies, as some of it depends on the sequence.
 fn call(
     pce: &mut Pce,
-    accepted: Accepted,
+    query: Query,
     request: Arc<PathRequest>,
     sequence: Option<Sequence>,
     then: Continuation,
 ) {
-    let (requester, id) = (accepted.requester, accepted.id);
-    let caller = pce.job.call(requester, Waiting { accepted, then });
-    let called = pce.accept(caller, id, request);
+    let (requester, id) = (query.requester, query.id);
+    let caller = pce.job.call(requester, Waiting { query, then });
+    let called = Query::new(caller, id, request, pce.policy_for(caller));
     match pce.admit(&called, sequence.as_ref()) {
         Ok(()) => start(pce, called, sequence),
         Err(why) => called.refuse(pce.job, why),

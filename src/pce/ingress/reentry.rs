@@ -11,7 +11,7 @@ use rustc_hash::FxHashSet;
 
 use crate::model::{Cost, Count, Goal, Sequence};
 use crate::pce::domain_pce::Continuation::Reentry as Then;
-use crate::pce::{Accepted, Pce, Purpose};
+use crate::pce::{Pce, Purpose, Query};
 use crate::pcep::{Inexact, Limit, PcRep, Reentry, ReplyBody};
 
 const CUT_SHORT: Option<Inexact> = Some(Inexact::Limit(Limit::Work));
@@ -24,18 +24,18 @@ pub struct Progress {
     unproven: Option<ReplyBody>,
 }
 
-pub fn start(pce: &mut Pce, accepted: Accepted, sequence: Sequence) {
-    let progress = Progress { sequence, wanted: accepted.request.goal.count(), unproven: None };
-    compute(pce, accepted, Box::new(progress), Reentry::AvoidLoops);
+pub fn start(pce: &mut Pce, query: Query, sequence: Sequence) {
+    let progress = Progress { sequence, wanted: query.request.goal.count(), unproven: None };
+    compute(pce, query, Box::new(progress), Reentry::AvoidLoops);
 }
 
-fn compute(pce: &mut Pce, mut accepted: Accepted, progress: Box<Progress>, how: Reentry) {
-    Arc::make_mut(&mut accepted.request).options.reentry = how;
-    let (request, sequence) = (Arc::clone(&accepted.request), progress.sequence.clone());
-    super::call(pce, accepted, request, Some(sequence), Then(progress));
+fn compute(pce: &mut Pce, mut query: Query, progress: Box<Progress>, how: Reentry) {
+    Arc::make_mut(&mut query.request).options.reentry = how;
+    let (request, sequence) = (Arc::clone(&query.request), progress.sequence.clone());
+    super::call(pce, query, request, Some(sequence), Then(progress));
 }
 
-pub fn on_reply(pce: &mut Pce, mut accepted: Accepted, mut progress: Box<Progress>, reply: PcRep) {
+pub fn on_reply(pce: &mut Pce, mut query: Query, mut progress: Box<Progress>, reply: PcRep) {
     let PcRep { mut body, inexact, .. } = reply;
     let received = body.path_sets().len();
     if let ReplyBody::Paths(sets) = &mut body {
@@ -46,27 +46,27 @@ pub fn on_reply(pce: &mut Pce, mut accepted: Accepted, mut progress: Box<Progres
     }
     if let Some(unproven) = progress.unproven.take() {
         let is_proven = inexact.is_none()
-            && !lacks_paths(&accepted, progress.wanted, received, &body)
+            && !lacks_paths(&query, progress.wanted, received, &body)
             && costs(&unproven).eq(costs(&body));
-        return pce.reply(&accepted, unproven, CUT_SHORT.filter(|_| !is_proven), Purpose::Answer);
+        return pce.reply(&query, unproven, CUT_SHORT.filter(|_| !is_proven), Purpose::Answer);
     }
-    if lacks_paths(&accepted, progress.wanted, received, &body) {
+    if lacks_paths(&query, progress.wanted, received, &body) {
         let more = u32::try_from(2 * received).unwrap_or(u32::MAX);
-        Arc::make_mut(&mut accepted.request).goal = Goal::Paths(Count::Cheapest(more));
-        return compute(pce, accepted, progress, Reentry::AvoidLoops);
+        Arc::make_mut(&mut query.request).goal = Goal::Paths(Count::Cheapest(more));
+        return compute(pce, query, progress, Reentry::AvoidLoops);
     }
     // A tree always names its end points, so with several of them loops are never fully allowed.
-    let request = &accepted.request;
+    let request = &query.request;
     if inexact == CUT_SHORT && request.sources.len() == 1 && request.destinations.len() == 1 {
         progress.unproven = Some(body);
-        return compute(pce, accepted, progress, Reentry::AllowLoops);
+        return compute(pce, query, progress, Reentry::AllowLoops);
     }
-    pce.reply(&accepted, body, inexact, Purpose::Answer);
+    pce.reply(&query, body, inexact, Purpose::Answer);
 }
 
 /// Whether repeats among the `received` paths have crowded out some that are `wanted`.
-fn lacks_paths(accepted: &Accepted, wanted: Count, received: usize, distinct: &ReplyBody) -> bool {
-    match (wanted, accepted.request.goal.count()) {
+fn lacks_paths(query: &Query, wanted: Count, received: usize, distinct: &ReplyBody) -> bool {
+    match (wanted, query.request.goal.count()) {
         (Count::Cheapest(wanted), Count::Cheapest(asked)) => {
             received == asked as usize && distinct.path_sets().len() < wanted as usize
         }

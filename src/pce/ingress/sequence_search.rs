@@ -10,7 +10,7 @@ use crate::model::{
 use crate::pce::domain_pce::Continuation::Sequence as Then;
 use crate::pce::node::Recipient;
 use crate::pce::procedure::drpc;
-use crate::pce::{Accepted, Pce, Purpose};
+use crate::pce::{Pce, Purpose, Query};
 use crate::pcep::{Inexact, NoPath, PathRequest, PcRep, Reentry, ReplyBody, RequestBody};
 
 /// A grid of domains has more sequences than could ever be tried. So once this many have failed, the
@@ -43,13 +43,13 @@ pub enum Continuation {
     Result(Box<Progress>, Sequence),
 }
 
-pub fn start(pce: &mut Pce, accepted: Accepted) {
+pub fn start(pce: &mut Pce, query: Query) {
     let mut progress = Box::<Progress>::default();
-    if wants_best(&accepted.request) {
-        return ask_parent(pce, accepted, progress);
+    if wants_best(&query.request) {
+        return ask_parent(pce, query, progress);
     }
-    progress.waiting = local_sequences(pce, &accepted.request);
-    try_next(pce, accepted, progress);
+    progress.waiting = local_sequences(pce, &query.request);
+    try_next(pce, query, progress);
 }
 
 fn wants_best(request: &PathRequest) -> bool {
@@ -64,23 +64,23 @@ fn local_sequences(pce: &Pce, request: &PathRequest) -> Vec<Sequence> {
     local.map(|domain| Sequence::from([domain])).collect()
 }
 
-pub fn on_reply(pce: &mut Pce, mut accepted: Accepted, then: Continuation, mut reply: PcRep) {
+pub fn on_reply(pce: &mut Pce, mut query: Query, then: Continuation, mut reply: PcRep) {
     match (then, &mut reply.body) {
         (Continuation::Proposal(progress), ReplyBody::Sequences(proposed)) => {
-            match wants_best(&accepted.request) {
-                true => try_best(pce, accepted, progress, std::mem::take(proposed), reply.inexact),
-                false => try_along(pce, accepted, progress, proposed.swap_remove(0)),
+            match wants_best(&query.request) {
+                true => try_best(pce, query, progress, std::mem::take(proposed), reply.inexact),
+                false => try_along(pce, query, progress, proposed.swap_remove(0)),
             }
         }
         (Continuation::Proposal(mut progress), _) => {
             progress.best.add(reply.body, reply.inexact, Count::ONE);
-            finish(pce, &accepted, *progress);
+            finish(pce, &query, *progress);
         }
         (Continuation::LastResort(mut progress), body) => {
-            let request = set_search(&mut accepted, SequenceSearch::Parent);
+            let request = set_search(&mut query, SequenceSearch::Parent);
             match body {
                 ReplyBody::NoPath(NoPath::Unsatisfied) if reply.inexact.is_none() => {
-                    return finish(pce, &accepted, *progress);
+                    return finish(pce, &query, *progress);
                 }
                 ReplyBody::Sequences(best) => {
                     let can_reenter = request.procedure != Procedure::PerDomain;
@@ -89,50 +89,49 @@ pub fn on_reply(pce: &mut Pce, mut accepted: Accepted, then: Continuation, mut r
                 }
                 _ => {}
             }
-            try_next(pce, accepted, progress);
+            try_next(pce, query, progress);
         }
         // Only the very best walk is sure to have no loop.
         (Continuation::Result(progress, sequence), _)
-            if reply.inexact.is_some()
-                && accepted.request.options.reentry == Reentry::AllowLoops =>
+            if reply.inexact.is_some() && query.request.options.reentry == Reentry::AllowLoops =>
         {
-            Arc::make_mut(&mut accepted.request).options.reentry = Reentry::Undecided;
-            try_along(pce, accepted, progress, sequence);
+            Arc::make_mut(&mut query.request).options.reentry = Reentry::Undecided;
+            try_along(pce, query, progress, sequence);
         }
         (Continuation::Result(mut progress, sequence), body) => {
             if let ReplyBody::Paths(paths) = body {
                 paths.iter_mut().for_each(|set| set.sequence = Some(sequence.clone()));
             }
-            let is_settled = settles(pce, &accepted, body);
-            progress.best.add(reply.body, reply.inexact, accepted.request.goal.count());
+            let is_settled = settles(pce, &query, body);
+            progress.best.add(reply.body, reply.inexact, query.request.goal.count());
             match is_settled {
-                true => finish(pce, &accepted, *progress),
-                false => try_next(pce, accepted, progress),
+                true => finish(pce, &query, *progress),
+                false => try_next(pce, query, progress),
             }
         }
     }
 }
 
 /// The parent or a child will not take part in finding the best sequence, so the usual ones go on.
-pub fn on_last_resort_refused(pce: &mut Pce, mut accepted: Accepted, progress: Box<Progress>) {
-    set_search(&mut accepted, SequenceSearch::Parent);
-    try_next(pce, accepted, progress);
+pub fn on_last_resort_refused(pce: &mut Pce, mut query: Query, progress: Box<Progress>) {
+    set_search(&mut query, SequenceSearch::Parent);
+    try_next(pce, query, progress);
 }
 
-fn set_search(accepted: &mut Accepted, search: SequenceSearch) -> &PathRequest {
-    Arc::make_mut(&mut accepted.request).options.sequence_search = search;
-    &accepted.request
+fn set_search(query: &mut Query, search: SequenceSearch) -> &PathRequest {
+    Arc::make_mut(&mut query.request).options.sequence_search = search;
+    &query.request
 }
 
 /// Tries the sequences of the cheapest paths, which the parent has worked out.
 fn try_best(
     pce: &mut Pce,
-    mut accepted: Accepted,
+    mut query: Query,
     mut progress: Box<Progress>,
     mut sequences: Vec<Sequence>,
     inexact: Option<Inexact>,
 ) {
-    let request = Arc::make_mut(&mut accepted.request);
+    let request = Arc::make_mut(&mut query.request);
     let is_diverse = !matches!(request.goal, Goal::Paths(_));
     if is_diverse || request.sr.is_some_and(|limits| limits != SrRequest::ANY) {
         // The cheapest path's sequence may hold no diverse paths, or none whose labels fit, so the
@@ -149,21 +148,21 @@ fn try_best(
         }
     }
     progress.waiting.extend(sequences.into_iter().rev());
-    try_next(pce, accepted, progress);
+    try_next(pce, query, progress);
 }
 
-fn try_next(pce: &mut Pce, accepted: Accepted, mut progress: Box<Progress>) {
+fn try_next(pce: &mut Pce, query: Query, mut progress: Box<Progress>) {
     if progress.proposed == FAILURES_BEFORE_BEST {
         progress.waiting.extend(progress.last_resort.iter_mut().flat_map(std::mem::take));
     }
     if let Some(sequence) = progress.waiting.pop() {
-        try_along(pce, accepted, progress, sequence);
-    } else if wants_best(&accepted.request) || stays_in_one_domain(&accepted.request) {
-        finish(pce, &accepted, *progress);
-    } else if is_time_for_last_resort(pce, &accepted.request, &progress) {
-        ask_for_last_resort(pce, accepted, progress);
+        try_along(pce, query, progress, sequence);
+    } else if wants_best(&query.request) || stays_in_one_domain(&query.request) {
+        finish(pce, &query, *progress);
+    } else if is_time_for_last_resort(pce, &query.request, &progress) {
+        ask_for_last_resort(pce, query, progress);
     } else {
-        ask_parent(pce, accepted, progress);
+        ask_parent(pce, query, progress);
     }
 }
 
@@ -187,37 +186,37 @@ fn is_time_for_last_resort(pce: &Pce, request: &PathRequest, progress: &Progress
         && request.sr.is_none_or(|limits| limits == SrRequest::ANY)
 }
 
-fn ask_for_last_resort(pce: &mut Pce, mut accepted: Accepted, mut progress: Box<Progress>) {
+fn ask_for_last_resort(pce: &mut Pce, mut query: Query, mut progress: Box<Progress>) {
     progress.last_resort = Some(Vec::new());
-    set_search(&mut accepted, SequenceSearch::Best);
+    set_search(&mut query, SequenceSearch::Best);
     let body = RequestBody::Sequence { nth: 0, attempt: None };
     let then = Then(Continuation::LastResort(progress));
-    pce.ask(Recipient::Speaker(Speaker::Parent), body, Purpose::AskSequence, accepted, then);
+    pce.ask(Recipient::Speaker(Speaker::Parent), body, Purpose::AskSequence, query, then);
 }
 
-fn ask_parent(pce: &mut Pce, accepted: Accepted, mut progress: Box<Progress>) {
-    let request = &accepted.request;
+fn ask_parent(pce: &mut Pce, query: Query, mut progress: Box<Progress>) {
+    let request = &query.request;
     let attempt = if wants_best(request) { None } else { drpc::announce_to_parent(pce, request) };
     let body = RequestBody::Sequence { nth: progress.proposed, attempt };
     progress.proposed += 1;
     let then = Then(Continuation::Proposal(progress));
-    pce.ask(Recipient::Speaker(Speaker::Parent), body, Purpose::AskSequence, accepted, then);
+    pce.ask(Recipient::Speaker(Speaker::Parent), body, Purpose::AskSequence, query, then);
 }
 
 /// The sequence starts at this PCE, unless the source is an ABR.
-fn try_along(pce: &mut Pce, accepted: Accepted, progress: Box<Progress>, sequence: Sequence) {
+fn try_along(pce: &mut Pce, query: Query, progress: Box<Progress>, sequence: Sequence) {
     let (first, then) = (sequence[0], Then(Continuation::Result(progress, sequence.clone())));
     if pce.serves(first) {
-        let request = Arc::clone(&accepted.request);
-        return super::call(pce, accepted, request, Some(sequence), then);
+        let request = Arc::clone(&query.request);
+        return super::call(pce, query, request, Some(sequence), then);
     }
     let body = RequestBody::Path(Some(sequence));
-    pce.ask(Recipient::Domain(first), body, Purpose::Delegate, accepted, then);
+    pce.ask(Recipient::Domain(first), body, Purpose::Delegate, query, then);
 }
 
 /// Whether the result along one sequence makes it needless to try another.
-fn settles(pce: &Pce, accepted: &Accepted, result: &ReplyBody) -> bool {
-    let request = &accepted.request;
+fn settles(pce: &Pce, query: &Query, result: &ReplyBody) -> bool {
+    let request = &query.request;
     match *result {
         ReplyBody::NoPath(NoPath::CutOff(_)) => true,
         // Every sequence ends in a domain of a destination.
@@ -230,10 +229,10 @@ fn settles(pce: &Pce, accepted: &Accepted, result: &ReplyBody) -> bool {
     }
 }
 
-fn finish(pce: &mut Pce, accepted: &Accepted, progress: Progress) {
+fn finish(pce: &mut Pce, query: &Query, progress: Progress) {
     let (result, inexact) = progress.best.finish();
     pce.reply(
-        accepted,
+        query,
         result.map_or_else(ReplyBody::NoPath, ReplyBody::Paths),
         inexact,
         Purpose::Answer,

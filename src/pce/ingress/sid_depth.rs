@@ -14,7 +14,7 @@ use crate::model::{
     Cost, Count, Goal, Interface, PathSet, Procedure, Route, Sequence, SrRequest, sorted_set,
 };
 use crate::pce::domain_pce::{Continuation, Waiting};
-use crate::pce::{Accepted, Pce, Purpose, structure_needed};
+use crate::pce::{Pce, Purpose, Query, structure_needed};
 use crate::pcep::{Inexact, Limit, NoPath, PathRequest, PcRep, ReplyBody};
 
 /// What a further run is charged to the work limit: for each path that it asks for, or as a whole.
@@ -177,19 +177,14 @@ fn severity(why: &NoPath) -> u32 {
 }
 
 /// Starts the next run, along `sequence` if there is one.
-pub fn run(
-    pce: &mut Pce,
-    accepted: Accepted,
-    search: Box<DepthSearch>,
-    sequence: Option<Sequence>,
-) {
+pub fn run(pce: &mut Pce, query: Query, search: Box<DepthSearch>, sequence: Option<Sequence>) {
     let request = Arc::clone(search.request());
-    super::call(pce, accepted, request, sequence.clone(), Continuation::SidDepth(search, sequence));
+    super::call(pce, query, request, sequence.clone(), Continuation::SidDepth(search, sequence));
 }
 
-/// Whether `accepted` is a run after the first, along a sequence that has been tried already.
-pub fn is_further_run(pce: &Pce, accepted: &Accepted) -> bool {
-    match pce.job.caller(accepted.requester) {
+/// Whether `query` is a run after the first, along a sequence that has been tried already.
+pub fn is_further_run(pce: &Pce, query: &Query) -> bool {
+    match pce.job.caller(query.requester) {
         Some(Waiting { then: Continuation::SidDepth(search, _), .. }) => {
             search.least_cost.is_some()
         }
@@ -199,14 +194,14 @@ pub fn is_further_run(pce: &Pce, accepted: &Accepted) -> bool {
 
 pub fn on_reply(
     pce: &mut Pce,
-    accepted: Accepted,
+    query: Query,
     mut search: Box<DepthSearch>,
     sequence: Option<Sequence>,
     reply: PcRep,
 ) {
-    if search.advance(reply.body, reply.inexact, pce.job.budget(&accepted.request)) {
-        return run(pce, accepted, search, sequence);
+    if search.advance(reply.body, reply.inexact, pce.job.budget(&query.request)) {
+        return run(pce, query, search, sequence);
     }
     let (body, inexact) = search.finish();
-    pce.reply(&accepted, body, inexact, Purpose::Answer);
+    pce.reply(&query, body, inexact, Purpose::Answer);
 }

@@ -19,6 +19,7 @@ mod job;
 pub mod label_stack;
 mod pending;
 pub mod policy;
+pub mod query;
 mod session;
 pub mod ted;
 

@@ -12,7 +12,7 @@ use super::ingress::locate;
 use super::node::{Event, Identity, Job, JobState, Recipient, Requester, Task, policy};
 use super::procedure::hpce::parent::{Failure, Gathering, Question};
 use super::procedure::{drpc, hpce};
-use super::{Accepted, ErrorKind, Observation, Purpose};
+use super::{ErrorKind, Observation, Purpose, Query};
 use crate::model::{
     Directory, DomainId, Domains, PceConfig, Procedure, RouterId, Sequence, SequenceSearch,
     Speaker, Support,
@@ -51,11 +51,11 @@ pub enum Continuation {
         gathering: usize,
         question: Question,
     },
-    DestinationStarted(Accepted, AttemptId),
+    DestinationStarted(Query, AttemptId),
     /// A child has been asked whether it holds this router.
     Holds(RouterId),
     /// A client has asked the parent itself, and has not said where this router lies.
-    Locate(Accepted, RouterId, Box<PcReq>),
+    Locate(Query, RouterId, Box<PcReq>),
     Nothing,
 }
 
@@ -72,7 +72,7 @@ struct Proposing {
 /// A question for the domain of a router, while the children are asked.
 #[derive(Debug)]
 struct Locating {
-    question: Accepted,
+    question: Query,
     router: RouterId,
     awaited: usize,
     /// The first child that could not be asked.
@@ -128,23 +128,20 @@ impl<'a> Parent<'a> {
             (Continuation::PathList { gathering, question }, result) => {
                 hpce::parent::on_result(self, gathering, question, result);
             }
-            (
-                Continuation::DestinationStarted(accepted, attempt),
-                Err(Failure::Unreachable(why)),
-            ) => {
-                drpc::parent::report_missing(self, &accepted, attempt, why);
+            (Continuation::DestinationStarted(query, attempt), Err(Failure::Unreachable(why))) => {
+                drpc::parent::report_missing(self, &query, attempt, why);
             }
             (Continuation::Holds(router), result) => self.on_claim(router, result),
-            (Continuation::Locate(accepted, router, message), Ok(reply)) => {
-                let completed = locate::complete(self.job, &accepted, *message, router, reply.body);
-                completed.into_iter().for_each(|it| self.on_request(accepted.requester, it));
+            (Continuation::Locate(query, router, message), Ok(reply)) => {
+                let completed = locate::complete(self.job, &query, *message, router, reply.body);
+                completed.into_iter().for_each(|it| self.on_request(query.requester, it));
             }
             _ => {}
         }
     }
 
     /// Answers a `question` for the domains of `router`, if need be by asking every child.
-    fn find(&mut self, question: Accepted, router: RouterId) {
+    fn find(&mut self, question: Query, router: RouterId) {
         let requester = question.requester;
         if self.config.refuses.contains(&requester.peer.speaker) {
             return locate::answer(self.job, &question, Domains::new());
@@ -179,52 +176,50 @@ impl<'a> Parent<'a> {
 
     fn on_request(&mut self, from: Requester, message: PcReq) {
         let peer = from.peer.speaker;
-        let accepted = Accepted::new(from, &message, self.config.structures_for(peer));
+        let query = Query::of(from, &message, self.config.structures_for(peer));
         if let Some(router) = locate::sought(&message) {
-            return self.find(accepted, router);
+            return self.find(query, router);
         } else if let Some(router) = locate::unlocated(&message) {
-            let then = Continuation::Locate(accepted.clone(), router, Box::new(message));
+            let then = Continuation::Locate(query.clone(), router, Box::new(message));
             let requester = self.job.call(from, then);
-            return self.find(Accepted { requester, ..accepted }, router);
+            return self.find(Query { requester, ..query }, router);
         }
         let verdict = policy::admit(self.config, &message.request, peer).map_err(|why| match why {
             ErrorKind::ProcedureUnsupported(_) => ErrorKind::NotAParent,
             other => other,
         });
-        let request = &accepted.request;
+        let request = &query.request;
         let wants_best =
             request.options.sequence_search == SequenceSearch::Best && !request.is_multipoint();
         match (message.body, verdict) {
             (RequestBody::Sequence { .. }, Ok(())) if wants_best => {
-                hpce::parent::on_request(self, accepted);
+                hpce::parent::on_request(self, query);
             }
-            (RequestBody::Sequence { nth, attempt }, Ok(())) => {
-                self.propose(accepted, nth, attempt)
-            }
-            (RequestBody::Path(_), Ok(())) if accepted.request.procedure == Procedure::Hpce => {
-                hpce::parent::on_request(self, accepted);
+            (RequestBody::Sequence { nth, attempt }, Ok(())) => self.propose(query, nth, attempt),
+            (RequestBody::Path(_), Ok(())) if query.request.procedure == Procedure::Hpce => {
+                hpce::parent::on_request(self, query);
             }
             (RequestBody::StartDestination { attempt, sequence }, Ok(())) => {
-                drpc::parent::start_destination(self, accepted, attempt, &sequence);
+                drpc::parent::start_destination(self, query, attempt, &sequence);
             }
             (RequestBody::StartDestination { attempt, sequence }, Err(why)) => {
                 self.job.observe(Observation::Refusing(why));
-                let error = accepted.error(why.code(), Speaker::Parent);
+                let error = query.error(why.code(), Speaker::Parent);
                 let error = PcErr { attempt: Some((attempt, sequence)), ..error };
                 self.job.tell_back(from, error.into(), Purpose::RaiseError);
             }
             (_, verdict) => {
-                let unsupported = ErrorKind::ProcedureUnsupported(accepted.request.procedure);
-                accepted.refuse(self.job, verdict.err().unwrap_or(unsupported));
+                let unsupported = ErrorKind::ProcedureUnsupported(query.request.procedure);
+                query.refuse(self.job, verdict.err().unwrap_or(unsupported));
             }
         }
     }
 
     /// Answers a request for a sequence (RFC 8685 section 3.3.1), or for a tree of domains.
-    fn propose(&mut self, accepted: Accepted, nth: u32, attempt: Option<AttemptId>) {
+    fn propose(&mut self, query: Query, nth: u32, attempt: Option<AttemptId>) {
         self.job.compute();
         let (request, child, directory) =
-            (&accepted.request, accepted.requester.peer.speaker, self.directory);
+            (&query.request, query.requester.peer.speaker, self.directory);
         let proposed = if request.is_multipoint() {
             let is_root = |&it: &DomainId| {
                 directory.serves(child, it) && request.constraints.allows_domain(it)
@@ -236,12 +231,12 @@ impl<'a> Parent<'a> {
         };
         let first = proposed.as_ref().ok().map(|sequences| sequences[0].clone());
         let body = proposed.map_or_else(ReplyBody::NoPath, ReplyBody::Sequences);
-        accepted.send(self.job, accepted.reply(body, None), Purpose::ProposeSequence);
+        query.send(self.job, query.reply(body, None), Purpose::ProposeSequence);
         // A sequence that starts at another PCE is handed to that one, which asks for itself.
         if let (Some(attempt), Some(sequence)) =
             (attempt, first.filter(|it| directory.serves(child, it[0])))
         {
-            drpc::parent::start_destination(self, accepted, attempt, &sequence);
+            drpc::parent::start_destination(self, query, attempt, &sequence);
         }
     }
 

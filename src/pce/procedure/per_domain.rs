@@ -8,7 +8,7 @@ use rustc_hash::FxHashSet;
 use crate::model::{PathSet, Route, RouterId, sorted_set};
 use crate::pce::domain_pce::Continuation;
 use crate::pce::node::Recipient;
-use crate::pce::{Accepted, Pce, Purpose, Ted, TreeKind};
+use crate::pce::{Pce, Purpose, Query, Ted, TreeKind};
 use crate::pcep::{Inexact, NoPath, PathRequest, PcRep, Position, ReplyBody, RequestBody};
 
 /// What the next domain has already cranked back on, and so is not asked again.
@@ -34,17 +34,17 @@ pub struct Choice {
 }
 
 /// In the first domain the path starts at the source.
-pub fn start(pce: &mut Pce, accepted: Accepted, position: Position) {
-    let request = &accepted.request;
+pub fn start(pce: &mut Pce, query: Query, position: Position) {
+    let request = &query.request;
     let sources = pce.ted(position.domain()).own(&request.sources, &request.constraints);
-    compute(pce, accepted, position, &sources, Vec::new());
+    compute(pce, query, position, &sources, Vec::new());
 }
 
 /// In a later domain it starts at the entry node that the domain before has picked, if this
 /// domain's policy lets a path enter there.
 pub fn on_request(
     pce: &mut Pce,
-    accepted: Accepted,
+    query: Query,
     position: Position,
     entry: RouterId,
     passed: Vec<RouterId>,
@@ -53,20 +53,20 @@ pub fn on_request(
     let ted = pce.ted(position.domain());
     if ted.boundary_node(entry).is_none() {
         let why = ReplyBody::NoPath(NoPath::Between(previous, ted.domain));
-        return pce.reply(&accepted, why, inexact(&position), Purpose::Crankback);
+        return pce.reply(&query, why, inexact(&position), Purpose::Crankback);
     }
-    compute(pce, accepted, position, &[entry], passed);
+    compute(pce, query, position, &[entry], passed);
 }
 
 /// Finds the ways from any of `entries` into the next domain, or to the destination.
 fn compute(
     pce: &mut Pce,
-    accepted: Accepted,
+    query: Query,
     position: Position,
     entries: &[RouterId],
     passed: Vec<RouterId>,
 ) {
-    let (request, ted) = (&*accepted.request, pce.ted(position.domain()));
+    let (request, ted) = (&*query.request, pce.ted(position.domain()));
     let next = position.sequence.get(position.index + 1).copied();
     let mut ends = match next {
         Some(next) => ted.crossings(next, request),
@@ -92,50 +92,49 @@ fn compute(
     let mut exits: Vec<_> = ways.into_iter().map(disclosed).collect();
     pce.job.compute();
     let table = || exits.iter().cloned().map(PathSet::single).collect();
-    pce.report_table(TreeKind::Exits, ted.domain, &accepted, Some(&position), table);
+    pce.report_table(TreeKind::Exits, ted.domain, &query, Some(&position), table);
 
     exits.reverse();
     if let Some(path) = exits.pop_if(|_| next.is_none()) {
-        return succeed(pce, &accepted, &position, path);
+        return succeed(pce, &query, &position, path);
     }
     let is_cut_off = exits.is_empty() && ted.cuts_off_end_point(request, &position.sequence);
     let failure = is_cut_off.then_some(NoPath::CutOff(ted.domain));
-    try_next_exit(pce, accepted, Box::new(Choice { position, passed, exits, failure }));
+    try_next_exit(pce, query, Box::new(Choice { position, passed, exits, failure }));
 }
 
 /// Asks the next domain for the rest of the path, or cranks back if no exit is left.
-fn try_next_exit(pce: &mut Pce, accepted: Accepted, mut choice: Box<Choice>) {
+fn try_next_exit(pce: &mut Pce, query: Query, mut choice: Box<Choice>) {
     let ted = pce.ted(choice.position.domain());
     while let Some(onward) = choice.onward(ted) {
-        let has_failed =
-            |(asked, request): &(_, _)| *asked == onward && *request == accepted.request;
+        let has_failed = |(asked, request): &(_, _)| *asked == onward && *request == query.request;
         if let Some(next) =
             onward.domain().filter(|_| !pce.state.per_domain.0.iter().any(has_failed))
         {
             let then = Continuation::PerDomain(choice);
-            return pce.ask(Recipient::Domain(next), onward, Purpose::AskOnward, accepted, then);
+            return pce.ask(Recipient::Domain(next), onward, Purpose::AskOnward, query, then);
         }
         choice.exits.pop();
     }
     let why = ReplyBody::NoPath(choice.failure.unwrap_or(NoPath::Within(ted.domain)));
-    pce.reply(&accepted, why, inexact(&choice.position), Purpose::Crankback);
+    pce.reply(&query, why, inexact(&choice.position), Purpose::Crankback);
 }
 
 /// The next domain has either found the rest of the path, or cranked back.
-pub fn on_reply(pce: &mut Pce, accepted: Accepted, mut choice: Box<Choice>, reply: PcRep) {
+pub fn on_reply(pce: &mut Pce, query: Query, mut choice: Box<Choice>, reply: PcRep) {
     let asked = choice.onward(pce.ted(choice.position.domain()));
     let Some(exit) = choice.exits.pop() else { return };
     if let Some(rest) = reply.body.routes().find(|rest| rest.start == exit.end()) {
-        return succeed(pce, &accepted, &choice.position, exit.joined(rest));
+        return succeed(pce, &query, &choice.position, exit.joined(rest));
     }
     choice.failure = choice.failure.or(reply.body.no_path());
-    pce.state.per_domain.0.extend(asked.map(|asked| (asked, Arc::clone(&accepted.request))));
-    try_next_exit(pce, accepted, choice);
+    pce.state.per_domain.0.extend(asked.map(|asked| (asked, Arc::clone(&query.request))));
+    try_next_exit(pce, query, choice);
 }
 
-fn succeed(pce: &mut Pce, accepted: &Accepted, position: &Position, path: Route) {
+fn succeed(pce: &mut Pce, query: &Query, position: &Position, path: Route) {
     let body = ReplyBody::Paths(vec![PathSet::single(path.into_answer())]);
-    pce.reply(accepted, body, inexact(position), Purpose::Onward);
+    pce.reply(query, body, inexact(position), Purpose::Onward);
 }
 
 fn inexact(position: &Position) -> Option<Inexact> {

@@ -8,14 +8,14 @@ use crate::model::{
     Bounds, Confidentiality, Count, Coverage, Direction, DomainId, Goal, PathList, PathRow, Route,
     Router, RouterId, StoredRoute,
 };
-use crate::pce::{Accepted, Pce, Ted};
+use crate::pce::{Pce, Query, Ted};
 
 /// The steps of the work limit that a path of a long list costs, so that it bounds memory too.
 const STEPS_PER_PATH: usize = 8;
 
 /// The path list of `domain`: the paths among its boundary nodes, and those of its end points.
-pub fn compute(pce: &mut Pce, accepted: &Accepted, domain: DomainId) -> PathList {
-    let lister = Lister::new(pce, accepted, domain);
+pub fn compute(pce: &mut Pce, query: &Query, domain: DomainId) -> PathList {
+    let lister = Lister::new(pce, query, domain);
     let (list, more) = (lister.among_boundary(pce), lister.for_end_points(pce));
     if more.is_empty() {
         return list;
@@ -24,14 +24,9 @@ pub fn compute(pce: &mut Pce, accepted: &Accepted, domain: DomainId) -> PathList
 }
 
 /// The special links across `domain` that begin at `start`.
-pub fn starting_at(
-    pce: &mut Pce,
-    accepted: &Accepted,
-    domain: DomainId,
-    start: RouterId,
-) -> PathRow {
-    let lister = Lister::new(pce, accepted, domain);
-    let destinations = lister.inner(&accepted.request.destinations);
+pub fn starting_at(pce: &mut Pce, query: &Query, domain: DomainId, start: RouterId) -> PathRow {
+    let lister = Lister::new(pce, query, domain);
+    let destinations = lister.inner(&query.request.destinations);
     let kept = lister.uses_kept_paths().then(|| lister.pruned.boundary_row(start)).flatten();
     let paths = match kept.map(|row| lister.disclosed_row(pce, row)) {
         Some(row) if destinations.is_empty() => return row,
@@ -43,14 +38,14 @@ pub fn starting_at(
 
 struct Lister<'a> {
     ted: &'a Ted,
-    accepted: &'a Accepted,
+    query: &'a Query,
     pruned: PrunedGraph<'a>,
 }
 
 impl<'a> Lister<'a> {
-    fn new(pce: &Pce<'a>, accepted: &'a Accepted, domain: DomainId) -> Self {
+    fn new(pce: &Pce<'a>, query: &'a Query, domain: DomainId) -> Self {
         let ted = pce.ted(domain);
-        Self { ted, accepted, pruned: ted.pruned(&accepted.request) }
+        Self { ted, query, pruned: ted.pruned(&query.request) }
     }
 
     fn boundary(&self) -> Vec<RouterId> {
@@ -59,18 +54,18 @@ impl<'a> Lister<'a> {
 
     /// Those of `ends` that lie in the domain and are no boundary nodes.
     fn inner(&self, ends: &[Router]) -> Vec<RouterId> {
-        let request = &self.accepted.request;
+        let request = &self.query.request;
         let mut own = self.ted.own(ends, &request.constraints);
         own.retain(|&router| self.ted.boundary_node(router).is_none());
         own
     }
 
     fn uses_kept_paths(&self) -> bool {
-        self.ted.te_graph.keeps_paths() && !self.accepted.request.bounds.trade_off()
+        self.ted.te_graph.keeps_paths() && !self.query.request.bounds.trade_off()
     }
 
     fn among_boundary(&self, pce: &mut Pce) -> PathList {
-        let request = &*self.accepted.request;
+        let request = &*self.query.request;
         if self.uses_kept_paths() {
             let list = self.pruned.boundary_paths();
             if self.is_disclosed_as_found(pce) {
@@ -99,7 +94,7 @@ impl<'a> Lister<'a> {
     /// The paths that pass no third boundary node; `None` unless the parent will read them as
     /// [`Coverage::Chains`].
     fn chained(&self, pce: &mut Pce, boundary: &[RouterId]) -> Option<Vec<Arc<StoredRoute>>> {
-        let request = &*self.accepted.request;
+        let request = &*self.query.request;
         if request.goal != Goal::BEST_PATH || !request.via.is_empty() || request.bounds.trade_off()
         {
             return None;
@@ -119,7 +114,7 @@ impl<'a> Lister<'a> {
     /// The paths from the sources and to the destinations that are no boundary nodes. A via node
     /// counts as both.
     fn for_end_points(&self, pce: &mut Pce) -> Vec<Arc<StoredRoute>> {
-        let request = &*self.accepted.request;
+        let request = &*self.query.request;
         let (mut sources, mut destinations) =
             (self.inner(&request.sources), self.inner(&request.destinations));
         let mut via = self.inner(&request.via);
@@ -152,19 +147,19 @@ impl<'a> Lister<'a> {
         let (bounds, dominance) = (Bounds::default(), Dominance::cheapest(Count::ONE));
         let rules = Rules { direction: Direction::Forward, via: &[via], bounds, dominance };
         let mut extender = Extender::new(&self.pruned, &roots, rules);
-        let budget = pce.job.budget(&self.accepted.request);
+        let budget = pce.job.budget(&self.query.request);
         ends.into_iter().any(|end| !extender.reach(end, 1, &[], budget).is_empty())
             || budget.is_exhausted()
     }
 
     /// The best path from `start` to each of `ends`; under a bound, all that are worth keeping.
     fn paths(&self, pce: &mut Pce, start: RouterId, ends: &[RouterId]) -> Vec<Arc<StoredRoute>> {
-        let request = &*self.accepted.request;
+        let request = &*self.query.request;
         if !request.bounds.trade_off() {
             return self.disclosed(pce, self.pruned.paths_at(start, Direction::Forward, ends));
         }
         let root = [Route::at(start)];
-        let dominance = Dominance { count: Count::ONE, ..self.accepted.dominance() };
+        let dominance = Dominance { count: Count::ONE, ..self.query.dominance() };
         let rules =
             Rules { direction: Direction::Forward, via: &[], bounds: request.bounds, dominance };
         let (mut extender, budget) =
@@ -176,7 +171,7 @@ impl<'a> Lister<'a> {
 
     /// Whether the paths can be sent as they are found, without SR labels and without hidden hops.
     fn is_disclosed_as_found(&self, pce: &Pce) -> bool {
-        pce.known.config.confidential == Confidentiality::None && self.accepted.request.sr.is_none()
+        pce.known.config.confidential == Confidentiality::None && self.query.request.sr.is_none()
     }
 
     fn disclosed(&self, pce: &mut Pce, paths: Vec<Arc<StoredRoute>>) -> Vec<Arc<StoredRoute>> {
@@ -194,6 +189,6 @@ impl<'a> Lister<'a> {
     }
 
     fn disclose(&self, pce: &mut Pce, route: Route) -> Arc<StoredRoute> {
-        pce.conceal(route, self.ted, &self.accepted.request).summarized(|_| false).stored()
+        pce.conceal(route, self.ted, &self.query.request).summarized(|_| false).stored()
     }
 }

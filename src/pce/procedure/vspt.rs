@@ -6,7 +6,7 @@ use crate::cspf::{Budget, Dominance, Extender, Extension, PrunedGraph, Rules, wi
 use crate::model::{
     Count, Direction, DomainId, PathSet, Route, RouterId, Sequence, Shared, sorted_set,
 };
-use crate::pce::{Accepted, Pce, Ted, TreeKind};
+use crate::pce::{Pce, Query, Ted, TreeKind};
 use crate::pcep::{Inexact, Limit, NoPath, PathRequest, Position, Reentry, Vspt};
 
 /// On a sequence that enters a domain again, the alternatives of each visit get a budget of their
@@ -29,7 +29,7 @@ pub struct Extended<B = PathSet<Route>> {
 /// Domain(i) of a sequence, as a tree that grows in one direction meets it.
 pub struct DomainOnPath<'a> {
     pub ted: &'a Ted,
-    pub accepted: &'a Accepted,
+    pub query: &'a Query,
     pub request: &'a PathRequest,
     pub sequence: &'a Sequence,
     /// From 0, so this is i - 1.
@@ -42,7 +42,7 @@ pub struct DomainOnPath<'a> {
 /// `None` at the end of the sequence. A tree without branches is passed on as it is.
 pub fn add_own_domains(
     pce: &mut Pce,
-    accepted: &Accepted,
+    query: &Query,
     position: &Position,
     direction: Direction,
     received: Option<ComputedVspt>,
@@ -57,10 +57,10 @@ pub fn add_own_domains(
     let sequence = &position.sequence;
     let mut add = |pce: &mut Pce, index: usize, so_far: Option<ComputedVspt>| {
         let ted = pce.ted(sequence[index]);
-        let domain = DomainOnPath::new(ted, accepted, sequence, index, direction);
+        let domain = DomainOnPath::new(ted, query, sequence, index, direction);
         let (vspt, inexact) = so_far.map_or((None, None), |it| (Some(it.vspt), it.inexact));
         // Within one domain no VSPT is sent, so the negotiated structure loses nothing.
-        let too_few_paths = accepted.applied.inexact.filter(|_| sequence.len() > 1);
+        let too_few_paths = query.applied.inexact.filter(|_| sequence.len() > 1);
         let longer = add_domain(pce, &domain, vspt);
         ComputedVspt { inexact: inexact.max(too_few_paths).max(longer.inexact), ..longer }
     };
@@ -81,12 +81,12 @@ pub fn add_own_domains(
 impl<'a> DomainOnPath<'a> {
     pub fn new(
         ted: &'a Ted,
-        accepted: &'a Accepted,
+        query: &'a Query,
         sequence: &'a Sequence,
         index: usize,
         direction: Direction,
     ) -> Self {
-        Self { ted, accepted, request: &accepted.request, sequence, index, direction }
+        Self { ted, query, request: &query.request, sequence, index, direction }
     }
 
     pub fn position(&self) -> Position {
@@ -106,7 +106,7 @@ impl<'a> DomainOnPath<'a> {
         kind: TreeKind,
         entries: impl FnOnce() -> Vec<PathSet<Route>>,
     ) {
-        pce.report_table(kind, self.ted.domain, self.accepted, Some(&self.position()), entries);
+        pce.report_table(kind, self.ted.domain, self.query, Some(&self.position()), entries);
     }
 
     /// Whether the sequence enters a domain again, and the visits must be kept apart.

@@ -21,7 +21,7 @@ use crate::cspf::Dominance;
 use crate::model::{Direction, PathSet, Route, RouterId, Srlg};
 use crate::pce::domain_pce::Continuation;
 use crate::pce::node::Recipient;
-use crate::pce::{Accepted, Pce, Purpose, TreeKind};
+use crate::pce::{Pce, Purpose, Query, TreeKind};
 use crate::pcep::{Inexact, PathRequest, PcRep, Position, ReplyBody, RequestBody, Vspt};
 
 /// What PCE(i) has been asked, beyond the request itself.
@@ -68,35 +68,35 @@ impl VsptRequest {
 /// If the next PCE cannot be reached, the domain's other PCEs are tried, and then the client gets
 /// a NO-PATH (section 12). That, and the relaying of a PCErr (section 9), is the same for every
 /// procedure, and so is done in `domain_pce.rs`.
-pub fn on_request(pce: &mut Pce, accepted: Accepted, asked: VsptRequest) {
+pub fn on_request(pce: &mut Pce, query: Query, asked: VsptRequest) {
     let Some(next) = pce.next_position(&asked.position) else {
         // Step 2: PCE(n) computes VSPT(n) and returns it to PCE(n-1).
-        let tree = compute_vspt(pce, &accepted, &asked, None);
-        return return_upstream(pce, &accepted, &asked, tree);
+        let tree = compute_vspt(pce, &query, &asked, None);
+        return return_upstream(pce, &query, &asked, tree);
     };
     let body = RequestBody::Vspt {
-        upstream_srlgs: diverse::srlgs_before(pce, &accepted.request, &asked, next.index),
-        ivspt: accepted.request.constraints.bidirectional && pce.known.config.ivspt,
+        upstream_srlgs: diverse::srlgs_before(pce, &query.request, &asked, next.index),
+        ivspt: query.request.constraints.bidirectional && pce.known.config.ivspt,
         position: next.clone(),
     };
     let to = Recipient::Domain(next.domain());
-    pce.ask(to, body, Purpose::RelayRequest, accepted, Continuation::Brpc(asked));
+    pce.ask(to, body, Purpose::RelayRequest, query, Continuation::Brpc(asked));
 }
 
 /// Step i: PCE(i) computes VSPT(i) from its own TED and VSPT(i+1), and returns it to PCE(i-1).
-pub fn on_vspt(pce: &mut Pce, accepted: &Accepted, asked: &VsptRequest, reply: PcRep) {
+pub fn on_vspt(pce: &mut Pce, query: &Query, asked: &VsptRequest, reply: PcRep) {
     let ReplyBody::Vspt(vspt) = reply.body else { return };
     let downstream = ComputedVspt { vspt, inexact: reply.inexact };
-    let tree = compute_vspt(pce, accepted, asked, Some(downstream));
-    return_upstream(pce, accepted, asked, tree);
+    let tree = compute_vspt(pce, query, asked, Some(downstream));
+    return_upstream(pce, query, asked, tree);
 }
 
-fn return_upstream(pce: &mut Pce, accepted: &Accepted, asked: &VsptRequest, tree: ComputedVspt) {
+fn return_upstream(pce: &mut Pce, query: &Query, asked: &VsptRequest, tree: ComputedVspt) {
     let (ComputedVspt { mut vspt, inexact }, index) = (tree, asked.position.index);
     if index > 0 {
         vspt.ivspt = asked.ivspt && pce.known.config.ivspt;
         return pce.reply(
-            accepted,
+            query,
             ReplyBody::Vspt(vspt),
             inexact,
             Purpose::BackwardTree(Some(index)),
@@ -109,18 +109,18 @@ fn return_upstream(pce: &mut Pce, accepted: &Accepted, asked: &VsptRequest, tree
         }
         Err(why) => ReplyBody::NoPath(why),
     };
-    pce.reply(accepted, body, inexact, Purpose::Answer);
+    pce.reply(query, body, inexact, Purpose::Answer);
 }
 
 /// VSPT(i), which DRPC calls VSPT(1,i). `downstream` is VSPT(i+1), or `None` at PCE(n).
 pub fn compute_vspt(
     pce: &mut Pce,
-    accepted: &Accepted,
+    query: &Query,
     asked: &VsptRequest,
     downstream: Option<ComputedVspt>,
 ) -> ComputedVspt {
     let add = |pce: &mut Pce, domain: &DomainOnPath, tree| add_domain(pce, domain, asked, tree);
-    vspt::add_own_domains(pce, accepted, &asked.position, Direction::Backward, downstream, add)
+    vspt::add_own_domains(pce, query, &asked.position, Direction::Backward, downstream, add)
 }
 
 /// VSPT(i) for one domain.
@@ -185,7 +185,7 @@ fn arrivals<'t>(
 /// that were asked for.
 fn dominance(domain: &DomainOnPath) -> Dominance {
     match domain.previous() {
-        Some(_) => domain.accepted.dominance(),
+        Some(_) => domain.query.dominance(),
         None => Dominance::cheapest(domain.request.goal.count()),
     }
 }

@@ -12,7 +12,7 @@ use crate::model::{
 };
 use crate::pce::domain_pce;
 use crate::pce::node::Recipient;
-use crate::pce::{Accepted, Discard, ErrorKind, Observation, Pce, Purpose, TreeKind};
+use crate::pce::{Discard, ErrorKind, Observation, Pce, Purpose, Query, TreeKind};
 use crate::pcep::{ErrorCode, Inexact, NoPath, PcErr, PcRep, ReplyBody, RequestBody, Vspt};
 
 /// The domains of this PCE that wait for their children's subtrees; `None` for one that is done.
@@ -40,24 +40,24 @@ pub enum Continuation {
     Subtrees { pending: usize, child: DomainId },
 }
 
-pub fn start(pce: &mut Pce, accepted: Accepted, sequence: Option<Sequence>) {
+pub fn start(pce: &mut Pce, query: Query, sequence: Option<Sequence>) {
     if let Some(sequence) = sequence {
         let root = sequence[0];
-        return on_request(pce, accepted, Arc::new([sequence]), root);
+        return on_request(pce, query, Arc::new([sequence]), root);
     }
     let body = RequestBody::Sequence { nth: 0, attempt: None };
     let then = domain_pce::Continuation::Multipoint(Continuation::DomainTree);
-    pce.ask(Recipient::Speaker(Speaker::Parent), body, Purpose::AskSequence, accepted, then);
+    pce.ask(Recipient::Speaker(Speaker::Parent), body, Purpose::AskSequence, query, then);
 }
 
 /// Relays the request to each child of `domain` in the tree that `sequences` make up.
-pub fn on_request(pce: &mut Pce, accepted: Accepted, sequences: Arc<[Sequence]>, domain: DomainId) {
+pub fn on_request(pce: &mut Pce, query: Query, sequences: Arc<[Sequence]>, domain: DomainId) {
     if !is_tree(&sequences) {
-        return accepted.refuse(pce.job, ErrorKind::Other(ErrorCode::MALFORMED_OBJECT));
+        return query.refuse(pce.job, ErrorKind::Other(ErrorCode::MALFORMED_OBJECT));
     }
     let steps = || sequences.iter().flat_map(|branch| branch.windows(2));
     let children = sorted_set(steps().filter(|it| it[0] == domain).map(|it| it[1]).collect());
-    let leaves = pce.ted(domain).own(&accepted.request.destinations, &accepted.request.constraints);
+    let leaves = pce.ted(domain).own(&query.request.destinations, &query.request.constraints);
     let own = PendingSubtrees {
         domain,
         above: steps().find(|step| step[1] == domain).map(|step| step[0]),
@@ -67,14 +67,14 @@ pub fn on_request(pce: &mut Pce, accepted: Accepted, sequences: Arc<[Sequence]>,
         failure: None,
     };
     if children.is_empty() {
-        return compute(pce, &accepted, own);
+        return compute(pce, &query, own);
     }
     let pending = pce.state.multipoint.0.len();
     pce.state.multipoint.0.push(Some(own));
     for child in children {
         let body = RequestBody::Subtrees { branches: Arc::clone(&sequences), domain: child };
         let then = domain_pce::Continuation::Multipoint(Continuation::Subtrees { pending, child });
-        pce.ask(Recipient::Domain(child), body, Purpose::RelayRequest, accepted.clone(), then);
+        pce.ask(Recipient::Domain(child), body, Purpose::RelayRequest, query.clone(), then);
     }
 }
 
@@ -87,24 +87,24 @@ fn is_tree(branches: &[Sequence]) -> bool {
     arrivals.windows(2).all(|pair| pair[0].0 != pair[1].0)
 }
 
-pub fn on_reply(pce: &mut Pce, accepted: Accepted, then: Continuation, reply: PcRep) {
+pub fn on_reply(pce: &mut Pce, query: Query, then: Continuation, reply: PcRep) {
     let Continuation::Subtrees { pending, child } = then else {
         return match reply.body {
             ReplyBody::Sequences(sequences) if pce.serves(sequences[0][0]) => {
                 let root = sequences[0][0];
-                on_request(pce, accepted, sequences.into(), root);
+                on_request(pce, query, sequences.into(), root);
             }
             body => {
                 let why = body.no_path().unwrap_or(NoPath::NoSequence);
-                pce.reply(&accepted, ReplyBody::NoPath(why), None, Purpose::Answer);
+                pce.reply(&query, ReplyBody::NoPath(why), None, Purpose::Answer);
             }
         };
     };
     let Some(mut own) = pce.state.multipoint.0[pending].take() else { return };
     let ReplyBody::Vspt(tree) = reply.body else {
-        return pce.reply(&accepted, reply.body, reply.inexact, Purpose::ChainBroken);
+        return pce.reply(&query, reply.body, reply.inexact, Purpose::ChainBroken);
     };
-    for crossing in pce.ted(own.domain).crossings(child, &accepted.request) {
+    for crossing in pce.ted(own.domain).crossings(child, &query.request) {
         let fits = |route: &Route| route.start == crossing.end() && route.is_detailed();
         for subtree in tree.branches().iter().filter(|subtree| subtree.paths.iter().all(fits)) {
             let paths = subtree.paths.iter().map(|route| crossing.joined(route)).collect();
@@ -116,26 +116,26 @@ pub fn on_reply(pce: &mut Pce, accepted: Accepted, then: Continuation, reply: Pc
     own.failure = own.failure.or(tree.branches.err());
     own.awaited -= 1;
     match own.awaited {
-        0 => compute(pce, &accepted, own),
+        0 => compute(pce, &query, own),
         _ => pce.state.multipoint.0[pending] = Some(own),
     }
 }
 
 /// Only the first failure among a domain's children is passed on.
-pub fn on_error(pce: &mut Pce, accepted: &Accepted, then: Continuation, error: &PcErr) {
+pub fn on_error(pce: &mut Pce, query: &Query, then: Continuation, error: &PcErr) {
     match then {
         Continuation::Subtrees { pending, .. }
             if pce.state.multipoint.0[pending].take().is_none() =>
         {
             pce.job.observe(Observation::Discarding(Discard::TooLate));
         }
-        _ => accepted.relay_error(pce.job, error),
+        _ => query.relay_error(pce.job, error),
     }
 }
 
 /// Grows the subtrees back to the entry nodes, or at the root to the source.
-fn compute(pce: &mut Pce, accepted: &Accepted, own: PendingSubtrees) {
-    let (request, ted) = (&*accepted.request, pce.ted(own.domain));
+fn compute(pce: &mut Pce, query: &Query, own: PendingSubtrees) {
+    let (request, ted) = (&*query.request, pce.ted(own.domain));
     let objective =
         if let Goal::Tree(objective) = request.goal { objective } else { Objective::Spt };
     let pruned = ted.pruned(request);
@@ -144,7 +144,7 @@ fn compute(pce: &mut Pce, accepted: &Accepted, own: PendingSubtrees) {
     let (body, is_exact) = if let Some(above) = own.above {
         let entries = ted.entry_nodes(above, &request.constraints);
         let (subtrees, is_exact) = search.subtrees(&entries, pce.job.budget(request));
-        pce.report_table(TreeKind::Backward, own.domain, accepted, None, || subtrees.clone());
+        pce.report_table(TreeKind::Backward, own.domain, query, None, || subtrees.clone());
         let why = || own.failure.unwrap_or(NoPath::Within(own.domain));
         (ReplyBody::Vspt(Vspt::new(Direction::Backward, subtrees, why)), is_exact)
     } else {
@@ -156,5 +156,5 @@ fn compute(pce: &mut Pce, accepted: &Accepted, own: PendingSubtrees) {
         (ReplyBody::paths_or(Vec::from_iter(tree.map(PathSet::into_tree_answer)), why), is_exact)
     };
     let inexact = own.inexact.max((!is_exact).then_some(Inexact::ManyLeaves));
-    pce.reply(accepted, body, inexact, Purpose::BackwardTree(None));
+    pce.reply(query, body, inexact, Purpose::BackwardTree(None));
 }

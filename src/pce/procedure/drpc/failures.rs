@@ -10,12 +10,12 @@ use crate::pcep::{AttemptId, Message, NoPath, PcErr, ReplyBody, RequestId};
 pub fn refuse(pce: &mut Pce, role: &Role, why: ErrorKind) {
     pce.job.observe(Observation::Refusing(why));
     let attempt = Some((role.attempt, role.position.sequence.clone()));
-    let error = Box::new(PcErr { attempt, ..role.accepted.error(why.code(), pce.job.me) });
+    let error = Box::new(PcErr { attempt, ..role.query.error(why.code(), pce.job.me) });
     if role.attempt.source == pce.job.me {
         return on_error(pce, pce.job.me, &error);
     }
     close(pce, role.attempt);
-    let (to, requester) = (Recipient::Speaker(Speaker::Parent), role.accepted.requester);
+    let (to, requester) = (Recipient::Speaker(Speaker::Parent), role.query.requester);
     let then = role.waiting(Continuation::TellSource(requester, error.clone()));
     let (message, purpose) = (Message::Error(error), Purpose::RaiseError);
     let (on_behalf_of, awaits) = (Some(requester), Some((Awaits::SignOfLife, then)));
@@ -30,7 +30,7 @@ pub fn on_error(pce: &mut Pce, from: Speaker, error: &PcErr) {
         if from != Speaker::Parent {
             cancel_others(pce, &source, error.raised_by);
         }
-        source.accepted.relay_error(pce.job, error);
+        source.query.relay_error(pce.job, error);
     }
 }
 
@@ -54,7 +54,7 @@ pub fn on_out_of_time(pce: &mut Pce) {
     let why = NoPath::Unavailable { pce: pce.job.me, timed_out: true };
     for Progress { role, .. } in std::mem::take(&mut pce.state.drpc.progress) {
         if role.position.index == 0 {
-            pce.reply(&role.accepted, ReplyBody::NoPath(why), None, Purpose::Answer);
+            pce.reply(&role.query, ReplyBody::NoPath(why), None, Purpose::Answer);
         }
     }
 }
@@ -66,14 +66,14 @@ pub fn fail(pce: &mut Pce, role: &Role, why: NoPath, purpose: Purpose) {
     let no_path = ReplyBody::NoPath(why);
     if let Some(source) = close_as_source(pce, role.attempt) {
         cancel_others(pce, &source, missing);
-        pce.reply(&source.accepted, no_path, None, Purpose::Answer);
+        pce.reply(&source.query, no_path, None, Purpose::Answer);
     } else if role.is_relayed() {
         role.progress(pce).has_failed = true;
         role.send_upstream(pce, no_path, None, purpose);
     } else if role.position.index > 0 {
         // No request has come along the chain, so nothing proves that the PCEs upstream are alive.
         let reply = role.reply_for(pce, 0, no_path, None);
-        pce.job.tell(role.attempt.source, reply, purpose, role.accepted.requester);
+        pce.job.tell(role.attempt.source, reply, purpose, role.query.requester);
     }
 }
 
@@ -94,7 +94,7 @@ fn close_as_source(pce: &mut Pce, attempt: AttemptId) -> Option<Role> {
 }
 
 fn cancel_others(pce: &mut Pce, source: &Role, failed: Speaker) {
-    let (attempt, on_behalf_of) = (Some(source.attempt), Some(source.accepted.requester));
+    let (attempt, on_behalf_of) = (Some(source.attempt), Some(source.query.requester));
     for domain in others(pce.directory, &source.position.sequence, failed) {
         let message = Message::Cancel { id: RequestId::UNASSIGNED, job: None, attempt };
         let (to, purpose) = (Recipient::Domain(domain), Purpose::Cancel);

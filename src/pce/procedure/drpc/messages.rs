@@ -9,7 +9,7 @@ use crate::model::{Direction, PceId, Procedure, Speaker, Trigger};
 use crate::pce::domain_pce::{self, Waiting};
 use crate::pce::node::{Awaits, Outgoing, Recipient, Requester};
 use crate::pce::procedure::vspt::ComputedVspt;
-use crate::pce::{Discard, ErrorKind, Observation, Pce, Purpose};
+use crate::pce::{Discard, ErrorKind, Observation, Pce, Purpose, Query};
 use crate::pcep::{DrpcTarget, Inexact, Message, PcRep, Position, ReplyBody, RequestBody};
 
 const REFUSED: ErrorKind = ErrorKind::PeerRefused(Procedure::Drpc);
@@ -30,7 +30,7 @@ impl Role {
     pub(super) fn ask(&self, pce: &mut Pce, to: Recipient, body: RequestBody, purpose: Purpose) {
         let is_relayed = purpose == Purpose::RelayRequest;
         let awaits = if is_relayed { Awaits::Withdrawal } else { Awaits::SignOfLife };
-        let message = Message::request(Arc::clone(&self.accepted.request), body);
+        let message = Message::request(Arc::clone(&self.query.request), body);
         self.send(pce, to, message, purpose, awaits);
     }
 
@@ -52,7 +52,7 @@ impl Role {
         let index = pce.directory.consecutive_domains(sequence, self.position.index - 1).start;
         let reply = self.reply_for(pce, index, body, inexact);
         if self.is_relayed() {
-            return pce.job.tell_back(self.accepted.requester, reply, purpose);
+            return pce.job.tell_back(self.query.requester, reply, purpose);
         }
         let pces = pce.directory.pces_of(sequence[index]);
         let to = if index == 0 {
@@ -75,12 +75,12 @@ impl Role {
         awaits: Awaits,
     ) {
         let awaits = Some((awaits, self.waiting(Continuation::Fail(Box::new(self.clone())))));
-        let on_behalf_of = Some(self.accepted.requester);
+        let on_behalf_of = Some(self.query.requester);
         pce.job.send(Outgoing { to, message, purpose, on_behalf_of, awaits });
     }
 
     pub(super) fn waiting(&self, then: Continuation) -> Waiting {
-        Waiting { accepted: self.accepted.clone(), then: domain_pce::Continuation::Drpc(then) }
+        Waiting { query: self.query.clone(), then: domain_pce::Continuation::Drpc(then) }
     }
 
     /// Something has come from downstream, so all that this PCE has sent there has arrived.
@@ -98,12 +98,12 @@ impl Role {
         body: ReplyBody,
         inexact: Option<Inexact>,
     ) -> Message {
-        let request = &self.accepted.request;
+        let request = &self.query.request;
         let repeats =
             request.options.trigger != Trigger::Relay && matches!(body, ReplyBody::Vspt(_));
         let request = repeats.then(|| (Arc::clone(request), self.position.sequence.clone()));
         let drpc = Some(DrpcTarget { attempt: self.attempt, index, request });
-        PcRep { drpc, ..pce.compose(&self.accepted, body, inexact) }.into()
+        PcRep { drpc, ..pce.compose(&self.query, body, inexact) }.into()
     }
 
     /// The first PCE of domain(i-1).
@@ -162,10 +162,10 @@ pub(super) fn role_for(pce: &mut Pce, from: Requester, reply: &PcRep) -> Option<
         requester.peer.speaker = Speaker::Pce(pce.directory.pces_of(sequence[index - 1])[0]);
     }
     let position = Position { sequence: sequence.clone(), index };
-    let accepted = pce.accept(requester, reply.id, Arc::clone(request));
-    let verdict = pce.admit(&accepted, Some(sequence));
+    let query = Query::new(requester, reply.id, Arc::clone(request), pce.policy_for(requester));
+    let verdict = pce.admit(&query, Some(sequence));
     let verdict = verdict.and_then(|()| pce.check_serves(Some(position.domain())));
-    take_part(pce, Role { attempt, position, accepted }, verdict)
+    take_part(pce, Role { attempt, position, query }, verdict)
 }
 
 fn discard(pce: &mut Pce, why: Discard) -> Option<Role> {

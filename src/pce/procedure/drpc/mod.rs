@@ -23,7 +23,7 @@ use super::vspt::{ComputedVspt, DomainOnPath};
 use super::{brpc, decision};
 use crate::model::{Direction, Directory, DomainId, Selector, Sequence, Speaker, Stitch, Trigger};
 use crate::pce::node::{Recipient, Requester};
-use crate::pce::{Accepted, Discard, ErrorKind, Observation, Pce, Purpose, TreeKind};
+use crate::pce::{Discard, ErrorKind, Observation, Pce, Purpose, Query, TreeKind};
 use crate::pcep::{
     AttemptId, Inexact, Message, NoPath, PathRequest, PcErr, Position, ReplyBody, RequestBody, Vspt,
 };
@@ -78,7 +78,7 @@ pub struct Role {
     pub attempt: AttemptId,
     pub position: Position,
     /// At the source PCE its requester is whoever is owed the answer.
-    pub accepted: Accepted,
+    pub query: Query,
 }
 
 #[derive(Debug)]
@@ -104,22 +104,21 @@ pub enum Continuation {
 }
 
 /// At PCE(1): starts a run, once the SRLGs that matter to it are known.
-pub fn start(pce: &mut Pce, accepted: Accepted, position: Position) {
-    match accepted.request.is_srlg_diverse() {
-        true => shared_srlgs::on_request(pce, accepted, position, Vec::new()),
-        false => start_run(pce, accepted, position),
+pub fn start(pce: &mut Pce, query: Query, position: Position) {
+    match query.request.is_srlg_diverse() {
+        true => shared_srlgs::on_request(pce, query, position, Vec::new()),
+        false => start_run(pce, query, position),
     }
 }
 
 /// Step 1 at PCE(1): it triggers PCE(n), and then computes VSPT(0,1).
-fn start_run(pce: &mut Pce, accepted: Accepted, position: Position) {
-    let announced =
-        pce.state.drpc.started_by_parent.take().filter(|_| accepted.requester.is_call());
+fn start_run(pce: &mut Pce, query: Query, position: Position) {
+    let announced = pce.state.drpc.started_by_parent.take().filter(|_| query.requester.is_call());
     let attempt = announced.unwrap_or_else(|| new_attempt(pce));
-    let role = Role { attempt, position, accepted };
+    let role = Role { attempt, position, query };
     role.progress(pce);
     let sequence = &role.position.sequence;
-    match role.accepted.request.options.trigger {
+    match role.query.request.options.trigger {
         Trigger::Relay => role.relay_request(pce),
         Trigger::Direct => {
             let last = last_position(pce.directory, sequence);
@@ -142,7 +141,7 @@ fn start_run(pce: &mut Pce, accepted: Accepted, position: Position) {
 pub fn resume(pce: &mut Pce, then: Continuation) {
     let Continuation::GrowForwardTree(place) = then else { return };
     let Some(role) = pce.state.drpc.progress_at(place).map(|it| it.role.clone()) else { return };
-    let request = &role.accepted.request;
+    let request = &role.query.request;
     let root = request.sources.iter().map(|source| brpc::root(request, source.id));
     let vspt = Vspt::new(Direction::Forward, root.collect(), || NoPath::Unsatisfied);
     role.on_forward_tree(pce, ComputedVspt { vspt, inexact: None });
@@ -152,7 +151,7 @@ pub fn resume(pce: &mut Pce, then: Continuation) {
 /// what this PCE's policy says of the request.
 pub fn on_request(pce: &mut Pce, role: Role, verdict: Result<(), ErrorKind>) {
     if !role.is_relayed() {
-        pce.job.lend_id(role.accepted.requester, role.accepted.id);
+        pce.job.lend_id(role.query.requester, role.query.id);
     }
     let Some(role) = messages::take_part(pce, role, verdict) else { return };
     match pce.next_position(&role.position) {
@@ -203,14 +202,14 @@ impl Role {
         let Some(next) = pce.next_position(&self.position) else {
             return pce.job.observe(Observation::Discarding(Discard::LostRace));
         };
-        let forward = trees::compute_forward(pce, &self.accepted, &self.position, upstream);
+        let forward = trees::compute_forward(pce, &self.query, &self.position, upstream);
         if let Some(backward) = self.progress(pce).backward.take() {
             return self.stitch(pce, &forward, &backward);
         }
         if self.is_designated_stitcher(pce) {
             return self.progress(pce).forward = Some(forward);
         }
-        if self.accepted.request.options.stitch == Stitch::Dynamic {
+        if self.query.request.options.stitch == Stitch::Dynamic {
             self.progress(pce).forward = Some(forward.clone());
         }
         self.send_downstream(pce, &next, forward);
@@ -230,14 +229,14 @@ impl Role {
     }
 
     fn send_backward_tree(&self, pce: &mut Pce, downstream: Option<ComputedVspt>) {
-        let request = &self.accepted.request;
+        let request = &self.query.request;
         let asked = brpc::VsptRequest {
             position: self.position.clone(),
             upstream_srlgs: request.shared_srlgs.clone(),
             ivspt: request.constraints.bidirectional,
         };
         let ComputedVspt { vspt, inexact } =
-            brpc::compute_vspt(pce, &self.accepted, &asked, downstream);
+            brpc::compute_vspt(pce, &self.query, &asked, downstream);
         pce.state.drpc.finish(self.place());
         if request.options.stitch == Stitch::Dynamic {
             pce.state.drpc.overtaken.push(self.place());
@@ -250,7 +249,7 @@ impl Role {
     /// unless the VSPG flag leaves that to PCE(1).
     fn stitch(&self, pce: &mut Pce, forward: &ComputedVspt, backward: &ComputedVspt) {
         let Some(next) = pce.next_position(&self.position) else { return };
-        let (request, sequence) = (&self.accepted.request, &self.position.sequence);
+        let (request, sequence) = (&self.query.request, &self.position.sequence);
         let (own_domain, mut inexact) =
             (sequence[next.index - 1], forward.inexact.max(backward.inexact));
         let result = match (&forward.vspt.branches, &backward.vspt.branches) {
@@ -263,7 +262,7 @@ impl Role {
                 pce.job.compute();
                 let (ted, index) = (pce.ted(own_domain), next.index - 1);
                 let domain =
-                    DomainOnPath::new(ted, &self.accepted, sequence, index, Direction::Forward);
+                    DomainOnPath::new(ted, &self.query, sequence, index, Direction::Forward);
                 let ([forward, backward], lacks_links) =
                     trees::joinable(pce, &domain, [&forward.vspt, &backward.vspt]);
                 inexact = inexact.max(lacks_links);
@@ -296,17 +295,17 @@ impl Role {
             return self.send_upstream(pce, result, inexact, purpose);
         }
         let answer = match result {
-            ReplyBody::Vspg(vspg) => ReplyBody::Paths(trees::select(vspg, &self.accepted.request)),
+            ReplyBody::Vspg(vspg) => ReplyBody::Paths(trees::select(vspg, &self.query.request)),
             result => result,
         };
-        pce.reply(&self.accepted, answer, inexact, Purpose::Answer);
+        pce.reply(&self.query, answer, inexact, Purpose::Answer);
     }
 
     /// On a sequence that lacks the PCE that the request names, the middle one is designated.
     fn is_designated_stitcher(&self, pce: &Pce) -> bool {
         let (directory, sequence) = (pce.directory, &self.position.sequence);
         let middle = || directory.chain(sequence).nth((directory.chain(sequence).count() - 1) / 2);
-        let stitch = self.accepted.request.options.stitch;
+        let stitch = self.query.request.options.stitch;
         stitch != Stitch::Dynamic
             && designated_stitcher(stitch, sequence, directory).or_else(middle)
                 == Some(self.position.index)
@@ -318,7 +317,7 @@ impl Role {
 
     /// Whether PCE(i-1) has asked this one, and so waits for its reply.
     fn is_relayed(&self) -> bool {
-        self.accepted.request.options.trigger == Trigger::Relay && self.position.index > 0
+        self.query.request.options.trigger == Trigger::Relay && self.position.index > 0
     }
 
     fn progress<'p>(&self, pce: &'p mut Pce) -> &'p mut Progress {

@@ -6,13 +6,13 @@ use super::{failures, last_position};
 use crate::model::Sequence;
 use crate::pce::node::{Awaits, Outgoing, Recipient, Requester};
 use crate::pce::parent::Continuation;
-use crate::pce::{Accepted, Discard, Observation, Parent, Purpose};
+use crate::pce::{Discard, Observation, Parent, Purpose, Query};
 use crate::pcep::{AttemptId, DrpcTarget, Message, NoPath, PcErr, PcRep, ReplyBody, RequestBody};
 
 /// Section 4.3.1, step 1: the parent as the trigger of PCE(n).
 pub fn start_destination(
     parent: &mut Parent,
-    accepted: Accepted,
+    query: Query,
     attempt: AttemptId,
     sequence: &Sequence,
 ) {
@@ -22,18 +22,18 @@ pub fn start_destination(
         return;
     }
     let to = Recipient::Domain(position.domain());
-    let (request, on_behalf_of) = (Arc::clone(&accepted.request), Some(accepted.requester));
+    let (request, on_behalf_of) = (Arc::clone(&query.request), Some(query.requester));
     let message = Message::request(request, RequestBody::Drpc { attempt, position });
-    let awaits = Some((Awaits::SignOfLife, Continuation::DestinationStarted(accepted, attempt)));
+    let awaits = Some((Awaits::SignOfLife, Continuation::DestinationStarted(query, attempt)));
     let purpose = Purpose::TriggerDestination;
     parent.job.send(Outgoing { to, message, purpose, on_behalf_of, awaits });
 }
 
 /// Section 8: PCE(n) cannot be reached, which the source PCE must hear.
-pub fn report_missing(parent: &mut Parent, accepted: &Accepted, attempt: AttemptId, why: NoPath) {
+pub fn report_missing(parent: &mut Parent, query: &Query, attempt: AttemptId, why: NoPath) {
     let drpc = Some(DrpcTarget { attempt, index: 0, request: None });
-    let reply = PcRep { drpc, ..accepted.reply(ReplyBody::NoPath(why), None) };
-    parent.job.tell_back(accepted.requester, reply.into(), Purpose::ChainBroken);
+    let reply = PcRep { drpc, ..query.reply(ReplyBody::NoPath(why), None) };
+    parent.job.tell_back(query.requester, reply.into(), Purpose::ChainBroken);
 }
 
 /// Section 7: the parent passes the first PCErr of a run to the other PCEs of the chain.

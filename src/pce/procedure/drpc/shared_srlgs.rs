@@ -9,7 +9,7 @@ use std::sync::Arc;
 use crate::model::{Srlg, sorted_set};
 use crate::pce::domain_pce::Continuation;
 use crate::pce::node::Recipient;
-use crate::pce::{Accepted, Pce, Purpose};
+use crate::pce::{Pce, Purpose, Query};
 use crate::pcep::{Position, ReplyBody, RequestBody};
 
 /// What a PCE remembers while those downstream are asked.
@@ -21,7 +21,7 @@ pub struct Survey {
 }
 
 /// `upstream` are the SRLGs of the domains before `position`, in ascending order.
-pub fn on_request(pce: &mut Pce, accepted: Accepted, position: Position, upstream: Vec<Srlg>) {
+pub fn on_request(pce: &mut Pce, query: Query, position: Position, upstream: Vec<Srlg>) {
     let (sequence, mut held, mut shared) = (&position.sequence, upstream, Vec::new());
     for index in pce.directory.consecutive_domains(sequence, position.index) {
         let next = sequence.get(index + 1).copied();
@@ -32,20 +32,20 @@ pub fn on_request(pce: &mut Pce, accepted: Accepted, position: Position, upstrea
     let next = pce.next_position(&position);
     let survey = Survey { position, shared };
     let Some(next) = next else {
-        return on_reply(pce, accepted, survey, ReplyBody::SharedSrlgs(Vec::new()));
+        return on_reply(pce, query, survey, ReplyBody::SharedSrlgs(Vec::new()));
     };
     let to = Recipient::Domain(next.domain());
     let body = RequestBody::SharedSrlgs { position: next, upstream_srlgs: held };
-    pce.ask(to, body, Purpose::AskSharedSrlgs, accepted, Continuation::SharedSrlgs(survey));
+    pce.ask(to, body, Purpose::AskSharedSrlgs, query, Continuation::SharedSrlgs(survey));
 }
 
 /// Passes the list upstream, or at the source PCE starts the run with it.
-pub fn on_reply(pce: &mut Pce, mut accepted: Accepted, survey: Survey, reply: ReplyBody) {
+pub fn on_reply(pce: &mut Pce, mut query: Query, survey: Survey, reply: ReplyBody) {
     let ReplyBody::SharedSrlgs(downstream) = reply else { return };
     let shared = sorted_set([survey.shared, downstream].concat());
     if survey.position.index > 0 {
-        return pce.reply(&accepted, ReplyBody::SharedSrlgs(shared), None, Purpose::SharedSrlgs);
+        return pce.reply(&query, ReplyBody::SharedSrlgs(shared), None, Purpose::SharedSrlgs);
     }
-    Arc::make_mut(&mut accepted.request).shared_srlgs = shared;
-    super::start_run(pce, accepted, survey.position);
+    Arc::make_mut(&mut query.request).shared_srlgs = shared;
+    super::start_run(pce, query, survey.position);
 }

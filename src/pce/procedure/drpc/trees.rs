@@ -10,7 +10,7 @@ use crate::model::{Count, Direction, PathSet, Route, RouterId, sorted_set};
 use crate::pce::procedure::brpc::{Arrivals, bidirectional};
 use crate::pce::procedure::disjoint::{DisjointStep, disjoint_rules};
 use crate::pce::procedure::vspt::{self, ComputedVspt, DomainOnPath, Extended};
-use crate::pce::{Accepted, Pce, TreeKind};
+use crate::pce::{Pce, Query, TreeKind};
 use crate::pcep::{Inexact, PathRequest, Position, Vspt};
 
 /// Past the work limit, the stitching of disjoint paths still gets that limit divided by this.
@@ -23,11 +23,11 @@ type Branches<'t> = Cow<'t, [PathSet<Route>]>;
 /// `upstream` is VSPT(0,i-1).
 pub fn compute_forward(
     pce: &mut Pce,
-    accepted: &Accepted,
+    query: &Query,
     position: &Position,
     upstream: ComputedVspt,
 ) -> ComputedVspt {
-    vspt::add_own_domains(pce, accepted, position, Direction::Forward, Some(upstream), add_domain)
+    vspt::add_own_domains(pce, query, position, Direction::Forward, Some(upstream), add_domain)
 }
 
 fn add_domain(pce: &mut Pce, domain: &DomainOnPath, upstream: Option<Vspt>) -> ComputedVspt {
@@ -72,7 +72,7 @@ fn extend_paths(
     branches: &[Route],
     crossings: &[Route],
 ) -> Extended {
-    let (request, via, dominance) = (domain.request, domain.via(), domain.accepted.dominance());
+    let (request, via, dominance) = (domain.request, domain.via(), domain.query.dominance());
     let mut exits: Vec<_> = crossings.iter().map(|crossing| crossing.start).collect();
     exits.dedup();
     let mut by_entry = BTreeMap::<_, Vec<Route>>::new();

@@ -16,7 +16,7 @@ use rustc_hash::FxHashMap;
 use super::special_links;
 use crate::cspf::{Candidate, CandidateId, CandidateList, Dominance, Origin, SearchRules};
 use crate::model::{Bounds, DomainId, Domains, PathRow, PathSet, Router, RouterId};
-use crate::pce::{Accepted, Finding, Listed, Pce, Purpose};
+use crate::pce::{Finding, Listed, Pce, Purpose, Query};
 use crate::pcep::{ForwardSearch, Inexact, Limit, NoPath, PathRequest, ReplyBody};
 pub use routing::{on_transfer, skip_unavailable_domain};
 
@@ -43,8 +43,8 @@ const CHEAPEST_FEW: usize = 8;
 
 /// The search begins with the source as the only candidate, at cost 0, and an empty result path
 /// tree. The draft has the PCC send that list; here the ingress PCE makes it.
-pub fn start(pce: &mut Pce, accepted: Accepted) {
-    let (request, mut list) = (&*accepted.request, CandidateList::default());
+pub fn start(pce: &mut Pce, query: Query) {
+    let (request, mut list) = (&*query.request, CandidateList::default());
     let rules = SearchRules {
         destinations: &request.destinations,
         bounds: request.bounds,
@@ -61,27 +61,27 @@ pub fn start(pce: &mut Pce, accepted: Accepted) {
     }
     let search =
         ForwardSearch { list: Arc::new(list), returns: None, inexact: None, unavailable: None };
-    on_request(pce, accepted, search);
+    on_request(pce, query, search);
 }
 
 /// The current PCE searches for as long as the cheapest candidate is its own. Then it either has
 /// the answer, or passes the request on toward the PCE of that candidate.
-pub fn on_request(pce: &mut Pce, accepted: Accepted, mut search: ForwardSearch) {
+pub fn on_request(pce: &mut Pce, query: Query, mut search: ForwardSearch) {
     if search.list.cheapest().is_none_or(|(_, domain)| pce.serves(domain)) {
         search.returns = None;
         pce.job.compute();
-        if let Some(answer) = search_own_domains(pce, &accepted, &mut search) {
+        if let Some(answer) = search_own_domains(pce, &query, &mut search) {
             // The reply goes back along the way that the request came (section 5.3).
-            return pce.reply(&accepted, answer, search.inexact, Purpose::Answer);
+            return pce.reply(&query, answer, search.inexact, Purpose::Answer);
         }
     }
-    routing::pass_on(pce, accepted, search);
+    routing::pass_on(pce, query, search);
 }
 
 /// Returns the answer, or `None` once the cheapest candidate is another PCE's.
 fn search_own_domains(
     pce: &mut Pce,
-    accepted: &Accepted,
+    query: &Query,
     search: &mut ForwardSearch,
 ) -> Option<ReplyBody> {
     loop {
@@ -92,8 +92,8 @@ fn search_own_domains(
             return Some(ReplyBody::NoPath(missing.unwrap_or(NoPath::Unsatisfied)));
         };
         if !pce.serves(domain) {
-            let (other, domain) = other_own_candidate(pce, &accepted.request, &search.list)?;
-            expand(pce, accepted, search, other, domain);
+            let (other, domain) = other_own_candidate(pce, &query.request, &search.list)?;
+            expand(pce, query, search, other, domain);
         } else if search.list.get(cm).is_destination && may_enter(pce, search.list.get(cm), domain)
         {
             // If Cm is the destination, the result path tree holds the optimal path to it.
@@ -106,7 +106,7 @@ fn search_own_domains(
             report_expansion(pce, list, cm, domain);
             return Some(ReplyBody::Paths(vec![PathSet::single(path)]));
         } else {
-            expand(pce, accepted, search, cm, domain);
+            expand(pce, query, search, cm, domain);
         }
     }
 }
@@ -115,17 +115,17 @@ fn search_own_domains(
 /// With `--expand-domain` this is also done to a PCE's other candidates (section 8).
 fn expand(
     pce: &mut Pce,
-    accepted: &Accepted,
+    query: &Query,
     search: &mut ForwardSearch,
     cm: CandidateId,
     domain: DomainId,
 ) {
-    let (request, ted) = (&*accepted.request, pce.ted(domain));
+    let (request, ted) = (&*query.request, pce.ted(domain));
     let list = Arc::make_mut(&mut search.list);
     let unavailable = search.unavailable.as_ref().map_or(&[][..], |it| &it.domains);
     // Past the work limit only the cheapest way to each node is kept, which cannot blow up.
     let is_past_limit = pce.job.budget(request).is_exhausted();
-    let trade_off = if is_past_limit { Bounds::default() } else { accepted.dominance().bounds };
+    let trade_off = if is_past_limit { Bounds::default() } else { query.dominance().bounds };
     let rules =
         SearchRules { destinations: &request.destinations, bounds: request.bounds, trade_off };
     let (origin, mut work) = (Origin { domain, pce: pce.job.me }, 0);
@@ -138,7 +138,7 @@ fn expand(
     if may_enter(pce, list.get(cm), domain) && !list.get(cm).reached_by_special_link(domain) {
         let domains_of =
             |end| usable(ted.domains_of(end).unwrap_or_default(), request, unavailable);
-        let links = special_links_from(pce, accepted, domain, list.get(cm).router);
+        let links = special_links_from(pce, query, domain, list.get(cm).router);
         work += list.merge_special_links(cm, &links, origin, &rules, domains_of);
     }
 
@@ -149,7 +149,7 @@ fn expand(
         work += list.merge_inter_domain_link(cm, exit.hop(request), origin, &rules, domains);
     }
 
-    search.inexact = search.inexact.max(accepted.applied.inexact);
+    search.inexact = search.inexact.max(query.applied.inexact);
     if request.bounds.trade_off() && !pce.job.budget(request).spend(work) {
         search.inexact = search.inexact.max(Some(Inexact::Limit(Limit::Work)));
     }
@@ -182,20 +182,15 @@ fn usable(domains: &[DomainId], request: &PathRequest, unavailable: &[DomainId])
     domains.iter().copied().filter(is_usable).collect()
 }
 
-fn special_links_from(
-    pce: &mut Pce,
-    accepted: &Accepted,
-    domain: DomainId,
-    start: RouterId,
-) -> PathRow {
-    if !accepted.request.bounds.trade_off() {
-        return special_links::starting_at(pce, accepted, domain, start);
+fn special_links_from(pce: &mut Pce, query: &Query, domain: DomainId, start: RouterId) -> PathRow {
+    if !query.request.bounds.trade_off() {
+        return special_links::starting_at(pce, query, domain, start);
     }
-    let wanted = (accepted.dominance(), Arc::clone(&accepted.request));
+    let wanted = (query.dominance(), Arc::clone(&query.request));
     match pce.state.fspc.special_links.get(&(domain, start)) {
         Some((key, links)) if *key == wanted => links.clone(),
         _ => {
-            let links = special_links::starting_at(pce, accepted, domain, start);
+            let links = special_links::starting_at(pce, query, domain, start);
             pce.state.fspc.special_links.insert((domain, start), (wanted, links.clone()));
             links
         }

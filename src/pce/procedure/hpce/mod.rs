@@ -17,7 +17,7 @@ use crate::model::{
 };
 use crate::pce::domain_pce::Continuation;
 use crate::pce::node::Recipient;
-use crate::pce::{Accepted, Pce, Purpose, TreeKind};
+use crate::pce::{Pce, Purpose, Query, TreeKind};
 use crate::pcep::{Inexact, ReplyBody, RequestBody};
 
 /// An end-to-end path that the parent has found, and the domains that it passes.
@@ -49,32 +49,26 @@ impl Found {
 }
 
 /// The ingress PCE passes the request to its parent, and will pass the answer back.
-pub fn refer_to_parent(pce: &mut Pce, accepted: Accepted) {
+pub fn refer_to_parent(pce: &mut Pce, query: Query) {
     let parent = Recipient::Speaker(Speaker::Parent);
-    pce.ask(parent, RequestBody::Path(None), Purpose::AskParent, accepted, Continuation::Relay);
+    pce.ask(parent, RequestBody::Path(None), Purpose::AskParent, query, Continuation::Relay);
 }
 
 /// A child lists all that the parent may need of `domain`.
-pub fn list_paths(pce: &mut Pce, accepted: &Accepted, domain: DomainId) {
-    let list = special_links::compute(pce, accepted, domain);
-    let inexact = accepted.applied.inexact.filter(|_| accepted.request.bounds.trade_off());
-    send_list(pce, accepted, domain, list, inexact);
+pub fn list_paths(pce: &mut Pce, query: &Query, domain: DomainId) {
+    let list = special_links::compute(pce, query, domain);
+    let inexact = query.applied.inexact.filter(|_| query.request.bounds.trade_off());
+    send_list(pce, query, domain, list, inexact);
 }
 
 /// A child lists the `count` best ways across `domain` by way of `stops`. They name every router
 /// that is not hidden, so that the parent can keep the whole path free of loops.
-pub fn list_ways(
-    pce: &mut Pce,
-    accepted: &Accepted,
-    domain: DomainId,
-    stops: &[RouterId],
-    count: u32,
-) {
-    let (request, applied, ted) = (&*accepted.request, accepted.applied, pce.ted(domain));
+pub fn list_ways(pce: &mut Pce, query: &Query, domain: DomainId, stops: &[RouterId], count: u32) {
+    let (request, applied, ted) = (&*query.request, query.applied, pce.ted(domain));
     let (via, others): (Vec<_>, Vec<_>) =
         request.via.iter().map(|via| via.id).partition(|via| stops.contains(via));
     let count = if applied.inexact.is_some() { Count::ONE } else { Count::Cheapest(count) };
-    let dominance = Dominance { count, ..accepted.dominance() };
+    let dominance = Dominance { count, ..query.dominance() };
     let rules =
         Rules { direction: Direction::Forward, via: &via, bounds: request.bounds, dominance };
     let (pruned, root, end) = (ted.pruned(request), [Route::at(stops[0])], stops[stops.len() - 1]);
@@ -86,18 +80,18 @@ pub fn list_ways(
     );
     let ways = ways.into_iter().map(|it| pce.conceal(it.local, ted, request).summarized(|_| true));
     let list = PathList::of_routes(ways);
-    send_list(pce, accepted, domain, list, applied.inexact);
+    send_list(pce, query, domain, list, applied.inexact);
 }
 
 fn send_list(
     pce: &mut Pce,
-    accepted: &Accepted,
+    query: &Query,
     domain: DomainId,
     list: PathList,
     inexact: Option<Inexact>,
 ) {
     pce.job.compute();
     let entries = || list.routes().cloned().map(PathSet::single).collect();
-    pce.report_table(TreeKind::PathList, domain, accepted, None, entries);
-    pce.reply(accepted, ReplyBody::PathList(domain, list), inexact, Purpose::PathList);
+    pce.report_table(TreeKind::PathList, domain, query, None, entries);
+    pce.reply(query, ReplyBody::PathList(domain, list), inexact, Purpose::PathList);
 }

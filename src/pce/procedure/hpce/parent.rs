@@ -14,7 +14,7 @@ use crate::model::{DomainId, Goal, PathList, PathSet, Procedure};
 use crate::pce::node::Recipient;
 use crate::pce::parent::Continuation;
 use crate::pce::procedure::decision::SearchSums;
-use crate::pce::{Accepted, Parent, Purpose, structure_needed};
+use crate::pce::{Parent, Purpose, Query, structure_needed};
 use crate::pcep::{
     Inexact, Limit, Message, NoPath, Options, PathRequest, PcErr, PcRep, ReplyBody, RequestBody,
 };
@@ -22,7 +22,7 @@ use crate::pcep::{
 /// One request, while the children's path lists come in.
 #[derive(Debug)]
 pub struct Gathering {
-    accepted: Accepted,
+    query: Query,
     /// What the children are asked.
     request: Arc<PathRequest>,
     /// By domain; `None` for one that is excluded or has not answered.
@@ -71,12 +71,12 @@ impl Question {
 }
 
 /// The parent asks the PCE of every domain that the request allows, all at once.
-pub fn on_request(parent: &mut Parent, accepted: Accepted) {
-    let (request, count) = (for_children(&accepted.request), parent.map.domain_count());
+pub fn on_request(parent: &mut Parent, query: Query) {
+    let (request, count) = (for_children(&query.request), parent.map.domain_count());
     let domains = (0..count).map(DomainId::new).filter(|&it| request.constraints.allows_domain(it));
     let questions: Vec<_> = domains.map(Question::PathList).collect();
     let own = Gathering {
-        accepted,
+        query,
         lists: vec![None; count],
         ranking: Ranking::default(),
         budget: Budget::new(request.options.work_limit),
@@ -113,7 +113,7 @@ fn for_children(request: &Arc<PathRequest>) -> Arc<PathRequest> {
 }
 
 fn ask(parent: &mut Parent, own: Gathering, questions: Vec<Question>) {
-    let (request, requester) = (Arc::clone(&own.request), own.accepted.requester);
+    let (request, requester) = (Arc::clone(&own.request), own.query.requester);
     let gathering = parent.state.gatherings.len();
     parent.state.gatherings.push(Some(Gathering { awaited: questions.len(), ..own }));
     for question in questions {
@@ -157,7 +157,7 @@ pub fn on_result(
 fn compute(parent: &mut Parent, mut own: Gathering) {
     parent.job.compute();
     if own.request.goal == Goal::BEST_PATH && own.request.via.is_empty() {
-        let trade_off = own.accepted.dominance().bounds;
+        let trade_off = own.query.dominance().bounds;
         let mut search = Search::new(parent.map, &own.request, &own.lists, trade_off);
         search.sums = parent.job.reports_findings.then(SearchSums::default);
         let found = Vec::from_iter(search.run(&mut own.budget));
@@ -176,8 +176,8 @@ fn compute(parent: &mut Parent, mut own: Gathering) {
 }
 
 fn answer(parent: &mut Parent, own: Gathering, found: Vec<Found>) {
-    let accepted = &own.accepted;
-    let wants_paths = accepted.request.procedure == Procedure::Hpce;
+    let query = &own.query;
+    let wants_paths = query.request.procedure == Procedure::Hpce;
     let body = match &own.failure {
         _ if !found.is_empty() && wants_paths => {
             let paths = found.into_iter().map(|it| PathSet::single(it.route.into_answer()));
@@ -188,13 +188,13 @@ fn answer(parent: &mut Parent, own: Gathering, found: Vec<Found>) {
             let sequences = found.into_iter().map(|it| it.sequence);
             ReplyBody::Sequences(sequences.filter(|it| seen.insert(it.clone())).collect())
         }
-        Some(Failure::Error(error)) => return accepted.relay_error(parent.job, error),
+        Some(Failure::Error(error)) => return query.relay_error(parent.job, error),
         Some(Failure::Unreachable(why)) => ReplyBody::NoPath(*why),
         None => ReplyBody::NoPath(NoPath::Unsatisfied),
     };
     let cut_short = own.budget.is_exhausted().then_some(Inexact::Limit(Limit::Work));
     let passed_over = own.ranking.has_passed_over.then_some(Inexact::HiddenLoop);
-    let inexact = own.inexact.max(accepted.applied.inexact).max(cut_short).max(passed_over);
+    let inexact = own.inexact.max(query.applied.inexact).max(cut_short).max(passed_over);
     let purpose = if wants_paths { Purpose::Answer } else { Purpose::ProposeSequence };
-    accepted.send(parent.job, accepted.reply(body, inexact), purpose);
+    query.send(parent.job, query.reply(body, inexact), purpose);
 }
