@@ -312,6 +312,10 @@ impl Network {
         !self.stated_addresses.contains(&address)
     }
 
+    pub fn joins_abrs(&self, id: LinkId) -> bool {
+        [self.link(id).from, self.link(id).to].iter().all(|&end| self.node(end).domains.len() > 1)
+    }
+
     /// Whether another link joins the same two nodes.
     pub fn has_parallel(&self, id: LinkId) -> bool {
         let find_all = || {

@@ -277,7 +277,7 @@ fn a_key_is_expanded_only_if_it_was_given_out_and_the_peer_may_ask() {
 
 /// `REQUEST` with a JOB TLV: job 9 of the PCE upstream, with 4,000 ms left, passed on once.
 const TAGGED: [(u8, &str); 3] = [
-    (class::RP, "00000040 00000007 ffe40010 00000009 00000fa0 00000001 c0000201"),
+    (class::RP, "00000040 00000007 ffe40014 00000000 00000009 00000fa0 00000001 c0000201"),
     REQUEST[1],
     REQUEST[2],
 ];

@@ -229,12 +229,13 @@ impl Recorder {
     /// Which scenario of DRPC section 4.3.2 a lost race was. Neither PCE can tell, as each sees only
     /// its own side; the times of the two messages can.
     fn name_races(&mut self) {
+        let run = |it: &Event| (it.message.job().map(|job| job.id), it.message.attempt());
         for index in 0..self.trace.len() {
             let forward = &self.trace[index];
             let crosses = |other: &&Event| {
                 matches!(other.purpose, Purpose::BackwardTree(_))
                     && (other.from, other.to) == (forward.to, forward.from)
-                    && other.message.attempt() == forward.message.attempt()
+                    && run(other) == run(forward)
             };
             if let Fate::LostRace(_) = forward.fate
                 && let Some(backward) = self.trace.iter().rfind(crosses)

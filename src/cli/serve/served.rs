@@ -7,8 +7,8 @@ use anyhow::{Result, ensure};
 
 use crate::input::Process;
 use crate::model::{
-    Confidentiality, Directory, Domains, LinkId, Network, PceId, Procedure, Request, Router,
-    Settings, Speaker, sorted_set,
+    Confidentiality, Directory, Domains, Network, PceId, Procedure, Request, Router, Settings,
+    Speaker, sorted_set,
 };
 use crate::net::{Profile, Runs, Service};
 use crate::pce::node::{Event, Identity, Job, Requester, Task};
@@ -62,19 +62,11 @@ pub type Log = dyn Fn(Entry) + Send + Sync;
 
 impl Served {
     pub fn new(
-        mut network: Network,
+        network: Network,
         process: Option<Process>,
         options: AnswerOptions,
         log: Arc<Log>,
     ) -> Self {
-        if process.is_some() {
-            // Another domain may join the same two ABRs, so a router id cannot stand for their link.
-            let is_abr = |node| network.node(node).domains.len() > 1;
-            let links = network.links.iter().zip((0..).map(LinkId));
-            let may_have_parallel = links
-                .map(|(link, id)| network.has_parallel(id) || is_abr(link.from) && is_abr(link.to));
-            network.parallel = may_have_parallel.collect::<Vec<_>>().into();
-        }
         let pces = (0..network.pces.len()).map(PceId::new);
         let hiding = pces.filter(|&pce| network.pce(pce).confidential != Confidentiality::None);
         let keys = hiding.map(|pce| (pce, SegmentStore::with_clock())).collect();

@@ -16,6 +16,7 @@ choice! {
         Reserved = "reserved",
         Runs = "runs",
         Listen = "listen",
+        SoleLinks = "sole_links",
         /// For editors; its value is not used.
         Schema = "$schema",
     }

@@ -152,6 +152,7 @@ fn read(root: Value, text: &str) -> Result<Topology, Misread> {
     let process = root.recover(builder.read_process(&top))?.flatten();
     builder.number_colors();
     link_names::number(&mut builder.network);
+    root.recover(builder.read_sole_links(&top, process.is_some()))?;
     builder.network.states_all_delays = builder.slips.states_all_delays();
     let mut warnings = std::mem::take(&mut builder.slips).into_warnings(&builder.network);
     warnings.extend(std::mem::take(&mut builder.given).assign_the_rest(&mut builder.network));

@@ -1,4 +1,4 @@
-//! `runs` and `listen`, which make a file one PCE's part of a network.
+//! `runs`, `listen` and `sole_links`, which make a file one PCE's part of a network.
 
 use std::collections::BTreeMap;
 use std::net::SocketAddr;
@@ -7,7 +7,7 @@ use super::Builder;
 use super::keys::TopKey;
 use crate::input::document::{Fields, Misread, Value};
 use crate::input::{Invalid, invalid, shown};
-use crate::model::{Network, PceId, Speaker};
+use crate::model::{LinkId, Network, PceId, Speaker, sorted_set};
 
 /// Which PCE a file is for, and where the others are to be reached.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -53,5 +53,32 @@ impl Builder {
             return Err(top.missing(invalid!("no domain has `nodes`")));
         }
         Ok(Some(Process { runs, listen }))
+    }
+
+    /// An ERO may name a link by the router that it leads to only if no other link joins the same
+    /// two. Between ABRs another domain may have one, so a part's file says where there is none.
+    pub(super) fn read_sole_links(
+        &mut self,
+        top: &Fields<TopKey>,
+        is_part: bool,
+    ) -> Result<(), Misread> {
+        if !is_part {
+            let misplaced =
+                || top.error(TopKey::SoleLinks, invalid!("it needs `runs` and `listen`"));
+            return top.get(TopKey::SoleLinks).map_or(Ok(()), |_| Err(misplaced()));
+        }
+        let network = &self.network;
+        let node = |name: Value| name.parse(|name| self.names.node(network, name));
+        let pair = |pair: Value| pair.items().map(node).collect::<Result<_, _>>().map(sorted_set);
+        let sole = sorted_set(top.items(TopKey::SoleLinks).map(pair).collect::<Result<_, _>>()?);
+        let may_have_parallel = |id| {
+            let ends = || sorted_set(vec![network.link(id).from, network.link(id).to]);
+            network.has_parallel(id)
+                || network.joins_abrs(id) && sole.binary_search(&ends()).is_err()
+        };
+        let parallel: Vec<_> =
+            (0..network.links.len()).map(LinkId::new).map(may_have_parallel).collect();
+        self.network.parallel = parallel.into();
+        Ok(())
     }
 }

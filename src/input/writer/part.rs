@@ -7,10 +7,12 @@ use super::{
     DomainEntry, LinkAttributes, LinkEntry, NodeEntry, NodeIndex, ReverseDirection, TopologyFile,
 };
 use crate::input::affinity::bit_name;
-use crate::input::output::Entries;
+use crate::input::output::{Entries, Output};
 use crate::input::topology::keys::TopKey;
 use crate::input::{Process, Syntax};
-use crate::model::{ColorId, DomainId, Health, Network, NodeId, PceConfig, PceId, Speaker, Timing};
+use crate::model::{
+    ColorId, DomainId, Health, LinkId, Network, NodeId, PceConfig, PceId, Speaker, Timing,
+};
 
 /// The YAML file of the PCE that `process` runs.
 ///
@@ -59,6 +61,15 @@ pub fn write_part(network: &Network, process: &Process) -> String {
         process.listen.iter().map(|(&it, address)| (name(it).into(), address.to_string().into()));
     file.settings.put(TopKey::Runs, name(me));
     file.settings.put_map(TopKey::Listen, Entries(addresses.collect()));
+    let ends_of = |id| [network.link(id).from, network.link(id).to];
+    let is_held = |id| match network.link(id).domain {
+        Some(domain) => own_domains.contains(&domain),
+        None => me == Speaker::Parent || ends_of(id).iter().any(|end| is_own(end.0)),
+    };
+    let is_sole = |&id: &LinkId| is_held(id) && network.joins_abrs(id) && !network.has_parallel(id);
+    let pair = |id| Output::list(ends_of(id).map(|end| network.node(end).name.to_string()));
+    let links = (0..network.links.len()).map(LinkId::new);
+    file.settings.put_list(TopKey::SoleLinks, Vec::from_iter(links.filter(is_sole).map(pair)));
     file.header = vec![format!("What {} may know. `pcepath serve` runs it.", name(me))];
     if me != Speaker::Parent {
         let remark =

@@ -48,7 +48,7 @@ pub enum Input {
     Connected(Liveness),
     /// The same for one that a stranger has made, who counts as a client for now. The node's Open
     /// is made for the speaker that it is `likely` to be.
-    Query {
+    Accepted {
         liveness: Liveness,
         likely: Speaker,
     },

@@ -259,7 +259,7 @@ impl<C> Job<C> {
             Some((Awaits::Reply, then)) => self.call(requester, then),
             _ => Requester::new(myself, requester.deadline),
         };
-        self.deferred.push_back(Event::Message(requester, outgoing.message));
+        self.inbox.push_back(Event::Message(requester, outgoing.message));
     }
 
     /// Goes on with `then` once the messages so far have left.

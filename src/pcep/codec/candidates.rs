@@ -53,7 +53,7 @@ impl Codec<'_> {
             tlvs.push(Tlv::PreviousNode(link.start.address()));
             // Under a bound a node is listed once for each way to it that is worth keeping.
             if places[&link.start].is_none() {
-                tlvs.push(Tlv::Number(OwnNumber::Position, previous.0.into()));
+                tlvs.push(Tlv::Number(OwnNumber::PreviousEntry, previous.0.into()));
             }
         }
         // A node reached over an inter-domain link does not lie in the domain that added it. That
@@ -117,7 +117,7 @@ impl Codec<'_> {
         let (flags, tlvs) = node_flags.ok_or(MALFORMED)?;
         let mut previous = None;
         if flags & node::SOURCE == 0 {
-            let stated = tlvs.small_number(OwnNumber::Position)?.map(|place| place as usize);
+            let stated = tlvs.small_number(OwnNumber::PreviousEntry)?.map(|place| place as usize);
             let place = stated.or(places.get(&link.start).copied().flatten()).ok_or(MALFORMED)?;
             // Fewer hops on the way back to the source rule out a cycle.
             let leads_here =

@@ -65,12 +65,12 @@ impl Codec<'_> {
             let no_path =
                 reply.body.no_path().map(|why| self.write_no_path(why, reply.no_path_flag));
             no_path.into_iter().chain(structure.take()).for_each(|object| out.push(object));
-            out.tlvs.extend(self.write_job(reply.job));
             if let Some(target) = &reply.drpc {
                 self.write_target(&mut out, target);
             }
             out.tlvs.extend(names::write_inexact(reply.inexact));
             self.write_body(&mut out, reply, member);
+            out.tlvs.extend(self.write_job(reply.job));
             objects.extend(out.finish(flags, id));
         }
         objects

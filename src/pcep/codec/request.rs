@@ -11,48 +11,32 @@ use crate::pcep::wire::numbers::{class, hpce, objective, option, svec};
 use crate::pcep::wire::{Body, Element, Object, OwnList, OwnNumber, Tlv};
 use crate::pcep::{Message, PathRequest, PcReq, Position, RequestBody, RequestId, RpFlag};
 
-/// The flag that says what a request asks, where its procedure's usual request would look the same.
-#[derive(Clone, Copy, PartialEq)]
+/// The flag or TLV that says what a request asks, where it is not its procedure's usual request.
+#[derive(Clone, Copy)]
 enum Question {
-    /// The S bit of RFC 8685 section 3.3.1. The others are flags of the OPTIONS TLV.
+    /// The S bit (RFC 8685 section 3.3.1).
     Sequence,
     StartDestination,
     SharedSrlgs,
-    Ways,
-    LooseSegment,
+    Ways {
+        count: u32,
+    },
+    LooseSegment(u32),
 }
 
-const QUESTION_FLAGS: [(Question, u32); 4] = [
-    (Question::StartDestination, option::START_DESTINATION),
-    (Question::SharedSrlgs, option::SHARED_SRLGS),
-    (Question::Ways, option::LIST_WAYS),
-    (Question::LooseSegment, option::EXPAND_LOOSE_HOP),
-];
-
 impl Question {
-    fn of(body: &RequestBody) -> Option<Self> {
-        match body {
-            RequestBody::Sequence { .. } => Some(Self::Sequence),
-            RequestBody::StartDestination { .. } => Some(Self::StartDestination),
-            RequestBody::SharedSrlgs { .. } => Some(Self::SharedSrlgs),
-            RequestBody::Ways { .. } => Some(Self::Ways),
-            RequestBody::LooseSegment(_) => Some(Self::LooseSegment),
-            RequestBody::Path(_)
-            | RequestBody::Vspt { .. }
-            | RequestBody::Subtrees { .. }
-            | RequestBody::Drpc { .. }
-            | RequestBody::Search(_)
-            | RequestBody::PathList(_)
-            | RequestBody::Onward { .. } => None,
-        }
-    }
-
     fn read(tlvs: Tlvs) -> Read<Option<Self>> {
         let has_s_bit =
             |tlv: &Tlv| matches!(tlv, Tlv::HpceFlag(bits) if bits & hpce::SEQUENCE_ONLY != 0);
         let options = tlvs.small_number(OwnNumber::Options)?.unwrap_or(0);
-        let flagged = QUESTION_FLAGS.iter().find(|(_, flag)| options & flag != 0).map(|it| it.0);
-        Ok(tlvs.0.iter().any(has_s_bit).then_some(Self::Sequence).or(flagged))
+        let marked = [
+            tlvs.0.iter().any(has_s_bit).then_some(Self::Sequence),
+            (options & option::START_DESTINATION != 0).then_some(Self::StartDestination),
+            (options & option::SHARED_SRLGS != 0).then_some(Self::SharedSrlgs),
+            tlvs.small_number(OwnNumber::WayCount)?.map(|count| Self::Ways { count }),
+            tlvs.small_number(OwnNumber::LooseHop)?.map(Self::LooseSegment),
+        ];
+        Ok(marked.into_iter().flatten().next())
     }
 }
 
@@ -71,8 +55,8 @@ impl Codec<'_> {
     }
 
     fn write_one_request(&self, PcReq { job, request, body, .. }: &PcReq) -> GroupWriter {
-        let (mut out, question) = (GroupWriter::default(), Question::of(body));
-        if question == Some(Question::Sequence) {
+        let mut out = GroupWriter::default();
+        if let RequestBody::Sequence { .. } = body {
             out.tlvs.push(Tlv::HpceFlag(hpce::SEQUENCE_ONLY));
         } else if request.procedure == Procedure::Hpce {
             out.tlvs.push(Tlv::HpceFlag(0));
@@ -83,18 +67,21 @@ impl Codec<'_> {
                 _ => request.sources[0].id,
             },
             sequences: sequences_of(body),
-            options: bits_if(QUESTION_FLAGS.map(|(it, flag)| (flag, question == Some(it)))),
+            options: match body {
+                RequestBody::StartDestination { .. } => option::START_DESTINATION,
+                RequestBody::SharedSrlgs { .. } => option::SHARED_SRLGS,
+                _ => 0,
+            },
         };
         self.write_path_request(&mut out, request, &particulars);
-        out.tlvs.extend(self.write_job(*job));
         out.tlvs.extend(body.attempt().map(|attempt| self.write_attempt(attempt)));
-        let reference = |number: u32| Tlv::Number(OwnNumber::Reference, number.into());
+        let number = |kind, number: u32| Tlv::Number(kind, number.into());
         match body {
             RequestBody::Path(_) | RequestBody::StartDestination { .. } => {}
             RequestBody::Sequence { nth, .. } => {
-                out.tlvs.extend((*nth > 0).then(|| reference(*nth)))
+                out.tlvs.extend((*nth > 0).then(|| number(OwnNumber::Reference, *nth)))
             }
-            RequestBody::LooseSegment(number) => out.tlvs.push(reference(*number)),
+            RequestBody::LooseSegment(hop) => out.tlvs.push(number(OwnNumber::LooseHop, *hop)),
             RequestBody::Vspt { position, upstream_srlgs, .. }
             | RequestBody::SharedSrlgs { position, upstream_srlgs } => {
                 out.tlvs.extend(self.write_position(position));
@@ -112,10 +99,14 @@ impl Codec<'_> {
             RequestBody::Ways { domain, stops, count } => {
                 let stops = stops.iter().map(|&it| names::router(it).strict()).collect();
                 out.tlvs.push(Tlv::List(OwnList::Scope, self.write_domains(&[*domain])));
-                out.tlvs.extend([Tlv::List(OwnList::Passed, stops), reference(*count)]);
+                out.tlvs.extend([
+                    Tlv::List(OwnList::Passed, stops),
+                    number(OwnNumber::WayCount, *count),
+                ]);
             }
             RequestBody::Search(search) => self.write_search(&mut out, search, request.metric),
         }
+        out.tlvs.extend(self.write_job(*job));
         out
     }
 
@@ -157,8 +148,7 @@ impl Codec<'_> {
 
     fn read_body(&self, group: &Group, items: &[Item], request: &PathRequest) -> Read<RequestBody> {
         let (tlvs, malformed) = (group.tlvs, Unusable::Malformed("what the request asks"));
-        let (attempt, reference) =
-            (self.read_attempt(tlvs)?, tlvs.small_number(OwnNumber::Reference)?);
+        let attempt = self.read_attempt(tlvs)?;
         let sequences = self.read_inclusions(items)?;
         let scope = tlvs.list(OwnList::Scope).map(|it| self.read_sequence(it)).transpose()?;
         let scope = scope.map(|domains| domains[0]);
@@ -170,9 +160,10 @@ impl Codec<'_> {
         };
         let upstream_srlgs = tlvs.srlgs(OwnNumber::UpstreamSrlg)?;
         Ok(match Question::read(tlvs)? {
-            Some(Question::Sequence) => {
-                RequestBody::Sequence { nth: reference.unwrap_or(0), attempt }
-            }
+            Some(Question::Sequence) => RequestBody::Sequence {
+                nth: tlvs.small_number(OwnNumber::Reference)?.unwrap_or(0),
+                attempt,
+            },
             Some(Question::StartDestination) => RequestBody::StartDestination {
                 attempt: attempt.ok_or(malformed)?,
                 sequence: sequences.into_iter().next().ok_or(malformed)?,
@@ -180,12 +171,12 @@ impl Codec<'_> {
             Some(Question::SharedSrlgs) => {
                 RequestBody::SharedSrlgs { position: position.ok_or(malformed)?, upstream_srlgs }
             }
-            Some(Question::Ways) => RequestBody::Ways {
+            Some(Question::Ways { count }) => RequestBody::Ways {
                 domain: scope.ok_or(malformed)?,
                 stops: Some(passed()?).filter(|stops| stops.len() >= 2).ok_or(malformed)?,
-                count: reference.filter(|&count| count > 0).ok_or(malformed)?,
+                count: Some(count).filter(|&count| count > 0).ok_or(malformed)?,
             },
-            Some(Question::LooseSegment) => RequestBody::LooseSegment(reference.ok_or(malformed)?),
+            Some(Question::LooseSegment(hop)) => RequestBody::LooseSegment(hop),
             // The procedure's usual request: about one domain, or for one position in a sequence.
             None => match (scope, position, attempt) {
                 (Some(domain), ..) if request.is_multipoint() => {

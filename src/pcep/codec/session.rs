@@ -64,7 +64,7 @@ impl Codec<'_> {
         job: Option<JobTag>,
         attempt: Option<AttemptId>,
     ) -> Vec<Object> {
-        let tlvs = self.write_job(job).into_iter().chain(attempt.map(|it| self.write_attempt(it)));
+        let tlvs = attempt.map(|it| self.write_attempt(it)).into_iter().chain(self.write_job(job));
         let rp = Body::Rp { flags: 0, id: id.0 }.optional();
         vec![rp.with_tlvs(tlvs.collect()), CANCELLED.optional()]
     }
@@ -82,7 +82,7 @@ impl Codec<'_> {
     pub(super) fn write_error(&self, error: &PcErr, flags: u32) -> Vec<Object> {
         let ids = error.id.into_iter().flat_map(|id| id.and_following(error.requests));
         let mut objects: Vec<_> = ids.map(|id| Body::Rp { flags, id: id.0 }.optional()).collect();
-        let mut tlvs = Vec::from_iter(self.write_job(error.job));
+        let mut tlvs = Vec::new();
         if error.raised_by != self.from {
             tlvs.push(Tlv::List(OwnList::Origin, vec![self.write_speaker(error.raised_by)]));
         }
@@ -90,6 +90,7 @@ impl Codec<'_> {
             tlvs.push(self.write_attempt(*attempt));
             tlvs.push(Tlv::List(OwnList::Scope, self.write_domains(sequence)));
         }
+        tlvs.extend(self.write_job(error.job));
         let (kind, value) = error.code.numbers(self.code_points);
         objects.push(Body::Error { kind, value }.optional().with_tlvs(tlvs));
         objects

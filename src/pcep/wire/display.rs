@@ -151,7 +151,6 @@ pub(super) fn tlv_name(kind: u16) -> Option<&'static str> {
         tlv::PCE_ID => "PCE-ID",
         tlv::EXACT => "EXACT",
         tlv::HOP => "HOP",
-        tlv::JOB => "JOB",
         tlv::ATTEMPT => "ATTEMPT",
         _ => return None,
     })

@@ -83,8 +83,10 @@ pub mod tlv {
     /// pcepath's own, beside those that hold one number or one list.
     pub const EXACT: u16 = 65504;
     pub const HOP: u16 = 65506;
-    pub const JOB: u16 = 65508;
     pub const ATTEMPT: u16 = 65533;
+    /// The last type that was free. Its value starts with a subtype, so that it can stand for many.
+    pub const EXTENDED: u16 = 65508;
+    pub const JOB_SUBTYPE: u16 = 0;
 }
 
 /// Path setup types (RFC 8408, RFC 8664 section 8.7).
@@ -212,8 +214,6 @@ flags! {
         ALLOW_LOOPS = 0x8000 "allow-loops",
         SHARED_SRLGS = 0x100000 "shared-srlgs",
         BIDIRECTIONAL = 0x200000 "bidirectional",
-        LIST_WAYS = 0x400000 "list-ways",
-        EXPAND_LOOSE_HOP = 0x800000 "expand-loose-hop",
     }
 }
 flags! {

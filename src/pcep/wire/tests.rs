@@ -363,6 +363,9 @@ fn any_tlv() -> impl Strategy<Value = Tlv> {
             expanded
         }),
         (select(OwnNumber::ALL), 0..1u64 << 33).prop_map(|(own, value)| Tlv::Number(own, value)),
+        any::<([u32; 3], IpAddr)>().prop_map(|([number, millis_left, hops], origin)| {
+            Tlv::Job { number, millis_left, hops, origin }
+        }),
         (select(OwnList::ALL), any_subobjects()).prop_map(|(own, list)| Tlv::List(own, list)),
         (35..65_504u16, vec(any::<u8>(), 0..9))
             .prop_map(|(kind, bytes)| Tlv::Unknown { kind, bytes }),

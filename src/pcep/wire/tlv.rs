@@ -131,7 +131,11 @@ macro_rules! own_tlvs {
 
 own_tlvs! {
     /// Numbers that PCEs act on and no specification carries; docs/protocol.md says what each means.
+    /// The experimental types are all taken, so a new one gets the next subtype of `tlv::EXTENDED`.
     OwnNumber {
+        WayCount = 1 "WAY-COUNT",
+        LooseHop = 2 "LOOSE-HOP",
+        PreviousEntry = 3 "PREVIOUS-ENTRY",
         Procedure = 65505 "PROCEDURE",
         SharedSrlg = 65507 "SHARED-SRLG",
         DepthNeeded = 65509 "DEPTH-NEEDED",
@@ -196,17 +200,27 @@ impl Tlv {
             Self::NodeDomain { .. } => tlv::NODE_DOMAIN,
             Self::PceId(_) => tlv::PCE_ID,
             Self::Exact { .. } => tlv::EXACT,
-            Self::Job { .. } => tlv::JOB,
+            Self::Job { .. } => tlv::EXTENDED,
             Self::Attempt { .. } => tlv::ATTEMPT,
             Self::Hop(_) => tlv::HOP,
+            Self::Number(..) if self.subtype().is_some() => tlv::EXTENDED,
             Self::Number(own, _) => *own as u16,
             Self::List(own, _) => *own as u16,
             Self::Unknown { kind, .. } => *kind,
         }
     }
 
+    fn subtype(&self) -> Option<u16> {
+        match *self {
+            Self::Job { .. } => Some(tlv::JOB_SUBTYPE),
+            Self::Number(own, _) => Some(own as u16).filter(|&code| code < tlv::EXPERIMENTAL),
+            _ => None,
+        }
+    }
+
     pub fn name(&self) -> Option<&'static str> {
         match self {
+            Self::Job { .. } => Some("JOB"),
             Self::Number(own, _) => Some(own.name()),
             Self::List(own, _) => Some(own.name()),
             Self::Unknown { kind: tlv::EXPERIMENTAL.., .. } => None,
@@ -268,12 +282,7 @@ impl Tlv {
             (tlv::PREVIOUS_NODE, _) => Self::PreviousNode(read_typed_address(&mut value)?),
             (tlv::PCE_ID, _) => Self::PceId(read_typed_address(&mut value)?),
             (tlv::EXACT, _) => Self::Exact { index: value.u32()?, value: value.u64()? },
-            (tlv::JOB, _) => Self::Job {
-                number: value.u32()?,
-                millis_left: value.u32()?,
-                hops: value.u32()?,
-                origin: value.address(value.left() > 4)?,
-            },
+            (tlv::EXTENDED, _) => Self::read_extended(&mut value)?,
             (tlv::ATTEMPT, _) => {
                 Self::Attempt { number: value.u32()?, source: value.address(value.left() > 4)? }
             }
@@ -285,19 +294,43 @@ impl Tlv {
                 Self::NodeDomain { domain, added: flags & 2 != 0, expanded: flags & 1 != 0 }
             }
             _ => match (OwnNumber::from_kind(kind), OwnList::from_kind(kind)) {
-                (Some(own), _) if value.left() == 4 => Self::Number(own, value.u32()?.into()),
-                (Some(own), _) => Self::Number(own, value.u64()?),
+                (Some(own), _) if kind >= tlv::EXPERIMENTAL => Self::read_number(own, &mut value)?,
                 (_, Some(own)) => Self::List(own, value.all(Subobject::read)?),
-                (None, None) => Self::Unknown { kind, bytes: value.rest() },
+                _ => Self::Unknown { kind, bytes: value.rest() },
             },
         };
         value.end(tlv)
+    }
+
+    fn read_extended(value: &mut Reader) -> Decoded<Self> {
+        let mut whole = value.clone();
+        let subtype = u16::try_from(value.u32()?).ok().filter(|&it| it < tlv::EXPERIMENTAL);
+        Ok(match subtype {
+            Some(tlv::JOB_SUBTYPE) => Self::Job {
+                number: value.u32()?,
+                millis_left: value.u32()?,
+                hops: value.u32()?,
+                origin: value.address(value.left() > 4)?,
+            },
+            _ if let Some(own) = subtype.and_then(OwnNumber::from_kind) => {
+                Self::read_number(own, value)?
+            }
+            _ => {
+                value.rest();
+                Self::Unknown { kind: tlv::EXTENDED, bytes: whole.rest() }
+            }
+        })
+    }
+
+    fn read_number(own: OwnNumber, value: &mut Reader) -> Decoded<Self> {
+        Ok(Self::Number(own, if value.left() == 4 { value.u32()?.into() } else { value.u64()? }))
     }
 
     pub(super) fn write(&self, out: &mut Vec<u8>) {
         let start = out.len();
         out.extend(self.kind().to_be_bytes());
         out.extend([0, 0]);
+        out.extend(self.subtype().into_iter().flat_map(|subtype| u32::from(subtype).to_be_bytes()));
         match self {
             Self::NoPathVector(flags)
             | Self::HpceCapability(flags)

@@ -7,7 +7,7 @@ use rand::RngExt;
 use serde_json::{Value, json};
 
 use super::{GIVE_UP, Serving, captured, split};
-use crate::oracle::{Query, any_world, compute, for_seeds, ordinary, pick};
+use crate::oracle::{Query, any_world, compute, for_seeds, ordinary, pce_name, pick};
 use crate::support::{Scratch, list};
 
 /// A process for each PCE, each with a capture.
@@ -65,9 +65,11 @@ impl Network {
 fn described(from: &str, to: &str, message: &Value) -> Option<String> {
     let mut objects = message["objects"].clone();
     for object in objects.as_array_mut().unwrap() {
-        object.as_object_mut().unwrap().retain(|key, _| !["request", "requests"].contains(&&**key));
+        object.as_object_mut().unwrap().retain(|key, _| !["id", "ids"].contains(&&**key));
         for tlv in object["tlvs"].as_array_mut().into_iter().flatten() {
             match tlv["name"].as_str() {
+                // A stitcher counts hops along the tree that reaches it first, which is a race.
+                Some("JOB") if message["type"] == "PCRep" => *tlv = tlv["address"].clone(),
                 Some("JOB") => *tlv = json!([tlv["address"], tlv["hops"]]),
                 Some("RETURNS") => *tlv = json!("RETURNS"),
                 _ => {}
@@ -117,9 +119,8 @@ fn compare(network: &mut Network, file: &str, command: &str, fault: &str) -> Res
 fn separate_processes_exchange_the_messages_of_the_simulator() {
     for_seeds(6, |random, trial| {
         let world = any_world(random);
-        let down = random
-            .random_ratio(1, 3)
-            .then(|| format!("PCE{}", random.random_range(1..=world.pces.len())));
+        let down =
+            random.random_ratio(1, 3).then(|| pce_name(random.random_range(0..world.pces.len())));
         let fault = down.as_ref().map_or(String::new(), |pce| format!("--down {pce}"));
         let mut network = Network::start(&world.file(&[]), down.as_deref());
         for index in 0..6 {
@@ -129,18 +130,18 @@ fn separate_processes_exchange_the_messages_of_the_simulator() {
                 2 => ordinary(random, &world).with_several_paths(random),
                 _ => ordinary(random, &world),
             };
-            let file =
-                world.file(&[if random.random() { query.without_sequence() } else { query }]);
+            let (query, best) = match random.random() {
+                true => (query.without_sequence(), "brpc --sequence best"),
+                false => (query, "brpc --ds extended-vspt"),
+            };
+            let file = world.file(&[query]);
             let (trigger, select) = (
                 pick(random, &["relay", "direct", "parent"]),
                 pick(random, &["stitcher", "source"]),
             );
             let drpc = format!("drpc --trigger {trigger} --select {select}");
             let drpc = down.is_none().then_some(&*drpc);
-            for algo in ["brpc", "brpc --sequence best", "fspc", "hpce", "per-domain"]
-                .into_iter()
-                .chain(drpc)
-            {
+            for algo in ["brpc", best, "fspc", "hpce", "per-domain"].into_iter().chain(drpc) {
                 let command = format!("--algo {algo}");
                 match compare(&mut network, &file, &command, &fault) {
                     Ok(answer) if answer["status"] == "invalid" => {}
@@ -186,7 +187,7 @@ pub fn dead_end(length: usize) -> String {
 fn a_pce_remembers_where_crankback_has_failed() {
     let file = dead_end(9);
     let answer = compare(&mut Network::start(&file, None), &file, "--algo per-domain", "").unwrap();
-    let is_last = |event: &&Value| event["to"] == "PCE9" && event["type"] == "PCReq";
+    let is_last = |event: &&Value| event["to"] == "PCE-d8" && event["type"] == "PCReq";
     assert_eq!(list(&answer["trace"]).iter().filter(is_last).count(), 4);
     assert_eq!(answer["no_path"]["flags"], json!([]), "no PCE is blamed");
 }
@@ -196,11 +197,11 @@ fn the_pce_that_has_stopped_is_blamed_and_none_that_waits_for_it() {
     let file = dead_end(5).replacen('{', r#"{"timing": {"timeout": "3s"}, "#, 1);
     let network = Network::start(&file, None);
     let ask =
-        |algo| network.pces["PCE1"].ask(&file, &format!("--bandwidth 1G --algo {algo}")).json();
+        |algo| network.pces["PCE-d0"].ask(&file, &format!("--bandwidth 1G --algo {algo}")).json();
     let procedures = ["brpc", "per-domain", "drpc", "fspc", "hpce"];
     assert!(procedures.iter().all(|algo| ask(algo)["status"] == "ok"));
-    network.pces["PCE5"].freeze();
-    let address = network.pces["PCE1"].address;
+    network.pces["PCE-d4"].freeze();
+    let address = network.pces["PCE-d0"].address;
     std::thread::scope(|scope| {
         for algo in procedures {
             let (file, flags) =
@@ -209,7 +210,7 @@ fn the_pce_that_has_stopped_is_blamed_and_none_that_waits_for_it() {
                 let answer =
                     crate::support::run(&format!("compute - --format json {flags}"), file).json();
                 assert_eq!(
-                    answer["no_path"]["reason"], "PCE5 stayed silent until the timeout",
+                    answer["no_path"]["reason"], "PCE-d4 stayed silent until the timeout",
                     "{algo}"
                 );
             });

@@ -1,6 +1,6 @@
 //! The limits of docs/serve.md: what happens at each, and that the PCE serves again afterwards.
 
-use std::io::{ErrorKind, Write};
+use std::io::{ErrorKind, Read, Write};
 use std::ops::RangeInclusive;
 use std::os::unix::process::ExitStatusExt;
 use std::time::{Duration, Instant};
@@ -108,7 +108,9 @@ fn past_256_requests_in_progress_the_next_waits_until_one_ends() {
     let mut last = routers.pop().unwrap();
     last.send(REQUEST, &[requests(1..=4, T), local_request(100)].concat());
     last.0.set_read_timeout(Some(A_WHILE)).unwrap();
-    assert_eq!(last.0.peek(&mut [0]).unwrap_err().kind(), ErrorKind::WouldBlock);
+    let mut early = Vec::new();
+    assert_eq!(last.0.read_to_end(&mut early).unwrap_err().kind(), ErrorKind::WouldBlock);
+    assert!(early.chunks(4).all(|it| it == message(KEEPALIVE, &[])), "{early:?}");
     // A PCNtf that cancels request 1 frees its place, and that request is never answered.
     routers[0].send(5, &[object(2, &[0, 0, 0, 0, 0, 0, 0, 1]), object(12, &[0, 0, 1, 1])].concat());
     last.0.set_read_timeout(Some(GIVE_UP)).unwrap();

@@ -137,7 +137,7 @@ fn the_parent_is_told_the_domain_of_the_source() {
 #[test]
 fn a_candidate_says_which_of_two_entries_for_one_node_it_follows() {
     let run = three_ases("", "--algo fspc --from S --to T --max-hops 9");
-    assert!(!run.with(&["PREVIOUS-NODE 10.1.0.3", "TLV REFERENCE"]).is_empty());
+    assert!(!run.with(&["PREVIOUS-NODE 10.1.0.3", "TLV PREVIOUS-ENTRY"]).is_empty());
     assert_eq!(three_ases("", "--algo fspc --from S --to T --max-hops 6").cost(), 20);
 }
 

@@ -82,6 +82,7 @@ fn a_tree_for_a_pce_that_saw_no_request_repeats_the_request() {
           TLV STITCHER AS 65002, area 0.0.0.0
           TLV ATTEMPT 1 of 172.16.0.1
           TLV POSITION 1
+          TLV JOB 1 of 172.16.0.1, hop 1, no deadline
         END-POINTS 10.1.0.1 to 10.4.0.3 [P]";
     assert_sends("everything", &flags, &[reply]);
 }
@@ -117,7 +118,7 @@ fn hidden_hops_are_asked_for_by_key_or_by_their_ends() {
     let parts = [
         "> key 1 of 172.16.0.2 > 10.2.0.6 > 10.128.0.58 > 10.3.0.5 (loose)",
         "RP request 1, flags P [P] PATH-KEY key 1 of 172.16.0.2 [P]",
-        "TLV REFERENCE 2 END-POINTS 10.3.0.2 to 10.3.0.5 [P]",
+        "TLV LOOSE-HOP 2 END-POINTS 10.3.0.2 to 10.3.0.5 [P]",
     ];
     assert_sends("confidential", "--algo brpc --expand-keys", &parts);
 }
@@ -126,7 +127,14 @@ fn hidden_hops_are_asked_for_by_key_or_by_their_ends() {
 fn failures_say_where_they_arose() {
     let no_path = "NO-PATH the PCE chain is broken TLV NO-PATH-VECTOR drpc-chain-unavailable
         TLV CAUSE pce-down TLV ORIGIN 172.16.0.3";
-    assert_sends("confidential", "--down PCE3", &[no_path, "of 172.16.0.1 NOTIFICATION 1/1"]);
+    assert_sends(
+        "confidential",
+        "--down PCE3",
+        &[
+            no_path,
+            "TLV ATTEMPT 1 of 172.16.0.1 TLV JOB 1 of 172.16.0.1, hop 1, no deadline NOTIFICATION 1/1",
+        ],
+    );
     let relayed =
         "domain path TLV ORIGIN 172.16.0.3 TLV ATTEMPT 1 of 172.16.0.1 TLV SCOPE AS 65001,";
     assert_sends("confidential", "--unsupported PCE3", &["domain path TLV ATTEMPT", relayed]);
