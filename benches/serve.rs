@@ -2,6 +2,7 @@
 //!
 //! `cargo bench --bench serve` measures one process for the whole network, and then a process for
 //! each PCE. It fails if a request is lost or gets a wrong cost, or if memory grows. Linux only.
+//! With `-- BINARY` it first measures that other build of pcepath in the same way.
 
 use std::io::{BufRead, BufReader, Read, Write};
 use std::net::{Ipv4Addr, SocketAddr, TcpListener, TcpStream};
@@ -24,8 +25,8 @@ struct Pce {
 }
 
 impl Pce {
-    fn start(arguments: &[&str]) -> Self {
-        let mut command = Command::new(PCEPATH);
+    fn start(binary: &str, arguments: &[&str]) -> Self {
+        let mut command = Command::new(binary);
         command.args(["serve", "--format", "json"]).args(arguments);
         let mut child = command.stdout(Stdio::null()).stderr(Stdio::piped()).spawn().unwrap();
         let mut lines = BufReader::new(child.stderr.take().unwrap()).lines().map_while(Result::ok);
@@ -53,12 +54,12 @@ struct Question {
     metric: Vec<u8>,
 }
 
-fn pcepath(arguments: &[&str]) -> String {
-    String::from_utf8(Command::new(PCEPATH).args(arguments).output().unwrap().stdout).unwrap()
+fn run(binary: &str, arguments: &[&str]) -> String {
+    String::from_utf8(Command::new(binary).args(arguments).output().unwrap().stdout).unwrap()
 }
 
 fn question() -> Question {
-    let answers = pcepath(&["compute", "--format", "json", TOPOLOGY]);
+    let answers = run(PCEPATH, &["compute", "--format", "json", TOPOLOGY]);
     let answer: Value = serde_json::from_str(answers.lines().next().unwrap()).unwrap();
     let (path, ero) = (&answer["paths"][0], answer["paths"][0]["ero"].as_array().unwrap());
     let octets =
@@ -111,7 +112,7 @@ fn measure(title: &str, pces: &[Pce]) {
         let routers: Vec<_> = (0..SESSIONS).map(start).collect();
         let after_round = |_| {
             round_over.wait();
-            pces.iter().map(Pce::resident_megabytes).sum::<f64>()
+            pces.iter().map(Pce::resident_megabytes).fold(0.0, f64::max)
         };
         let memory: Vec<_> = (0..ROUNDS).map(after_round).collect();
         (Vec::from_iter(routers.into_iter().flat_map(|it| it.join().unwrap())), memory)
@@ -125,18 +126,23 @@ fn measure(title: &str, pces: &[Pce]) {
         times[times.len() / 2],
         times[times.len() * 99 / 100],
     );
-    println!("  resident MB after each fifth: {memory:.0?}");
+    println!("  resident MB of the largest process after each fifth: {memory:.0?}");
     assert_eq!(times.len(), sent, "requests were lost");
     assert!(memory[ROUNDS - 1] < 1.5 * memory[0].max(memory[1]), "memory grows");
 }
 
 fn main() {
-    measure("one process", &[Pce::start(&[TOPOLOGY, "--listen", "127.0.0.1:0"])]);
+    let others: Vec<_> = std::env::args().skip(1).filter(|word| word != "--bench").collect();
+    for binary in others.iter().map(String::as_str).chain([PCEPATH]) {
+        println!("{binary}");
+        measure("one process", &[Pce::start(binary, &[TOPOLOGY, "--listen", "127.0.0.1:0"])]);
 
-    let folder = tempfile::tempdir().unwrap();
-    let free = TcpListener::bind("127.0.41.1:0").unwrap().local_addr().unwrap().to_string();
-    let listing = pcepath(&["split", TOPOLOGY, folder.path().to_str().unwrap(), "--listen", &free]);
-    let start = |line: &str| Pce::start(&[line.rsplit_once(' ').unwrap().0]);
-    let pces: Vec<_> = listing.lines().map(start).collect();
-    measure(&format!("{} processes", pces.len()), &pces);
+        let folder = tempfile::tempdir().unwrap();
+        let free = TcpListener::bind("127.0.41.1:0").unwrap().local_addr().unwrap().to_string();
+        let listing =
+            run(binary, &["split", TOPOLOGY, folder.path().to_str().unwrap(), "--listen", &free]);
+        let start = |line: &str| Pce::start(binary, &[line.rsplit_once(' ').unwrap().0]);
+        let pces: Vec<_> = listing.lines().map(start).collect();
+        measure(&format!("{} processes", pces.len()), &pces);
+    }
 }

@@ -64,7 +64,8 @@ struct Talk<'a> {
     own: Identity<'a>,
     code_points: CodePoints,
     began: Micros,
-    /// The PCEs that the next requests are meant for.
+    /// Every request goes to the one process, but the trace names the PCE that it is meant for. These
+    /// are the PCEs of the requests that the job has made and the node has yet to send.
     meant: VecDeque<Speaker>,
     /// Which of `trace` are requests that have had no answer, by their ids.
     unanswered: Vec<(RequestId, usize)>,
@@ -195,6 +196,8 @@ impl Session {
     ) -> Result<Talk<'a>> {
         let mut talk = Talk::new(directory, code_points, self.clock.now());
         pcc.knows_one_process = true;
+        // Nobody has read the PCE's Keepalives while the session lay idle.
+        self.node.handle(&talk.own, talk.began, SERVER, Input::Alive);
         self.node.begin(&talk.own, talk.began, Some(pcc), Pcc::START);
         self.act(&mut talk, || Ended::Disconnected);
         while talk.verdict.is_none() && self.ended.is_none() {

@@ -15,8 +15,10 @@ use crate::pce::node::{Action, ConnectionId, Input, JobState, Liveness, Peer, Ta
 use crate::pce::{Node, Observation};
 use crate::pcep::codec::Codec;
 use crate::pcep::wire::numbers::{message, setup, sr_capability};
-use crate::pcep::wire::{OwnNumber, Pdu, Tlv};
-use crate::pcep::{ErrorCode, JobId, Message, NoPath, NoPathFlag, PathRequest, RequestBody};
+use crate::pcep::wire::{Object, OwnNumber, Pdu, Tlv};
+use crate::pcep::{
+    ErrorCode, JobId, Message, NoPath, NoPathFlag, PathRequest, RequestBody, RequestId,
+};
 
 /// What a host wants done, in order.
 pub enum Output<S: JobState> {
@@ -39,6 +41,8 @@ pub struct Host<S: JobState> {
     links: FxHashMap<ConnectionId, Link>,
     /// The clients' requests that are in progress.
     questions: FxHashMap<JobId, InProgress>,
+    /// Whether it has closed its sessions itself, which is no news to the operator.
+    is_stopping: bool,
     /// The time of whatever it is told next.
     pub now: Micros,
     pub outputs: Vec<Output<S>>,
@@ -72,6 +76,7 @@ impl<S: JobState> Host<S> {
             service,
             links: FxHashMap::default(),
             questions: FxHashMap::default(),
+            is_stopping: false,
             now: Micros::ZERO,
             outputs: Vec::new(),
         }
@@ -123,7 +128,7 @@ impl<S: JobState> Host<S> {
                 link.speaker = pce;
                 self.node.handle(&self.service.identity(), self.now, peer, Input::Identified(pce));
             }
-            News::Waiting => self.feed(connection, Input::Withheld, || Ended::Disconnected),
+            News::Waiting => self.feed(connection, Input::Alive, || Ended::Disconnected),
             News::Ended(ended) => self.feed(connection, ended.input(), || ended.clone()),
             News::Message(pdu, turn) => match (link.was_up, link.speaker, pdu.kind) {
                 (true, Speaker::Pcc, message::REQUEST) => {
@@ -158,7 +163,7 @@ impl<S: JobState> Host<S> {
     /// Sends a Close on every session.
     pub fn stop(&mut self) {
         self.node.close_all();
-        self.links.values_mut().for_each(|link| link.speaker = Speaker::Pcc);
+        self.is_stopping = true;
         self.act(|| Ended::Closed);
     }
 
@@ -190,7 +195,7 @@ impl<S: JobState> Host<S> {
             Err(why) => {
                 question.note(&*service, &why.reason);
                 self.send(connection, &question.refusal(&*service, &why));
-                return self.feed(connection, Input::Withheld, || Ended::Disconnected);
+                return self.feed(connection, Input::Alive, || Ended::Disconnected);
             }
         };
         let unreported = match &message {
@@ -207,26 +212,30 @@ impl<S: JobState> Host<S> {
 
     fn on_client_message(&mut self, client: Peer, pdu: &Pdu) {
         let input = match (pdu.kind, input_of(&self.codec(Speaker::Pcc, Speaker::Flat), pdu)) {
-            (_, Input::Message(Message::Cancel { id, .. })) => {
-                let is_cancelled = |it: &&mut InProgress| {
-                    it.connection == client.connection
-                        && Codec::request_id(&it.question.0) == Some(id)
-                };
-                self.questions.values_mut().filter(is_cancelled).for_each(|it| it.is_owed = false);
-                Input::Message(Message::Cancel { id, job: None, attempt: None })
+            (_, Input::Message(Message::Cancel { .. })) => {
+                let ids = pdu.objects.iter().filter_map(Object::request_id);
+                return ids.for_each(|id| self.cancel(client.connection, RequestId(id)));
             }
             // A stateless PCE has no use for state reports.
-            (message::REPORT | message::NOTIFICATION, _) => Input::Withheld,
+            (message::REPORT | message::NOTIFICATION, _) => Input::Alive,
             (message::ERROR, _) => {
                 let (kind, value) = error_numbers(pdu).unwrap_or_default();
                 let remote = self.links[&client.connection].remote;
                 self.service.note(format!("{remote} sent PCErr {kind}/{value}"));
-                Input::Withheld
+                Input::Alive
             }
             (message::REPLY, _) => Input::Unusable { id: None, code: ErrorCode::UNKNOWN_REQUEST },
             (_, input) => input,
         };
         self.feed(client.connection, input, || Ended::by(pdu));
+    }
+
+    fn cancel(&mut self, connection: ConnectionId, id: RequestId) {
+        let of_client = self.questions.values_mut().filter(|it| it.connection == connection);
+        let cancelled = of_client.filter(|it| Codec::request_id(&it.question.0) == Some(id));
+        cancelled.for_each(|it| it.is_owed = false);
+        let cancel = Message::Cancel { id, job: None, attempt: None };
+        self.feed(connection, Input::Message(cancel), || Ended::Disconnected);
     }
 
     fn on_pce_message(&mut self, from: Peer, pdu: &Pdu) {
@@ -241,12 +250,14 @@ impl<S: JobState> Host<S> {
                     self.service.limit_work(Arc::make_mut(request));
                 }
             }
-            Input::Unusable { .. } if let Err(why) = codec.decode(pdu) => {
+            Input::Unusable { .. } | Input::UnusableReply { .. }
+                if let Err(why) = codec.decode(pdu) =>
+            {
                 let name = self.service.name(from.speaker);
                 self.service.note(format!("a message from {name} is unusable: {why}"));
                 // Answering an error with an error might never end.
                 if pdu.kind == message::ERROR {
-                    input = Input::Withheld;
+                    input = Input::Alive;
                 }
             }
             _ => {}
@@ -262,7 +273,7 @@ impl<S: JobState> Host<S> {
                 Action::Connect(pce) => self.outputs.push(Output::Call(pce)),
                 Action::Disconnect(peer) => self.hang_up(peer.connection, &why()),
                 Action::Send { to, message, job, .. } => self.on_send(to, &message, job),
-                Action::Observe(job, Observation::Unlocated(router, cause)) => {
+                Action::Observe(Some(job), Observation::Unlocated(router, cause)) => {
                     let Some(asked) = self.questions.get_mut(&job) else { continue };
                     let cause = match cause {
                         NoPath::Unavailable { pce, .. } => {
@@ -351,6 +362,7 @@ impl<S: JobState> Host<S> {
         };
         let name = self.service.name(speaker);
         self.service.note(match (speaker, why) {
+            _ if self.is_stopping => return,
             (Speaker::Pcc, Ended::Closed | Ended::Disconnected) => return,
             (Speaker::Pcc, _) => format!("the session with {remote} is closed: {why}"),
             _ if was_up => format!("the session with {name} is over: {why}"),

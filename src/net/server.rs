@@ -4,7 +4,7 @@ use std::fs::File;
 use std::io::{self, ErrorKind};
 use std::net::SocketAddr;
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, LazyLock, Mutex, PoisonError};
 use std::thread::JoinHandle;
 use std::time::{Duration, SystemTime};
 
@@ -29,6 +29,11 @@ const KEY_CHECK: Duration = Duration::from_secs(10);
 /// How long to wait after a connection could not be accepted. Most likely descriptors have run out,
 /// and some will be free soon.
 const ACCEPT_AGAIN: Duration = Duration::from_millis(100);
+
+/// The size of the pool.
+static WORKERS: LazyLock<usize> = LazyLock::new(|| {
+    std::thread::available_parallelism().map_or(1, usize::from).max(limits::FEWEST_WORKERS)
+});
 
 pub struct ServerOptions {
     /// Who may connect; anyone who can, if it is empty.
@@ -87,11 +92,8 @@ fn tcp_socket(address: SocketAddr) -> io::Result<TcpSocket> {
 impl Listener {
     /// A socket with room for every session to be opened at once.
     pub fn bind(address: SocketAddr) -> io::Result<Self> {
-        let cores = std::thread::available_parallelism().map_or(1, usize::from);
-        let runtime = Builder::new_current_thread()
-            .max_blocking_threads(cores.max(limits::FEWEST_WORKERS))
-            .enable_all()
-            .build()?;
+        let runtime =
+            Builder::new_current_thread().max_blocking_threads(*WORKERS).enable_all().build()?;
         let socket = tcp_socket(address)?;
         socket.set_reuseaddr(cfg!(unix))?;
         socket.bind(address)?;
@@ -257,7 +259,8 @@ impl<S: JobState> Core<S> {
     /// Does all that the host wants done.
     fn flush(&mut self) {
         while !self.host.outputs.is_empty() {
-            let mut for_pces = FxHashMap::<ConnectionId, Vec<u8>>::default();
+            let (mut for_pces, mut tasks) =
+                (FxHashMap::<ConnectionId, Vec<u8>>::default(), Vec::new());
             for output in std::mem::take(&mut self.host.outputs) {
                 match output {
                     Output::Send { connection, bytes, is_for_pce: true } => {
@@ -272,10 +275,11 @@ impl<S: JobState> Core<S> {
                         self.hang_up(connection);
                     }
                     Output::Call(pce) => self.call(pce),
-                    Output::Run(task) => self.run(task),
+                    Output::Run(task) => tasks.push(task),
                 }
             }
             for_pces.into_iter().for_each(|(connection, bytes)| self.send(connection, bytes));
+            self.run(tasks.into_iter());
         }
     }
 
@@ -290,15 +294,23 @@ impl<S: JobState> Core<S> {
         self.host.on_news(connection, News::Ended(Ended::Disconnected));
     }
 
-    fn run(&self, mut task: Box<Task<S>>) {
-        let (service, events) = (Arc::clone(self.host.service()), self.events.clone());
-        tokio::task::spawn_blocking(move || {
-            // A panic ends one job only, and has already said so on standard error.
-            if catch_unwind(AssertUnwindSafe(|| service.run(&mut task))).is_err() {
-                task.job.abandon();
-            }
-            let _ = events.blocking_send(Event::Ran(task));
-        });
+    /// Most tasks take less time than waking a thread does. So a few threads share all of `tasks`.
+    fn run(&self, tasks: impl ExactSizeIterator<Item = Box<Task<S>>> + Send + 'static) {
+        let (threads, tasks) = (tasks.len().min(*WORKERS), Arc::new(Mutex::new(tasks)));
+        for _ in 0..threads {
+            let (service, events) = (Arc::clone(self.host.service()), self.events.clone());
+            let tasks = Arc::clone(&tasks);
+            let next = move || tasks.lock().unwrap_or_else(PoisonError::into_inner).next();
+            tokio::task::spawn_blocking(move || {
+                for mut task in std::iter::from_fn(next) {
+                    // A panic ends one job only, and has already said so on standard error.
+                    if catch_unwind(AssertUnwindSafe(|| service.run(&mut task))).is_err() {
+                        task.job.abandon();
+                    }
+                    let _ = events.blocking_send(Event::Ran(task));
+                }
+            });
+        }
     }
 
     fn call(&self, pce: Speaker) {

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::ingress::best_answer::BestAnswer;
-use super::node::{Awaits, Event, Identity, Job, JobState, Outgoing, Recipient, Task};
+use super::node::{Awaits, Envelope, Event, Identity, Job, JobState, Recipient, Task};
 use super::{Observation, Purpose, Verdict, structure_needed};
 use crate::model::{
     Cost, DataStructure, Directory, DomainId, Domains, Metric, PathSet, Procedure, Route, Router,
@@ -139,7 +139,7 @@ impl Pcc {
             to = Recipient::Speaker(Speaker::Flat);
         }
         let awaits = Some((Awaits::Reply, then));
-        job.send(Outgoing { to, message, purpose, on_behalf_of: None, awaits });
+        job.send(message, Envelope { to, purpose, on_behalf_of: None, awaits });
     }
 
     fn ask_next_part(&mut self, job: &mut Job<Continuation>, directory: &Directory) {

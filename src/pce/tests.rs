@@ -408,3 +408,15 @@ fn a_tree_of_domains_with_a_cycle_is_refused() {
     let sent = bench.input(UPSTREAM, Input::Message(Message::request(request.into(), body)));
     assert_eq!(error(&sent).2, ErrorCode::MALFORMED_OBJECT);
 }
+
+#[test]
+fn a_reply_that_cannot_be_read_ends_its_request_at_once() {
+    let simulator = three_ases("");
+    let mut bench = Bench::new(&simulator);
+    bench.relay(&REQUEST);
+    // The ERO names AS 9, which is no domain.
+    let sent = bench.feed(DOWNSTREAM, message::REPLY, &[VSPT[0], (class::ERO, "20040009")]);
+    let code = ErrorCode::UNRECOGNIZED_PARAMETER;
+    assert_eq!(error(&sent[..1]), (DOWNSTREAM, Some(RequestId(1)), code));
+    assert_eq!(error(&sent[1..]), (UPSTREAM, Some(RequestId(7)), code));
+}

@@ -140,6 +140,8 @@ pub struct Unavailable {
     /// The first such PCE, and the cost of the candidate that it was to expand.
     pub pce: Speaker,
     pub cost: Cost,
+    /// Whether that PCE was silent, and not down.
+    pub timed_out: bool,
     pub domains: Vec<DomainId>,
 }
 

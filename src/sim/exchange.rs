@@ -7,7 +7,7 @@
 use std::collections::VecDeque;
 
 use super::recorder::Recorder;
-use super::station::{self, Station};
+use super::station::{self, Station, Status, Step};
 use super::{Computing, Event, Fate, PathKeys, Simulator};
 use crate::model::{Health, Micros, Settings, Speaker};
 use crate::pce::node::{Action, ConnectionId, Input, Liveness, NEVER, Peer};
@@ -44,6 +44,7 @@ struct Seat<'a> {
     busy_until: Micros,
     /// When the queue next wakes it.
     wakes_at: Micros,
+    has_work: bool,
 }
 
 /// The speakers of one network, and the messages among them.
@@ -103,7 +104,7 @@ impl<'a> Exchange<'a> {
         let connection = ConnectionId(self.verdicts.len() as u64);
         let (to, station) =
             (Peer { speaker: Speaker::Pcc, connection }, station::client(self.simulator, pcc));
-        self.seats.push(Some(Seat { station, busy_until: at, wakes_at: at }));
+        self.seats.push(Some(Seat { station, busy_until: at, wakes_at: at, has_work: false }));
         self.verdicts.push(None);
         self.schedule(Delivery { at, from: to, to, input: None, event: 0 });
     }
@@ -123,6 +124,7 @@ impl<'a> Exchange<'a> {
         self.seats.iter().flatten().map(|seat| seat.station.job_count()).sum()
     }
 
+    #[inline]
     fn seat(&mut self, peer: Peer) -> &mut Seat<'a> {
         let index = match peer.speaker {
             Speaker::Pcc => {
@@ -135,7 +137,7 @@ impl<'a> Exchange<'a> {
             let reports_findings = self.recorder.detail.record;
             let setup = station::Setup { simulator, settings, patience, reports_findings };
             let station = setup.pce(peer.speaker, self.keys);
-            Seat { station, busy_until: Micros::ZERO, wakes_at: NEVER }
+            Seat { station, busy_until: Micros::ZERO, wakes_at: NEVER, has_work: false }
         })
     }
 
@@ -144,36 +146,34 @@ impl<'a> Exchange<'a> {
         let (seat, is_traced) = (self.seat(to), matches!(input, Some(Input::Message(_))));
         let now = at.max(seat.busy_until);
         let progress = &mut Progress { now, began: now, event, is_traced };
-        match input {
-            Some(input) => self.hand_to(to, from, input, progress),
+        let step = match input {
+            Some(input) => Step::Deliver(from, input),
             None if seat.wakes_at != at => return,
             None => {
                 seat.wakes_at = NEVER;
-                self.act(to, progress, |station| station.expire(now));
+                Step::Expire
             }
-        }
-        while self.seat(to).station.has_work() {
-            let now = progress.now;
-            self.act(to, progress, |station| station.work(now));
+        };
+        self.act(to, step, progress);
+        while self.seat(to).has_work {
+            self.act(to, Step::Work, progress);
         }
         self.seat(to).busy_until = progress.now;
     }
 
     fn hand_to(&mut self, speaker: Peer, from: Peer, input: Input, progress: &mut Progress) {
-        let now = progress.now;
-        self.act(speaker, progress, |station| station.handle(now, from, input));
+        self.act(speaker, Step::SetUp(from, input), progress);
     }
 
     /// Has `actor` take one `step`, and does what it asks.
-    fn act(&mut self, actor: Peer, progress: &mut Progress, step: impl FnOnce(&mut dyn Station)) {
+    fn act(&mut self, actor: Peer, step: Step, progress: &mut Progress) {
         let mut actions = self.spare.pop().unwrap_or_default();
-        let Seat { station, wakes_at, .. } = self.seat(actor);
-        std::mem::swap(station.actions(), &mut actions);
-        step(&mut **station);
-        std::mem::swap(station.actions(), &mut actions);
-        let at = station.next_expiry();
-        if at < *wakes_at {
-            *wakes_at = at;
+        let seat = self.seat(actor);
+        let Status { has_work, next_expiry: at } =
+            seat.station.take(step, progress.now, &mut actions);
+        seat.has_work = has_work;
+        if at < seat.wakes_at {
+            seat.wakes_at = at;
             self.schedule(Delivery {
                 at,
                 from: actor,

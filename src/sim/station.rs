@@ -6,15 +6,28 @@ use crate::model::{Confidentiality, Micros, Settings, Speaker};
 use crate::pce::node::{Action, Identity, Input, JobState, NEVER, Peer, Task};
 use crate::pce::{Node, Parent, Pcc, Pce, SegmentStore};
 
-/// [`Node`] explains these.
+pub enum Step {
+    /// An input off the queue.
+    Deliver(Peer, Input),
+    /// An input while a session is set up. That happens in the midst of the node's other actions, so
+    /// its jobs must wait.
+    SetUp(Peer, Input),
+    Expire,
+    /// Run a job, at once.
+    Work,
+}
+
+/// What a node is left with after a step.
+pub struct Status {
+    pub has_work: bool,
+    pub next_expiry: Micros,
+}
+
 pub trait Station {
-    fn handle(&mut self, now: Micros, from: Peer, input: Input);
-    fn expire(&mut self, now: Micros);
-    fn next_expiry(&self) -> Micros;
-    fn has_work(&self) -> bool;
-    /// Runs one job, at once.
-    fn work(&mut self, now: Micros);
-    fn actions(&mut self) -> &mut Vec<Action>;
+    /// Takes `step`, and goes on working until the node asks for something. That is put in `actions`,
+    /// which must be empty.
+    fn take(&mut self, step: Step, now: Micros, actions: &mut Vec<Action>) -> Status;
+
     #[cfg(test)]
     fn job_count(&self) -> usize;
 }
@@ -26,31 +39,26 @@ struct Running<'a, S: JobState, F> {
 }
 
 impl<S: JobState, F: FnMut(&mut Task<S>)> Station for Running<'_, S, F> {
-    fn handle(&mut self, now: Micros, from: Peer, input: Input) {
-        self.node.handle(&self.own, now, from, input);
-    }
-
-    fn expire(&mut self, now: Micros) {
-        self.node.expire(&self.own, now);
-    }
-
-    fn next_expiry(&self) -> Micros {
-        self.node.next_expiry()
-    }
-
-    fn has_work(&self) -> bool {
-        self.node.has_tasks()
-    }
-
-    fn work(&mut self, now: Micros) {
-        if let Some(mut task) = self.node.next_task() {
-            (self.run)(&mut task);
-            self.node.resume(&self.own, now, task);
+    fn take(&mut self, step: Step, now: Micros, actions: &mut Vec<Action>) -> Status {
+        let Self { own, node, run } = self;
+        std::mem::swap(&mut node.actions, actions);
+        let may_work = !matches!(step, Step::SetUp(..));
+        match step {
+            Step::Deliver(from, input) | Step::SetUp(from, input) => {
+                _ = node.handle(own, now, from, input)
+            }
+            Step::Expire => node.expire(own, now),
+            Step::Work => {}
         }
-    }
-
-    fn actions(&mut self) -> &mut Vec<Action> {
-        &mut self.node.actions
+        while may_work
+            && node.actions.is_empty()
+            && let Some(mut task) = node.next_task()
+        {
+            run(&mut task);
+            node.resume(own, now, task);
+        }
+        std::mem::swap(&mut node.actions, actions);
+        Status { has_work: node.has_tasks(), next_expiry: node.next_expiry() }
     }
 
     #[cfg(test)]

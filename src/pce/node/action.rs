@@ -68,8 +68,13 @@ pub enum Input {
         id: Option<RequestId>,
         code: ErrorCode,
     },
-    /// A message that the driver has dealt with or holds back. It shows that the peer is alive.
-    Withheld,
+    /// The same for the reply to the request `id`, which that error then ends.
+    UnusableReply {
+        id: RequestId,
+        code: ErrorCode,
+    },
+    /// The peer has sent a message that the driver does not pass on, or not yet.
+    Alive,
     /// Bytes that are no PCEP message.
     Malformed,
 }
@@ -79,6 +84,9 @@ impl Input {
     pub fn decoded(codec: &Codec, pdu: &Pdu) -> Self {
         match codec.decode(pdu) {
             Ok(message) => Self::Message(message),
+            Err(why) if let Some(id) = Codec::answered_id(pdu) => {
+                Self::UnusableReply { id, code: why.code() }
+            }
             Err(why) => Self::Unusable { id: Codec::request_id(pdu), code: why.code() },
         }
     }
@@ -96,7 +104,7 @@ pub enum Action {
     /// One computation, which takes the PCE's processing time.
     Compute,
     /// For reports only. No speaker ever learns of it.
-    Observe(JobId, Observation),
+    Observe(Option<JobId>, Observation),
     /// A job that this node began is over, whether or not it has answered.
     Ended(JobId),
 }

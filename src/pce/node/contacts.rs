@@ -9,7 +9,7 @@ use super::session::{Response, Session, State, Trigger};
 use super::{Action, ConnectionId, Identity, Input, JobState, Liveness, NEVER, Node, Peer, policy};
 use crate::model::{Micros, Speaker};
 use crate::pce::Purpose;
-use crate::pcep::{CloseReason, ErrorCode, JobId, Message, NoPath, PcErr, RequestId};
+use crate::pcep::{CloseReason, ErrorCode, JobId, Message, PcErr, RequestId};
 
 /// How long a PCE that did not answer a call is left alone, so that not every job waits for it.
 const RETRY_AFTER: Micros = Micros::from_secs(5);
@@ -22,10 +22,9 @@ pub(super) struct Contact<C> {
     pub current: Option<ConnectionId>,
     /// Whether the driver has been asked for a connection, and has not said what came of it.
     is_calling: bool,
-    pub left_alone_until: Micros,
     sessions_opened: u8,
     /// This speaker's rows of the table of pending requests, the oldest first.
-    pub rows: VecDeque<Box<Row<C>>>,
+    pub rows: VecDeque<Row<C>>,
     /// Whether one of them may wait for a sign of life.
     pub is_watched: bool,
 }
@@ -36,7 +35,6 @@ impl<C> Default for Contact<C> {
             sessions: SmallVec::new(),
             current: None,
             is_calling: false,
-            left_alone_until: Micros::ZERO,
             sessions_opened: 0,
             rows: VecDeque::new(),
             is_watched: false,
@@ -72,14 +70,13 @@ impl<S: JobState> Node<S> {
         self.contacts.get(&peer.speaker).and_then(state) == Some(State::Up)
     }
 
-    /// Closes every session (RFC 5440 section 6.8).
+    /// Closes every session (RFC 5440 section 6.8). The node is of no further use.
     pub fn close_all(&mut self) {
         for peer in self.peers_where(|_| true) {
             self.respond(peer, Message::Close(CloseReason::NO_EXPLANATION));
             self.actions.push(Action::Disconnect(peer));
         }
         self.contacts.clear();
-        self.jobs.clear();
     }
 
     /// Moves the session on. Returns the message if it is one for the jobs.
@@ -111,10 +108,16 @@ impl<S: JobState> Node<S> {
             }
             Input::Disconnected => _ = self.advance(own, from, Trigger::Disconnected),
             Input::Malformed => _ = self.advance(own, from, Trigger::Malformed),
-            Input::Withheld => _ = self.advance(own, from, Trigger::Message),
+            Input::Alive => _ = self.advance(own, from, Trigger::Message),
             Input::Unusable { id, code } => {
                 self.advance(own, from, Trigger::Message);
                 self.complain(own, from, id, code);
+            }
+            Input::UnusableReply { id, code } => {
+                if self.advance(own, from, Trigger::Message) {
+                    self.complain(own, from, Some(id), code);
+                    return Some(PcErr { id: Some(id), ..PcErr::new(code, own.me) }.into());
+                }
             }
             Input::Message(message) => {
                 if let Message::Open(open) = &message {
@@ -188,7 +191,7 @@ impl<S: JobState> Node<S> {
         let contact = self.contacts.entry(peer.speaker).or_default();
         let mut open = policy::open(own, greeted, contact.sessions_opened);
         contact.sessions_opened = contact.sessions_opened.wrapping_add(1);
-        let session = Session::opening(peer.connection, liveness, &mut open, self.now);
+        let session = Session::opening(peer.connection, liveness, greeted, &mut open, self.now);
         let expires = session.expires;
         contact.add(session);
         self.wake_at(expires);
@@ -224,8 +227,10 @@ impl<S: JobState> Node<S> {
     fn on_up(&mut self, own: &Identity, peer: Peer) {
         let Some(contact) = self.contacts.get_mut(&peer.speaker) else { return };
         contact.current.get_or_insert(peer.connection);
-        contact.left_alone_until = Micros::ZERO;
-        self.send_queued(own, peer.speaker);
+        self.left_alone.retain(|&(pce, _)| pce != peer.speaker);
+        if !contact.rows.is_empty() {
+            self.send_queued(own, peer.speaker);
+        }
     }
 
     fn remove_session(&mut self, peer: Peer) -> Option<Session> {
@@ -245,7 +250,7 @@ impl<S: JobState> Node<S> {
             return self.on_no_session(own, peer.speaker, timed_out);
         }
         self.abandon_requests(own, |(requester, _)| requester == peer);
-        self.fail_sent(own, peer, NoPath::Unavailable { pce: peer.speaker, timed_out });
+        self.fail_on(own, peer.speaker, Some(peer.connection), timed_out);
     }
 
     /// An attempt at a session has failed. A PCE that refuses the connection costs no time, so the
@@ -253,10 +258,11 @@ impl<S: JobState> Node<S> {
     fn on_no_session(&mut self, own: &Identity, pce: Speaker, timed_out: bool) {
         let Some(contact) = self.contacts.get_mut(&pce) else { return };
         if contact.sessions.is_empty() && !contact.is_calling {
-            if timed_out {
-                contact.left_alone_until = self.now + RETRY_AFTER;
+            if timed_out && pce != Speaker::Pcc {
+                self.left_alone.retain(|&(other, _)| other != pce);
+                self.left_alone.push((pce, self.now + RETRY_AFTER));
             }
-            self.fail_queued(own, pce, NoPath::Unavailable { pce, timed_out });
+            self.fail_on(own, pce, None, timed_out);
         }
     }
 }

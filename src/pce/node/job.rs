@@ -9,7 +9,7 @@ use super::{ConnectionId, Deadline, Peer};
 use crate::cspf::Budget;
 use crate::model::{DomainId, Speaker};
 use crate::pce::{Finding, Observation, Purpose};
-use crate::pcep::{JobId, Message, NoPath, PathRequest, RequestId};
+use crate::pcep::{Message, NoPath, PathRequest, RequestId};
 
 /// What the procedures of one kind of speaker keep in a job.
 pub trait JobState: Default + Send + 'static {
@@ -38,6 +38,9 @@ pub struct Task<S: JobState> {
     pub state: S,
 }
 
+/// A job's place in its node. Another job gets it once that one has ended.
+pub(super) type JobKey = usize;
+
 /// Whoever has asked for something, and by when.
 #[derive(Debug, Clone, Copy)]
 pub struct Requester {
@@ -65,7 +68,7 @@ pub enum Event<C> {
     Message(Requester, Message),
     /// The reply or the error that ends a request or a call, or the request itself given back.
     Answer(C, Message),
-    /// The recipient cannot be reached. The message comes back too if it never left.
+    /// The recipient cannot be reached. A request for a reply comes back too.
     Unreachable(C, NoPath, Option<Message>),
     /// What the job has [put off](Job::defer).
     Resume(C),
@@ -78,16 +81,16 @@ pub enum Event<C> {
 pub enum Awaits {
     /// The reply with the request's id.
     Reply,
-    /// Other messages, after which the job [withdraws](Job::withdraw) this one.
+    /// An answer that names the job and not the request, as DRPC's trees do. The node cannot match
+    /// that, so the job [withdraws](Job::withdraw) the request once it has come.
     Withdrawal,
     /// Any message at all, which shows that the recipient is alive.
     SignOfLife,
 }
 
-/// A message for which a session may first have to be found.
-pub struct Outgoing<C> {
+/// Where a message is to go, and what depends on it.
+pub struct Envelope<C> {
     pub to: Recipient,
-    pub message: Message,
     pub purpose: Purpose,
     /// The request that it serves. `None` at a client, whose messages name no job.
     pub on_behalf_of: Option<Requester>,
@@ -104,8 +107,8 @@ pub(super) enum Effect<C> {
         purpose: Purpose,
         deadline: Option<Deadline>,
     },
-    Send(Outgoing<C>),
-    LendId(Peer, RequestId),
+    Send(Message, Box<Envelope<C>>),
+    RepeatId(Peer, RequestId),
     Withdraw(Box<dyn Fn(&C) -> bool + Send>),
     Compute,
     Observe(Observation),
@@ -114,7 +117,8 @@ pub(super) enum Effect<C> {
 }
 
 pub struct Job<C> {
-    pub id: JobId,
+    /// Where its node keeps it.
+    pub(super) key: JobKey,
     pub me: Speaker,
     /// Whether anyone reads [`Finding`]s, which take time to make.
     pub reports_findings: bool,
@@ -145,9 +149,9 @@ impl Requester {
 }
 
 impl<C> Job<C> {
-    pub(super) fn new(id: JobId, me: Speaker) -> Self {
+    pub(super) fn new(key: JobKey, me: Speaker) -> Self {
         Self {
-            id,
+            key,
             me,
             reports_findings: false,
             budget: None,
@@ -162,7 +166,7 @@ impl<C> Job<C> {
     /// The next thing to act on. There is none while a message waits to leave, so that no message
     /// waits for a search that comes after it.
     pub fn next_event(&mut self) -> Option<Event<C>> {
-        let is_message = |it: &Effect<C>| matches!(it, Effect::Answer { .. } | Effect::Send(_));
+        let is_message = |it: &Effect<C>| matches!(it, Effect::Answer { .. } | Effect::Send(..));
         if self.effects.iter().any(is_message) {
             return None;
         }
@@ -194,8 +198,9 @@ impl<C> Job<C> {
         self.budget.is_some_and(|(left, _)| left.is_exhausted())
     }
 
-    pub fn send(&mut self, outgoing: Outgoing<C>) {
-        self.effects.push(Effect::Send(outgoing));
+    /// Sends a message, for which a session may first have to be found.
+    pub fn send(&mut self, message: Message, envelope: Envelope<C>) {
+        self.effects.push(Effect::Send(message, Box::new(envelope)));
     }
 
     /// Sends a request on behalf of `requester`. What comes of it comes with `then`.
@@ -208,13 +213,13 @@ impl<C> Job<C> {
         then: C,
     ) {
         let (on_behalf_of, awaits) = (Some(requester), Some((Awaits::Reply, then)));
-        self.send(Outgoing { to, message, purpose, on_behalf_of, awaits });
+        self.send(message, Envelope { to, purpose, on_behalf_of, awaits });
     }
 
     /// Sends the job's part at `to` a message that is simply lost if `to` cannot be reached.
     pub fn tell(&mut self, to: Speaker, message: Message, purpose: Purpose, requester: Requester) {
         let (to, on_behalf_of) = (Recipient::Speaker(to), Some(requester));
-        self.send(Outgoing { to, message, purpose, on_behalf_of, awaits: None });
+        self.send(message, Envelope { to, purpose, on_behalf_of, awaits: None });
     }
 
     /// Ends the request or the call of `requester` with `message`.
@@ -252,14 +257,14 @@ impl<C> Job<C> {
 
     /// Takes a message whose recipient has turned out to be this very PCE, as it serves the next
     /// domain too or is that domain's backup. A request becomes a call.
-    pub(super) fn take_own(&mut self, outgoing: Outgoing<C>) {
-        let Some(requester) = outgoing.on_behalf_of else { return };
+    pub(super) fn take_own(&mut self, message: Message, envelope: Envelope<C>) {
+        let Some(requester) = envelope.on_behalf_of else { return };
         let myself = Peer { speaker: self.me, connection: ConnectionId::default() };
-        let requester = match outgoing.awaits {
+        let requester = match envelope.awaits {
             Some((Awaits::Reply, then)) => self.call(requester, then),
             _ => Requester::new(myself, requester.deadline),
         };
-        self.inbox.push_back(Event::Message(requester, outgoing.message));
+        self.inbox.push_back(Event::Message(requester, message));
     }
 
     /// Goes on with `then` once the messages so far have left.
@@ -267,10 +272,10 @@ impl<C> Job<C> {
         self.deferred.push_back(Event::Resume(then));
     }
 
-    /// Has the job's later messages to `requester` repeat the id of its request, though they do
-    /// not answer it.
-    pub fn lend_id(&mut self, requester: Requester, id: RequestId) {
-        self.effects.push(Effect::LendId(requester.peer, id));
+    /// Every message needs a request id. This has the job's later ones to `requester` carry `id`,
+    /// that of its request, so that it can tell what they belong to.
+    pub fn repeat_id(&mut self, requester: Requester, id: RequestId) {
+        self.effects.push(Effect::RepeatId(requester.peer, id));
     }
 
     /// Stops waiting for the messages whose continuations are `unwanted`.

@@ -26,24 +26,28 @@ pub mod ted;
 use std::collections::VecDeque;
 
 use rustc_hash::FxHashMap;
+use slab::Slab;
 
 use super::{Discard, Observation, Purpose};
 use crate::model::{Micros, Speaker};
-use crate::pcep::{JobId, Message, NoPath, RequestId};
+use crate::pcep::{JobId, JobTag, Message, NoPath, RequestId};
 pub use action::{Action, ConnectionId, Identity, Input, Liveness, Peer};
 use contacts::Contact;
 pub use deadline::{Deadline, NEVER};
-use job::Effect;
-pub use job::{Awaits, Event, Job, JobState, Outgoing, Recipient, Requester, Task};
+pub use job::{Awaits, Envelope, Event, Job, JobState, Recipient, Requester, Task};
+use job::{Effect, JobKey};
 
 /// Jobs at rest are swept up no more often than this.
 const SWEEP: Micros = Micros::from_secs(1);
 
 pub struct Node<S: JobState> {
     contacts: FxHashMap<Speaker, Contact<S::Continuation>>,
-    jobs: FxHashMap<JobId, Slot<S>>,
+    /// The PCEs that did not answer a call, and until when no job is to wait for them again.
+    left_alone: Vec<(Speaker, Micros)>,
+    jobs: Slab<Slot<S>>,
+    keys: FxHashMap<JobId, JobKey>,
     /// The jobs that have something to act on, in the order in which they got it.
-    ready: VecDeque<JobId>,
+    ready: VecDeque<JobKey>,
     last_job: u32,
     /// The most time that it gives a request.
     patience: Micros,
@@ -57,6 +61,7 @@ pub struct Node<S: JobState> {
 
 /// What the node keeps of a job, even while the driver has the job itself.
 struct Slot<S: JobState> {
+    id: JobId,
     /// `None` while the driver runs it.
     task: Option<Box<Task<S>>>,
     /// What has come for it meanwhile.
@@ -69,8 +74,8 @@ struct Slot<S: JobState> {
     rows: usize,
     /// The PCEs that it could not reach, and so does not try again.
     outages: Vec<NoPath>,
-    /// The request ids that its messages without one of their own repeat, by session.
-    lent_ids: Vec<(Peer, RequestId)>,
+    /// By session: the request id for those of its messages that are neither request nor reply.
+    repeated_ids: Vec<(Peer, RequestId)>,
     /// It ends as soon as the driver gives it back.
     is_abandoned: bool,
 }
@@ -78,14 +83,14 @@ struct Slot<S: JobState> {
 enum Arrival<C> {
     Event(Event<C>),
     /// A message of the job's own, which has turned out to be for this very PCE.
-    Own(Outgoing<C>),
+    Own(Message, Box<Envelope<C>>),
 }
 
 impl<C> Arrival<C> {
     fn hand_to(self, job: &mut Job<C>) {
         match self {
             Self::Event(event) => job.inbox.push_back(event),
-            Self::Own(outgoing) => job.take_own(outgoing),
+            Self::Own(message, envelope) => job.take_own(message, *envelope),
         }
     }
 }
@@ -96,7 +101,9 @@ impl<S: JobState> Node<S> {
     pub fn new(patience: Micros, last_job: u32) -> Self {
         Self {
             contacts: FxHashMap::default(),
-            jobs: FxHashMap::default(),
+            left_alone: Vec::new(),
+            jobs: Slab::new(),
+            keys: FxHashMap::default(),
             ready: VecDeque::new(),
             last_job,
             patience,
@@ -123,39 +130,27 @@ impl<S: JobState> Node<S> {
         if let Some(id) = message.answers() {
             self.on_answer(own, from, id, message);
         } else if let Some(tag) = message.job() {
-            match message {
-                Message::Cancel { attempt: None, .. } => self.abandon(own, tag.id),
-                _ => {
-                    self.join(own, tag.id, from, Deadline::stated(tag, now, self.patience), message)
-                }
-            }
+            self.on_tagged(own, from, tag, message);
         } else if let Message::Cancel { id, .. } = message {
             self.abandon_requests(own, |asked| asked == (from, id));
         } else if message.is_request() {
-            let (id, deadline) = (self.next_job(own), Deadline::first(now, self.patience));
-            let slot = self.slot(own, id, deadline);
-            slot.began_by = message.id_mut().map(|request| (from, *request));
-            self.notify(id, Event::Message(Requester::new(from, deadline), message));
-            return Some(id);
+            let deadline = Deadline::first(now, self.patience);
+            let key = self.add_own_job(own, deadline);
+            self.jobs[key].began_by = message.id_mut().map(|request| (from, *request));
+            self.notify(key, Event::Message(Requester::new(from, deadline), message));
+            return Some(self.jobs[key].id);
         }
         None
     }
 
     /// Begins a job that no message has asked for, as a client's. It goes on with `first`.
-    pub fn begin(
-        &mut self,
-        own: &Identity,
-        now: Micros,
-        state: S,
-        first: S::Continuation,
-    ) -> JobId {
+    pub fn begin(&mut self, own: &Identity, now: Micros, state: S, first: S::Continuation) {
         self.now = now;
-        let id = self.next_job(own);
-        if let Some(task) = &mut self.slot(own, id, Deadline::first(now, NEVER)).task {
+        let key = self.add_own_job(own, Deadline::first(now, NEVER));
+        if let Some(task) = &mut self.jobs[key].task {
             task.state = state;
         }
-        self.notify(id, Event::Resume(first));
-        id
+        self.notify(key, Event::Resume(first));
     }
 
     pub fn has_tasks(&self) -> bool {
@@ -164,29 +159,24 @@ impl<S: JobState> Node<S> {
 
     /// A job that has something to act on. The driver must give it back.
     pub fn next_task(&mut self) -> Option<Box<Task<S>>> {
-        loop {
-            let id = self.ready.pop_front()?;
-            if let Some(task) = self.jobs.get_mut(&id).and_then(|slot| slot.task.take()) {
-                return Some(task);
-            }
-        }
+        let key = self.ready.pop_front()?;
+        self.jobs[key].task.take()
     }
 
     /// Takes back a job that the driver has run, and does what it asks.
     pub fn resume(&mut self, own: &Identity, now: Micros, mut task: Box<Task<S>>) {
         self.now = now;
-        let (id, mut effects) = (task.job.id, std::mem::take(&mut task.job.effects));
-        for effect in effects.drain(..) {
-            self.apply(own, id, effect);
+        let key = task.job.key;
+        task.job.effects.drain(..).for_each(|effect| self.apply(own, key, effect));
+        let slot = &mut self.jobs[key];
+        if !slot.arrivals.is_empty() {
+            slot.arrivals.drain(..).for_each(|arrival| arrival.hand_to(&mut task.job));
         }
-        let Some(slot) = self.jobs.get_mut(&id) else { return };
-        task.job.effects = effects;
-        slot.arrivals.drain(..).for_each(|arrival| arrival.hand_to(&mut task.job));
         if task.job.has_events() {
-            self.ready.push_back(id);
+            self.ready.push_back(key);
         }
         slot.task = Some(task);
-        self.review(own, id);
+        self.review(own, key);
     }
 
     /// When [`Self::expire`] is next to be called; [`NEVER`] if no timer runs.
@@ -199,11 +189,10 @@ impl<S: JobState> Node<S> {
         (self.now, self.next_expiry) = (now, NEVER);
         self.expire_sessions(own);
         self.expire_rows(own);
-        let overdue = self.jobs.iter().filter(|(_, slot)| slot.expires <= now);
-        let mut overdue: Vec<_> = overdue.map(|(&id, _)| id).collect();
-        overdue.sort_unstable();
-        overdue.into_iter().for_each(|id| self.review(own, id));
-        let next = self.jobs.values().map(|slot| slot.expires).filter(|&it| it > now).min();
+        for key in self.keys_where(|slot| slot.expires <= now) {
+            self.review(own, key);
+        }
+        let next = self.jobs.iter().map(|(_, slot)| slot.expires).filter(|&it| it > now).min();
         self.wake_at(next.map_or(NEVER, |next| next.max(now + SWEEP)));
     }
 
@@ -217,102 +206,112 @@ impl<S: JobState> Node<S> {
         self.next_expiry = self.next_expiry.min(time);
     }
 
-    fn next_job(&mut self, own: &Identity) -> JobId {
-        self.last_job = self.last_job.wrapping_add(1);
-        JobId { origin: own.me, number: self.last_job }
+    fn keys_where(&self, is_wanted: impl Fn(&Slot<S>) -> bool) -> Vec<JobKey> {
+        self.jobs.iter().filter(|(_, slot)| is_wanted(slot)).map(|(key, _)| key).collect()
     }
 
-    /// The slot of the job `id`, which is to last at least until `deadline`.
-    fn slot(&mut self, own: &Identity, id: JobId, deadline: Deadline) -> &mut Slot<S> {
+    fn add_own_job(&mut self, own: &Identity, deadline: Deadline) -> JobKey {
+        self.last_job = self.last_job.wrapping_add(1);
+        self.add_job(own, JobId { origin: own.me, number: self.last_job }, deadline)
+    }
+
+    fn add_job(&mut self, own: &Identity, id: JobId, deadline: Deadline) -> JobKey {
         self.wake_at(deadline.at);
-        let slot = self.jobs.entry(id).or_insert_with(|| Slot {
-            task: Some(Box::new(Task { job: Job::new(id, own.me), state: S::default() })),
+        let key = self.jobs.vacant_key();
+        self.keys.insert(id, key);
+        self.jobs.insert(Slot {
+            id,
+            task: Some(Box::new(Task { job: Job::new(key, own.me), state: S::default() })),
             arrivals: Vec::new(),
             began_by: None,
-            expires: Micros::ZERO,
+            expires: deadline.at,
             rows: 0,
             outages: Vec::new(),
-            lent_ids: Vec::new(),
+            repeated_ids: Vec::new(),
             is_abandoned: false,
-        });
-        slot.expires = slot.expires.max(deadline.at);
-        slot
+        })
     }
 
     /// Gives `message` to the job that it names. The first message of a computation starts the job.
-    fn join(
-        &mut self,
-        own: &Identity,
-        id: JobId,
-        from: Peer,
-        deadline: Deadline,
-        message: Message,
-    ) {
-        if id.origin == own.me && !self.jobs.contains_key(&id) {
-            return self
-                .actions
-                .push(Action::Observe(id, Observation::Discarding(Discard::TooLate)));
-        }
-        self.slot(own, id, deadline);
-        self.notify(id, Event::Message(Requester::new(from, deadline), message));
+    fn on_tagged(&mut self, own: &Identity, from: Peer, tag: JobTag, message: Message) {
+        let deadline = Deadline::stated(tag, self.now, self.patience);
+        let cancels_job = matches!(message, Message::Cancel { attempt: None, .. });
+        let key = match self.keys.get(&tag.id) {
+            Some(&key) if cancels_job => return self.abandon(own, key),
+            Some(&key) => key,
+            // A job that this node began has ended for good.
+            None if cancels_job || tag.id.origin == own.me => return self.discard(),
+            None => self.add_job(own, tag.id, deadline),
+        };
+        let slot = &mut self.jobs[key];
+        slot.expires = slot.expires.max(deadline.at);
+        self.notify(key, Event::Message(Requester::new(from, deadline), message));
     }
 
-    fn notify(&mut self, id: JobId, event: Event<S::Continuation>) {
-        self.deliver(id, Arrival::Event(event));
+    /// Does nothing with the message in hand.
+    fn discard(&mut self) {
+        self.actions.push(Action::Observe(None, Observation::Discarding(Discard::TooLate)));
     }
 
-    fn deliver(&mut self, id: JobId, arrival: Arrival<S::Continuation>) {
-        let Some(slot) = self.jobs.get_mut(&id) else { return };
+    #[inline]
+    fn notify(&mut self, key: JobKey, event: Event<S::Continuation>) {
+        self.deliver(key, Arrival::Event(event));
+    }
+
+    #[inline]
+    fn deliver(&mut self, key: JobKey, arrival: Arrival<S::Continuation>) {
+        let slot = &mut self.jobs[key];
         let Some(task) = &mut slot.task else { return slot.arrivals.push(arrival) };
         if !task.job.has_events() {
-            self.ready.push_back(id);
+            self.ready.push_back(key);
         }
         arrival.hand_to(&mut task.job);
     }
 
-    fn apply(&mut self, own: &Identity, id: JobId, effect: Effect<S::Continuation>) {
+    fn apply(&mut self, own: &Identity, key: JobKey, effect: Effect<S::Continuation>) {
+        let Slot { id, is_abandoned, .. } = self.jobs[key];
         match effect {
+            _ if is_abandoned => {}
             Effect::Compute => self.actions.push(Action::Compute),
-            Effect::Observe(observation) => self.actions.push(Action::Observe(id, observation)),
-            _ if self.jobs.get(&id).is_none_or(|slot| slot.is_abandoned) => {}
+            Effect::Observe(observation) => {
+                self.actions.push(Action::Observe(Some(id), observation))
+            }
             Effect::Answer { to, mut message, purpose, deadline } => {
                 message.set_job(deadline.map(|it| it.tag(id, self.now)));
                 self.send_on(to, message, purpose, Some(id));
             }
-            Effect::Send(outgoing) => self.submit(own, id, outgoing),
-            Effect::LendId(peer, request) => {
-                self.jobs.entry(id).and_modify(|slot| slot.lent_ids.push((peer, request)));
-            }
-            Effect::Withdraw(unwanted) => self.withdraw(id, unwanted),
-            Effect::Abandon => self.abandon(own, id),
+            Effect::Send(message, envelope) => self.dispatch(own, key, message, envelope, 0),
+            Effect::RepeatId(peer, request) => self.jobs[key].repeated_ids.push((peer, request)),
+            Effect::Withdraw(unwanted) => self.withdraw(key, unwanted),
+            Effect::Abandon => self.abandon(own, key),
         }
     }
 
-    /// Ends the job `id` if nothing more can happen in it.
+    /// Ends a job if nothing more can happen in it.
     ///
     /// Only the PCE that began a computation knows when it is over. Any other may be asked again,
     /// so a job there that has something to remember stays at rest until its deadline.
-    fn review(&mut self, own: &Identity, id: JobId) {
-        let Some(slot) = self.jobs.get_mut(&id) else { return };
+    fn review(&mut self, own: &Identity, key: JobKey) {
+        let slot = &mut self.jobs[key];
         let Some(task) = &mut slot.task else { return };
-        let is_overdue = slot.expires <= self.now;
-        if !slot.is_abandoned {
-            if slot.rows > 0 || task.job.has_events() {
-                return;
+        let (id, is_overdue) = (slot.id, slot.expires <= self.now);
+        if slot.is_abandoned {
+            self.ready.retain(|&ready| ready != key);
+        } else if slot.rows > 0 || task.job.has_events() {
+            return;
+        } else if task.state.is_waiting() {
+            if is_overdue {
+                self.notify(key, Event::OutOfTime);
             }
-            if task.state.is_waiting() {
-                if is_overdue {
-                    self.notify(id, Event::OutOfTime);
-                }
-                return;
-            }
-            let remembers =
-                task.state.remembers() || task.job.has_worked() || !slot.outages.is_empty();
-            if remembers && id.origin != own.me && !is_overdue {
-                return task.job.shrink();
-            }
+            return;
+        } else if id.origin != own.me
+            && !is_overdue
+            && (task.state.remembers() || task.job.has_worked() || !slot.outages.is_empty())
+        {
+            return task.job.shrink();
         }
-        self.jobs.remove(&id);
+        self.jobs.remove(key);
+        self.keys.remove(&id);
         if id.origin == own.me {
             self.actions.push(Action::Ended(id));
         }
@@ -320,22 +319,21 @@ impl<S: JobState> Node<S> {
 
     /// Ends the jobs that requests have begun, where those are `unwanted`.
     fn abandon_requests(&mut self, own: &Identity, unwanted: impl Fn((Peer, RequestId)) -> bool) {
-        let jobs = self.jobs.iter().filter(|(_, slot)| slot.began_by.is_some_and(&unwanted));
-        let mut jobs: Vec<_> = jobs.map(|(&id, _)| id).collect();
-        jobs.sort_unstable();
-        jobs.into_iter().for_each(|id| self.abandon(own, id));
+        for key in self.keys_where(|slot| slot.began_by.is_some_and(&unwanted)) {
+            self.abandon(own, key);
+        }
     }
 
     /// Ends a job whose answer nobody wants, and tells the PCEs that work for it (RFC 5440 section
     /// 7.14).
-    fn abandon(&mut self, own: &Identity, id: JobId) {
-        let Some(slot) = self.jobs.get_mut(&id) else { return };
-        slot.is_abandoned = true;
+    fn abandon(&mut self, own: &Identity, key: JobKey) {
+        self.jobs[key].is_abandoned = true;
+        let id = self.jobs[key].id;
         let job = Some(Deadline::first(self.now, Micros::ZERO).tag(id, self.now));
-        for (peer, request) in self.take_rows_of(id) {
+        for (peer, request) in self.take_rows_of(key) {
             let cancel = Message::Cancel { id: request, job, attempt: None };
             self.send_on(peer, cancel, Purpose::Cancel, Some(id));
         }
-        self.review(own, id);
+        self.review(own, key);
     }
 }

@@ -5,11 +5,15 @@
 //! RemoteOK and OpenRetry follow from the state, and are left out.
 
 use super::{ConnectionId, Liveness, NEVER};
-use crate::model::Micros;
+use crate::model::{Micros, Speaker};
 use crate::pcep::{CloseReason, DsList, ErrorCode, Message, Open, RequestId};
 
 /// The longest time between two Keepalives on a real network, in seconds.
 const LONGEST_KEEPALIVE: u8 = 5;
+/// What one real PCE announces to another, in seconds. One that has stopped is then given up well
+/// within a request's time, which leaves some for its backup.
+const PCE_KEEPALIVE: u8 = 1;
+const PCE_DEAD_TIMER: u8 = 5;
 /// How much later than its interval a Keepalive may be.
 const KEEPALIVE_SLACK: Micros = Micros::from_secs(2);
 
@@ -121,17 +125,27 @@ impl Session {
         }
     }
 
-    /// A session on a new connection. It may shorten the Keepalive interval of `own`, the Open
-    /// that is about to be sent.
-    pub fn opening(id: ConnectionId, liveness: Liveness, own: &mut Open, now: Micros) -> Self {
+    /// A session on a new connection. It may shorten the timers of `own`, the Open that is about
+    /// to be sent to `peer`.
+    pub fn opening(
+        id: ConnectionId,
+        liveness: Liveness,
+        peer: Speaker,
+        own: &mut Open,
+        now: Micros,
+    ) -> Self {
         let mut session = Self { state: State::OpenWait, liveness, ..Self::established(id, None) };
         match liveness {
             Liveness::Assumed => {}
             Liveness::DeadTimer(wait) => session.dead_timer = wait,
             Liveness::Keepalives { open_wait } => {
-                own.keepalive = own.keepalive.min(LONGEST_KEEPALIVE);
-                session.keepalive = Micros::from_secs(own.keepalive.into());
                 session.dead_timer = Micros::from_secs(own.dead_timer.into());
+                own.keepalive = own.keepalive.min(LONGEST_KEEPALIVE);
+                if let Speaker::Pce(_) | Speaker::Parent = peer {
+                    (own.keepalive, own.dead_timer) =
+                        (PCE_KEEPALIVE, own.dead_timer.min(PCE_DEAD_TIMER));
+                }
+                session.keepalive = Micros::from_secs(own.keepalive.into());
                 session.expires = now + open_wait;
             }
         }
@@ -143,16 +157,13 @@ impl Session {
     pub fn accept(&mut self, open: &Open) {
         self.ds_list = open.ds_lists.first().cloned();
         if let Liveness::Keepalives { .. } = self.liveness {
-            let announced =
-                (open.dead_timer > 0).then(|| Micros::from_secs(open.dead_timer.into()));
+            // Without Keepalives a DeadTimer means nothing (RFC 5440 section 7.3).
+            let announced = (open.keepalive > 0 && open.dead_timer > 0)
+                .then(|| Micros::from_secs(open.dead_timer.into()));
             // FRR's pathd sends Keepalives at the PCE's interval, whatever it has announced.
-            self.dead_timer = announced.unwrap_or(self.dead_timer).max(self.longest_silence());
+            self.dead_timer =
+                announced.unwrap_or(self.dead_timer).max(self.keepalive + KEEPALIVE_SLACK);
         }
-    }
-
-    /// How long a live peer can go without sending anything.
-    pub fn longest_silence(&self) -> Micros {
-        self.keepalive + KEEPALIVE_SLACK
     }
 
     /// Moves the machine on, and starts the timer of its new state.

@@ -8,7 +8,7 @@ use super::group::{Group, GroupWriter, Item, Tlvs};
 use super::{Codec, Read, Unusable, bits_if, names};
 use crate::cspf::{Candidate, CandidateId, CandidateList, Origin};
 use crate::model::{DomainId, Metric, Route, RouterId};
-use crate::pcep::wire::numbers::{class, node};
+use crate::pcep::wire::numbers::{cause, class, node};
 use crate::pcep::wire::{Body, Object, OwnList, OwnNumber, Tlv};
 use crate::pcep::{ForwardSearch, RequestId, RpFlag, Unavailable};
 
@@ -27,8 +27,10 @@ impl Codec<'_> {
     pub(super) fn write_search(&self, out: &mut GroupWriter, search: &ForwardSearch, by: Metric) {
         out.tlvs.extend(search.returns.map(|id| Tlv::Number(OwnNumber::Returns, id.0.into())));
         out.tlvs.extend(names::write_inexact(search.inexact));
-        if let Some(Unavailable { pce, cost, domains }) = &search.unavailable {
+        if let Some(Unavailable { pce, cost, timed_out, domains }) = &search.unavailable {
             out.tlvs.push(Tlv::Number(OwnNumber::Shunned, *cost));
+            let cause = Tlv::Number(OwnNumber::Cause, cause::TIMED_OUT.into());
+            out.tlvs.extend(timed_out.then_some(cause));
             let origin = [vec![self.write_speaker(*pce)], self.write_domains(domains)].concat();
             out.tlvs.push(Tlv::List(OwnList::Origin, origin));
         }
@@ -89,7 +91,8 @@ impl Codec<'_> {
         let unavailable = match (tlvs.number(OwnNumber::Shunned), tlvs.list(OwnList::Origin)) {
             (Some(cost), Some(origin)) => {
                 let (pce, domains) = (self.read_speaker(origin)?, self.read_domains(origin)?);
-                Some(Unavailable { pce, cost, domains })
+                let timed_out = tlvs.small_number(OwnNumber::Cause)? == Some(cause::TIMED_OUT);
+                Some(Unavailable { pce, cost, timed_out, domains })
             }
             _ => None,
         };

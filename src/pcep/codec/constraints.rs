@@ -439,20 +439,20 @@ fn read_goal(
 /// LSPA and BANDWIDTH, where the constraints need them.
 fn write_link_attributes(out: &mut GroupWriter, constraints: &Constraints) {
     let LinkRules { include_any, include_all, exclude_any } = &constraints.rules;
-    let lists = [exclude_any, include_any, include_all];
-    if lists.iter().any(|colors| !colors.is_empty()) {
-        let (mut masks, mut beyond_the_masks) = ([0; 3], Vec::new());
-        for (rule, colors) in lists.into_iter().enumerate() {
-            for color in colors {
-                match 1u32.checked_shl(color.0) {
-                    Some(bit) => masks[rule] |= bit,
-                    None => beyond_the_masks.push(Tlv::Number(COLOR_RULES[rule], color.0.into())),
-                }
+    // What the masks have no room for goes in TLVs.
+    let (mut masks, mut tlvs) = ([0; 3], Vec::new());
+    for (rule, colors) in [exclude_any, include_any, include_all].into_iter().enumerate() {
+        for color in colors {
+            match 1u32.checked_shl(color.0) {
+                Some(bit) => masks[rule] |= bit,
+                None => tlvs.push(Tlv::Number(COLOR_RULES[rule], color.0.into())),
             }
         }
+    }
+    if constraints.rules != LinkRules::default() {
         let ([exclude_any, include_any, include_all], setup, hold) = (masks, PRIORITY, PRIORITY);
         let lspa = Body::Lspa { exclude_any, include_any, include_all, setup, hold, flags: 0 };
-        out.push(lspa.required().with_tlvs(beyond_the_masks));
+        out.push(lspa.required().with_tlvs(tlvs));
     }
     if constraints.bandwidth != Bandwidth::ZERO {
         out.push_bandwidth(constraints.bandwidth, false);

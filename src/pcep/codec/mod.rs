@@ -15,7 +15,7 @@ mod session;
 pub use route::metric_types;
 
 use super::wire::numbers::{self, message};
-use super::wire::{Body, Object, Pdu};
+use super::wire::{Body, Object, Pdu, Tlv};
 use super::{ErrorCode, Message, RequestId, RpFlag, RpFlags};
 use crate::model::{CodePoints, Directory, Speaker};
 
@@ -109,6 +109,13 @@ impl Codec<'_> {
     pub fn request_id(pdu: &Pdu) -> Option<RequestId> {
         let first = pdu.objects.iter().find_map(Object::request_id);
         first.map(RequestId).filter(|_| pdu.kind == message::REQUEST)
+    }
+
+    /// The id of the request that `pdu` answers, if it is a reply and no part of a run of DRPC.
+    pub fn answered_id(pdu: &Pdu) -> Option<RequestId> {
+        let rp = pdu.objects.iter().find(|object| object.is_rp())?;
+        let names_job = rp.tlvs.iter().any(|tlv| matches!(tlv, Tlv::Job { .. }));
+        rp.request_id().map(RequestId).filter(|_| pdu.kind == message::REPLY && !names_job)
     }
 
     fn write_flags(&self, flags: RpFlags) -> u32 {

@@ -43,6 +43,16 @@ fn a_pce_that_is_down_breaks_the_chain_at_once() {
 }
 
 #[test]
+fn a_forward_search_goes_round_a_silent_pce_as_it_does_round_one_that_is_down() {
+    let paths = |fault| {
+        let command =
+            format!("compute example:mesh --algo fspc --format json --wire --{fault} PCE2");
+        crate::support::run(&command, "").json()["paths"].clone()
+    };
+    assert!(paths("down")[0]["cost"] == 10 && paths("silent") == paths("down"));
+}
+
+#[test]
 fn a_silent_pce_ends_in_a_timeout() {
     for (procedure, flag, _) in PROCEDURES {
         for pce in ["PCE1", "PCE2", "PCE3", "PCE4"] {

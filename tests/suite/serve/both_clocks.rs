@@ -217,3 +217,23 @@ fn the_pce_that_has_stopped_is_blamed_and_none_that_waits_for_it() {
         }
     });
 }
+
+#[test]
+fn a_backup_takes_over_from_a_pce_that_has_stopped_in_mid_session() {
+    let pces = r#"{"pces": [{"domains": "d1"}, {"id": "spare", "domains": "d1"}], "#;
+    let file = dead_end(4).replacen('{', pces, 1);
+    let network = Network::start(&file, None);
+    let address = network.pces["PCE-d0"].address;
+    let cost = |algo: &str| {
+        let flags = format!("--connect {address} --bandwidth 1G --algo {algo}");
+        crate::support::run(&format!("compute - --format json {flags}"), &file).json()["paths"][0]["cost"].as_u64()
+    };
+    let procedures = ["brpc", "drpc", "drpc --trigger direct", "fspc", "hpce", "per-domain"];
+    let healthy = procedures.map(cost);
+    network.pces["PCE-d1"].freeze();
+    let with_backup = std::thread::scope(|scope| {
+        procedures.map(|algo| scope.spawn(move || cost(algo))).map(|it| it.join().unwrap())
+    });
+    assert!(healthy[0].is_some() && with_backup == healthy, "{with_backup:?} for {healthy:?}");
+    network.pces["PCE-d0"].says("the session with PCE-d1 is over: the peer stayed silent");
+}

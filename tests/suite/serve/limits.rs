@@ -111,8 +111,9 @@ fn past_256_requests_in_progress_the_next_waits_until_one_ends() {
     let mut early = Vec::new();
     assert_eq!(last.0.read_to_end(&mut early).unwrap_err().kind(), ErrorKind::WouldBlock);
     assert!(early.chunks(4).all(|it| it == message(KEEPALIVE, &[])), "{early:?}");
-    // A PCNtf that cancels request 1 frees its place, and that request is never answered.
-    routers[0].send(5, &[object(2, &[0, 0, 0, 0, 0, 0, 0, 1]), object(12, &[0, 0, 1, 1])].concat());
+    // A PCNtf that cancels requests frees their places.
+    let rp = |id| object(2, &[0, 0, 0, 0, 0, 0, 0, id]);
+    routers[0].send(5, &[rp(99), rp(1), object(12, &[0, 0, 1, 1])].concat());
     last.0.set_read_timeout(Some(GIVE_UP)).unwrap();
     assert_eq!(last.receive().unwrap().cost(), Some(2.0));
     assert_eq!(routers[0].ask(&local_request(101)).id(), 101);

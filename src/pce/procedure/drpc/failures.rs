@@ -2,7 +2,7 @@
 
 use super::{Continuation, Place, Progress, Role, messages};
 use crate::model::{Directory, DomainId, Speaker};
-use crate::pce::node::{Awaits, Outgoing, Recipient};
+use crate::pce::node::{Awaits, Envelope, Recipient};
 use crate::pce::{ErrorKind, Observation, Pce, Purpose};
 use crate::pcep::{AttemptId, Message, NoPath, PcErr, ReplyBody, RequestId};
 
@@ -19,7 +19,7 @@ pub fn refuse(pce: &mut Pce, role: &Role, why: ErrorKind) {
     let then = role.waiting(Continuation::TellSource(requester, error.clone()));
     let (message, purpose) = (Message::Error(error), Purpose::RaiseError);
     let (on_behalf_of, awaits) = (Some(requester), Some((Awaits::SignOfLife, then)));
-    pce.job.send(Outgoing { to, message, purpose, on_behalf_of, awaits });
+    pce.job.send(message, Envelope { to, purpose, on_behalf_of, awaits });
 }
 
 /// Section 7: the run ends without further notification, and the source PCE tells its client. If
@@ -49,7 +49,7 @@ pub fn on_unreachable(pce: &mut Pce, then: Continuation, why: NoPath) {
 }
 
 /// The deadline has passed, and no PCE has said which one is missing. So the source PCE can name
-/// only itself. The others owe it nothing that it could still use.
+/// only itself. Any other PCE just forgets its part, as its reply would come too late.
 pub fn on_out_of_time(pce: &mut Pce) {
     let why = NoPath::Unavailable { pce: pce.job.me, timed_out: true };
     for Progress { role, .. } in std::mem::take(&mut pce.state.drpc.progress) {
@@ -100,7 +100,7 @@ fn cancel_others(pce: &mut Pce, source: &Role, failed: Speaker) {
         let (to, purpose) = (Recipient::Domain(domain), Purpose::Cancel);
         // It is awaited only so that the domain's backup gets it if need be.
         let awaits = Some((Awaits::SignOfLife, source.waiting(Continuation::Nothing)));
-        pce.job.send(Outgoing { to, message, purpose, on_behalf_of, awaits });
+        pce.job.send(message, Envelope { to, purpose, on_behalf_of, awaits });
     }
 }
 

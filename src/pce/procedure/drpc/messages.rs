@@ -7,7 +7,7 @@ use std::sync::Arc;
 use super::{Continuation, Place, Role, failures};
 use crate::model::{Direction, PceId, Procedure, Speaker, Trigger};
 use crate::pce::domain_pce::{self, Waiting};
-use crate::pce::node::{Awaits, Outgoing, Recipient, Requester};
+use crate::pce::node::{Awaits, Envelope, Recipient, Requester};
 use crate::pce::procedure::vspt::ComputedVspt;
 use crate::pce::{Discard, ErrorKind, Observation, Pce, Purpose, Query};
 use crate::pcep::{DrpcTarget, Inexact, Message, PcRep, Position, ReplyBody, RequestBody};
@@ -76,7 +76,7 @@ impl Role {
     ) {
         let awaits = Some((awaits, self.waiting(Continuation::Fail(Box::new(self.clone())))));
         let on_behalf_of = Some(self.query.requester);
-        pce.job.send(Outgoing { to, message, purpose, on_behalf_of, awaits });
+        pce.job.send(message, Envelope { to, purpose, on_behalf_of, awaits });
     }
 
     pub(super) fn waiting(&self, then: Continuation) -> Waiting {

@@ -151,7 +151,7 @@ pub fn resume(pce: &mut Pce, then: Continuation) {
 /// what this PCE's policy says of the request.
 pub fn on_request(pce: &mut Pce, role: Role, verdict: Result<(), ErrorKind>) {
     if !role.is_relayed() {
-        pce.job.lend_id(role.query.requester, role.query.id);
+        pce.job.repeat_id(role.query.requester, role.query.id);
     }
     let Some(role) = messages::take_part(pce, role, verdict) else { return };
     match pce.next_position(&role.position) {

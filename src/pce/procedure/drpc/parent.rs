@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::{failures, last_position};
 use crate::model::Sequence;
-use crate::pce::node::{Awaits, Outgoing, Recipient, Requester};
+use crate::pce::node::{Awaits, Envelope, Recipient, Requester};
 use crate::pce::parent::Continuation;
 use crate::pce::{Discard, Observation, Parent, Purpose, Query};
 use crate::pcep::{AttemptId, DrpcTarget, Message, NoPath, PcErr, PcRep, ReplyBody, RequestBody};
@@ -26,7 +26,7 @@ pub fn start_destination(
     let message = Message::request(request, RequestBody::Drpc { attempt, position });
     let awaits = Some((Awaits::SignOfLife, Continuation::DestinationStarted(query, attempt)));
     let purpose = Purpose::TriggerDestination;
-    parent.job.send(Outgoing { to, message, purpose, on_behalf_of, awaits });
+    parent.job.send(message, Envelope { to, purpose, on_behalf_of, awaits });
 }
 
 /// Section 8: PCE(n) cannot be reached, which the source PCE must hear.
@@ -47,6 +47,6 @@ pub fn pass_on(parent: &mut Parent, from: Requester, error: Box<PcErr>) {
     parent.job.tell(attempt.source, error.clone(), purpose, from);
     for to in others.into_iter().map(Recipient::Domain) {
         let (message, awaits) = (error.clone(), Some((Awaits::SignOfLife, Continuation::Nothing)));
-        parent.job.send(Outgoing { to, message, purpose, on_behalf_of: Some(from), awaits });
+        parent.job.send(message, Envelope { to, purpose, on_behalf_of: Some(from), awaits });
     }
 }

@@ -88,7 +88,8 @@ fn search_own_domains(
         // Cm is the node of minimum cost in the list. If the list is empty, there is no path.
         let Some((cm, domain)) = search.list.cheapest() else {
             let missing = search.unavailable.as_ref();
-            let missing = missing.map(|it| NoPath::Unavailable { pce: it.pce, timed_out: false });
+            let missing =
+                missing.map(|it| NoPath::Unavailable { pce: it.pce, timed_out: it.timed_out });
             return Some(ReplyBody::NoPath(missing.unwrap_or(NoPath::Unsatisfied)));
         };
         if !pce.serves(domain) {

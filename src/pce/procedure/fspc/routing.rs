@@ -59,7 +59,7 @@ pub fn on_transfer(pce: &mut Pce, query: Query, transfer: Message) {
     }
 }
 
-/// No session comes up with a PCE of `domain`. The draft says nothing of failures. The search goes
+/// No PCE of `domain` can be reached. The draft says nothing of failures. The search goes
 /// on without that domain, and the request says so, so that no other PCE has to find out.
 pub fn skip_unavailable_domain(
     pce: &mut Pce,
@@ -68,12 +68,13 @@ pub fn skip_unavailable_domain(
     why: NoPath,
     unsent: Message,
 ) {
-    let (Message::Request(unsent), NoPath::Unavailable { pce: missing, .. }) = (unsent, why) else {
+    let (Message::Request(unsent), NoPath::Unavailable { pce: missing, timed_out }) = (unsent, why)
+    else {
         return;
     };
     let RequestBody::Search(mut search) = unsent.body else { return };
     let cost = search.list.cheapest().map_or(0, |(cm, _)| search.list.get(cm).metrics.cost);
-    let first = Unavailable { pce: missing, cost, domains: Vec::new() };
+    let first = Unavailable { pce: missing, cost, timed_out, domains: Vec::new() };
     search.unavailable.get_or_insert(first).domains.push(domain);
     Arc::make_mut(&mut search.list).give_up_on(domain);
     on_request(pce, query, search);
