@@ -41,7 +41,10 @@ TE_SURCHARGE = 100
 CONVERGENCE_SECONDS = 75
 COMMANDS = {
     "ospf": {
-        "lsdb.txt": [f"show ip ospf database {kind}" for kind in ("router", "network", "opaque-area", "opaque-as")],
+        "lsdb.txt": [
+            f"show ip ospf database {kind}"
+            for kind in ("router", "network", "opaque-area", "opaque-as", "segment-routing")
+        ],
         "ted.json": ["show ip ospf mpls-te database json"],
     },
     "isis": {
@@ -169,18 +172,20 @@ def vtysh(home, *arguments):
 
 
 def wire_up(cleanup, interfaces, ipv6):
-    for name in [*ROUTERS, "switch"]:
+    routers = sorted({interface.router for interface in interfaces})
+    for name in [*routers, "switch"]:
         ip(f"netns add {namespace(name)}")
         cleanup.callback(ip, f"netns del {namespace(name)}")
         ip(f"-n {namespace(name)} link set lo up")
-    for a, b, _ in WIRES:
-        ip(f"-n {namespace(a)} link add name to{b} type veth peer name to{a} netns {namespace(b)}")
     switch = namespace("switch")
     ip(f"-n {switch} link add name bridge0 up type bridge")
-    for router in LAN:
-        ip(f"-n {namespace(router)} link add name lan type veth peer name port{router} netns {switch}")
-        ip(f"-n {switch} link set dev port{router} master bridge0 up")
-    for router in ROUTERS:
+    for a, b in ((interface.router, interface.peer) for interface in interfaces):
+        if b is None:
+            ip(f"-n {namespace(a)} link add name lan type veth peer name port{a} netns {switch}")
+            ip(f"-n {switch} link set dev port{a} master bridge0 up")
+        elif a < b:
+            ip(f"-n {namespace(a)} link add name to{b} type veth peer name to{a} netns {namespace(b)}")
+    for router in routers:
         ip(f"-n {namespace(router)} address add {router_id(router)}/32 dev lo")
     for interface in interfaces:
         inside, subnet, host = f"-n {namespace(interface.router)}", interface.subnet, interface.router
@@ -205,19 +210,21 @@ def start(cleanup, daemon, router, home):
         time.sleep(0.1)
 
 
-def run(protocol, folder, seed, ipv6):
-    interfaces = draw_interfaces(seed)
+@contextlib.contextmanager
+def converged(protocol, interfaces, configurations, ipv6=False):
+    """Runs the routers that `configurations` has the lines for, and gives each one's folder."""
+    # Exiting, unlike the default action, runs the clean-up.
+    for number in (signal.SIGTERM, signal.SIGHUP):
+        signal.signal(number, lambda *_: sys.exit(1))
     with contextlib.ExitStack() as cleanup:
         scratch = Path(cleanup.enter_context(tempfile.TemporaryDirectory(prefix="pcepath-lab-")))
         scratch.chmod(0o755)
-        homes = {router: scratch / f"r{router}" for router in ROUTERS}
+        homes = {router: scratch / f"r{router}" for router in configurations}
         wire_up(cleanup, interfaces, ipv6)
         for router, home in homes.items():
-            own = [interface for interface in interfaces if interface.router == router]
-            lines = ospf_configuration(router, own) if protocol == "ospf" else isis_configuration(router, own, ipv6)
             home.mkdir()
             shutil.chown(home, "frr", "frr")
-            (home / "router.conf").write_text("\n".join([*lines, ""]))
+            (home / "router.conf").write_text("\n".join([*configurations[router], ""]))
             (home / "vtysh.conf").touch()
             (home / "empty.conf").touch()
             for daemon in ("zebra", f"{protocol}d"):
@@ -227,7 +234,17 @@ def run(protocol, folder, seed, ipv6):
         for home in homes.values():
             vtysh(home, "--inputfile", home / "router.conf")
         time.sleep(CONVERGENCE_SECONDS)
+        yield homes
 
+
+def run(protocol, folder, seed, ipv6):
+    interfaces = draw_interfaces(seed)
+
+    def configuration(router):
+        own = [interface for interface in interfaces if interface.router == router]
+        return ospf_configuration(router, own) if protocol == "ospf" else isis_configuration(router, own, ipv6)
+
+    with converged(protocol, interfaces, {router: configuration(router) for router in ROUTERS}, ipv6) as homes:
         folder.mkdir(parents=True, exist_ok=True)
         for router, (ending, commands) in itertools.product(CAPTURED, COMMANDS[protocol].items()):
             shown = "".join(vtysh(homes[router], "--command", command) for command in commands)
@@ -247,9 +264,6 @@ def main():
         parser.error("--ipv6 needs isis")
     if os.geteuid() != 0:
         parser.error("only root can make network namespaces")
-    # Exiting, unlike the default action, runs the clean-up.
-    for number in (signal.SIGTERM, signal.SIGHUP):
-        signal.signal(number, lambda *_: sys.exit(1))
     run(arguments.protocol, arguments.folder, arguments.seed, arguments.ipv6)
 
 

@@ -12,7 +12,7 @@ use super::output_file::OutputFile;
 use super::serve::DEFAULT_ADDRESS;
 use super::{Exit, Streams, files};
 use crate::input::{Process, shown, write_part};
-use crate::model::{ArcId, InterfaceName, LinkId, Network, Speaker};
+use crate::model::{ArcId, LinkId, Network, Speaker};
 use crate::report::words::terminal_safe;
 use crate::sim::Addresses;
 
@@ -95,8 +95,7 @@ impl Split {
 fn ensure_numbered(network: &Network) -> Result<()> {
     let addresses = Addresses::new(network);
     let links = (0..network.links.len()).map(LinkId::new).map(ArcId::forward);
-    let is_unnumbered =
-        |&arc: &ArcId| matches!(addresses.interface(arc).name(), InterfaceName::Unnumbered { .. });
+    let is_unnumbered = |&arc: &ArcId| addresses.has_made_up_id(network, arc);
     if let Some(arc) = links.flat_map(|arc| [arc, arc.reversed()]).find(is_unnumbered) {
         bail!(
             "the link {} shares the address {} with another interface, so separate PCEs could not tell them \

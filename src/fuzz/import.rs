@@ -52,6 +52,16 @@ pub fn captures(bytes: &[u8]) {
     }
 }
 
+/// The LSPs of an IS-IS database, under the heading of IOS, of IOS XR and of NX-OS.
+pub fn cisco_isis(bytes: &[u8]) {
+    const HEADINGS: [&str; 3] = [
+        "Tag core:\nIS-IS Level-1 Link State Database:\n",
+        "IS-IS core (Level-2) Link State Database\n",
+        "IS-IS Process: core LSP database VRF: default\nIS-IS Level-2 Link State Database\n",
+    ];
+    captures(&[HEADINGS[bytes.len() % HEADINGS.len()].as_bytes(), bytes].concat());
+}
+
 /// A list of peerings between two small networks.
 pub fn peerings(bytes: &[u8]) {
     let Ok(text) = decode_text(bytes) else { return };

@@ -9,7 +9,7 @@ use super::notes::Notes;
 use super::source::{Place, Result};
 use crate::input::shown;
 use crate::input::writer::NamedTags;
-use crate::model::{Bandwidth, Micros, MplsLabel, Position, Srgb};
+use crate::model::{Bandwidth, DomainId, Micros, MplsLabel, NodeSr, Position, Routing};
 
 #[derive(Debug, Default)]
 pub struct Graph {
@@ -40,6 +40,8 @@ pub struct Vertex {
     /// What it is called, where the format has more than an id.
     pub label: Option<String>,
     pub router_id: Option<IpAddr>,
+    /// All that it claims as its own. They may repeat, and include its router id.
+    pub addresses: Vec<IpAddr>,
     pub position: Option<Position>,
     /// Its values of the attribute that `--split-by` names.
     pub groups: Vec<String>,
@@ -47,9 +49,9 @@ pub struct Vertex {
     pub domains: Vec<usize>,
     pub owner: Owner,
     pub overload: bool,
-    /// The index of its prefix SID.
-    pub sid: Option<u32>,
-    pub srgb: Option<Srgb>,
+    /// One for each of `domains`, or none.
+    pub sr: Vec<NodeSr>,
+    pub msd: Option<u32>,
 }
 
 #[derive(Debug, Default, Clone, Copy, PartialEq, Eq)]
@@ -75,6 +77,8 @@ pub struct Edge {
     pub local: Option<IpAddr>,
     pub remote: Option<IpAddr>,
     pub adj_sid: Option<MplsLabel>,
+    /// `None` is [`Routing::USUAL`]. It numbers domains as the graph does.
+    pub routing: Option<Box<Routing>>,
     /// Its place in the graph's `domains`.
     pub domain: usize,
 }
@@ -134,6 +138,14 @@ impl Edge {
     /// Replaces each vertex `v` with `numbers[v]`.
     pub fn renumber(&mut self, numbers: &[usize]) {
         (self.from, self.to) = (numbers[self.from], numbers[self.to]);
+    }
+
+    /// Gives the domains that it is also in their new numbers, and forgets those that have none.
+    pub fn renumber_domains(&mut self, number: impl Fn(DomainId) -> Option<DomainId>) {
+        if let Some(Routing { also_in, .. }) = self.routing.as_deref_mut() {
+            *also_in =
+                also_in.iter().filter_map(|&(it, metric)| Some((number(it)?, metric))).collect();
+        }
     }
 
     /// Equal for two edges that a path computation could not tell apart.

@@ -13,7 +13,7 @@ use super::pairing::{Origin, PendingLink};
 use super::source::{ImportError, Result};
 use crate::input::writer::{DemandEntry, DomainEntry, NodeEntry, NodeIndex, TopologyFile};
 use crate::input::{limits, shown};
-use crate::model;
+use crate::model::{self, DomainId, NodeSr, interface_index};
 
 #[derive(Default)]
 pub struct Merged {
@@ -54,13 +54,16 @@ pub fn merge(mut graphs: Vec<Graph>, options: &Options, notes: &mut Notes) -> Re
             .collect();
         let places = graph.domains.iter().map(|domain| merged.domain_by_name.get(&domain.name));
         let places: Vec<_> = places.map(Option::<&usize>::copied).collect();
+        let place = |domain: DomainId| places[domain.index()].map(DomainId::new);
         for mut edge in graph.edges {
             edge.renumber(&nodes);
+            edge.renumber_domains(place);
             let origin = Origin::File(places[edge.domain]);
             merged.edges.push((edge, origin));
         }
         for mut lan in graph.lans {
             lan.renumber(&nodes);
+            lan.members.iter_mut().for_each(|member| member.edge.renumber_domains(place));
             let domain = merged.domain_of_lan(&lan, places[lan.members[0].edge.domain])?;
             merged.lans.push((lan, domain));
         }
@@ -74,6 +77,7 @@ pub fn merge(mut graphs: Vec<Graph>, options: &Options, notes: &mut Notes) -> Re
     }
     merged.check_shared_nodes()?;
     merged.check_lan_sizes()?;
+    merged.settle_addresses(notes);
     merged.settle_names(options.prefix, notes);
     Ok(merged)
 }
@@ -92,6 +96,13 @@ fn make_domain_names_unique(graphs: &mut [Graph]) -> Result<()> {
     }
     make_unique(&mut domains.into_iter().map(|domain| &mut domain.name).collect::<Vec<_>>());
     Ok(())
+}
+
+/// Whether a topology can give `address` to a router, as it is written.
+fn is_host(address: IpAddr) -> bool {
+    !address.is_unspecified()
+        && interface_index(address).is_none()
+        && address.to_canonical() == address
 }
 
 impl Merged {
@@ -118,11 +129,16 @@ impl Merged {
         let entry = &mut self.topology.nodes[node];
         entry.overload |= vertex.overload;
         entry.position = entry.position.or(vertex.position);
-        (entry.sid, entry.srgb) = (entry.sid.or(vertex.sid), entry.srgb.or(vertex.srgb));
+        entry.msd = entry.msd.or(vertex.msd);
+        entry.addresses.extend(&vertex.addresses);
         match (&vertex.groups[..], &vertex.domains[..]) {
-            ([], []) => self.put(node, &domains[0].name),
-            ([], own) => own.iter().for_each(|&domain| self.put(node, &domains[domain].name)),
-            (groups, _) => groups.iter().for_each(|group| self.put(node, group)),
+            ([], []) => self.put(node, &domains[0].name, None),
+            ([], own) => {
+                for (listing, &domain) in own.iter().enumerate() {
+                    self.put(node, &domains[domain].name, vertex.sr.get(listing));
+                }
+            }
+            (groups, _) => groups.iter().for_each(|it| self.put(node, it, vertex.sr.first())),
         }
         node
     }
@@ -138,7 +154,7 @@ impl Merged {
             return node;
         }
         let node = self.add_node(vertex);
-        self.put(node, &asn.map_or("external".to_owned(), |asn| format!("AS{asn}")));
+        self.put(node, &asn.map_or("external".to_owned(), |asn| format!("AS{asn}")), None);
         notes.count_example("remote ASBRs put in a domain for their AS", vertex.name());
         node
     }
@@ -162,7 +178,7 @@ impl Merged {
         node
     }
 
-    fn put(&mut self, node: usize, name: &str) {
+    fn put(&mut self, node: usize, name: &str, sr: Option<&NodeSr>) {
         if !self.domain_by_name.contains_key(name) {
             self.add_domain(&Domain::named(name.to_owned(), false));
         }
@@ -170,6 +186,7 @@ impl Merged {
         if self.members.insert((node, domain)) {
             self.homes[node].push(domain);
             self.topology.domains[domain].nodes.push(node as NodeIndex);
+            self.topology.nodes[node].sr.extend(sr.map(|&sr| (DomainId::new(domain), sr)));
         }
     }
 
@@ -220,6 +237,35 @@ impl Merged {
             }
         }
         Ok(())
+    }
+
+    /// Leaves each node the further addresses that are its own alone, and that no link has.
+    fn settle_addresses(&mut self, notes: &mut Notes) {
+        let mut owners = HashMap::new();
+        for (node, entry) in self.topology.nodes.iter_mut().enumerate() {
+            let mut seen = HashSet::new();
+            entry
+                .addresses
+                .retain(|&it| is_host(it) && Some(it) != entry.router_id && seen.insert(it));
+            for &address in &entry.addresses {
+                let owner = self.node_by_router_id.get(&address).copied().or(Some(node));
+                owners.entry(address).or_insert(owner).take_if(|owner| *owner != node);
+            }
+        }
+        if owners.is_empty() {
+            return;
+        }
+        let members = self.lans.iter().flat_map(|(lan, _)| &lan.members).map(|it| &it.edge);
+        for edge in self.edges.iter().map(|(edge, _)| edge).chain(members) {
+            [edge.local, edge.remote].iter().flatten().for_each(|it| _ = owners.remove(it));
+        }
+        for entry in &mut self.topology.nodes {
+            for address in entry.addresses.iter().filter(|it| owners.get(it) == Some(&None)) {
+                let why = "addresses dropped, as several routers advertise them";
+                notes.count_example(why, &address.to_string());
+            }
+            entry.addresses.retain(|address| matches!(owners.get(address), Some(Some(_))));
+        }
     }
 
     fn settle_names(&mut self, prefix_all: bool, notes: &mut Notes) {

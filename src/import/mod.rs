@@ -24,7 +24,7 @@ pub use formats::FileKind;
 pub use source::{ImportError, Source};
 
 use crate::input::writer::TopologyFile;
-use crate::model::{Bandwidth, Micros, choice, counted};
+use crate::model::{Bandwidth, DomainId, Micros, choice, counted};
 use formats::Content;
 use graph::{Domain, Graph};
 use notes::Notes;
@@ -123,8 +123,10 @@ pub fn import(inputs: &[Input], options: &Options) -> Result<Imported, ImportErr
     for (lan, domain) in lans.collect::<Vec<_>>() {
         merged.topology.domains[domain].lans.push(lan);
     }
-    for (link, settled) in links.iter().zip(settled) {
-        match merged.domain_of(link) {
+    for (link, mut settled) in links.iter().zip(settled) {
+        let domain = merged.domain_of(link);
+        settled.fit_routing_to(domain.map(DomainId::new));
+        match domain {
             Some(domain) => merged.topology.domains[domain].links.push(settled),
             None => merged.topology.links.push(settled),
         }

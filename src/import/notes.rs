@@ -2,6 +2,10 @@
 
 use crate::input::shown;
 
+/// A log may hold any text, and the summary must stay short enough to read.
+const MOST_KINDS: usize = 40;
+const WORDS_OF_A_KIND: usize = 5;
+
 #[derive(Debug, Default)]
 pub struct Notes(Vec<Note>);
 
@@ -27,6 +31,20 @@ impl Notes {
         let note = self.entry(text);
         note.count += 1;
         note.example.get_or_insert_with(|| shown(example));
+    }
+
+    /// Counts a line of an advertisement that its reader does not know, under its first words.
+    pub fn count_unknown(&mut self, line: &str) {
+        let is_word = |word: &&str| word.starts_with(char::is_alphabetic);
+        let key = line.split([':', '=']).next().unwrap_or_default();
+        let words: Vec<_> =
+            key.split_whitespace().take_while(is_word).take(WORDS_OF_A_KIND).collect();
+        let text = match words[..] {
+            [] => "lines not read, of numbers alone".to_owned(),
+            _ => format!("lines not read, of the kind {}", shown(&words.join(" "))),
+        };
+        let has_room = self.0.len() < MOST_KINDS || self.0.iter().any(|note| note.text == text);
+        self.count(if has_room { &text } else { "lines not read, of further kinds" });
     }
 
     pub fn lines(&self) -> impl Iterator<Item = String> {

@@ -5,6 +5,7 @@ use std::hash::Hash;
 
 use super::graph::Edge;
 use super::notes::Notes;
+use crate::model::interface_index;
 
 /// A link whose missing values are yet to be filled in.
 #[derive(Debug)]
@@ -29,7 +30,10 @@ pub fn pair(arcs: Vec<(Edge, Origin)>, two_way: bool, notes: &mut Notes) -> Vec<
     let mut matcher = Matcher { arcs: &arcs, partners: vec![None; arcs.len()] };
     matcher
         .pass(|arc, origin| Some((origin, arc.remote?)), |arc, origin| Some((origin, arc.local?)));
-    let by_values = |arc: &Edge, origin| arc.local.is_none().then(|| (origin, arc.values()));
+    let by_values = |arc: &Edge, origin| {
+        let is_unnumbered = arc.local.is_none_or(|local| interface_index(local).is_some());
+        is_unnumbered.then(|| (origin, arc.values()))
+    };
     matcher.pass(by_values, by_values);
     matcher.pass(|_, origin| Some(origin), |_, origin| Some(origin));
     matcher.pass(|_, _| Some(()), |_, _| Some(()));

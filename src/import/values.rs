@@ -11,7 +11,7 @@ use crate::input::writer::{
     LanEntry, LinkAttributes, LinkEntry, MemberEntry, NamedTags, NodeEntry, NodeIndex,
     ReverseDirection,
 };
-use crate::model::{Bandwidth, Micros, Position};
+use crate::model::{Bandwidth, Micros, Position, Routing};
 
 /// Only files have LANs.
 const LAN_ORIGIN: Origin = Origin::File(None);
@@ -125,6 +125,7 @@ impl<'a> Values<'a> {
             bandwidth: self.bandwidth(arc, origin).unwrap_or(Bandwidth::UNLIMITED),
             delay: arc.delay.or_else(by_distance),
             tags: (tags != NamedTags::default()).then(|| Box::new(tags)),
+            routing: arc.routing.clone().filter(|routing| **routing != Routing::USUAL),
         }
     }
 
@@ -150,7 +151,9 @@ impl<'a> Values<'a> {
     fn bandwidth(&self, arc: &Edge, origin: Origin) -> Option<Bandwidth> {
         let is_peering = !matches!(origin, Origin::File(_));
         let of_peerings = self.options.peering_bandwidth.filter(|_| is_peering);
-        arc.bandwidth.or(of_peerings).or(self.options.bandwidth)
+        // Nothing can be reserved on a link that is no TE link.
+        let reservable = arc.routing.as_ref().filter(|it| !it.is_te_link).map(|_| Bandwidth::ZERO);
+        arc.bandwidth.or(of_peerings).or(self.options.bandwidth).or(reservable)
     }
 
     fn km(&self, arc: &Edge) -> Option<f64> {

@@ -120,6 +120,9 @@ impl LinkChange {
         };
         for arc in arcs {
             let link = &mut network.links[arc.link().index()];
+            if let (Attribute::IgpMetric(_), Some(both)) = (&self.attribute, &mut link.routing) {
+                both[usize::from(!arc.is_forward())].is_in_igp = true;
+            }
             let te = if arc.is_forward() { Some(&mut link.forward) } else { link.reverse.as_mut() };
             let Some(te) = te else { continue };
             match &self.attribute {

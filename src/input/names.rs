@@ -47,7 +47,7 @@ pub fn any_form<T>(text: &str, find: impl Fn(&str) -> Option<T>) -> Option<T> {
 }
 
 impl Names {
-    /// A node by its name or, failing that, by its router id.
+    /// A node by its name or, failing that, by its router id or one of its `addresses`.
     pub fn node(&self, network: &Network, text: &str) -> Result<NodeId, Invalid> {
         let find = |name: &str| self.find_node(&network.nodes, name);
         let found = any_form(text, find).or_else(|| self.find_router(network, text.parse().ok()?));
@@ -213,12 +213,9 @@ impl Names {
         self.nodes.insert_unique(hash_of(&node), node, hash_of);
     }
 
-    fn find_router(&self, network: &Network, router_id: IpAddr) -> Option<NodeId> {
-        let router_ids = self.router_ids.get_or_init(|| {
-            let nodes = network.nodes.iter().enumerate();
-            nodes.map(|(index, node)| (node.router_id, NodeId::new(index))).collect()
-        });
-        router_ids.get(&router_id).copied()
+    fn find_router(&self, network: &Network, address: IpAddr) -> Option<NodeId> {
+        let router_ids = self.router_ids.get_or_init(|| network.router_addresses().collect());
+        router_ids.get(&address).copied()
     }
 }
 

@@ -10,7 +10,7 @@ pub struct Decimal {
 }
 
 /// Why a [`Decimal`] is no `u64`.
-pub enum Unfit {
+pub enum UnfitFor {
     Fraction,
     TooLarge,
 }
@@ -22,28 +22,28 @@ impl Decimal {
 
     /// The number times ten to the power `shift`.
     #[inline]
-    pub fn shifted(self, shift: i32) -> Result<u64, Unfit> {
+    pub fn shifted(self, shift: i32) -> Result<u64, UnfitFor> {
         if self.is_zero() {
             return Ok(0);
         }
         let exponent = self.exponent.saturating_add(shift);
         let power = 10u128.checked_pow(exponent.unsigned_abs());
         let value = if exponent >= 0 {
-            power.and_then(|power| self.digits.checked_mul(power)).ok_or(Unfit::TooLarge)?
+            power.and_then(|power| self.digits.checked_mul(power)).ok_or(UnfitFor::TooLarge)?
         } else {
             let divides = |power: &u128| self.digits.is_multiple_of(*power);
-            self.digits / power.filter(divides).ok_or(Unfit::Fraction)?
+            self.digits / power.filter(divides).ok_or(UnfitFor::Fraction)?
         };
-        u64::try_from(value).map_err(|_| Unfit::TooLarge)
+        u64::try_from(value).map_err(|_| UnfitFor::TooLarge)
     }
 
     /// The same, with any fraction rounded up.
-    pub fn shifted_up(self, shift: i32) -> Result<u64, Unfit> {
+    pub fn shifted_up(self, shift: i32) -> Result<u64, UnfitFor> {
         match self.shifted(shift) {
-            Err(Unfit::Fraction) => {
+            Err(UnfitFor::Fraction) => {
                 let power = 10u128.checked_pow(self.exponent.saturating_add(shift).unsigned_abs());
                 let value = power.map_or(1, |power| self.digits.div_ceil(power));
-                u64::try_from(value).map_err(|_| Unfit::TooLarge)
+                u64::try_from(value).map_err(|_| UnfitFor::TooLarge)
             }
             whole => whole,
         }

@@ -2,7 +2,7 @@
 
 use std::net::{IpAddr, Ipv4Addr};
 
-use super::number::{Decimal, Unfit, is_infinity, leading_number};
+use super::number::{Decimal, UnfitFor, is_infinity, leading_number};
 use super::{Invalid, invalid, limits, shown, unknown};
 use crate::model::{Bandwidth, Choice, Count, DataStructure, Micros};
 
@@ -42,6 +42,10 @@ pub fn parse_positive<T: Whole + Default + PartialEq>(text: &str) -> Result<T, I
     if number == T::default() { Err(invalid!("it must be at least 1")) } else { Ok(number) }
 }
 
+pub(super) fn parse_whole_or_none(text: &str) -> Result<Option<u32>, Invalid> {
+    if is_word(text, "none") { Ok(None) } else { parse_whole(text).map(Some) }
+}
+
 /// `10G`, `2.5 Gbps`, `100Mb/s`, or a plain number of bit/s.
 pub fn parse_bandwidth(text: &str) -> Result<Bandwidth, Invalid> {
     parse_bits(text, Decimal::shifted)
@@ -55,7 +59,7 @@ pub(super) fn parse_demand(text: &str) -> Result<Bandwidth, Invalid> {
 
 fn parse_bits(
     text: &str,
-    shift: fn(Decimal, i32) -> Result<u64, Unfit>,
+    shift: fn(Decimal, i32) -> Result<u64, UnfitFor>,
 ) -> Result<Bandwidth, Invalid> {
     const EXPECTED: &str = "a bandwidth such as 10G, 2.5 Gbps, 100Mb/s or 1e9";
     const BITS: [&str; 14] = [
@@ -76,11 +80,11 @@ fn parse_bits(
         return Err(invalid!("{} is not {EXPECTED}", shown(text)));
     }
     match shift(number, zeros).map(Bandwidth) {
-        Ok(Bandwidth::UNLIMITED) | Err(Unfit::TooLarge) => {
+        Ok(Bandwidth::UNLIMITED) | Err(UnfitFor::TooLarge) => {
             Err(invalid!("{} is more than any link has (18e18 bit/s)", shown(text)))
         }
         Ok(bandwidth) => Ok(bandwidth),
-        Err(Unfit::Fraction) => {
+        Err(UnfitFor::Fraction) => {
             Err(invalid!("{} is not a whole number of bit/s; is a unit missing?", shown(text)))
         }
     }
@@ -133,12 +137,12 @@ pub fn parse_duration(text: &str) -> Result<Micros, Invalid> {
     };
     match number.shifted(zeros) {
         Ok(micros) if micros <= limits::DURATION_MICROS => Ok(Micros(micros)),
-        Ok(_) | Err(Unfit::TooLarge) => Err(invalid!(
+        Ok(_) | Err(UnfitFor::TooLarge) => Err(invalid!(
             "{} is longer than the limit of {}",
             shown(text),
             Micros(limits::DURATION_MICROS)
         )),
-        Err(Unfit::Fraction) => {
+        Err(UnfitFor::Fraction) => {
             Err(invalid!("{} is not a whole number of microseconds; round it", shown(text)))
         }
     }

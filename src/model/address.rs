@@ -34,6 +34,15 @@ pub fn as_ipv6(address: IpAddr) -> Ipv6Addr {
     }
 }
 
+/// An address in 0.0.0.0/8 stands for the index of an unnumbered interface, as it does in OSPF
+/// (RFC 2328 section 12.4.1.1).
+pub fn interface_index(address: IpAddr) -> Option<u32> {
+    match address {
+        IpAddr::V4(address) if address.octets()[0] == 0 => Some(address.to_bits()),
+        _ => None,
+    }
+}
+
 /// A TE router id.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct RouterId(Bits);

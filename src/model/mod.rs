@@ -17,10 +17,11 @@ mod policy;
 mod procedure;
 mod request;
 mod route;
+mod routing;
 mod segment_routing;
 mod units;
 
-pub use address::{Interface, InterfaceName, Router, RouterId, as_ipv6};
+pub use address::{Interface, InterfaceName, Router, RouterId, as_ipv6, interface_index};
 pub use choice::Choice;
 pub(crate) use choice::choice;
 pub use constraints::{Constraints, RecordedRoute, Rejection, TeLink};
@@ -49,5 +50,6 @@ pub use request::{
     Request,
 };
 pub use route::{Route, RouteHop, SegmentId, Shared, Way};
-pub use segment_routing::{MplsLabel, Sid, SidKind, SrRequest, Srgb};
+pub use routing::{Routing, UnfitFor};
+pub use segment_routing::{MplsLabel, NodeSr, Sid, SidKind, SrRequest, Srgb};
 pub use units::{Bandwidth, Cost, Micros};

@@ -2,14 +2,15 @@
 
 use std::borrow::Cow;
 use std::net::IpAddr;
+use std::ops::RangeInclusive;
 use std::sync::{Arc, OnceLock};
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{
     ArcId, Bandwidth, ColorId, Confidentiality, Cost, DomainId, Domains, Endpoint, Grouped, Hop,
-    Lan, LanId, LinkId, Metric, Metrics, Micros, MplsLabel, NodeId, Over, PceConfig, PceId, Router,
-    Speaker, Srgb, Srlg,
+    InterfaceName, Lan, LanId, LinkId, Metric, Metrics, Micros, MplsLabel, NodeId, NodeSr, Over,
+    PceConfig, PceId, Router, Routing, Speaker, Srgb, Srlg, interface_index,
 };
 
 #[derive(Debug, Clone)]
@@ -30,6 +31,9 @@ pub struct Network {
     pub pcc_address: IpAddr,
     /// The addresses that the file states. pcepath has made up all others.
     pub stated_addresses: Arc<FxHashSet<IpAddr>>,
+    /// In one PCE's part of a network, these ranges say instead which addresses are made up, in
+    /// its own domains and in all others.
+    pub made_up_ranges: Option<Vec<RangeInclusive<IpAddr>>>,
     /// Whether the file gives every link a delay, so that a delay of 0 is meant.
     pub states_all_delays: bool,
     /// What this run has reserved, by [`Self::bandwidth_holder`]. The links no longer have it.
@@ -42,14 +46,16 @@ pub struct Network {
 pub struct Node {
     pub name: Box<str>,
     pub router_id: IpAddr,
+    /// Those that it answers to besides its router id, such as further loopbacks.
+    pub addresses: Vec<IpAddr>,
     pub position: Option<Position>,
     pub domains: Domains,
     /// A path may start or end here but not pass through, as with the overload bit of IS-IS.
     pub overload: bool,
-    /// The index of its prefix SID.
-    pub sid: Option<u32>,
-    /// `None` takes its domain's.
-    pub srgb: Option<Srgb>,
+    /// One for each of `domains`, or none if the file says nothing of its segment routing.
+    pub sr: Box<[NodeSr]>,
+    /// The most labels that it can push.
+    pub msd: Option<u32>,
 }
 
 /// Degrees north and east.
@@ -73,6 +79,8 @@ pub struct Link {
     pub addresses: [IpAddr; 2],
     /// The adjacency SIDs that `from` and `to` give the link.
     pub adj_sids: [Option<MplsLabel>; 2],
+    /// That of each direction; `None` if both are as usual, as most are.
+    pub routing: Option<Box<[Routing; 2]>>,
     /// The LAN that this link crosses.
     pub lan: Option<LanId>,
 }
@@ -297,19 +305,40 @@ impl Network {
         self.link(arc.link()).addresses[usize::from(arc.is_forward())]
     }
 
+    /// How a message names the interface of `node` that has `address`. The name of an unnumbered
+    /// one has room for a 32-bit router id only (RFC 3477 section 4).
+    pub fn interface_name(&self, node: NodeId, address: IpAddr) -> InterfaceName {
+        match interface_index(address).map(|id| (self.node(node).router_id, id)) {
+            Some((IpAddr::V4(router), id)) => InterfaceName::Unnumbered { router, id },
+            _ => InterfaceName::Address(address),
+        }
+    }
+
     /// The address by which an ERO names `hops[index]`. It is the interface at which the link ends
     /// (RFC 5441 section 6). It is the router id for a hidden hop, and unless parallel links lead
     /// there, also for the last hop and for the one before a path key (RFC 5520 section 2.1).
+    /// An unnumbered interface goes by its router's id too.
     pub fn hop_address(&self, hops: &[Hop], index: usize) -> IpAddr {
         let names_router = hops.get(index + 1).is_none_or(|next| matches!(next.over, Over::Key(_)));
-        match hops[index].arc() {
+        match hops[index].arc().filter(|&arc| interface_index(self.interface(arc)).is_none()) {
             Some(arc) if !names_router || self.has_parallel(arc.link()) => self.interface(arc),
             _ => self.node(hops[index].node).router_id,
         }
     }
 
+    /// Every router id and further address, with its node.
+    pub fn router_addresses(&self) -> impl Iterator<Item = (IpAddr, NodeId)> + '_ {
+        let nodes = self.nodes.iter().zip((0..).map(NodeId));
+        let further =
+            nodes.clone().flat_map(|(it, id)| it.addresses.iter().map(move |&at| (at, id)));
+        nodes.map(|(node, id)| (node.router_id, id)).chain(further)
+    }
+
     pub fn is_made_up(&self, address: IpAddr) -> bool {
-        !self.stated_addresses.contains(&address)
+        match &self.made_up_ranges {
+            Some(ranges) => ranges.iter().any(|range| range.contains(&address)),
+            None => !self.stated_addresses.contains(&address),
+        }
     }
 
     pub fn joins_abrs(&self, id: LinkId) -> bool {
@@ -348,16 +377,6 @@ impl Network {
     pub fn stated_te(&self, arc: ArcId) -> Option<&Te> {
         let link = self.link(arc.link());
         if arc.is_forward() { Some(&link.forward) } else { link.reverse.as_ref() }
-    }
-
-    /// The adjacency SID that the router at an arc's start gives it.
-    pub fn adj_sid(&self, arc: ArcId) -> Option<MplsLabel> {
-        self.link(arc.link()).adj_sids[usize::from(!arc.is_forward())]
-    }
-
-    /// The block from which `node` takes the labels of the prefix SIDs of `domain`.
-    pub fn srgb(&self, node: NodeId, domain: DomainId) -> Srgb {
-        self.node(node).srgb.or(self.domain(domain).srgb).unwrap_or(Srgb::DEFAULT)
     }
 
     pub fn endpoint(&self, node: NodeId) -> Endpoint {

@@ -1,6 +1,6 @@
 //! The labels of segment routing over MPLS (RFC 8660).
 
-use super::choice;
+use super::{ArcId, DomainId, Network, NodeId, Request, choice};
 
 /// A 20-bit MPLS label.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -30,6 +30,23 @@ impl Srgb {
     /// The label of a SID index, unless the block is too small for it (RFC 8660 section 2.4).
     pub fn label(self, index: u32) -> Option<MplsLabel> {
         self.first.0.checked_add(index).map(MplsLabel).filter(|&label| label <= self.last)
+    }
+}
+
+/// A router's segment routing in one of its domains.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct NodeSr {
+    /// Without it the router can neither push nor read a label, though the IGP routes through it.
+    pub is_enabled: bool,
+    /// The index of its prefix SID.
+    pub sid: Option<u32>,
+    /// `None` takes the domain's.
+    pub srgb: Option<Srgb>,
+}
+
+impl Default for NodeSr {
+    fn default() -> Self {
+        Self { is_enabled: true, sid: None, srgb: None }
     }
 }
 
@@ -66,4 +83,45 @@ pub struct SrRequest {
 impl SrRequest {
     /// Any stack will do.
     pub const ANY: Self = Self { msd: None, accepts_made_up: true };
+}
+
+impl Network {
+    pub fn sr(&self, node: NodeId, domain: DomainId) -> NodeSr {
+        let node = self.node(node);
+        let listing = node.domains.binary_search(&domain).ok();
+        listing.and_then(|listing| node.sr.get(listing)).copied().unwrap_or_default()
+    }
+
+    /// The block from which `node` takes the labels of the prefix SIDs of `domain`.
+    pub fn srgb(&self, node: NodeId, domain: DomainId) -> Srgb {
+        self.sr(node, domain).srgb.or(self.domain(domain).srgb).unwrap_or(Srgb::DEFAULT)
+    }
+
+    /// Whether the router at an arc's start runs segment routing in the arc's domain. For a link
+    /// between domains, any of the router's will do.
+    pub fn reads_labels(&self, arc: ArcId) -> bool {
+        let (from, _) = self.ends(arc);
+        let is_enabled = |&domain: &DomainId| self.sr(from, domain).is_enabled;
+        let own = self.link(arc.link()).domain;
+        self.node(from).sr.is_empty()
+            || own
+                .as_ref()
+                .map_or_else(|| self.node(from).domains.iter().any(is_enabled), is_enabled)
+    }
+
+    /// The adjacency SID that the router at an arc's start gives it.
+    pub fn adj_sid(&self, arc: ArcId) -> Option<MplsLabel> {
+        self.link(arc.link()).adj_sids[usize::from(!arc.is_forward())]
+    }
+
+    /// `asked`, with no more labels than each of the `heads` can push.
+    pub fn within_msd(&self, asked: SrRequest, heads: impl Iterator<Item = NodeId>) -> SrRequest {
+        let own = heads.filter_map(|head| self.node(head).msd);
+        SrRequest { msd: own.chain(asked.msd).min(), ..asked }
+    }
+
+    /// What `request` asks of its labels, and what its sources can push.
+    pub fn sr_limits(&self, request: &Request) -> Option<SrRequest> {
+        request.sr.map(|sr| self.within_msd(sr, request.sources.iter().map(|source| source.node)))
+    }
 }

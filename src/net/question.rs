@@ -9,7 +9,7 @@ use crate::pce::Verdict;
 use crate::pcep::codec::{Codec, Unusable, metric_types};
 use crate::pcep::wire::numbers::{self, class, message, metric, objective, sr_capability, tlv};
 use crate::pcep::wire::{Body, Object, OwnList, Pdu, Tlv};
-use crate::pcep::{ErrorCode, Message, NoPathFlag, PathRequest, PcErr, RequestBody};
+use crate::pcep::{ErrorCode, Message, NoPathFlag, PathRequest, PcErr, ReplyBody, RequestBody};
 
 /// One request as its client has sent it, which decides the form of the answer.
 pub struct Question(pub Pdu);
@@ -136,21 +136,32 @@ impl Question {
 
     /// `message`, which ends the request, in the form that this client knows.
     pub fn reply(&self, service: &dyn Service, message: &Message) -> Vec<Pdu> {
-        let mut fragments = codec(service, Speaker::Flat).encode(message);
-        if self.is_from_router() {
-            // FRR's pathd takes no PCErr as an answer, and would wait for ever.
-            if let Message::Error(_) = message {
+        let codec = codec(service, Speaker::Flat);
+        if !self.is_from_router() {
+            return self.with_setup_type(codec.encode(message));
+        }
+        // FRR's pathd takes no PCErr as an answer, and would wait for ever.
+        let Message::Reply(mut reply) = message.clone() else { return self.no_path(service, None) };
+        if let ReplyBody::Paths(sets) = &mut reply.body {
+            let mut routes = sets.iter_mut().flat_map(|set| &mut set.paths);
+            if let Err(address) = routes.try_for_each(|route| service.name_for_router(route)) {
+                service.note(format!(
+                    "request {} gets no path, as a router cannot follow {address}; give that \
+                     interface, router or PCE an address of its own in the topology",
+                    reply.id.0
+                ));
                 return self.no_path(service, None);
             }
-            for fragment in &mut fragments {
-                let is_standard = |it: &Object| {
-                    let (class, _) = it.body.class_and_type();
-                    class < class::EXPERIMENTAL && class != class::IRO
-                };
-                fragment.objects.retain(is_standard);
-                for object in &mut fragment.objects {
-                    object.tlvs.retain(|tlv| tlv.kind() < tlv::EXPERIMENTAL);
-                }
+        }
+        let mut fragments = codec.encode(&Message::Reply(reply));
+        for fragment in &mut fragments {
+            let is_standard = |it: &Object| {
+                let (class, _) = it.body.class_and_type();
+                class < class::EXPERIMENTAL && class != class::IRO
+            };
+            fragment.objects.retain(is_standard);
+            for object in &mut fragment.objects {
+                object.tlvs.retain(|tlv| tlv.kind() < tlv::EXPERIMENTAL);
             }
         }
         self.with_setup_type(fragments)

@@ -1,10 +1,10 @@
 //! What a server needs to be told by the program that runs it.
 
 use std::collections::BTreeMap;
-use std::net::SocketAddr;
+use std::net::{IpAddr, SocketAddr};
 use std::time::Duration;
 
-use crate::model::{CodePoints, Procedure, Speaker};
+use crate::model::{CodePoints, Procedure, Route, Speaker};
 use crate::pce::Verdict;
 use crate::pce::node::{Identity, JobState, Task};
 use crate::pcep::{PathRequest, PcReq};
@@ -29,6 +29,10 @@ pub trait Service: Send + Sync + 'static {
 
     /// Adds to a client's request what a router leaves out, or says why it cannot be served.
     fn complete(&self, message: &mut PcReq) -> Result<(), String>;
+
+    /// Names the hops of `route` by addresses that a real router knows. The error is one for which
+    /// there is no such address.
+    fn name_for_router(&self, route: &mut Route) -> Result<(), IpAddr>;
 
     /// Holds `request` to this process's limits on work.
     fn limit_work(&self, request: &mut PathRequest);

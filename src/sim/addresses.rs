@@ -9,7 +9,7 @@ use super::sids::Sids;
 use crate::model::{
     ArcId, Confidentiality, Constraints, Directory, Endpoint, Filter, Grouped, Interface,
     InterfaceName, Link, LinkId, Network, NodeId, Procedure, RecordedRoute, Request, Router,
-    RouterId, Settings, TeLink, sorted_set,
+    RouterId, Settings, TeLink, interface_index, sorted_set,
 };
 use crate::pcep::{Options, PathRequest, StructureRequest};
 
@@ -17,6 +17,9 @@ use crate::pcep::{Options, PathRequest, StructureRequest};
 pub struct Addresses {
     pub directory: Directory,
     pub(super) sids: Sids,
+    /// Whether some link is unfit for something.
+    pub(super) has_unfit_links: bool,
+    /// By router id, and by each further address.
     nodes: FxHashMap<RouterId, NodeId>,
     /// By link: the interfaces at its `from` and at its `to`.
     interfaces: Vec<[Interface; 2]>,
@@ -33,11 +36,11 @@ impl Addresses {
         let (interfaces, lans) = name_interfaces(network);
         let entry = |arc| (network.ends(arc).0.index(), (end_of(&interfaces, arc), arc));
         let arcs = Grouped::new(network.nodes.len(), network.arcs().flatten().map(entry));
-        let ids = network.nodes.iter().map(|node| node.router_id.into());
         Self {
             directory: Directory::of(network),
             sids: Sids::new(network),
-            nodes: ids.zip((0..).map(NodeId)).collect(),
+            has_unfit_links: network.has_unfit_links(),
+            nodes: network.router_addresses().map(|(at, node)| (at.into(), node)).collect(),
             arcs,
             interfaces,
             lans,
@@ -48,6 +51,12 @@ impl Addresses {
     /// The interface at which an arc ends.
     pub fn interface(&self, arc: ArcId) -> Interface {
         end_of(&self.interfaces, arc)
+    }
+
+    /// Whether the interface at which an arc ends shares its address, and so goes by a made-up id.
+    pub fn has_made_up_id(&self, network: &Network, arc: ArcId) -> bool {
+        let stated = network.interface_name(network.ends(arc).1, network.interface(arc));
+        self.interface(arc) != stated.into()
     }
 
     pub fn node(&self, router: RouterId) -> Option<NodeId> {
@@ -70,10 +79,16 @@ impl Addresses {
     /// one-way link.
     pub fn te_link(&self, network: &Network, arc: ArcId) -> Option<([RouterId; 2], TeLink)> {
         let (from, to) = network.ends(arc);
+        let mut te = network.te(arc)?;
+        if self.has_unfit_links {
+            for unfit in network.unfitness(arc) {
+                Arc::make_mut(te.tags.get_or_insert_default()).colors.push(unfit.color());
+            }
+        }
         let link = TeLink {
             local: self.interface(arc.reversed()),
             remote: self.interface(arc),
-            te: network.te(arc)?,
+            te,
             lan: network.link(arc.link()).lan.map(|lan| Arc::clone(&self.lans[lan.index()])),
             is_only_link: !network.has_parallel(arc.link()),
             leaves_overloaded_router: network.node(from).overload,
@@ -114,7 +129,7 @@ impl Addresses {
             structure,
             structure_required: is_required,
             supply_structure,
-            sr,
+            sr: _,
         } = request;
         PathRequest {
             procedure,
@@ -129,7 +144,7 @@ impl Addresses {
             structure: structure.map(|structure| StructureRequest { structure, is_required }),
             supply_structure,
             accepts_loose_hops: may_hide && has_secrets && !settings.strict,
-            sr,
+            sr: network.sr_limits(request),
             options: Options::of(settings, settings.sequence_search_for(request)),
         }
     }
@@ -183,19 +198,23 @@ fn name_interfaces(network: &Network) -> (Vec<[Interface; 2]>, Vec<Arc<Vec<Inter
     let links = network.point_to_point_links();
     let members = network.lans.iter().flat_map(|lan| &lan.members);
     // Addresses mostly come in ascending runs, which a merge sort takes in one pass each.
-    let addresses =
-        links.iter().flat_map(|link| link.addresses).chain(members.map(|it| it.address));
-    let mut sorted: Vec<Interface> =
-        addresses.map(|it| InterfaceName::Address(it).into()).collect();
+    let stated = links
+        .iter()
+        .flat_map(|link| [(link.from, link.addresses[0]), (link.to, link.addresses[1])]);
+    let stated = stated.chain(members.map(|it| (it.node, it.address)));
+    let mut sorted: Vec<Interface> = stated
+        .clone()
+        .map(|(node, address)| network.interface_name(node, address).into())
+        .collect();
     sorted.sort();
     let repeated: FxHashSet<_> =
         sorted.windows(2).filter(|it| it[0] == it[1]).map(|it| it[0]).collect();
     drop(sorted);
-    let mut last_id = 0;
+    let mut last_id = stated.filter_map(|(_, address)| interface_index(address)).max().unwrap_or(0);
     let mut name = |node: NodeId, address: IpAddr| -> Interface {
-        let numbered = InterfaceName::Address(address).into();
-        if !repeated.contains(&numbered) {
-            return numbered;
+        let own = network.interface_name(node, address).into();
+        if !repeated.contains(&own) {
+            return own;
         }
         last_id += 1;
         // The subobject has room for a 32-bit router id only (RFC 3477 section 4).

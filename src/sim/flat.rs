@@ -9,7 +9,7 @@ use crate::cspf::{
 };
 use crate::model::{
     Confidentiality, Constraints, DataStructure, Direction, Goal, LinkId, NodeId, PathSet,
-    Procedure, Route, RouteHop, Router, RouterId, Settings,
+    Procedure, Route, RouteHop, Router, RouterId, Settings, UnfitFor,
 };
 use crate::pce::node::{Event, Job, Requester, Task};
 use crate::pce::{
@@ -65,7 +65,14 @@ impl<'a> Reference<'a> {
         request: &PathRequest,
         budget: &mut Budget,
     ) -> (ReplyBody, Option<Inexact>) {
-        let constraints = self.without_domains(&request.constraints);
+        let mut constraints = self.without_domains(&request.constraints);
+        if self.simulator.addresses().has_unfit_links {
+            constraints
+                .to_mut()
+                .rules
+                .exclude_any
+                .extend(UnfitFor::colors_barred(request.sr.is_some(), request.metric));
+        }
         let (sets, is_best) = match self.partitioned_for(request) {
             Some(network) => {
                 let [sources, destinations] =

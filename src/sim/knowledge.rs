@@ -37,6 +37,38 @@ fn links_by_domain(network: &Network) -> (Vec<Vec<LinkId>>, Vec<LinkId>) {
     (own_links, between)
 }
 
+/// For each domain, the links of other domains that its IGP routes over too.
+fn links_also_in(network: &Network) -> Vec<Vec<LinkId>> {
+    let mut links = vec![Vec::new(); network.domains.len()];
+    for arc in network.arcs().flatten() {
+        for (domain, _) in &network.routing(arc).also_in {
+            links[domain.index()].push(arc.link());
+        }
+    }
+    links.into_iter().map(sorted_set).collect()
+}
+
+/// All the routers of `domain`, and `links` with the metrics that its IGP gives them.
+fn igp_graph(
+    network: &Network,
+    addresses: &Addresses,
+    domain: DomainId,
+    links: impl Iterator<Item = LinkId>,
+) -> TeGraph {
+    let seen = |arc: ArcId| {
+        let (ends, mut link) = addresses.te_link(network, arc)?;
+        if network.link(arc.link()).domain != Some(domain) {
+            (link.te.igp_metric, link.te.tags) = (network.metric_also_in(arc, domain)?, None);
+        }
+        Some((ends, link))
+    };
+    let routers = network.domain(domain).nodes.iter().map(|&it| network.node(it).router_id.into());
+    TeGraph::new(
+        Graph::new(routers.collect(), links.flat_map(ArcId::both).filter_map(seen)),
+        Vec::new(),
+    )
+}
+
 /// The whole network for `flat`, with a part for each domain and no regard for policy.
 pub fn partitioned(network: &Network, addresses: &Addresses) -> Option<PartitionedGraph> {
     let (own_links, between) = links_by_domain(network);
@@ -69,6 +101,7 @@ impl Knowledge {
                 boundaries[domain.index()].push(Arc::clone(&node));
             }
         }
+        let borrowed = links_also_in(network);
         let ted = |id: DomainId| {
             let domain = network.domain(id);
             // An ABR that the domain closes is left to its other domains. An ASBR stays, as an
@@ -78,13 +111,19 @@ impl Knowledge {
             };
             let (nodes, links) =
                 (domain.nodes.iter().copied(), own_links[id.index()].iter().copied());
-            let whole = || graph((network, addresses), nodes.clone(), links.clone());
-            let igp_graph =
-                (!domain.nodes.iter().all(is_own)).then(|| TeGraph::new(whole(), Vec::new()));
-            let prefixes = nodes.clone().map(|node| addresses.sids.prefix(network, node, id));
+            let igp_differs = !domain.nodes.iter().all(is_own) || !borrowed[id.index()].is_empty();
+            let igp_links = links.clone().chain(borrowed[id.index()].iter().copied());
+            let igp_graph = igp_differs.then(|| igp_graph(network, addresses, id, igp_links));
+            let prefixes =
+                nodes.clone().filter_map(|node| addresses.sids.prefix(network, node, id));
             let sids = SidTable::new(prefixes.collect(), igp_graph);
             let graph = graph((network, addresses), nodes.filter(is_own), links);
-            Ted::new(id, graph, boundaries[id.index()].clone(), sids, domain.per_domain_only)
+            let mut ted =
+                Ted::new(id, graph, boundaries[id.index()].clone(), sids, domain.per_domain_only);
+            let mut arcs = own_links[id.index()].iter().copied().flat_map(ArcId::both);
+            ted.has_unfit_links = addresses.has_unfit_links
+                && arcs.any(|arc| network.unfitness(arc).next().is_some());
+            ted
         };
         let pce = |(config, id): (&PceConfig, PceId)| PceKnowledge {
             id,

@@ -2,8 +2,9 @@
 
 use super::{Explanation, Observer};
 use crate::model::{
-    ArcId, Bandwidth, Cost, DataStructure, DomainId, Goal, Metrics, Micros, NodeId, Path, PathSet,
-    Procedure, Rejection, Request, Sequence, SequenceSearch, Settings, Speaker, SrRequest, choice,
+    ArcId, Bandwidth, Cost, DataStructure, DomainId, Goal, Metrics, Micros, Network, NodeId, Path,
+    PathSet, Procedure, Rejection, Request, Sequence, SequenceSearch, Settings, Speaker, SrRequest,
+    choice,
 };
 use crate::pce::{Decision, ErrorKind, Purpose, TreeKind};
 use crate::pcep::{Inexact, Message, NoPath};
@@ -58,11 +59,16 @@ choice! {
 }
 
 impl Searched {
-    pub fn by(procedure: Procedure, request: &Request, settings: &Settings) -> Self {
+    pub fn by(
+        network: &Network,
+        procedure: Procedure,
+        request: &Request,
+        settings: &Settings,
+    ) -> Self {
         let finds_best_sequence = request.sequence.is_none()
             && settings.sequence_search_for(request) == SequenceSearch::Best
             && matches!(request.goal, Goal::Paths(_))
-            && request.sr.is_none_or(|limits| limits == SrRequest::ANY);
+            && network.sr_limits(request).is_none_or(|limits| limits == SrRequest::ANY);
         if finds_best_sequence || !procedure.follows_sequence() {
             Self::Network
         } else {

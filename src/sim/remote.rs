@@ -1,13 +1,14 @@
 //! Requests that come from another process, and answers that one has computed.
 
+use std::net::IpAddr;
 use std::sync::Arc;
 
 use super::recorder::Recorder;
 use super::{Computing, Detail, Event, Outcome, PathKeys, Simulator};
 use crate::model::{
     ArcId, DomainId, Endpoint, Filter, Interface, InterfaceName, Metrics, Micros, NodeId,
-    Procedure, Reoptimize, Request, Route, Router, RouterId, SegmentId, Sequence, Settings,
-    Speaker, Way, sorted_set,
+    Procedure, Reoptimize, Request, Route, RouteHop, Router, RouterId, SegmentId, Sequence,
+    Settings, Speaker, Way, sorted_set,
 };
 use crate::pce::{Observation, Segment, Verdict};
 use crate::pcep::{Message, PathRequest};
@@ -20,7 +21,8 @@ use crate::pcep::{Message, PathRequest};
 pub struct UnknownHop(RouterId);
 
 impl Simulator {
-    /// The router that has `address` as its router id, or else on an interface.
+    /// The router that has `address` as its router id or a further address, or else on an
+    /// interface.
     pub fn locate(&self, address: RouterId) -> Option<Router> {
         let (network, addresses) = (&self.network, self.addresses());
         let owner = || addresses.owner(network, InterfaceName::Address(address.address()).into());
@@ -97,6 +99,45 @@ impl Simulator {
     ) -> (Verdict, Outcome) {
         let (recorder, verdict, time) = self.exchange(request, asked, settings, detail, &mut keys);
         (verdict.clone(), recorder.finish(&self.network, request, verdict, time))
+    }
+
+    /// Rewrites `route` for a real router, which cannot follow an address that pcepath made up. The
+    /// error is one that remains.
+    pub fn without_made_up_addresses(&self, route: &mut Route) -> Result<(), IpAddr> {
+        let (network, addresses) = (&self.network, self.addresses());
+        // Labels are sent without addresses, and no real router has a made-up id.
+        if route.sids().next().is_some() || network.is_made_up(route.start.address()) {
+            return Ok(());
+        }
+        let mut at = addresses.node(route.start);
+        for hop in &mut route.hops {
+            let mut arcs = at.map_or(&[][..], |node| addresses.arcs_from(node)).iter();
+            let arc = arcs.find(|&&(end, _)| Some(end) == hop.interface()).map(|&(_, arc)| arc);
+            at = arc.map(|arc| network.ends(arc).1).or_else(|| addresses.node(hop.router?));
+            // Of another process's domain, only what the hop itself says is known.
+            let router = at.map(|node| network.node(node).router_id.into()).or(hop.router);
+            let is_only_link =
+                arc.map_or(hop.is_only_link, |arc| !network.has_parallel(arc.link()));
+            let made_up = match hop.interface().map(Interface::name) {
+                Some(InterfaceName::Address(address)) => {
+                    network.is_made_up(address).then_some(address)
+                }
+                Some(InterfaceName::Unnumbered { router, .. }) => {
+                    let is_made_up = arc.is_some_and(|arc| addresses.has_made_up_id(network, arc));
+                    (is_made_up || network.is_made_up(router.into())).then_some(router.into())
+                }
+                None => None,
+            };
+            if let Some(address) = made_up {
+                // The router id will do where no other link leads there (RFC 3209 section 4.3.3).
+                *hop = RouteHop::to(router.filter(|_| is_only_link).ok_or(address)?, Way::OnlyLink);
+            }
+            let hider =
+                if let Way::Key(key) = hop.way { Some(network.pce(key.pce).address) } else { None };
+            let mut sent = hop.router.map(RouterId::address).into_iter().chain(hider);
+            sent.find(|&address| network.is_made_up(address)).map_or(Ok(()), Err)?;
+        }
+        Ok(())
     }
 
     /// The outcome of a request that another process has answered. `trace` is what this one sent and

@@ -3,7 +3,7 @@
 
 use rustc_hash::FxHashSet;
 
-use crate::model::{ArcId, DomainId, MplsLabel, Network, NodeId, Sid, SidKind, Srgb};
+use crate::model::{ArcId, DomainId, MplsLabel, Network, Node, NodeId, Sid, SidKind, Srgb};
 use crate::pce::PrefixSid;
 
 /// Each router's made-up adjacency SIDs count from here, where many routers' local block starts.
@@ -11,7 +11,8 @@ const FIRST_ADJACENCY: u32 = 15_000;
 
 #[derive(Debug)]
 pub struct Sids {
-    /// By node. A made-up index is unique in the whole network, so it also suits an ABR.
+    /// By node: its index where it states none. That is unique in the whole network, so it also
+    /// suits an ABR.
     indexes: Vec<u32>,
     /// By link: those that its `from` and its `to` give it.
     adjacencies: Vec<[Sid; 2]>,
@@ -22,7 +23,8 @@ impl Sids {
         let stated = |arc| Some((network.ends(arc).0, network.adj_sid(arc)?));
         let stated: FxHashSet<_> = network.arcs().flatten().filter_map(stated).collect();
         let indexes = assign_indexes(network, &stated);
-        let highest_index = indexes.iter().copied().max().unwrap_or(0);
+        let highest_index =
+            indexes.iter().copied().chain(stated_indexes(network)).max().unwrap_or(0);
         let is_taken = |node, label| {
             // Of a block without an end, only the part that the indexes reach is in use.
             let holds = |srgb: Srgb| match index_of(label, srgb) {
@@ -34,6 +36,7 @@ impl Sids {
         let mut next = vec![FIRST_ADJACENCY; network.nodes.len()];
         let mut adjacency = |arc| {
             let (node, stated) = (network.ends(arc).0, network.adj_sid(arc));
+            let stated = stated.filter(|_| network.reads_labels(arc));
             let label = stated.unwrap_or_else(|| {
                 let next = &mut next[node.index()];
                 let mut labels = (*next..=MplsLabel::HIGHEST.0).map(MplsLabel);
@@ -50,15 +53,20 @@ impl Sids {
         self.adjacencies[arc.link().index()][usize::from(!arc.is_forward())]
     }
 
-    /// What `node` advertises in `domain`.
-    pub fn prefix(&self, network: &Network, node: NodeId, domain: DomainId) -> PrefixSid {
-        PrefixSid {
+    /// What `node` advertises in `domain`; `None` if it runs no segment routing there.
+    pub fn prefix(&self, network: &Network, node: NodeId, domain: DomainId) -> Option<PrefixSid> {
+        let sr = network.sr(node, domain);
+        sr.is_enabled.then(|| PrefixSid {
             router: network.node(node).router_id.into(),
-            index: self.indexes[node.index()],
-            is_made_up: network.node(node).sid.is_none(),
+            index: sr.sid.unwrap_or(self.indexes[node.index()]),
+            is_made_up: sr.sid.is_none(),
             srgb: network.srgb(node, domain),
-        }
+        })
     }
+}
+
+fn stated_indexes(network: &Network) -> impl Iterator<Item = u32> + '_ {
+    network.nodes.iter().flat_map(|node| &node.sr).filter_map(|sr| sr.sid)
 }
 
 fn blocks(network: &Network, node: NodeId) -> impl Iterator<Item = Srgb> + '_ {
@@ -72,10 +80,14 @@ fn index_of(label: MplsLabel, srgb: Srgb) -> Option<u32> {
 /// Nodes without a `sid` get the free indexes from 1, in the file's order. An index is not free if
 /// its label is one of the stated `adjacencies` at some router.
 fn assign_indexes(network: &Network, adjacencies: &FxHashSet<(NodeId, MplsLabel)>) -> Vec<u32> {
-    let mut taken: FxHashSet<_> = network.nodes.iter().filter_map(|node| node.sid).collect();
+    let mut taken: FxHashSet<_> = stated_indexes(network).collect();
     for &(node, label) in adjacencies {
         taken.extend(blocks(network, node).filter_map(|srgb| index_of(label, srgb)));
     }
     let mut free = (1..).filter(|index| !taken.contains(index));
-    network.nodes.iter().filter_map(|node| node.sid.or_else(|| free.next())).collect()
+    let index = |node: &Node| {
+        let in_every_domain = node.sr.iter().map(|sr| sr.sid).min().flatten();
+        in_every_domain.or_else(|| free.next())
+    };
+    network.nodes.iter().filter_map(index).collect()
 }

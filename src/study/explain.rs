@@ -4,7 +4,7 @@
 use super::{cheaper, has_searched_fully, sharing};
 use crate::model::{
     ArcId, Bandwidth, Bounds, Choice, Constraint, Constraints, ExistingPath, Goal, Metrics, Micros,
-    PathSet, Procedure, Request, Sequence, SequenceSearch, Settings, Stitch, TeLink,
+    PathSet, Procedure, Request, Sequence, SequenceSearch, Settings, SrRequest, Stitch, TeLink,
 };
 use crate::pcep::NoPath;
 use crate::sim::{
@@ -108,7 +108,8 @@ fn why(
         ..*settings
     };
     let inquiry = Inquiry { simulator, procedure: outcome.procedure, settings, stopped_at };
-    let mut request = Request { sr: None, ..request.clone() };
+    // Labels decide which links a path may use, but a probe takes any stack.
+    let mut request = Request { sr: request.sr.map(|_| SrRequest::ANY), ..request.clone() };
     if let Goal::Paths(_) = request.goal {
         request.goal = Goal::BEST_PATH;
     }
@@ -184,6 +185,8 @@ impl Inquiry<'_> {
             Answer::Paths(mut sets) => {
                 Ok(Found { set: sets.swap_remove(0), arcs: outcome.occupied })
             }
+            // The source's own `msd` holds for a probe too.
+            Answer::NoPath(NoPath::TooDeep(_)) => Err(NotFound::Inconclusive),
             Answer::NoPath(_) if has_searched_fully(&outcome) => Err(NotFound::Certain),
             Answer::NoPath(_) | Answer::Error(_) => Err(NotFound::Inconclusive),
         }

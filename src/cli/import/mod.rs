@@ -19,7 +19,7 @@ const DOMAINS: &str = "Domains";
 const VALUES: &str = "Values";
 const EXAMPLES: &str = "\
 Formats, recognised by content: GraphML, GML, node-link JSON, edge lists, Rocketfuel,
-REPETITA, SNDlib (native and XML), and routers' databases: OSPF (FRR, Cisco), IS-IS (FRR),
+REPETITA, SNDlib (native and XML), and routers' databases: OSPF and IS-IS (FRR, Cisco),
 Junos's TED and FRR's TE database JSON.
 
 Examples:

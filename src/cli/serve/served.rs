@@ -1,5 +1,6 @@
 //! What a process serves: a whole network, or one PCE's part of it.
 
+use std::net::IpAddr;
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -7,8 +8,8 @@ use anyhow::{Result, ensure};
 
 use crate::input::Process;
 use crate::model::{
-    Confidentiality, Directory, Domains, Network, PceId, Procedure, Request, Router, Settings,
-    Speaker, sorted_set,
+    Confidentiality, Directory, Domains, Network, PceId, Procedure, Request, Route, Router,
+    Settings, Speaker, sorted_set,
 };
 use crate::net::{Profile, Runs, Service};
 use crate::pce::node::{Event, Identity, Job, Requester, Task};
@@ -206,6 +207,13 @@ impl Service for Served {
         if sequence.is_some_and(|domains| domains.windows(2).any(|it| it[0] == it[1])) {
             return Err("its sequence names a domain twice in a row".into());
         }
+        let (addresses, network) = (self.simulator.addresses(), self.network());
+        let heads = asked.sources.iter().filter_map(|source| addresses.node(source.id));
+        asked.sr = asked.sr.map(|sr| network.within_msd(sr, heads));
+        let excluded = &mut asked.constraints.exclude_routers;
+        let by_router_id =
+            |&it| addresses.node(it).map_or(it, |node| network.node(node).router_id.into());
+        *excluded = sorted_set(excluded.iter().map(by_router_id).collect());
         if asked.procedure == Procedure::Flat {
             let (request, own) =
                 (self.simulator.named(&asked, sequence.cloned()), &self.options.settings);
@@ -219,6 +227,10 @@ impl Service for Served {
         message.body = RequestBody::Path(sequence);
         let (request, settings) = self.named(message);
         self.simulator.check(&request, message.request.procedure, &settings).map_err(|it| it.0)
+    }
+
+    fn name_for_router(&self, route: &mut Route) -> Result<(), IpAddr> {
+        self.simulator.without_made_up_addresses(route)
     }
 
     fn limit_work(&self, request: &mut PathRequest) {

@@ -17,7 +17,7 @@ use std::borrow::Cow;
 use std::fmt;
 
 use super::graph::Graph;
-use super::link_state::{Capture, is_capture};
+use super::link_state::{Capture, advice, is_capture};
 use super::source::{Result, Source, words};
 use super::{Input, Options};
 use crate::input::json_dialect::standard_json;
@@ -77,6 +77,8 @@ impl Source {
     pub fn kind(&self) -> Option<FileKind> {
         let line = self.content_lines().next()?;
         Some(match words(line) {
+            // Looking for the marks of a capture takes a pass over the file for each.
+            _ if line.starts_with("<?xml") => FileKind::Xml,
             _ if is_capture(self) => FileKind::Capture,
             _ if line.starts_with('<') => FileKind::Xml,
             _ if ["{", "//", "/*"].iter().any(|opening| line.starts_with(opening)) => {
@@ -100,10 +102,16 @@ pub enum Content<'a> {
 }
 
 pub fn read<'a>(input: &'a Input, options: &Options) -> Result<Content<'a>> {
+    let (source, kind) = (&input.network, input.network.kind());
+    let content = kind.map_or_else(|| Err(unrecognised(source)), |it| read_as(it, input, options));
+    // A router's dump may look like JSON, XML or a list, and then fails as one.
+    content.map_err(|error| {
+        advice(source).filter(|_| kind != Some(FileKind::Capture)).unwrap_or(error)
+    })
+}
+
+fn read_as<'a>(kind: FileKind, input: &'a Input, options: &Options) -> Result<Content<'a>> {
     let (source, companion) = (&input.network, input.companion.as_ref());
-    let Some(kind) = source.kind() else {
-        return Err(unrecognised(source));
-    };
     [source].into_iter().chain(companion).try_for_each(|file| check_size(file, kind))?;
     let (format, mut graph) = match kind {
         FileKind::Xml => {

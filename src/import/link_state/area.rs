@@ -9,8 +9,10 @@ use std::net::{IpAddr, Ipv4Addr, Ipv6Addr};
 use petgraph::unionfind::UnionFind;
 
 use super::te::TeLink;
+use super::terminal::{Line, word_after};
 use crate::import::Input;
 use crate::import::graph::Owner;
+use crate::import::source::Result;
 use crate::model::{MplsLabel, Srgb};
 
 /// How far a set of advertisements is flooded.
@@ -19,6 +21,8 @@ pub enum Scope {
     OspfArea(u32),
     IsisLevel1,
     IsisLevel2,
+    /// What Junos holds of another network, by the protocol and the number that it shows.
+    Exported(&'static str, u32),
     /// FRR's TE database does not keep areas apart, and may lack a direction of a link.
     TeDatabase,
     /// The links to other ASes. Their routers are not members of an area on their account.
@@ -52,10 +56,15 @@ pub struct Router {
     pub router_id_v6: Option<Ipv6Addr>,
     /// OSPF's TE router address, which need not be the router id.
     pub te_address: Option<Ipv4Addr>,
+    /// The other addresses that are its own.
+    pub addresses: Vec<IpAddr>,
+    /// Every address to which it advertises a host route, unless it marks that as another area's.
+    pub host_routes: Vec<IpAddr>,
     pub system_id: Option<String>,
     pub owner: Owner,
     pub overload: bool,
     pub srgb: Option<Srgb>,
+    pub msd: Option<u32>,
     pub prefix_sids: Vec<PrefixSid>,
     pub adjacencies: Vec<Adjacency>,
     /// Its value of the attribute that `--split-by` names.
@@ -138,18 +147,21 @@ impl Router {
         router
     }
 
-    /// Keeps the first id of each family.
+    /// The first address of each family becomes its id.
     pub fn set_id(&mut self, id: IpAddr) {
         match id {
             _ if id.is_unspecified() => {}
-            IpAddr::V4(id) => self.router_id = self.router_id.or(Some(id)),
-            IpAddr::V6(id) => self.router_id_v6 = self.router_id_v6.or(Some(id)),
+            IpAddr::V4(id) if self.router_id.is_none() => self.router_id = Some(id),
+            IpAddr::V6(id) if self.router_id_v6.is_none() => self.router_id_v6 = Some(id),
+            _ => self.addresses.push(id),
         }
     }
 
-    /// Its router ids, IPv4 first.
+    /// Its router ids. The TE router address comes first, as explicit routes name a router by it
+    /// and it is the same in OSPF and IS-IS (RFC 3630 section 2.4.1).
     pub fn ids(&self) -> impl Iterator<Item = IpAddr> + use<> {
-        self.router_id.map(IpAddr::V4).into_iter().chain(self.router_id_v6.map(IpAddr::V6))
+        let ipv4 = self.te_address.into_iter().chain(self.router_id).map(IpAddr::V4);
+        ipv4.chain(self.router_id_v6.map(IpAddr::V6))
     }
 
     /// The same router, without what it advertises.
@@ -166,16 +178,33 @@ impl Router {
         }
     }
 
-    /// The index of the SID of its router id, or else of another prefix that identifies it.
-    pub fn node_sid(&self) -> Option<u32> {
-        let own = self.ids().chain(self.te_address.map(IpAddr::V4));
-        let mut of_own = own.filter_map(|id| self.prefix_sids.iter().find(|sid| sid.address == id));
-        let sid = of_own.next().or_else(|| self.prefix_sids.iter().find(|sid| sid.is_node))?;
+    /// The SIDs that lead to it: first those of its router ids, and then those of other prefixes.
+    pub fn node_sids(&self) -> impl Iterator<Item = &PrefixSid> {
+        let of_ids =
+            self.ids().filter_map(|id| self.prefix_sids.iter().find(|it| it.address == id));
+        of_ids.chain(self.prefix_sids.iter().filter(|sid| sid.is_node))
+    }
+
+    pub fn index_of(&self, sid: &PrefixSid) -> Option<u32> {
         match sid.value {
             SidValue::Index(index) => Some(index),
             SidValue::Label(label) => label.checked_sub(self.srgb?.first.0),
         }
     }
+}
+
+/// Keeps the least of the depths that a router advertises for itself and for its links, since a
+/// path may leave by any link (RFC 8491 sections 2 and 4).
+pub fn lower_msd(known: &mut Option<u32>, advertised: Option<u32>) {
+    *known = known.iter().copied().chain(advertised).min();
+}
+
+/// The value of a line such as `Type: 1, Value: 10`. Type 1 counts the labels that a router can
+/// push (RFC 8491 section 5), and the others are for other uses.
+pub fn msd_of(line: &Line) -> Result<Option<u32>> {
+    let value = word_after(&line.text, "Value:").or(word_after(&line.text, "Value "));
+    let is_base = word_after(&line.text, "ype:").is_some_and(|it| matches!(it, "1" | "Node"));
+    value.filter(|_| is_base).map(|value| line.whole(value)).transpose()
 }
 
 /// The address of a prefix that holds no other, such as `192.0.2.1/32`.

@@ -5,9 +5,11 @@ use std::net::IpAddr;
 
 use super::area::{
     Adjacency, Area, Listing, Neighbour, PrefixSid, Pseudonode, Router, Scope, SidValue, host_of,
-    join_listings, newest, srgb,
+    join_listings, lower_msd, msd_of, newest, srgb,
 };
-use super::te::{AdjacencySid, NODE_FLAG, TeLink, backup_flag, is_own_node_sid, items};
+use super::te::{
+    AdjacencySid, NODE_FLAG, TeLink, backup_flag, is_own_node_sid, items, starts_with_any,
+};
 use super::terminal::{Line, first_word, lines, word_after};
 use crate::import::Input;
 use crate::import::notes::Notes;
@@ -16,6 +18,27 @@ use crate::input::scalar::{parse_area, parse_bandwidth};
 use crate::model::{Bandwidth, Micros, MplsLabel};
 
 pub const COMMANDS: &str = "`show ted database extensive`";
+
+/// The starts of the keys of the lines that head a list, or that bear on no path.
+const PASSED_OVER: &[&str] = &[
+    "interface switching",
+    "switching type",
+    "encoding type",
+    "[",
+    "p2p adjacency sid",
+    "lan adjacency sid",
+    "prefix sid",
+    "algo",
+    "link msd",
+    "node msd",
+    "minimum delay",
+    "maximum delay",
+    "delay variation",
+    "{",
+];
+
+/// What Junos calls the protocols of the links that it has exported or learnt by BGP.
+const EXPORTED: [&str; 3] = ["OSPF", "ISIS-L1", "ISIS-L2"];
 
 /// What one protocol says of a router or of a LAN.
 pub struct TedNode {
@@ -82,7 +105,10 @@ impl Parser<'_, '_> {
             "protocol" => self.start_protocol(value),
             _ => {
                 self.links_due = self.links_due.saturating_sub((key == "to").into());
-                self.read_advertised(line, &key, value)?;
+                if !self.read_advertised(line, &key, value)? && !starts_with_any(&key, PASSED_OVER)
+                {
+                    self.notes.count_unknown(&line.text);
+                }
             }
         }
         Ok(())
@@ -112,17 +138,19 @@ impl Parser<'_, '_> {
         self.current = Some(listing);
     }
 
-    fn read_advertised(&mut self, line: &Line, key: &str, value: &str) -> Result<()> {
+    /// Returns false for a line of an advertisement that it does not know.
+    fn read_advertised(&mut self, line: &Line, key: &str, value: &str) -> Result<bool> {
         let Some(listing) = self.current.map(|index| &mut self.listings[index]) else {
-            return Ok(());
+            return Ok(true);
         };
-        let is_ospf = matches!(listing.scope, Scope::OspfArea(_));
-        let Some(TedNode { router, .. }) = listing.records.last_mut() else { return Ok(()) };
+        let is_ospf = matches!(listing.scope, Scope::OspfArea(_) | Scope::Exported("OSPF", _));
+        let Some(TedNode { router, .. }) = listing.records.last_mut() else { return Ok(true) };
         match (key, &mut self.section) {
             ("to", section) => {
                 *section = Section::Link;
                 router.adjacencies.push(adjacency(line, value)?);
             }
+            ("type", _) => lower_msd(&mut router.msd, msd_of(line)?),
             ("prefixes", section) => *section = Section::Prefix { address: None, flags: 0 },
             (_, section) if key.starts_with("spring") => *section = Section::Node,
             ("srgb block [start", _) => {
@@ -140,15 +168,18 @@ impl Parser<'_, '_> {
                 if word_after(value, "Algo:").is_none_or(|algorithm| algorithm == "0") {
                     let value = SidValue::Index(line.whole(value)?);
                     router.prefix_sids.push(PrefixSid { address, value, is_node });
+                    router.addresses.extend(is_node.then_some(address));
+                    // OSPF prefers a router's own route to any that an ABR passes on.
+                    router.host_routes.extend((!is_ospf).then_some(address));
                 }
             }
             (_, section @ Section::Prefix { .. }) if first_word(&line.text).contains('/') => {
                 *section = Section::Prefix { address: host_of(first_word(&line.text)), flags: 0 };
             }
-            (_, Section::Node | Section::Prefix { .. }) => {}
+            (_, Section::Node | Section::Prefix { .. }) => return Ok(key == "sid"),
             (_, section) => {
                 let Some(Adjacency { link, .. }) = router.adjacencies.last_mut() else {
-                    return Ok(());
+                    return Ok(false);
                 };
                 if *section == Section::AvailableBandwidth && key.starts_with('[') {
                     for priority in line.text.split(']').skip(1) {
@@ -161,16 +192,22 @@ impl Parser<'_, '_> {
                 } else if key == "srlg" {
                     add_srlgs(link, line, value, self.notes)?;
                 } else {
-                    read_link(link, line, key, value, is_ospf)?;
+                    return read_link(link, line, key, value, is_ospf);
                 }
             }
         }
-        Ok(())
+        Ok(true)
     }
 }
 
-/// Reads `OSPF(0.0.0.1)` or `IS-IS(2)`.
+/// Reads `OSPF(0.0.0.1)` or `IS-IS(2)`. The number in `Exported OSPF(2)` is no area.
 fn scope_of(protocol: &str) -> Option<Scope> {
+    if let Some((name, number)) =
+        protocol.strip_prefix("Exported ").and_then(|it| it.split_once('('))
+    {
+        let name = EXPORTED.into_iter().find(|&known| known == name)?;
+        return Some(Scope::Exported(name, first_word(number).parse().ok()?));
+    }
     match (word_after(protocol, "OSPF("), word_after(protocol, "IS-IS(")) {
         (Some(area), _) => parse_area(area).ok().map(Scope::OspfArea),
         (_, Some("1")) => Some(Scope::IsisLevel1),
@@ -204,8 +241,18 @@ fn adjacency(line: &Line, value: &str) -> Result<Adjacency> {
     Ok(Adjacency { neighbour: Neighbour::Router(named(first_word(value)).key), link })
 }
 
-fn read_link(link: &mut TeLink, line: &Line, key: &str, value: &str, is_ospf: bool) -> Result<()> {
+fn read_link(
+    link: &mut TeLink,
+    line: &Line,
+    key: &str,
+    value: &str,
+    is_ospf: bool,
+) -> Result<bool> {
     match key {
+        "local interface index" => {
+            link.local_index = Some(line.whole(value)?);
+            link.remote_index = word_after(value, "index:").map(|it| line.whole(it)).transpose()?;
+        }
         "metric" => link.te_metric = Some(line.whole(value)?),
         "igp metric" => link.igp_metric = Some(line.whole(value)?),
         "average delay" => link.delay = Some(Micros(line.whole(value)?.into())),
@@ -224,9 +271,9 @@ fn read_link(link: &mut TeLink, line: &Line, key: &str, value: &str, is_ospf: bo
                 is_backup: flags & backup_flag(is_ospf) != 0,
             });
         }
-        _ => {}
+        _ => return Ok(false),
     }
-    Ok(())
+    Ok(true)
 }
 
 fn add_srlgs(link: &mut TeLink, line: &Line, list: &str, notes: &mut Notes) -> Result<()> {
@@ -263,6 +310,11 @@ fn assemble<'a>(listing: Listing<'a, TedNode>, notes: &mut Notes) -> Area<'a> {
     let mut area = Area::new(listing.input, listing.scope);
     if matches!(area.scope, Scope::IsisLevel1 | Scope::IsisLevel2) {
         notes.state("warning: the overload bit is not read from Junos; add `overload: true` where it is set");
+    }
+    if let Scope::Exported(..) = area.scope {
+        notes.state(
+            "Junos shows no area for what it has exported, so that gets a domain of its own",
+        );
     }
     for TedNode { is_lan, router } in
         newest(listing.records, |node| node.router.key.clone(), |_| ())

@@ -3,18 +3,24 @@
 //! Each file is parsed on its own into a [`Capture`]. One area's advertisements may be spread over
 //! several files, and several files may show the same ones, so each protocol then assembles its
 //! [`area::Area`]s from all captures together. `two_way` finds the links of an area that its IGP
-//! would use, and `network` joins the areas into one graph.
+//! would use, `fitness` and `node_sids` what can be done with them and with its labels, and
+//! `network` joins the areas into one graph.
 
+mod advice;
 mod area;
+mod fitness;
 mod frr_json;
 mod isis;
 mod junos;
 mod network;
+mod node_sids;
 mod ospf;
 mod repeats;
 mod te;
 mod terminal;
 mod two_way;
+
+pub use advice::advice;
 
 use super::formats::json::{self, Json};
 use super::formats::{FileKind, check_size, too_many};
@@ -24,11 +30,14 @@ use super::source::{Result, Source};
 use super::{Input, Options};
 use crate::model::counted;
 use area::Listing;
+use ospf::sid_table::{self, SidTable};
 use terminal::{Line, lines};
 
 /// The words that only each kind of database holds.
-const OSPF_MARKS: &[&str] = &["OSPF Router with ID", "Link States (Area", "LS Seq Number"];
-const ISIS_MARKS: &[&str] = &[" link-state database:", "Dynamic Hostname"];
+const OSPF_MARKS: &[&str] =
+    &["OSPF Router with ID", "Link States (Area", "LS Seq Number", sid_table::MARK];
+const ISIS_MARKS: &[&str] =
+    &[" link-state database:", "Dynamic Hostname", " Link State Database", "LSP Seq Num"];
 const JUNOS_MARKS: &[&str] = &["TED database:", "NodeID:"];
 const JSON_MARK: &str = "\"ted\":";
 
@@ -39,6 +48,7 @@ const MOST_RECORDS: usize = 2_000_000;
 #[derive(Default)]
 pub struct Capture<'a> {
     ospf: Vec<Listing<'a, ospf::Lsa<'a>>>,
+    ospf_sids: SidTable,
     isis: isis::IsisCapture<'a>,
     junos: Vec<Listing<'a, junos::TedNode>>,
     te_database: Option<frr_json::TeDatabase<'a>>,
@@ -60,11 +70,17 @@ fn holds(source: &Source, marks: &[&str]) -> bool {
 
 /// A record takes far more memory than its first line, so they are counted before any is read.
 fn check_records(source: &Source) -> Result<()> {
+    // Each takes a line.
+    if source.text.bytes().filter(|byte| matches!(byte, b'\n' | b'\r')).count() < MOST_RECORDS {
+        return Ok(());
+    }
     let opens_record = |line: &Line| {
         let (key, _) = line.field();
         matches!(&*key, "ls age" | "link" | "extended link tlv" | "tlv type" | "protocol" | "to")
             || key.starts_with("link connected to")
+            || matches!(&*key, "metric" | "shared risk link group" | "mpls srlg" | "ipv6 srlg")
             || key.ends_with("reachability")
+            || line.text.contains(" Metric :")
             || isis::has_header_bits(&line.text)
     };
     match lines(source).filter(opens_record).nth(MOST_RECORDS) {
@@ -85,15 +101,21 @@ impl<'a> Capture<'a> {
             None => Self::default(),
         };
         if holds(source, OSPF_MARKS) {
-            capture.ospf = ospf::parse(input)?;
+            capture.ospf = ospf::parse(input, &mut capture.notes)?;
+        }
+        if source.text.contains(sid_table::MARK) {
+            capture.ospf_sids = sid_table::parse(source)?;
         }
         if holds(source, ISIS_MARKS) {
-            capture.isis = isis::parse(input)?;
+            capture.isis = isis::parse(input, &mut capture.notes)?;
         }
         if holds(source, JUNOS_MARKS) {
             capture.junos = junos::parse(input, &mut capture.notes)?;
         }
-        Ok(capture)
+        match capture.kinds().is_empty().then(|| advice(source)).flatten() {
+            Some(advice) => Err(advice),
+            None => Ok(capture),
+        }
     }
 
     pub fn from_json(input: &'a Input, ted: Json, options: &Options) -> Result<Self> {
@@ -102,6 +124,13 @@ impl<'a> Capture<'a> {
 
     /// What it holds, for the summary.
     pub fn contents(&self) -> String {
+        match &self.kinds()[..] {
+            [] => "no router, network or TE advertisements".to_owned(),
+            kinds => kinds.join("; "),
+        }
+    }
+
+    fn kinds(&self) -> Vec<String> {
         fn count<R>(kind: &str, listings: &[Listing<R>], record: &str) -> Option<String> {
             let records: usize = listings.iter().map(|listing| listing.records.len()).sum();
             (records > 0).then(|| format!("{kind}, {}", counted(records, record)))
@@ -110,20 +139,16 @@ impl<'a> Capture<'a> {
             let (nodes, edges) = (database.routers.len(), database.edges.len());
             format!("FRR TE database, {}, {}", counted(nodes, "node"), counted(edges, "edge"))
         });
-        let hostnames = self.isis.hostnames.len();
+        let (hostnames, adj_sids) = (self.isis.hostnames.len(), self.ospf_sids.len());
         let kinds = [
             count("OSPF database", &self.ospf, "LSA"),
+            (adj_sids > 0).then(|| counted(adj_sids, "OSPF adjacency SID")),
             count("IS-IS database", &self.isis.listings, "LSP"),
             (hostnames > 0).then(|| counted(hostnames, "IS-IS host name")),
             count("Junos TE database", &self.junos, "node"),
             json,
         ];
-        let kinds: Vec<_> = kinds.into_iter().flatten().collect();
-        if kinds.is_empty() {
-            "no router, network or TE advertisements".to_owned()
-        } else {
-            kinds.join("; ")
-        }
+        kinds.into_iter().flatten().collect()
     }
 }
 
@@ -157,14 +182,16 @@ fn json_between_prompts(source: &Source) -> Result<Option<Source>> {
 pub fn graph(captures: Vec<Capture>, first: &Source, options: &Options) -> Result<Graph> {
     let (mut ospf, mut isis, mut junos, mut json) =
         (Vec::new(), Vec::new(), Vec::new(), Vec::new());
+    let mut ospf_sids = SidTable::new();
     for capture in captures {
+        ospf_sids.extend(capture.ospf_sids);
         ospf.extend(capture.ospf);
         isis.push(capture.isis);
         junos.extend(capture.junos);
         json.extend(capture.te_database);
     }
     let mut notes = Notes::default();
-    let mut areas = ospf::areas(ospf, &mut notes)?;
+    let mut areas = ospf::areas(ospf, &ospf_sids, &mut notes)?;
     areas.extend(isis::areas(isis, &mut notes)?);
     areas.extend(junos::areas(junos, &mut notes));
     areas.extend(frr_json::areas(json, &mut notes));
@@ -180,8 +207,8 @@ pub fn graph(captures: Vec<Capture>, first: &Source, options: &Options) -> Resul
     let graph = network::graph(areas, notes);
     if graph.domains.is_empty() {
         return Err(first.error(format!(
-            "no router's advertisement is shown in full; capture {} for OSPF, {} for IS-IS, \
-             or {} on Junos",
+            "no router's advertisement is shown in full; capture {} for OSPF, {} for IS-IS \
+             (`verbose` on Cisco), or {} on Junos",
             ospf::COMMANDS,
             isis::COMMANDS,
             junos::COMMANDS

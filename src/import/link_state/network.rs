@@ -4,12 +4,15 @@ use std::cmp::Reverse;
 use std::collections::{HashMap, HashSet};
 use std::net::{IpAddr, Ipv4Addr};
 
-use super::area::{Area, Router, Scope};
-use super::repeats::{SeenEdges, drop_repeats};
+use super::area::{Area, Router, Scope, lower_msd};
+use super::fitness::judge_links;
+use super::node_sids;
+use super::repeats::drop_repeats;
 use super::two_way::{Links, usable_links};
 use crate::import::graph::{Domain, Edge, Graph, Owner, Vertex};
 use crate::import::names::numbers_in;
 use crate::import::notes::Notes;
+use crate::model::{DomainId, NodeSr};
 
 /// What shows two routers to be the same.
 #[derive(PartialEq, Eq, Hash)]
@@ -20,17 +23,19 @@ enum Identity {
 }
 
 /// An area whose routers and links refer to the graph's vertices.
-struct PlacedArea<'a> {
-    area: Area<'a>,
-    vertices: Vec<usize>,
-    links: Links,
+pub struct PlacedArea<'a> {
+    pub area: Area<'a>,
+    pub vertices: Vec<usize>,
+    /// One for each of `vertices`, or none if no capture shows segment routing.
+    pub sr: Vec<NodeSr>,
+    pub links: Links,
 }
 
 #[derive(Default)]
 struct Builder {
     graph: Graph,
     vertex_of: HashMap<Identity, usize>,
-    /// The other addresses by which a neighbouring AS may know a border router.
+    /// The addresses of its links, by which a neighbouring AS may know a border router.
     aliases: HashMap<IpAddr, usize>,
 }
 
@@ -39,8 +44,9 @@ pub fn graph(areas: Vec<Area>, notes: Notes) -> Graph {
     builder.graph.notes = notes;
     let (borders, areas): (Vec<_>, Vec<_>) =
         areas.into_iter().partition(|area| area.scope == Scope::InterAs);
-    let areas = areas.into_iter().map(|area| builder.place(area)).collect();
-    let areas = keep_links_once(areas, &mut builder.graph.notes);
+    let mut areas: Vec<_> = areas.into_iter().map(|area| builder.place(area)).collect();
+    node_sids::settle(&mut areas, &mut builder.graph.notes);
+    keep_links_once(&mut areas, &mut builder.graph.notes);
     builder.add_domains(areas);
     builder.add_inter_as_links(&borders);
     builder.graph
@@ -77,10 +83,10 @@ impl Builder {
         for identity in identities(router) {
             self.vertex_of.entry(identity).or_insert(index);
         }
-        self.aliases.extend(router.te_address.map(|address| (address.into(), index)));
         let vertex = &mut self.graph.vertices[index];
-        vertex.router_id =
-            vertex.router_id.into_iter().chain(router.ids()).min_by_key(IpAddr::is_ipv6);
+        let ids = router.te_address.map(IpAddr::V4).into_iter().chain(vertex.router_id);
+        vertex.router_id = ids.chain(router.ids()).min_by_key(IpAddr::is_ipv6);
+        vertex.addresses.extend(router.ids().chain(router.addresses.iter().copied()));
         // IS-IS knows a host name where OSPF knows only the id.
         if vertex.name().parse::<IpAddr>().is_ok() {
             vertex.label = Some(router.name.clone());
@@ -90,12 +96,16 @@ impl Builder {
             let what = "routers with the overload bit, which no path will pass through";
             self.graph.notes.count_example(what, &router.name);
         }
-        vertex.sid = vertex.sid.or(router.node_sid());
-        vertex.srgb = vertex.srgb.or(router.srgb);
+        if router.msd == Some(0) && vertex.msd != Some(0) {
+            let what = "routers that advertise an MSD of 0, and so can push no label";
+            self.graph.notes.count_example(what, &router.name);
+        }
+        lower_msd(&mut vertex.msd, router.msd);
         vertex.groups.extend(router.group.clone());
     }
 
-    fn place<'a>(&mut self, area: Area<'a>) -> PlacedArea<'a> {
+    fn place<'a>(&mut self, mut area: Area<'a>) -> PlacedArea<'a> {
+        judge_links(&mut area, &mut self.graph.notes);
         let (mut vertices, mut members) = (Vec::new(), HashSet::new());
         for router in &area.routers {
             // Two routers of one area stay two, even if they claim the same id.
@@ -108,24 +118,32 @@ impl Builder {
         let mut links = usable_links(&area, &mut self.graph.notes);
         links.edges.iter_mut().for_each(|edge| edge.renumber(&vertices));
         links.lans.iter_mut().for_each(|lan| lan.renumber(&vertices));
-        PlacedArea { area, vertices, links }
+        PlacedArea { area, vertices, sr: Vec::new(), links }
     }
 
+    /// An area without routers gets no domain.
     fn add_domains(&mut self, areas: Vec<PlacedArea>) {
-        let mut sharing: HashMap<_, usize> = HashMap::new();
-        for PlacedArea { area, .. } in &areas {
-            *sharing.entry(area.input.domain.as_ref()).or_default() += 1;
+        let (mut sharing, mut ids) = (HashMap::<_, usize>::new(), (0..).map(DomainId));
+        let mut domains = Vec::new();
+        for PlacedArea { area, vertices, .. } in &areas {
+            domains.push(if vertices.is_empty() { None } else { ids.next() });
+            *sharing.entry(area.input.domain.as_ref()).or_default() +=
+                usize::from(!vertices.is_empty());
         }
-        for (index, PlacedArea { area, vertices, links }) in areas.into_iter().enumerate() {
+        for (PlacedArea { area, vertices, sr, mut links }, &id) in areas.into_iter().zip(&domains) {
+            let Some(id) = id else { continue };
             self.graph.domains.push(domain(&area, sharing[&area.input.domain.as_ref()]));
-            vertices.into_iter().for_each(|vertex| self.graph.vertices[vertex].domains.push(index));
-            self.graph
-                .edges
-                .extend(links.edges.into_iter().map(|edge| Edge { domain: index, ..edge }));
-            for mut lan in links.lans {
-                lan.members.iter_mut().for_each(|member| member.edge.domain = index);
-                self.graph.lans.push(lan);
+            for (position, vertex) in vertices.into_iter().enumerate() {
+                self.graph.vertices[vertex].domains.push(id.index());
+                self.graph.vertices[vertex].sr.extend(sr.get(position));
             }
+            let members = links.lans.iter_mut().flat_map(|lan| &mut lan.members);
+            for edge in members.map(|member| &mut member.edge).chain(&mut links.edges) {
+                edge.domain = id.index();
+                edge.renumber_domains(|area| domains[area.index()]);
+            }
+            self.graph.edges.append(&mut links.edges);
+            self.graph.lans.append(&mut links.lans);
         }
     }
 
@@ -136,19 +154,19 @@ impl Builder {
             let addresses = router.adjacencies.iter().filter_map(|to| to.link.local);
             self.aliases.extend(addresses.map(|address| (address, vertex)));
         }
-        let mut seen = SeenEdges::default();
+        let mut shown = Vec::new();
         for border in borders {
             let edges = usable_links(border, &mut self.graph.notes).edges;
-            let mut edges: Vec<_> =
-                edges.into_iter().filter_map(|edge| self.place_inter_as(border, edge)).collect();
-            seen.keep_new(&mut edges);
-            for _ in edges.iter().filter(|edge| edge.igp_metric.is_none() && edge.metric.is_some())
-            {
-                self.graph
-                    .notes
-                    .count("inter-AS links without an IGP metric, given their TE metric");
+            let edges = edges.into_iter().filter_map(|edge| self.place_inter_as(border, edge));
+            shown.push(Links { edges: edges.collect(), ..Links::default() });
+        }
+        drop_repeats(&mut shown.iter_mut().collect::<Vec<_>>());
+        for edge in shown.into_iter().flat_map(|links| links.edges) {
+            if edge.igp_metric.is_none() && edge.metric.is_some() {
+                let what = "inter-AS links without an IGP metric, given their TE metric";
+                self.graph.notes.count(what);
             }
-            self.graph.edges.extend(edges);
+            self.graph.edges.push(edge);
         }
     }
 
@@ -191,6 +209,9 @@ fn domain(area: &Area, areas_of_its_name: usize) -> Domain {
         (Scope::IsisLevel1, Some(address)) => format!("level1-{address}"),
         (Scope::IsisLevel1, None) => "level1".to_owned(),
         (Scope::IsisLevel2, _) => "level2".to_owned(),
+        (Scope::Exported(protocol, number), _) => {
+            format!("exported-{}-{number}", protocol.to_lowercase())
+        }
         (Scope::TeDatabase | Scope::InterAs, _) => area.input.file_domain(None),
     };
     let given = area.input.domain.as_deref().map(str::trim);
@@ -204,9 +225,12 @@ fn domain(area: &Area, areas_of_its_name: usize) -> Domain {
     Domain { name, is_given: given.is_some() && areas_of_its_name == 1, asn, area: number }
 }
 
-/// Leaves a link that several areas show in the largest of them, and drops an area that then has
+/// Leaves a link that several areas show in the largest of them, and empties an area that then has
 /// nothing of its own.
-fn keep_links_once<'a>(mut areas: Vec<PlacedArea<'a>>, notes: &mut Notes) -> Vec<PlacedArea<'a>> {
+fn keep_links_once(areas: &mut [PlacedArea], notes: &mut Notes) {
+    for (PlacedArea { area, links, .. }, id) in areas.iter_mut().zip((0..).map(DomainId)) {
+        links.igp = (area.scope != Scope::TeDatabase).then_some(id);
+    }
     let mut ranked: Vec<_> =
         areas.iter_mut().map(|area| (area.links.adjacencies(), area)).collect();
     ranked.sort_by_key(|(size, PlacedArea { area, .. })| {
@@ -215,7 +239,7 @@ fn keep_links_once<'a>(mut areas: Vec<PlacedArea<'a>>, notes: &mut Notes) -> Vec
     drop_repeats(&mut ranked.iter_mut().map(|(_, area)| &mut area.links).collect::<Vec<_>>());
 
     let mut covered = HashSet::new();
-    for (size, PlacedArea { area, vertices, links }) in ranked {
+    for (size, PlacedArea { area, vertices, links, .. }) in ranked {
         for _ in links.adjacencies()..size {
             notes.count("adjacencies that several areas or levels show, kept in the largest");
         }
@@ -226,6 +250,4 @@ fn keep_links_once<'a>(mut areas: Vec<PlacedArea<'a>>, notes: &mut Notes) -> Vec
         }
         covered.extend(vertices.iter().copied());
     }
-    areas.retain(|area| !area.vertices.is_empty());
-    areas
 }

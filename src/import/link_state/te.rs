@@ -2,7 +2,7 @@
 //! databases that state it.
 
 use std::collections::{BTreeMap, BTreeSet};
-use std::net::IpAddr;
+use std::net::{IpAddr, Ipv4Addr};
 
 use super::terminal::{Line, first_word, word_after};
 use crate::import::graph::Edge;
@@ -11,7 +11,7 @@ use crate::input::affinity::bit_name;
 use crate::input::limits::COLOR_BITS;
 use crate::input::writer::NamedTags;
 use crate::input::{Invalid, invalid};
-use crate::model::{Bandwidth, ColorId, Micros, MplsLabel};
+use crate::model::{Bandwidth, ColorId, Micros, MplsLabel, Routing, interface_index};
 
 const MOST_SRLGS: usize = 1024;
 
@@ -19,6 +19,26 @@ const MOST_SRLGS: usize = 1024;
 pub const NODE_FLAG: u32 = 0x40;
 /// The B flag of an adjacency SID (RFC 8665 section 6.1).
 pub const OSPF_BACKUP_FLAG: u32 = 0x80;
+
+/// IS-IS leaves a link of this metric out of its shortest paths, but traffic engineering may still
+/// use it (RFC 5305 section 3). No OSPF cost is this high.
+pub const MAX_LINK_METRIC: u32 = 0x00ff_ffff;
+/// OSPF's highest cost. A link that has it stays usable (RFC 6987 section 2).
+pub const MAX_OSPF_COST: u32 = 0xffff;
+
+/// The starts of the keys of a link's lines that head a list, or that bear on no path.
+const PASSED_OVER: &[&str] = &[
+    "unreserved bandwidth",
+    "number of priority",
+    "extended administrative group",
+    "normal min/max link delay",
+    "anomalous min/max link delay",
+    "delay variation",
+    "link min/max delay",
+    "link delay variation",
+    "uni link delay(min/max)",
+    "uni link delay(var.)",
+];
 
 /// IS-IS has the B flag in another place (RFC 8667).
 pub fn backup_flag(is_ospf: bool) -> u32 {
@@ -33,6 +53,8 @@ pub fn is_own_node_sid(flags: u32) -> bool {
 #[derive(Debug, Clone, Default)]
 pub struct TeLink {
     pub igp_metric: Option<u32>,
+    /// Whether it is known not to be a TE link.
+    pub is_igp_only: bool,
     pub te_metric: Option<u32>,
     pub max_bandwidth: Option<Bandwidth>,
     pub reservable: Option<Bandwidth>,
@@ -43,9 +65,12 @@ pub struct TeLink {
     groups: BTreeSet<u32>,
     /// What the capturing router calls its groups, if it says.
     pub group_names: Vec<String>,
-    srlgs: Vec<u32>,
+    pub srlgs: Vec<u32>,
     pub local: Option<IpAddr>,
     pub remote: Option<IpAddr>,
+    /// The indexes of the two interfaces, which name a link that has no addresses (RFC 3477).
+    pub local_index: Option<u32>,
+    pub remote_index: Option<u32>,
     /// The far end of an inter-AS link (RFC 5392 section 3.3).
     pub remote_asbr: Option<IpAddr>,
     pub remote_as: Option<u32>,
@@ -89,34 +114,39 @@ impl TeLink {
     }
 
     /// Reads one line of a TE LSA, or of a reachability TLV of IS-IS, in FRR's words or Cisco's.
-    /// A line that states nothing of use is passed over.
-    pub fn read(&mut self, line: &Line, key: &str, value: &str) -> Result<()> {
+    /// Returns whether it knows the line.
+    pub fn read(&mut self, line: &Line, key: &str, value: &str) -> Result<bool> {
         let over_limit = |cause| line.error(cause);
         match key {
-            "traffic engineering metric" | "admin metric" | "te metric" => {
+            "traffic engineering metric" | "admin metric" | "admin. weight" | "te metric" => {
                 self.te_metric = Some(line.whole(value)?);
             }
-            "maximum bandwidth" => self.max_bandwidth = Some(read_bytes(line, value)?),
-            "maximum reservable bandwidth" | "maximum reservable bandwidth global" => {
-                self.reservable = Some(read_bytes(line, value)?);
+            "maximum bandwidth" | "physical bw" | "physical link bw" => {
+                self.max_bandwidth = Some(read_bandwidth(line, value)?)
+            }
+            "maximum reservable bandwidth"
+            | "maximum reservable bandwidth global"
+            | "reservable global pool bw"
+            | "reservable bw" => {
+                self.reservable = Some(read_bandwidth(line, value)?);
             }
             _ if is_numbered(key, "[", "]") || is_numbered(key, "priority ", "") => {
                 for value in line.text.split(':').skip(1) {
-                    self.add_unreserved(read_bytes(line, value)?);
+                    self.add_unreserved(read_bandwidth(line, value)?);
                 }
             }
             "normal average link delay"
             | "anomalous average link delay"
+            | "link average delay"
             | "unidir link avg delay" => self.delay = Some(Micros(line.whole(value)?.into())),
-            "resource class/color" | "administrative group" | "affinity bit" => {
+            _ if key.starts_with("uni link delay(avg.)") => {
+                let micros = line.whole(word_after(value, "Value:").unwrap_or_default())?;
+                self.delay = Some(Micros(micros.into()));
+            }
+            "resource class/color" | "administrative group" | "affinity bit" | "affinity" => {
                 self.add_groups(0, line.hex(value)?).map_err(over_limit)?;
             }
-            "extended affinity" => {
-                let masks = value.split_whitespace().filter(|&word| word != "0x");
-                for (mask, word) in masks.zip(0..) {
-                    self.add_groups(word, line.hex(mask)?).map_err(over_limit)?;
-                }
-            }
+            "extended affinity" => _ = self.add_masks(0, line, value)?,
             _ if is_numbered(key, "eag[", "]") => {
                 let word = line.whole(word_after(key, "[").unwrap_or_default())?;
                 self.add_groups(word, line.hex(value)?).map_err(over_limit)?;
@@ -132,9 +162,37 @@ impl TeLink {
             "inter as te remote asbr ip address" | "remote asbr id" => {
                 self.remote_asbr = Some(line.address(value)?);
             }
-            _ => {}
+            _ => return Ok(starts_with_any(key, PASSED_OVER)),
+        }
+        Ok(true)
+    }
+
+    /// Adds the groups of a list of masks, the first at position `word`. Returns the next position.
+    pub fn add_masks(&mut self, mut word: u32, line: &Line, masks: &str) -> Result<u32> {
+        for mask in masks.split_whitespace().filter(|&mask| mask != "0x") {
+            self.add_groups(word, line.hex(mask)?).map_err(|cause| line.error(cause))?;
+            word = word.saturating_add(1);
+        }
+        Ok(word)
+    }
+
+    /// Adds the SRLGs of a list such as `70 71` or `[0]: 70, [1]: 71`.
+    pub fn add_srlgs(&mut self, line: &Line, list: &str) -> Result<()> {
+        for srlg in items(list).filter(|item| !item.starts_with('[')) {
+            self.add_srlg(line.whole(srlg)?).map_err(|cause| line.error(cause))?;
         }
         Ok(())
+    }
+
+    /// Whether it has what only traffic engineering advertises. Segment routing alone makes a
+    /// router advertise addresses, the link's speed and its delay too.
+    pub fn has_te_attributes(&self) -> bool {
+        self.te_metric.is_some() || self.unreserved.or(self.reservable).is_some()
+    }
+
+    /// Its own interface's address and index, the latter as the topology writes it.
+    pub fn local_names(&self) -> impl Iterator<Item = IpAddr> + use<> {
+        self.local.into_iter().chain(self.local_index.and_then(index_address))
     }
 
     /// The label toward `neighbour`, on a link that leads to no other router.
@@ -160,7 +218,11 @@ impl TeLink {
     pub fn edge(&self, from: usize, to: usize) -> Edge {
         let bits = self.groups.iter().map(|&bit| bit_name(ColorId(bit)));
         let colors = bits.chain(self.group_names.iter().cloned()).collect();
+        let (is_te_link, is_in_igp) = (!self.is_igp_only, self.igp_metric != Some(MAX_LINK_METRIC));
+        let routing = Routing { is_te_link, is_in_igp, ..Routing::USUAL };
+        let remote_index = self.remote_index.filter(|_| self.local.is_none());
         Edge {
+            routing: (routing != Routing::USUAL).then(|| Box::new(routing)),
             from,
             to,
             directed: true,
@@ -169,11 +231,20 @@ impl TeLink {
             bandwidth: self.unreserved.or(self.reservable).or(self.max_bandwidth),
             delay: self.delay,
             tags: NamedTags { colors, srlgs: self.srlgs.clone() },
-            local: self.local,
-            remote: self.remote,
+            local: self.local_names().next(),
+            remote: self.remote.or(remote_index.and_then(index_address)),
             ..Edge::default()
         }
     }
+}
+
+/// `None` for 0, which stands for an index that is not known, and for one too large to be written.
+fn index_address(index: u32) -> Option<IpAddr> {
+    Some(Ipv4Addr::from_bits(index).into()).filter(|&it| index > 0 && interface_index(it).is_some())
+}
+
+pub fn starts_with_any(key: &str, starts: &[&str]) -> bool {
+    starts.iter().any(|start| key.starts_with(start))
 }
 
 /// Whether `key` is a number between `start` and `end`, as `[3]` is.
@@ -187,7 +258,12 @@ pub fn items(list: &str) -> impl Iterator<Item = &str> {
     list.split([',', ' ', '\t']).filter(|item| !item.is_empty())
 }
 
-fn read_bytes(line: &Line, value: &str) -> Result<Bandwidth> {
+/// Cisco's IS-IS prints kbit/s, and every other database bytes a second.
+fn read_bandwidth(line: &Line, value: &str) -> Result<Bandwidth> {
+    if value.contains("kbits") {
+        let kbits: u64 = line.parse("a number of kbit/s", value)?;
+        return Ok(Bandwidth(kbits.saturating_mul(1_000)));
+    }
     let bytes = first_word(value);
     from_bytes_a_second(bytes).ok_or_else(|| line.expected("a number of bytes a second", bytes))
 }

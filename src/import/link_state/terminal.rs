@@ -127,8 +127,11 @@ impl Line<'_> {
     pub fn field(&self) -> (String, &str) {
         let (key, value) = self.text.split_once([':', '=']).unwrap_or((&self.text, ""));
         let words = key.split([' ', '\t', '-']).filter(|word| !word.is_empty());
-        let words: Vec<_> = words.take(MOST_KEY_WORDS).collect();
-        (words.join(" ").to_ascii_lowercase(), value.trim())
+        let mut joined = String::with_capacity(key.len() + 1);
+        words.take(MOST_KEY_WORDS).for_each(|word| joined.extend([word, " "]));
+        joined.pop();
+        joined.make_ascii_lowercase();
+        (joined, value.trim())
     }
 
     pub fn error(&self, cause: impl Display) -> ImportError {

@@ -3,17 +3,16 @@
 use std::collections::{HashMap, HashSet};
 
 use super::area::{Adjacency, Area, Neighbour, Pseudonode, Scope};
-use super::te::TeLink;
+use super::te::{MAX_LINK_METRIC, TeLink};
 use crate::import::graph::{Edge, Lan, LanMember};
 use crate::import::notes::Notes;
-
-/// IS-IS leaves a link of this metric out of its shortest paths, but traffic engineering may still
-/// use it (RFC 5305 section 3). No OSPF cost is this high.
-const MAX_LINK_METRIC: u32 = 0x00ff_ffff;
+use crate::model::DomainId;
 
 /// The ends of the edges are positions among the area's routers.
 #[derive(Default)]
 pub struct Links {
+    /// The number of their area, if they are the links that one IGP routes over.
+    pub igp: Option<DomainId>,
     pub edges: Vec<Edge>,
     pub lans: Vec<Lan>,
 }
@@ -93,8 +92,11 @@ fn has_te_metric(link: &TeLink) -> bool {
 fn note_metrics(link: &TeLink, example: &str, notes: &mut Notes) {
     match (link.igp_metric, link.te_metric) {
         (Some(MAX_LINK_METRIC), _) => notes.count_example(
-            "warning: adjacencies of the maximum IGP metric, kept for their TE metric; \
-             --metric igp may use them, though IS-IS would not",
+            "adjacencies of the maximum IGP metric, kept for TE alone (`igp_metric: none`)",
+            example,
+        ),
+        _ if link.is_igp_only => notes.count_example(
+            "adjacencies without TE in an area that has it, which only --sr can use (`te_link: false`)",
             example,
         ),
         (Some(_), None) => notes.count("adjacencies without a TE metric, given their IGP metric"),
@@ -127,7 +129,10 @@ fn add_lan(
         [] | [_] => {}
         [first, second] => {
             for [(from, link), (to, far_end)] in [[first, second], [second, first]] {
-                links.edges.push(Edge { remote: far_end.local, ..edge(area, link, from, to) });
+                links.edges.push(Edge {
+                    remote: far_end.local_names().next(),
+                    ..edge(area, link, from, to)
+                });
             }
         }
         _ => {

@@ -45,7 +45,8 @@ impl ExpectedShape {
             "srlgs" | "colors" | "exclude_srlgs" => Self::Scalars,
             "id" | "name" | "version" | "asn" | "area" | "lat" | "lon" | "metric"
             | "igp_metric" | "metric_scale" | "bandwidth" | "delay" | "oneway" | "up" | "k"
-            | "sid" | "overload" | "max_cost" | "max_hops" | "bidirectional" => Self::Scalar,
+            | "sid" | "sr" | "msd" | "te_link" | "overload" | "max_cost" | "max_hops"
+            | "bidirectional" => Self::Scalar,
             _ => Self::Unknown,
         }
     }

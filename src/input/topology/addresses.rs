@@ -11,7 +11,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use crate::input::scalar::parse_ip_address;
 use crate::input::warnings::{Warning, WarningKind};
 use crate::input::{Invalid, invalid, shown};
-use crate::model::{Network, Node, NodeId};
+use crate::model::{Network, Node, NodeId, interface_index};
 
 /// Stands in until the whole file has been read.
 pub(super) const UNASSIGNED: IpAddr = IpAddr::V4(Ipv4Addr::UNSPECIFIED);
@@ -29,6 +29,7 @@ const NUMBERED_DOMAINS: u32 = 100;
 /// The addresses that the file states.
 #[derive(Default)]
 pub(super) struct GivenAddresses {
+    /// Router ids, and the routers' further addresses.
     routers: FxHashMap<IpAddr, NodeId>,
     speakers: FxHashSet<IpAddr>,
     /// The first router that has each. An address may repeat: unnumbered links borrow the router id.
@@ -63,10 +64,27 @@ impl GivenAddresses {
         Ok(())
     }
 
+    pub fn give_address(
+        &mut self,
+        network: &mut Network,
+        node: NodeId,
+        address: IpAddr,
+    ) -> Result<(), Invalid> {
+        match self.routers.insert(usable(address)?, node) {
+            Some(owner) if owner != node => {
+                let name = shown(&network.node(owner).name);
+                return Err(invalid!("the address {address} already belongs to {name}"));
+            }
+            Some(_) => {}
+            None => network.nodes[node.index()].addresses.push(address),
+        }
+        Ok(())
+    }
+
     pub fn interface(&mut self, text: &str, node: NodeId) -> Result<IpAddr, Invalid> {
         let address = usable(parse_ip_address(text)?)?;
         let owner = *self.interfaces.entry(address).or_insert(node);
-        if owner != node {
+        if owner != node && interface_index(address).is_none() {
             self.shared.get_or_insert((address, [owner, node]));
         }
         Ok(address)
@@ -88,7 +106,7 @@ impl GivenAddresses {
             if node.router_id.is_unspecified()
                 && let Ok(address) = node.name.parse().map(|it: IpAddr| it.to_canonical())
                 && !address.is_unspecified()
-                && !self.routers.contains_key(&address)
+                && self.routers.get(&address).is_none_or(|owner| owner.index() == index)
             {
                 node.router_id = address;
                 self.routers.insert(address, NodeId::new(index));

@@ -5,7 +5,7 @@ use std::net::IpAddr;
 use super::Builder;
 use super::addresses::UNASSIGNED;
 use super::keys::{DomainKey, NodeKey};
-use super::segment_routing::read_srgb;
+use super::segment_routing::{ListedSr, read_srgb};
 use crate::input::document::{Fields, Misread, Value};
 use crate::input::names::any_form;
 use crate::input::scalar::{
@@ -13,16 +13,17 @@ use crate::input::scalar::{
 };
 use crate::input::summary::boundary_flags;
 use crate::input::{Invalid, invalid, shown};
-use crate::model::{ColorId, Domain, DomainId, Domains, Node, NodeId, PceId, Position, Srgb};
+use crate::model::{ColorId, Domain, DomainId, Domains, Node, NodeId, PceId, Position};
 
 /// One entry of a domain's `nodes`. An ABR has one in each of its domains.
 #[derive(Default)]
 struct ListedNode<'d> {
     name: &'d str,
     router_id: Option<IpAddr>,
+    addresses: Vec<IpAddr>,
     position: Option<Position>,
-    sid: Option<u32>,
-    srgb: Option<Srgb>,
+    sr: ListedSr,
+    msd: Option<u32>,
     overload: bool,
 }
 
@@ -41,8 +42,9 @@ impl<'d> ListedNode<'d> {
             name: fields.require(NodeKey::Id)?.name()?,
             router_id: fields.parse(NodeKey::RouterId, parse_ip_address)?,
             position: lat.zip(lon).map(|(lat, lon)| Position { lat, lon }),
-            sid: fields.parse(NodeKey::Sid, parse_whole)?,
-            srgb: read_srgb(fields.get(NodeKey::Srgb))?,
+            addresses: fields.parse_list(NodeKey::Addresses, parse_ip_address)?.unwrap_or_default(),
+            sr: ListedSr::read(&fields)?,
+            msd: fields.parse(NodeKey::Msd, parse_whole)?,
             overload: fields.parse(NodeKey::Overload, parse_bool)?.unwrap_or(false),
         })
     }
@@ -145,8 +147,9 @@ impl Builder {
                     position: None,
                     domains: Domains::new(),
                     overload: false,
-                    sid: None,
-                    srgb: None,
+                    addresses: Vec::new(),
+                    sr: Box::default(),
+                    msd: None,
                 });
                 self.names.add_node(nodes, id);
                 id
@@ -157,9 +160,7 @@ impl Builder {
             domains.push(domain);
             self.network.domains[domain.index()].nodes.push(id);
         }
-        if listing.sid.is_some() {
-            self.sids.offsets.insert(id, place.offset());
-        }
+        self.sids.list(id, domain, listing.sr, place.offset());
         place.recover(self.take_keys(listing, id).map_err(|cause| place.error(cause))).map(drop)
     }
 
@@ -167,11 +168,13 @@ impl Builder {
         if let Some(router_id) = listing.router_id {
             self.given.give_router_id(&mut self.network, id, router_id)?;
         }
+        for &address in &listing.addresses {
+            self.given.give_address(&mut self.network, id, address)?;
+        }
         let node = &mut self.network.nodes[id.index()];
         node.overload |= listing.overload;
         agree(&mut node.position, listing.position, listing.name, "`lat` and `lon`")?;
-        agree(&mut node.sid, listing.sid, listing.name, "`sid`")?;
-        agree(&mut node.srgb, listing.srgb, listing.name, "`srgb`")
+        agree(&mut node.msd, listing.msd, listing.name, "`msd`")
     }
 
     /// Whether a node that is already known may lie in `domain` too.

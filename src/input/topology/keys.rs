@@ -17,6 +17,7 @@ choice! {
         Runs = "runs",
         Listen = "listen",
         SoleLinks = "sole_links",
+        MadeUp = "made_up",
         /// For editors; its value is not used.
         Schema = "$schema",
     }
@@ -46,10 +47,13 @@ choice! {
     NodeKey {
         Id = "id",
         RouterId = "router_id",
+        Addresses = "addresses",
         Lat = "lat",
         Lon = "lon",
+        Sr = "sr",
         Sid = "sid",
         Srgb = "srgb",
+        Msd = "msd",
         Overload = "overload",
     }
 }
@@ -62,6 +66,8 @@ pub trait AttributeKeys: Choice + PartialEq {
     const IGP_METRIC: Self;
     const COLORS: Self;
     const SRLGS: Self;
+    const TE_LINK: Self;
+    const ALSO_IN: Self;
 }
 
 /// Declares the keys of such a map. The attributes take the place of `..`.
@@ -76,6 +82,8 @@ macro_rules! keys_with_attributes {
                 IgpMetric = "igp_metric",
                 Colors = "colors",
                 Srlgs = "srlgs",
+                TeLink = "te_link",
+                AlsoIn = "also_in",
                 $($after = $later,)*
             }
         }
@@ -87,6 +95,8 @@ macro_rules! keys_with_attributes {
             const IGP_METRIC: Self = Self::IgpMetric;
             const COLORS: Self = Self::Colors;
             const SRLGS: Self = Self::Srlgs;
+            const TE_LINK: Self = Self::TeLink;
+            const ALSO_IN: Self = Self::AlsoIn;
         }
     };
 }

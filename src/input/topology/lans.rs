@@ -4,7 +4,7 @@ use std::net::IpAddr;
 
 use super::addresses::UNASSIGNED;
 use super::keys::{DomainKey, LanKey, MemberKey};
-use super::links::{Attributes, LinkReader};
+use super::links::{Attributes, LinkReader, check_routing, routing_of};
 use crate::input::document::{Fields, Misread, Value};
 use crate::input::{Invalid, invalid, limits, parse_whole, shown};
 use crate::model::{DomainId, Lan, LanId, LanMember, Link, LinkId, LinkName, NodeId, Te};
@@ -57,7 +57,8 @@ impl<'d> LinkReader<'_, 'd> {
         for (position, member) in members.iter().enumerate() {
             let checked = self.check_member(member, &members[..position], domain);
             // A loop-free path leaves each member at most once.
-            let checked = checked.and_then(|()| self.add_to_sums([&tes[position]], Some(domain)));
+            let checked =
+                checked.and_then(|()| self.add_to_sums([&member.attributes], Some(domain)));
             member.place.recover(checked.map_err(|cause| member.place.error(cause)))?;
         }
         let delays = members.iter().map(|member| member.attributes.delay.is_some());
@@ -76,6 +77,7 @@ impl<'d> LinkReader<'_, 'd> {
                 // They are copied from the members once each has one.
                 addresses: [UNASSIGNED; 2],
                 adj_sids: [None; 2],
+                routing: routing_of(&earlier.attributes, &later.attributes),
                 lan: Some(id),
             }));
         }
@@ -160,7 +162,7 @@ impl<'d> LinkReader<'_, 'd> {
         {
             return Err(invalid!("{} already has the address {address} on this LAN", name(other)));
         }
-        Ok(())
+        check_routing(network, &member.attributes.routing, &[member.node], Some(domain))
     }
 
     /// On a LAN a router has an adjacency SID for each neighbour (RFC 8665 section 6.2).

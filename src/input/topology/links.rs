@@ -8,10 +8,13 @@ use super::Builder;
 use super::addresses::UNASSIGNED;
 use super::keys::{AttributeKeys, DefaultsKey, DomainKey, LinkKey, ReverseKey, TopKey};
 use crate::input::document::{Fields, Misread, Value};
-use crate::input::scalar::{parse_bool, parse_capacity, parse_duration, parse_whole};
+use crate::input::scalar::{
+    parse_bool, parse_capacity, parse_duration, parse_whole, parse_whole_or_none,
+};
 use crate::input::{Invalid, invalid, limits, shown};
 use crate::model::{
-    Bandwidth, DomainId, Link, LinkName, Micros, Network, NodeId, Srlg, Tags, Te, sorted_set,
+    Bandwidth, DomainId, Link, LinkName, Micros, Network, NodeId, Routing, Srlg, Tags, Te,
+    sorted_set,
 };
 
 /// One direction's attributes while they can still be overridden: `defaults` by the link, and
@@ -24,6 +27,7 @@ pub(super) struct Attributes {
     pub delay: Option<Micros>,
     bandwidth: Bandwidth,
     tags: Option<Arc<Tags>>,
+    pub routing: Routing,
 }
 
 impl Attributes {
@@ -33,6 +37,7 @@ impl Attributes {
         delay: None,
         bandwidth: Bandwidth::UNLIMITED,
         tags: None,
+        routing: Routing::USUAL,
     };
 
     pub fn into_te(self) -> Te {
@@ -44,6 +49,12 @@ impl Attributes {
             tags: self.tags,
         }
     }
+}
+
+/// What a link keeps of the routing of its two directions.
+pub(super) fn routing_of(forward: &Attributes, reverse: &Attributes) -> Option<Box<[Routing; 2]>> {
+    let both = [&forward.routing, &reverse.routing];
+    (both != [&Routing::USUAL; 2]).then(|| Box::new(both.map(Routing::clone)))
 }
 
 pub(super) struct LinkReader<'b, 'd> {
@@ -144,21 +155,26 @@ impl<'d> LinkReader<'_, 'd> {
             _ => format!("{}-{}", network.node(from).name, network.node(to).name),
         });
 
-        let built = Link {
+        let directions = || [&forward].into_iter().chain(&reverse);
+        let checked = directions()
+            .try_for_each(|it| check_routing(network, &it.routing, &[from, to], domain));
+        checked
+            .and_then(|()| self.add_to_sums(directions(), domain))
+            .map_err(|it| link.error(it))?;
+
+        Ok(Some(Link {
             // A link without an id is numbered once every id is known.
             name: id.flatten().map_or(LinkName::Derived { ordinal: 1 }, LinkName::Given),
             from,
             to,
             domain,
+            routing: routing_of(&forward, reverse.as_ref().unwrap_or(&Attributes::UNSTATED)),
             forward: forward.into_te(),
             reverse: reverse.map(Attributes::into_te),
             addresses,
             adj_sids,
             lan: None,
-        };
-        let directions = [&built.forward].into_iter().chain(&built.reverse);
-        self.add_to_sums(directions, domain).map_err(|cause| link.error(cause))?;
-        Ok(Some(built))
+        }))
     }
 
     /// Links and LANs share one set of names.
@@ -196,13 +212,34 @@ impl<'d> LinkReader<'_, 'd> {
         let bandwidth = fields.parse(K::BANDWIDTH, |text| {
             parse_capacity(text).inspect(|&it| self.builder.slips.note_bandwidth(text, it))
         })?;
+        let metric = fields.parse(K::METRIC, parse_whole)?.unwrap_or(base.metric);
+        let igp_metric = fields.parse(K::IGP_METRIC, parse_whole_or_none)?;
+        let also_in = fields.get(K::ALSO_IN).map(|it| it.recover(self.also_in(it))).transpose()?;
         Ok(Attributes {
-            metric: fields.parse(K::METRIC, parse_whole)?.unwrap_or(base.metric),
-            igp_metric: fields.parse(K::IGP_METRIC, parse_whole)?.or(base.igp_metric),
+            metric,
+            igp_metric: igp_metric.unwrap_or(base.igp_metric),
+            routing: Routing {
+                is_te_link: fields
+                    .parse(K::TE_LINK, parse_bool)?
+                    .unwrap_or(base.routing.is_te_link),
+                is_in_igp: igp_metric.map_or(base.routing.is_in_igp, |metric| metric.is_some()),
+                also_in: also_in.flatten().unwrap_or(base.routing.also_in),
+            },
             delay: fields.parse(K::DELAY, parse_duration)?.or(base.delay),
             bandwidth: bandwidth.unwrap_or(base.bandwidth),
             tags: fields.map.recover(self.tags(fields, base.tags))?.flatten(),
         })
+    }
+
+    fn also_in(&self, metrics: Value) -> Result<Vec<(DomainId, u32)>, Misread> {
+        if !metrics.is_map() {
+            return Err(metrics.expected("an IGP metric for each domain, such as {level1: 10}"));
+        }
+        let Builder { network, names, .. } = &*self.builder;
+        let read = |(domain, metric): (Value, Value)| {
+            Ok((domain.parse(|name| names.domain(network, name))?, metric.parse(parse_whole)?))
+        };
+        metrics.pairs()?.into_iter().map(read).collect()
     }
 
     fn tags<K: AttributeKeys>(
@@ -237,20 +274,25 @@ impl<'d> LinkReader<'_, 'd> {
     /// A loop-free path takes at most one of `directions`.
     pub fn add_to_sums<'t>(
         &mut self,
-        directions: impl IntoIterator<Item = &'t Te>,
+        directions: impl IntoIterator<Item = &'t Attributes>,
         domain: Option<DomainId>,
     ) -> Result<(), Invalid> {
-        let scale = domain.map_or(1, |id| self.builder.network.domain(id).metric_scale);
+        let scaled = |metric: u32, domain: Option<DomainId>| {
+            let scale = domain.map_or(1, |id| self.builder.network.domain(id).metric_scale);
+            u64::from(metric) * u64::from(scale)
+        };
         let (mut metric, mut delay) = (0, Micros::ZERO);
-        for te in directions {
-            metric = metric.max(te.metric).max(te.igp_metric);
-            delay = delay.max(te.delay);
+        for it in directions {
+            let own = scaled(it.metric.max(it.igp_metric.unwrap_or(0)), domain);
+            let others = it.routing.also_in.iter().map(|&(id, metric)| scaled(metric, Some(id)));
+            metric = others.fold(metric.max(own), u64::max);
+            delay = delay.max(it.delay.unwrap_or_default());
         }
         if self.metric_sum.max(self.delay_sum) > limits::METRIC_SUM {
             // An earlier link has been refused for it.
             return Ok(());
         }
-        self.metric_sum = self.metric_sum.saturating_add(metric * u64::from(scale));
+        self.metric_sum = self.metric_sum.saturating_add(metric);
         self.delay_sum = self.delay_sum.saturating_add(delay.0);
         if self.metric_sum > limits::METRIC_SUM {
             Err(invalid!(
@@ -263,6 +305,35 @@ impl<'d> LinkReader<'_, 'd> {
             Ok(())
         }
     }
+}
+
+/// Refuses what no IGP could do with a link of `domain` that joins `ends`.
+pub(super) fn check_routing(
+    network: &Network,
+    routing: &Routing,
+    ends: &[NodeId],
+    domain: Option<DomainId>,
+) -> Result<(), Invalid> {
+    if domain.is_none() && *routing != Routing::USUAL {
+        return Err(invalid!(
+            "no IGP runs between domains, so `te_link`, `also_in` and `igp_metric: none` are only \
+             for a link within one"
+        ));
+    }
+    for &(other, _) in &routing.also_in {
+        let name = shown(&network.domain(other).name);
+        if Some(other) == domain {
+            return Err(invalid!("also_in: {name} is the link's own domain; use `igp_metric`"));
+        }
+        let mut ends = ends.iter().map(|&end| network.node(end));
+        if let Some(outsider) = ends.find(|end| !end.domains.contains(&other)) {
+            return Err(invalid!(
+                "also_in: node {} is not in domain {name}",
+                shown(&outsider.name)
+            ));
+        }
+    }
+    Ok(())
 }
 
 /// The domain that a link lies in; `None` between domains. A top-level link goes to the domain

@@ -145,6 +145,7 @@ fn read(root: Value, text: &str) -> Result<Topology, Misread> {
 
     let mut builder = Builder::new(&top, &domains)?;
     domains.iter().try_for_each(|domain| builder.add_domain(domain))?;
+    builder.settle_sr();
     (0..domains.len()).try_for_each(|index| builder.check_sids(DomainId::new(index), root))?;
     builder.add_links(&top, &domains)?;
     builder.exclude_boundaries(&domains)?;
@@ -217,6 +218,7 @@ impl Builder {
             timing: top.map.recover(timing)?.flatten().unwrap_or_default(),
             pcc_address: UNASSIGNED,
             stated_addresses: Default::default(),
+            made_up_ranges: None,
             states_all_delays: false,
             reserved: Default::default(),
             parallel: Default::default(),

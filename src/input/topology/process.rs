@@ -1,7 +1,8 @@
-//! `runs`, `listen` and `sole_links`, which make a file one PCE's part of a network.
+//! `runs`, `listen`, `sole_links` and `made_up`, which make a file one PCE's part of a network.
 
 use std::collections::BTreeMap;
-use std::net::SocketAddr;
+use std::net::{IpAddr, SocketAddr};
+use std::ops::RangeInclusive;
 
 use super::Builder;
 use super::keys::TopKey;
@@ -31,11 +32,26 @@ fn parse_socket_address(text: &str) -> Result<SocketAddr, Invalid> {
     }
 }
 
+fn parse_range(text: &str) -> Result<RangeInclusive<IpAddr>, Invalid> {
+    let range = text
+        .split_once('-')
+        .and_then(|(first, last)| Some(first.parse().ok()?..=last.parse().ok()?));
+    range.ok_or_else(|| {
+        invalid!("{} is no range of addresses, as 10.0.0.1-10.0.0.9 is", shown(text))
+    })
+}
+
 impl Builder {
-    pub(super) fn read_process(&self, top: &Fields<TopKey>) -> Result<Option<Process>, Misread> {
-        if top.get(TopKey::Runs).is_none() && top.get(TopKey::Listen).is_none() {
+    pub(super) fn read_process(
+        &mut self,
+        top: &Fields<TopKey>,
+    ) -> Result<Option<Process>, Misread> {
+        if [TopKey::Runs, TopKey::Listen, TopKey::MadeUp].iter().all(|&key| top.get(key).is_none())
+        {
             return Ok(None);
         }
+        let made_up = top.parse_list(TopKey::MadeUp, parse_range)?;
+        self.network.made_up_ranges = Some(made_up.unwrap_or_default());
         let speaker = |name: Value| name.parse(|name| self.names.speaker(&self.network, name));
         let runs = speaker(top.require(TopKey::Runs)?)?;
         let mut listen = BTreeMap::new();

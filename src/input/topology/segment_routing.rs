@@ -1,19 +1,56 @@
-//! The keys of segment routing: `sid`, `srgb` and `adj_sid`.
+//! The keys of segment routing: `sr`, `sid`, `srgb` and `adj_sid`.
 
 use rustc_hash::FxHashMap;
 
 use super::Builder;
-use crate::input::document::{Misread, Value};
+use super::keys::NodeKey;
+use crate::input::document::{Fields, Misread, Value};
+use crate::input::scalar::{parse_bool, parse_whole_or_none};
 use crate::input::{Invalid, invalid, parse_whole, shown};
-use crate::model::{DomainId, MplsLabel, NodeId, Srgb};
+use crate::model::{DomainId, MplsLabel, NodeId, NodeSr, Srgb};
 
 /// The SIDs that the file states.
 #[derive(Default)]
 pub(super) struct GivenSids {
-    /// Where in the text each node's `sid` stands.
-    pub offsets: FxHashMap<NodeId, usize>,
+    /// Each listing of a node that has one of the keys, and where in the text it stands.
+    listings: FxHashMap<(NodeId, DomainId), (ListedSr, usize)>,
     /// The neighbour to which each adjacency SID of each router leads.
     adjacencies: FxHashMap<(NodeId, MplsLabel), NodeId>,
+}
+
+/// What one listing of a node states.
+#[derive(Default, Clone, Copy, PartialEq)]
+pub(super) struct ListedSr {
+    is_enabled: Option<bool>,
+    /// `sid: none` is `Some(None)`.
+    sid: Option<Option<u32>>,
+    srgb: Option<Srgb>,
+}
+
+impl ListedSr {
+    pub fn read(fields: &Fields<NodeKey>) -> Result<Self, Misread> {
+        Ok(Self {
+            is_enabled: fields.parse(NodeKey::Sr, parse_bool)?,
+            sid: fields.parse(NodeKey::Sid, parse_whole_or_none)?,
+            srgb: read_srgb(fields.get(NodeKey::Srgb))?,
+        })
+    }
+
+    fn or(self, other: Self) -> Self {
+        Self {
+            is_enabled: self.is_enabled.or(other.is_enabled),
+            sid: self.sid.or(other.sid),
+            srgb: self.srgb.or(other.srgb),
+        }
+    }
+}
+
+impl GivenSids {
+    pub fn list(&mut self, node: NodeId, domain: DomainId, stated: ListedSr, offset: usize) {
+        if stated != ListedSr::default() {
+            self.listings.insert((node, domain), (stated, offset));
+        }
+    }
 }
 
 fn parse_label(text: &str) -> Result<MplsLabel, Invalid> {
@@ -45,12 +82,27 @@ fn read_block(value: Value) -> Result<Srgb, Misread> {
 }
 
 impl Builder {
+    /// A key holds in the domain of its listing. A listing without it takes the first that has it.
+    pub(super) fn settle_sr(&mut self) {
+        for (node, id) in self.network.nodes.iter_mut().zip((0..).map(NodeId)) {
+            let listed = |&domain: &DomainId| Some(self.sids.listings.get(&(id, domain))?.0);
+            let Some(first) = node.domains.iter().filter_map(listed).reduce(ListedSr::or) else {
+                continue;
+            };
+            let settled = |domain| {
+                let ListedSr { is_enabled, sid, srgb } = listed(domain).unwrap_or(first).or(first);
+                NodeSr { is_enabled: is_enabled.unwrap_or(true), sid: sid.flatten(), srgb }
+            };
+            node.sr = node.domains.iter().map(settled).collect();
+        }
+    }
+
     /// Within a domain a prefix SID must name one node, and have a label at that node.
     pub(super) fn check_sids(&self, domain: DomainId, root: Value) -> Result<(), Misread> {
         let mut owners = FxHashMap::default();
         let name = |node| shown(&self.network.node(node).name);
         for &node in &self.network.domain(domain).nodes {
-            let Some(sid) = self.network.node(node).sid else { continue };
+            let Some(sid) = self.network.sr(node, domain).sid else { continue };
             let srgb = self.network.srgb(node, domain);
             let cause = if let Some(owner) = owners.insert(sid, node) {
                 let domain = shown(&self.network.domain(domain).name);
@@ -63,7 +115,10 @@ impl Builder {
             } else {
                 continue;
             };
-            root.note(Misread { offset: self.sids.offsets[&node], cause })?;
+            let domains = [&domain].into_iter().chain(&self.network.node(node).domains);
+            let mut listings = domains.filter_map(|&it| self.sids.listings.get(&(node, it)));
+            let offset = listings.find(|(it, _)| it.sid.is_some()).map_or(0, |&(_, at)| at);
+            root.note(Misread { offset, cause })?;
         }
         Ok(())
     }

@@ -247,7 +247,7 @@ fn ipv6_and_segment_routing_reach_the_model() {
     let [a, b, c] = ["2001:DB8:0::", "B", "C"].map(|it| names.node(&network, it).unwrap());
     assert_eq!(network.nodes[3].router_id.to_string(), "2001:db8::4");
     assert_eq!([a, b].map(|it| network.node(it).overload), [true, false]);
-    assert_eq!([a, b, c].map(|it| network.node(it).sid), [Some(1), Some(2), None]);
+    assert_eq!([a, b, c].map(|it| network.sr(it, DomainId(0)).sid), [Some(1), Some(2), None]);
     let label = |node, index| network.srgb(node, DomainId(0)).label(index).map(|it| it.0);
     assert_eq!([label(a, 999), label(a, 1000), label(b, 1000)], [Some(20999), None, Some(31000)]);
     assert_eq!(network.links[0].adj_sids, [Some(MplsLabel(15000)), Some(MplsLabel(15001))]);

@@ -10,7 +10,7 @@ use crate::input::output::Entries;
 use crate::input::topology::VERSION;
 use crate::input::topology::keys::{DomainKey, TopKey};
 use crate::input::{ListedRequest, RequestSpec, Syntax};
-use crate::model::{ColorId, Domain, Lan, Link, LinkName, Micros, Network, Node, Te};
+use crate::model::{ArcId, ColorId, Domain, Lan, LinkId, LinkName, Micros, Network, Node, Te};
 
 /// The text of a topology file.
 pub fn write_topology(
@@ -57,12 +57,12 @@ impl TopologyFile {
         file.settings.put(TopKey::Version, VERSION);
         file.settings.put_map(TopKey::Timing, pces::timing(network.timing));
         file.settings.put_map(TopKey::Parent, pces::parent(network, addresses));
-        for each in network.point_to_point_links() {
+        for (each, id) in network.point_to_point_links().iter().zip((0..).map(LinkId)) {
             let list = match each.domain {
                 Some(domain) => &mut file.domains[domain.index()].links,
                 None => &mut file.links,
             };
-            list.push(writer.link(each));
+            list.push(writer.link(id));
         }
         for each in &network.lans {
             file.domains[each.domain.index()].lans.push(writer.lan(each));
@@ -96,8 +96,9 @@ impl EntryWriter<'_> {
             name: node.name.to_string(),
             router_id: self.addresses.get(self.network, node.router_id),
             position: node.position,
-            sid: node.sid,
-            srgb: node.srgb,
+            addresses: node.addresses.clone(),
+            sr: node.domains.iter().copied().zip(node.sr.iter().copied()).collect(),
+            msd: node.msd,
             overload: node.overload,
         }
     }
@@ -127,7 +128,11 @@ impl EntryWriter<'_> {
         }
     }
 
-    fn link(&self, link: &Link) -> LinkEntry {
+    fn link(&self, id: LinkId) -> LinkEntry {
+        let link = self.network.link(id);
+        let forward = self.attributes(ArcId::forward(id), &link.forward);
+        let reverse =
+            link.reverse.as_ref().map(|te| self.attributes(ArcId::forward(id).reversed(), te));
         LinkEntry {
             id: match &link.name {
                 LinkName::Given(id) => Some(Box::from(&**id)),
@@ -135,12 +140,12 @@ impl EntryWriter<'_> {
             },
             from: link.from.0,
             to: link.to.0,
-            forward: self.attributes(&link.forward),
-            reverse: match &link.reverse {
+            reverse: match reverse {
                 None => ReverseDirection::Absent,
-                Some(te) if *te == link.forward => ReverseDirection::Same,
-                Some(te) => ReverseDirection::Different(Box::new(self.attributes(te))),
+                Some(reverse) if reverse == forward => ReverseDirection::Same,
+                Some(reverse) => ReverseDirection::Different(Box::new(reverse)),
             },
+            forward,
             addresses: link.addresses.map(|address| self.addresses.get(self.network, address)),
             adj_sids: link.adj_sids,
             remark: None,
@@ -152,12 +157,13 @@ impl EntryWriter<'_> {
         let members = lan.members.iter().enumerate().map(|(position, member)| {
             let arcs = || lan.arcs_from(position);
             // Every arc from a member has that member's attributes.
-            let te = arcs().find_map(|arc| network.stated_te(arc)).expect("a LAN has two members");
+            let attributes =
+                arcs().find_map(|arc| Some(self.attributes(arc, network.stated_te(arc)?)));
             let adj_sids =
                 arcs().filter_map(|arc| Some((network.ends(arc).1.0, network.adj_sid(arc)?)));
             MemberEntry {
                 node: member.node.0,
-                attributes: self.attributes(te),
+                attributes: attributes.expect("a LAN has two members"),
                 address: self.addresses.get(self.network, member.address),
                 adj_sids: adj_sids.collect(),
             }
@@ -165,7 +171,7 @@ impl EntryWriter<'_> {
         LanEntry { name: lan.name.to_string(), members: members.collect() }
     }
 
-    fn attributes(&self, te: &Te) -> LinkAttributes {
+    fn attributes(&self, arc: ArcId, te: &Te) -> LinkAttributes {
         let tags = te.tags.as_ref().map(|tags| {
             let colors = tags.colors.iter().map(|&color| self.network.color_name(color).to_owned());
             let mut colors: Vec<_> = colors.collect();
@@ -174,13 +180,16 @@ impl EntryWriter<'_> {
         });
         let as_read =
             |metric| u32::try_from(metric).expect("a link's own metric was read as 32 bits");
-        LinkAttributes {
+        let mut attributes = LinkAttributes {
             metric: as_read(te.metric),
             igp_metric: as_read(te.igp_metric),
             bandwidth: te.bandwidth,
             delay: Some(te.delay)
                 .filter(|&it| it != Micros::ZERO || self.network.states_all_delays),
             tags,
-        }
+            routing: None,
+        };
+        attributes.set_routing(self.network.routing(arc).clone());
+        attributes
     }
 }

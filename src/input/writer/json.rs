@@ -4,7 +4,7 @@ use std::io::{self, Write};
 
 use serde::{Serialize, Serializer};
 
-use super::{DomainEntry, LinkAttributes, LinkEntry, TopologyFile, entries};
+use super::{LinkAttributes, LinkEntry, TopologyFile, entries};
 use crate::input::output::{Entries, Output};
 use crate::input::topology::keys::{DomainKey, LanKey, TopKey};
 use crate::model::Choice;
@@ -17,9 +17,9 @@ impl TopologyFile {
         write_entries(out, &head)?;
         write_entries(out, &self.settings)?;
         write!(out, "\"{}\":[", TopKey::Domains)?;
-        for (index, domain) in self.domains.iter().enumerate() {
+        for index in 0..self.domains.len() {
             out.write_all(if index == 0 { b"\n" } else { b",\n" })?;
-            self.write_json_domain(out, domain)?;
+            self.write_json_domain(out, index)?;
         }
         out.write_all(b"],\n")?;
         write_list(out, TopKey::Links, self.json_links(&self.links))?;
@@ -37,8 +37,8 @@ impl TopologyFile {
         Ok(())
     }
 
-    fn write_json_domain(&self, out: &mut impl Write, domain: &DomainEntry) -> io::Result<()> {
-        let nodes = domain.nodes.iter().map(|&node| entries::node(&self.nodes[node as usize]));
+    fn write_json_domain(&self, out: &mut impl Write, index: usize) -> io::Result<()> {
+        let domain = &self.domains[index];
         let lans = domain.lans.iter().map(|lan| {
             let (mut entries, members) = entries::lan(self, lan, &LinkAttributes::default());
             entries.put_list(LanKey::Members, members);
@@ -46,7 +46,7 @@ impl TopologyFile {
         });
         out.write_all(b"{")?;
         write_entries(out, &entries::domain(domain))?;
-        write_list(out, DomainKey::Nodes, nodes)?;
+        write_list(out, DomainKey::Nodes, entries::nodes(self, index))?;
         out.write_all(b",")?;
         write_list(out, DomainKey::Links, self.json_links(&domain.links))?;
         write_further_list(out, DomainKey::Lans, lans)?;

@@ -19,7 +19,7 @@ use std::net::IpAddr;
 
 use super::RequestSpec;
 use super::output::Entries;
-use crate::model::{Bandwidth, Micros, MplsLabel, Position, Srgb};
+use crate::model::{Bandwidth, DomainId, Micros, MplsLabel, NodeSr, Position, Routing, Srgb};
 
 /// An index into [`TopologyFile::nodes`].
 pub type NodeIndex = u32;
@@ -49,9 +49,10 @@ pub struct NodeEntry {
     pub name: String,
     pub router_id: Option<IpAddr>,
     pub position: Option<Position>,
-    /// The index of its prefix SID.
-    pub sid: Option<u32>,
-    pub srgb: Option<Srgb>,
+    pub addresses: Vec<IpAddr>,
+    /// Its segment routing in each of its domains, or in none if it has nothing to state.
+    pub sr: Vec<(DomainId, NodeSr)>,
+    pub msd: Option<u32>,
     pub overload: bool,
 }
 
@@ -116,6 +117,8 @@ pub struct LinkAttributes {
     /// `None` is left unstated where it can be, and counts as 0.
     pub delay: Option<Micros>,
     pub tags: Option<Box<NamedTags>>,
+    /// `None` is [`Routing::USUAL`].
+    pub routing: Option<Box<Routing>>,
 }
 
 /// A link's colours, by name, and its SRLGs.
@@ -150,6 +153,20 @@ impl TopologyFile {
 }
 
 impl LinkEntry {
+    /// Drops what a link of `domain` cannot have. No IGP runs between domains.
+    pub fn fit_routing_to(&mut self, domain: Option<DomainId>) {
+        let reverse = match &mut self.reverse {
+            ReverseDirection::Different(reverse) => Some(&mut **reverse),
+            ReverseDirection::Same | ReverseDirection::Absent => None,
+        };
+        for attributes in reverse.into_iter().chain([&mut self.forward]) {
+            if let Some(mut routing) = attributes.routing.take().filter(|_| domain.is_some()) {
+                routing.also_in.retain(|&(other, _)| Some(other) != domain);
+                attributes.set_routing(*routing);
+            }
+        }
+    }
+
     pub fn two_way(from: NodeIndex, to: NodeIndex, forward: LinkAttributes) -> Self {
         Self {
             id: None,
@@ -167,11 +184,38 @@ impl LinkEntry {
 /// What a link has when its file says nothing.
 impl Default for LinkAttributes {
     fn default() -> Self {
-        Self { metric: 1, igp_metric: 1, bandwidth: Bandwidth::UNLIMITED, delay: None, tags: None }
+        Self {
+            metric: 1,
+            igp_metric: 1,
+            bandwidth: Bandwidth::UNLIMITED,
+            delay: None,
+            tags: None,
+            routing: None,
+        }
+    }
+}
+
+impl NodeEntry {
+    pub fn sr_in(&self, domain: DomainId) -> NodeSr {
+        self.sr.iter().find(|(own, _)| *own == domain).map(|&(_, sr)| sr).unwrap_or_default()
     }
 }
 
 impl LinkAttributes {
+    pub fn set_routing(&mut self, routing: Routing) {
+        self.routing = (routing != Routing::USUAL).then(|| Box::new(routing));
+    }
+
+    fn routing(&self) -> &Routing {
+        static USUAL: Routing = Routing::USUAL;
+        self.routing.as_deref().unwrap_or(&USUAL)
+    }
+
+    /// `None` if the IGP does not use the link.
+    fn igp_metric(&self) -> Option<u32> {
+        self.routing().is_in_igp.then_some(self.igp_metric)
+    }
+
     fn colors(&self) -> &[String] {
         self.tags.as_ref().map_or(&[], |tags| &tags.colors)
     }

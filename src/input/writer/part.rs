@@ -11,7 +11,8 @@ use crate::input::output::{Entries, Output};
 use crate::input::topology::keys::TopKey;
 use crate::input::{Process, Syntax};
 use crate::model::{
-    ColorId, DomainId, Health, LinkId, Network, NodeId, PceConfig, PceId, Speaker, Timing,
+    ColorId, DomainId, Health, LinkId, Network, NodeId, NodeSr, PceConfig, PceId, Routing, Speaker,
+    Timing, sorted_set,
 };
 
 /// The YAML file of the PCE that `process` runs.
@@ -41,19 +42,20 @@ pub fn write_part(network: &Network, process: &Process) -> String {
     for (domain, id) in file.domains.iter_mut().zip((0..).map(DomainId)) {
         if !own_domains.contains(&id) {
             domain.nodes.retain(|&node| is_known(node));
-            *domain = DomainEntry {
-                srgb: None,
-                links: Vec::new(),
-                lans: Vec::new(),
-                ..std::mem::take(domain)
-            };
+            domain.srgb = None;
+            keep_circuits_also_in(domain, own_domains);
         }
     }
     for (node, _) in file.nodes.iter_mut().zip(0..).filter(|&(_, index)| !is_own(index)) {
-        // The parent joins paths at boundary nodes, so it must know which carry no transit.
-        let overload = node.overload && me == Speaker::Parent;
-        let NodeEntry { name, router_id, .. } = std::mem::take(node);
-        *node = NodeEntry { name, router_id, overload, ..NodeEntry::default() };
+        let NodeEntry { name, router_id, addresses, overload, sr, .. } = std::mem::take(node);
+        *node = NodeEntry { name, router_id, addresses, ..NodeEntry::default() };
+        // The parent joins paths at boundary nodes, so it must know which carry no transit and
+        // which no labels.
+        if me == Speaker::Parent {
+            let bare = |sr: NodeSr| NodeSr { is_enabled: sr.is_enabled, ..NodeSr::default() };
+            node.sr = sr.into_iter().map(|(domain, sr)| (domain, bare(sr))).collect();
+            node.overload = overload;
+        }
     }
 
     let name = |speaker| network.speaker_name(speaker).to_owned();
@@ -70,6 +72,7 @@ pub fn write_part(network: &Network, process: &Process) -> String {
     let pair = |id| Output::list(ends_of(id).map(|end| network.node(end).name.to_string()));
     let links = (0..network.links.len()).map(LinkId::new);
     file.settings.put_list(TopKey::SoleLinks, Vec::from_iter(links.filter(is_sole).map(pair)));
+    file.settings.put_list(TopKey::MadeUp, made_up_ranges(network));
     file.header = vec![format!("What {} may know. `pcepath serve` runs it.", name(me))];
     if me != Speaker::Parent {
         let remark =
@@ -77,6 +80,47 @@ pub fn write_part(network: &Network, process: &Process) -> String {
         file.header.push(remark.to_owned());
     }
     file.to_text(Syntax::Yaml)
+}
+
+/// Every part must agree on the addresses that the whole file lacks, and so states them. These
+/// ranges let a PCE know them again, in any domain, and keep them from a router.
+fn made_up_ranges(network: &Network) -> Vec<String> {
+    let routers = network.nodes.iter().map(|node| node.router_id);
+    let interfaces = network.links.iter().flat_map(|link| link.addresses);
+    let others =
+        network.pces.iter().map(|pce| pce.address).chain(network.stated_addresses.iter().copied());
+    let all = sorted_set(routers.chain(interfaces).chain(others).collect());
+    let runs = all.chunk_by(|&a, &b| network.is_made_up(a) == network.is_made_up(b));
+    runs.filter(|run| network.is_made_up(run[0]))
+        .map(|run| format!("{}-{}", run[0], run[run.len() - 1]))
+        .collect()
+}
+
+/// Keeps of another's domain only the links and LANs that the IGP of one of `own` routes over too,
+/// and of their attributes only the metrics that it gives them.
+fn keep_circuits_also_in(domain: &mut DomainEntry, own: &[DomainId]) {
+    let strip = |attributes: &mut LinkAttributes| {
+        let mut also_in = attributes.routing().also_in.clone();
+        also_in.retain(|(domain, _)| own.contains(domain));
+        *attributes = LinkAttributes::default();
+        attributes.set_routing(Routing { also_in, ..Routing::USUAL });
+        attributes.routing.is_some()
+    };
+    domain.links.retain_mut(|link| {
+        link.adj_sids = [None; 2];
+        let keeps_reverse = match &mut link.reverse {
+            ReverseDirection::Different(reverse) => strip(reverse),
+            ReverseDirection::Same | ReverseDirection::Absent => false,
+        };
+        strip(&mut link.forward) || keeps_reverse
+    });
+    domain.lans.retain_mut(|lan| {
+        lan.members.retain_mut(|member| {
+            member.adj_sids.clear();
+            strip(&mut member.attributes)
+        });
+        lan.members.len() >= 2
+    });
 }
 
 /// Keeps of a link between domains only the directions that start at a router of one's own.

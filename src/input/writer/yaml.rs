@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use std::net::IpAddr;
 
 use super::yaml_scalar::yaml_scalar;
-use super::{DomainEntry, LanEntry, LinkAttributes, LinkEntry, TopologyFile, entries};
+use super::{LanEntry, LinkAttributes, LinkEntry, TopologyFile, entries};
 use crate::input::escape_controls;
 use crate::input::output::{Entries, Output};
 use crate::input::topology::keys::{DomainKey, LanKey, TopKey};
@@ -22,7 +22,7 @@ impl TopologyFile {
         }
         let defaults = self.defaults();
         let mut stated = Entries::default();
-        entries::put_attributes(&mut stated, &defaults, &LinkAttributes::default(), false);
+        entries::put_attributes(self, &mut stated, &defaults, &LinkAttributes::default(), false);
         let mut head = Entries::default();
         head.put_some(TopKey::Name, self.name.as_ref());
         head.0.extend(self.settings.0.iter().cloned());
@@ -30,9 +30,9 @@ impl TopologyFile {
         head.0.iter().try_for_each(|(key, value)| writeln!(out, "{key}: {value}"))?;
 
         write!(out, "\n{}:", TopKey::Domains)?;
-        for domain in &self.domains {
+        for index in 0..self.domains.len() {
             writeln!(out)?;
-            self.write_domain(out, domain, &defaults)?;
+            self.write_domain(out, index, &defaults)?;
         }
         if !self.links.is_empty() {
             writeln!(out)?;
@@ -46,12 +46,12 @@ impl TopologyFile {
     fn write_domain(
         &self,
         out: &mut impl Write,
-        domain: &DomainEntry,
+        index: usize,
         defaults: &LinkAttributes,
     ) -> io::Result<()> {
+        let domain = &self.domains[index];
         write_block_item(out, "  ", &entries::domain(domain))?;
-        let nodes = domain.nodes.iter().map(|&node| entries::node(&self.nodes[node as usize]));
-        write_names(out, "    ", DomainKey::Nodes, nodes)?;
+        write_names(out, "    ", DomainKey::Nodes, entries::nodes(self, index))?;
         self.write_links(out, "    ", &domain.links, defaults)?;
         self.write_lans(out, &domain.lans, defaults)
     }

@@ -7,7 +7,7 @@
 use super::ted::Ted;
 use crate::cspf::TeGraph;
 use crate::model::{
-    Constraints, Domains, Metric, MplsLabel, Route, Router, RouterId, Sid, SidKind, Srgb,
+    Constraints, Domains, Metric, MplsLabel, Route, Router, RouterId, Sid, SidKind, Srgb, UnfitFor,
 };
 
 /// What one router advertises for segment routing.
@@ -22,9 +22,10 @@ pub struct PrefixSid {
 /// The part of a TED that only segment routing needs.
 #[derive(Debug, Default)]
 pub struct SidTable {
-    /// In ascending order of router.
+    /// Those of the routers that run segment routing, in ascending order of router.
     prefixes: Vec<PrefixSid>,
-    /// The whole domain, where policy keeps an ABR out of the TED. The IGP still routes through it.
+    /// The domain as its IGP sees it, if that is more than the TED has: an ABR that policy keeps
+    /// out, or a link of another domain that runs this IGP too.
     igp_graph: Option<Box<TeGraph>>,
 }
 
@@ -43,7 +44,7 @@ impl SidTable {
     }
 
     /// The node SID of the last of `routers`, as the first of them reads it. Each router on the way
-    /// must have a label for it (RFC 8660 section 2.4).
+    /// must have a label for it (RFC 8660 sections 2.4 and 2.10.1).
     fn node_sid(&self, routers: &[RouterId]) -> Option<Sid> {
         let target = self.of(*routers.last()?)?;
         let label_at = |&router: &RouterId| self.of(router)?.srgb.label(target.index);
@@ -70,11 +71,13 @@ impl Ted {
         let igp = self.sids.igp_graph.as_deref().unwrap_or(&self.te_graph);
         let routers: Vec<_> = route.routers().collect();
         let links: Vec<_> = igp.graph().links_along(route).collect();
+        let mut constraints = Constraints::default();
+        constraints.rules.exclude_any.extend(self.has_unfit_links.then_some(UnfitFor::Igp.color()));
         let (mut stack, mut at) = (Vec::new(), 0);
         while at < route.hops.len() {
             let start = [Router { id: routers[at], domains: Domains::new() }];
-            let unconstrained = igp.pruned(Metric::Igp, &Constraints::default(), &start);
-            let forced = unconstrained.hops_on_sole_shortest_path(routers[at], &route.hops[at..]);
+            let routed = igp.pruned(Metric::Igp, &constraints, &start);
+            let forced = routed.hops_on_sole_shortest_path(routers[at], &route.hops[at..]);
             let node = |hops| Some((hops, self.sids.node_sid(&routers[at..=at + hops])?));
             let adjacency = (1, links.get(at)?.adj_sid);
             // For a single link, too, a node SID is preferred, unless only the other is stated.

@@ -1,5 +1,6 @@
 //! The traffic engineering database (TED) of one domain: all that its PCE knows of the network.
 
+use std::borrow::Cow;
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
@@ -8,7 +9,7 @@ use super::label_stack::SidTable;
 use crate::cspf::{Graph, PrunedGraph, TeGraph};
 use crate::model::{
     Bandwidth, Constraints, Direction, DomainId, Domains, Interface, Rejection, Route, RouteHop,
-    Router, RouterId, Srlg, TeLink,
+    Router, RouterId, Srlg, TeLink, UnfitFor,
 };
 use crate::pcep::PathRequest;
 
@@ -28,6 +29,8 @@ pub struct Ted {
     /// The domains of the routers at the far ends of the exits.
     far_ends: FxHashMap<RouterId, Domains>,
     pub has_abrs: bool,
+    /// Whether some of its own links are unfit for some requests.
+    pub has_unfit_links: bool,
     pub sids: SidTable,
 }
 
@@ -58,7 +61,9 @@ impl Exit {
     /// Whether a path for `request` may leave the domain over this link.
     pub fn is_usable(&self, request: &PathRequest) -> bool {
         let is_source = || request.sources.iter().any(|source| source.id == self.from);
+        let mut barred = UnfitFor::colors_barred(request.sr.is_some(), request.metric);
         self.check(&request.constraints).is_ok()
+            && !barred.any(|color| self.link.te.colors().contains(&color))
             && (!self.link.leaves_overloaded_router || is_source())
     }
 
@@ -102,6 +107,7 @@ impl Ted {
             indexes: ids().zip(0..).collect(),
             far_ends: exits.map(|exit| (exit.to.id, exit.to.domains.clone())).collect(),
             has_abrs: boundary.iter().any(|node| node.is_abr()),
+            has_unfit_links: false,
             boundary,
             sids,
         }
@@ -109,7 +115,20 @@ impl Ted {
 
     /// The links of the domain that `request` may use.
     pub fn pruned(&self, request: &PathRequest) -> PrunedGraph<'_> {
-        self.te_graph.pruned(request.metric, &request.constraints, &request.sources)
+        self.pruned_by(request, &request.constraints)
+    }
+
+    /// The same, with `constraints` in place of the request's own.
+    pub fn pruned_by(&self, request: &PathRequest, constraints: &Constraints) -> PrunedGraph<'_> {
+        let mut constraints = Cow::Borrowed(constraints);
+        if self.has_unfit_links {
+            constraints
+                .to_mut()
+                .rules
+                .exclude_any
+                .extend(UnfitFor::colors_barred(request.sr.is_some(), request.metric));
+        }
+        self.te_graph.pruned(request.metric, &constraints, &request.sources)
     }
 
     pub fn boundary(&self) -> &[Arc<BoundaryNode>] {

@@ -79,7 +79,7 @@ fn compute(
     ends.retain(|end| !passed.contains(&end.end()));
     let mut constraints = request.constraints.clone();
     constraints.exclude_routers = sorted_set([&constraints.exclude_routers[..], &passed].concat());
-    let pruned = ted.te_graph.pruned(request.metric, &constraints, &request.sources);
+    let pruned = ted.pruned_by(request, &constraints);
 
     // The best way to each entry node of the next domain, the nearest first.
     let pairs = entries.iter().flat_map(|&entry| ends.iter().map(move |end| (entry, end)));

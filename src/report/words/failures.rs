@@ -5,7 +5,7 @@ use std::fmt::Display;
 use super::{counted, listed, procedure_name, sequence_words};
 use crate::model::{
     Advertise, Bandwidth, ColorId, Constraint, Health, LinkId, Network, NodeId, PathElement,
-    Rejection, Request, Speaker,
+    Rejection, Request, Speaker, UnfitFor,
 };
 use crate::pce::{ErrorKind, structure_needed};
 use crate::pcep::{ErrorCode, Inexact, Limit, NoPath, StructureRequest};
@@ -53,7 +53,7 @@ fn no_path_words(report: &Report, no_path: NoPath) -> String {
             format!("the end point in {} is cut off from that domain's boundary", name(domain))
         }
         NoPath::TooDeep(depth) => {
-            let msd = report.request.sr.and_then(|sr| sr.msd);
+            let msd = report.network.sr_limits(report.request).and_then(|sr| sr.msd);
             let limit = msd.map(|msd| format!(", but the msd is {msd}")).unwrap_or_default();
             format!("each path found needs at least {}{limit}", counted(depth, "label"))
         }
@@ -135,7 +135,7 @@ pub fn explanation_words(
     explanation: &Explanation,
 ) -> (&'static str, Vec<String>) {
     let lead = match explanation {
-        Explanation::NotConnected => "the end points are not connected, whatever the constraints",
+        Explanation::NotConnected => not_connected(report),
         Explanation::NeedsReentry => {
             "every path must enter a domain twice; use --sequence best or --algo hpce"
         }
@@ -146,6 +146,25 @@ pub fn explanation_words(
         Explanation::AllOf(_) => "all of these must be loosened to give a path",
     };
     (lead, obstacles(explanation).iter().map(|obstacle| obstacle_words(report, obstacle)).collect())
+}
+
+/// It names the key that keeps this request off some links, if there is one.
+fn not_connected(report: &Report) -> &'static str {
+    let Report { network, request, .. } = report;
+    let barred: Vec<_> = UnfitFor::colors_barred(request.sr.is_some(), request.metric).collect();
+    let mut unfit = network.arcs().flatten().flat_map(|arc| network.unfitness(arc));
+    match unfit.find(|it| barred.contains(&it.color())) {
+        None => "the end points are not connected, whatever the constraints",
+        Some(UnfitFor::Signalling) => {
+            "no TE links connect the end points; only --sr can use a link with `te_link: false`"
+        }
+        Some(UnfitFor::Labels) => {
+            "no routers that carry labels connect the end points; some have `sr: false`"
+        }
+        Some(UnfitFor::Igp) => {
+            "the IGP does not connect the end points; some links have `igp_metric: none`"
+        }
+    }
 }
 
 pub fn obstacles(explanation: &Explanation) -> &[Obstacle] {

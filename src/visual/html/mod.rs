@@ -20,7 +20,7 @@ use super::picture::geometry::{Rect, px};
 use super::picture::lettering::{visible, xml};
 use super::picture::paint::paint;
 use super::picture::{DARK_STYLE, MOST_REQUESTS, Picture, STYLE, caption, legend};
-use crate::model::{LinkId, Network};
+use crate::model::{ArcId, LinkId, Network};
 use crate::report::comparison::ComparisonReport;
 use crate::report::words::request_title;
 use crate::report::{Report, text};
@@ -144,7 +144,10 @@ impl PickedLink {
         Self {
             name: network.link_name(link).into_owned(),
             metric: te.metric.to_string(),
-            igp_metric: te.igp_metric.to_string(),
+            igp_metric: match network.routing(ArcId::forward(link)).is_in_igp {
+                true => te.igp_metric.to_string(),
+                false => "none".to_owned(),
+            },
             delay: te.delay.to_string(),
             bandwidth: te.bandwidth.to_string(),
         }

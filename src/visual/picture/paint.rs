@@ -12,7 +12,7 @@ use super::regions::{Region, Shape};
 use super::routes::{self, DrawnRoute};
 use super::sketch::{Span, Tie};
 use super::{Marks, Picture};
-use crate::model::{ArcId, Constraints, DomainId, Goal, LinkId, Network, Request, Te};
+use crate::model::{ArcId, Constraints, DomainId, Goal, LinkId, Network, Request, Te, UnfitFor};
 use crate::report::Report;
 use crate::sim::Addresses;
 
@@ -40,7 +40,11 @@ pub fn paint(picture: &Picture, report: Option<&Report>) -> Painting {
         picture,
         asked: report.map(|report| {
             let (filter, addresses) = (&report.request.filter, &*report.outcome.observer.addresses);
-            (addresses, addresses.constraints(report.network, filter))
+            let mut constraints = addresses.constraints(report.network, filter);
+            let barred =
+                UnfitFor::colors_barred(report.request.sr.is_some(), report.request.metric);
+            constraints.rules.exclude_any.extend(barred);
+            (addresses, constraints)
         }),
         lit_edges: strokes.clone().filter_map(|stroke| stroke.leg.edge()).collect(),
         lit: strokes.flat_map(|stroke| [stroke.leg.from, stroke.leg.to]).collect(),

@@ -10,6 +10,7 @@ mod no_path;
 mod options;
 mod other_procedures;
 mod protection;
+mod real_routers;
 mod reported_faults;
 mod segment_routing;
 

@@ -5,6 +5,7 @@
 mod both_clocks;
 mod limits;
 mod processes;
+mod real_routers;
 mod router;
 mod sessions;
 mod split;

@@ -40,7 +40,9 @@ pub fn read<'a>(input: &'a Input, ted: Json, options: &Options) -> Result<TeData
         let prefix = subnet.text("subnet-id")?.unwrap_or_default();
         subnets.extend(shared_subnet(&prefix));
         if let Some(&router) = subnet.text("vertex-id")?.and_then(|id| by_id.get(&*id)) {
-            routers[router].prefix_sids.extend(prefix_sid(&subnet, &prefix)?);
+            let sid = prefix_sid(&subnet, &prefix)?;
+            routers[router].addresses.extend(sid.filter(|sid| sid.is_node).map(|sid| sid.address));
+            routers[router].prefix_sids.extend(sid);
         }
     }
 
@@ -105,6 +107,8 @@ fn read_vertex(vertex: &Object, id: &str, options: &Options) -> Result<Router> {
         let first = field(&sr, "srgb-lower", Place::whole)?;
         let size = field(&sr, "srgb-size", Place::whole)?;
         router.srgb = first.zip(size).and_then(|(first, size)| srgb(first, size));
+        // FRR prints 0 for a depth that is not configured.
+        router.msd = field(&sr, "msd", Place::whole)?.filter(|&msd| msd > 0);
     }
     if let Some(key) = &options.split_by {
         router.group = vertex.text(key)?.map(|value| value.into_owned());

@@ -1,31 +1,42 @@
-//! The LSPs that FRR's `show isis database detail` prints, and the table of `show isis hostname`.
+//! One LSP, and the lines that print its TLVs in FRR's words or in Cisco's.
 
-use std::collections::HashSet;
 use std::net::IpAddr;
 
-use crate::import::Input;
-use crate::import::link_state::area::{Listing, PrefixSid, Scope, SidValue, host_of, srgb};
-use crate::import::link_state::te::{AdjacencySid, TeLink};
-use crate::import::link_state::terminal::{Line, first_word, lines, word_after};
+use super::link::{LinkList, read_link};
+use crate::import::link_state::area::{PrefixSid, SidValue, host_of, lower_msd, msd_of, srgb};
+use crate::import::link_state::te::{TeLink, is_numbered, starts_with_any};
+use crate::import::link_state::terminal::{Line, first_word, word_after};
 use crate::import::source::Result;
-use crate::model::{MplsLabel, Srgb};
+use crate::model::Srgb;
 
-/// What one file holds.
-#[derive(Default)]
-pub struct IsisCapture<'a> {
-    pub listings: Vec<Listing<'a, Lsp>>,
-    /// Host names with their system ids.
-    pub hostnames: Vec<(String, String)>,
-    /// Whether a listing stops before its count of LSPs.
-    pub is_cut_short: bool,
-}
+/// The starts of the keys of the lines that head a list, or that bear on no path.
+const PASSED_OVER: &[&str] = &[
+    "protocols supported",
+    "nlpid",
+    "auth",
+    "instance",
+    "digest offset",
+    "subtlvs",
+    "sr local block",
+    "sr algorithm",
+    "segment routing algorithms",
+    "algorithm",
+    "node msd",
+    "link msd",
+    "link maximum sid depth",
+    "prefix attr",
+    "source router id",
+    "mt ipv6 prefx",
+];
 
 #[derive(Default)]
 pub struct Lsp {
     pub line: usize,
+    /// Which of the capturing router's IS-IS processes holds it, from 0.
+    pub process: usize,
     /// The start of its router's host name, or else the system id.
     pub shown_as: String,
-    /// The system id, once it is worked out.
+    /// The system id, once it is worked out. Cisco shows a host name in its place throughout.
     pub system: String,
     /// 0 for a router's own LSP; any other number is a LAN for which it is the DIS.
     pub circuit: u8,
@@ -33,6 +44,8 @@ pub struct Lsp {
     pub sequence: u32,
     pub is_purged: bool,
     pub overload: bool,
+    /// The IPv6 topology has an overload bit of its own (RFC 5120 section 7.1).
+    pub ipv6_overload: bool,
     /// How many lines its TLVs take.
     pub length: usize,
     pub hostname: Option<String>,
@@ -40,10 +53,17 @@ pub struct Lsp {
     pub te_router_ids: Vec<IpAddr>,
     /// Addresses that stand for the router if it has no TE router id.
     pub other_ids: Vec<IpAddr>,
+    /// The addresses to which it advertises a route as its own level's, each with its metric.
+    pub host_routes: Vec<(IpAddr, u32)>,
     pub srgb: Option<Srgb>,
+    pub msd: Option<u32>,
     pub prefix_sids: Vec<PrefixSid>,
     pub reachabilities: Vec<Reachability>,
-    tlv: Tlv,
+    /// Its SRLG TLVs (RFC 5307 section 1.4), each with what names its link.
+    pub risks: Vec<Reachability>,
+    pub(super) tlv: Tlv,
+    /// The topology that NX-OS has announced for the neighbours that follow.
+    pub(super) topology: Option<ReachabilityKind>,
 }
 
 pub struct Reachability {
@@ -67,50 +87,13 @@ pub enum ReachabilityKind {
 
 /// The TLV whose sub-TLVs the next lines give.
 #[derive(Default, Clone, Copy)]
-enum Tlv {
+pub(super) enum Tlv {
     #[default]
     Other,
-    Reachability,
-    HostPrefix(IpAddr),
-}
-
-pub fn parse(input: &Input) -> Result<IsisCapture<'_>> {
-    let mut capture = IsisCapture::default();
-    // The listing that is being read, and those that never came to their end.
-    let (mut open, mut unfinished) = (None, Vec::new());
-    for line in lines(&input.network) {
-        let words: Vec<_> = line.text.split_whitespace().take(8).collect();
-        match (&words[..], &mut open) {
-            (["IS-IS", level @ ("Level-1" | "Level-2"), "link-state", ..], _) => {
-                let scope = if *level == "Level-1" { Scope::IsisLevel1 } else { Scope::IsisLevel2 };
-                unfinished.extend(open.replace(Listing { input, scope, records: Vec::new() }));
-            }
-            _ if line.is_prompt() => unfinished.extend(open.take()),
-            ([_, "LSPs"], _) => capture.listings.extend(open.take()),
-            (["1" | "2" | "*", system, name], _) if is_system_id(system) => {
-                capture.hostnames.push(((*name).to_owned(), system.to_ascii_lowercase()));
-            }
-            (_, Some(listing)) => match (header(&line, &words)?, listing.records.last_mut()) {
-                (Some(lsp), _) => listing.records.push(lsp),
-                (None, Some(lsp)) => lsp.read(&line)?,
-                (None, None) => {}
-            },
-            (_, None) => {}
-        }
-    }
-    // Without `detail`, the command lists the headers alone.
-    let has_tlvs = |listing: &Listing<Lsp>| listing.records.iter().any(|lsp| lsp.length > 0);
-    capture.listings.retain(has_tlvs);
-    // A listing that was broken off at the pager is often followed by the same one in full.
-    let start = |listing: &Listing<Lsp>| (listing.scope, listing.records[0].shown_as.clone());
-    let finished: HashSet<_> = capture.listings.iter().map(start).collect();
-    for listing in unfinished.into_iter().chain(open).filter(has_tlvs) {
-        if !finished.contains(&start(&listing)) {
-            capture.is_cut_short = true;
-            capture.listings.push(listing);
-        }
-    }
-    Ok(capture)
+    Reachability(LinkList),
+    Risk,
+    /// The address, if it is a host's.
+    Prefix(Option<IpAddr>),
 }
 
 /// Whether `text` has the form `0000.0000.0001`.
@@ -119,54 +102,119 @@ pub fn is_system_id(text: &str) -> bool {
     text.len() == 14 && text.split('.').all(is_group)
 }
 
+/// A system id in one letter case, or a host name as it is.
+pub fn system_key(system: &str) -> String {
+    if is_system_id(system) { system.to_ascii_lowercase() } else { system.to_owned() }
+}
+
 /// Splits `r1.04` into the system and the circuit.
-fn node_id(text: &str) -> Option<(&str, u8)> {
+pub fn node_id(text: &str) -> Option<(&str, u8)> {
     let (system, circuit) = text.rsplit_once('.').filter(|(_, circuit)| circuit.len() == 2)?;
     Some((system, u8::from_str_radix(circuit, 16).ok()?))
 }
 
-/// Whether `text` ends with the attached, partition and overload bits, as an LSP's header does.
-pub fn has_header_bits(text: &str) -> bool {
-    matches!(text.as_bytes(), [.., b'/', b'0' | b'1', b'/', b'0' | b'1'])
-}
-
-/// Reads a line such as `r3.00-00  *  227  0x00000003  0x5a6b  1096  1/0/0`.
-fn header(line: &Line, words: &[&str]) -> Result<Option<Lsp>> {
-    let [id, .., sequence, _checksum, holdtime, bits] = words else { return Ok(None) };
-    let id = id.trim_end_matches('*').rsplit_once('-').filter(|_| has_header_bits(&line.text));
-    let Some((node, fragment)) = id else { return Ok(None) };
-    let (Some((system, circuit)), Ok(fragment)) = (node_id(node), u8::from_str_radix(fragment, 16))
-    else {
-        return Ok(None);
-    };
-    Ok(Some(Lsp {
-        line: line.number,
-        shown_as: line.name(system)?.to_owned(),
-        circuit,
-        fragment,
-        sequence: line.hex(sequence)?,
-        // A purged LSP shows, in brackets, how long it will still be remembered.
-        is_purged: holdtime.starts_with('(') || *holdtime == "0",
-        overload: bits.ends_with("/1"),
-        ..Lsp::default()
-    }))
+impl Reachability {
+    fn to(kind: ReachabilityKind, line: &Line, id: &str) -> Result<Self> {
+        let (system, circuit) = node_id(id).ok_or_else(|| line.expected("a neighbour's id", id))?;
+        Ok(Self { kind, system: system_key(line.name(system)?), circuit, link: TeLink::default() })
+    }
 }
 
 impl Lsp {
-    fn read(&mut self, line: &Line) -> Result<()> {
+    /// Returns whether it knows the line.
+    pub fn read(&mut self, line: &Line) -> Result<bool> {
         let (key, value) = line.field();
         self.length += 1;
-        match key.as_str() {
+        Ok(self.read_route(line, &key, value)?
+            || self.read_router(line, &key, value)?
+            || self.read_sub_tlv(line, &key, value)?
+            || starts_with_any(&key, PASSED_OVER)
+            // FRR lists the algorithms by number.
+            || key.parse::<u8>().is_ok())
+    }
+
+    /// Reads a line that names a neighbour or a prefix, with its metric.
+    fn read_route(&mut self, line: &Line, key: &str, value: &str) -> Result<bool> {
+        use ReachabilityKind::{Ipv6Topology, Narrow, OtherTopology, Wide};
+        let (subject, metric, kind) = if key.ends_with("reachability") {
+            // FRR prints `Extended Reachability: 0000.0000.0005.00 (Metric: 8)`.
+            let kind = match key {
+                "extended reachability" => Some(Wide),
+                "is reachability" => Some(Narrow),
+                "mt reachability" if value.ends_with("ipv6-unicast") => Some(Ipv6Topology),
+                "mt reachability" => Some(OtherTopology),
+                _ => None,
+            };
+            (first_word(value), word_after(value, "Metric:").unwrap_or_default(), kind)
+        } else if key == "metric" {
+            // IOS and IOS XR print `Metric: 10  IS-Extended R2.00`.
+            let (before, subject) = value.rsplit_once([' ', '\t']).unwrap_or_default();
+            let kind = match before
+                .split_whitespace()
+                .find(|word| matches!(*word, "IS" | "IS-Extended"))
+            {
+                None => None,
+                Some(_) if before.contains("MT-IPv6") || before.contains("IPv6 Unicast") => {
+                    Some(Ipv6Topology)
+                }
+                Some(_) if before.contains("MT") => Some(OtherTopology),
+                Some("IS") => Some(Narrow),
+                Some(_) => Some(Wide),
+            };
+            (subject, value, kind)
+        } else if let Some((before, metric)) = line.text.split_once(" Metric :") {
+            // NX-OS prints `Extended IS : R2.00  Metric : 10`, and goes on with a list without the
+            // key.
+            let subject = before.split_whitespace().next_back().unwrap_or_default();
+            let kind = match key {
+                _ if subject.contains('/') => None,
+                "extended is" => Some(Wide),
+                "mtextend is" => self.topology.or(Some(OtherTopology)),
+                _ if before.trim() == subject => self.reachabilities.last().map(|last| last.kind),
+                _ => return Ok(false),
+            };
+            (subject, metric, kind)
+        } else {
+            return Ok(false);
+        };
+        if let Some(kind) = kind {
+            let mut to = Reachability::to(kind, line, subject)?;
+            to.link.igp_metric = Some(line.whole(metric)?);
+            self.reachabilities.push(to);
+            self.tlv = Tlv::Reachability(LinkList::None);
+            return Ok(true);
+        }
+        let host = host_of(subject);
+        if let Some(host) = host.filter(|_| !is_passed_on(&line.text)) {
+            self.host_routes.push((host, line.whole(metric)?));
+        }
+        self.tlv = Tlv::Prefix(host);
+        // A prefix of TLV 128 ends with its mask.
+        Ok(subject.contains('/') || subject.parse::<IpAddr>().is_ok())
+    }
+
+    /// Reads a line about the router itself.
+    fn read_router(&mut self, line: &Line, key: &str, value: &str) -> Result<bool> {
+        match key {
             "hostname" => {
-                self.hostname = Some(line.name(value)?.to_owned()).filter(|name| !name.is_empty())
+                let name = value.split(" Length :").next().unwrap_or_default().trim();
+                self.hostname = Some(line.name(name)?.to_owned()).filter(|name| !name.is_empty());
             }
             "area address" => {
                 self.area_address.get_or_insert(line.name(first_word(value))?.to_owned());
             }
-            "te router id" | "ipv6 te router id" => self.te_router_ids.push(line.address(value)?),
-            "router capability" | "ipv4 interface address" => {
-                self.other_ids.push(line.address(value)?);
+            "te router id" | "ipv6 te router id" | "router id" | "ipv6 router id" => {
+                self.te_router_ids.push(line.address(value)?);
             }
+            // With the S flag the TLV crosses levels, and so may be another router's (RFC 7981
+            // section 2).
+            "router capability" | "router cap" if value.contains("S:1") => {}
+            "router capability"
+            | "router cap"
+            | "ipv4 interface address"
+            | "global ipv6 interface address"
+            | "ip address"
+            | "ipv6 address" => self.other_ids.push(line.address(value)?),
             "segment routing" => {
                 if let (Some(first), Some(size)) =
                     (word_after(value, "Base:"), word_after(value, "Range:"))
@@ -174,78 +222,86 @@ impl Lsp {
                     self.srgb = self.srgb.or(srgb(line.whole(first)?, line.whole(size)?));
                 }
             }
-            "extended reachability" => {
-                self.add_reachability(ReachabilityKind::Wide, line, value)?
+            "node maximum sid depth" if value.is_empty() => {}
+            "node maximum sid depth" | "label imposition" | "msd" => {
+                lower_msd(&mut self.msd, Some(line.whole(value)?));
             }
-            "is reachability" => self.add_reachability(ReachabilityKind::Narrow, line, value)?,
-            "mt reachability" if value.ends_with("ipv6-unicast") => {
-                self.add_reachability(ReachabilityKind::Ipv6Topology, line, value)?;
+            "subtype" => lower_msd(&mut self.msd, msd_of(line)?),
+            "topoid" if !value.contains("Att:") => {
+                self.topology = (value == "2").then_some(ReachabilityKind::Ipv6Topology);
             }
-            "mt reachability" => {
-                self.add_reachability(ReachabilityKind::OtherTopology, line, value)?
+            "mt router info" | "mt" | "mt topoid" | "topoid" | "topology" => {
+                self.read_topology(&line.text)
             }
-            // FRR lists the attributes of single applications (RFC 8919) after the link's own.
-            "application specific link attributes" => self.tlv = Tlv::Other,
-            prefix if prefix.ends_with("reachability") => {
-                self.tlv = host_of(first_word(value)).map_or(Tlv::Other, Tlv::HostPrefix);
-            }
-            _ => match (self.tlv, self.reachabilities.last_mut()) {
-                (Tlv::Reachability, Some(last)) => read_link(&mut last.link, line, &key, value)?,
-                (Tlv::HostPrefix(address), _) => {
-                    self.prefix_sids.extend(prefix_sid(address, line, &key, value)?);
-                }
-                _ => {}
-            },
+            _ if starts_with_any(key, &["ipv4 (0x", "ipv6 (0x"]) => self.read_topology(&line.text),
+            _ => return Ok(false),
         }
-        Ok(())
+        Ok(true)
     }
 
-    /// Reads `0000.0000.0005.00 (Metric: 8)`.
-    fn add_reachability(&mut self, kind: ReachabilityKind, line: &Line, value: &str) -> Result<()> {
-        let id = first_word(value);
-        let (system, circuit) = node_id(id).ok_or_else(|| line.expected("a neighbour's id", id))?;
-        let system =
-            if is_system_id(system) { system.to_ascii_lowercase() } else { system.to_owned() };
-        let mut link = TeLink::default();
-        link.igp_metric = Some(line.whole(word_after(value, "Metric:").unwrap_or_default())?);
-        self.reachabilities.push(Reachability { kind, system, circuit, link });
-        self.tlv = Tlv::Reachability;
-        Ok(())
+    fn read_topology(&mut self, text: &str) {
+        let has_any = |marks: &[&str]| marks.iter().any(|mark| text.contains(mark));
+        self.ipv6_overload |= has_any(&["ipv6-unicast", "IPv6", "TopoId:2 "])
+            && has_any(&["Overload", "/0/1", "(0x8", "(0xC", "Ol: 1"]);
+    }
+
+    fn read_sub_tlv(&mut self, line: &Line, key: &str, value: &str) -> Result<bool> {
+        if matches!(key, "shared risk link group" | "mpls srlg" | "ipv6 srlg") {
+            let id = value.split_whitespace().next_back().unwrap_or_default();
+            self.risks.push(Reachability::to(ReachabilityKind::Wide, line, id)?);
+            self.tlv = Tlv::Risk;
+            return Ok(true);
+        } else if starts_with_any(
+            key,
+            &["application specific srlg", "srv6 locator", "flex algo definition"],
+        ) {
+            self.tlv = Tlv::Other;
+        }
+        match (&mut self.tlv, self.reachabilities.last_mut(), self.risks.last_mut()) {
+            (Tlv::Reachability(list), Some(last), _) => {
+                read_link(&mut last.link, list, line, key, value)
+            }
+            (Tlv::Risk, _, Some(last)) if key.starts_with("srlg") || is_numbered(key, "[", "]") => {
+                last.link.add_srlgs(line, value).map(|()| true)
+            }
+            (Tlv::Risk, _, Some(last)) => {
+                Ok(key == "flags"
+                    || read_link(&mut last.link, &mut LinkList::None, line, key, value)?)
+            }
+            (&mut Tlv::Prefix(host), ..) => self.read_prefix_sid(host, line, key, value),
+            _ => Ok(false),
+        }
+    }
+
+    /// Reads FRR's `SR Prefix-SID Index: 3, Algorithm: 0, Flags: NODE PHP`, or Cisco's
+    /// `Prefix-SID Index: 3, Algorithm:SPF, R:0 N:1 P:0 E:0 V:0 L:0`.
+    fn read_prefix_sid(
+        &mut self,
+        host: Option<IpAddr>,
+        line: &Line,
+        key: &str,
+        text: &str,
+    ) -> Result<bool> {
+        let value = match key.trim_start_matches("sr ") {
+            "prefix sid index" => SidValue::Index(line.whole(text)?),
+            "prefix sid label" | "prefix sid value" => SidValue::Label(line.whole(text)?),
+            _ => return Ok(false),
+        };
+        let is_own = matches!(word_after(text, "Algorithm:"), Some("0" | "SPF"))
+            && !text.contains("READVERTISED")
+            && !text.contains("R:1");
+        let is_node = text.contains("NODE") || text.contains("N:1");
+        self.prefix_sids.extend(host.filter(|_| is_own).map(|address| PrefixSid {
+            address,
+            value,
+            is_node,
+        }));
+        Ok(true)
     }
 }
 
-fn read_link(link: &mut TeLink, line: &Line, key: &str, value: &str) -> Result<()> {
-    match key {
-        "local interface ip address(es)" => link.local = Some(line.address(value)?),
-        "remote interface ip address(es)" => link.remote = Some(line.address(value)?),
-        "local interface ipv6 address(es)" => {
-            link.local = link.local.or(Some(line.address(value)?))
-        }
-        "remote interface ipv6 address(es)" => {
-            link.remote = link.remote.or(Some(line.address(value)?));
-        }
-        // With V:0 the number is an index, which cannot stand in a label stack as it is.
-        "adjacency sid" | "lan adjacency sid" if !value.contains("V:0") => {
-            let (label, is_backup) = (MplsLabel(line.whole(value)?), value.contains("B:1"));
-            link.adj_sids.push(AdjacencySid { label, neighbour: None, is_backup });
-        }
-        "neighbor id" => {
-            if let Some(sid) = link.adj_sids.last_mut() {
-                sid.neighbour.get_or_insert_with(|| first_word(value).to_ascii_lowercase());
-            }
-        }
-        _ => link.read(line, key, value)?,
-    }
-    Ok(())
-}
-
-/// Reads `SR Prefix-SID Index: 3, Algorithm: 0, Flags: NODE PHP`.
-fn prefix_sid(address: IpAddr, line: &Line, key: &str, text: &str) -> Result<Option<PrefixSid>> {
-    let value = match key {
-        "sr prefix sid index" => SidValue::Index(line.whole(text)?),
-        "sr prefix sid label" => SidValue::Label(line.whole(text)?),
-        _ => return Ok(None),
-    };
-    let is_own = word_after(text, "Algorithm:") == Some("0") && !text.contains("READVERTISED");
-    Ok(is_own.then_some(PrefixSid { address, value, is_node: text.contains("NODE") }))
+/// Whether a prefix has the up/down bit or is external. Routers prefer any other route to it (RFC
+/// 5302 section 3.2).
+fn is_passed_on(text: &str) -> bool {
+    ["Interarea", "InAr", "External", "Down", "(D"].iter().any(|mark| text.contains(mark))
 }

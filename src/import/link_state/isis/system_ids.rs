@@ -2,7 +2,8 @@
 //!
 //! FRR heads an LSP with its router's host name, but names neighbours by their system ids. Three
 //! things tie the two together: the table of `show isis hostname`, the interface addresses of a
-//! link, and the order of the listing, which is that of the system ids.
+//! link, and the order of the listing, which is that of the system ids. Cisco uses the host name in
+//! both places, so there it stands for the system id.
 
 use std::collections::{BTreeSet, HashMap, HashSet};
 use std::net::IpAddr;
@@ -32,6 +33,19 @@ pub fn assign(listing: &mut Listing<Lsp>, hostnames: &Hostnames) -> Result<()> {
     let reachabilities = listing.records.iter().flat_map(|lsp| &lsp.reachabilities);
     let named: BTreeSet<_> = reachabilities.map(|neighbour| neighbour.system.as_str()).collect();
 
+    let mut shown_names = HashSet::new();
+    let mut by_host_name =
+        systems.iter().map(|system| &system.lsps[0]).filter(|lsp| !is_system_id(&lsp.shown_as));
+    if let Some(lsp) =
+        by_host_name.find(|it| named.contains(&*it.shown_as) && !shown_names.insert(&it.shown_as))
+    {
+        let cause = format!(
+            "two routers are shown as {}, so their links cannot be told apart; capture the database \
+             with system ids, after `no hostname dynamic`",
+            shown(&lsp.shown_as)
+        );
+        return Err(listing.input.network.error_on_line(lsp.line, cause));
+    }
     by_name(&mut systems, &named, hostnames);
     by_addresses(&mut systems);
     by_order(&mut systems, &named).map_err(|system| unknown(listing, systems[system].lsps))?;
@@ -77,6 +91,8 @@ fn by_name(systems: &mut [System], named: &BTreeSet<&str>, hostnames: &Hostnames
         let (shown_as, name) = (&system.lsps[0].shown_as, system.name());
         if is_system_id(shown_as) {
             system.id = Some(shown_as.to_ascii_lowercase());
+        } else if named.contains(shown_as.as_str()) {
+            system.id = Some(shown_as.clone());
         } else if uses[name] > 1 {
             continue;
         } else if named.contains(name) {
@@ -129,7 +145,7 @@ fn by_order(systems: &mut [System], named: &BTreeSet<&str>) -> std::result::Resu
         }
     }
     let taken: HashSet<_> = known.iter().map(String::as_str).collect();
-    for &id in named.iter().filter(|id| !taken.contains(*id)) {
+    for &id in named.iter().filter(|id| is_system_id(id) && !taken.contains(*id)) {
         let passed = if is_sorted { known.partition_point(|known| known.as_str() < id) } else { 0 };
         stretches[passed].1.push(id);
     }

@@ -5,12 +5,29 @@ use std::net::Ipv4Addr;
 use super::opaque::Opaque;
 use crate::import::Input;
 use crate::import::link_state::area::{Listing, Scope};
+use crate::import::link_state::te::starts_with_any;
 use crate::import::link_state::terminal::{Line, first_word, lines, word_after};
+use crate::import::notes::Notes;
 use crate::import::source::{Result, Source};
 use crate::input::scalar::parse_area;
 
 /// An LSA of this age, in seconds, is being withdrawn (RFC 2328 section 14).
 const MAX_AGE: u32 = 3600;
+
+/// The starts of the keys of the lines in any LSA that bear on no path.
+const PASSED_OVER: &[&str] = &[
+    "checksum",
+    "length",
+    "network mask",
+    "number of",
+    "area border router",
+    "as boundary router",
+    "routing bit set",
+    "fragment number",
+    "opaque id",
+    "opaque info",
+    "opaque type",
+];
 
 pub struct Lsa<'a> {
     pub source: &'a Source,
@@ -74,7 +91,7 @@ enum State {
 }
 
 /// One listing for each heading. Summary, external and link-local LSAs are left out.
-pub fn parse(input: &Input) -> Result<Vec<Listing<'_, Lsa<'_>>>> {
+pub fn parse<'a>(input: &'a Input, notes: &mut Notes) -> Result<Vec<Listing<'a, Lsa<'a>>>> {
     let (mut listings, mut state) = (Vec::new(), State::Outside);
     for line in lines(&input.network) {
         let (key, value) = line.field();
@@ -84,7 +101,9 @@ pub fn parse(input: &Input) -> Result<Vec<Listing<'_, Lsa<'_>>>> {
         {
             listings.push(Listing { input, scope: scope_of(&line)?, records: Vec::new() });
             state = State::Outside;
-        } else if line.is_prompt() || key.starts_with("ospf router with id") {
+        } else if line.is_prompt()
+            || starts_with_any(&key, &["ospf router with id", "ospf segment routing"])
+        {
             state = State::Outside;
         } else if key == "ls age" {
             let is_max_age = value.starts_with("MAXAGE") || age(&line, value)? >= MAX_AGE;
@@ -101,8 +120,10 @@ pub fn parse(input: &Input) -> Result<Vec<Listing<'_, Lsa<'_>>>> {
             header.read(&line, &key, value)?;
         } else if let State::InBody = state
             && let Some(lsa) = listings.last_mut().and_then(|listing| listing.records.last_mut())
+            && !lsa.read(&line, &key, value)?
+            && !starts_with_any(&key, PASSED_OVER)
         {
-            lsa.read(&line, &key, value)?;
+            notes.count_unknown(&line.text);
         }
     }
     Ok(listings)
@@ -179,22 +200,23 @@ impl Header {
 }
 
 impl Lsa<'_> {
-    fn read(&mut self, line: &Line, key: &str, value: &str) -> Result<()> {
+    /// Returns whether it knows the line.
+    fn read(&mut self, line: &Line, key: &str, value: &str) -> Result<bool> {
         self.length += 1;
         match &mut self.body {
-            Body::Router(router) => router.read(line, key, value)?,
+            Body::Router(router) => router.read(line, key, value),
             Body::Network(attached) if key == "attached router" => {
                 attached.push(line.address(value)?);
+                Ok(true)
             }
-            Body::Network(_) => {}
-            Body::Opaque(opaque) => opaque.read(line, key, value)?,
+            Body::Network(_) => Ok(false),
+            Body::Opaque(opaque) => opaque.read(line, key, value),
         }
-        Ok(())
     }
 }
 
 impl RouterLsa {
-    fn read(&mut self, line: &Line, key: &str, value: &str) -> Result<()> {
+    fn read(&mut self, line: &Line, key: &str, value: &str) -> Result<bool> {
         match (key, self.links.last_mut()) {
             ("number of links", _) => self.stated_links = Some(line.whole(value)?),
             ("link connected to", _) => {
@@ -209,9 +231,9 @@ impl RouterLsa {
             (_, Some(link)) if key.starts_with("(link data)") => {
                 link.data = Some(line.address(value)?);
             }
-            _ => {}
+            _ => return Ok(false),
         }
-        Ok(())
+        Ok(true)
     }
 
     /// Whether every link that it announces is there, down to its metric.

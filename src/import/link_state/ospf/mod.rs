@@ -3,6 +3,7 @@
 
 mod lsa;
 mod opaque;
+pub mod sid_table;
 
 pub use lsa::{Lsa, parse};
 
@@ -11,21 +12,25 @@ use std::mem::discriminant;
 use std::net::{IpAddr, Ipv4Addr};
 
 use super::area::{
-    Adjacency, Area, Listing, Neighbour, Pseudonode, Router, Scope, join_listings, newest,
+    Adjacency, Area, Listing, Neighbour, Pseudonode, Router, Scope, join_listings, lower_msd,
+    newest,
 };
-use super::te::TeLink;
+use super::te::{AdjacencySid, MAX_OSPF_COST, TeLink};
 use crate::import::notes::Notes;
 use crate::import::source::Result;
+use crate::model::interface_index;
 use lsa::{Body, LinkKind, RouterLink};
 use opaque::{EXTENDED_LINK, Opaque, OpaqueLink};
+use sid_table::SidTable;
 
 pub const COMMANDS: &str =
     "`show ip ospf database router`, `network`, `opaque-area` and `opaque-as`";
 
-/// A stub router gives its links this cost. They stay usable (RFC 6987 section 2).
-const MAX_LINK_METRIC: u32 = 0xffff;
-
-pub fn areas<'a>(listings: Vec<Listing<'a, Lsa<'a>>>, notes: &mut Notes) -> Result<Vec<Area<'a>>> {
+pub fn areas<'a>(
+    listings: Vec<Listing<'a, Lsa<'a>>>,
+    table: &SidTable,
+    notes: &mut Notes,
+) -> Result<Vec<Area<'a>>> {
     let mut areas = Vec::new();
     for Listing { input, scope, records } in
         join_listings(listings, |lsa| Some(lsa.advertising_router))
@@ -35,7 +40,7 @@ pub fn areas<'a>(listings: Vec<Listing<'a, Lsa<'a>>>, notes: &mut Notes) -> Resu
             Area::inter_as(input, &Router::with_id((*router).into()), link)
         }));
         let Scope::OspfArea(number) = scope else { continue };
-        let area = assemble(Area::new(input, scope), lsas, notes)?;
+        let area = assemble(Area::new(input, scope), lsas, table, notes)?;
         if area.routers.is_empty() {
             return Err(input.network.error(format!(
                 "area {} has no router LSAs; import `show ip ospf database router` with this, \
@@ -73,7 +78,12 @@ fn take_inter_as_links(lsas: &mut [Lsa]) -> Vec<(Ipv4Addr, TeLink)> {
     taken
 }
 
-fn assemble<'a>(mut area: Area<'a>, lsas: Vec<Lsa>, notes: &mut Notes) -> Result<Area<'a>> {
+fn assemble<'a>(
+    mut area: Area<'a>,
+    lsas: Vec<Lsa>,
+    table: &SidTable,
+    notes: &mut Notes,
+) -> Result<Area<'a>> {
     let (mut routers, mut opaques) = (BTreeMap::new(), HashMap::<_, Vec<_>>::new());
     for lsa in lsas {
         match lsa.body {
@@ -97,7 +107,15 @@ fn assemble<'a>(mut area: Area<'a>, lsas: Vec<Lsa>, notes: &mut Notes) -> Result
         }
     }
     for (id, links) in routers {
-        area.routers.push(router(id, &links, opaques.remove(&id).unwrap_or_default(), notes));
+        let opaques = opaques.remove(&id).unwrap_or_default();
+        let hides_adj_sids = opaques.iter().any(|opaque| opaque.hides_adj_sids);
+        let mut router = router(id, &links, opaques, notes);
+        if hides_adj_sids && !add_adj_sids(&mut router, id, table) {
+            let what = "routers whose adjacency SIDs FRR failed to print; \
+                        add `show ip ospf database segment-routing`";
+            notes.count(what);
+        }
+        area.routers.push(router);
     }
     if area.pseudonodes.is_empty() {
         infer_lans(&mut area, notes);
@@ -112,9 +130,7 @@ fn router(id: Ipv4Addr, links: &[RouterLink], opaques: Vec<Opaque>, notes: &mut 
         router.te_address = router.te_address.or(opaque.te_address);
         router.srgb = router.srgb.or(opaque.srgb);
         router.prefix_sids.extend(opaque.prefix_sids);
-        if opaque.hides_adj_sids {
-            notes.count("links whose adjacency SIDs the router failed to print");
-        }
+        lower_msd(&mut router.msd, opaque.msd);
         let kept = if opaque.opaque_type == EXTENDED_LINK { &mut sid_links } else { &mut te_links };
         opaque.links.into_iter().for_each(|link| kept.add(link));
     }
@@ -123,7 +139,12 @@ fn router(id: Ipv4Addr, links: &[RouterLink], opaques: Vec<Opaque>, notes: &mut 
         let neighbour = match link.kind {
             LinkKind::PointToPoint => Neighbour::Router(link_id.to_string()),
             LinkKind::Transit => Neighbour::Lan(link_id.to_string()),
-            LinkKind::Stub => continue,
+            LinkKind::Stub => {
+                router.host_routes.extend(
+                    (link.data == Some(Ipv4Addr::BROADCAST)).then_some(IpAddr::V4(link_id)),
+                );
+                continue;
+            }
             LinkKind::Virtual => {
                 let why = "virtual links dropped, as their transit area carries the traffic";
                 notes.count_example(why, &router.name);
@@ -134,7 +155,8 @@ fn router(id: Ipv4Addr, links: &[RouterLink], opaques: Vec<Opaque>, notes: &mut 
         te.adj_sids = sid_links.take(link).map(|link| link.adj_sids).unwrap_or_default();
         te.igp_metric = link.metric;
         te.local = link.data.filter(|&data| !is_interface_index(data)).map(IpAddr::V4).or(te.local);
-        if link.metric == Some(MAX_LINK_METRIC) {
+        te.local_index = link.data.and_then(|data| interface_index(data.into()));
+        if link.metric == Some(MAX_OSPF_COST) {
             notes
                 .count_example("links at OSPF's maximum cost, kept as a last resort", &router.name);
         }
@@ -143,12 +165,31 @@ fn router(id: Ipv4Addr, links: &[RouterLink], opaques: Vec<Opaque>, notes: &mut 
     for _ in te_links.0.values().flatten() {
         notes.count_example("TE links dropped, as no router LSA has them", &router.name);
     }
+    // OSPF advertises a loopback as a stub network of one address (RFC 2328 section 12.4.1).
+    router.addresses.extend(&router.host_routes);
+    router.addresses.extend(router.prefix_sids.iter().filter(|it| it.is_node).map(|it| it.address));
     router
 }
 
-/// An unnumbered link has its interface's index in place of an address (RFC 2328 section 12.4.1.1).
+/// Returns whether `table` has any for the router.
+fn add_adj_sids(router: &mut Router, id: Ipv4Addr, table: &SidTable) -> bool {
+    let mut has_any = false;
+    for Adjacency { neighbour, link } in &mut router.adjacencies {
+        let Some(&(label, next_hop)) = link.local.and_then(|it| table.get(&(id, it))) else {
+            continue;
+        };
+        // A LAN goes by the address of its designated router, to which the other members' SIDs
+        // lead.
+        let named = Some(next_hop.to_string())
+            .filter(|it| matches!(neighbour, Neighbour::Lan(key) if key != it));
+        link.adj_sids.push(AdjacencySid { label, neighbour: named, is_backup: false });
+        has_any = true;
+    }
+    has_any
+}
+
 fn is_interface_index(data: Ipv4Addr) -> bool {
-    data.octets()[0] == 0
+    interface_index(data.into()).is_some()
 }
 
 /// One router's opaque links, by link id and local address.

@@ -2,9 +2,9 @@
 
 use std::net::{IpAddr, Ipv4Addr};
 
-use crate::import::link_state::area::{PrefixSid, SidValue, host_of, srgb};
+use crate::import::link_state::area::{PrefixSid, SidValue, host_of, lower_msd, msd_of, srgb};
 use crate::import::link_state::te::{
-    AdjacencySid, NODE_FLAG, OSPF_BACKUP_FLAG, TeLink, is_numbered, items,
+    AdjacencySid, NODE_FLAG, OSPF_BACKUP_FLAG, TeLink, is_numbered, starts_with_any,
 };
 use crate::import::link_state::terminal::{Line, first_word};
 use crate::import::source::Result;
@@ -17,12 +17,37 @@ const INTER_AS: u32 = 6;
 const EXTENDED_PREFIX: u32 = 7;
 pub const EXTENDED_LINK: u32 = 8;
 
+/// The G flag, which marks the SID of a set of adjacencies (RFC 8665 section 6.1).
+const GROUP_FLAG: u32 = 0x10;
+
+/// The starts of the keys of the lines of segment routing that bear on no path.
+const PASSED_OVER: &[&str] = &[
+    "router capabilities",
+    "capabilities",
+    "algorithm",
+    "range size",
+    "sid label",
+    "label",
+    "sub tlv type",
+    "sid sub tlv",
+    "address",
+    "af",
+    "flags",
+    "mt id",
+    "mtid",
+    "weight",
+    "link type",
+    "link connected to",
+    "neighbor address",
+];
+
 #[derive(Default)]
 pub struct Opaque {
     pub opaque_type: u32,
     pub te_address: Option<Ipv4Addr>,
     pub links: Vec<OpaqueLink>,
     pub srgb: Option<Srgb>,
+    pub msd: Option<u32>,
     pub prefix_sids: Vec<PrefixSid>,
     /// Whether the router said that it could not print an adjacency SID, as FRR 8 does.
     pub hides_adj_sids: bool,
@@ -51,6 +76,7 @@ enum Section {
     AdjacencySid {
         neighbour: Option<Ipv4Addr>,
         is_backup: bool,
+        is_set: bool,
     },
 }
 
@@ -65,26 +91,32 @@ struct Prefix {
 }
 
 impl Opaque {
-    pub fn read(&mut self, line: &Line, key: &str, value: &str) -> Result<()> {
-        match self.opaque_type {
-            TRAFFIC_ENGINEERING | INTER_AS => self.read_te(line, key, value),
-            ROUTER_INFORMATION => self.read_router_information(line, key, value),
-            EXTENDED_PREFIX => self.read_extended_prefix(line, key, value),
-            EXTENDED_LINK => self.read_extended_link(line, key, value),
-            _ => Ok(()),
-        }
+    /// Returns whether it knows the line.
+    pub fn read(&mut self, line: &Line, key: &str, value: &str) -> Result<bool> {
+        let is_read = match self.opaque_type {
+            TRAFFIC_ENGINEERING | INTER_AS => return self.read_te(line, key, value),
+            ROUTER_INFORMATION => self.read_router_information(line, key, value)?,
+            EXTENDED_PREFIX => self.read_extended_prefix(line, key, value)?,
+            EXTENDED_LINK => self.read_extended_link(line, key, value)?,
+            _ => return Ok(false),
+        };
+        Ok(is_read || starts_with_any(key, PASSED_OVER))
     }
 
-    fn read_te(&mut self, line: &Line, key: &str, value: &str) -> Result<()> {
+    fn read_te(&mut self, line: &Line, key: &str, value: &str) -> Result<bool> {
         if matches!(key, "router address" | "mpls te router id") {
-            self.te_address = Some(line.address(value)?);
+            self.te_address =
+                Some(line.address(value)?).filter(|it: &Ipv4Addr| !it.is_unspecified());
+            return Ok(true);
         } else if key == "link" || key.starts_with("link connected to") {
             self.links.push(OpaqueLink::default());
+            return Ok(true);
         }
-        let Some(OpaqueLink { id, link }) = self.links.last_mut() else { return Ok(()) };
+        let Some(OpaqueLink { id, link }) = self.links.last_mut() else { return Ok(false) };
         // NX-OS repeats some keys, as in `Link-ID : Link ID : 192.0.2.1`.
         let address = value.rsplit(':').next().unwrap_or_default();
         match (key, &self.section) {
+            ("link type", _) => {}
             ("link id", _) => *id = Some(line.address(address)?),
             ("interface address", _) | ("#0", Section::LocalAddresses) => {
                 link.local = link.local.or(Some(line.address(address)?));
@@ -98,18 +130,18 @@ impl Opaque {
             _ if key.contains("shared risk") || key.starts_with("srlg") => {
                 self.section = Section::Srlgs;
                 if value.starts_with(|c: char| c.is_ascii_digit()) {
-                    add_srlgs(link, line, value)?;
+                    link.add_srlgs(line, value)?;
                 }
             }
-            (_, Section::Srlgs) if is_numbered(key, "[", "]") => add_srlgs(link, line, value)?,
+            (_, Section::Srlgs) if is_numbered(key, "[", "]") => link.add_srlgs(line, value)?,
             _ if key.starts_with("unreserved") => self.section = Section::None,
-            _ => link.read(line, key, value)?,
+            _ => return link.read(line, key, value),
         }
-        Ok(())
+        Ok(true)
     }
 
     /// A block may have several ranges. The first has the lowest indices, and is the one kept.
-    fn read_router_information(&mut self, line: &Line, key: &str, value: &str) -> Result<()> {
+    fn read_router_information(&mut self, line: &Line, key: &str, value: &str) -> Result<bool> {
         let text = &line.text;
         match (key, &mut self.section) {
             ("range size", Section::GlobalBlock { size }) => *size = line.whole(value)?,
@@ -119,17 +151,22 @@ impl Opaque {
             _ if text.contains("Routing Global Range") || text.contains("Routing Range") => {
                 self.section = Section::GlobalBlock { size: 0 };
             }
-            _ if text.contains("Segment Routing") => self.section = Section::None,
-            _ => {}
+            _ if text.contains("Segment Routing") || text.contains("MSD") => {
+                self.section = Section::None
+            }
+            ("node maximum stack depth", _) => self.msd = Some(line.whole(value)?),
+            ("type" | "sub type", _) => lower_msd(&mut self.msd, msd_of(line)?),
+            _ => return Ok(false),
         }
-        Ok(())
+        Ok(true)
     }
 
-    fn read_extended_prefix(&mut self, line: &Line, key: &str, value: &str) -> Result<()> {
+    fn read_extended_prefix(&mut self, line: &Line, key: &str, value: &str) -> Result<bool> {
         if line.text.contains("Extended Prefix") {
             self.section = Section::Prefix(Prefix::default());
+            return Ok(true);
         }
-        let Section::Prefix(prefix) = &mut self.section else { return Ok(()) };
+        let Section::Prefix(prefix) = &mut self.section else { return Ok(false) };
         match key {
             _ if key.contains("sub tlv") => {
                 (prefix.is_in_sid, prefix.has_other_algorithm) = (true, false);
@@ -156,20 +193,22 @@ impl Opaque {
                     is_node,
                 }));
             }
-            _ => {}
+            _ => return Ok(false),
         }
-        Ok(())
+        Ok(true)
     }
 
-    fn read_extended_link(&mut self, line: &Line, key: &str, value: &str) -> Result<()> {
+    fn read_extended_link(&mut self, line: &Line, key: &str, value: &str) -> Result<bool> {
         if key == "extended link tlv" || value == "Extended Link" {
             self.links.push(OpaqueLink::default());
+            return Ok(true);
         }
-        let Some(OpaqueLink { id, link }) = self.links.last_mut() else { return Ok(()) };
+        let Some(OpaqueLink { id, link }) = self.links.last_mut() else { return Ok(false) };
         match (key, &mut self.section) {
             _ if key.starts_with("wrong") => self.hides_adj_sids = true,
             _ if key.contains("sub tlv") && line.text.contains("Adj") => {
-                self.section = Section::AdjacencySid { neighbour: None, is_backup: false };
+                self.section =
+                    Section::AdjacencySid { neighbour: None, is_backup: false, is_set: false };
             }
             _ if key.contains("sub tlv") => self.section = Section::None,
             _ if key == "link id" || key.starts_with("(link id)") => {
@@ -178,30 +217,25 @@ impl Opaque {
             _ if key == "link data" || key.starts_with("(link data)") => {
                 link.local = Some(line.address(value)?);
             }
-            ("flags", Section::AdjacencySid { is_backup, .. }) => {
+            ("flags", Section::AdjacencySid { is_backup, is_set, .. }) => {
+                *is_set = has_flag(line, value, GROUP_FLAG, "G-bit")?;
                 *is_backup = has_flag(line, value, OSPF_BACKUP_FLAG, "B-bit")?;
             }
             ("neighbor id", Section::AdjacencySid { neighbour, .. }) => {
                 *neighbour = Some(line.address(value)?);
             }
-            ("label", Section::AdjacencySid { neighbour, is_backup }) => {
+            ("label", Section::AdjacencySid { neighbour, is_backup, is_set: false }) => {
                 link.adj_sids.push(AdjacencySid {
                     label: MplsLabel(line.whole(value)?),
                     neighbour: neighbour.map(|id| id.to_string()),
                     is_backup: *is_backup,
                 });
             }
-            _ => {}
+            ("type" | "sub type", _) => lower_msd(&mut self.msd, msd_of(line)?),
+            _ => return Ok(false),
         }
-        Ok(())
+        Ok(true)
     }
-}
-
-fn add_srlgs(link: &mut TeLink, line: &Line, list: &str) -> Result<()> {
-    for srlg in items(list).filter(|item| !item.starts_with('[')) {
-        link.add_srlg(line.whole(srlg)?).map_err(|cause| line.error(cause))?;
-    }
-    Ok(())
 }
 
 /// IOS names the flags that are set, and the others print a number.

@@ -18,7 +18,7 @@ fn level(number: u8, routers: &[(&str, &[(u8, u32)])]) -> String {
 fn the_lab_gives_levels_and_segment_routing() {
     let imported = import(&["@routers/isis/r3.lsdb.txt"], "");
     imported.holds("- id: level1-49.0001\n    srgb: [16000, 23999]\n").holds("- id: level2\n");
-    imported.holds("{id: r2, router_id: 10.255.0.2, sid: 2}");
+    imported.holds("10.255.0.2, addresses: [\"2001:db8:ffff::2\"], sid: 2, msd: 8}");
     imported.holds("colors: [bit3], address: 10.0.123.1, adj_sid: {r2: 150");
 }
 
@@ -70,7 +70,10 @@ fn the_maximum_metric_takes_a_direction_out_unless_it_has_a_te_metric() {
     let imported = import(&["-"], &capture);
     assert_eq!(imported.has_no_path("--from a --to b --metric igp").cost("b", "a", "igp"), 9);
     let for_te = edited(&capture, "16777215)\n", "16777215)\n    Traffic Engineering Metric: 4\n");
-    assert_eq!(import(&["-"], for_te).says("--metric igp may use them").cost("a", "b", "te"), 4);
+    let imported =
+        import(&["-"], edited(&for_te, ": 9)\n", ": 9)\n    Traffic Engineering Metric: 5\n"));
+    imported.says("kept for TE alone").has_no_path("--from a --to b --metric igp");
+    assert_eq!((imported.cost("a", "b", "te"), imported.cost("b", "a", "igp")), (4, 9));
 }
 
 #[test]

@@ -1,15 +1,17 @@
 //! Routers' link-state databases: captures from the lab, and logs written for each rule.
 
+mod cisco_isis;
 mod isis;
 mod junos;
+mod labels;
 mod ospf;
 mod te_json;
 mod terminals;
 
 use serde_json::{Value, json};
 
-use super::{Imported, import};
-use crate::support::{Scratch, in_process, list, root};
+use super::{Imported, import, refusal};
+use crate::support::{Scratch, in_process, list, root, run};
 
 fn sample(name: &str) -> String {
     std::fs::read_to_string(root().join("tests/data/import/routers").join(name)).unwrap()
@@ -41,6 +43,13 @@ impl Imported {
         let run = in_process(&command.split(' ').collect::<Vec<_>>(), &self.yaml);
         assert_eq!(run.code, 1, "{run:?}");
         self
+    }
+
+    /// The label stack of the best path, top first.
+    #[track_caller]
+    fn labels(&self, flags: &str) -> String {
+        let answer = run(&format!("compute - --sr --format json {flags}"), &self.yaml).json();
+        Vec::from_iter(list(&answer["paths"][0]["labels"]).iter().map(Value::to_string)).join(" ")
     }
 
     /// Holds both costs of all 30 pairs to what the lab's routers were configured with.
@@ -95,13 +104,43 @@ fn a_given_domain_names_one_area_and_prefixes_several() {
 }
 
 #[test]
-fn sids_that_clash_are_dropped_so_that_the_topology_loads() {
-    let capture = edited(&sample("isis/r5.lsdb.txt"), "Index: 4,", "Index: 3,");
-    let capture = edited(&capture, "Index: 5,", "Index: 8000,");
-    let capture = edited(&capture, "Adjacency-SID: 15002,", "Adjacency-SID: 15000,");
-    let imported = import(&["-"], capture);
-    imported.says("repeat or lie beyond the SRGB: 2").says("lead to several routers");
-    imported
-        .holds("{id: r3, router_id: 10.255.0.3, sid: 3}")
-        .holds("{id: r4, router_id: 10.255.0.4}");
+fn each_kind_of_line_that_is_not_read_is_counted() {
+    for (file, line) in [
+        ("isis/r5.lsdb.txt", "    Traffic Engineering Metric"),
+        ("ospf/r5.lsdb.txt", "  Traffic Engineering Metric"),
+        ("junos.log", "      IGP metric"),
+    ] {
+        let log = sample(file);
+        assert!(!import(&["-"], &log).summary.contains("`Protection"));
+        let with_more = log.replacen(line, &format!("Protection Type: 1+1\n{line}"), 2);
+        import(&["-"], with_more).says("lines not read, of the kind `Protection Type`: 2");
+    }
+    let kinds: String = (0..100).map(|kind| format!("Kind{kind}: 1\n")).collect();
+    let log = sample("isis.log").replacen("  Hostname", &format!("{kinds}  Hostname"), 1);
+    import(&["-"], log).says("lines not read, of further kinds: 60");
+}
+
+#[test]
+fn a_dump_that_cannot_be_read_names_the_command_to_capture() {
+    for (dump, command) in [
+        (
+            "me@mx> show ospf database\n    OSPF database, Area 0.0.0.0\n",
+            "`show ted database extensive`",
+        ),
+        (
+            "IS-IS level 2 link-state database:\nmx.00-00 Sequence: 0x5\n",
+            "`show ted database extensive`",
+        ),
+        ("<rpc-reply><isis-database-information/></rpc-reply>", "`show ted database extensive`"),
+        (r#"{"areas": [{"levels": [{"id": 2}]}]}"#, "`show isis database detail`"),
+        (
+            r#"{"routerId": "192.0.2.1", "areas": {"0": [{"lsaAge": 1}]}}"#,
+            "`show ip ospf database router`",
+        ),
+        ("My_System_id: 0000.0000.0001.00 (isis level-2)\n", "`show isis database verbose`"),
+        ("OSPFv3 Router with ID (192.0.2.1)\nRouter Link States (Area 0)\n", "OSPFv2"),
+    ] {
+        let said = refusal(&["-"], dump);
+        assert!(said.contains("which cannot be imported") && said.contains(command), "{said}");
+    }
 }
