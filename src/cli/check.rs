@@ -6,10 +6,11 @@ use anyhow::{Result, bail};
 use clap::{Args, ValueEnum};
 
 use super::link_flags::LinkFlags;
+use super::plan::Plan;
 use super::warnings::{self, RequestWarnings};
 use super::{Exit, Streams, files};
 use crate::input::{
-    Invalid, Names, NetworkSummary, RequestRows, RequestSpec, Topology, check_topology,
+    Invalid, Names, NetworkSummary, RequestRows, RequestSpec, Topology, check_topology, plan_faults,
 };
 use crate::model::{Choice, Procedure, Settings};
 use crate::report::inventory::Inventory;
@@ -60,11 +61,13 @@ impl Check {
             }
         };
         self.links.apply(&mut topology)?;
-        let Topology { network, names, requests, warnings: slips, .. } = topology;
+        let Topology { network, names, requests, reserved, warnings: slips, .. } = topology;
+        let plan = Plan::new(reserved.clone());
         let simulator = Simulator::new(network);
         let mut checker = RequestChecker {
             simulator: &simulator,
             names: &names,
+            plan: &plan,
             warnings: RequestWarnings::new(Vec::new()),
             seen: 0,
             refused: 0,
@@ -81,14 +84,16 @@ impl Check {
                 checker.check(row.parse(), path, row.line, streams.stderr)?;
             }
         }
-        if checker.refused > 0 {
+        let faults = plan_faults(simulator.network(), &reserved, &file);
+        faults.iter().try_for_each(|fault| writeln!(streams.stderr, "error: {fault}"))?;
+        if checker.refused > 0 || !faults.is_empty() {
             return Ok(Exit::BadInput);
         }
 
         let mut summary = NetworkSummary::of(simulator.network());
         summary.warnings.extend(slips.iter().map(ToString::to_string));
         summary.warnings.extend(checker.warnings.messages(simulator.network()));
-        let inventory = Inventory::new(simulator.network(), &summary, checker.seen);
+        let inventory = Inventory::new(simulator.network(), &summary, checker.seen, &reserved);
         let mut out = Vec::new();
         match self.format {
             SummaryFormat::Text => {
@@ -108,6 +113,7 @@ impl Check {
 struct RequestChecker<'a> {
     simulator: &'a Simulator,
     names: &'a Names,
+    plan: &'a Plan,
     warnings: RequestWarnings,
     seen: usize,
     refused: usize,
@@ -122,7 +128,7 @@ impl RequestChecker<'_> {
         stderr: &mut dyn std::io::Write,
     ) -> Result<()> {
         self.seen += 1;
-        if let Err(cause) = spec.and_then(|spec| self.validate(&spec)) {
+        if let Err(cause) = spec.and_then(|spec| self.validate(spec)) {
             self.refused += 1;
             writeln!(stderr, "error: {}", cause.at(&files::display_name(file), line))?;
         }
@@ -130,9 +136,14 @@ impl RequestChecker<'_> {
     }
 
     /// A request is good if any procedure serves it.
-    fn validate(&self, spec: &RequestSpec) -> Result<(), Invalid> {
+    fn validate(&self, mut spec: RequestSpec) -> Result<(), Invalid> {
+        self.plan.complete(&mut spec);
+        // The LSP that it names may be one that an earlier request places.
+        if spec.name.is_some() && spec.moves_by_name() {
+            spec.reoptimize = None;
+        }
         let request = spec.resolve(self.simulator.network(), self.names)?;
-        self.warnings.note_spec(spec, self.simulator.network(), self.names);
+        self.warnings.note_spec(&spec, self.simulator.network(), self.names);
         let check = |procedure| self.simulator.check(&request, procedure, &Settings::default());
         if Procedure::ALL.iter().any(|&procedure| check(procedure).is_ok()) {
             return Ok(());

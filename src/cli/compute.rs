@@ -12,10 +12,11 @@ use super::answers::{Answers, Format, Part, Pcap, Renderer, Sink, TEXT_SEPARATOR
 use super::flag_values::keyword;
 use super::job::{ExplainFlags, Job, JobFlags, Pending, Procedures, Queue};
 use super::link_loads::LoadsFile;
-use super::output_file::OutputFile;
+use super::output_file::{Draft, OutputFile, commit};
+use super::plan_flags::PlanFlags;
 use super::printer::{Printer, Printout};
-use super::{Exit, Streams, is_closed_pipe, parallel, reserve, save};
-use crate::model::Procedure;
+use super::{Exit, Streams, files, is_closed_pipe, parallel, reserve, save};
+use crate::model::{Procedure, counted};
 use crate::net::Client;
 use crate::pcep::capture::is_capture;
 use crate::report::reservations::{write_fullest, write_totals, write_unplaced};
@@ -33,14 +34,18 @@ Examples:
     pcepath compute --down PCE3 example:drpc-figure5
   Place a batch in order, and keep what is left of the network:
     pcepath compute --requests lsps.csv --reserve --save left.yaml --format csv net.yaml
+  Resize a saved LSP, and release another:
+    pcepath compute --reserve --name video --reoptimize --bandwidth 3G --release voice --save plan.yaml plan.yaml
   A page that steps through the exchange:
     pcepath compute --format html example:mesh > mesh.html
 
 Exit codes: 0 every request has its path, 1 one has none, 2 bad usage or input, 3 a PCErr.";
 
 /// The flags that a running PCE cannot heed.
-const SIMULATION_ONLY: [&str; 12] = [
+const SIMULATION_ONLY: [&str; 14] = [
     "reserve",
+    "release",
+    "replan",
     "sessions",
     "explain",
     "set",
@@ -78,12 +83,14 @@ pub struct ComputeArgs {
     /// --show asks for more
     #[arg(long)]
     reserve: bool,
-    /// After --reserve, write what is left of the network as a topology; a file with comments or a
+    #[command(flatten)]
+    plan: PlanFlags,
+    /// After --reserve, write the network and its LSPs as a topology; a file with comments or a
     /// layout of its own is first copied to FILE.bak
-    #[arg(long, value_name = "FILE", requires = "reserve")]
+    #[arg(long, value_name = "FILE", requires = "placing")]
     save: Option<PathBuf>,
     /// After --reserve, write the load on every link to a .csv or .json file
-    #[arg(long, value_name = "FILE", requires = "reserve")]
+    #[arg(long, value_name = "FILE", requires = "placing")]
     link_loads: Option<PathBuf>,
     /// Write the exchange as a capture that Wireshark reads
     #[arg(long, value_name = "FILE")]
@@ -96,10 +103,14 @@ pub struct ComputeArgs {
 }
 
 impl ComputeArgs {
+    fn reserves(&self) -> bool {
+        self.reserve || self.plan.changes_lsps()
+    }
+
     /// Whether text is one row for each request.
     fn is_tabular(&self) -> bool {
         let asks_for_more = !self.show.is_empty() || self.full || self.sessions;
-        self.reserve && self.format == Format::Text && !asks_for_more
+        self.reserves() && self.format == Format::Text && !asks_for_more
     }
 
     /// What to print. Refuses the flags that the format cannot heed.
@@ -122,9 +133,6 @@ impl ComputeArgs {
     /// Only `--save` may replace an input, the topology, and no two outputs may share a file.
     fn output_files(&self) -> Result<OutputFiles> {
         let job = &self.job;
-        if self.save.is_some() && !job.links.is_empty() {
-            bail!("--set holds for one run, but --save would keep it; change the link in the file");
-        }
         let pcap = self.pcap.as_ref().map(|path| job.output_file("--pcap", path)).transpose()?;
         let save = self.save.as_ref().map(|path| OutputFile::new("--save", path)).transpose()?;
         save.iter().try_for_each(|file| job.ensure_spares_requests(file))?;
@@ -145,7 +153,10 @@ struct OutputFiles {
 
 pub fn run(args: &ComputeArgs, streams: &mut Streams) -> Result<Exit> {
     let show = args.show()?;
-    let OutputFiles { pcap, save, loads } = args.output_files()?;
+    let OutputFiles { pcap, mut save, loads } = args.output_files()?;
+    // A stream has been opened already, and would miss what another run is about to save.
+    let may_wait = !files::is_stream(&args.job.topology);
+    save.iter_mut().try_for_each(|file| file.claim(may_wait, streams.stderr))?;
     let client = args.connect.map(Client::connect).transpose()?;
     let algo = client.as_ref().map_or(Ok(args.algo), |client| client.procedure_for(args.algo))?;
     let mut job = Job::load(&args.job, Procedures::one(algo), streams)?;
@@ -170,11 +181,11 @@ pub fn run(args: &ComputeArgs, streams: &mut Streams) -> Result<Exit> {
         record: (show.trees || show.trace) && !args.is_tabular() || args.pcap.is_some(),
         sessions: args.sessions,
         explain: args.explain.is_on(&args.job),
-        occupancy: args.reserve,
+        occupancy: args.reserves(),
     };
     let answered = match &pcap {
-        None => answer_all(args, &mut job, &renderer, None, streams),
-        Some(file) => with_capture(file, streams, |capture, streams| {
+        None => answer_all(args, &mut job, &renderer, None, streams).map(|ending| (ending, None)),
+        Some(file) => with_capture(file, |capture| {
             answer_all(args, &mut job, &renderer, Some(capture), streams)
         }),
     };
@@ -187,35 +198,45 @@ pub fn run(args: &ComputeArgs, streams: &mut Streams) -> Result<Exit> {
             );
         }
     }
-    let exit = answered?;
-    // An unheeded flag fails the run in `finish`, so nothing may be saved.
-    if job.ensure_flags_heeded().is_ok() {
-        loads.iter().try_for_each(|file| file.write(job.network(), None, streams))?;
-        save.iter().try_for_each(|file| save::save(&job, file, streams))?;
+    let (Ending { exit, lost }, capture) = answered?;
+    if let Some(file) = save.as_ref().filter(|_| lost > 0) {
+        let (lost, name) = (counted(lost, "saved LSP"), file.name());
+        writeln!(streams.stderr, "error: {lost} found no place, so {name} is not saved")?;
+    } else if job.ensure_flags_heeded().is_ok() {
+        // An unheeded flag fails the run in `finish`, so nothing may be saved.
+        let plan = save.as_ref().map(|file| save::draft(&job, file, streams)).transpose()?;
+        let loads = loads.as_ref().map(|it| it.draft(job.network(), None, streams)).transpose()?;
+        if let Some(file) = &pcap
+            && file.existing().is_some_and(|old| !holds_capture(old))
+        {
+            file.back_up("it is not a capture", streams.stderr)?;
+        }
+        commit([plan, loads, capture].into_iter().flatten())?;
     }
     job.finish(streams.stderr).map(|()| exit)
 }
 
+struct Ending {
+    exit: Exit,
+    /// How many saved LSPs `--replan` could not place.
+    lost: usize,
+}
+
 /// Gives `run` a capture to fill. A run that is cut short leaves no file.
-fn with_capture(
-    file: &OutputFile,
-    streams: &mut Streams,
-    run: impl FnOnce(&mut Pcap, &mut Streams) -> Result<Exit>,
-) -> Result<Exit> {
-    let mut answered = Ok(Exit::Success);
-    let written = file.write(|out| {
+fn with_capture<'f>(
+    file: &'f OutputFile,
+    run: impl FnOnce(&mut Pcap) -> Result<Ending>,
+) -> Result<(Ending, Option<Draft<'f>>)> {
+    let mut answered = Ok(Ending { exit: Exit::Success, lost: 0 });
+    let draft = file.draft(|out| {
         let mut capture = Capture::new(out)?;
-        answered = run(&mut capture, streams);
+        answered = run(&mut capture);
         if answered.is_err() {
             return Err(io::ErrorKind::Interrupted.into());
         }
-        capture.finish()?;
-        if file.existing().is_some_and(|old| !holds_capture(old)) {
-            file.back_up("it is not a capture", streams.stderr).map_err(io::Error::other)?;
-        }
-        Ok(())
+        capture.finish().map(drop)
     });
-    answered.and_then(|exit| written.map(|()| exit))
+    Ok((answered?, draft?))
 }
 
 pub fn holds_capture(path: &Path) -> bool {
@@ -229,11 +250,15 @@ fn answer_all(
     renderer: &Renderer,
     capture: Option<&mut Pcap>,
     streams: &mut Streams,
-) -> Result<Exit> {
-    let queue = job.queue(&args.job, streams.stdin, streams.stderr_is_terminal)?;
+) -> Result<Ending> {
+    let shows_progress = streams.stderr_is_terminal;
+    let queue = match args.reserves() {
+        true => args.plan.queue(job, &args.job, streams.stdin, streams.stderr, shows_progress)?,
+        false => job.queue(&args.job, streams.stdin, shows_progress)?,
+    };
     let separator = if args.format == Format::Text { TEXT_SEPARATOR } else { "" };
     let mut printer = Printer::new(streams.stdout, streams.stderr, separator);
-    if streams.stderr_is_terminal {
+    if shows_progress {
         printer.show_progress(queue.length, streams.stdout_is_terminal);
     }
     if args.format == Format::Csv {
@@ -242,8 +267,8 @@ fn answer_all(
         printer.print(&header)?;
     }
     let mut sink = Sink { printer, capture, drawn: args.format.picture().map(|_| Vec::new()) };
-    let reservations = if args.reserve {
-        Some(reserve::place_in_order(job, queue, renderer, &mut sink, args.save.is_some())?)
+    let placer = if args.reserves() {
+        Some(reserve::place_and_print(job, queue, args.plan.order, renderer, &mut sink)?)
     } else {
         answer_in_parallel(job, queue, renderer, &mut sink)?;
         None
@@ -256,20 +281,21 @@ fn answer_all(
             drawn.iter().map(|(request, outcome)| job.context().report(request, outcome)).collect();
         draw(&reports, streams.stdout)?;
     }
+    let reservations = placer.as_ref().map(|placer| &placer.reservations);
     if let Some(reservations) = reservations.filter(|reservations| reservations.count() > 0) {
         let is_text = args.format == Format::Text;
         if is_text && !args.is_tabular() {
             streams.stdout.write_all(TEXT_SEPARATOR.as_bytes())?;
         }
         reserve::print_summary(&args.job, job.network(), is_text, streams, |page| {
-            write_totals(&reservations, page);
+            write_totals(reservations, page);
             if !args.is_tabular() {
-                write_unplaced(&reservations, job.context(), page);
+                write_unplaced(reservations, job.context(), page);
             }
             write_fullest(job.network(), page);
         })?;
     }
-    Ok(exit)
+    Ok(Ending { exit, lost: placer.map_or(0, |placer| placer.lost) })
 }
 
 fn answer_in_parallel(job: &Job, queue: Queue, renderer: &Renderer, sink: &mut Sink) -> Result<()> {

@@ -11,12 +11,15 @@ use clap::Args;
 use super::flag_values::keyword;
 use super::link_flags::LinkFlags;
 use super::output_file::OutputFile;
+use super::plan::Plan;
 use super::printer::Printout;
 use super::run_flags::{FaultFlags, ProcedureFlags, ScopedFlags};
 use super::warnings::{self, RequestWarnings};
 use super::{Streams, files, parallel};
 use crate::api::{self, Computation, Options};
-use crate::input::{RequestRows, RequestSpec, Row, Syntax, parse_positive, write_topology};
+use crate::input::{
+    RequestRows, RequestSpec, Row, SavedLsp, Scale, Syntax, parse_positive, write_topology,
+};
 use crate::model::{CodePoints, Network, PceConfig, Procedure, Request, Timing, choice};
 use crate::net::Client;
 use crate::report::text::Look;
@@ -43,6 +46,9 @@ pub struct JobFlags {
     /// Take the requests from JSON Lines or CSV (- for standard input), not from the topology
     #[arg(long, value_name = "FILE")]
     pub requests: Option<PathBuf>,
+    /// Multiply the bandwidth of every request by this, as in 1.5
+    #[arg(long, value_name = "FACTOR")]
+    pub scale: Option<Scale>,
     /// How many threads answer requests; the output does not depend on it [default: all cores]
     #[arg(long, value_name = "N", value_parser = parse_positive::<u32>)]
     threads: Option<u32>,
@@ -136,6 +142,8 @@ pub enum Pending {
     /// An index into the topology's own requests.
     Listed(usize),
     Row(Row),
+    /// An LSP that `--replan` has freed.
+    Saved(Box<SavedLsp>),
 }
 
 /// The requests of a run, in order.
@@ -147,11 +155,32 @@ pub struct Queue<'a> {
     pub threads: usize,
 }
 
+impl Queue<'_> {
+    pub fn of(pending: Vec<Pending>, flags: &JobFlags) -> Self {
+        Self {
+            length: Some(pending.len() as u64),
+            threads: flags.threads(pending.len()),
+            take: Box::new(parallel::chunks_of(pending.into_iter())),
+        }
+    }
+
+    /// The same queue with `first` ahead of it.
+    pub fn after(mut self, first: Vec<Pending>) -> Self {
+        let length = self.length.map(|length| length + first.len() as u64);
+        let mut first = parallel::chunks_of(first.into_iter());
+        let take = move |count| match first(count)? {
+            taken if taken.is_empty() => (self.take)(count),
+            taken => Ok(taken),
+        };
+        Self { take: Box::new(take), length, threads: self.threads }
+    }
+}
+
 pub struct Job {
     pub topology: api::Topology,
     pub options: Options,
-    /// The topology's `reserved` list, which `--save` extends and writes back.
-    pub reserved: Vec<RequestSpec>,
+    /// The topology's `reserved` list, which `--reserve` changes and `--save` writes back.
+    pub plan: Plan,
     /// The same list as it was read, for looking requests up.
     pub already_placed: AlreadyPlaced,
     /// `Some` if a running PCE answers in place of the simulator.
@@ -161,7 +190,9 @@ pub struct Job {
     scoped_flags: ScopedFlags,
     /// The keys that flags give, which replace those of every request.
     pub overrides: RequestSpec,
+    scale: Option<Scale>,
     warnings: RequestWarnings,
+    pub topology_file: String,
     /// The file that the requests' line numbers refer to.
     file: String,
     /// The PCEs and the timing as the file has them, before any flag.
@@ -190,12 +221,10 @@ impl Job {
             settings: flags.procedure.settings(network, &read.names)?,
             detail: Detail::default(),
         };
-        let reserved = std::mem::take(&mut read.reserved);
-        // An entry that no longer fits the network, as after a node was removed, matches nothing.
-        let resolved = reserved.iter().filter_map(|spec| spec.resolve(network, &read.names).ok());
+        let plan = Plan::new(std::mem::take(&mut read.reserved));
         Ok(Self {
-            already_placed: AlreadyPlaced::new(resolved),
-            reserved,
+            already_placed: plan.already_placed(network, &read.names),
+            plan,
             client: None,
             syntax: read.syntax,
             warnings: RequestWarnings::new(std::mem::take(&mut read.warnings)),
@@ -204,6 +233,8 @@ impl Job {
             procedures,
             scoped_flags,
             overrides: flags.request.clone(),
+            scale: flags.scale,
+            topology_file: files::display_name(&flags.topology),
             file: files::display_name(flags.requests.as_ref().unwrap_or(&flags.topology)),
             unfaulted,
         })
@@ -234,6 +265,7 @@ impl Job {
         shows_progress: bool,
     ) -> Result<Queue<'a>> {
         if let Some(path) = &flags.requests {
+            self.overrides.check_names(self.network(), &self.topology.names)?;
             let mut rows = RequestRows::new(files::open(path, stdin)?, &self.file);
             let mut fault = None;
             let take = move |count| {
@@ -254,27 +286,39 @@ impl Job {
             let length = shows_progress.then(|| count_lines(path)).flatten();
             return Ok(Queue { take: Box::new(take), length, threads: flags.threads(usize::MAX) });
         }
-        let pending = self.requests_at_hand()?;
-        Ok(Queue {
-            length: Some(pending.len() as u64),
-            threads: flags.threads(pending.len()),
-            take: Box::new(parallel::chunks_of(pending.into_iter())),
-        })
+        Ok(Queue::of(self.requests_at_hand()?, flags))
+    }
+
+    /// Whether the flags are a request of their own. One end alone replaces that end in each of the
+    /// topology's requests.
+    pub fn flags_stand_alone(&self) -> bool {
+        self.overrides.has_both_ends()
+            || self.overrides.has_endpoints() && self.topology.requests.is_empty()
+            || self.flags_name_an_lsp()
+    }
+
+    fn flags_name_an_lsp(&self) -> bool {
+        !matches!(self.plan.namesake(&self.overrides), Ok(None))
     }
 
     /// Refuses, before anything is printed, what is wrong with the command line itself.
-    fn requests_at_hand(&self) -> Result<Vec<Pending>> {
-        // One end alone replaces that end in each of the topology's requests.
-        let stands_alone = self.overrides.has_both_ends()
-            || self.overrides.has_endpoints() && self.topology.requests.is_empty();
-        let pending: Vec<_> = if stands_alone {
-            self.overrides.resolve(self.network(), &self.topology.names)?;
+    pub fn requests_at_hand(&self) -> Result<Vec<Pending>> {
+        self.overrides.check_names(self.network(), &self.topology.names)?;
+        let pending: Vec<_> = if self.flags_stand_alone() {
+            if self.plan.namesake(&self.overrides)?.is_none() {
+                self.overrides.resolve(self.network(), &self.topology.names)?;
+            }
             vec![Pending::Flags]
         } else {
             (0..self.topology.requests.len()).map(Pending::Listed).collect()
         };
         if pending.is_empty() {
-            bail!("{} has no `requests`; give --from and --to, or --requests FILE", self.file);
+            let has_lsps = self.plan.entries().next().is_some();
+            let saved = if has_lsps { "; its saved LSPs need --reserve" } else { "" };
+            bail!(
+                "{} has no `requests`; give --from and --to, or --requests FILE{saved}",
+                self.file
+            );
         }
         if !self.scoped_flags.is_empty() {
             pending.iter().for_each(|each| drop(self.resolve(each)));
@@ -292,8 +336,14 @@ impl Job {
                 self.warnings.note_row(row);
                 row.parse().map_err(|cause| self.invalid(pending, &cause))?
             }
+            Pending::Saved(saved) => saved.request(),
         };
-        let spec = spec.overridden_by(&self.overrides);
+        let is_for_another = matches!(pending, Pending::Saved(_)) && self.flags_stand_alone();
+        let mut spec = if is_for_another { spec } else { spec.overridden_by(&self.overrides) };
+        self.warnings.keep(self.plan.complete(&mut spec));
+        if let Some(scale) = self.scale {
+            scale.apply(&mut spec).map_err(|cause| self.invalid(pending, &cause))?;
+        }
         self.warnings.note_spec(&spec, self.network(), &self.topology.names);
         Ok(api::Request { spec })
     }
@@ -317,7 +367,16 @@ impl Job {
             })?;
             return Ok(Computation::new(self.network(), options.clone(), request, outcome));
         }
-        match self.topology.compute(&self.request(pending)?, &self.options) {
+        self.answer(pending, &self.request(pending)?)
+    }
+
+    /// Has the simulator answer `request`, which stands for `pending`.
+    pub fn answer(
+        &self,
+        pending: &Pending,
+        request: &api::Request,
+    ) -> Result<Computation<'_>, InvalidRequest> {
+        match self.topology.compute(request, &self.options) {
             Ok(computation) => {
                 self.scoped_flags.offer(computation.outcome.procedure, &computation.request);
                 self.warnings.note_request(&computation.request, self.options.detail.occupancy);
@@ -335,22 +394,28 @@ impl Job {
     pub fn resolve(&self, pending: &Pending) -> Result<Request, InvalidRequest> {
         let request = self.topology.resolve(&self.request(pending)?);
         let request = request.map_err(|error| self.invalid(pending, &error))?;
-        match &self.procedures {
-            Procedures::Default => {
-                let procedure = self.topology.procedure_for(&request, &self.options);
-                self.scoped_flags.offer(procedure, &request);
-            }
-            Procedures::Chosen(all) => {
-                all.iter().for_each(|&each| self.scoped_flags.offer(each, &request))
-            }
-        }
-        self.warnings.note_request(&request, self.options.detail.occupancy);
+        self.note(&request);
         Ok(request)
     }
 
-    /// Whether this is one of the topology's own requests, and no flag changes it.
-    pub fn is_as_listed(&self, pending: &Pending) -> bool {
-        matches!(pending, Pending::Listed(_)) && self.overrides == RequestSpec::default()
+    /// Notes that the run has `request`, for the flags that it heeds and the warnings that it earns.
+    pub fn note(&self, request: &Request) {
+        match &self.procedures {
+            Procedures::Default => {
+                let procedure = self.topology.procedure_for(request, &self.options);
+                self.scoped_flags.offer(procedure, request);
+            }
+            Procedures::Chosen(all) => {
+                all.iter().for_each(|&each| self.scoped_flags.offer(each, request))
+            }
+        }
+        self.warnings.note_request(request, self.options.detail.occupancy);
+    }
+
+    /// The request, if it is one of the topology's own and no flag changes a key of it.
+    pub fn as_listed(&self, pending: &Pending) -> Option<&RequestSpec> {
+        let Pending::Listed(index) = pending else { return None };
+        (self.overrides == RequestSpec::default()).then(|| &self.topology.requests[*index].spec)
     }
 
     /// Warns if the links have already given up the bandwidth of `request`.
@@ -372,8 +437,11 @@ impl Job {
                 (Some(listed.line), listed.spec.name.clone())
             }
             Pending::Row(row) => (Some(row.line), row.name()),
+            Pending::Saved(saved) => (saved.line, saved.spec.name.clone()),
         };
-        let place = line.map(|line| format!("{}:{line}: ", self.file)).unwrap_or_default();
+        let file =
+            if matches!(pending, Pending::Saved(_)) { &self.topology_file } else { &self.file };
+        let place = line.map(|line| format!("{file}:{line}: ")).unwrap_or_default();
         let name = self.overrides.name.clone().or(name);
         InvalidRequest { name, line, procedure: None, message: format!("{place}{cause}") }
     }
@@ -390,7 +458,7 @@ impl Job {
         write_topology(
             &network,
             &self.topology.requests,
-            &self.reserved,
+            self.plan.entries(),
             syntax.unwrap_or(self.syntax),
         )
     }

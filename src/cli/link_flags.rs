@@ -7,8 +7,8 @@ use crate::input::{LinkChange, Topology, change_links};
 
 #[derive(Debug, Args)]
 pub struct LinkFlags {
-    /// Change a link for this run, as in C-E:metric=3. KEY is metric, igp_metric, bandwidth, delay,
-    /// colors or srlgs; forward.KEY and reverse.KEY change one direction
+    /// Change a link for this run, as in C-E:metric=3. KEY is metric, igp_metric, bandwidth,
+    /// capacity, delay, colors or srlgs; forward.KEY and reverse.KEY change one direction
     #[arg(long, value_name = "LINK:KEY=VALUE")]
     set: Vec<LinkChange>,
 }

@@ -8,9 +8,9 @@ use anyhow::{Result, bail};
 
 use super::Streams;
 use super::job::JobFlags;
-use super::output_file::OutputFile;
-use crate::model::{ArcId, Bandwidth, Network};
-use crate::report::link_loads::{self, LoadFormat};
+use super::output_file::{Draft, OutputFile};
+use crate::model::{ArcId, Network};
+use crate::report::link_loads::{self, LoadFormat, NamedPeak};
 
 pub struct LoadsFile {
     pub file: OutputFile,
@@ -29,16 +29,16 @@ impl LoadsFile {
         Ok(Self { file, format })
     }
 
-    pub fn write(
+    pub fn draft(
         &self,
         network: &Network,
-        peaks: Option<&BTreeMap<ArcId, Bandwidth>>,
+        peaks: Option<&BTreeMap<ArcId, NamedPeak>>,
         streams: &mut Streams,
-    ) -> Result<()> {
+    ) -> Result<Draft<'_>> {
         if self.file.existing().is_some_and(|old| !holds_loads(old)) {
             self.file.back_up("it does not hold link loads", streams.stderr)?;
         }
-        self.file.write(|out| link_loads::write(network, peaks, self.format, out))
+        Ok(self.file.draft_of(link_loads::text(network, peaks, self.format)))
     }
 }
 

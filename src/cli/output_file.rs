@@ -1,16 +1,17 @@
-//! The files that flags such as `--pcap` and `--save` write. Each is written whole or not at all.
+//! The files that flags such as `--pcap` and `--save` write. Each is written whole or not at all,
+//! and those of one run change together.
 
-use std::fs::{self, File, Metadata};
-use std::io::{self, BufWriter, ErrorKind, Read, Seek, Write};
+use std::fs::{self, File, Metadata, TryLockError};
+use std::io::{self, BufWriter, Cursor, ErrorKind, Read, Seek, Write};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail};
 use same_file::Handle;
-use tempfile::NamedTempFile;
+use tempfile::{NamedTempFile, TempPath};
 
 use super::files;
 
-/// A file that may be written. Nothing touches it until [`OutputFile::write`].
+/// A file that may be written. Nothing touches it until [`commit`].
 pub struct OutputFile {
     flag: &'static str,
     /// The path as the user gave it.
@@ -18,6 +19,20 @@ pub struct OutputFile {
     /// The regular file to create or replace, with every symbolic link followed. It is `None` for
     /// a pipe or a device, which is written to directly.
     target: Option<PathBuf>,
+    claim: Option<Claim>,
+}
+
+/// What a run that saves a file found there when it began.
+enum Claim {
+    Absent,
+    /// The lock lasts as long as this handle.
+    Locked(Handle),
+}
+
+/// The new contents of a file, which are not in its place yet.
+pub struct Draft<'a> {
+    file: &'a OutputFile,
+    contents: Box<dyn Read>,
 }
 
 impl OutputFile {
@@ -27,7 +42,7 @@ impl OutputFile {
             bail!("{flag} needs a file, as standard output carries the results");
         }
         let target = writable_target(path).with_context(|| cannot_write(path))?;
-        let file = Self { flag, path: path.to_owned(), target };
+        let file = Self { flag, path: path.to_owned(), target, claim: None };
         for (stream, name) in [(Handle::stdout(), "output"), (Handle::stderr(), "error")] {
             if stream.is_ok_and(|stream| files::identity(path) == Some(stream)) {
                 bail!("{flag} would overwrite {}, which takes standard {name}", file.name());
@@ -73,20 +88,84 @@ impl OutputFile {
         self.target.as_deref().filter(|target| fs::metadata(target).is_ok_and(|it| it.len() > 0))
     }
 
-    /// Writes the file. If `write` fails, or a signal ends the process, the old file stays.
+    /// Keeps every other run from saving the file until this is dropped. If another has it, this
+    /// waits, provided that what the run is to read will be the other's result.
+    pub fn claim(&mut self, may_wait: bool, stderr: &mut dyn Write) -> Result<()> {
+        let (Some(target), name) = (&self.target, self.name()) else { return Ok(()) };
+        let cannot_lock = || format!("cannot lock {name}");
+        self.claim = Some(loop {
+            let file = match File::options().read(true).write(true).open(target) {
+                Err(error) if error.kind() == ErrorKind::NotFound => break Claim::Absent,
+                opened => opened.with_context(cannot_lock)?,
+            };
+            // Elsewhere a lock would keep this run itself from reading the file.
+            match if cfg!(unix) { file.try_lock() } else { Ok(()) } {
+                Err(TryLockError::WouldBlock) if may_wait => {
+                    let _ = writeln!(stderr, "note: waiting for another run that saves {name}");
+                    file.lock().with_context(cannot_lock)?;
+                }
+                Err(TryLockError::WouldBlock) => bail!("another run is saving {name}; try again"),
+                // Where there are no locks, `commit` still sees that the file has been replaced.
+                Ok(()) | Err(TryLockError::Error(_)) => {}
+            }
+            // The other run has put a new file in the place of the one that was locked.
+            let locked = Handle::from_file(file).with_context(cannot_lock)?;
+            if files::identity(target).as_ref() == Some(&locked) {
+                break Claim::Locked(locked);
+            }
+        });
+        Ok(())
+    }
+
+    pub fn draft_of(&self, contents: impl Into<Vec<u8>>) -> Draft<'_> {
+        Draft { file: self, contents: Box::new(Cursor::new(contents.into())) }
+    }
+
+    /// `write` may take as long as the whole run, so it gets a file without a name, which vanishes
+    /// however the process ends. A pipe or a device gets the bytes as they come.
+    pub fn draft(
+        &self,
+        write: impl FnOnce(&mut (dyn Write + Send)) -> io::Result<()>,
+    ) -> Result<Option<Draft<'_>>> {
+        let written = || {
+            let mut file = match &self.target {
+                None => File::create(&self.path)?,
+                Some(target) => tempfile::tempfile_in(folder_of(target))?,
+            };
+            let mut buffered = BufWriter::new(&file);
+            write(&mut buffered).and_then(|()| buffered.flush())?;
+            drop(buffered);
+            if self.target.is_none() {
+                return Ok(None);
+            }
+            file.rewind().map(|()| Some(Draft { file: self, contents: Box::new(file) }))
+        };
+        written().with_context(|| cannot_write(&self.path))
+    }
+
+    /// Writes the only file of a run. If `write` fails, or a signal ends the process, the old file
+    /// stays.
     pub fn write(
         &self,
         write: impl FnOnce(&mut (dyn Write + Send)) -> io::Result<()>,
     ) -> Result<()> {
-        let write_to = |file: &File| {
-            let mut buffered = BufWriter::new(file);
-            write(&mut buffered).and_then(|()| buffered.flush())
+        commit(self.draft(write)?)
+    }
+
+    /// Renames `copy` to `target`, unless that is no longer the file that was claimed.
+    fn replace(&self, target: &Path, copy: TempPath) -> io::Result<()> {
+        let changed = || io::Error::other("something else has saved it meanwhile; run this again");
+        let renamed = match &self.claim {
+            Some(Claim::Locked(old)) if files::identity(target).as_ref() != Some(old) => {
+                return Err(changed());
+            }
+            Some(Claim::Absent) => copy.persist_noclobber(target),
+            Some(Claim::Locked(_)) | None => copy.persist(target),
         };
-        let written = match &self.target {
-            None => File::create(&self.path).and_then(|file| write_to(&file)),
-            Some(target) => replace(target, write_to),
-        };
-        written.with_context(|| cannot_write(&self.path))
+        renamed.map_err(|failure| match failure.error.kind() {
+            ErrorKind::AlreadyExists => changed(),
+            _ => failure.error,
+        })
     }
 
     /// Copies the existing file to the first free name of `FILE.bak`, `FILE.bak.2` and so on, and
@@ -103,6 +182,33 @@ impl OutputFile {
         let _ = writeln!(stderr, "note: the old {name} is kept as {backup}, because {reason}");
         Ok(())
     }
+}
+
+/// Puts the drafts in place. All are on the disk before the first is renamed, and signals wait. A
+/// claimed file must come first, since it may yet be refused.
+pub fn commit<'a>(drafts: impl IntoIterator<Item = Draft<'a>>) -> Result<()> {
+    let mut regular = Vec::new();
+    for Draft { file, mut contents } in drafts {
+        match &file.target {
+            Some(target) => regular.push((file, target, contents)),
+            // A pipe may wait for its reader, so it must stay open to signals.
+            None => File::create(&file.path)
+                .and_then(|mut pipe| io::copy(&mut contents, &mut pipe).map(drop))
+                .with_context(|| cannot_write(&file.path))?,
+        }
+    }
+    let copy_and_rename = || {
+        let mut copies = Vec::new();
+        for (file, target, contents) in regular {
+            let copy =
+                temporary_copy(contents, target).with_context(|| cannot_write(&file.path))?;
+            copies.push((file, target, copy.into_temp_path()));
+        }
+        copies.into_iter().try_for_each(|(file, target, copy)| {
+            file.replace(target, copy).with_context(|| cannot_write(&file.path))
+        })
+    };
+    without_signals(|| Ok(copy_and_rename()))?
 }
 
 fn cannot_write(path: &Path) -> String {
@@ -142,18 +248,6 @@ fn follow_links(path: &Path) -> io::Result<PathBuf> {
 
 fn folder_of(path: &Path) -> &Path {
     path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
-}
-
-/// `write` may take as long as the whole run, so it gets a file without a name, which vanishes
-/// however the process ends. Only the copy that is then renamed ever has a temporary name.
-fn replace(target: &Path, write: impl FnOnce(&File) -> io::Result<()>) -> io::Result<()> {
-    let mut unnamed = tempfile::tempfile_in(folder_of(target))?;
-    write(&unnamed)?;
-    unnamed.rewind()?;
-    without_signals(|| {
-        let copy = temporary_copy(unnamed, target)?;
-        copy.persist(target).map(drop).map_err(|failure| failure.error)
-    })
 }
 
 fn copy_to_free_name(original: &Path) -> io::Result<PathBuf> {

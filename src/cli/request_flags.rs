@@ -40,6 +40,7 @@ fn flag(key: RequestKey) -> Arg {
         .help(definition.help)
         .help_heading(definition.heading);
     match key.shape() {
+        _ if key == RequestKey::Reoptimize => flag.num_args(0..=1).default_missing_value("true"),
         Shape::Single | Shape::Quantity | Shape::Limit => flag,
         Shape::Switch => flag.num_args(0..=1).require_equals(true).default_missing_value("true"),
         Shape::Names | Shape::EndPoints => flag.action(ArgAction::Append),
@@ -76,6 +77,7 @@ impl FromArgMatches for RequestSpec {
         let lsp = ReoptimizeSpec {
             links: texts(HELD_LINKS).cloned().collect(),
             bandwidth: matches.get_one(HELD_BANDWIDTH).copied(),
+            is_by_name: false,
         };
         let reoptimize = Some(lsp).filter(|lsp| *lsp != ReoptimizeSpec::default());
         let mut spec = Self { reoptimize, ..Self::default() };

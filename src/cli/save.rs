@@ -6,11 +6,11 @@ use anyhow::{Context, Result};
 
 use super::Streams;
 use super::job::Job;
-use super::output_file::OutputFile;
+use super::output_file::{Draft, OutputFile};
 use crate::api;
 use crate::input::{Syntax, Topology, limits, read_topology, write_topology};
 
-pub fn save(job: &Job, file: &OutputFile, streams: &mut Streams) -> Result<()> {
+pub fn draft<'f>(job: &Job, file: &'f OutputFile, streams: &mut Streams) -> Result<Draft<'f>> {
     let old = file.existing().map(inspect);
     let syntax = old.and_then(|old| old.syntax).or_else(|| syntax_by_extension(file.path()));
     let text = job.remaining_topology(syntax);
@@ -21,7 +21,7 @@ pub fn save(job: &Job, file: &OutputFile, streams: &mut Streams) -> Result<()> {
     if old.is_some_and(|old| old.needs_backup) {
         file.back_up("--save keeps no comments or layout", streams.stderr)?;
     }
-    file.write(|out| out.write_all(text.as_bytes()))
+    Ok(file.draft_of(text))
 }
 
 /// What matters about the file that is about to be replaced.

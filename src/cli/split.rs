@@ -8,7 +8,7 @@ use anyhow::{Context, Result, bail};
 use clap::Args;
 
 use super::link_flags::LinkFlags;
-use super::output_file::OutputFile;
+use super::output_file::{OutputFile, commit};
 use super::serve::DEFAULT_ADDRESS;
 use super::{Exit, Streams, files};
 use crate::input::{Process, shown, write_part};
@@ -44,8 +44,8 @@ impl Split {
             file.ensure_is_not(&self.topology, "the topology").map(|()| file)
         };
         let outputs = names.iter().map(open).collect::<Result<Vec<_>>>()?;
-        let mut listing = String::new();
-        for (runs, file) in Process::speakers(network).zip(outputs) {
+        let (mut listing, mut drafts) = (String::new(), Vec::new());
+        for (runs, file) in Process::speakers(network).zip(&outputs) {
             let text = write_part(network, &Process { runs, listen: listen.clone() });
             if file
                 .existing()
@@ -53,9 +53,10 @@ impl Split {
             {
                 file.back_up("it differs from the new one", streams.stderr)?;
             }
-            file.write(|out| out.write_all(text.as_bytes()))?;
+            drafts.push(file.draft_of(text));
             listing += &format!("{} {}\n", terminal_safe(&file.name()), listen[&runs]);
         }
+        commit(drafts)?;
         streams.stdout.write_all(listing.as_bytes())?;
         Ok(Exit::Success)
     }

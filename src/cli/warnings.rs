@@ -34,7 +34,7 @@ impl RequestWarnings {
         self.keep(row.encoding_warning.clone());
     }
 
-    fn keep(&self, warnings: impl IntoIterator<Item = String>) {
+    pub fn keep(&self, warnings: impl IntoIterator<Item = String>) {
         for warning in warnings {
             let mut kept = self.about_requests.lock().unwrap_or_else(PoisonError::into_inner);
             kept.insert(warning);

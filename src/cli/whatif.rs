@@ -9,17 +9,20 @@ use clap::Args;
 use super::flag_values::keyword;
 use super::job::{Job, JobFlags, Pending, Procedures, Queue};
 use super::link_loads::LoadsFile;
+use super::output_file::commit;
+use super::placer::{Answered, Placer};
+use super::plan_flags::PlanFlags;
 use super::printer::{Printer, Printout};
 use super::{Exit, Streams, parallel, reserve};
-use crate::api::Computation;
 use crate::input::parse_whole;
-use crate::model::{PathElement, Procedure, Srlg, choice};
-use crate::report::text::{Page, Rows};
+use crate::model::{PathElement, Procedure, Srlg, choice, counted};
+use crate::report::text::{Page, Rows, Tone};
 use crate::report::whatif::WhatIfReport;
-use crate::report::{self, InvalidRequest, words};
+use crate::report::{self, words};
+use crate::sim::Simulator;
 use crate::study::rerouting::Rerouting;
 use crate::study::reservations::Reservations;
-use crate::study::whatif::{ElementKind, Findings, Impact, Scope, WhatIf};
+use crate::study::whatif::{Baseline, ElementKind, Findings, Outage, Scope, WhatIf};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -31,6 +34,9 @@ Examples:
     pcepath whatif --fail-link peering-1 --fail-node B net.yaml
   Both at once, with the requests competing for bandwidth:
     pcepath whatif --fail-link peering-1 --fail-node B --together --reserve net.yaml
+  The LSPs of a saved plan, and the same after an upgrade and growth by half:
+    pcepath whatif --reserve plan.yaml
+    pcepath whatif --replan --scale 1.5 --set peering-1:capacity=100G plan.yaml
 
 Exit codes: 0 every request survives every failure, 1 one has no path, 2 bad usage or input, 3 a PCErr.";
 
@@ -57,11 +63,13 @@ pub struct WhatIfArgs {
     /// Fail the named elements at once, not one at a time
     #[arg(long, conflicts_with = "fail")]
     together: bool,
-    /// Place the requests in order, and move those that a failure hits into what is left
+    /// Place the requests in order beside the saved LSPs, and move those that a failure hits into what is left
     #[arg(long)]
     reserve: bool,
+    #[command(flatten)]
+    plan: PlanFlags,
     /// With --reserve, write the usual and the peak load on every link to a .csv or .json file
-    #[arg(long, value_name = "FILE", requires = "reserve")]
+    #[arg(long, value_name = "FILE", requires = "placing")]
     link_loads: Option<PathBuf>,
     /// The procedure [default: drpc, or brpc for a request that only it can serve]
     #[arg(long, value_name = "NAME", value_parser = keyword::<Procedure>())]
@@ -85,32 +93,47 @@ pub fn run(args: &WhatIfArgs, streams: &mut Streams) -> Result<Exit> {
     let mut job = Job::load(&args.job, Procedures::one(args.algo), streams)?;
     job.options.detail.occupancy = true;
     let study = args.study(&job)?;
-    let queue = job.queue(&args.job, streams.stdin, streams.stderr_is_terminal)?;
+    let (reserves, shows_progress) =
+        (args.reserve || args.plan.changes_lsps(), streams.stderr_is_terminal);
+    let queue = match reserves {
+        true => {
+            args.plan.queue(&mut job, &args.job, streams.stdin, streams.stderr, shows_progress)?
+        }
+        false => job.queue(&args.job, streams.stdin, shows_progress)?,
+    };
     let mut printer = Printer::new(streams.stdout, streams.stderr, "");
-    if streams.stderr_is_terminal {
+    if shows_progress {
         printer.show_progress(queue.length, streams.stdout_is_terminal);
     }
-    let (findings, load) = if args.reserve {
-        let (findings, load) = study_under_load(&mut job, &study, queue, &mut printer)?;
+    let (findings, load) = if reserves {
+        let (findings, load) = study_under_load(args, &mut job, &study, queue, &mut printer)?;
         (findings, Some(load))
     } else {
-        (study_in_parallel(args, &job, &study, queue, &mut printer)?, None)
+        (study_in_parallel(args, &mut job, &study, queue, &mut printer)?, None)
     };
     let exit = printer.finish();
+    let (network, rows) = (job.network(), if args.full { Rows::All } else { Rows::Abridged });
+    let report = WhatIfReport { context: job.context(), findings: &findings };
     // The file comes before the results, so that a reader who stops early does not lose it.
     if let Some((file, (_, rerouting))) = loads_file.zip(load.as_ref())
         && job.ensure_flags_heeded().is_ok()
     {
-        file.write(job.network(), Some(&rerouting.peak_bandwidths()), streams)?;
+        commit([file.draft(network, Some(&report.name_peaks(&rerouting.peaks)), streams)?])?;
     }
 
-    let (network, rows) = (job.network(), if args.full { Rows::All } else { Rows::Abridged });
-    let report = WhatIfReport { context: job.context(), findings: &findings };
     let mut out = Vec::new();
     match args.format {
         Format::Text => {
             let look = args.job.look(network, streams.stdout_is_terminal);
-            report.write_text(rows, &mut Page::new(&look, &mut out));
+            let page = &mut Page::new(&look, &mut out);
+            report.write_text(rows, page);
+            if let saved @ 1.. = job.plan.entries().count()
+                && !reserves
+            {
+                page.blank();
+                let saved = counted(saved, "saved LSP");
+                page.line(Tone::Warning, &format!("Only --reserve studies the topology's {saved}"));
+            }
         }
         Format::Json => report.write_json(&mut out),
         Format::Csv => report.write_csv(&mut out),
@@ -119,10 +142,12 @@ pub fn run(args: &WhatIfArgs, streams: &mut Streams) -> Result<Exit> {
     if let Some((reservations, rerouting)) = load {
         let is_text = args.format == Format::Text;
         reserve::print_summary(&args.job, network, is_text, streams, |page| {
-            if is_text {
-                page.blank();
+            if reservations.count() > 0 {
+                if is_text {
+                    page.blank();
+                }
+                report::reservations::write_totals(&reservations, page);
             }
-            report::reservations::write_totals(&reservations, page);
             report.write_peaks(&rerouting.into_peaks(network), rows, page);
         })?;
     }
@@ -132,15 +157,20 @@ pub fn run(args: &WhatIfArgs, streams: &mut Streams) -> Result<Exit> {
 /// The requests do not compete for bandwidth, so every run is independent of the others.
 fn study_in_parallel(
     args: &WhatIfArgs,
-    job: &Job,
+    job: &mut Job,
     study: &WhatIf,
     queue: Queue,
     printer: &mut Printer,
 ) -> Result<Findings> {
-    let mut baselines = Vec::new();
+    let (mut baselines, network) = (Vec::new(), job.network());
     let work = |pending: Pending, (printout, found): &mut (Printout, Vec<_>)| {
-        if let Some(answered) = remark_on(job, job.compute(&pending), printout) {
-            found.extend(study.baseline(job.network(), answered.request, &answered.outcome));
+        let answered = job.compute(&pending);
+        answered.iter().for_each(|it| job.warn_if_reserved(&it.request, printout));
+        remark_on(&answered, printout);
+        if let Ok(answer) = answered
+            && let Some(lsp) = answer.outcome.lsp(network, &answer.request)
+        {
+            found.push(study.baseline(network, answer.request, lsp, answer.outcome.procedure));
         }
     };
     parallel::in_order(queue.threads, queue.take, work, |(printout, found)| {
@@ -148,54 +178,76 @@ fn study_in_parallel(
         Ok(printer.print(&printout)?)
     })?;
 
-    let reruns = baselines.iter().enumerate().flat_map(|(index, baseline)| {
-        baseline.hit_by.iter().map(move |outage| (index, outage.clone()))
-    });
-    let count = reruns.clone().count();
-    printer.restart_progress(count as u64);
+    let hits = study.hits(&baselines);
+    printer.restart_progress(hits.values().map(|hit| hit.len() as u64).sum());
     let mut impacts = Vec::new();
-    let work = |(index, outage), (printout, found): &mut (Printout, Vec<_>)| {
-        let baseline = &baselines[index];
-        let result = study.rerun(&job.topology.simulator, baseline, &outage);
-        printout.steps += 1;
-        if let Some(impact) = Impact::of(index, baseline, result) {
+    let mut rerun = |simulator: &Simulator, hits: &[(&Outage, &Vec<usize>)]| {
+        let reruns = hits.iter().flat_map(|&(outage, hit)| hit.iter().map(move |&it| (outage, it)));
+        let work = |(outage, index): (&Outage, usize),
+                    (printout, found): &mut (Printout, Vec<_>)| {
+            let (impact, _) = study.suffer(simulator, index, &baselines[index], outage);
+            printout.steps += 1;
             printout.count(impact.status());
-            found.push((outage, impact));
-        }
+            found.extend(impact.is_harm().then(|| (outage.clone(), impact)));
+        };
+        let threads = args.job.threads(reruns.clone().count());
+        parallel::in_order(threads, parallel::chunks_of(reruns), work, |(printout, found)| {
+            impacts.extend(found);
+            Ok(printer.print(&printout)?)
+        })
     };
-    let threads = args.job.threads(count);
-    parallel::in_order(threads, parallel::chunks_of(reruns), work, |(printout, found)| {
-        impacts.extend(found);
-        Ok(printer.print(&printout)?)
-    })?;
+    // Outages can share the simulator, unless each needs an IGP of its own.
+    let simulator = &mut job.topology.simulator;
+    let (apart, together): (Vec<_>, Vec<_>) =
+        hits.iter().partition(|(_, hit)| needs_igp(&baselines, hit));
+    rerun(simulator, &together)?;
+    for (outage, hit) in apart {
+        simulator.with_igp_after(&outage.0, |simulator| rerun(simulator, &[(outage, hit)]))?;
+    }
     Ok(study.findings(job.network(), baselines, impacts, BTreeMap::new()))
+}
+
+/// Only labels depend on how the IGP routes.
+fn needs_igp(baselines: &[Baseline], hit: &[usize]) -> bool {
+    hit.iter().any(|&index| baselines[index].request.sr.is_some())
 }
 
 /// Each run changes the network for the next, so they all run on one thread.
 fn study_under_load(
+    args: &WhatIfArgs,
     job: &mut Job,
     study: &WhatIf,
-    mut queue: Queue,
+    queue: Queue,
     printer: &mut Printer,
 ) -> Result<(Findings, (Reservations, Rerouting))> {
-    let (mut reservations, mut baselines, mut holdings) = (Reservations::default(), vec![], vec![]);
-    while let Some(pending) = (queue.take)(1)?.pop() {
-        let mut printout = Printout::default();
-        let answered = remark_on(job, reserve::answer(job, &pending), &mut printout);
-        printer.print(&printout)?;
-        let Some(Computation { mut request, outcome, .. }) = answered else { continue };
-        holdings.extend(reservations.place(&mut job.topology.simulator, &request, &outcome));
-        // It has now left its old path, whose bandwidth is free for all.
-        request.filter.reoptimize = None;
-        baselines.extend(study.baseline(job.network(), request, &outcome));
+    let mut placer = Placer { keeps_all: true, ..Placer::default() };
+    let describe = |answered: &Answered, mut remarks| {
+        remark_on(answered, &mut remarks);
+        remarks
+    };
+    placer.place_all(job, queue, args.plan.order, describe, |_, it| Ok(printer.print(&it)?))?;
+    let mut remarks = Printout::default();
+    job.plan.note_on_pathless("studied").iter().for_each(|note| remarks.aside(note));
+    printer.print(&remarks)?;
+
+    let (network, mut ids, mut baselines) = (job.network(), Vec::new(), Vec::new());
+    for entry in job.plan.entries() {
+        let Some((id, lsp)) = entry.id.zip(entry.lsp(network)) else { continue };
+        let request = entry.request().resolve(network, &job.topology.names)?;
+        job.note(&request);
+        let procedure = job.topology.procedure_for(&request, &job.options);
+        ids.push(id);
+        baselines.push(study.baseline(network, request, lsp.clone(), procedure));
     }
 
-    let (mut rerouting, hits) = (Rerouting::new(job.network(), holdings), study.hits(&baselines));
+    let (mut rerouting, hits) = (Rerouting::new(network, ids), study.hits(&baselines));
     printer.restart_progress(hits.len() as u64);
     let (mut impacts, mut rerouted) = (Vec::new(), BTreeMap::new());
     for (outage, hit) in hits {
-        let (harm, load) =
-            rerouting.fail(&mut job.topology.simulator, study, &baselines, (&outage, &hit));
+        let lost_to_igp = if needs_igp(&baselines, &hit) { &outage.0[..] } else { &[] };
+        let (harm, load) = job.topology.simulator.with_igp_after(lost_to_igp, |simulator| {
+            rerouting.fail(simulator, study, &baselines, &outage, &hit)
+        });
         let mut printout = Printout::default();
         printout.steps += 1;
         harm.iter().for_each(|impact| printout.count(impact.status()));
@@ -203,7 +255,8 @@ fn study_under_load(
         impacts.extend(harm.into_iter().map(|impact| (outage.clone(), impact)));
         rerouted.insert(outage, load);
     }
-    Ok((study.findings(job.network(), baselines, impacts, rerouted), (reservations, rerouting)))
+    let findings = study.findings(job.network(), baselines, impacts, rerouted);
+    Ok((findings, (placer.reservations, rerouting)))
 }
 
 impl WhatIfArgs {
@@ -238,15 +291,12 @@ impl WhatIfArgs {
 }
 
 /// Counts the answer to a request before any failure, and says so if it has no path to lose.
-fn remark_on<'j>(
-    job: &Job,
-    answered: Result<Computation<'j>, InvalidRequest>,
-    printout: &mut Printout,
-) -> Option<Computation<'j>> {
+fn remark_on(answered: &Answered, printout: &mut Printout) {
     printout.steps += 1;
-    let computation = answered.map_err(|invalid| printout.complain(&invalid)).ok()?;
-    let report = computation.report();
-    job.warn_if_reserved(report.request, printout);
+    let report = match answered {
+        Ok(computation) => computation.report(),
+        Err(invalid) => return printout.complain(invalid),
+    };
     printout.count(report.status());
     if let Some(note) = report.domains_ignored() {
         let title = words::request_title(report.network, report.request);
@@ -256,5 +306,4 @@ fn remark_on<'j>(
         let title = words::request_title(report.network, report.request);
         printout.aside(&format!("{title}: no path even before a failure: {failure}"));
     }
-    Some(computation)
 }

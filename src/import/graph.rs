@@ -68,6 +68,8 @@ pub struct Edge {
     pub metric: Option<f64>,
     pub igp_metric: Option<f64>,
     pub bandwidth: Option<Bandwidth>,
+    /// What may be reserved in all, where a router also says what is left of it.
+    pub capacity: Option<Bandwidth>,
     pub delay: Option<Micros>,
     pub km: Option<f64>,
     pub tags: NamedTags,
@@ -139,7 +141,7 @@ impl Edge {
     /// Equal for two edges that a path computation could not tell apart.
     pub fn values(&self) -> impl Hash + Eq + use<> {
         let numbers = [self.metric, self.igp_metric, self.km].map(|value| value.map(f64::to_bits));
-        (numbers, self.bandwidth, self.delay, self.tags.clone())
+        (numbers, self.bandwidth, self.capacity, self.delay, self.tags.clone())
     }
 }
 

@@ -123,6 +123,7 @@ impl<'a> Values<'a> {
             metric,
             igp_metric,
             bandwidth: self.bandwidth(arc, origin).unwrap_or(Bandwidth::UNLIMITED),
+            capacity: arc.capacity,
             delay: arc.delay.or_else(by_distance),
             tags: (tags != NamedTags::default()).then(|| Box::new(tags)),
         }

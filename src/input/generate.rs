@@ -223,8 +223,14 @@ impl Generator<'_> {
         let metric = 1 + self.dice.below(HIGHEST_METRIC);
         let bandwidth = self.dice.pick(&self.recipe.link_bandwidths);
         let delay = Some(Micros(1_000 * u64::from(1 + self.dice.below(LONGEST_DELAY_MS))));
-        let attributes =
-            LinkAttributes { metric, igp_metric: metric, bandwidth, delay, tags: None };
+        let attributes = LinkAttributes {
+            metric,
+            igp_metric: metric,
+            bandwidth,
+            capacity: None,
+            delay,
+            tags: None,
+        };
         LinkEntry::two_way(from, to, attributes)
     }
 }

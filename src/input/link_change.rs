@@ -15,6 +15,7 @@ choice! {
         Metric = "metric",
         IgpMetric = "igp_metric",
         Bandwidth = "bandwidth",
+        Capacity = "capacity",
         Delay = "delay",
         Colors = "colors",
         Srlgs = "srlgs",
@@ -31,6 +32,7 @@ enum Attribute {
     Metric(u32),
     IgpMetric(u32),
     Bandwidth(Bandwidth),
+    Capacity(Bandwidth),
     Delay(Micros),
     Colors(Vec<String>),
     Srlgs(Vec<Srlg>),
@@ -80,6 +82,7 @@ impl Attribute {
             AttributeKey::Metric => Self::Metric(parse_whole(text)?),
             AttributeKey::IgpMetric => Self::IgpMetric(parse_whole(text)?),
             AttributeKey::Bandwidth => Self::Bandwidth(parse_capacity(text)?),
+            AttributeKey::Capacity => Self::Capacity(parse_capacity(text)?),
             AttributeKey::Delay => Self::Delay(parse_duration(text)?),
             AttributeKey::Colors => Self::Colors(items.map(str::to_owned).collect()),
             AttributeKey::Srlgs => {
@@ -99,9 +102,12 @@ pub fn change_links(
     if changes.is_empty() {
         return Ok(());
     }
-    // An IGP metric that is given must not follow a TE metric, so it is set last.
+    // An IGP metric that is given must not follow a TE metric, nor a bandwidth a capacity, so
+    // those two are set last.
     let mut changes: Vec<_> = changes.iter().collect();
-    changes.sort_by_key(|change| matches!(change.attribute, Attribute::IgpMetric(_)));
+    changes.sort_by_key(|change| {
+        matches!(change.attribute, Attribute::IgpMetric(_) | Attribute::Bandwidth(_))
+    });
     for change in changes {
         change.apply(network, names)?;
     }
@@ -119,9 +125,7 @@ impl LinkChange {
             _ => Vec::new(),
         };
         for arc in arcs {
-            let link = &mut network.links[arc.link().index()];
-            let te = if arc.is_forward() { Some(&mut link.forward) } else { link.reverse.as_mut() };
-            let Some(te) = te else { continue };
+            let Some(te) = network.stated_te_mut(arc) else { continue };
             match &self.attribute {
                 Attribute::Metric(metric) => {
                     // As in a file, an IGP metric that is not stated follows the TE metric.
@@ -131,7 +135,8 @@ impl LinkChange {
                     te.metric = Cost::from(*metric);
                 }
                 Attribute::IgpMetric(metric) => te.igp_metric = Cost::from(*metric),
-                Attribute::Bandwidth(bandwidth) => te.bandwidth = *bandwidth,
+                Attribute::Bandwidth(bandwidth) => network.set_unreserved(arc, *bandwidth),
+                Attribute::Capacity(capacity) => network.set_capacity(arc, *capacity),
                 Attribute::Delay(delay) => te.delay = *delay,
                 Attribute::Colors(_) => set_tags(te, colors.clone(), te.srlgs().to_vec()),
                 Attribute::Srlgs(srlgs) => set_tags(te, te.colors().to_vec(), srlgs.clone()),
@@ -143,6 +148,11 @@ impl LinkChange {
     /// The directions of `link` that are to change.
     fn arcs(&self, network: &Network, link: LinkId) -> Result<Vec<ArcId>, Invalid> {
         let Some(direction) = self.direction else {
+            if let Some(lan) = network.link(link).lan
+                && matches!(self.attribute, Attribute::Bandwidth(_) | Attribute::Capacity(_))
+            {
+                return Ok(network.lan(lan).bandwidth_holders().collect());
+            }
             let forward = network.whole_link(link).map(ArcId::forward);
             return Ok(forward.flat_map(|arc| [arc, arc.reversed()]).collect());
         };

@@ -15,6 +15,7 @@ pub mod number;
 mod output;
 mod request;
 pub mod scalar;
+mod scale;
 mod suggest;
 mod summary;
 mod topology;
@@ -31,11 +32,12 @@ pub use request::{ReoptimizeSpec, RequestKey, RequestRows, RequestSpec, Row, Sha
 pub use scalar::{
     parse_bandwidth, parse_bool, parse_choice, parse_duration, parse_positive, parse_whole,
 };
+pub use scale::Scale;
 pub use suggest::unknown;
 pub use summary::NetworkSummary;
 pub use topology::{
-    ListedRequest, Process, Syntax, Topology, check_topology, read_topology, read_topology_or_part,
-    topology_schema,
+    ListedRequest, Process, SavedLsp, Syntax, Topology, check_topology, plan_faults, read_topology,
+    read_topology_or_part, topology_schema,
 };
 pub use warnings::Warning;
 pub use writer::{write_part, write_topology};

@@ -85,6 +85,16 @@ impl Diversity {
     }
 }
 
+impl Network {
+    /// The elements whose failure takes `arc` down.
+    pub fn elements_of(&self, arc: ArcId) -> impl Iterator<Item = PathElement> + '_ {
+        let nodes = <[NodeId; 2]>::from(self.ends(arc)).map(PathElement::Node);
+        let srlgs = self.stated_te(arc).into_iter().flat_map(|te| te.srlgs());
+        let link = PathElement::Link(self.first_of_whole_link(arc.link()));
+        nodes.into_iter().chain([link]).chain(srlgs.copied().map(PathElement::Srlg))
+    }
+}
+
 impl ExistingPath {
     /// The new path may share its own `end_points` with the one over `arcs`.
     pub fn new(

@@ -41,6 +41,11 @@ impl Lan {
         if from < to { ArcId::forward(link) } else { ArcId::forward(link).reversed() }
     }
 
+    /// One arc from each member, which stands for that member's bandwidth.
+    pub fn bandwidth_holders(&self) -> impl Iterator<Item = ArcId> + '_ {
+        (0..self.members.len()).filter_map(|member| self.arcs_from(member).next())
+    }
+
     /// The arcs from the member at position `from` to each of the others.
     pub fn arcs_from(&self, from: usize) -> impl Iterator<Item = ArcId> + '_ {
         (0..self.members.len()).filter(move |&to| to != from).map(move |to| self.arc(from, to))

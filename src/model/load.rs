@@ -1,15 +1,15 @@
-//! How much of a link this run's reservations hold.
+//! How much of a link is reserved.
 
 use std::cmp::Ordering;
 
-use super::{ArcId, Bandwidth, Network};
+use super::{ArcId, Bandwidth, DomainId, Lan, LinkId, Network};
 
 /// The load on one direction of a link, or on one member of a LAN.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct Load {
     pub arc: ArcId,
-    /// What is reserved and what is left, together.
     pub capacity: Bandwidth,
+    /// By the ledger's LSPs and by the background load.
     pub reserved: Bandwidth,
 }
 
@@ -41,24 +41,27 @@ impl Network {
         }
     }
 
-    /// `None` against a one-way link.
-    pub fn load(&self, arc: ArcId) -> Option<Load> {
-        let arc = self.bandwidth_holder(arc);
-        let reserved = self.reserved.get(&arc).copied().unwrap_or_default();
-        let capacity = Bandwidth(self.stated_te(arc)?.bandwidth.0.saturating_add(reserved.0));
-        Some(Load { arc, capacity, reserved })
+    /// That of each direction of each link, and then of each member of each LAN.
+    pub fn loads(&self) -> impl Iterator<Item = Load> + '_ {
+        let links = (0..self.point_to_point_links().len()).map(LinkId::new).flat_map(ArcId::both);
+        let members = self.lans.iter().flat_map(Lan::bandwidth_holders);
+        links.chain(members).filter_map(|arc| self.load(arc))
     }
 
     /// Whether an arc lies inside a confidential domain, so that reports must not name it.
     pub fn is_hidden(&self, arc: ArcId) -> bool {
-        self.link(arc.link()).domain.is_some_and(|domain| self.is_confidential(domain))
+        self.hidden_in(arc).is_some()
+    }
+
+    /// That domain.
+    pub fn hidden_in(&self, arc: ArcId) -> Option<DomainId> {
+        self.link(arc.link()).domain.filter(|&domain| self.is_confidential(domain))
     }
 
     /// The loads that have a share and are not hidden, the fullest first.
     pub fn fullest_links(&self) -> Vec<Load> {
-        let arcs = self.reserved.keys().filter(|&&arc| !self.is_hidden(arc));
-        let mut loads: Vec<_> = arcs.filter_map(|&arc| self.load(arc)).collect();
-        loads.retain(Load::has_share);
+        let is_listed = |load: &Load| load.has_share() && !self.is_hidden(load.arc);
+        let mut loads: Vec<_> = self.loads().filter(is_listed).collect();
         loads.sort_by(Load::fullest_first);
         loads
     }

@@ -8,6 +8,7 @@ mod diversity;
 mod grouped;
 mod ids;
 mod lan;
+mod ledger;
 mod load;
 mod network;
 mod path;
@@ -33,6 +34,7 @@ pub use ids::{
     reentered, reenters, sorted_set,
 };
 pub use lan::{Lan, LanMember};
+pub use ledger::{Ledger, Lsp, LspId, LspPath};
 pub use load::Load;
 pub use network::{Domain, Link, LinkName, Network, Node, Position, Tags, Te, Timing};
 pub use path::{Direction, Hidden, Hop, Measured, Metrics, Over, Path, PathSet};

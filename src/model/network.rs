@@ -4,12 +4,12 @@ use std::borrow::Cow;
 use std::net::IpAddr;
 use std::sync::{Arc, OnceLock};
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashSet;
 
 use super::{
     ArcId, Bandwidth, ColorId, Confidentiality, Cost, DomainId, Domains, Endpoint, Grouped, Hop,
-    Lan, LanId, LinkId, Metric, Metrics, Micros, MplsLabel, NodeId, Over, PceConfig, PceId, Router,
-    Speaker, Srgb, Srlg,
+    Lan, LanId, Ledger, LinkId, Metric, Metrics, Micros, MplsLabel, NodeId, Over, PceConfig, PceId,
+    Router, Speaker, Srgb, Srlg,
 };
 
 #[derive(Debug, Clone)]
@@ -32,8 +32,8 @@ pub struct Network {
     pub stated_addresses: Arc<FxHashSet<IpAddr>>,
     /// Whether the file gives every link a delay, so that a delay of 0 is meant.
     pub states_all_delays: bool,
-    /// What this run has reserved, by [`Self::bandwidth_holder`]. The links no longer have it.
-    pub reserved: FxHashMap<ArcId, Bandwidth>,
+    /// The LSPs whose bandwidth the links have given up.
+    pub ledger: Ledger,
     /// For each link, whether another joins the same two nodes; worked out when first needed.
     pub parallel: OnceLock<Vec<bool>>,
 }
@@ -69,6 +69,8 @@ pub struct Link {
     pub forward: Te,
     /// `None` for a one-way link.
     pub reverse: Option<Te>,
+    /// Forward and in reverse, where they are stated. No PCE needs them.
+    pub capacities: [Option<Bandwidth>; 2],
     /// The interfaces at `from` and at `to`.
     pub addresses: [IpAddr; 2],
     /// The adjacency SIDs that `from` and `to` give the link.
@@ -348,6 +350,11 @@ impl Network {
     pub fn stated_te(&self, arc: ArcId) -> Option<&Te> {
         let link = self.link(arc.link());
         if arc.is_forward() { Some(&link.forward) } else { link.reverse.as_ref() }
+    }
+
+    pub fn stated_te_mut(&mut self, arc: ArcId) -> Option<&mut Te> {
+        let link = &mut self.links[arc.link().index()];
+        if arc.is_forward() { Some(&mut link.forward) } else { link.reverse.as_mut() }
     }
 
     /// The adjacency SID that the router at an arc's start gives it.

@@ -13,6 +13,14 @@ pub struct Bandwidth(pub u64);
 impl Bandwidth {
     pub const ZERO: Self = Self(0);
     pub const UNLIMITED: Self = Self(u64::MAX);
+
+    pub fn saturating_add(self, other: Self) -> Self {
+        Self(self.0.saturating_add(other.0))
+    }
+
+    pub fn saturating_sub(self, other: Self) -> Self {
+        Self(self.0.saturating_sub(other.0))
+    }
 }
 
 /// A link delay, or a span or instant of simulated time, in microseconds.

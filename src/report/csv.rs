@@ -21,7 +21,7 @@ pub fn write_header(show: Show, out: &mut Vec<u8>) {
     if show.stats {
         row.texts(STATS_COLUMNS);
     }
-    row.texts(["reason", "searched", "note"]).write(out);
+    row.texts(["reason", "searched", "note", "bandwidth"]).write(out);
 }
 
 /// One row for each path, or one for the request if it has none or they are not shown.
@@ -56,7 +56,7 @@ pub fn write(report: &Report, show: Show, out: &mut Vec<u8>) {
             row.plain(outcome.stats.messages).plain(outcome.stats.time.0).plain(outcome.stats.pces);
         }
         row.text(&report.failure().or_else(|| report.why_inexact()).unwrap_or_default());
-        row.how_far(report).write(out);
+        row.how_far(report).plain(report.request.filter.bandwidth.0).write(out);
     }
 }
 
@@ -72,7 +72,7 @@ pub fn write_invalid(invalid: &InvalidRequest, show: Show, out: &mut Vec<u8>) {
     if show.stats {
         row.blanks(STATS_COLUMNS.len());
     }
-    row.text(&invalid.message).blanks(2).write(out);
+    row.text(&invalid.message).blanks(3).write(out);
 }
 
 /// One record, built cell by cell.

@@ -4,8 +4,9 @@ use std::net::Ipv4Addr;
 
 use serde::Serialize;
 
+use super::saved_lsps::SavedLsps;
 use super::text::{Column, Page, Table, Tone};
-use crate::input::NetworkSummary;
+use crate::input::{NetworkSummary, SavedLsp};
 use crate::model::{Network, counted};
 
 #[derive(Serialize)]
@@ -24,6 +25,8 @@ pub struct Inventory<'a> {
     connected: bool,
     warnings: &'a [String],
     by_domain: Vec<DomainInventory<'a>>,
+    #[serde(flatten)]
+    lsps: SavedLsps<'a>,
 }
 
 #[derive(Serialize)]
@@ -45,7 +48,12 @@ fn is_zero(count: &usize) -> bool {
 }
 
 impl<'a> Inventory<'a> {
-    pub fn new(network: &'a Network, summary: &'a NetworkSummary, requests: usize) -> Self {
+    pub fn new(
+        network: &'a Network,
+        summary: &'a NetworkSummary,
+        requests: usize,
+        reserved: &'a [SavedLsp],
+    ) -> Self {
         let by_domain =
             network.domains.iter().zip(&summary.domains).map(|(domain, found)| DomainInventory {
                 id: &domain.name,
@@ -71,6 +79,7 @@ impl<'a> Inventory<'a> {
             connected: summary.parts == 1,
             warnings: &summary.warnings,
             by_domain: by_domain.collect(),
+            lsps: SavedLsps::new(network, reserved),
         }
     }
 
@@ -118,5 +127,6 @@ impl<'a> Inventory<'a> {
             table.row(Tone::Plain, cells);
         }
         page.table(&table);
+        self.lsps.write_text(page);
     }
 }

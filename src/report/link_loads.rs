@@ -2,13 +2,12 @@
 
 use std::borrow::Cow;
 use std::collections::BTreeMap;
-use std::io::{self, Write};
 
 use serde::Serialize;
 
 use super::csv::Row;
 use super::json;
-use crate::model::{ArcId, Bandwidth, LinkId, Load, Network};
+use crate::model::{ArcId, Bandwidth, Load, Network};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum LoadFormat {
@@ -28,6 +27,15 @@ pub struct LoadObject<'a> {
     reserved: u64,
     #[serde(skip_serializing_if = "Option::is_none")]
     peak: Option<u64>,
+    /// Beside a `peak`. It holds `None` if no failure adds to the load.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    peak_failure: Option<Option<&'a str>>,
+}
+
+/// The most that a failure reserves on an arc, and what reports call that failure.
+pub struct NamedPeak {
+    pub reserved: Bandwidth,
+    pub failure: String,
 }
 
 impl<'a> LoadObject<'a> {
@@ -40,42 +48,41 @@ impl<'a> LoadObject<'a> {
             capacity: (capacity != Bandwidth::UNLIMITED).then_some(capacity.0),
             reserved: reserved.0,
             peak: None,
+            peak_failure: None,
         }
     }
 }
 
-/// `peaks` are for a study of failures: the most that one reserves on each arc to which one adds.
-pub fn write(
+/// `peaks` are for a study of failures, and hold the arcs to which one adds load.
+pub fn text(
     network: &Network,
-    peaks: Option<&BTreeMap<ArcId, Bandwidth>>,
+    peaks: Option<&BTreeMap<ArcId, NamedPeak>>,
     format: LoadFormat,
-    out: &mut dyn Write,
-) -> io::Result<()> {
-    let links = (0..network.point_to_point_links().len()).map(LinkId::new).map(ArcId::forward);
-    let members = network
-        .lans
-        .iter()
-        .flat_map(|lan| (0..lan.members.len()).filter_map(|member| lan.arcs_from(member).next()));
-    let arcs = links.flat_map(|arc| [arc, arc.reversed()]).chain(members);
-    let objects = arcs.filter_map(|arc| network.load(arc)).map(|load| LoadObject {
-        peak: peaks.map(|peaks| peaks.get(&load.arc).unwrap_or(&load.reserved).0),
-        ..LoadObject::new(network, load)
+) -> Vec<u8> {
+    let objects = network.loads().map(|load| {
+        let peak = peaks.map(|peaks| peaks.get(&load.arc));
+        LoadObject {
+            peak: peak.map(|peak| peak.map_or(load.reserved, |it| it.reserved).0),
+            peak_failure: peak.map(|peak| peak.map(|it| &*it.failure)),
+            ..LoadObject::new(network, load)
+        }
     });
     let mut text = Vec::new();
     match format {
         LoadFormat::Csv => {
             let columns = ["link", "from", "to", "capacity", "reserved"];
-            Row::of(columns.into_iter().chain(peaks.map(|_| "peak"))).write(&mut text);
-            for LoadObject { link, from, to, capacity, reserved, peak } in objects {
+            let further = peaks.into_iter().flat_map(|_| ["peak", "peak_failure"]);
+            Row::of(columns.into_iter().chain(further)).write(&mut text);
+            for LoadObject { link, from, to, capacity, reserved, peak, peak_failure } in objects {
                 let mut row = Row::of([&link, from, to.unwrap_or_default()]);
                 row.optional(capacity).plain(reserved);
                 if let Some(peak) = peak {
-                    row.plain(peak);
+                    row.plain(peak).text(peak_failure.flatten().unwrap_or_default());
                 }
                 row.write(&mut text);
             }
         }
         LoadFormat::Json => json::write_line(&objects.collect::<Vec<_>>(), &mut text),
     }
-    out.write_all(&text)
+    text
 }

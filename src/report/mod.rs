@@ -11,6 +11,7 @@ mod on_wire;
 mod pcap;
 pub mod reservations;
 mod result;
+pub mod saved_lsps;
 pub mod served;
 pub mod text;
 pub mod whatif;

@@ -3,7 +3,7 @@
 use super::text::Column::{Left, Right};
 use super::text::{self, Page, Table, Tone};
 use super::{Context, InvalidRequest, Report, Status, words};
-use crate::model::{ArcId, Bandwidth, Load, Network};
+use crate::model::{ArcId, Load, Network};
 use crate::study::reservations::{Demand, Placement, Reservations};
 
 pub const LINKS_LISTED: usize = 10;
@@ -15,6 +15,10 @@ pub struct PlacementRows(Vec<(Tone, [String; 5])>);
 impl PlacementRows {
     pub fn count(&self) -> usize {
         self.0.len()
+    }
+
+    pub fn append(&mut self, mut later: Self) {
+        self.0.append(&mut later.0);
     }
 
     pub fn add(&mut self, report: &Report) {
@@ -121,7 +125,7 @@ pub fn write_fullest(network: &Network, page: &mut Page) {
             loaded_direction(network, arc),
             percent(load),
             reserved.to_string(),
-            Bandwidth(capacity.0 - reserved.0).to_string(),
+            capacity.saturating_sub(reserved).to_string(),
             text::own_name(network, arc).unwrap_or_default(),
         ];
         table.row(if reserved == capacity { Tone::Warning } else { Tone::Plain }, cells);

@@ -1,18 +1,19 @@
 //! What failures do to a set of requests.
 
 use std::cmp::Reverse;
+use std::collections::BTreeMap;
 
 use serde::Serialize;
 
 use super::csv::Row;
-use super::link_loads::LoadObject;
+use super::link_loads::{LoadObject, NamedPeak};
 use super::reservations::{LINKS_LISTED, loaded_direction, percent};
 use super::text::Column::{Left, Right};
 use super::text::{self, Page, Rows, Table, Tone};
 use super::{Context, json, words};
-use crate::model::{Choice, Cost, Endpoint, PathElement, Request};
+use crate::model::{ArcId, Bandwidth, Choice, Cost, Endpoint, PathElement, Request};
 use crate::study::rerouting::Peak;
-use crate::study::whatif::{Failure, Findings, Impact, Loss};
+use crate::study::whatif::{Effect, Failure, Findings, Harm, Impact, Loss};
 
 const ABRIDGED_FAILURES: usize = 30;
 const ABRIDGED_REQUESTS: usize = 8;
@@ -29,6 +30,8 @@ struct FailureObject<'a> {
     #[serde(skip_serializing_if = "Option::is_none")]
     hidden_in: Option<&'a str>,
     lost: usize,
+    lost_bandwidth: u64,
+    unprotected: usize,
     dearer: usize,
     added_cost: u128,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -43,6 +46,7 @@ struct ImpactObject<'a> {
     request: Option<&'a str>,
     from: Vec<&'a str>,
     to: Vec<&'a str>,
+    bandwidth: u64,
     status: &'static str,
     exact: bool,
     cost_before: Cost,
@@ -56,12 +60,17 @@ impl<'a> WhatIfReport<'a> {
         &self.findings.baselines[impact.request].request
     }
 
-    /// Why the request loses its path, if it does.
+    /// Why the request loses its path or its protection, if it does.
     fn reason(&self, failure: &Failure, impact: &Impact) -> Option<String> {
-        match impact.after.as_ref().err()? {
-            Loss::NodeRequired => Some("it is an end point or a via node".to_owned()),
-            Loss::Refused(refusal) => Some(refusal.to_string()),
-            Loss::Failed(outcome) => {
+        match &impact.effect {
+            Effect::Moved(_) => None,
+            Effect::Unprotected { paths, .. } => {
+                let all = self.findings.baselines[impact.request].lsp.paths.len();
+                Some(format!("{paths} of its {all} paths left"))
+            }
+            Effect::Lost(Loss::NodeRequired) => Some("it is an end point or a via node".to_owned()),
+            Effect::Lost(Loss::Refused(refusal)) => Some(refusal.to_string()),
+            Effect::Lost(Loss::Failed(outcome)) => {
                 let request =
                     failure.outage.excluded_from(self.request(impact), self.context.network);
                 self.context.report(&request, outcome).failure()
@@ -104,18 +113,29 @@ impl<'a> WhatIfReport<'a> {
         let count = |is_so: fn(&Failure) -> bool| failures.iter().filter(|it| is_so(it)).count();
         let harmful = count(|failure| !failure.impacts.is_empty());
         let avoidable = count(|failure| avoidable_impacts(failure).next().is_some());
-        let cutting = count(|failure| avoidable_losses(failure) > 0);
+        let cutting = count(|failure| failure.harm(is_avoidable).lost > 0);
+        let exposing = count(|failure| {
+            let harm = failure.harm(is_avoidable);
+            harm.lost == 0 && harm.unprotected > 0
+        });
         let mut overview = format!(
             "{} against {}: {cutting} losing a path, {} adding cost, {} harmless",
             words::counted(*studied, "failure"),
             words::counted(baselines.len(), "request"),
-            avoidable - cutting,
+            avoidable - cutting - exposing,
             studied - harmful,
         );
+        if exposing > 0 {
+            overview += &format!(", {exposing} leaving a request unprotected");
+        }
         if harmful > avoidable {
             overview += &format!(", {} taking only a request's own node", harmful - avoidable);
         }
         page.line(Tone::Heading, &overview);
+        let worst = failures.iter().min_by_key(|it| Reverse(it.harm(is_avoidable).lost_bandwidth));
+        if let Some((failure, loss)) = worst.and_then(|it| Some((it, loss_words(it)?))) {
+            page.line(Tone::Bad, &format!("Worst: {} {loss}", self.title(failure)));
+        }
         self.write_avoidable(rows, page);
         self.write_own_nodes(rows, page);
     }
@@ -127,7 +147,7 @@ impl<'a> WhatIfReport<'a> {
             failure.impacts.is_empty() || avoidable_impacts(failure).next().is_some()
         };
         let mut failures: Vec<_> = self.findings.failures.iter().filter(is_listed).collect();
-        failures.sort_by_cached_key(|it| Reverse((avoidable_losses(it), it.added_cost())));
+        failures.sort_by_cached_key(|it| Reverse(it.severity(is_avoidable)));
         let shown = rows.limit(failures.len(), ABRIDGED_FAILURES);
         if shown == 0 {
             return;
@@ -167,6 +187,17 @@ impl<'a> WhatIfReport<'a> {
         }
         page.table(&table);
         text::write_left_out(failures.len() - shown, "failure", page);
+    }
+
+    /// Each of `peaks` with the name of its failure.
+    pub fn name_peaks(&self, peaks: &BTreeMap<ArcId, Peak>) -> BTreeMap<ArcId, NamedPeak> {
+        let failures = self.findings.failures.iter();
+        let by_outage: BTreeMap<_, _> = failures.map(|it| (&it.outage, it)).collect();
+        let named = |Peak { load, outage }: &Peak| {
+            let failure = self.title(by_outage.get(outage.as_ref()?)?);
+            Some((load.arc, NamedPeak { reserved: load.reserved, failure }))
+        };
+        peaks.values().filter_map(named).collect()
     }
 
     /// The links that get fullest, each with the failure that fills it.
@@ -216,18 +247,22 @@ impl<'a> WhatIfReport<'a> {
             0 => {}
             more => lines.push(remark(Tone::Faint, format!("and {more} more"))),
         }
+        lines.extend(loss_words(failure).map(|loss| remark(Tone::Bad, loss)));
         lines[0].1[0] = self.title(failure);
         lines
     }
 
     fn text_row(&self, failure: &Failure, impact: &Impact) -> (Tone, [String; 5]) {
         let name = self.request_name(impact);
-        let (tone, after, change) = match &impact.after {
-            Ok(after) => (Tone::Plain, after.to_string(), format!("+{}", impact.added_cost())),
-            Err(_) => {
-                let reason = self.reason(failure, impact).unwrap_or_default();
-                (Tone::Bad, impact.status().to_string(), format!("lost: {reason}"))
+        let reason = self.reason(failure, impact).unwrap_or_default();
+        let (tone, after, change) = match impact.effect {
+            Effect::Moved(cost) => {
+                (Tone::Plain, cost.to_string(), format!("+{}", impact.added_cost()))
             }
+            Effect::Unprotected { cost, .. } => {
+                (Tone::Warning, cost.to_string(), format!("unprotected: {reason}"))
+            }
+            Effect::Lost(_) => (Tone::Bad, impact.status().to_string(), format!("lost: {reason}")),
         };
         let change = if impact.exact { change } else { format!("{change}, not exact") };
         (tone, [String::new(), name, impact.before.to_string(), after, change])
@@ -244,20 +279,25 @@ impl<'a> WhatIfReport<'a> {
                     request: request.name.as_deref(),
                     from: names(&request.sources),
                     to: names(&request.destinations),
-                    status: impact.status().keyword(),
+                    bandwidth: impact.bandwidth.0,
+                    status: status(impact),
                     exact: impact.exact,
                     cost_before: impact.before,
-                    cost_after: impact.after.as_ref().ok().copied(),
+                    cost_after: impact.after(),
                     reason: self.reason(failure, impact),
                 }
             });
+            let Harm { lost, lost_bandwidth, unprotected, dearer, added_cost } =
+                failure.harm(|_| true);
             let object = FailureObject {
                 failure: kind(failure),
                 name: self.name(failure),
                 hidden_in: self.hidden_in(failure),
-                lost: failure.lost(),
-                dearer: failure.impacts.len() - failure.lost(),
-                added_cost: failure.added_cost(),
+                lost,
+                lost_bandwidth: lost_bandwidth.0,
+                unprotected,
+                dearer,
+                added_cost,
                 moved: failure.rerouted.as_ref().map(|rerouted| rerouted.moved),
                 fullest: failure.rerouted.as_ref().map(|rerouted| {
                     let object = |&load| LoadObject::new(self.context.network, load);
@@ -270,8 +310,8 @@ impl<'a> WhatIfReport<'a> {
     }
 
     pub fn write_csv(&self, out: &mut Vec<u8>) {
-        let columns =
-            "failure name hidden_in request from to status exact cost_before cost_after reason";
+        let columns = "failure name hidden_in request from to status exact cost_before cost_after \
+                       reason bandwidth";
         Row::of(columns.split(' ')).write(out);
         for failure in &self.findings.failures {
             let name = self.name(failure).unwrap_or_default();
@@ -279,9 +319,10 @@ impl<'a> WhatIfReport<'a> {
             for impact in &failure.impacts {
                 let mut row = Row::of([kind(failure), &name, hidden_in]);
                 row.request(self.context.network, self.request(impact));
-                row.plain(impact.status()).plain(impact.exact);
-                row.plain(impact.before).optional(impact.after.as_ref().ok());
-                row.text(&self.reason(failure, impact).unwrap_or_default()).write(out);
+                row.plain(status(impact)).plain(impact.exact);
+                row.plain(impact.before).optional(impact.after());
+                row.text(&self.reason(failure, impact).unwrap_or_default());
+                row.plain(impact.bandwidth.0).write(out);
             }
         }
     }
@@ -295,10 +336,20 @@ fn kind(failure: &Failure) -> &'static str {
     }
 }
 
-fn avoidable_impacts(failure: &Failure) -> impl Iterator<Item = &Impact> {
-    failure.impacts.iter().filter(|impact| !impact.is_own_node())
+fn status(impact: &Impact) -> &'static str {
+    if impact.is_unprotected() { "unprotected" } else { impact.status().keyword() }
 }
 
-fn avoidable_losses(failure: &Failure) -> usize {
-    avoidable_impacts(failure).filter(|impact| impact.after.is_err()).count()
+fn is_avoidable(impact: &Impact) -> bool {
+    !impact.is_own_node()
+}
+
+fn avoidable_impacts(failure: &Failure) -> impl Iterator<Item = &Impact> {
+    failure.impacts.iter().filter(|impact| is_avoidable(impact))
+}
+
+/// `loses 12G`, if the requests that a better network would save have any bandwidth.
+fn loss_words(failure: &Failure) -> Option<String> {
+    let lost = failure.harm(is_avoidable).lost_bandwidth;
+    (lost > Bandwidth::ZERO).then(|| format!("loses {lost}"))
 }

@@ -28,6 +28,17 @@ pub fn graph(
     Graph::new(routers, arcs.filter_map(|arc| addresses.te_link(network, arc)))
 }
 
+/// The SIDs of `domain`. `igp_graph` is what its IGP routes on, if that is not the TED's graph.
+pub fn sid_table(
+    network: &Network,
+    addresses: &Addresses,
+    domain: DomainId,
+    igp_graph: Option<TeGraph>,
+) -> SidTable {
+    let nodes = network.domain(domain).nodes.iter();
+    SidTable::new(nodes.map(|&it| addresses.sids.prefix(network, it, domain)).collect(), igp_graph)
+}
+
 /// The links of each domain, and those between domains.
 fn links_by_domain(network: &Network) -> (Vec<Vec<LinkId>>, Vec<LinkId>) {
     let (mut own_links, mut between) = (vec![Vec::new(); network.domains.len()], Vec::new());
@@ -81,8 +92,7 @@ impl Knowledge {
             let whole = || graph((network, addresses), nodes.clone(), links.clone());
             let igp_graph =
                 (!domain.nodes.iter().all(is_own)).then(|| TeGraph::new(whole(), Vec::new()));
-            let prefixes = nodes.clone().map(|node| addresses.sids.prefix(network, node, id));
-            let sids = SidTable::new(prefixes.collect(), igp_graph);
+            let sids = sid_table(network, addresses, id, igp_graph);
             let graph = graph((network, addresses), nodes.filter(is_own), links);
             Ted::new(id, graph, boundaries[id.index()].clone(), sids, domain.per_domain_only)
         };

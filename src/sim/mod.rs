@@ -6,6 +6,7 @@ mod addresses;
 mod exchange;
 mod explanation;
 mod flat;
+mod igp;
 mod knowledge;
 mod observer;
 mod outcome;
@@ -37,7 +38,7 @@ pub use support::Refusal;
 
 use crate::cspf::{PartitionedGraph, TeGraph};
 use crate::model::{
-    ArcId, Bandwidth, Confidentiality, Micros, Network, PceId, Procedure, Request, Settings,
+    ArcId, Confidentiality, Lsp, LspId, Micros, Network, PceId, Procedure, Request, Settings,
 };
 use crate::pce::{Pcc, SegmentStore, Verdict};
 use crate::pcep::PathRequest;
@@ -129,52 +130,38 @@ impl Simulator {
         (exchange.recorder, verdict, time)
     }
 
-    /// Takes `bandwidth` from an arc that has room for it.
-    pub fn reserve(&mut self, arc: ArcId, bandwidth: Bandwidth) {
-        self.change_load(
-            arc,
-            |reserved| reserved.saturating_add(bandwidth.0),
-            |left| {
-                left.checked_sub(bandwidth.0).expect("an answer uses only links with room for it")
-            },
-        );
+    /// Enters a new LSP in the ledger. Its links must have room for it.
+    pub fn book(&mut self, lsp: Lsp) -> LspId {
+        let id = self.network.ledger.new_id();
+        self.set_lsp(id, Some(lsp));
+        id
     }
 
-    /// Gives `bandwidth` back to an arc. It may have been reserved before this run.
-    pub fn release(&mut self, arc: ArcId, bandwidth: Bandwidth) {
-        self.change_load(
-            arc,
-            |reserved| reserved.saturating_sub(bandwidth.0),
-            |left| left.saturating_add(bandwidth.0),
-        );
+    /// As [`Network::set_lsp`], and the PCEs learn of it.
+    pub fn set_lsp(&mut self, id: LspId, new: Option<Lsp>) -> Option<Lsp> {
+        let taken = new.as_ref().map(|lsp| lsp.holders(&self.network));
+        let old = self.network.set_lsp(id, new);
+        let freed = old.as_ref().map(|lsp| lsp.holders(&self.network));
+        taken.into_iter().chain(freed).for_each(|holders| self.advertise(&holders));
+        old
     }
 
-    /// Applies one change to what is reserved on `arc`, and another to what is left if that has a
-    /// limit.
-    fn change_load(
-        &mut self,
-        arc: ArcId,
-        reserved: impl FnOnce(u64) -> u64,
-        left: impl FnOnce(u64) -> u64,
-    ) {
-        let Some(before) = self.network.stated_te(arc).map(|te| te.bandwidth) else { return };
-        let holder = self.network.bandwidth_holder(arc);
-        let held = self.network.reserved.entry(holder).or_default();
-        *held = Bandwidth(reserved(held.0));
-        if before != Bandwidth::UNLIMITED {
-            let after = Bandwidth(left(before.0));
-            for arc in self.network.arcs_sharing_bandwidth(arc) {
-                self.set_bandwidth(arc, after);
-            }
+    /// As [`Network::release_background`], and the PCEs learn of it.
+    pub fn release_background(&mut self, lsp: &Lsp) {
+        self.network.release_background(lsp);
+        self.advertise(&lsp.holders(&self.network));
+    }
+
+    fn advertise(&mut self, holders: &[ArcId]) {
+        for &holder in holders {
+            let arcs = self.network.arcs_sharing_bandwidth(holder);
+            arcs.into_iter().for_each(|arc| self.update_teds(arc));
         }
     }
 
-    /// Changes what is unreserved on one arc, in the network and in the TEDs that hold it.
-    pub fn set_bandwidth(&mut self, arc: ArcId, bandwidth: Bandwidth) {
-        let link = &mut self.network.links[arc.link().index()];
-        let te = if arc.is_forward() { Some(&mut link.forward) } else { link.reverse.as_mut() };
-        let Some(te) = te else { return };
-        te.bandwidth = bandwidth;
+    /// Copies what is unreserved on one arc into the TEDs that hold it.
+    fn update_teds(&mut self, arc: ArcId) {
+        let Some(bandwidth) = self.network.stated_te(arc).map(|te| te.bandwidth) else { return };
         let remote = self.addresses().interface(arc);
         let from = self.network.node(self.network.ends(arc).0);
         if let Some(knowledge) = self.knowledge.get_mut() {

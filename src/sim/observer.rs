@@ -7,8 +7,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Addresses, Candidate, DroppedLink, Expansion, Note, Tree};
 use crate::model::{
-    ArcId, Hidden, Hop, Interface, Metric, Network, NodeId, Over, Path, PathSet, Route, RouteHop,
-    RouterId, SegmentId, Sequence, Way,
+    ArcId, Hidden, Hop, Interface, LspPath, Metric, Network, NodeId, Over, Path, PathSet, Route,
+    RouteHop, RouterId, SegmentId, Sequence, Way,
 };
 use crate::pce::{Finding, Listed, Segment};
 use crate::pcep::InterAsLink;
@@ -48,10 +48,10 @@ impl Observer {
         self.path(network, &Route::new(link.from, vec![hop]))
     }
 
-    /// The arcs that `sets` really use, hidden ones included, each once.
-    pub(super) fn occupied(&self, network: &Network, sets: &[PathSet]) -> Vec<ArcId> {
-        let mut arcs = Vec::new();
-        for hop in sets.iter().flat_map(|set| &set.paths).flat_map(|path| &path.hops) {
+    /// `path` with its hidden hops filled in.
+    pub(super) fn signalled(&self, network: &Network, path: &Path) -> LspPath {
+        let mut arcs = Vec::with_capacity(path.hops.len());
+        for hop in &path.hops {
             arcs.extend(hop.arc());
             if let Some(Hidden { pce, key: number, .. }) = hop.hidden() {
                 arcs.extend(
@@ -59,6 +59,13 @@ impl Observer {
                 );
             }
         }
+        LspPath { start: path.start, arcs }
+    }
+
+    /// The arcs that `sets` really use, hidden ones included, each once.
+    pub(super) fn occupied(&self, network: &Network, sets: &[PathSet]) -> Vec<ArcId> {
+        let paths = sets.iter().flat_map(|set| &set.paths);
+        let mut arcs: Vec<_> = paths.flat_map(|path| self.signalled(network, path).arcs).collect();
         let mut seen = FxHashSet::default();
         arcs.retain(|&arc| seen.insert(arc));
         arcs

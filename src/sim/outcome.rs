@@ -2,8 +2,9 @@
 
 use super::{Explanation, Observer};
 use crate::model::{
-    ArcId, Bandwidth, Cost, DataStructure, DomainId, Goal, Metrics, Micros, NodeId, Path, PathSet,
-    Procedure, Rejection, Request, Sequence, SequenceSearch, Settings, Speaker, SrRequest, choice,
+    ArcId, Bandwidth, Cost, DataStructure, DomainId, Goal, Lsp, Metrics, Micros, Network, NodeId,
+    Path, PathSet, Procedure, Rejection, Request, Sequence, SequenceSearch, Settings, Speaker,
+    SrRequest, choice,
 };
 use crate::pce::{Decision, ErrorKind, Purpose, TreeKind};
 use crate::pcep::{Inexact, Message, NoPath};
@@ -108,6 +109,12 @@ impl Outcome {
     /// Every path of the answer, with the set that it belongs to.
     pub fn answer_paths(&self) -> impl Iterator<Item = (&PathSet, &Path)> + Clone {
         self.path_sets().iter().flat_map(|set| set.paths.iter().map(move |path| (set, path)))
+    }
+
+    /// The LSP that signalling the answer to `request` would set up, if there is an answer.
+    pub fn lsp(&self, network: &Network, request: &Request) -> Option<Lsp> {
+        let paths = self.answer_paths().map(|(_, path)| self.observer.signalled(network, path));
+        (self.status() == Status::Ok).then(|| Lsp::new(request, paths.collect()))
     }
 
     /// The cost of the cheapest path, of the pair, or of the tree.

@@ -1,15 +1,14 @@
-//! What failures do to requests that compete for bandwidth.
+//! What failures do to LSPs that compete for bandwidth.
 //!
-//! The requests have been placed. For one outage, all those that it hits give back their bandwidth,
-//! and are then placed again in their order. The others stay where they are. Afterwards the network
-//! is put back as it was.
+//! For one outage, all the paths that it hits give back their bandwidth. An LSP that has a diverse
+//! path left keeps that, and the others are placed again in their order. Afterwards the ledger is
+//! put back as it was.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 
 use super::full_link;
-use super::reservations::Holding;
-use super::whatif::{Baseline, Impact, Loss, Outage, WhatIf};
-use crate::model::{ArcId, Bandwidth, Load, Network};
+use super::whatif::{Baseline, Effect, Impact, Loss, Outage, WhatIf};
+use crate::model::{ArcId, Load, LspId, Network, sorted_set};
 use crate::sim::Simulator;
 
 /// How many of the fullest links are kept for each outage.
@@ -31,17 +30,17 @@ pub struct Peak {
 
 pub struct Rerouting {
     /// By baseline.
-    holdings: Vec<Holding>,
+    ids: Vec<LspId>,
     /// Before any outage, the fullest first.
     usual: Vec<Load>,
     /// For the arcs to which some outage adds load.
-    peaks: BTreeMap<ArcId, Peak>,
+    pub peaks: BTreeMap<ArcId, Peak>,
 }
 
 impl Rerouting {
-    /// `holdings` are what the baselines hold in `network`.
-    pub fn new(network: &Network, holdings: Vec<Holding>) -> Self {
-        Self { holdings, usual: network.fullest_links(), peaks: BTreeMap::new() }
+    /// `ids` are those of the baselines in the ledger of `network`.
+    pub fn new(network: &Network, ids: Vec<LspId>) -> Self {
+        Self { ids, usual: network.fullest_links(), peaks: BTreeMap::new() }
     }
 
     /// Moves the baselines `hit` off `outage`. Returns the harm done, and the load meanwhile.
@@ -50,34 +49,35 @@ impl Rerouting {
         simulator: &mut Simulator,
         study: &WhatIf,
         baselines: &[Baseline],
-        (outage, hit): (&Outage, &[usize]),
+        outage: &Outage,
+        hit: &[usize],
     ) -> (Vec<Impact>, Rerouted) {
-        let old = || hit.iter().map(|&index| &self.holdings[index]);
-        old().for_each(|holding| holding.give_back(simulator));
-        let (mut impacts, mut new) = (Vec::new(), Vec::new());
+        let (mut impacts, mut changed, mut moved) = (Vec::new(), Vec::new(), 0);
+        for &index in hit {
+            changed.extend(baselines[index].lsp.holders(simulator.network()));
+            let survivor = baselines[index].survivor(simulator.network(), outage);
+            simulator.set_lsp(self.ids[index], survivor);
+        }
         for &index in hit {
             let baseline = &baselines[index];
-            let request = outage.excluded_from(&baseline.request, simulator.network());
-            let mut result = study.rerun(simulator, baseline, outage);
-            match &mut result {
-                Ok(outcome) => {
-                    let holding = Holding::of_answer(simulator.network(), &request, outcome);
-                    holding.take(simulator);
-                    new.push(holding);
-                }
-                Err(Loss::Failed(outcome)) => {
-                    outcome.full_link =
-                        full_link::find(simulator, &request, &study.settings, outcome);
-                }
-                Err(Loss::NodeRequired | Loss::Refused(_)) => {}
+            let (mut impact, new) = study.suffer(simulator, index, baseline, outage);
+            if let Effect::Lost(Loss::Failed(outcome)) = &mut impact.effect {
+                let request = outage.excluded_from(&baseline.request, simulator.network());
+                outcome.full_link = full_link::find(simulator, &request, &study.settings, outcome);
             }
-            impacts.extend(Impact::of(index, baseline, result));
+            if let Some(new) = new {
+                changed.extend(new.holders(simulator.network()));
+                simulator.set_lsp(self.ids[index], Some(new));
+                moved += 1;
+            }
+            impacts.extend(Some(impact).filter(Impact::is_harm));
         }
-        let changed: BTreeSet<ArcId> = old().chain(&new).flat_map(Holding::arcs).collect();
+        let changed = sorted_set(changed);
         let loads: Vec<_> =
             changed.iter().filter_map(|&arc| simulator.network().load(arc)).collect();
-        new.iter().for_each(|holding| holding.give_back(simulator));
-        old().for_each(|holding| holding.take(simulator));
+        for &index in hit {
+            simulator.set_lsp(self.ids[index], Some(baselines[index].lsp.clone()));
+        }
 
         let network = simulator.network();
         for &load in &loads {
@@ -88,17 +88,17 @@ impl Rerouting {
                 self.peaks.insert(load.arc, Peak { load, outage: Some(outage.clone()) });
             }
         }
-        let unchanged = self.usual.iter().copied().filter(|load| !changed.contains(&load.arc));
-        let shown = loads.into_iter().filter(|it| it.has_share() && !network.is_hidden(it.arc));
+        let unchanged = self.usual.iter().filter(|it| changed.binary_search(&it.arc).is_err());
+        // Background load cannot be moved, but a link that is down carries none.
+        let is_up = |load: &Load| !outage.takes(network, load.arc);
+        let unchanged = unchanged.copied().filter(is_up);
+        let is_shown = |it: &Load| it.has_share() && !network.is_hidden(it.arc);
+        let is_lan = |it: &Load| network.link(it.arc.link()).lan.is_some();
+        let shown = loads.into_iter().filter(|it| is_shown(it) && (is_up(it) || is_lan(it)));
         let mut fullest: Vec<_> = shown.chain(unchanged.take(FULLEST_KEPT)).collect();
         fullest.sort_by(Load::fullest_first);
         fullest.truncate(FULLEST_KEPT);
-        (impacts, Rerouted { moved: new.len(), fullest })
-    }
-
-    /// The most that any outage reserves on each arc to which one adds load.
-    pub fn peak_bandwidths(&self) -> BTreeMap<ArcId, Bandwidth> {
-        self.peaks.iter().map(|(&arc, peak)| (arc, peak.load.reserved)).collect()
+        (impacts, Rerouted { moved, fullest })
     }
 
     /// The peaks that have a share and are not hidden, the fullest first.

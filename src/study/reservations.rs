@@ -1,17 +1,15 @@
-//! Places requests in order. Each answer takes its bandwidth from the network, as signalling would.
+//! What came of placing requests, and which requests an earlier run has placed.
 
 use rustc_hash::FxHashMap;
 
 use super::has_searched_fully;
-use crate::model::{
-    ArcId, Bandwidth, Endpoint, Goal, Network, NodeId, Request, choice, sorted_set,
-};
-use crate::sim::{Outcome, Refusal, Simulator, Status};
+use crate::model::{ArcId, Bandwidth, Endpoint, Goal, NodeId, Request, choice, sorted_set};
+use crate::sim::{Outcome, Refusal, Status};
 
 /// How many requests that were not placed are kept, to be listed with their reasons.
 const UNPLACED_KEPT: usize = 10;
 
-/// What came of a series of reservations. The network itself records the load.
+/// What came of a series of reservations. The ledger records the load.
 #[derive(Debug, Default)]
 pub struct Reservations {
     pub placed: Demand,
@@ -47,43 +45,6 @@ pub struct Demand {
     pub bandwidth: Bandwidth,
 }
 
-/// The bandwidth that one LSP holds, and where.
-#[derive(Debug, Default)]
-pub struct Holding {
-    /// Each is the [`Network::bandwidth_holder`] of an arc that the LSP uses, and none repeats.
-    arcs: Vec<ArcId>,
-    bandwidth: Bandwidth,
-}
-
-impl Holding {
-    fn new(network: &Network, request: &Request, arcs: &[ArcId], bandwidth: Bandwidth) -> Self {
-        let reverse =
-            arcs.iter().filter(|_| request.filter.bidirectional).map(|arc| arc.reversed());
-        let arcs = arcs.iter().copied().chain(reverse).filter(|_| bandwidth > Bandwidth::ZERO);
-        Self {
-            arcs: sorted_set(arcs.map(|arc| network.bandwidth_holder(arc)).collect()),
-            bandwidth,
-        }
-    }
-
-    /// `outcome` must have its occupied arcs recorded.
-    pub fn of_answer(network: &Network, request: &Request, outcome: &Outcome) -> Self {
-        Self::new(network, request, &outcome.occupied, request.filter.bandwidth)
-    }
-
-    pub fn arcs(&self) -> impl Iterator<Item = ArcId> + '_ {
-        self.arcs.iter().copied()
-    }
-
-    pub fn take(&self, simulator: &mut Simulator) {
-        self.arcs().for_each(|arc| simulator.reserve(arc, self.bandwidth));
-    }
-
-    pub fn give_back(&self, simulator: &mut Simulator) {
-        self.arcs().for_each(|arc| simulator.release(arc, self.bandwidth));
-    }
-}
-
 /// Refuses a request whose answer would not be one thing to reserve.
 pub fn check(request: &Request) -> Result<(), Refusal> {
     match request.goal {
@@ -95,7 +56,7 @@ pub fn check(request: &Request) -> Result<(), Refusal> {
 }
 
 /// Whether placing `request` changes the bandwidth of any link.
-pub fn affects_links(request: &Request) -> bool {
+fn affects_links(request: &Request) -> bool {
     request.filter.bandwidth != Bandwidth::ZERO || request.filter.reoptimize.is_some()
 }
 
@@ -159,40 +120,22 @@ impl Reservations {
         self.placed.requests + self.blocked.requests + self.given_up.requests
     }
 
-    /// Counts `request`, and reserves the path of `outcome` if it has one. The outcome must come
-    /// from `simulator` as it now stands, with its occupied arcs recorded.
-    pub fn place(
-        &mut self,
-        simulator: &mut Simulator,
-        request: &Request,
-        outcome: &Outcome,
-    ) -> Option<Holding> {
+    pub fn record(&mut self, request: &Request, outcome: &Outcome) {
         let placement = Placement::of(outcome);
         match placement {
             Placement::Placed => self.placed.add(request),
             Placement::Blocked => self.blocked.add(request),
             Placement::GivenUp => self.given_up.add(request),
         }
-        if placement != Placement::Placed {
-            if self.first_unplaced.len() < UNPLACED_KEPT {
-                self.first_unplaced.push((request.clone(), outcome.clone()));
-            }
-            return None;
+        if placement != Placement::Placed && self.first_unplaced.len() < UNPLACED_KEPT {
+            self.first_unplaced.push((request.clone(), outcome.clone()));
         }
-        // An LSP that is reoptimized first gives back what it held (RFC 5441 section 11).
-        if let Some(lsp) = &request.filter.reoptimize {
-            Holding::new(simulator.network(), request, &lsp.arcs, lsp.bandwidth)
-                .give_back(simulator);
-        }
-        let holding = Holding::of_answer(simulator.network(), request, outcome);
-        holding.take(simulator);
-        Some(holding)
     }
 }
 
 impl Demand {
     fn add(&mut self, request: &Request) {
         self.requests += 1;
-        self.bandwidth.0 = self.bandwidth.0.saturating_add(request.filter.bandwidth.0);
+        self.bandwidth = self.bandwidth.saturating_add(request.filter.bandwidth);
     }
 }

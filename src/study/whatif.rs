@@ -1,8 +1,8 @@
 //! Fails each link, node or SRLG in turn, or several together, and finds the requests that suffer.
 //!
 //! A study has three steps. Each request is first answered on the whole network
-//! ([`WhatIf::baseline`]). It is then asked again during each outage that hits its answer
-//! ([`WhatIf::rerun`]). Last, the impacts are gathered by outage ([`WhatIf::findings`]). Unless the
+//! ([`WhatIf::baseline`]). It is then judged during each outage that hits its answer
+//! ([`WhatIf::suffer`]). Last, the impacts are gathered by outage ([`WhatIf::findings`]). Unless the
 //! requests compete for bandwidth, the calls within a step are independent of each other.
 
 use std::cmp::Reverse;
@@ -12,8 +12,8 @@ use smallvec::{SmallVec, smallvec};
 
 use super::rerouting::Rerouted;
 use crate::model::{
-    Choice, Cost, DomainId, Endpoint, Goal, Link, Network, NodeId, Objective, PathElement,
-    Procedure, Request, Settings, Srlg, Te, choice,
+    ArcId, Bandwidth, Choice, Cost, DomainId, Endpoint, Goal, Link, Lsp, LspPath, Network, NodeId,
+    PathElement, Procedure, Request, Settings, Srlg, Te, choice,
 };
 use crate::sim::{Detail, Outcome, Refusal, Simulator, Status};
 
@@ -46,7 +46,8 @@ pub struct WhatIf {
 /// A request that has a path before anything fails.
 pub struct Baseline {
     pub request: Request,
-    pub cost: Cost,
+    pub lsp: Lsp,
+    cost: Cost,
     /// The outages under study that hit its answer. No other can harm it.
     pub hit_by: BTreeSet<Outage>,
     procedure: Procedure,
@@ -56,10 +57,21 @@ pub struct Baseline {
 pub struct Impact {
     /// An index into the baselines.
     pub request: usize,
+    pub bandwidth: Bandwidth,
     pub before: Cost,
-    /// The new cost, or why there is no path any more.
-    pub after: Result<Cost, Loss>,
+    pub effect: Effect,
     pub exact: bool,
+}
+
+pub enum Effect {
+    /// It has a new answer, of this cost.
+    Moved(Cost),
+    /// So many of its diverse paths are left, which together cost this much.
+    Unprotected {
+        paths: usize,
+        cost: Cost,
+    },
+    Lost(Loss),
 }
 
 /// Why a request loses its path.
@@ -72,7 +84,7 @@ pub enum Loss {
     Failed(Box<Outcome>),
 }
 
-/// One outage, with the requests that lose their path or cost more, worst first.
+/// One outage, with the requests that lose their path or their protection or cost more, worst first.
 pub struct Failure {
     pub outage: Outage,
     /// The confidential domain inside which it lies. A report must then leave it unnamed.
@@ -111,32 +123,23 @@ impl WhatIf {
         self.srlgs.contains_key(&srlg)
     }
 
-    /// `outcome` answers `request` on the whole network, with its occupied arcs recorded. The
-    /// result is `None` if there is no path to lose.
+    /// `lsp` answers `request` on the whole network, and `procedure` is to find it another way.
     pub fn baseline(
         &self,
         network: &Network,
         request: Request,
-        outcome: &Outcome,
-    ) -> Option<Baseline> {
-        let cost = minimised_cost(&request, outcome)?;
-        let mut uses: BTreeSet<_> =
-            outcome.answer_paths().map(|(_, path)| PathElement::Node(path.start)).collect();
-        for &arc in &outcome.occupied {
-            let link = network.first_of_whole_link(arc.link());
-            uses.extend([PathElement::Link(link), PathElement::Node(network.ends(arc).1)]);
-            let back = request.filter.bidirectional.then(|| arc.reversed());
-            for te in std::iter::once(arc).chain(back).filter_map(|arc| network.te(arc)) {
-                uses.extend(te.srlgs().iter().copied().map(PathElement::Srlg));
-            }
-        }
+        lsp: Lsp,
+        procedure: Procedure,
+    ) -> Baseline {
+        let mut uses: Vec<_> =
+            lsp.paths.iter().flat_map(|path| elements(network, &lsp, path)).collect();
         let Scope { kinds, named, together } = &self.scope;
         uses.retain(|element| kinds.contains(&element.kind()) || named.contains(element));
         let hit_by = match together {
             true if !uses.is_empty() => self.named_outages().into_iter().collect(),
             _ => uses.into_iter().map(|element| Outage(smallvec![element])).collect(),
         };
-        Some(Baseline { request, cost, hit_by, procedure: outcome.procedure })
+        Baseline { cost: lsp.cost(network, &request), request, lsp, hit_by, procedure }
     }
 
     fn named_outages(&self) -> Vec<Outage> {
@@ -147,24 +150,35 @@ impl WhatIf {
         }
     }
 
-    /// The answer to `baseline`'s request during `outage`, with its occupied arcs recorded.
-    pub fn rerun(
+    /// What `outage` does to `baseline`, whose index is `index`, and its new LSP if it moves.
+    pub fn suffer(
         &self,
         simulator: &Simulator,
+        index: usize,
         baseline: &Baseline,
         outage: &Outage,
-    ) -> Result<Outcome, Loss> {
-        if outage.0.iter().any(|element| element.is_required_by(&baseline.request)) {
-            return Err(Loss::NodeRequired);
+    ) -> (Impact, Option<Lsp>) {
+        let (network, request) = (simulator.network(), &baseline.request);
+        let (bandwidth, before) = (baseline.lsp.bandwidth, baseline.cost);
+        let impact = |effect, exact| Impact { request: index, bandwidth, before, effect, exact };
+        if let Some(left) = baseline.survivor(network, outage) {
+            let (paths, cost) = (left.paths.len(), left.cost(network, request));
+            return (impact(Effect::Unprotected { paths, cost }, true), None);
         }
-        let request = outage.excluded_from(&baseline.request, simulator.network());
-        let detail = Detail { occupancy: true, ..Detail::default() };
-        let outcome = simulator.run(&request, baseline.procedure, &self.settings, detail);
-        let outcome = outcome.map_err(Loss::Refused)?;
-        if outcome.status() == Status::Ok {
-            Ok(outcome)
-        } else {
-            Err(Loss::Failed(Box::new(outcome)))
+        if outage.0.iter().any(|element| element.is_required_by(request)) {
+            return (impact(Effect::Lost(Loss::NodeRequired), true), None);
+        }
+        let avoiding = outage.excluded_from(request, network);
+        match simulator.run(&avoiding, baseline.procedure, &self.settings, Detail::default()) {
+            Err(refusal) => (impact(Effect::Lost(Loss::Refused(refusal)), false), None),
+            Ok(outcome) => {
+                let (lsp, exact) = (outcome.lsp(network, request), outcome.exact);
+                let effect = match &lsp {
+                    Some(lsp) => Effect::Moved(lsp.cost(network, request)),
+                    None => Effect::Lost(Loss::Failed(Box::new(outcome))),
+                };
+                (impact(effect, exact), lsp)
+            }
         }
     }
 
@@ -182,7 +196,9 @@ impl WhatIf {
             by_outage.entry(outage).or_default().push(impact);
         }
         let failure = |(outage, mut impacts): (Outage, Vec<Impact>)| {
-            impacts.sort_by_key(|impact| (impact.after.is_ok(), Reverse(impact.added_cost())));
+            impacts.sort_by_key(|impact| {
+                Reverse((impact.is_lost(), impact.is_unprotected(), impact.added_cost()))
+            });
             // The user already knows a node that a request names, and sees every hop under `flat`
             // or once path keys are expanded.
             let reveals = |impact: &Impact| {
@@ -195,7 +211,7 @@ impl WhatIf {
             Failure { rerouted: rerouted.remove(&outage), outage, hidden_in, impacts }
         };
         let mut failures: Vec<_> = by_outage.into_iter().map(failure).collect();
-        failures.sort_by_cached_key(|failure| Reverse((failure.lost(), failure.added_cost())));
+        failures.sort_by_cached_key(|failure| Reverse(failure.severity(|_| true)));
         Findings { baselines, failures, studied: self.outages_studied(network) }
     }
 
@@ -241,18 +257,34 @@ fn is_asbr(network: &Network, node: NodeId) -> bool {
     network.links.iter().any(leads_out)
 }
 
-/// The cost that the request minimises, which no failure can lower. For a shortest-path tree that
-/// is the sum over its leaves, as the cost of the tree itself may fall when a branch moves.
-fn minimised_cost(request: &Request, outcome: &Outcome) -> Option<Cost> {
-    match request.goal {
-        Goal::Tree(Objective::Spt) => {
-            outcome.answer_paths().map(|(_, path)| path.total.cost).reduce(Cost::saturating_add)
-        }
-        _ => outcome.cost(),
+/// The elements whose failure breaks `path`, which is one of those of `lsp`. Some come twice.
+fn elements<'a>(
+    network: &'a Network,
+    lsp: &'a Lsp,
+    path: &'a LspPath,
+) -> impl Iterator<Item = PathElement> + 'a {
+    let back = path.arcs.iter().filter(|_| lsp.bidirectional).map(|arc| arc.reversed());
+    let arcs = path.arcs.iter().copied().chain(back);
+    arcs.flat_map(|arc| network.elements_of(arc)).chain([PathElement::Node(path.start)])
+}
+
+impl Baseline {
+    /// The diverse paths that outlast `outage`, if it has any.
+    pub fn survivor(&self, network: &Network, outage: &Outage) -> Option<Lsp> {
+        self.request.goal.diversity()?;
+        let mut left = self.lsp.clone();
+        left.paths
+            .retain(|path| !elements(network, &self.lsp, path).any(|it| outage.0.contains(&it)));
+        (!left.paths.is_empty()).then_some(left)
     }
 }
 
 impl Outage {
+    /// Whether `arc` is down.
+    pub fn takes(&self, network: &Network, arc: ArcId) -> bool {
+        network.elements_of(arc).any(|element| self.0.contains(&element))
+    }
+
     /// `request` with the failed elements added to its exclusions.
     pub fn excluded_from(&self, request: &Request, network: &Network) -> Request {
         Request { filter: request.filter.excluding(network, &self.0), ..request.clone() }
@@ -284,51 +316,75 @@ impl PathElement {
 }
 
 impl Impact {
-    /// The harm that `result` means to `baseline`, whose index is `request`; `None` if it is none.
-    pub fn of(request: usize, baseline: &Baseline, result: Result<Outcome, Loss>) -> Option<Self> {
-        let exact = match &result {
-            Ok(outcome) => outcome.exact,
-            Err(Loss::Failed(outcome)) => outcome.exact,
-            Err(Loss::NodeRequired) => true,
-            Err(Loss::Refused(_)) => false,
-        };
-        let before = baseline.cost;
-        let after =
-            result.map(|outcome| minimised_cost(&baseline.request, &outcome).unwrap_or(before));
-        after.as_ref().map_or(true, |&after| after > before).then_some(Self {
-            request,
-            before,
-            after,
-            exact,
-        })
+    pub fn is_harm(&self) -> bool {
+        !matches!(self.effect, Effect::Moved(after) if after <= self.before)
+    }
+
+    pub fn is_lost(&self) -> bool {
+        matches!(self.effect, Effect::Lost(_))
+    }
+
+    pub fn is_unprotected(&self) -> bool {
+        matches!(self.effect, Effect::Unprotected { .. })
     }
 
     /// Whether the request has lost a node of its own, which no network could make up for.
     pub fn is_own_node(&self) -> bool {
-        matches!(self.after, Err(Loss::NodeRequired))
+        matches!(self.effect, Effect::Lost(Loss::NodeRequired))
+    }
+
+    pub fn after(&self) -> Option<Cost> {
+        match self.effect {
+            Effect::Moved(cost) | Effect::Unprotected { cost, .. } => Some(cost),
+            Effect::Lost(_) => None,
+        }
     }
 
     pub fn added_cost(&self) -> Cost {
-        self.after.as_ref().map_or(0, |after| after.saturating_sub(self.before))
+        self.after().map_or(0, |after| after.saturating_sub(self.before))
     }
 
     pub fn status(&self) -> Status {
-        match &self.after {
-            Ok(_) => Status::Ok,
-            Err(Loss::NodeRequired) => Status::NoPath,
-            Err(Loss::Refused(_)) => Status::Invalid,
-            Err(Loss::Failed(outcome)) => outcome.status(),
+        match &self.effect {
+            Effect::Moved(_) | Effect::Unprotected { .. } => Status::Ok,
+            Effect::Lost(Loss::NodeRequired) => Status::NoPath,
+            Effect::Lost(Loss::Refused(_)) => Status::Invalid,
+            Effect::Lost(Loss::Failed(outcome)) => outcome.status(),
         }
     }
 }
 
+/// The sums of some impacts.
+#[derive(Default)]
+pub struct Harm {
+    pub lost: usize,
+    pub lost_bandwidth: Bandwidth,
+    pub unprotected: usize,
+    pub dearer: usize,
+    pub added_cost: u128,
+}
+
 impl Failure {
-    /// How many requests lose their path.
-    pub fn lost(&self) -> usize {
-        self.impacts.iter().filter(|impact| impact.after.is_err()).count()
+    /// The sums of the impacts that are `counted`.
+    pub fn harm(&self, counted: impl Fn(&Impact) -> bool) -> Harm {
+        let mut harm = Harm::default();
+        for impact in self.impacts.iter().filter(|impact| counted(impact)) {
+            harm.added_cost += u128::from(impact.added_cost());
+            match impact.effect {
+                Effect::Moved(_) => harm.dearer += 1,
+                Effect::Unprotected { .. } => harm.unprotected += 1,
+                Effect::Lost(_) => {
+                    harm.lost += 1;
+                    harm.lost_bandwidth = harm.lost_bandwidth.saturating_add(impact.bandwidth);
+                }
+            }
+        }
+        harm
     }
 
-    pub fn added_cost(&self) -> u128 {
-        self.impacts.iter().map(|impact| u128::from(impact.added_cost())).sum()
+    /// What ranks failures. Bandwidth counts only where the requests compete for it.
+    pub fn severity<F: Fn(&Impact) -> bool>(&self, counted: F) -> impl Ord + use<F> {
+        let Harm { lost, lost_bandwidth, unprotected, added_cost, .. } = self.harm(counted);
+        (self.rerouted.as_ref().map(|_| lost_bandwidth), lost, unprotected, added_cost)
     }
 }

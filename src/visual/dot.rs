@@ -17,7 +17,7 @@ const PATH_COLORS: [&str; 6] = ["#d55e00", "#0072b2", "#00875f", "#b8478a", "#20
 
 /// One graph for each report. After reservations, one of the loads comes first.
 pub fn write(reports: &[Report], out: &mut dyn Write) -> io::Result<()> {
-    if let Some(network) = reports.first().map(|it| it.network).filter(|it| !it.reserved.is_empty())
+    if let Some(network) = reports.first().map(|it| it.network).filter(|it| it.ledger.has_changed())
     {
         Graph::new(network, None, reports).write(out)?;
     }

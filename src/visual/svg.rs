@@ -16,7 +16,7 @@ const LEAST_WIDTH: f64 = 640.0;
 /// Draws the reports' paths, one panel below another. After reservations, the loads come first.
 pub fn write(reports: &[Report], out: &mut dyn Write) -> io::Result<()> {
     let mut sheet = Sheet::default();
-    if let Some(network) = reports.first().map(|it| it.network).filter(|it| !it.reserved.is_empty())
+    if let Some(network) = reports.first().map(|it| it.network).filter(|it| it.ledger.has_changed())
     {
         sheet.panel(&Picture::of_loads(network, reports), None, load::TITLE, load::SUMMARY);
     }

@@ -167,6 +167,9 @@ impl TeLink {
             metric: self.te_metric.map(f64::from),
             igp_metric: self.igp_metric.map(f64::from),
             bandwidth: self.unreserved.or(self.reservable).or(self.max_bandwidth),
+            capacity: self
+                .unreserved
+                .and_then(|left| Some(self.reservable.or(self.max_bandwidth)?.max(left))),
             delay: self.delay,
             tags: NamedTags { colors, srlgs: self.srlgs.clone() },
             local: self.local,

@@ -23,6 +23,9 @@ pub struct Fields<'d, K> {
     cells: [u32; MOST_KEYS],
     /// The first unknown key. It may be a slip for one that is missing, which is then no new fault.
     unknown_key: Option<Box<Misread>>,
+    /// One further key that the map may have, and its value.
+    extra_key: Option<&'static str>,
+    pub extra: Option<Value<'d>>,
     keys: PhantomData<K>,
 }
 
@@ -49,8 +52,24 @@ impl<'d> Value<'d> {
         self,
         what: &'static str,
     ) -> Result<Fields<'d, K>, Misread> {
-        let mut fields =
-            Fields { map: self, what, cells: [0; MOST_KEYS], unknown_key: None, keys: PhantomData };
+        self.fields_and(what, None)
+    }
+
+    /// The same for a map that may also have `extra_key`.
+    pub fn fields_and<K: Choice + PartialEq>(
+        self,
+        what: &'static str,
+        extra_key: Option<&'static str>,
+    ) -> Result<Fields<'d, K>, Misread> {
+        let mut fields = Fields {
+            map: self,
+            what,
+            cells: [0; MOST_KEYS],
+            unknown_key: None,
+            extra_key,
+            extra: None,
+            keys: PhantomData,
+        };
         fields.take_from(self)?;
         Ok(fields)
     }
@@ -93,7 +112,7 @@ impl<'d, K: Choice + PartialEq> Fields<'d, K> {
         if !map.is_map() {
             return Err(map.expected(&format!("{} as a map of keys and values", self.what)));
         }
-        let (mut seen, mut merged) = (0u64, None);
+        let (mut seen, mut has_extra, mut merged) = (0u64, false, None);
         for (key, value) in map.entries() {
             let text = key.text()?;
             if let Some(known) = match_keyword::<K>(text) {
@@ -105,6 +124,11 @@ impl<'d, K: Choice + PartialEq> Fields<'d, K> {
                 if self.cells[slot] == 0 {
                     self.cells[slot] = value.index as u32;
                 }
+            } else if self.extra_key.is_some_and(|extra| is_word(text, extra)) {
+                if std::mem::replace(&mut has_extra, true) {
+                    key.note(repeated(key))?;
+                }
+                self.extra.get_or_insert(value);
             } else if text != MERGE_KEY {
                 let cause = unknown_key::<K>(text, value);
                 let fault = key.error(cause.under(format_args!("in {}", self.what)));

@@ -110,7 +110,7 @@ request_keys! {
     Sequence, sequence: Option<SequenceSearch> = kinds::SEQUENCE, REQUEST, "WHICH";
     /// What to minimise: te (default), igp, delay or hops
     Metric, metric: Option<Metric> = kinds::METRIC, REQUEST, "METRIC";
-    /// The LSP's present path, whose bandwidth counts as free: '{links: [S-A, A-T], bandwidth: 1G}'
+    /// Move the saved LSP of this name; or give an LSP's present path, whose bandwidth counts as free: '{links: [S-A, A-T], bandwidth: 1G}'
     Reoptimize, reoptimize: Option<ReoptimizeSpec> = kinds::LSP, REQUEST, "MAP";
 
     /// Every link must have this much: 10G, 2.5Gbps, 100Mb/s, 1e9

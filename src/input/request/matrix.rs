@@ -38,10 +38,12 @@ impl Matrix {
             let (label, amounts) = cells.split_first()?;
             let rows_are = corner.split(['/', '\\']).next().and_then(end_headed::<RequestKey>);
             let is_axis = corner.is_empty() || rows_are.is_some();
+            let is_amount = |cell: &str| is_no_demand(cell) || starts_as_a_number(cell);
+            let cells = || amounts.iter().zip(columns).filter(|(_, heading)| !is_remark(heading));
+            // Some bad cells do not hide a matrix, so that each can be named as in any other row.
             let has_amounts = !amounts.is_empty()
-                && amounts.iter().zip(columns).all(|(cell, heading)| {
-                    is_remark(heading) || is_no_demand(cell) || starts_as_a_number(cell)
-                });
+                && (2 * cells().filter(|(cell, _)| is_amount(cell)).count() >= cells().count()
+                    || cells().any(|(cell, heading)| heading == label && is_amount(cell)));
             // A list of requests, with a slip in its header or with none, must not pass for a matrix.
             let is_matrix = if label.is_empty() || columns.iter().all(|name| name.is_empty()) {
                 false

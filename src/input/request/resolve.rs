@@ -51,6 +51,19 @@ impl RequestSpec {
         })
     }
 
+    /// Looks up the names that hold whatever the end points are. A slip in a flag is then reported
+    /// once, and not for every request.
+    pub fn check_names(&self, network: &Network, names: &Names) -> Result<(), Invalid> {
+        let resolver = Resolver { spec: self, network, names };
+        resolver.endpoints(RequestKey::From, &self.from)?;
+        resolver.endpoints(RequestKey::To, &self.to)?;
+        resolver.endpoints(RequestKey::Leaves, &self.leaves)?;
+        resolver.look_up(RequestKey::Domains, &self.domains, Names::domain)?;
+        resolver.via()?;
+        let pathless = Self { reoptimize: None, diverse_from: Vec::new(), ..self.clone() };
+        Resolver { spec: &pathless, ..resolver }.filter(&[], &[]).map(drop)
+    }
+
     fn segment_routing(&self) -> Result<Option<SrRequest>, Invalid> {
         match self.wants_labels() {
             false if self.msd.is_some() => {
@@ -287,8 +300,9 @@ impl Resolver<'_> {
         let Some(lsp) = &self.spec.reoptimize else { return Ok(None) };
         let links = self.look_up(RequestKey::Reoptimize, &lsp.links, Names::link)?;
         if links.is_empty() {
-            let missing = || invalid!("`reoptimize` needs `links`, the LSP's present path");
-            return lsp.bandwidth.map_or(Ok(None), |_| Err(missing()));
+            let is_asked = lsp.is_by_name || lsp.bandwidth.is_some();
+            let needs = "`links`, the LSP's present path, or --reserve and a saved LSP's `name`";
+            return if is_asked { Err(invalid!("`reoptimize` needs {needs}")) } else { Ok(None) };
         }
         let route =
             PresentRoute { network: self.network, links: &links, texts: &lsp.links, targets };

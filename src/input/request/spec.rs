@@ -2,8 +2,9 @@
 
 use super::{ReoptimizeSpec, RequestKey, RequestSpec, Shape};
 use crate::input::Invalid;
-use crate::input::document::{Document, Misread, Value};
+use crate::input::document::{Document, Fields, Misread, Value};
 use crate::input::number::{is_infinity, is_nan};
+use crate::input::scalar::parse_bool;
 use crate::model::Choice;
 
 impl RequestSpec {
@@ -27,6 +28,11 @@ impl RequestSpec {
         self.sr.unwrap_or(self.msd.is_some())
     }
 
+    /// Whether it leaves it to the ledger to say where the LSP of its name runs now.
+    pub fn moves_by_name(&self) -> bool {
+        self.reoptimize.as_ref().is_some_and(|lsp| lsp.is_by_name && lsp.links.is_empty())
+    }
+
     /// Every key that `flags` has replaces this request's own.
     pub fn overridden_by(mut self, flags: &Self) -> Self {
         // `--sr=false` turns off what `msd` alone would turn on.
@@ -45,14 +51,17 @@ impl RequestSpec {
 
     /// Reads a YAML or JSON map.
     pub(in crate::input) fn read(map: Value) -> Result<Self, Misread> {
-        let fields = map.fields::<RequestKey>("a request")?;
+        Self::of_fields(&map.fields("a request")?)
+    }
+
+    pub(in crate::input) fn of_fields(fields: &Fields<RequestKey>) -> Result<Self, Misread> {
         let mut spec = Self::default();
         for &key in RequestKey::ALL {
             let shape = key.shape();
             let given =
                 if shape == Shape::EndPoints { fields.get_named(key) } else { fields.get(key) };
             match given {
-                Some(map) if key == RequestKey::Reoptimize => {
+                Some(map) if key == RequestKey::Reoptimize && map.as_text().is_none() => {
                     spec.reoptimize = Some(ReoptimizeSpec::read(map)?)
                 }
                 Some(list) if shape.is_list() && list.is_list() => spec.add_items(key, list)?,
@@ -89,6 +98,9 @@ impl RequestSpec {
     fn store(&mut self, key: RequestKey, text: &str) -> Result<(), Invalid> {
         let shape = key.shape();
         if shape.is_quantity() && is_nan(text) || shape == Shape::Limit && is_infinity(text) {
+            return Ok(());
+        }
+        if key == RequestKey::Reoptimize && parse_bool(text) == Ok(false) {
             return Ok(());
         }
         self.add(key, text)

@@ -27,6 +27,10 @@ choice! {
 }
 
 choice! {
+    PathKey { Nodes = "nodes", Links = "links" }
+}
+
+choice! {
     DomainKey {
         Id = "id",
         Asn = "asn",
@@ -58,6 +62,7 @@ choice! {
 pub trait AttributeKeys: Choice + PartialEq {
     const METRIC: Self;
     const BANDWIDTH: Self;
+    const CAPACITY: Self;
     const DELAY: Self;
     const IGP_METRIC: Self;
     const COLORS: Self;
@@ -72,6 +77,7 @@ macro_rules! keys_with_attributes {
                 $($before = $word,)*
                 Metric = "metric",
                 Bandwidth = "bandwidth",
+                Capacity = "capacity",
                 Delay = "delay",
                 IgpMetric = "igp_metric",
                 Colors = "colors",
@@ -83,6 +89,7 @@ macro_rules! keys_with_attributes {
         impl AttributeKeys for $name {
             const METRIC: Self = Self::Metric;
             const BANDWIDTH: Self = Self::Bandwidth;
+            const CAPACITY: Self = Self::Capacity;
             const DELAY: Self = Self::Delay;
             const IGP_METRIC: Self = Self::IgpMetric;
             const COLORS: Self = Self::Colors;

@@ -73,6 +73,7 @@ impl<'d> LinkReader<'_, 'd> {
                 domain: Some(domain),
                 forward: te.clone(),
                 reverse: Some(tes[position].clone()),
+                capacities: [earlier.attributes.capacity, later.attributes.capacity],
                 // They are copied from the members once each has one.
                 addresses: [UNASSIGNED; 2],
                 adj_sids: [None; 2],

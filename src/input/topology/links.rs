@@ -23,6 +23,7 @@ pub(super) struct Attributes {
     igp_metric: Option<u32>,
     pub delay: Option<Micros>,
     bandwidth: Bandwidth,
+    pub capacity: Option<Bandwidth>,
     tags: Option<Arc<Tags>>,
 }
 
@@ -32,6 +33,7 @@ impl Attributes {
         igp_metric: None,
         delay: None,
         bandwidth: Bandwidth::UNLIMITED,
+        capacity: None,
         tags: None,
     };
 
@@ -150,6 +152,7 @@ impl<'d> LinkReader<'_, 'd> {
             from,
             to,
             domain,
+            capacities: [forward.capacity, reverse.as_ref().and_then(|it| it.capacity)],
             forward: forward.into_te(),
             reverse: reverse.map(Attributes::into_te),
             addresses,
@@ -193,14 +196,26 @@ impl<'d> LinkReader<'_, 'd> {
         fields: &Fields<K>,
         base: Attributes,
     ) -> Result<Attributes, Misread> {
-        let bandwidth = fields.parse(K::BANDWIDTH, |text| {
-            parse_capacity(text).inspect(|&it| self.builder.slips.note_bandwidth(text, it))
-        })?;
+        let mut rate = |key| {
+            let slips = &mut self.builder.slips;
+            fields.parse(key, |text| {
+                parse_capacity(text).inspect(|&it| slips.note_bandwidth(text, it))
+            })
+        };
+        let (unreserved, capacity) = (rate(K::BANDWIDTH)?, rate(K::CAPACITY)?);
+        // A capacity on its own describes an empty link.
+        let bandwidth = unreserved.or(capacity).unwrap_or(base.bandwidth);
+        let capacity = capacity.or(base.capacity);
+        if let Some(capacity) = capacity.filter(|_| unreserved.is_some()) {
+            let checked = check_capacity(bandwidth, capacity);
+            fields.map.recover(checked.map_err(|cause| fields.error(K::BANDWIDTH, cause)))?;
+        }
         Ok(Attributes {
             metric: fields.parse(K::METRIC, parse_whole)?.unwrap_or(base.metric),
             igp_metric: fields.parse(K::IGP_METRIC, parse_whole)?.or(base.igp_metric),
             delay: fields.parse(K::DELAY, parse_duration)?.or(base.delay),
-            bandwidth: bandwidth.unwrap_or(base.bandwidth),
+            bandwidth,
+            capacity,
             tags: fields.map.recover(self.tags(fields, base.tags))?.flatten(),
         })
     }
@@ -262,6 +277,18 @@ impl<'d> LinkReader<'_, 'd> {
         } else {
             Ok(())
         }
+    }
+}
+
+fn check_capacity(bandwidth: Bandwidth, capacity: Bandwidth) -> Result<(), Invalid> {
+    if bandwidth > capacity {
+        Err(invalid!(
+            "`bandwidth` is what is unreserved, but {bandwidth} is more than the `capacity` of {capacity}"
+        ))
+    } else if capacity == Bandwidth::UNLIMITED && bandwidth != capacity {
+        Err(invalid!("an unlimited `capacity` cannot have only {bandwidth} of `bandwidth` left"))
+    } else {
+        Ok(())
     }
 }
 

@@ -9,12 +9,14 @@ mod link_names;
 mod links;
 mod pces;
 mod process;
+pub(super) mod reserved;
 mod schema;
 mod segment_routing;
 mod slips;
 
 pub(super) use pces::{PARENT_NAME, usual_name};
 pub use process::Process;
+pub use reserved::{SavedLsp, plan_faults};
 pub use schema::topology_schema;
 
 use std::borrow::Cow;
@@ -42,7 +44,7 @@ pub struct Topology {
     /// Not yet resolved, since flags may still override their keys.
     pub requests: Vec<ListedRequest>,
     /// The requests whose bandwidth the links have already given up.
-    pub reserved: Vec<RequestSpec>,
+    pub reserved: Vec<SavedLsp>,
     /// `Some` for a file that `split` wrote, which holds only one PCE's part of the network.
     pub process: Option<Process>,
     pub syntax: Syntax,
@@ -157,8 +159,7 @@ fn read(root: Value, text: &str) -> Result<Topology, Misread> {
     let mut warnings = std::mem::take(&mut builder.slips).into_warnings(&builder.network);
     warnings.extend(std::mem::take(&mut builder.given).assign_the_rest(&mut builder.network));
     let requests = builder.read_requests(&top, text)?;
-    let reserved = top.items(TopKey::Reserved).map(|it| it.recover(RequestSpec::read(it)));
-    let reserved = reserved.filter_map(Result::transpose).collect::<Result<_, _>>()?;
+    let reserved = builder.read_reserved(&top, text)?;
     let syntax = if text.trim_start().starts_with('{') { Syntax::Json } else { Syntax::Yaml };
     let Builder { network, names, .. } = builder;
     Ok(Topology { network, names, requests, reserved, process, syntax, warnings })
@@ -218,7 +219,7 @@ impl Builder {
             pcc_address: UNASSIGNED,
             stated_addresses: Default::default(),
             states_all_delays: false,
-            reserved: Default::default(),
+            ledger: Default::default(),
             parallel: Default::default(),
         };
         Ok(Self {
@@ -264,7 +265,7 @@ impl Builder {
                 let spec = &listed.spec;
                 let held = spec.reoptimize.iter().map(|lsp| &lsp.links);
                 let mut links = held.chain([&spec.exclude_links, &spec.diverse_from]);
-                if !self.has_lost_links || links.all(Vec::is_empty) {
+                if !spec.moves_by_name() && (!self.has_lost_links || links.all(Vec::is_empty)) {
                     let resolved = spec.resolve(&self.network, &self.names);
                     place.recover(resolved.map_err(|cause| place.error(cause)))?;
                 }

@@ -23,7 +23,7 @@ mod tests {
     use super::*;
     use crate::input::request::ReoptimizeKey;
     use crate::input::topology::keys::{
-        DefaultsKey, DomainKey, LanKey, LinkKey, MemberKey, NodeKey, PceKey, ReverseKey,
+        DefaultsKey, DomainKey, LanKey, LinkKey, MemberKey, NodeKey, PathKey, PceKey, ReverseKey,
         StructureKey, TimingKey, TopKey,
     };
     use crate::model::{
@@ -66,6 +66,8 @@ mod tests {
             ("data_structures", some(|key: StructureKey| key != StructureKey::Peers)),
             ("peer_structures", some(|key: StructureKey| key != StructureKey::PerPeer)),
             ("request", all::<RequestKey>()),
+            ("lsp", sorted_set([all::<RequestKey>(), vec!["paths".into()]].concat())),
+            ("path", all::<PathKey>()),
             ("reoptimize", all::<ReoptimizeKey>()),
         ] {
             assert_eq!(listed(&format!("/definitions/{definition}/properties")), keys);

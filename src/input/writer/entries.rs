@@ -118,7 +118,15 @@ pub fn put_attributes<'a>(
 ) {
     entries.put_unless(LinkKey::Metric, own.metric, inherited.metric);
     entries.put_some(LinkKey::IgpMetric, states_igp.then_some(own.igp_metric));
-    entries.put_unless(LinkKey::Bandwidth, own.bandwidth, inherited.bandwidth);
+    let capacity = own.capacity.or(inherited.capacity.map(|_| own.bandwidth));
+    match capacity.filter(|_| capacity != inherited.capacity) {
+        // A capacity on its own would describe an empty link.
+        Some(capacity) => {
+            entries.put(LinkKey::Bandwidth, own.bandwidth);
+            entries.put(LinkKey::Capacity, capacity);
+        }
+        None => entries.put_unless(LinkKey::Bandwidth, own.bandwidth, inherited.bandwidth),
+    }
     match inherited.delay {
         Some(usual) => entries.put_unless(LinkKey::Delay, own.delay.unwrap_or_default(), usual),
         None => entries.put_some(LinkKey::Delay, own.delay),

@@ -4,23 +4,24 @@ use std::net::IpAddr;
 
 use super::{
     DomainEntry, LanEntry, LinkAttributes, LinkEntry, MemberEntry, NamedTags, NodeEntry,
-    ReverseDirection, TopologyFile, pces,
+    ReverseDirection, TopologyFile, pces, request,
 };
 use crate::input::output::Entries;
 use crate::input::topology::VERSION;
 use crate::input::topology::keys::{DomainKey, TopKey};
-use crate::input::{ListedRequest, RequestSpec, Syntax};
-use crate::model::{ColorId, Domain, Lan, Link, LinkName, Micros, Network, Node, Te};
+use crate::input::{ListedRequest, SavedLsp, Syntax};
+use crate::model::{ArcId, ColorId, Domain, Lan, LinkId, LinkName, Micros, Network, Node};
 
 /// The text of a topology file.
-pub fn write_topology(
+pub fn write_topology<'a>(
     network: &Network,
     requests: &[ListedRequest],
-    reserved: &[RequestSpec],
+    reserved: impl IntoIterator<Item = &'a SavedLsp>,
     syntax: Syntax,
 ) -> String {
     let file = TopologyFile::of(network, requests, WrittenAddresses::Stated);
-    TopologyFile { reserved: reserved.to_vec(), ..file }.to_text(syntax)
+    let reserved = reserved.into_iter().map(|it| request::saved_lsp(network, it)).collect();
+    TopologyFile { reserved, ..file }.to_text(syntax)
 }
 
 impl TopologyFile {
@@ -57,12 +58,12 @@ impl TopologyFile {
         file.settings.put(TopKey::Version, VERSION);
         file.settings.put_map(TopKey::Timing, pces::timing(network.timing));
         file.settings.put_map(TopKey::Parent, pces::parent(network, addresses));
-        for each in network.point_to_point_links() {
+        for (each, id) in network.point_to_point_links().iter().zip((0..).map(LinkId)) {
             let list = match each.domain {
                 Some(domain) => &mut file.domains[domain.index()].links,
                 None => &mut file.links,
             };
-            list.push(writer.link(each));
+            list.push(writer.link(id));
         }
         for each in &network.lans {
             file.domains[each.domain.index()].lans.push(writer.lan(each));
@@ -127,7 +128,9 @@ impl EntryWriter<'_> {
         }
     }
 
-    fn link(&self, link: &Link) -> LinkEntry {
+    fn link(&self, id: LinkId) -> LinkEntry {
+        let link = self.network.link(id);
+        let [forward, reverse] = ArcId::both(id).map(|arc| self.attributes(arc));
         LinkEntry {
             id: match &link.name {
                 LinkName::Given(id) => Some(Box::from(&**id)),
@@ -135,12 +138,12 @@ impl EntryWriter<'_> {
             },
             from: link.from.0,
             to: link.to.0,
-            forward: self.attributes(&link.forward),
-            reverse: match &link.reverse {
+            reverse: match reverse {
                 None => ReverseDirection::Absent,
-                Some(te) if *te == link.forward => ReverseDirection::Same,
-                Some(te) => ReverseDirection::Different(Box::new(self.attributes(te))),
+                _ if reverse == forward => ReverseDirection::Same,
+                Some(reverse) => ReverseDirection::Different(Box::new(reverse)),
             },
+            forward: forward.expect("every link has a forward direction"),
             addresses: link.addresses.map(|address| self.addresses.get(self.network, address)),
             adj_sids: link.adj_sids,
             remark: None,
@@ -152,12 +155,13 @@ impl EntryWriter<'_> {
         let members = lan.members.iter().enumerate().map(|(position, member)| {
             let arcs = || lan.arcs_from(position);
             // Every arc from a member has that member's attributes.
-            let te = arcs().find_map(|arc| network.stated_te(arc)).expect("a LAN has two members");
+            let attributes =
+                arcs().find_map(|arc| self.attributes(arc)).expect("a LAN has two members");
             let adj_sids =
                 arcs().filter_map(|arc| Some((network.ends(arc).1.0, network.adj_sid(arc)?)));
             MemberEntry {
                 node: member.node.0,
-                attributes: self.attributes(te),
+                attributes,
                 address: self.addresses.get(self.network, member.address),
                 adj_sids: adj_sids.collect(),
             }
@@ -165,7 +169,9 @@ impl EntryWriter<'_> {
         LanEntry { name: lan.name.to_string(), members: members.collect() }
     }
 
-    fn attributes(&self, te: &Te) -> LinkAttributes {
+    /// `None` against a one-way link.
+    fn attributes(&self, arc: ArcId) -> Option<LinkAttributes> {
+        let te = self.network.stated_te(arc)?;
         let tags = te.tags.as_ref().map(|tags| {
             let colors = tags.colors.iter().map(|&color| self.network.color_name(color).to_owned());
             let mut colors: Vec<_> = colors.collect();
@@ -174,13 +180,14 @@ impl EntryWriter<'_> {
         });
         let as_read =
             |metric| u32::try_from(metric).expect("a link's own metric was read as 32 bits");
-        LinkAttributes {
+        Some(LinkAttributes {
             metric: as_read(te.metric),
             igp_metric: as_read(te.igp_metric),
             bandwidth: te.bandwidth,
+            capacity: self.network.capacity_to_save(arc),
             delay: Some(te.delay)
                 .filter(|&it| it != Micros::ZERO || self.network.states_all_delays),
             tags,
-        }
+        })
     }
 }

@@ -38,7 +38,7 @@ pub struct TopologyFile {
     pub demands: Vec<DemandEntry>,
     /// Requests with any keys. They are written after the demands.
     requests: Vec<RequestSpec>,
-    reserved: Vec<RequestSpec>,
+    reserved: Vec<Entries<'static>>,
     /// The top-level keys that only a saved network has: `version`, `timing` and `parent`.
     settings: Entries<'static>,
     pces: Vec<Entries<'static>>,
@@ -113,6 +113,8 @@ pub struct LinkAttributes {
     pub metric: u32,
     pub igp_metric: u32,
     pub bandwidth: Bandwidth,
+    /// `None` is the same as `bandwidth`.
+    pub capacity: Option<Bandwidth>,
     /// `None` is left unstated where it can be, and counts as 0.
     pub delay: Option<Micros>,
     pub tags: Option<Box<NamedTags>>,
@@ -167,7 +169,14 @@ impl LinkEntry {
 /// What a link has when its file says nothing.
 impl Default for LinkAttributes {
     fn default() -> Self {
-        Self { metric: 1, igp_metric: 1, bandwidth: Bandwidth::UNLIMITED, delay: None, tags: None }
+        Self {
+            metric: 1,
+            igp_metric: 1,
+            bandwidth: Bandwidth::UNLIMITED,
+            capacity: None,
+            delay: None,
+            tags: None,
+        }
     }
 }
 

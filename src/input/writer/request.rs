@@ -2,8 +2,10 @@
 
 use super::{DemandEntry, TopologyFile};
 use crate::input::output::{Entries, Output};
-use crate::input::{RequestKey, RequestSpec, Shape};
-use crate::model::Choice;
+use crate::input::topology::keys::PathKey;
+use crate::input::topology::reserved::PATHS;
+use crate::input::{RequestKey, RequestSpec, SavedLsp, Shape};
+use crate::model::{Choice, LspPath, Network};
 
 impl TopologyFile {
     pub(super) fn request_entries(&self) -> impl Iterator<Item = Output<'_>> {
@@ -12,7 +14,7 @@ impl TopologyFile {
     }
 
     pub(super) fn reserved_entries(&self) -> impl Iterator<Item = Output<'_>> {
-        self.reserved.iter().map(request).map(Output::Map)
+        self.reserved.iter().cloned().map(Output::Map)
     }
 }
 
@@ -64,7 +66,23 @@ fn demand<'a>(file: &'a TopologyFile, demand: &'a DemandEntry) -> Entries<'a> {
     entries
 }
 
-fn request(spec: &RequestSpec) -> Entries<'_> {
+/// An entry of `reserved`: the request, and the paths that the ledger has for it.
+pub(super) fn saved_lsp(network: &Network, saved: &SavedLsp) -> Entries<'static> {
+    let path = |path: &LspPath| {
+        let mut entries = Entries::default();
+        let nodes = path.nodes(network).map(|node| network.node(node).name.to_string());
+        entries.put_list(PathKey::Nodes, nodes);
+        let links = path.arcs.iter().map(|arc| network.link_name(arc.link()).into_owned());
+        entries.put_list(PathKey::Links, links);
+        entries
+    };
+    let mut entries = request(&saved.spec);
+    let lsp = saved.lsp(network).filter(|_| saved.fault.is_none());
+    entries.0.extend(lsp.map(|lsp| (PATHS.into(), Output::list(lsp.paths.iter().map(path)))));
+    entries
+}
+
+fn request<'a>(spec: &RequestSpec) -> Entries<'a> {
     let mut entries = Entries::default();
     for &key in RequestKey::ALL {
         // People write a lone end point or keyword without the brackets of a list.

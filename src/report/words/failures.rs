@@ -28,14 +28,20 @@ pub fn no_path_reason(report: &Report, no_path: NoPath) -> String {
     reason + &full_link.map(|full| format!("; {full}")).unwrap_or_default()
 }
 
-/// `link A-C is full (1G left, A > C)`, if a full link is known to block the request.
+/// `link A-C is full (1G left, A > C)`, if a full or small link is known to block the request.
 pub fn full_link_words(report: &Report) -> Option<String> {
     let (network, FullLink { arc, unreserved }) = (report.network, report.outcome.full_link?);
-    Some(match network.link(arc.link()).domain.filter(|_| network.is_hidden(arc)) {
-        Some(domain) => format!("a link inside {} is full", network.domain(domain).name),
+    // What an LSP that is being reoptimized gives back may lie beyond an inferred capacity.
+    let size = network.load(arc)?.capacity.max(unreserved);
+    let (fault, amount) = match size < report.request.filter.bandwidth {
+        true => ("too small", format!("{size} in all")),
+        false => ("full", format!("{unreserved} left")),
+    };
+    Some(match network.hidden_in(arc) {
+        Some(domain) => format!("a link inside {} is {fault}", network.domain(domain).name),
         None => {
             let (link, direction) = (network.link_name(arc.link()), direction(network, arc));
-            format!("link {link} is full ({unreserved} left, {direction})")
+            format!("link {link} is {fault} ({amount}, {direction})")
         }
     })
 }

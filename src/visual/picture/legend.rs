@@ -77,7 +77,7 @@ pub fn entries(picture: &Picture, painting: &Painting, report: Option<&Report>) 
         let head = r#"<path class="head" d="M34 0L24 5V-5Z"/>"#;
         add(format!(r#"<g class="link">{line}{head}</g>"#), "one-way link");
     }
-    for (index, band) in BANDS.iter().enumerate().filter(|_| !picture.network.reserved.is_empty()) {
+    for (index, band) in BANDS.iter().enumerate().filter(|_| picture.network.ledger.is_in_use()) {
         add(format!(r#"<g class="link load{index}">{line}</g>"#), band.meaning);
     }
     if painting.shows_unusable {

@@ -20,10 +20,19 @@ pub const TITLE: &str = "Link loads";
 pub const SUMMARY: &str =
     "Each link has the colour of its fuller direction, after all reservations.";
 
+/// The load that a picture may show. One of a plan as it was saved has the inside of confidential
+/// domains, where the loads would trace the saved paths.
+pub fn shown(network: &Network, arc: ArcId) -> Option<Load> {
+    let ledger = &network.ledger;
+    network
+        .load(arc)
+        .filter(|_| ledger.has_changed() || ledger.is_in_use() && !network.is_hidden(arc))
+}
+
 /// The band of a link's fuller direction; `None` if it has no load or no limit.
 pub fn band(network: &Network, link: LinkId) -> Option<usize> {
     let arcs = [ArcId::forward(link), ArcId::forward(link).reversed()];
-    let loads = arcs.into_iter().filter_map(|arc| network.load(arc)).filter(Load::has_share);
+    let loads = arcs.into_iter().filter_map(|arc| shown(network, arc)).filter(Load::has_share);
     let percent = loads.filter_map(|load| load.percent()).max()?;
     BANDS.iter().rposition(|band| band.from_percent <= percent)
 }

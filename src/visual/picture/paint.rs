@@ -176,7 +176,7 @@ impl Painter<'_> {
             return false;
         };
         // Reservations have changed the links since the request was answered.
-        if !network.reserved.is_empty() {
+        if network.ledger.has_changed() {
             return false;
         }
         let (link, forward) = (network.link(id), ArcId::forward(id));
@@ -328,7 +328,7 @@ fn describe_link(network: &Network, id: LinkId) -> String {
     let describe = |arc| {
         let Te { metric, delay, bandwidth, .. } = network.te(arc)?;
         let to = &network.node(network.ends(arc).1).name;
-        let reserved = network.load(arc).filter(|load| load.reserved.0 > 0);
+        let reserved = load::shown(network, arc).filter(|load| load.reserved.0 > 0);
         let reserved =
             reserved.map(|it| format!(" left, {} reserved", it.reserved)).unwrap_or_default();
         Some(format!("; to {to}: metric {metric}, delay {delay}, bandwidth {bandwidth}{reserved}"))

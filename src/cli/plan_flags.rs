@@ -1,0 +1,149 @@
+//! `--release`, `--replan` and `--order`, and what they leave for a run to place.
+
+use std::io::{Read, Write};
+
+use anyhow::{Context, Result, bail};
+use clap::{ArgGroup, Args};
+
+use super::flag_values::keyword;
+use super::job::{Job, JobFlags, Pending, Queue};
+use crate::input::{RequestSpec, plan_faults};
+use crate::model::{Confidentiality, choice, counted};
+use crate::report::words::{request_title, terminal_safe};
+
+choice! {
+    /// In which order requests are placed.
+    Order { File = "file", Largest = "largest" }
+}
+
+/// The command itself has `--reserve`, which the first two imply.
+#[derive(Debug, Args)]
+#[command(group = ArgGroup::new("placing").args(["reserve", "release", "replan"]).multiple(true))]
+pub struct PlanFlags {
+    /// Give back the bandwidth of the saved LSP of this name; implies --reserve
+    #[arg(long, value_name = "NAME")]
+    release: Vec<String>,
+    /// Place every saved LSP afresh; implies --reserve
+    #[arg(long)]
+    replan: bool,
+    /// With --reserve, place the requests as they come (file, default), or the largest first
+    #[arg(long, value_name = "WHICH", value_parser = keyword::<Order>(), requires = "placing")]
+    pub order: Option<Order>,
+}
+
+impl PlanFlags {
+    pub fn changes_lsps(&self) -> bool {
+        self.replan || !self.release.is_empty()
+    }
+
+    /// Frees what the flags say, and lines up the LSPs to replan and then the run's requests.
+    pub fn queue<'a>(
+        &self,
+        job: &mut Job,
+        flags: &JobFlags,
+        stdin: &'a mut (dyn Read + Send),
+        stderr: &mut dyn Write,
+        shows_progress: bool,
+    ) -> Result<Queue<'a>> {
+        let mut notes = Vec::new();
+        let has_purpose = job.plan.entries().next().is_some() || !flags.links.is_empty();
+        let mut at_hand = self.free(job, &mut notes)?;
+        ensure_sound(job)?;
+        let queue = if flags.is_batch() {
+            job.queue(flags, stdin, shows_progress)?.after(at_hand)
+        } else {
+            // The topology's own requests would bring back an LSP that has just been released.
+            let takes_requests = job.flags_stand_alone()
+                || !self.changes_lsps() && !(has_purpose && job.topology.requests.is_empty());
+            if takes_requests {
+                at_hand.extend(not_yet_placed(job, &mut notes)?);
+            }
+            if at_hand.is_empty() {
+                self.ensure_none_needs_requests(job, flags)?;
+            }
+            Queue::of(at_hand, flags)
+        };
+        // The run goes on even if nobody reads the notes.
+        notes.iter().for_each(|note| drop(writeln!(stderr, "{}", terminal_safe(note))));
+        Ok(queue)
+    }
+
+    /// Returns the LSPs to replan.
+    fn free(&self, job: &mut Job, notes: &mut Vec<String>) -> Result<Vec<Pending>> {
+        let mut freed = Vec::new();
+        for (index, name) in self.release.iter().enumerate() {
+            if !self.release[..index].contains(name) {
+                freed.extend(job.plan.take_named(name).context("--release")?);
+            }
+        }
+        let released = freed.len();
+        for entry in &freed {
+            let bandwidth = entry.spec.bandwidth.unwrap_or_default();
+            notes.push(format!("note: {} is released, and gives back {bandwidth}", entry.title()));
+        }
+        if released > 0 {
+            job.already_placed = job.plan.already_placed(job.network(), &job.topology.names);
+        }
+        if self.replan {
+            freed.extend(job.plan.take_all());
+            notes.extend(job.plan.note_on_pathless("replanned"));
+            if job.plan.entries().next().is_none() && freed.is_empty() {
+                bail!("--replan: the topology has no `reserved` LSPs; --reserve --save makes them");
+            }
+        }
+        for id in freed.iter().filter_map(|entry| entry.id) {
+            job.topology.simulator.set_lsp(id, None);
+        }
+        Ok(freed.drain(released..).map(|entry| Pending::Saved(Box::new(entry))).collect())
+    }
+
+    fn ensure_none_needs_requests(&self, job: &Job, flags: &JobFlags) -> Result<()> {
+        let given = [
+            ("--order", self.order.is_some()),
+            ("--scale", flags.scale.is_some()),
+            ("a flag of a request", job.overrides != RequestSpec::default()),
+        ];
+        if let Some((flag, _)) = given.iter().find(|(_, is_given)| *is_given) {
+            bail!("{flag} has no request to apply to; with --replan it applies to the saved LSPs");
+        }
+        Ok(())
+    }
+}
+
+/// Refuses to build on books that are wrong.
+fn ensure_sound(job: &Job) -> Result<()> {
+    let network = job.network();
+    let faults = plan_faults(network, job.plan.entries(), &job.topology_file);
+    let Some(first) = faults.first() else { return Ok(()) };
+    let remedy = "--replan places the saved LSPs afresh, and --release drops one";
+    // The fault could name what a confidential domain hides.
+    if network.pces.iter().any(|pce| pce.confidential != Confidentiality::None) {
+        let file = &job.topology_file;
+        bail!("{file}: the LSPs do not fit the links, as `pcepath check` shows; {remedy}");
+    }
+    bail!("{first}; {remedy}")
+}
+
+/// The topology's own requests are placed once. Any other may be meant as a further LSP.
+fn not_yet_placed(job: &Job, notes: &mut Vec<String>) -> Result<Vec<Pending>> {
+    let (mut placed, mut skipped) = (job.already_placed.clone(), Vec::new());
+    let mut pending = job.requests_at_hand()?;
+    pending.retain(|pending| {
+        let Some(listed) = job.as_listed(pending) else { return true };
+        let unscaled = || listed.resolve(job.network(), &job.topology.names).ok();
+        let mut is_placed = |request: &_| placed.remove(request);
+        let found = job.resolve(pending).ok().filter(&mut is_placed);
+        let found = found.or_else(|| unscaled().filter(is_placed));
+        skipped.extend(found.as_ref().map(|request| request_title(job.network(), request)));
+        found.is_none()
+    });
+    notes.extend(match &skipped[..] {
+        [] => None,
+        [only] => Some(format!("note: {only} is already reserved, and is not placed again")),
+        all => Some(format!(
+            "note: {} of the topology are already reserved, and are not placed again",
+            counted(all.len(), "request")
+        )),
+    });
+    Ok(pending)
+}
