@@ -114,8 +114,8 @@ impl Placer {
         if takes_nothing && is_new && !self.keeps_all {
             return Ok(described);
         }
-        // The old links stay in the entry, so that the same move is not made twice.
-        spec.reoptimize.take_if(|present| present.links.is_empty());
+        // The old links stay with a request of the topology, so that a later run does not repeat it.
+        spec.reoptimize.take_if(|it| it.links.is_empty() || !matches!(pending, Pending::Listed(_)));
         let mut entry = SavedLsp { line: None, spec, id: Some(simulator.book(lsp)), fault: None };
         match old.entry {
             Some(place) => {

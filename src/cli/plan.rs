@@ -118,7 +118,11 @@ impl Plan {
 
     /// An entry that no longer fits the network, as after a node was removed, matches no request.
     pub fn already_placed(&self, network: &Network, names: &Names) -> AlreadyPlaced {
-        AlreadyPlaced::new(self.entries().filter_map(|it| it.spec.resolve(network, names).ok()))
+        // One that has replaced another entry stands for the first placing as well as for the move.
+        let moved = self.entries().filter(|it| it.id.is_some() && it.spec.reoptimize.is_some());
+        let placings = moved.filter_map(|it| it.request().resolve(network, names).ok());
+        let entries = self.entries().filter_map(|it| it.spec.resolve(network, names).ok());
+        AlreadyPlaced::new(entries.chain(placings))
     }
 
     /// Says which entries have no paths, and so cannot be `treated`.

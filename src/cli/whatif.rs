@@ -15,8 +15,8 @@ use super::plan_flags::PlanFlags;
 use super::printer::{Printer, Printout};
 use super::{Exit, Streams, parallel, reserve};
 use crate::input::parse_whole;
-use crate::model::{PathElement, Procedure, Srlg, choice, counted};
-use crate::report::text::{Page, Rows, Tone};
+use crate::model::{PathElement, Procedure, Srlg, choice};
+use crate::report::text::{Page, Rows};
 use crate::report::whatif::WhatIfReport;
 use crate::report::{self, words};
 use crate::sim::Simulator;
@@ -113,7 +113,8 @@ pub fn run(args: &WhatIfArgs, streams: &mut Streams) -> Result<Exit> {
     };
     let exit = printer.finish();
     let (network, rows) = (job.network(), if args.full { Rows::All } else { Rows::Abridged });
-    let report = WhatIfReport { context: job.context(), findings: &findings };
+    let unstudied = job.plan.entries().filter(|it| !reserves || it.id.is_none()).count();
+    let report = WhatIfReport { context: job.context(), findings: &findings, unstudied };
     // The file comes before the results, so that a reader who stops early does not lose it.
     if let Some((file, (_, rerouting))) = loads_file.zip(load.as_ref())
         && job.ensure_flags_heeded().is_ok()
@@ -125,15 +126,7 @@ pub fn run(args: &WhatIfArgs, streams: &mut Streams) -> Result<Exit> {
     match args.format {
         Format::Text => {
             let look = args.job.look(network, streams.stdout_is_terminal);
-            let page = &mut Page::new(&look, &mut out);
-            report.write_text(rows, page);
-            if let saved @ 1.. = job.plan.entries().count()
-                && !reserves
-            {
-                page.blank();
-                let saved = counted(saved, "saved LSP");
-                page.line(Tone::Warning, &format!("Only --reserve studies the topology's {saved}"));
-            }
+            report.write_text(rows, &mut Page::new(&look, &mut out));
         }
         Format::Json => report.write_json(&mut out),
         Format::Csv => report.write_csv(&mut out),
@@ -188,7 +181,7 @@ fn study_in_parallel(
             let (impact, _) = study.suffer(simulator, index, &baselines[index], outage);
             printout.steps += 1;
             printout.count(impact.status());
-            found.extend(impact.is_harm().then(|| (outage.clone(), impact)));
+            found.extend(impact.is_listed().then(|| (outage.clone(), impact)));
         };
         let threads = args.job.threads(reruns.clone().count());
         parallel::in_order(threads, parallel::chunks_of(reruns), work, |(printout, found)| {

@@ -68,7 +68,7 @@ pub struct Edge {
     pub metric: Option<f64>,
     pub igp_metric: Option<f64>,
     pub bandwidth: Option<Bandwidth>,
-    /// What may be reserved in all, where a router also says what is left of it.
+    /// What may be reserved in all, where a router says that less than this is left.
     pub capacity: Option<Bandwidth>,
     pub delay: Option<Micros>,
     pub km: Option<f64>,

@@ -21,6 +21,8 @@ const ABRIDGED_REQUESTS: usize = 8;
 pub struct WhatIfReport<'a> {
     pub context: Context<'a>,
     pub findings: &'a Findings,
+    /// How many of the topology's saved LSPs the study leaves out.
+    pub unstudied: usize,
 }
 
 #[derive(Serialize)]
@@ -51,6 +53,8 @@ struct ImpactObject<'a> {
     exact: bool,
     cost_before: Cost,
     cost_after: Option<Cost>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    labels: Vec<u32>,
     #[serde(skip_serializing_if = "Option::is_none")]
     reason: Option<String>,
 }
@@ -63,7 +67,7 @@ impl<'a> WhatIfReport<'a> {
     /// Why the request loses its path or its protection, if it does.
     fn reason(&self, failure: &Failure, impact: &Impact) -> Option<String> {
         match &impact.effect {
-            Effect::Moved(_) => None,
+            Effect::Moved { .. } => None,
             Effect::Unprotected { paths, .. } => {
                 let all = self.findings.baselines[impact.request].lsp.paths.len();
                 Some(format!("{paths} of its {all} paths left"))
@@ -111,8 +115,8 @@ impl<'a> WhatIfReport<'a> {
     pub fn write_text(&self, rows: Rows, page: &mut Page) {
         let Findings { baselines, failures, studied } = self.findings;
         let count = |is_so: fn(&Failure) -> bool| failures.iter().filter(|it| is_so(it)).count();
-        let harmful = count(|failure| !failure.impacts.is_empty());
-        let avoidable = count(|failure| avoidable_impacts(failure).next().is_some());
+        let harmful = count(|failure| failure.impacts.iter().any(Impact::is_harm));
+        let avoidable = count(|failure| avoidable_impacts(failure).any(Impact::is_harm));
         let cutting = count(|failure| failure.harm(is_avoidable).lost > 0);
         let exposing = count(|failure| {
             let harm = failure.harm(is_avoidable);
@@ -135,6 +139,13 @@ impl<'a> WhatIfReport<'a> {
         let worst = failures.iter().min_by_key(|it| Reverse(it.harm(is_avoidable).lost_bandwidth));
         if let Some((failure, loss)) = worst.and_then(|it| Some((it, loss_words(it)?))) {
             page.line(Tone::Bad, &format!("Worst: {} {loss}", self.title(failure)));
+        }
+        if self.unstudied > 0 {
+            let saved = words::counted(self.unstudied, "saved LSP");
+            page.line(
+                Tone::Warning,
+                &format!("Not studied: {saved}; that takes --reserve, and `paths`"),
+            );
         }
         self.write_avoidable(rows, page);
         self.write_own_nodes(rows, page);
@@ -240,14 +251,16 @@ impl<'a> WhatIfReport<'a> {
         };
         let impacts: Vec<_> = avoidable_impacts(failure).collect();
         let shown = rows.limit(impacts.len(), ABRIDGED_REQUESTS);
-        let mut lines: Vec<_> =
-            impacts[..shown].iter().map(|impact| self.text_row(failure, impact)).collect();
+        let mut lines = Vec::from_iter(loss_words(failure).map(|loss| remark(Tone::Bad, loss)));
+        lines.extend(impacts[..shown].iter().map(|impact| self.text_row(failure, impact)));
         match impacts.len() - shown {
+            0 if shown == 0 && self.unstudied > 0 => {
+                lines.push(remark(Tone::Warning, "harms none that was studied".into()))
+            }
             0 if shown == 0 => lines.push(remark(Tone::Good, "none is harmed".into())),
             0 => {}
             more => lines.push(remark(Tone::Faint, format!("and {more} more"))),
         }
-        lines.extend(loss_words(failure).map(|loss| remark(Tone::Bad, loss)));
         lines[0].1[0] = self.title(failure);
         lines
     }
@@ -256,8 +269,12 @@ impl<'a> WhatIfReport<'a> {
         let name = self.request_name(impact);
         let reason = self.reason(failure, impact).unwrap_or_default();
         let (tone, after, change) = match impact.effect {
-            Effect::Moved(cost) => {
-                (Tone::Plain, cost.to_string(), format!("+{}", impact.added_cost()))
+            Effect::Moved { cost, .. } => {
+                let mut change = format!("{:+}", i128::from(cost) - i128::from(impact.before));
+                for (index, label) in impact.labels().iter().enumerate() {
+                    change += &format!("{} {}", if index == 0 { ", by" } else { "" }, label.0);
+                }
+                (Tone::Plain, cost.to_string(), change)
             }
             Effect::Unprotected { cost, .. } => {
                 (Tone::Warning, cost.to_string(), format!("unprotected: {reason}"))
@@ -284,6 +301,7 @@ impl<'a> WhatIfReport<'a> {
                     exact: impact.exact,
                     cost_before: impact.before,
                     cost_after: impact.after(),
+                    labels: impact.labels().iter().map(|label| label.0).collect(),
                     reason: self.reason(failure, impact),
                 }
             });

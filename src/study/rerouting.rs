@@ -70,7 +70,7 @@ impl Rerouting {
                 simulator.set_lsp(self.ids[index], Some(new));
                 moved += 1;
             }
-            impacts.extend(Some(impact).filter(Impact::is_harm));
+            impacts.extend(Some(impact).filter(Impact::is_listed));
         }
         let changed = sorted_set(changed);
         let loads: Vec<_> =

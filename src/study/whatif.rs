@@ -12,8 +12,8 @@ use smallvec::{SmallVec, smallvec};
 
 use super::rerouting::Rerouted;
 use crate::model::{
-    ArcId, Bandwidth, Choice, Cost, DomainId, Endpoint, Goal, Link, Lsp, LspPath, Network, NodeId,
-    PathElement, Procedure, Request, Settings, Srlg, Te, choice,
+    ArcId, Bandwidth, Choice, Cost, DomainId, Endpoint, Goal, Link, Lsp, LspPath, MplsLabel,
+    Network, NodeId, PathElement, Procedure, Request, Settings, Srlg, Te, choice,
 };
 use crate::sim::{Detail, Outcome, Refusal, Simulator, Status};
 
@@ -64,8 +64,11 @@ pub struct Impact {
 }
 
 pub enum Effect {
-    /// It has a new answer, of this cost.
-    Moved(Cost),
+    /// It has a new answer, with the labels of its first path if it asks for them.
+    Moved {
+        cost: Cost,
+        labels: Vec<MplsLabel>,
+    },
     /// So many of its diverse paths are left, which together cost this much.
     Unprotected {
         paths: usize,
@@ -174,7 +177,14 @@ impl WhatIf {
             Ok(outcome) => {
                 let (lsp, exact) = (outcome.lsp(network, request), outcome.exact);
                 let effect = match &lsp {
-                    Some(lsp) => Effect::Moved(lsp.cost(network, request)),
+                    Some(lsp) => {
+                        let first =
+                            outcome.answer_paths().take(1).flat_map(|(_, path)| path.segments());
+                        Effect::Moved {
+                            cost: lsp.cost(network, request),
+                            labels: first.map(|it| it.sid.label).collect(),
+                        }
+                    }
                     None => Effect::Lost(Loss::Failed(Box::new(outcome))),
                 };
                 (impact(effect, exact), lsp)
@@ -317,7 +327,16 @@ impl PathElement {
 
 impl Impact {
     pub fn is_harm(&self) -> bool {
-        !matches!(self.effect, Effect::Moved(after) if after <= self.before)
+        !matches!(self.effect, Effect::Moved { cost, .. } if cost <= self.before)
+    }
+
+    /// The new IGP may let a request's labels reach a cheaper path. That is no harm, but is news.
+    pub fn is_listed(&self) -> bool {
+        self.is_harm() || !self.labels().is_empty() && self.after() < Some(self.before)
+    }
+
+    pub fn labels(&self) -> &[MplsLabel] {
+        if let Effect::Moved { labels, .. } = &self.effect { labels } else { &[] }
     }
 
     pub fn is_lost(&self) -> bool {
@@ -335,7 +354,7 @@ impl Impact {
 
     pub fn after(&self) -> Option<Cost> {
         match self.effect {
-            Effect::Moved(cost) | Effect::Unprotected { cost, .. } => Some(cost),
+            Effect::Moved { cost, .. } | Effect::Unprotected { cost, .. } => Some(cost),
             Effect::Lost(_) => None,
         }
     }
@@ -346,7 +365,7 @@ impl Impact {
 
     pub fn status(&self) -> Status {
         match &self.effect {
-            Effect::Moved(_) | Effect::Unprotected { .. } => Status::Ok,
+            Effect::Moved { .. } | Effect::Unprotected { .. } => Status::Ok,
             Effect::Lost(Loss::NodeRequired) => Status::NoPath,
             Effect::Lost(Loss::Refused(_)) => Status::Invalid,
             Effect::Lost(Loss::Failed(outcome)) => outcome.status(),
@@ -371,7 +390,7 @@ impl Failure {
         for impact in self.impacts.iter().filter(|impact| counted(impact)) {
             harm.added_cost += u128::from(impact.added_cost());
             match impact.effect {
-                Effect::Moved(_) => harm.dearer += 1,
+                Effect::Moved { .. } => harm.dearer += usize::from(impact.is_harm()),
                 Effect::Unprotected { .. } => harm.unprotected += 1,
                 Effect::Lost(_) => {
                     harm.lost += 1;

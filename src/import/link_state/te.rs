@@ -167,9 +167,8 @@ impl TeLink {
             metric: self.te_metric.map(f64::from),
             igp_metric: self.igp_metric.map(f64::from),
             bandwidth: self.unreserved.or(self.reservable).or(self.max_bandwidth),
-            capacity: self
-                .unreserved
-                .and_then(|left| Some(self.reservable.or(self.max_bandwidth)?.max(left))),
+            capacity: (self.reservable.or(self.max_bandwidth))
+                .filter(|&all| self.unreserved.is_some_and(|left| left < all)),
             delay: self.delay,
             tags: NamedTags { colors, srlgs: self.srlgs.clone() },
             local: self.local,

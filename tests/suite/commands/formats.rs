@@ -83,11 +83,11 @@ fn csv_has_a_row_for_each_path_and_one_for_each_failure() {
         format!("compute --algo flat --format csv --requests - {}", scratch.write("net", LADDER));
     let run = run(&command, "name,from,to,k,bandwidth\nboth,S,T,2,\nbig,S,T,,11G\nbad,S,,,\n");
     let expected = "\
-request,from,to,algo,status,exact,path,cost,hops,delay_us,nodes,links,domains,tree_cost,messages,time_us,pces,reason,searched,note
-both,S,T,flat,ok,true,1,3,3,0,S > A > C > T,S-A > A-C > C-T,AS1 > AS2,,2,3000,1,,network,
-both,S,T,flat,ok,true,2,6,3,0,S > B > D > T,S-B > B-D > D-T,AS1 > AS2,,2,3000,1,,network,
-big,S,T,flat,no-path,true,,,,,,,,,2,3000,1,no path meets the constraints,network,
-bad,,,,invalid,false,,,,,,,,,,,,\"<stdin>:4: a request needs `to`, or `leaves` for a tree\",,
+request,from,to,algo,status,exact,path,cost,hops,delay_us,nodes,links,domains,tree_cost,messages,time_us,pces,reason,searched,note,bandwidth
+both,S,T,flat,ok,true,1,3,3,0,S > A > C > T,S-A > A-C > C-T,AS1 > AS2,,2,3000,1,,network,,0
+both,S,T,flat,ok,true,2,6,3,0,S > B > D > T,S-B > B-D > D-T,AS1 > AS2,,2,3000,1,,network,,0
+big,S,T,flat,no-path,true,,,,,,,,,2,3000,1,no path meets the constraints,network,,11000000000
+bad,,,,invalid,false,,,,,,,,,,,,\"<stdin>:4: a request needs `to`, or `leaves` for a tree\",,,
 ";
     assert_eq!(run.stdout, expected);
 }

@@ -2,11 +2,14 @@
 
 mod batches;
 mod compare;
+mod failures;
 mod flags;
 mod formats;
+mod lsps;
 #[cfg(unix)]
 mod output_files;
 mod planning;
+mod plans_of_releases;
 mod plot;
 mod reserve;
 mod save;

@@ -4,6 +4,7 @@ use std::fs::{self, File, Permissions};
 use std::io::{BufRead, BufReader, Write};
 use std::os::unix::fs::{PermissionsExt, symlink};
 use std::os::unix::process::ExitStatusExt;
+use std::process::{Child, Command};
 
 use nix::sys::signal::{Signal, kill};
 use nix::unistd::Pid;
@@ -140,6 +141,69 @@ fn links_are_followed_and_permissions_are_kept() {
         let mode = fs::metadata(scratch.path(name)).unwrap().permissions().mode();
         assert_eq!(mode & 0o777, 0o600, "{name}");
     }
+}
+
+/// A run that saves `file`, has placed its first row, and waits for more.
+fn saving_run(topology: &str, file: &str, flags: &str) -> Child {
+    let command = format!("compute --reserve --format ero --requests - --save {file} {flags}");
+    let mut child = binary(&format!("{command} {topology}")).spawn().unwrap();
+    child.stdin.as_mut().unwrap().write_all(ROWS.as_bytes()).unwrap();
+    BufReader::new(child.stdout.as_mut().unwrap()).read_line(&mut String::new()).unwrap();
+    child
+}
+
+fn lsps_in(file: &str) -> usize {
+    fs::read_to_string(file).unwrap().matches("paths:").count()
+}
+
+#[test]
+fn a_second_run_that_saves_the_same_file_waits_or_is_refused() {
+    let scratch = Scratch::new();
+    let file = scratch.write("net.yaml", LADDER);
+    let first = saving_run(&file, &file, "");
+    let place = format!("compute --reserve --from T --to S --bandwidth 2G --save {file}");
+    assert_refused(&run(&format!("{place} -"), LADDER), &["another run is saving"]);
+    let mut second = binary(&format!("{place} {file}")).spawn().unwrap();
+    let mut note = String::new();
+    BufReader::new(second.stderr.as_mut().unwrap()).read_line(&mut note).unwrap();
+    assert!(note.starts_with("note: waiting for another run"), "{note}");
+    for child in [first, second] {
+        assert!(child.wait_with_output().unwrap().status.success());
+    }
+    assert_eq!(lsps_in(&file), 2);
+}
+
+#[test]
+fn a_file_that_another_run_has_made_meanwhile_is_kept_and_no_other_is_written() {
+    let scratch = Scratch::new();
+    let (net, plan) = (scratch.write("net.yaml", LADDER), scratch.path("plan.yaml"));
+    let (loads, pcap) = (scratch.path("loads.csv"), scratch.path("run.pcap"));
+    let slow = saving_run(&net, &plan, &format!("--link-loads {loads} --pcap {pcap}"));
+    assert_eq!(run(&format!("compute --reserve --save {plan} {net}"), "").code, 0);
+    assert_eq!(slow.wait_with_output().unwrap().status.code(), Some(2));
+    assert_eq!((lsps_in(&plan), scratch.count_files()), (0, 2));
+}
+
+#[test]
+fn no_file_changes_while_another_of_the_run_is_still_to_be_written() {
+    let scratch = Scratch::new();
+    let (net, loads) = (scratch.write("net.yaml", LADDER), scratch.path("loads.csv"));
+    // Nobody reads this pipe, so the run can never finish its plan.
+    let plan = scratch.path("plan.yaml");
+    assert!(Command::new("mkfifo").arg(&plan).status().unwrap().success());
+    let mut child = saving_run(&net, &plan, &format!("--link-loads {loads}"));
+    drop(child.stdin.take());
+    // The summary is the last thing before the files.
+    BufReader::new(child.stderr.as_mut().unwrap()).read_line(&mut String::new()).unwrap();
+    kill(Pid::from_raw(child.id() as i32), Signal::SIGTERM).unwrap();
+    child.wait().unwrap();
+    assert_eq!(scratch.count_files(), 2);
+
+    fs::create_dir(scratch.path("gone")).unwrap();
+    let child = saving_run(&net, &net, &format!("--link-loads {}", scratch.path("gone/loads.csv")));
+    fs::remove_dir(scratch.path("gone")).unwrap();
+    assert_eq!(child.wait_with_output().unwrap().status.code(), Some(2));
+    assert_eq!(fs::read_to_string(net).unwrap(), LADDER);
 }
 
 #[test]

@@ -28,7 +28,7 @@ fn text_is_one_row_for_each_request_and_the_summary() {
     let expected = [
         "r0: S to T 3G placed 3 AS1 > AS2",
         "r1: S to T 8G placed 6 AS1 > AS2",
-        "r2: S to T 4G blocked link A-C is full (0 left, A > C)",
+        "r2: S to T 4G blocked link A-C is too small (3G in all, A > C)",
         "",
         "Reserved 11G for 2 of 3 requests; 1 blocked, wanting 4G",
     ];

@@ -140,8 +140,7 @@ fn of_two_equal_requests_the_one_that_was_blocked_is_tried_again() {
     let twins = "  - {from: S, to: T, bandwidth: 5G}\n".repeat(2);
     let file = scratch.write("net.yaml", &format!("{PAIR}{twins}"));
     assert_eq!(save_in_place(&file, "", "").code, 1);
-    scratch.write("net.yaml", &read(&file).replace("3G", "9G"));
-    let again = save_in_place(&file, "", "");
+    let again = save_in_place(&file, "--set S-T:capacity=16G", "");
     assert_eq!((again.code, again.stdout.as_str(), left_in(&file)), (0, "S T\n", "4G".into()));
 }
 

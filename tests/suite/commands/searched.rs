@@ -19,8 +19,8 @@ fn a_cheaper_path_is_named_with_the_flag_that_finds_it() {
     );
     assert_eq!((&answer["searched"], &answer["exact"]), (&json!("sequence"), &json!(true)));
     let rows = csv_rows(&run("compute --format csv example:mesh", ""));
-    assert!(rows[0].ends_with(&["searched".into(), "note".into()]));
-    assert!(rows[1].ends_with(&["sequence".into(), CHEAPER.into()]));
+    assert!(rows[0].ends_with(&["searched".into(), "note".into(), "bandwidth".into()]));
+    assert!(rows[1].ends_with(&["sequence".into(), CHEAPER.into(), "0".into()]));
 
     let given = run("compute --domains AS1,AS2,AS5 --format json example:mesh", "").json();
     assert_eq!(given["cheaper"]["flag"], "--algo hpce");

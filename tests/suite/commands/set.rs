@@ -3,7 +3,7 @@
 use serde_json::json;
 
 use super::{LADDER, assert_refused};
-use crate::support::{Scratch, in_process, run};
+use crate::support::{in_process, run};
 
 /// The nodes and the cost of the ladder's path.
 fn path(flags: &str) -> (String, u64) {
@@ -85,7 +85,4 @@ fn a_bad_change_is_refused() {
     }
     let scaled = LADDER.replace("id: AS1", "id: AS1\n    metric_scale: 4000000000");
     assert_refused(&run("compute --set S-A:metric=4000000000 -", &scaled), &["2^60"]);
-    let scratch = Scratch::new();
-    let saving = format!("compute --set A-C:metric=3 --reserve --save {} -", scratch.path("left"));
-    assert_refused(&run(&saving, LADDER), &["--set", "--save"]);
 }

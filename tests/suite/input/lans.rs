@@ -74,7 +74,7 @@ fn a_reservation_uses_up_the_senders_bandwidth_toward_every_member() {
     let flags = format!("--from A --to B --bandwidth 6G --reserve --save {saved}");
     assert_eq!(route(&flags, OFFICE), json!([10, ["office"]]));
     let left = std::fs::read_to_string(saved).unwrap();
-    assert!(left.contains("{node: A, metric: 10, bandwidth: 4G}"), "{left}");
+    assert!(left.contains("{node: A, metric: 10, bandwidth: 4G, capacity: 10G}"), "{left}");
     assert_eq!(route("--from A --to C --bandwidth 5G", &left), json!([50, ["A-C"]]));
     assert_eq!(route("--from C --to B --bandwidth 10G", &left), json!([30, ["office"]]));
 

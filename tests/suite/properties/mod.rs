@@ -4,6 +4,7 @@ mod batches;
 mod confidentiality;
 mod explanations;
 mod faults;
+mod ledger;
 mod limits;
 mod one_path;
 mod protection;

@@ -6,7 +6,7 @@ fn each_protocol_and_area_is_a_domain() {
     let imported = import(&["@routers/junos.log"], "");
     imported.says("2 domains, 4 nodes, 2 links, 1 LAN").holds("- id: area5\n    area: 5\n");
     imported.holds("{id: oslo, router_id: 192.0.2.1, sid: 1, srgb: [800000, 804095]}");
-    imported.holds("metric: 30, igp_metric: 3, bandwidth: 7.5G, delay: 1.2ms, colors: [bit2, gold], srlgs: [12, ");
+    imported.holds("metric: 30, igp_metric: 3, bandwidth: 7.5G, capacity: 8G, delay: 1.2ms, colors: [bit2, gold], srlgs: [12, ");
     imported.holds("adj_sid: 25,").says("SRLG names, each given a number of its own: 1 (`duct-7`)");
     imported.says("warning: the overload bit is not read from Junos");
     assert_eq!(imported.cost("oslo", "192.0.2.4", "te"), 10 + 7);

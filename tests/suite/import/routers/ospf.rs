@@ -20,7 +20,7 @@ fn frr_gives_areas_te_attributes_and_inter_as_links() {
 fn cisco_gives_te_and_segment_routing() {
     let imported = import(&["@routers/cisco.log"], "");
     imported.holds("router_id: 192.0.2.1, sid: 11, srgb: [20000, 20999]}");
-    imported.holds("metric: 3, igp_metric: 40, bandwidth: 5G, delay: 250us, colors: [bit0, bit31, bit33], srlgs: [70, 71], adj_sid: 18,");
+    imported.holds("metric: 3, igp_metric: 40, bandwidth: 5G, capacity: 10G, delay: 250us, colors: [bit0, bit31, bit33], srlgs: [70, 71], adj_sid: 18,");
     imported.holds("address: 10.0.0.1, adj_sid: {\"192.0.2.2\": 19, \"192.0.2.3\": 20}}");
     assert!(!imported.body().contains("0.0.0.7"), "an interface's index is no address");
 }
