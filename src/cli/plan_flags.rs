@@ -46,6 +46,7 @@ impl PlanFlags {
         shows_progress: bool,
     ) -> Result<Queue<'a>> {
         let mut notes = Vec::new();
+        // A run without requests can still study the saved LSPs, or save a changed link.
         let has_purpose = job.plan.entries().next().is_some() || !flags.links.is_empty();
         let mut at_hand = self.free(job, &mut notes)?;
         ensure_sound(job)?;
@@ -53,9 +54,9 @@ impl PlanFlags {
             job.queue(flags, stdin, shows_progress)?.after(at_hand)
         } else {
             // The topology's own requests would bring back an LSP that has just been released.
-            let takes_requests = job.flags_stand_alone()
-                || !self.changes_lsps() && !(has_purpose && job.topology.requests.is_empty());
-            if takes_requests {
+            let skips_listed =
+                self.changes_lsps() || has_purpose && job.topology.requests.is_empty();
+            if job.flags_stand_alone() || !skips_listed {
                 at_hand.extend(not_yet_placed(job, &mut notes)?);
             }
             if at_hand.is_empty() {
@@ -63,6 +64,11 @@ impl PlanFlags {
             }
             Queue::of(at_hand, flags)
         };
+        if flags.scale.is_some() && job.plan.entries().any(|entry| entry.id.is_some()) {
+            notes.push(
+                "note: --scale leaves the saved LSPs as they are; --replan scales them".into(),
+            );
+        }
         // The run goes on even if nobody reads the notes.
         notes.iter().for_each(|note| drop(writeln!(stderr, "{}", terminal_safe(note))));
         Ok(queue)
@@ -115,11 +121,17 @@ fn ensure_sound(job: &Job) -> Result<()> {
     let network = job.network();
     let faults = plan_faults(network, job.plan.entries(), &job.topology_file);
     let Some(first) = faults.first() else { return Ok(()) };
-    let remedy = "--replan places the saved LSPs afresh, and --release drops one";
-    // The fault could name what a confidential domain hides.
-    if network.pces.iter().any(|pce| pce.confidential != Confidentiality::None) {
+    let remedy = match job.plan.entries().any(|entry| entry.id.is_some()) {
+        true => "--replan places the saved LSPs afresh, and --release drops one",
+        false => "its background load cannot be moved",
+    };
+    let has_secrets = network.pces.iter().any(|pce| pce.confidential != Confidentiality::None);
+    if has_secrets && job.plan.entries().any(|entry| entry.fault.is_some())
+        || network.unbalanced_arcs().into_iter().any(|arc| network.is_hidden(arc))
+    {
         let file = &job.topology_file;
-        bail!("{file}: the LSPs do not fit the links, as `pcepath check` shows; {remedy}");
+        let hint = "`pcepath check` with the same --set says where, which may be confidential";
+        bail!("{file}: the plan does not balance; {hint}; {remedy}");
     }
     bail!("{first}; {remedy}")
 }

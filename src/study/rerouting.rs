@@ -90,12 +90,13 @@ impl Rerouting {
         }
         let unchanged = self.usual.iter().filter(|it| changed.binary_search(&it.arc).is_err());
         // Background load cannot be moved, but a link that is down carries none.
-        let is_up = |load: &Load| !outage.takes(network, load.arc);
-        let unchanged = unchanged.copied().filter(is_up);
-        let is_shown = |it: &Load| it.has_share() && !network.is_hidden(it.arc);
-        let is_lan = |it: &Load| network.link(it.arc.link()).lan.is_some();
-        let shown = loads.into_iter().filter(|it| is_shown(it) && (is_up(it) || is_lan(it)));
-        let mut fullest: Vec<_> = shown.chain(unchanged.take(FULLEST_KEPT)).collect();
+        let is_shown = |load: &Load| {
+            let arcs = network.arcs_sharing_bandwidth(load.arc);
+            let is_up = arcs.into_iter().any(|arc| !outage.takes(network, arc));
+            is_up && load.has_share() && !network.is_hidden(load.arc)
+        };
+        let unchanged = unchanged.copied().filter(is_shown).take(FULLEST_KEPT);
+        let mut fullest: Vec<_> = loads.into_iter().filter(is_shown).chain(unchanged).collect();
         fullest.sort_by(Load::fullest_first);
         fullest.truncate(FULLEST_KEPT);
         (impacts, Rerouted { moved, fullest })

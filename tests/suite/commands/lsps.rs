@@ -162,6 +162,9 @@ fn a_replan_that_would_lose_an_lsp_writes_no_file() {
     let grown = plan.save(&format!("--replan --scale 1.6 --link-loads {loads}"));
     assert!(grown.code == 1 && grown.stderr.contains("1 saved LSP found no place"), "{grown:?}");
     assert_eq!((plan.text(), plan.scratch.count_files()), (before, files));
+    assert!(
+        plan.run(&format!("whatif --reserve --scale 2 {TWO}")).stderr.contains("--replan scales")
+    );
     assert_eq!(plan.save("--replan --scale 1.1").code, 0);
     assert_eq!(plan.lsps(), ["two 2.2 SACT", "six 6.6 SBDT"]);
     assert_refused(&plan.run("whatif --reserve --release two --scale 2"), &["--scale", "--replan"]);
@@ -240,6 +243,24 @@ fn no_report_shows_a_saved_path_inside_a_confidential_domain() {
     plan.edit("{from: In, to: Secret,", "{id: other, from: In, to: Secret,");
     let refused = plan.run("whatif --reserve");
     assert!(refused.code == 2 && !refused.stderr.contains("Secret"), "{refused:?}");
+}
+
+#[test]
+fn awkward_names_stay_text_in_a_saved_path() {
+    let topology = json!({
+        "domains": [{"id": "X", "nodes": ["null", "a, b", "1e3"]}],
+        "links": [{"id": "[#]", "from": "null", "to": "a, b"}, {"from": "1e3", "to": "a, b"}],
+        "requests": [{"name": "=x", "from": "null", "to": "1e3", "bandwidth": "1G"}],
+    });
+    let scratch = Scratch::new();
+    for file in ["plan.yaml", "plan.json"].map(|name| scratch.path(name)) {
+        assert_eq!(
+            run(&format!("compute --reserve --save {file} -"), &topology.to_string()).code,
+            0
+        );
+        let summary = run(&format!("check --format json {file}"), "").json();
+        assert_eq!(summary["lsps"][0]["paths"], json!([["null", "a, b", "1e3"]]));
+    }
 }
 
 #[test]
