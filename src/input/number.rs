@@ -10,7 +10,7 @@ pub struct Decimal {
 }
 
 /// Why a [`Decimal`] is no `u64`.
-pub enum UnfitFor {
+pub enum Unfit {
     Fraction,
     TooLarge,
 }
@@ -22,28 +22,28 @@ impl Decimal {
 
     /// The number times ten to the power `shift`.
     #[inline]
-    pub fn shifted(self, shift: i32) -> Result<u64, UnfitFor> {
+    pub fn shifted(self, shift: i32) -> Result<u64, Unfit> {
         if self.is_zero() {
             return Ok(0);
         }
         let exponent = self.exponent.saturating_add(shift);
         let power = 10u128.checked_pow(exponent.unsigned_abs());
         let value = if exponent >= 0 {
-            power.and_then(|power| self.digits.checked_mul(power)).ok_or(UnfitFor::TooLarge)?
+            power.and_then(|power| self.digits.checked_mul(power)).ok_or(Unfit::TooLarge)?
         } else {
             let divides = |power: &u128| self.digits.is_multiple_of(*power);
-            self.digits / power.filter(divides).ok_or(UnfitFor::Fraction)?
+            self.digits / power.filter(divides).ok_or(Unfit::Fraction)?
         };
-        u64::try_from(value).map_err(|_| UnfitFor::TooLarge)
+        u64::try_from(value).map_err(|_| Unfit::TooLarge)
     }
 
     /// The same, with any fraction rounded up.
-    pub fn shifted_up(self, shift: i32) -> Result<u64, UnfitFor> {
+    pub fn shifted_up(self, shift: i32) -> Result<u64, Unfit> {
         match self.shifted(shift) {
-            Err(UnfitFor::Fraction) => {
+            Err(Unfit::Fraction) => {
                 let power = 10u128.checked_pow(self.exponent.saturating_add(shift).unsigned_abs());
                 let value = power.map_or(1, |power| self.digits.div_ceil(power));
-                u64::try_from(value).map_err(|_| UnfitFor::TooLarge)
+                u64::try_from(value).map_err(|_| Unfit::TooLarge)
             }
             whole => whole,
         }

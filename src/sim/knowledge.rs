@@ -3,13 +3,13 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use super::Addresses;
-use crate::cspf::{Graph, PartitionedGraph, TeGraph};
+use super::{Addresses, igp};
+use crate::cspf::{Graph, PartitionedGraph};
 use crate::model::{
     ArcId, Bandwidth, Domain, DomainId, Domains, Interface, LinkId, Network, Node, NodeId,
     PceConfig, PceId, Router, sorted_set,
 };
-use crate::pce::{BoundaryNode, DomainMap, Exit, PceKnowledge, SidTable, Ted};
+use crate::pce::{BoundaryNode, DomainMap, Exit, PceKnowledge, Ted};
 
 pub struct Knowledge {
     pub pces: Vec<PceKnowledge>,
@@ -35,38 +35,6 @@ fn links_by_domain(network: &Network) -> (Vec<Vec<LinkId>>, Vec<LinkId>) {
         link.domain.map_or(&mut between, |domain| &mut own_links[domain.index()]).push(id);
     }
     (own_links, between)
-}
-
-/// For each domain, the links of other domains that its IGP routes over too.
-fn links_also_in(network: &Network) -> Vec<Vec<LinkId>> {
-    let mut links = vec![Vec::new(); network.domains.len()];
-    for arc in network.arcs().flatten() {
-        for (domain, _) in &network.routing(arc).also_in {
-            links[domain.index()].push(arc.link());
-        }
-    }
-    links.into_iter().map(sorted_set).collect()
-}
-
-/// All the routers of `domain`, and `links` with the metrics that its IGP gives them.
-fn igp_graph(
-    network: &Network,
-    addresses: &Addresses,
-    domain: DomainId,
-    links: impl Iterator<Item = LinkId>,
-) -> TeGraph {
-    let seen = |arc: ArcId| {
-        let (ends, mut link) = addresses.te_link(network, arc)?;
-        if network.link(arc.link()).domain != Some(domain) {
-            (link.te.igp_metric, link.te.tags) = (network.metric_also_in(arc, domain)?, None);
-        }
-        Some((ends, link))
-    };
-    let routers = network.domain(domain).nodes.iter().map(|&it| network.node(it).router_id.into());
-    TeGraph::new(
-        Graph::new(routers.collect(), links.flat_map(ArcId::both).filter_map(seen)),
-        Vec::new(),
-    )
 }
 
 /// The whole network for `flat`, with a part for each domain and no regard for policy.
@@ -101,7 +69,10 @@ impl Knowledge {
                 boundaries[domain.index()].push(Arc::clone(&node));
             }
         }
-        let borrowed = links_also_in(network);
+        let mut is_borrower = vec![false; network.domains.len()];
+        for (domain, _) in network.arcs().flatten().flat_map(|arc| &network.routing(arc).also_in) {
+            is_borrower[domain.index()] = true;
+        }
         let ted = |id: DomainId| {
             let domain = network.domain(id);
             // An ABR that the domain closes is left to its other domains. An ASBR stays, as an
@@ -111,12 +82,9 @@ impl Knowledge {
             };
             let (nodes, links) =
                 (domain.nodes.iter().copied(), own_links[id.index()].iter().copied());
-            let igp_differs = !domain.nodes.iter().all(is_own) || !borrowed[id.index()].is_empty();
-            let igp_links = links.clone().chain(borrowed[id.index()].iter().copied());
-            let igp_graph = igp_differs.then(|| igp_graph(network, addresses, id, igp_links));
-            let prefixes =
-                nodes.clone().filter_map(|node| addresses.sids.prefix(network, node, id));
-            let sids = SidTable::new(prefixes.collect(), igp_graph);
+            let igp_differs = !domain.nodes.iter().all(is_own) || is_borrower[id.index()];
+            let igp_graph = igp_differs.then(|| igp::graph(network, addresses, id, &[]));
+            let sids = igp::sid_table(network, addresses, id, igp_graph);
             let graph = graph((network, addresses), nodes.filter(is_own), links);
             let mut ted =
                 Ted::new(id, graph, boundaries[id.index()].clone(), sids, domain.per_domain_only);

@@ -229,6 +229,8 @@ impl TeLink {
             metric: self.te_metric.map(f64::from),
             igp_metric: self.igp_metric.map(f64::from),
             bandwidth: self.unreserved.or(self.reservable).or(self.max_bandwidth),
+            capacity: (self.reservable.or(self.max_bandwidth))
+                .filter(|&all| self.unreserved.is_some_and(|left| left < all)),
             delay: self.delay,
             tags: NamedTags { colors, srlgs: self.srlgs.clone() },
             local: self.local_names().next(),

@@ -26,6 +26,7 @@ pub(super) struct Attributes {
     igp_metric: Option<u32>,
     pub delay: Option<Micros>,
     bandwidth: Bandwidth,
+    pub capacity: Option<Bandwidth>,
     tags: Option<Arc<Tags>>,
     pub routing: Routing,
 }
@@ -36,6 +37,7 @@ impl Attributes {
         igp_metric: None,
         delay: None,
         bandwidth: Bandwidth::UNLIMITED,
+        capacity: None,
         tags: None,
         routing: Routing::USUAL,
     };
@@ -169,6 +171,7 @@ impl<'d> LinkReader<'_, 'd> {
             to,
             domain,
             routing: routing_of(&forward, reverse.as_ref().unwrap_or(&Attributes::UNSTATED)),
+            capacities: [forward.capacity, reverse.as_ref().and_then(|it| it.capacity)],
             forward: forward.into_te(),
             reverse: reverse.map(Attributes::into_te),
             addresses,
@@ -209,9 +212,20 @@ impl<'d> LinkReader<'_, 'd> {
         fields: &Fields<K>,
         base: Attributes,
     ) -> Result<Attributes, Misread> {
-        let bandwidth = fields.parse(K::BANDWIDTH, |text| {
-            parse_capacity(text).inspect(|&it| self.builder.slips.note_bandwidth(text, it))
-        })?;
+        let mut rate = |key| {
+            let slips = &mut self.builder.slips;
+            fields.parse(key, |text| {
+                parse_capacity(text).inspect(|&it| slips.note_bandwidth(text, it))
+            })
+        };
+        let (unreserved, capacity) = (rate(K::BANDWIDTH)?, rate(K::CAPACITY)?);
+        // A capacity on its own describes an empty link.
+        let bandwidth = unreserved.or(capacity).unwrap_or(base.bandwidth);
+        let capacity = capacity.or(base.capacity);
+        if let Some(capacity) = capacity.filter(|_| unreserved.is_some()) {
+            let checked = check_capacity(bandwidth, capacity);
+            fields.map.recover(checked.map_err(|cause| fields.error(K::BANDWIDTH, cause)))?;
+        }
         let metric = fields.parse(K::METRIC, parse_whole)?.unwrap_or(base.metric);
         let igp_metric = fields.parse(K::IGP_METRIC, parse_whole_or_none)?;
         let also_in = fields.get(K::ALSO_IN).map(|it| it.recover(self.also_in(it))).transpose()?;
@@ -226,7 +240,8 @@ impl<'d> LinkReader<'_, 'd> {
                 also_in: also_in.flatten().unwrap_or(base.routing.also_in),
             },
             delay: fields.parse(K::DELAY, parse_duration)?.or(base.delay),
-            bandwidth: bandwidth.unwrap_or(base.bandwidth),
+            bandwidth,
+            capacity,
             tags: fields.map.recover(self.tags(fields, base.tags))?.flatten(),
         })
     }
@@ -334,6 +349,18 @@ pub(super) fn check_routing(
         }
     }
     Ok(())
+}
+
+fn check_capacity(bandwidth: Bandwidth, capacity: Bandwidth) -> Result<(), Invalid> {
+    if bandwidth > capacity {
+        Err(invalid!(
+            "`bandwidth` is what is unreserved, but {bandwidth} is more than the `capacity` of {capacity}"
+        ))
+    } else if capacity == Bandwidth::UNLIMITED && bandwidth != capacity {
+        Err(invalid!("an unlimited `capacity` cannot have only {bandwidth} of `bandwidth` left"))
+    } else {
+        Ok(())
+    }
 }
 
 /// The domain that a link lies in; `None` between domains. A top-level link goes to the domain

@@ -4,23 +4,24 @@ use std::net::IpAddr;
 
 use super::{
     DomainEntry, LanEntry, LinkAttributes, LinkEntry, MemberEntry, NamedTags, NodeEntry,
-    ReverseDirection, TopologyFile, pces,
+    ReverseDirection, TopologyFile, pces, request,
 };
 use crate::input::output::Entries;
 use crate::input::topology::VERSION;
 use crate::input::topology::keys::{DomainKey, TopKey};
-use crate::input::{ListedRequest, RequestSpec, Syntax};
-use crate::model::{ArcId, ColorId, Domain, Lan, LinkId, LinkName, Micros, Network, Node, Te};
+use crate::input::{ListedRequest, SavedLsp, Syntax};
+use crate::model::{ArcId, ColorId, Domain, Lan, LinkId, LinkName, Micros, Network, Node};
 
 /// The text of a topology file.
-pub fn write_topology(
+pub fn write_topology<'a>(
     network: &Network,
     requests: &[ListedRequest],
-    reserved: &[RequestSpec],
+    reserved: impl IntoIterator<Item = &'a SavedLsp>,
     syntax: Syntax,
 ) -> String {
     let file = TopologyFile::of(network, requests, WrittenAddresses::Stated);
-    TopologyFile { reserved: reserved.to_vec(), ..file }.to_text(syntax)
+    let reserved = reserved.into_iter().map(|it| request::saved_lsp(network, it)).collect();
+    TopologyFile { reserved, ..file }.to_text(syntax)
 }
 
 impl TopologyFile {
@@ -130,9 +131,7 @@ impl EntryWriter<'_> {
 
     fn link(&self, id: LinkId) -> LinkEntry {
         let link = self.network.link(id);
-        let forward = self.attributes(ArcId::forward(id), &link.forward);
-        let reverse =
-            link.reverse.as_ref().map(|te| self.attributes(ArcId::forward(id).reversed(), te));
+        let [forward, reverse] = ArcId::both(id).map(|arc| self.attributes(arc));
         LinkEntry {
             id: match &link.name {
                 LinkName::Given(id) => Some(Box::from(&**id)),
@@ -142,10 +141,10 @@ impl EntryWriter<'_> {
             to: link.to.0,
             reverse: match reverse {
                 None => ReverseDirection::Absent,
-                Some(reverse) if reverse == forward => ReverseDirection::Same,
+                _ if reverse == forward => ReverseDirection::Same,
                 Some(reverse) => ReverseDirection::Different(Box::new(reverse)),
             },
-            forward,
+            forward: forward.expect("every link has a forward direction"),
             addresses: link.addresses.map(|address| self.addresses.get(self.network, address)),
             adj_sids: link.adj_sids,
             remark: None,
@@ -158,12 +157,12 @@ impl EntryWriter<'_> {
             let arcs = || lan.arcs_from(position);
             // Every arc from a member has that member's attributes.
             let attributes =
-                arcs().find_map(|arc| Some(self.attributes(arc, network.stated_te(arc)?)));
+                arcs().find_map(|arc| self.attributes(arc)).expect("a LAN has two members");
             let adj_sids =
                 arcs().filter_map(|arc| Some((network.ends(arc).1.0, network.adj_sid(arc)?)));
             MemberEntry {
                 node: member.node.0,
-                attributes: attributes.expect("a LAN has two members"),
+                attributes,
                 address: self.addresses.get(self.network, member.address),
                 adj_sids: adj_sids.collect(),
             }
@@ -171,7 +170,9 @@ impl EntryWriter<'_> {
         LanEntry { name: lan.name.to_string(), members: members.collect() }
     }
 
-    fn attributes(&self, arc: ArcId, te: &Te) -> LinkAttributes {
+    /// `None` against a one-way link.
+    fn attributes(&self, arc: ArcId) -> Option<LinkAttributes> {
+        let te = self.network.stated_te(arc)?;
         let tags = te.tags.as_ref().map(|tags| {
             let colors = tags.colors.iter().map(|&color| self.network.color_name(color).to_owned());
             let mut colors: Vec<_> = colors.collect();
@@ -184,12 +185,13 @@ impl EntryWriter<'_> {
             metric: as_read(te.metric),
             igp_metric: as_read(te.igp_metric),
             bandwidth: te.bandwidth,
+            capacity: self.network.capacity_to_save(arc),
             delay: Some(te.delay)
                 .filter(|&it| it != Micros::ZERO || self.network.states_all_delays),
             tags,
             routing: None,
         };
         attributes.set_routing(self.network.routing(arc).clone());
-        attributes
+        Some(attributes)
     }
 }

@@ -38,7 +38,7 @@ pub struct TopologyFile {
     pub demands: Vec<DemandEntry>,
     /// Requests with any keys. They are written after the demands.
     requests: Vec<RequestSpec>,
-    reserved: Vec<RequestSpec>,
+    reserved: Vec<Entries<'static>>,
     /// The top-level keys that only a saved network has: `version`, `timing` and `parent`.
     settings: Entries<'static>,
     pces: Vec<Entries<'static>>,
@@ -114,6 +114,8 @@ pub struct LinkAttributes {
     pub metric: u32,
     pub igp_metric: u32,
     pub bandwidth: Bandwidth,
+    /// `None` is the same as `bandwidth`.
+    pub capacity: Option<Bandwidth>,
     /// `None` is left unstated where it can be, and counts as 0.
     pub delay: Option<Micros>,
     pub tags: Option<Box<NamedTags>>,
@@ -188,6 +190,7 @@ impl Default for LinkAttributes {
             metric: 1,
             igp_metric: 1,
             bandwidth: Bandwidth::UNLIMITED,
+            capacity: None,
             delay: None,
             tags: None,
             routing: None,

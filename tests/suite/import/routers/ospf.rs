@@ -28,7 +28,7 @@ fn cisco_gives_te_and_segment_routing() {
     let imported = import(&["@routers/cisco.log"], "");
     imported.holds("router_id: 192.0.2.1, addresses: [198.51.100.1], sid: 11}");
     imported.holds("srgb: [20000, 20999]").holds("router_id: 192.0.2.2, sr: false}");
-    imported.holds("metric: 3, igp_metric: 40, bandwidth: 5G, delay: 250us, colors: [bit0, bit31, bit33], srlgs: [70, 71], te_link: false, adj_sid: 18,");
+    imported.holds("metric: 3, igp_metric: 40, bandwidth: 5G, capacity: 10G, delay: 250us, colors: [bit0, bit31, bit33], srlgs: [70, 71], te_link: false, adj_sid: 18,");
     imported.holds("address: 10.0.0.1, adj_sid: {\"192.0.2.2\": 19, \"192.0.2.3\": 20}}");
     imported.holds("from_address: 0.0.0.7, to_address: 0.0.0.9");
     assert!(!imported.summary.contains("not read"), "{}", imported.summary);
