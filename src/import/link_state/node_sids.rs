@@ -46,6 +46,27 @@ pub fn settle(areas: &mut [PlacedArea], notes: &mut Notes) {
             sr.push(NodeSr { is_enabled, sid, srgb: router.srgb });
         }
     }
+    borrow_from_te_databases(areas);
+}
+
+/// An area that was captured without its SIDs takes those of a TE database that has all its routers.
+fn borrow_from_te_databases(areas: &mut [PlacedArea]) {
+    let (databases, others): (Vec<_>, Vec<_>) =
+        areas.iter_mut().partition(|placed| placed.area.scope == Scope::TeDatabase);
+    let by_vertex = |it: &&mut PlacedArea| -> HashMap<usize, NodeSr> {
+        it.vertices.iter().copied().zip(it.sr.iter().copied()).collect()
+    };
+    let databases: Vec<_> = databases.iter().map(by_vertex).collect();
+    for PlacedArea { vertices, sr, .. } in others {
+        let all_of = |known: &HashMap<_, _>| -> Option<Vec<NodeSr>> {
+            vertices.iter().map(|vertex| known.get(vertex).copied()).collect()
+        };
+        if sr.iter().all(|it| *it == NodeSr::default())
+            && let Some(borrowed) = databases.iter().find_map(all_of)
+        {
+            *sr = borrowed;
+        }
+    }
 }
 
 /// The addresses that several routers advertise: anycast ones, and those that a border router

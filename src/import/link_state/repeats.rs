@@ -86,6 +86,7 @@ fn repeat(kept: &mut Edge, again: &Edge, igp: Option<DomainId>) {
     kept.local = kept.local.or(again.local);
     if kept.metric.is_none() && again.metric.is_some() {
         (kept.metric, kept.bandwidth, kept.delay) = (again.metric, again.bandwidth, again.delay);
+        kept.capacity = again.capacity;
         kept.tags.colors.clone_from(&again.tags.colors);
         if let Some(routing) = &mut kept.routing {
             routing.is_te_link |= again.routing.as_ref().is_none_or(|it| it.is_te_link);

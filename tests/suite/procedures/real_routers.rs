@@ -149,3 +149,12 @@ fn what_no_router_could_do_is_refused() {
         assert!(said.contains(message), "{said}");
     }
 }
+
+#[test]
+fn a_circuit_that_fails_leaves_the_igp_of_its_other_domain_too() {
+    // With X-Y down, `inner` reaches Y by W alone, so one label does for what took two.
+    let flags = "--from S --to Y --sr --algo flat --fail-link S-U --fail-link X-Y --together";
+    let topology = TOPOLOGY.replace("metric: 5, igp", "metric: 1, igp");
+    let study = run(&format!("whatif - {flags} --format json"), &topology).json();
+    assert_eq!(study["requests"][0]["labels"].to_string(), "[16006]", "{study}");
+}

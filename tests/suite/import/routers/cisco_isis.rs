@@ -9,7 +9,7 @@ fn ios_xr_gives_te_srlgs_lans_and_segment_routing() {
     imported.says("3 nodes, 1 link, 1 LAN").says("purged: 1 (`yew`)");
     imported.holds("{id: elm, router_id: 192.0.2.1, addresses: [192.0.2.11], sid: 1, srgb: [17000, 17999], msd: 6}");
     imported.holds("{id: oak, router_id: 192.0.2.3, sr: false, overload: true}");
-    imported.holds("metric: 40, igp_metric: 4, bandwidth: 6G, delay: 300us, colors: [bit2, bit32, bit65], srlgs: [70, 71], adj_sid: 24001,");
+    imported.holds("metric: 40, igp_metric: 4, bandwidth: 6G, capacity: 8G, delay: 300us, colors: [bit2, bit32, bit65], srlgs: [70, 71], adj_sid: 24001,");
     imported.holds("from_address: 0.0.0.7, to_address: 0.0.0.8");
     imported.holds("address: 10.0.0.1, adj_sid: {fir: 24002, oak: 24003}}");
     assert_eq!(imported.labels("--from elm --to fir"), "17002");
@@ -20,7 +20,7 @@ fn ios_xr_gives_te_srlgs_lans_and_segment_routing() {
 fn ios_gives_the_same_in_its_own_words() {
     let imported = import(&["@routers/ios.log"], "");
     imported.holds("{id: elm-of-the-west, router_id: 192.0.2.1, addresses: [\"2001:db8::1\"], sid: 1, msd: 13}");
-    imported.holds("metric: 40, igp_metric: 4, bandwidth: 500M, delay: 250us, colors: [bit0, bit33], adj_sid: 16,");
+    imported.holds("metric: 40, igp_metric: 4, bandwidth: 500M, capacity: 750M, delay: 250us, colors: [bit0, bit33], adj_sid: 16,");
     imported.holds("adj_sid: {fir: 17, oak: 18}}").holds("- id: level1-49.0007\n");
     assert_eq!(imported.cost("2001:db8::1", "fir", "igp"), 4);
     assert!(!imported.summary.contains("not read") && !imported.summary.contains("warning"));

@@ -167,3 +167,10 @@ fn a_drained_router_is_a_last_resort_by_the_te_metric_too() {
     assert_eq!(imported.says("drained routers").cost("1.0.0.0", "4.0.0.0", "te"), 30);
     assert_eq!(imported.cost("1.0.0.0", "2.0.0.0", "te"), 10);
 }
+
+#[test]
+fn an_area_without_opaque_lsas_takes_its_sids_from_the_te_database() {
+    let (log, json) = (sample("ospf/r5.lsdb.txt"), sample("ospf/r5.ted.json"));
+    let plain = &log[..log.find("Area-Local Opaque").unwrap()];
+    import_all(&[("plain", plain), ("ted", &json)]).holds("10.255.0.6, sid: 6, msd: 8}");
+}
