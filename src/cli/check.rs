@@ -61,7 +61,8 @@ impl Check {
             }
         };
         self.links.apply(&mut topology)?;
-        let Topology { network, names, requests, reserved, warnings: slips, .. } = topology;
+        let Topology { network, names, requests, reserved, process, warnings: slips, .. } =
+            topology;
         let plan = Plan::new(reserved.clone());
         let simulator = Simulator::new(network);
         let mut checker = RequestChecker {
@@ -91,6 +92,8 @@ impl Check {
         }
 
         let mut summary = NetworkSummary::of(simulator.network());
+        // One PCE's part lacks the links of other domains, and so is always in pieces.
+        summary.warnings.retain(|_| process.is_none());
         summary.warnings.extend(slips.iter().map(ToString::to_string));
         summary.warnings.extend(checker.warnings.messages(simulator.network()));
         let inventory = Inventory::new(simulator.network(), &summary, checker.seen, &reserved);

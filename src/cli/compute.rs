@@ -212,6 +212,9 @@ pub fn run(args: &ComputeArgs, streams: &mut Streams) -> Result<Exit> {
             file.back_up("it is not a capture", streams.stderr)?;
         }
         commit([plan, loads, capture].into_iter().flatten())?;
+        if args.plan.changes_lsps() && save.is_none() {
+            let _ = writeln!(streams.stderr, "note: without --save, the file stays as it is");
+        }
     }
     job.finish(streams.stderr).map(|()| exit)
 }
@@ -282,8 +285,14 @@ fn answer_all(
         draw(&reports, streams.stdout)?;
     }
     let reservations = placer.as_ref().map(|placer| &placer.reservations);
-    if let Some(reservations) = reservations.filter(|reservations| reservations.count() > 0) {
-        let is_text = args.format == Format::Text;
+    let is_text = args.format == Format::Text;
+    if reservations.is_some_and(|reservations| reservations.count() == 0) {
+        if is_text && job.network().ledger.is_in_use() {
+            reserve::print_summary(&args.job, job.network(), is_text, streams, |page| {
+                write_fullest(job.network(), page)
+            })?;
+        }
+    } else if let Some(reservations) = reservations {
         if is_text && !args.is_tabular() {
             streams.stdout.write_all(TEXT_SEPARATOR.as_bytes())?;
         }

@@ -314,7 +314,7 @@ impl Job {
         };
         if pending.is_empty() {
             let has_lsps = self.plan.entries().next().is_some();
-            let saved = if has_lsps { "; its saved LSPs need --reserve" } else { "" };
+            let saved = if has_lsps { "; `whatif --reserve` studies its saved LSPs" } else { "" };
             bail!(
                 "{} has no `requests`; give --from and --to, or --requests FILE{saved}",
                 self.file

@@ -19,6 +19,8 @@ impl LinkFlags {
     }
 
     pub fn apply(&self, topology: &mut Topology) -> Result<()> {
-        change_links(&mut topology.network, &mut topology.names, &self.set).context("--set")
+        let changed = change_links(&mut topology.network, &mut topology.names, &self.set);
+        topology.warnings.extend(changed.context("--set")?);
+        Ok(())
     }
 }

@@ -93,16 +93,24 @@ impl Plan {
     }
 
     /// Fills in what a request that reoptimizes a saved LSP leaves out, and what that LSP holds.
-    /// Returns a warning if the request says otherwise.
-    pub fn complete(&self, spec: &mut RequestSpec) -> Option<String> {
-        let saved = self.get(self.namesake(spec).ok()??);
+    /// Returns warnings where the request contradicts the LSP or drops one of its keys.
+    pub fn complete(&self, spec: &mut RequestSpec) -> Vec<String> {
+        let Ok(Some(place)) = self.namesake(spec) else { return Vec::new() };
+        let (saved, mut warnings) = (self.get(place), Vec::new());
+        let (title, held) = (saved.title(), saved.spec.bandwidth.unwrap_or_default());
         if !spec.has_endpoints() {
             *spec = saved.request().overridden_by(spec);
         }
-        let held = saved.spec.bandwidth.unwrap_or_default();
         spec.bandwidth = spec.bandwidth.or(saved.spec.bandwidth);
-        let given = spec.reoptimize.as_mut()?.bandwidth.replace(held).filter(|&it| it != held)?;
-        Some(format!("{} holds {held}, and not the {given} that `reoptimize` says", saved.title()))
+        let dropped = saved.spec.keys().filter(|&key| spec.keys().all(|own| own != key));
+        warnings.extend(dropped.map(|key| {
+            format!("{title} loses its `{key}`; a request without end points would keep it")
+        }));
+        let given = spec.reoptimize.as_mut().and_then(|it| it.bandwidth.replace(held));
+        warnings.extend(given.filter(|&it| it != held).map(|given| {
+            format!("{title} holds {held}, and not the {given} that `reoptimize` says")
+        }));
+        warnings
     }
 
     /// The entry that holds just what `lsp` does, unless it has another name than `name`.

@@ -7,8 +7,8 @@ use clap::{ArgGroup, Args};
 
 use super::flag_values::keyword;
 use super::job::{Job, JobFlags, Pending, Queue};
-use crate::input::{RequestSpec, plan_faults};
-use crate::model::{Confidentiality, choice, counted};
+use crate::input::plan_faults;
+use crate::model::{Choice, Confidentiality, choice, counted};
 use crate::report::words::{request_title, terminal_safe};
 
 choice! {
@@ -46,6 +46,13 @@ impl PlanFlags {
         shows_progress: bool,
     ) -> Result<Queue<'a>> {
         let mut notes = Vec::new();
+        let names_one = job.overrides.name.is_some() || job.overrides.has_endpoints();
+        if self.replan && names_one && !job.flags_stand_alone() {
+            bail!(
+                "--replan would give every saved LSP that name or end point; \
+                 to change one, use --reserve --name NAME --reoptimize"
+            );
+        }
         // A run without requests can still study the saved LSPs, or save a changed link.
         let has_purpose = job.plan.entries().next().is_some() || !flags.links.is_empty();
         let mut at_hand = self.free(job, &mut notes)?;
@@ -86,6 +93,10 @@ impl PlanFlags {
         for entry in &freed {
             let bandwidth = entry.spec.bandwidth.unwrap_or_default();
             notes.push(format!("note: {} is released, and gives back {bandwidth}", entry.title()));
+            if job.topology.requests.iter().any(|listed| listed.spec.name == entry.spec.name) {
+                let remedy = "delete it there, or the next --reserve places it again";
+                notes.push(format!("note: it is also among the topology's `requests`; {remedy}"));
+            }
         }
         if released > 0 {
             job.already_placed = job.plan.already_placed(job.network(), &job.topology.names);
@@ -104,13 +115,18 @@ impl PlanFlags {
     }
 
     fn ensure_none_needs_requests(&self, job: &Job, flags: &JobFlags) -> Result<()> {
-        let given = [
-            ("--order", self.order.is_some()),
-            ("--scale", flags.scale.is_some()),
-            ("a flag of a request", job.overrides != RequestSpec::default()),
-        ];
-        if let Some((flag, _)) = given.iter().find(|(_, is_given)| *is_given) {
-            bail!("{flag} has no request to apply to; with --replan it applies to the saved LSPs");
+        if job.overrides.name.is_some() {
+            bail!(
+                "--name has no request to apply to; --reoptimize changes the saved LSP of that name"
+            );
+        }
+        let of_requests = job.overrides.keys().map(|key| key.keyword().replace('_', "-"));
+        let own = [("order", self.order.is_some()), ("scale", flags.scale.is_some())];
+        let own = own.into_iter().filter(|&(_, is_given)| is_given).map(|(it, _)| it.to_owned());
+        if let Some(flag) = own.chain(of_requests).next() {
+            bail!(
+                "--{flag} has no request to apply to; with --replan it applies to every saved LSP"
+            );
         }
         Ok(())
     }

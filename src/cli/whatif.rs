@@ -114,7 +114,8 @@ pub fn run(args: &WhatIfArgs, streams: &mut Streams) -> Result<Exit> {
     let exit = printer.finish();
     let (network, rows) = (job.network(), if args.full { Rows::All } else { Rows::Abridged });
     let unstudied = job.plan.entries().filter(|it| !reserves || it.id.is_none()).count();
-    let report = WhatIfReport { context: job.context(), findings: &findings, unstudied };
+    let placed = load.as_ref().map(|(reservations, _)| reservations);
+    let report = WhatIfReport { context: job.context(), findings: &findings, unstudied, placed };
     // The file comes before the results, so that a reader who stops early does not lose it.
     if let Some((file, (_, rerouting))) = loads_file.zip(load.as_ref())
         && job.ensure_flags_heeded().is_ok()
@@ -132,16 +133,16 @@ pub fn run(args: &WhatIfArgs, streams: &mut Streams) -> Result<Exit> {
         Format::Csv => report.write_csv(&mut out),
     }
     streams.stdout.write_all(&out)?;
-    if let Some((reservations, rerouting)) = load {
+    if let Some((reservations, rerouting)) = &load {
         let is_text = args.format == Format::Text;
         reserve::print_summary(&args.job, network, is_text, streams, |page| {
             if reservations.count() > 0 {
                 if is_text {
                     page.blank();
                 }
-                report::reservations::write_totals(&reservations, page);
+                report::reservations::write_totals(reservations, page);
             }
-            report.write_peaks(&rerouting.into_peaks(network), rows, page);
+            report.write_peaks(&rerouting.fullest_peaks(network), rows, page);
         })?;
     }
     job.finish(streams.stderr).map(|()| exit)
@@ -229,6 +230,9 @@ fn study_under_load(
         let request = entry.request().resolve(network, &job.topology.names)?;
         job.note(&request);
         let procedure = job.topology.procedure_for(&request, &job.options);
+        // Otherwise the refusal would pass for traffic that a failure loses.
+        let served = job.topology.simulator.check(&request, procedure, &study.settings);
+        served.with_context(|| format!("the saved LSP {}", entry.title()))?;
         ids.push(id);
         baselines.push(study.baseline(network, request, lsp.clone(), procedure));
     }

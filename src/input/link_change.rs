@@ -4,6 +4,7 @@ use std::str::FromStr;
 use std::sync::Arc;
 
 use super::scalar::{match_keyword, parse_capacity};
+use super::warnings::{Warning, WarningKind};
 use super::{Invalid, Names, invalid, limits, parse_duration, parse_whole, shown, suggest};
 use crate::model::{
     ArcId, Bandwidth, Choice, ColorId, Cost, LinkId, Micros, Network, Srlg, Tags, Te, choice,
@@ -98,9 +99,9 @@ pub fn change_links(
     network: &mut Network,
     names: &mut Names,
     changes: &[LinkChange],
-) -> Result<(), Invalid> {
+) -> Result<Vec<Warning>, Invalid> {
     if changes.is_empty() {
-        return Ok(());
+        return Ok(Vec::new());
     }
     // An IGP metric that is given must not follow a TE metric, nor a bandwidth a capacity, so
     // those two are set last.
@@ -108,15 +109,27 @@ pub fn change_links(
     changes.sort_by_key(|change| {
         matches!(change.attribute, Attribute::IgpMetric(_) | Attribute::Bandwidth(_))
     });
+    let mut warnings = Vec::new();
     for change in changes {
-        change.apply(network, names)?;
+        warnings.extend(change.apply(network, names)?);
     }
     names.forget_link_attributes();
-    check_sums(network)
+    check_sums(network).map(|()| warnings)
+}
+
+/// People often say `bandwidth` for the size of a link.
+fn grown_capacity(network: &Network, arc: ArcId) -> Option<Warning> {
+    let (stated, capacity) = (network.stated_capacity(arc)?, network.account(arc)?.capacity);
+    let link = shown(&network.link_name(arc.link()));
+    let message = format!(
+        "`bandwidth` is what is unreserved, so link {link} grows from {stated} to {capacity}; \
+         to resize a link, set its `capacity`"
+    );
+    (capacity > stated).then_some(Warning { kind: WarningKind::GrownCapacity, message })
 }
 
 impl LinkChange {
-    fn apply(&self, network: &mut Network, names: &mut Names) -> Result<(), Invalid> {
+    fn apply(&self, network: &mut Network, names: &mut Names) -> Result<Option<Warning>, Invalid> {
         let arcs = self.arcs(network, names.link(network, &self.link)?)?;
         let colors: Vec<ColorId> = match &self.attribute {
             Attribute::Colors(colors) => {
@@ -124,7 +137,7 @@ impl LinkChange {
             }
             _ => Vec::new(),
         };
-        for arc in arcs {
+        for &arc in &arcs {
             let link = &mut network.links[arc.link().index()];
             if let (Attribute::IgpMetric(_), Some(both)) = (&self.attribute, &mut link.routing) {
                 both[usize::from(!arc.is_forward())].is_in_igp = true;
@@ -146,7 +159,8 @@ impl LinkChange {
                 Attribute::Srlgs(srlgs) => set_tags(te, te.colors().to_vec(), srlgs.clone()),
             }
         }
-        Ok(())
+        let sets_bandwidth = matches!(self.attribute, Attribute::Bandwidth(_));
+        Ok(arcs.iter().filter(|_| sets_bandwidth).find_map(|&arc| grown_capacity(network, arc)))
     }
 
     /// The directions of `link` that are to change.

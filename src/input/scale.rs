@@ -16,7 +16,7 @@ impl FromStr for Scale {
     type Err = Invalid;
 
     fn from_str(text: &str) -> Result<Self, Invalid> {
-        const EXPECTED: &str = "a factor above 0, such as 1.5";
+        const EXPECTED: &str = "a factor above 0 and up to 1e10, such as 1.5";
         let (number, unit) = leading_number(text, EXPECTED)?;
         let factor =
             number.shifted_up(DECIMALS as i32).ok().filter(|&it| it > 0 && unit.is_empty());

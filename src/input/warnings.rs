@@ -30,6 +30,10 @@ pub enum WarningKind {
     SharedAddress,
     /// The file is not UTF-8, so its names may be misread.
     GuessedEncoding,
+    /// `--set` gives a link more unreserved bandwidth than its stated capacity has room for.
+    GrownCapacity,
+    /// A stated label means two things to one router.
+    LabelClash,
 }
 
 impl Warning {
@@ -53,8 +57,9 @@ impl Warning {
                     .iter()
                     .any(|colors| !colors.is_empty())
             }
+            WarningKind::LabelClash => request.sr.is_some(),
             WarningKind::SharedAddress => false,
-            WarningKind::GuessedEncoding => true,
+            WarningKind::GuessedEncoding | WarningKind::GrownCapacity => true,
         }
     }
 
@@ -70,6 +75,8 @@ impl Warning {
             WarningKind::DoubtfulColor => "a colour may be misnamed",
             WarningKind::SharedAddress => "two routers have the same address",
             WarningKind::GuessedEncoding => "the topology is not UTF-8, so names may be misread",
+            WarningKind::GrownCapacity => "a `bandwidth` that is set makes a `capacity` grow",
+            WarningKind::LabelClash => "a label means two things to one router",
         };
         format!("{what}; `pcepath check` says more")
     }

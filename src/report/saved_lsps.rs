@@ -1,11 +1,14 @@
 //! The LSPs of a plan, as `check` lists them. The types are the documented JSON.
 
+use std::cmp::Reverse;
+
 use serde::Serialize;
 
+use super::reservations::loaded_direction;
 use super::text::Column::{Left, Right};
 use super::text::{Page, Table, Tone};
 use crate::input::SavedLsp;
-use crate::model::{Bandwidth, LspPath, Network, counted};
+use crate::model::{Bandwidth, Load, LspPath, Network, counted};
 
 #[derive(Serialize)]
 pub struct SavedLsps<'a> {
@@ -14,6 +17,9 @@ pub struct SavedLsps<'a> {
     /// How many directions of links hold more than those LSPs account for.
     #[serde(skip_serializing_if = "Option::is_none")]
     links_with_background: Option<usize>,
+    /// Where there is the most of that, outside confidential domains, and how much.
+    #[serde(skip)]
+    most_background: Option<String>,
 }
 
 #[derive(Serialize)]
@@ -49,11 +55,17 @@ impl<'a> SavedLsps<'a> {
                 paths: paths.map(Iterator::collect),
             }
         };
-        let accounts = network.loads().filter_map(|load| network.account(load.arc));
-        let with_background = accounts.filter(|it| it.background > Bandwidth::ZERO).count();
+        let background = |load: Load| Some((network.account(load.arc)?.background, load.arc));
+        let mut loaded: Vec<_> = network.loads().filter_map(background).collect();
+        loaded.retain(|&(amount, _)| amount > Bandwidth::ZERO);
+        let shown = loaded.iter().filter(|&&(_, arc)| !network.is_hidden(arc));
+        let most = shown.min_by_key(|&&(amount, _)| Reverse(amount));
         Self {
             lsps: entries.iter().map(object).collect(),
-            links_with_background: Some(with_background).filter(|&count| count > 0),
+            links_with_background: Some(loaded.len()).filter(|&count| count > 0),
+            most_background: most.map(|&(amount, arc)| {
+                format!("; the most is {amount}, on {}", loaded_direction(network, arc))
+            }),
         }
     }
 
@@ -79,7 +91,11 @@ impl<'a> SavedLsps<'a> {
         if let Some(count) = self.links_with_background {
             page.blank();
             let links = counted(count, "link direction");
-            page.detail(Tone::Plain, &format!("Background load, of no known LSP, lies on {links}"));
+            let most = self.most_background.as_deref().unwrap_or_default();
+            page.detail(
+                Tone::Plain,
+                &format!("Background load, of no known LSP, lies on {links}{most}"),
+            );
         }
     }
 }

@@ -8,6 +8,7 @@ mod search;
 mod trace;
 mod trees;
 
+pub use labels::mark;
 pub use page::{Column, Look, Page, Table, Tone};
 
 use super::{InvalidRequest, Report, Show, words};

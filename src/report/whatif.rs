@@ -13,6 +13,7 @@ use super::text::{self, Page, Rows, Table, Tone};
 use super::{Context, json, words};
 use crate::model::{ArcId, Bandwidth, Choice, Cost, Endpoint, PathElement, Request};
 use crate::study::rerouting::Peak;
+use crate::study::reservations::Reservations;
 use crate::study::whatif::{Effect, Failure, Findings, Harm, Impact, Loss};
 
 const ABRIDGED_FAILURES: usize = 30;
@@ -23,6 +24,8 @@ pub struct WhatIfReport<'a> {
     pub findings: &'a Findings,
     /// How many of the topology's saved LSPs the study leaves out.
     pub unstudied: usize,
+    /// What `--reserve` has placed; `None` without it.
+    pub placed: Option<&'a Reservations>,
 }
 
 #[derive(Serialize)]
@@ -55,6 +58,8 @@ struct ImpactObject<'a> {
     cost_after: Option<Cost>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     labels: Vec<u32>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    made_up_labels: Vec<u32>,
     #[serde(skip_serializing_if = "Option::is_none")]
     reason: Option<String>,
 }
@@ -142,9 +147,16 @@ impl<'a> WhatIfReport<'a> {
         }
         if self.unstudied > 0 {
             let saved = words::counted(self.unstudied, "saved LSP");
+            let why =
+                if self.placed.is_some() { "without `paths`" } else { "for want of --reserve" };
+            page.line(Tone::Warning, &format!("Not studied: {saved}, {why}"));
+        }
+        if let Some(all) = self.placed.filter(|all| all.count() > all.placed.requests) {
+            let requests = words::counted(all.count() - all.placed.requests, "request");
+            let wanted = all.blocked.bandwidth.saturating_add(all.given_up.bandwidth);
             page.line(
-                Tone::Warning,
-                &format!("Not studied: {saved}; that takes --reserve, and `paths`"),
+                Tone::Bad,
+                &format!("Not placed even before a failure: {requests}, wanting {wanted}"),
             );
         }
         self.write_avoidable(rows, page);
@@ -271,8 +283,10 @@ impl<'a> WhatIfReport<'a> {
         let (tone, after, change) = match impact.effect {
             Effect::Moved { cost, .. } => {
                 let mut change = format!("{:+}", i128::from(cost) - i128::from(impact.before));
-                for (index, label) in impact.labels().iter().enumerate() {
-                    change += &format!("{} {}", if index == 0 { ", by" } else { "" }, label.0);
+                for (index, sid) in impact.labels().iter().enumerate() {
+                    let (lead, mark) =
+                        (if index == 0 { ", by" } else { "" }, text::mark(sid.is_made_up));
+                    change += &format!("{lead} {}{mark}", sid.label.0);
                 }
                 (Tone::Plain, cost.to_string(), change)
             }
@@ -301,7 +315,10 @@ impl<'a> WhatIfReport<'a> {
                     exact: impact.exact,
                     cost_before: impact.before,
                     cost_after: impact.after(),
-                    labels: impact.labels().iter().map(|label| label.0).collect(),
+                    labels: impact.labels().iter().map(|sid| sid.label.0).collect(),
+                    made_up_labels: Vec::from_iter(
+                        impact.labels().iter().filter(|sid| sid.is_made_up).map(|sid| sid.label.0),
+                    ),
                     reason: self.reason(failure, impact),
                 }
             });

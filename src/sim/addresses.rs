@@ -18,7 +18,7 @@ pub struct Addresses {
     pub directory: Directory,
     pub(super) sids: Sids,
     /// Whether some link is unfit for something.
-    pub(super) has_unfit_links: bool,
+    pub has_unfit_links: bool,
     /// By router id, and by each further address.
     nodes: FxHashMap<RouterId, NodeId>,
     /// By link: the interfaces at its `from` and at its `to`.

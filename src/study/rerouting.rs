@@ -22,6 +22,7 @@ pub struct Rerouted {
 }
 
 /// The highest load that an outage puts on a link.
+#[derive(Clone)]
 pub struct Peak {
     pub load: Load,
     /// The first outage that brings it about; `None` if none adds to the link's load.
@@ -103,11 +104,10 @@ impl Rerouting {
     }
 
     /// The peaks that have a share and are not hidden, the fullest first.
-    pub fn into_peaks(mut self, network: &Network) -> Vec<Peak> {
-        for load in self.usual {
-            self.peaks.entry(load.arc).or_insert(Peak { load, outage: None });
-        }
-        let mut peaks: Vec<_> = self.peaks.into_values().collect();
+    pub fn fullest_peaks(&self, network: &Network) -> Vec<Peak> {
+        let unraised = self.usual.iter().filter(|load| !self.peaks.contains_key(&load.arc));
+        let unraised = unraised.map(|&load| Peak { load, outage: None });
+        let mut peaks: Vec<_> = self.peaks.values().cloned().chain(unraised).collect();
         peaks.retain(|peak| peak.load.has_share() && !network.is_hidden(peak.load.arc));
         peaks.sort_by(|a, b| Load::fullest_first(&a.load, &b.load));
         peaks

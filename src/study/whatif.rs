@@ -12,8 +12,8 @@ use smallvec::{SmallVec, smallvec};
 
 use super::rerouting::Rerouted;
 use crate::model::{
-    ArcId, Bandwidth, Choice, Cost, DomainId, Endpoint, Goal, Link, Lsp, LspPath, MplsLabel,
-    Network, NodeId, PathElement, Procedure, Request, Settings, Srlg, Te, choice,
+    ArcId, Bandwidth, Choice, Cost, DomainId, Endpoint, Goal, Link, Lsp, LspPath, Network, NodeId,
+    PathElement, Procedure, Request, Settings, Sid, Srlg, Te, choice,
 };
 use crate::sim::{Detail, Outcome, Refusal, Simulator, Status};
 
@@ -67,9 +67,9 @@ pub enum Effect {
     /// It has a new answer, with the labels of its first path if it asks for them.
     Moved {
         cost: Cost,
-        labels: Vec<MplsLabel>,
+        labels: Vec<Sid>,
     },
-    /// So many of its diverse paths are left, which together cost this much.
+    /// It has only so many of its diverse paths, old or new, which together cost this much.
     Unprotected {
         paths: usize,
         cost: Cost,
@@ -172,7 +172,20 @@ impl WhatIf {
             return (impact(Effect::Lost(Loss::NodeRequired), true), None);
         }
         let avoiding = outage.excluded_from(request, network);
-        match simulator.run(&avoiding, baseline.procedure, &self.settings, Detail::default()) {
+        let run =
+            |it: &Request| simulator.run(it, baseline.procedure, &self.settings, Detail::default());
+        match run(&avoiding) {
+            // With no room for all its paths, a protected LSP is better off with one than with none.
+            Ok(outcome)
+                if outcome.status() == Status::NoPath
+                    && request.goal.diversity().is_some()
+                    && let Ok(outcome) =
+                        run(&Request { goal: Goal::BEST_PATH, ..avoiding.clone() })
+                    && let Some(lsp) = outcome.lsp(network, request) =>
+            {
+                let effect = Effect::Unprotected { paths: 1, cost: lsp.cost(network, request) };
+                (impact(effect, outcome.exact), Some(lsp))
+            }
             Err(refusal) => (impact(Effect::Lost(Loss::Refused(refusal)), false), None),
             Ok(outcome) => {
                 let (lsp, exact) = (outcome.lsp(network, request), outcome.exact);
@@ -182,7 +195,7 @@ impl WhatIf {
                             outcome.answer_paths().take(1).flat_map(|(_, path)| path.segments());
                         Effect::Moved {
                             cost: lsp.cost(network, request),
-                            labels: first.map(|it| it.sid.label).collect(),
+                            labels: first.map(|it| it.sid).collect(),
                         }
                     }
                     None => Effect::Lost(Loss::Failed(Box::new(outcome))),
@@ -335,7 +348,7 @@ impl Impact {
         self.is_harm() || !self.labels().is_empty() && self.after() < Some(self.before)
     }
 
-    pub fn labels(&self) -> &[MplsLabel] {
+    pub fn labels(&self) -> &[Sid] {
         if let Effect::Moved { labels, .. } = &self.effect { labels } else { &[] }
     }
 

@@ -60,9 +60,10 @@ fn drop_adjacency_sets(router: &mut Router, notes: &mut Notes) {
         }
     }
     for link in router.adjacencies.iter_mut().map(|to| &mut to.link) {
-        for sid in link.adj_sids.extract_if(.., |sid| owners[&sid.label].is_none()) {
+        let shared = link.adj_sids.extract_if(.., |sid| owners[&sid.label].is_none()).count();
+        for _ in 0..shared + link.sids_of_sets {
             let why = "adjacency SIDs dropped, as they stand for a set of links";
-            notes.count_example(why, &format!("{} at {}", sid.label.0, router.name));
+            notes.count_example(why, &router.name);
         }
     }
 }

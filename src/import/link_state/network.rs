@@ -241,7 +241,7 @@ fn keep_links_once(areas: &mut [PlacedArea], notes: &mut Notes) {
     let mut covered = HashSet::new();
     for (size, PlacedArea { area, vertices, links, .. }) in ranked {
         for _ in links.adjacencies()..size {
-            notes.count("adjacencies that several areas or levels show, kept in the largest");
+            notes.count("adjacencies that several areas or levels show, kept in the largest; a path may need --algo flat to use them in the others");
         }
         if size > 0 && links.adjacencies() == 0 && vertices.iter().all(|at| covered.contains(at)) {
             let why = "domains left out, as others hold all their routers and links";

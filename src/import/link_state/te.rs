@@ -71,6 +71,8 @@ pub struct TeLink {
     /// The indexes of the two interfaces, which name a link that has no addresses (RFC 3477).
     pub local_index: Option<u32>,
     pub remote_index: Option<u32>,
+    /// How many of its adjacency SIDs are flagged as those of a set of links, and so were not kept.
+    pub sids_of_sets: usize,
     /// The far end of an inter-AS link (RFC 5392 section 3.3).
     pub remote_asbr: Option<IpAddr>,
     pub remote_as: Option<u32>,

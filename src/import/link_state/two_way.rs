@@ -8,6 +8,8 @@ use crate::import::graph::{Edge, Lan, LanMember};
 use crate::import::notes::Notes;
 use crate::model::DomainId;
 
+const FAILS_TWO_WAY: &str = "adjacencies dropped, as they fail the two-way check";
+
 /// The ends of the edges are positions among the area's routers.
 #[derive(Default)]
 pub struct Links {
@@ -53,8 +55,7 @@ pub fn usable_links(area: &Area, notes: &mut Notes) -> Links {
                     &example,
                 );
             } else if is_checked && !advertised.contains(&(key, &router.key)) {
-                notes
-                    .count_example("adjacencies dropped, as they fail the two-way check", &example);
+                notes.count_example(FAILS_TWO_WAY, &example);
             } else if link.igp_metric == Some(MAX_LINK_METRIC) && !has_te_metric(link) {
                 notes.count_example(
                     "adjacencies dropped, as they have the maximum metric",
@@ -78,6 +79,13 @@ pub fn usable_links(area: &Area, notes: &mut Notes) -> Links {
                 "warning: members of LANs dropped, as no capture shows them",
                 absent,
             );
+        }
+        for member in pseudonode.members.iter().filter_map(|key| positions.get(key.as_str())) {
+            let router = &area.routers[*member];
+            if is_checked && !advertised.contains(&(&*router.key, &*pseudonode.key)) {
+                let example = format!("{} to {}", pseudonode.name, router.name);
+                notes.count_example(FAILS_TWO_WAY, &example);
+            }
         }
         let members = attached.remove(&*pseudonode.key).unwrap_or_default();
         add_lan(&mut links, area, pseudonode, members, &positions, notes);
@@ -126,7 +134,8 @@ fn add_lan(
         router == kept
     });
     match members[..] {
-        [] | [_] => {}
+        [] => {}
+        [_] => notes.count_example("LANs dropped, as only one router is on them", &pseudonode.name),
         [first, second] => {
             for [(from, link), (to, far_end)] in [[first, second], [second, first]] {
                 links.edges.push(Edge {

@@ -33,6 +33,11 @@ impl RequestSpec {
         self.reoptimize.as_ref().is_some_and(|lsp| lsp.is_by_name && lsp.links.is_empty())
     }
 
+    /// The keys that it has, in the order of the manual.
+    pub fn keys(&self) -> impl Iterator<Item = RequestKey> + '_ {
+        RequestKey::ALL.iter().copied().filter(|&key| !self.written(key).is_empty())
+    }
+
     /// Every key that `flags` has replaces this request's own.
     pub fn overridden_by(mut self, flags: &Self) -> Self {
         // `--sr=false` turns off what `msd` alone would turn on.

@@ -4,6 +4,7 @@ mod addresses;
 mod colors;
 mod domains;
 pub(super) mod keys;
+mod label_clashes;
 mod lans;
 mod link_names;
 mod links;
@@ -159,6 +160,7 @@ fn read(root: Value, text: &str) -> Result<Topology, Misread> {
     builder.network.states_all_delays = builder.slips.states_all_delays();
     let mut warnings = std::mem::take(&mut builder.slips).into_warnings(&builder.network);
     warnings.extend(std::mem::take(&mut builder.given).assign_the_rest(&mut builder.network));
+    warnings.extend(label_clashes::warning(&builder.network));
     let requests = builder.read_requests(&top, text)?;
     let reserved = builder.read_reserved(&top, text)?;
     let syntax = if text.trim_start().starts_with('{') { Syntax::Json } else { Syntax::Yaml };

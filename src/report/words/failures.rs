@@ -17,7 +17,8 @@ use crate::sim::{CommonPart, Explanation, FullLink, Nearest, Obstacle, PcepError
 pub fn no_path_reason(report: &Report, no_path: NoPath) -> String {
     let full_link = full_link_words(report);
     let Some(explanation) = &report.outcome.explanation else {
-        return full_link.unwrap_or_else(|| no_path_words(report, no_path));
+        return full_link
+            .unwrap_or_else(|| no_path_words(report, no_path) + left_out_words(report, no_path));
     };
     let (lead, obstacles) = explanation_words(report, explanation);
     let reason = match &obstacles[..] {
@@ -25,7 +26,10 @@ pub fn no_path_reason(report: &Report, no_path: NoPath) -> String {
         [only] => only.clone(),
         several => format!("{lead}: {}", several.join("; ")),
     };
-    reason + &full_link.map(|full| format!("; {full}")).unwrap_or_default()
+    match full_link {
+        Some(full) => format!("{reason}; {full}"),
+        None => reason + left_out_words(report, no_path),
+    }
 }
 
 /// `link A-C is full (1G left, A > C)`, if a full or small link is known to block the request.
@@ -154,12 +158,31 @@ pub fn explanation_words(
     (lead, obstacles(explanation).iter().map(|obstacle| obstacle_words(report, obstacle)).collect())
 }
 
-/// It names the key that keeps this request off some links, if there is one.
-fn not_connected(report: &Report) -> &'static str {
+/// Why some links of the network are not for this request, if some are not.
+fn unfitness(report: &Report) -> Option<UnfitFor> {
     let Report { network, request, .. } = report;
+    report.outcome.observer.addresses.has_unfit_links.then_some(())?;
     let barred: Vec<_> = UnfitFor::colors_barred(request.sr.is_some(), request.metric).collect();
     let mut unfit = network.arcs().flatten().flat_map(|arc| network.unfitness(arc));
-    match unfit.find(|it| barred.contains(&it.color())) {
+    unfit.find(|it| barred.contains(&it.color()))
+}
+
+/// What to add to a reason that does not say by itself that some links were left out.
+fn left_out_words(report: &Report, no_path: NoPath) -> &'static str {
+    let is_about_links =
+        !matches!(no_path, NoPath::TooDeep(_) | NoPath::GaveUp(_) | NoPath::Unavailable { .. });
+    let says_so = matches!(report.outcome.explanation, Some(Explanation::NotConnected));
+    match (is_about_links && !says_so).then(|| unfitness(report)).flatten() {
+        None => "",
+        Some(UnfitFor::Signalling) => "; links with `te_link: false` were left out",
+        Some(UnfitFor::Labels) => "; routers with `sr: false` were left out",
+        Some(UnfitFor::Igp) => "; links with `igp_metric: none` were left out",
+    }
+}
+
+/// It names the key that keeps this request off some links, if there is one.
+fn not_connected(report: &Report) -> &'static str {
+    match unfitness(report) {
         None => "the end points are not connected, whatever the constraints",
         Some(UnfitFor::Signalling) => {
             "no TE links connect the end points; only --sr can use a link with `te_link: false`"

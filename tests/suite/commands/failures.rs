@@ -89,3 +89,17 @@ fn labels_follow_the_igp_as_it_is_after_the_failure() {
         assert_eq!(column(&study, "/requests/0/labels"), json!([[16009], [16009], [16009]]));
     }
 }
+
+#[test]
+fn a_pair_that_loses_both_paths_takes_a_single_one_if_no_pair_is_left() {
+    let topology = "
+        domains: [{id: X, nodes: [P, Q]}]
+        links: [{id: a, from: P, to: Q}, {id: b, from: P, to: Q}, {from: P, to: Q, metric: 5}]";
+    for reserve in ["", "--reserve"] {
+        let flags = "--from P --to Q --diverse link --fail-link a --fail-link b --together";
+        let study = run(&format!("whatif {flags} {reserve} --format json -"), topology);
+        let pair = &study.json()["requests"][0];
+        assert_eq!((study.code, &pair["status"]), (0, &json!("unprotected")));
+        assert_eq!(pair["cost_after"], 5);
+    }
+}

@@ -151,7 +151,10 @@ fn a_released_lsp_gives_back_its_bandwidth() {
         Plan::of(&[TWO, SIX, "--release two", "--name three --from S --to T --bandwidth 3G"]);
     assert_eq!(plan.lsps(), ["six 6 SBDT", "three 3 SACT"]);
     assert_refused(&plan.save("--release two"), &["--release: unknown LSP `two`"]);
-    assert_refused(&plan.save("--release six --max-hops 3"), &["no request to apply to"]);
+    assert_refused(
+        &plan.save("--release six --max-hops 3"),
+        &["--max-hops has no request to apply to"],
+    );
 }
 
 #[test]
@@ -270,7 +273,8 @@ fn a_part_has_capacities_but_no_lsps() {
     let part = plan.scratch.path("parts/PCE-AS1.yaml");
     let text = fs::read_to_string(&part).unwrap();
     assert!(text.contains("capacity: 3G") && !text.contains("reserved"), "{text}");
-    assert_eq!(run(&format!("check {part}"), "").code, 0);
+    let checked = run(&format!("check {part}"), "");
+    assert!(checked.code == 0 && checked.stderr.is_empty(), "{checked:?}");
 }
 
 #[test]
@@ -293,4 +297,37 @@ fn a_bad_cell_in_the_first_row_of_a_matrix_is_named() {
             &["csv:2: column `T`", "n/a"],
         );
     }
+}
+
+#[test]
+fn a_change_that_would_quietly_damage_a_plan_is_refused_or_named() {
+    let plan = Plan::of(&[&format!("{TWO} --diverse link"), SIX]);
+    for flags in ["--replan --name two --bandwidth 1G", "--replan --to C"] {
+        assert_refused(&plan.save(flags), &["every saved LSP", "--reoptimize"]);
+    }
+    let resized = plan.save("--name two --reoptimize --bandwidth 1G");
+    assert!(resized.stderr.is_empty() && plan.text().contains("diverse: link"), "{resized:?}");
+    assert!(plan.save(&format!("{TWO} --reoptimize")).stderr.contains("`two` loses its `diverse`"));
+    let grown = plan.run("compute --reserve --set B-D:bandwidth=40G --from S --to B");
+    assert!(grown.stderr.contains("`B-D` grows from 10G to 46G"), "{grown:?}");
+    assert!(plan.run("compute --release six").stderr.contains("the file stays as it is"));
+
+    plan.edit("capacity: 3G", "capacity: 5G");
+    let checked = plan.run("check").stdout;
+    let listed = Vec::from_iter(checked.split_whitespace()).join(" ");
+    assert!(listed.contains("the most is 2G, on A > C"), "{listed}");
+}
+
+#[test]
+fn a_released_lsp_that_the_topology_still_asks_for_is_named() {
+    let plan = Plan::of(&["--bandwidth 1G"]);
+    assert!(plan.save("--release lsp").stderr.contains("also among the topology's `requests`"));
+}
+
+#[test]
+fn a_study_does_not_hide_what_it_could_not_place_or_serve() {
+    let plan = Plan::of(&[&format!("{TWO} --bidirectional"), SIX]);
+    let grown = plan.run("whatif --replan --scale 2");
+    assert!(grown.stdout.contains("Not placed even before a failure: 1 request, wanting 12G"));
+    assert_refused(&plan.run("whatif --reserve --algo fspc"), &["the saved LSP `two`"]);
 }

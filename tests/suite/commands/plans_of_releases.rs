@@ -78,5 +78,6 @@ fn an_entry_without_paths_gives_back_what_it_holds_and_no_more() {
     assert_eq!((resize("2G"), left_in(&file)), (0, json!("7G")));
     let lsps = run(&format!("check --format json {file}"), "").json()["lsps"].clone();
     assert_eq!(Vec::from_iter(list(&lsps).iter().map(|it| &it["name"])), ["gold", "video"]);
-    assert!(run(&format!("compute --reserve {file}"), "").stdout.is_empty());
+    let again = run(&format!("compute --reserve {file}"), "").stdout;
+    assert!(again.contains("Fullest links") && !again.contains("placed"), "{again}");
 }

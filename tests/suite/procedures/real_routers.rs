@@ -158,3 +158,23 @@ fn a_circuit_that_fails_leaves_the_igp_of_its_other_domain_too() {
     let study = run(&format!("whatif - {flags} --format json"), &topology).json();
     assert_eq!(study["requests"][0]["labels"].to_string(), "[16006]", "{study}");
 }
+
+#[test]
+fn a_label_with_two_meanings_at_one_router_gets_a_warning() {
+    for (old, new, warning) in [
+        ("adj_sid: 15002", "adj_sid: 16004", "at `S` the label 16004 leads both to `N` and to `W`"),
+        ("sid: 6, srgb: 16000", "sid: 6, srgb: 30003", "at `Y` the label 30007 leads both to `W`"),
+    ] {
+        let topology = TOPOLOGY.replace(old, new);
+        assert!(run("check -", &topology).stderr.contains(warning), "{new}");
+        assert!(run("compute - --from S --to X --sr", &topology).stderr.contains(warning));
+        assert_eq!(run("compute - --from S --to X", &topology).stderr, "");
+    }
+}
+
+#[test]
+fn a_reason_says_which_links_were_left_out() {
+    let reason = |flags| compute(TOPOLOGY, flags).json["no_path"]["reason"].to_string();
+    assert!(reason("--from S --to T --sr --via N").contains("routers with `sr: false`"));
+    assert!(reason("--from U --to X --exclude-nodes S").contains("links with `te_link: false`"));
+}

@@ -39,6 +39,7 @@ pub fn read_link(
             | "lan adj sid",
             _,
         ) => {
+            link.sids_of_sets += usize::from(value.contains("S:1"));
             let sid = adjacency_sid(line, key, value)?;
             *list = LinkList::SidNeighbour(sid.is_some());
             link.adj_sids.extend(sid);

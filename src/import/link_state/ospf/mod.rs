@@ -152,7 +152,8 @@ fn router(id: Ipv4Addr, links: &[RouterLink], opaques: Vec<Opaque>, notes: &mut 
             }
         };
         let mut te = te_links.take(link).unwrap_or_default();
-        te.adj_sids = sid_links.take(link).map(|link| link.adj_sids).unwrap_or_default();
+        let sids = sid_links.take(link).unwrap_or_default();
+        (te.adj_sids, te.sids_of_sets) = (sids.adj_sids, sids.sids_of_sets);
         te.igp_metric = link.metric;
         te.local = link.data.filter(|&data| !is_interface_index(data)).map(IpAddr::V4).or(te.local);
         te.local_index = link.data.and_then(|data| interface_index(data.into()));

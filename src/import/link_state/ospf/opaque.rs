@@ -224,7 +224,8 @@ impl Opaque {
             ("neighbor id", Section::AdjacencySid { neighbour, .. }) => {
                 *neighbour = Some(line.address(value)?);
             }
-            ("label", Section::AdjacencySid { neighbour, is_backup, is_set: false }) => {
+            ("label", Section::AdjacencySid { is_set: true, .. }) => link.sids_of_sets += 1,
+            ("label", Section::AdjacencySid { neighbour, is_backup, .. }) => {
                 link.adj_sids.push(AdjacencySid {
                     label: MplsLabel(line.whole(value)?),
                     neighbour: neighbour.map(|id| id.to_string()),

@@ -78,3 +78,12 @@ fn what_cannot_be_read_names_its_line() {
     }
     import(&["-"], &log[..log.find("oak.00-00").unwrap()]).says("stops before its count");
 }
+
+#[test]
+fn a_lan_whose_members_do_not_name_it_back_is_counted() {
+    let log = "IS-IS Level-2 Link State Database:
+        a.00-00 0x00000001 0x1A2B 900 0/0/0\n Metric: 7 IS a.01
+        a.01-00 0x00000001 0x1A2B 900 0/0/0\n Metric: 0 IS a.00\n Metric: 0 IS b.00
+        b.00-00 0x00000001 0x1A2B 900 0/0/0\n Hostname: b\n";
+    import(&["-"], log).says("fail the two-way check: 1").says("only one router is on them: 1");
+}

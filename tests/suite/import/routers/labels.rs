@@ -128,7 +128,7 @@ fn an_adjacency_set_forces_no_link() {
     assert_eq!(imported.says("stand for a set of links: 4").labels("--from r1 --to r2"), "15777");
 
     let flagged = edited(&level(2, &[(1, 2, 10, 1)]), "S:0", "S:1");
-    assert!(!import(&["-"], flagged).body().contains("adj_sid"));
+    assert!(!import(&["-"], flagged).says("a set of links: 2").body().contains("adj_sid"));
 }
 
 #[test]
