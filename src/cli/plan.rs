@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use rustc_hash::FxHashMap;
 
-use crate::input::{Invalid, Names, RequestSpec, SavedLsp, invalid, shown, unknown};
+use crate::input::{Invalid, Names, RequestSpec, SavedLsp, any_form, invalid, shown, unknown};
 use crate::model::{Lsp, Network, counted};
 use crate::study::reservations::AlreadyPlaced;
 
@@ -155,7 +155,8 @@ impl Plan {
     }
 
     fn named(&self, name: Option<&str>) -> &[Place] {
-        name.and_then(|name| self.by_name.get(name)).map_or(&[], Vec::as_slice)
+        let find = |name: &str| self.by_name.get(name).filter(|places| !places.is_empty());
+        name.and_then(|name| any_form(name, find)).map_or(&[], Vec::as_slice)
     }
 
     fn unknown(&self, name: &str) -> Invalid {

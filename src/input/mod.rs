@@ -27,7 +27,7 @@ pub(crate) use error::invalid;
 pub use error::{InputError, Invalid, escape_controls, shown};
 pub use hex::parse_hex;
 pub use link_change::{LinkChange, change_links};
-pub use names::Names;
+pub use names::{Names, any_form};
 pub use request::{ReoptimizeSpec, RequestKey, RequestRows, RequestSpec, Row, Shape};
 pub use scalar::{
     parse_bandwidth, parse_bool, parse_choice, parse_duration, parse_positive, parse_whole,

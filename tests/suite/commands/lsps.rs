@@ -331,3 +331,9 @@ fn a_study_does_not_hide_what_it_could_not_place_or_serve() {
     assert!(grown.stdout.contains("Not placed even before a failure: 1 request, wanting 12G"));
     assert_refused(&plan.run("whatif --reserve --algo fspc"), &["the saved LSP `two`"]);
 }
+
+#[test]
+fn a_name_is_found_however_its_accent_is_encoded() {
+    let plan = Plan::of(&["--name caf\u{e9} --from S --to T --bandwidth 1G"]);
+    assert_eq!((plan.save("--release cafe\u{301}").code, plan.lsps().len()), (0, 0));
+}
