@@ -181,8 +181,9 @@ pub fn run(args: &ComputeArgs, streams: &mut Streams) -> Result<Exit> {
         record: (show.trees || show.trace) && !args.is_tabular() || args.pcap.is_some(),
         sessions: args.sessions,
         explain: args.explain.is_on(&args.job),
-        occupancy: args.reserves(),
+        ..Detail::default()
     };
+    job.studies_load = args.reserves();
     let answered = match &pcap {
         None => answer_all(args, &mut job, &renderer, None, streams).map(|ending| (ending, None)),
         Some(file) => with_capture(file, |capture| {

@@ -191,6 +191,8 @@ pub struct Job {
     /// The keys that flags give, which replace those of every request.
     pub overrides: RequestSpec,
     scale: Option<Scale>,
+    /// Whether the run reserves bandwidth or fails links, which makes more slips matter.
+    pub studies_load: bool,
     warnings: RequestWarnings,
     pub topology_file: String,
     /// The file that the requests' line numbers refer to.
@@ -234,6 +236,7 @@ impl Job {
             scoped_flags,
             overrides: flags.request.clone(),
             scale: flags.scale,
+            studies_load: false,
             topology_file: files::display_name(&flags.topology),
             file: files::display_name(flags.requests.as_ref().unwrap_or(&flags.topology)),
             unfaulted,
@@ -379,7 +382,7 @@ impl Job {
         match self.topology.compute(request, &self.options) {
             Ok(computation) => {
                 self.scoped_flags.offer(computation.outcome.procedure, &computation.request);
-                self.warnings.note_request(&computation.request, self.options.detail.occupancy);
+                self.warnings.note_request(&computation.request, self.studies_load);
                 Ok(computation)
             }
             Err(api::Error::Refused { procedure, reason }) => Err(InvalidRequest {
@@ -409,7 +412,7 @@ impl Job {
                 all.iter().for_each(|&each| self.scoped_flags.offer(each, request))
             }
         }
-        self.warnings.note_request(request, self.options.detail.occupancy);
+        self.warnings.note_request(request, self.studies_load);
     }
 
     /// The request, if it is one of the topology's own and no flag changes a key of it.

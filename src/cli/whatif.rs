@@ -91,7 +91,7 @@ pub fn run(args: &WhatIfArgs, streams: &mut Streams) -> Result<Exit> {
     let loads_file =
         args.link_loads.as_ref().map(|it| LoadsFile::new(it, &args.job)).transpose()?;
     let mut job = Job::load(&args.job, Procedures::one(args.algo), streams)?;
-    job.options.detail.occupancy = true;
+    job.studies_load = true;
     let study = args.study(&job)?;
     let (reserves, shows_progress) =
         (args.reserve || args.plan.changes_lsps(), streams.stderr_is_terminal);

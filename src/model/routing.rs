@@ -1,6 +1,6 @@
 //! Links that serve only some purposes: the IGP, traffic engineering or labels.
 
-use super::{ArcId, ColorId, Cost, DomainId, Metric, Network};
+use super::{ArcId, ColorId, Constraints, Cost, DomainId, Metric, Network};
 
 /// Which protocols use one direction of a link within a domain.
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
@@ -40,6 +40,13 @@ impl UnfitFor {
     pub fn colors_barred(has_labels: bool, metric: Metric) -> impl Iterator<Item = ColorId> {
         let set_up = if has_labels { Self::Labels } else { Self::Signalling };
         [set_up].into_iter().chain((metric == Metric::Igp).then_some(Self::Igp)).map(Self::color)
+    }
+}
+
+impl Constraints {
+    /// Excludes the links that a path with or without labels, by `metric`, cannot use.
+    pub fn keep_off_unfit_links(&mut self, has_labels: bool, metric: Metric) {
+        self.rules.exclude_any.extend(UnfitFor::colors_barred(has_labels, metric));
     }
 }
 

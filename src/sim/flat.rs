@@ -9,7 +9,7 @@ use crate::cspf::{
 };
 use crate::model::{
     Confidentiality, Constraints, DataStructure, Direction, Goal, LinkId, NodeId, PathSet,
-    Procedure, Route, RouteHop, Router, RouterId, Settings, UnfitFor,
+    Procedure, Route, RouteHop, Router, RouterId, Settings,
 };
 use crate::pce::node::{Event, Job, Requester, Task};
 use crate::pce::{
@@ -67,11 +67,7 @@ impl<'a> Reference<'a> {
     ) -> (ReplyBody, Option<Inexact>) {
         let mut constraints = self.without_domains(&request.constraints);
         if self.simulator.addresses().has_unfit_links {
-            constraints
-                .to_mut()
-                .rules
-                .exclude_any
-                .extend(UnfitFor::colors_barred(request.sr.is_some(), request.metric));
+            constraints.to_mut().keep_off_unfit_links(request.sr.is_some(), request.metric);
         }
         let (sets, is_best) = match self.partitioned_for(request) {
             Some(network) => {

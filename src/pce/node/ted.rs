@@ -122,11 +122,7 @@ impl Ted {
     pub fn pruned_by(&self, request: &PathRequest, constraints: &Constraints) -> PrunedGraph<'_> {
         let mut constraints = Cow::Borrowed(constraints);
         if self.has_unfit_links {
-            constraints
-                .to_mut()
-                .rules
-                .exclude_any
-                .extend(UnfitFor::colors_barred(request.sr.is_some(), request.metric));
+            constraints.to_mut().keep_off_unfit_links(request.sr.is_some(), request.metric);
         }
         self.te_graph.pruned(request.metric, &constraints, &request.sources)
     }

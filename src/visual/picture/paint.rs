@@ -12,7 +12,7 @@ use super::regions::{Region, Shape};
 use super::routes::{self, DrawnRoute};
 use super::sketch::{Span, Tie};
 use super::{Marks, Picture};
-use crate::model::{ArcId, Constraints, DomainId, Goal, LinkId, Network, Request, Te, UnfitFor};
+use crate::model::{ArcId, Constraints, DomainId, Goal, LinkId, Network, Request, Te};
 use crate::report::Report;
 use crate::sim::Addresses;
 
@@ -41,9 +41,7 @@ pub fn paint(picture: &Picture, report: Option<&Report>) -> Painting {
         asked: report.map(|report| {
             let (filter, addresses) = (&report.request.filter, &*report.outcome.observer.addresses);
             let mut constraints = addresses.constraints(report.network, filter);
-            let barred =
-                UnfitFor::colors_barred(report.request.sr.is_some(), report.request.metric);
-            constraints.rules.exclude_any.extend(barred);
+            constraints.keep_off_unfit_links(report.request.sr.is_some(), report.request.metric);
             (addresses, constraints)
         }),
         lit_edges: strokes.clone().filter_map(|stroke| stroke.leg.edge()).collect(),
