@@ -46,6 +46,7 @@ const EXAMPLES: &[Example] = examples! {
     "confidential": "Path keys and loose hops",
     "hop-limit-trap": "A plain VSPT loses the best path within a bound",
     "diversity-trap": "The best path blocks every backup",
+    "two-transits": "Protection across two providers, and dual-homed ends",
     "multipoint": "A tree to three leaves in two ASes",
     "segment-routing": "Label stacks across three providers",
     "geant": "GÉANT and five national research networks",

@@ -7,7 +7,7 @@ use crate::model::Cost;
 
 /// Dijkstra's algorithm over numbered states. The caller offers the roots, and then the neighbours
 /// of each state that is settled, so it can search any graph and stop where it likes.
-pub(super) struct Dijkstra {
+pub struct Dijkstra {
     /// By state: the least rank offered so far, or [`UNREACHED`].
     pub ranks: Vec<Rank>,
     queue: Queue,

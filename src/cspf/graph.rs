@@ -71,11 +71,6 @@ impl Graph {
         self.vertices.contains_key(&router)
     }
 
-    /// Every SRLG that one of its links belongs to, with repeats.
-    pub fn srlgs(&self) -> impl Iterator<Item = Srlg> + '_ {
-        self.edges.iter().flat_map(|edge| edge.link.te.srlgs()).copied()
-    }
-
     /// The links of `route` that are this graph's own.
     pub fn links_along<'a>(&'a self, route: &'a Route) -> impl Iterator<Item = &'a TeLink> {
         let edges = route.steps().filter_map(|(from, hop)| self.edge_to(from?, hop.interface()?));

@@ -31,7 +31,7 @@ impl Measure {
 }
 
 /// By measure, then by state. The table of a measure that no bound needs is empty.
-#[derive(Default)]
+#[derive(Debug, Default)]
 pub struct LowerBounds([Vec<Rank>; 3]);
 
 /// What every way from one state to the goal needs at least.

@@ -33,7 +33,11 @@ mod weighted;
 pub use alternatives::with_alternatives;
 pub use budget::Budget;
 pub use candidates::{Candidate, CandidateId, CandidateList, Origin, SearchRules};
-pub use disjoint::{Bans, DisjointExtender, DisjointRules, ExtendedPath, InterDomainLink};
+pub use dijkstra::Dijkstra;
+pub use disjoint::{
+    AskedLeg, Bans, Bottleneck, DisjointExtender, DisjointLegs, DisjointRules, ExtendedPath,
+    InterDomainLink,
+};
 pub use dominance::Dominance;
 pub use extend::{Extender, Extension, Rules, vias_passed};
 pub use graph::Graph;

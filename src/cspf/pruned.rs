@@ -131,6 +131,10 @@ impl<'a> PrunedGraph<'a> {
         Some(ShortestPathTree { pruned: self, root, tree, direction })
     }
 
+    pub fn is_overloaded(&self, router: RouterId) -> bool {
+        self.graph.is_overloaded(router)
+    }
+
     /// Which links of the weighted graph are usable.
     pub(super) fn filter(&self) -> LinkFilter<'_> {
         LinkFilter { bandwidth: self.bandwidth, excluded: &self.excluded }

@@ -4,11 +4,11 @@ use std::fmt;
 
 use rustc_hash::FxHashSet;
 
-use super::{ArcId, LinkId, Network, NodeId, Srlg, choice};
+use super::{ArcId, DomainId, Domains, LinkId, Network, NodeId, Srlg, choice, listed, sorted_set};
 
 choice! {
-    /// A value of the request key `diverse`. `Node` and `Srlg` imply `Link`.
-    DiversityKind { Link = "link", Node = "node", Srlg = "srlg" }
+    /// A value of the request key `diverse`. Each implies `Link`.
+    DiversityKind { Link = "link", Node = "node", Srlg = "srlg", Domain = "domain" }
 }
 
 /// What an SVEC object says (RFC 5440 section 7.13). The paths never share a link.
@@ -16,10 +16,41 @@ choice! {
 pub struct Diversity {
     /// How many paths there are: from 2 to [`Self::MAX_PATHS`].
     pub paths: u32,
-    /// Whether they may share no node but the source and the destination.
+    /// Whether they may share no node but an end point that both have.
     pub nodes: bool,
     /// Whether they may share no SRLG.
     pub srlgs: bool,
+    /// Whether they may share no domain but those of their end points (RFC 8685 section 3.6).
+    pub domains: bool,
+}
+
+/// Where one path starts and ends.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct EndPoints<T> {
+    pub source: T,
+    pub destination: T,
+}
+
+impl<T> EndPoints<T> {
+    pub fn map<U>(&self, change: impl Fn(&T) -> U) -> EndPoints<U> {
+        EndPoints { source: change(&self.source), destination: change(&self.destination) }
+    }
+
+    pub fn both(&self) -> [&T; 2] {
+        [&self.source, &self.destination]
+    }
+}
+
+/// The transit domains that a path uses by taking a link of `domain`, or else a link between domains
+/// to a router that lies in `arrives_in`. The end points' `own` domains are no transit domains, and
+/// a router in one of them counts for no other.
+pub fn transit_domains(
+    domain: Option<DomainId>,
+    arrives_in: &[DomainId],
+    own: &[DomainId],
+) -> Domains {
+    let domains = if domain.is_some() { domain.as_slice() } else { arrives_in };
+    if domains.iter().any(|it| own.contains(it)) { Domains::new() } else { domains.into() }
 }
 
 /// A part of the network that two paths could have in common, and that can fail.
@@ -39,25 +70,49 @@ pub struct ExistingPath {
     pub arcs: Vec<ArcId>,
     /// What the new path may not use.
     pub elements: Vec<PathElement>,
+    pub domains: Vec<DomainId>,
 }
 
 impl Diversity {
     pub const MAX_PATHS: u32 = 64;
 
     pub fn new(paths: u32, kinds: &[DiversityKind]) -> Self {
-        let (nodes, srlgs) =
-            (kinds.contains(&DiversityKind::Node), kinds.contains(&DiversityKind::Srlg));
-        Self { paths, nodes, srlgs }
+        let has = |kind| kinds.contains(&kind);
+        use DiversityKind::{Domain, Node, Srlg};
+        Self { paths, nodes: has(Node), srlgs: has(Srlg), domains: has(Domain) }
+    }
+
+    /// What it asks, in the keywords of `diverse`. `Link` is there only if no other is.
+    pub fn kinds(self) -> Vec<DiversityKind> {
+        use DiversityKind::{Domain, Link, Node, Srlg};
+        let asked = [(Node, self.nodes), (Srlg, self.srlgs), (Domain, self.domains)];
+        let kinds: Vec<_> = asked.into_iter().filter(|it| it.1).map(|it| it.0).collect();
+        if kinds.is_empty() { vec![Link] } else { kinds }
     }
 
     /// The diversities that ask less than this one, the stronger first.
     pub fn weaker(self) -> Vec<Self> {
-        let link = Self { nodes: false, srlgs: false, ..self };
-        match (self.nodes, self.srlgs) {
-            (true, true) => vec![Self { nodes: true, ..link }, Self { srlgs: true, ..link }, link],
-            (false, false) => Vec::new(),
-            _ => vec![link],
+        let mut subsets = vec![Vec::new()];
+        for kind in self.kinds().into_iter().rev() {
+            let with_it = subsets.iter().map(|others| [&[kind][..], others].concat());
+            subsets = with_it.chain(subsets.iter().cloned()).collect();
         }
+        subsets.sort_by_key(|kinds| std::cmp::Reverse(kinds.len()));
+        let all = subsets.iter().map(|kinds| Self::new(self.paths, kinds));
+        all.filter(|&other| other != self).collect()
+    }
+
+    /// The domains that the path over `arcs` denies to the other paths, in ascending order.
+    pub fn domains(
+        self,
+        network: &Network,
+        arcs: &[ArcId],
+        end_points: &[NodeId],
+    ) -> Vec<DomainId> {
+        let own: Vec<_> =
+            end_points.iter().flat_map(|&end| network.node(end).domains.clone()).collect();
+        let arcs = arcs.iter().filter(|_| self.domains);
+        sorted_set(arcs.flat_map(|&arc| network.transit_domains(arc, &own)).collect())
     }
 
     /// What the path over `arcs` denies to the other paths, each once: first its nodes other than
@@ -86,6 +141,11 @@ impl Diversity {
 }
 
 impl Network {
+    /// See [`transit_domains`].
+    pub fn transit_domains(&self, arc: ArcId, own: &[DomainId]) -> Domains {
+        transit_domains(self.link(arc.link()).domain, &self.node(self.ends(arc).1).domains, own)
+    }
+
     /// The elements whose failure takes `arc` down.
     pub fn elements_of(&self, arc: ArcId) -> impl Iterator<Item = PathElement> + '_ {
         let nodes = <[NodeId; 2]>::from(self.ends(arc)).map(PathElement::Node);
@@ -103,18 +163,20 @@ impl ExistingPath {
         diversity: Diversity,
         end_points: &[NodeId],
     ) -> Self {
-        Self { diversity, elements: diversity.elements(network, &arcs, end_points), arcs }
+        let elements = diversity.elements(network, &arcs, end_points);
+        let ends = arcs
+            .first()
+            .zip(arcs.last())
+            .map(|(&first, &last)| [network.ends(first).0, network.ends(last).1]);
+        let of_both: Vec<_> =
+            end_points.iter().copied().chain(ends.into_iter().flatten()).collect();
+        Self { diversity, elements, domains: diversity.domains(network, &arcs, &of_both), arcs }
     }
 }
 
 /// In the keywords of `diverse`.
 impl fmt::Display for Diversity {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        f.pad(match (self.nodes, self.srlgs) {
-            (false, false) => "link",
-            (true, false) => "node",
-            (false, true) => "srlg",
-            (true, true) => "node and srlg",
-        })
+        f.pad(&listed(self.kinds(), "and"))
     }
 }

@@ -27,7 +27,9 @@ pub use choice::Choice;
 pub(crate) use choice::choice;
 pub use constraints::{Constraints, RecordedRoute, Rejection, TeLink};
 pub use directory::{Directory, DomainNumber};
-pub use diversity::{Diversity, DiversityKind, ExistingPath, PathElement};
+pub use diversity::{
+    Diversity, DiversityKind, EndPoints, ExistingPath, PathElement, transit_domains,
+};
 pub use grouped::Grouped;
 pub(crate) use ids::dense_id;
 pub use ids::{

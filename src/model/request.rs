@@ -1,9 +1,11 @@
 //! What a user asks for, with every name resolved.
 
+use std::borrow::Cow;
+
 use super::{
-    ArcId, Bandwidth, ColorId, Cost, DataStructure, Diversity, DomainId, Domains, ExistingPath,
-    LinkId, Metrics, Micros, Network, NodeId, PathElement, Sequence, SequenceSearch, SrRequest,
-    Srlg, Te, choice, sorted_set,
+    ArcId, Bandwidth, ColorId, Cost, DataStructure, Diversity, DomainId, Domains, EndPoints,
+    ExistingPath, LinkId, Metrics, Micros, Network, NodeId, PathElement, Sequence, SequenceSearch,
+    SrRequest, Srlg, Te, choice, sorted_set,
 };
 
 #[derive(Debug, Clone, PartialEq)]
@@ -13,6 +15,8 @@ pub struct Request {
     pub sources: Vec<Endpoint>,
     /// Any of these, or all of them for [`Goal::Tree`]; never empty, and none repeats.
     pub destinations: Vec<Endpoint>,
+    /// The second of two diverse paths may have end points of its own.
+    pub backup: Option<EndPoints<Endpoint>>,
     pub goal: Goal,
     pub sequence: Option<Sequence>,
     /// How it gets a sequence if it names none.
@@ -33,9 +37,26 @@ pub struct Request {
 }
 
 impl Request {
-    /// Its sources and its destinations.
+    /// Its sources and its destinations, and then those of its backup.
     pub fn end_points(&self) -> Vec<NodeId> {
-        self.sources.iter().chain(&self.destinations).map(|end| end.node).collect()
+        let backup = self.backup.iter().flat_map(EndPoints::both);
+        self.sources.iter().chain(&self.destinations).chain(backup).map(|end| end.node).collect()
+    }
+
+    /// The routers at which its paths may start.
+    pub fn head_ends(&self) -> impl Iterator<Item = NodeId> + '_ {
+        self.sources.iter().chain(self.backup.iter().map(|it| &it.source)).map(|end| end.node)
+    }
+
+    /// The request for one best path between its end points, and then between its backup's.
+    pub fn single_paths(&self) -> impl Iterator<Item = Self> + use<> {
+        let first = Self { goal: Goal::BEST_PATH, backup: None, ..self.clone() };
+        let second = self.backup.clone().map(|EndPoints { source, destination }| Self {
+            sources: vec![source],
+            destinations: vec![destination],
+            ..first.clone()
+        });
+        std::iter::once(first).chain(second)
     }
 
     /// What `diverse` asks, of the paths among themselves or of one path and an existing one.
@@ -230,9 +251,11 @@ pub struct Reoptimize {
 }
 
 impl Filter {
-    /// What `diverse_from` rules out.
-    pub fn taken_elements(&self) -> &[PathElement] {
-        self.diverse_from.as_ref().map_or(&[], |path| &path.elements)
+    /// The same filter with what `diverse_from` rules out among its exclusions.
+    pub fn spelt_out(&self, network: &Network) -> Cow<'_, Self> {
+        let Some(path) = &self.diverse_from else { return Cow::Borrowed(self) };
+        let exclude_domains = sorted_set([&self.exclude_domains[..], &path.domains].concat());
+        Cow::Owned(Self { exclude_domains, ..self.excluding(network, &path.elements) })
     }
 
     /// The same filter with `elements` among its exclusions.
@@ -284,5 +307,11 @@ impl Bounds {
     pub fn no_tighter(&self, a: Metrics, b: Metrics) -> bool {
         let Self { max_cost: _, max_hops, max_delay } = self;
         (max_hops.is_none() || a.hops <= b.hops) && (max_delay.is_none() || a.delay <= b.delay)
+    }
+
+    /// The same for one of several paths. Their total cost orders them, so a bound on each path's
+    /// cost is one more to leave room under.
+    pub fn no_tighter_as_one_of_several(&self, a: Metrics, b: Metrics) -> bool {
+        self.no_tighter(a, b) && (self.max_cost.is_none() || a.cost <= b.cost)
     }
 }

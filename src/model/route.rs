@@ -2,7 +2,9 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Direction, Interface, Measured, Metrics, PathSet, PceId, RouterId, Sid, Srlg};
+use super::{
+    Direction, DomainId, Interface, Measured, Metrics, PathSet, PceId, RouterId, Sid, Srlg,
+};
 
 /// A path by its addresses. A PCE knows all about the hops that it has just computed, but of the
 /// others only what a message has told it, which for most hops is one interface address.
@@ -55,6 +57,8 @@ pub struct SegmentId {
 /// path must not pass such an ABR twice, and diverse paths must not share any of them.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Shared {
+    /// A transit domain of domain-diverse paths.
+    Domain(DomainId),
     Router(RouterId),
     Srlg(Srlg),
     /// By [its identity](super::TeLink::identity).
@@ -207,9 +211,11 @@ impl Route {
         }
     }
 
-    /// The route as a PCC gets it: with nothing but what its ERO needs.
+    /// A whole path, with nothing but what its ERO needs. It keeps the SRLGs that it lists, until
+    /// they have been held against those of the other paths.
     pub fn into_answer(self) -> Self {
-        let mut route = Self { shared: Vec::new(), ..self.summarized(|_| false) };
+        let mut route = self.summarized(|_| false);
+        route.shared.retain(|shared| matches!(shared, Shared::Srlg(_)));
         route.forget_last_interface();
         for index in 1..route.hops.len() {
             if let Way::Key(_) = route.hops[index].way {

@@ -122,6 +122,6 @@ impl Network {
 
     /// What `request` asks of its labels, and what its sources can push.
     pub fn sr_limits(&self, request: &Request) -> Option<SrRequest> {
-        request.sr.map(|sr| self.within_msd(sr, request.sources.iter().map(|source| source.node)))
+        request.sr.map(|sr| self.within_msd(sr, request.head_ends()))
     }
 }

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::ingress::sequence_search::Continuation::LastResort;
-use super::ingress::{self, locate, reentry, sequence_search, sid_depth};
+use super::ingress::{self, locate, reentry, sequence_search, shared_srlgs, sid_depth};
 use super::node::{Event, Identity, Job, JobState, Recipient, Requester, Task, policy};
 use super::procedure::{brpc, drpc, fspc, hpce, per_domain};
 use super::{
@@ -68,7 +68,7 @@ pub(super) enum Continuation {
     Brpc(brpc::VsptRequest),
     Multipoint(brpc::multipoint::Continuation),
     Drpc(drpc::Continuation),
-    SharedSrlgs(drpc::shared_srlgs::Survey),
+    SharedSrlgs(Box<shared_srlgs::Progress>),
     /// FSPC: the same as `Relay`, unless this domain's PCEs cannot be reached.
     HandOver(DomainId),
     PerDomain(Box<per_domain::Choice>),
@@ -173,21 +173,16 @@ impl<'a> Pce<'a> {
     fn serve(&mut self, query: Query, body: RequestBody) {
         match body {
             RequestBody::Path(sequence) => ingress::start(self, query, sequence),
-            RequestBody::Vspt { position, upstream_srlgs, ivspt } => {
-                let asked = brpc::VsptRequest { position, upstream_srlgs, ivspt };
+            RequestBody::Vspt { position, ivspt } => {
+                let asked = brpc::VsptRequest { position, ivspt };
                 brpc::on_request(self, query, asked);
-            }
-            RequestBody::SharedSrlgs { position, upstream_srlgs } => {
-                drpc::shared_srlgs::on_request(self, query, position, upstream_srlgs);
             }
             RequestBody::Subtrees { branches, domain } => {
                 brpc::multipoint::on_request(self, query, branches, domain);
             }
             RequestBody::Search(search) => fspc::on_request(self, query, search),
             RequestBody::PathList(domain) => hpce::list_paths(self, &query, domain),
-            RequestBody::Ways { domain, stops, count } => {
-                hpce::list_ways(self, &query, domain, &stops, count);
-            }
+            RequestBody::Ways(asked) => hpce::ways::list(self, &query, &asked),
             RequestBody::Onward { position, entry, passed } => {
                 per_domain::on_request(self, query, position, entry, passed);
             }
@@ -233,10 +228,8 @@ impl<'a> Pce<'a> {
             Continuation::Brpc(stage) if matches!(reply.body, ReplyBody::Vspt(_)) => {
                 brpc::on_vspt(self, &query, &stage, reply);
             }
-            Continuation::SharedSrlgs(survey)
-                if matches!(reply.body, ReplyBody::SharedSrlgs(_)) =>
-            {
-                drpc::shared_srlgs::on_reply(self, query, survey, reply.body);
+            Continuation::SharedSrlgs(progress) => {
+                shared_srlgs::on_reply(self, query, progress, reply);
             }
             Continuation::PerDomain(choice) if !is_broken => {
                 per_domain::on_reply(self, query, choice, reply);

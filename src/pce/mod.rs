@@ -28,6 +28,6 @@ pub use observation::{Discard, Finding, Listed, Observation, TreeKind, Verdict};
 pub use parent::{DomainMap, Parent, ParentJob};
 pub use pcc::{Pcc, as_sent};
 pub use procedure::decision::{Decision, DecisionKind, NodeSums, Sum, SumStatus};
-pub use procedure::disjoint::disjoint_rules;
+pub use procedure::disjoint::{disjoint_rules, overloaded_heads};
 pub use procedure::drpc::designated_stitcher;
 pub use purpose::Purpose;

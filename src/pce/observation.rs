@@ -6,7 +6,7 @@ use super::{Decision, ErrorKind, Segment};
 use crate::cspf::Candidate;
 use crate::model::{
     DataStructure, DomainId, Interface, Metrics, PathSet, Rejection, Route, RouterId, SegmentId,
-    Sequence, Speaker, choice,
+    Sequence, Speaker, Srlg, choice,
 };
 use crate::pcep::{Inexact, NoPath, PcErr, Position};
 
@@ -68,6 +68,8 @@ pub enum Finding {
     /// Bidirectional BRPC: inter-AS links that it ruled out, each by its own router and the
     /// interface at the far end.
     DroppedLinks { sequence: Sequence, links: Vec<(RouterId, Interface, Rejection)> },
+    /// The best paths along `sequence` share these SRLGs, so it has them computed again.
+    SharedSrlgs { sequence: Sequence, srlgs: Vec<Srlg> },
     /// FSPC: it expanded a candidate in `domain`.
     Expansion {
         expanded: Candidate,

@@ -16,10 +16,6 @@ pub enum Purpose {
     Delegate,
     /// The request moves one PCE toward the destination (RFC 5441 section 4.2, step 1).
     RelayRequest,
-    /// DRPC: the question which SRLGs two domains hold moves one PCE toward the destination.
-    AskSharedSrlgs,
-    /// DRPC: the answer to it goes upstream.
-    SharedSrlgs,
     /// DRPC: the source asks the parent to start the destination PCE.
     AskTrigger,
     /// DRPC: the source or the parent starts the destination PCE directly.

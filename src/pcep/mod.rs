@@ -19,6 +19,6 @@ pub use message::{
 };
 pub use reply::{DrpcTarget, InterAsLink, PcRep, ReplyBody, RouteForm, Vspt};
 pub use request::{
-    ForwardSearch, Options, PathRequest, PcReq, Position, Reentry, RequestBody, StructureRequest,
-    Unavailable,
+    AskedTransit, ForwardSearch, Options, PathRequest, PcReq, Position, Reentry, RequestBody,
+    SharedSrlgs, StructureRequest, Unavailable, WaysAsked,
 };

@@ -5,9 +5,10 @@ use std::sync::Arc;
 use super::{
     AttemptId, Inexact, JobTag, NoPath, NoPathFlag, PathRequest, RequestId, RpFlag, RpFlags,
 };
+use crate::cspf::Bottleneck;
 use crate::model::{
     DataStructure, Direction, Diversity, DomainId, Interface, Metric, Metrics, PathList, PathSet,
-    Procedure, Route, RouterId, Sequence, Srlg, Way,
+    Procedure, Route, RouterId, Sequence, Way,
 };
 
 #[derive(Debug, Clone, PartialEq)]
@@ -65,10 +66,10 @@ pub enum ReplyBody {
     Vspt(Vspt),
     /// DRPC: the stitched graph, for the source PCE to select from.
     Vspg(Vec<PathSet<Route>>),
-    /// DRPC: the SRLGs that two domains of the sequence hold, in ascending order.
-    SharedSrlgs(Vec<Srlg>),
     /// H-PCE: the paths across one domain.
     PathList(DomainId, PathList),
+    /// H-PCE: why there are no such ways as were asked for.
+    Bottleneck(Box<Bottleneck>),
 }
 
 /// A virtual shortest path tree (RFC 5441 section 4.2, DRPC section 4.2).
@@ -119,7 +120,7 @@ impl ReplyBody {
         match self {
             Self::Paths(sets) | Self::Vspg(sets) => sets,
             Self::Vspt(tree) => tree.branches(),
-            Self::NoPath(_) | Self::Sequences(_) | Self::SharedSrlgs(_) | Self::PathList(..) => &[],
+            Self::NoPath(_) | Self::Sequences(_) | Self::Bottleneck(_) | Self::PathList(..) => &[],
         }
     }
 
@@ -134,6 +135,7 @@ impl ReplyBody {
     pub fn no_path(&self) -> Option<NoPath> {
         match self {
             Self::NoPath(why) | Self::Vspt(Vspt { branches: Err(why), .. }) => Some(*why),
+            Self::Bottleneck(_) => Some(NoPath::Unsatisfied),
             Self::PathList(_, list) if list.is_empty() => Some(NoPath::Unsatisfied),
             _ => None,
         }

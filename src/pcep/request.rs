@@ -2,12 +2,14 @@
 
 use std::sync::Arc;
 
+use smallvec::SmallVec;
+
 use super::{AttemptId, Inexact, JobTag, RequestId, RpFlag, RpFlags};
 use crate::cspf::CandidateList;
 use crate::model::{
-    Bounds, Constraints, Cost, DataStructure, Diversity, DomainId, Goal, Metric, Objective,
-    Procedure, ReverseLinks, Router, RouterId, Selector, Sequence, SequenceSearch, Settings,
-    Speaker, SrRequest, Srlg, Stitch, Trigger,
+    Bounds, Constraints, Cost, DataStructure, Diversity, DomainId, EndPoints, Goal, Metric,
+    Objective, PathSet, Procedure, ReverseLinks, Route, Router, RouterId, Selector, Sequence,
+    SequenceSearch, Settings, Shared, Speaker, SrRequest, Srlg, Stitch, Trigger, sorted_set,
 };
 
 #[derive(Debug, Clone, PartialEq)]
@@ -30,6 +32,8 @@ pub struct PathRequest {
     pub sources: Vec<Router>,
     /// Any of these, or all of them for a tree; never empty.
     pub destinations: Vec<Router>,
+    /// The END-POINTS of the second of two synchronized requests, if they are not the first's.
+    pub backup: Option<EndPoints<Router>>,
     /// To be passed in this order.
     pub via: Vec<Router>,
     pub goal: Goal,
@@ -37,8 +41,7 @@ pub struct PathRequest {
     pub constraints: Constraints,
     /// A bound on the metric being minimised is always `max_cost`.
     pub bounds: Bounds,
-    /// DRPC, for SRLG-diverse paths: the SRLGs that two domains of the sequence hold, ascending.
-    pub shared_srlgs: Vec<Srlg>,
+    pub shared_srlgs: SharedSrlgs,
     /// The DS object.
     pub structure: Option<StructureRequest>,
     /// The Supply DS flag.
@@ -48,6 +51,16 @@ pub struct PathRequest {
     /// The PATH-SETUP-TYPE TLV says segment routing (RFC 8664 section 4.2).
     pub sr: Option<SrRequest>,
     pub options: Options,
+}
+
+/// For SRLG-diverse paths along a sequence: the SRLGs that one path may not use in one domain while
+/// another uses them in another. Inside a domain every SRLG counts.
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
+pub struct SharedSrlgs {
+    /// In ascending order. A tree holds alternatives to each of these.
+    pub contested: Vec<Srlg>,
+    /// Whether all others count too, though without alternatives.
+    pub heeds_all: bool,
 }
 
 /// DS section 5.1.
@@ -91,29 +104,54 @@ pub enum RequestBody {
     /// multipoint request the tree of domains. With an `attempt`, the parent also starts DRPC at
     /// the far end of that sequence.
     Sequence { nth: u32, attempt: Option<AttemptId> },
-    /// BRPC: VSPT(i). For SRLG-diverse paths, `upstream_srlgs` are those that the domains before
-    /// the receiver's hold. `ivspt` asks for the reverse direction of the inter-AS links.
-    Vspt { position: Position, upstream_srlgs: Vec<Srlg>, ivspt: bool },
+    /// BRPC: VSPT(i). `ivspt` asks for the reverse direction of the inter-AS links.
+    Vspt { position: Position, ivspt: bool },
     /// Multipoint BRPC: the subtrees from `domain` down. Each of `branches` runs from the source's
     /// domain to a leaf's.
     Subtrees { branches: Arc<[Sequence]>, domain: DomainId },
     /// DRPC: to take part at this position.
     Drpc { attempt: AttemptId, position: Position },
-    /// DRPC: which SRLGs two domains hold, given those of the domains before the receiver's.
-    SharedSrlgs { position: Position, upstream_srlgs: Vec<Srlg> },
     /// DRPC, of the parent: to start the last PCE of this sequence.
     StartDestination { attempt: AttemptId, sequence: Sequence },
     /// FSPC: to carry on the search.
     Search(ForwardSearch),
     /// H-PCE: the paths among this domain's boundary nodes and the end points that lie in it.
     PathList(DomainId),
-    /// H-PCE: the `count` best ways across `domain` from the first of `stops` to the last. They pass
-    /// the stops between, and no other via node.
-    Ways { domain: DomainId, stops: Vec<RouterId>, count: u32 },
+    /// H-PCE: the actual ways across one domain.
+    Ways(Box<WaysAsked>),
     /// Per-domain: the rest of the path from `entry`, without the ABRs already `passed`.
     Onward { position: Position, entry: RouterId, passed: Vec<RouterId> },
     /// The hops behind the loose hop that the receiver gave this number.
     LooseSegment(u32),
+}
+
+/// The best ways for one transit of a domain, or the best sets of disjoint ways for several.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct WaysAsked {
+    pub domain: DomainId,
+    /// Never empty.
+    pub transits: Vec<AskedTransit>,
+    /// How many of the best are wanted. It is 1 for several transits.
+    pub count: u32,
+    /// What any two paths may not share, if the transits are of diverse paths.
+    pub diversity: Option<Diversity>,
+}
+
+#[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct AskedTransit {
+    /// Where it enters, the via nodes that it passes, and where it leaves. It passes no other via
+    /// node.
+    pub stops: SmallVec<[RouterId; 2]>,
+    /// Routers and SRLGs, in ascending order.
+    pub avoid: Vec<Shared>,
+    /// The path that it is a part of, from 0. Two parts of one path share no router.
+    pub path: u32,
+}
+
+impl AskedTransit {
+    pub fn ends(&self) -> EndPoints<RouterId> {
+        EndPoints { source: self.stops[0], destination: self.stops[self.stops.len() - 1] }
+    }
 }
 
 /// Where along a domain sequence the receiver is to act.
@@ -185,18 +223,65 @@ impl PathRequest {
             procedure,
             sources: vec![source],
             destinations: vec![destination],
+            backup: None,
             via: Vec::new(),
             goal: Goal::BEST_PATH,
             metric: Metric::Te,
             constraints: Constraints::default(),
             bounds: Bounds::default(),
-            shared_srlgs: Vec::new(),
+            shared_srlgs: SharedSrlgs::default(),
             sr: None,
             structure: None,
             supply_structure: false,
             accepts_loose_hops: false,
             options: Options::default(),
         }
+    }
+
+    /// Every router that it names.
+    pub fn routers(&self) -> impl Iterator<Item = &Router> {
+        let backup = self.backup.iter().flat_map(EndPoints::both);
+        self.sources.iter().chain(&self.destinations).chain(backup).chain(&self.via)
+    }
+
+    /// The routers at which its paths may start.
+    pub fn head_ends(&self) -> impl Iterator<Item = &Router> {
+        self.sources.iter().chain(self.backup.iter().map(|ends| &ends.source))
+    }
+
+    /// The end points of one of its diverse paths, counting from 0.
+    pub fn ends(&self, path: u32) -> EndPoints<&Router> {
+        match self.backup.as_ref().filter(|_| path == 1) {
+            Some(EndPoints { source, destination }) => EndPoints { source, destination },
+            None => EndPoints { source: &self.sources[0], destination: &self.destinations[0] },
+        }
+    }
+
+    /// The second of its synchronized requests, if that has end points of its own.
+    pub fn second_request(&self) -> Option<Self> {
+        let EndPoints { source, destination } = self.backup.clone()?;
+        Some(Self {
+            sources: vec![source],
+            destinations: vec![destination],
+            backup: None,
+            ..self.clone()
+        })
+    }
+
+    /// The domains of the end points of its diverse paths, in ascending order.
+    pub fn end_domains(&self) -> Vec<DomainId> {
+        sorted_set(self.routers().flat_map(|end| end.domains.iter().copied()).collect())
+    }
+
+    /// Gives the second path its own end points. Bytes cannot say so where they are the first's.
+    pub fn set_backup(&mut self, ends: EndPoints<Router>) {
+        let differ = ends.map(|end| end.id) != self.ends(0).map(|end| end.id);
+        self.backup = differ.then_some(ends);
+    }
+
+    /// Diverse paths as an answer lists them: cheapest first, unless each has its own end points.
+    pub fn in_order(&self, paths: PathSet<Route>) -> PathSet<Route> {
+        if self.backup.is_some() { paths } else { paths.cheapest_first() }
     }
 
     /// What the paths may not share, if it asks for diverse ones.
@@ -240,11 +325,9 @@ impl RequestBody {
             Self::Path(sequence) => sequence.as_ref().map(|sequence| sequence[0]),
             Self::Vspt { position, .. }
             | Self::Drpc { position, .. }
-            | Self::SharedSrlgs { position, .. }
             | Self::Onward { position, .. } => Some(position.domain()),
-            Self::Subtrees { domain, .. } | Self::PathList(domain) | Self::Ways { domain, .. } => {
-                Some(*domain)
-            }
+            Self::Subtrees { domain, .. } | Self::PathList(domain) => Some(*domain),
+            Self::Ways(asked) => Some(asked.domain),
             Self::Sequence { .. }
             | Self::StartDestination { .. }
             | Self::Search(_)

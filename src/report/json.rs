@@ -156,6 +156,8 @@ impl<'a> ResultObject<'a> {
                 Note::Decision(decision) => {
                     self.decisions.extend(DecisionObject::all_of(network, pce, decision));
                 }
+                // The trace has the request that follows from it.
+                Note::SharedSrlgs(_) => {}
                 Note::DroppedLinks(links) => {
                     self.dropped_links.extend(links.iter().map(|dropped| {
                         let (from, to) = network.ends(dropped.arc);
@@ -282,6 +284,7 @@ enum PartObject<'a> {
     Node(&'a str),
     Link(std::borrow::Cow<'a, str>),
     Srlg(u32),
+    Domain(&'a str),
     /// A confidential domain.
     Inside(&'a str),
 }
@@ -308,6 +311,7 @@ impl<'a> BlockerObject<'a> {
             }
             CommonPart::Named(PathElement::Link(link)) => PartObject::Link(network.link_name(link)),
             CommonPart::Named(PathElement::Srlg(srlg)) => PartObject::Srlg(srlg.0),
+            CommonPart::Domain(domain) => PartObject::Domain(name(domain)),
             CommonPart::Inside(domain) => PartObject::Inside(name(domain)),
         };
         let parts = |is_unavoidable: bool| {

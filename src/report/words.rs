@@ -19,7 +19,7 @@ pub use failures::{
 pub use trees::{chosen_entries, tree_meaning, tree_name, tree_title};
 
 use crate::model::{
-    DomainId, Endpoint, Goal, Network, Over, Path, PathSet, Procedure, Request, escape_where,
+    DomainId, Endpoint, Goal, Network, Over, Path, PathSet, Procedure, Request, Srlg, escape_where,
 };
 pub use crate::model::{counted, listed};
 
@@ -40,12 +40,23 @@ pub fn sequence_words(network: &Network, domains: &[DomainId]) -> String {
     names.join(" > ")
 }
 
-/// `S to D`, `S1 or S2 to D`, or for a tree `S to D1 and D2`.
+/// `SRLG 7`, or `SRLGs 7 and 9`.
+pub fn srlg_words(srlgs: &[Srlg]) -> String {
+    let noun = if srlgs.len() == 1 { "SRLG" } else { "SRLGs" };
+    format!("{noun} {}", listed(srlgs.iter().map(|srlg| srlg.0), "and"))
+}
+
+/// `S to D`, `S1 or S2 to D`, `S1 to D1 and S2 to D2`, or for a tree `S to D1 and D2`.
 pub fn end_points(network: &Network, request: &Request) -> String {
     let names =
         |ends: &[Endpoint], last| listed(ends.iter().map(|end| &network.node(end.node).name), last);
     let last = if matches!(request.goal, Goal::Tree(_)) { "and" } else { "or" };
-    format!("{} to {}", names(&request.sources, "or"), names(&request.destinations, last))
+    let first =
+        format!("{} to {}", names(&request.sources, "or"), names(&request.destinations, last));
+    match request.backup.as_ref().map(|ends| ends.map(|end| &network.node(end.node).name)) {
+        Some(second) => format!("{first} and {} to {}", second.source, second.destination),
+        None => first,
+    }
 }
 
 /// `video: S to D`.

@@ -7,11 +7,11 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::sids::Sids;
 use crate::model::{
-    ArcId, Confidentiality, Constraints, Directory, Endpoint, Filter, Grouped, Interface,
+    ArcId, Confidentiality, Constraints, Directory, Endpoint, Filter, Goal, Grouped, Interface,
     InterfaceName, Link, LinkId, Network, NodeId, Procedure, RecordedRoute, Request, Router,
     RouterId, Settings, TeLink, interface_index, sorted_set,
 };
-use crate::pcep::{Options, PathRequest, StructureRequest};
+use crate::pcep::{Options, PathRequest, SharedSrlgs, StructureRequest};
 
 #[derive(Debug)]
 pub struct Addresses {
@@ -118,6 +118,7 @@ impl Addresses {
             name: _,
             ref sources,
             ref destinations,
+            ref backup,
             goal,
             // The sequence travels beside the request, and the settings have a say in its search.
             sequence: _,
@@ -131,28 +132,32 @@ impl Addresses {
             supply_structure,
             sr: _,
         } = request;
-        PathRequest {
+        let mut asked = PathRequest {
             procedure,
             sources: sources.iter().map(router).collect(),
             destinations: destinations.iter().map(router).collect(),
+            backup: None,
             via: via.iter().map(router).collect(),
             goal,
             metric,
             constraints: self.constraints(network, filter),
             bounds,
-            shared_srlgs: Vec::new(),
+            shared_srlgs: SharedSrlgs::default(),
             structure: structure.map(|structure| StructureRequest { structure, is_required }),
             supply_structure,
             accepts_loose_hops: may_hide && has_secrets && !settings.strict,
             sr: network.sr_limits(request),
             options: Options::of(settings, settings.sequence_search_for(request)),
+        };
+        if let (Some(ends), Goal::Diverse(_)) = (backup, goal) {
+            asked.set_backup(ends.map(router));
         }
+        asked
     }
 
     pub fn constraints(&self, network: &Network, filter: &Filter) -> Constraints {
         // The PCC turns an existing path into exclusions, as RFC 5521 section 1 has it.
-        let taken = filter.taken_elements();
-        let filter = if taken.is_empty() { filter } else { &filter.excluding(network, taken) };
+        let filter = &*filter.spelt_out(network);
         let Filter {
             bandwidth,
             rules,

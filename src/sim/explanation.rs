@@ -40,6 +40,8 @@ pub struct Sharing {
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum CommonPart {
     Named(PathElement),
+    /// A transit domain of domain-diverse paths.
+    Domain(DomainId),
     /// Something that this confidential domain does not disclose.
     Inside(DomainId),
 }

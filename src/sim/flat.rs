@@ -4,16 +4,17 @@ use std::borrow::Cow;
 
 use super::{Simulator, knowledge};
 use crate::cspf::{
-    Budget, DisjointExtender, Dominance, Extender, Multipoint, PartitionedGraph, PrunedGraph,
+    AskedLeg, Budget, DisjointLegs, Dominance, Extender, Multipoint, PartitionedGraph, PrunedGraph,
     Rules, TeGraph,
 };
 use crate::model::{
-    Confidentiality, Constraints, DataStructure, Direction, Goal, LinkId, NodeId, PathSet,
-    Procedure, Route, RouteHop, Router, RouterId, Settings,
+    Confidentiality, Constraints, DataStructure, Direction, Diversity, EndPoints, Goal, LinkId,
+    NodeId, PathSet, Procedure, Route, RouteHop, Router, RouterId, Settings,
 };
 use crate::pce::node::{Event, Job, Requester, Task};
 use crate::pce::{
-    DepthSearch, Purpose, Query, Segment, SegmentStore, disjoint_rules, structure_needed,
+    DepthSearch, Purpose, Query, Segment, SegmentStore, disjoint_rules, overloaded_heads,
+    structure_needed,
 };
 use crate::pcep::{Inexact, Limit, Message, NoPath, PathRequest, PcReq, ReplyBody};
 
@@ -81,8 +82,9 @@ impl<'a> Reference<'a> {
                 (Vec::from_iter(path.map(PathSet::single)), true)
             }
             None => {
-                let pruned = self.whole().pruned(request.metric, &constraints, &request.sources);
-                solve(&pruned, request, budget)
+                let heads: Vec<_> = request.head_ends().cloned().collect();
+                let pruned = self.whole().pruned(request.metric, &constraints, &heads);
+                self.solve(&pruned, request, budget)
             }
         };
         let answer = |set: PathSet<Route>| {
@@ -182,57 +184,86 @@ impl<'a> Reference<'a> {
         }
         spelt_out
     }
-}
 
-/// The answer, and whether it is the best but for the work limit.
-fn solve(
-    pruned: &PrunedGraph,
-    request: &PathRequest,
-    budget: &mut Budget,
-) -> (Vec<PathSet<Route>>, bool) {
-    let ids = |routers: &[Router]| -> Vec<_> { routers.iter().map(|router| router.id).collect() };
-    let allowed = |routers: &[Router]| -> Vec<_> {
-        routers.iter().filter(|it| request.constraints.allows(it)).map(|it| it.id).collect()
-    };
-    let (sources, destinations) = (allowed(&request.sources), allowed(&request.destinations));
-    let (Some(&source), Some(&destination)) = (sources.first(), destinations.first()) else {
-        return (Vec::new(), true);
-    };
-    let (via, roots) = (ids(&request.via), destinations.iter().copied().map(Route::at));
-    let sets = match request.goal {
-        Goal::BEST_PATH if via.is_empty() && request.bounds.is_empty() => {
-            Vec::from_iter(pruned.shortest(&sources, &destinations).map(PathSet::single))
+    /// The disjoint paths of least total cost.
+    fn disjoint(
+        &self,
+        pruned: &PrunedGraph,
+        request: &PathRequest,
+        diversity: Diversity,
+        budget: &mut Budget,
+    ) -> Option<PathSet<Route>> {
+        let (network, addresses) = (&self.simulator.network, self.simulator.addresses());
+        let ends: Vec<_> = (0..diversity.paths).map(|path| request.ends(path)).collect();
+        if !request.routers().all(|end| request.constraints.allows(end)) {
+            return None;
         }
-        Goal::Paths(count) => {
-            let (roots, dominance): (Vec<_>, _) = (roots.collect(), Dominance::cheapest(count));
-            let rules = Rules {
-                direction: Direction::Backward,
-                via: &via,
-                bounds: request.bounds,
-                dominance,
-            };
-            let mut extender = Extender::new(pruned, &roots, rules);
-            let found =
-                sources.iter().flat_map(|&source| extender.reach(source, via.len(), &[], budget));
-            let mut routes = found.map(|extension| extension.local).collect();
-            dominance.prune(&mut routes, budget);
-            routes.into_iter().map(PathSet::single).collect()
+        let leg = |(ends, path): (&EndPoints<&Router>, u32)| {
+            let ends = ends.map(|end| end.id);
+            let avoid = overloaded_heads(pruned, request, ends).collect();
+            AskedLeg { path, ends, avoid }
+        };
+        let legs: Vec<_> = ends.iter().zip(0..).map(leg).collect();
+        let mut search = DisjointLegs::new(pruned, &legs, disjoint_rules(request, diversity));
+        if diversity.domains {
+            let own = request.end_domains();
+            search.add_domains(|from, link| {
+                let arcs = addresses.node(from).map_or(&[][..], |node| addresses.arcs_from(node));
+                let arc = arcs.iter().find(|&&(end, _)| end == link.remote);
+                arc.map(|&(_, arc)| network.transit_domains(arc, &own)).unwrap_or_default()
+            });
         }
-        Goal::Diverse(diversity) => {
-            let paths = diversity.paths as usize;
-            let root = PathSet::disjoint(vec![Route::at(destination); paths]);
-            let rules = disjoint_rules(request, diversity);
-            let found = DisjointExtender::new(pruned, &[], [&root], Direction::Backward, rules)
-                .cheapest(&vec![source; paths], budget);
-            let set = found.map(|set| PathSet::disjoint(set.into_iter().map(|path| path.inner)));
-            Vec::from_iter(set.map(PathSet::cheapest_first))
-        }
-        Goal::Tree(objective) => {
-            let leaves: Vec<_> = roots.map(PathSet::single).collect();
-            let search = Multipoint { pruned, branches: &leaves, objective };
-            let (tree, is_best) = search.whole(source, &ids(&request.destinations), budget);
-            return (Vec::from_iter(tree), is_best);
-        }
-    };
-    (sets, true)
+        let routes = search.solve(false, budget).pop()?;
+        Some(request.in_order(PathSet::disjoint(routes)))
+    }
+
+    /// The answer, and whether it is the best but for the work limit.
+    fn solve(
+        &self,
+        pruned: &PrunedGraph,
+        request: &PathRequest,
+        budget: &mut Budget,
+    ) -> (Vec<PathSet<Route>>, bool) {
+        let ids =
+            |routers: &[Router]| -> Vec<_> { routers.iter().map(|router| router.id).collect() };
+        let allowed = |routers: &[Router]| -> Vec<_> {
+            routers.iter().filter(|it| request.constraints.allows(it)).map(|it| it.id).collect()
+        };
+        let (sources, destinations) = (allowed(&request.sources), allowed(&request.destinations));
+        let (Some(&source), Some(_)) = (sources.first(), destinations.first()) else {
+            return (Vec::new(), true);
+        };
+        let (via, roots) = (ids(&request.via), destinations.iter().copied().map(Route::at));
+        let sets = match request.goal {
+            Goal::BEST_PATH if via.is_empty() && request.bounds.is_empty() => {
+                Vec::from_iter(pruned.shortest(&sources, &destinations).map(PathSet::single))
+            }
+            Goal::Paths(count) => {
+                let (roots, dominance): (Vec<_>, _) = (roots.collect(), Dominance::cheapest(count));
+                let rules = Rules {
+                    direction: Direction::Backward,
+                    via: &via,
+                    bounds: request.bounds,
+                    dominance,
+                };
+                let mut extender = Extender::new(pruned, &roots, rules);
+                let found = sources
+                    .iter()
+                    .flat_map(|&source| extender.reach(source, via.len(), &[], budget));
+                let mut routes = found.map(|extension| extension.local).collect();
+                dominance.prune(&mut routes, budget);
+                routes.into_iter().map(PathSet::single).collect()
+            }
+            Goal::Diverse(diversity) => {
+                Vec::from_iter(self.disjoint(pruned, request, diversity, budget))
+            }
+            Goal::Tree(objective) => {
+                let leaves: Vec<_> = roots.map(PathSet::single).collect();
+                let search = Multipoint { pruned, branches: &leaves, objective };
+                let (tree, is_best) = search.whole(source, &ids(&request.destinations), budget);
+                return (Vec::from_iter(tree), is_best);
+            }
+        };
+        (sets, true)
+    }
 }

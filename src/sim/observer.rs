@@ -89,6 +89,7 @@ impl Observer {
                 };
                 (Note::DroppedLinks(links.into_iter().map(dropped).collect()), Some(sequence))
             }
+            Finding::SharedSrlgs { sequence, srlgs } => (Note::SharedSrlgs(srlgs), Some(sequence)),
             Finding::Expansion { expanded, domain, candidates, candidate_count } => {
                 let candidate = |listed: Listed| Candidate {
                     node: self.node(listed.router),

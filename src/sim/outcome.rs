@@ -4,7 +4,7 @@ use super::{Explanation, Observer};
 use crate::model::{
     ArcId, Bandwidth, Cost, DataStructure, DomainId, Goal, Lsp, Metrics, Micros, Network, NodeId,
     Path, PathSet, Procedure, Rejection, Request, Sequence, SequenceSearch, Settings, Speaker,
-    SrRequest, choice,
+    SrRequest, Srlg, choice,
 };
 use crate::pce::{Decision, ErrorKind, Purpose, TreeKind};
 use crate::pcep::{Inexact, Message, NoPath};
@@ -256,6 +256,8 @@ pub enum Note {
     /// Bidirectional BRPC: inter-AS links that this PCE ruled out.
     DroppedLinks(Vec<DroppedLink>),
     /// FSPC: one candidate was expanded.
+    /// The paths of one run share these SRLGs across domains, so another run follows.
+    SharedSrlgs(Vec<Srlg>),
     Expansion(Expansion),
 }
 

@@ -287,6 +287,6 @@ fn completes(reply: &PcRep, purpose: Purpose) -> bool {
         ReplyBody::Vspt(tree) => tree.direction == Direction::Backward,
         ReplyBody::NoPath(why) => !matches!(why, NoPath::Unavailable { .. }),
         ReplyBody::Paths(_) | ReplyBody::Vspg(_) => true,
-        ReplyBody::Sequences(_) | ReplyBody::SharedSrlgs(_) | ReplyBody::PathList(..) => false,
+        ReplyBody::Sequences(_) | ReplyBody::Bottleneck(_) | ReplyBody::PathList(..) => false,
     }
 }

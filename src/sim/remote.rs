@@ -37,13 +37,11 @@ impl Simulator {
     /// left out if the topology lacks it, and an end point that it lacks becomes the first node.
     pub fn named(&self, asked: &PathRequest, sequence: Option<Sequence>) -> Request {
         let (addresses, constraints) = (self.addresses(), &asked.constraints);
-        let endpoints = |routers: &[Router]| {
-            let endpoint = |router: &Router| Endpoint {
-                node: addresses.node(router.id).unwrap_or(NodeId(0)),
-                domains: router.domains.clone(),
-            };
-            routers.iter().map(endpoint).collect()
+        let endpoint = |router: &Router| Endpoint {
+            node: addresses.node(router.id).unwrap_or(NodeId(0)),
+            domains: router.domains.clone(),
         };
+        let endpoints = |routers: &[Router]| routers.iter().map(endpoint).collect();
         let arcs = |ends: &[Interface]| -> Vec<_> {
             ends.iter().filter_map(|&it| self.arc_ending_at(it)).collect()
         };
@@ -54,6 +52,7 @@ impl Simulator {
             name: None,
             sources: endpoints(&asked.sources),
             destinations: endpoints(&asked.destinations),
+            backup: asked.backup.as_ref().map(|ends| ends.map(endpoint)),
             via: endpoints(&asked.via),
             goal: asked.goal,
             sequence,

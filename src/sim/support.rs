@@ -29,7 +29,7 @@ const FEATURES: [Feature; 6] = [
     Feature {
         name: "`diverse`",
         asked: |it| matches!(it.goal, Goal::Diverse(_)),
-        procedures: &[Drpc, Brpc, Flat],
+        procedures: &[Drpc, Brpc, Hpce, Flat],
         alone: true,
     },
     Feature {
@@ -66,6 +66,12 @@ const FEATURES: [Feature; 6] = [
     },
 ];
 
+/// What `request` asks of diverse paths that one domain sequence cannot hold.
+fn beyond_one_sequence(request: &Request) -> Option<&'static str> {
+    let by_domain = request.goal.diversity()?.domains.then_some("`diverse` domain");
+    by_domain.or(request.backup.as_ref().map(|_| "`backup_from` or `backup_to`"))
+}
+
 fn check_features(request: &Request, procedure: Procedure) -> Result<(), Refusal> {
     let asked = || FEATURES.iter().filter(|feature| (feature.asked)(request));
     let clashes = |other: &&Feature| other.name != BOUND || request.goal.diversity().is_none();
@@ -75,6 +81,13 @@ fn check_features(request: &Request, procedure: Procedure) -> Result<(), Refusal
         let (first, second) = (first.name, second.name);
         return Err(Refusal(format!(
             "{first} does not combine with {second}; either works without the other, with --algo brpc"
+        )));
+    }
+    if let Some(obstacle) =
+        beyond_one_sequence(request).filter(|_| !matches!(procedure, Hpce | Flat))
+    {
+        return Err(Refusal(format!(
+            "{procedure} cannot serve {obstacle}; use --algo hpce or --algo flat"
         )));
     }
     let two_way: &[_] = match (request.filter.bidirectional, request.goal) {
@@ -134,7 +147,7 @@ fn check_sequence(request: &Request, by: Procedure, settings: &Settings) -> Resu
 
 impl Simulator {
     /// `drpc`, or `brpc` for a request that only it can serve. Diverse and bidirectional paths go to
-    /// `brpc` too, since it is their specifications that say how.
+    /// `brpc` too, since it is their specifications that say how, unless they need `hpce`.
     pub fn default_procedure(&self, request: &Request) -> Procedure {
         let on_its_own = |domain: &Domain| domain.per_domain_only;
         let meets_per_domain = match &request.sequence {
@@ -144,7 +157,9 @@ impl Simulator {
             None => self.network.domains.iter().any(on_its_own),
         };
         let is_of_brpc = request.goal.diversity().is_some() || request.filter.bidirectional;
-        if meets_per_domain || is_of_brpc || check_features(request, Drpc).is_err() {
+        if beyond_one_sequence(request).is_some() {
+            Hpce
+        } else if meets_per_domain || is_of_brpc || check_features(request, Drpc).is_err() {
             Brpc
         } else {
             Drpc

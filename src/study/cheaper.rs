@@ -20,8 +20,7 @@ pub fn find(
         Goal::Paths(_) if can_use_best => (outcome.procedure, Goal::BEST_PATH),
         Goal::Paths(_) => (Procedure::Hpce, Goal::BEST_PATH),
         Goal::Tree(_) => return None,
-        diverse if can_use_best => (outcome.procedure, diverse),
-        _ => return None,
+        diverse => (Procedure::Hpce, diverse),
     };
     let request = Request { goal, sequence: None, ..request.clone() };
     let sequence_search = Some(SequenceSearch::Best);

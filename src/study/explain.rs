@@ -170,6 +170,16 @@ impl Inquiry<'_> {
     }
 
     pub fn probe(&self, request: &Request) -> Result<Found, NotFound> {
+        // With `diverse` lifted, a backup still needs a path between its own end points.
+        if request.backup.is_some() && request.goal.diversity().is_none() {
+            let both = request.single_paths().map(|single| self.probe(&single));
+            let both = both.collect::<Result<Vec<_>, _>>()?;
+            let arcs = both.iter().flat_map(|it| it.arcs.clone()).collect();
+            return Ok(Found {
+                set: PathSet::disjoint(both.into_iter().flat_map(|it| it.set.paths)),
+                arcs,
+            });
+        }
         // Disjoint paths are far quicker to find without bounds, and that often settles it.
         if matches!(request.goal, Goal::Diverse(_)) && !request.bounds.is_empty() {
             let fits = |it: &Found| it.set.paths.iter().all(|it| request.bounds.admit(it.total));
@@ -316,8 +326,7 @@ impl Inquiry<'_> {
         // A bound is used up once and for all, and the paths of a tree or a pair block independently.
         let is_bound =
             matches!(constraint, Constraint::MaxCost | Constraint::MaxHops | Constraint::MaxDelay);
-        let later =
-            breaches.iter().skip(1).filter(|_| !is_bound && request.goal == Goal::BEST_PATH);
+        let later = breaches.iter().skip(1).filter(|_| !is_bound && found.set.paths.len() == 1);
         let breach = later.copied().rev().find(can_reach).or(breaches.first().copied())?;
         let (from, to) = network.ends(breach);
         let home = |node| network.serving_domains(node)[0];
@@ -334,7 +343,10 @@ impl Inquiry<'_> {
         let breaks = |&arc: &ArcId| {
             let (from, to) = network.ends(arc);
             // Each of several diverse paths starts afresh at the source.
-            if request.goal.diversity().is_some() && from == request.sources[0].node {
+            if request.head_ends().any(|head| head == from)
+                && found.set.paths.len() > 1
+                && !matches!(request.goal, Goal::Tree(_))
+            {
                 so_far = Metrics::default();
             }
             so_far = so_far

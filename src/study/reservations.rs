@@ -73,6 +73,7 @@ struct Identity {
     bandwidth: Option<Bandwidth>,
     sources: Vec<NodeId>,
     destinations: Vec<NodeId>,
+    backup: Option<[NodeId; 2]>,
     /// Moving an LSP off this path is not the same as placing it.
     old_path: Option<Vec<ArcId>>,
 }
@@ -85,6 +86,7 @@ impl Identity {
             bandwidth: request.name.is_none().then_some(request.filter.bandwidth),
             sources: nodes(&request.sources),
             destinations: nodes(&request.destinations),
+            backup: request.backup.as_ref().map(|ends| ends.both().map(|end| end.node)),
             old_path: request.filter.reoptimize.as_ref().map(|lsp| lsp.arcs.clone()),
         }
     }

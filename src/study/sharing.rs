@@ -4,7 +4,7 @@
 use rustc_hash::FxHashSet;
 
 use super::explain::{Found, Inquiry, NotFound};
-use crate::model::{Diversity, Network, NodeId, PathElement, Request};
+use crate::model::{Diversity, Filter, Network, NodeId, PathElement, Request, sorted_set};
 use crate::sim::{CommonPart, Sharing};
 
 /// The most elements that are named.
@@ -29,19 +29,46 @@ pub(super) fn explain(
     found: &Found,
 ) -> Option<Sharing> {
     let (network, diversity) = (inquiry.simulator.network(), request.diversity()?);
-    let end_points = request.end_points();
+    let (single, second) = match request.backup {
+        Some(_) => (&request.single_paths().next()?, request.single_paths().nth(1)),
+        None => (single, None),
+    };
+    let mut end_points = single.end_points();
+    end_points.retain(|end| second.as_ref().is_none_or(|it| it.end_points().contains(end)));
     let overlap = Overlap { inquiry, network, single, diversity, end_points };
     let existing = request.filter.diverse_from.as_ref();
     let taken = existing.map_or_else(|| overlap.elements(found), |path| path.elements.clone());
 
-    let unavoidable = overlap.unavoidable(&taken, found);
+    let is_needed = |filter: &Filter| {
+        let lacks_path = |it: &Request| {
+            inquiry.probe(&Request { filter: filter.clone(), ..it.clone() }).err()
+                == Some(NotFound::Certain)
+        };
+        std::iter::once(single).chain(&second).all(lacks_path)
+    };
+    let passed = diversity.domains(network, &found.arcs, &request.end_points());
+    let domains =
+        existing.map_or(&passed, |path| &path.domains).iter().copied().filter(|&domain| {
+            let exclude_domains =
+                sorted_set([&single.filter.exclude_domains[..], &[domain]].concat());
+            is_needed(&Filter { exclude_domains, ..single.filter.clone() })
+        });
+    let parts: Vec<_> = domains.take(MAX_NAMED).map(CommonPart::Domain).collect();
+    if !parts.is_empty() {
+        return Some(Sharing { is_unavoidable: true, parts });
+    }
+
+    let mut unavoidable = overlap.unavoidable(&taken, found);
+    unavoidable
+        .retain(|&it| second.is_none() || is_needed(&single.filter.excluding(network, &[it])));
     let is_unavoidable = !unavoidable.is_empty();
-    let elements = if is_unavoidable {
+    // What is enough to share is worked out for copies of one path, and without domains.
+    let elements = if is_unavoidable || diversity.domains || second.is_some() {
         unavoidable
     } else if existing.is_some() {
         overlap.enough(taken, found)
     } else {
-        // The paths of one request all follow the same sequence.
+        // Under a procedure that follows a sequence, all the paths follow the same.
         let single = &Request { sequence: found.set.sequence.clone(), ..single.clone() };
         Overlap { single, end_points: overlap.end_points.clone(), ..overlap }.enough(taken, found)
     };

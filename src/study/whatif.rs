@@ -168,7 +168,12 @@ impl WhatIf {
             let (paths, cost) = (left.paths.len(), left.cost(network, request));
             return (impact(Effect::Unprotected { paths, cost }, true), None);
         }
-        if outage.0.iter().any(|element| element.is_required_by(request)) {
+        let needs_failed_node = |it: &Request| outage.0.iter().any(|down| down.is_required_by(it));
+        let is_ruled_out = match request.goal {
+            Goal::Diverse(_) => request.single_paths().all(|single| needs_failed_node(&single)),
+            Goal::Paths(_) | Goal::Tree(_) => needs_failed_node(request),
+        };
+        if is_ruled_out {
             return (impact(Effect::Lost(Loss::NodeRequired), true), None);
         }
         let avoiding = outage.excluded_from(request, network);
@@ -179,9 +184,10 @@ impl WhatIf {
             Ok(outcome)
                 if outcome.status() == Status::NoPath
                     && request.goal.diversity().is_some()
-                    && let Ok(outcome) =
-                        run(&Request { goal: Goal::BEST_PATH, ..avoiding.clone() })
-                    && let Some(lsp) = outcome.lsp(network, request) =>
+                    && let Some((lsp, outcome)) = avoiding.single_paths().find_map(|single| {
+                        let outcome = run(&single).ok()?;
+                        Some((outcome.lsp(network, request)?, outcome))
+                    }) =>
             {
                 let effect = Effect::Unprotected { paths: 1, cost: lsp.cost(network, request) };
                 (impact(effect, outcome.exact), Some(lsp))

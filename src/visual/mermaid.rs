@@ -59,6 +59,9 @@ fn write_notes(report: &Report, notes: &[&Noted], out: &mut dyn Write) -> io::Re
             match &noted.note {
                 Note::Tree(tree) => deeds.push(words::tree_title(report, tree)),
                 Note::Decision(_) => {}
+                Note::SharedSrlgs(srlgs) => {
+                    deeds.push(format!("the paths share {}", words::srlg_words(srlgs)));
+                }
                 Note::DroppedLinks(links) => {
                     deeds.push(format!("drops {}", words::counted(links.len(), "link")));
                 }

@@ -204,11 +204,14 @@ impl Service for Served {
                 return Err("it names a router twice".into());
             }
         }
+        if let Some(ends) = asked.backup.take() {
+            asked.set_backup(ends.map(|router| self.locate(router)));
+        }
         if sequence.is_some_and(|domains| domains.windows(2).any(|it| it[0] == it[1])) {
             return Err("its sequence names a domain twice in a row".into());
         }
         let (addresses, network) = (self.simulator.addresses(), self.network());
-        let heads = asked.sources.iter().filter_map(|source| addresses.node(source.id));
+        let heads = asked.head_ends().filter_map(|source| addresses.node(source.id));
         asked.sr = asked.sr.map(|sr| network.within_msd(sr, heads));
         let excluded = &mut asked.constraints.exclude_routers;
         let by_router_id =

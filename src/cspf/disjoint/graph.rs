@@ -10,7 +10,7 @@ use crate::cspf::graph::{Graph, Vertex};
 use crate::cspf::pruned::PrunedGraph;
 use crate::cspf::queue::{Rank, rank_of};
 use crate::model::{
-    Direction, Grouped, Metric, Metrics, Route, RouterId, Shared, TeLink, sorted_set,
+    Direction, Domains, Grouped, Metric, Metrics, Route, RouterId, Shared, TeLink, sorted_set,
 };
 
 /// The number of a router. Those beyond the inter-domain links follow the domain's own.
@@ -58,10 +58,12 @@ pub struct LegArc<'a> {
     pub head: Place,
     pub metrics: Metrics,
     link: &'a TeLink,
+    /// For domain-diverse paths: the transit domains that it uses.
+    domains: Domains,
 }
 
 pub struct LegGraph<'a> {
-    pub rules: DisjointRules,
+    pub rules: DisjointRules<'a>,
     pub direction: Direction,
     pub arcs: Vec<LegArc<'a>>,
     domain: &'a Graph,
@@ -78,10 +80,11 @@ impl LegArc<'_> {
         rank_of(self.metrics.rank())
     }
 
-    /// Its link and that link's SRLGs.
-    fn resources(&self) -> impl Iterator<Item = Shared> + '_ {
+    /// Its link, and that link's SRLGs and transit domains.
+    pub fn resources(&self) -> impl Iterator<Item = Shared> + '_ {
         let srlgs = self.link.te.srlgs().iter().copied().map(Shared::Srlg);
-        std::iter::once(Shared::Link(self.link.identity())).chain(srlgs)
+        let domains = self.domains.iter().copied().map(Shared::Domain);
+        std::iter::once(Shared::Link(self.link.identity())).chain(srlgs).chain(domains)
     }
 }
 
@@ -90,12 +93,12 @@ impl<'a> LegGraph<'a> {
         pruned: &PrunedGraph<'a>,
         exits: &[InterDomainLink<'a>],
         direction: Direction,
-        rules: DisjointRules,
+        rules: DisjointRules<'a>,
     ) -> Self {
         let (domain, metric) = (pruned.graph, pruned.weighted.key.metric);
         let arc = |from, to, link: &'a TeLink| {
             let (head, tail) = direction.order(from, to);
-            LegArc { tail, head, metrics: link.te.metrics(metric), link }
+            LegArc { tail, head, metrics: link.te.metrics(metric), link, domains: Domains::new() }
         };
         let vertices = || (0..domain.vertex_count()).map(Vertex::new);
         let mut routers: Vec<_> = vertices().map(|vertex| domain.router(vertex)).collect();
@@ -117,6 +120,14 @@ impl<'a> LegGraph<'a> {
         let by_tail = Grouped::new(routers.len(), arcs.iter().map(|arc| arc.tail).zip(0..));
         let by_head = Grouped::new(routers.len(), arcs.iter().map(|arc| arc.head).zip(0..));
         Self { rules, direction, arcs, domain, metric, routers, beyond, by_tail, by_head }
+    }
+
+    /// `domains` gives the transit domains of a link, which starts at the router given with it.
+    pub fn add_domains(&mut self, domains: impl Fn(RouterId, &TeLink) -> Domains) {
+        for arc in &mut self.arcs {
+            let (from, _) = self.direction.order(arc.head, arc.tail);
+            arc.domains = domains(self.routers[from], arc.link);
+        }
     }
 
     pub fn place_count(&self) -> usize {

@@ -4,19 +4,24 @@
 //! The part of one path that lies in the graph is a *leg*. It runs between a *target*, to which the
 //! path is to be extended, and the *tip* of the branch that it extends. `graph.rs` joins the domain
 //! and its inter-domain links into one graph, `legs.rs` finds single legs, `flow.rs` finds legs that
-//! share no link or node, and `search.rs` settles all that a flow cannot express.
+//! share no link or node, and `search.rs` settles all that a flow cannot express. `paired.rs`
+//! has the same search find legs between given routers, and `bottleneck.rs` says why there are none.
 
+mod bottleneck;
 mod flow;
 mod graph;
 mod legs;
+mod paired;
 mod rules;
 mod search;
 
+pub use bottleneck::Bottleneck;
 use graph::LegGraph;
 pub use graph::{ExtendedPath, InterDomainLink};
 use legs::LegFinder;
+pub use paired::{AskedLeg, DisjointLegs};
 pub use rules::{Bans, DisjointRules};
-use search::{Branch, Search};
+use search::{Branch, Search, Wanted};
 
 use super::budget::Budget;
 use super::pruned::PrunedGraph;
@@ -36,7 +41,7 @@ impl<'a> DisjointExtender<'a> {
         exits: &[InterDomainLink<'a>],
         branches: impl IntoIterator<Item = &'a PathSet<Route>>,
         direction: Direction,
-        rules: DisjointRules,
+        rules: DisjointRules<'a>,
     ) -> Self {
         let graph = LegGraph::new(pruned, exits, direction, rules);
         let branches = branches.into_iter().filter_map(|set| Branch::new(&graph, set)).collect();
@@ -67,14 +72,14 @@ impl<'a> DisjointExtender<'a> {
         &mut self,
         targets: &[RouterId],
         avoid: &[Bans],
-        wants_trade_offs: bool,
+        trade_offs: bool,
         budget: &mut Budget,
     ) -> Vec<Vec<ExtendedPath<'a>>> {
         let Self { graph, branches, legs } = self;
         let places: Option<Vec<_>> = targets.iter().map(|&target| graph.place(target)).collect();
         let Some(targets) = places else { return Vec::new() };
-        let search = Search::new(graph, branches, legs, &targets, avoid, wants_trade_offs, *budget);
-        let (solutions, left) = search.run();
+        let wanted = Wanted { targets: &targets, avoid, paths: None, trade_offs };
+        let (solutions, left) = Search::new(graph, branches, legs, wanted, *budget).run();
         *budget = left;
         solutions
     }

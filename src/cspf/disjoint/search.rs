@@ -39,6 +39,9 @@ type Solution<'r> = Vec<ExtendedPath<'r>>;
 /// The ways to settle one conflict, cheapest first: for each its least rank, and every leg's bans.
 type Split = Vec<(Rank, Vec<Bans>)>;
 
+/// A resource, and two sides whose legs use it.
+type Conflict = (Shared, [usize; 2]);
+
 /// For each target, the metrics of its whole path.
 type Totals = SmallVec<[Metrics; 2]>;
 
@@ -66,16 +69,36 @@ impl<'a> Branch<'a> {
             let own = route.routers().filter(|&router| router != tip).map(Shared::Router);
             let others = set.paths.iter().enumerate().filter(|&(other, _)| other != index);
             let others = others.flat_map(|(_, other)| other.resources());
-            let bans = own.chain(others.filter(|&it| graph.rules.is_exclusive(it)));
+            let bans = own.chain(others.filter(|&it| graph.rules.spans_domains(it)));
             let bans = bans.filter(|ban| match *ban {
                 Shared::Router(router) => graph.place(router).is_some(),
-                Shared::Link(_) | Shared::Srlg(_) => true,
+                Shared::Domain(_) | Shared::Link(_) | Shared::Srlg(_) => true,
             });
             Some(BranchPath { route, tip: graph.place(tip)?, bans: sorted_set(bans.collect()) })
         };
         let paths = set.paths.iter().enumerate().map(path).collect::<Option<_>>()?;
         Some(Self { paths, rank: set.paths.iter().map(|it| rank_of(it.total.rank())).sum() })
     }
+
+    /// The branch of one route without hops for each leg; `None` if one lies outside the graph.
+    pub fn of_tips(graph: &LegGraph, tips: &'a [Route]) -> Option<Self> {
+        let path = |route: &'a Route| {
+            Some(BranchPath { route, tip: graph.place(route.start)?, bans: Bans::new() })
+        };
+        Some(Self { paths: tips.iter().map(path).collect::<Option<_>>()?, rank: 0 })
+    }
+}
+
+/// The legs that a search is to find. Each list is by leg.
+#[derive(Clone, Copy)]
+pub struct Wanted<'s> {
+    pub targets: &'s [Place],
+    pub avoid: &'s [Bans],
+    /// The path that each leg is a part of, if the nth target must join the nth path of a branch.
+    /// With `None` the targets take the paths in any order.
+    pub paths: Option<&'s [u32]>,
+    /// Whether dearer solutions are wanted too, if they leave more room under a bound.
+    pub trade_offs: bool,
 }
 
 /// A branch, and for each target the index of the branch's path that it joins.
@@ -101,6 +124,7 @@ pub struct Search<'s, 'r> {
     flows: Flows<'s>,
     targets: &'s [Place],
     avoid: &'s [Bans],
+    paths: Option<&'s [u32]>,
     wants_trade_offs: bool,
     budget: Budget,
     pairings: Vec<Vec<usize>>,
@@ -118,9 +142,7 @@ impl<'s, 'r> Search<'s, 'r> {
         graph: &'s LegGraph<'r>,
         branches: &'s [Branch<'r>],
         legs: &'s mut LegFinder,
-        targets: &'s [Place],
-        avoid: &'s [Bans],
-        wants_trade_offs: bool,
+        Wanted { targets, avoid, paths, trade_offs: wants_trade_offs }: Wanted<'s>,
         budget: Budget,
     ) -> Self {
         Self {
@@ -130,6 +152,7 @@ impl<'s, 'r> Search<'s, 'r> {
             flows: Flows::new(graph, targets),
             targets,
             avoid,
+            paths,
             wants_trade_offs,
             budget,
             pairings: Vec::new(),
@@ -209,9 +232,8 @@ impl<'s, 'r> Search<'s, 'r> {
     /// Whether paths with these metrics meet the bounds, and no solution so far leaves as much room.
     fn is_worth_keeping(&self, totals: &[Metrics]) -> bool {
         let bounds = self.graph.rules.bounds;
-        let no_tighter = |(&old, &new): (&Metrics, &Metrics)| {
-            bounds.no_tighter(old, new) && (bounds.max_cost.is_none() || old.cost <= new.cost)
-        };
+        let no_tighter =
+            |(&old, &new): (&Metrics, &Metrics)| bounds.no_tighter_as_one_of_several(old, new);
         totals.iter().all(|&total| bounds.admit(total))
             && !self.found.iter().rev().any(|old| old.iter().zip(totals).all(no_tighter))
     }
@@ -219,8 +241,10 @@ impl<'s, 'r> Search<'s, 'r> {
     /// A lower bound on the rank of each candidate that might lead to a solution.
     fn estimates(&mut self) -> Vec<(Rank, Join)> {
         // Where all paths of a branch are the same, as at the root of a tree, one pairing will do.
-        let has_choice =
-            |branch: &Branch| branch.paths.iter().any(|path| path.route != branch.paths[0].route);
+        let is_free = self.paths.is_none();
+        let has_choice = |branch: &Branch| {
+            is_free && branch.paths.iter().any(|path| path.route != branch.paths[0].route)
+        };
         let wanted = if self.branches.iter().any(has_choice) { usize::MAX } else { 1 };
         self.list_pairings(&mut Vec::new(), wanted);
         let mut estimates = Vec::new();
@@ -326,16 +350,33 @@ impl<'s, 'r> Search<'s, 'r> {
             && self.conflicts(legs).is_empty()
     }
 
-    /// What two of `legs` use although only one may.
-    fn conflicts(&self, legs: &[Rc<Leg>]) -> Vec<Shared> {
-        let mut conflicts = Vec::new();
-        for (index, leg) in legs.iter().enumerate().skip(1) {
-            let is_taken = |&it: &Shared| legs[..index].iter().any(|other| holds(&other.uses, it));
-            let exclusive =
-                leg.uses.iter().copied().filter(|&it| self.graph.rules.is_exclusive(it));
-            conflicts.extend(exclusive.filter(is_taken));
+    /// Whether the legs at two sides may not both use `resource`. Two legs of one path share no
+    /// router, but for the one at which they are joined.
+    fn clash(&self, (a, b): (usize, usize), resource: Shared) -> bool {
+        let rules = &self.graph.rules;
+        match resource {
+            _ if self.paths.is_none_or(|paths| paths[a] != paths[b]) => {
+                rules.is_exclusive(resource)
+            }
+            Shared::Router(router) => !rules.common_ends.contains(&router),
+            Shared::Domain(_) | Shared::Link(_) | Shared::Srlg(_) => false,
         }
-        sorted_set(conflicts)
+    }
+
+    /// What two of `legs` use although only one may, each once.
+    fn conflicts(&self, legs: &[Rc<Leg>]) -> Vec<Conflict> {
+        let mut conflicts = Vec::new();
+        for (side, leg) in legs.iter().enumerate().skip(1) {
+            for &resource in &leg.uses {
+                let takes = |&other: &usize| {
+                    holds(&legs[other].uses, resource) && self.clash((other, side), resource)
+                };
+                conflicts.extend((0..side).find(takes).map(|other| (resource, [other, side])));
+            }
+        }
+        conflicts.sort_unstable();
+        conflicts.dedup_by_key(|&mut (resource, _)| resource);
+        conflicts
     }
 
     /// Finds the best leg of each target on its own, under `bans`. Legs without a conflict are a
@@ -360,10 +401,10 @@ impl<'s, 'r> Search<'s, 'r> {
 
     /// Of the splits on the first few `conflicts`, the one whose cheapest way costs most. It raises
     /// the lower bound furthest, and so leaves the least to search.
-    fn dearest_split(&mut self, join: Join, bans: &[Bans], conflicts: &[Shared]) -> Split {
+    fn dearest_split(&mut self, join: Join, bans: &[Bans], conflicts: &[Conflict]) -> Split {
         let mut splits = Vec::new();
-        for &resource in conflicts.iter().take(CONFLICTS_TRIED) {
-            let split = self.split(join, bans, resource);
+        for &conflict in conflicts.iter().take(CONFLICTS_TRIED) {
+            let split = self.split(join, bans, conflict);
             if split.len() <= 1 {
                 return split;
             }
@@ -372,21 +413,32 @@ impl<'s, 'r> Search<'s, 'r> {
         splits.into_iter().max_by_key(|split| (split[0].0, split[1].0)).unwrap_or_default()
     }
 
-    /// For each path that might keep `resource`: the bans that deny it to all the others, and their
+    /// For each leg that might keep the resource: the bans that deny it to its rivals, and their
     /// least rank. They come cheapest first.
-    fn split(&mut self, join: Join, bans: &[Bans], resource: Shared) -> Split {
+    fn split(&mut self, join: Join, bans: &[Bans], (resource, parties): Conflict) -> Split {
+        // At most one of these may have it.
+        let mut rivals = parties.to_vec();
+        for side in self.sides().filter(|side| !parties.contains(side)) {
+            if rivals.iter().all(|&rival| self.clash((rival, side), resource)) {
+                rivals.push(side);
+            }
+        }
+        rivals.sort_unstable();
         let mut split = Vec::new();
-        for owner in self.sides() {
-            let state =
-                |side: usize| (self.targets[side], self.path(join, side).route, &bans[side]);
-            let mirrors_another = (0..owner).any(|other| state(other) == state(owner));
+        for (index, &owner) in rivals.iter().enumerate() {
+            let state = |side: usize| {
+                // Only a leg that is the whole of its path here can change places with another.
+                let kin = self.paths.filter(|it| it.iter().filter(|&&p| p == it[side]).count() > 1);
+                (self.targets[side], self.path(join, side).route, &bans[side], kin.map(|_| side))
+            };
+            let mirrors_another = rivals[..index].iter().any(|&it| state(it) == state(owner));
             if mirrors_another || holds(&bans[owner], resource) {
                 continue;
             }
             let mut stricter = bans.to_vec();
-            for (side, bans) in stricter.iter_mut().enumerate() {
-                if let (Err(place), true) = (bans.binary_search(&resource), side != owner) {
-                    bans.insert(place, resource);
+            for &side in rivals.iter().filter(|&&side| side != owner) {
+                if let Err(place) = stricter[side].binary_search(&resource) {
+                    stricter[side].insert(place, resource);
                 }
             }
             split.extend(self.best_legs(join, &stricter).map(|(rank, _)| (rank, stricter)));
@@ -459,8 +511,9 @@ impl<'s, 'r> Search<'s, 'r> {
         }
         let mut legs: Vec<Rc<Leg>> = Vec::new();
         for (side, mut bans) in bans.into_iter().enumerate() {
-            let taken = legs.iter().flat_map(|leg| leg.uses.iter().copied());
-            bans.extend(taken.filter(|&it| self.graph.rules.is_exclusive(it)));
+            for (other, leg) in legs.iter().enumerate() {
+                bans.extend(leg.uses.iter().filter(|&&it| self.clash((other, side), it)));
+            }
             let rest = Some(self.path(join, side).route.total);
             legs.push(Rc::clone(self.front(join, side, sorted_set(bans), rest).first()?));
         }

@@ -143,8 +143,12 @@ request_keys! {
 
     /// The N cheapest loop-free paths, or `ecmp` for all of the least cost
     K, k: Option<Count> = kinds::COUNT, SEVERAL, "N";
-    /// Two paths, or `k`, that share no link, node or srlg; or node,srlg
+    /// Two paths, or `k`, that share no link, node, srlg or domain; or several, as node,srlg
     Diverse, diverse: Vec<DiversityKind> = kinds::DIVERSITIES, SEVERAL, "KIND";
+    /// With `diverse`: the second path's source, if it is not `from`
+    BackupFrom, backup_from: Vec<String> = kinds::END_POINTS, SEVERAL, "NODE";
+    /// With `diverse`: the second path's destination, if it is not `to`
+    BackupTo, backup_to: Vec<String> = kinds::END_POINTS, SEVERAL, "NODE";
     /// A link of an existing path, in order: find one path `diverse` from it
     DiverseFrom, diverse_from: Vec<String> = kinds::NAMES, SEVERAL, "LINK";
     /// A leaf of a point-to-multipoint tree, in place of `to`

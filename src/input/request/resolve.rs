@@ -7,9 +7,9 @@ use super::{RequestKey, RequestSpec};
 use crate::input::suggest::is_one_slip;
 use crate::input::{Invalid, Names, affinity, invalid, shown, unknown};
 use crate::model::{
-    Bounds, ColorId, Count, Diversity, DomainId, Endpoint, ExistingPath, Filter, Goal, LinkId,
-    LinkRules, Metric, Network, NodeId, Objective, Reoptimize, Request, Sequence, SequenceSearch,
-    SrRequest, Srlg, sorted_set,
+    Bounds, ColorId, Count, Diversity, DomainId, EndPoints, Endpoint, ExistingPath, Filter, Goal,
+    LinkId, LinkRules, Metric, Network, NodeId, Objective, Reoptimize, Request, Sequence,
+    SequenceSearch, SrRequest, Srlg, sorted_set,
 };
 
 impl RequestSpec {
@@ -35,6 +35,7 @@ impl RequestSpec {
         };
         Ok(Request {
             name: self.name.clone(),
+            backup: resolver.backup(goal, &sources, &destinations)?,
             goal,
             sequence: resolver.sequence(&sources, &destinations)?,
             sequence_search: self.sequence,
@@ -57,6 +58,8 @@ impl RequestSpec {
         let resolver = Resolver { spec: self, network, names };
         resolver.endpoints(RequestKey::From, &self.from)?;
         resolver.endpoints(RequestKey::To, &self.to)?;
+        resolver.endpoints(RequestKey::BackupFrom, &self.backup_from)?;
+        resolver.endpoints(RequestKey::BackupTo, &self.backup_to)?;
         resolver.endpoints(RequestKey::Leaves, &self.leaves)?;
         resolver.look_up(RequestKey::Domains, &self.domains, Names::domain)?;
         resolver.via()?;
@@ -80,7 +83,7 @@ impl RequestSpec {
         let count = self.k.unwrap_or(Count::ONE);
         let clash = |a, b| Err(invalid!("`{a}` and `{b}` do not combine; keep one of them"));
         if !self.diverse_from.is_empty() && self.diverse.is_empty() {
-            return Err(invalid!("`diverse_from` needs `diverse`: link, node or srlg"));
+            return Err(invalid!("`diverse_from` needs `diverse`: link, node, srlg or domain"));
         }
         if self.leaves.is_empty() {
             if self.to.is_empty() {
@@ -153,6 +156,33 @@ impl Resolver<'_> {
             nodes.retain(|&node| seen.insert(node));
         }
         Ok(nodes.into_iter().map(|node| self.network.endpoint(node)).collect())
+    }
+
+    /// The second path's end points, if the request names either.
+    fn backup(
+        &self,
+        goal: Goal,
+        sources: &[Endpoint],
+        destinations: &[Endpoint],
+    ) -> Result<Option<EndPoints<Endpoint>>, Invalid> {
+        let end = |key, texts: &[String]| match (&self.endpoints(key, texts)?[..], goal) {
+            ([], _) => Ok(None),
+            ([only], Goal::Diverse(Diversity { paths: 2, .. })) => Ok(Some(only.clone())),
+            ([_], Goal::Diverse(_)) => {
+                Err(invalid!("`{key}` is for the second path of a pair, so leave `k` out"))
+            }
+            ([_], _) if !self.spec.diverse_from.is_empty() => Err(invalid!(
+                "`{key}` and `diverse_from` do not combine; give the new path's ends as `from` and `to`"
+            )),
+            ([_], _) => Err(invalid!("`{key}` needs `diverse`: link, node, srlg or domain")),
+            _ => Err(invalid!("`{key}` takes one node")),
+        };
+        let source = end(RequestKey::BackupFrom, &self.spec.backup_from)?;
+        let destination = end(RequestKey::BackupTo, &self.spec.backup_to)?;
+        Ok((source.is_some() || destination.is_some()).then(|| EndPoints {
+            source: source.unwrap_or_else(|| sources[0].clone()),
+            destination: destination.unwrap_or_else(|| destinations[0].clone()),
+        }))
     }
 
     fn via(&self) -> Result<Vec<Endpoint>, Invalid> {

@@ -4,7 +4,7 @@ use super::Builder;
 use super::keys::{PathKey, TopKey};
 use crate::input::document::{Fields, LineCounter, Misread, Value};
 use crate::input::{InputError, Invalid, RequestKey, RequestSpec, invalid, shown};
-use crate::model::{ArcId, Endpoint, Goal, Lsp, LspId, LspPath, Network, NodeId, counted};
+use crate::model::{ArcId, Endpoint, Goal, Lsp, LspId, LspPath, Network, NodeId, Request, counted};
 
 /// The one key that an entry has beside those of a request.
 pub(in crate::input) const PATHS: &str = "paths";
@@ -153,7 +153,8 @@ impl Builder {
         let network = &self.network;
         let request = spec.resolve(network, &self.names)?;
         let is_among = |ends: &[Endpoint], node: NodeId| ends.iter().any(|end| end.node == node);
-        let joins_ends = |path: &LspPath| {
+        let singles: Vec<_> = request.single_paths().collect();
+        let joins_ends = |(path, request): (&LspPath, &Request)| {
             is_among(&request.sources, path.start)
                 && path.nodes(network).last().is_some_and(|it| is_among(&request.destinations, it))
         };
@@ -165,7 +166,7 @@ impl Builder {
         let mut arcs = lsp.paths.iter().flat_map(|path| &path.arcs);
         if lsp.paths.len() != wanted {
             Err(invalid!("it needs {}, but has {}", counted(wanted, "path"), lsp.paths.len()))
-        } else if !lsp.paths.iter().all(joins_ends) {
+        } else if !lsp.paths.iter().zip(singles.iter().cycle()).all(joins_ends) {
             Err(invalid!("a path does not join its end points"))
         } else if lsp.bidirectional && arcs.any(|arc| network.stated_te(arc.reversed()).is_none()) {
             Err(invalid!("it is bidirectional, but takes a one-way link"))

@@ -13,8 +13,7 @@ use crate::pcep::{Message, NoPath, NoPathFlag, PathRequest, PcRep, PcReq, ReplyB
 
 /// The first router that `message` names without a domain, if it asks for a whole path.
 pub fn unlocated(message: &PcReq) -> Option<RouterId> {
-    let PathRequest { sources, destinations, via, .. } = &*message.request;
-    let mut routers = sources.iter().chain(destinations).chain(via);
+    let mut routers = message.request.routers();
     let wants_path = matches!(message.body, RequestBody::Path(_));
     routers.find(|router| wants_path && router.domains.is_empty()).map(|router| router.id)
 }
@@ -52,12 +51,14 @@ pub fn complete<C>(
     router: RouterId,
     reply: ReplyBody,
 ) -> Option<PcReq> {
-    let PathRequest { sources, destinations, via, .. } = Arc::make_mut(&mut message.request);
+    let PathRequest { sources, destinations, backup, via, .. } =
+        Arc::make_mut(&mut message.request);
     if let ReplyBody::Sequences(found) = &reply {
         let mut domains: Domains = found.iter().map(|sequence| sequence[0]).collect();
         domains.sort_unstable();
         domains.dedup();
-        let named = sources.iter_mut().chain(destinations).chain(via);
+        let backup = backup.iter_mut().flat_map(|it| [&mut it.source, &mut it.destination]);
+        let named = sources.iter_mut().chain(destinations).chain(backup).chain(via);
         named.filter(|it| it.id == router).for_each(|it| it.domains.clone_from(&domains));
         return Some(message);
     }
@@ -68,11 +69,13 @@ pub fn complete<C>(
 /// Replies NO-PATH, with the bit of RFC 5440 section 7.5 that says why `router` was not found.
 pub fn give_up<C>(job: &mut Job<C>, query: &Query, router: RouterId, why: NoPath) {
     job.observe(Observation::Unlocated(router, why));
-    let is_among = |ends: &[Router]| ends.iter().any(|end| end.id == router);
+    let (request, is_it) = (&query.request, |end: &Router| end.id == router);
     let no_path_flag = match why {
         NoPath::Unavailable { .. } => Some(NoPathFlag::PceUnavailable),
-        _ if is_among(&query.request.sources) => Some(NoPathFlag::UnknownSource),
-        _ if is_among(&query.request.destinations) => Some(NoPathFlag::UnknownDestination),
+        _ if request.head_ends().any(is_it) => Some(NoPathFlag::UnknownSource),
+        _ if request.destinations.iter().any(is_it) || is_it(request.ends(1).destination) => {
+            Some(NoPathFlag::UnknownDestination)
+        }
         _ => None,
     };
     let reply = PcRep { no_path_flag, ..query.reply(ReplyBody::NoPath(why), None) };

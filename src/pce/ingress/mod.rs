@@ -7,6 +7,7 @@ pub mod best_answer;
 pub mod locate;
 pub mod reentry;
 pub mod sequence_search;
+pub mod shared_srlgs;
 pub mod sid_depth;
 
 use std::sync::Arc;
@@ -46,6 +47,13 @@ fn run_along(pce: &mut Pce, query: Query, sequence: Sequence) {
     if !sid_depth::is_further_run(pce, &query) {
         pce.job.observe(Observation::Trying(sequence.clone()));
     }
+    match query.request.is_srlg_diverse() {
+        true => shared_srlgs::start(pce, query, sequence),
+        false => run_once(pce, query, sequence),
+    }
+}
+
+fn run_once(pce: &mut Pce, query: Query, sequence: Sequence) {
     let position = Position { sequence, index: 0 };
     match query.request.procedure {
         Procedure::PerDomain => per_domain::start(pce, query, position),

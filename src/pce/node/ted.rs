@@ -9,7 +9,7 @@ use super::label_stack::SidTable;
 use crate::cspf::{Graph, PrunedGraph, TeGraph};
 use crate::model::{
     Bandwidth, Constraints, Direction, DomainId, Domains, Interface, Rejection, Route, RouteHop,
-    Router, RouterId, Srlg, TeLink, UnfitFor,
+    Router, RouterId, TeLink, UnfitFor,
 };
 use crate::pcep::PathRequest;
 
@@ -207,13 +207,6 @@ impl Ted {
         let [first, .., last] = *sequence else { return false };
         first == self.domain && is_cut_off(&request.sources, Direction::Forward)
             || last == self.domain && is_cut_off(&request.destinations, Direction::Backward)
-    }
-
-    /// The SRLGs of its own links and of its exits into the domain `next`, with repeats.
-    pub fn srlgs(&self, next: Option<DomainId>) -> impl Iterator<Item = Srlg> + '_ {
-        let exits_to = |next| self.boundary.iter().flat_map(move |node| node.exits_to(next));
-        let exits = next.into_iter().flat_map(exits_to);
-        self.te_graph.graph().srlgs().chain(exits.flat_map(|exit| exit.link.te.srlgs()).copied())
     }
 
     /// Changes what is unreserved on the link from `router` to the interface `remote`.

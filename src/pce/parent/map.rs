@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::model::{Bandwidth, DomainId, Domains, Interface, RouterId};
+use crate::model::{Bandwidth, DomainId, Domains, Interface, Route, RouterId};
 use crate::pce::{BoundaryNode, Exit};
 use crate::pcep::PathRequest;
 
@@ -53,6 +53,12 @@ impl DomainMap {
 
     pub fn boundary_node(&self, router: RouterId) -> Option<&BoundaryNode> {
         self.boundary_index(router).map(|index| &self.boundary[index])
+    }
+
+    /// The inter-domain link that is the first hop of `route`.
+    pub fn exit_along(&self, route: &Route) -> Option<&Exit> {
+        let remote = route.interfaces().next()?;
+        self.boundary_node(route.start)?.exits.iter().find(|exit| exit.link.remote == remote)
     }
 
     /// Unlike a child, the parent knows both directions of every inter-domain link.

@@ -8,13 +8,14 @@ use rustc_hash::FxHashSet;
 
 use super::vspt::{DomainOnPath, shared_routers};
 use crate::cspf::{
-    Bans, Budget, DisjointExtender, DisjointRules, ExtendedPath, InterDomainLink, with_alternatives,
+    Bans, Budget, DisjointExtender, DisjointRules, ExtendedPath, InterDomainLink, PrunedGraph,
+    with_alternatives,
 };
 use crate::model::{
-    Direction, Diversity, Interface, PathSet, Route, RouterId, Shared, Srlg, sorted_set,
+    Direction, Diversity, EndPoints, Interface, PathSet, Route, RouterId, Shared, sorted_set,
 };
 use crate::pce::Pce;
-use crate::pcep::PathRequest;
+use crate::pcep::{PathRequest, SharedSrlgs};
 
 /// Which path of a set is to do without a resource; `None` stands for all of them.
 type Side = Option<usize>;
@@ -28,8 +29,6 @@ pub struct DisjointStep<'a> {
     pub crossings: &'a [Route],
     /// The routers to which the paths are to be extended.
     pub targets: &'a [RouterId],
-    /// The SRLGs that a domain still to be crossed may hold, in ascending order.
-    pub contested_srlgs: &'a [Srlg],
 }
 
 /// One path of an extended set.
@@ -43,9 +42,28 @@ struct Part<'a> {
     shared: Vec<Shared>,
 }
 
-pub fn disjoint_rules(request: &PathRequest, diversity: Diversity) -> DisjointRules {
-    let end_points = [request.sources[0].id, request.destinations[0].id];
-    DisjointRules { diversity, end_points, bounds: request.bounds }
+pub fn disjoint_rules(request: &PathRequest, diversity: Diversity) -> DisjointRules<'_> {
+    let [first, second] = [0, 1].map(|path| request.ends(path).map(|end| end.id));
+    let common_ends = first.both().into_iter().filter(|end| second.both().contains(end));
+    let SharedSrlgs { contested, heeds_all } = &request.shared_srlgs;
+    DisjointRules {
+        diversity,
+        common_ends: common_ends.copied().collect(),
+        spanning_srlgs: (!heeds_all).then_some(contested),
+        bounds: request.bounds,
+    }
+}
+
+/// An overloaded router may start its own path, but no other may pass it. These are the ones that a
+/// way must avoid, if it starts its own path at `own.source` and need not pass `own.destination`.
+pub fn overloaded_heads<'a>(
+    pruned: &'a PrunedGraph,
+    request: &'a PathRequest,
+    own: EndPoints<RouterId>,
+) -> impl Iterator<Item = Shared> + 'a {
+    let others =
+        request.head_ends().map(|head| head.id).filter(move |it| !own.both().contains(&it));
+    others.filter(|&head| pruned.is_overloaded(head)).map(Shared::Router)
 }
 
 impl DisjointStep<'_> {
@@ -53,7 +71,8 @@ impl DisjointStep<'_> {
         let DomainOnPath { ted, request, direction, .. } = *domain;
         let (rules, pruned) = (disjoint_rules(request, self.diversity), ted.pruned(request));
         let (exits, branches) = (self.exits(domain), self.reachable(domain));
-        let mut extender = DisjointExtender::new(&pruned, &exits, branches, direction, rules);
+        let mut extender =
+            DisjointExtender::new(&pruned, &exits, branches, direction, rules.clone());
         let reaches_source = direction == Direction::Backward && domain.previous().is_none();
 
         let solve = |targets: &Vec<_>, avoid: &[(Side, Shared)], budget: &mut Budget| {
@@ -117,9 +136,9 @@ impl DisjointStep<'_> {
         shared.extend(exit.filter(|_| touches_abr).map(Shared::Link));
         let has_abrs = shared_routers(&shared).next().is_some();
         shared.retain(|shared| match shared {
-            Shared::Router(_) => true,
+            Shared::Domain(_) | Shared::Router(_) => true,
             Shared::Link(_) => has_abrs,
-            Shared::Srlg(srlg) => self.contested_srlgs.binary_search(srlg).is_ok(),
+            Shared::Srlg(_) => self.diversity.srlgs,
         });
         Part { branch, inner, crossing, exit, shared: sorted_set(shared) }
     }
@@ -138,13 +157,13 @@ impl Part<'_> {
 /// Every way to give each path one of the targets, leaving aside the order of the paths.
 struct TargetLists<'a> {
     targets: &'a [RouterId],
-    rules: &'a DisjointRules,
+    rules: &'a DisjointRules<'a>,
     /// Ascending indexes into `targets`; empty before the first list.
     chosen: Vec<usize>,
 }
 
 impl<'a> TargetLists<'a> {
-    fn new(targets: &'a [RouterId], rules: &'a DisjointRules) -> Self {
+    fn new(targets: &'a [RouterId], rules: &'a DisjointRules<'a>) -> Self {
         Self { targets, rules, chosen: Vec::new() }
     }
 
@@ -188,7 +207,13 @@ fn contested(domain: &DomainOnPath, parts: &[Part], rules: &DisjointRules) -> Ve
     let mut contested = Vec::new();
     for (side, part) in parts.iter().enumerate() {
         let (target, _) = domain.direction.order(part.crossing.end(), part.inner.start);
-        for &shared in part.shared.iter().filter(|&&it| it != Shared::Router(target)) {
+        let is_contested = |&shared: &Shared| match shared {
+            Shared::Srlg(srlg) => {
+                domain.request.shared_srlgs.contested.binary_search(&srlg).is_ok()
+            }
+            other => other != Shared::Router(target),
+        };
+        for shared in part.shared.iter().copied().filter(is_contested) {
             // A path may use an SRLG twice, and may pass a router that the others pass.
             let concerns_all = rules.is_exclusive(shared) && !matches!(shared, Shared::Srlg(_));
             contested.push(((!concerns_all).then_some(side), shared));

@@ -188,7 +188,7 @@ impl<'a> DomainOnPath<'a> {
     pub fn shared(&self, local: &Route, branch: &Route, only_best_matters: bool) -> Vec<Shared> {
         let still_matters = |shared: &Shared| match *shared {
             Shared::Router(router) => self.lies_ahead(router),
-            Shared::Srlg(_) | Shared::Link(_) => true,
+            Shared::Domain(_) | Shared::Srlg(_) | Shared::Link(_) => true,
         };
         let mut shared: Vec<_> = branch.shared.iter().copied().filter(still_matters).collect();
         let routers = local.routers().filter(|_| self.ted.has_abrs || self.avoids_loops());
@@ -340,6 +340,6 @@ impl Search<'_> {
 pub fn shared_routers(shared: &[Shared]) -> impl Iterator<Item = RouterId> + '_ {
     shared.iter().filter_map(|shared| match *shared {
         Shared::Router(router) => Some(router),
-        Shared::Srlg(_) | Shared::Link(_) => None,
+        Shared::Domain(_) | Shared::Srlg(_) | Shared::Link(_) => None,
     })
 }

@@ -13,7 +13,7 @@ use crate::model::{
 };
 use crate::pcep::wire::numbers::{class, metric, objective, option};
 use crate::pcep::wire::{Body, DomainLabel, Element, Object, OwnList, OwnNumber, Subobject, Tlv};
-use crate::pcep::{Options, PathRequest, Reentry, RpFlag, RpFlags, StructureRequest};
+use crate::pcep::{Options, PathRequest, Reentry, RpFlag, RpFlags, SharedSrlgs, StructureRequest};
 
 /// The lowest set-up and holding priority: simulated LSPs pre-empt nothing.
 const PRIORITY: u8 = 7;
@@ -43,7 +43,7 @@ impl Codec<'_> {
     ) {
         self.write_end_point_tlvs(&mut out.tlvs, request);
         self.write_options(&mut out.tlvs, request, particulars.options);
-        out.push_srlgs(OwnNumber::SharedSrlg, &request.shared_srlgs);
+        out.push_srlgs(OwnNumber::SharedSrlg, &request.shared_srlgs.contested);
         let constraints = &request.constraints;
         write_end_points(out, request, particulars.start);
         write_link_attributes(out, constraints);
@@ -107,12 +107,16 @@ impl Codec<'_> {
             procedure: read_procedure(flags, tlvs, option_bits),
             sources,
             destinations: listed,
+            backup: None,
             via,
             goal: read_goal(flags, tlvs, items, diversity)?,
             metric,
             constraints: self.read_constraints(flags, items)?,
             bounds: read_bounds(items, metric),
-            shared_srlgs: tlvs.srlgs(OwnNumber::SharedSrlg)?,
+            shared_srlgs: SharedSrlgs {
+                contested: tlvs.srlgs(OwnNumber::SharedSrlg)?,
+                heeds_all: option_bits & option::ALL_SRLGS != 0,
+            },
             structure: set_structure.or(items.iter().find_map(|it| read_structure(it.object))),
             supply_structure: flags.has(RpFlag::SupplyDs),
             accepts_loose_hops: flags.has(RpFlag::Loose),
@@ -158,6 +162,7 @@ impl Codec<'_> {
             (option::EXPAND_DOMAIN, options.expand_domain),
             (option::LINKS_AS_CROS, options.reverse_links == ReverseLinks::Ivspt),
             (option::PER_DOMAIN, request.procedure == Procedure::PerDomain),
+            (option::ALL_SRLGS, request.shared_srlgs.heeds_all),
             (option::MADE_UP_LABELS, request.sr.is_some_and(|sr| sr.accepts_made_up)),
         ]);
         let count = match request.goal.count() {

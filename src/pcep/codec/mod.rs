@@ -11,6 +11,7 @@ mod reply;
 mod request;
 mod route;
 mod session;
+mod ways;
 
 pub use route::metric_types;
 

@@ -4,7 +4,7 @@ use super::group::Tlvs;
 use super::{Codec, Read, Unusable};
 use crate::model::{
     DomainId, DomainNumber, Interface, InterfaceName, Router, RouterId, SegmentId, Sequence,
-    Speaker,
+    Shared, Speaker, Srlg,
 };
 use crate::pcep::wire::numbers::inexact;
 use crate::pcep::wire::{DomainLabel, Element, OwnNumber, Subobject, Tlv};
@@ -36,6 +36,28 @@ pub fn read_interface(subobject: &Subobject) -> Read<Interface> {
         _ => InterfaceName::Address(read_router(subobject)?.address()),
     };
     Ok(name.into())
+}
+
+/// As the subobjects of an XRO (RFC 5521 section 2.1.1). Only the parent counts domains, and it tells
+/// no child of them.
+pub fn shared(resources: &[Shared]) -> Vec<Subobject> {
+    let element = |shared: &Shared| match *shared {
+        Shared::Router(router) => Some(Element::host(router.address(), Element::NODE)),
+        Shared::Srlg(srlg) => Some(Element::Srlg(srlg.0)),
+        Shared::Link(link) => Some(interface(link)),
+        Shared::Domain(_) => None,
+    };
+    resources.iter().filter_map(element).map(Element::strict).collect()
+}
+
+pub fn read_shared(subobject: &Subobject) -> Read<Shared> {
+    match subobject.element {
+        Element::Srlg(srlg) => Ok(Shared::Srlg(Srlg(srlg))),
+        Element::Prefix { attribute: Element::NODE, .. } => {
+            read_router(subobject).map(Shared::Router)
+        }
+        _ => read_interface(subobject).map(Shared::Link),
+    }
 }
 
 /// The subobjects of RFC 7897 section 3.4, with the older AS subobject wherever it will do.

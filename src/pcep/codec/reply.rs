@@ -6,7 +6,7 @@ use super::constraints::{Particulars, read_structure, write_structure};
 use super::group::{Group, GroupWriter, Item, MetricUse, Tlvs};
 use super::request::{read_svec, write_svec};
 use super::route::{lists_of, read_metrics, read_objective, split_at_routes, write_metrics};
-use super::{Codec, Read, Unusable, bits_if, names};
+use super::{Codec, Read, Unusable, bits_if, names, ways};
 use crate::model::{Choice, Direction, Diversity, Metric, PathList, PathSet, Route, Sequence};
 use crate::pcep::wire::numbers::{self, cause, class, option};
 use crate::pcep::wire::{Body, Element, Object, OwnList, OwnNumber, Subobject, Tlv};
@@ -168,10 +168,7 @@ impl Codec<'_> {
         match &reply.body {
             ReplyBody::Paths(_) | ReplyBody::Vspg(_) | ReplyBody::NoPath(_) => {}
             ReplyBody::Sequences(sequences) => self.write_sequences(out, sequences),
-            ReplyBody::SharedSrlgs(srlgs) => {
-                out.tlvs.push(Tlv::Number(OwnNumber::Options, option::SHARED_SRLGS.into()));
-                out.push_srlgs(OwnNumber::SharedSrlg, srlgs);
-            }
+            ReplyBody::Bottleneck(it) => ways::write_bottleneck(&mut out.tlvs, it),
             ReplyBody::PathList(domain, list) => {
                 out.tlvs.push(Tlv::List(OwnList::Scope, self.write_domains(&[*domain])));
                 list.routes().for_each(|route| self.write_route(out, class::ERO, route, metric));
@@ -190,8 +187,8 @@ impl Codec<'_> {
         let Response { head, paths, cros } = &responses[0];
         let metric = reply.metric.unwrap_or(Metric::Te);
         let why = reply.body.no_path().unwrap_or(NoPath::Unsatisfied);
-        if tlvs.small_number(OwnNumber::Options)?.is_some_and(|it| it & option::SHARED_SRLGS != 0) {
-            return Ok(ReplyBody::SharedSrlgs(tlvs.srlgs(OwnNumber::SharedSrlg)?));
+        if let Some(bottleneck) = ways::read_bottleneck(tlvs)? {
+            return Ok(ReplyBody::Bottleneck(Box::new(bottleneck)));
         }
         if reply.drpc.is_none() {
             let eros = paths.iter().flat_map(|part| lists_of(&part[..1], class::ERO));

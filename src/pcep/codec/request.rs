@@ -5,8 +5,8 @@ use std::sync::Arc;
 use super::constraints::{Particulars, read_end_points, read_structure, write_structure};
 use super::group::{Group, GroupWriter, Item, Tlvs};
 use super::route::{lists_of, split_at_routes};
-use super::{Codec, Read, Unusable, bits_if, names};
-use crate::model::{Diversity, DomainId, Procedure, SegmentId, Sequence};
+use super::{Codec, Read, Unusable, bits_if, names, ways};
+use crate::model::{Diversity, DomainId, EndPoints, Procedure, SegmentId, Sequence};
 use crate::pcep::wire::numbers::{class, hpce, objective, option, svec};
 use crate::pcep::wire::{Body, Element, Object, OwnList, OwnNumber, Tlv};
 use crate::pcep::{Message, PathRequest, PcReq, Position, RequestBody, RequestId, RpFlag};
@@ -17,7 +17,6 @@ enum Question {
     /// The S bit (RFC 8685 section 3.3.1).
     Sequence,
     StartDestination,
-    SharedSrlgs,
     Ways {
         count: u32,
     },
@@ -32,7 +31,6 @@ impl Question {
         let marked = [
             tlvs.0.iter().any(has_s_bit).then_some(Self::Sequence),
             (options & option::START_DESTINATION != 0).then_some(Self::StartDestination),
-            (options & option::SHARED_SRLGS != 0).then_some(Self::SharedSrlgs),
             tlvs.small_number(OwnNumber::WayCount)?.map(|count| Self::Ways { count }),
             tlvs.small_number(OwnNumber::LooseHop)?.map(Self::LooseSegment),
         ];
@@ -48,13 +46,19 @@ impl Codec<'_> {
             objects.push(Body::ObjectiveFunction(objective::LEAST_TOTAL_COST).required());
             objects.extend(request.structure.map(write_structure));
         }
-        for id in message.id.and_following(request.id_count()) {
-            objects.extend(self.write_one_request(message).finish(flags, id));
+        let second = request.second_request();
+        for (path, id) in message.id.and_following(request.id_count()).enumerate() {
+            let own = second.as_ref().filter(|_| path == 1).unwrap_or(request);
+            objects.extend(self.write_one_request(message, own).finish(flags, id));
         }
         objects
     }
 
-    fn write_one_request(&self, PcReq { job, request, body, .. }: &PcReq) -> GroupWriter {
+    fn write_one_request(
+        &self,
+        PcReq { job, body, .. }: &PcReq,
+        request: &PathRequest,
+    ) -> GroupWriter {
         let mut out = GroupWriter::default();
         if let RequestBody::Sequence { .. } = body {
             out.tlvs.push(Tlv::HpceFlag(hpce::SEQUENCE_ONLY));
@@ -69,7 +73,6 @@ impl Codec<'_> {
             sequences: sequences_of(body),
             options: match body {
                 RequestBody::StartDestination { .. } => option::START_DESTINATION,
-                RequestBody::SharedSrlgs { .. } => option::SHARED_SRLGS,
                 _ => 0,
             },
         };
@@ -82,12 +85,9 @@ impl Codec<'_> {
                 out.tlvs.extend((*nth > 0).then(|| number(OwnNumber::Reference, *nth)))
             }
             RequestBody::LooseSegment(hop) => out.tlvs.push(number(OwnNumber::LooseHop, *hop)),
-            RequestBody::Vspt { position, upstream_srlgs, .. }
-            | RequestBody::SharedSrlgs { position, upstream_srlgs } => {
+            RequestBody::Vspt { position, .. } | RequestBody::Drpc { position, .. } => {
                 out.tlvs.extend(self.write_position(position));
-                out.push_srlgs(OwnNumber::UpstreamSrlg, upstream_srlgs);
             }
-            RequestBody::Drpc { position, .. } => out.tlvs.extend(self.write_position(position)),
             RequestBody::Onward { position, passed, .. } => {
                 out.tlvs.extend(self.write_position(position));
                 let passed: Vec<_> = passed.iter().map(|&it| names::router(it).strict()).collect();
@@ -96,13 +96,9 @@ impl Codec<'_> {
             RequestBody::PathList(domain) | RequestBody::Subtrees { domain, .. } => {
                 out.tlvs.push(Tlv::List(OwnList::Scope, self.write_domains(&[*domain])));
             }
-            RequestBody::Ways { domain, stops, count } => {
-                let stops = stops.iter().map(|&it| names::router(it).strict()).collect();
-                out.tlvs.push(Tlv::List(OwnList::Scope, self.write_domains(&[*domain])));
-                out.tlvs.extend([
-                    Tlv::List(OwnList::Passed, stops),
-                    number(OwnNumber::WayCount, *count),
-                ]);
+            RequestBody::Ways(asked) => {
+                out.tlvs.push(Tlv::List(OwnList::Scope, self.write_domains(&[asked.domain])));
+                ways::write_question(&mut out.tlvs, asked);
             }
             RequestBody::Search(search) => self.write_search(&mut out, search, request.metric),
         }
@@ -127,8 +123,18 @@ impl Codec<'_> {
         }
         let set_structure = svec_list.iter().find_map(read_structure);
         let (own, listed_nodes) = split_at_routes(&items);
-        let request =
-            self.read_path_request((flags, group.tlvs), own, (diversity, set_structure))?;
+        let set = (diversity, set_structure);
+        let mut request = self.read_path_request((flags, group.tlvs), own, set)?;
+        for other in &groups[1..] {
+            let mut other = self.read_path_request((flags, other.tlvs), &other.items()?, set)?;
+            let (source, destination) = (other.sources.remove(0), other.destinations.remove(0));
+            request.set_backup(EndPoints { source, destination });
+            if request.backup.is_some() && groups.len() > 2 {
+                return Err(Unusable::Unsupported(
+                    "a set of over two requests with other end points",
+                ));
+            }
+        }
         let listed_nodes: Vec<_> = listed_nodes.collect();
         let body = if listed_nodes.is_empty() {
             self.read_body(group, own, &request)?
@@ -139,9 +145,12 @@ impl Codec<'_> {
         Ok(Message::Request(Box::new(PcReq { id, job, request: Arc::new(request), body })))
     }
 
-    /// An LSP object only says whose path it is.
+    /// An LSP object only says whose path it is, and the end points are compared apart.
     fn ask_the_same(&self, one: &Group, other: &Group) -> bool {
-        let matters = |object: &&Object| !matches!(object.body, Body::Lsp { .. });
+        let matters = |object: &&Object| {
+            !matches!(object.body, Body::Lsp { .. })
+                && object.body.class_and_type().0 != class::END_POINTS
+        };
         self.read_flags(one.flags) == self.read_flags(other.flags)
             && one.objects.iter().filter(matters).eq(other.objects.iter().filter(matters))
     }
@@ -158,7 +167,6 @@ impl Codec<'_> {
         let passed = || -> Read<Vec<_>> {
             tlvs.lists(OwnList::Passed).flatten().map(names::read_router).collect()
         };
-        let upstream_srlgs = tlvs.srlgs(OwnNumber::UpstreamSrlg)?;
         Ok(match Question::read(tlvs)? {
             Some(Question::Sequence) => RequestBody::Sequence {
                 nth: tlvs.small_number(OwnNumber::Reference)?.unwrap_or(0),
@@ -168,14 +176,11 @@ impl Codec<'_> {
                 attempt: attempt.ok_or(malformed)?,
                 sequence: sequences.into_iter().next().ok_or(malformed)?,
             },
-            Some(Question::SharedSrlgs) => {
-                RequestBody::SharedSrlgs { position: position.ok_or(malformed)?, upstream_srlgs }
-            }
-            Some(Question::Ways { count }) => RequestBody::Ways {
-                domain: scope.ok_or(malformed)?,
-                stops: Some(passed()?).filter(|stops| stops.len() >= 2).ok_or(malformed)?,
-                count: Some(count).filter(|&count| count > 0).ok_or(malformed)?,
-            },
+            Some(Question::Ways { count }) => RequestBody::Ways(Box::new(ways::read_question(
+                tlvs,
+                scope.ok_or(malformed)?,
+                count,
+            )?)),
             Some(Question::LooseSegment(hop)) => RequestBody::LooseSegment(hop),
             // The procedure's usual request: about one domain, or for one position in a sequence.
             None => match (scope, position, attempt) {
@@ -191,7 +196,7 @@ impl Codec<'_> {
                 }
                 (None, Some(position), None) => {
                     let ivspt = self.read_flags(group.flags).has(RpFlag::Ivspt);
-                    RequestBody::Vspt { position, upstream_srlgs, ivspt }
+                    RequestBody::Vspt { position, ivspt }
                 }
             },
         })
@@ -251,28 +256,35 @@ fn sequences_of(body: &RequestBody) -> &[Sequence] {
         RequestBody::StartDestination { sequence, .. } => std::slice::from_ref(sequence),
         RequestBody::Vspt { position, .. }
         | RequestBody::Drpc { position, .. }
-        | RequestBody::SharedSrlgs { position, .. }
         | RequestBody::Onward { position, .. } => std::slice::from_ref(&position.sequence),
         RequestBody::Subtrees { branches, .. } => branches,
         RequestBody::Sequence { .. }
         | RequestBody::Search(_)
         | RequestBody::PathList(_)
-        | RequestBody::Ways { .. }
+        | RequestBody::Ways(_)
         | RequestBody::LooseSegment(_) => &[],
     }
 }
 
 /// The SVEC object that ties the request `first` to those after it (RFC 5440 section 7.13).
 pub fn write_svec(diversity: Diversity, first: RequestId) -> Body {
-    let flags =
-        svec::LINK | bits_if([(svec::NODE, diversity.nodes), (svec::SRLG, diversity.srlgs)]);
-    Body::Svec { flags, ids: first.and_following(diversity.paths).map(|id| id.0).collect() }
+    let ids = first.and_following(diversity.paths).map(|id| id.0).collect();
+    Body::Svec { flags: svec_flags(diversity), ids }
+}
+
+pub fn svec_flags(Diversity { paths: _, nodes, srlgs, domains }: Diversity) -> u32 {
+    svec::LINK | bits_if([(svec::NODE, nodes), (svec::SRLG, srlgs), (svec::DOMAIN, domains)])
+}
+
+pub fn read_svec_flags(flags: u32, paths: u32) -> Diversity {
+    let has = |bit| flags & bit != 0;
+    Diversity { paths, nodes: has(svec::NODE), srlgs: has(svec::SRLG), domains: has(svec::DOMAIN) }
 }
 
 /// What the paths of synchronized `groups` may not share; `None` for a single group.
 pub fn read_svec(svec_list: &[Object], groups: &[Group]) -> Read<Option<Diversity>> {
     let flags = svec_list.iter().find_map(|object| match object.body {
-        Body::Svec { flags, .. } => Some((flags & svec::NODE != 0, flags & svec::SRLG != 0)),
+        Body::Svec { flags, .. } => Some(flags),
         _ => None,
     });
     let paths = groups.len() as u32;
@@ -280,7 +292,7 @@ pub fn read_svec(svec_list: &[Object], groups: &[Group]) -> Read<Option<Diversit
         && groups[0].id.and_following(paths).eq(groups.iter().map(|group| group.id));
     match flags {
         None if paths == 1 => Ok(None),
-        Some((nodes, srlgs)) if is_set => Ok(Some(Diversity { paths, nodes, srlgs })),
+        Some(flags) if is_set => Ok(Some(read_svec_flags(flags, paths))),
         _ => Err(Unusable::Unsupported("this set of requests")),
     }
 }

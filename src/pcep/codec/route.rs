@@ -10,9 +10,7 @@ use rustc_hash::FxHashMap;
 
 use super::group::{GroupWriter, Item, MetricUse, small};
 use super::{Codec, Read, Unusable, names};
-use crate::model::{
-    Metric, Metrics, Micros, PathSet, Route, RouteHop, Shared, Sid, Speaker, Srlg, Way,
-};
+use crate::model::{Metric, Metrics, Micros, PathSet, Route, RouteHop, Sid, Speaker, Way};
 use crate::pcep::RouteForm;
 use crate::pcep::wire::numbers::{class, metric};
 use crate::pcep::wire::{Body, Element, HopDetail, SidField, SrHop, Subobject, Tlv};
@@ -120,13 +118,8 @@ impl Codec<'_> {
         if let Some(hops) = included {
             out.push(Body::Route { class: class::IRO, hops }.optional());
         }
-        let shared = route.shared.iter().map(|shared| match *shared {
-            Shared::Router(router) => Element::host(router.address(), Element::NODE).strict(),
-            Shared::Srlg(srlg) => Element::Srlg(srlg.0).strict(),
-            Shared::Link(link) => names::interface(link).strict(),
-        });
         if !route.shared.is_empty() {
-            out.push(Body::Xro { flags: 0, excluded: shared.collect() }.optional());
+            out.push(Body::Xro { flags: 0, excluded: names::shared(&route.shared) }.optional());
         }
         if !details.is_empty() {
             out.push(Body::Hops.optional().with_tlvs(details));
@@ -203,13 +196,7 @@ impl Codec<'_> {
         if hops.last().is_some_and(|last| last.router.is_none()) {
             return Err(MALFORMED);
         }
-        let shared = lists_of(part, class::XRO).into_iter().flatten().map(|it| match it.element {
-            Element::Srlg(srlg) => Ok(Shared::Srlg(Srlg(srlg))),
-            Element::Prefix { attribute: Element::NODE, .. } => {
-                names::read_router(it).map(Shared::Router)
-            }
-            _ => names::read_interface(it).map(Shared::Link),
-        });
+        let shared = lists_of(part, class::XRO).into_iter().flatten().map(names::read_shared);
         Ok(Route {
             start: names::read_router(start)?,
             hops,

@@ -138,7 +138,7 @@ macro_rules! flags {
 
 flags! {
     /// What the requests of an SVEC object may not share.
-    svec { LINK = 1 "link", NODE = 2 "node", SRLG = 4 "srlg" }
+    svec { LINK = 1 "link", NODE = 2 "node", SRLG = 4 "srlg", DOMAIN = 0x20 "domain" }
 }
 flags! {
     /// The NO-PATH object itself.
@@ -212,7 +212,7 @@ flags! {
         BEST_SEQUENCE = 0x2000 "best-sequence",
         AVOID_LOOPS = 0x4000 "avoid-loops",
         ALLOW_LOOPS = 0x8000 "allow-loops",
-        SHARED_SRLGS = 0x100000 "shared-srlgs",
+        ALL_SRLGS = 0x10000 "all-srlgs",
         BIDIRECTIONAL = 0x200000 "bidirectional",
     }
 }

@@ -273,7 +273,7 @@ fn fragments_keep_each_route_with_its_metrics() {
 #[test]
 fn an_object_too_long_for_any_message_goes_on_in_the_next_fragment() {
     let leaves: Vec<IpAddr> = (0..20_000).map(|it| Ipv4Addr::from_bits(it).into()).collect();
-    let tlvs: Vec<_> = (0..10_000).map(|it| Tlv::Number(OwnNumber::UpstreamSrlg, it)).collect();
+    let tlvs: Vec<_> = (0..10_000).map(|it| Tlv::Number(OwnNumber::SharedSrlg, it)).collect();
     let (fragments, rps) = fragments_of(vec![
         rp_of(1).with_tlvs(tlvs.clone()),
         Body::Leaves { leaf_type: 1, source: ip(1).into(), leaves: leaves.clone() }.required(),

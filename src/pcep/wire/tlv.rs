@@ -136,6 +136,9 @@ own_tlvs! {
         WayCount = 1 "WAY-COUNT",
         LooseHop = 2 "LOOSE-HOP",
         PreviousEntry = 3 "PREVIOUS-ENTRY",
+        OfPath = 4 "OF-PATH",
+        Diversity = 5 "DIVERSITY",
+        Capacity = 6 "CAPACITY",
         Procedure = 65505 "PROCEDURE",
         SharedSrlg = 65507 "SHARED-SRLG",
         DepthNeeded = 65509 "DEPTH-NEEDED",
@@ -144,7 +147,6 @@ own_tlvs! {
         MaxSequences = 65512 "MAX-SEQUENCES",
         WorkLimit = 65513 "WORK-LIMIT",
         Position = 65514 "POSITION",
-        UpstreamSrlg = 65515 "UPSTREAM-SRLG",
         Cause = 65516 "CAUSE",
         ExcludeAny = 65517 "EXCLUDE-ANY",
         IncludeAny = 65518 "INCLUDE-ANY",
@@ -159,6 +161,7 @@ own_tlvs! {
 own_tlvs! {
     /// The same for nodes, domains and PCEs.
     OwnList {
+        Avoid = 7 "AVOID",
         Source = 65524 "SOURCE",
         Destination = 65525 "DESTINATION",
         Via = 65526 "VIA",
@@ -203,7 +206,7 @@ impl Tlv {
             Self::Job { .. } => tlv::EXTENDED,
             Self::Attempt { .. } => tlv::ATTEMPT,
             Self::Hop(_) => tlv::HOP,
-            Self::Number(..) if self.subtype().is_some() => tlv::EXTENDED,
+            Self::Number(..) | Self::List(..) if self.subtype().is_some() => tlv::EXTENDED,
             Self::Number(own, _) => *own as u16,
             Self::List(own, _) => *own as u16,
             Self::Unknown { kind, .. } => *kind,
@@ -214,6 +217,7 @@ impl Tlv {
         match *self {
             Self::Job { .. } => Some(tlv::JOB_SUBTYPE),
             Self::Number(own, _) => Some(own as u16).filter(|&code| code < tlv::EXPERIMENTAL),
+            Self::List(own, _) => Some(own as u16).filter(|&code| code < tlv::EXPERIMENTAL),
             _ => None,
         }
     }
@@ -295,7 +299,9 @@ impl Tlv {
             }
             _ => match (OwnNumber::from_kind(kind), OwnList::from_kind(kind)) {
                 (Some(own), _) if kind >= tlv::EXPERIMENTAL => Self::read_number(own, &mut value)?,
-                (_, Some(own)) => Self::List(own, value.all(Subobject::read)?),
+                (_, Some(own)) if kind >= tlv::EXPERIMENTAL => {
+                    Self::List(own, value.all(Subobject::read)?)
+                }
                 _ => Self::Unknown { kind, bytes: value.rest() },
             },
         };
@@ -314,6 +320,9 @@ impl Tlv {
             },
             _ if let Some(own) = subtype.and_then(OwnNumber::from_kind) => {
                 Self::read_number(own, value)?
+            }
+            _ if let Some(own) = subtype.and_then(OwnList::from_kind) => {
+                Self::List(own, value.all(Subobject::read)?)
             }
             _ => {
                 value.rest();

@@ -13,7 +13,7 @@ pub fn write(report: &Report, rows: Rows, page: &mut Page) {
     let network = report.network;
     let steps = report.outcome.notes.iter().filter_map(|noted| match &noted.note {
         Note::Expansion(expansion) => Some((noted.pce, expansion)),
-        Note::Tree(_) | Note::Decision(_) | Note::DroppedLinks(_) => None,
+        Note::Tree(_) | Note::Decision(_) | Note::DroppedLinks(_) | Note::SharedSrlgs(_) => None,
     });
     let steps: Vec<_> = steps.collect();
     if steps.is_empty() {

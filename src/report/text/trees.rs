@@ -31,6 +31,11 @@ pub fn write(report: &Report, rows: Rows, page: &mut Page) {
             Note::Tree(tree) => write_tree(report, noted, tree, rows, page),
             Note::Decision(decision) => decisions::write(report, noted, decision, rows, page),
             Note::DroppedLinks(links) => write_dropped(report.network, noted, links, page),
+            Note::SharedSrlgs(srlgs) => page.section(&format!(
+                "The best paths share {} across domains, so {} asks again",
+                words::srlg_words(srlgs),
+                report.network.speaker_name(noted.pce)
+            )),
             Note::Expansion(_) => {}
         }
     }

@@ -1,10 +1,12 @@
 //! What each message of a trace does.
 
 use super::failures::absence_words;
-use super::{counted, end_points, error_words, listed, sequence_words, tree_name};
-use crate::model::{Count, DataStructure, Diversity, Goal, Objective, Procedure, SequenceSearch};
+use super::{counted, end_points, error_words, listed, sequence_words, srlg_words, tree_name};
+use crate::model::{
+    Count, DataStructure, Diversity, DiversityKind, Goal, Objective, Procedure, SequenceSearch,
+};
 use crate::pce::{ErrorKind, Purpose, TreeKind};
-use crate::pcep::{Message, NoPath, ReplyBody, RequestBody};
+use crate::pcep::{Message, NoPath, ReplyBody, RequestBody, WaysAsked};
 use crate::report::Report;
 use crate::sim::{Event, Fate, Race};
 
@@ -77,11 +79,11 @@ fn event_action(report: &Report, index: usize) -> String {
             _ => format!("proposes {contents}"),
         },
         Purpose::Delegate => "hands the request to the sequence's first PCE".into(),
-        Purpose::RelayRequest => "relays the request".into(),
-        Purpose::AskSharedSrlgs => "asks which SRLGs span domains".into(),
-        Purpose::SharedSrlgs => format!("returns {contents}"),
+        Purpose::RelayRequest => format!("relays the request{}", contested_words(event)),
         Purpose::AskTrigger => "asks the parent to start the far end".into(),
-        Purpose::TriggerDestination => "starts the destination PCE".into(),
+        Purpose::TriggerDestination => {
+            format!("starts the destination PCE{}", contested_words(event))
+        }
         Purpose::BackwardTree(_) => format!("returns {contents}"),
         Purpose::ForwardTree(_) => format!("sends {contents}"),
         Purpose::Stitched => format!("stitched: {contents}"),
@@ -108,12 +110,10 @@ fn event_action(report: &Report, index: usize) -> String {
             Some(RequestBody::PathList(domain)) => {
                 format!("asks for the paths across {}", network.domain(*domain).name)
             }
-            Some(RequestBody::Ways { domain, count, .. }) => {
-                let domain = &network.domain(*domain).name;
-                format!("asks for {} between two nodes of {domain}", counted(*count, "path"))
-            }
+            Some(RequestBody::Ways(asked)) => ways_words(report, asked),
             _ => "asks for a path list".into(),
         },
+        Purpose::PathList if is_bottleneck(event) => format!("answers: {contents}"),
         Purpose::PathList => format!("lists {contents}"),
         Purpose::AskExpansion => match &event.message {
             Message::KeyRequest { key, .. } => format!("asks what key {} hides", key.number),
@@ -145,6 +145,37 @@ pub fn event_sentence(report: &Report, index: usize) -> Sentence {
     Sentence { text: format!("{text} {fate}"), section }
 }
 
+/// What a further run for SRLG-diverse paths adds to its request.
+fn contested_words(event: &Event) -> String {
+    match &event.message {
+        Message::Request(asked) if asked.request.shared_srlgs.heeds_all => {
+            ", heeding every SRLG".into()
+        }
+        Message::Request(asked)
+            if let srlgs @ [_, ..] = &asked.request.shared_srlgs.contested[..] =>
+        {
+            format!(", heeding {}", srlg_words(srlgs))
+        }
+        _ => String::new(),
+    }
+}
+
+fn ways_words(report: &Report, asked: &WaysAsked) -> String {
+    let domain = &report.network.domain(asked.domain).name;
+    let avoids = asked.transits.iter().any(|transit| !transit.avoid.is_empty());
+    let more = if avoids { ", with exclusions" } else { "" };
+    match asked.transits.len() {
+        1 => {
+            format!("asks for {} between two nodes of {domain}{more}", counted(asked.count, "path"))
+        }
+        several => format!("asks for {several} disjoint paths across {domain}{more}"),
+    }
+}
+
+fn is_bottleneck(event: &Event) -> bool {
+    matches!(reply_body(event), Some(ReplyBody::Bottleneck(_)))
+}
+
 /// How the forward tree that `from` sent to `to` lost the race of dynamic stitching.
 pub fn race_words(race: Race, from: &str, to: &str) -> String {
     let how = match race {
@@ -165,13 +196,11 @@ pub fn goal_words(goal: Goal) -> String {
         Goal::BEST_PATH => "a path".into(),
         Goal::Paths(Count::Cheapest(k)) => format!("the {k} cheapest paths"),
         Goal::Paths(Count::EqualCost) => "all equal-cost paths".into(),
-        Goal::Diverse(Diversity { paths, nodes, srlgs }) => {
-            let (article, kind) = match (nodes, srlgs) {
-                (false, false) => ("a", "link-diverse"),
-                (true, false) => ("a", "node-diverse"),
-                (false, true) => ("an", "SRLG-diverse"),
-                (true, true) => ("a", "node- and SRLG-diverse"),
-            };
+        Goal::Diverse(diversity @ Diversity { paths, .. }) => {
+            let kinds = diversity.kinds();
+            let article = if kinds[0] == DiversityKind::Srlg { "an" } else { "a" };
+            let prefixes = kinds.iter().map(|kind| format!("{kind}-").replace("srlg", "SRLG"));
+            let kind = listed(prefixes, "and") + "diverse";
             if paths == 2 {
                 format!("{article} {kind} pair")
             } else {
@@ -212,12 +241,6 @@ fn purpose_sentence(report: &Report, index: usize, from: &str, to: &str) -> Stri
         Purpose::RelayRequest => format!(
             "{from} relays the request to {to}, one step nearer the destination, where the backward tree starts."
         ),
-        Purpose::AskSharedSrlgs => format!(
-            "The trees must offer a way round each SRLG that two domains hold, so {from} tells {to} the SRLGs so far and asks which come again."
-        ),
-        Purpose::SharedSrlgs => {
-            format!("{from} has compared the SRLGs, and gives {to} {contents}.")
-        }
         Purpose::AskTrigger => {
             format!(
                 "{from} asks {to} to start the destination PCE, so that both ends work at once."
@@ -277,6 +300,9 @@ fn purpose_sentence(report: &Report, index: usize, from: &str, to: &str) -> Stri
         Purpose::AskPathList => {
             format!("{from} cannot see inside a domain, so it {action} of {to}.")
         }
+        Purpose::PathList if is_bottleneck(event) => {
+            format!("{from} has no such paths, and tells {to} why: {contents}.")
+        }
         Purpose::PathList => {
             format!(
                 "{from} lists for {to} the best ways among its boundary nodes and end points: {contents}."
@@ -293,11 +319,10 @@ fn purpose_sentence(report: &Report, index: usize, from: &str, to: &str) -> Stri
 fn section(event: &Event, procedure: Procedure) -> &'static str {
     use Procedure::{Brpc, Drpc, Fspc, Hpce};
     use Purpose::{
-        Answer, AskExpansion, AskOnward, AskParent, AskPath, AskPathList, AskSequence,
-        AskSharedSrlgs, AskTrigger, BackwardTree, Cancel, ChainBroken, Crankback, Delegate,
-        Expansion, ForwardTree, HandOver, Onward, PathList, ProposeSequence, RaiseError,
-        RelayError, RelayReply, RelayRequest, Session, SharedSrlgs, Stitched, TransferBack,
-        TransferDown, TriggerDestination,
+        Answer, AskExpansion, AskOnward, AskParent, AskPath, AskPathList, AskSequence, AskTrigger,
+        BackwardTree, Cancel, ChainBroken, Crankback, Delegate, Expansion, ForwardTree, HandOver,
+        Onward, PathList, ProposeSequence, RaiseError, RelayError, RelayReply, RelayRequest,
+        Session, Stitched, TransferBack, TransferDown, TriggerDestination,
     };
     match (event.purpose, procedure) {
         (Session, _) if matches!(event.message, Message::Close(_)) => "RFC 5440 section 4.2.7",
@@ -318,7 +343,6 @@ fn section(event: &Event, procedure: Procedure) -> &'static str {
         (HandOver, _) | (RelayReply, Fspc) => "FSPC draft section 5.2",
         (TransferBack | TransferDown, _) => "FSPC draft section 5.3",
         (AskParent | AskPathList, _) | (RelayReply, Hpce) => "RFC 6805 section 4.6.2",
-        (AskSharedSrlgs | SharedSrlgs, _) => "RFC 5441 section 10.1",
         (PathList, _) => "DS draft section 3.3",
         (RelayRequest | RelayReply, Drpc) | (AskTrigger | TriggerDestination, _) => {
             "DRPC draft section 4.3.1"
@@ -423,7 +447,13 @@ fn reply_contents(report: &Report, index: usize, reply_body: &ReplyBody) -> Stri
             }
         }
         ReplyBody::Vspg(_) => format!("the VSPG with {}", paths()),
-        ReplyBody::SharedSrlgs(srlgs) => counted(srlgs.len(), "shared SRLG"),
+        ReplyBody::Bottleneck(bottleneck) => {
+            let behind = counted(bottleneck.behind.len(), "node");
+            match bottleneck.capacity {
+                0 => format!("NO-PATH (no way out from {behind})"),
+                most => format!("NO-PATH (room for {} out from {behind})", counted(most, "path")),
+            }
+        }
         ReplyBody::PathList(..) => paths(),
     }
 }

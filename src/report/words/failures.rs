@@ -230,6 +230,7 @@ fn sharing_words(network: &Network, sharing: &Sharing) -> String {
         CommonPart::Named(PathElement::Node(node)) => format!("node {}", network.node(node).name),
         CommonPart::Named(PathElement::Link(link)) => format!("link {}", network.link_name(link)),
         CommonPart::Named(PathElement::Srlg(srlg)) => format!("SRLG {}", srlg.0),
+        CommonPart::Domain(domain) => format!("domain {}", network.domain(domain).name),
         CommonPart::Inside(domain) => format!("something inside {}", network.domain(domain).name),
     };
     let parts = listed(sharing.parts.iter().map(part), "and");

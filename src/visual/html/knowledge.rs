@@ -127,8 +127,7 @@ impl Told {
 fn contents(report: &Report, message: &Message) -> (Vec<NodeId>, Vec<Path>) {
     let observer = &report.outcome.observer;
     let named = |request: &PathRequest| -> Vec<RouterId> {
-        let routers = request.sources.iter().chain(&request.destinations).chain(&request.via);
-        routers.map(|router| router.id).collect()
+        request.routers().map(|router| router.id).collect()
     };
     let (mut routers, mut paths) = (Vec::new(), Vec::new());
     match message {

@@ -112,6 +112,7 @@ impl<'a> Worklog<'a> {
                 Note::Decision(decision) => {
                     self.show_sums(step, noted.pce, Sums::of_decision(self.report, noted, decision))
                 }
+                Note::SharedSrlgs(_) => {}
                 Note::DroppedLinks(links) => self.dropped(step, noted.pce, links, strokes),
                 Note::Expansion(expansion) => {
                     self.settle(step, noted.pce, expansion, strokes);

@@ -89,5 +89,5 @@ fn roles(network: &Network) -> Vec<Role> {
 
 /// The sources, the destinations and the nodes to pass.
 pub fn end_points(request: &Request) -> impl Iterator<Item = NodeId> + '_ {
-    request.sources.iter().chain(&request.destinations).chain(&request.via).map(|end| end.node)
+    request.end_points().into_iter().chain(request.via.iter().map(|end| end.node))
 }

@@ -12,7 +12,7 @@ use super::regions::{Region, Shape};
 use super::routes::{self, DrawnRoute};
 use super::sketch::{Span, Tie};
 use super::{Marks, Picture};
-use crate::model::{ArcId, Constraints, DomainId, Goal, LinkId, Network, Request, Te};
+use crate::model::{ArcId, Constraints, DomainId, Endpoint, Goal, LinkId, Network, Request, Te};
 use crate::report::Report;
 use crate::sim::Addresses;
 
@@ -83,6 +83,11 @@ fn end_point_tags(picture: &Picture, request: &Request) -> Vec<(usize, &'static 
     let groups =
         [(&request.sources, "source"), (&request.destinations, last), (&request.via, "via")];
     let tagged = groups.into_iter().flat_map(|(ends, tag)| ends.iter().map(move |end| (end, tag)));
+    let backup = request.backup.iter().flat_map(|ends| {
+        [(&ends.source, "backup source"), (&ends.destination, "backup destination")]
+    });
+    let is_new = |(end, _): &(&Endpoint, _)| !groups.iter().any(|(ends, _)| ends.contains(end));
+    let tagged = tagged.chain(backup.filter(is_new));
     tagged.filter_map(|(end, tag)| Some((picture.sketch.vertex_of(end.node)?, tag))).collect()
 }
 

@@ -15,6 +15,8 @@ pub struct Step {
     pub delay_us: u64,
     /// One bit for each group.
     srlgs: u128,
+    /// One bit for each domain that it uses and that holds no end point.
+    transit_domains: u128,
 }
 
 /// A simple path.
@@ -26,8 +28,9 @@ pub struct Route {
     pub delay_us: u64,
     // Sets, one bit for each member.
     links: u128,
-    inner_nodes: u128,
+    node_set: u128,
     srlgs: u128,
+    transit_domains: u128,
 }
 
 fn bits(members: impl Iterator<Item = usize>) -> u128 {
@@ -42,7 +45,8 @@ impl Route {
             cost: steps.iter().map(|step| step.cost).sum(),
             delay_us: steps.iter().map(|step| step.delay_us).sum(),
             links: bits(steps.iter().map(|step| step.link)),
-            inner_nodes: bits(steps.iter().skip(1).map(|step| step.from)),
+            node_set: bits(steps.iter().map(|step| step.to).chain([start])),
+            transit_domains: steps.iter().fold(0, |set, step| set | step.transit_domains),
             srlgs: steps.iter().fold(0, |set, step| set | step.srlgs),
         }
     }
@@ -56,8 +60,11 @@ impl Route {
     }
 
     pub fn is_diverse_from(&self, other: &Route, diversity: Diversity) -> bool {
+        let ends = |route: &Route| bits([route.nodes[0], route.end()].into_iter());
+        let common_ends = ends(self) & ends(other);
         self.links & other.links == 0
-            && (!diversity.of_nodes() || self.inner_nodes & other.inner_nodes == 0)
+            && (!diversity.of_nodes() || self.node_set & other.node_set == common_ends)
+            && (!diversity.of_domains() || self.transit_domains & other.transit_domains == 0)
             && (!diversity.of_srlgs() || self.srlgs & other.srlgs == 0)
     }
 
@@ -141,7 +148,11 @@ fn usable_steps(world: &World, query: &Query) -> Vec<Step> {
     let mut usable = world.nodes();
     usable.retain(|&node| is_usable(world, query, node));
     let mut steps = Vec::new();
-    for link in &world.links {
+    let ends = query.from.iter().chain(&query.to).chain(query.backup.iter().flatten());
+    let own = bits(ends.flat_map(|&end| world.domains_of(end)));
+    for link in
+        &Vec::from_iter(world.links.iter().cloned().chain(world.lans.iter().flat_map(Lan::links)))
+    {
         let excluded = query.exclude_links.contains(&link.number)
             || link.domain.is_some_and(|domain| query.exclude_domains.contains(&domain))
             || world.is_closed(link)
@@ -154,19 +165,27 @@ fn usable_steps(world: &World, query: &Query) -> Vec<Step> {
         }
         let scale = link.domain.map_or(1, |domain| world.domains[domain].metric_scale);
         for (from, to, it) in [(link.from, link.to, forward), (link.to, link.from, reverse)] {
-            steps.extend(it.map(|it| Step {
-                link: link.number,
-                from,
-                to,
-                domain: link.domain,
-                cost: match query.metric {
-                    Metric::Te => it.metric * scale,
-                    Metric::Igp => it.igp_metric * scale,
-                    Metric::Delay => it.delay_us,
-                    Metric::Hops => 1,
-                },
-                delay_us: it.delay_us,
-                srlgs: bits(it.srlgs.iter().map(|&srlg| srlg as usize)),
+            steps.extend(it.map(|it| {
+                Step {
+                    link: link.number,
+                    from,
+                    to,
+                    domain: link.domain,
+                    cost: match query.metric {
+                        Metric::Te => it.metric * scale,
+                        Metric::Igp => it.igp_metric * scale,
+                        Metric::Delay => it.delay_us,
+                        Metric::Hops => 1,
+                    },
+                    delay_us: it.delay_us,
+                    srlgs: bits(it.srlgs.iter().map(|&srlg| srlg as usize)),
+                    transit_domains: match link.domain {
+                        Some(domain) => 1 << domain & !own,
+                        None => Some(bits(world.domains_of(to).into_iter()))
+                            .filter(|it| it & own == 0)
+                            .unwrap_or(0),
+                    },
+                }
             }));
         }
     }
@@ -251,6 +270,17 @@ pub fn best_disjoint(routes: &[&Route], diversity: Diversity, count: usize) -> O
         best = best.into_iter().chain(total).min();
     }
     best
+}
+
+/// The least total cost of one route of each list, such that the two are diverse.
+pub fn best_pair(first: &[&Route], second: &[Route], diversity: Diversity) -> Option<u64> {
+    let with = |one: &&Route| {
+        second
+            .iter()
+            .find(|other| one.is_diverse_from(other, diversity))
+            .map(|it| one.cost + it.cost)
+    };
+    first.iter().filter_map(with).min()
 }
 
 /// Routes from one source that enter each node by one link only.

@@ -28,6 +28,8 @@ pub struct Case<'a> {
     pub world: &'a World,
     pub query: &'a Query,
     pub routes: Vec<Route>,
+    /// Those of a pair's second path, if it has end points of its own.
+    backup_routes: Option<Vec<Route>>,
 }
 
 /// Among which routes a command promises the best.
@@ -50,7 +52,8 @@ pub fn is_honest(case: &Case, command: &str, answer: &Value) -> Verdict {
     let paths = answer["paths"].as_array().map_or(&[][..], Vec::as_slice);
     let status = if paths.is_empty() { "no-path" } else { "ok" };
     same(&answer["status"], &json!(status), "wrong status")?;
-    let routes = paths.iter().map(|path| case.route(path)).collect::<Verdict<Vec<_>>>()?;
+    let routes = paths.iter().enumerate().map(|(nth, path)| case.route(nth, path));
+    let routes = routes.collect::<Verdict<Vec<_>>>()?;
     let repeats = (0..routes.len()).any(|index| routes[..index].contains(&routes[index]));
     require(!repeats, "a path is given twice")?;
     let exact = answer["exact"] == true;
@@ -89,7 +92,8 @@ pub fn is_honest(case: &Case, command: &str, answer: &Value) -> Verdict {
 
 impl<'a> Case<'a> {
     pub fn new(world: &'a World, query: &'a Query) -> Self {
-        Self { world, query, routes: routes(world, query) }
+        let backup_routes = query.of_backup().map(|second| routes(world, &second));
+        Self { world, query, routes: routes(world, query), backup_routes }
     }
 
     fn scope(&self, command: &str) -> Scope {
@@ -162,7 +166,10 @@ impl<'a> Case<'a> {
     fn best_of(&self, routes: Vec<&Route>) -> Vec<u64> {
         let costs = routes.iter().map(|route| route.cost);
         match self.query.goal {
-            Goal::Pair(diversity) => Vec::from_iter(best_disjoint(&routes, diversity, 2)),
+            Goal::Pair(diversity) => Vec::from_iter(match &self.backup_routes {
+                Some(second) => best_pair(&routes, second, diversity),
+                None => best_disjoint(&routes, diversity, 2),
+            }),
             Goal::Disjoint(diversity, k) => Vec::from_iter(best_disjoint(&routes, diversity, k)),
             Goal::Cheapest(k) => costs.take(k).collect(),
             Goal::EqualCost => costs.take_while(|&cost| cost == routes[0].cost).collect(),
@@ -204,13 +211,14 @@ impl<'a> Case<'a> {
 
     /// The route that a path of the answer is. Being one, it is real, loop-free and within every
     /// constraint.
-    fn route(&self, path: &Value) -> Verdict<&Route> {
+    fn route(&self, nth: usize, path: &Value) -> Verdict<&Route> {
         let numbers = |key: &str| -> Vec<usize> {
             let names = path[key].as_array().into_iter().flatten().filter_map(Value::as_str);
             names.filter_map(|name| name.trim_matches(char::is_alphabetic).parse().ok()).collect()
         };
         let (nodes, links) = (numbers("nodes"), numbers("links"));
-        let route = self.routes.iter().find(|route| {
+        let routes = self.backup_routes.as_ref().filter(|_| nth == 1).unwrap_or(&self.routes);
+        let route = routes.iter().find(|route| {
             route.nodes == nodes && route.steps.iter().map(|step| &step.link).eq(&links)
         });
         let kind = "the path is not real, has a loop or breaks a constraint";

@@ -9,6 +9,8 @@ pub struct Query {
     pub from: Vec<NodeNo>,
     /// The leaves, if the goal is a tree.
     pub to: Vec<NodeNo>,
+    /// The source and destination of a pair's second path.
+    pub backup: Option<[NodeNo; 2]>,
     pub goal: Goal,
     pub domains: Option<Vec<DomainNo>>,
     pub metric: Metric,
@@ -49,21 +51,32 @@ pub enum Diversity {
     Node,
     Srlg,
     NodeAndSrlg,
+    Domain,
+    Everything,
 }
 
 impl Diversity {
+    /// Those that one sequence of domains can hold.
     pub const ALL: [Self; 4] = [Self::Link, Self::Node, Self::Srlg, Self::NodeAndSrlg];
 
     pub fn of_nodes(self) -> bool {
-        matches!(self, Self::Node | Self::NodeAndSrlg)
+        matches!(self, Self::Node | Self::NodeAndSrlg | Self::Everything)
     }
 
     pub fn of_srlgs(self) -> bool {
-        matches!(self, Self::Srlg | Self::NodeAndSrlg)
+        matches!(self, Self::Srlg | Self::NodeAndSrlg | Self::Everything)
+    }
+
+    pub fn of_domains(self) -> bool {
+        matches!(self, Self::Domain | Self::Everything)
     }
 
     pub fn keywords(self) -> Value {
-        if self == Self::NodeAndSrlg { json!(["node", "srlg"]) } else { lower_case(self) }
+        match self {
+            Self::NodeAndSrlg => json!(["node", "srlg"]),
+            Self::Everything => json!(["node", "srlg", "domain"]),
+            one => lower_case(one),
+        }
     }
 }
 
@@ -105,6 +118,14 @@ impl Query {
 
     pub fn names_node(&self, node: NodeNo) -> bool {
         [&self.from, &self.to, &self.via, &self.exclude_nodes].iter().any(|it| it.contains(&node))
+            || self.backup.is_some_and(|ends| ends.contains(&node))
+    }
+
+    /// The same request with its two paths exchanged, if the second has end points of its own.
+    pub fn of_backup(&self) -> Option<Self> {
+        let [from, to] = self.backup?;
+        let backup = Some([self.from[0], self.to[0]]);
+        Some(Self { from: vec![from], to: vec![to], backup, ..self.clone() })
     }
 
     pub fn names_link(&self, link: LinkNo) -> bool {
@@ -121,6 +142,8 @@ impl Query {
         let mut keys = json!({
             "from": names(&self.from, node_name),
             if self.is_tree() { "leaves" } else { "to" }: names(&self.to, node_name),
+            "backup_from": self.backup.map(|[from, _]| node_name(from)),
+            "backup_to": self.backup.map(|[_, to]| node_name(to)),
             "domains": self.domains.as_ref().map(|domains| names(domains, domain_name)),
             "metric": (self.metric != Metric::Te).then(|| lower_case(self.metric)),
             "bandwidth": (self.bandwidth != 0).then_some(self.bandwidth),

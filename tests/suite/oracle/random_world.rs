@@ -222,6 +222,20 @@ fn attributes(random: &mut Random, metrics: &[u64], limited: bool) -> Attributes
 }
 
 impl World {
+    /// Joins three nodes by a LAN, in each of up to two domains.
+    pub fn with_lans(mut self, random: &mut Random) -> Self {
+        for domain in some_of(random, &Vec::from_iter(0..self.domains.len()), 2) {
+            let nodes = some_of(random, &self.domains[domain].nodes, 3);
+            if nodes.len() == 3 {
+                let members =
+                    nodes.into_iter().map(|it| (it, attributes(random, &[1, 2, 5], true)));
+                let number = self.links.len() + self.lans.len();
+                self.lans.push(Lan { number, domain, members: members.collect() });
+            }
+        }
+        self
+    }
+
     fn add_node(&mut self, domains: &[DomainNo]) {
         let node = self.nodes().len();
         for &domain in domains {

@@ -46,6 +46,9 @@ fn simplifications(case: &Pair) -> Vec<Pair> {
             add(&|world, _| drop(world.links.remove(index)));
         }
     }
+    for index in 0..world.lans.len() {
+        add(&|world, _| drop(world.lans.remove(index)));
+    }
     for index in 0..world.links.len() {
         add(&|world, _| {
             let link = &mut world.links[index];
@@ -57,7 +60,8 @@ fn simplifications(case: &Pair) -> Vec<Pair> {
         add(&|world, _| world.domains[number].metric_scale = 1);
         add(&|world, _| world.domains[number].color_map = None);
         for &node in domain.nodes.iter().filter(|_| domain.nodes.len() > 1) {
-            let linked = world.links.iter().any(|link| [link.from, link.to].contains(&node));
+            let linked = world.links.iter().any(|link| [link.from, link.to].contains(&node))
+                || world.lans.iter().any(|lan| lan.members.iter().any(|(it, _)| *it == node));
             if !linked && !query.names_node(node) && !domain.exclude_boundary.contains(&node) {
                 add(&|world, _| world.domains[number].nodes.retain(|&it| it != node));
             }

@@ -14,6 +14,7 @@ pub type DomainNo = usize;
 pub struct World {
     pub domains: Vec<Domain>,
     pub links: Vec<Link>,
+    pub lans: Vec<Lan>,
     pub pces: Vec<Pce>,
     pub latency_us: u64,
     /// The keys of the parent PCE.
@@ -42,6 +43,15 @@ pub struct Link {
     pub domain: Option<DomainNo>,
     pub forward: Attributes,
     pub reverse: Option<Attributes>,
+}
+
+#[derive(Debug, Clone)]
+pub struct Lan {
+    /// It is numbered and named like a link.
+    pub number: LinkNo,
+    pub domain: DomainNo,
+    /// Each with what a path meets that enters the LAN from it.
+    pub members: Vec<(NodeNo, Attributes)>,
 }
 
 #[derive(Debug, Clone, PartialEq)]
@@ -184,6 +194,11 @@ impl World {
             "nodes": domain.nodes.iter().map(node).collect::<Value>(),
             "links": self.link_list(Some(number)),
         });
+        let lans: Vec<_> =
+            self.lans.iter().filter(|it| it.domain == number).map(Lan::keys).collect();
+        if !lans.is_empty() {
+            keys["lans"] = lans.into();
+        }
         if domain.metric_scale != 1 {
             keys["metric_scale"] = domain.metric_scale.into();
         }
@@ -201,6 +216,31 @@ impl World {
 
     fn link_list(&self, domain: Option<DomainNo>) -> Value {
         self.links.iter().filter(|link| link.domain == domain).map(Link::keys).collect()
+    }
+}
+
+impl Lan {
+    /// The ways across it, as a link for each two members. They all have its number.
+    pub fn links(&self) -> impl Iterator<Item = Link> + '_ {
+        self.members.iter().enumerate().flat_map(move |(index, (to, reverse))| {
+            self.members[..index].iter().map(move |(from, forward)| Link {
+                number: self.number,
+                from: *from,
+                to: *to,
+                domain: Some(self.domain),
+                forward: forward.clone(),
+                reverse: Some(reverse.clone()),
+            })
+        })
+    }
+
+    fn keys(&self) -> Value {
+        let member = |(node, attributes): &(NodeNo, Attributes)| {
+            let mut keys = attributes.keys();
+            keys["node"] = node_name(*node).into();
+            keys
+        };
+        json!({"id": link_name(self.number), "members": self.members.iter().map(member).collect::<Value>()})
     }
 }
 

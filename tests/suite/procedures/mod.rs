@@ -9,6 +9,7 @@ mod failures;
 mod no_path;
 mod options;
 mod other_procedures;
+mod pairs_anywhere;
 mod protection;
 mod real_routers;
 mod reported_faults;

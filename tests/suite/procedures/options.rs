@@ -5,7 +5,7 @@ use crate::support::in_process;
 const PAGE: &str = include_str!("../../../docs/options.md");
 
 /// The keys that stand for each option, on `topologies/diversity-trap.yaml`.
-const OPTIONS: [(&str, &str); 14] = [
+const OPTIONS: [(&str, &str); 16] = [
     ("metric", "metric: hops"),
     ("bandwidth", "bandwidth: 1G"),
     ("colours", "include_any: [gold]"),
@@ -18,6 +18,8 @@ const OPTIONS: [(&str, &str); 14] = [
     ("via", "via: [C]"),
     ("k", "k: 2"),
     ("diverse", "diverse: link"),
+    ("diverse: domain", "diverse: domain"),
+    ("backup", "diverse: link, backup_from: B"),
     ("diverse_from", "diverse: link, diverse_from: [C-D]"),
     ("leaves", "leaves: [T, C]"),
 ];
@@ -36,7 +38,7 @@ fn table(heading: &str) -> Vec<Vec<String>> {
 /// What the binary does with a request of these keys, in the words of the page.
 fn outcome(flags: &[&str], keys: &[&str]) -> &'static str {
     let mut keys = keys.join(", ");
-    if !keys.replace("diverse_from:", "").contains("from:") {
+    if !keys.replace("_from:", "").contains("from:") {
         keys += ", from: S";
     }
     if !keys.contains("leaves:") {
@@ -78,8 +80,8 @@ fn every_option_alone_and_with_every_other_does_what_the_page_says() {
                 "{first}, {procedure}"
             );
             for (other_row, (second, second_keys)) in OPTIONS.into_iter().enumerate().take(row) {
-                // With `diverse_from`, the key `diverse` only says what kind of diversity it is.
-                if (first, second) == ("diverse_from", "diverse") {
+                // A request has the key `diverse` only once.
+                if first_keys.contains("diverse:") && second_keys.contains("diverse:") {
                     continue;
                 }
                 let refused = served[other_row + 1][column] == "refused"

@@ -4,7 +4,7 @@ use serde_json::json;
 
 use super::{Answer, compute, refusal};
 
-const PROCEDURES: [&str; 3] = ["brpc", "drpc", "flat"];
+const PROCEDURES: [&str; 4] = ["brpc", "drpc", "hpce", "flat"];
 
 /// Three ways from S to T, over Ai in AS1 and Bi in AS2. The first is cheap and slow, and SRLG 7
 /// holds S-A2 in AS1 and B1-T in AS2.
@@ -117,18 +117,27 @@ fn many_parallel_links_between_domains_stay_within_a_small_work_limit() {
         "domains: [{{id: AS1, nodes: [S]}}, {{id: AS2, nodes: [T]}}]\nlinks: [{links}]\n\
          requests: [{{from: S, to: T}}]"
     );
-    everywhere(&topology, "--diverse link -k 3 --work-limit 1000", |answer| {
-        assert_eq!(answer.costs(), [101, 102, 103]);
-    });
+    // The parent's limit also pays for its graph of all the links.
+    for (procedure, limit) in PROCEDURES.into_iter().zip([1000, 1000, 10_000, 1000]) {
+        let flags = format!("--algo {procedure} --diverse link -k 3 --work-limit {limit}");
+        let answer = compute(&topology, &flags);
+        assert_eq!((answer.costs(), answer.is_exact()), (vec![101, 102, 103], true), "{flags}");
+    }
 }
 
 #[test]
-fn drpc_first_finds_the_srlgs_that_span_domains() {
-    let asks = |flags: &str| {
-        let answer = compute(THREE_WAYS, &format!("--algo drpc --domains AS1,AS2 {flags}"));
-        answer.json["trace"].to_string().contains("returns 1 shared SRLG")
-    };
-    assert!(asks("--diverse srlg") && !asks("--diverse node"));
+fn a_sequence_is_computed_again_only_for_an_srlg_that_the_best_pair_shares() {
+    for procedure in ["brpc", "drpc"] {
+        let heeds = |flags: &str| {
+            let answer = compute(THREE_WAYS, &format!("--algo {procedure} --diverse srlg {flags}"));
+            answer.json["trace"].to_string().contains("heeding SRLG 7")
+        };
+        assert!(heeds("") && !heeds("--exclude-link S-A2"), "{procedure}");
+        // Past the work limit, one last run still keeps the paths apart.
+        let hurried =
+            compute(THREE_WAYS, &format!("--algo {procedure} --diverse srlg --work-limit 5000"));
+        assert_eq!((hurried.costs(), hurried.is_exact()), (vec![3, 6], false));
+    }
 }
 
 #[test]
@@ -138,6 +147,16 @@ fn a_request_for_protection_that_makes_no_sense_is_refused() {
         ("--diverse link --diverse-from S-A1 -k 2", "`diverse_from` and `k` do not combine"),
         ("--diverse link --diverse-from S-A1 --diverse-from B2-T", "does not lead on from `A1`"),
         ("--diverse link --diverse-from S-T", "diverse_from"),
+        ("--backup-from A1", "`backup_from` needs `diverse`"),
+        ("--diverse node --backup-to B1 -k 3", "`backup_to` is for the second path of a pair"),
+        ("--diverse node --backup-to B1 --backup-to B2", "`backup_to` takes one node"),
+        (
+            "--diverse node --backup-to B1 --diverse-from S-A1",
+            "`backup_to` and `diverse_from` do not",
+        ),
+        ("--diverse node --backup-to Z9", "backup_to"),
+        ("--diverse node --backup-to B1 --algo brpc", "use --algo hpce or --algo flat"),
+        ("--diverse domain --algo drpc", "drpc cannot serve `diverse` domain"),
         ("--diverse link -k 65", "up to 64"),
     ] {
         let message = refusal(THREE_WAYS, flags);

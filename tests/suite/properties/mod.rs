@@ -7,6 +7,7 @@ mod faults;
 mod ledger;
 mod limits;
 mod one_path;
+mod pairs_anywhere;
 mod protection;
 mod richer_requests;
 mod segment_routing;
@@ -86,7 +87,8 @@ impl Kind {
         match self {
             Self::Plain | Self::AnyOf | Self::Bounds => vec![brpc, drpc, fspc, hpce],
             Self::Bidirectional => vec![format!("{brpc} --reverse-links ivspt"), brpc, drpc, hpce],
-            Self::Via | Self::SeveralPaths | Self::Pair => vec![brpc, drpc],
+            Self::Via | Self::Pair => vec![brpc, drpc, hpce],
+            Self::SeveralPaths => vec![brpc, drpc],
             Self::Tree => vec![brpc],
         }
     }

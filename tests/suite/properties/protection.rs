@@ -5,7 +5,7 @@ use serde_json::Value;
 use super::explanations::explains;
 use super::*;
 
-/// Tries requests of one kind under BRPC, DRPC and `flat`, on dense networks and on sparse ones.
+/// Tries requests of one kind under BRPC, DRPC, H-PCE and `flat`, on dense networks and on sparse ones.
 fn hold_to((judge, flags): (Judge, &str), query: impl Fn(&mut Random, &World) -> Query) -> Trial {
     for_seeds(6, |random, trial| {
         let world = if random.random_bool(0.7) { dense_world(random) } else { any_world(random) };
@@ -15,7 +15,8 @@ fn hold_to((judge, flags): (Judge, &str), query: impl Fn(&mut Random, &World) ->
             if random.random_bool(0.15) { query.without_sequence() } else { query }
         });
         let method = pick(random, &["vspt", "ivspt"]);
-        for mut command in ["--algo brpc".to_owned(), any_drpc(random), "--algo flat".to_owned()] {
+        let [flat, brpc, drpc, _, hpce, _] = every_procedure(random);
+        for mut command in [brpc, drpc, hpce, flat] {
             if is_bidirectional && command.contains("rpc") {
                 command += &format!(" --reverse-links {method}");
             }
@@ -41,10 +42,10 @@ fn three_paths(random: &mut Random, world: &World) -> Query {
 }
 
 /// Bounds that some diverse routes just meet, so that they often rule out the cheapest ones.
-fn with_bounds_on_each(mut query: Query, random: &mut Random, world: &World) -> Query {
+pub fn with_bounds_on_each(mut query: Query, random: &mut Random, world: &World) -> Query {
     let (diversity, count) = query.goal.diverse().unwrap();
     let mut routes = routes(world, &query);
-    routes.retain(|route| route.follows(world, query.domains.as_ref().unwrap()));
+    routes.retain(|route| query.domains.as_ref().is_none_or(|it| route.follows(world, it)));
     let mut routes = some_of(random, &routes, 40);
     let by_delay = random.random();
     routes.sort_by_key(|route| if by_delay { route.delay_us } else { route.hops() });
@@ -167,7 +168,7 @@ fn names_what_is_shared(case: &Case, command: &str, answer: &Value) -> Verdict {
     let routes = routes(case.world, &single);
     let mut routes = Vec::from_iter(&routes);
     match &single.domains {
-        _ if command.contains("flat") => {}
+        _ if command.contains("flat") || command.contains("hpce") => {}
         Some(sequence) => routes.retain(|route| route.follows(case.world, sequence)),
         None => return Ok(()),
     }

@@ -119,9 +119,10 @@ fn hidden_hops_conceal_no_loop() {
         let plain = queries(random, |random| Kind::Bounds.query(random, &world).without_sequence());
         let best = any_drpc(random) + " --sequence best --expand-keys";
         trial.check(&world, &plain, &[&best], &is_exact);
-        let kinds = [Kind::SeveralPaths, Kind::Via];
-        let richer = queries(random, |random| pick(random, &kinds).query(random, &world));
-        trial.check(&world, &richer, &["--algo hpce --expand-keys"], &is_honest);
+        let via = queries(random, |random| Kind::Via.query(random, &world));
+        trial.check(&world, &via, &["--algo hpce --expand-keys"], &is_exact);
+        let several = queries(random, |random| Kind::SeveralPaths.query(random, &world));
+        trial.check(&world, &several, &["--algo hpce --expand-keys"], &is_honest);
     })
     .saw(70, "are exact", |answer| answer["exact"] == true);
 }

@@ -10,15 +10,15 @@
 //! count from 0, so PCE(1) is at index 0.
 
 pub mod bidirectional;
-mod diverse;
 pub mod multipoint;
 mod nearest_exit;
 
 use std::borrow::Cow;
 
+use super::disjoint::DisjointStep;
 use super::vspt::{self, ComputedVspt, DomainOnPath, Extended};
 use crate::cspf::Dominance;
-use crate::model::{Direction, PathSet, Route, RouterId, Srlg};
+use crate::model::{Direction, PathSet, Route, RouterId};
 use crate::pce::domain_pce::Continuation;
 use crate::pce::node::Recipient;
 use crate::pce::{Pce, Purpose, Query, TreeKind};
@@ -28,8 +28,6 @@ use crate::pcep::{Inexact, PathRequest, PcRep, Position, ReplyBody, RequestBody,
 #[derive(Debug)]
 pub struct VsptRequest {
     pub position: Position,
-    /// For SRLG-diverse paths: the SRLGs that the domains upstream hold.
-    pub upstream_srlgs: Vec<Srlg>,
     /// For a bidirectional path: whether PCE(i-1) asks which inter-AS links work toward it.
     pub ivspt: bool,
 }
@@ -59,7 +57,7 @@ impl Arrivals<'_> {
 
 impl VsptRequest {
     pub fn plain(position: Position) -> Self {
-        Self { position, upstream_srlgs: Vec::new(), ivspt: false }
+        Self { position, ivspt: false }
     }
 }
 
@@ -75,7 +73,6 @@ pub fn on_request(pce: &mut Pce, query: Query, asked: VsptRequest) {
         return return_upstream(pce, &query, &asked, tree);
     };
     let body = RequestBody::Vspt {
-        upstream_srlgs: diverse::srlgs_before(pce, &query.request, &asked, next.index),
         ivspt: query.request.constraints.bidirectional && pce.known.config.ivspt,
         position: next.clone(),
     };
@@ -139,7 +136,10 @@ fn add_domain(
         None => ted.own(&request.sources, &request.constraints),
     };
     let Extended { branches, inexact } = if let Some(diversity) = request.diversity() {
-        diverse::extend(pce, domain, diversity, asked, &arrivals, &targets)
+        // Section 10.1: each set of disjoint paths is extended as a whole.
+        let Arrivals { crossings, branches, .. } = &arrivals;
+        let step = DisjointStep { diversity, branches, crossings, targets: &targets };
+        Extended { branches: step.extend(pce, domain), inexact: None }
     } else if ted.is_per_domain_only && domain.next().is_some() {
         let paths = nearest_exit::extend(pce, domain, &arrivals.at_exits(), &targets);
         as_branches(pce, domain, Extended { branches: paths, inexact: Some(Inexact::PerDomain) })

@@ -5,7 +5,7 @@
 //! into the graph VSPG(m), from which the path is selected.
 //!
 //! This file has the steps of section 4.3, `trees.rs` the computations of section 4.2, `failures.rs`
-//! sections 7 and 8, and `parent.rs` the parent PCE's part. `disjoint.rs` and `shared_srlgs.rs` add
+//! sections 7 and 8, and `parent.rs` the parent PCE's part. `disjoint.rs` adds
 //! diverse paths. `messages.rs` says which PCE gets each message, and in which role it takes it.
 //! The domain sequence of section 4.1 is found in `ingress/`, as it is for BRPC.
 //!
@@ -16,7 +16,6 @@ mod disjoint;
 mod failures;
 mod messages;
 pub mod parent;
-pub mod shared_srlgs;
 mod trees;
 
 use super::vspt::{ComputedVspt, DomainOnPath};
@@ -103,16 +102,8 @@ pub enum Continuation {
     Nothing,
 }
 
-/// At PCE(1): starts a run, once the SRLGs that matter to it are known.
-pub fn start(pce: &mut Pce, query: Query, position: Position) {
-    match query.request.is_srlg_diverse() {
-        true => shared_srlgs::on_request(pce, query, position, Vec::new()),
-        false => start_run(pce, query, position),
-    }
-}
-
 /// Step 1 at PCE(1): it triggers PCE(n), and then computes VSPT(0,1).
-fn start_run(pce: &mut Pce, query: Query, position: Position) {
+pub fn start(pce: &mut Pce, query: Query, position: Position) {
     let announced = pce.state.drpc.started_by_parent.take().filter(|_| query.requester.is_call());
     let attempt = announced.unwrap_or_else(|| new_attempt(pce));
     let role = Role { attempt, position, query };
@@ -232,7 +223,6 @@ impl Role {
         let request = &self.query.request;
         let asked = brpc::VsptRequest {
             position: self.position.clone(),
-            upstream_srlgs: request.shared_srlgs.clone(),
             ivspt: request.constraints.bidirectional,
         };
         let ComputedVspt { vspt, inexact } =
@@ -354,7 +344,7 @@ pub fn designated_stitcher(
 /// With the parent as the trigger, the request for a sequence also names the run that is to follow.
 /// A run for SRLG-diverse paths cannot begin so early, as its shared SRLGs depend on the sequence.
 pub fn announce_to_parent(pce: &mut Pce, request: &PathRequest) -> Option<AttemptId> {
-    let starts_early = request.options.trigger == Trigger::Parent && !request.is_srlg_diverse();
+    let starts_early = request.options.trigger == Trigger::Parent;
     pce.state.drpc.started_by_parent = starts_early.then(|| new_attempt(pce));
     pce.state.drpc.started_by_parent
 }

@@ -51,8 +51,7 @@ fn add_domain(pce: &mut Pce, domain: &DomainOnPath, upstream: Option<Vspt>) -> C
     let has_branch_at_exit = !branches.is_empty();
     let Extended { branches, inexact } = if let Some(diversity) = request.diversity() {
         let targets = &sorted_set(crossings.iter().map(Route::end).collect());
-        let (branches, crossings, contested_srlgs) = (&branches, &crossings, &request.shared_srlgs);
-        let step = DisjointStep { diversity, branches, crossings, targets, contested_srlgs };
+        let step = DisjointStep { diversity, branches: &branches, crossings: &crossings, targets };
         Extended { branches: step.extend(pce, domain), inexact: None }
     } else {
         let branches: Vec<_> = branches.into_iter().flat_map(|set| set.paths).collect();

@@ -2,19 +2,20 @@
 //!
 //! The ingress PCE refers the request to the parent. The parent asks every child for the paths
 //! across its domain, and joins those and the inter-domain links into the best end-to-end path.
-//! This file is the children's part, and `parent.rs` the parent's. The parent finds one best path in
-//! `search.rs`, and several, or those through via nodes, in `ranking.rs`.
+//! This file and `ways.rs` are the children's part, and `parent.rs` the parent's. The parent finds
+//! one best path in `search.rs`. For all else it asks the children again until its best answer rests
+//! on no lower bound: `ranking.rs` finds k paths, and `disjoint/` diverse paths and the path through
+//! via nodes.
 
+mod disjoint;
 mod overlay;
 pub mod parent;
 mod ranking;
 mod search;
+pub mod ways;
 
 use super::special_links;
-use crate::cspf::{Dominance, Extender, Rules};
-use crate::model::{
-    Count, Direction, DomainId, PathList, PathSet, Route, RouterId, Sequence, Speaker,
-};
+use crate::model::{DomainId, PathList, PathSet, Route, Sequence, Speaker};
 use crate::pce::domain_pce::Continuation;
 use crate::pce::node::Recipient;
 use crate::pce::{Pce, Purpose, Query, TreeKind};
@@ -46,6 +47,15 @@ impl Found {
         domains.dedup();
         Self { route, sequence: domains.into() }
     }
+
+    /// The path of a walk through the overlay, whose last edge only marks the end.
+    fn joining<'a>(edges: impl Iterator<Item = (Visit, &'a Route)>) -> Self {
+        let (mut visits, routes): (Vec<_>, Vec<_>) = edges.unzip();
+        let route = routes.into_iter().cloned().reduce(|head, tail| head.joined(&tail));
+        let route = Route { shared: Vec::new(), ..route.expect("the first edge is the source") };
+        visits.pop();
+        Self::new(route, &visits)
+    }
 }
 
 /// The ingress PCE passes the request to its parent, and will pass the answer back.
@@ -59,28 +69,6 @@ pub fn list_paths(pce: &mut Pce, query: &Query, domain: DomainId) {
     let list = special_links::compute(pce, query, domain);
     let inexact = query.applied.inexact.filter(|_| query.request.bounds.trade_off());
     send_list(pce, query, domain, list, inexact);
-}
-
-/// A child lists the `count` best ways across `domain` by way of `stops`. They name every router
-/// that is not hidden, so that the parent can keep the whole path free of loops.
-pub fn list_ways(pce: &mut Pce, query: &Query, domain: DomainId, stops: &[RouterId], count: u32) {
-    let (request, applied, ted) = (&*query.request, query.applied, pce.ted(domain));
-    let (via, others): (Vec<_>, Vec<_>) =
-        request.via.iter().map(|via| via.id).partition(|via| stops.contains(via));
-    let count = if applied.inexact.is_some() { Count::ONE } else { Count::Cheapest(count) };
-    let dominance = Dominance { count, ..query.dominance() };
-    let rules =
-        Rules { direction: Direction::Forward, via: &via, bounds: request.bounds, dominance };
-    let (pruned, root, end) = (ted.pruned(request), [Route::at(stops[0])], stops[stops.len() - 1]);
-    let ways = Extender::new(&pruned, &root, rules).reach(
-        end,
-        via.len(),
-        &others,
-        pce.job.budget(request),
-    );
-    let ways = ways.into_iter().map(|it| pce.conceal(it.local, ted, request).summarized(|_| true));
-    let list = PathList::of_routes(ways);
-    send_list(pce, query, domain, list, applied.inexact);
 }
 
 fn send_list(

@@ -4,14 +4,17 @@
 use std::borrow::Cow;
 use std::collections::BTreeMap;
 
-use petgraph::graph::{DiGraph, NodeIndex};
+use petgraph::Incoming;
+use petgraph::graph::{DiGraph, EdgeIndex, NodeIndex};
+use petgraph::visit::EdgeRef;
 use rustc_hash::FxHashMap;
 use smallvec::{SmallVec, smallvec};
 
 use super::Visit;
-use crate::cspf::Budget;
-use crate::model::{Bounds, DomainId, Metrics, PathList, Route, RouterId};
+use crate::cspf::{Budget, Dijkstra, LowerBounds};
+use crate::model::{Bounds, Coverage, DomainId, Metrics, PathList, Route, RouterId, Shared};
 use crate::pce::DomainMap;
+use crate::pce::procedure::vspt::shared_routers;
 use crate::pcep::PathRequest;
 
 /// The steps of the work limit that an edge costs, so that the limit bounds memory too.
@@ -34,12 +37,14 @@ pub struct KnownWays {
     pub may_be_more: bool,
 }
 
+#[derive(Debug)]
 pub struct OverlayEdge<'a> {
     pub visit: Visit,
     pub total: Metrics,
     pub way: Way<'a>,
 }
 
+#[derive(Debug)]
 pub enum Way<'a> {
     Known(Cow<'a, Route>),
     /// Any way that the child has not listed yet. The edge's total is then a lower bound.
@@ -48,18 +53,20 @@ pub enum Way<'a> {
 
 /// A point that a path can reach.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
-struct State {
+pub struct State {
     router: RouterId,
     /// How many via nodes lie behind it, itself included.
     passed: usize,
     /// The domain that the path has just crossed. Two crossings of it in a row are forbidden, since
-    /// they would only repeat a path that one crossing gives.
+    /// they would only repeat a path that one crossing gives, unless its list holds only chains.
     crossed: Option<DomainId>,
 }
 
 /// Every path is one walk from `start` to `end`, whose first and last edges have no hops.
+#[derive(Debug)]
 pub struct Overlay<'a> {
-    pub graph: DiGraph<(), OverlayEdge<'a>>,
+    /// Only `start` and `end` have no state.
+    pub graph: DiGraph<Option<State>, OverlayEdge<'a>>,
     pub start: NodeIndex,
     pub end: NodeIndex,
 }
@@ -71,7 +78,7 @@ struct Builder<'a, 'b> {
     map: &'b DomainMap,
     request: &'b PathRequest,
     lists: &'b [Option<PathList>],
-    known: &'a FxHashMap<Transit, KnownWays>,
+    known: Option<&'a FxHashMap<Transit, KnownWays>>,
     overlay: Overlay<'a>,
     nodes: FxHashMap<State, NodeIndex>,
     /// The states whose edges are still to be added.
@@ -84,11 +91,11 @@ impl<'a> Overlay<'a> {
         map: &DomainMap,
         request: &PathRequest,
         lists: &[Option<PathList>],
-        known: &'a FxHashMap<Transit, KnownWays>,
+        known: Option<&'a FxHashMap<Transit, KnownWays>>,
         budget: &mut Budget,
     ) -> Self {
         let mut graph = DiGraph::default();
-        let (start, end) = (graph.add_node(()), graph.add_node(()));
+        let (start, end) = (graph.add_node(None), graph.add_node(None));
         let (overlay, nodes, unexplored) = (Self { graph, start, end }, Default::default(), vec![]);
         let mut builder = Builder { map, request, lists, known, overlay, nodes, unexplored };
         for source in request.sources.iter().filter(|source| request.constraints.allows(source)) {
@@ -100,7 +107,10 @@ impl<'a> Overlay<'a> {
             builder.add_end(state, node);
             builder.add_exits(state, node);
             for &domain in lower_bounds.get(&state.router).into_iter().flat_map(BTreeMap::keys) {
-                if state.crossed != Some(domain) {
+                let coverage = lists[domain.index()].as_ref().map(PathList::coverage);
+                let has_chains =
+                    coverage == Some(Coverage::Chains) && request.via.is_empty() && known.is_none();
+                if state.crossed != Some(domain) || has_chains {
                     builder.add_transits(state, node, domain, &lower_bounds);
                 }
             }
@@ -109,6 +119,33 @@ impl<'a> Overlay<'a> {
             }
         }
         builder.overlay
+    }
+
+    /// The router at which `edge` ends, and how many via nodes then lie behind; `None` for the last
+    /// edge of a path.
+    pub fn arrival(&self, edge: EdgeIndex) -> Option<(RouterId, usize)> {
+        let state = self.graph[self.graph.edge_endpoints(edge)?.1]?;
+        Some((state.router, state.passed))
+    }
+
+    /// Whether `resource` is the router of `node`.
+    pub fn holds(&self, node: NodeIndex, resource: Shared) -> bool {
+        self.graph[node].is_some_and(|state| Shared::Router(state.router) == resource)
+    }
+
+    /// By node: the least that is still to come, over the edges that are `allowed`.
+    pub fn to_go(&self, bounds: Bounds, allowed: impl Fn(EdgeIndex) -> bool) -> LowerBounds {
+        LowerBounds::new(bounds, |measure| {
+            let mut search = Dijkstra::new(self.graph.node_count());
+            search.offer(self.end.index(), 0);
+            while let Some((rank, node)) = search.settle() {
+                let edges = self.graph.edges_directed(NodeIndex::new(node), Incoming);
+                for edge in edges.filter(|edge| allowed(edge.id())) {
+                    search.offer(edge.source().index(), rank + measure.of(edge.weight().total));
+                }
+            }
+            search.ranks
+        })
     }
 }
 
@@ -137,7 +174,7 @@ impl<'a> Builder<'a, '_> {
 
     fn node(&mut self, state: State) -> NodeIndex {
         *self.nodes.entry(state).or_insert_with(|| {
-            let node = self.overlay.graph.add_node(());
+            let node = self.overlay.graph.add_node(Some(state));
             self.unexplored.push((state, node));
             node
         })
@@ -207,7 +244,7 @@ impl<'a> Builder<'a, '_> {
 
     fn add_ways(&mut self, from: NodeIndex, to: NodeIndex, transit: Transit, least: Metrics) {
         let visit = Visit { domain: transit.domain, is_crossing: true };
-        let known = self.known.get(&transit);
+        let known = self.known.and_then(|known| known.get(&transit));
         for route in known.into_iter().flat_map(|known| &known.routes) {
             self.overlay.graph.add_edge(from, to, OverlayEdge::known(visit, Cow::Borrowed(route)));
         }
@@ -257,9 +294,10 @@ impl Way<'_> {
         if let Self::Unlisted(transit) = self { Some(transit) } else { None }
     }
 
-    /// The routers that it is known to pass, in order.
+    /// The routers that it is known to pass, the first one first.
     pub fn routers(&self) -> impl Iterator<Item = RouterId> + '_ {
         let stops = self.transit().into_iter().flat_map(|transit| transit.stops.iter().copied());
-        self.route().into_iter().flat_map(Route::routers).chain(stops)
+        let listed = self.route().into_iter().flat_map(|route| shared_routers(&route.shared));
+        self.route().into_iter().flat_map(Route::routers).chain(listed).chain(stops)
     }
 }

@@ -6,17 +6,18 @@ use std::sync::Arc;
 use rustc_hash::FxHashSet;
 
 use super::Found;
-use super::overlay::Transit;
+use super::disjoint::DisjointSearch;
 use super::ranking::Ranking;
 use super::search::Search;
 use crate::cspf::Budget;
-use crate::model::{DomainId, Goal, PathList, PathSet, Procedure};
+use crate::model::{DomainId, Goal, PathList, PathSet, Procedure, Route};
 use crate::pce::node::Recipient;
 use crate::pce::parent::Continuation;
 use crate::pce::procedure::decision::SearchSums;
 use crate::pce::{Parent, Purpose, Query, structure_needed};
 use crate::pcep::{
     Inexact, Limit, Message, NoPath, Options, PathRequest, PcErr, PcRep, ReplyBody, RequestBody,
+    WaysAsked,
 };
 
 /// One request, while the children's path lists come in.
@@ -28,6 +29,8 @@ pub struct Gathering {
     /// By domain; `None` for one that is excluded or has not answered.
     lists: Vec<Option<PathList>>,
     ranking: Ranking,
+    /// Made once the lists are in, and again if a child drops out.
+    disjoint: Option<Box<DisjointSearch>>,
     budget: Budget,
     awaited: usize,
     inexact: Option<Inexact>,
@@ -40,11 +43,7 @@ pub struct Gathering {
 #[derive(Debug)]
 pub enum Question {
     PathList(DomainId),
-    /// The `count` best ways across one domain, by way of the stops that `transit` names.
-    Ways {
-        transit: Transit,
-        count: u32,
-    },
+    Ways(Box<WaysAsked>),
 }
 
 #[derive(Debug)]
@@ -55,17 +54,16 @@ pub enum Failure {
 
 impl Question {
     fn domain(&self) -> DomainId {
-        match *self {
-            Self::PathList(domain) | Self::Ways { transit: Transit { domain, .. }, .. } => domain,
+        match self {
+            Self::PathList(domain) => *domain,
+            Self::Ways(asked) => asked.domain,
         }
     }
 
     fn body(&self) -> RequestBody {
-        match *self {
-            Self::PathList(domain) => RequestBody::PathList(domain),
-            Self::Ways { transit: Transit { domain, ref stops }, count } => {
-                RequestBody::Ways { domain, stops: stops.to_vec(), count }
-            }
+        match self {
+            Self::PathList(domain) => RequestBody::PathList(*domain),
+            Self::Ways(asked) => RequestBody::Ways(asked.clone()),
         }
     }
 }
@@ -79,6 +77,7 @@ pub fn on_request(parent: &mut Parent, query: Query) {
         query,
         lists: vec![None; count],
         ranking: Ranking::default(),
+        disjoint: None,
         budget: Budget::new(request.options.work_limit),
         request,
         awaited: 0,
@@ -91,22 +90,32 @@ pub fn on_request(parent: &mut Parent, query: Query) {
     ask(parent, own, questions);
 }
 
-/// The children take part in H-PCE, whichever procedure is to run along the sequence. For diverse
-/// paths that sequence is the one of the cheapest single path.
+/// The children take part in H-PCE, whichever procedure is to run along the sequence. They are asked
+/// about single paths, between the end points of any of the diverse ones.
 fn for_children(request: &Arc<PathRequest>) -> Arc<PathRequest> {
-    if request.procedure == Procedure::Hpce {
+    if request.procedure == Procedure::Hpce && request.diversity().is_none() {
         return Arc::clone(request);
     }
     let (goal, structure) = match request.goal {
         Goal::Paths(_) => (request.goal, request.structure),
         _ => (Goal::BEST_PATH, None),
     };
+    let (mut sources, mut destinations) = (request.sources.clone(), request.destinations.clone());
+    if let Some(backup) = request.backup.clone() {
+        sources.push(backup.source);
+        destinations.push(backup.destination);
+        sources.dedup();
+        destinations.dedup();
+    }
     Arc::new(PathRequest {
+        sources,
+        destinations,
+        backup: None,
         procedure: Procedure::Hpce,
         goal,
         structure: structure.or(structure_needed(goal, request.bounds, Procedure::Hpce)),
         supply_structure: false,
-        sr: None,
+        sr: request.sr.filter(|_| request.procedure == Procedure::Hpce),
         options: Options { work_limit: request.options.work_limit, ..Options::default() },
         ..PathRequest::clone(request)
     })
@@ -132,18 +141,24 @@ pub fn on_result(
     result: Result<PcRep, Failure>,
 ) {
     let Some(own) = &mut parent.state.gatherings[gathering] else { return };
-    match result {
-        Ok(PcRep { body: ReplyBody::PathList(_, list), inexact, .. }) => {
-            own.inexact = own.inexact.max(inexact);
-            match question {
-                Question::PathList(domain) => own.lists[domain.index()] = Some(list),
-                Question::Ways { transit, count } => {
-                    own.ranking.learn(transit, count, &list, inexact.is_none());
-                }
-            }
+    own.inexact = own.inexact.max(result.as_ref().map_or(None, |reply| reply.inexact));
+    match (question, result) {
+        (Question::PathList(domain), Ok(PcRep { body: ReplyBody::PathList(_, list), .. })) => {
+            own.lists[domain.index()] = Some(list);
         }
-        other => {
-            own.lists[question.domain().index()] = None;
+        (
+            Question::Ways(asked),
+            Ok(PcRep {
+                body: body @ (ReplyBody::PathList(..) | ReplyBody::Bottleneck(_)),
+                inexact,
+                ..
+            }),
+        ) => match &mut own.disjoint {
+            Some(search) => search.learn(*asked, body),
+            None => own.ranking.learn(*asked, &body, inexact.is_none()),
+        },
+        (question, other) => {
+            (own.lists[question.domain().index()], own.disjoint) = (None, None);
             own.inexact = own.inexact.max(Some(Inexact::MissingPce));
             own.failure = own.failure.take().or(other.err());
         }
@@ -156,7 +171,11 @@ pub fn on_result(
 
 fn compute(parent: &mut Parent, mut own: Gathering) {
     parent.job.compute();
-    if own.request.goal == Goal::BEST_PATH && own.request.via.is_empty() {
+    // For the sequence of diverse paths, that of the cheapest single path must do.
+    let is_diverse =
+        own.query.request.procedure == Procedure::Hpce && own.query.request.diversity().is_some();
+    let is_one_answer = own.request.goal == Goal::BEST_PATH;
+    if is_one_answer && !is_diverse && own.request.via.is_empty() {
         let trade_off = own.query.dominance().bounds;
         let mut search = Search::new(parent.map, &own.request, &own.lists, trade_off);
         search.sums = parent.job.reports_findings.then(SearchSums::default);
@@ -166,13 +185,20 @@ fn compute(parent: &mut Parent, mut own: Gathering) {
         }
         return answer(parent, own, found);
     }
-    let open = own.ranking.rank(parent.map, &own.request, &own.lists, &mut own.budget);
+    let (known, budget) = ((parent.map, &own.lists[..]), &mut own.budget);
+    let open = if is_one_answer {
+        let request = if is_diverse { &own.query.request } else { &own.request };
+        let new = || Box::new(DisjointSearch::new(known, request, budget));
+        own.disjoint.get_or_insert_with(new).advance(budget)
+    } else {
+        own.ranking.rank(known, &own.request, budget)
+    };
     if open.is_empty() {
-        let found = std::mem::take(&mut own.ranking.found);
+        let ranked = std::mem::take(&mut own.ranking.found);
+        let found = own.disjoint.take().map_or(ranked, |search| search.into_found());
         return answer(parent, own, found);
     }
-    let questions = open.into_iter().map(|(transit, count)| Question::Ways { transit, count });
-    ask(parent, own, questions.collect());
+    ask(parent, own, open.into_iter().map(Box::new).map(Question::Ways).collect());
 }
 
 fn answer(parent: &mut Parent, own: Gathering, found: Vec<Found>) {
@@ -180,8 +206,11 @@ fn answer(parent: &mut Parent, own: Gathering, found: Vec<Found>) {
     let wants_paths = query.request.procedure == Procedure::Hpce;
     let body = match &own.failure {
         _ if !found.is_empty() && wants_paths => {
-            let paths = found.into_iter().map(|it| PathSet::single(it.route.into_answer()));
-            ReplyBody::Paths(paths.collect())
+            let paths = found.into_iter().map(|it| it.route).map(Route::into_answer);
+            ReplyBody::Paths(match query.request.diversity() {
+                Some(_) => vec![query.request.in_order(PathSet::disjoint(paths))],
+                None => paths.map(PathSet::single).collect(),
+            })
         }
         _ if !found.is_empty() => {
             let mut seen = FxHashSet::default();

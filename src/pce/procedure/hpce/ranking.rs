@@ -1,4 +1,4 @@
-//! How the parent finds the k cheapest paths, and paths through via nodes.
+//! How the parent finds the k cheapest paths.
 //!
 //! A path list holds only the best way between two routers, so here it serves as a lower bound. The
 //! parent ranks the end-to-end paths by what it knows. Where one of the first rests on a lower
@@ -6,19 +6,18 @@
 //! nothing but actual ways.
 
 use std::cmp::Reverse;
-use std::collections::{BTreeMap, BTreeSet, BinaryHeap};
+use std::collections::{BTreeSet, BinaryHeap};
 
-use petgraph::algo::dijkstra;
 use petgraph::graph::{EdgeIndex, NodeIndex};
-use petgraph::visit::{EdgeRef, Reversed};
+use petgraph::visit::EdgeRef;
 use rustc_hash::FxHashMap;
 
 use super::Found;
 use super::overlay::{KnownWays, Overlay, OverlayEdge, Transit};
-use crate::cspf::{Budget, LowerBounds, Measure, Rank, UNREACHED, rank_of};
+use crate::cspf::{Budget, LowerBounds, Measure, Rank, rank_of};
 use crate::model::{Cost, Count, Metrics, PathList, Route};
 use crate::pce::DomainMap;
-use crate::pcep::PathRequest;
+use crate::pcep::{AskedTransit, PathRequest, ReplyBody, WaysAsked};
 
 /// How many ways a child is asked for at first, and by what factor more each further time.
 const WAYS_AT_A_TIME: u32 = 4;
@@ -38,21 +37,22 @@ pub struct Ranking {
 
 impl Ranking {
     /// Takes a child's reply. `may_be_more` says whether it is worth asking again.
-    pub fn learn(&mut self, transit: Transit, asked: u32, list: &PathList, may_be_more: bool) {
-        let routes = list.routes().cloned().collect();
-        self.known.insert(transit, KnownWays { routes, asked, may_be_more });
+    pub fn learn(&mut self, asked: WaysAsked, reply: &ReplyBody, may_be_more: bool) {
+        let WaysAsked { domain, mut transits, count, .. } = asked;
+        let transit = Transit { domain, stops: transits.swap_remove(0).stops };
+        let routes = reply.routes().cloned().collect();
+        self.known.insert(transit, KnownWays { routes, asked: count, may_be_more });
     }
 
-    /// Ranks the paths once more. Returns what the children must still be asked, each with how many
-    /// ways; if there is nothing, `found` is the answer.
+    /// Ranks the paths once more. Returns what the children must still be asked; if there is
+    /// nothing, `found` is the answer.
     pub fn rank(
         &mut self,
-        map: &DomainMap,
+        (map, lists): (&DomainMap, &[Option<PathList>]),
         request: &PathRequest,
-        lists: &[Option<PathList>],
         budget: &mut Budget,
-    ) -> BTreeMap<Transit, u32> {
-        let overlay = Overlay::new(map, request, lists, &self.known, budget);
+    ) -> Vec<WaysAsked> {
+        let overlay = Overlay::new(map, request, lists, Some(&self.known), budget);
         let mut walks = Walks::new(&overlay, request);
         let (wanted, is_equal_cost) = match request.goal.count() {
             Count::Cheapest(k) => (k as usize, false),
@@ -73,7 +73,8 @@ impl Ranking {
             // The cheapest path of all hides no loop, or a cheaper one would leave it out.
             let is_cheapest = request.via.is_empty() && found.is_empty() && !has_passed_over;
             if is_cheapest || !may_hide_a_loop(&edges) {
-                found.push(join(&edges));
+                let routes = edges.iter().filter_map(|it| Some((it.visit, it.way.route()?)));
+                found.push(Found::joining(routes));
             } else {
                 has_passed_over = true;
             }
@@ -83,7 +84,17 @@ impl Ranking {
             None => wanted.min(WAYS_AT_A_TIME as usize) as u32,
         };
         let questions = open.into_iter().filter(|_| !budget.is_exhausted());
-        let questions = questions.map(|transit| (transit.clone(), more(transit))).collect();
+        let questions = questions.map(|transit| WaysAsked {
+            domain: transit.domain,
+            transits: vec![AskedTransit {
+                stops: transit.stops.clone(),
+                avoid: Vec::new(),
+                path: 0,
+            }],
+            count: more(transit),
+            diversity: None,
+        });
+        let questions = questions.collect();
         if !budget.is_exhausted() || found.len() >= self.found.len() {
             (self.found, self.has_passed_over) = (found, has_passed_over);
         }
@@ -98,15 +109,6 @@ fn may_hide_a_loop(edges: &[&OverlayEdge]) -> bool {
     let hiding = edges.iter().filter(|edge| edge.way.route().is_some_and(hides));
     let mut domains = BTreeSet::new();
     !hiding.into_iter().all(|edge| domains.insert(edge.visit.domain))
-}
-
-/// The path of `edges`, which are all known. The last one only marks the end.
-fn join(edges: &[&OverlayEdge]) -> Found {
-    let edges = &edges[..edges.len() - 1];
-    let routes = edges.iter().filter_map(|edge| edge.way.route().cloned());
-    let route = routes.reduce(|head, tail| head.joined(&tail));
-    let visits: Vec<_> = edges.iter().map(|edge| edge.visit).collect();
-    Found::new(route.expect("the first edge is the source"), &visits)
 }
 
 fn rank(metrics: Metrics) -> Rank {
@@ -141,13 +143,7 @@ struct WalkPrefix {
 impl<'a> Walks<'a> {
     fn new(overlay: &'a Overlay<'a>, request: &'a PathRequest) -> Self {
         let graph = &overlay.graph;
-        let to_go = LowerBounds::new(request.bounds, |measure| {
-            let mut by_node = vec![UNREACHED; graph.node_count()];
-            let found =
-                dijkstra(Reversed(graph), overlay.end, None, |it| measure.of(it.weight().total));
-            found.into_iter().for_each(|(node, distance)| by_node[node.index()] = distance);
-            by_node
-        });
+        let to_go = overlay.to_go(request.bounds, |_| true);
         let best_first = |node| {
             let edges = graph.edges(node).filter_map(|edge| {
                 let whole = rank(edge.weight().total) + to_go.at(edge.target().index())?.rank;
