@@ -121,6 +121,11 @@ impl<'a> Overlay<'a> {
         builder.overlay
     }
 
+    /// The router at which `edge` starts; `None` for the first edge of a path.
+    pub fn departure(&self, edge: EdgeIndex) -> Option<RouterId> {
+        Some(self.graph[self.graph.edge_endpoints(edge)?.0]?.router)
+    }
+
     /// The router at which `edge` ends, and how many via nodes then lie behind; `None` for the last
     /// edge of a path.
     pub fn arrival(&self, edge: EdgeIndex) -> Option<(RouterId, usize)> {

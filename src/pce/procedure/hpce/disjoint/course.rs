@@ -46,7 +46,8 @@ impl KnownBottleneck {
 #[derive(Debug)]
 pub struct Course {
     pub overlay: Overlay<'static>,
-    /// By edge: what the parent can see that it uses, without the router at which it starts.
+    /// By edge: what the parent can see that it uses. The router at its end comes first, and the
+    /// one at its start is left out.
     uses: Vec<SmallVec<[Shared; 2]>>,
 }
 
@@ -113,6 +114,14 @@ pub struct Guide {
     choices: Vec<OnceLock<Vec<Choice>>>,
 }
 
+/// What the transits that walks take in one step have in common.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub struct Crossing {
+    pub domain: DomainId,
+    /// Whether they end at a destination.
+    pub is_last: bool,
+}
+
 /// An edge by which a walk can go on.
 #[derive(Debug, Clone, Copy)]
 pub struct Choice {
@@ -120,9 +129,9 @@ pub struct Choice {
     pub target: NodeIndex,
     /// The least rank from the edge's start to the end of the path, by way of it.
     pub to_go: Rank,
-    /// The domain that it crosses, if it is a transit.
-    pub crosses: Option<DomainId>,
-    /// Whether it is a transit, and a better choice crosses the same domain.
+    /// `None` unless it is a transit.
+    pub crosses: Option<Crossing>,
+    /// Whether it is a transit, and a better choice makes the same crossing.
     pub is_further: bool,
 }
 
@@ -154,7 +163,13 @@ impl Guide {
                     edge: it.id(),
                     target: it.target(),
                     to_go: rank_of(it.weight().total.rank()) + self.distance(it.target())?,
-                    crosses: it.weight().way.transit().map(|transit| transit.domain),
+                    crosses: it.weight().way.transit().map(|transit| Crossing {
+                        domain: transit.domain,
+                        is_last: course
+                            .overlay
+                            .graph
+                            .contains_edge(it.target(), course.overlay.end),
+                    }),
                     is_further: false,
                 })
             });

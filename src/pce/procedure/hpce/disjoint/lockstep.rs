@@ -1,7 +1,7 @@
 //! An A* search for one walk for each path, all at once. Its result is a lower bound on the answer.
 //!
 //! The domains are put in an order, and a walk that is about to cross one waits for the walks in
-//! earlier ones. So paths that pass the same domain mostly cross it in the same step, which then
+//! earlier ones. The crossings that end a path come last of all. So paths that pass the same domain mostly cross it in the same step, which then
 //! costs what the child has said of those transits together. This is the idea of Perl and Shiloach's
 //! search for disjoint paths in a graph without cycles. Walks that meet in different steps go
 //! unnoticed here.
@@ -15,10 +15,10 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::answers::{Answers, Group, Part};
-use super::course::{Choice, Guide};
+use super::course::{Choice, Crossing, Guide};
 use super::{Case, Problem};
 use crate::cspf::{Budget, Rank, rank_of};
-use crate::model::{DomainId, Metrics};
+use crate::model::Metrics;
 
 /// The steps of the work limit that a choice costs, so that the limit bounds memory too.
 const STEPS_PER_CHOICE: usize = 2;
@@ -32,8 +32,8 @@ pub type Step = ByPath<(Part, Metrics)>;
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 struct Stand {
     node: NodeIndex,
-    /// The domain that it has chosen to cross next.
-    entering: Option<DomainId>,
+    /// The crossing that it has chosen to make next.
+    entering: Option<Crossing>,
 }
 
 /// One way for all the walks to get somewhere.
@@ -130,7 +130,9 @@ impl<'a> Lockstep<'a> {
     /// earliest domain. There are none at the end.
     fn movers(&self, point: usize) -> ByPath<usize> {
         let stands = &self.points[point].stands;
-        let turn = |&path: &usize| stands[path].entering.map(|it| self.problem.turns[it.index()]);
+        let turn = |&path: &usize| {
+            stands[path].entering.map(|it| (it.is_last, self.problem.turns[it.domain.index()]))
+        };
         let is_on_its_way =
             |&path: &usize| stands[path].node != self.problem.course(path).overlay.end;
         let waiting = (0..stands.len()).filter(is_on_its_way);
@@ -244,7 +246,7 @@ impl<'a> Lockstep<'a> {
                 None => stands[path].entering = self.choices(point, path)[pick].crosses,
             }
         }
-        if let Some(domain) = crossed {
+        if let Some(Crossing { domain, .. }) = crossed {
             let group = problem.group(domain, parts);
             if self.answers.overfull(problem, &group, &self.case.bans).is_some() {
                 return;

@@ -11,6 +11,7 @@ mod answers;
 mod course;
 mod lockstep;
 mod outline;
+mod room;
 
 use std::cmp::Reverse;
 use std::collections::{BTreeSet, BinaryHeap};
@@ -19,7 +20,7 @@ use std::sync::Arc;
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
-use self::answers::{Answers, Part, Question, WaySet};
+use self::answers::{Answers, Group, Part, Question, WaySet};
 use self::course::{Ban, Course, Guide};
 use self::lockstep::{Lockstep, Step};
 use self::outline::{Outline, rank_of_all};
@@ -98,8 +99,7 @@ impl Problem {
         problem
     }
 
-    /// The domains that come nearest to the end are crossed last, and those of the destinations last
-    /// of all.
+    /// The domains that come nearest to the end are crossed last.
     fn order_domains(&self, count: usize) -> Vec<usize> {
         let overlay = &self.courses[0].overlay;
         let (to_go, mut nearest) =
@@ -111,10 +111,6 @@ impl Problem {
                 nearest[transit.domain.index()] = nearest[transit.domain.index()].min(to_go.rank);
             }
         }
-        self.ends
-            .iter()
-            .flat_map(|ends| &ends.destination.domains)
-            .for_each(|it| nearest[it.index()] = 0);
         let mut order = Vec::from_iter(0..count);
         order.sort_by_key(|&domain| Reverse(nearest[domain]));
         let mut turns = vec![0; count];
@@ -133,6 +129,11 @@ impl Problem {
     /// Whether any path could take the place of any other.
     fn are_alike(&self) -> bool {
         self.courses.len() == 1
+    }
+
+    /// What `parts` cost in the path lists.
+    fn listed(&self, parts: &[Part]) -> Rank {
+        rank_of_all(parts.iter().map(|part| self.course(part.path).edge(part.edge).total))
     }
 
     fn is_exclusive(&self, resource: Shared) -> bool {
@@ -209,6 +210,10 @@ impl DisjointSearch {
         if let Some((outline, case)) = self.asked_about.take() {
             self.try_to_fill(&outline, case, &mut Budget::new(STEPS_PER_QUESTION as u64));
         }
+        let is_in_doubt = self.best.is_none() && self.problem.paths > 1;
+        if is_in_doubt && !room::has_room(&self.problem, &self.answers.bottlenecks, budget) {
+            return Vec::new();
+        }
         while let Some((Reverse(at_least), case)) = self.agenda.pop() {
             if at_least >= self.best_rank() || budget.is_exhausted() {
                 break;
@@ -283,11 +288,22 @@ impl DisjointSearch {
             return BTreeSet::new();
         }
         let outline = Outline::new(&self.problem, &steps);
-        if let Some(split) = self.objection(&outline, index, budget) {
+        if let Some(split) = self.dearest(self.objections(&outline, index), index, budget) {
             self.split(index, at_least, split, budget);
             return BTreeSet::new();
         }
-        let open = self.open_questions(&case, &steps, &outline);
+        // Where a path comes back to a domain, two transits mostly make the trouble. They are a far
+        // easier question than all together, and make a narrower split.
+        let pairs = outline.pairs(&self.problem);
+        let first = if pairs.is_empty() { &outline.groups } else { &pairs };
+        let mut open =
+            self.open_questions(&[&self.crossings(&case, &steps)[..], first].concat(), &case);
+        if open.is_empty() {
+            if self.charge(&pairs, &outline, (index, at_least), budget) {
+                return open;
+            }
+            open = self.open_questions(&outline.groups, &case);
+        }
         if open.is_empty() {
             self.conclude(&outline, index, at_least, budget);
         } else {
@@ -298,23 +314,18 @@ impl DisjointSearch {
     }
 
     /// What is wrong with `outline` that needs no question to be seen.
-    fn objection(&mut self, outline: &Outline, case: usize, budget: &mut Budget) -> Option<Split> {
+    fn objections(&self, outline: &Outline, case: usize) -> Vec<Split> {
         let overfull = outline.groups.iter().filter_map(|group| {
             let (ban, paths) =
                 self.answers.overfull(&self.problem, group, &self.cases[case].bans)?;
             Some(paths.into_iter().map(|path| (path, ban)).collect())
         });
-        let splits = overfull.chain(outline.conflicts(&self.problem, &[])).collect();
-        self.dearest(splits, case, budget)
+        overfull.chain(outline.conflicts(&self.problem, &[])).collect()
     }
 
-    /// Of the first few `splits`, the one whose cheapest side lengthens a path most. It raises the
-    /// lower bound furthest, and so leaves the least to search.
-    fn dearest(&mut self, splits: Vec<Split>, case: usize, budget: &mut Budget) -> Option<Split> {
-        if splits.len() <= 1 {
-            return splits.into_iter().next();
-        }
-        let mut detour = |&(path, ban): &(usize, Ban)| {
+    /// The least that a side of `split` adds to the best walk of its path.
+    fn least_detour(&mut self, split: &Split, case: usize, budget: &mut Budget) -> Rank {
+        let detour = |&(path, ban): &(usize, Ban)| {
             let (start, bans) =
                 (self.problem.course(path).overlay.start, self.cases[case].bans[path].clone());
             let after =
@@ -322,23 +333,37 @@ impl DisjointSearch {
             let before = self.guide(path, bans, budget).distance(start);
             after.zip(before).map_or(UNREACHED, |(after, before)| after - before)
         };
-        let tried = splits.into_iter().take(CONFLICTS_TRIED).rev();
-        tried.max_by_key(|split| split.iter().map(&mut detour).min())
+        split.iter().map(detour).min().unwrap_or(UNREACHED)
     }
 
-    /// What must be asked before the `steps` of the search, and all the transits of each domain
-    /// together, have their true costs.
-    fn open_questions(&self, case: &Case, steps: &[Step], outline: &Outline) -> BTreeSet<Question> {
+    /// Of the first few `splits`, the one that raises the lower bound furthest, and so leaves the
+    /// least to search.
+    fn dearest(&mut self, splits: Vec<Split>, case: usize, budget: &mut Budget) -> Option<Split> {
+        if splits.len() <= 1 {
+            return splits.into_iter().next();
+        }
+        let tried = splits.into_iter().take(CONFLICTS_TRIED).rev();
+        tried.max_by_key(|split| self.least_detour(split, case, budget))
+    }
+
+    /// The transits that cross together in the `steps` of a search, where their cost has counted.
+    fn crossings(&self, case: &Case, steps: &[Step]) -> Vec<Group> {
         let problem = &self.problem;
-        let crossings = steps.iter().filter_map(|step| {
+        let crossing = |step: &Step| {
             let &(first, _) = step.first()?;
             let domain = problem.course(first.path).transit(first.edge)?.domain;
             let mut parts: SmallVec<[Part; 2]> = step.iter().map(|&(part, _)| part).collect();
             parts.sort_by_key(|part| part.path);
             case.surcharge(domain).is_none().then(|| problem.group(domain, parts))
-        });
-        let groups = crossings.chain(outline.groups.iter().cloned());
-        groups.filter_map(|group| self.answers.about(problem, &group, &case.bans).open).collect()
+        };
+        steps.iter().filter_map(crossing).collect()
+    }
+
+    fn open_questions(&self, groups: &[Group], case: &Case) -> BTreeSet<Question> {
+        groups
+            .iter()
+            .filter_map(|it| self.answers.about(&self.problem, it, &case.bans).open)
+            .collect()
     }
 
     /// The sets of ways for each group of `outline`; `None` while some are still to be asked for.
@@ -366,41 +391,45 @@ impl DisjointSearch {
     /// Deals with an outline of which everything is known.
     fn conclude(&mut self, outline: &Outline, index: usize, at_least: Rank, budget: &mut Budget) {
         let conflicts = self.try_to_fill(outline, index, budget);
-        if self.best_rank() <= at_least {
-            return;
-        }
-        let split = if let Some((group, surcharge)) = self.undercharged(outline, index) {
-            // An answer that has all these transits pays what they cost together.
-            let (group, case) = (&outline.groups[group], &self.cases[index]);
-            if let Some(dearer) = surcharge.map(|it| case.clone().with_surcharge(group.domain, it))
-            {
-                self.add(at_least, dearer);
-            }
-            without_one_of(group.parts.iter().copied())
-        } else {
+        if self.best_rank() > at_least
+            && !self.charge(&outline.groups, outline, (index, at_least), budget)
+        {
             // With no conflict, a bound has made the paths dearer, and this outline is done with.
-            self.dearest(conflicts, index, budget)
-                .unwrap_or_else(|| without_one_of(outline.parts()))
-        };
-        self.split(index, at_least, split, budget);
+            let split = self.dearest(conflicts, index, budget);
+            self.split(
+                index,
+                at_least,
+                split.unwrap_or_else(|| without_one_of(outline.parts())),
+                budget,
+            );
+        }
     }
 
-    /// The index of the group whose cost the search has underrated most, and how far that cost lies
-    /// above the path list's. It has none if there are no disjoint ways at all.
-    fn undercharged(&self, outline: &Outline, case: usize) -> Option<(usize, Option<Rank>)> {
-        let groups = outline.groups.iter().zip(self.options(outline, case)?).enumerate();
-        let rated = groups.map(|(index, (group, sets))| {
+    /// Splits a case on the one of `groups` whose cost the search has underrated most, if there is
+    /// such a group. An answer lacks one of its transits, or pays what they cost together.
+    fn charge(
+        &mut self,
+        groups: &[Group],
+        outline: &Outline,
+        (index, at_least): (usize, Rank),
+        budget: &mut Budget,
+    ) -> bool {
+        let (problem, case) = (&self.problem, &self.cases[index]);
+        let rated = groups.iter().filter_map(|group| {
+            let sets = self.answers.about(problem, group, &case.bans).sets?;
             let cost = sets.iter().map(|set| rank_of_all(set.iter().map(|way| way.total))).min();
-            let charged =
-                outline.charged(group) + self.cases[case].surcharge(group.domain).unwrap_or(0);
-            let listed =
-                group.parts.iter().map(|it| self.problem.course(it.path).edge(it.edge).total);
-            let surcharge = cost.map(|cost| cost.saturating_sub(rank_of_all(listed)));
-            (cost.map_or(UNREACHED, |cost| cost.saturating_sub(charged)), index, surcharge)
+            let surcharge = cost.map(|cost| cost.saturating_sub(problem.listed(&group.parts)));
+            let paid =
+                case.surcharge(group.domain).unwrap_or_else(|| outline.paid(problem, group.domain));
+            Some((surcharge.unwrap_or(UNREACHED).checked_sub(paid + 1)?, group, surcharge))
         });
-        rated
-            .max()
-            .filter(|&(excess, ..)| excess > 0)
-            .map(|(_, index, surcharge)| (index, surcharge))
+        let Some((_, group, surcharge)) = rated.max_by_key(|&(excess, ..)| excess) else {
+            return false;
+        };
+        if let Some(dearer) = surcharge.map(|it| case.clone().with_surcharge(group.domain, it)) {
+            self.add(at_least, dearer);
+        }
+        self.split(index, at_least, without_one_of(group.parts.iter().copied()), budget);
+        true
     }
 }

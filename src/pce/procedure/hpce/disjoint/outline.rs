@@ -9,8 +9,11 @@ use super::course::Ban;
 use super::lockstep::Step;
 use super::{Problem, Split};
 use crate::cspf::{Budget, Rank, rank_of};
-use crate::model::{Metrics, Route, Shared};
+use crate::model::{DomainId, Metrics, Route, Shared};
 use crate::pce::procedure::hpce::Found;
+
+/// With more transits in a domain than this, their pairs are too many to ask about.
+const MOST_TRANSITS_IN_PAIRS: usize = 6;
 
 #[derive(Debug)]
 pub struct Outline {
@@ -57,10 +60,33 @@ impl Outline {
         self.paths.iter().flatten().map(|&(part, _)| part)
     }
 
-    /// What the search charged for the transits of `group`.
-    pub fn charged(&self, group: &Group) -> Rank {
-        let own = self.paths.iter().flatten().filter(|(part, _)| group.parts.contains(part));
-        rank_of_all(own.map(|&(_, metrics)| metrics))
+    /// How much more the search charged for the transits of `domain` than the path list says.
+    pub fn paid(&self, problem: &Problem, domain: DomainId) -> Rank {
+        let crosses_it = |(part, _): &&(Part, Metrics)| {
+            problem.course(part.path).transit(part.edge).is_some_and(|it| it.domain == domain)
+        };
+        let extra = |&(part, metrics): &(Part, Metrics)| {
+            rank_of_all([metrics]).saturating_sub(problem.listed(&[part]))
+        };
+        self.paths.iter().flatten().filter(crosses_it).map(extra).sum()
+    }
+
+    /// Each two transits of a domain that has a few, and that some path crosses more than once.
+    pub fn pairs(&self, problem: &Problem) -> Vec<Group> {
+        let mut pairs = Vec::new();
+        for Group { domain, parts } in &self.groups {
+            let comes_back = parts.windows(2).any(|two| two[0].path == two[1].path);
+            if comes_back && (3..=MOST_TRANSITS_IN_PAIRS).contains(&parts.len()) {
+                for (index, &later) in parts.iter().enumerate() {
+                    pairs.extend(parts[..index].iter().map(|&earlier| {
+                        let mut two = SmallVec::from([earlier, later]);
+                        two.sort_by_key(|part| part.path);
+                        problem.group(*domain, two)
+                    }));
+                }
+            }
+        }
+        pairs
     }
 
     /// One split for each thing that two paths use, or one path twice. `ways` are those of the first
