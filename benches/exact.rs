@@ -23,7 +23,7 @@ struct Case<'a> {
 /// A name, the procedures that serve it, and the flags that it adds to a request.
 type Way = (&'static str, &'static [&'static str], fn(&Case) -> String);
 
-const FOR_PAIRS: &[&str] = &["brpc", "drpc", "flat"];
+const FOR_PAIRS: &[&str] = &["brpc", "drpc", "hpce", "flat"];
 
 const WAYS: [Way; 6] = [
     ("delay bound", &["brpc", "drpc", "fspc", "hpce", "flat"], |case| {

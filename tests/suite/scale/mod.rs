@@ -1,7 +1,10 @@
 //! Small files of awkward shapes. Each is held to a work limit or to a count, never to a time.
 
+mod carrier;
 mod shapes;
 
+use rand::SeedableRng;
+use rand_chacha::ChaCha8Rng;
 use serde_json::{Value, json};
 use shapes::{link, wide_boundary};
 
@@ -79,6 +82,29 @@ fn srlgs_that_span_every_domain_get_a_pair_even_past_the_work_limit() {
     }
 }
 
+#[test]
+fn srlgs_all_over_a_carrier_leave_its_pairs_exact_and_quick() {
+    let random = &mut ChaCha8Rng::seed_from_u64(1);
+    let mut topology = carrier::carrier(5, random);
+    topology["requests"] = carrier::demands(5, 6, random);
+    let totals = |algo| {
+        let command = format!("compute - --algo {algo} --diverse srlg --work-limit 100000");
+        let answers = run(&format!("{command} --format json"), &topology.to_string()).json_lines();
+        assert!(answers.iter().all(|it| it["exact"] == true), "{algo}");
+        let paths = |answer: &Value| list(&answer["paths"]).to_vec();
+        Vec::from_iter(
+            answers
+                .iter()
+                .map(|it| paths(it).iter().flat_map(|it| it["cost"].as_u64()).sum::<u64>()),
+        )
+    };
+    let least = totals("flat");
+    assert!(least.iter().any(|&total| total > 0));
+    for algo in ["brpc", "drpc", "hpce"] {
+        assert_eq!(totals(algo), least, "{algo}");
+    }
+}
+
 /// A square grid of domains. Each is a line from `in` to `out`, and only `out` has links onward,
 /// to the right and down. `width` gives the bandwidth of each domain's one link.
 fn grid_of_domains(side: usize, width: impl Fn(usize, usize) -> &'static str) -> Value {
@@ -124,6 +150,18 @@ fn stitching_k_paths_takes_work_in_proportion_to_k() {
     };
     let by_drpc = costs_by("drpc");
     assert_eq!((by_drpc.len(), by_drpc), (150, costs_by("brpc")));
+}
+
+#[test]
+fn hpce_leads_a_path_out_of_its_domain_to_a_via_node_and_back() {
+    let topology = run("generate --shape mesh --domains 6 --nodes 60 --borders 8", "").stdout;
+    for via in ["d2n7", "d3n30", "d5n41"] {
+        let [hpce, flat] = ["hpce", "flat"].map(|algo| {
+            let flags = format!("--algo {algo} --from d0n11 --to d0n12 --via {via}");
+            run(&format!("compute - {flags} --work-limit 300000 --format json"), &topology).json()
+        });
+        assert_eq!((cost(&hpce), &hpce["exact"]), (cost(&flat), &json!(true)), "{via}");
+    }
 }
 
 #[test]
