@@ -42,7 +42,7 @@ Examples:
 Exit codes: 0 every request has its path, 1 one has none, 2 bad usage or input, 3 a PCErr.";
 
 /// The flags that a running PCE cannot heed.
-const SIMULATION_ONLY: [&str; 14] = [
+const SIMULATION_ONLY: [&str; 15] = [
     "reserve",
     "release",
     "replan",
@@ -51,6 +51,7 @@ const SIMULATION_ONLY: [&str; 14] = [
     "set",
     "latency",
     "processing",
+    "processing_per_link",
     "timeout",
     "down",
     "silent",

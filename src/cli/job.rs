@@ -1,4 +1,4 @@
-//! What `compute`, `compare` and `whatif` share: a network ready to run, and its requests.
+//! What `compute`, `compare`, `whatif` and `simulate` share: a network ready to run, and its requests.
 
 use std::fmt::Display;
 use std::fs::File;
@@ -223,13 +223,15 @@ impl Job {
             settings: flags.procedure.settings(network, &read.names)?,
             detail: Detail::default(),
         };
+        let warnings = RequestWarnings::new(std::mem::take(&mut read.warnings));
+        warnings.note_timing(network);
         let plan = Plan::new(std::mem::take(&mut read.reserved));
         Ok(Self {
             already_placed: plan.already_placed(network, &read.names),
             plan,
             client: None,
             syntax: read.syntax,
-            warnings: RequestWarnings::new(std::mem::take(&mut read.warnings)),
+            warnings,
             topology: api::Topology::new(read),
             options,
             procedures,

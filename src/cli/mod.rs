@@ -30,6 +30,7 @@ mod save;
 mod schema;
 mod serve;
 mod shell;
+mod simulate;
 mod split;
 mod warnings;
 mod whatif;
@@ -113,6 +114,8 @@ enum Command {
     Explore(explore::Explore),
     /// Plot each procedure's time, messages, bytes and cost as one quantity changes
     Plot(plot::PlotArgs),
+    /// Offer traffic over time, and measure blocking and set-up time against load
+    Simulate(simulate::SimulateArgs),
     /// Fail each link, node or SRLG in turn, and see which requests suffer
     Whatif(whatif::WhatIfArgs),
     /// Answer routers over TCP, as one PCE or for a whole network
@@ -173,6 +176,7 @@ fn dispatch(command: Command, streams: &mut Streams) -> anyhow::Result<Exit> {
         Command::Compare(args) => compare::run(&args, streams),
         Command::Explore(explore) => explore.run(streams),
         Command::Plot(args) => plot::run(args, streams),
+        Command::Simulate(args) => simulate::run(&args, streams),
         Command::Whatif(args) => whatif::run(&args, streams),
         Command::Serve(serve) => serve.run(streams),
         Command::Split(split) => split.run(streams),

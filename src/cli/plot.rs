@@ -6,12 +6,14 @@ use anyhow::{Context, Result, bail, ensure};
 use clap::{Args, value_parser};
 
 use super::compare::{chosen_procedures, compare, load_job};
-use super::flag_values::keyword;
+use super::flag_values::{keyword, values_and_ranges};
 use super::job::JobFlags;
 use super::output_file::OutputFile;
 use super::{Exit, Streams, files, parallel};
 use crate::input::generate::{Kind, Recipe, Shape, generate};
-use crate::input::{RequestSpec, parse_bandwidth, parse_duration, parse_positive, parse_whole};
+use crate::input::{
+    RequestSpec, parse_bandwidth, parse_duration, parse_latency, parse_positive, parse_whole,
+};
 use crate::model::{Bandwidth, Procedure, choice};
 use crate::report::{InvalidRequest, json};
 use crate::study::summary::Summary;
@@ -28,7 +30,6 @@ Examples:
     pcepath plot --vary max_hops=3..6 --format csv example:hop-limit-trap";
 
 const GENERATED: &str = "Generated topology (without TOPOLOGY)";
-const MOST_VALUES: usize = 200;
 /// What stands for the topology when none is given.
 const NO_TOPOLOGY: &str = "(generated)";
 
@@ -44,8 +45,8 @@ choice! {
     .hide_default_value(true)
     .help("The topology: a file, - or example:NAME [default: a generated one]")))]
 pub struct PlotArgs {
-    /// What changes, and its values: domains (their number), latency, processing or a key of a
-    /// request, as in domains=2..10 or latency=1ms,5ms
+    /// What changes, and its values: domains (their number), latency, processing,
+    /// processing_per_link or a key of a request, as in domains=2..10 or latency=1ms,5ms
     #[arg(long, value_name = "WHAT=VALUES", value_parser = Variation::parse)]
     vary: Variation,
     /// The procedures to plot [default: all]
@@ -86,6 +87,7 @@ enum Quantity {
     DomainCount,
     Latency,
     Processing,
+    ProcessingPerLink,
     RequestKey,
 }
 
@@ -93,24 +95,12 @@ impl Variation {
     fn parse(text: &str) -> Result<Self> {
         let (name, list) = text.split_once('=').context("expected WHAT=VALUES, as in k=1..5")?;
         let name = name.trim().to_lowercase().replace('-', "_");
-        let mut values = Vec::new();
-        for item in list.split(',').map(str::trim) {
-            ensure!(!item.is_empty(), "a value is missing");
-            let range = item.split_once("..").and_then(|(a, b)| a.parse().ok().zip(b.parse().ok()));
-            match range {
-                Some((first, last)) => {
-                    ensure!(first <= last, "{item} counts down; put the smaller number first");
-                    values
-                        .extend((first..=last).take(MOST_VALUES + 1).map(|it: u64| it.to_string()));
-                }
-                None => values.push(item.to_owned()),
-            }
-            ensure!(values.len() <= MOST_VALUES, "a plot takes at most {MOST_VALUES} values");
-        }
+        let values = values_and_ranges(list)?;
         let quantity = match name.as_str() {
             "domains" => Quantity::DomainCount,
             "latency" => Quantity::Latency,
             "processing" => Quantity::Processing,
+            "processing_per_link" => Quantity::ProcessingPerLink,
             _ => Quantity::RequestKey,
         };
         let variation = Self { quantity, name, values };
@@ -121,7 +111,8 @@ impl Variation {
     fn check(&self, value: &str) -> Result<()> {
         match self.quantity {
             Quantity::DomainCount => _ = parse_positive::<u32>(value)?,
-            Quantity::Latency | Quantity::Processing => _ = parse_duration(value)?,
+            Quantity::Latency => _ = parse_latency(value)?,
+            Quantity::Processing | Quantity::ProcessingPerLink => _ = parse_duration(value)?,
             Quantity::RequestKey => _ = self.request_key(value)?,
         }
         Ok(())
@@ -135,7 +126,9 @@ impl Variation {
     /// Where `value` lies on the axis, if it is a quantity.
     fn number(&self, value: &str) -> Option<f64> {
         let number = match self.name.as_str() {
-            "latency" | "processing" | "max_delay" => parse_duration(value).ok()?.0,
+            "latency" | "processing" | "processing_per_link" | "max_delay" => {
+                parse_duration(value).ok()?.0
+            }
             "bandwidth" => parse_bandwidth(value).ok()?.0,
             _ => parse_whole(value).ok()?,
         };
@@ -198,6 +191,7 @@ impl PlotArgs {
             Quantity::DomainCount => false,
             Quantity::Latency => faults.latency.is_some(),
             Quantity::Processing => faults.processing.is_some(),
+            Quantity::ProcessingPerLink => faults.processing_per_link.is_some(),
             Quantity::RequestKey if name == "sequence" => self.job.procedure.sequence.is_some(),
             Quantity::RequestKey => self.job.request.flags().iter().any(|it| it.0 == flag),
         };
@@ -237,8 +231,11 @@ impl PlotArgs {
         let mut key = RequestSpec::default();
         match self.vary.quantity {
             Quantity::DomainCount => {}
-            Quantity::Latency => self.job.faults.latency = Some(parse_duration(value)?),
+            Quantity::Latency => self.job.faults.latency = Some(parse_latency(value)?),
             Quantity::Processing => self.job.faults.processing = Some(parse_duration(value)?),
+            Quantity::ProcessingPerLink => {
+                self.job.faults.processing_per_link = Some(parse_duration(value)?)
+            }
             Quantity::RequestKey => key = self.vary.request_key(value)?,
         }
         let mut job = load_job(&self.job, procedures, streams)?;

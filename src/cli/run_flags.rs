@@ -7,10 +7,10 @@ use clap::Args;
 pub use scope::ScopedFlags;
 
 use super::flag_values::keyword;
-use crate::input::{Names, parse_choice, parse_duration, parse_positive};
+use crate::input::{Names, parse_choice, parse_duration, parse_latency, parse_positive};
 use crate::model::{
-    CodePoints, Confidentiality, Health, Micros, Network, PceConfig, Procedure, ReverseLinks,
-    Selector, SequenceSearch, Settings, Speaker, Stitch, Support, Trigger,
+    CodePoints, Confidentiality, Health, Latency, Micros, Network, PceConfig, Procedure,
+    ReverseLinks, Selector, SequenceSearch, Settings, Speaker, Stitch, Support, Trigger,
 };
 
 const PROCEDURE: &str = "Procedure";
@@ -61,12 +61,15 @@ pub struct ProcedureFlags {
 #[derive(Debug, Default, Args)]
 #[command(next_help_heading = FAULTS)]
 pub struct FaultFlags {
-    /// How long a message travels: 100us, 5ms
-    #[arg(long, value_name = "TIME", value_parser = parse_duration)]
-    pub latency: Option<Micros>,
+    /// How long a message travels: 100us, 5ms, or `delay` for the least delay through the network
+    #[arg(long, value_name = "TIME", value_parser = parse_latency)]
+    pub latency: Option<Latency>,
     /// How long a PCE computes, unless it states its own time
     #[arg(long, value_name = "TIME", value_parser = parse_duration)]
     pub processing: Option<Micros>,
+    /// What a computation takes on top of that, for each link of the TED that it runs on
+    #[arg(long, value_name = "TIME", value_parser = parse_duration)]
+    pub processing_per_link: Option<Micros>,
     /// How long a silent peer is waited for
     #[arg(long, value_name = "TIME", value_parser = parse_duration)]
     timeout: Option<Micros>,
@@ -139,6 +142,7 @@ impl FaultFlags {
         let timing = &mut network.timing;
         timing.latency = self.latency.unwrap_or(timing.latency);
         timing.processing = self.processing.unwrap_or(timing.processing);
+        timing.processing_per_link = self.processing_per_link.unwrap_or(timing.processing_per_link);
         timing.timeout = self.timeout.unwrap_or(timing.timeout);
         if self.timeout == Some(Micros::ZERO) {
             bail!("--timeout must be longer than 0");

@@ -6,7 +6,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Mutex, PoisonError};
 
 use crate::input::{Names, RequestSpec, Row, Warning};
-use crate::model::{Network, Request};
+use crate::model::{Latency, Micros, Network, Request};
 
 /// A batch could exclude a different unknown colour in every row.
 const MOST_ABOUT_REQUESTS: usize = 20;
@@ -22,6 +22,20 @@ impl RequestWarnings {
     pub fn new(about_topology: Vec<Warning>) -> Self {
         let about_topology = about_topology.into_iter().map(|it| (it, AtomicBool::new(false)));
         Self { about_topology: about_topology.collect(), about_requests: Mutex::default() }
+    }
+
+    /// Notes the delays that are missing, if messages are to take them.
+    pub fn note_timing(&self, network: &Network) {
+        if network.timing.latency != Latency::Delay {
+            return;
+        }
+        let about_delays = self.about_topology.iter().filter(|(it, _)| it.concerns_delays());
+        about_delays.for_each(|(_, applies)| applies.store(true, Ordering::Relaxed));
+        let mut links = network.arcs().flatten().filter_map(|arc| network.stated_te(arc));
+        if !network.states_all_delays && links.all(|te| te.delay == Micros::ZERO) {
+            let warning = "the latency is `delay`, but no link has one, so messages take no time";
+            self.keep([warning.to_owned()]);
+        }
     }
 
     /// Notes the slips in a request as it was written.

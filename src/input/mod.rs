@@ -30,7 +30,8 @@ pub use link_change::{LinkChange, change_links};
 pub use names::{Names, any_form};
 pub use request::{ReoptimizeSpec, RequestKey, RequestRows, RequestSpec, Row, Shape};
 pub use scalar::{
-    parse_bandwidth, parse_bool, parse_choice, parse_duration, parse_positive, parse_whole,
+    parse_bandwidth, parse_bool, parse_choice, parse_duration, parse_latency, parse_positive,
+    parse_whole,
 };
 pub use scale::Scale;
 pub use suggest::unknown;

@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::net::IpAddr;
 
-use crate::model::{Bandwidth, Choice, Count, DataStructure, Micros, MplsLabel, Srgb};
+use crate::model::{Bandwidth, Choice, Count, DataStructure, Latency, Micros, MplsLabel, Srgb};
 
 #[derive(Debug, Clone, PartialEq)]
 pub enum Output<'a> {
@@ -105,6 +105,15 @@ impl From<Count> for Output<'_> {
         match count {
             Count::Cheapest(k) => k.into(),
             Count::EqualCost => "ecmp".into(),
+        }
+    }
+}
+
+impl From<Latency> for Output<'_> {
+    fn from(latency: Latency) -> Self {
+        match latency {
+            Latency::Fixed(time) => time.into(),
+            Latency::Delay => Latency::DELAY.into(),
         }
     }
 }

@@ -4,7 +4,7 @@ use std::net::{IpAddr, Ipv4Addr};
 
 use super::number::{Decimal, Unfit, is_infinity, leading_number};
 use super::{Invalid, invalid, limits, shown, unknown};
-use crate::model::{Bandwidth, Choice, Count, DataStructure, Micros};
+use crate::model::{Bandwidth, Choice, Count, DataStructure, Latency, Micros};
 
 /// An unsigned integer type that [`parse_whole`] can return.
 pub trait Whole: TryFrom<u64> {
@@ -110,6 +110,18 @@ pub fn parse_capacity(text: &str) -> Result<Bandwidth, Invalid> {
         return Ok(Bandwidth::UNLIMITED);
     }
     parse_bandwidth(text)
+}
+
+/// A time, or `delay`.
+pub fn parse_latency(text: &str) -> Result<Latency, Invalid> {
+    match parse_duration(text) {
+        Ok(time) => Ok(Latency::Fixed(time)),
+        Err(_) if is_word(text, Latency::DELAY) => Ok(Latency::Delay),
+        Err(_) if text.trim_start().starts_with(char::is_alphabetic) => {
+            Err(invalid!("{} is neither a time such as 250us or 2.5ms, nor `delay`", shown(text)))
+        }
+        Err(cause) => Err(cause),
+    }
 }
 
 /// A number and a unit of time. Only 0 needs no unit.

@@ -81,6 +81,11 @@ impl Warning {
         format!("{what}; `pcepath check` says more")
     }
 
+    /// Whether it could make a message seem faster than it is, under `latency: delay`.
+    pub fn concerns_delays(&self) -> bool {
+        self.kind == WarningKind::MissingDelay
+    }
+
     /// Whether it could mislead whoever fails links or reserves their bandwidth.
     pub fn concerns_link_count(&self) -> bool {
         matches!(self.kind, WarningKind::ListedTwice { .. })

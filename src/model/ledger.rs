@@ -24,7 +24,7 @@ pub struct Lsp {
 }
 
 /// An id is never given to a second LSP.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct LspId(u64);
 
 #[derive(Debug, Clone, Default)]
@@ -161,6 +161,12 @@ impl Network {
         };
         let over = self.ledger.accounts.iter().filter(|&(&arc, account)| is_over(arc, account));
         sorted_set(over.map(|(&arc, _)| arc).collect())
+    }
+
+    /// Whether every link of `lsp` has its bandwidth unreserved.
+    pub fn has_room_for(&self, lsp: &Lsp) -> bool {
+        let fits = |arc| self.stated_te(arc).is_some_and(|te| te.bandwidth >= lsp.bandwidth);
+        lsp.holders(self).into_iter().all(fits)
     }
 
     /// Enters an LSP whose bandwidth the links have already given up, as in a saved plan.

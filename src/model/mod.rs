@@ -20,6 +20,7 @@ mod request;
 mod route;
 mod routing;
 mod segment_routing;
+mod timing;
 mod units;
 
 pub use address::{Interface, InterfaceName, Router, RouterId, as_ipv6, interface_index};
@@ -37,7 +38,7 @@ pub use ids::{
 pub use lan::{Lan, LanMember};
 pub use ledger::{Ledger, Lsp, LspId, LspPath};
 pub use load::Load;
-pub use network::{Domain, Link, LinkName, Network, Node, Position, Tags, Te, Timing};
+pub use network::{Domain, Link, LinkName, Network, Node, Position, Tags, Te};
 pub use path::{Direction, Hidden, Hop, Measured, Metrics, Over, Path, PathSet};
 pub use path_list::{Coverage, ListedPath, PackedHops, PathList, PathRow, StoredRoute};
 pub use phrases::{counted, escape_where, listed};
@@ -54,4 +55,5 @@ pub use request::{
 pub use route::{Route, RouteHop, SegmentId, Shared, Way};
 pub use routing::{Routing, UnfitFor};
 pub use segment_routing::{MplsLabel, NodeSr, Sid, SidKind, SrRequest, Srgb};
+pub use timing::{Latency, Timing};
 pub use units::{Bandwidth, Cost, Micros};

@@ -10,7 +10,7 @@ use rustc_hash::FxHashSet;
 use super::{
     ArcId, Bandwidth, ColorId, Confidentiality, Cost, DomainId, Domains, Endpoint, Grouped, Hop,
     InterfaceName, Lan, LanId, Ledger, LinkId, Metric, Metrics, Micros, MplsLabel, NodeId, NodeSr,
-    Over, PceConfig, PceId, Router, Routing, Speaker, Srgb, Srlg, interface_index,
+    Over, PceConfig, PceId, Router, Routing, Speaker, Srgb, Srlg, Timing, interface_index,
 };
 
 #[derive(Debug, Clone)]
@@ -180,22 +180,6 @@ impl Domain {
     }
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub struct Timing {
-    /// How long a message travels.
-    pub latency: Micros,
-    /// How long a PCE computes, unless it states its own.
-    pub processing: Micros,
-    /// How long a speaker waits for a silent peer: the DeadTimer of RFC 5440 section 7.3.
-    pub timeout: Micros,
-}
-
-impl Default for Timing {
-    fn default() -> Self {
-        Self { latency: Micros(1_000), processing: Micros(1_000), timeout: Micros(120_000_000) }
-    }
-}
-
 impl Network {
     pub fn node(&self, id: NodeId) -> &Node {
         &self.nodes[id.index()]
@@ -294,6 +278,13 @@ impl Network {
             // The parent and the reference never serve the same request, so they share an address.
             Speaker::Parent | Speaker::Flat => self.parent.address,
         }
+    }
+
+    /// The router at which a PCE stands. The reference stands where the parent does.
+    pub fn site(&self, pce: Speaker) -> NodeId {
+        let config = self.config(pce).unwrap_or(&self.parent);
+        let domain = config.domains.first().copied().unwrap_or(DomainId(0));
+        config.at.unwrap_or_else(|| self.domain(domain).nodes[0])
     }
 
     /// Where an arc starts and where it ends.

@@ -52,7 +52,7 @@ impl Sum for Metrics {
 }
 
 /// Which end of the LSP a tree or a search grows from.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Direction {
     /// From the source.
     Forward,

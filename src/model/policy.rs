@@ -2,7 +2,7 @@
 
 use std::net::IpAddr;
 
-use super::{DomainId, Micros, PceId, Procedure, Speaker, choice};
+use super::{DomainId, Micros, NodeId, PceId, Procedure, Speaker, choice};
 
 #[derive(Debug, Clone)]
 pub struct PceConfig {
@@ -22,6 +22,8 @@ pub struct PceConfig {
     pub ivspt: bool,
     /// `None` takes the topology's `timing.processing`.
     pub processing: Option<Micros>,
+    /// The router at which it stands; `None` for the first of its first domain.
+    pub at: Option<NodeId>,
     /// PCEs beyond its neighbours with which it keeps a session. Either side may list the other.
     pub sessions: Vec<PceId>,
     /// Peers whose requests it refuses (RFC 5441 section 14.1).
@@ -43,6 +45,7 @@ impl PceConfig {
             peer_structures: Vec::new(),
             ivspt: true,
             processing: None,
+            at: None,
             sessions: Vec::new(),
             refuses: Vec::new(),
         }

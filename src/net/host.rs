@@ -289,7 +289,7 @@ impl<S: JobState> Host<S> {
                 }
                 Action::Ended(job) => self.on_job_ended(job),
                 // Computing takes its own time here, and nobody observes a real PCE.
-                Action::Compute | Action::Observe(..) => {}
+                Action::Compute(_) | Action::Observe(..) => {}
             }
         }
         self.node.actions = actions;

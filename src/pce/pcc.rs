@@ -65,8 +65,8 @@ impl Pcc {
         }
     }
 
-    pub fn identity<'a>(&self, directory: &'a Directory) -> Identity<'a> {
-        let supports_hpce = self.request.procedure == Procedure::Hpce;
+    pub fn identity(procedure: Procedure, directory: &Directory) -> Identity<'_> {
+        let supports_hpce = procedure == Procedure::Hpce;
         Identity { me: Speaker::Pcc, directory, config: None, supports_hpce }
     }
 

@@ -14,6 +14,7 @@ mod result;
 pub mod saved_lsps;
 pub mod served;
 pub mod text;
+pub mod traffic;
 pub mod whatif;
 pub mod words;
 

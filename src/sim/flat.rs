@@ -13,7 +13,7 @@ use crate::model::{
 };
 use crate::pce::node::{Event, Job, Requester, Task};
 use crate::pce::{
-    DepthSearch, Purpose, Query, Segment, SegmentStore, disjoint_rules, structure_needed,
+    DepthSearch, Purpose, Query, RunsOn, Segment, SegmentStore, disjoint_rules, structure_needed,
 };
 use crate::pcep::{Inexact, Limit, Message, NoPath, PathRequest, PcReq, ReplyBody};
 
@@ -55,7 +55,7 @@ impl<'a> Reference<'a> {
         let policy = &self.simulator.network.parent.data_structures;
         let mut query = Query::of(client, message, policy);
         query.disclosed = request.supply_structure.then_some(applied);
-        job.compute();
+        job.compute(RunsOn::Network);
         query.send(job, query.reply(body, inexact), Purpose::Answer);
     }
 
@@ -100,11 +100,21 @@ impl<'a> Reference<'a> {
 
     /// The network cut at its domains' boundaries, if that can answer `request`. It is far quicker.
     fn partitioned_for(&self, request: &PathRequest) -> Option<&'a PartitionedGraph> {
-        let simulator = self.simulator;
         let is_plain =
             request.goal == Goal::BEST_PATH && request.via.is_empty() && request.bounds.is_empty();
+        is_plain.then(|| self.partitioned()).flatten()
+    }
+
+    /// Builds now what it would otherwise build from the network when it is first needed.
+    pub fn learn_network(&self) {
+        self.partitioned();
+        self.whole();
+    }
+
+    fn partitioned(&self) -> Option<&'a PartitionedGraph> {
+        let simulator = self.simulator;
         let cut = || knowledge::partitioned(&simulator.network, simulator.addresses());
-        is_plain.then(|| simulator.partitioned_network.get_or_init(cut).as_ref()).flatten()
+        simulator.partitioned_network.get_or_init(cut).as_ref()
     }
 
     fn whole(&self) -> &'a TeGraph {

@@ -3,6 +3,7 @@
 
 mod abridgement;
 mod addresses;
+mod clock;
 mod exchange;
 mod explanation;
 mod flat;
@@ -19,12 +20,15 @@ mod station;
 mod support;
 #[cfg(test)]
 mod tests;
+pub mod traffic;
+mod witness;
 
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 pub use abridgement::MAX_TRACED_NODES;
 pub use addresses::Addresses;
-use exchange::Exchange;
+use clock::Clock;
+use exchange::{Conclusion, Exchange};
 pub use explanation::{CommonPart, Explanation, Nearest, Obstacle, Sharing, Site};
 use knowledge::Knowledge;
 pub use observer::Observer;
@@ -38,9 +42,10 @@ pub use support::Refusal;
 
 use crate::cspf::{PartitionedGraph, TeGraph};
 use crate::model::{
-    ArcId, Confidentiality, Lsp, LspId, Micros, Network, PceId, Procedure, Request, Settings,
+    ArcId, Bandwidth, Confidentiality, Lsp, LspId, Micros, Network, PceId, Procedure, Request,
+    Settings,
 };
-use crate::pce::{Pcc, SegmentStore, Verdict};
+use crate::pce::{Pcc, SegmentStore};
 use crate::pcep::PathRequest;
 
 /// The segments that each PCE has hidden behind path keys.
@@ -54,8 +59,17 @@ pub struct Simulator {
     knowledge: OnceLock<Knowledge>,
     whole_network: OnceLock<TeGraph>,
     partitioned_network: OnceLock<Option<PartitionedGraph>>,
+    clock: Clock,
     /// All that a PCE remembers from one request to the next.
     path_keys: Mutex<PathKeys>,
+}
+
+const EVERY_REQUEST_ENDS: &str = "every request ends in a reply, an error or a timeout";
+
+/// What a client has to do to get `asked`, which is `request` as PCEs know it.
+fn client_job(request: &Request, asked: PathRequest, settings: &Settings) -> Pcc {
+    let expands = settings.expand_keys && asked.procedure != Procedure::Flat;
+    Pcc::new(asked, request.sequence.clone(), expands)
 }
 
 impl Simulator {
@@ -66,6 +80,7 @@ impl Simulator {
             knowledge: OnceLock::new(),
             whole_network: OnceLock::new(),
             partitioned_network: OnceLock::new(),
+            clock: Clock::default(),
             path_keys: Mutex::default(),
         }
     }
@@ -99,13 +114,14 @@ impl Simulator {
         self.check(request, procedure, settings)?;
         let run = |keys: &mut _| {
             let asked = self.addresses().request(&self.network, (request, procedure), settings);
-            let (recorder, verdict, time) = self.exchange(request, asked, settings, detail, keys);
-            recorder.finish(&self.network, request, verdict, time)
+            let (recorder, Conclusion { verdict, at, .. }, refusal) =
+                self.exchange(request, asked, settings, detail, keys);
+            refusal.map_or_else(|| Ok(recorder.finish(&self.network, request, verdict, at)), Err)
         };
         let outcome = match detail.keeps_keys && self.hands_out_keys() {
             true => run(&mut self.path_keys.lock().unwrap_or_else(PoisonError::into_inner)),
             false => run(&mut PathKeys::default()),
-        };
+        }?;
         if procedure == Procedure::Drpc && matches!(outcome.answer, Answer::Paths(_)) {
             self.check_stitcher(settings.stitch, &outcome.stats.sequences)?;
         }
@@ -113,7 +129,7 @@ impl Simulator {
     }
 
     /// Has one client ask for `asked`, which is `request` as PCEs know it. Returns the record of
-    /// that, the client's verdict, and when it came.
+    /// that, how it ended, and any reason to refuse it.
     fn exchange(
         &self,
         request: &Request,
@@ -121,13 +137,14 @@ impl Simulator {
         settings: &Settings,
         detail: Detail,
         keys: &mut PathKeys,
-    ) -> (Recorder, Verdict, Micros) {
+    ) -> (Recorder, Conclusion, Option<Refusal>) {
         let recorder = Recorder::new(self, request, asked.procedure, detail);
         let mut exchange = Exchange::new(self, settings, keys, recorder);
-        let expands = settings.expand_keys && asked.procedure != Procedure::Flat;
-        exchange.add_client(Pcc::new(asked, request.sequence.clone(), expands), Micros::ZERO);
-        let (verdict, time) = exchange.run().swap_remove(0);
-        (exchange.recorder, verdict, time)
+        let client = exchange.add_client(request.sources[0].node, asked.procedure);
+        exchange.ask(client, client_job(request, asked, settings), Micros::ZERO);
+        exchange.run();
+        let conclusion = exchange.conclusions.pop().expect(EVERY_REQUEST_ENDS);
+        (exchange.witness, conclusion, exchange.refusal)
     }
 
     /// Enters a new LSP in the ledger. Its links must have room for it.
@@ -153,15 +170,19 @@ impl Simulator {
     }
 
     fn advertise(&mut self, holders: &[ArcId]) {
-        for &holder in holders {
-            let arcs = self.network.arcs_sharing_bandwidth(holder);
-            arcs.into_iter().for_each(|arc| self.update_teds(arc));
+        for (arc, bandwidth) in Vec::from_iter(self.advertisements(holders)) {
+            self.update_teds(arc, bandwidth);
         }
     }
 
-    /// Copies what is unreserved on one arc into the TEDs that hold it.
-    fn update_teds(&mut self, arc: ArcId) {
-        let Some(bandwidth) = self.network.stated_te(arc).map(|te| te.bandwidth) else { return };
+    /// What is now unreserved on each arc that draws on the bandwidth of `holders`.
+    fn advertisements(&self, holders: &[ArcId]) -> impl Iterator<Item = (ArcId, Bandwidth)> {
+        let arcs = holders.iter().flat_map(|&holder| self.network.arcs_sharing_bandwidth(holder));
+        arcs.filter_map(|arc| Some((arc, self.network.stated_te(arc)?.bandwidth)))
+    }
+
+    /// Tells the TEDs that hold an arc what is unreserved on it.
+    fn update_teds(&mut self, arc: ArcId, bandwidth: Bandwidth) {
         let remote = self.addresses().interface(arc);
         let from = self.network.node(self.network.ends(arc).0);
         if let Some(knowledge) = self.knowledge.get_mut() {

@@ -4,7 +4,7 @@ use rand::seq::IndexedRandom;
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
-use super::exchange::Exchange;
+use super::exchange::{Conclusion, Exchange};
 use super::recorder::Recorder;
 use super::{Detail, PathKeys, Simulator};
 use crate::input::generate::{Kind, Recipe, Shape, generate};
@@ -78,14 +78,18 @@ fn run(simulator: &Simulator, clients: &[Client], wire: bool) -> Vec<(String, Mi
     let (settings, mut keys) = (Settings { wire, ..Settings::default() }, PathKeys::default());
     let mut exchange = Exchange::new(simulator, &settings, &mut keys, recorder);
     exchange.patience = Micros::from_secs(600);
+    let mut tickets = Vec::new();
     for Client { request, procedure, settings, start } in clients {
         let asked =
             simulator.addresses().request(simulator.network(), (request, *procedure), settings);
-        exchange.add_client(Pcc::new(asked, request.sequence.clone(), true), *start);
+        let client = exchange.add_client(request.sources[0].node, *procedure);
+        tickets.push(exchange.ask(client, Pcc::new(asked, request.sequence.clone(), true), *start));
     }
-    let verdicts = exchange.run();
+    exchange.run();
+    assert_eq!(exchange.conclusions.len(), clients.len());
+    exchange.conclusions.sort_by_key(|it| tickets.iter().position(|&ticket| ticket == it.ticket));
     assert_eq!(exchange.job_count(), 0, "a job has outlived its deadline");
-    let told = |((verdict, time), client): ((Verdict, Micros), &Client)| {
+    let told = |(Conclusion { verdict, at, .. }, client): (Conclusion, &Client)| {
         let words = match verdict {
             // The number of a hidden segment depends on those before it, so the expanded hops count.
             Verdict::Answered { result, inexact, .. }
@@ -102,9 +106,9 @@ fn run(simulator: &Simulator, clients: &[Client], wire: bool) -> Vec<(String, Mi
             }
             Verdict::Refused(error) => format!("{:?} {:?}", error.code, error.raised_by),
         };
-        (words, time - client.start)
+        (words, at - client.start)
     };
-    verdicts.into_iter().zip(clients).map(told).collect()
+    exchange.conclusions.into_iter().zip(clients).map(told).collect()
 }
 
 #[test]

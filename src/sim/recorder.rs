@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::abridgement::Abridgement;
+use super::witness::Witness;
 use super::{
     Answer, Computing, Detail, Event, Fate, Noted, Observer, Outcome, PcepError, PeerCounters,
     Race, Simulator, Stats,
@@ -13,7 +14,7 @@ use crate::pcep::codec::Codec;
 use crate::pcep::{Message, NoPath, PcErr, PcRep, ReplyBody};
 
 pub struct Recorder {
-    pub detail: Detail,
+    detail: Detail,
     procedure: Procedure,
     observer: Observer,
     stats: Stats,
@@ -29,31 +30,12 @@ pub struct Recorder {
     computing: Vec<Computing>,
 }
 
-impl Recorder {
-    pub fn new(
-        simulator: &Simulator,
-        request: &Request,
-        procedure: Procedure,
-        detail: Detail,
-    ) -> Self {
-        let addresses = Arc::clone(simulator.addresses());
-        Self {
-            detail,
-            procedure,
-            observer: Observer { addresses, metric: request.metric, hidden: Default::default() },
-            stats: Stats::default(),
-            is_involved: vec![false; Speaker::count(simulator.network.pces.len())],
-            refusals: Vec::new(),
-            set_up: Vec::new(),
-            trace: Vec::new(),
-            abridgement: Abridgement::default(),
-            notes: Vec::new(),
-            computing: Vec::new(),
-        }
+impl Witness for Recorder {
+    fn detail(&self) -> Detail {
+        self.detail
     }
 
-    /// Counts a message that is being sent.
-    pub fn count(&mut self, from: Speaker, to: Speaker, message: &Message, purpose: Purpose) {
+    fn count(&mut self, from: Speaker, to: Speaker, message: &Message, purpose: Purpose) {
         if purpose != Purpose::Session {
             self.stats.messages += 1;
             self.is_involved[to.index()] = true;
@@ -63,8 +45,7 @@ impl Recorder {
         }
     }
 
-    /// Writes down the `event` of a message, if it is to be shown. Returns its index in the trace.
-    pub fn record(
+    fn record(
         &mut self,
         is_set_up: bool,
         purpose: Purpose,
@@ -85,15 +66,13 @@ impl Recorder {
         index
     }
 
-    pub fn computing(&mut self, computing: Computing) {
+    fn computing(&mut self, computing: Computing) {
         if self.detail.record {
             self.computing.push(computing);
         }
     }
 
-    /// `work` is the speaker's last computation. `cause` is the index of the message that led to
-    /// this, and `is_in_hand` says whether the speaker is acting on that very message.
-    pub fn observe(
+    fn observe(
         &mut self,
         network: &Network,
         observation: Observation,
@@ -120,6 +99,30 @@ impl Recorder {
             }
             Observation::Unlocated(..) | Observation::Addressing(_) | Observation::Concluded(_) => {
             }
+        }
+    }
+}
+
+impl Recorder {
+    pub fn new(
+        simulator: &Simulator,
+        request: &Request,
+        procedure: Procedure,
+        detail: Detail,
+    ) -> Self {
+        let addresses = Arc::clone(simulator.addresses());
+        Self {
+            detail,
+            procedure,
+            observer: Observer { addresses, metric: request.metric, hidden: Default::default() },
+            stats: Stats::default(),
+            is_involved: vec![false; Speaker::count(simulator.network.pces.len())],
+            refusals: Vec::new(),
+            set_up: Vec::new(),
+            trace: Vec::new(),
+            abridgement: Abridgement::default(),
+            notes: Vec::new(),
+            computing: Vec::new(),
         }
     }
 

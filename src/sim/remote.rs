@@ -4,7 +4,8 @@ use std::net::IpAddr;
 use std::sync::Arc;
 
 use super::recorder::Recorder;
-use super::{Computing, Detail, Event, Outcome, PathKeys, Simulator};
+use super::witness::Witness;
+use super::{Computing, Conclusion, Detail, Event, Outcome, PathKeys, Simulator};
 use crate::model::{
     ArcId, DomainId, Endpoint, Filter, Interface, InterfaceName, Metrics, Micros, NodeId,
     Procedure, Reoptimize, Request, Route, RouteHop, Router, RouterId, SegmentId, Sequence,
@@ -97,8 +98,10 @@ impl Simulator {
         detail: Detail,
         mut keys: PathKeys,
     ) -> (Verdict, Outcome) {
-        let (recorder, verdict, time) = self.exchange(request, asked, settings, detail, &mut keys);
-        (verdict.clone(), recorder.finish(&self.network, request, verdict, time))
+        // A router cannot be given a refusal. It hears instead that the PCE is unavailable.
+        let (recorder, Conclusion { verdict, at, .. }, _) =
+            self.exchange(request, asked, settings, detail, &mut keys);
+        (verdict.clone(), recorder.finish(&self.network, request, verdict, at))
     }
 
     /// Rewrites `route` for a real router, which cannot follow an address that pcepath made up. The

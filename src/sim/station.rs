@@ -1,10 +1,15 @@
-//! A node together with what it knows, so that the exchange can treat all speakers alike.
+//! A speaker's node with its kind of work, so that the exchange can treat all speakers alike.
+//!
+//! What a PCE knows is lent to it for each step, so it may change between two.
+
+use rustc_hash::FxHashSet;
 
 use super::flat::Reference;
 use super::{PathKeys, Simulator};
-use crate::model::{Confidentiality, Micros, Settings, Speaker};
+use crate::model::{Confidentiality, Micros, PceId, Procedure, Settings, Speaker};
 use crate::pce::node::{Action, Identity, Input, JobState, NEVER, Peer, Task};
-use crate::pce::{Node, Parent, Pcc, Pce, SegmentStore};
+use crate::pce::{Node, Parent, ParentJob, Pcc, Pce, PceJob, SegmentStore};
+use crate::pcep::JobId;
 
 pub enum Step {
     /// An input off the queue.
@@ -23,107 +28,157 @@ pub struct Status {
     pub next_expiry: Micros,
 }
 
-pub trait Station {
-    /// Takes `step`, and goes on working until the node asks for something. That is put in `actions`,
-    /// which must be empty.
-    fn take(&mut self, step: Step, now: Micros, actions: &mut Vec<Action>) -> Status;
-
-    #[cfg(test)]
-    fn job_count(&self) -> usize;
+pub struct Station {
+    me: Speaker,
+    supports_hpce: bool,
+    reports_findings: bool,
+    role: Role,
 }
 
-struct Running<'a, S: JobState, F> {
-    own: Identity<'a>,
-    node: Node<S>,
-    run: F,
+enum Role {
+    Client(Node<Option<Pcc>>),
+    /// With the segments that it has hidden.
+    Pce(Node<PceJob>, PceId, SegmentStore),
+    Parent(Node<ParentJob>),
+    Reference(Node<()>),
 }
 
-impl<S: JobState, F: FnMut(&mut Task<S>)> Station for Running<'_, S, F> {
-    fn take(&mut self, step: Step, now: Micros, actions: &mut Vec<Action>) -> Status {
-        let Self { own, node, run } = self;
-        std::mem::swap(&mut node.actions, actions);
-        let may_work = !matches!(step, Step::SetUp(..));
-        match step {
-            Step::Deliver(from, input) | Step::SetUp(from, input) => {
-                _ = node.handle(own, now, from, input)
-            }
-            Step::Expire => node.expire(own, now),
-            Step::Work => {}
+/// Evaluates `$body` with the node of `$role`, whichever type that has.
+macro_rules! with_node {
+    ($role:expr, $node:ident => $body:expr) => {
+        match $role {
+            Role::Client($node) => $body,
+            Role::Pce($node, ..) => $body,
+            Role::Parent($node) => $body,
+            Role::Reference($node) => $body,
         }
-        while may_work
-            && node.actions.is_empty()
-            && let Some(mut task) = node.next_task()
-        {
-            run(&mut task);
-            node.resume(own, now, task);
-        }
-        std::mem::swap(&mut node.actions, actions);
-        Status { has_work: node.has_tasks(), next_expiry: node.next_expiry() }
+    };
+}
+
+impl Station {
+    /// A client that asks for paths by `procedure`.
+    pub fn client(simulator: &Simulator, procedure: Procedure) -> Self {
+        let Identity { me, supports_hpce, .. } =
+            Pcc::identity(procedure, &simulator.addresses().directory);
+        Self { me, supports_hpce, reports_findings: false, role: Role::Client(Node::new(NEVER, 0)) }
     }
 
-    #[cfg(test)]
-    fn job_count(&self) -> usize {
-        self.node.job_count()
-    }
-}
-
-/// A client, whose first work is to send its request.
-pub fn client<'a>(simulator: &'a Simulator, pcc: Pcc) -> Box<dyn Station + 'a> {
-    let (directory, mut node) = (&simulator.addresses().directory, Node::new(NEVER, 0));
-    let own = pcc.identity(directory);
-    node.begin(&own, Micros::ZERO, Some(pcc), Pcc::START);
-    Box::new(Running { own, node, run: move |task: &mut _| Pcc::run(task, directory) })
-}
-
-/// What all the PCEs of one exchange have in common.
-pub struct Setup<'a> {
-    pub simulator: &'a Simulator,
-    pub settings: &'a Settings,
-    pub patience: Micros,
-    pub reports_findings: bool,
-}
-
-impl<'a> Setup<'a> {
-    /// The PCE `speaker`. If it hands out path keys, it keeps them in `keys`.
-    pub fn pce(&self, speaker: Speaker, keys: &mut PathKeys) -> Box<dyn Station + 'a> {
-        let simulator = self.simulator;
+    /// The PCE `me`. If it hands out path keys, it keeps them in `keys`.
+    pub fn pce(
+        simulator: &Simulator,
+        me: Speaker,
+        keys: &mut PathKeys,
+        patience: Micros,
+        reports_findings: bool,
+    ) -> Self {
         let directory = &simulator.addresses().directory;
-        match speaker {
+        let (supports_hpce, role) = match me {
             Speaker::Pce(id) => {
                 let known = &simulator.knowledge().pces[id.index()];
-                let mut hidden = match known.config.confidential {
+                let hidden = match known.config.confidential {
                     Confidentiality::None => SegmentStore::default(),
                     Confidentiality::Loose => keys.get(&id).cloned().unwrap_or_default(),
                     Confidentiality::PathKey => {
                         keys.entry(id).or_insert_with(SegmentStore::shared).clone()
                     }
                 };
-                let run = move |task: &mut _| Pce::run(task, known, directory, &mut hidden);
-                self.station(known.identity(directory), run)
+                let own = known.identity(directory);
+                (own.supports_hpce, Role::Pce(Node::new(patience, 0), id, hidden))
             }
             Speaker::Parent => {
-                let (config, map) = (&simulator.network.parent, &simulator.knowledge().map);
-                let run = move |task: &mut _| Parent::run(task, config, map, directory);
-                self.station(Parent::identity(config, directory), run)
+                let own = Parent::identity(&simulator.network.parent, directory);
+                (own.supports_hpce, Role::Parent(Node::new(patience, 0)))
             }
-            Speaker::Flat | Speaker::Pcc => {
-                let own = Identity { me: speaker, directory, config: None, supports_hpce: false };
-                let mut reference = Reference::new(simulator, self.settings);
-                self.station(own, move |task: &mut _| reference.run(task))
+            Speaker::Flat | Speaker::Pcc => (false, Role::Reference(Node::new(patience, 0))),
+        };
+        Self { me, supports_hpce, reports_findings, role }
+    }
+
+    /// Gives a client a job, whose first work is to send its request.
+    pub fn begin(&mut self, simulator: &Simulator, pcc: Pcc, now: Micros) -> JobId {
+        let own = self.identity(simulator);
+        let Role::Client(node) = &mut self.role else { unreachable!("only a client is given one") };
+        node.begin(&own, now, Some(pcc), Pcc::START)
+    }
+
+    /// Takes `step`, and goes on working until the node asks for something. That is put in `actions`,
+    /// which must be empty.
+    pub fn take(
+        &mut self,
+        (simulator, settings): (&Simulator, &Settings),
+        step: Step,
+        now: Micros,
+        actions: &mut Vec<Action>,
+    ) -> Status {
+        let (own, reports_findings) = (self.identity(simulator), self.reports_findings);
+        let (turn, directory) = (Turn { own, reports_findings, step, now, actions }, own.directory);
+        match &mut self.role {
+            Role::Client(node) => turn.take(node, |task| Pcc::run(task, directory)),
+            Role::Pce(node, id, hidden) => turn.take(node, |task| {
+                Pce::run(task, &simulator.knowledge().pces[id.index()], directory, hidden)
+            }),
+            Role::Parent(node) => turn.take(node, |task| {
+                Parent::run(task, &simulator.network.parent, &simulator.knowledge().map, directory)
+            }),
+            Role::Reference(node) => {
+                turn.take(node, |task| Reference::new(simulator, settings).run(task))
             }
         }
     }
 
-    fn station<S: JobState>(
-        &self,
-        own: Identity<'a>,
-        mut run: impl FnMut(&mut Task<S>) + 'a,
-    ) -> Box<dyn Station + 'a> {
-        let reports_findings = self.reports_findings;
-        let run = move |task: &mut Task<S>| {
+    /// Adds the computations that it has begun, and that are not over.
+    pub fn add_own_jobs(&self, jobs: &mut FxHashSet<JobId>) {
+        with_node!(&self.role, node => jobs.extend(node.own_jobs(self.me)));
+    }
+
+    /// As [`Node::forget`].
+    pub fn forget(&mut self, are_over: impl Fn(JobId) -> bool) {
+        with_node!(&mut self.role, node => node.forget(are_over));
+    }
+
+    #[cfg(test)]
+    pub fn job_count(&self) -> usize {
+        with_node!(&self.role, node => node.job_count())
+    }
+
+    fn identity<'a>(&self, simulator: &'a Simulator) -> Identity<'a> {
+        let Self { me, supports_hpce, .. } = *self;
+        let (directory, config) = (&simulator.addresses().directory, simulator.network.config(me));
+        Identity { me, directory, config, supports_hpce }
+    }
+}
+
+/// One step of any node.
+struct Turn<'a> {
+    own: Identity<'a>,
+    reports_findings: bool,
+    step: Step,
+    now: Micros,
+    actions: &'a mut Vec<Action>,
+}
+
+impl Turn<'_> {
+    #[inline]
+    fn take<S: JobState>(self, node: &mut Node<S>, mut run: impl FnMut(&mut Task<S>)) -> Status {
+        let Self { own, reports_findings, step, now, actions } = self;
+        std::mem::swap(&mut node.actions, actions);
+        let may_work = !matches!(step, Step::SetUp(..));
+        match step {
+            Step::Deliver(from, input) | Step::SetUp(from, input) => {
+                _ = node.handle(&own, now, from, input)
+            }
+            Step::Expire => node.expire(&own, now),
+            Step::Work => {}
+        }
+        while may_work
+            && node.actions.is_empty()
+            && let Some(mut task) = node.next_task()
+        {
             task.job.reports_findings = reports_findings;
-            run(task);
-        };
-        Box::new(Running { own, node: Node::new(self.patience, 0), run })
+            run(&mut task);
+            node.resume(&own, now, task);
+        }
+        std::mem::swap(&mut node.actions, actions);
+        Status { has_work: node.has_tasks(), next_expiry: node.next_expiry() }
     }
 }

@@ -1,5 +1,6 @@
 //! Questions that take many runs of the simulator to answer: why there is no path, how the
-//! procedures compare, what a failure would do, and what a series of reservations leaves.
+//! procedures compare, what a failure would do, what a series of reservations leaves, and what
+//! traffic over time meets.
 //!
 //! A study produces data. `report` puts it into words, and `cli` spreads its runs over threads.
 
@@ -11,6 +12,7 @@ pub mod rerouting;
 pub mod reservations;
 mod sharing;
 pub mod summary;
+pub mod traffic;
 pub mod whatif;
 
 pub use explain::run_and_explain;

@@ -24,7 +24,12 @@ choice! {
 }
 
 choice! {
-    TimingKey { Latency = "latency", Processing = "processing", Timeout = "timeout" }
+    TimingKey {
+        Latency = "latency",
+        Processing = "processing",
+        ProcessingPerLink = "processing_per_link",
+        Timeout = "timeout",
+    }
 }
 
 choice! {
@@ -144,6 +149,7 @@ choice! {
         Id = "id",
         Domains = "domains",
         Address = "address",
+        At = "at",
         Up = "up",
         Silent = "silent",
         Processing = "processing",
@@ -158,8 +164,8 @@ choice! {
 
 impl PceKey {
     pub fn suits_parent(self) -> bool {
-        use PceKey::{Address, Id, Procedures, Processing, Silent, Up};
-        matches!(self, Id | Address | Up | Silent | Processing | Procedures)
+        use PceKey::{Address, At, Id, Procedures, Processing, Silent, Up};
+        matches!(self, Id | Address | At | Up | Silent | Processing | Procedures)
     }
 }
 

@@ -31,7 +31,7 @@ use super::json_dialect::commented_json;
 use super::warnings::WarningKind;
 use super::{
     InputError, Names, RequestSpec, Warning, decode_text, encoding_warning, invalid, limits, names,
-    parse_duration, parse_whole, shown,
+    parse_duration, parse_latency, parse_whole, shown,
 };
 use crate::model::{Choice, DomainId, Network, NodeId, PceConfig, Timing};
 
@@ -186,8 +186,10 @@ fn read_timing(timing: Value) -> Result<Timing, Misread> {
     let (fields, default) = (timing.fields::<TimingKey>("`timing`")?, Timing::default());
     let read = |key| fields.parse(key, parse_duration);
     Ok(Timing {
-        latency: read(TimingKey::Latency)?.unwrap_or(default.latency),
+        latency: fields.parse(TimingKey::Latency, parse_latency)?.unwrap_or(default.latency),
         processing: read(TimingKey::Processing)?.unwrap_or(default.processing),
+        processing_per_link: read(TimingKey::ProcessingPerLink)?
+            .unwrap_or(default.processing_per_link),
         timeout: read(TimingKey::Timeout)?.unwrap_or(default.timeout),
     })
 }

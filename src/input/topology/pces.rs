@@ -85,6 +85,7 @@ impl Builder {
         }
         let address = fields.parse(PceKey::Address, |text| self.given.speaker(text))?;
         let mut config = PceConfig::new(name.to_owned(), address.unwrap_or(UNASSIGNED), Vec::new());
+        config.at = fields.get(PceKey::At).map(|at| self.node_named(at)).transpose()?;
         config.health = read_health(fields)?;
         config.processing = fields.parse(PceKey::Processing, parse_duration)?;
         if let Some(confidential) = fields.parse(PceKey::Confidential, parse_choice)? {

@@ -9,8 +9,8 @@ use proptest::test_runner::RngSeed;
 use super::*;
 use crate::input::write_topology;
 use crate::model::{
-    Advertise, ArcId, Bandwidth, Confidentiality, DataStructure, Health, LinkId, Micros, MplsLabel,
-    PceId, Position, Procedure, Speaker, Support, Te,
+    Advertise, ArcId, Bandwidth, Confidentiality, DataStructure, Health, Latency, LinkId, Micros,
+    MplsLabel, PceId, Position, Procedure, Speaker, Support, Te,
 };
 
 const EVERY_KEY: &str = include_str!("../../../tests/data/version-1/topology.yaml");
@@ -95,8 +95,9 @@ fn every_key_of_a_domain_and_a_pce_reaches_the_model() {
     assert_eq!(network.domains[0].exclude_boundary, [b]);
     assert_eq!((network.domains[2].asn, network.domains[2].area), (Some(65002), Some(1)));
     assert!(network.domains[3].per_domain_only);
-    let Timing { latency, processing, timeout } = network.timing;
-    assert_eq!([latency.0, processing.0, timeout.0], [2_000, 3_000, 4_000_000]);
+    let Timing { latency, processing, timeout, .. } = network.timing;
+    assert_eq!(latency, Latency::Fixed(Micros(2_000)));
+    assert_eq!([processing.0, timeout.0], [3_000, 4_000_000]);
     assert_eq!((&*network.parent.name, network.parent.processing), ("Root", Some(Micros(6_000))));
 
     let [west, both, lab] = &network.pces[..] else { panic!("{:?}", network.pces) };

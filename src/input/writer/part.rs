@@ -164,7 +164,7 @@ fn without_others_policies(network: &Network, me: Speaker) -> Network {
                 ..public
             };
         }
-        (config.health, config.processing) = (Health::Up, None);
+        (config.health, config.processing, config.at) = (Health::Up, None, None);
     }
     network
 }

@@ -13,6 +13,11 @@ pub fn timing(timing: Timing) -> Entries<'static> {
     let (mut entries, usual) = (Entries::default(), Timing::default());
     entries.put_unless(TimingKey::Latency, timing.latency, usual.latency);
     entries.put_unless(TimingKey::Processing, timing.processing, usual.processing);
+    entries.put_unless(
+        TimingKey::ProcessingPerLink,
+        timing.processing_per_link,
+        usual.processing_per_link,
+    );
     entries.put_unless(TimingKey::Timeout, timing.timeout, usual.timeout);
     entries
 }
@@ -55,6 +60,7 @@ fn policy(network: &Network, pce: &PceConfig, addresses: WrittenAddresses) -> En
 
     let mut entries = Entries::default();
     entries.put_some(PceKey::Address, addresses.get(network, pce.address));
+    entries.put_some(PceKey::At, pce.at.map(|at| network.node(at).name.to_string()));
     entries.put_unless(PceKey::Up, pce.health != Health::Down, true);
     entries.put_unless(PceKey::Silent, pce.health == Health::Silent, false);
     entries.put_some(PceKey::Processing, pce.processing);

@@ -1,6 +1,6 @@
 //! What passes between a node and its driver.
 
-use crate::model::{Directory, Micros, PceConfig, Speaker};
+use crate::model::{Directory, DomainId, Domains, Micros, PceConfig, Speaker};
 use crate::pce::{Observation, Purpose};
 use crate::pcep::codec::Codec;
 use crate::pcep::wire::Pdu;
@@ -92,6 +92,25 @@ impl Input {
     }
 }
 
+/// What a computation searches. The larger that is, the longer it may take.
+#[derive(Debug)]
+pub enum RunsOn {
+    /// The TEDs of these domains.
+    Teds(Domains),
+    /// The parent's map, with the links between domains.
+    DomainMap,
+    /// Every link, as the reference does.
+    Network,
+    /// Only trees that have already been computed, as in stitching.
+    Trees,
+}
+
+impl RunsOn {
+    pub fn ted(domain: DomainId) -> Self {
+        Self::Teds(Domains::from_slice(&[domain]))
+    }
+}
+
 /// Actions take effect in order, so what is sent before a computation does not wait for it.
 #[derive(Debug)]
 pub enum Action {
@@ -102,7 +121,7 @@ pub enum Action {
     /// `job` is `None` for a message that concerns only the session.
     Send { to: Peer, message: Message, purpose: Purpose, job: Option<JobId> },
     /// One computation, which takes the PCE's processing time.
-    Compute,
+    Compute(RunsOn),
     /// For reports only. No speaker ever learns of it.
     Observe(Option<JobId>, Observation),
     /// A job that this node began is over, whether or not it has answered.

@@ -5,7 +5,7 @@
 
 use std::collections::VecDeque;
 
-use super::{ConnectionId, Deadline, Peer};
+use super::{ConnectionId, Deadline, Peer, RunsOn};
 use crate::cspf::Budget;
 use crate::model::{DomainId, Speaker};
 use crate::pce::{Finding, Observation, Purpose};
@@ -110,7 +110,7 @@ pub(super) enum Effect<C> {
     Send(Message, Box<Envelope<C>>),
     RepeatId(Peer, RequestId),
     Withdraw(Box<dyn Fn(&C) -> bool + Send>),
-    Compute,
+    Compute(RunsOn),
     Observe(Observation),
     /// The job ends, and calls off the requests that it still waits for.
     Abandon,
@@ -288,8 +288,8 @@ impl<C> Job<C> {
         self.effects = vec![Effect::Abandon];
     }
 
-    pub fn compute(&mut self) {
-        self.effects.push(Effect::Compute);
+    pub fn compute(&mut self, on: RunsOn) {
+        self.effects.push(Effect::Compute(on));
     }
 
     pub fn observe(&mut self, observation: Observation) {

@@ -31,7 +31,7 @@ use slab::Slab;
 use super::{Discard, Observation, Purpose};
 use crate::model::{Micros, Speaker};
 use crate::pcep::{JobId, JobTag, Message, NoPath, RequestId};
-pub use action::{Action, ConnectionId, Identity, Input, Liveness, Peer};
+pub use action::{Action, ConnectionId, Identity, Input, Liveness, Peer, RunsOn};
 use contacts::Contact;
 pub use deadline::{Deadline, NEVER};
 pub use job::{Awaits, Envelope, Event, Job, JobState, Recipient, Requester, Task};
@@ -144,13 +144,20 @@ impl<S: JobState> Node<S> {
     }
 
     /// Begins a job that no message has asked for, as a client's. It goes on with `first`.
-    pub fn begin(&mut self, own: &Identity, now: Micros, state: S, first: S::Continuation) {
+    pub fn begin(
+        &mut self,
+        own: &Identity,
+        now: Micros,
+        state: S,
+        first: S::Continuation,
+    ) -> JobId {
         self.now = now;
         let key = self.add_own_job(own, Deadline::first(now, NEVER));
         if let Some(task) = &mut self.jobs[key].task {
             task.state = state;
         }
         self.notify(key, Event::Resume(first));
+        self.jobs[key].id
     }
 
     pub fn has_tasks(&self) -> bool {
@@ -194,6 +201,23 @@ impl<S: JobState> Node<S> {
         }
         let next = self.jobs.iter().map(|(_, slot)| slot.expires).filter(|&it| it > now).min();
         self.wake_at(next.map_or(NEVER, |next| next.max(now + SWEEP)));
+    }
+
+    /// The computations that it has begun, and that are not over.
+    pub fn own_jobs(&self, me: Speaker) -> impl Iterator<Item = JobId> {
+        self.jobs.iter().map(|(_, slot)| slot.id).filter(move |id| id.origin == me)
+    }
+
+    /// Drops the jobs that `are_over`, without a word to any peer. A driver that sets no deadlines
+    /// must do this, as a job at rest would otherwise stay for ever.
+    pub fn forget(&mut self, are_over: impl Fn(JobId) -> bool) {
+        for key in self.keys_where(|slot| are_over(slot.id)) {
+            if self.jobs[key].rows > 0 {
+                self.take_rows_of(key);
+            }
+            self.ready.retain(|&ready| ready != key);
+            self.keys.remove(&self.jobs.remove(key).id);
+        }
     }
 
     /// How many computations it takes part in, or still remembers.
@@ -272,7 +296,7 @@ impl<S: JobState> Node<S> {
         let Slot { id, is_abandoned, .. } = self.jobs[key];
         match effect {
             _ if is_abandoned => {}
-            Effect::Compute => self.actions.push(Action::Compute),
+            Effect::Compute(on) => self.actions.push(Action::Compute(on)),
             Effect::Observe(observation) => {
                 self.actions.push(Action::Observe(Some(id), observation))
             }

@@ -12,7 +12,7 @@ use super::ingress::locate;
 use super::node::{Event, Identity, Job, JobState, Recipient, Requester, Task, policy};
 use super::procedure::hpce::parent::{Failure, Gathering, Question};
 use super::procedure::{drpc, hpce};
-use super::{ErrorKind, Observation, Purpose, Query};
+use super::{ErrorKind, Observation, Purpose, Query, RunsOn};
 use crate::model::{
     Directory, DomainId, Domains, PceConfig, Procedure, RouterId, Sequence, SequenceSearch,
     Speaker, Support,
@@ -217,7 +217,7 @@ impl<'a> Parent<'a> {
 
     /// Answers a request for a sequence (RFC 8685 section 3.3.1), or for a tree of domains.
     fn propose(&mut self, query: Query, nth: u32, attempt: Option<AttemptId>) {
-        self.job.compute();
+        self.job.compute(RunsOn::DomainMap);
         let (request, child, directory) =
             (&query.request, query.requester.peer.speaker, self.directory);
         let proposed = if request.is_multipoint() {

@@ -8,7 +8,7 @@ use rustc_hash::FxHashSet;
 use crate::model::{PathSet, Route, RouterId, sorted_set};
 use crate::pce::domain_pce::Continuation;
 use crate::pce::node::Recipient;
-use crate::pce::{Pce, Purpose, Query, Ted, TreeKind};
+use crate::pce::{Pce, Purpose, Query, RunsOn, Ted, TreeKind};
 use crate::pcep::{Inexact, NoPath, PathRequest, PcRep, Position, ReplyBody, RequestBody};
 
 /// What the next domain has already cranked back on, and so is not asked again.
@@ -90,7 +90,7 @@ fn compute(
     ways.retain(|(_, end)| reached.insert(end.end()));
     let disclosed = |(local, end)| pce.conceal(local, ted, request).joined(end);
     let mut exits: Vec<_> = ways.into_iter().map(disclosed).collect();
-    pce.job.compute();
+    pce.job.compute(RunsOn::ted(ted.domain));
     let table = || exits.iter().cloned().map(PathSet::single).collect();
     pce.report_table(TreeKind::Exits, ted.domain, &query, Some(&position), table);
 

@@ -6,7 +6,7 @@ use crate::cspf::{Budget, Dominance, Extender, Extension, PrunedGraph, Rules, wi
 use crate::model::{
     Count, Direction, DomainId, PathSet, Route, RouterId, Sequence, Shared, sorted_set,
 };
-use crate::pce::{Pce, Query, Ted, TreeKind};
+use crate::pce::{Pce, Query, RunsOn, Ted, TreeKind};
 use crate::pcep::{Inexact, Limit, NoPath, PathRequest, Position, Reentry, Vspt};
 
 /// On a sequence that enters a domain again, the alternatives of each visit get a budget of their
@@ -53,8 +53,9 @@ pub fn add_own_domains(
         Some(tree) if has_no_branches(&tree) => return tree,
         received => received,
     };
-    pce.job.compute();
     let sequence = &position.sequence;
+    let own = pce.directory.consecutive_domains(sequence, position.index);
+    pce.job.compute(RunsOn::Teds(sequence[own.clone()].into()));
     let mut add = |pce: &mut Pce, index: usize, so_far: Option<ComputedVspt>| {
         let ted = pce.ted(sequence[index]);
         let domain = DomainOnPath::new(ted, query, sequence, index, direction);
@@ -64,7 +65,6 @@ pub fn add_own_domains(
         let longer = add_domain(pce, &domain, vspt);
         ComputedVspt { inexact: inexact.max(too_few_paths).max(longer.inexact), ..longer }
     };
-    let own = pce.directory.consecutive_domains(sequence, position.index);
     let mut indexes: Vec<_> = own.collect();
     if direction == Direction::Backward {
         indexes.reverse();

@@ -38,6 +38,10 @@ impl Axis {
         }
     }
 
+    pub fn least(&self) -> f64 {
+        self.least
+    }
+
     /// How far along the axis `value` lies, from 0 to 1.
     pub fn share(&self, value: f64) -> f64 {
         match self.step {

@@ -12,7 +12,7 @@ use crate::model::{
 };
 use crate::pce::domain_pce;
 use crate::pce::node::Recipient;
-use crate::pce::{Discard, ErrorKind, Observation, Pce, Purpose, Query, TreeKind};
+use crate::pce::{Discard, ErrorKind, Observation, Pce, Purpose, Query, RunsOn, TreeKind};
 use crate::pcep::{ErrorCode, Inexact, NoPath, PcErr, PcRep, ReplyBody, RequestBody, Vspt};
 
 /// The domains of this PCE that wait for their children's subtrees; `None` for one that is done.
@@ -140,7 +140,7 @@ fn compute(pce: &mut Pce, query: &Query, own: PendingSubtrees) {
         if let Goal::Tree(objective) = request.goal { objective } else { Objective::Spt };
     let pruned = ted.pruned(request);
     let search = Multipoint { pruned: &pruned, branches: &own.subtrees, objective };
-    pce.job.compute();
+    pce.job.compute(RunsOn::ted(own.domain));
     let (body, is_exact) = if let Some(above) = own.above {
         let entries = ted.entry_nodes(above, &request.constraints);
         let (subtrees, is_exact) = search.subtrees(&entries, pce.job.budget(request));

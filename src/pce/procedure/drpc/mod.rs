@@ -23,7 +23,7 @@ use super::vspt::{ComputedVspt, DomainOnPath};
 use super::{brpc, decision};
 use crate::model::{Direction, Directory, DomainId, Selector, Sequence, Speaker, Stitch, Trigger};
 use crate::pce::node::{Recipient, Requester};
-use crate::pce::{Discard, ErrorKind, Observation, Pce, Purpose, Query, TreeKind};
+use crate::pce::{Discard, ErrorKind, Observation, Pce, Purpose, Query, RunsOn, TreeKind};
 use crate::pcep::{
     AttemptId, Inexact, Message, NoPath, PathRequest, PcErr, Position, ReplyBody, RequestBody, Vspt,
 };
@@ -259,7 +259,7 @@ impl Role {
             | (Err(why), _)
             | (_, Err(why)) => ReplyBody::NoPath(*why),
             (Ok(_), Ok(_)) => {
-                pce.job.compute();
+                pce.job.compute(RunsOn::Trees);
                 let (ted, index) = (pce.ted(own_domain), next.index - 1);
                 let domain =
                     DomainOnPath::new(ted, &self.query, sequence, index, Direction::Forward);

@@ -16,7 +16,7 @@ use rustc_hash::FxHashMap;
 use super::special_links;
 use crate::cspf::{Candidate, CandidateId, CandidateList, Dominance, Origin, SearchRules};
 use crate::model::{Bounds, DomainId, Domains, PathRow, PathSet, Router, RouterId};
-use crate::pce::{Finding, Listed, Pce, Purpose, Query};
+use crate::pce::{Finding, Listed, Pce, Purpose, Query, RunsOn};
 use crate::pcep::{ForwardSearch, Inexact, Limit, NoPath, PathRequest, ReplyBody};
 pub use routing::{on_transfer, skip_unavailable_domain};
 
@@ -69,7 +69,7 @@ pub fn start(pce: &mut Pce, query: Query) {
 pub fn on_request(pce: &mut Pce, query: Query, mut search: ForwardSearch) {
     if search.list.cheapest().is_none_or(|(_, domain)| pce.serves(domain)) {
         search.returns = None;
-        pce.job.compute();
+        pce.job.compute(RunsOn::Teds(pce.known.teds.iter().map(|ted| ted.domain).collect()));
         if let Some(answer) = search_own_domains(pce, &query, &mut search) {
             // The reply goes back along the way that the request came (section 5.3).
             return pce.reply(&query, answer, search.inexact, Purpose::Answer);

@@ -17,7 +17,7 @@ use crate::model::{
 };
 use crate::pce::domain_pce::Continuation;
 use crate::pce::node::Recipient;
-use crate::pce::{Pce, Purpose, Query, TreeKind};
+use crate::pce::{Pce, Purpose, Query, RunsOn, TreeKind};
 use crate::pcep::{Inexact, ReplyBody, RequestBody};
 
 /// An end-to-end path that the parent has found, and the domains that it passes.
@@ -90,7 +90,7 @@ fn send_list(
     list: PathList,
     inexact: Option<Inexact>,
 ) {
-    pce.job.compute();
+    pce.job.compute(RunsOn::ted(domain));
     let entries = || list.routes().cloned().map(PathSet::single).collect();
     pce.report_table(TreeKind::PathList, domain, query, None, entries);
     pce.reply(query, ReplyBody::PathList(domain, list), inexact, Purpose::PathList);

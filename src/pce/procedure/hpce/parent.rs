@@ -14,7 +14,7 @@ use crate::model::{DomainId, Goal, PathList, PathSet, Procedure};
 use crate::pce::node::Recipient;
 use crate::pce::parent::Continuation;
 use crate::pce::procedure::decision::SearchSums;
-use crate::pce::{Parent, Purpose, Query, structure_needed};
+use crate::pce::{Parent, Purpose, Query, RunsOn, structure_needed};
 use crate::pcep::{
     Inexact, Limit, Message, NoPath, Options, PathRequest, PcErr, PcRep, ReplyBody, RequestBody,
 };
@@ -155,7 +155,7 @@ pub fn on_result(
 }
 
 fn compute(parent: &mut Parent, mut own: Gathering) {
-    parent.job.compute();
+    parent.job.compute(RunsOn::DomainMap);
     if own.request.goal == Goal::BEST_PATH && own.request.via.is_empty() {
         let trade_off = own.query.dominance().bounds;
         let mut search = Search::new(parent.map, &own.request, &own.lists, trade_off);
