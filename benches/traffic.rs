@@ -12,20 +12,20 @@ use serde_yaml::Value;
 
 const GEANT: &str = include_str!("../topologies/geant.yaml");
 const BATCH: usize = 200_000;
-/// Each demand with the load at which DRPC blocks about 5% of it, and the size of request with
-/// which the whole batch still fits.
-const DEMANDS: [(&str, &str, &str); 2] = [
-    ("all pairs", "--all-pairs --bandwidth 1G --load 66", "1k"),
-    ("listed", "--load 12", "1k"),
-];
+/// So small that the whole batch is placed. A full network would make each request dearer.
+const BATCH_BANDWIDTH: &str = "1k";
+/// Each demand with the load at which DRPC blocks about 5% of it.
+const DEMANDS: [(&str, &str); 2] =
+    [("all pairs", "--all-pairs --bandwidth 1G --load 115"), ("listed", "--load 23")];
 
 fn main() {
     let folder = &support::folder("traffic");
     let topology: Value = serde_yaml::from_str(GEANT).expect("YAML");
-    for (title, flags, size) in DEMANDS {
+    for (title, flags) in DEMANDS {
         support::write(folder, "batch.csv", batch(&topology, title == "listed"));
         let reserve = format!(
-            "compute example:geant --algo drpc --reserve --format ero --requests batch.csv --bandwidth {size}"
+            "compute example:geant --algo drpc --reserve --format ero --requests batch.csv \
+             --bandwidth {BATCH_BANDWIDTH}"
         );
         let request = support::run(folder, &reserve, "placed").cpu / BATCH as u32;
         println!("{title}: {request:.1?} for a request of --reserve");

@@ -133,10 +133,11 @@ impl<'a> TrafficReport<'a> {
             Right("Busy"),
             Left("Busiest PCE"),
         ]);
-        let shown = |value: Option<f64>, factor: f64, unit: &str| {
-            value.map(|value| format!("{:.2}{unit}", value * factor)).unwrap_or_default()
+        let shown = |value: Option<f64>, digits: usize, unit: &str| {
+            value.map(|value| format!("{value:.digits$}{unit}")).unwrap_or_default()
         };
-        let (percent, millis) = (|it| shown(it, 100.0, "%"), |it| shown(it, 1e-3, ""));
+        let percent = |share: Option<f64>| shown(share.map(|it| it * 100.0), 3, "%");
+        let millis = |micros: Option<f64>| shown(micros.map(|it| it / 1e3), 2, "");
         for it in self.rows() {
             let tone = if it.saturated { Tone::Warning } else { Tone::Plain };
             let or_saturated = |cell| if it.saturated { "saturated".to_owned() } else { cell };
@@ -155,8 +156,8 @@ impl<'a> TrafficReport<'a> {
                 or_saturated(millis(it.setup_us)),
                 millis(it.setup_ci_us),
                 millis(it.setup_p99_us.map(|it| it as f64)),
-                shown(it.mean_messages, 1.0, ""),
-                percent(Some(it.busiest_pce_utilization)),
+                shown(it.mean_messages, 1, ""),
+                shown(Some(it.busiest_pce_utilization * 100.0), 1, "%"),
                 it.busiest_pce.unwrap_or_default().into(),
             ];
             set_up.row(tone, cells);

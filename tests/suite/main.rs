@@ -15,4 +15,5 @@ mod properties;
 mod scale;
 mod serve;
 mod support;
+mod traffic;
 mod wire;

@@ -5,6 +5,7 @@
 //! - The lines below it are its standard output and error. A line of `...` stands for any lines.
 //! - A block that opens as `yaml file=NAME` is saved as that file; `append=NAME` adds to it.
 //! - Each page has a scratch folder of its own, with a copy of topologies/ in it.
+//! - A picture that a page both draws and shows must be the one in docs/.
 //!
 //! `UPDATE_DOCS=1 cargo test manual` rewrites the outputs that differ; `UPDATE_DOCS=tutorial`
 //! runs and rewrites only the pages whose path holds that word.
@@ -86,7 +87,20 @@ fn check_page(root: &Path, page: &Path, update: bool) -> Vec<String> {
     let describe = |(command, output, printed): (String, Range<usize>, Vec<String>)| {
         format!("{}:{}: `{command}` prints\n{}\n", page.display(), output.start, printed.join("\n"))
     };
-    edits.into_iter().map(describe).collect()
+    let pictures =
+        files_in(shell.folder.path()).filter_map(|it| check_picture(page, &text, &it, update));
+    edits.into_iter().map(describe).chain(pictures).collect()
+}
+
+/// A message if `page`, whose `text` this is, shows a picture that differs from the one `drawn`.
+fn check_picture(page: &Path, text: &str, drawn: &Path, update: bool) -> Option<String> {
+    let name = drawn.file_name()?.to_str().filter(|it| it.ends_with(".svg"))?;
+    let shown = text.contains(&format!("]({name})")).then(|| page.with_file_name(name))?;
+    if update {
+        fs::copy(drawn, &shown).unwrap();
+    }
+    (fs::read(drawn).ok() != fs::read(&shown).ok())
+        .then(|| format!("{} is out of date", shown.display()))
 }
 
 /// What follows each opening fence, and the lines that it encloses.

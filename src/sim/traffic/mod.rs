@@ -14,16 +14,16 @@ use super::exchange::{Conclusion, Exchange, Ticket};
 use super::flat::Reference;
 use super::{EVERY_REQUEST_ENDS, PathKeys, Refusal, Simulator, client_job};
 use crate::model::{
-    ArcId, Bandwidth, Choice, Lsp, LspId, Micros, NodeId, Procedure, Request, Settings, Speaker,
+    ArcId, Bandwidth, Lsp, LspId, Micros, NodeId, Procedure, Request, Settings, Speaker,
 };
 use crate::pce::node::{ConnectionId, NEVER};
 use signalling::{Signalled, Signalling};
 pub use tally::Tally;
 use tally::{Effort, Fate, Meter};
 
-/// A PCE has fallen behind for good once so many messages wait for it, and so many requests for
-/// their answers. A queue that is busy 99% of the time has about 50.
-const HOPELESS_BACKLOG: usize = 1_000;
+/// A PCE is far behind once so many messages wait for it, and so many requests for their answers. A
+/// queue that is busy 99% of the time has about 50.
+const LONG_BACKLOG: usize = 1_000;
 /// Bounds the memory of a run in which answers are slow for any other reason.
 const MOST_UNANSWERED: usize = 20_000;
 /// After so many arrivals, the PCEs are rid of old jobs and their backlogs are looked at.
@@ -59,6 +59,8 @@ struct Run<'a, 'r> {
     departures: BinaryHeap<Reverse<(Micros, LspId)>>,
     /// What the TEDs have yet to learn, and when they will.
     advertisements: VecDeque<(Micros, ArcId, Bandwidth)>,
+    /// If a PCE was far behind in the last round: its backlog then, and the effort until then.
+    behind: Option<(usize, Effort)>,
     tally: Tally,
 }
 
@@ -98,6 +100,7 @@ impl<'a, 'r> Run<'a, 'r> {
             unanswered: FxHashMap::default(),
             departures: BinaryHeap::new(),
             advertisements: VecDeque::new(),
+            behind: None,
             tally: Tally::default(),
         }
     }
@@ -123,9 +126,9 @@ impl<'a, 'r> Run<'a, 'r> {
             }
             if number % ROUND == 0 {
                 progress(number.min(end) - std::mem::replace(&mut reported, number.min(end)));
-                if self.is_hopeless()? {
+                if let Some(effort) = self.overload(now)? {
                     progress(end - reported);
-                    return Ok(Tally::cut_short(self.effort(now)));
+                    return Ok(Tally::cut_short(effort));
                 }
                 self.exchange.forget_what_is_over();
             }
@@ -137,22 +140,26 @@ impl<'a, 'r> Run<'a, 'r> {
         self.exchange.refusal.take().map_or_else(|| Ok(std::mem::take(&mut self.tally)), Err)
     }
 
-    /// Whether a PCE has fallen behind for good. Any other reason to stop is an error.
-    fn is_hopeless(&mut self) -> Result<bool, Refusal> {
-        let unanswered = self.unanswered.len();
-        if let Some(refusal) = self.exchange.refusal.take() {
-            Err(refusal)
-        } else if unanswered.min(self.exchange.longest_backlog()) >= HOPELESS_BACKLOG {
-            Ok(true)
-        } else if unanswered > MOST_UNANSWERED {
-            Err(Refusal(format!(
+    /// The effort of the last round, if a PCE that was far behind has not gained in it. One that only
+    /// works off a burst, as a backup does after a timeout, does gain. Any other reason to stop is an
+    /// error.
+    fn overload(&mut self, now: Micros) -> Result<Option<Effort>, Refusal> {
+        self.exchange.refusal.take().map_or(Ok(()), Err)?;
+        let backlog = self.exchange.longest_backlog();
+        if let Some((before, effort)) = self.behind.take()
+            && backlog >= before
+        {
+            return Ok(Some(self.effort(now).since(&effort)));
+        } else if backlog.min(self.unanswered.len()) >= LONG_BACKLOG {
+            self.behind = Some((backlog, self.effort(now)));
+        } else if self.unanswered.len() > MOST_UNANSWERED {
+            return Err(Refusal(format!(
                 "more than {MOST_UNANSWERED} requests wait for {} at once, though no PCE is behind; \
                  lengthen --holding, or shorten --latency or --timeout",
-                self.traffic.procedure.keyword(),
-            )))
-        } else {
-            Ok(false)
+                self.traffic.procedure,
+            )));
         }
+        Ok(None)
     }
 
     /// What the PCEs have done from the start until `now`.

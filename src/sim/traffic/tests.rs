@@ -2,7 +2,7 @@
 
 use super::*;
 use crate::input::{RequestSpec, Topology, read_topology};
-use crate::model::{Confidentiality, Goal, Health, Network, Stitch, Support, Trigger};
+use crate::model::{Choice, Confidentiality, Goal, Health, Network, Stitch, Support, Trigger};
 use crate::sim::Detail;
 
 const GIGABIT: Bandwidth = Bandwidth(1_000_000_000);

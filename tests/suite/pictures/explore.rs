@@ -188,3 +188,13 @@ fn what_cannot_be_served_is_refused_at_once() {
         assert!(refused.code == 2 && refused.stderr.contains(cause), "{refused:?}");
     }
 }
+
+#[test]
+fn the_page_takes_the_flags_of_the_clock() {
+    let server = Server::start("example:geant");
+    let ends = [["from", "Bialystok"], ["to", "Madrid"]];
+    let timed = json!({"flags": ends, "more": "--latency delay --processing-per-link 10us"});
+    let saved = server.post("/page", &timed);
+    assert!(saved == output_of(&server.run(timed)["command"], "html"));
+    assert!(saved != server.post("/page", &json!({"flags": ends})));
+}

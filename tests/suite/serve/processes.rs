@@ -124,3 +124,23 @@ fn separate_processes_give_the_stated_labels_within_the_msd() {
         assert_eq!(answer["paths"][0]["labels"], labels, "{algo}");
     }
 }
+
+#[test]
+fn the_keys_of_the_simulated_clock_change_no_answer_of_running_pces() {
+    let topology = "
+timing: {latency: delay, processing_per_link: 1s}
+domains: [{id: X, nodes: [S, A], links: [{from: S, to: A, delay: 9s}]}, {id: Y, nodes: [T]}]
+links: [{from: A, to: T, metric: 4, delay: 9s}]
+pces: [{domains: [Y], at: S}]
+parent: {at: T}
+requests: [{from: S, to: T}]";
+    let scratch = Scratch::new();
+    let whole = Serving::whole(&scratch.write("whole.yaml", topology), "");
+    for pce in [&whole, &start_all(&split(&scratch, topology), "")[0]] {
+        assert_eq!(pce.ask(topology, "").json()["paths"][0]["cost"], 5);
+    }
+    for flag in ["--latency delay", "--processing-per-link 1us"] {
+        let run = whole.ask(topology, flag);
+        assert!(run.code == 2 && run.stderr.contains("--connect"), "{run:?}");
+    }
+}
