@@ -41,7 +41,7 @@ fn vary(network: &mut Network, procedure: Procedure, variant: usize) -> Settings
     Settings {
         trigger: Trigger::ALL[variant / 7 % 3],
         stitch: [Stitch::Middle, Stitch::Dynamic][variant / 2 % 2],
-        wire: variant % 5 == 0,
+        wire: variant.is_multiple_of(5),
         expand_keys: variant % 11 < 3,
         ..Settings::default()
     }
