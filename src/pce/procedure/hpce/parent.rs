@@ -14,7 +14,7 @@ use crate::model::{DomainId, Goal, PathList, PathSet, Procedure, Route};
 use crate::pce::node::Recipient;
 use crate::pce::parent::Continuation;
 use crate::pce::procedure::decision::SearchSums;
-use crate::pce::{Parent, Purpose, Query, structure_needed};
+use crate::pce::{Parent, Purpose, Query, RunsOn, structure_needed};
 use crate::pcep::{
     Inexact, Limit, Message, NoPath, Options, PathRequest, PcErr, PcRep, ReplyBody, RequestBody,
     WaysAsked,
@@ -170,7 +170,7 @@ pub fn on_result(
 }
 
 fn compute(parent: &mut Parent, mut own: Gathering) {
-    parent.job.compute();
+    parent.job.compute(RunsOn::DomainMap);
     // For the sequence of diverse paths, that of the cheapest single path must do.
     let is_diverse =
         own.query.request.procedure == Procedure::Hpce && own.query.request.diversity().is_some();
