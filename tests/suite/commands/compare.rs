@@ -29,10 +29,10 @@ fn a_procedure_that_cannot_serve_a_request_does_not_fail_the_run() {
     let pair = run("compare --diverse node --format json -", LADDER);
     assert_eq!(
         column(&pair, "/status"),
-        json!(["ok", "ok", "refused", "refused", "refused", "ok"])
+        json!(["ok", "ok", "refused", "ok", "refused", "ok"])
     );
     assert_eq!((pair.code, pair.stderr.as_str()), (0, ""));
-    assert_refused(&run("compare --algo hpce,fspc --diverse node -", LADDER), &["brpc"]);
+    assert_refused(&run("compare --algo per-domain,fspc --diverse node -", LADDER), &["brpc"]);
 }
 
 #[test]

@@ -43,6 +43,7 @@ fn samples() -> Value {
         "exclude_domains": ["core"], "via": ["B"], "bidirectional": [true],
         "max_cost": [1], "max_hops": [1], "max_delay": ["1ms"],
         "k": [2], "diverse": ["link"], "diverse_from": ["S-A", {"diverse": "link"}],
+        "backup_from": ["A", {"diverse": "link"}], "backup_to": ["D", {"diverse": "link"}],
         "leaves": ["C", {"to": null}], "objective": ["mct", {"to": null, "leaves": "C"}],
         "sr": [true], "msd": [1],
         "ds": ["pareto-vspt"], "ds_required": [true, {"ds": "path-list"}], "supply_ds": [true],
@@ -52,8 +53,8 @@ fn samples() -> Value {
 /// With `--wire`, a debug build also asserts that each message survives the codec.
 #[test]
 fn every_key_of_the_schema_is_documented_and_heeded_in_every_form() {
-    let answer = |flags: &str, rows: &str| {
-        let command = format!("compute {EVERY_KEY} --algo brpc --wire --no-explain {flags}");
+    let answer_by = |algo: &str, flags: &str, rows: &str| {
+        let command = format!("compute {EVERY_KEY} --algo {algo} --wire --no-explain {flags}");
         let mut answer = run(&format!("{command} --format json --show all"), rows).json();
         answer.as_object_mut().unwrap().remove("line");
         answer
@@ -62,6 +63,8 @@ fn every_key_of_the_schema_is_documented_and_heeded_in_every_form() {
     for key in schema["definitions"]["request"]["properties"].as_object().unwrap().keys() {
         let manual = include_str!("../../../docs/requests.md");
         assert!(manual.contains(&format!("`{key}`")), "docs/requests.md lacks `{key}`");
+        let algo = if key.starts_with("backup_") { "hpce" } else { "brpc" };
+        let answer = |flags: &str, rows: &str| answer_by(algo, flags, rows);
         let sample = samples.get(key).unwrap_or_else(|| panic!("`samples` lacks `{key}`"));
         let mut row = json!({"from": "S", "to": "T"}).as_object().unwrap().clone();
         row.extend(sample[1].as_object().cloned().unwrap_or_default());

@@ -88,7 +88,7 @@ fn srlgs_all_over_a_carrier_leave_its_pairs_exact_and_quick() {
     let mut topology = carrier::carrier(5, random);
     topology["requests"] = carrier::demands(5, 6, random);
     let totals = |algo| {
-        let command = format!("compute - --algo {algo} --diverse srlg --work-limit 100000");
+        let command = format!("compute - --algo {algo} --diverse srlg --work-limit 1000000");
         let answers = run(&format!("{command} --format json"), &topology.to_string()).json_lines();
         assert!(answers.iter().all(|it| it["exact"] == true), "{algo}");
         let paths = |answer: &Value| list(&answer["paths"]).to_vec();

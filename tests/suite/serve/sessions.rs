@@ -75,11 +75,10 @@ fn what_the_pce_cannot_heed_is_refused_and_never_ignored() {
         let leaves = [[4, 0x32, 0, 16], [0, 0, 0, leaf_type], S, T].concat();
         [&object(2, &[0, 0, 0x10, 0, 0, 0, 0, 1]), &leaves, more].concat()
     };
-    for served in [pair(&[], T), tree(1, &[])] {
+    for served in [pair(&[], T), pair(&[], S), tree(1, &[])] {
         assert!(router.ask(&served).cost().is_some());
     }
     for (asked, words) in [
-        (pair(&[], S), "requests that differ"),
         (request(1, S, T, &object(10, &[1, 8, 10, 2, 0, 0, 24, 0])), "kind of inclusion"),
         (tree(2, &[]), "type of leaves"),
         (tree(1, &object(31, &[1, 8, 10, 2, 0, 2, 32, 0])), "branch nodes"),

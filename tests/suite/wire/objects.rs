@@ -57,7 +57,8 @@ fn via_nodes_follow_their_domain_and_a_present_path_comes_with_its_bandwidth() {
 fn a_pair_is_two_synchronized_requests() {
     let parts = [
         "SVEC requests 1 2, diverse by link srlg [P] OF mcc [P] DS disjoint-vspt [P] RP request 1,",
-        "TLV POSITION 3 TLV UPSTREAM-SRLG 7",
+        // The first pair shares this SRLG, so the sequence is computed again.
+        "TLV SHARED-SRLG 7",
         "SVEC requests 1 2, diverse by link srlg DS disjoint-vspt RP request 1,",
         // Two links join G to T, so the route ends at an interface.
         "ERO 10.4.0.1 > 10.128.0.34 METRIC te 1, flags C METRIC hops 1, flags C
