@@ -84,6 +84,8 @@ impl<'a> PrunedGraph<'a> {
             rules: _,
             ref exclude_routers,
             ref exclude_interfaces,
+            ref exclude_arrivals,
+            exclude_sets: _,
             ref exclude_srlgs,
             exclude_domains: _,
             bidirectional,
@@ -107,6 +109,11 @@ impl<'a> PrunedGraph<'a> {
         let at_interfaces = exclude_interfaces.iter().flat_map(|&it| graph.edges_at(it));
         let in_srlgs = exclude_srlgs.iter().flat_map(|&it| graph.edges_in(it));
         at_interfaces.chain(in_srlgs).for_each(|&edge| exclude(edge));
+        for &end in exclude_arrivals {
+            let arriving =
+                graph.edges_at(end).iter().filter(|&&it| graph.edge(it).link.remote == end);
+            arriving.for_each(|&edge| exclude(edge));
+        }
         // The links of an LSP that is reoptimized need less, so the others are judged one by one.
         if let Some(lsp) = reoptimize
             && lsp.interfaces.iter().any(|&interface| !graph.edges_at(interface).is_empty())

@@ -2,9 +2,11 @@
 
 use std::sync::Arc;
 
+use ipnet::IpNet;
+
 use super::{
     Bandwidth, Constraint, DomainId, Interface, LinkRules, Metric, RouteHop, Router, RouterId, Sid,
-    Srlg, Te, Way,
+    Srlg, Te, Way, sorted_set,
 };
 
 /// One direction of a link.
@@ -50,12 +52,28 @@ pub struct Constraints {
     pub exclude_routers: Vec<RouterId>,
     /// A link is excluded if either of its ends is.
     pub exclude_interfaces: Vec<Interface>,
+    /// A link is excluded toward these, and usable the other way.
+    pub exclude_arrivals: Vec<Interface>,
+    /// No search reads these. A running PCE adds what it knows of each to the other lists.
+    pub exclude_sets: Vec<ExcludedSet>,
     pub exclude_srlgs: Vec<Srlg>,
     /// Their links are not used, nor the routers that lie in no other domain.
     pub exclude_domains: Vec<DomainId>,
     /// Bandwidth, colours and SRLGs must hold in both directions.
     pub bidirectional: bool,
     pub reoptimize: Option<RecordedRoute>,
+}
+
+/// What one subobject of an XRO stands for, where only a topology can tell (RFC 5521 section 2.1.1).
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum ExcludedSet {
+    /// The routers that have an address in this prefix, if only on an interface.
+    Routers(IpNet),
+    Interfaces(IpNet),
+    /// The SRLGs of the interfaces in this prefix, and of the routers whose ids are in it.
+    SrlgsIn(IpNet),
+    /// Those of an unnumbered interface.
+    SrlgsOf(Interface),
 }
 
 /// The present path of an LSP, whose bandwidth counts as free (RFC 5441 section 11).
@@ -83,6 +101,20 @@ pub enum Rejection {
 }
 
 impl Constraints {
+    /// Adds the exclusions of `more`, and sorts every list.
+    pub fn add_exclusions(&mut self, more: &Self) {
+        fn merge<T: Ord + Copy>(list: &mut Vec<T>, more: &[T]) {
+            list.extend(more);
+            *list = sorted_set(std::mem::take(list));
+        }
+        merge(&mut self.exclude_routers, &more.exclude_routers);
+        merge(&mut self.exclude_interfaces, &more.exclude_interfaces);
+        merge(&mut self.exclude_arrivals, &more.exclude_arrivals);
+        merge(&mut self.exclude_sets, &more.exclude_sets);
+        merge(&mut self.exclude_srlgs, &more.exclude_srlgs);
+        merge(&mut self.exclude_domains, &more.exclude_domains);
+    }
+
     /// Judges one direction of a link by its own attributes, leaving its routers aside. Inside a
     /// domain the searches reach the same verdict by index, so a new test belongs in [`LinkRules`].
     pub fn check_link(&self, link: &TeLink) -> Result<(), Rejection> {
@@ -92,7 +124,10 @@ impl Constraints {
             Err(Rejection::Bandwidth(available))
         } else if let Some(rule) = self.rules.broken_by(&link.te) {
             Err(Rejection::Rule(rule))
-        } else if is_excluded(&link.local) || is_excluded(&link.remote) {
+        } else if is_excluded(&link.local)
+            || is_excluded(&link.remote)
+            || self.exclude_arrivals.contains(&link.remote)
+        {
             Err(Rejection::ExcludedLink)
         } else if link.te.srlgs().iter().any(|it| self.exclude_srlgs.binary_search(it).is_ok()) {
             Err(Rejection::ExcludedSrlg)

@@ -232,6 +232,7 @@ impl<E: From<(ConnectionId, News)>> Connection<E> {
         let (mut framing, mut bytes) = (Framing::default(), vec![0; 1 << 14]);
         loop {
             let limit = if turns.is_some() { limits::CLIENT_MESSAGE } else { limits::PCE_MESSAGE };
+            framing.leave_sets(turns.is_some());
             let seen =
                 |it: &[u8]| tap.write(|file, now| file.record((tap.remote, tap.local), now, it));
             let Some(pdu) = framing.next(limit, seen).map_err(|it| Ended::Fault(it.to_string()))?

@@ -30,6 +30,11 @@ impl Framing {
         self.buffer.extend(bytes);
     }
 
+    /// Says whether the host gathers the requests of an SVEC object, as it does for a client.
+    pub fn leave_sets(&mut self, leaves_sets: bool) {
+        self.reassembly.leaves_sets = leaves_sets;
+    }
+
     /// The next message that is whole, if it has at most `limit` bytes. `seen` gets the bytes of
     /// each fragment, even of one that is malformed.
     pub fn next(

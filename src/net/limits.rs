@@ -19,6 +19,8 @@ pub const CLIENT_MESSAGE: usize = 256 << 10;
 pub const PCE_MESSAGE: usize = 32 << 20;
 /// Fragments of one message.
 pub const FRAGMENTS: usize = 1_024;
+/// Requests of one client that SVEC objects name, in the sets that are not yet whole.
+pub const SYNCHRONIZED: usize = 1_024;
 /// Messages that have been read and wait for the node.
 pub const UNHANDLED: usize = 1_024;
 /// Bytes that wait to be sent on one session, beyond which it is closed.

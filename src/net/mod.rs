@@ -15,6 +15,6 @@ mod service;
 
 pub use client::{Client, Passed};
 pub use server::{Listener, Server, ServerOptions};
-pub use service::{Profile, Runs, Service};
+pub use service::{Profile, Runs, Service, View};
 #[cfg(any(test, fuzzing))]
 pub use {connection::News, framing::Framing, host::Host, host::Output, question::separate};

@@ -4,9 +4,12 @@ use std::collections::BTreeMap;
 use std::net::{IpAddr, SocketAddr};
 use std::time::Duration;
 
-use crate::model::{CodePoints, Procedure, Route, Speaker};
+use crate::model::{
+    ArcId, CodePoints, Followed, Interface, Network, NodeId, Procedure, Route, Speaker,
+};
 use crate::pce::Verdict;
 use crate::pce::node::{Identity, JobState, Task};
+use crate::pcep::wire::Subobject;
 use crate::pcep::{PathRequest, PcReq};
 
 #[derive(Debug, Clone)]
@@ -27,15 +30,22 @@ pub trait Service: Send + Sync + 'static {
 
     fn name(&self, speaker: Speaker) -> &str;
 
-    /// Adds to a client's request what a router leaves out, or says why it cannot be served.
-    fn complete(&self, message: &mut PcReq) -> Result<(), String>;
+    fn view(&self) -> Box<dyn View + '_>;
+
+    /// Adds to a client's request what a router leaves out, or says why it cannot be served. A
+    /// router cannot name a procedure, so it gets another if the process's own cannot serve it.
+    fn complete(&self, message: &mut PcReq, is_from_router: bool) -> Result<(), String>;
 
     /// Names the hops of `route` by addresses that a real router knows. The error is one for which
     /// there is no such address.
     fn name_for_router(&self, route: &mut Route) -> Result<(), IpAddr>;
 
-    /// Holds `request` to this process's limits on work.
-    fn limit_work(&self, request: &mut PathRequest);
+    /// Holds a request that has come to this process's limits on work, and spells out what it
+    /// excludes here.
+    fn localize(&self, request: &mut PathRequest);
+
+    /// `request` without the hidden routers and links that [`Self::localize`] has added, if any.
+    fn discreet(&self, request: &PathRequest) -> Option<PathRequest>;
 
     /// Lets the path keys age. `now` counts from the start of the server.
     fn expire_keys(&self, now: Duration);
@@ -45,6 +55,32 @@ pub trait Service: Send + Sync + 'static {
 
     /// Hears what an operator should know.
     fn note(&self, text: String);
+}
+
+/// What a process knows of the network, for making sense of the addresses that routers send. No
+/// procedure sees this.
+pub trait View {
+    fn network(&self) -> &Network;
+
+    /// The router that has `address` as its router id or as a further address.
+    fn node(&self, address: IpAddr) -> Option<NodeId>;
+
+    /// The router that has `interface`.
+    fn owner(&self, interface: Interface) -> Option<NodeId>;
+
+    /// Both directions of each link of `node` are known by the one that leaves it.
+    fn arcs_from(&self, node: NodeId) -> Vec<ArcId>;
+
+    /// The interface at which `arc` ends.
+    fn interface(&self, arc: ArcId) -> Interface;
+
+    /// Whether other processes must not hear of `arc`.
+    fn is_secret(&self, arc: ArcId) -> bool;
+
+    /// The route that an ERO or an RRO states from `head` to `tail`.
+    fn follow(&self, head: IpAddr, tail: IpAddr, hops: &[Subobject]) -> Followed;
+
+    fn follow_route(&self, route: &Route) -> Followed;
 }
 
 /// A service whose jobs keep the state `S`.

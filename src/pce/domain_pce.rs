@@ -230,7 +230,9 @@ impl<'a> Pce<'a> {
             Continuation::Multipoint(then) => {
                 brpc::multipoint::on_reply(self, query, then, reply);
             }
-            Continuation::Brpc(stage) if matches!(reply.body, ReplyBody::Vspt(_)) => {
+            Continuation::Brpc(stage)
+                if matches!(reply.body, ReplyBody::Vspt(_) | ReplyBody::Paths(_)) =>
+            {
                 brpc::on_vspt(self, &query, &stage, reply);
             }
             Continuation::SharedSrlgs(survey)

@@ -100,19 +100,35 @@ impl ErrorCode {
     pub const KEEP_WAIT_EXPIRED: Self = Self::Assigned(1, 7);
     pub const CAPABILITY_UNSUPPORTED: Self = Self::Assigned(2, 0);
     pub const UNRECOGNIZED_CLASS: Self = Self::Assigned(3, 1);
+    pub const UNRECOGNIZED_TYPE: Self = Self::Assigned(3, 2);
     pub const UNRECOGNIZED_PARAMETER: Self = Self::Assigned(3, 4);
     pub const UNSUPPORTED_CLASS: Self = Self::Assigned(4, 1);
     pub const UNSUPPORTED_PARAMETER: Self = Self::Assigned(4, 4);
     pub const O_BIT_CLEARED: Self = Self::Assigned(5, 2);
     pub const MULTIPOINT_NOT_ALLOWED: Self = Self::Assigned(5, 7);
     pub const RP_MISSING: Self = Self::Assigned(6, 1);
+    pub const RRO_MISSING: Self = Self::Assigned(6, 2);
     pub const END_POINTS_MISSING: Self = Self::Assigned(6, 3);
+    pub const SYNCHRONIZED_REQUEST_MISSING: Self = Self::Assigned(7, 0);
     pub const UNKNOWN_REQUEST: Self = Self::Assigned(8, 0);
+    pub const P_FLAG_MISSING: Self = Self::Assigned(10, 1);
+    pub const EMPTY_SR_RRO_HOP: Self = Self::Assigned(10, 7);
+    pub const MSD_EXCEEDS_SESSION: Self = Self::Assigned(10, 9);
+    pub const MIXED_RRO: Self = Self::Assigned(10, 10);
     pub const MALFORMED_OBJECT: Self = Self::Assigned(10, 11);
+    pub const SR_CAPABILITY_MISSING: Self = Self::Assigned(10, 12);
+    pub const INCONSISTENT_SIDS: Self = Self::Assigned(10, 20);
+    pub const ZERO_MSD: Self = Self::Assigned(10, 21);
     pub const BRPC_UNSUPPORTED: Self = Self::Assigned(13, 1);
     pub const UNSUPPORTED_PATH_SETUP_TYPE: Self = Self::Assigned(21, 1);
+    pub const UNSUPPORTED_ASSOCIATION: Self = Self::Assigned(26, 1);
     pub const HPCE_NOT_ADVERTISED: Self = Self::Assigned(28, 1);
     pub const NOT_A_PARENT: Self = Self::Assigned(28, 2);
+
+    /// RFC 5521 section 2.2.2.
+    pub fn unrecognized_in_exrs(subobject_type: u8) -> Self {
+        Self::Assigned(11, subobject_type)
+    }
 
     pub fn numbers(self, code_points: CodePoints) -> (u8, u8) {
         match (self, code_points) {

@@ -176,6 +176,8 @@ impl Addresses {
             rules: rules.clone(),
             exclude_routers: sorted_set(exclude_nodes.iter().copied().map(router_id).collect()),
             exclude_interfaces: sorted_set(exclude_links.iter().flat_map(both_ends).collect()),
+            exclude_arrivals: Vec::new(),
+            exclude_sets: Vec::new(),
             exclude_srlgs: exclude_srlgs.clone(),
             exclude_domains: exclude_domains.clone(),
             bidirectional: *bidirectional,

@@ -4,8 +4,10 @@
 mod abridgement;
 mod addresses;
 mod exchange;
+mod excluded_sets;
 mod explanation;
 mod flat;
+mod follow;
 mod igp;
 mod knowledge;
 mod observer;
@@ -26,6 +28,7 @@ pub use abridgement::MAX_TRACED_NODES;
 pub use addresses::Addresses;
 use exchange::Exchange;
 pub use explanation::{CommonPart, Explanation, Nearest, Obstacle, Sharing, Site};
+pub use follow::{Follower, SegmentCache};
 use knowledge::Knowledge;
 pub use observer::Observer;
 pub use outcome::{

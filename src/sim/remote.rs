@@ -81,7 +81,7 @@ impl Simulator {
         }
     }
 
-    fn arc_ending_at(&self, interface: Interface) -> Option<ArcId> {
+    pub(super) fn arc_ending_at(&self, interface: Interface) -> Option<ArcId> {
         let addresses = self.addresses();
         let arcs = addresses.arcs_from(addresses.owner(&self.network, interface)?).iter();
         arcs.map(|&(_, arc)| arc.reversed()).find(|&arc| addresses.interface(arc) == interface)

@@ -3,6 +3,7 @@
 #[cfg(any(test, fuzzing))]
 pub mod fuzz;
 mod served;
+mod view;
 
 use std::fs::File;
 use std::io;

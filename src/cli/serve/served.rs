@@ -6,18 +6,19 @@ use std::time::Duration;
 
 use anyhow::{Result, ensure};
 
+use super::view::ServedView;
 use crate::input::Process;
 use crate::model::{
-    Confidentiality, Directory, Domains, Network, PceId, Procedure, Request, Route, Router,
-    Settings, Speaker, sorted_set,
+    Confidentiality, Constraints, Directory, Domains, ExcludedSet, Interface, InterfaceName,
+    Network, PceId, Procedure, Request, Route, Router, Settings, Speaker, sorted_set,
 };
-use crate::net::{Profile, Runs, Service};
+use crate::net::{Profile, Runs, Service, View};
 use crate::pce::node::{Event, Identity, Job, Requester, Task};
 use crate::pce::{
     Parent, ParentJob, Pce, PceJob, Purpose, Query, SegmentStore, Verdict, as_sent, locate,
 };
 use crate::pcep::{Message, NoPath, Options, PathRequest, PcRep, PcReq, ReplyBody, RequestBody};
-use crate::sim::{Detail, Outcome, PathKeys, Simulator};
+use crate::sim::{Detail, Outcome, PathKeys, SegmentCache, Simulator};
 
 /// How requests are answered.
 #[derive(Debug, Clone, Copy, Default)]
@@ -37,6 +38,7 @@ pub struct Served {
     pub options: AnswerOptions,
     profile: Profile,
     keys: PathKeys,
+    segments: SegmentCache,
     log: Arc<Log>,
 }
 
@@ -76,8 +78,8 @@ impl Served {
             procedure: options.procedure,
             listen: process.as_ref().map(|process| process.listen.clone()).unwrap_or_default(),
         };
-        let served =
-            Self { simulator: Simulator::new(network), process, options, profile, keys, log };
+        let (simulator, segments) = (Simulator::new(network), SegmentCache::default());
+        let served = Self { simulator, process, options, profile, keys, segments, log };
         // This builds what the thread that keeps the sessions would otherwise have to.
         served.identity();
         served
@@ -123,6 +125,38 @@ impl Served {
             }
             Some(known) => known,
             None => Router { id: router.id, domains: Domains::new() },
+        }
+    }
+
+    /// SRLGs span domains, so those of an excluded link must be known before any other PCE is asked.
+    fn check_srlgs_known(&self, constraints: &Constraints) -> Result<(), String> {
+        let view = self.view();
+        let is_own = |node| {
+            view.network()
+                .node(node)
+                .domains
+                .iter()
+                .all(|&it| self.directory().serves(self.me(), it))
+        };
+        let is_known = |set: &ExcludedSet| {
+            let interface = match *set {
+                ExcludedSet::Routers(_) | ExcludedSet::Interfaces(_) => return true,
+                ExcludedSet::SrlgsIn(prefix) if prefix.prefix_len() < prefix.max_prefix_len() => {
+                    return false;
+                }
+                ExcludedSet::SrlgsIn(host) if let Some(node) = view.node(host.addr()) => {
+                    return is_own(node);
+                }
+                ExcludedSet::SrlgsIn(host) => Interface::from(InterfaceName::Address(host.addr())),
+                ExcludedSet::SrlgsOf(interface) => interface,
+            };
+            let serves = |&domain: &_| self.directory().serves(self.me(), domain);
+            view.owner(interface)
+                .is_some_and(|it| view.network().node(it).domains.iter().any(serves))
+        };
+        match self.process.is_none() || constraints.exclude_sets.iter().all(is_known) {
+            true => Ok(()),
+            false => Err("it excludes the SRLGs of links that another PCE may have".into()),
         }
     }
 
@@ -196,32 +230,43 @@ impl Service for Served {
         self.network().speaker_name(speaker)
     }
 
-    fn complete(&self, message: &mut PcReq) -> Result<(), String> {
-        let (mut asked, sequence) = (PathRequest::clone(&message.request), message.body.sequence());
+    fn view(&self) -> Box<dyn View + '_> {
+        let (keys, segments) = (&self.keys, &self.segments);
+        Box::new(ServedView { simulator: &self.simulator, me: self.me(), keys, segments })
+    }
+
+    fn complete(&self, message: &mut PcReq, is_from_router: bool) -> Result<(), String> {
+        let asked = Arc::make_mut(&mut message.request);
         for routers in [&mut asked.sources, &mut asked.destinations, &mut asked.via] {
             routers.iter_mut().for_each(|router| *router = self.locate(router));
             if sorted_set(routers.iter().map(|router| router.id).collect()).len() < routers.len() {
                 return Err("it names a router twice".into());
             }
         }
+        locate::extend_sequence(message);
+        let (mut asked, sequence) = (PathRequest::clone(&message.request), message.body.sequence());
         if sequence.is_some_and(|domains| domains.windows(2).any(|it| it[0] == it[1])) {
             return Err("its sequence names a domain twice in a row".into());
         }
+        self.check_srlgs_known(&asked.constraints)?;
         let (addresses, network) = (self.simulator.addresses(), self.network());
         let heads = asked.sources.iter().filter_map(|source| addresses.node(source.id));
         asked.sr = asked.sr.map(|sr| network.within_msd(sr, heads));
-        let excluded = &mut asked.constraints.exclude_routers;
-        let by_router_id =
-            |&it| addresses.node(it).map_or(it, |node| network.node(node).router_id.into());
-        *excluded = sorted_set(excluded.iter().map(by_router_id).collect());
         if asked.procedure == Procedure::Flat {
             let (request, own) =
                 (self.simulator.named(&asked, sequence.cloned()), &self.options.settings);
-            let chosen = self.options.procedure;
+            let can_serve = |&procedure: &Procedure| {
+                (sequence.is_none() || procedure.follows_sequence())
+                    && self.simulator.check(&request, procedure, own).is_ok()
+            };
+            let chosen = self.options.procedure.filter(|it| !is_from_router || can_serve(it));
             asked.procedure = chosen.unwrap_or_else(|| self.simulator.default_procedure(&request));
             asked.options = Options::of(own, own.sequence_search_for(&request));
         }
-        self.limit_work(&mut asked);
+        self.localize(&mut asked);
+        // No other process is to add to the SRLGs, which would come too late for some domains.
+        let is_of_srlgs = |it: &_| matches!(it, ExcludedSet::SrlgsIn(_) | ExcludedSet::SrlgsOf(_));
+        asked.constraints.exclude_sets.retain(|set| self.process.is_some() && !is_of_srlgs(set));
         let sequence = sequence.filter(|_| asked.procedure.follows_sequence()).cloned();
         message.request = Arc::new(as_sent(asked, sequence.is_some()));
         message.body = RequestBody::Path(sequence);
@@ -233,10 +278,25 @@ impl Service for Served {
         self.simulator.without_made_up_addresses(route)
     }
 
-    fn limit_work(&self, request: &mut PathRequest) {
+    fn localize(&self, request: &mut PathRequest) {
         let (options, own) = (&mut request.options, &self.options.settings);
         options.work_limit = options.work_limit.min(own.work_limit);
         options.max_sequences = options.max_sequences.min(own.max_sequences);
+        let spelt_out = self.simulator.spelt_out(&request.constraints);
+        request.constraints.add_exclusions(&spelt_out);
+    }
+
+    fn discreet(&self, request: &PathRequest) -> Option<PathRequest> {
+        self.network().config(self.me()).filter(|it| it.confidential != Confidentiality::None)?;
+        let added = self.simulator.spelt_out(&request.constraints);
+        let mut request = request.clone();
+        let Constraints { exclude_routers, exclude_interfaces, .. } = &mut request.constraints;
+        // Other PCEs see the boundary nodes anyway, and must keep off them too.
+        let teds = |pce: PceId| &self.simulator.knowledge().pces[pce.index()].teds;
+        let is_inner = |router| matches!(self.me(), Speaker::Pce(pce) if teds(pce).iter().all(|ted| ted.boundary_node(router).is_none()));
+        exclude_routers.retain(|&it| !(added.exclude_routers.contains(&it) && is_inner(it)));
+        exclude_interfaces.retain(|it| !added.exclude_interfaces.contains(it));
+        Some(request)
     }
 
     fn expire_keys(&self, now: Duration) {

@@ -2,7 +2,8 @@
 //!
 //! The PCE asks its parent. The parent knows the boundary nodes, and for any other router it asks
 //! every child. The question is an ordinary request for the domain sequences from that router to
-//! itself, and each sequence of the reply is one of its domains.
+//! itself, and each sequence of the reply is one of its domains. A PCE that is not pcepath does not
+//! understand the question. So a router that all but one child disown is taken to be that child's.
 
 use std::sync::Arc;
 
@@ -37,7 +38,7 @@ pub fn sought(message: &PcReq) -> Option<RouterId> {
 pub fn answer<C>(job: &mut Job<C>, question: &Query, domains: Domains) {
     let sequences: Vec<_> = domains.into_iter().map(|it| Sequence::from([it])).collect();
     let body = match sequences.is_empty() {
-        true => ReplyBody::NoPath(NoPath::Unsatisfied),
+        true => ReplyBody::NoPath(NoPath::NoSequence),
         false => ReplyBody::Sequences(sequences),
     };
     question.send(job, question.reply(body, None), Purpose::ProposeSequence);
@@ -52,17 +53,40 @@ pub fn complete<C>(
     router: RouterId,
     reply: ReplyBody,
 ) -> Option<PcReq> {
+    let is_destination = message.request.destinations.iter().any(|it| it.id == router);
+    let mut domains: Domains = match (&reply, message.body.sequence()) {
+        (ReplyBody::Sequences(found), _) => found.iter().map(|sequence| sequence[0]).collect(),
+        // A request with a sequence needs no parent.
+        (_, Some(sequence)) if is_destination => sequence.last().copied().into_iter().collect(),
+        _ => {
+            give_up(job, query, router, reply.no_path().unwrap_or(NoPath::Unsatisfied));
+            return None;
+        }
+    };
+    domains.sort_unstable();
+    domains.dedup();
     let PathRequest { sources, destinations, via, .. } = Arc::make_mut(&mut message.request);
-    if let ReplyBody::Sequences(found) = &reply {
-        let mut domains: Domains = found.iter().map(|sequence| sequence[0]).collect();
-        domains.sort_unstable();
-        domains.dedup();
-        let named = sources.iter_mut().chain(destinations).chain(via);
-        named.filter(|it| it.id == router).for_each(|it| it.domains.clone_from(&domains));
-        return Some(message);
+    let named = sources.iter_mut().chain(destinations).chain(via);
+    named.filter(|it| it.id == router).for_each(|it| it.domains.clone_from(&domains));
+    extend_sequence(&mut message);
+    Some(message)
+}
+
+/// Adds the domains of the end points to a sequence that leaves them out, as a router's may (RFC
+/// 7897 section 3.4.3.2).
+pub fn extend_sequence(message: &mut PcReq) {
+    let (request, RequestBody::Path(Some(sequence))) = (&message.request, &mut message.body) else {
+        return;
+    };
+    let lacked = |ends: &[Router], stated| match ends {
+        [only] if !only.domains.contains(stated) => only.domains.first().copied(),
+        _ => None,
+    };
+    let first = lacked(&request.sources, &sequence[0]);
+    let last = lacked(&request.destinations, &sequence[sequence.len() - 1]);
+    if !request.is_multipoint() {
+        *sequence = first.into_iter().chain(sequence.iter().copied()).chain(last).collect();
     }
-    give_up(job, query, router, reply.no_path().unwrap_or(NoPath::Unsatisfied));
-    None
 }
 
 /// Replies NO-PATH, with the bit of RFC 5440 section 7.5 that says why `router` was not found.

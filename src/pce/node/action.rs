@@ -73,6 +73,13 @@ pub enum Input {
         id: RequestId,
         code: ErrorCode,
     },
+    /// A PCErr that asks for these timers in the node's Open, in seconds (RFC 5440 section 6.2).
+    Proposed {
+        keepalive: u8,
+        dead_timer: u8,
+    },
+    /// The driver has found a fault that ends the session, and has told the peer which.
+    Expelled,
     /// The peer has sent a message that the driver does not pass on, or not yet.
     Alive,
     /// Bytes that are no PCEP message.

@@ -113,7 +113,8 @@ impl SegmentStore {
         RouteHop { metrics, sid, ..RouteHop::to(end, way) }
     }
 
-    fn get(&self, number: u32) -> Option<Arc<Segment>> {
+    /// The segment with this number, unless it has expired.
+    pub fn get(&self, number: u32) -> Option<Arc<Segment>> {
         match self.segments()?.slots.get((number as usize).checked_sub(1)?)? {
             Slot::Held(segment, _) => Some(Arc::clone(segment)),
             Slot::Expired(_) | Slot::Free => None,

@@ -108,6 +108,17 @@ impl<S: JobState> Node<S> {
             }
             Input::Disconnected => _ = self.advance(own, from, Trigger::Disconnected),
             Input::Malformed => _ = self.advance(own, from, Trigger::Malformed),
+            Input::Expelled => _ = self.advance(own, from, Trigger::Expelled),
+            Input::Proposed { keepalive, dead_timer } => {
+                let now = self.now;
+                match self.session(from)?.take_proposal(keepalive, dead_timer, now) {
+                    Some(open) => {
+                        self.respond(from, Message::Open(open));
+                        self.wake_at(now);
+                    }
+                    None => _ = self.advance(own, from, Trigger::Proposal),
+                }
+            }
             Input::Alive => _ = self.advance(own, from, Trigger::Message),
             Input::Unusable { id, code } => {
                 self.advance(own, from, Trigger::Message);

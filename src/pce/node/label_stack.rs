@@ -65,6 +65,15 @@ impl Ted {
         }
     }
 
+    /// One of the paths on which the IGP sends a packet.
+    pub fn igp_route(&self, from: RouterId, to: RouterId) -> Option<Route> {
+        let igp = self.sids.igp_graph.as_deref().unwrap_or(&self.te_graph);
+        let mut constraints = Constraints::default();
+        constraints.rules.exclude_any.extend(self.has_unfit_links.then_some(UnfitFor::Igp.color()));
+        let start = [Router { id: from, domains: Domains::new() }];
+        igp.pruned(Metric::Igp, &constraints, &start).shortest(&[from], &[to])
+    }
+
     /// Each SID with the index of its first hop. Taking the longest segment each time gives the
     /// fewest, since the end of the one shortest path is again the one shortest path.
     fn shortest_stack(&self, route: &Route, may_make_up: bool) -> Option<Vec<(usize, Sid)>> {

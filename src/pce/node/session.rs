@@ -1,7 +1,7 @@
 //! One PCEP session: the state machine of RFC 5440 appendix A, and its timers.
 //!
 //! The driver makes the TCP connection, so the machine starts in OpenWait. Our speakers accept
-//! whatever timers a peer announces, and make no counter-proposal. So the variables LocalOK,
+//! whatever timers a peer announces or proposes, and propose none. So the variables LocalOK,
 //! RemoteOK and OpenRetry follow from the state, and are left out.
 
 use super::{ConnectionId, Liveness, NEVER};
@@ -31,7 +31,7 @@ pub enum Trigger {
     Disconnected,
     ValidOpen,
     Keepalive,
-    /// A PCErr that proposes other values for our Open.
+    /// A PCErr that objects to our Open, and proposes no other values or does so a second time.
     Proposal,
     /// Any other PCErr.
     Error,
@@ -39,6 +39,8 @@ pub enum Trigger {
     /// Any other message, an invalid Open included.
     Message,
     Malformed,
+    /// See [`super::Input::Expelled`].
+    Expelled,
     /// The timer of the present state has expired: OpenWait, KeepWait or the DeadTimer.
     Expired,
 }
@@ -65,6 +67,8 @@ pub struct Session {
     pub keepalive_at: Micros,
     /// When the timer of the present state expires.
     pub expires: Micros,
+    /// This side's Open, for as long as the peer may propose other timers for it.
+    negotiable: Option<Box<Open>>,
     last_id: u32,
 }
 
@@ -101,6 +105,7 @@ fn transition(state: State, trigger: Trigger) -> (State, Option<Response>) {
 
         (Up, Expired) => (Idle, Some(Close(CloseReason::DEAD_TIMER_EXPIRED))),
         (Up, Malformed) => (Idle, Some(Close(CloseReason::MALFORMED_MESSAGE))),
+        (Up, Trigger::Expelled) => (Idle, Some(Close(CloseReason::NO_EXPLANATION))),
         (Up, Trigger::Keepalive | Trigger::Message | Trigger::Error | Trigger::Proposal) => {
             (Up, None)
         }
@@ -121,6 +126,7 @@ impl Session {
             dead_timer: NEVER,
             keepalive_at: NEVER,
             expires: NEVER,
+            negotiable: None,
             last_id: 0,
         }
     }
@@ -147,23 +153,44 @@ impl Session {
                 }
                 session.keepalive = Micros::from_secs(own.keepalive.into());
                 session.expires = now + open_wait;
+                session.negotiable = Some(Box::new(own.clone()));
             }
         }
         session
     }
 
-    /// Takes what the peer's Open says. A peer that announces no DeadTimer may not keep a session
-    /// for ever either, so it gets this side's.
+    /// Takes what the peer's Open says. A peer that sends Keepalives and announces no DeadTimer gets
+    /// this side's.
     pub fn accept(&mut self, open: &Open) {
         self.ds_list = open.ds_lists.first().cloned();
         if let Liveness::Keepalives { .. } = self.liveness {
-            // Without Keepalives a DeadTimer means nothing (RFC 5440 section 7.3).
-            let announced = (open.keepalive > 0 && open.dead_timer > 0)
-                .then(|| Micros::from_secs(open.dead_timer.into()));
+            let announced = match (open.keepalive, open.dead_timer) {
+                // Without Keepalives there is no DeadTimer (RFC 5440 section 7.3).
+                (0, _) => NEVER,
+                (_, 0) => self.dead_timer,
+                (_, seconds) => Micros::from_secs(seconds.into()),
+            };
             // FRR's pathd sends Keepalives at the PCE's interval, whatever it has announced.
-            self.dead_timer =
-                announced.unwrap_or(self.dead_timer).max(self.keepalive + KEEPALIVE_SLACK);
+            let pace = Some(self.keepalive).filter(|&it| it != NEVER).unwrap_or_default();
+            self.dead_timer = announced.max(pace + KEEPALIVE_SLACK);
         }
+    }
+
+    /// Takes the timers that the peer proposes, and returns the Open to send again. That is done
+    /// once (RFC 5440 section 6.2).
+    pub fn take_proposal(&mut self, keepalive: u8, dead_timer: u8, now: Micros) -> Option<Open> {
+        let Liveness::Keepalives { open_wait } = self.liveness else { return None };
+        let first = self.negotiable.take().filter(|_| self.state != State::Up)?;
+        self.keepalive = NEVER;
+        if keepalive > 0 {
+            self.keepalive = Micros::from_secs(keepalive.into());
+            self.dead_timer = self.dead_timer.max(self.keepalive + KEEPALIVE_SLACK);
+        }
+        if self.state == State::KeepWait {
+            self.note_keepalive(now);
+        }
+        self.expires = now + open_wait;
+        Some(Open { keepalive, dead_timer, ..*first })
     }
 
     /// Moves the machine on, and starts the timer of its new state.

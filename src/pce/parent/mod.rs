@@ -53,7 +53,7 @@ pub enum Continuation {
     },
     DestinationStarted(Query, AttemptId),
     /// A child has been asked whether it holds this router.
-    Holds(RouterId),
+    Holds(RouterId, DomainId),
     /// A client has asked the parent itself, and has not said where this router lies.
     Locate(Query, RouterId, Box<PcReq>),
     Nothing,
@@ -77,6 +77,8 @@ struct Locating {
     awaited: usize,
     /// The first child that could not be asked.
     failure: Option<NoPath>,
+    /// The domains whose PCEs have not understood the question.
+    undecided: Domains,
 }
 
 impl JobState for ParentJob {
@@ -131,7 +133,7 @@ impl<'a> Parent<'a> {
             (Continuation::DestinationStarted(query, attempt), Err(Failure::Unreachable(why))) => {
                 drpc::parent::report_missing(self, &query, attempt, why);
             }
-            (Continuation::Holds(router), result) => self.on_claim(router, result),
+            (Continuation::Holds(router, domain), result) => self.on_claim(router, domain, result),
             (Continuation::Locate(query, router, message), Ok(reply)) => {
                 let completed = locate::complete(self.job, &query, *message, router, reply.body);
                 completed.into_iter().for_each(|it| self.on_request(query.requester, it));
@@ -149,25 +151,36 @@ impl<'a> Parent<'a> {
             return locate::answer(self.job, &question, node.router.domains.clone());
         }
         let (message, awaited) = (locate::question(router), self.map.domain_count());
-        self.state.locating = Some(Box::new(Locating { question, router, awaited, failure: None }));
-        for to in self.directory.domains().map(Recipient::Domain) {
-            let then = Continuation::Holds(router);
+        self.state.locating = Some(Box::new(Locating {
+            question,
+            router,
+            awaited,
+            failure: None,
+            undecided: Domains::new(),
+        }));
+        for domain in self.directory.domains() {
+            let (to, then) = (Recipient::Domain(domain), Continuation::Holds(router, domain));
             self.job.ask(to, message.clone(), Purpose::AskSequence, requester, then);
         }
     }
 
     /// A router that is no boundary node lies in one domain, so the first to claim it is enough.
-    fn on_claim(&mut self, router: RouterId, result: Result<PcRep, Failure>) {
+    fn on_claim(&mut self, router: RouterId, domain: DomainId, result: Result<PcRep, Failure>) {
         let Some(mut locating) = self.state.locating.take_if(|it| it.router == router) else {
             return;
         };
         locating.awaited -= 1;
-        if let Err(Failure::Unreachable(why)) = result {
-            locating.failure.get_or_insert(why);
+        match &result {
+            Err(Failure::Unreachable(why)) => _ = locating.failure.get_or_insert(*why),
+            Ok(reply) if reply.body.no_path() == Some(NoPath::NoSequence) => {}
+            _ => locating.undecided.push(domain),
         }
         let body = match result.map(|reply| reply.body) {
             Ok(found @ ReplyBody::Sequences(_)) => found,
             _ if locating.awaited > 0 => return self.state.locating = Some(locating),
+            _ if let (None, &[only]) = (locating.failure, &locating.undecided[..]) => {
+                ReplyBody::Sequences(vec![Sequence::from([only])])
+            }
             _ => ReplyBody::NoPath(locating.failure.unwrap_or(NoPath::Unsatisfied)),
         };
         let question = locating.question;

@@ -2,19 +2,22 @@
 
 use std::net::IpAddr;
 
+use ipnet::IpNet;
+
 use super::group::{GroupWriter, Item, MetricUse, Tlvs, small};
 use super::route::{lists_of, metric_types, read_metric, read_objective, write_metrics};
 use super::{Codec, Read, Unusable, bits_if, names};
 use crate::model::{
     Bandwidth, Bounds, ColorId, Constraints, Count, DataStructure, Diversity, DomainId,
-    DomainNumber, Domains, Goal, LinkRules, Metric, Metrics, Micros, Objective, Procedure,
-    RecordedRoute, ReverseLinks, Router, RouterId, Selector, Sequence, SequenceSearch, Speaker,
-    SrRequest, Srlg, Stitch, Trigger, as_ipv6, sorted_set,
+    DomainNumber, Domains, ExcludedSet, Goal, Interface, LinkRules, Metric, Metrics, Micros,
+    Objective, Procedure, RecordedRoute, ReverseLinks, Router, RouterId, Selector, Sequence,
+    SequenceSearch, Speaker, SrRequest, Srlg, Stitch, Trigger, as_ipv6, sorted_set,
 };
 use crate::pcep::wire::numbers::{class, metric, objective, option};
 use crate::pcep::wire::{Body, DomainLabel, Element, Object, OwnList, OwnNumber, Subobject, Tlv};
 use crate::pcep::{Options, PathRequest, Reentry, RpFlag, RpFlags, StructureRequest};
 
+const UNKNOWN_EXCLUSION: Unusable = Unusable::Unsupported("this kind of exclusion");
 /// The lowest set-up and holding priority: simulated LSPs pre-empt nothing.
 const PRIORITY: u8 = 7;
 /// Leaf types (RFC 8306 section 3.3.2).
@@ -257,7 +260,11 @@ impl Codec<'_> {
             (None, Some(area)) => Some(Element::Area(area)),
             _ => None,
         });
-        routers.chain(interfaces).chain(srlgs).chain(domains).map(Element::strict).collect()
+        let arrivals = constraints.exclude_arrivals.iter();
+        let arrivals = arrivals.map(|&it| interface_with(it, Element::ARRIVAL));
+        let sets = constraints.exclude_sets.iter().copied().map(write_set);
+        let elements = routers.chain(interfaces).chain(arrivals).chain(sets);
+        elements.chain(srlgs).chain(domains).map(Element::strict).collect()
     }
 
     fn read_constraints(&self, flags: RpFlags, items: &[Item]) -> Read<Constraints> {
@@ -272,12 +279,8 @@ impl Codec<'_> {
         let mut constraints = Constraints {
             bandwidth: bandwidth(false).unwrap_or_default(),
             rules: read_link_rules(items)?,
-            exclude_routers: Vec::new(),
-            exclude_interfaces: Vec::new(),
-            exclude_srlgs: Vec::new(),
-            exclude_domains: Vec::new(),
             bidirectional: flags.has(RpFlag::Bidirectional),
-            reoptimize: None,
+            ..Constraints::default()
         };
         if flags.has(RpFlag::Reoptimize) {
             let mut recorded = lists_of(items, class::RRO).into_iter().flatten();
@@ -300,10 +303,7 @@ impl Codec<'_> {
                     .try_for_each(|it| self.read_exclusion(&mut constraints, it, current_as))?;
             }
         }
-        constraints.exclude_routers.sort_unstable();
-        constraints.exclude_interfaces.sort_unstable();
-        constraints.exclude_srlgs.sort_unstable();
-        constraints.exclude_domains.sort_unstable();
+        constraints.add_exclusions(&Constraints::default());
         Ok(constraints)
     }
 
@@ -323,18 +323,60 @@ impl Codec<'_> {
                 constraints.exclude_domains.push(domain);
             }
             (Element::Srlg(srlg), _) => constraints.exclude_srlgs.push(Srlg(*srlg)),
-            (Element::Prefix { attribute: Element::NODE, .. }, _) => {
-                constraints.exclude_routers.push(names::read_router(excluded)?);
+            (&Element::Unnumbered { router, attribute: Element::NODE, .. }, _) => {
+                constraints.exclude_routers.push(IpAddr::from(router).into());
             }
-            (
-                Element::Prefix { attribute: Element::INTERFACE, .. }
-                | Element::Unnumbered { attribute: Element::INTERFACE, .. },
-                _,
-            ) => constraints.exclude_interfaces.push(names::read_interface(excluded)?),
-            _ => return Err(Unusable::Unsupported("this kind of exclusion")),
+            (&Element::Unnumbered { attribute: Element::SRLG, .. }, _) => {
+                let interface = names::read_interface(excluded)?;
+                constraints.exclude_sets.push(ExcludedSet::SrlgsOf(interface));
+            }
+            (&Element::Prefix { address, length, attribute }, _)
+                if attribute == Element::SRLG || excluded.element.host_address().is_none() =>
+            {
+                let prefix =
+                    IpNet::new(address, length).or(Err(Unusable::Malformed("a prefix")))?;
+                constraints.exclude_sets.push(match attribute {
+                    Element::INTERFACE => ExcludedSet::Interfaces(prefix),
+                    Element::NODE => ExcludedSet::Routers(prefix),
+                    Element::SRLG => ExcludedSet::SrlgsIn(prefix),
+                    _ => return Err(UNKNOWN_EXCLUSION),
+                });
+            }
+            (&Element::Prefix { attribute, .. } | &Element::Unnumbered { attribute, .. }, _) => {
+                let interface = names::read_interface(excluded)?;
+                match attribute {
+                    Element::INTERFACE => constraints.exclude_interfaces.push(interface),
+                    Element::ARRIVAL => constraints.exclude_arrivals.push(interface),
+                    Element::NODE => {
+                        constraints.exclude_routers.push(names::read_router(excluded)?)
+                    }
+                    _ => return Err(UNKNOWN_EXCLUSION),
+                }
+            }
+            _ => return Err(UNKNOWN_EXCLUSION),
         }
         Ok(())
     }
+}
+
+/// An interface in an XRO, with the attribute that says what of it is excluded.
+fn interface_with(interface: Interface, meant: u8) -> Element {
+    let mut element = names::interface(interface);
+    if let Element::Prefix { attribute, .. } | Element::Unnumbered { attribute, .. } = &mut element
+    {
+        *attribute = meant;
+    }
+    element
+}
+
+fn write_set(set: ExcludedSet) -> Element {
+    let (prefix, attribute) = match set {
+        ExcludedSet::Routers(prefix) => (prefix, Element::NODE),
+        ExcludedSet::Interfaces(prefix) => (prefix, Element::INTERFACE),
+        ExcludedSet::SrlgsIn(prefix) => (prefix, Element::SRLG),
+        ExcludedSet::SrlgsOf(interface) => return interface_with(interface, Element::SRLG),
+    };
+    Element::Prefix { address: prefix.addr(), length: prefix.prefix_len(), attribute }
 }
 
 /// END-POINTS, and for a tree the objects that must follow it (RFC 8306 section 3.9).

@@ -80,11 +80,19 @@ fn whole_value(body: &Body) -> Option<Read<u64>> {
     let value = match *body {
         Body::Metric { bound: true, value, .. } => value.floor(),
         Body::Metric { value, .. } => value.round(),
-        Body::Bandwidth { bytes_per_second, .. } => (bytes_per_second * 8.0).ceil(),
+        Body::Bandwidth { bytes_per_second, .. } => return Some(whole_bandwidth(bytes_per_second)),
         _ => return None,
     };
     let is_number = value >= 0.0;
     Some(is_number.then_some(value as u64).ok_or(Unusable::Malformed("a metric or bandwidth")))
+}
+
+/// A float stands for the shortest decimal number that rounds to it. So 30G is not taken for
+/// 30.000001G, which a link of 30G would not hold.
+pub fn whole_bandwidth(bytes_per_second: f32) -> Read<u64> {
+    let shortest = (bytes_per_second * 8.0).to_string().parse::<f64>().ok();
+    let bits = shortest.filter(|&bits| bits >= 0.0).map(|bits| bits.ceil() as u64);
+    bits.ok_or(Unusable::Malformed("a metric or bandwidth"))
 }
 
 /// A group being read.

@@ -12,7 +12,9 @@ mod request;
 mod route;
 mod session;
 
-pub use route::metric_types;
+pub use group::whole_bandwidth;
+pub use names::read_interface;
+pub use route::{metric_of_type, metric_types};
 
 use super::wire::numbers::{self, message};
 use super::wire::{Body, Object, Pdu, Tlv};
@@ -70,6 +72,11 @@ type Read<T> = Result<T, Unusable>;
 impl Codec<'_> {
     /// One wire message, or its fragments.
     pub fn encode(&self, message: &Message) -> Vec<Pdu> {
+        self.unfragmented(message).fragments()
+    }
+
+    /// The objects of `message`, however many bytes they take.
+    pub fn unfragmented(&self, message: &Message) -> Pdu {
         let flags = self.write_flags(message.flags());
         let (kind, objects) = match message {
             Message::Open(open) => (message::OPEN, vec![session::write_open(open)]),
@@ -87,7 +94,7 @@ impl Codec<'_> {
                 (message::CLOSE, vec![Body::Close { reason: reason.0 }.optional()])
             }
         };
-        Pdu { kind, objects }.fragments()
+        Pdu { kind, objects }
     }
 
     /// Reads a whole message, whose fragments have been put together.

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::constraints::{Particulars, read_structure, write_structure};
 use super::group::{Group, GroupWriter, Item, MetricUse, Tlvs};
 use super::request::{read_svec, write_svec};
-use super::route::{lists_of, read_metrics, read_objective, split_at_routes, write_metrics};
+use super::route::{lists_of, read_cost_metric, read_metrics, split_at_routes, write_metrics};
 use super::{Codec, Read, Unusable, bits_if, names};
 use crate::model::{Choice, Direction, Diversity, Metric, PathList, PathSet, Route, Sequence};
 use crate::pcep::wire::numbers::{self, cause, class, option};
@@ -94,7 +94,7 @@ impl Codec<'_> {
             job: self.read_job(first.tlvs)?,
             repeated_flags: flags.repeated_in_reply(),
             diversity,
-            metric: paths.iter().chain(cros).find_map(|part| read_objective(part)),
+            metric: paths.iter().chain(cros).find_map(|part| read_cost_metric(part)),
             no_path_flag: no_path.and_then(|(_, flag)| flag),
             structure: own_objects.find_map(read_structure).map(|it| it.structure),
             inexact: names::read_inexact(first.tlvs),

@@ -11,7 +11,7 @@ use rustc_hash::FxHashMap;
 use super::group::{GroupWriter, Item, MetricUse, small};
 use super::{Codec, Read, Unusable, names};
 use crate::model::{
-    Metric, Metrics, Micros, PathSet, Route, RouteHop, Shared, Sid, Speaker, Srlg, Way,
+    Metric, Metrics, Micros, PathSet, Route, RouteHop, SegmentId, Shared, Sid, Speaker, Srlg, Way,
 };
 use crate::pcep::RouteForm;
 use crate::pcep::wire::numbers::{class, metric};
@@ -33,14 +33,28 @@ pub fn metric_types(metric: Metric) -> (u8, u8) {
     found.map_or((0, 0), |&(_, path, tree)| (path, tree))
 }
 
-/// The metric of the first METRIC object that is about one path and is no bound.
-pub fn read_objective(items: &[Item]) -> Option<Metric> {
-    items.iter().find_map(|item| match item.object.body {
-        Body::Metric { kind, bound: false, .. } => {
-            METRIC_TYPES.iter().find(|(_, path, _)| *path == kind).map(|&(metric, ..)| metric)
-        }
+/// The metric of one path that a METRIC object of this type is about.
+pub fn metric_of_type(kind: u8) -> Option<Metric> {
+    METRIC_TYPES.iter().find(|(_, path, _)| *path == kind).map(|&(metric, ..)| metric)
+}
+
+/// The metrics of the METRIC objects that are about one path and are no bounds.
+fn stated_metrics<'a>(items: &'a [Item]) -> impl Iterator<Item = Metric> + 'a {
+    items.iter().filter_map(|item| match item.object.body {
+        Body::Metric { kind, bound: false, .. } => metric_of_type(kind),
         _ => None,
     })
+}
+
+/// The metric that a request minimises.
+pub fn read_objective(items: &[Item]) -> Option<Metric> {
+    stated_metrics(items).next()
+}
+
+/// The metric of a path's cost. pcepath puts it first, but another PCE may put the hop count there.
+pub fn read_cost_metric(items: &[Item]) -> Option<Metric> {
+    let of_links = stated_metrics(items).find(|it| matches!(it, Metric::Te | Metric::Igp));
+    of_links.or_else(|| read_objective(items))
 }
 
 /// The cost first, then the hop count and the delay unless the cost already is one of them.
@@ -191,6 +205,15 @@ impl Codec<'_> {
             true => lists_of(part, class::IRO).first().copied().ok_or(MALFORMED)?,
             false => explicit,
         };
+        let unlabelled: Vec<_>;
+        let subobjects = match subobjects.iter().any(|it| it.element.is_label()) {
+            true => {
+                unlabelled =
+                    subobjects.iter().filter(|it| !it.element.is_label()).cloned().collect();
+                &unlabelled
+            }
+            false => subobjects,
+        };
         let (start, mut rest) = subobjects.split_first().ok_or(MALFORMED)?;
         let tlvs =
             part.iter().filter(|it| it.class() == class::HOPS).flat_map(|it| &it.object.tlvs);
@@ -210,10 +233,14 @@ impl Codec<'_> {
             }
             _ => names::read_interface(it).map(Shared::Link),
         });
+        let mut total = read_metrics(part, objective)?;
+        if read_metric(part, metric::HOPS, false).is_none() {
+            total.hops = hops.len() as u32;
+        }
         Ok(Route {
             start: names::read_router(start)?,
             hops,
-            total: read_metrics(part, objective)?,
+            total,
             shared: shared.collect::<Read<_>>()?,
         })
     }
@@ -229,6 +256,13 @@ impl Codec<'_> {
         }
         let Some(detail) = detail else {
             return match rest.first() {
+                // Another PCE's loose hop has no number, and 0 is one that nobody can expand.
+                _ if first.loose
+                    && let Speaker::Pce(pce) = self.from =>
+                {
+                    let way = Way::Loose(SegmentId { pce, number: 0 });
+                    Ok(RouteHop::to(names::read_router(first)?, way))
+                }
                 _ if first.loose => Err(Unusable::Unsupported("a loose hop that names no PCE")),
                 Some(next) if !is_key(next) => names::read_interface(first).map(RouteHop::over),
                 _ => Ok(RouteHop::to(names::read_router(first)?, Way::OnlyLink)),

@@ -26,7 +26,7 @@ pub fn rp_flag_names(flags: u32, numbers: CodePoints) -> Vec<String> {
     let modelled = rp_flags(flags, numbers).iter();
     let mut names: Vec<_> = modelled.map(|flag| (rp_mask(flag, numbers), flag.name())).collect();
     names.extend([(rp::COMPRESSED, "E"), (rp::FRAGMENT, "FRAGMENT")]);
-    names.extend([(bit(21), "M"), (bit(22), "D"), (bit(24), "S")]);
+    names.extend([(bit(21), "M"), (bit(22), "D"), (rp::SUPPLY_OF, "S")]);
     flag_names(flags & !rp::PRIORITY, &names)
 }
 
@@ -40,6 +40,7 @@ pub fn no_path_flag_names(flags: u32, numbers: CodePoints) -> Vec<String> {
         (22, "destination-domain-unknown"),
         (20, "no-resource-in-some-domain"),
         (19, "destination-not-in-domain"),
+        (11, "no-disjoint-path"),
     ];
     let names: Vec<_> = modelled.chain(others.map(|(number, name)| (bit(number), name))).collect();
     flag_names(flags, &names)
@@ -75,7 +76,7 @@ pub fn message_name(kind: u8) -> Option<&'static str> {
         8 => "PCMonReq",
         9 => "PCMonRep",
         message::REPORT => "PCRpt",
-        11 => "PCUpd",
+        message::UPDATE => "PCUpd",
         12 => "PCInitiate",
         13 => "StartTLS",
         _ => return None,
@@ -117,7 +118,7 @@ pub fn class_name(class: u8) -> Option<&'static str> {
         class::SRP => "SRP",
         34 => "VENDOR-INFORMATION",
         35 => "BU",
-        40 => "ASSOCIATION",
+        class::ASSOCIATION => "ASSOCIATION",
         class::DS => "DS",
         class::NODE_FLAGS => "NODE-FLAGS",
         class::CRO => "CRO",
@@ -130,7 +131,7 @@ pub(super) fn tlv_name(kind: u16) -> Option<&'static str> {
     Some(match kind {
         tlv::NO_PATH_VECTOR => "NO-PATH-VECTOR",
         2 => "OVERLOADED-DURATION",
-        3 => "REQ-MISSING",
+        tlv::REQ_MISSING => "REQ-MISSING",
         4 => "OF-LIST",
         5 => "ORDER",
         6 => "P2MP-CAPABLE",
@@ -146,6 +147,10 @@ pub(super) fn tlv_name(kind: u16) -> Option<&'static str> {
         tlv::SR_CAPABILITY => "SR-PCE-CAPABILITY",
         tlv::PATH_SETUP_TYPE => "PATH-SETUP-TYPE",
         tlv::PATH_SETUP_CAPABILITY => "PATH-SETUP-TYPE-CAPABILITY",
+        tlv::LSP_ERROR_CODE => "LSP-ERROR-CODE",
+        tlv::ASSOCIATION_TYPES => "ASSOC-TYPE-LIST",
+        tlv::DISJOINTNESS_CONFIGURATION => "DISJOINTNESS-CONFIGURATION",
+        tlv::DISJOINTNESS_STATUS => "DISJOINTNESS-STATUS",
         tlv::DS_LIST => "DS-LIST",
         tlv::PREVIOUS_NODE => "PREVIOUS-NODE",
         tlv::PCE_ID => "PCE-ID",
@@ -193,6 +198,7 @@ pub fn notification_meaning(kind: u8, value: u8) -> Option<&'static str> {
         (1, 2) => "the PCE cancels the request",
         (2, 1) => "the PCE is overloaded",
         (2, 2) => "the PCE is no longer overloaded",
+        (4, 1) => "the PCC has more LSPs than the PCE keeps",
         _ => return None,
     })
 }
@@ -237,12 +243,15 @@ pub fn error_meaning(kind: u8, value: u8, numbers: CodePoints) -> Option<&'stati
         (10, 12, _) => "the SR-PCE-CAPABILITY sub-TLV is missing",
         (10, 21, _) => "the MSD must not be zero",
         (10, ..) => "invalid object",
+        (11, ..) => "unrecognized EXRS subobject",
         (13, 1, _) => "BRPC not supported along the domain path",
         (14, 1, true) | (252, 1, false) => "DRPC not supported along the domain path",
         (16, ..) => "multipoint capability error",
         (19, ..) => "invalid operation",
+        (20, ..) => "state synchronization error",
         (21, 1, _) => "unsupported path setup type",
         (21, 2, _) => "mismatched path setup type",
+        (26, ..) => "association error",
         (28, 1, _) => "H-PCE capability not advertised",
         (28, 2, _) => "cannot act as a parent PCE",
         _ => return None,

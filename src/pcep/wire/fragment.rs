@@ -35,6 +35,8 @@ impl Pdu {
 #[derive(Debug, Default)]
 pub struct Reassembly {
     objects: Vec<Object>,
+    /// Whether the receiver gathers the requests of an SVEC object itself.
+    pub leaves_sets: bool,
 }
 
 impl Reassembly {
@@ -55,7 +57,8 @@ impl Reassembly {
             }
         }
         self.objects.extend(objects);
-        let goes_on = self.last_rp().is_some_and(|last| is_fragment(last)) || self.lacks_request();
+        let goes_on = self.last_rp().is_some_and(|last| is_fragment(last))
+            || !self.leaves_sets && self.lacks_request();
         (!goes_on).then(|| Pdu { kind: fragment.kind, objects: std::mem::take(&mut self.objects) })
     }
 

@@ -22,6 +22,7 @@ pub mod message {
     pub const ERROR: u8 = 6;
     pub const CLOSE: u8 = 7;
     pub const REPORT: u8 = 10;
+    pub const UPDATE: u8 = 11;
 }
 
 /// Object classes.
@@ -48,6 +49,7 @@ pub mod class {
     pub const BNC: u8 = 31;
     pub const LSP: u8 = 32;
     pub const SRP: u8 = 33;
+    pub const ASSOCIATION: u8 = 40;
     /// The start of the experimental range (RFC 8356).
     pub const EXPERIMENTAL: u8 = 248;
     pub const DS: u8 = 248;
@@ -62,6 +64,7 @@ pub mod class {
 /// TLV types.
 pub mod tlv {
     pub const NO_PATH_VECTOR: u16 = 1;
+    pub const REQ_MISSING: u16 = 3;
     pub const HPCE_CAPABILITY: u16 = 13;
     pub const DOMAIN_ID: u16 = 14;
     pub const HPCE_FLAG: u16 = 15;
@@ -69,10 +72,16 @@ pub mod tlv {
     pub const SYMBOLIC_NAME: u16 = 17;
     pub const IPV4_LSP_IDENTIFIERS: u16 = 18;
     pub const IPV6_LSP_IDENTIFIERS: u16 = 19;
+    pub const LSP_ERROR_CODE: u16 = 20;
     pub const SPEAKER_ENTITY_ID: u16 = 24;
     pub const SR_CAPABILITY: u16 = 26;
     pub const PATH_SETUP_TYPE: u16 = 28;
+    pub const GLOBAL_ASSOCIATION_SOURCE: u16 = 30;
+    pub const EXTENDED_ASSOCIATION_ID: u16 = 31;
     pub const PATH_SETUP_CAPABILITY: u16 = 34;
+    pub const ASSOCIATION_TYPES: u16 = 35;
+    pub const DISJOINTNESS_CONFIGURATION: u16 = 46;
+    pub const DISJOINTNESS_STATUS: u16 = 47;
     /// The start of the experimental range (RFC 8356).
     pub const EXPERIMENTAL: u16 = 65504;
     /// The draft asks for 4, which is OF-List and would be misread by every peer.
@@ -122,6 +131,8 @@ pub mod objective {
 pub mod rp {
     pub const FRAGMENT: u32 = super::bit(18);
     pub const COMPRESSED: u32 = super::bit(20);
+    /// RFC 5541 section 3.3.
+    pub const SUPPLY_OF: u32 = super::bit(24);
     pub const PRIORITY: u32 = 0b111;
 }
 
@@ -146,7 +157,7 @@ flags! {
 }
 flags! {
     /// The LSPA object.
-    lspa { LOCAL_PROTECTION = 1 "L" }
+    lspa { LOCAL_PROTECTION = 1 "L", ENFORCED = 2 "E" }
 }
 flags! {
     /// The XRO.
@@ -192,6 +203,10 @@ flags! {
 flags! {
     /// The SRP object (RFC 8281).
     srp { REMOVE = 1 "remove" }
+}
+flags! {
+    /// The ASSOCIATION object (RFC 8697 section 6.1).
+    association { REMOVE = 1 "remove" }
 }
 flags! {
     /// pcepath's OPTIONS TLV.

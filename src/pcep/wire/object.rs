@@ -99,6 +99,13 @@ pub enum Body {
         flags: u32,
         id: u32,
     },
+    /// RFC 8697 section 6.1.
+    Association {
+        flags: u16,
+        kind: u16,
+        id: u16,
+        source: IpAddr,
+    },
     /// DS section 5.1.
     DataStructure(u16),
     /// FSPC section 7.2.
@@ -121,6 +128,10 @@ impl Object {
     /// The Request-ID-number, if it is an RP object.
     pub fn request_id(&self) -> Option<u32> {
         if let Body::Rp { id, .. } = self.body { Some(id) } else { None }
+    }
+
+    pub fn class(&self) -> u8 {
+        self.body.class_and_type().0
     }
 
     pub fn is_rp(&self) -> bool {
@@ -198,6 +209,9 @@ impl Body {
             Self::ObjectiveFunction(_) => (class::OF, 1),
             Self::Lsp { .. } => (class::LSP, 1),
             Self::Srp { .. } => (class::SRP, 1),
+            Self::Association { source, .. } => {
+                (class::ASSOCIATION, 1 + u8::from(source.is_ipv6()))
+            }
             Self::DataStructure(_) => (class::DS, 1),
             Self::NodeFlags(_) => (class::NODE_FLAGS, 1),
             Self::Hops => (class::HOPS, 1),
@@ -218,6 +232,7 @@ impl Body {
                 | Self::ObjectiveFunction(_)
                 | Self::Lsp { .. }
                 | Self::Srp { .. }
+                | Self::Association { .. }
                 | Self::DataStructure(_)
                 | Self::NodeFlags(_)
                 | Self::Hops
@@ -276,6 +291,12 @@ impl Body {
                 Self::Lsp { id: word >> 12, flags: word as u16 & 0xfff }
             }
             (class::SRP, 1) => Self::Srp { flags: from.u32()?, id: from.u32()? },
+            (class::ASSOCIATION, 1 | 2) => Self::Association {
+                flags: from.skip(2)?.u16()?,
+                kind: from.u16()?,
+                id: from.u16()?,
+                source: from.address(ipv6)?,
+            },
             (class::DS, 1) => Self::DataStructure(read_code(from)?),
             (class::NODE_FLAGS, 1) => Self::NodeFlags(read_code(from)?),
             (class::HOPS, 1) => Self::Hops,
@@ -293,6 +314,10 @@ impl Body {
             }
             Self::Rp { flags, id } | Self::Srp { flags, id } => words(out, &[flags, id]),
             Self::Lsp { id, flags } => words(out, &[id << 12 | u32::from(flags)]),
+            Self::Association { flags, kind, id, source } => {
+                words(out, &[flags.into(), u32::from(kind) << 16 | u32::from(id)]);
+                write_address(out, source);
+            }
             Self::NoPath { nature, flags } => {
                 let [high, low] = flags.to_be_bytes();
                 out.extend([nature, high, low, 0]);

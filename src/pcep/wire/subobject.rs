@@ -40,6 +40,8 @@ pub enum Element {
     Exrs(Vec<Subobject>),
     /// Type 36.
     Sr(SrHop),
+    /// The same as the drafts numbered it: type 5 in an ERO, and 6 in an RRO.
+    DraftSr(u8, SrHop),
     PathKey {
         key: u16,
         pce: IpAddr,
@@ -55,6 +57,8 @@ impl Element {
     pub const INTERFACE: u8 = 0;
     pub const NODE: u8 = 1;
     pub const SRLG: u8 = 2;
+    /// pcepath's own: the links that end at this interface, in that direction only.
+    pub const ARRIVAL: u8 = 255;
 
     /// The prefix that holds `address` alone.
     pub fn host(address: IpAddr, attribute: u8) -> Self {
@@ -78,6 +82,15 @@ impl Element {
         Subobject { loose: true, element: self }
     }
 
+    pub fn sr_hop(&self) -> Option<SrHop> {
+        if let Self::Sr(hop) | Self::DraftSr(_, hop) = *self { Some(hop) } else { None }
+    }
+
+    /// Whether it is the label that RSVP-TE uses at the hop before (RFC 3209 section 4.4.1.3).
+    pub fn is_label(&self) -> bool {
+        matches!(self, Self::Unknown { kind: 3, .. })
+    }
+
     pub fn domain_label(&self) -> Option<DomainLabel> {
         match *self {
             Self::As(asn) => Some(DomainLabel::As(asn.into())),
@@ -98,7 +111,7 @@ impl Element {
             Self::Srlg(_) => 34,
             Self::Sr(_) => 36,
             Self::PathKey { pce, .. } => 64 + u8::from(pce.is_ipv6()),
-            Self::Unknown { kind, .. } => *kind,
+            Self::DraftSr(kind, _) | Self::Unknown { kind, .. } => *kind,
         }
     }
 }
@@ -134,6 +147,10 @@ impl Subobject {
                 let (hop, bytes) = (SrHop::read(body.clone()), body.rest());
                 hop.map_or(Element::Unknown { kind: 36, bytes }, Element::Sr)
             }
+            (kind @ (5 | 6), _) => {
+                let (hop, bytes) = (SrHop::read(body.clone()), body.rest());
+                hop.map_or(Element::Unknown { kind, bytes }, |hop| Element::DraftSr(kind, hop))
+            }
             (kind @ (64 | 65), _) => {
                 Element::PathKey { key: body.u16()?, pce: body.address(kind == 65)? }
             }
@@ -168,7 +185,7 @@ impl Subobject {
                 out.extend(srlg.to_be_bytes());
                 out.extend([0, Element::SRLG]);
             }
-            Element::Sr(hop) => hop.write(out),
+            Element::Sr(hop) | Element::DraftSr(_, hop) => hop.write(out),
             Element::PathKey { key, pce } => {
                 out.extend(key.to_be_bytes());
                 write_address(out, *pce);

@@ -183,6 +183,12 @@ fn body_fields(body: &Body, code_points: CodePoints) -> Value {
         Body::Srp { flags, id } => {
             json!({"id": id, "flags": flag_names(flags, numbers::srp::NAMES)})
         }
+        Body::Association { flags, kind, id, source } => json!({
+            "type": kind,
+            "id": id,
+            "source": source,
+            "flags": flag_names(flags.into(), numbers::association::NAMES),
+        }),
         Body::DataStructure(code) => json!({"code": code, "ds": DataStructure(code).name()}),
         Body::NodeFlags(flags) => json!({"flags": flag_names(flags.into(), numbers::node::NAMES)}),
         Body::Hops => json!({}),
@@ -269,7 +275,7 @@ fn subobject(subobject: &Subobject) -> Value {
         Element::Area(area) => domain(DomainLabel::Area(area)),
         Element::Srlg(srlg) => json!({"srlg": srlg}),
         Element::Exrs(ref excluded) => subobjects(excluded),
-        Element::Sr(hop) => sr_hop(hop),
+        Element::Sr(hop) | Element::DraftSr(_, hop) => sr_hop(hop),
         Element::PathKey { key, pce } => json!({"key": key, "pce": pce}),
         Element::Unknown { ref bytes, .. } => json!({"hex": hex(bytes)}),
     };

@@ -135,6 +135,10 @@ impl Wording<'_> {
             Body::Srp { flags, id } => {
                 format!("request {id}{}", also("flags", flag_names(flags, numbers::srp::NAMES)))
             }
+            Body::Association { flags, kind, id, source } => {
+                let flags = also("flags", flag_names(flags.into(), numbers::association::NAMES));
+                format!("type {kind}, group {id} of {}{flags}", self.address(source))
+            }
             Body::DataStructure(code) => {
                 name_or_number(DataStructure(code).name(), "code", code).into()
             }
@@ -267,6 +271,7 @@ impl Wording<'_> {
                     Element::INTERFACE => "interface ",
                     Element::NODE => "node ",
                     Element::SRLG => "SRLGs of ",
+                    Element::ARRIVAL => "links into ",
                     _ => "",
                 }
             }
@@ -292,7 +297,7 @@ impl Wording<'_> {
                 let excluded = excluded.iter().map(|each| self.exclusion(each)).collect();
                 format!("(EXRS {})", or_none(excluded, ", "))
             }
-            Element::Sr(hop) => self.sr_hop(hop),
+            Element::Sr(hop) | Element::DraftSr(_, hop) => self.sr_hop(hop),
             Element::PathKey { key, pce } => format!("key {key} of {}", self.address(pce)),
             Element::Unknown { kind, ref bytes } => format!("subobject {kind} ({})", raw(bytes)),
         }

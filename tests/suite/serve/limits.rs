@@ -171,7 +171,7 @@ fn a_clients_message_may_have_256_kib_in_1024_fragments() {
 fn a_client_that_does_not_read_is_not_read_from_and_loses_no_reply() {
     let pce = Serving::whole(FILE, "");
     let mut router = Router::open(&pce);
-    // An SVEC object with only one request gets a NO-PATH, which repeats it and so is as long.
+    // The reply repeats the SVEC object, and so is as long.
     let svec = object(11, &[0, 0, 0, 1].repeat(4_000));
     let long = message(REQUEST, &[svec, request(1, S, T, &[])].concat());
     router.0.set_write_timeout(Some(A_WHILE)).unwrap();

@@ -3,12 +3,15 @@
 #![cfg(target_os = "linux")]
 
 mod both_clocks;
+mod foreign;
 mod limits;
+mod objects;
 mod processes;
 mod real_routers;
 mod router;
 mod sessions;
 mod split;
+mod standard;
 
 use std::io::{BufRead, BufReader, Read};
 use std::net::{Ipv4Addr, SocketAddr, TcpListener};

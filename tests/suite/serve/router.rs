@@ -1,7 +1,7 @@
 //! A router's side of a session, byte by byte as RFC 5440 has it.
 
 use std::io::{Read, Write};
-use std::net::TcpStream;
+use std::net::{Ipv4Addr, TcpStream};
 
 use super::{GIVE_UP, Serving};
 
@@ -9,6 +9,7 @@ pub const OPEN: u8 = 1;
 pub const KEEPALIVE: u8 = 2;
 pub const REQUEST: u8 = 3;
 pub const REPLY: u8 = 4;
+pub const NOTIFICATION: u8 = 5;
 pub const ERROR: u8 = 6;
 pub const CLOSE: u8 = 7;
 
@@ -45,6 +46,40 @@ pub struct Received {
 impl Received {
     pub fn body(&self, class: u8) -> Option<&[u8]> {
         self.objects.iter().find(|(own, _)| *own == class).map(|(_, body)| &body[..])
+    }
+
+    pub fn bodies(&self, class: u8) -> impl Iterator<Item = &[u8]> {
+        self.objects.iter().filter(move |(own, _)| *own == class).map(|(_, body)| &body[..])
+    }
+
+    /// The type and the value of a PCErr.
+    pub fn error(&self) -> (u8, u8) {
+        let body =
+            self.body(13).filter(|_| self.kind == ERROR).unwrap_or_else(|| panic!("{self:?}"));
+        (body[2], body[3])
+    }
+
+    /// The value of the first METRIC object of this type.
+    pub fn metric(&self, kind: u8) -> Option<f32> {
+        let body = self.bodies(6).find(|body| body[3] == kind)?;
+        Some(f32::from_be_bytes(body[4..].try_into().unwrap()))
+    }
+
+    /// The hops of each ERO: addresses, labels, and other subobjects by their type.
+    pub fn routes(&self) -> Vec<String> {
+        let words = |mut rest: &[u8]| {
+            let mut words = Vec::new();
+            while let Some(hop) = rest.get(1).and_then(|&length| rest.split_off(..length.into())) {
+                words.push(match hop[0] {
+                    1 => Ipv4Addr::new(hop[2], hop[3], hop[4], hop[5]).to_string(),
+                    0x81 => format!("loose:{}", Ipv4Addr::new(hop[2], hop[3], hop[4], hop[5])),
+                    36 => (u32::from_be_bytes(hop[4..8].try_into().unwrap()) >> 12).to_string(),
+                    other => format!("type:{other}"),
+                });
+            }
+            words.join(" ")
+        };
+        self.bodies(7).map(words).collect()
     }
 
     /// The last byte of a reply's request id.

@@ -21,8 +21,8 @@ fn honours_what_a_router_asks(pce: &Serving) {
         (object(17, &[0, 0, 0, 0, 34, 8, 0, 0, 0, 7, 0, 2]), Some(26.0)),
         // The hop count as the metric.
         (object(6, &[0, 0, 2, 3, 0, 0, 0, 0]), Some(4.0)),
-        // No procedure can bound the IGP metric while it minimises another.
-        (bound(1, 1000.0), None),
+        // A bound on the IGP metric, which is not the one to minimise.
+        (bound(1, 7.0), None),
     ];
     for (id, (more, cost)) in (1..).zip(cases) {
         let reply = router.ask(&request(id, S, T, &more));
@@ -79,8 +79,7 @@ fn what_the_pce_cannot_heed_is_refused_and_never_ignored() {
         assert!(router.ask(&served).cost().is_some());
     }
     for (asked, words) in [
-        (pair(&[], S), "requests that differ"),
-        (request(1, S, T, &object(10, &[1, 8, 10, 2, 0, 0, 24, 0])), "kind of inclusion"),
+        (request(1, S, T, &object(10, &[34, 8, 0, 0, 0, 7, 0, 0])), "kind of inclusion"),
         (tree(2, &[]), "type of leaves"),
         (tree(1, &object(31, &[1, 8, 10, 2, 0, 2, 32, 0])), "branch nodes"),
     ] {

@@ -11,6 +11,7 @@
 
 pub mod bidirectional;
 mod diverse;
+mod foreign;
 pub mod multipoint;
 mod nearest_exit;
 
@@ -21,7 +22,7 @@ use crate::cspf::Dominance;
 use crate::model::{Direction, PathSet, Route, RouterId, Srlg};
 use crate::pce::domain_pce::Continuation;
 use crate::pce::node::Recipient;
-use crate::pce::{Pce, Purpose, Query, TreeKind};
+use crate::pce::{ErrorKind, Pce, Purpose, Query, TreeKind};
 use crate::pcep::{Inexact, PathRequest, PcRep, Position, ReplyBody, RequestBody, Vspt};
 
 /// What PCE(i) has been asked, beyond the request itself.
@@ -85,8 +86,11 @@ pub fn on_request(pce: &mut Pce, query: Query, asked: VsptRequest) {
 
 /// Step i: PCE(i) computes VSPT(i) from its own TED and VSPT(i+1), and returns it to PCE(i-1).
 pub fn on_vspt(pce: &mut Pce, query: &Query, asked: &VsptRequest, reply: PcRep) {
-    let ReplyBody::Vspt(vspt) = reply.body else { return };
-    let downstream = ComputedVspt { vspt, inexact: reply.inexact };
+    let inexact = reply.inexact;
+    let downstream = match foreign::read_tree(pce, &query.request, &asked.position, reply) {
+        Ok(vspt) => ComputedVspt { vspt, inexact },
+        Err(code) => return query.refuse(pce.job, ErrorKind::Other(code)),
+    };
     let tree = compute_vspt(pce, query, asked, Some(downstream));
     return_upstream(pce, query, asked, tree);
 }

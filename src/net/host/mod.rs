@@ -1,24 +1,30 @@
 //! A node among real peers: from their messages to its inputs, and from its actions to bytes. It
 //! has no socket, thread or clock, so a fuzzer can drive it as the server does.
 
+mod errands;
+
+use std::collections::VecDeque;
 use std::net::SocketAddr;
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
+use slab::Slab;
 
-use super::connection::{Ended, News, Turn, bytes_of, entity_id, error_numbers, input_of};
+use super::connection::{Ended, News, bytes_of, entity_id, error_numbers, input_of};
 use super::limits;
-use super::question::{Question, session_msd, verdict_of};
+use super::question::{Answer, Rejection, Sets, error_pdu, is_foreign, sr_capability};
 use super::service::Runs;
 use crate::model::{Choice, Micros, Procedure, Speaker};
-use crate::pce::node::{Action, ConnectionId, Input, JobState, Liveness, Peer, Task};
+use crate::pce::node::{Action, ConnectionId, Input, JobState, Liveness, NEVER, Peer, Task};
 use crate::pce::{Node, Observation};
 use crate::pcep::codec::Codec;
-use crate::pcep::wire::numbers::{message, setup, sr_capability};
-use crate::pcep::wire::{Object, OwnNumber, Pdu, Tlv};
-use crate::pcep::{
-    ErrorCode, JobId, Message, NoPath, NoPathFlag, PathRequest, RequestBody, RequestId,
-};
+use crate::pcep::wire::numbers::{self, message, setup};
+use crate::pcep::wire::{Body, Object, OwnNumber, Pdu, Tlv};
+use crate::pcep::{ErrorCode, JobId, Message, PathRequest, RequestId};
+use errands::InProgress;
+
+/// The host itself is the node's one client that asks for paths, on a session without a connection.
+const INTERNAL: Peer = Peer { speaker: Speaker::Pcc, connection: ConnectionId(u64::MAX) };
 
 /// What a host wants done, in order.
 pub enum Output<S: JobState> {
@@ -39,8 +45,15 @@ pub struct Host<S: JobState> {
     service: Arc<dyn Runs<S>>,
     node: Node<S>,
     links: FxHashMap<ConnectionId, Link>,
-    /// The clients' requests that are in progress.
-    questions: FxHashMap<JobId, InProgress>,
+    /// How often the file has been read again.
+    reading: u64,
+    errands: Slab<InProgress>,
+    /// The errand that each job computes for, and the answers that errands have yet to be given.
+    jobs: FxHashMap<JobId, usize>,
+    computed: VecDeque<(usize, Answer)>,
+    last_request: u32,
+    /// No SyncTimer expires before this.
+    sets_expire: Micros,
     /// Whether it has closed its sessions itself, which is no news to the operator.
     is_stopping: bool,
     /// The time of whatever it is told next.
@@ -56,26 +69,30 @@ struct Link {
     was_up: bool,
     /// From a client's Open.
     msd: Option<u32>,
+    sets: Sets,
 }
 
-struct InProgress {
-    connection: ConnectionId,
-    question: Question,
-    /// `None` once the operator has been told of it, or if there is nothing to tell.
-    unreported: Option<Arc<PathRequest>>,
-    /// False once it has been answered or cancelled.
-    is_owed: bool,
-    _turn: Option<Turn>,
+impl Link {
+    fn new(speaker: Speaker, remote: SocketAddr, is_own_call: bool) -> Self {
+        Self { speaker, remote, is_own_call, was_up: false, msd: None, sets: Sets::default() }
+    }
 }
 
 impl<S: JobState> Host<S> {
     /// The node's jobs are numbered on from `last_job`.
     pub fn new(service: Arc<dyn Runs<S>>, last_job: u32) -> Self {
+        let mut node = Node::new(patience(&*service), last_job);
+        node.handle(&service.identity(), Micros::ZERO, INTERNAL, Input::Established(None));
         Self {
-            node: Node::new(patience(&*service), last_job),
+            node,
             service,
             links: FxHashMap::default(),
-            questions: FxHashMap::default(),
+            reading: 0,
+            errands: Slab::new(),
+            jobs: FxHashMap::default(),
+            computed: VecDeque::new(),
+            last_request: 0,
+            sets_expire: NEVER,
             is_stopping: false,
             now: Micros::ZERO,
             outputs: Vec::new(),
@@ -90,23 +107,19 @@ impl<S: JobState> Host<S> {
     pub fn reload(&mut self, service: Arc<dyn Runs<S>>) {
         self.node.set_patience(patience(&*service));
         self.service = service;
+        self.reading += 1;
     }
 
     /// A connection that another has made. By its address it may be the PCE `likely`.
     pub fn on_accepted(&mut self, connection: ConnectionId, remote: SocketAddr, likely: Speaker) {
-        let open_wait = patience(&*self.service).max(limits::CONNECTING);
-        let link =
-            Link { speaker: Speaker::Pcc, remote, is_own_call: false, was_up: false, msd: None };
-        self.links.insert(connection, link);
+        let open_wait = self.patience().max(limits::CONNECTING);
+        self.links.insert(connection, Link::new(Speaker::Pcc, remote, false));
         let input = Input::Accepted { liveness: Liveness::Keepalives { open_wait }, likely };
         self.feed(connection, input, || Ended::Disconnected);
     }
 
     pub fn on_called(&mut self, connection: ConnectionId, remote: SocketAddr, speaker: Speaker) {
-        self.links.insert(
-            connection,
-            Link { speaker, remote, is_own_call: true, was_up: false, msd: None },
-        );
+        self.links.insert(connection, Link::new(speaker, remote, true));
         let liveness = Liveness::Keepalives { open_wait: limits::CONNECTING };
         self.feed(connection, Input::Connected(liveness), || Ended::Disconnected);
     }
@@ -131,17 +144,13 @@ impl<S: JobState> Host<S> {
             News::Waiting => self.feed(connection, Input::Alive, || Ended::Disconnected),
             News::Ended(ended) => self.feed(connection, ended.input(), || ended.clone()),
             News::Message(pdu, turn) => match (link.was_up, link.speaker, pdu.kind) {
-                (true, Speaker::Pcc, message::REQUEST) => {
-                    self.on_question(peer, Question(pdu), turn)
-                }
+                (true, Speaker::Pcc, message::REQUEST) => self.on_request(connection, pdu, turn),
                 (true, Speaker::Pcc, _) => self.on_client_message(peer, &pdu),
-                (true, ..) => self.on_pce_message(peer, &pdu),
-                (false, ..) => {
-                    link.msd =
-                        link.msd.or(pdu.objects.first().and_then(|it| session_msd(&it.tlvs)));
-                    let input = input_of(&self.codec(peer.speaker, self.me()), &pdu);
-                    self.feed(connection, input, || Ended::by(&pdu));
+                (true, _, message::REQUEST) if is_foreign(&pdu) => {
+                    self.on_foreign_request(connection, pdu)
                 }
+                (true, ..) => self.on_pce_message(peer, &pdu),
+                (false, ..) => self.on_opening_message(peer, &pdu),
             },
         }
     }
@@ -152,10 +161,11 @@ impl<S: JobState> Host<S> {
     }
 
     pub fn next_expiry(&self) -> Micros {
-        self.node.next_expiry()
+        self.node.next_expiry().min(self.sets_expire)
     }
 
     pub fn expire(&mut self) {
+        self.expire_sets();
         self.node.expire(&self.service.identity(), self.now);
         self.act(|| Ended::TimedOut);
     }
@@ -169,11 +179,15 @@ impl<S: JobState> Host<S> {
 
     #[cfg(any(test, fuzzing))]
     pub fn job_count(&self) -> usize {
-        self.node.job_count() + self.questions.len()
+        self.node.job_count() + self.errands.len()
     }
 
     fn me(&self) -> Speaker {
         self.service.identity().me
+    }
+
+    fn patience(&self) -> Micros {
+        patience(&*self.service)
     }
 
     fn codec(&self, from: Speaker, to: Speaker) -> Codec<'_> {
@@ -188,33 +202,40 @@ impl<S: JobState> Host<S> {
         self.act(why);
     }
 
-    fn on_question(&mut self, client: Peer, question: Question, turn: Option<Turn>) {
-        let (service, connection) = (Arc::clone(&self.service), client.connection);
-        let message = match question.read(&*service, self.links[&connection].msd) {
-            Ok(message) => message,
-            Err(why) => {
-                question.note(&*service, &why.reason);
-                self.send(connection, &question.refusal(&*service, &why));
-                return self.feed(connection, Input::Alive, || Ended::Disconnected);
+    fn on_opening_message(&mut self, peer: Peer, pdu: &Pdu) {
+        let open = pdu.objects.iter().find(|it| matches!(it.body, Body::Open { .. }));
+        let input = match (pdu.kind, open, self.links.get_mut(&peer.connection)) {
+            (message::OPEN, Some(open), Some(link)) if peer.speaker == Speaker::Pcc => {
+                match sr_capability(&open.tlvs) {
+                    Ok(msd) => link.msd = msd,
+                    Err(why) => return self.expel(peer.connection, &why),
+                }
+                None
             }
-        };
-        let unreported = match &message {
-            Message::Request(it) if let RequestBody::Path(_) = it.body => {
-                Some(Arc::clone(&it.request))
+            (_, Some(&Object { body: Body::Open { keepalive, dead_timer, .. }, .. }), _) => {
+                let negotiable =
+                    ErrorCode::NEGOTIABLE_OPEN.numbers(self.service.profile().code_points);
+                (error_numbers(pdu) == Some(negotiable))
+                    .then_some(Input::Proposed { keepalive, dead_timer })
             }
             _ => None,
         };
-        let job = self.node.handle(&service.identity(), self.now, client, Input::Message(message));
-        let asked = InProgress { connection, question, unreported, is_owed: true, _turn: turn };
-        self.questions.extend(job.map(|job| (job, asked)));
-        self.act(|| Ended::Disconnected);
+        let input = input.unwrap_or_else(|| input_of(&self.codec(peer.speaker, self.me()), pdu));
+        self.feed(peer.connection, input, || Ended::by(pdu));
+    }
+
+    /// Sends the error of `why`, and ends the session.
+    fn expel(&mut self, connection: ConnectionId, why: &Rejection) {
+        self.send(connection, error_pdu(&*self.service, [], why.code()));
+        self.feed(connection, Input::Expelled, || Ended::Fault(why.reason.clone()));
     }
 
     fn on_client_message(&mut self, client: Peer, pdu: &Pdu) {
         let input = match (pdu.kind, input_of(&self.codec(Speaker::Pcc, Speaker::Flat), pdu)) {
             (_, Input::Message(Message::Cancel { .. })) => {
                 let ids = pdu.objects.iter().filter_map(Object::request_id);
-                return ids.for_each(|id| self.cancel(client.connection, RequestId(id)));
+                ids.for_each(|id| self.cancel(client.connection, RequestId(id)));
+                Input::Alive
             }
             // A stateless PCE has no use for state reports.
             (message::REPORT | message::NOTIFICATION, _) => Input::Alive,
@@ -230,28 +251,17 @@ impl<S: JobState> Host<S> {
         self.feed(client.connection, input, || Ended::by(pdu));
     }
 
-    fn cancel(&mut self, connection: ConnectionId, id: RequestId) {
-        let of_client = self.questions.values_mut().filter(|it| it.connection == connection);
-        let cancelled = of_client.filter(|it| Codec::request_id(&it.question.0) == Some(id));
-        cancelled.for_each(|it| it.is_owed = false);
-        let cancel = Message::Cancel { id, job: None, attempt: None };
-        self.feed(connection, Input::Message(cancel), || Ended::Disconnected);
-    }
-
     fn on_pce_message(&mut self, from: Peer, pdu: &Pdu) {
-        let codec = self.codec(from.speaker, self.me());
-        let mut input = input_of(&codec, pdu);
+        let mut input = input_of(&self.codec(from.speaker, self.me()), pdu);
         match &mut input {
-            Input::Message(Message::Request(it)) => {
-                self.service.limit_work(Arc::make_mut(&mut it.request))
+            Input::Message(Message::Cancel { id, job: None, .. }) => {
+                self.cancel(from.connection, *id)
             }
-            Input::Message(Message::Reply(reply)) => {
-                if let Some((request, _)) = reply.drpc.as_mut().and_then(|it| it.request.as_mut()) {
-                    self.service.limit_work(Arc::make_mut(request));
-                }
-            }
+            Input::Message(message) => request_in(message)
+                .into_iter()
+                .for_each(|it| self.service.localize(Arc::make_mut(it))),
             Input::Unusable { .. } | Input::UnusableReply { .. }
-                if let Err(why) = codec.decode(pdu) =>
+                if let Err(why) = self.codec(from.speaker, self.me()).decode(pdu) =>
             {
                 let name = self.service.name(from.speaker);
                 self.service.note(format!("a message from {name} is unusable: {why}"));
@@ -267,53 +277,47 @@ impl<S: JobState> Host<S> {
 
     /// Does what the node asks. If it has ended a session, `why` gives the reason.
     fn act(&mut self, why: impl Fn() -> Ended) {
-        let mut actions = std::mem::take(&mut self.node.actions);
-        for action in actions.drain(..) {
-            match action {
-                Action::Connect(pce) => self.outputs.push(Output::Call(pce)),
-                Action::Disconnect(peer) => self.hang_up(peer.connection, &why()),
-                Action::Send { to, message, job, .. } => self.on_send(to, &message, job),
-                Action::Observe(Some(job), Observation::Unlocated(router, cause)) => {
-                    let Some(asked) = self.questions.get_mut(&job) else { continue };
-                    let cause = match cause {
-                        NoPath::Unavailable { pce, .. } => {
-                            format!(
-                                "{} could not be asked where an end point lies",
-                                self.service.name(pce)
-                            )
-                        }
-                        _ => format!("no domain has the router {router:?}"),
-                    };
-                    asked.unreported = None;
-                    asked.question.note(&*self.service, &cause);
-                }
-                Action::Ended(job) => self.on_job_ended(job),
-                // Computing takes its own time here, and nobody observes a real PCE.
-                Action::Compute | Action::Observe(..) => {}
+        loop {
+            let mut actions = std::mem::take(&mut self.node.actions);
+            actions.drain(..).for_each(|action| self.carry_out(action, &why));
+            if self.node.actions.is_empty() {
+                self.node.actions = actions;
+                let Some((key, answer)) = self.computed.pop_front() else { break };
+                self.step(key, Some(answer));
             }
         }
-        self.node.actions = actions;
         self.outputs.extend(std::iter::from_fn(|| self.node.next_task()).map(Output::Run));
     }
 
-    fn on_send(&mut self, to: Peer, message: &Message, job: Option<JobId>) {
-        let asked =
-            job.filter(|_| to.speaker == Speaker::Pcc).and_then(|it| self.questions.get_mut(&it));
-        let mut fragments = match asked {
-            Some(asked) if !asked.is_owed => return,
-            Some(asked) => {
-                asked.is_owed = false;
-                if let Some((request, verdict)) = asked.unreported.take().zip(verdict_of(message)) {
-                    self.service.answered(&request, &verdict);
-                }
-                asked.question.reply(&*self.service, message)
+    fn carry_out(&mut self, action: Action, why: impl Fn() -> Ended) {
+        match action {
+            Action::Connect(pce) => self.outputs.push(Output::Call(pce)),
+            Action::Disconnect(peer) => self.hang_up(peer.connection, &why()),
+            Action::Send { to: INTERNAL, message, job, .. } => {
+                job.into_iter().zip([message]).for_each(|(job, it)| self.on_computed(job, Some(it)))
             }
-            None => self.codec(self.me(), to.speaker).encode(message),
-        };
-        if let Message::Open(_) = message {
-            self.add_capabilities(to.connection, &mut fragments[0].objects[0].tlvs);
+            Action::Send { to, message, .. } => self.on_send(to, message),
+            Action::Observe(Some(job), Observation::Unlocated(router, why)) => {
+                self.on_unlocated(job, router, why)
+            }
+            // A client gets exactly one answer, even if a fault in the job has lost it.
+            Action::Ended(job) => self.on_computed(job, None),
+            // Computing takes its own time here, and nobody observes a real PCE.
+            Action::Compute | Action::Observe(..) => {}
         }
-        self.send(to.connection, &fragments);
+    }
+
+    fn on_send(&mut self, to: Peer, mut message: Message) {
+        if let Some(request) = request_in(&mut message)
+            && let Some(discreet) = self.service.discreet(request)
+        {
+            *request = Arc::new(discreet);
+        }
+        let mut pdu = self.codec(self.me(), to.speaker).unfragmented(&message);
+        if let Message::Open(_) = message {
+            self.add_capabilities(to.connection, &mut pdu.objects[0].tlvs);
+        }
+        self.send(to.connection, pdu);
     }
 
     /// Adds to the TLVs of an Open those that only a real PCE has use for.
@@ -323,7 +327,7 @@ impl<S: JobState> Host<S> {
         }
         // A PCE has no MSD of its own (RFC 8664 section 4.1.2). This TLV comes first, as a router
         // may stop reading at the first that it does not know.
-        let sr = Tlv::SrCapability { flags: sr_capability::NO_MSD_LIMIT as u8, msd: 0 };
+        let sr = Tlv::SrCapability { flags: numbers::sr_capability::NO_MSD_LIMIT as u8, msd: 0 };
         let types = vec![setup::RSVP_TE, setup::SR];
         tlvs.insert(0, Tlv::PathSetupCapability { types, sub_tlvs: vec![sr] });
         let place =
@@ -331,24 +335,9 @@ impl<S: JobState> Host<S> {
         tlvs.extend(place.map(|place| Tlv::Number(OwnNumber::Procedure, place as u64)));
     }
 
-    /// A client gets exactly one answer, even if a fault in the job has lost it.
-    fn on_job_ended(&mut self, job: JobId) {
-        let Some(InProgress { connection, question, is_owed, .. }) = self.questions.remove(&job)
-        else {
-            return;
-        };
-        if is_owed && self.links.contains_key(&connection) {
-            question.note(&*self.service, "its job ended without an answer");
-            self.send(
-                connection,
-                &question.no_path(&*self.service, Some(NoPathFlag::PceUnavailable)),
-            );
-        }
-    }
-
-    fn send(&mut self, connection: ConnectionId, fragments: &[Pdu]) {
+    fn send(&mut self, connection: ConnectionId, pdu: Pdu) {
         let is_for_pce = self.links.get(&connection).is_some_and(|it| it.speaker != Speaker::Pcc);
-        self.outputs.push(match bytes_of(fragments) {
+        self.outputs.push(match bytes_of(&pdu.fragments()) {
             Some(bytes) => Output::Send { connection, bytes, is_for_pce },
             // Ending the session is the only way left to tell the peer not to wait.
             None => Output::HangUp(connection),
@@ -360,6 +349,7 @@ impl<S: JobState> Host<S> {
         let Some(Link { speaker, remote, was_up, .. }) = self.links.remove(&connection) else {
             return;
         };
+        self.drop_errands_of(connection);
         let name = self.service.name(speaker);
         self.service.note(match (speaker, why) {
             _ if self.is_stopping => return,
@@ -368,6 +358,15 @@ impl<S: JobState> Host<S> {
             _ if was_up => format!("the session with {name} is over: {why}"),
             _ => format!("no session with {name}: {why}"),
         });
+    }
+}
+
+/// The request that `message` makes, or that a tree of DRPC repeats.
+fn request_in(message: &mut Message) -> Option<&mut Arc<PathRequest>> {
+    match message {
+        Message::Request(it) => Some(&mut it.request),
+        Message::Reply(reply) => Some(&mut reply.drpc.as_mut()?.request.as_mut()?.0),
+        _ => None,
     }
 }
 

@@ -1,0 +1,55 @@
+//! What a served file says, as `net/` reads it.
+
+use std::net::IpAddr;
+
+use crate::model::{ArcId, Followed, Interface, Network, NodeId, Route, Speaker};
+use crate::net::View;
+use crate::pcep::wire::Subobject;
+use crate::sim::{Follower, PathKeys, SegmentCache, Simulator};
+
+pub struct ServedView<'a> {
+    pub simulator: &'a Simulator,
+    pub me: Speaker,
+    pub keys: &'a PathKeys,
+    pub segments: &'a SegmentCache,
+}
+
+impl ServedView<'_> {
+    fn follower(&self) -> Follower<'_> {
+        Follower { simulator: &self.simulator, me: self.me, keys: self.keys, cache: self.segments }
+    }
+}
+
+impl View for ServedView<'_> {
+    fn network(&self) -> &Network {
+        self.simulator.network()
+    }
+
+    fn node(&self, address: IpAddr) -> Option<NodeId> {
+        self.simulator.addresses().node(address.into())
+    }
+
+    fn owner(&self, interface: Interface) -> Option<NodeId> {
+        self.simulator.addresses().owner(self.network(), interface)
+    }
+
+    fn arcs_from(&self, node: NodeId) -> Vec<ArcId> {
+        self.simulator.addresses().arcs_from(node).iter().map(|&(_, arc)| arc).collect()
+    }
+
+    fn interface(&self, arc: ArcId) -> Interface {
+        self.simulator.addresses().interface(arc)
+    }
+
+    fn is_secret(&self, arc: ArcId) -> bool {
+        self.me != Speaker::Flat && self.network().is_hidden(arc)
+    }
+
+    fn follow(&self, head: IpAddr, tail: IpAddr, hops: &[Subobject]) -> Followed {
+        self.follower().follow(head, tail, hops)
+    }
+
+    fn follow_route(&self, route: &Route) -> Followed {
+        self.follower().follow_route(route)
+    }
+}
