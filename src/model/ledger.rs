@@ -15,7 +15,7 @@ pub struct LspPath {
     pub arcs: Vec<ArcId>,
 }
 
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Lsp {
     pub bandwidth: Bandwidth,
     pub bidirectional: bool,
@@ -198,6 +198,11 @@ impl Network {
             account.capacity = account.capacity.saturating_add(unaccounted);
             account.background = account.background.saturating_sub(lsp.bandwidth);
         });
+    }
+
+    /// Lowers an arc's background load, as far as it has any. Its capacity stays.
+    pub fn shed_background(&mut self, arc: ArcId, bandwidth: Bandwidth) {
+        self.change_account(arc, |it| it.background = it.background.saturating_sub(bandwidth));
     }
 
     /// Resizes an arc, which keeps what it holds. An unlimited one knows only of its LSPs.

@@ -29,7 +29,7 @@ const STILL_WAITING: Duration = Duration::from_millis(500);
 /// A capture that all connections write to; `Err` once a write has failed.
 pub type SharedCapture = Arc<Mutex<io::Result<CaptureWriter<File>>>>;
 
-/// A request's place among those in progress, of its client and of all. Dropping it frees both.
+/// A request's or a report's place among those in progress, of its client and of all. Dropping it frees both.
 pub type Turn = [OwnedSemaphorePermit; 2];
 
 /// What a connection tells its owner.
@@ -257,7 +257,9 @@ impl<E: From<(ConnectionId, News)>> Connection<E> {
                     async { drop(unsent.wait_for(|&it| it <= limits::UNSENT_TO_CLIENT).await) };
                 self.waiting_for(has_room).await;
                 let turn = match pdu.kind {
-                    message::REQUEST => self.waiting_for(next_turn(&own_turns, turns)).await,
+                    message::REQUEST | message::REPORT | message::ERROR => {
+                        self.waiting_for(next_turn(&own_turns, turns)).await
+                    }
                     _ => None,
                 };
                 self.tell(News::Message(pdu, turn)).await;

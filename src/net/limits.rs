@@ -21,6 +21,10 @@ pub const PCE_MESSAGE: usize = 32 << 20;
 pub const FRAGMENTS: usize = 1_024;
 /// Requests of one client that SVEC objects name, in the sets that are not yet whole.
 pub const SYNCHRONIZED: usize = 1_024;
+/// Bytes in one state report, paths of one LSP at a time, and LSPs in one association.
+pub const REPORT: usize = 4 << 10;
+pub const INSTANCES: usize = 4;
+pub const ASSOCIATED: usize = 64;
 /// Messages that have been read and wait for the node.
 pub const UNHANDLED: usize = 1_024;
 /// Bytes that wait to be sent on one session, beyond which it is closed.

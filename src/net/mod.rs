@@ -12,9 +12,11 @@ mod limits;
 mod question;
 mod server;
 mod service;
+mod stateful;
 
 pub use client::{Client, Passed};
 pub use server::{Listener, Server, ServerOptions};
-pub use service::{Profile, Runs, Service, View};
+pub use service::{About, Outcome, Profile, Runs, Service, View};
+pub use stateful::{Snapshot, StatefulOptions};
 #[cfg(any(test, fuzzing))]
 pub use {connection::News, framing::Framing, host::Host, host::Output, question::separate};

@@ -20,6 +20,7 @@ use super::connection::{Caller, Clock, Connection, Ended, News, Outbox, SharedCa
 use super::host::{Host, Output};
 use super::limits;
 use super::service::Runs;
+use super::stateful::StatefulOptions;
 use crate::model::Speaker;
 use crate::pce::node::{ConnectionId, JobState, Task};
 use crate::pcep::capture::CaptureWriter;
@@ -39,6 +40,8 @@ pub struct ServerOptions {
     /// Who may connect; anyone who can, if it is empty.
     pub allowed: Vec<IpNet>,
     pub capture: Option<File>,
+    /// `None` for a stateless PCE.
+    pub stateful: Option<StatefulOptions>,
 }
 
 /// A socket that nobody serves yet.
@@ -115,14 +118,14 @@ impl<V> Server<V> {
     where
         V: Runs<S>,
     {
-        let ServerOptions { allowed, capture } = options;
+        let ServerOptions { allowed, capture, stateful } = options;
         let capture = capture.map(CaptureWriter::new).transpose()?;
         let (events, next_event) = mpsc::channel(limits::UNHANDLED);
         let (commands, next_command) = mpsc::unbounded_channel();
         // Its peers may remember jobs from before a restart, so it counts on from the clock.
         let last_job = SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default().as_micros() as u32;
         let core = Core {
-            host: Host::new(service, last_job),
+            host: Host::new(service, last_job, stateful),
             events,
             outboxes: FxHashMap::default(),
             connections: JoinSet::new(),
@@ -167,18 +170,21 @@ impl<S: JobState> Core<S> {
         let (clock, mut key_check, mut batch) = (Clock::start(), interval(KEY_CHECK), Vec::new());
         loop {
             tokio::select! {
-                biased;
-                command = commands.recv() => match command {
-                    Some(Command::Reload(service)) => self.host.reload(service),
-                    Some(Command::Stop) | None => break,
-                },
-                _ = key_check.tick() => {
-                    self.host.service().expire_keys(Duration::from_micros(clock.now().0));
-                }
-                Some(_) = self.connections.join_next() => {}
-                _ = events.recv_many(&mut batch, limits::UNHANDLED) => {}
-                () = sleep_until(clock.instant(self.host.next_expiry())) => {}
+                            biased;
+                            command = commands.recv() => match command {
+                                Some(Command::Reload(service)) => {
+             self.host.now = clock.now();
+             self.host.reload(service);
             }
+                                Some(Command::Stop) | None => break,
+                            },
+                            _ = key_check.tick() => {
+                                self.host.service().expire_keys(Duration::from_micros(clock.now().0));
+                            }
+                            Some(_) = self.connections.join_next() => {}
+                            _ = events.recv_many(&mut batch, limits::UNHANDLED) => {}
+                            () = sleep_until(clock.instant(self.host.next_expiry())) => {}
+                        }
             self.host.now = clock.now();
             batch.drain(..).for_each(|event| self.on_event(event));
             if self.host.next_expiry() <= self.host.now {

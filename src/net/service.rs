@@ -4,13 +4,15 @@ use std::collections::BTreeMap;
 use std::net::{IpAddr, SocketAddr};
 use std::time::Duration;
 
+use super::stateful::Snapshot;
 use crate::model::{
-    ArcId, CodePoints, Followed, Interface, Network, NodeId, Procedure, Route, Speaker,
+    ArcId, Bandwidth, CodePoints, Followed, Interface, Lsp, LspId, Network, NodeId, Procedure,
+    Route, Speaker, TeLink,
 };
 use crate::pce::Verdict;
 use crate::pce::node::{Identity, JobState, Task};
 use crate::pcep::wire::Subobject;
-use crate::pcep::{PathRequest, PcReq};
+use crate::pcep::{PathRequest, PcReq, RequestId};
 
 #[derive(Debug, Clone)]
 pub struct Profile {
@@ -20,6 +22,17 @@ pub struct Profile {
     /// Where each PCE is to be reached; empty if this process has the whole network.
     pub listen: BTreeMap<Speaker, SocketAddr>,
 }
+
+/// What a computation was for. An LSP goes by its title.
+#[derive(Debug, Clone, Copy)]
+pub enum About<'a> {
+    Request(RequestId),
+    Update(&'a str),
+    Lost(&'a str),
+}
+
+/// What was asked and what came of it, if that was a path; or why nothing was computed.
+pub type Outcome<'a> = Result<Option<(&'a PathRequest, Verdict)>, &'a str>;
 
 /// One reading of the served file. Any thread may call it, and it must not wait for anything.
 pub trait Service: Send + Sync + 'static {
@@ -50,8 +63,20 @@ pub trait Service: Send + Sync + 'static {
     /// Lets the path keys age. `now` counts from the start of the server.
     fn expire_keys(&self, now: Duration);
 
-    /// Hears of each answer that a client is sent.
-    fn answered(&self, asked: &PathRequest, verdict: &Verdict);
+    /// Hears of each answer that a client is sent, and of each update and lost path.
+    fn answered(&self, about: About, outcome: Outcome);
+
+    /// Books, moves or, without `lsp`, releases an LSP. Without `id` it is a new one. Like the next
+    /// two, this must not be called while a search runs or a [`View`] is out.
+    fn set_lsp(&self, id: Option<LspId>, lsp: Option<Lsp>) -> LspId;
+
+    /// Lowers a link's background load, as far as it has any.
+    fn shed_background(&self, arc: ArcId, bandwidth: Bandwidth);
+
+    /// Releases the LSP of this name that the file lists, and says whether there is one.
+    fn release_saved(&self, title: &str) -> bool;
+
+    fn save(&self, snapshot: Snapshot);
 
     /// Hears what an operator should know.
     fn note(&self, text: String);
@@ -73,6 +98,9 @@ pub trait View {
 
     /// The interface at which `arc` ends.
     fn interface(&self, arc: ArcId) -> Interface;
+
+    /// `None` against a one-way link.
+    fn te_link(&self, arc: ArcId) -> Option<TeLink>;
 
     /// Whether other processes must not hear of `arc`.
     fn is_secret(&self, arc: ArcId) -> bool;

@@ -109,10 +109,15 @@ impl ErrorCode {
     pub const RP_MISSING: Self = Self::Assigned(6, 1);
     pub const RRO_MISSING: Self = Self::Assigned(6, 2);
     pub const END_POINTS_MISSING: Self = Self::Assigned(6, 3);
+    pub const LSP_MISSING: Self = Self::Assigned(6, 8);
+    pub const ERO_MISSING: Self = Self::Assigned(6, 9);
+    pub const LSP_IDENTIFIERS_MISSING: Self = Self::Assigned(6, 11);
+    pub const DISJOINTNESS_MISSING: Self = Self::Assigned(6, 15);
     pub const SYNCHRONIZED_REQUEST_MISSING: Self = Self::Assigned(7, 0);
     pub const UNKNOWN_REQUEST: Self = Self::Assigned(8, 0);
     pub const P_FLAG_MISSING: Self = Self::Assigned(10, 1);
     pub const EMPTY_SR_RRO_HOP: Self = Self::Assigned(10, 7);
+    pub const NAME_MISSING: Self = Self::Assigned(10, 8);
     pub const MSD_EXCEEDS_SESSION: Self = Self::Assigned(10, 9);
     pub const MIXED_RRO: Self = Self::Assigned(10, 10);
     pub const MALFORMED_OBJECT: Self = Self::Assigned(10, 11);
@@ -120,8 +125,14 @@ impl ErrorCode {
     pub const INCONSISTENT_SIDS: Self = Self::Assigned(10, 20);
     pub const ZERO_MSD: Self = Self::Assigned(10, 21);
     pub const BRPC_UNSUPPORTED: Self = Self::Assigned(13, 1);
+    pub const NOT_DELEGATED: Self = Self::Assigned(19, 1);
+    pub const NOT_STATEFUL: Self = Self::Assigned(19, 5);
+    pub const REPORT_UNPROCESSABLE: Self = Self::Assigned(20, 1);
     pub const UNSUPPORTED_PATH_SETUP_TYPE: Self = Self::Assigned(21, 1);
     pub const UNSUPPORTED_ASSOCIATION: Self = Self::Assigned(26, 1);
+    pub const ASSOCIATION_FULL: Self = Self::Assigned(26, 2);
+    pub const ASSOCIATION_MISMATCH: Self = Self::Assigned(26, 6);
+    pub const CANNOT_JOIN: Self = Self::Assigned(26, 7);
     pub const HPCE_NOT_ADVERTISED: Self = Self::Assigned(28, 1);
     pub const NOT_A_PARENT: Self = Self::Assigned(28, 2);
 

@@ -1,5 +1,5 @@
-//! The answers of a PCE that runs in a process of its own. It cannot name the routers of other
-//! domains, so its paths are the addresses of their EROs.
+//! The answers and updates of a running PCE, one line each. A PCE in a process of its own cannot name
+//! the routers of other domains, so its paths are the addresses of their EROs.
 
 use std::net::IpAddr;
 
@@ -12,8 +12,14 @@ use crate::pcep::PathRequest;
 
 #[derive(Serialize)]
 pub struct AnswerByAddress {
+    /// These two are set where it is about a delegated LSP.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    event: Option<&'static str>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    lsp: Option<String>,
     from: Vec<IpAddr>,
     to: Vec<IpAddr>,
+    #[serde(skip_serializing_if = "str::is_empty")]
     algo: &'static str,
     status: &'static str,
     exact: bool,
@@ -33,6 +39,9 @@ struct PathByAddress {
     ero: Vec<String>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     labels: Vec<u32>,
+    /// What a line of text shows in place of `ero`, if the routers have names.
+    #[serde(skip)]
+    names: Option<Vec<String>>,
 }
 
 impl PathByAddress {
@@ -51,7 +60,14 @@ impl PathByAddress {
             ero.extend(hop.router.map(|router| format!("{router:?}")));
         }
         let (total, labels) = (route.total, route.sids().map(|sid| sid.label.0).collect());
-        Self { cost: total.cost, hops: total.hops, delay_us: total.delay.0, ero, labels }
+        Self {
+            cost: total.cost,
+            hops: total.hops,
+            delay_us: total.delay.0,
+            ero,
+            labels,
+            names: None,
+        }
     }
 }
 
@@ -69,6 +85,8 @@ impl AnswerByAddress {
         };
         let (sources, destinations) = (words::listed(&from, "or"), words::listed(&to, "or"));
         Self {
+            event: None,
+            lsp: None,
             title: format!(
                 "{sources} to {destinations} by {}",
                 words::procedure_name(asked.procedure)
@@ -83,6 +101,48 @@ impl AnswerByAddress {
         }
     }
 
+    /// For an LSP for which nothing could be computed.
+    pub fn refused(reason: &str) -> Self {
+        let (from, to, paths, title) = Default::default();
+        let (status, reason) = (super::Status::NoPath.keyword(), Some(reason.to_owned()));
+        Self {
+            event: None,
+            lsp: None,
+            from,
+            to,
+            algo: "",
+            status,
+            exact: false,
+            paths,
+            reason,
+            title,
+        }
+    }
+
+    /// Has text call the routers by their names. `names` gives those on a route.
+    pub fn name(
+        &mut self,
+        title: String,
+        verdict: &Verdict,
+        names: impl Fn(&Route) -> Vec<String>,
+    ) {
+        self.title = title;
+        if let Verdict::Answered { result: Ok(sets), .. } = verdict {
+            let routes = sets.iter().flat_map(|set| &set.paths);
+            self.paths
+                .iter_mut()
+                .zip(routes)
+                .for_each(|(path, route)| path.names = Some(names(route)));
+        }
+    }
+
+    /// Makes it the `event` of the LSP `title`.
+    pub fn about(&mut self, event: &'static str, title: &str) {
+        let separator = if self.title.is_empty() { "" } else { ", " };
+        self.title = format!("{event} {title}{separator}{}", self.title);
+        (self.event, self.lsp) = (Some(event), Some(title.to_owned()));
+    }
+
     /// Why there is no path, in one line.
     pub fn failure(&self) -> Option<String> {
         self.reason.as_ref().map(|reason| format!("{}: {}: {reason}", self.title, self.status))
@@ -93,7 +153,9 @@ impl AnswerByAddress {
             let hops = words::counted(it.hops, "hop");
             let labels: String = it.labels.iter().map(|label| format!(" {label}")).collect();
             let lead = if labels.is_empty() { "" } else { "; labels" };
-            format!("{}: cost {}, {hops}: {}{lead}{labels}", self.title, it.cost, it.ero.join(" "))
+            let way = it.names.as_ref().unwrap_or(&it.ero).join(" ");
+            let remark = if self.exact { "" } else { "; not exact" };
+            format!("{}: cost {}, {hops}: {way}{lead}{labels}{remark}", self.title, it.cost)
         };
         for line in self.paths.iter().map(path).chain(self.failure()) {
             out.extend(format!("{}\n", words::terminal_safe(&line)).as_bytes());

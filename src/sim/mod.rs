@@ -41,7 +41,8 @@ pub use support::Refusal;
 
 use crate::cspf::{PartitionedGraph, TeGraph};
 use crate::model::{
-    ArcId, Confidentiality, Lsp, LspId, Micros, Network, PceId, Procedure, Request, Settings,
+    ArcId, Bandwidth, Confidentiality, Lsp, LspId, Micros, Network, PceId, Procedure, Request,
+    Settings,
 };
 use crate::pce::{Pcc, SegmentStore, Verdict};
 use crate::pcep::PathRequest;
@@ -133,6 +134,10 @@ impl Simulator {
         (exchange.recorder, verdict, time)
     }
 
+    pub fn new_lsp_id(&mut self) -> LspId {
+        self.network.ledger.new_id()
+    }
+
     /// Enters a new LSP in the ledger. Its links must have room for it.
     pub fn book(&mut self, lsp: Lsp) -> LspId {
         let id = self.network.ledger.new_id();
@@ -153,6 +158,12 @@ impl Simulator {
     pub fn release_background(&mut self, lsp: &Lsp) {
         self.network.release_background(lsp);
         self.advertise(&lsp.holders(&self.network));
+    }
+
+    /// As [`Network::shed_background`], and the PCEs learn of it.
+    pub fn shed_background(&mut self, arc: ArcId, bandwidth: Bandwidth) {
+        self.network.shed_background(arc, bandwidth);
+        self.advertise(&[arc]);
     }
 
     fn advertise(&mut self, holders: &[ArcId]) {

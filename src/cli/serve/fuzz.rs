@@ -5,7 +5,7 @@ use std::net::SocketAddr;
 use std::sync::{Arc, LazyLock};
 
 use super::served::{AnswerOptions, Entry, Served};
-use super::{Format, Look, Show, render, renderer};
+use super::{Format, Look, Show, live_plan, render, renderer};
 use crate::input::{Process, read_topology, read_topology_or_part, write_part};
 use crate::model::{CodePoints, Micros, Settings, Speaker};
 use crate::net::{Framing, Host, News, Output, Runs, separate};
@@ -30,6 +30,7 @@ static SERVED: LazyLock<Vec<Arc<Served>>> = LazyLock::new(|| {
         procedure: None,
         settings,
         detail: Detail { record: true, ..Detail::default() },
+        prints_in_full: true,
     };
     let part = |runs| {
         let listen = Process::speakers(&network).map(|speaker| (speaker, UNUSED)).collect();
@@ -100,7 +101,7 @@ impl<S: JobState> Script<S> {
     /// `sender` sends the first of `stream`, and each further message comes from the PCE that was
     /// last asked. Then every deadline passes, which must leave no job.
     fn play(served: Arc<dyn Runs<S>>, sender: Speaker, stream: VecDeque<Pdu>) -> usize {
-        let mut script = Self { host: Host::new(served, 0), last_asked: None, replies: 0 };
+        let mut script = Self { host: Host::new(served, 0, None), last_asked: None, replies: 0 };
         script.open(sender);
         for mut pdu in stream {
             let (from, id) = script.last_asked.unwrap_or((connection(sender), 1));
@@ -158,19 +159,19 @@ mod tests {
     /// For each message of a simulated run: that message, and all that its receiver gets after it.
     fn seeds() -> Vec<Vec<u8>> {
         let (whole, topology) = (&SERVED[0], read_topology(TOPOLOGY.as_bytes(), "whole").unwrap());
+        let simulator = whole.simulator();
         let index = |speaker| SERVED.iter().position(|it| it.me() == speaker).unwrap_or(0) as u8;
         let variants = Procedure::ALL.iter().map(|&procedure| (procedure, Trigger::Relay));
         let variants =
             variants.chain([Trigger::Direct, Trigger::Parent].map(|it| (Procedure::Drpc, it)));
-        let (directory, code_points) = (&whole.simulator.addresses().directory, CodePoints::Safe);
+        let (directory, code_points) = (&simulator.addresses().directory, CodePoints::Safe);
         let codec = |from, to| Codec { directory, code_points, from, to };
         let mut seeds = Vec::new();
         for (procedure, trigger) in variants {
             let settings = Settings { trigger, expand_keys: true, ..whole.options.settings };
             for listed in &topology.requests {
                 let request = listed.spec.resolve(&topology.network, &topology.names).unwrap();
-                let outcome =
-                    whole.simulator.run(&request, procedure, &settings, whole.options.detail);
+                let outcome = simulator.run(&request, procedure, &settings, whole.options.detail);
                 let trace = outcome.map_or(Vec::new(), |outcome| outcome.trace);
                 for (at, first) in trace.iter().enumerate().filter(|(_, it)| it.to != Speaker::Pcc)
                 {

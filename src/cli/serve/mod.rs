@@ -1,8 +1,11 @@
 //! `pcepath serve`: answers routers and other PCEs over TCP until it is told to stop.
 
+mod console;
 #[cfg(any(test, fuzzing))]
 pub mod fuzz;
+mod live_plan;
 mod served;
+mod stateful_flags;
 mod view;
 
 use std::fs::File;
@@ -11,7 +14,7 @@ use std::net::{IpAddr, Ipv4Addr, SocketAddr, SocketAddrV4};
 use std::path::PathBuf;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::mpsc::{Sender, channel};
-use std::sync::{Arc, OnceLock};
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use anyhow::{Context, Result, bail};
 use clap::Args;
@@ -24,18 +27,20 @@ use super::link_flags::LinkFlags;
 use super::output_file::OutputFile;
 use super::printer::{Printer, Printout};
 use super::run_flags::{FaultFlags, ProcedureFlags, ScopedFlags};
-use super::{Exit, Streams, files};
-use crate::input::read_topology_or_part;
-use crate::model::{CodePoints, Micros, Procedure, Speaker};
-use crate::net::{Listener, Server, ServerOptions};
-use crate::pce::{ParentJob, PceJob, Verdict};
+use super::{Exit, Streams, files, save};
+use crate::input::{Syntax, Topology, limits, read_topology_or_part};
+use crate::model::{CodePoints, Procedure, Speaker};
+use crate::net::{Listener, Server, ServerOptions, Snapshot};
+use crate::pce::{ParentJob, PceJob};
 use crate::pcep::wire::numbers::PORT;
-use crate::report::served::AnswerByAddress;
-use crate::report::text::{Look, Rows};
+use crate::report::Show;
+use crate::report::text::Look;
 use crate::report::words::terminal_safe;
-use crate::report::{Report, Show};
 use crate::sim::Detail;
+use console::{render, renderer};
+use live_plan::Listings;
 use served::{AnswerOptions, Entry, Log, Served};
+use stateful_flags::StatefulFlags;
 
 pub const DEFAULT_ADDRESS: SocketAddr =
     SocketAddr::V4(SocketAddrV4::new(Ipv4Addr::LOCALHOST, PORT));
@@ -47,6 +52,8 @@ Examples:
   One process for a whole network, and a client:
     pcepath serve example:mesh &
     pcepath compute --connect 127.0.0.1:4189 example:mesh
+  Keeping routers' LSPs on good paths:
+    pcepath serve net.yaml --stateful --save live.yaml
   A process for each PCE:
     pcepath split example:mesh pces
     for file in pces/*.yaml; do pcepath serve $file & done
@@ -71,7 +78,7 @@ pub struct Serve {
     /// The form in which answers are printed: text, json or ero
     #[arg(long, value_parser = keyword::<Format>(), default_value = "text", hide_possible_values = true)]
     format: Format,
-    /// What to print [default: all for text, path,stats for JSON]
+    /// Print each computation, with these parts [default: one line for text, path,stats for JSON]
     #[arg(long, value_name = "PARTS", value_delimiter = ',', value_parser = keyword::<Part>())]
     show: Vec<Part>,
     /// Write every message of every session to a capture, as it passes
@@ -81,12 +88,16 @@ pub struct Serve {
     links: LinkFlags,
     #[command(flatten)]
     procedure: ProcedureFlags,
+    #[command(flatten)]
+    stateful: StatefulFlags,
 }
 
 /// What the main thread has to do next.
 enum Duty {
     Print(Printout),
     Reload,
+    /// Write the plan of the backlog.
+    Save,
     /// The server has stopped. An error is the capture's.
     Exit(io::Result<()>),
 }
@@ -96,6 +107,8 @@ enum Duty {
 struct Backlog {
     waiting: AtomicUsize,
     left_out: AtomicUsize,
+    /// Only the newest is worth saving.
+    unsaved: Mutex<Option<(Box<Snapshot>, Arc<Listings>)>>,
 }
 
 fn parse_prefix(text: &str) -> Result<IpNet, &'static str> {
@@ -113,7 +126,9 @@ impl Serve {
         let (backlog, rendering) = (Arc::new(Backlog::default()), Arc::new(OnceLock::new()));
         let log = printing_log(Arc::clone(&rendering), Arc::clone(&backlog), duties.clone());
         let mut served = Arc::new(self.load(show, &log, streams)?);
-        rendering.get_or_init(|| renderer(self.format, show, Look::new(served.network(), false)));
+        rendering.get_or_init(|| {
+            renderer(self.format, show, Look::new(served.simulator().network(), false))
+        });
         let own = served.process.as_ref().map(|process| process.listen[&process.runs]);
         let address = self.listen.or(own).unwrap_or(DEFAULT_ADDRESS);
         if !address.ip().to_canonical().is_loopback() && self.allow.is_empty() {
@@ -124,9 +139,16 @@ impl Serve {
         let listener =
             Listener::bind(address).with_context(|| format!("cannot listen on {address}"))?;
         let address = listener.address()?;
+        let plan = self.plan_file(streams)?;
         let capture = self.create_capture(streams)?;
-        let (options, service) =
-            (ServerOptions { allowed: self.allow.clone(), capture }, Arc::clone(&served));
+        let (options, service) = (
+            ServerOptions {
+                allowed: self.allow.clone(),
+                capture,
+                stateful: self.stateful.options(),
+            },
+            Arc::clone(&served),
+        );
         let start = || match service.me() {
             Speaker::Pce(_) => Server::start::<PceJob>(listener, service, options),
             Speaker::Parent => Server::start::<ParentJob>(listener, service, options),
@@ -135,7 +157,9 @@ impl Serve {
         let server = start_with_signals(|| start().map(Arc::new), duties)?;
         say(&format!("listening on {address}"), streams);
 
-        let (mut separator, mut is_output_lost) = (TEXT_SEPARATOR, false);
+        let (mut separator, mut is_output_lost) =
+            (if self.show.is_empty() { "" } else { TEXT_SEPARATOR }, false);
+        let mut saved = Ok(());
         loop {
             match next_duty.recv()? {
                 Duty::Print(printout) => {
@@ -155,6 +179,25 @@ impl Serve {
                         say(&format!("{lack} {count} entries"), streams);
                     }
                 }
+                Duty::Save => {
+                    let unsaved =
+                        backlog.unsaved.lock().unwrap_or_else(PoisonError::into_inner).take();
+                    let Some(((snapshot, listings), (file, syntax))) = unsaved.zip(plan.as_ref())
+                    else {
+                        continue;
+                    };
+                    let text = live_plan::write(*snapshot, &listings, *syntax);
+                    let written = match text.len() > limits::FILE_BYTES {
+                        true => Err(limits::file_too_large())
+                            .context(format!("cannot write {}", file.name())),
+                        false => file.write(|out| out.write_all(text.as_bytes())),
+                    };
+                    // Routers still need their paths when the plan cannot be written.
+                    if let Some(error) = written.as_ref().err().filter(|_| saved.is_ok()) {
+                        say(&format!("warning: {error:#}"), streams);
+                    }
+                    saved = written;
+                }
                 Duty::Reload => {
                     let name = files::display_name(&self.topology);
                     let new = self.load(show, &log, streams);
@@ -170,7 +213,10 @@ impl Serve {
                     }
                 }
                 Duty::Exit(stopped) => {
-                    return stopped.context("cannot write the capture").map(|()| Exit::Success);
+                    return stopped
+                        .context("cannot write the capture")
+                        .and(saved)
+                        .map(|()| Exit::Success);
                 }
             }
         }
@@ -194,6 +240,7 @@ impl Serve {
             ("--algo flat", self.algo == Some(Procedure::Flat)),
             ("--expand-keys", settings.expand_keys),
             ("--show", !self.show.is_empty()),
+            ("--save", self.stateful.save.is_some()),
         ];
         if let Some((flag, _)) =
             needs_whole.iter().find(|(_, is_given)| *is_given && topology.process.is_some())
@@ -201,12 +248,22 @@ impl Serve {
             bail!("{flag} needs the whole network, and this file has only one PCE's part");
         }
         let detail = Detail { record: show.trees || show.trace, ..Detail::default() };
-        Ok(Served::new(
-            topology.network,
-            topology.process,
-            AnswerOptions { procedure: self.algo, settings, detail },
-            Arc::clone(log),
-        ))
+        let prints_in_full = self.format != Format::Text || !self.show.is_empty();
+        let detail = if prints_in_full { detail } else { Detail::default() };
+        let options = AnswerOptions { procedure: self.algo, settings, detail, prints_in_full };
+        let Topology { network, process, requests, reserved, .. } = topology;
+        let served = Served::new(network, process, options, Arc::clone(log));
+        Ok(served.with_listings(Listings { requests, reserved }))
+    }
+
+    /// The file of `--save`, and its syntax.
+    fn plan_file(&self, streams: &mut Streams) -> Result<Option<(OutputFile, Syntax)>> {
+        let Some(path) = &self.stateful.save else { return Ok(None) };
+        let file = OutputFile::new("--save", path)?;
+        file.ensure_is_not(&self.topology, "the topology")?;
+        self.pcap.iter().try_for_each(|pcap| file.ensure_is_not(pcap, "the file of --pcap"))?;
+        let syntax = save::prepare(&file, streams)?.unwrap_or(Syntax::Yaml);
+        Ok(Some((file, syntax)))
     }
 
     /// Unlike other commands' files it is written in place, so that it can be read while it grows.
@@ -227,8 +284,14 @@ fn printing_log(
     backlog: Arc<Backlog>,
     duties: Sender<Duty>,
 ) -> Arc<Log> {
-    Arc::new(move |entry: Entry| match renderer.get() {
-        Some(renderer) if backlog.waiting.load(Ordering::Relaxed) < MOST_UNPRINTED => {
+    Arc::new(move |entry: Entry| match (entry, renderer.get()) {
+        (Entry::Save(snapshot, listings), _) => {
+            let mut unsaved = backlog.unsaved.lock().unwrap_or_else(PoisonError::into_inner);
+            if unsaved.replace((snapshot, listings)).is_none() {
+                let _ = duties.send(Duty::Save);
+            }
+        }
+        (entry, Some(renderer)) if backlog.waiting.load(Ordering::Relaxed) < MOST_UNPRINTED => {
             backlog.waiting.fetch_add(1, Ordering::Relaxed);
             let _ = duties.send(Duty::Print(render(renderer, &entry)));
         }
@@ -242,64 +305,6 @@ fn say(message: &str, streams: &mut Streams) {
         let line = format!("{}\n", terminal_safe(line));
         let _ = streams.stderr.write_all(line.as_bytes()).and_then(|()| streams.stderr.flush());
     }
-}
-
-fn renderer(format: Format, show: Show, look: Look) -> Renderer {
-    Renderer {
-        format,
-        show,
-        rows: Rows::Abridged,
-        look,
-        lists_invalid: false,
-        keeps: false,
-        is_tabular: false,
-    }
-}
-
-fn render(renderer: &Renderer, entry: &Entry) -> Printout {
-    let mut printout = Printout::default();
-    match *entry {
-        Entry::Note(ref note) => printout.aside(note),
-        Entry::Computed { served, request, settings, outcome } => {
-            renderer.write(
-                &Report { network: served.network(), request, settings, outcome },
-                &mut printout,
-            );
-        }
-        Entry::Answered { served, asked, verdict } => {
-            let (network, settings) = (served.network(), &served.options.settings);
-            let request = &served.simulator.named(asked, None);
-            let has_failed = !matches!(verdict, Verdict::Answered { result: Ok(_), .. });
-            let failed = has_failed.then(|| {
-                let (detail, verdict) = (Detail::default(), verdict.clone());
-                let simulator = &served.simulator;
-                simulator
-                    .observe_remote(
-                        request,
-                        asked.procedure,
-                        detail,
-                        Vec::new(),
-                        verdict,
-                        Micros::ZERO,
-                    )
-                    .ok()
-            });
-            let report = failed.as_ref().and_then(Option::as_ref).map(|outcome| Report {
-                network,
-                request,
-                settings,
-                outcome,
-            });
-            let answer = AnswerByAddress::new(asked, verdict, report);
-            match (renderer.format, answer.failure()) {
-                (Format::Json, _) => answer.write_json(&mut printout.out),
-                (Format::Ero, Some(failure)) => printout.aside(&failure),
-                (Format::Ero, None) => answer.write_ero(&mut printout.out),
-                _ => answer.write_text(&mut printout.out),
-            }
-        }
-    }
-    printout
 }
 
 /// Starts the server with the signals blocked in all its threads, and has one more wait for them.

@@ -1,24 +1,27 @@
 //! What a process serves: a whole network, or one PCE's part of it.
 
 use std::net::IpAddr;
-use std::sync::Arc;
+use std::sync::{Arc, PoisonError, RwLock, RwLockReadGuard, RwLockWriteGuard};
 use std::time::Duration;
 
 use anyhow::{Result, ensure};
+use rustc_hash::FxHashMap;
 
+use super::live_plan::Listings;
 use super::view::ServedView;
 use crate::input::Process;
 use crate::model::{
-    Confidentiality, Constraints, Directory, Domains, ExcludedSet, Interface, InterfaceName,
-    Network, PceId, Procedure, Request, Route, Router, Settings, Speaker, sorted_set,
+    ArcId, Bandwidth, Confidentiality, Constraints, Directory, Domains, ExcludedSet, Interface,
+    InterfaceName, Lsp, LspId, Network, PceConfig, PceId, Procedure, Request, Route, Router,
+    Settings, Speaker, sorted_set,
 };
-use crate::net::{Profile, Runs, Service, View};
+use crate::net::{self, About, Profile, Runs, Service, Snapshot, View};
 use crate::pce::node::{Event, Identity, Job, Requester, Task};
 use crate::pce::{
     Parent, ParentJob, Pce, PceJob, Purpose, Query, SegmentStore, Verdict, as_sent, locate,
 };
 use crate::pcep::{Message, NoPath, Options, PathRequest, PcRep, PcReq, ReplyBody, RequestBody};
-use crate::sim::{Detail, Outcome, PathKeys, SegmentCache, Simulator};
+use crate::sim::{Addresses, Detail, Outcome, PathKeys, SegmentCache, Simulator};
 
 /// How requests are answered.
 #[derive(Debug, Clone, Copy, Default)]
@@ -28,11 +31,22 @@ pub struct AnswerOptions {
     /// For such a request too. Its two limits hold for every request.
     pub settings: Settings,
     pub detail: Detail,
+    /// Whether a whole network has each computation printed in full, in place of a line for each answer.
+    pub prints_in_full: bool,
 }
 
 /// One reading of the file.
 pub struct Served {
-    pub simulator: Simulator,
+    /// Only a stateful PCE's host changes it, and only while no search runs. So nobody waits for it.
+    simulator: RwLock<Simulator>,
+    /// What the host needs all the time, and so borrows from here and not through the lock.
+    addresses: Arc<Addresses>,
+    config: Option<PceConfig>,
+    supports_hpce: bool,
+    names: Vec<String>,
+    /// What the file has beside its network, and its LSPs by name.
+    listings: Arc<Listings>,
+    saved: FxHashMap<String, LspId>,
     /// `None` for a whole network, whose PCEs all run in the simulator.
     pub process: Option<Process>,
     pub options: AnswerOptions,
@@ -51,12 +65,19 @@ pub enum Entry<'a> {
         settings: &'a Settings,
         outcome: &'a Outcome,
     },
-    /// One that it has answered together with other processes, whose routers it cannot name.
+    /// An answer, an update or a lost path, to be said in one line.
     Answered {
         served: &'a Served,
+        about: About<'a>,
         asked: &'a PathRequest,
         verdict: &'a Verdict,
     },
+    /// An LSP for which nothing could be computed.
+    Lost {
+        title: &'a str,
+        reason: &'a str,
+    },
+    Save(Box<Snapshot>, Arc<Listings>),
     Note(String),
 }
 
@@ -79,10 +100,40 @@ impl Served {
             listen: process.as_ref().map(|process| process.listen.clone()).unwrap_or_default(),
         };
         let (simulator, segments) = (Simulator::new(network), SegmentCache::default());
-        let served = Self { simulator, process, options, profile, keys, segments, log };
-        // This builds what the thread that keeps the sessions would otherwise have to.
-        served.identity();
-        served
+        let (network, addresses) = (simulator.network(), Arc::clone(simulator.addresses()));
+        let me = process.as_ref().map_or(Speaker::Flat, |process| process.runs);
+        // This also builds what the thread that keeps the sessions would otherwise have to.
+        let known = &simulator.knowledge().pces;
+        let Identity { config, supports_hpce, .. } = match me {
+            Speaker::Pce(pce) => known[pce.index()].identity(&addresses.directory),
+            Speaker::Parent => Parent::identity(&network.parent, &addresses.directory),
+            me => {
+                Identity { me, directory: &addresses.directory, config: None, supports_hpce: true }
+            }
+        };
+        let mut speakers: Vec<_> =
+            Process::speakers(network).chain([Speaker::Pcc, Speaker::Flat]).collect();
+        speakers.sort_by_key(|speaker| speaker.index());
+        Self {
+            config: config.cloned(),
+            supports_hpce,
+            names: speakers.into_iter().map(|it| network.speaker_name(it).to_owned()).collect(),
+            addresses,
+            simulator: RwLock::new(simulator),
+            listings: Arc::default(),
+            saved: FxHashMap::default(),
+            process,
+            options,
+            profile,
+            keys,
+            segments,
+            log,
+        }
+    }
+
+    pub fn with_listings(self, listings: Listings) -> Self {
+        let named = listings.reserved.iter().filter_map(|it| it.spec.name.clone().zip(it.id));
+        Self { saved: named.collect(), listings: Arc::new(listings), ..self }
     }
 
     /// Takes over the path keys that are out, if sessions can carry on from `old` to this.
@@ -92,10 +143,9 @@ impl Served {
             self.process.is_none() || self.directory() == old.directory(),
             "changing the domains, the PCEs or the timeout needs a restart"
         );
-        let network = self.simulator.network();
         for (&pce, store) in &mut self.keys {
-            let same_pce =
-                |(id, _): &(&PceId, _)| old.network().pce(**id).name == network.pce(pce).name;
+            let name = &self.names[Speaker::Pce(pce).index()];
+            let same_pce = |(id, _): &(&PceId, _)| old.name(Speaker::Pce(**id)) == name;
             if let Some((_, kept)) = old.keys.iter().find(same_pce) {
                 *store = kept.clone();
             }
@@ -103,12 +153,16 @@ impl Served {
         Ok(())
     }
 
-    pub fn network(&self) -> &Network {
-        self.simulator.network()
+    pub fn simulator(&self) -> RwLockReadGuard<'_, Simulator> {
+        self.simulator.read().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    fn simulator_mut(&self) -> RwLockWriteGuard<'_, Simulator> {
+        self.simulator.write().unwrap_or_else(PoisonError::into_inner)
     }
 
     fn directory(&self) -> &Directory {
-        &self.simulator.addresses().directory
+        &self.addresses.directory
     }
 
     /// The speaker that this process is.
@@ -119,7 +173,7 @@ impl Served {
     /// `router` by its router id, and with its domains as far as they are known here.
     fn locate(&self, router: &Router) -> Router {
         let stated = Domains::from_vec(sorted_set(router.domains.to_vec()));
-        match self.simulator.locate(router.id) {
+        match self.simulator().locate(router.id) {
             _ if self.process.is_some() && !stated.is_empty() => {
                 Router { id: router.id, domains: stated }
             }
@@ -174,14 +228,14 @@ impl Served {
             trigger,
             ..self.options.settings
         };
-        (self.simulator.named(&message.request, message.body.sequence().cloned()), settings)
+        (self.simulator().named(&message.request, message.body.sequence().cloned()), settings)
     }
 
     /// RFC 5520 section 4, for a whole network: the PCE that hid the segment applies its own policy.
     fn expand(&self, message: &Message) -> Option<PcRep> {
         let ask = |pce: PceId| {
             let store = self.keys.get(&pce).cloned().unwrap_or_default();
-            store.expand(pce, self.network().pce(pce), Speaker::Pcc, message)
+            store.expand(pce, self.simulator().network().pce(pce), Speaker::Pcc, message)
         };
         let first = if let Message::KeyRequest { key, .. } = message { key.pce } else { PceId(0) };
         let refusal = ask(first)?;
@@ -192,16 +246,18 @@ impl Served {
 
     /// Has the simulated PCEs compute a client's request.
     fn simulate(&self, job: &mut Job<()>, client: Requester, message: &PcReq) {
-        let query = Query::of(client, message, &self.network().parent.data_structures);
+        let query = Query::of(client, message, &self.simulator().network().parent.data_structures);
         if let Some(router) = locate::unlocated(message) {
             return locate::give_up(job, &query, router, NoPath::Unsatisfied);
         }
         let ((request, settings), asked) =
             (self.named(message), PathRequest::clone(&message.request));
         let (detail, keys) = (self.options.detail, self.keys.clone());
-        let (verdict, outcome) = self.simulator.answer(&request, asked, &settings, detail, keys);
+        let (verdict, outcome) = self.simulator().answer(&request, asked, &settings, detail, keys);
         let (request, settings, outcome) = (&request, &settings, &outcome);
-        (self.log)(Entry::Computed { served: self, request, settings, outcome });
+        if self.options.prints_in_full {
+            (self.log)(Entry::Computed { served: self, request, settings, outcome });
+        }
         match verdict {
             Verdict::Answered { result, inexact, structure, .. } => {
                 let body = result.map_or_else(ReplyBody::NoPath, ReplyBody::Paths);
@@ -214,12 +270,8 @@ impl Served {
 
 impl Service for Served {
     fn identity(&self) -> Identity<'_> {
-        let directory = self.directory();
-        match self.me() {
-            Speaker::Pce(pce) => self.simulator.knowledge().pces[pce.index()].identity(directory),
-            Speaker::Parent => Parent::identity(&self.network().parent, directory),
-            me => Identity { me, directory, config: None, supports_hpce: true },
-        }
+        let (config, supports_hpce) = (self.config.as_ref(), self.supports_hpce);
+        Identity { me: self.me(), directory: self.directory(), config, supports_hpce }
     }
 
     fn profile(&self) -> &Profile {
@@ -227,12 +279,12 @@ impl Service for Served {
     }
 
     fn name(&self, speaker: Speaker) -> &str {
-        self.network().speaker_name(speaker)
+        &self.names[speaker.index()]
     }
 
     fn view(&self) -> Box<dyn View + '_> {
         let (keys, segments) = (&self.keys, &self.segments);
-        Box::new(ServedView { simulator: &self.simulator, me: self.me(), keys, segments })
+        Box::new(ServedView { simulator: self.simulator(), me: self.me(), keys, segments })
     }
 
     fn complete(&self, message: &mut PcReq, is_from_router: bool) -> Result<(), String> {
@@ -249,18 +301,18 @@ impl Service for Served {
             return Err("its sequence names a domain twice in a row".into());
         }
         self.check_srlgs_known(&asked.constraints)?;
-        let (addresses, network) = (self.simulator.addresses(), self.network());
-        let heads = asked.sources.iter().filter_map(|source| addresses.node(source.id));
-        asked.sr = asked.sr.map(|sr| network.within_msd(sr, heads));
+        let heads = asked.sources.iter().filter_map(|source| self.addresses.node(source.id));
+        asked.sr = asked.sr.map(|sr| self.simulator().network().within_msd(sr, heads));
         if asked.procedure == Procedure::Flat {
             let (request, own) =
-                (self.simulator.named(&asked, sequence.cloned()), &self.options.settings);
+                (self.simulator().named(&asked, sequence.cloned()), &self.options.settings);
             let can_serve = |&procedure: &Procedure| {
                 (sequence.is_none() || procedure.follows_sequence())
-                    && self.simulator.check(&request, procedure, own).is_ok()
+                    && self.simulator().check(&request, procedure, own).is_ok()
             };
             let chosen = self.options.procedure.filter(|it| !is_from_router || can_serve(it));
-            asked.procedure = chosen.unwrap_or_else(|| self.simulator.default_procedure(&request));
+            asked.procedure =
+                chosen.unwrap_or_else(|| self.simulator().default_procedure(&request));
             asked.options = Options::of(own, own.sequence_search_for(&request));
         }
         self.localize(&mut asked);
@@ -271,28 +323,32 @@ impl Service for Served {
         message.request = Arc::new(as_sent(asked, sequence.is_some()));
         message.body = RequestBody::Path(sequence);
         let (request, settings) = self.named(message);
-        self.simulator.check(&request, message.request.procedure, &settings).map_err(|it| it.0)
+        self.simulator().check(&request, message.request.procedure, &settings).map_err(|it| it.0)
     }
 
     fn name_for_router(&self, route: &mut Route) -> Result<(), IpAddr> {
-        self.simulator.without_made_up_addresses(route)
+        self.simulator().without_made_up_addresses(route)
     }
 
     fn localize(&self, request: &mut PathRequest) {
         let (options, own) = (&mut request.options, &self.options.settings);
         options.work_limit = options.work_limit.min(own.work_limit);
         options.max_sequences = options.max_sequences.min(own.max_sequences);
-        let spelt_out = self.simulator.spelt_out(&request.constraints);
+        let spelt_out = self.simulator().spelt_out(&request.constraints);
         request.constraints.add_exclusions(&spelt_out);
     }
 
     fn discreet(&self, request: &PathRequest) -> Option<PathRequest> {
-        self.network().config(self.me()).filter(|it| it.confidential != Confidentiality::None)?;
-        let added = self.simulator.spelt_out(&request.constraints);
+        self.simulator()
+            .network()
+            .config(self.me())
+            .filter(|it| it.confidential != Confidentiality::None)?;
+        let added = self.simulator().spelt_out(&request.constraints);
         let mut request = request.clone();
         let Constraints { exclude_routers, exclude_interfaces, .. } = &mut request.constraints;
         // Other PCEs see the boundary nodes anyway, and must keep off them too.
-        let teds = |pce: PceId| &self.simulator.knowledge().pces[pce.index()].teds;
+        let simulator = self.simulator();
+        let teds = |pce: PceId| &simulator.knowledge().pces[pce.index()].teds;
         let is_inner = |router| matches!(self.me(), Speaker::Pce(pce) if teds(pce).iter().all(|ted| ted.boundary_node(router).is_none()));
         exclude_routers.retain(|&it| !(added.exclude_routers.contains(&it) && is_inner(it)));
         exclude_interfaces.retain(|it| !added.exclude_interfaces.contains(it));
@@ -303,11 +359,43 @@ impl Service for Served {
         self.keys.values().for_each(|store| store.advance_to(now));
     }
 
-    fn answered(&self, asked: &PathRequest, verdict: &Verdict) {
-        // Of a whole network there is more to say, and `simulate` has said it.
-        if self.process.is_some() {
-            (self.log)(Entry::Answered { served: self, asked, verdict });
+    fn answered(&self, about: About, outcome: net::Outcome) {
+        let is_printed = self.options.prints_in_full && self.process.is_none();
+        match (about, outcome) {
+            (About::Request(id), Err(why)) => {
+                self.note(format!("request {} is not computed: {why}", id.0))
+            }
+            (About::Update(title) | About::Lost(title), Err(reason)) => {
+                (self.log)(Entry::Lost { title, reason })
+            }
+            (About::Request(_), Ok(_)) if is_printed => {}
+            (_, Ok(None)) => {}
+            (_, Ok(Some((asked, verdict)))) => {
+                (self.log)(Entry::Answered { served: self, about, asked, verdict: &verdict })
+            }
         }
+    }
+
+    fn set_lsp(&self, id: Option<LspId>, lsp: Option<Lsp>) -> LspId {
+        let mut simulator = self.simulator_mut();
+        let id = id.unwrap_or_else(|| simulator.new_lsp_id());
+        // Bandwidth that is given back costs a domain its kept paths, even if it is taken again.
+        if simulator.network().ledger.get(id) != lsp.as_ref() {
+            simulator.set_lsp(id, lsp);
+        }
+        id
+    }
+
+    fn shed_background(&self, arc: ArcId, bandwidth: Bandwidth) {
+        self.simulator_mut().shed_background(arc, bandwidth);
+    }
+
+    fn release_saved(&self, title: &str) -> bool {
+        self.saved.get(title).is_some_and(|&id| self.simulator_mut().set_lsp(id, None).is_some())
+    }
+
+    fn save(&self, snapshot: Snapshot) {
+        (self.log)(Entry::Save(Box::new(snapshot), Arc::clone(&self.listings)));
     }
 
     fn note(&self, text: String) {
@@ -318,15 +406,21 @@ impl Service for Served {
 impl Runs<PceJob> for Served {
     fn run(&self, task: &mut Task<PceJob>) {
         let Speaker::Pce(me) = self.me() else { return task.job.abandon() };
-        let (known, hidden) = (&self.simulator.knowledge().pces[me.index()], self.keys.get(&me));
+        let simulator = self.simulator();
+        let (known, hidden) = (&simulator.knowledge().pces[me.index()], self.keys.get(&me));
         Pce::run(task, known, self.directory(), &mut hidden.cloned().unwrap_or_default());
     }
 }
 
 impl Runs<ParentJob> for Served {
     fn run(&self, task: &mut Task<ParentJob>) {
-        let map = &self.simulator.knowledge().map;
-        Parent::run(task, &self.network().parent, map, self.directory());
+        let simulator = self.simulator();
+        Parent::run(
+            task,
+            &simulator.network().parent,
+            &simulator.knowledge().map,
+            self.directory(),
+        );
     }
 }
 

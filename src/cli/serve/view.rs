@@ -1,14 +1,15 @@
 //! What a served file says, as `net/` reads it.
 
 use std::net::IpAddr;
+use std::sync::RwLockReadGuard;
 
-use crate::model::{ArcId, Followed, Interface, Network, NodeId, Route, Speaker};
+use crate::model::{ArcId, Followed, Interface, Network, NodeId, Route, Speaker, TeLink};
 use crate::net::View;
 use crate::pcep::wire::Subobject;
 use crate::sim::{Follower, PathKeys, SegmentCache, Simulator};
 
 pub struct ServedView<'a> {
-    pub simulator: &'a Simulator,
+    pub simulator: RwLockReadGuard<'a, Simulator>,
     pub me: Speaker,
     pub keys: &'a PathKeys,
     pub segments: &'a SegmentCache,
@@ -39,6 +40,10 @@ impl View for ServedView<'_> {
 
     fn interface(&self, arc: ArcId) -> Interface {
         self.simulator.addresses().interface(arc)
+    }
+
+    fn te_link(&self, arc: ArcId) -> Option<TeLink> {
+        self.simulator.addresses().te_link(self.network(), arc).map(|(_, link)| link)
     }
 
     fn is_secret(&self, arc: ArcId) -> bool {

@@ -3,11 +3,16 @@
 
 use std::sync::Arc;
 
-use super::{Host, INTERNAL};
+use super::state::Chore;
+use super::{Host, INTERNAL, Link};
 use crate::model::RouterId;
 use crate::net::connection::{Ended, Turn};
 use crate::net::limits;
-use crate::net::question::{Answer, Asking, Errand, Form, Question, Step, error_pdu, separate};
+use crate::net::question::{
+    Answer, Asking, Errand, Form, Question, Step, error_pdu, separate, solve,
+};
+use crate::net::service::About;
+use crate::net::stateful::Placing;
 use crate::pce::node::{ConnectionId, Input, JobState, NEVER};
 use crate::pcep::wire::numbers::{class, tlv};
 use crate::pcep::wire::{Pdu, Tlv};
@@ -16,18 +21,24 @@ use crate::pcep::{ErrorCode, JobId, Message, NoPath, PathRequest, RequestBody, R
 pub struct InProgress {
     errand: Errand,
     owner: Owner,
-    /// The reading of the file with which it began.
+    /// The reading of the file with which it began, and the version of the ledger.
     reading: u64,
+    version: u64,
     computing: Option<Computing>,
 }
 
 /// Whom an errand is for.
-pub struct Owner {
-    connection: ConnectionId,
-    client: Asking,
-    question: Arc<Question>,
+pub enum Owner {
+    Client(Client),
+    Lsps(Placing),
+}
+
+pub struct Client {
+    pub connection: ConnectionId,
+    asking: Asking,
+    pub question: Arc<Question>,
     /// Those of its requests that have not been cancelled.
-    owed: Vec<RequestId>,
+    pub owed: Vec<RequestId>,
     _turn: Option<Turn>,
 }
 
@@ -75,35 +86,56 @@ impl<S: JobState> Host<S> {
 
     fn on_question(&mut self, connection: ConnectionId, question: Question, turn: Option<Turn>) {
         let link = &self.links[&connection];
-        let client = Asking { address: link.remote.ip().to_canonical(), msd: link.msd };
+        let Link { remote, msd, is_stateful, .. } = *link;
+        let asking = Asking { address: remote.ip().to_canonical(), msd, is_stateful };
         let (owed, question) = (question.ids().collect(), Arc::new(question));
-        self.begin(Owner { connection, client, question, owed, _turn: turn });
+        self.begin(Owner::Client(Client { connection, asking, question, owed, _turn: turn }));
     }
 
-    fn begin(&mut self, owner: Owner) {
-        let (question, client) = (Arc::clone(&owner.question), owner.client);
-        let errand = Errand::new(self.service.clone(), |asker| question.answer(asker, client));
-        let key = self.errands.insert(InProgress {
-            errand,
-            owner,
-            reading: self.reading,
-            computing: None,
-        });
+    pub(super) fn begin(&mut self, owner: Owner) {
+        let service = Arc::clone(&self.service);
+        let errand = match &owner {
+            Owner::Client(Client { connection, asking, question, .. }) => {
+                let lsps = self.lsps.as_ref().filter(|_| asking.is_stateful);
+                let group = lsps.and_then(|it| it.together_for(&*service, *connection, question));
+                Errand::new(service, |asker| Arc::clone(question).answer(asker, *asking, group))
+            }
+            Owner::Lsps(Placing { demands, together, .. }) => {
+                let (demands, together) = (demands.clone(), together.clone());
+                Errand::new(
+                    service,
+                    |asker| async move { solve(&asker, &demands, &together).await },
+                )
+            }
+        };
+        let (reading, version) = (self.reading, self.lsps.as_ref().map_or(0, |it| it.version));
+        let key =
+            self.errands.insert(InProgress { errand, owner, reading, version, computing: None });
         self.step(key, None);
     }
 
     /// Has an errand go on. It begins again if it needs more of a file that has changed since.
     pub(super) fn step(&mut self, key: usize, answer: Option<Answer>) {
         let progress = &mut self.errands[key];
-        match progress.errand.step(answer) {
-            Step::Ask(message) if progress.reading == self.reading => self.compute(key, message),
-            Step::Ask(_) => {
-                let owner = self.errands.remove(key).owner;
-                self.begin(owner);
+        let answers = match progress.errand.step(answer) {
+            Step::Ask(message) if progress.reading == self.reading => {
+                return self.compute(key, message);
             }
-            Step::Done(answers) => {
-                let owner = self.errands.remove(key).owner;
-                self.reply(&owner, &answers, Form::Stateless);
+            Step::Ask(_) => None,
+            Step::Done(answers) => Some(answers),
+        };
+        let InProgress { owner, reading, version, .. } = self.errands.remove(key);
+        match (owner, answers) {
+            (owner @ Owner::Client(_), None) => self.begin(owner),
+            // pcepath's own client sets up no LSP, so nothing is held for it.
+            (Owner::Client(client), Some(answers))
+                if self.lsps.is_none() || !client.question.is_from_router() =>
+            {
+                self.reply(&client, &answers, Form::Stateless);
+            }
+            (owner, answers) => {
+                let answers = answers.unwrap_or_default();
+                self.chores.push_back(Chore::Done { owner, answers, reading, version });
             }
         }
     }
@@ -140,7 +172,7 @@ impl<S: JobState> Host<S> {
             return;
         };
         let answer = match message {
-            Some(message) => Answer { asked, result: Ok(message), cause },
+            Some(message) => Answer { asked, result: Ok(message), cause, is_vspt: false },
             None => Answer::lost(asked),
         };
         self.computed.push_back((key, answer));
@@ -157,13 +189,10 @@ impl<S: JobState> Host<S> {
         });
     }
 
-    fn reply(&mut self, owner: &Owner, answers: &[Answer], form: Form) {
+    pub(super) fn reply(&mut self, owner: &Client, answers: &[Answer], form: Form) {
         let (service, is_owed) = (Arc::clone(&self.service), |id| owner.owed.contains(&id));
         for (id, answer) in owner.question.ids().zip(answers).filter(|&(id, _)| is_owed(id)) {
-            match answer.verdict() {
-                Ok(verdict) => verdict.iter().for_each(|(asked, it)| service.answered(asked, it)),
-                Err(why) => service.note(format!("request {} is not computed: {why}", id.0)),
-            }
+            service.answered(About::Request(id), answer.verdict());
         }
         for pdu in owner.question.replies(&*service, answers, form, is_owed) {
             self.send(owner.connection, pdu);
@@ -171,8 +200,16 @@ impl<S: JobState> Host<S> {
     }
 
     pub(super) fn cancel(&mut self, connection: ConnectionId, id: RequestId) {
-        for (_, InProgress { owner, .. }) in &mut self.errands {
-            if owner.connection == connection && owner.owed.contains(&id) {
+        let computing = self.errands.iter_mut().map(|(_, it)| &mut it.owner);
+        let done = self
+            .chores
+            .iter_mut()
+            .filter_map(|it| if let Chore::Done { owner, .. } = it { Some(owner) } else { None });
+        for owner in computing.chain(done) {
+            if let Owner::Client(owner) = owner
+                && owner.connection == connection
+                && owner.owed.contains(&id)
+            {
                 // pcepath's own client cancels a set by its first id.
                 owner.owed.retain(|&other| other != id && owner.question.is_from_router());
             }
@@ -187,7 +224,9 @@ impl<S: JobState> Host<S> {
         self.drop_errands(|owner| owner.connection == connection);
     }
 
-    fn drop_errands(&mut self, is_unwanted: impl Fn(&Owner) -> bool) {
+    fn drop_errands(&mut self, is_unwanted: impl Fn(&Client) -> bool) {
+        let is_unwanted = |owner: &Owner| matches!(owner, Owner::Client(it) if is_unwanted(it));
+        self.chores.retain(|it| !matches!(it, Chore::Done { owner, .. } if is_unwanted(owner)));
         let unwanted = self.errands.iter().filter(|(_, it)| is_unwanted(&it.owner));
         for key in Vec::from_iter(unwanted.map(|(key, _)| key)) {
             self.computed.retain(|&(other, _)| other != key);

@@ -2,6 +2,7 @@
 //! has no socket, thread or clock, so a fuzzer can drive it as the server does.
 
 mod errands;
+mod state;
 
 use std::collections::VecDeque;
 use std::net::SocketAddr;
@@ -14,6 +15,7 @@ use super::connection::{Ended, News, bytes_of, entity_id, error_numbers, input_o
 use super::limits;
 use super::question::{Answer, Rejection, Sets, error_pdu, is_foreign, sr_capability};
 use super::service::Runs;
+use super::stateful::{Lsps, StatefulOptions};
 use crate::model::{Choice, Micros, Procedure, Speaker};
 use crate::pce::node::{Action, ConnectionId, Input, JobState, Liveness, NEVER, Peer, Task};
 use crate::pce::{Node, Observation};
@@ -22,6 +24,7 @@ use crate::pcep::wire::numbers::{self, message, setup};
 use crate::pcep::wire::{Body, Object, OwnNumber, Pdu, Tlv};
 use crate::pcep::{ErrorCode, JobId, Message, PathRequest, RequestId};
 use errands::InProgress;
+use state::Chore;
 
 /// The host itself is the node's one client that asks for paths, on a session without a connection.
 const INTERNAL: Peer = Peer { speaker: Speaker::Pcc, connection: ConnectionId(u64::MAX) };
@@ -54,6 +57,11 @@ pub struct Host<S: JobState> {
     last_request: u32,
     /// No SyncTimer expires before this.
     sets_expire: Micros,
+    /// `None` for a stateless PCE.
+    lsps: Option<Lsps>,
+    chores: VecDeque<Chore>,
+    /// How many tasks the driver has.
+    running: usize,
     /// Whether it has closed its sessions itself, which is no news to the operator.
     is_stopping: bool,
     /// The time of whatever it is told next.
@@ -69,22 +77,41 @@ struct Link {
     was_up: bool,
     /// From a client's Open.
     msd: Option<u32>,
+    /// Whether both Opens have the stateful capability, and whether the client has delegated without.
+    is_stateful: bool,
+    has_delegated: bool,
     sets: Sets,
 }
 
 impl Link {
     fn new(speaker: Speaker, remote: SocketAddr, is_own_call: bool) -> Self {
-        Self { speaker, remote, is_own_call, was_up: false, msd: None, sets: Sets::default() }
+        Self {
+            speaker,
+            remote,
+            is_own_call,
+            was_up: false,
+            msd: None,
+            is_stateful: false,
+            has_delegated: false,
+            sets: Sets::default(),
+        }
     }
 }
 
 impl<S: JobState> Host<S> {
     /// The node's jobs are numbered on from `last_job`.
-    pub fn new(service: Arc<dyn Runs<S>>, last_job: u32) -> Self {
+    pub fn new(
+        service: Arc<dyn Runs<S>>,
+        last_job: u32,
+        stateful: Option<StatefulOptions>,
+    ) -> Self {
         let mut node = Node::new(patience(&*service), last_job);
         node.handle(&service.identity(), Micros::ZERO, INTERNAL, Input::Established(None));
         Self {
             node,
+            lsps: stateful.map(|options| Lsps::new(&*service, options)),
+            chores: VecDeque::new(),
+            running: 0,
             service,
             links: FxHashMap::default(),
             reading: 0,
@@ -106,8 +133,13 @@ impl<S: JobState> Host<S> {
     /// Sessions stay up, and jobs go on with `service`.
     pub fn reload(&mut self, service: Arc<dyn Runs<S>>) {
         self.node.set_patience(patience(&*service));
+        if let Some(lsps) = &mut self.lsps {
+            lsps.now = self.now;
+            lsps.reload(&*self.service, &*service);
+        }
         self.service = service;
         self.reading += 1;
+        self.act(|| Ended::Disconnected);
     }
 
     /// A connection that another has made. By its address it may be the PCE `likely`.
@@ -145,7 +177,13 @@ impl<S: JobState> Host<S> {
             News::Ended(ended) => self.feed(connection, ended.input(), || ended.clone()),
             News::Message(pdu, turn) => match (link.was_up, link.speaker, pdu.kind) {
                 (true, Speaker::Pcc, message::REQUEST) => self.on_request(connection, pdu, turn),
-                (true, Speaker::Pcc, _) => self.on_client_message(peer, &pdu),
+                (true, Speaker::Pcc, message::REPORT) => self.on_report(connection, pdu, turn),
+                (true, Speaker::Pcc, kind) => {
+                    if kind == message::ERROR && link.is_stateful {
+                        self.chores.push_back(Chore::Error(connection, pdu.clone(), turn));
+                    }
+                    self.on_client_message(peer, &pdu)
+                }
                 (true, _, message::REQUEST) if is_foreign(&pdu) => {
                     self.on_foreign_request(connection, pdu)
                 }
@@ -156,22 +194,29 @@ impl<S: JobState> Host<S> {
     }
 
     pub fn resume(&mut self, task: Box<Task<S>>) {
+        self.running -= 1;
         self.node.resume(&self.service.identity(), self.now, task);
         self.act(|| Ended::Disconnected);
     }
 
     pub fn next_expiry(&self) -> Micros {
-        self.node.next_expiry().min(self.sets_expire)
+        let of_lsps = self.lsps.as_ref().map_or(NEVER, Lsps::next_expiry);
+        self.node.next_expiry().min(self.sets_expire).min(of_lsps)
     }
 
     pub fn expire(&mut self) {
         self.expire_sets();
+        if let Some(lsps) = self.lsps.as_mut().filter(|it| it.next_expiry() <= self.now) {
+            lsps.snooze();
+            self.chores.push_back(Chore::Expire);
+        }
         self.node.expire(&self.service.identity(), self.now);
         self.act(|| Ended::TimedOut);
     }
 
     /// Sends a Close on every session.
     pub fn stop(&mut self) {
+        self.lsps.iter_mut().for_each(|lsps| lsps.save(&*self.service));
         self.node.close_all();
         self.is_stopping = true;
         self.act(|| Ended::Closed);
@@ -179,7 +224,7 @@ impl<S: JobState> Host<S> {
 
     #[cfg(any(test, fuzzing))]
     pub fn job_count(&self) -> usize {
-        self.node.job_count() + self.errands.len()
+        self.node.job_count() + self.errands.len() + self.chores.len()
     }
 
     fn me(&self) -> Speaker {
@@ -210,6 +255,19 @@ impl<S: JobState> Host<S> {
                     Ok(msd) => link.msd = msd,
                     Err(why) => return self.expel(peer.connection, &why),
                 }
+                let capability = open.tlvs.iter().find_map(|it| {
+                    if let Tlv::StatefulCapability(flags) = *it { Some(flags) } else { None }
+                });
+                if let Some((lsps, flags)) = self.lsps.as_mut().zip(capability) {
+                    let takes_updates = flags & numbers::stateful_capability::UPDATE != 0;
+                    lsps.on_opened(
+                        peer.connection,
+                        link.remote.ip().to_canonical(),
+                        link.msd,
+                        takes_updates,
+                    );
+                    link.is_stateful = true;
+                }
                 None
             }
             (_, Some(&Object { body: Body::Open { keepalive, dead_timer, .. }, .. }), _) => {
@@ -237,8 +295,7 @@ impl<S: JobState> Host<S> {
                 ids.for_each(|id| self.cancel(client.connection, RequestId(id)));
                 Input::Alive
             }
-            // A stateless PCE has no use for state reports.
-            (message::REPORT | message::NOTIFICATION, _) => Input::Alive,
+            (message::NOTIFICATION, _) => Input::Alive,
             (message::ERROR, _) => {
                 let (kind, value) = error_numbers(pdu).unwrap_or_default();
                 let remote = self.links[&client.connection].remote;
@@ -282,11 +339,17 @@ impl<S: JobState> Host<S> {
             actions.drain(..).for_each(|action| self.carry_out(action, &why));
             if self.node.actions.is_empty() {
                 self.node.actions = actions;
-                let Some((key, answer)) = self.computed.pop_front() else { break };
-                self.step(key, Some(answer));
+                match self.computed.pop_front() {
+                    Some((key, answer)) => self.step(key, Some(answer)),
+                    None if self.tend_lsps() => {}
+                    None => break,
+                }
             }
         }
-        self.outputs.extend(std::iter::from_fn(|| self.node.next_task()).map(Output::Run));
+        while let Some(task) = self.chores.is_empty().then(|| self.node.next_task()).flatten() {
+            self.running += 1;
+            self.outputs.push(Output::Run(task));
+        }
     }
 
     fn carry_out(&mut self, action: Action, why: impl Fn() -> Ended) {
@@ -330,6 +393,11 @@ impl<S: JobState> Host<S> {
         let sr = Tlv::SrCapability { flags: numbers::sr_capability::NO_MSD_LIMIT as u8, msd: 0 };
         let types = vec![setup::RSVP_TE, setup::SR];
         tlvs.insert(0, Tlv::PathSetupCapability { types, sub_tlvs: vec![sr] });
+        if self.lsps.is_some() {
+            tlvs.insert(0, Tlv::StatefulCapability(numbers::stateful_capability::UPDATE));
+            let bytes = numbers::DISJOINT_ASSOCIATION.to_be_bytes().into();
+            tlvs.insert(2, Tlv::Unknown { kind: numbers::tlv::ASSOCIATION_TYPES, bytes });
+        }
         let place =
             Procedure::ALL.iter().position(|&it| Some(it) == self.service.profile().procedure);
         tlvs.extend(place.map(|place| Tlv::Number(OwnNumber::Procedure, place as u64)));
@@ -346,10 +414,13 @@ impl<S: JobState> Host<S> {
 
     fn hang_up(&mut self, connection: ConnectionId, why: &Ended) {
         self.outputs.push(Output::HangUp(connection));
-        let Some(Link { speaker, remote, was_up, .. }) = self.links.remove(&connection) else {
+        let Some(Link { speaker, remote, was_up, is_stateful, .. }) =
+            self.links.remove(&connection)
+        else {
             return;
         };
         self.drop_errands_of(connection);
+        self.chores.extend(is_stateful.then_some(Chore::Closed(connection)));
         let name = self.service.name(speaker);
         self.service.note(match (speaker, why) {
             _ if self.is_stopping => return,

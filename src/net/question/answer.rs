@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::{Question, codec, id_of};
 use crate::model::{Cost, Metric, PathSet, Procedure, Route, Speaker, Way};
-use crate::net::service::Service;
+use crate::net::service::{Outcome, Service};
 use crate::pce::Verdict;
 use crate::pcep::codec::{Unusable, metric_of_type, metric_types};
 use crate::pcep::wire::numbers::{self, class, message, metric, objective, rp};
@@ -21,6 +21,8 @@ pub struct Answer {
     pub result: Result<Message, Rejection>,
     /// Why there is no path, where the reply does not say.
     pub cause: Option<String>,
+    /// Whether its paths start at the entry boundary nodes, for a foreign PCE.
+    pub is_vspt: bool,
 }
 
 /// Why a request is not computed.
@@ -74,7 +76,7 @@ impl From<Unusable> for Rejection {
 
 impl From<Rejection> for Answer {
     fn from(why: Rejection) -> Self {
-        Self { asked: None, result: Err(why), cause: None }
+        Self { asked: None, result: Err(why), cause: None, is_vspt: false }
     }
 }
 
@@ -100,6 +102,7 @@ impl Answer {
         Self {
             asked,
             result: Ok(reply.into()),
+            is_vspt: false,
             cause: Some("its job ended without an answer".into()),
         }
     }
@@ -148,7 +151,7 @@ impl Answer {
     }
 
     /// What the client is left with, or else why nothing was computed for it.
-    pub fn verdict(&self) -> Result<Option<(&PathRequest, Verdict)>, &str> {
+    pub fn verdict(&self) -> Outcome<'_> {
         let verdict = match (&self.result, &self.cause) {
             (Err(why), _) => return Err(&why.reason),
             (_, Some(cause)) => return Err(cause),

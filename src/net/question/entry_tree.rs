@@ -41,7 +41,7 @@ pub async fn answer(asker: &Asker, demand: &Demand, caller: IpAddr) -> Option<An
         tree = tree.filter(Answer::has_path).or(Some(answer));
     }
     Some(match tree {
-        Some(tree) if tree.has_path() => tree.with_sets(branches),
+        Some(tree) if tree.has_path() => Answer { is_vspt: true, ..tree.with_sets(branches) },
         Some(failure) => failure,
         None => Rejection::from("no boundary node faces the domain that it comes from").into(),
     })

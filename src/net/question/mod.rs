@@ -10,6 +10,7 @@ mod demand;
 mod entry_tree;
 mod errand;
 mod inclusions;
+mod judge;
 mod sets;
 mod solve;
 mod validity;
@@ -18,11 +19,11 @@ use std::net::IpAddr;
 use std::sync::Arc;
 
 pub use answer::{Answer, Form, Rejection, error_pdu};
-pub use demand::Demand;
+pub use demand::{Demand, objective_of, recorded_route};
 pub use errand::{Asker, Errand, Step};
 pub use sets::{Sets, separate};
 pub use solve::{Together, solve};
-pub use validity::sr_capability;
+pub use validity::{check_rro, sr_capability};
 
 use super::service::Service;
 use crate::model::{Diversity, Speaker};
@@ -46,6 +47,8 @@ pub struct Asking {
     pub address: IpAddr,
     /// From its Open.
     pub msd: Option<u32>,
+    /// Whether it reports its LSPs, and so may name their associations.
+    pub is_stateful: bool,
 }
 
 /// To a client every process is [`Speaker::Flat`], which serves no domain. So no request is read as
@@ -104,8 +107,14 @@ impl Question {
         })
     }
 
-    /// One answer for each of a router's requests, or the one for pcepath's own client.
-    pub async fn answer(self: Arc<Self>, asker: Asker, client: Asking) -> Vec<Answer> {
+    /// One answer for each of a router's requests, or the one for pcepath's own client. `group`
+    /// is what the association of a request asks.
+    pub async fn answer(
+        self: Arc<Self>,
+        asker: Asker,
+        client: Asking,
+        group: Option<Together>,
+    ) -> Vec<Answer> {
         let service = &*asker.service;
         if !self.is_from_router() {
             return vec![match self.read_own(service, client) {
@@ -113,7 +122,7 @@ impl Question {
                 Err(why) => why.into(),
             }];
         }
-        let check = |request: &Vec<_>| validity::check(&self.head, request, client.msd).err();
+        let check = |request: &Vec<_>| validity::check(&self.head, request, client).err();
         let faults: Vec<_> = self.requests.iter().map(check).collect();
         if faults.iter().any(Option::is_some) {
             // One faulty request takes its whole set with it (RFC 5440 section 7.13.3).
@@ -127,7 +136,8 @@ impl Question {
         {
             return vec![tree];
         }
-        let together = Together { diversity: self.diversity(), ..Together::default() };
+        let together =
+            group.unwrap_or(Together { diversity: self.diversity(), ..Together::default() });
         let mut answers = solve(&asker, &demands, &together).await;
         let failure = answers.iter().find(|it| !it.has_path() && together.diversity.is_some());
         if let Some(failure) = failure.cloned() {

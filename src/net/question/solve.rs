@@ -24,6 +24,8 @@ const MOST_MEASURED: u32 = 64;
 pub struct Together {
     /// Without it they only compete for bandwidth.
     pub diversity: Option<Diversity>,
+    /// Whether less diversity, or none, is better than no path.
+    pub may_relax: bool,
     /// The paths of LSPs that stay where they are, and from which these must be diverse too.
     pub fixed: Vec<Followed>,
     /// How many of the first requests get their best path, whatever the others need.
@@ -32,6 +34,24 @@ pub struct Together {
 
 /// One answer for each of `demands`. Where not all can have a path, as many as possible do.
 pub async fn solve(asker: &Asker, demands: &[Demand], together: &Together) -> Vec<Answer> {
+    let mut answers = solve_strictly(asker, demands, together).await;
+    let Some(diversity) = together.diversity.filter(|_| together.may_relax) else { return answers };
+    for diversity in diversity.weaker().into_iter().map(Some).chain([None]) {
+        if answers.iter().all(|it| it.has_path() || it.is_outage()) {
+            break;
+        }
+        let relaxed =
+            solve_strictly(asker, demands, &Together { diversity, ..together.clone() }).await;
+        answers = if paths(&relaxed) > paths(&answers) { relaxed } else { answers };
+    }
+    answers
+}
+
+fn paths(answers: &[Answer]) -> usize {
+    answers.iter().filter(|it| it.has_path()).count()
+}
+
+async fn solve_strictly(asker: &Asker, demands: &[Demand], together: &Together) -> Vec<Answer> {
     let mut failure = None;
     if let Some(joint) = as_one(demands, together) {
         let answer = best_among(asker, &joint, demands, &[], together).await;
@@ -45,7 +65,6 @@ pub async fn solve(asker: &Asker, demands: &[Demand], together: &Together) -> Ve
     }
     let mut order: Vec<_> = (0..demands.len()).collect();
     let mut answers = in_turn(asker, demands, &order, together).await;
-    let paths = |answers: &[Answer]| answers.iter().filter(|it| it.has_path()).count();
     if paths(&answers) < demands.len() && demands.len() > together.leaders + 1 {
         order[together.leaders..].reverse();
         let reversed = in_turn(asker, demands, &order, together).await;

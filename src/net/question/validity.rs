@@ -1,6 +1,6 @@
 //! The faults in a router's messages for which an RFC names an error.
 
-use super::Rejection;
+use super::{Asking, Rejection};
 use crate::model::CodePoints;
 use crate::pcep::codec::{Unusable, whole_bandwidth};
 use crate::pcep::wire::numbers::{self, class, metric, setup, sr_capability};
@@ -41,10 +41,10 @@ pub fn sr_capability(open: &[Tlv]) -> Result<Option<u32>, Rejection> {
     }
 }
 
-/// Checks one `request`, and the `head` of its set. `msd` is that of the session.
-pub fn check(head: &[Object], request: &[Object], msd: Option<u32>) -> Result<(), Rejection> {
+/// Checks one `request`, and the `head` of its set.
+pub fn check(head: &[Object], request: &[Object], client: Asking) -> Result<(), Rejection> {
     for object in head.iter().chain(request) {
-        check_object(object, msd)?;
+        check_object(object, client)?;
     }
     if !request.iter().any(|it| it.class() == class::END_POINTS)
         && !has_flag(request, RpFlag::PathKey)
@@ -73,12 +73,19 @@ pub fn has_flag(request: &[Object], flag: RpFlag) -> bool {
     matches!(request[0].body, Body::Rp { flags, .. } if flags & mask != 0)
 }
 
-fn check_object(object: &Object, msd: Option<u32>) -> Result<(), Rejection> {
+fn check_object(object: &Object, client: Asking) -> Result<(), Rejection> {
     let refuse = |code, reason: String| Err(Rejection::error(code, reason));
     match object.body {
         Body::Rp { .. } | Body::EndPoints { .. } | Body::Leaves { .. } if !object.required => {
             let name = object.name().unwrap_or_default();
             refuse(ErrorCode::P_FLAG_MISSING, format!("its {name} object lacks the P flag"))
+        }
+        Body::Association { kind, .. }
+            if object.required
+                && !(client.is_stateful && kind == numbers::DISJOINT_ASSOCIATION) =>
+        {
+            let reason = format!("associations of type {kind} are not supported on this session");
+            refuse(ErrorCode::UNSUPPORTED_ASSOCIATION, reason)
         }
         // RFC 5440 section 7.2. LOAD-BALANCING, for one, is known by name only.
         Body::Opaque { class, object_type, .. } if object.required => match object.name() {
@@ -91,7 +98,7 @@ fn check_object(object: &Object, msd: Option<u32>) -> Result<(), Rejection> {
             }
         },
         Body::Metric { kind: metric::SID_DEPTH, bound: true, value, .. }
-            if let Some(msd) = msd.filter(|&msd| value > msd as f32) =>
+            if let Some(msd) = client.msd.filter(|&msd| value > msd as f32) =>
         {
             refuse(
                 ErrorCode::MSD_EXCEEDS_SESSION,

@@ -23,4 +23,4 @@ pub use object::{Body, Object};
 pub use reader::{DecodeError, Fault};
 pub use segment::{Nai, SidField, SrHop};
 pub use subobject::{Element, Subobject};
-pub use tlv::{DomainLabel, OwnList, OwnNumber, Tlv};
+pub use tlv::{DomainLabel, LspIdentifiers, OwnList, OwnNumber, Tlv};

@@ -127,6 +127,20 @@ pub mod objective {
         [LEAST_COST, LEAST_TOTAL_COST, SHORTEST_PATH_TREE, LEAST_COST_TREE];
 }
 
+/// The association type of RFC 8800, and its bit in the NO-PATH-VECTOR TLV.
+pub const DISJOINT_ASSOCIATION: u16 = 2;
+pub const NO_DISJOINT_PATH: u32 = bit(11);
+
+/// The flags of the two disjointness TLVs (RFC 8800 section 5.2).
+pub mod disjointness {
+    pub const LINK: u32 = 1;
+    pub const NODE: u32 = 2;
+    pub const SRLG: u32 = 4;
+    pub const SHORTEST: u32 = 8;
+    pub const STRICT: u32 = 16;
+    pub const KINDS: u32 = LINK | NODE | SRLG;
+}
+
 /// The fields of the RP object's flags that only the wire has.
 pub mod rp {
     pub const FRAGMENT: u32 = super::bit(18);
