@@ -19,4 +19,7 @@ pub use server::{Listener, Server, ServerOptions};
 pub use service::{About, Outcome, Profile, Runs, Service, View};
 pub use stateful::{Snapshot, StatefulOptions};
 #[cfg(any(test, fuzzing))]
-pub use {connection::News, framing::Framing, host::Host, host::Output, question::separate};
+pub use {
+    connection::Ended, connection::News, framing::Framing, host::Host, host::Output,
+    question::separate,
+};

@@ -82,3 +82,48 @@ fn pathd_is_never_sent_a_made_up_label() {
         assert!(printed.contains("made-up"), "{printed}");
     }
 }
+
+/// Has a stateful PCE, or one for each domain, lose a link of the router's path.
+fn follows_a_lost_link(is_split: bool, more: &[&str]) {
+    let (scratch, whole) = (Scratch::new(), crate::support::example("segment-routing"));
+    let cut =
+        Vec::from_iter(whole.lines().filter(|line| !line.contains("from: B, to: X1"))).join("\n");
+    let files = |name: &str, topology: &str| {
+        if !is_split {
+            return vec![scratch.write(name, topology)];
+        }
+        let split = in_process(
+            &["split", "-", &scratch.path(name), "--listen", "127.0.0.1:4189"],
+            topology,
+        );
+        split.stdout.lines().map(|line| line.rsplit_once(' ').unwrap().0.to_owned()).collect()
+    };
+    let arguments =
+        [files("before", &whole), vec!["--then".to_owned()], files("after", &cut)].concat();
+    let flags = ["--serve=--stateful", "--constraint", "bandwidth 100000000"];
+    let (held, printed) =
+        ask(&[&Vec::from_iter(arguments.iter().map(String::as_str)), &flags[..], more].concat());
+    assert_eq!(held, format!("{CHEAPEST}\n{SHALLOWEST}"), "{printed}");
+    assert_eq!(printed.matches("update S/lab-computed").count(), 1, "{printed}");
+}
+
+#[test]
+fn pathd_is_moved_off_a_lost_link_by_one_process() {
+    if can_run("pathd against a stateful PCE") {
+        follows_a_lost_link(false, &[]);
+    }
+}
+
+#[test]
+fn pathd_is_moved_off_a_lost_link_by_a_pce_for_each_domain() {
+    if can_run("pathd against separate stateful PCEs") {
+        follows_a_lost_link(true, &[]);
+    }
+}
+
+#[test]
+fn pathd_is_moved_off_a_lost_link_by_a_pce_that_was_killed_and_restarted() {
+    if can_run("pathd against a restarted PCE") {
+        follows_a_lost_link(false, &["--restart"]);
+    }
+}

@@ -295,13 +295,16 @@ impl Service for Served {
                 return Err("it names a router twice".into());
             }
         }
+        if let Some(ends) = asked.backup.take() {
+            asked.set_backup(ends.map(|router| self.locate(router)));
+        }
         locate::extend_sequence(message);
         let (mut asked, sequence) = (PathRequest::clone(&message.request), message.body.sequence());
         if sequence.is_some_and(|domains| domains.windows(2).any(|it| it[0] == it[1])) {
             return Err("its sequence names a domain twice in a row".into());
         }
         self.check_srlgs_known(&asked.constraints)?;
-        let heads = asked.sources.iter().filter_map(|source| self.addresses.node(source.id));
+        let heads = asked.head_ends().filter_map(|source| self.addresses.node(source.id));
         asked.sr = asked.sr.map(|sr| self.simulator().network().within_msd(sr, heads));
         if asked.procedure == Procedure::Flat {
             let (request, own) =

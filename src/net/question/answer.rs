@@ -207,7 +207,7 @@ impl Answer {
             *flags |= asked & numbers::rp_mask(RpFlag::Vspt, code_points);
             *flags |= if supplies_objective { rp::SUPPLY_OF } else { 0 };
         }
-        if is_tree || !self.has_path() {
+        if is_tree || self.asked.is_none() || !self.has_path() {
             return objects;
         }
         let mut routes = self.sets().iter().flat_map(|set| &set.paths);

@@ -9,7 +9,8 @@ use std::sync::Arc;
 use super::inclusions::{Inclusions, Itinerary};
 use super::{Rejection, codec, validity};
 use crate::model::{
-    Bandwidth, Constraints, Cost, DomainId, Followed, Goal, Metric, RecordedRoute, Speaker,
+    Bandwidth, Constraints, Cost, DomainId, Domains, EndPoints, Followed, Goal, Metric,
+    RecordedRoute, Router, Speaker,
 };
 use crate::net::service::{Service, View};
 use crate::pcep::codec::{Unusable, metric_of_type, metric_types, whole_bandwidth};
@@ -25,11 +26,13 @@ pub struct Demand {
     /// The RP object comes first. Objects that are to be ignored have been left out.
     pub objects: Vec<Object>,
     /// That of the session.
-    msd: Option<u32>,
+    pub(super) msd: Option<u32>,
     /// What other paths rule out, and the present path if no RRO gives it.
     pub beside: Constraints,
     /// Set where it stands for several requests, whose paths are computed as one.
     pub goal: Option<Goal>,
+    /// The source and the destination of the second of those, if they are not its own.
+    pub backup: Option<(IpAddr, IpAddr)>,
 }
 
 /// Which of a demand's wishes are to be met, one bit for each. A wish is a constraint without the P
@@ -115,7 +118,7 @@ impl Demand {
             Body::Opaque { .. } | Body::Lsp { .. } | Body::Association { .. } => false,
             _ => true,
         });
-        Self { objects, msd, beside: Constraints::default(), goal: None }
+        Self { objects, msd, beside: Constraints::default(), goal: None, backup: None }
     }
 
     pub fn with_exclusions<'a>(mut self, xros: impl Iterator<Item = &'a Object>) -> Self {
@@ -237,6 +240,9 @@ impl Demand {
         message.job = None;
         let request = Arc::make_mut(&mut message.request);
         request.goal = self.goal.unwrap_or(request.goal);
+        let router = |address: &IpAddr| Router { id: (*address).into(), domains: Domains::new() };
+        request.backup =
+            self.backup.map(|(source, destination)| EndPoints { source, destination }.map(router));
         request.constraints.add_exclusions(&beside);
         if !request.is_multipoint() {
             request.constraints.reoptimize = beside.reoptimize;

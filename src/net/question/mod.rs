@@ -27,7 +27,7 @@ pub use validity::{check_rro, sr_capability};
 
 use super::service::Service;
 use crate::model::{Diversity, Speaker};
-use crate::pcep::codec::Codec;
+use crate::pcep::codec::{Codec, read_svec_flags};
 use crate::pcep::wire::numbers::{message, svec};
 use crate::pcep::wire::{Body, Object, OwnList, Pdu, Tlv};
 use crate::pcep::{ErrorCode, Message, RequestBody, RequestId, RpFlag};
@@ -98,13 +98,9 @@ impl Question {
             Body::Svec { flags, .. } => all | flags,
             _ => all,
         });
-        let (nodes, srlgs) = (flags & svec::NODE != 0, flags & svec::SRLG != 0);
         let paths = self.requests.len() as u32;
-        (paths > 1 && (nodes || srlgs || flags & svec::LINK != 0)).then_some(Diversity {
-            paths,
-            nodes,
-            srlgs,
-        })
+        let is_diverse = flags & (svec::LINK | svec::NODE | svec::SRLG | svec::DOMAIN) != 0;
+        (paths > 1 && is_diverse).then(|| read_svec_flags(flags, paths))
     }
 
     /// One answer for each of a router's requests, or the one for pcepath's own client. `group`

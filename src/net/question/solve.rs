@@ -10,7 +10,7 @@ use crate::model::{
     ArcId, Bandwidth, Cost, Count, Diversity, Extent, Followed, Goal, Metric, NodeId, PathElement,
     PathSet, Route, RouterId,
 };
-use crate::net::service::View;
+use crate::net::service::{Service, View};
 use crate::pcep::codec::metric_types;
 use crate::pcep::wire::numbers::class;
 use crate::pcep::wire::{Body, Object};
@@ -77,13 +77,22 @@ async fn solve_strictly(asker: &Asker, demands: &[Demand], together: &Together) 
     answers
 }
 
-/// The demand for all the diverse paths at once, if they differ in no more than their bandwidth.
+/// The demand for all the diverse paths at once, if they differ in no more than their bandwidth
+/// and, for a pair, their end points.
 fn as_one(demands: &[Demand], together: &Together) -> Option<Demand> {
     let paths = demands.len() as u32;
     let is_set = together.leaders == 0 && (2..=Diversity::MAX_PATHS).contains(&paths);
     let diversity = Diversity { paths, ..together.diversity.filter(|_| is_set)? };
-    let mut joint = demands.iter().max_by_key(|it| it.bandwidth(false))?.clone();
-    let matters = |it: &&Object| !matches!(it.class(), class::RP | class::BANDWIDTH | class::RRO);
+    let widest = demands.iter().max_by_key(|it| it.bandwidth(false))?;
+    let mut joint = demands[0].clone();
+    let asked = |it: &&Object| matches!(it.body, Body::Bandwidth { existing: false, .. });
+    joint.objects.retain(|it| !asked(&it));
+    joint.objects.extend(widest.objects.iter().filter(asked).cloned());
+    joint.backup = demands[1].ends().filter(|&ends| paths == 2 && Some(ends) != joint.ends());
+    let matters = |it: &&Object| match it.class() {
+        class::END_POINTS => joint.backup.is_none(),
+        other => !matches!(other, class::RP | class::BANDWIDTH | class::RRO),
+    };
     let rp = |it: &Demand| match it.objects[0].body {
         Body::Rp { flags, .. } => Some((flags, it.objects[0].tlvs.clone())),
         _ => None,
@@ -92,7 +101,11 @@ fn as_one(demands: &[Demand], together: &Together) -> Option<Demand> {
         rp(other) == rp(&joint)
             && other.objects.iter().filter(matters).eq(joint.objects.iter().filter(matters))
     };
-    if !demands.iter().all(is_alike) {
+    // An RRO gives bandwidth back to its own request only.
+    let has_rro = |it: &Demand| it.objects.iter().any(|it| it.class() == class::RRO);
+    let rros_differ =
+        demands.iter().any(|it| has_rro(it) && it.objects[1..] != demands[0].objects[1..]);
+    if rros_differ || !demands.iter().all(is_alike) {
         return None;
     }
     // The paths share no link, so on each link one of them gets back what one LSP holds.
@@ -102,6 +115,7 @@ fn as_one(demands: &[Demand], together: &Together) -> Option<Demand> {
         all.bandwidth = all.bandwidth.min(one.bandwidth);
         all
     });
+    joint.msd = demands.iter().filter_map(|it| it.msd).min();
     joint.goal = Some(Goal::Diverse(diversity));
     Some(joint)
 }
@@ -169,7 +183,8 @@ fn keep_apart<'a>(
     diversity: Diversity,
 ) -> Result<(), Rejection> {
     let network = view.network();
-    let ends_of = |demand: &Demand| demand.ends().into_iter().flat_map(<[_; 2]>::from);
+    let ends_of =
+        |demand: &Demand| demand.ends().into_iter().chain(demand.backup).flat_map(<[_; 2]>::from);
     let own: Vec<NodeId> = ends_of(demand).filter_map(|it| view.node(it)).collect();
     let is_foreign = |&end: &_| {
         !ends_of(demand).any(|it| it == end) && view.node(end).is_none_or(|it| !own.contains(&it))
@@ -188,6 +203,8 @@ fn keep_apart<'a>(
         if diversity.nodes && transit.any(|node| own.contains(&node)) {
             return Err("a path that it must be diverse from passes one of its end points".into());
         }
+        let of_all: Vec<_> = all.iter().flat_map(ends_of).filter_map(|it| view.node(it)).collect();
+        excluded.exclude_domains.extend(diversity.domains(network, &path.arcs, &of_all));
         for element in diversity.elements(network, &path.arcs, &own) {
             match element {
                 PathElement::Node(node) => {
@@ -223,7 +240,7 @@ fn leave_room(view: &dyn View, demand: &mut Demand, earlier: &[(Followed, Bandwi
 /// The best path that meets all the wishes of `demand`, or else as many as it can, in their order.
 pub async fn best(asker: &Asker, demand: &Demand) -> Answer {
     match demand.key_request(&*asker.service) {
-        Some(Ok(message)) => return asker.ask(message).await,
+        Some(Ok(message)) => return for_router(&*asker.service, asker.ask(message).await),
         Some(Err(why)) => return why.into(),
         None => {}
     }
@@ -303,6 +320,11 @@ async fn checked(asker: &Asker, reading: &Reading) -> Answer {
         }
         answer = answer.with_sets(sets);
     }
+    for_router(service, answer)
+}
+
+/// `answer` without the addresses that pcepath has made up.
+fn for_router(service: &dyn Service, mut answer: Answer) -> Answer {
     if let Some(ReplyBody::Paths(sets)) = answer.reply_mut().map(|reply| &mut reply.body)
         && let Err(address) = sets
             .iter_mut()

@@ -79,7 +79,12 @@ impl Membership {
     pub fn diversity(&self) -> Option<Diversity> {
         let (nodes, srlgs) =
             (self.flags & disjointness::NODE != 0, self.flags & disjointness::SRLG != 0);
-        (self.flags & disjointness::KINDS != 0).then_some(Diversity { paths: 2, nodes, srlgs })
+        (self.flags & disjointness::KINDS != 0).then_some(Diversity {
+            paths: 2,
+            nodes,
+            srlgs,
+            domains: false,
+        })
     }
 
     pub fn is_strict(&self) -> bool {
@@ -99,7 +104,7 @@ impl Membership {
         one: &Followed,
         others: impl Iterator<Item = &'a Followed>,
     ) -> u32 {
-        let every_kind = Diversity { paths: 2, nodes: true, srlgs: true };
+        let every_kind = Diversity { paths: 2, nodes: true, srlgs: true, domains: false };
         let ends = |path: &Followed| -> Vec<NodeId> {
             let (first, last) = (path.arcs.first(), path.arcs.last());
             first

@@ -331,6 +331,8 @@ impl Lsps {
     fn give_up_update(&mut self, service: &dyn Service, key: Key, srp: SrpId, why: &str) {
         let Some(tunnel) = self.tunnel_mut(key) else { return };
         if tunnel.pending.take_if(|it| it.srp == srp).is_some() {
+            // The router is still on its old path, whatever is wrong with that.
+            tunnel.is_broken = false;
             let title = tunnel.title(&*service.view());
             service.note(format!("the router of {title} has not taken its update: {why}"));
             self.book(service, key);

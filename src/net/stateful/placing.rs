@@ -306,9 +306,13 @@ impl Lsps {
             .enumerate()
             .filter(|_| tunnels.len() > 1 && placing.together.leaders == 0)
         {
+            let fits = |tunnel: &Tunnel, answer: &Answer| {
+                offer(tunnel, answer).is_some_and(|it| !it.is_new)
+            };
             let is_its_own = |&other: &usize| {
                 tunnels[other].1.demand.objects == tunnel.demand.objects
-                    && offer(tunnel, &answers[other]).is_some_and(|it| !it.is_new)
+                    && fits(tunnel, &answers[other])
+                    && (other >= at || !fits(tunnels[other].1, &answers[other]))
             };
             if let Some(other) = std::iter::once(at).chain(0..tunnels.len()).find(is_its_own) {
                 answers.swap(at, other);

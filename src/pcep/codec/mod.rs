@@ -11,9 +11,11 @@ mod reply;
 mod request;
 mod route;
 mod session;
+mod ways;
 
 pub use group::whole_bandwidth;
 pub use names::read_interface;
+pub use request::read_svec_flags;
 pub use route::{metric_of_type, metric_types};
 
 use super::wire::numbers::{self, message};

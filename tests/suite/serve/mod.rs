@@ -2,16 +2,19 @@
 //! it has started, on loopback addresses.
 #![cfg(target_os = "linux")]
 
+mod associations;
 mod both_clocks;
 mod foreign;
 mod limits;
 mod objects;
+mod pcc;
 mod processes;
 mod real_routers;
 mod router;
 mod sessions;
 mod split;
 mod standard;
+mod stateful;
 
 use std::io::{BufRead, BufReader, Read};
 use std::net::{Ipv4Addr, SocketAddr, TcpListener};
@@ -92,6 +95,21 @@ impl Serving {
     pub fn says(&self, words: &str) -> String {
         let mut lines = std::iter::from_fn(|| self.stderr.recv_timeout(GIVE_UP).ok());
         lines.find(|line| line.contains(words)).unwrap_or_else(|| panic!("it never said {words:?}"))
+    }
+
+    /// Waits for a line of standard output that holds `words`.
+    pub fn prints(&self, words: &str) -> String {
+        let mut lines = std::iter::from_fn(|| self.stdout.recv_timeout(GIVE_UP).ok());
+        lines
+            .find(|line| line.contains(words))
+            .unwrap_or_else(|| panic!("it never printed {words:?}"))
+    }
+
+    /// Has it read `file` again, which now holds `text`.
+    pub fn reload(&self, file: &str, text: &str) {
+        std::fs::write(file, text).unwrap();
+        self.signal(Signal::SIGHUP);
+        self.says("reloaded");
     }
 
     /// `compute --connect` with `topology` for the names.
