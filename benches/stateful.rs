@@ -22,7 +22,7 @@ use serde_json::{Value, json};
 const ROUTERS: usize = 200;
 const LSPS_EACH: usize = 100;
 const CITIES: usize = 20;
-/// In bits a second. The routers' two links of 10G take about 5G of these, and the backbone fills.
+/// In bits a second. A router's LSPs take about 5G of its two links of 10G.
 const BANDWIDTHS: [u64; 4] = [10_000_000, 20_000_000, 50_000_000, 120_000_000];
 /// The PCE has done all that it will once it has been silent for this long.
 const QUIET: Duration = Duration::from_secs(8);
@@ -273,21 +273,33 @@ impl Pce {
     }
 }
 
-/// Takes updates until the PCE falls silent. Returns the LSP of each, and when the last came.
-fn obey(
-    updates: &Receiver<Update>,
-    sessions: &mut [TcpStream],
-    lsps: &mut [Lsp],
+/// The routers' side of their sessions.
+struct Routers {
+    sessions: Vec<TcpStream>,
+    updates: Receiver<Update>,
     is_sr: bool,
-) -> (Vec<usize>, Instant) {
-    let (mut moved, mut last) = (Vec::new(), Instant::now());
-    while let Ok((at, srp, index, ero)) = updates.recv_timeout(QUIET) {
-        (lsps[index].ero, last) = (ero, last.max(at));
-        sessions[index / LSPS_EACH].write_all(&report(index, &lsps[index], is_sr, srp, 0)).unwrap();
-        moved.push(index);
+}
+
+impl Routers {
+    /// Takes updates until `pce` falls silent. Returns the LSP of each, when the last came, and how
+    /// much CPU time the PCE had used once the `expected` number had been taken.
+    fn obey(
+        &mut self,
+        pce: &Pce,
+        lsps: &mut [Lsp],
+        expected: usize,
+    ) -> (Vec<usize>, Instant, Duration) {
+        let (mut moved, mut last, mut cpu) = (Vec::new(), Instant::now(), pce.cpu());
+        while let Ok((at, srp, index, ero)) = self.updates.recv_timeout(QUIET) {
+            (lsps[index].ero, last) = (ero, last.max(at));
+            let answer = report(index, &lsps[index], self.is_sr, srp, 0);
+            self.sessions[index / LSPS_EACH].write_all(&answer).unwrap();
+            moved.push(index);
+            cpu = if moved.len() == expected { pce.cpu() } else { cpu };
+        }
+        moved.sort_unstable();
+        (moved, last, cpu)
     }
-    moved.sort_unstable();
-    (moved, last)
 }
 
 fn measure(mut topology: Value, is_sr: bool, random: &mut ChaCha8Rng) {
@@ -328,7 +340,8 @@ fn measure(mut topology: Value, is_sr: bool, random: &mut ChaCha8Rng) {
         std::thread::spawn(move || listen(stream, &sender));
         sessions.push(session);
     }
-    let (placed, last) = obey(&updates, &mut sessions, &mut lsps, is_sr);
+    let mut routers = Routers { sessions, updates, is_sr };
+    let (placed, last, _) = routers.obey(&pce, &mut lsps, ROUTERS * LSPS_EACH);
     assert_eq!(placed, Vec::from_iter(0..lsps.len()), "not every LSP got one path");
     let (paths, fullest) = map.load(&lsps);
     println!(
@@ -347,18 +360,19 @@ fn measure(mut topology: Value, is_sr: bool, random: &mut ChaCha8Rng) {
     };
     let backbone = topology["domains"][0]["links"].as_array_mut().unwrap();
     let failed = (0..backbone.len()).max_by_key(|&link| crossing(link).len()).unwrap();
+    let crossed = crossing(failed);
     backbone.remove(failed);
     (map.failed, map.shortest) = (Some(failed), HashMap::new());
     std::fs::write(&file, topology.to_string()).unwrap();
     let (began, cpu) = (Instant::now(), pce.cpu());
     kill(Pid::from_raw(pce.0.id() as i32), Signal::SIGHUP).unwrap();
-    let (moved, last) = obey(&updates, &mut sessions, &mut lsps, is_sr);
-    let crossed = crossing(failed);
+    let (moved, last, cpu_by_then) = routers.obey(&pce, &mut lsps, crossed.len());
     println!(
-        "  {} crossed the failed link; {} moved, the last {:.2?} after SIGHUP",
+        "  {} crossed the failed link; {} moved, the last {:.2?} after SIGHUP, with {:.2?} of CPU",
         crossed.len(),
         moved.len(),
-        last - began
+        last - began,
+        cpu_by_then - cpu
     );
     println!(
         "  computing all again took {:.2?} of CPU; peak memory {} MB",

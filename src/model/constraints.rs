@@ -126,7 +126,7 @@ impl Constraints {
             Err(Rejection::Rule(rule))
         } else if is_excluded(&link.local)
             || is_excluded(&link.remote)
-            || self.exclude_arrivals.contains(&link.remote)
+            || self.exclude_arrivals.binary_search(&link.remote).is_ok()
         {
             Err(Rejection::ExcludedLink)
         } else if link.te.srlgs().iter().any(|it| self.exclude_srlgs.binary_search(it).is_ok()) {

@@ -21,6 +21,8 @@ pub const PCE_MESSAGE: usize = 32 << 20;
 pub const FRAGMENTS: usize = 1_024;
 /// Requests of one client that SVEC objects name, in the sets that are not yet whole.
 pub const SYNCHRONIZED: usize = 1_024;
+/// Subobjects of one request that each take a search through the topology, as prefixes do.
+pub const PREFIXES: usize = 256;
 /// Bytes in one state report, paths of one LSP at a time, and LSPs in one association.
 pub const REPORT: usize = 4 << 10;
 pub const INSTANCES: usize = 4;

@@ -18,7 +18,9 @@ const MOST_SEGMENTS: usize = 1 << 17;
 
 /// Where each segment leads from each router. Bandwidth has no say in that.
 #[derive(Default)]
-pub struct SegmentCache(Mutex<FxHashMap<(NodeId, Segment), Option<Arc<[ArcId]>>>>);
+pub struct SegmentCache(Mutex<FxHashMap<(NodeId, Segment), Option<Arcs>>>);
+
+type Arcs = Arc<[ArcId]>;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Segment {
@@ -90,7 +92,7 @@ impl Follower<'_> {
         addresses.node(address).or_else(owner)
     }
 
-    fn segment(self, from: NodeId, segment: Segment) -> Option<Arc<[ArcId]>> {
+    fn segment(self, from: NodeId, segment: Segment) -> Option<Arcs> {
         let mut cache = self.cache.0.lock().unwrap_or_else(PoisonError::into_inner);
         if cache.len() >= MOST_SEGMENTS {
             cache.clear();

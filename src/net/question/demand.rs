@@ -12,6 +12,7 @@ use crate::model::{
     Bandwidth, Constraints, Cost, DomainId, Domains, EndPoints, Followed, Goal, Metric,
     RecordedRoute, Router, Speaker,
 };
+use crate::net::limits;
 use crate::net::service::{Service, View};
 use crate::pcep::codec::{Unusable, metric_of_type, metric_types, whole_bandwidth};
 use crate::pcep::wire::numbers::{class, lspa, message, metric, objective, setup, xro};
@@ -205,6 +206,9 @@ impl Demand {
         {
             return Err(format!("{what} is not supported").into());
         }
+        if objects.iter().map(|it| prefixes_in(subobjects(it))).sum::<usize>() > limits::PREFIXES {
+            return Err(format!("it names over {} prefixes", limits::PREFIXES).into());
+        }
         let objective = minimise.unwrap_or(objective_of(&objects));
         let first = Body::Metric {
             kind: metric_types(objective).0,
@@ -274,6 +278,25 @@ impl Demand {
         (has_failed || validity::has_flag(objects, RpFlag::Reoptimize))
             .then(|| recorded_route(view, head, &view.follow(head, tail, hops), held))
     }
+}
+
+fn subobjects(object: &Object) -> &[Subobject] {
+    match &object.body {
+        Body::Route { class: class::IRO, hops: list } | Body::Xro { excluded: list, .. } => list,
+        _ => &[],
+    }
+}
+
+/// The SRLGs of an address count as a prefix too.
+fn prefixes_in(list: &[Subobject]) -> usize {
+    let count = |it: &Subobject| match &it.element {
+        Element::Exrs(excluded) => prefixes_in(excluded),
+        Element::Prefix { attribute, .. } => {
+            usize::from(*attribute == Element::SRLG || it.element.host_address().is_none())
+        }
+        _ => 0,
+    };
+    list.iter().map(count).sum()
 }
 
 fn further_bounds(objects: &[Object], objective: Metric) -> Vec<(Metric, Cost)> {

@@ -20,7 +20,7 @@ use crate::pcep::wire::numbers::{NO_DISJOINT_PATH, class, lsp};
 use crate::pcep::wire::{Body, Object, Subobject, Tlv};
 
 /// How many LSPs or groups are computed at once. With more, more would find their room taken.
-const AT_ONCE: usize = 64;
+const AT_ONCE: usize = 256;
 /// When an LSP is computed again after some PCE could not be reached.
 const AFTER_OUTAGE: Micros = Micros::from_secs(5);
 
@@ -109,11 +109,9 @@ fn is_overbooked(network: &Network, arc: ArcId) -> bool {
 /// Whether `path`, which is that of `tunnel`, meets its constraints and has room.
 fn is_sound(service: &dyn Service, view: &dyn View, tunnel: &Tunnel, path: &Followed) -> bool {
     let takes_room = tunnel.wanted().0 > 0;
-    path.extent != Extent::Broken
-        && !(tunnel.is_broken && tunnel.pending.is_none())
-        && !tunnel.is_to_be_resized()
-        && !(takes_room && path.arcs.iter().any(|&arc| is_overbooked(view.network(), arc)))
-        && tunnel.demand.admits(service, path)
+    let is_gone = path.extent == Extent::Broken || tunnel.is_broken && tunnel.pending.is_none();
+    let lacks_room = takes_room && path.arcs.iter().any(|&arc| is_overbooked(view.network(), arc));
+    !(is_gone || lacks_room || tunnel.is_to_be_resized()) && tunnel.demand.admits(service, path)
 }
 
 /// The request for `tunnel`, to which its own bandwidth counts as free where that matters.

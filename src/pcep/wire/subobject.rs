@@ -41,7 +41,7 @@ pub enum Element {
     /// Type 36.
     Sr(SrHop),
     /// The same as the drafts numbered it: type 5 in an ERO, and 6 in an RRO.
-    DraftSr(u8, SrHop),
+    DraftSr(u8, Box<SrHop>),
     PathKey {
         key: u16,
         pce: IpAddr,
@@ -83,7 +83,11 @@ impl Element {
     }
 
     pub fn sr_hop(&self) -> Option<SrHop> {
-        if let Self::Sr(hop) | Self::DraftSr(_, hop) = *self { Some(hop) } else { None }
+        match self {
+            Self::Sr(hop) => Some(*hop),
+            Self::DraftSr(_, hop) => Some(**hop),
+            _ => None,
+        }
     }
 
     /// Whether it is the label that RSVP-TE uses at the hop before (RFC 3209 section 4.4.1.3).
@@ -149,7 +153,9 @@ impl Subobject {
             }
             (kind @ (5 | 6), _) => {
                 let (hop, bytes) = (SrHop::read(body.clone()), body.rest());
-                hop.map_or(Element::Unknown { kind, bytes }, |hop| Element::DraftSr(kind, hop))
+                hop.map_or(Element::Unknown { kind, bytes }, |hop| {
+                    Element::DraftSr(kind, Box::new(hop))
+                })
             }
             (kind @ (64 | 65), _) => {
                 Element::PathKey { key: body.u16()?, pce: body.address(kind == 65)? }
@@ -185,7 +191,8 @@ impl Subobject {
                 out.extend(srlg.to_be_bytes());
                 out.extend([0, Element::SRLG]);
             }
-            Element::Sr(hop) | Element::DraftSr(_, hop) => hop.write(out),
+            Element::Sr(hop) => hop.write(out),
+            Element::DraftSr(_, hop) => hop.write(out),
             Element::PathKey { key, pce } => {
                 out.extend(key.to_be_bytes());
                 write_address(out, *pce);

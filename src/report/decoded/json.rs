@@ -275,7 +275,8 @@ fn subobject(subobject: &Subobject) -> Value {
         Element::Area(area) => domain(DomainLabel::Area(area)),
         Element::Srlg(srlg) => json!({"srlg": srlg}),
         Element::Exrs(ref excluded) => subobjects(excluded),
-        Element::Sr(hop) | Element::DraftSr(_, hop) => sr_hop(hop),
+        Element::Sr(hop) => sr_hop(hop),
+        Element::DraftSr(_, ref hop) => sr_hop(**hop),
         Element::PathKey { key, pce } => json!({"key": key, "pce": pce}),
         Element::Unknown { ref bytes, .. } => json!({"hex": hex(bytes)}),
     };

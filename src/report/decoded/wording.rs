@@ -297,7 +297,8 @@ impl Wording<'_> {
                 let excluded = excluded.iter().map(|each| self.exclusion(each)).collect();
                 format!("(EXRS {})", or_none(excluded, ", "))
             }
-            Element::Sr(hop) | Element::DraftSr(_, hop) => self.sr_hop(hop),
+            Element::Sr(hop) => self.sr_hop(hop),
+            Element::DraftSr(_, ref hop) => self.sr_hop(**hop),
             Element::PathKey { key, pce } => format!("key {key} of {}", self.address(pce)),
             Element::Unknown { kind, ref bytes } => format!("subobject {kind} ({})", raw(bytes)),
         }

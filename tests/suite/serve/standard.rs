@@ -56,6 +56,7 @@ fn exclusions_are_read_as_rfc_5521_says() {
         // Only the first XRO counts.
         ([xro(&[node(2)]), xro(&[node(3), node(5)])].concat(), BY_B),
         (xro(&[]), BY_A),
+        (xro(&vec![prefix([203, 0, 113, 0], 24, NODE); 257]), NO_PATH),
         // Of the desired ones, as many hold as can.
         (xro(&[top_bit(node(2))]), BY_B),
         (xro(&[top_bit(node(2)), top_bit(node(4)), top_bit(node(3))]), BY_C),

@@ -132,3 +132,19 @@ fn other_bad_input_names_its_cause() {
         assert!(run.code == 2 && run.stderr.contains(cause), "{run:?}");
     }
 }
+
+#[test]
+fn an_association_and_the_drafts_segment_subobject_are_read() {
+    let report = "200a0030 20100008 00001009 28100010 00000000 00020007 c0000201
+                  07100014 050c1001 03e82000 c0000202 0504000c";
+    let expected = "\
+PCRpt, 48 bytes, at byte 0
+  LSP           PLSP-ID 1, down, flags delegate administrative
+  ASSOCIATION   type 2, group 7 of 192.0.2.1
+";
+    let text = in_process(&["decode", "-"], report).stdout;
+    assert!(text.starts_with(expected) && text.contains("subobject 5 (bytes 000c)"), "{text}");
+    let hop = &in_process(&["decode", "--format=json", "-"], report).json()["objects"][2]["subobjects"]
+        [0];
+    assert_eq!(*hop, json!({"type": 5, "loose": false, "label": 16_002, "node": "192.0.2.2"}));
+}
