@@ -16,8 +16,8 @@ mod stateful;
 
 pub use client::{Client, Passed};
 pub use server::{Listener, Server, ServerOptions};
-pub use service::{About, Outcome, Profile, Runs, Service, View};
-pub use stateful::{Snapshot, StatefulOptions};
+pub use service::{About, Outcome, Profile, Runs, Service, Snapshot, View};
+pub use stateful::StatefulOptions;
 #[cfg(any(test, fuzzing))]
 pub use {
     connection::Ended, connection::News, framing::Framing, host::Host, host::Output,

@@ -4,7 +4,6 @@ use std::collections::BTreeMap;
 use std::net::{IpAddr, SocketAddr};
 use std::time::Duration;
 
-use super::stateful::Snapshot;
 use crate::model::{
     ArcId, Bandwidth, CodePoints, Followed, Interface, Lsp, LspId, Network, NodeId, Procedure,
     Route, Speaker, TeLink,
@@ -33,6 +32,16 @@ pub enum About<'a> {
 
 /// What was asked and what came of it, if that was a path; or why nothing was computed.
 pub type Outcome<'a> = Result<Option<(&'a PathRequest, Verdict)>, &'a str>;
+
+/// The network with the live LSPs in its ledger, and nothing that is only held for a while.
+pub struct Snapshot {
+    pub network: Network,
+    /// The title, the entry and the request of each that has a whole path.
+    pub lsps: Vec<(String, LspId, ReadRequest)>,
+}
+
+/// Makes an LSP's request for one reading of the file, if it can be made.
+pub type ReadRequest = Box<dyn FnOnce(&dyn Service) -> Option<PcReq> + Send>;
 
 /// One reading of the served file. Any thread may call it, and it must not wait for anything.
 pub trait Service: Send + Sync + 'static {

@@ -21,9 +21,9 @@ pub fn write(snapshot: Snapshot, listings: &Listings, syntax: Syntax) -> String 
     let served = Served::new(network, None, AnswerOptions::default(), Arc::new(|_| {}));
     let simulator = served.simulator();
     let network = simulator.network();
-    let live = lsps.into_iter().filter_map(|(title, id, demand)| {
+    let live = lsps.into_iter().filter_map(|(title, id, read_request)| {
         let lsp = network.ledger.get(id)?;
-        let asked = demand.request(&served);
+        let asked = read_request(&served);
         let request = asked.map(|it| simulator.named(&it.request, it.body.sequence().cloned()));
         let name = |node| vec![network.node(node).name.to_string()];
         let spec = RequestSpec {

@@ -322,6 +322,9 @@ impl Service for Served {
         // No other process is to add to the SRLGs, which would come too late for some domains.
         let is_of_srlgs = |it: &_| matches!(it, ExcludedSet::SrlgsIn(_) | ExcludedSet::SrlgsOf(_));
         asked.constraints.exclude_sets.retain(|set| self.process.is_some() && !is_of_srlgs(set));
+        if is_from_router && sequence.is_some() && !asked.procedure.follows_sequence() {
+            return Err(format!("{} cannot keep to the domains of its IRO", asked.procedure));
+        }
         let sequence = sequence.filter(|_| asked.procedure.follows_sequence()).cloned();
         message.request = Arc::new(as_sent(asked, sequence.is_some()));
         message.body = RequestBody::Path(sequence);
@@ -342,17 +345,14 @@ impl Service for Served {
     }
 
     fn discreet(&self, request: &PathRequest) -> Option<PathRequest> {
-        self.simulator()
-            .network()
-            .config(self.me())
-            .filter(|it| it.confidential != Confidentiality::None)?;
-        let added = self.simulator().spelt_out(&request.constraints);
-        let mut request = request.clone();
+        self.config.as_ref().filter(|it| it.confidential != Confidentiality::None)?;
+        let Speaker::Pce(me) = self.me() else { return None };
+        let (simulator, mut request) = (self.simulator(), request.clone());
+        let added = simulator.spelt_out(&request.constraints);
         let Constraints { exclude_routers, exclude_interfaces, .. } = &mut request.constraints;
         // Other PCEs see the boundary nodes anyway, and must keep off them too.
-        let simulator = self.simulator();
-        let teds = |pce: PceId| &simulator.knowledge().pces[pce.index()].teds;
-        let is_inner = |router| matches!(self.me(), Speaker::Pce(pce) if teds(pce).iter().all(|ted| ted.boundary_node(router).is_none()));
+        let teds = &simulator.knowledge().pces[me.index()].teds;
+        let is_inner = |router| teds.iter().all(|ted| ted.boundary_node(router).is_none());
         exclude_routers.retain(|&it| !(added.exclude_routers.contains(&it) && is_inner(it)));
         exclude_interfaces.retain(|it| !added.exclude_interfaces.contains(it));
         Some(request)

@@ -3,7 +3,7 @@
 
 use std::sync::Arc;
 
-use super::state::Chore;
+use super::work::{Chore, Client, Computing, InProgress, Owner};
 use super::{Host, INTERNAL, Link};
 use crate::model::RouterId;
 use crate::net::connection::{Ended, Turn};
@@ -16,39 +16,7 @@ use crate::net::stateful::Placing;
 use crate::pce::node::{ConnectionId, Input, JobState, NEVER};
 use crate::pcep::wire::numbers::{class, tlv};
 use crate::pcep::wire::{Pdu, Tlv};
-use crate::pcep::{ErrorCode, JobId, Message, NoPath, PathRequest, RequestBody, RequestId};
-
-pub struct InProgress {
-    errand: Errand,
-    owner: Owner,
-    /// The reading of the file with which it began, and the version of the ledger.
-    reading: u64,
-    version: u64,
-    computing: Option<Computing>,
-}
-
-/// Whom an errand is for.
-pub enum Owner {
-    Client(Client),
-    Lsps(Placing),
-}
-
-pub struct Client {
-    pub connection: ConnectionId,
-    asking: Asking,
-    pub question: Arc<Question>,
-    /// Those of its requests that have not been cancelled.
-    pub owed: Vec<RequestId>,
-    _turn: Option<Turn>,
-}
-
-/// The request that the node has in hand for an errand.
-struct Computing {
-    id: RequestId,
-    job: JobId,
-    asked: Option<Arc<PathRequest>>,
-    cause: Option<String>,
-}
+use crate::pcep::{ErrorCode, JobId, Message, NoPath, RequestBody, RequestId};
 
 impl<S: JobState> Host<S> {
     /// Takes one of the parts into which [`separate`] cuts a PCReq.

@@ -3,6 +3,7 @@
 
 mod errands;
 mod state;
+mod work;
 
 use std::collections::VecDeque;
 use std::net::SocketAddr;
@@ -23,8 +24,7 @@ use crate::pcep::codec::Codec;
 use crate::pcep::wire::numbers::{self, message, setup};
 use crate::pcep::wire::{Body, Object, OwnNumber, Pdu, Tlv};
 use crate::pcep::{ErrorCode, JobId, Message, PathRequest, RequestId};
-use errands::InProgress;
-use state::Chore;
+use work::{Chore, InProgress};
 
 /// The host itself is the node's one client that asks for paths, on a session without a connection.
 const INTERNAL: Peer = Peer { speaker: Speaker::Pcc, connection: ConnectionId(u64::MAX) };

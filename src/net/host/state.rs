@@ -2,27 +2,13 @@
 //! it waits as a *chore* until the pool is idle, and no further search begins meanwhile.
 
 use super::Host;
-use super::errands::Owner;
+use super::work::{Chore, Owner};
 use crate::net::connection::{Ended, Turn};
-use crate::net::question::{Answer, Form, Rejection, error_pdu};
+use crate::net::question::{Form, Rejection, error_pdu};
 use crate::net::stateful::{Order, delegates, have_room};
 use crate::pce::node::{ConnectionId, Input, JobState};
 use crate::pcep::ErrorCode;
 use crate::pcep::wire::Pdu;
-
-pub enum Chore {
-    Report(ConnectionId, Pdu, Option<Turn>),
-    Error(ConnectionId, Pdu, Option<Turn>),
-    Closed(ConnectionId),
-    /// An errand is over. It began with this reading of the file, and this version of the ledger.
-    Done {
-        owner: Owner,
-        answers: Vec<Answer>,
-        reading: u64,
-        version: u64,
-    },
-    Expire,
-}
 
 impl<S: JobState> Host<S> {
     pub(super) fn on_report(&mut self, connection: ConnectionId, pdu: Pdu, turn: Option<Turn>) {

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{Question, codec, id_of};
+use super::asked::{Question, codec, id_of, objective_of};
 use crate::model::{Cost, Metric, PathSet, Procedure, Route, Speaker, Way};
 use crate::net::service::{Outcome, Service};
 use crate::pce::Verdict;
@@ -260,7 +260,7 @@ fn metrics_to_give(request: &[Object], form: Form) -> Vec<u8> {
         Body::Metric { kind, bound, computed, .. } => Some((kind, bound, computed)),
         _ => None,
     });
-    let minimised = metric_types(super::demand::objective_of(request)).0;
+    let minimised = metric_types(objective_of(request)).0;
     let is_bounded = metrics.clone().any(|(kind, bound, _)| kind == minimised && bound);
     let usual: &[u8] = match form {
         Form::Stateless => &[minimised, metric::HOPS, metric::DELAY],

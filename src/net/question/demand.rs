@@ -6,8 +6,10 @@
 use std::net::IpAddr;
 use std::sync::Arc;
 
-use super::inclusions::{Inclusions, Itinerary};
-use super::{Rejection, codec, validity};
+use super::answer::Rejection;
+use super::asked::{codec, objective_of};
+use super::inclusions::{Inclusions, Itinerary, as_of, domains_named};
+use super::validity;
 use crate::model::{
     Bandwidth, Constraints, Cost, DomainId, Domains, EndPoints, Followed, Goal, Metric,
     RecordedRoute, Router, Speaker,
@@ -16,7 +18,7 @@ use crate::net::limits;
 use crate::net::service::{Service, View};
 use crate::pcep::codec::{Unusable, metric_of_type, metric_types, whole_bandwidth};
 use crate::pcep::wire::numbers::{class, lspa, message, metric, objective, setup, xro};
-use crate::pcep::wire::{Body, DomainLabel, Element, Object, Pdu, Subobject, Tlv};
+use crate::pcep::wire::{Body, Element, Object, Pdu, Subobject, Tlv};
 use crate::pcep::{Message, PcReq, RequestBody, RpFlag};
 
 /// Further wishes are granted or dropped together with the last of these.
@@ -51,15 +53,6 @@ pub struct Reading {
 
 pub fn only_for_pces() -> Rejection {
     "only another PCE may ask this".into()
-}
-
-/// The metric that `request` minimises: the first that it names, or else the TE metric.
-pub fn objective_of(request: &[Object]) -> Metric {
-    let named = request.iter().find_map(|object| match object.body {
-        Body::Metric { kind, bound: false, .. } => metric_of_type(kind),
-        _ => None,
-    });
-    named.unwrap_or(Metric::Te)
 }
 
 /// `path` as a request names it, so that the `bandwidth` which it holds counts as free.
@@ -310,33 +303,6 @@ fn further_bounds(objects: &[Object], objective: Metric) -> Vec<(Metric, Cost)> 
         metric != objective && matches!(metric, Metric::Te | Metric::Igp)
     };
     objects.iter().filter_map(bound).filter(is_further).collect()
-}
-
-/// The domains that `label` stands for. An area is one of the AS `current`, or of none (RFC 7897
-/// section 3.4.3.2).
-pub fn domains_named(
-    service: &dyn Service,
-    label: DomainLabel,
-    current: Option<u32>,
-) -> Vec<DomainId> {
-    let directory = service.identity().directory;
-    let is_meant = |&domain: &DomainId| {
-        let number = directory.number(domain);
-        match label {
-            DomainLabel::As(asn) => number.asn == Some(asn),
-            DomainLabel::Area(area) => {
-                number.area == Some(area)
-                    && number.asn.zip(current).is_none_or(|(own, it)| own == it)
-            }
-        }
-    };
-    directory.domains().filter(is_meant).collect()
-}
-
-/// The AS of the router that has `address`.
-pub fn as_of(view: &dyn View, address: IpAddr) -> Option<u32> {
-    let network = view.network();
-    network.node(view.node(address)?).domains.iter().find_map(|&domain| network.domain(domain).asn)
 }
 
 /// A domain that the topology lacks is on no path, so excluding it changes nothing.

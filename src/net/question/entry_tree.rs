@@ -6,8 +6,11 @@
 
 use std::net::IpAddr;
 
-use super::demand::domains_named;
-use super::{Answer, Asker, Demand, Rejection, solve, validity};
+use super::answer::{Answer, Rejection};
+use super::demand::Demand;
+use super::errand::Asker;
+use super::inclusions::domains_named;
+use super::{solve, validity};
 use crate::model::{DomainId, Network, NodeId, Procedure, Speaker, Support};
 use crate::net::service::{Service, View};
 use crate::pce::node::Identity;

@@ -7,7 +7,7 @@ use std::pin::Pin;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::task::{Context, Poll, Waker};
 
-use super::Answer;
+use super::answer::Answer;
 use crate::net::service::Service;
 use crate::pcep::Message;
 

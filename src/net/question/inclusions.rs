@@ -5,8 +5,7 @@ use std::sync::Arc;
 
 use ipnet::IpNet;
 
-use super::Rejection;
-use super::demand::{as_of, domains_named};
+use super::answer::Rejection;
 use crate::model::{
     ArcId, Constraints, DomainId, Domains, InterfaceName, NodeId, PathSet, Route, Router, RouterId,
     sorted_set,
@@ -41,6 +40,33 @@ pub struct Itinerary {
     domains: Vec<Vec<DomainId>>,
     stops: Vec<Stop>,
     excluded_domains: Vec<DomainId>,
+}
+
+/// The domains that `label` stands for. An area is one of the AS `current`, or of none (RFC 7897
+/// section 3.4.3.2).
+pub fn domains_named(
+    service: &dyn Service,
+    label: DomainLabel,
+    current: Option<u32>,
+) -> Vec<DomainId> {
+    let directory = service.identity().directory;
+    let is_meant = |&domain: &DomainId| {
+        let number = directory.number(domain);
+        match label {
+            DomainLabel::As(asn) => number.asn == Some(asn),
+            DomainLabel::Area(area) => {
+                number.area == Some(area)
+                    && number.asn.zip(current).is_none_or(|(own, it)| own == it)
+            }
+        }
+    };
+    directory.domains().filter(is_meant).collect()
+}
+
+/// The AS of the router that has `address`.
+pub fn as_of(view: &dyn View, address: IpAddr) -> Option<u32> {
+    let network = view.network();
+    network.node(view.node(address)?).domains.iter().find_map(|&domain| network.domain(domain).asn)
 }
 
 impl Inclusions {

@@ -5,8 +5,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
-use super::Demand;
-use super::demand::{Granted, Reading};
+use super::demand::{Demand, Granted, Reading};
 use crate::model::{Bandwidth, Extent, Followed, Metrics, NodeId, RouterId, UnfitFor};
 use crate::net::service::{Service, View};
 use crate::pcep::{PathRequest, PcReq};

@@ -1,7 +1,7 @@
 //! Gathers the requests that SVEC objects tie together. They may come in any order, among others,
 //! and in several messages (RFC 5440 section 7.13.3).
 
-use super::{Question, id_of};
+use super::asked::{Question, id_of};
 use crate::model::{Micros, sorted_set};
 use crate::net::limits;
 use crate::pcep::RequestId;

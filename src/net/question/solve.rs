@@ -4,8 +4,9 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::demand::{Granted, Reading};
-use super::{Answer, Asker, Demand, Rejection};
+use super::answer::{Answer, Rejection};
+use super::demand::{Demand, Granted, Reading};
+use super::errand::Asker;
 use crate::model::{
     ArcId, Bandwidth, Cost, Count, Diversity, Extent, Followed, Goal, Metric, NodeId, PathElement,
     PathSet, Route, RouterId,

@@ -1,6 +1,7 @@
 //! The faults in a router's messages for which an RFC names an error.
 
-use super::{Asking, Rejection};
+use super::answer::Rejection;
+use super::asked::Asking;
 use crate::model::CodePoints;
 use crate::pcep::codec::{Unusable, whole_bandwidth};
 use crate::pcep::wire::numbers::{self, class, metric, setup, sr_capability};

@@ -8,6 +8,7 @@ mod background;
 mod group;
 mod holds;
 mod placing;
+mod queue;
 mod report;
 mod reports;
 mod tunnel;
@@ -19,18 +20,18 @@ use std::sync::Arc;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 pub use holds::have_room;
-pub use placing::Placing;
+pub use queue::Placing;
 pub use report::delegates;
 
-use super::question::{Answer, Demand};
-use super::service::{Service, View};
-use crate::model::{Extent, Followed, Lsp, LspId, Micros, Network, RouterId, Speaker};
+use super::question::Answer;
+use super::service::{ReadRequest, Service, Snapshot, View};
+use crate::model::{Extent, Followed, Lsp, Micros, RouterId, Speaker};
 use crate::pce::node::{ConnectionId, NEVER};
 use crate::pcep::wire::Pdu;
 use background::Background;
 use group::GroupId;
 use holds::Holds;
-use placing::{Need, Queue};
+use queue::{Key, Need, Queue};
 use report::{PlspId, SrpId};
 use tunnel::{Tunnel, ledger_path};
 
@@ -50,22 +51,12 @@ pub struct StatefulOptions {
     pub saves: bool,
 }
 
-/// The network with the live LSPs in its ledger, and nothing that is only held for a while.
-pub struct Snapshot {
-    pub network: Network,
-    /// The title, the entry and the request of each that has a whole path.
-    pub lsps: Vec<(String, LspId, Arc<Demand>)>,
-}
-
 /// What the host is to do, in order.
 pub enum Order {
     Send(ConnectionId, Pdu),
     /// End the session, for this reason.
     Expel(ConnectionId, String),
 }
-
-/// One LSP, for as long as its session lasts.
-type Key = (ConnectionId, PlspId);
 
 pub struct Lsps {
     options: StatefulOptions,
@@ -286,7 +277,9 @@ impl Lsps {
             let Some(path) = path.and_then(|it| ledger_path(&network, it.arcs)) else { continue };
             let lsp = Lsp { paths: vec![path], ..held.clone() };
             network.set_lsp(entry, Some(lsp));
-            lsps.push((tunnel.title(&*view), entry, Arc::clone(&tunnel.demand)));
+            let demand = Arc::clone(&tunnel.demand);
+            let request: ReadRequest = Box::new(move |service| demand.request(service));
+            lsps.push((tunnel.title(&*view), entry, request));
         }
         service.save(Snapshot { network, lsps });
     }

@@ -1,11 +1,9 @@
 //! Which delegated LSPs are computed, and whether they then move.
 
 use std::cmp::Reverse;
-use std::collections::{BTreeSet, VecDeque};
-
-use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::group::Membership;
+use super::queue::{Need, Placing};
 use super::report::{SrpId, update};
 use super::tunnel::{Pending, Tunnel};
 use super::{Key, Lsps, Order, Phase, have_room};
@@ -19,41 +17,8 @@ use crate::pcep::ErrorCode;
 use crate::pcep::wire::numbers::{NO_DISJOINT_PATH, class, lsp};
 use crate::pcep::wire::{Body, Object, Subobject, Tlv};
 
-/// How many LSPs or groups are computed at once. With more, more would find their room taken.
-const AT_ONCE: usize = 256;
 /// When an LSP is computed again after some PCE could not be reached.
 const AFTER_OUTAGE: Micros = Micros::from_secs(5);
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Need {
-    /// It moves only if its path does not do. These come first.
-    Repair,
-    /// It also moves to a cheaper path.
-    Review,
-}
-
-#[derive(Default)]
-pub struct Queue {
-    /// By [`Need`]. An LSP that `needs` no longer has is passed over.
-    lines: [VecDeque<Key>; 2],
-    /// With whether it stands in the first line.
-    needs: FxHashMap<Key, (Need, bool)>,
-    computing: FxHashSet<Key>,
-    placings: usize,
-    /// Those whose turn came while they or their group were being computed.
-    overtaken: Vec<(Key, Need)>,
-    /// Those that try again when there may be more room, or when a PCE may be back.
-    stranded: BTreeSet<(Key, Need)>,
-}
-
-/// One LSP or the delegated ones of a group, on their way to new paths.
-pub struct Placing {
-    /// Each with its revision.
-    members: Vec<(Key, u32)>,
-    need: Need,
-    pub demands: Vec<Demand>,
-    pub together: Together,
-}
 
 /// What one member has, and what it could have.
 struct Choice {
@@ -71,35 +36,6 @@ struct Offer {
     metrics: Vec<Object>,
     path: Followed,
     is_new: bool,
-}
-
-impl Queue {
-    pub fn add(&mut self, key: Key, need: Need) {
-        let is_urgent = need == Need::Repair;
-        let known = self.needs.get(&key).copied();
-        if known.is_none_or(|(_, was_urgent)| is_urgent && !was_urgent) {
-            self.lines[need as usize].push_back(key);
-        }
-        let (earlier, was_urgent) = known.unwrap_or((need, false));
-        self.needs.insert(key, (earlier.max(need), is_urgent || was_urgent));
-    }
-
-    pub fn forget(&mut self, key: Key) {
-        self.needs.remove(&key);
-        [Need::Repair, Need::Review]
-            .iter()
-            .for_each(|&need| _ = self.stranded.remove(&(key, need)));
-    }
-
-    pub fn retry(&mut self) {
-        std::mem::take(&mut self.stranded).into_iter().for_each(|(key, need)| self.add(key, need));
-    }
-
-    fn pop(&mut self) -> Option<(Key, Need)> {
-        let [urgent, routine] = &mut self.lines;
-        let mut keys = std::iter::from_fn(|| urgent.pop_front().or_else(|| routine.pop_front()));
-        keys.find_map(|key| Some((key, self.needs.remove(&key)?.0)))
-    }
 }
 
 fn is_overbooked(network: &Network, arc: ArcId) -> bool {
@@ -185,12 +121,11 @@ impl Lsps {
 
     /// What is to be computed next, unless enough is being computed.
     pub fn next_placing(&mut self, service: &dyn Service) -> Option<Placing> {
-        while self.queue.placings < AT_ONCE {
-            let (key, mut need) = self.queue.pop()?;
+        loop {
+            let (key, need) = self.queue.pop()?;
             let (mut moving, stay): (Vec<_>, Vec<_>) =
                 self.group_of(key).into_iter().partition(|&it| self.may_move(it));
-            if moving.iter().any(|it| self.queue.computing.contains(it)) {
-                self.queue.overtaken.push((key, need));
+            if self.queue.puts_off(key, need, &moving) {
                 continue;
             }
             let leads = |key: &Key| {
@@ -210,14 +145,9 @@ impl Lsps {
             let demands = tunnels.iter().map(|it| demand_of(&*view, it)).collect();
             let members =
                 moving.iter().zip(&tunnels).map(|(&key, it)| (key, it.revision)).collect();
-            for member in moving {
-                need = self.queue.needs.remove(&member).map_or(need, |(its, _)| its.max(need));
-                self.queue.computing.insert(member);
-            }
-            self.queue.placings += 1;
+            let need = self.queue.begin(need, &moving);
             return Some(Placing { members, need, demands, together });
         }
-        None
     }
 
     /// Ends a placing. It begins again without `answers`, or if they are out of date. `version` is
@@ -230,12 +160,7 @@ impl Lsps {
         version: u64,
     ) {
         let keys = || placing.members.iter().map(|&(key, _)| key);
-        self.queue.placings -= 1;
-        keys().for_each(|key| _ = self.queue.computing.remove(&key));
-        std::mem::take(&mut self.queue.overtaken)
-            .into_iter()
-            .for_each(|(key, need)| self.queue.add(key, need));
-
+        self.queue.end(keys());
         let is_unchanged = |&(key, revision): &(Key, u32)| {
             self.may_move(key) && self.tunnel(key).is_some_and(|it| it.revision == revision)
         };
@@ -257,7 +182,7 @@ impl Lsps {
         drop(view);
         let is_outage = answers.iter().any(Answer::is_outage);
         if is_outage {
-            self.queue.stranded.extend(keys().map(|key| (key, placing.need)));
+            keys().for_each(|key| self.queue.strand(key, placing.need));
             self.retry_at = self.retry_at.min(self.now + AFTER_OUTAGE);
             self.wakes_at = self.wakes_at.min(self.retry_at);
         }
@@ -425,7 +350,7 @@ impl Lsps {
     /// left to keep it, unless a strict group forbids that (RFC 8800 section 5.6).
     fn lose(&mut self, service: &dyn Service, choice: &Choice, answer: &Answer) {
         let key = choice.key;
-        self.queue.stranded.insert((key, Need::Repair));
+        self.queue.strand(key, Need::Repair);
         let is_in_strict_group = self.group_of(key).len() > 1;
         let Some(tunnel) = self.tunnel_mut(key).filter(|it| !it.is_lost) else { return };
         tunnel.is_lost = true;

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashSet;
 
 use super::group::Membership;
-use super::placing::Need;
+use super::queue::Need;
 use super::report::{self, PlspId, Report, SrpId};
 use super::tunnel::Tunnel;
 use super::{Key, Lsps, Order, Phase};
