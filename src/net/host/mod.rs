@@ -366,7 +366,7 @@ impl<S: JobState> Host<S> {
             // A client gets exactly one answer, even if a fault in the job has lost it.
             Action::Ended(job) => self.on_computed(job, None),
             // Computing takes its own time here, and nobody observes a real PCE.
-            Action::Compute | Action::Observe(..) => {}
+            Action::Compute(_) | Action::Observe(..) => {}
         }
     }
 

@@ -113,7 +113,7 @@ impl SegmentStore {
         RouteHop { metrics, sid, ..RouteHop::to(end, way) }
     }
 
-    /// The segment with this number, unless it has expired.
+    /// `None` if it has expired, or if there was no room for it.
     pub fn get(&self, number: u32) -> Option<Arc<Segment>> {
         match self.segments()?.slots.get((number as usize).checked_sub(1)?)? {
             Slot::Held(segment, _) => Some(Arc::clone(segment)),

@@ -6,7 +6,7 @@ use crate::model::{
     sorted_set,
 };
 use crate::pce::procedure::vspt::shared_routers;
-use crate::pce::{Pce, Purpose, Query, Ted, disjoint_rules, overloaded_heads};
+use crate::pce::{Pce, Purpose, Query, RunsOn, Ted, disjoint_rules, overloaded_heads};
 use crate::pcep::{AskedTransit, PathRequest, ReplyBody, WaysAsked};
 
 struct Child<'a> {
@@ -38,7 +38,7 @@ pub fn list(pce: &mut Pce, query: &Query, asked: &WaysAsked) {
         && !budget.is_exhausted()
         && let Some(body) = child.bottleneck(budget)
     {
-        pce.job.compute();
+        pce.job.compute(RunsOn::ted(asked.domain));
         return pce.reply(query, body, query.applied.inexact, Purpose::PathList);
     }
     let list = PathList::of_routes(ways.into_iter().map(|way| child.disclosed(pce, way)));
