@@ -7,6 +7,9 @@ that ends with it. It needs root, and Debian's frr and iproute2.
 
 The PCEs' answers go to standard error. The exit code is 0 with labels, 1 if the router was told
 that there is no path, and 2 if something failed.
+
+With --then, the PCEs are given other files once the router has its labels, and the script waits for
+the router to hold other labels. It then prints a line for each stack.
 """
 
 import argparse
@@ -94,6 +97,7 @@ def start_pce(cleanup, command, log):
         process = subprocess.Popen(command, stdout=sys.stderr, stderr=errors)
     cleanup.callback(stop, process)
     wait_for(shlex.join(command), lambda: "listening on" in read(log), process, log)
+    return process
 
 
 def start_daemon(cleanup, daemon, home, *flags):
@@ -133,10 +137,18 @@ def run(arguments, cleanup):
         cleanup.callback(shutil.copytree, home, arguments.keep, ignore=skipped, dirs_exist_ok=True)
     subprocess.run(["ip", "link", "set", "lo", "up"], check=True)
     subprocess.run(["ip", "address", "replace", f"{arguments.source}/32", "dev", "lo"], check=True)
-    for number, file in enumerate(arguments.files):
-        command = [arguments.pcepath, "serve", file, *shlex.split(arguments.serve)]
-        start_pce(cleanup, command, home / f"pce{number}.log")
+    files = arguments.files
+    if arguments.then:
+        # The PCEs serve copies, which can be changed under them.
+        files = [str(home / f"served{number}.yaml") for number in range(len(files))]
+        for original, copy in zip(arguments.files, files, strict=True):
+            shutil.copyfile(original, copy)
 
+    def start_pces():
+        commands = [[arguments.pcepath, "serve", file, *shlex.split(arguments.serve)] for file in files]
+        return [start_pce(cleanup, command, home / f"pce{number}.log") for number, command in enumerate(commands)]
+
+    pces = start_pces()
     (home / "zebra.conf").write_text(ZEBRA_CONFIGURATION)
     (home / "router.conf").write_text(pathd_configuration(arguments))
     (home / "pathd.conf").touch()
@@ -155,7 +167,25 @@ def run(arguments, cleanup):
         return labels() or "(no-path: true)" in read(home / "pathd.log")
 
     wait_for("an answer to pathd", is_answered, pathd, home / "pathd.log")
-    return labels()
+    first = labels()
+    if not first or not arguments.then:
+        return [first]
+
+    def has_delegated():
+        return "is_delegated: 1" in read(home / "pathd.log")
+
+    wait_for("pathd to delegate its path", has_delegated, pathd, home / "pathd.log")
+    if arguments.restart:
+        for pce in pces:
+            pce.kill()
+            pce.wait()
+        pces = start_pces()
+    for changed, copy in zip(arguments.then, files, strict=True):
+        shutil.copyfile(changed, copy)
+    for pce in pces:
+        pce.send_signal(signal.SIGHUP)
+    wait_for("pathd to take other labels", lambda: labels() != first, pathd, home / "pathd.log")
+    return [first, labels()]
 
 
 def main():
@@ -168,7 +198,13 @@ def main():
     parser.add_argument("--serve", default="", metavar="FLAGS", help="for `pcepath serve`: --serve='--algo fspc'")
     parser.add_argument("--pcepath", default="pcepath", metavar="PROGRAM", help="where pcepath is")
     parser.add_argument("--keep", type=Path, metavar="FOLDER", help="where to copy the configuration and the logs")
+    parser.add_argument("--then", nargs="+", metavar="FILE", help="what each file becomes, before a SIGHUP")
+    parser.add_argument("--restart", action="store_true", help="kill the PCEs and start them again before that")
     arguments = parser.parse_args()
+    if arguments.then and (len(arguments.then) != len(arguments.files) or "--stateful" not in arguments.serve):
+        parser.error("--then needs one file for each that is served, and --serve=--stateful")
+    if arguments.restart and not arguments.then:
+        parser.error("--restart needs --then")
     if arguments.source == arguments.endpoint:
         parser.error("the source and the endpoint are the same router")
     if os.geteuid() != 0:
@@ -181,9 +217,10 @@ def main():
     for number in (signal.SIGTERM, signal.SIGHUP):
         signal.signal(number, lambda *_: sys.exit(2))
     with contextlib.ExitStack() as cleanup:
-        labels = run(arguments, cleanup)
-    print(" ".join(map(str, labels)) if labels else "no path")
-    sys.exit(0 if labels else 1)
+        stacks = run(arguments, cleanup)
+    for labels in stacks:
+        print(" ".join(map(str, labels)) if labels else "no path")
+    sys.exit(0 if stacks[-1] else 1)
 
 
 if __name__ == "__main__":

@@ -5,6 +5,7 @@ mod choice;
 mod constraints;
 mod directory;
 mod diversity;
+mod followed;
 mod grouped;
 mod ids;
 mod lan;
@@ -26,11 +27,12 @@ mod units;
 pub use address::{Interface, InterfaceName, Router, RouterId, as_ipv6, interface_index};
 pub use choice::Choice;
 pub(crate) use choice::choice;
-pub use constraints::{Constraints, RecordedRoute, Rejection, TeLink};
+pub use constraints::{Constraints, ExcludedSet, RecordedRoute, Rejection, TeLink};
 pub use directory::{Directory, DomainNumber};
 pub use diversity::{
     Diversity, DiversityKind, EndPoints, ExistingPath, PathElement, transit_domains,
 };
+pub use followed::{Extent, Followed};
 pub use grouped::Grouped;
 pub(crate) use ids::dense_id;
 pub use ids::{

@@ -29,7 +29,7 @@ const STILL_WAITING: Duration = Duration::from_millis(500);
 /// A capture that all connections write to; `Err` once a write has failed.
 pub type SharedCapture = Arc<Mutex<io::Result<CaptureWriter<File>>>>;
 
-/// A request's place among those in progress, of its client and of all. Dropping it frees both.
+/// A request's or a report's place among those in progress, of its client and of all. Dropping it frees both.
 pub type Turn = [OwnedSemaphorePermit; 2];
 
 /// What a connection tells its owner.
@@ -232,6 +232,7 @@ impl<E: From<(ConnectionId, News)>> Connection<E> {
         let (mut framing, mut bytes) = (Framing::default(), vec![0; 1 << 14]);
         loop {
             let limit = if turns.is_some() { limits::CLIENT_MESSAGE } else { limits::PCE_MESSAGE };
+            framing.leave_sets(turns.is_some());
             let seen =
                 |it: &[u8]| tap.write(|file, now| file.record((tap.remote, tap.local), now, it));
             let Some(pdu) = framing.next(limit, seen).map_err(|it| Ended::Fault(it.to_string()))?
@@ -256,7 +257,9 @@ impl<E: From<(ConnectionId, News)>> Connection<E> {
                     async { drop(unsent.wait_for(|&it| it <= limits::UNSENT_TO_CLIENT).await) };
                 self.waiting_for(has_room).await;
                 let turn = match pdu.kind {
-                    message::REQUEST => self.waiting_for(next_turn(&own_turns, turns)).await,
+                    message::REQUEST | message::REPORT | message::ERROR => {
+                        self.waiting_for(next_turn(&own_turns, turns)).await
+                    }
                     _ => None,
                 };
                 self.tell(News::Message(pdu, turn)).await;

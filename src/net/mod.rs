@@ -12,9 +12,14 @@ mod limits;
 mod question;
 mod server;
 mod service;
+mod stateful;
 
 pub use client::{Client, Passed};
 pub use server::{Listener, Server, ServerOptions};
-pub use service::{Profile, Runs, Service};
+pub use service::{About, Outcome, Profile, Runs, Service, Snapshot, View};
+pub use stateful::StatefulOptions;
 #[cfg(any(test, fuzzing))]
-pub use {connection::News, framing::Framing, host::Host, host::Output, question::separate};
+pub use {
+    connection::Ended, connection::News, framing::Framing, host::Host, host::Output,
+    question::separate,
+};

@@ -5,8 +5,10 @@ mod abridgement;
 mod addresses;
 mod clock;
 mod exchange;
+mod excluded_sets;
 mod explanation;
 mod flat;
+mod follow;
 mod igp;
 mod knowledge;
 mod observer;
@@ -30,6 +32,7 @@ pub use addresses::Addresses;
 use clock::Clock;
 use exchange::{Conclusion, Exchange};
 pub use explanation::{CommonPart, Explanation, Nearest, Obstacle, Sharing, Site};
+pub use follow::{Follower, SegmentCache};
 use knowledge::Knowledge;
 pub use observer::Observer;
 pub use outcome::{
@@ -147,6 +150,10 @@ impl Simulator {
         (exchange.witness, conclusion, exchange.refusal)
     }
 
+    pub fn new_lsp_id(&mut self) -> LspId {
+        self.network.ledger.new_id()
+    }
+
     /// Enters a new LSP in the ledger. Its links must have room for it.
     pub fn book(&mut self, lsp: Lsp) -> LspId {
         let id = self.network.ledger.new_id();
@@ -167,6 +174,12 @@ impl Simulator {
     pub fn release_background(&mut self, lsp: &Lsp) {
         self.network.release_background(lsp);
         self.advertise(&lsp.holders(&self.network));
+    }
+
+    /// As [`Network::shed_background`], and the PCEs learn of it.
+    pub fn shed_background(&mut self, arc: ArcId, bandwidth: Bandwidth) {
+        self.network.shed_background(arc, bandwidth);
+        self.advertise(&[arc]);
     }
 
     fn advertise(&mut self, holders: &[ArcId]) {

@@ -5,14 +5,14 @@ use std::net::SocketAddr;
 use std::sync::{Arc, LazyLock};
 
 use super::served::{AnswerOptions, Entry, Served};
-use super::{Format, Look, Show, render, renderer};
-use crate::input::{Process, read_topology, read_topology_or_part, write_part};
+use super::{Format, Look, Show, live_plan, render, renderer};
+use crate::input::{Process, Syntax, read_topology, read_topology_or_part, write_part};
 use crate::model::{CodePoints, Micros, Settings, Speaker};
-use crate::net::{Framing, Host, News, Output, Runs, separate};
+use crate::net::{Ended, Framing, Host, News, Output, Runs, Service, StatefulOptions, separate};
 use crate::pce::node::{ConnectionId, JobState};
 use crate::pce::{ParentJob, PceJob};
 use crate::pcep::wire::numbers::message;
-use crate::pcep::wire::{Body, Object, Pdu};
+use crate::pcep::wire::{Body, Object, Pdu, Tlv};
 use crate::sim::Detail;
 
 /// It has an ABR, ASBRs, parallel links, a LAN, and each kind of confidentiality.
@@ -20,6 +20,17 @@ pub const TOPOLOGY: &str = include_str!("../../../tests/data/served.yaml");
 
 const UNUSED: SocketAddr =
     SocketAddr::V4(std::net::SocketAddrV4::new(std::net::Ipv4Addr::LOCALHOST, 1));
+
+/// Every timer expires while a script lets time pass.
+const STATEFUL: StatefulOptions = StatefulOptions {
+    hold_time: Micros::from_secs(3),
+    state_timeout: Micros::from_secs(2),
+    most_lsps: 6,
+    reoptimize_interval: Some(Micros::from_secs(7)),
+    saves: true,
+};
+/// The bit of the first byte that makes the process stateful.
+const IS_STATEFUL: u8 = 0x80;
 
 /// The whole network, and then each PCE's part and the parent's.
 static SERVED: LazyLock<Vec<Arc<Served>>> = LazyLock::new(|| {
@@ -30,6 +41,7 @@ static SERVED: LazyLock<Vec<Arc<Served>>> = LazyLock::new(|| {
         procedure: None,
         settings,
         detail: Detail { record: true, ..Detail::default() },
+        prints_in_full: true,
     };
     let part = |runs| {
         let listen = Process::speakers(&network).map(|speaker| (speaker, UNUSED)).collect();
@@ -42,7 +54,17 @@ static SERVED: LazyLock<Vec<Arc<Served>>> = LazyLock::new(|| {
     std::iter::once(whole).chain(Process::speakers(&network).map(part)).collect()
 });
 
+/// Another reading of the file of `served`, with a ledger of its own.
+fn read_again(served: &Served) -> Arc<Served> {
+    let (network, log) = (served.simulator().network().clone(), Arc::new(render_in_every_format));
+    Arc::new(Served::new(network, served.process.clone(), served.options, log))
+}
+
 fn render_in_every_format(entry: Entry) {
+    if let Entry::Save(snapshot, listings) = entry {
+        let plan = live_plan::write(*snapshot, &listings, Syntax::Yaml);
+        return read_topology(plan.as_bytes(), "plan").map(drop).expect("a plan can be read again");
+    }
     let show = Show { path: true, trees: true, trace: true, stats: true, labels: false };
     for format in [Format::Text, Format::Json, Format::Ero] {
         render(&renderer(format, show, Look::default()), &entry);
@@ -68,9 +90,8 @@ impl<S: JobState> Script<S> {
             _ => self.host.on_called(connection(peer), UNUSED, peer),
         }
         let open = Body::Open { version: 1, keepalive: 30, dead_timer: 120, session: 0 };
-        for (kind, objects) in
-            [(message::OPEN, vec![open.optional()]), (message::KEEPALIVE, vec![])]
-        {
+        let open = open.optional().with_tlvs(vec![Tlv::StatefulCapability(1)]);
+        for (kind, objects) in [(message::OPEN, vec![open]), (message::KEEPALIVE, vec![])] {
             self.host.on_news(connection(peer), News::Message(Pdu { kind, objects }, None));
         }
     }
@@ -89,7 +110,8 @@ impl<S: JobState> Script<S> {
                         let id = pdu.objects.iter().find_map(Object::request_id);
                         let asked = id.filter(|_| pdu.kind == message::REQUEST);
                         self.last_asked = asked.map(|id| (connection, id)).or(self.last_asked);
-                        self.replies += usize::from(pdu.kind == message::REPLY);
+                        self.replies +=
+                            usize::from(matches!(pdu.kind, message::REPLY | message::UPDATE));
                     }
                     Output::HangUp(_) => {}
                 }
@@ -98,9 +120,22 @@ impl<S: JobState> Script<S> {
     }
 
     /// `sender` sends the first of `stream`, and each further message comes from the PCE that was
-    /// last asked. Then every deadline passes, which must leave no job.
-    fn play(served: Arc<dyn Runs<S>>, sender: Speaker, stream: VecDeque<Pdu>) -> usize {
-        let mut script = Self { host: Host::new(served, 0), last_asked: None, replies: 0 };
+    /// last asked. Then every deadline passes, which must leave no job. A stateful process reads its
+    /// file again first, and its ledger must be empty once the session has been gone for long.
+    fn play(
+        mut served: Arc<Served>,
+        is_stateful: bool,
+        sender: Speaker,
+        stream: VecDeque<Pdu>,
+    ) -> usize
+    where
+        Served: Runs<S>,
+    {
+        let readings = is_stateful.then(|| [read_again(&served), read_again(&served)]);
+        let options = StatefulOptions { saves: served.process.is_none(), ..STATEFUL };
+        served = readings.as_ref().map_or(served, |[first, _]| Arc::clone(first));
+        let host = Host::new(served, 0, is_stateful.then_some(options));
+        let mut script = Self { host, last_asked: None, replies: 0 };
         script.open(sender);
         for mut pdu in stream {
             let (from, id) = script.last_asked.unwrap_or((connection(sender), 1));
@@ -114,12 +149,21 @@ impl<S: JobState> Script<S> {
                 .for_each(|it| script.host.on_news(from, News::Message(it, None)));
             script.settle();
         }
-        for seconds in 1..=20 {
+        readings.iter().for_each(|[_, second]| script.host.reload(second.clone()));
+        for seconds in 1..=if is_stateful { 30 } else { 20 } {
+            if is_stateful && seconds == 9 {
+                script.host.on_news(connection(sender), News::Ended(Ended::Disconnected));
+            }
+            script.settle();
             script.host.now = Micros::from_secs(seconds);
             script.host.expire();
             script.settle();
         }
         assert_eq!(script.host.job_count(), 0, "a job has outlived its deadline");
+        if let Some([_, last]) = readings {
+            let view = last.view();
+            assert!(view.network().loads().all(|it| it.reserved.0 == 0), "bandwidth is still held");
+        }
         script.replies
     }
 }
@@ -130,19 +174,20 @@ fn messages(stream: &[u8]) -> VecDeque<Pdu> {
     std::iter::from_fn(|| framing.next(usize::MAX, |_| {}).ok().flatten()).collect()
 }
 
-/// The first byte picks the process, and the second who sends it the first message: 0 for a client,
+/// The first byte picks the process and whether it is stateful, and the second who sends it the first message: 0 for a client,
 /// or else another process. The rest is a stream of messages. Returns how many replies it sends.
 pub fn answer(bytes: &[u8]) -> usize {
     let [receiver, sender, stream @ ..] = bytes else { return 0 };
-    let [served, sender] =
-        [receiver, sender].map(|&it| Arc::clone(&SERVED[usize::from(it) % SERVED.len()]));
+    let is_stateful = receiver & IS_STATEFUL != 0;
+    let [served, sender] = [receiver, sender]
+        .map(|&it| Arc::clone(&SERVED[usize::from(it & !IS_STATEFUL) % SERVED.len()]));
     let (me, peer, stream) = (served.me(), sender.me(), messages(stream));
     let is_client = me == Speaker::Flat || peer == Speaker::Flat || peer == me;
     let sender = if is_client { Speaker::Pcc } else { peer };
     match me {
-        Speaker::Pce(_) => Script::<PceJob>::play(served, sender, stream),
-        Speaker::Parent => Script::<ParentJob>::play(served, sender, stream),
-        Speaker::Flat | Speaker::Pcc => Script::<()>::play(served, sender, stream),
+        Speaker::Pce(_) => Script::<PceJob>::play(served, is_stateful, sender, stream),
+        Speaker::Parent => Script::<ParentJob>::play(served, is_stateful, sender, stream),
+        Speaker::Flat | Speaker::Pcc => Script::<()>::play(served, is_stateful, sender, stream),
     }
 }
 
@@ -158,19 +203,19 @@ mod tests {
     /// For each message of a simulated run: that message, and all that its receiver gets after it.
     fn seeds() -> Vec<Vec<u8>> {
         let (whole, topology) = (&SERVED[0], read_topology(TOPOLOGY.as_bytes(), "whole").unwrap());
+        let simulator = whole.simulator();
         let index = |speaker| SERVED.iter().position(|it| it.me() == speaker).unwrap_or(0) as u8;
         let variants = Procedure::ALL.iter().map(|&procedure| (procedure, Trigger::Relay));
         let variants =
             variants.chain([Trigger::Direct, Trigger::Parent].map(|it| (Procedure::Drpc, it)));
-        let (directory, code_points) = (&whole.simulator.addresses().directory, CodePoints::Safe);
+        let (directory, code_points) = (&simulator.addresses().directory, CodePoints::Safe);
         let codec = |from, to| Codec { directory, code_points, from, to };
         let mut seeds = Vec::new();
         for (procedure, trigger) in variants {
             let settings = Settings { trigger, expand_keys: true, ..whole.options.settings };
             for listed in &topology.requests {
                 let request = listed.spec.resolve(&topology.network, &topology.names).unwrap();
-                let outcome =
-                    whole.simulator.run(&request, procedure, &settings, whole.options.detail);
+                let outcome = simulator.run(&request, procedure, &settings, whole.options.detail);
                 let trace = outcome.map_or(Vec::new(), |outcome| outcome.trace);
                 for (at, first) in trace.iter().enumerate().filter(|(_, it)| it.to != Speaker::Pcc)
                 {
@@ -181,6 +226,13 @@ mod tests {
                     seeds.extend((at == 0).then(|| [&[0, 0], &stream[..]].concat()));
                 }
             }
+        }
+        for text in include_str!("../../../tests/data/router-sessions.hex").split("\n\n") {
+            let stream = crate::input::parse_hex(text).unwrap();
+            seeds.extend(
+                [IS_STATEFUL, IS_STATEFUL + 1, 0]
+                    .map(|process| [&[process, 0], &stream[..]].concat()),
+            );
         }
         seeds
     }

@@ -1,23 +1,27 @@
 //! What a process serves: a whole network, or one PCE's part of it.
 
 use std::net::IpAddr;
-use std::sync::Arc;
+use std::sync::{Arc, PoisonError, RwLock, RwLockReadGuard, RwLockWriteGuard};
 use std::time::Duration;
 
 use anyhow::{Result, ensure};
+use rustc_hash::FxHashMap;
 
+use super::live_plan::Listings;
+use super::view::ServedView;
 use crate::input::Process;
 use crate::model::{
-    Confidentiality, Directory, Domains, Network, PceId, Procedure, Request, Route, Router,
+    ArcId, Bandwidth, Confidentiality, Constraints, Directory, Domains, ExcludedSet, Interface,
+    InterfaceName, Lsp, LspId, Network, PceConfig, PceId, Procedure, Request, Route, Router,
     Settings, Speaker, sorted_set,
 };
-use crate::net::{Profile, Runs, Service};
+use crate::net::{self, About, Profile, Runs, Service, Snapshot, View};
 use crate::pce::node::{Event, Identity, Job, Requester, Task};
 use crate::pce::{
     Parent, ParentJob, Pce, PceJob, Purpose, Query, SegmentStore, Verdict, as_sent, locate,
 };
 use crate::pcep::{Message, NoPath, Options, PathRequest, PcRep, PcReq, ReplyBody, RequestBody};
-use crate::sim::{Detail, Outcome, PathKeys, Simulator};
+use crate::sim::{Addresses, Detail, Outcome, PathKeys, SegmentCache, Simulator};
 
 /// How requests are answered.
 #[derive(Debug, Clone, Copy, Default)]
@@ -27,16 +31,28 @@ pub struct AnswerOptions {
     /// For such a request too. Its two limits hold for every request.
     pub settings: Settings,
     pub detail: Detail,
+    /// Whether a whole network has each computation printed in full, in place of a line for each answer.
+    pub prints_in_full: bool,
 }
 
 /// One reading of the file.
 pub struct Served {
-    pub simulator: Simulator,
+    /// Only a stateful PCE's host changes it, and only while no search runs. So nobody waits for it.
+    simulator: RwLock<Simulator>,
+    /// What the host needs all the time, and so borrows from here and not through the lock.
+    addresses: Arc<Addresses>,
+    config: Option<PceConfig>,
+    supports_hpce: bool,
+    names: Vec<String>,
+    /// What the file has beside its network, and its LSPs by name.
+    listings: Arc<Listings>,
+    saved: FxHashMap<String, LspId>,
     /// `None` for a whole network, whose PCEs all run in the simulator.
     pub process: Option<Process>,
     pub options: AnswerOptions,
     profile: Profile,
     keys: PathKeys,
+    segments: SegmentCache,
     log: Arc<Log>,
 }
 
@@ -49,12 +65,19 @@ pub enum Entry<'a> {
         settings: &'a Settings,
         outcome: &'a Outcome,
     },
-    /// One that it has answered together with other processes, whose routers it cannot name.
+    /// An answer, an update or a lost path, to be said in one line.
     Answered {
         served: &'a Served,
+        about: About<'a>,
         asked: &'a PathRequest,
         verdict: &'a Verdict,
     },
+    /// An LSP for which nothing could be computed.
+    Lost {
+        title: &'a str,
+        reason: &'a str,
+    },
+    Save(Box<Snapshot>, Arc<Listings>),
     Note(String),
 }
 
@@ -76,11 +99,41 @@ impl Served {
             procedure: options.procedure,
             listen: process.as_ref().map(|process| process.listen.clone()).unwrap_or_default(),
         };
-        let served =
-            Self { simulator: Simulator::new(network), process, options, profile, keys, log };
-        // This builds what the thread that keeps the sessions would otherwise have to.
-        served.identity();
-        served
+        let (simulator, segments) = (Simulator::new(network), SegmentCache::default());
+        let (network, addresses) = (simulator.network(), Arc::clone(simulator.addresses()));
+        let me = process.as_ref().map_or(Speaker::Flat, |process| process.runs);
+        // This also builds what the thread that keeps the sessions would otherwise have to.
+        let known = &simulator.knowledge().pces;
+        let Identity { config, supports_hpce, .. } = match me {
+            Speaker::Pce(pce) => known[pce.index()].identity(&addresses.directory),
+            Speaker::Parent => Parent::identity(&network.parent, &addresses.directory),
+            me => {
+                Identity { me, directory: &addresses.directory, config: None, supports_hpce: true }
+            }
+        };
+        let mut speakers: Vec<_> =
+            Process::speakers(network).chain([Speaker::Pcc, Speaker::Flat]).collect();
+        speakers.sort_by_key(|speaker| speaker.index());
+        Self {
+            config: config.cloned(),
+            supports_hpce,
+            names: speakers.into_iter().map(|it| network.speaker_name(it).to_owned()).collect(),
+            addresses,
+            simulator: RwLock::new(simulator),
+            listings: Arc::default(),
+            saved: FxHashMap::default(),
+            process,
+            options,
+            profile,
+            keys,
+            segments,
+            log,
+        }
+    }
+
+    pub fn with_listings(self, listings: Listings) -> Self {
+        let named = listings.reserved.iter().filter_map(|it| it.spec.name.clone().zip(it.id));
+        Self { saved: named.collect(), listings: Arc::new(listings), ..self }
     }
 
     /// Takes over the path keys that are out, if sessions can carry on from `old` to this.
@@ -90,10 +143,9 @@ impl Served {
             self.process.is_none() || self.directory() == old.directory(),
             "changing the domains, the PCEs or the timeout needs a restart"
         );
-        let network = self.simulator.network();
         for (&pce, store) in &mut self.keys {
-            let same_pce =
-                |(id, _): &(&PceId, _)| old.network().pce(**id).name == network.pce(pce).name;
+            let name = &self.names[Speaker::Pce(pce).index()];
+            let same_pce = |(id, _): &(&PceId, _)| old.name(Speaker::Pce(**id)) == name;
             if let Some((_, kept)) = old.keys.iter().find(same_pce) {
                 *store = kept.clone();
             }
@@ -101,12 +153,16 @@ impl Served {
         Ok(())
     }
 
-    pub fn network(&self) -> &Network {
-        self.simulator.network()
+    pub fn simulator(&self) -> RwLockReadGuard<'_, Simulator> {
+        self.simulator.read().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    fn simulator_mut(&self) -> RwLockWriteGuard<'_, Simulator> {
+        self.simulator.write().unwrap_or_else(PoisonError::into_inner)
     }
 
     fn directory(&self) -> &Directory {
-        &self.simulator.addresses().directory
+        &self.addresses.directory
     }
 
     /// The speaker that this process is.
@@ -117,12 +173,44 @@ impl Served {
     /// `router` by its router id, and with its domains as far as they are known here.
     fn locate(&self, router: &Router) -> Router {
         let stated = Domains::from_vec(sorted_set(router.domains.to_vec()));
-        match self.simulator.locate(router.id) {
+        match self.simulator().locate(router.id) {
             _ if self.process.is_some() && !stated.is_empty() => {
                 Router { id: router.id, domains: stated }
             }
             Some(known) => known,
             None => Router { id: router.id, domains: Domains::new() },
+        }
+    }
+
+    /// SRLGs span domains, so those of an excluded link must be known before any other PCE is asked.
+    fn check_srlgs_known(&self, constraints: &Constraints) -> Result<(), String> {
+        let view = self.view();
+        let is_own = |node| {
+            view.network()
+                .node(node)
+                .domains
+                .iter()
+                .all(|&it| self.directory().serves(self.me(), it))
+        };
+        let is_known = |set: &ExcludedSet| {
+            let interface = match *set {
+                ExcludedSet::Routers(_) | ExcludedSet::Interfaces(_) => return true,
+                ExcludedSet::SrlgsIn(prefix) if prefix.prefix_len() < prefix.max_prefix_len() => {
+                    return false;
+                }
+                ExcludedSet::SrlgsIn(host) if let Some(node) = view.node(host.addr()) => {
+                    return is_own(node);
+                }
+                ExcludedSet::SrlgsIn(host) => Interface::from(InterfaceName::Address(host.addr())),
+                ExcludedSet::SrlgsOf(interface) => interface,
+            };
+            let serves = |&domain: &_| self.directory().serves(self.me(), domain);
+            view.owner(interface)
+                .is_some_and(|it| view.network().node(it).domains.iter().any(serves))
+        };
+        match self.process.is_none() || constraints.exclude_sets.iter().all(is_known) {
+            true => Ok(()),
+            false => Err("it excludes the SRLGs of links that another PCE may have".into()),
         }
     }
 
@@ -140,14 +228,14 @@ impl Served {
             trigger,
             ..self.options.settings
         };
-        (self.simulator.named(&message.request, message.body.sequence().cloned()), settings)
+        (self.simulator().named(&message.request, message.body.sequence().cloned()), settings)
     }
 
     /// RFC 5520 section 4, for a whole network: the PCE that hid the segment applies its own policy.
     fn expand(&self, message: &Message) -> Option<PcRep> {
         let ask = |pce: PceId| {
             let store = self.keys.get(&pce).cloned().unwrap_or_default();
-            store.expand(pce, self.network().pce(pce), Speaker::Pcc, message)
+            store.expand(pce, self.simulator().network().pce(pce), Speaker::Pcc, message)
         };
         let first = if let Message::KeyRequest { key, .. } = message { key.pce } else { PceId(0) };
         let refusal = ask(first)?;
@@ -158,16 +246,18 @@ impl Served {
 
     /// Has the simulated PCEs compute a client's request.
     fn simulate(&self, job: &mut Job<()>, client: Requester, message: &PcReq) {
-        let query = Query::of(client, message, &self.network().parent.data_structures);
+        let query = Query::of(client, message, &self.simulator().network().parent.data_structures);
         if let Some(router) = locate::unlocated(message) {
             return locate::give_up(job, &query, router, NoPath::Unsatisfied);
         }
         let ((request, settings), asked) =
             (self.named(message), PathRequest::clone(&message.request));
         let (detail, keys) = (self.options.detail, self.keys.clone());
-        let (verdict, outcome) = self.simulator.answer(&request, asked, &settings, detail, keys);
+        let (verdict, outcome) = self.simulator().answer(&request, asked, &settings, detail, keys);
         let (request, settings, outcome) = (&request, &settings, &outcome);
-        (self.log)(Entry::Computed { served: self, request, settings, outcome });
+        if self.options.prints_in_full {
+            (self.log)(Entry::Computed { served: self, request, settings, outcome });
+        }
         match verdict {
             Verdict::Answered { result, inexact, structure, .. } => {
                 let body = result.map_or_else(ReplyBody::NoPath, ReplyBody::Paths);
@@ -180,12 +270,8 @@ impl Served {
 
 impl Service for Served {
     fn identity(&self) -> Identity<'_> {
-        let directory = self.directory();
-        match self.me() {
-            Speaker::Pce(pce) => self.simulator.knowledge().pces[pce.index()].identity(directory),
-            Speaker::Parent => Parent::identity(&self.network().parent, directory),
-            me => Identity { me, directory, config: None, supports_hpce: true },
-        }
+        let (config, supports_hpce) = (self.config.as_ref(), self.supports_hpce);
+        Identity { me: self.me(), directory: self.directory(), config, supports_hpce }
     }
 
     fn profile(&self) -> &Profile {
@@ -193,11 +279,16 @@ impl Service for Served {
     }
 
     fn name(&self, speaker: Speaker) -> &str {
-        self.network().speaker_name(speaker)
+        &self.names[speaker.index()]
     }
 
-    fn complete(&self, message: &mut PcReq) -> Result<(), String> {
-        let (mut asked, sequence) = (PathRequest::clone(&message.request), message.body.sequence());
+    fn view(&self) -> Box<dyn View + '_> {
+        let (keys, segments) = (&self.keys, &self.segments);
+        Box::new(ServedView { simulator: self.simulator(), me: self.me(), keys, segments })
+    }
+
+    fn complete(&self, message: &mut PcReq, is_from_router: bool) -> Result<(), String> {
+        let asked = Arc::make_mut(&mut message.request);
         for routers in [&mut asked.sources, &mut asked.destinations, &mut asked.via] {
             routers.iter_mut().for_each(|router| *router = self.locate(router));
             if sorted_set(routers.iter().map(|router| router.id).collect()).len() < routers.len() {
@@ -207,50 +298,107 @@ impl Service for Served {
         if let Some(ends) = asked.backup.take() {
             asked.set_backup(ends.map(|router| self.locate(router)));
         }
+        locate::extend_sequence(message);
+        let (mut asked, sequence) = (PathRequest::clone(&message.request), message.body.sequence());
         if sequence.is_some_and(|domains| domains.windows(2).any(|it| it[0] == it[1])) {
             return Err("its sequence names a domain twice in a row".into());
         }
-        let (addresses, network) = (self.simulator.addresses(), self.network());
-        let heads = asked.head_ends().filter_map(|source| addresses.node(source.id));
-        asked.sr = asked.sr.map(|sr| network.within_msd(sr, heads));
-        let excluded = &mut asked.constraints.exclude_routers;
-        let by_router_id =
-            |&it| addresses.node(it).map_or(it, |node| network.node(node).router_id.into());
-        *excluded = sorted_set(excluded.iter().map(by_router_id).collect());
+        self.check_srlgs_known(&asked.constraints)?;
+        let heads = asked.head_ends().filter_map(|source| self.addresses.node(source.id));
+        asked.sr = asked.sr.map(|sr| self.simulator().network().within_msd(sr, heads));
         if asked.procedure == Procedure::Flat {
             let (request, own) =
-                (self.simulator.named(&asked, sequence.cloned()), &self.options.settings);
-            let chosen = self.options.procedure;
-            asked.procedure = chosen.unwrap_or_else(|| self.simulator.default_procedure(&request));
+                (self.simulator().named(&asked, sequence.cloned()), &self.options.settings);
+            let can_serve = |&procedure: &Procedure| {
+                (sequence.is_none() || procedure.follows_sequence())
+                    && self.simulator().check(&request, procedure, own).is_ok()
+            };
+            let chosen = self.options.procedure.filter(|it| !is_from_router || can_serve(it));
+            asked.procedure =
+                chosen.unwrap_or_else(|| self.simulator().default_procedure(&request));
             asked.options = Options::of(own, own.sequence_search_for(&request));
         }
-        self.limit_work(&mut asked);
+        self.localize(&mut asked);
+        // No other process is to add to the SRLGs, which would come too late for some domains.
+        let is_of_srlgs = |it: &_| matches!(it, ExcludedSet::SrlgsIn(_) | ExcludedSet::SrlgsOf(_));
+        asked.constraints.exclude_sets.retain(|set| self.process.is_some() && !is_of_srlgs(set));
+        if is_from_router && sequence.is_some() && !asked.procedure.follows_sequence() {
+            return Err(format!("{} cannot keep to the domains of its IRO", asked.procedure));
+        }
         let sequence = sequence.filter(|_| asked.procedure.follows_sequence()).cloned();
         message.request = Arc::new(as_sent(asked, sequence.is_some()));
         message.body = RequestBody::Path(sequence);
         let (request, settings) = self.named(message);
-        self.simulator.check(&request, message.request.procedure, &settings).map_err(|it| it.0)
+        self.simulator().check(&request, message.request.procedure, &settings).map_err(|it| it.0)
     }
 
     fn name_for_router(&self, route: &mut Route) -> Result<(), IpAddr> {
-        self.simulator.without_made_up_addresses(route)
+        self.simulator().without_made_up_addresses(route)
     }
 
-    fn limit_work(&self, request: &mut PathRequest) {
+    fn localize(&self, request: &mut PathRequest) {
         let (options, own) = (&mut request.options, &self.options.settings);
         options.work_limit = options.work_limit.min(own.work_limit);
         options.max_sequences = options.max_sequences.min(own.max_sequences);
+        let spelt_out = self.simulator().spelt_out(&request.constraints);
+        request.constraints.add_exclusions(&spelt_out);
+    }
+
+    fn discreet(&self, request: &PathRequest) -> Option<PathRequest> {
+        self.config.as_ref().filter(|it| it.confidential != Confidentiality::None)?;
+        let Speaker::Pce(me) = self.me() else { return None };
+        let (simulator, mut request) = (self.simulator(), request.clone());
+        let added = simulator.spelt_out(&request.constraints);
+        let Constraints { exclude_routers, exclude_interfaces, .. } = &mut request.constraints;
+        // Other PCEs see the boundary nodes anyway, and must keep off them too.
+        let teds = &simulator.knowledge().pces[me.index()].teds;
+        let is_inner = |router| teds.iter().all(|ted| ted.boundary_node(router).is_none());
+        exclude_routers.retain(|&it| !(added.exclude_routers.contains(&it) && is_inner(it)));
+        exclude_interfaces.retain(|it| !added.exclude_interfaces.contains(it));
+        Some(request)
     }
 
     fn expire_keys(&self, now: Duration) {
         self.keys.values().for_each(|store| store.advance_to(now));
     }
 
-    fn answered(&self, asked: &PathRequest, verdict: &Verdict) {
-        // Of a whole network there is more to say, and `simulate` has said it.
-        if self.process.is_some() {
-            (self.log)(Entry::Answered { served: self, asked, verdict });
+    fn answered(&self, about: About, outcome: net::Outcome) {
+        let is_printed = self.options.prints_in_full && self.process.is_none();
+        match (about, outcome) {
+            (About::Request(id), Err(why)) => {
+                self.note(format!("request {} is not computed: {why}", id.0))
+            }
+            (About::Update(title) | About::Lost(title), Err(reason)) => {
+                (self.log)(Entry::Lost { title, reason })
+            }
+            (About::Request(_), Ok(_)) if is_printed => {}
+            (_, Ok(None)) => {}
+            (_, Ok(Some((asked, verdict)))) => {
+                (self.log)(Entry::Answered { served: self, about, asked, verdict: &verdict })
+            }
         }
+    }
+
+    fn set_lsp(&self, id: Option<LspId>, lsp: Option<Lsp>) -> LspId {
+        let mut simulator = self.simulator_mut();
+        let id = id.unwrap_or_else(|| simulator.new_lsp_id());
+        // Bandwidth that is given back costs a domain its kept paths, even if it is taken again.
+        if simulator.network().ledger.get(id) != lsp.as_ref() {
+            simulator.set_lsp(id, lsp);
+        }
+        id
+    }
+
+    fn shed_background(&self, arc: ArcId, bandwidth: Bandwidth) {
+        self.simulator_mut().shed_background(arc, bandwidth);
+    }
+
+    fn release_saved(&self, title: &str) -> bool {
+        self.saved.get(title).is_some_and(|&id| self.simulator_mut().set_lsp(id, None).is_some())
+    }
+
+    fn save(&self, snapshot: Snapshot) {
+        (self.log)(Entry::Save(Box::new(snapshot), Arc::clone(&self.listings)));
     }
 
     fn note(&self, text: String) {
@@ -261,15 +409,21 @@ impl Service for Served {
 impl Runs<PceJob> for Served {
     fn run(&self, task: &mut Task<PceJob>) {
         let Speaker::Pce(me) = self.me() else { return task.job.abandon() };
-        let (known, hidden) = (&self.simulator.knowledge().pces[me.index()], self.keys.get(&me));
+        let simulator = self.simulator();
+        let (known, hidden) = (&simulator.knowledge().pces[me.index()], self.keys.get(&me));
         Pce::run(task, known, self.directory(), &mut hidden.cloned().unwrap_or_default());
     }
 }
 
 impl Runs<ParentJob> for Served {
     fn run(&self, task: &mut Task<ParentJob>) {
-        let map = &self.simulator.knowledge().map;
-        Parent::run(task, &self.network().parent, map, self.directory());
+        let simulator = self.simulator();
+        Parent::run(
+            task,
+            &simulator.network().parent,
+            &simulator.knowledge().map,
+            self.directory(),
+        );
     }
 }
 
