@@ -170,21 +170,21 @@ impl<S: JobState> Core<S> {
         let (clock, mut key_check, mut batch) = (Clock::start(), interval(KEY_CHECK), Vec::new());
         loop {
             tokio::select! {
-                            biased;
-                            command = commands.recv() => match command {
-                                Some(Command::Reload(service)) => {
-             self.host.now = clock.now();
-             self.host.reload(service);
+                biased;
+                command = commands.recv() => match command {
+                    Some(Command::Reload(service)) => {
+                        self.host.now = clock.now();
+                        self.host.reload(service);
+                    }
+                    Some(Command::Stop) | None => break,
+                },
+                _ = key_check.tick() => {
+                    self.host.service().expire_keys(Duration::from_micros(clock.now().0));
+                }
+                Some(_) = self.connections.join_next() => {}
+                _ = events.recv_many(&mut batch, limits::UNHANDLED) => {}
+                () = sleep_until(clock.instant(self.host.next_expiry())) => {}
             }
-                                Some(Command::Stop) | None => break,
-                            },
-                            _ = key_check.tick() => {
-                                self.host.service().expire_keys(Duration::from_micros(clock.now().0));
-                            }
-                            Some(_) = self.connections.join_next() => {}
-                            _ = events.recv_many(&mut batch, limits::UNHANDLED) => {}
-                            () = sleep_until(clock.instant(self.host.next_expiry())) => {}
-                        }
             self.host.now = clock.now();
             batch.drain(..).for_each(|event| self.on_event(event));
             if self.host.next_expiry() <= self.host.now {

@@ -68,7 +68,7 @@ impl<S: JobState> Host<S> {
                     .ids()
                     .zip(&answers)
                     .filter(|(id, it)| client.owed.contains(id) && is_lsp(it));
-                owed.for_each(|(_, answer)| lsps.hold(service, client.connection, answer));
+                owed.for_each(|(_, answer)| lsps.hold(service, client.asking.address, answer));
                 let reports = self.links.get(&client.connection).is_some_and(|it| it.is_stateful);
                 self.reply(
                     &client,

@@ -2,6 +2,7 @@
 //! takes 3 s over that.
 
 use std::collections::VecDeque;
+use std::net::IpAddr;
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
@@ -10,12 +11,11 @@ use super::tunnel::ledger_path;
 use crate::model::{ArcId, Bandwidth, Followed, Lsp, LspId, Micros, PathSet, Route};
 use crate::net::question::Answer;
 use crate::net::service::{Service, View};
-use crate::pce::node::ConnectionId;
 use crate::pcep::PathRequest;
 
-/// By session, the oldest first.
+/// By the router's address, which outlasts its session. The oldest come first.
 #[derive(Default)]
-pub struct Holds(FxHashMap<ConnectionId, VecDeque<Hold>>);
+pub struct Holds(FxHashMap<IpAddr, VecDeque<Hold>>);
 
 struct Hold {
     entry: LspId,
@@ -63,11 +63,11 @@ fn holding(view: &dyn View, asked: &PathRequest, paths: &PathSet<Route>) -> Lsp 
 }
 
 impl Holds {
-    /// Holds the bandwidth of `answer`. A session with `most` holds gives up its oldest.
+    /// Holds the bandwidth of `answer`. A router with `most` holds gives up its oldest.
     pub fn add(
         &mut self,
         service: &dyn Service,
-        session: ConnectionId,
+        router: IpAddr,
         answer: &Answer,
         until: Micros,
         most: usize,
@@ -82,7 +82,7 @@ impl Holds {
         let (lsp, arcs) =
             (holding(&*view, &asked, &paths), view.follow_route(&paths.paths[0]).arcs);
         drop(view);
-        let holds = self.0.entry(session).or_default();
+        let holds = self.0.entry(router).or_default();
         holds.push_back(Hold {
             entry: service.set_lsp(None, Some(lsp)),
             until,
@@ -99,11 +99,11 @@ impl Holds {
     pub fn redeem(
         &mut self,
         service: &dyn Service,
-        session: ConnectionId,
+        router: IpAddr,
         path: &Followed,
         bandwidth: Bandwidth,
     ) {
-        let Some(holds) = self.0.get_mut(&session) else { return };
+        let Some(holds) = self.0.get_mut(&router) else { return };
         let on_path = || holds.iter().enumerate().filter(|(_, it)| it.arcs == path.arcs);
         let same = on_path().find(|(_, it)| it.asked.constraints.bandwidth == bandwidth);
         if let Some(hold) = same.map(|(at, _)| at).and_then(|at| holds.remove(at)) {
@@ -111,8 +111,8 @@ impl Holds {
         }
     }
 
-    pub fn has_any(&self, session: ConnectionId) -> bool {
-        self.0.get(&session).is_some_and(|holds| !holds.is_empty())
+    pub fn has_any(&self, router: IpAddr) -> bool {
+        self.0.get(&router).is_some_and(|holds| !holds.is_empty())
     }
 
     /// Ends those whose time has passed, and says whether there were any.

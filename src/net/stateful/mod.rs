@@ -33,7 +33,7 @@ use group::GroupId;
 use holds::Holds;
 use queue::{Key, Need, Queue};
 use report::{PlspId, SrpId};
-use tunnel::{Tunnel, ledger_path};
+use tunnel::{Told, Tunnel, ledger_path};
 
 /// How long changes gather before they are saved, and before LSPs without a path try again.
 const SETTLING: Micros = Micros::from_secs(1);
@@ -91,6 +91,8 @@ struct Router {
     takes_updates: bool,
     phase: Phase,
     tunnels: BTreeMap<PlspId, Tunnel>,
+    /// The names of LSPs whose last path has been removed. A later path need not repeat the name.
+    former: BTreeMap<PlspId, String>,
     last_srp: SrpId,
 }
 
@@ -142,15 +144,23 @@ impl Lsps {
         msd: Option<u32>,
         takes_updates: bool,
     ) {
-        let (phase, tunnels, last_srp) = (Phase::Synchronizing, BTreeMap::new(), SrpId::default());
-        self.routers
-            .insert(session, Router { address, msd, takes_updates, phase, tunnels, last_srp });
+        let (phase, (tunnels, former, last_srp)) = (Phase::Synchronizing, Default::default());
+        self.routers.insert(
+            session,
+            Router { address, msd, takes_updates, phase, tunnels, former, last_srp },
+        );
     }
 
     pub fn on_closed(&mut self, service: &dyn Service, session: ConnectionId) {
         let until = self.now + self.options.state_timeout;
+        let mut from_here = self.routers.range(session..).map(|(_, router)| router);
+        let is_back = from_here.next().is_some_and(|old| {
+            from_here.any(|new| new.address == old.address && new.phase == Phase::Up)
+        });
         match self.routers.get_mut(&session) {
-            Some(router @ Router { phase: Phase::Up, .. }) if !router.tunnels.is_empty() => {
+            Some(router @ Router { phase: Phase::Up, .. })
+                if !is_back && !router.tunnels.is_empty() =>
+            {
                 router.phase = Phase::Away { until, reviews: self.reviews };
                 self.wakes_at = self.wakes_at.min(until);
             }
@@ -160,9 +170,9 @@ impl Lsps {
     }
 
     /// Holds the bandwidth of the paths that a router is being given.
-    pub fn hold(&mut self, service: &dyn Service, session: ConnectionId, answer: &Answer) {
+    pub fn hold(&mut self, service: &dyn Service, router: IpAddr, answer: &Answer) {
         let until = self.now + self.options.hold_time;
-        self.holds.add(service, session, answer, until, self.options.most_lsps);
+        self.holds.add(service, router, answer, until, self.options.most_lsps);
         (self.version, self.wakes_at) = (self.version + 1, self.wakes_at.min(until));
     }
 
@@ -193,6 +203,7 @@ impl Lsps {
                     broken.push((session, id));
                 }
                 tunnel.entry = None;
+                tunnel.told.iter_mut().for_each(Told::end_pause);
                 tunnel.book(service);
             }
         }
@@ -328,6 +339,7 @@ impl Lsps {
             tunnel.is_broken = false;
             let title = tunnel.title(&*service.view());
             service.note(format!("the router of {title} has not taken its update: {why}"));
+            self.queue.strand(key, Need::Repair);
             self.book(service, key);
         }
     }

@@ -182,21 +182,32 @@ impl Lsps {
         drop(view);
         let is_outage = answers.iter().any(Answer::is_outage);
         if is_outage {
-            keys().for_each(|key| self.queue.strand(key, placing.need));
-            self.retry_at = self.retry_at.min(self.now + AFTER_OUTAGE);
-            self.wakes_at = self.wakes_at.min(self.retry_at);
+            keys().for_each(|key| self.put_off(key, placing.need, self.now + AFTER_OUTAGE));
         }
         for ((choice, answer), kept) in choices.into_iter().zip(&answers).zip(kept) {
             match choice.offer {
                 Some(offer) if moves && (offer.is_new || !choice.is_sound) => {
+                    let quiet = self.tunnel(choice.key).and_then(|it| it.quiet_until(&offer.hops));
+                    if let Some(until) = quiet.filter(|&until| self.now < until) {
+                        self.put_off(choice.key, placing.need, until);
+                        continue;
+                    }
                     self.send_offer(service, choice.key, offer, choice.is_sound, kept, answer);
                 }
-                _ if choice.is_sound => {
-                    self.tunnel_mut(choice.key).into_iter().for_each(|it| it.is_lost = false)
-                }
+                _ if choice.is_sound => self.tunnel_mut(choice.key).into_iter().for_each(|it| {
+                    it.is_lost = false;
+                    it.told.take_if(|told| told.hops.is_empty());
+                }),
                 _ => self.lose(service, &choice, answer),
             }
         }
+    }
+
+    /// Has `key` computed again by `until`.
+    fn put_off(&mut self, key: Key, need: Need, until: Micros) {
+        self.queue.strand(key, need);
+        self.retry_at = self.retry_at.min(until);
+        self.wakes_at = self.wakes_at.min(until);
     }
 
     fn choices(
@@ -352,19 +363,21 @@ impl Lsps {
         let key = choice.key;
         self.queue.strand(key, Need::Repair);
         let is_in_strict_group = self.group_of(key).len() > 1;
-        let Some(tunnel) = self.tunnel_mut(key).filter(|it| !it.is_lost) else { return };
-        tunnel.is_lost = true;
+        let Some(tunnel) = self.tunnel_mut(key) else { return };
+        let is_news = !std::mem::replace(&mut tunnel.is_lost, true);
         let is_in_strict_group =
             is_in_strict_group && tunnel.membership.as_ref().is_some_and(Membership::is_strict);
         let is_gone = choice
             .present
             .as_ref()
             .is_some_and(|it| tunnel.is_broken || it.extent == Extent::Broken);
-        let title = tunnel.title(&*service.view());
-        let verdict =
-            if answer.has_path() { Err("its group has no room for it") } else { answer.verdict() };
-        service.answered(About::Lost(&title), verdict);
-        if answer.is_outage() {
+        if is_news {
+            let title = tunnel.title(&*service.view());
+            let crowded_out = Err("its group has no room for it");
+            let verdict = if answer.has_path() { crowded_out } else { answer.verdict() };
+            service.answered(About::Lost(&title), verdict);
+        }
+        if answer.is_outage() || tunnel.told.as_ref().is_some_and(|it| it.hops.is_empty()) {
             return;
         }
         if is_gone || choice.is_in_conflict {
@@ -373,7 +386,7 @@ impl Lsps {
                 Vec::from_iter(is_in_strict_group.then_some(Tlv::NoPathVector(NO_DISJOINT_PATH)));
             self.send_update(key, Vec::new(), Vec::new(), None, why);
             self.book(service, key);
-        } else if is_in_strict_group && choice.present.is_none() {
+        } else if is_news && is_in_strict_group && choice.present.is_none() {
             self.orders.push(Order::Send(key.0, error_pdu(service, [], ErrorCode::CANNOT_JOIN)));
         }
     }
@@ -388,7 +401,8 @@ impl Lsps {
         tlvs: Vec<Tlv>,
     ) -> Option<SrpId> {
         let router = self.routers.get_mut(&key.0)?;
-        let tunnel = router.tunnels.get(&key.1)?;
+        let tunnel = router.tunnels.get_mut(&key.1)?;
+        tunnel.tell(hops.clone(), self.now);
         router.last_srp = router.last_srp.next();
         let flags = tunnel.flags.0 & (lsp::DELEGATE | lsp::ADMINISTRATIVE) as u16;
         let lsp = Body::Lsp { id: key.1.0, flags }.optional().with_tlvs(tlvs);

@@ -4,7 +4,7 @@ use rustc_hash::FxHashSet;
 
 use super::group::Membership;
 use super::queue::Need;
-use super::report::{self, PlspId, Report, SrpId};
+use super::report::{self, LspFlags, PlspId, Report, SrpId};
 use super::tunnel::Tunnel;
 use super::{Key, Lsps, Order, Phase};
 use crate::net::connection::error_numbers;
@@ -44,7 +44,9 @@ impl Lsps {
                 Phase::Away { .. } => return,
                 phase => phase == Phase::Synchronizing,
             };
-            let reason = match self.take_report(service, session, objects) {
+            let taken = self.take_report(service, session, objects);
+            self.heed_revocation(service, session, objects);
+            let reason = match taken {
                 Ok(()) => continue,
                 Err(Fault::TooMany) => {
                     let objects = vec![RESOURCE_LIMIT_EXCEEDED.optional()];
@@ -66,6 +68,18 @@ impl Lsps {
             };
             self.orders.push(Order::Expel(session, reason));
             return self.on_closed(service, session);
+        }
+    }
+
+    /// Any report without the D flag ends a delegation, even a removal or a faulty one (section 7.3).
+    fn heed_revocation(&mut self, service: &dyn Service, session: ConnectionId, report: &[Object]) {
+        let revoked = report.iter().find_map(|it| match it.body {
+            Body::Lsp { id, flags } if !LspFlags(flags).has(lsp::DELEGATE) => Some(PlspId(id)),
+            _ => None,
+        });
+        let Some(key) = revoked.map(|id| (session, id)) else { return };
+        if self.tunnel_mut(key).is_some_and(|it| it.revoke() && it.entry.is_some()) {
+            self.book(service, key);
         }
     }
 
@@ -129,11 +143,7 @@ impl Lsps {
         } else if [PlspId(0), RESERVED].contains(&report.id) {
             return Err(unprocessable("its PLSP-ID is reserved"));
         } else if report.flags.has(lsp::REMOVE) {
-            match self.tunnel_mut(key).map(|tunnel| tunnel.survives(&report)) {
-                Some(true) if self.routers[&session].phase == Phase::Up => self.book(service, key),
-                Some(false) => self.forget(service, key),
-                _ => {}
-            }
+            self.take_removal(service, key, &report);
             return Ok(());
         }
         let is_new = self.tunnel(key).is_none();
@@ -162,16 +172,32 @@ impl Lsps {
         // A later number answers the earlier updates too (section 7.2).
         let is_delegated = report.flags.has(lsp::DELEGATE);
         let answered = tunnel.pending.take_if(|it| srp >= it.srp || !is_delegated);
+        let is_answer = answered.is_some() && is_delegated;
+        tunnel.told.iter_mut().for_each(|told| told.is_taken |= is_answer);
         has_changed |= tunnel.take(report, service, msd);
         tunnel.is_broken &= is_delegated && answered.is_none_or(|it| !tunnel.has_route(&it.hops));
         if phase == Phase::Up {
             self.enter(service, key, is_new, has_changed);
             // What a router makes of an update is its last word, or the two might never agree.
-            if has_changed && (srp == SrpId(0) || is_new) {
+            if has_changed && !is_answer {
                 self.check(service, key);
             }
         }
         Ok(())
+    }
+
+    fn take_removal(&mut self, service: &dyn Service, key: Key, report: &Report) {
+        let Some(router) = self.routers.get_mut(&key.0) else { return };
+        let Some(tunnel) = router.tunnels.get_mut(&key.1) else { return };
+        if !tunnel.survives(report) {
+            router.former.extend((!tunnel.is_sr).then(|| (key.1, tunnel.name.clone())));
+            if router.former.len() > self.options.most_lsps {
+                router.former.pop_first();
+            }
+            self.forget(service, key);
+        } else if router.phase == Phase::Up {
+            self.book(service, key);
+        }
     }
 
     /// Makes room for the LSP of `report` if it is new.
@@ -193,7 +219,7 @@ impl Lsps {
         }
         let nameless =
             || Rejection::error(ErrorCode::NAME_MISSING, "its SYMBOLIC-PATH-NAME TLV is missing");
-        let name = report.name.clone().ok_or_else(nameless)?;
+        let name = report.name.clone().or(router.former.remove(&id)).ok_or_else(nameless)?;
         let stated = report.attributes.iter().find_map(|object| match object.body {
             Body::EndPoints { source, destination } => Some((source, destination)),
             _ => None,
@@ -254,11 +280,12 @@ impl Lsps {
         let Some(tunnel) = self.tunnel(key) else { return false };
         let view = service.view();
         let title = is_new.then(|| tunnel.title(&*view));
+        let router = self.routers[&key.0].address;
         let path =
-            (has_changed && self.holds.has_any(key.0)).then(|| tunnel.path(&*view)).flatten();
+            (has_changed && self.holds.has_any(router)).then(|| tunnel.path(&*view)).flatten();
         let bandwidth = tunnel.wanted();
         drop(view);
-        path.iter().for_each(|path| self.holds.redeem(service, key.0, path, bandwidth));
+        path.iter().for_each(|path| self.holds.redeem(service, router, path, bandwidth));
         let was_saved = title.is_some_and(|title| service.release_saved(&title));
         self.book(service, key);
         was_saved

@@ -27,10 +27,7 @@ fn excess_is_over_flat_even_when_flat_is_not_listed() {
 #[test]
 fn a_procedure_that_cannot_serve_a_request_does_not_fail_the_run() {
     let pair = run("compare --diverse node --format json -", LADDER);
-    assert_eq!(
-        column(&pair, "/status"),
-        json!(["ok", "ok", "refused", "ok", "refused", "ok"])
-    );
+    assert_eq!(column(&pair, "/status"), json!(["ok", "ok", "refused", "ok", "refused", "ok"]));
     assert_eq!((pair.code, pair.stderr.as_str()), (0, ""));
     assert_refused(&run("compare --algo per-domain,fspc --diverse node -", LADDER), &["brpc"]);
 }

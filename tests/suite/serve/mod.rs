@@ -10,6 +10,7 @@ mod objects;
 mod pcc;
 mod processes;
 mod real_routers;
+mod reports;
 mod router;
 mod sessions;
 mod split;
