@@ -62,12 +62,11 @@ impl<S: JobState> Host<S> {
                     return true;
                 }
                 // A VSPT offers many paths, of which its receiver may use none.
-                let is_lsp = |answer: &Answer| !answer.is_vspt;
                 let owed = client
                     .question
                     .ids()
                     .zip(&answers)
-                    .filter(|(id, it)| client.owed.contains(id) && is_lsp(it));
+                    .filter(|(id, it)| client.owed.contains(id) && !it.is_vspt);
                 owed.for_each(|(_, answer)| lsps.hold(service, client.connection, answer));
                 let reports = self.links.get(&client.connection).is_some_and(|it| it.is_stateful);
                 self.reply(

@@ -21,7 +21,7 @@ pub use answer::{Answer, Form, Rejection, error_pdu};
 pub use answering::is_foreign;
 pub use asked::{Asking, Question, objective_of};
 pub use demand::{Demand, recorded_route};
-pub use errand::{Asker, Errand, Step};
+pub use errand::{Errand, Step};
 pub use sets::{Sets, separate};
 pub use solve::{Together, solve};
 pub use validity::{check_rro, sr_capability};

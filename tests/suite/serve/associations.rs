@@ -95,7 +95,8 @@ fn members_with_other_end_points_are_computed_together() {
     let mut lsps = [(1, (1, 4)), (2, (5, 6))]
         .map(|(id, ends)| Lsp { ends, ..member(id, DELEGATE, "", NODE | STRICT) });
     let mut router = Router::synchronized(&pce, &lsps);
-    (router.obey(&mut lsps), router.obey(&mut lsps));
+    router.obey(&mut lsps);
+    router.obey(&mut lsps);
     let expected =
         ["192.0.2.1 192.0.2.2 192.0.2.7 192.0.2.4", "192.0.2.5 192.0.2.3 192.0.2.8 192.0.2.6"];
     assert_eq!(lsps.map(|it| it.path), expected);

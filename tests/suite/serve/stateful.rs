@@ -338,7 +338,8 @@ fn with_a_process_for_each_pce_an_lsp_follows_a_change_in_another_domain() {
         Lsp { ends: (1, 22), ..Lsp::new(2, DELEGATE, "", 3.0).sr() },
     ];
     let mut router = Router::synchronized(&pces[0], &lsps);
-    (router.obey(&mut lsps), router.obey(&mut lsps));
+    router.obey(&mut lsps);
+    router.obey(&mut lsps);
     assert_eq!(lsps[1].path, "16002 15001 16013 15002 16022");
     router.settle();
     assert_eq!((pces[0].cost_of(CHAIN, "1G"), pces[0].cost_of(CHAIN, "2G")), (Some(8), None));
@@ -348,7 +349,8 @@ fn with_a_process_for_each_pce_an_lsp_follows_a_change_in_another_domain() {
         &without(&std::fs::read_to_string(&files[1]).unwrap(), "from: M, to: Y2"),
     );
     pces[0].signal(Signal::SIGHUP);
-    (router.obey(&mut lsps), router.obey(&mut lsps));
+    router.obey(&mut lsps);
+    router.obey(&mut lsps);
     assert_eq!(
         lsps.map(|it| it.path),
         [
@@ -378,7 +380,8 @@ fn tshark_reads_every_message_of_a_stateful_session() {
     let mut lsps = [Lsp::new(1, DELEGATE, "", 1.0), Lsp::new(2, DELEGATE, "", 1.0).sr()]
         .map(|it| Lsp { association: association.clone(), ..it });
     let mut router = Router::synchronized(&pce, &lsps);
-    (router.obey(&mut lsps), router.obey(&mut lsps));
+    router.obey(&mut lsps);
+    router.obey(&mut lsps);
     router.ask(&[rp(1, 0xc0, &[]), end_points(1, 4)].concat());
     router.ask(&[super::objects::svec(1, &[2, 3]), rp(2, 0, &[]), end_points(1, 4)].concat());
     router.report(&Lsp::new(0, SYNC, "", 0.0));
