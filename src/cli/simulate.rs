@@ -35,6 +35,7 @@ rate of LOAD divided by --holding.";
 const SHORTEST_HOLDING: Micros = Micros(1_000);
 /// In microseconds. It leaves room on the clock for the last LSPs to end.
 const LONGEST_RUN: f64 = 1e17;
+const LONG_WARM_UP: u64 = 10_000;
 /// A longer warm-up is run only if `--warm-up` asks for it.
 const LONGEST_WARM_UP: u64 = 1_000_000;
 const MOST_REPLICATIONS: u32 = 100_000;
@@ -96,7 +97,7 @@ impl Loads {
         for value in values_and_ranges(text)? {
             let Some(load) = value.parse().ok().filter(|it: &f64| it.is_finite()) else {
                 bail!(
-                    "{} is not a number of Erlangs such as 2.5, or a range such as 5..50",
+                    "{} is not a number of Erlangs such as 2.5, or a range of whole numbers such as 5..50",
                     shown(&value)
                 );
             };
@@ -120,6 +121,8 @@ pub fn run(args: &SimulateArgs, streams: &mut Streams) -> Result<Exit> {
     ScopedFlags::new(&args.job.procedure, &args.job.faults, &procedures)?;
     job.ensure_flags_heeded()?;
     remarks.extend(why_nothing_is_blocked(&job, demand.examples()));
+    remarks.extend(why_not_comparable(&procedures, demand.examples()));
+    remarks.extend(args.why_slow(design));
     warnings::print(&remarks, streams.stderr)?;
 
     let (network, settings) = (job.network(), &job.options.settings);
@@ -145,6 +148,10 @@ pub fn run(args: &SimulateArgs, streams: &mut Streams) -> Result<Exit> {
     if series.iter().any(|it| it.total.segments_lost > 0) {
         let warning = "some arrivals count as blocked because a confidential PCE no longer had \
                        their hidden hops; it keeps only so many, for 10 minutes";
+        warnings::print(&[warning.into()], streams.stderr)?;
+    }
+    if series.iter().any(|it| it.total.placed == 0 && it.total.blocked > 0) {
+        let warning = "a row has no LSP at all; `pcepath compute` on one of the requests says why";
         warnings::print(&[warning.into()], streams.stderr)?;
     }
     job.finish(streams.stderr).map(|()| Exit::Success)
@@ -181,6 +188,14 @@ impl SimulateArgs {
         Ok(design)
     }
 
+    /// A small `--arrivals` does not make a short run if the network takes long to fill.
+    fn why_slow(&self, design: Design) -> Option<String> {
+        let longest = self.load.0.iter().map(|&load| design.warm_up(load)).max()?;
+        (design.warm_up.is_none() && longest > design.arrivals.max(LONG_WARM_UP)).then(|| {
+            format!("each replication first takes up to {longest} arrivals to fill the network; --warm-up sets that")
+        })
+    }
+
     /// The requests to draw from, and the procedures that are to serve them.
     fn demand<'j>(
         &self,
@@ -197,7 +212,7 @@ impl SimulateArgs {
         let has_both_ends = job.overrides.has_both_ends();
         ensure!(
             !(self.all_pairs && has_both_ends),
-            "--all-pairs leaves no room for both ends; drop one"
+            "--all-pairs cannot have both --from and --to; drop one of the three"
         );
         let has_requests =
             self.job.is_batch() || has_both_ends || !job.topology.requests.is_empty();
@@ -309,6 +324,12 @@ fn fatal(invalid: InvalidRequest) -> anyhow::Error {
     anyhow!("{}", invalid.message)
 }
 
+fn why_not_comparable(procedures: &[Procedure], requests: &[Request]) -> Vec<String> {
+    let has_sequence = requests.iter().any(|it| it.sequence.is_some());
+    let free = procedures.iter().filter(|it| has_sequence && !it.follows_sequence());
+    free.map(|it| format!("{it} does not keep to `domains`: it searches every domain")).collect()
+}
+
 /// Such a run still measures set-up times, so these are only warnings.
 fn why_nothing_is_blocked(job: &Job, requests: &[Request]) -> Vec<String> {
     let (network, mut remarks) = (job.network(), Vec::new());
@@ -322,10 +343,13 @@ fn why_nothing_is_blocked(job: &Job, requests: &[Request]) -> Vec<String> {
             "no bandwidth is given for {free} of the {all}, so a full link blocks only the others"
         ));
     }
-    let mut links = network.arcs().flatten().filter_map(|arc| network.stated_te(arc));
-    if links.all(|te| te.bandwidth == Bandwidth::UNLIMITED) {
-        let advice = "give the links a `bandwidth`, for example under `defaults`";
+    let links = || network.arcs().flatten().filter_map(|arc| network.stated_te(arc));
+    let unlimited = links().filter(|te| te.bandwidth == Bandwidth::UNLIMITED).count();
+    let advice = "give the links a `bandwidth`, for example under `defaults`";
+    if unlimited == links().count() {
         remarks.push(format!("every link is unlimited, so none fills up; {advice}"));
+    } else if 2 * unlimited > links().count() {
+        remarks.push(format!("most links are unlimited, and never fill up; {advice}"));
     }
     remarks
 }

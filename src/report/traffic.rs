@@ -11,7 +11,7 @@ use crate::study::traffic::{Design, Series, SteadyState};
 
 const CSV_COLUMNS: &str = "algo,load,arrivals,blocking,blocking_ci,bandwidth_blocking,stale,\
     setup_us,setup_ci_us,setup_p99_us,mean_messages,busiest_pce,busiest_pce_utilization,saturated,\
-    replications,warm_up";
+    replications,warm_up,failed,placed_setup_us,holding_us,ted_delay_us,seed";
 
 pub struct TrafficReport<'a> {
     pub network: &'a Network,
@@ -39,6 +39,11 @@ pub struct Figures<'a> {
     pub saturated: bool,
     pub replications: u32,
     pub warm_up: u64,
+    pub failed: Option<f64>,
+    pub placed_setup_us: Option<f64>,
+    pub holding_us: u64,
+    pub ted_delay_us: u64,
+    pub seed: u64,
 }
 
 fn rounded(value: f64, digits: i32) -> f64 {
@@ -68,6 +73,11 @@ impl<'a> TrafficReport<'a> {
             saturated: steady.is_none(),
             replications: self.design.replications,
             warm_up: self.design.warm_up(series.load),
+            failed: figure(9, |it| Some(it.failed)),
+            placed_setup_us: figure(2, |it| it.placed_set_up),
+            holding_us: self.design.holding.0,
+            ted_delay_us: self.design.ted_delay.0,
+            seed: self.design.seed,
         }
     }
 
@@ -89,7 +99,9 @@ impl<'a> TrafficReport<'a> {
             row.optional(it.setup_us).optional(it.setup_ci_us).optional(it.setup_p99_us);
             row.optional(it.mean_messages).text(it.busiest_pce.unwrap_or_default());
             row.plain(it.busiest_pce_utilization).plain(it.saturated);
-            row.plain(it.replications).plain(it.warm_up).write(out);
+            row.plain(it.replications).plain(it.warm_up);
+            row.optional(it.failed).optional(it.placed_setup_us);
+            row.plain(it.holding_us).plain(it.ted_delay_us).plain(it.seed).write(out);
         }
     }
 
@@ -122,6 +134,7 @@ impl<'a> TrafficReport<'a> {
             margin,
             Right("Bandwidth"),
             Right("Stale"),
+            Right("Failed"),
         ]);
         let mut set_up = Table::new([
             load,
@@ -129,6 +142,7 @@ impl<'a> TrafficReport<'a> {
             Right("Mean"),
             margin,
             Right("99%"),
+            Right("Placed"),
             Right("Msgs"),
             Right("Busy"),
             Left("Busiest PCE"),
@@ -148,6 +162,7 @@ impl<'a> TrafficReport<'a> {
                 percent(it.blocking_ci),
                 percent(it.bandwidth_blocking),
                 percent(it.stale),
+                percent(it.failed),
             ];
             blocking.row(tone, cells);
             let cells = [
@@ -156,6 +171,7 @@ impl<'a> TrafficReport<'a> {
                 or_saturated(millis(it.setup_us)),
                 millis(it.setup_ci_us),
                 millis(it.setup_p99_us.map(|it| it as f64)),
+                millis(it.placed_setup_us),
                 shown(it.mean_messages, 1, ""),
                 shown(Some(it.busiest_pce_utilization * 100.0), 1, "%"),
                 it.busiest_pce.unwrap_or_default().into(),
@@ -168,8 +184,10 @@ impl<'a> TrafficReport<'a> {
         page.section("Set-up time in ms, and the work of the PCEs");
         page.table(&set_up);
         page.blank();
-        let legend = "Load: in Erlangs. +/-: half the 95% confidence interval. Stale: the path had \
-                      gone when its answer came. Busy: how much of the time that PCE computes.";
+        let legend = "Load: in Erlangs. +/-: half the 95% confidence interval. Bandwidth: the share \
+                      of it that was blocked. Stale: the path had gone when its answer came. \
+                      Failed: a PCE was down, refused or gave up. Placed: the mean for the \
+                      arrivals that got an LSP. Busy: how much of the time that PCE computes.";
         page.detail(Tone::Faint, legend);
         if self.rows().any(|it| it.saturated) {
             let remark = "Saturated: the busiest PCE cannot keep up, so there is no steady state.";

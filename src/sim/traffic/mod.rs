@@ -132,11 +132,13 @@ impl<'a, 'r> Run<'a, 'r> {
                 }
                 self.exchange.forget_what_is_over();
             }
+            self.tally.all_arrivals += 1;
             self.ask(arrival, (warm_up..end).contains(&number));
         }
         self.run_until(NEVER);
         assert!(self.unanswered.is_empty(), "{EVERY_REQUEST_ENDS}");
         progress(end - reported);
+        self.tally.all_messages = self.exchange.witness.messages;
         self.exchange.refusal.take().map_or_else(|| Ok(std::mem::take(&mut self.tally)), Err)
     }
 
@@ -221,6 +223,7 @@ impl<'a, 'r> Run<'a, 'r> {
             }
             Signalled::Lsp(_) => Fate::Stale,
             Signalled::NoPath => Fate::NoPath,
+            Signalled::Failed => Fate::Failed,
             Signalled::SegmentLost => Fate::SegmentLost,
         };
         if is_counted {

@@ -5,6 +5,7 @@ use std::time::Duration;
 
 use crate::model::{Confidentiality, Lsp, Metric, Micros, Network, PceId, Request, Route};
 use crate::pce::{SegmentStore, Verdict};
+use crate::pcep::NoPath;
 use crate::sim::{Observer, PathKeys, Simulator};
 
 /// The PCEs' stores of hidden segments are told the time this often.
@@ -14,6 +15,8 @@ pub enum Signalled {
     Lsp(Lsp),
     /// The answer is a NO-PATH or an error.
     NoPath,
+    /// A PCE was down, silent or unwilling, or gave up. There may have been a path.
+    Failed,
     /// A PCE no longer has the hops that it hid (RFC 5520 section 4).
     SegmentLost,
 }
@@ -52,7 +55,15 @@ impl Signalling {
         request: &Request,
         verdict: Verdict,
     ) -> Signalled {
-        let Verdict::Answered { result: Ok(sets), .. } = verdict else { return Signalled::NoPath };
+        let sets = match verdict {
+            Verdict::Answered { result: Ok(sets), .. } => sets,
+            Verdict::Answered {
+                result: Err(NoPath::Unavailable { .. } | NoPath::GaveUp(_)),
+                ..
+            } => return Signalled::Failed,
+            Verdict::Answered { .. } => return Signalled::NoPath,
+            _ => return Signalled::Failed,
+        };
         let routes = sets.iter().flat_map(|set| &set.paths);
         self.observer.hidden.clear();
         if routes.clone().try_for_each(|route| self.expand(route, keys)).is_none() {

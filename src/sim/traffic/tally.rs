@@ -16,6 +16,7 @@ const LEAST_ROUNDED: u64 = 10_000;
 pub(super) enum Fate {
     Placed,
     NoPath,
+    Failed,
     /// It got a path, whose bandwidth had gone by then.
     Stale,
     SegmentLost,
@@ -27,9 +28,11 @@ pub struct Tally {
     /// Whether a PCE fell so far behind that the run was given up.
     pub is_cut_short: bool,
     pub placed: u64,
-    /// All that got no LSP, and so also those of the next two fields.
+    /// All that got no LSP, and so also those of the next three fields.
     pub blocked: u64,
     pub stale: u64,
+    /// They ended in an error, a timeout or a limit on work.
+    pub failed: u64,
     /// A confidential PCE could not give back the hops that it had hidden.
     pub segments_lost: u64,
     /// Sums of bit/s.
@@ -37,6 +40,11 @@ pub struct Tally {
     pub blocked_bandwidth: u128,
     /// The sum of the set-up times, in microseconds.
     pub set_up: u128,
+    /// The same for the arrivals that got an LSP.
+    pub placed_set_up: u128,
+    /// Of the whole run with its warm-up, since a message does not say whose it is. Sessions' are left out.
+    pub all_messages: u64,
+    pub all_arrivals: u64,
     /// How often each set-up time has occurred.
     set_up_times: BTreeMap<Micros, u64>,
     /// What the PCEs did while those arrivals came.
@@ -48,8 +56,6 @@ pub struct Tally {
 pub struct Effort {
     /// In microseconds, as is `computing`.
     time: u128,
-    /// Without session set-up.
-    pub messages: u64,
     computing: Vec<(Speaker, u128)>,
 }
 
@@ -66,11 +72,13 @@ impl Tally {
         self.offered_bandwidth += u128::from(bandwidth.0);
         if fate == Fate::Placed {
             self.placed += 1;
+            self.placed_set_up += u128::from(set_up.0);
         } else {
             self.blocked += 1;
             self.blocked_bandwidth += u128::from(bandwidth.0);
         }
         self.stale += u64::from(fate == Fate::Stale);
+        self.failed += u64::from(fate == Fate::Failed);
         self.segments_lost += u64::from(fate == Fate::SegmentLost);
         self.set_up += u128::from(set_up.0);
         let unit = 10u64.pow((set_up.0 / LEAST_ROUNDED).checked_ilog10().map_or(0, |it| it + 1));
@@ -87,6 +95,10 @@ impl Tally {
         self.offered_bandwidth += other.offered_bandwidth;
         self.blocked_bandwidth += other.blocked_bandwidth;
         self.set_up += other.set_up;
+        self.placed_set_up += other.placed_set_up;
+        self.failed += other.failed;
+        self.all_messages += other.all_messages;
+        self.all_arrivals += other.all_arrivals;
         for (time, count) in other.set_up_times {
             *self.set_up_times.entry(time).or_default() += count;
         }
@@ -113,14 +125,12 @@ impl Effort {
 
     pub(super) fn since(mut self, earlier: &Self) -> Self {
         self.time -= earlier.time;
-        self.messages -= earlier.messages;
         self.computing.iter_mut().zip(&earlier.computing).for_each(|(own, it)| own.1 -= it.1);
         self
     }
 
     fn merge(&mut self, mut other: Self) {
         other.time += self.time;
-        other.messages += self.messages;
         other.computing.iter_mut().zip(&self.computing).for_each(|(own, it)| own.1 += it.1);
         *self = other;
     }
@@ -128,7 +138,7 @@ impl Effort {
 
 /// A witness that only adds up messages and computing time.
 pub(super) struct Meter {
-    messages: u64,
+    pub messages: u64,
     /// By [`Speaker::index`].
     computing: Vec<(Speaker, Micros)>,
 }
@@ -147,7 +157,7 @@ impl Meter {
         let so_far =
             |&(pce, all): &(Speaker, Micros)| (pce, (all - (busy_until(pce) - now)).0.into());
         let computing = self.computing.iter().map(so_far).collect();
-        Effort { time: now.0.into(), messages: self.messages, computing }
+        Effort { time: now.0.into(), computing }
     }
 }
 

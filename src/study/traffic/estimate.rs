@@ -34,7 +34,10 @@ pub struct SteadyState {
     /// `None` if no request asks for any.
     pub bandwidth_blocking: Option<f64>,
     pub stale: f64,
+    pub failed: f64,
     pub set_up: Estimate,
+    /// `None` if no arrival got an LSP.
+    pub placed_set_up: Option<f64>,
     pub set_up_p99: Micros,
     pub messages: f64,
 }
@@ -68,8 +71,11 @@ impl Series {
             bandwidth_blocking: (offered > 0.0).then(|| total.blocked_bandwidth as f64 / offered),
             stale: total.stale as f64 / arrivals,
             set_up: Estimate::of(&self.set_up),
+            placed_set_up: (total.placed > 0)
+                .then(|| total.placed_set_up as f64 / total.placed as f64),
+            failed: total.failed as f64 / arrivals,
             set_up_p99: total.set_up_percentile(99)?,
-            messages: total.effort.messages as f64 / arrivals,
+            messages: total.all_messages as f64 / total.all_arrivals as f64,
         })
     }
 }

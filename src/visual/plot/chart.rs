@@ -45,6 +45,8 @@ pub struct Column {
 
 pub struct Panel {
     pub title: &'static str,
+    /// No error bar reaches above this.
+    pub most: f64,
     /// By column, and then by procedure. A line breaks where it has no mark.
     pub marks: Vec<Vec<Option<Mark>>>,
 }
@@ -95,12 +97,12 @@ impl Chart {
     }
 
     /// One plot, with the top left corner of its frame at the origin.
-    fn panel(&self, Panel { title, marks }: &Panel) -> String {
+    fn panel(&self, &Panel { title, most, ref marks }: &Panel) -> String {
         let numbers: Option<Vec<f64>> = self.columns.iter().map(|column| column.number).collect();
         let xs = numbers.unwrap_or_else(|| (0..self.columns.len()).map(|it| it as f64).collect());
         let mut columns: Vec<_> = xs.iter().copied().zip(self.columns.iter().zip(marks)).collect();
         columns.sort_by(|a, b| a.0.total_cmp(&b.0));
-        let heights = |it: &Mark| [it.value, it.value + it.margin.unwrap_or(0.0)];
+        let heights = |it: &Mark| [it.value, most.min(it.value + it.margin.unwrap_or(0.0))];
         let ys: Vec<f64> = marks.iter().flatten().flatten().flat_map(heights).collect();
         let (across, up) = (Axis::spanning(&xs), Axis::rounded(&ys));
         let place = |x, y| point(across.share(x) * FRAME.x, (1.0 - up.share(y)) * FRAME.y);
@@ -136,8 +138,8 @@ impl Chart {
                 line += &format!("{}{}", std::mem::replace(&mut pen, 'L'), place(x, value));
                 markers.push((place(x, value), is_filled));
                 if let Some(margin) = margin {
-                    let [top, foot] =
-                        [value + margin, (value - margin).max(up.least())].map(|y| place(x, y));
+                    let [top, foot] = [most.min(value + margin), (value - margin).max(up.least())]
+                        .map(|y| place(x, y));
                     bars += &format!("M{top}m-7 0h14m-7 0L{foot}m-7 0h14");
                 }
             }

@@ -59,7 +59,7 @@ impl Plot {
             };
             let marks =
                 self.samples.iter().map(|sample| figures(&sample.summary).map(mark).collect());
-            Panel { title, marks: marks.collect() }
+            Panel { title, most: f64::INFINITY, marks: marks.collect() }
         };
         let column = |it: &Sample| Column { label: it.value.clone(), number: it.number };
         let tallies = self.samples.iter().take(1).flat_map(|it| &it.summary.tallies);
@@ -79,14 +79,19 @@ impl Plot {
 /// Blocking and set-up time against load, as SVG.
 pub fn traffic(report: &TrafficReport) -> String {
     let loads: Vec<_> = report.series.chunk_by(|a, b| a.load == b.load).collect();
-    let panel = |title, scale: f64, estimate: fn(traffic::Figures) -> [Option<f64>; 2]| {
+    let panel = |title, scale: f64, most, estimate: fn(traffic::Figures) -> [Option<f64>; 2]| {
         let mark = |series| {
             let [value, margin] = estimate(report.figures(series)).map(|it| Some(it? * scale));
             Some(Mark { value: value?, margin, is_filled: true })
         };
-        Panel { title, marks: loads.iter().map(|row| row.iter().map(mark).collect()).collect() }
+        Panel {
+            title,
+            most,
+            marks: loads.iter().map(|row| row.iter().map(mark).collect()).collect(),
+        }
     };
     let mut remarks = vec![format!("{}.", report.method())];
+    remarks.push("The set-up time runs from request to answer, with or without a path.".into());
     if report.design.replications > 1 {
         remarks.push("The bars are 95% confidence intervals.".into());
     }
@@ -99,8 +104,8 @@ pub fn traffic(report: &TrafficReport) -> String {
         columns: loads.iter().map(|row| column(row[0].load)).collect(),
         procedures: loads.iter().take(1).flat_map(|row| *row).map(|it| it.procedure).collect(),
         panels: vec![
-            panel("Blocking (%)", 100.0, |it| [it.blocking, it.blocking_ci]),
-            panel("Set-up time (ms)", 1e-3, |it| [it.setup_us, it.setup_ci_us]),
+            panel("Blocking (%)", 100.0, 100.0, |it| [it.blocking, it.blocking_ci]),
+            panel("Set-up time (ms)", 1e-3, f64::INFINITY, |it| [it.setup_us, it.setup_ci_us]),
         ],
         remarks,
     };

@@ -140,3 +140,33 @@ fn the_manual_names_every_flag_and_field() {
     assert!(names.len() > 20);
     assert_eq!(names.iter().find(|name| !page.contains(&format!("`{name}"))), None);
 }
+
+#[test]
+fn the_messages_of_an_arrival_do_not_depend_on_how_many_are_in_flight() {
+    for holding in ["60s", "1ms"] {
+        let flags = format!("--load 30 --holding {holding} --latency 50ms --processing 0 {SHORT}");
+        assert_eq!(row(&one_link(5), &format!("{flags} --algo brpc"))["mean_messages"], 6.0);
+    }
+}
+
+#[test]
+fn a_row_tells_refusals_from_paths_and_faults_from_full_links() {
+    let flags = format!("--load 5 --algo brpc {SHORT}");
+    let busy = row(&one_link(2), &flags);
+    assert!(number(&busy, "setup_us") < number(&busy, "placed_setup_us"), "{busy}");
+    assert_eq!(busy["failed"], 0.0);
+    let down = run(&format!("simulate - --format json --down Y {flags}"), &one_link(2));
+    assert_eq!(
+        (&down.json()["failed"], &down.json()["placed_setup_us"]),
+        (&1.0.into(), &Value::Null)
+    );
+    assert!(down.stderr.contains("no LSP at all"), "{down:?}");
+}
+
+#[test]
+fn a_procedure_that_does_not_keep_to_the_domains_is_pointed_out() {
+    let run =
+        run(&format!("simulate - --load 1 --domains X,Y --algo brpc,hpce {SHORT}"), &one_link(5));
+    assert_eq!(run.stderr.matches("does not keep to `domains`").count(), 1, "{run:?}");
+    assert!(run.stderr.contains("hpce does not"), "{run:?}");
+}

@@ -161,7 +161,7 @@ fn what_cannot_arrive_again_and_again_is_refused() {
         (TWO_WAYS, "--algo flat --down AS1", "but flat"),
         (TWO_WAYS, "--stitch AS1", "middle or dynamic"),
         (TWO_WAYS, "--from S --to T --algo drpc --stitch AS2", "never stitches"),
-        (TWO_WAYS, "--from S --to T --all-pairs", "both ends"),
+        (TWO_WAYS, "--from S --to T --all-pairs", "both --from and --to"),
         (TWO_WAYS, "--via nowhere", "unknown node"),
         (lone, "", "no two routers lie in different domains"),
     ] {
