@@ -20,7 +20,7 @@ dense_id! {
     CandidateId
 }
 
-/// One way of reaching a router. Under a hop or delay bound a router may have several.
+/// One way of reaching a router. Under a bound a router may have several.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Candidate {
     pub router: RouterId,
@@ -52,6 +52,8 @@ pub struct SearchRules<'a> {
     pub bounds: Bounds,
     /// A dearer way to a router is kept if it leaves more room under these bounds.
     pub trade_off: Bounds,
+    /// No way may pass one of these twice, so only ways that have passed the same ones compete.
+    pub watched: &'a [RouterId],
 }
 
 /// The candidate node list and the result path tree, kept as one list as the draft suggests.
@@ -83,6 +85,16 @@ struct Counts {
     candidates: usize,
 }
 
+/// A way that may become a candidate.
+struct Way<'a> {
+    end: RouterId,
+    metrics: Metrics,
+    /// The domain of its last link, if that is a special link.
+    across: Option<DomainId>,
+    /// The watched routers on it, in ascending order.
+    passed: &'a [RouterId],
+}
+
 /// What the ways that compete with each other have in common.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 enum Target {
@@ -90,6 +102,20 @@ enum Target {
     /// Any destination, reached from inside its own domain. A way to it over an inter-domain link
     /// cannot stand in for such a way, since the domain's policy may not let paths enter there.
     Destination,
+    /// A router reached across this domain, where labels are counted. Such a way does not cross the
+    /// domain again, and the one special link that stands in for both may need more labels.
+    Across(RouterId, DomainId),
+}
+
+impl Target {
+    /// `across` is the domain of the special link by which the `way` comes to `router`.
+    fn of(router: RouterId, is_destination: bool, across: Option<DomainId>, way: Metrics) -> Self {
+        match across {
+            Some(_) if is_destination => Self::Destination,
+            Some(domain) if way.labels > 0 => Self::Across(router, domain),
+            _ => Self::Router(router),
+        }
+    }
 }
 
 impl Candidate {
@@ -113,17 +139,21 @@ impl Candidate {
     }
 
     fn target(&self) -> Target {
-        if self.is_destination && self.reached_by_special_link(self.added_by.domain) {
-            Target::Destination
-        } else {
-            Target::Router(self.router)
-        }
+        let across = Some(self.added_by.domain).filter(|&it| self.reached_by_special_link(it));
+        Target::of(self.router, self.is_destination, across, self.metrics)
     }
 }
 
 impl SearchRules<'_> {
     fn is_destination(&self, router: RouterId) -> bool {
         self.destinations.iter().any(|destination| destination.id == router)
+    }
+
+    /// In ascending order.
+    fn watched_on(&self, route: &Route) -> Vec<RouterId> {
+        let mut passed: Vec<_> = route.routers().filter(|it| self.watched.contains(it)).collect();
+        passed.sort_unstable();
+        passed
     }
 
     fn beats(&self, a: Metrics, b: Metrics) -> bool {
@@ -196,9 +226,8 @@ impl CandidateList {
 
     /// Starts the search at `source`, if it has a domain to be expanded in.
     pub fn add_source(&mut self, source: Router, added_by: Origin, rules: &SearchRules) {
-        self.merge(source.id, Metrics::default(), false, added_by, rules, || {
-            (None, source.domains)
-        });
+        let way = Way { end: source.id, metrics: Metrics::default(), across: None, passed: &[] };
+        self.merge(way, added_by, rules, || (None, source.domains));
         self.drop_settled();
     }
 
@@ -229,9 +258,14 @@ impl CandidateList {
         domains_of: impl Fn(RouterId) -> Domains,
     ) -> usize {
         let (so_far, mut work) = (self.get(from).metrics, 0);
+        let across = Some(added_by.domain);
         for (place, (end, total)) in links.totals().enumerate() {
+            let Some(passed) = self.passed(from, || links.path(place).to_route(), rules) else {
+                continue;
+            };
+            let way = Way { end, metrics: so_far + total, across, passed: &passed };
             let details = || (Some((from, links.path(place))), domains_of(end));
-            work += self.merge(end, so_far + total, true, added_by, rules, details);
+            work += self.merge(way, added_by, rules, details);
         }
         self.drop_settled();
         work
@@ -249,11 +283,28 @@ impl CandidateList {
     ) -> usize {
         let Candidate { router: start, metrics: so_far, .. } = *self.get(from);
         let (Some(end), Some(metrics)) = (hop.router, hop.metrics) else { return 0 };
-        let link = || Route::new(start, vec![hop]).summarized(|_| false).into();
-        let details = || (Some((from, link())), domains_of_end());
-        let work = self.merge(end, so_far + metrics, false, added_by, rules, details);
+        let link = || Route::new(start, vec![hop]).summarized(|_| false);
+        let Some(passed) = self.passed(from, link, rules) else { return 0 };
+        let way = Way { end, metrics: so_far + metrics, across: None, passed: &passed };
+        let details = || (Some((from, link().into())), domains_of_end());
+        let work = self.merge(way, added_by, rules, details);
         self.drop_settled();
         work
+    }
+
+    /// The watched routers on the way to `from` and on over `link`; `None` if one comes twice.
+    #[inline]
+    fn passed(
+        &self,
+        from: CandidateId,
+        link: impl FnOnce() -> Route,
+        rules: &SearchRules,
+    ) -> Option<Vec<RouterId>> {
+        if rules.watched.is_empty() {
+            return Some(Vec::new());
+        }
+        let passed = rules.watched_on(&self.path(from).joined(&link()));
+        passed.is_sorted_by(|a, b| a < b).then_some(passed)
     }
 
     /// The draft's merge: node N is added if it is absent, and replaced if it is cheaper through Cm.
@@ -261,20 +312,24 @@ impl CandidateList {
     /// `details` gives its previous hop and its domains, which most ways never need.
     fn merge(
         &mut self,
-        router: RouterId,
-        metrics: Metrics,
-        is_special_link: bool,
+        Way { end: router, metrics, across, passed }: Way,
         added_by: Origin,
         rules: &SearchRules,
         details: impl FnOnce() -> (Option<(CandidateId, ListedPath)>, Domains),
     ) -> usize {
         let is_destination = rules.is_destination(router);
-        let is_inside = is_destination && is_special_link;
-        let target = if is_inside { Target::Destination } else { Target::Router(router) };
+        let target = Target::of(router, is_destination, across, metrics);
+        // Ways that have passed other watched routers do not compete with this one.
+        let mut apart = Vec::new();
+        if !rules.watched.is_empty() {
+            apart.extend(self.ways.get(&target).into_iter().flatten().map(|&(_, id)| id));
+            apart.retain(|&id| rules.watched_on(&self.path(id)) != passed);
+        }
+        let beats = |a, b, known| rules.beats(a, b) && !apart.contains(&known);
         let to_target = self.ways.get_mut(&target);
         let known = to_target.as_ref().map_or(&[][..], |known| known);
         let work = 1 + known.len() / 4;
-        if known.iter().any(|&(way, _)| rules.beats(way, metrics)) || !rules.bounds.admit(metrics) {
+        if known.iter().any(|&(way, id)| beats(way, metrics, id)) || !rules.bounds.admit(metrics) {
             return work;
         }
         let (previous, mut domains) = details();
@@ -287,7 +342,7 @@ impl CandidateList {
         if let Some(known) = to_target {
             let (entries, counts) = (&mut self.entries, &mut self.counts);
             known.retain(|&mut (way, id)| {
-                !rules.beats(metrics, way) || drop_unless_expanded(&mut entries[id.index()], counts)
+                !beats(metrics, way, id) || drop_unless_expanded(&mut entries[id.index()], counts)
             });
         }
         let domains = domains.into_iter().map(|domain| (domain, false)).collect();
@@ -314,6 +369,17 @@ impl CandidateList {
             }
         }
         *self = Self::from_wire_order(self.in_wire_order());
+    }
+
+    /// Goes back to the sources alone, none of them expanded.
+    pub fn restart(&mut self) {
+        let sources = self.in_wire_order().into_iter().filter(|it| it.previous.is_none());
+        let unexpanded = |source: Candidate| Candidate {
+            domains: source.domains.iter().map(|&(domain, _)| (domain, false)).collect(),
+            is_on_tree: false,
+            ..source
+        };
+        *self = Self::from_wire_order(sources.map(unexpanded).collect());
     }
 
     /// The PCEs that added the candidate and its previous hop nodes, back to the source.

@@ -5,7 +5,7 @@ use std::sync::{Arc, OnceLock};
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
-use crate::model::{Direction, Interface, Route, RouterId, Srlg, TeLink, dense_id};
+use crate::model::{Direction, Interface, RouterId, Srlg, TeLink, dense_id};
 
 dense_id! {
     /// A router's number within one graph.
@@ -74,12 +74,6 @@ impl Graph {
     /// Every SRLG that one of its links belongs to, with repeats.
     pub fn srlgs(&self) -> impl Iterator<Item = Srlg> + '_ {
         self.edges.iter().flat_map(|edge| edge.link.te.srlgs()).copied()
-    }
-
-    /// The links of `route` that are this graph's own.
-    pub fn links_along<'a>(&'a self, route: &'a Route) -> impl Iterator<Item = &'a TeLink> {
-        let edges = route.steps().filter_map(|(from, hop)| self.edge_to(from?, hop.interface()?));
-        edges.map(|edge| &self.edge(edge).link)
     }
 
     /// The edge that leads from `router` to the interface `remote`.

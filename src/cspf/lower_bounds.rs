@@ -10,12 +10,17 @@ pub enum Measure {
     Cost,
     Hops,
     Delay,
+    Labels,
 }
 
 impl Measure {
     /// Cost, and whatever else is bounded.
     pub fn needed_for(bounds: Bounds) -> impl Iterator<Item = Self> {
-        let bounded = [bounds.max_hops.map(|_| Self::Hops), bounds.max_delay.map(|_| Self::Delay)];
+        let bounded = [
+            bounds.max_hops.map(|_| Self::Hops),
+            bounds.max_delay.map(|_| Self::Delay),
+            bounds.max_labels.map(|_| Self::Labels),
+        ];
         std::iter::once(Self::Cost).chain(bounded.into_iter().flatten())
     }
 
@@ -25,6 +30,7 @@ impl Measure {
             Self::Cost => metrics.cost,
             Self::Hops => metrics.hops.into(),
             Self::Delay => metrics.delay.0,
+            Self::Labels => metrics.labels.into(),
         };
         rank_of((value, metrics.hops))
     }
@@ -32,12 +38,12 @@ impl Measure {
 
 /// By measure, then by state. The table of a measure that no bound needs is empty.
 #[derive(Default)]
-pub struct LowerBounds([Vec<Rank>; 3]);
+pub struct LowerBounds([Vec<Rank>; 4]);
 
 /// What every way from one state to the goal needs at least.
 pub struct LowerBound {
     pub rank: Rank,
-    /// Each metric is minimised on its own. Hops and delay are 0 unless they are bounded.
+    /// Each metric is minimised on its own. All but the cost are 0 unless they are bounded.
     pub metrics: Metrics,
 }
 
@@ -58,6 +64,7 @@ impl LowerBounds {
         let rank = self.distance(Measure::Cost, state)?;
         let least = |measure| self.distance(measure, state).map_or(0, cost_of);
         let (hops, delay) = (least(Measure::Hops) as u32, Micros(least(Measure::Delay)));
-        Some(LowerBound { rank, metrics: Metrics { cost: cost_of(rank), hops, delay } })
+        let labels = least(Measure::Labels).try_into().unwrap_or(u32::MAX);
+        Some(LowerBound { rank, metrics: Metrics { cost: cost_of(rank), hops, delay, labels } })
     }
 }

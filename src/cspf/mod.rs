@@ -17,13 +17,13 @@ mod dominance;
 mod extend;
 mod graph;
 mod known_paths;
+mod labels;
 mod lower_bounds;
 mod multipoint;
 mod partition;
 mod pruned;
 mod queue;
 mod search;
-mod sole_path;
 mod te_graph;
 #[cfg(test)]
 mod tests;
@@ -37,6 +37,7 @@ pub use disjoint::{Bans, DisjointExtender, DisjointRules, ExtendedPath, InterDom
 pub use dominance::Dominance;
 pub use extend::{Extender, Extension, Rules, vias_passed};
 pub use graph::Graph;
+pub use labels::{Labelling, PrefixSid, SidTable, SrDomain, for_hidden_segment};
 pub use lower_bounds::{LowerBounds, Measure};
 pub use multipoint::Multipoint;
 pub use partition::PartitionedGraph;

@@ -6,6 +6,7 @@ use std::sync::Arc;
 use super::adjacency::{Adjacency, LinkFilter};
 use super::dijkstra::SearchTree;
 use super::graph::{EdgeId, Graph, Vertex};
+use super::labels::Labelling;
 use super::te_graph::TeGraph;
 use super::weighted::{WeightedGraph, Weighting};
 use crate::model::{
@@ -24,6 +25,8 @@ pub struct PrunedGraph<'a> {
     excluded: Vec<bool>,
     /// By direction: a copy of the usable steps, made only for searches that look at them often.
     adjacency: [OnceCell<Adjacency>; 2],
+    /// Set if the request bounds the number of labels.
+    pub(super) labelling: Option<Box<Labelling<'a>>>,
 }
 
 impl TeGraph {
@@ -117,7 +120,8 @@ impl<'a> PrunedGraph<'a> {
             };
             (0..graph.edges.len()).map(EdgeId::new).filter(is_too_thin).for_each(exclude);
         }
-        Self { te_graph, graph, weighted, bandwidth, excluded, adjacency: Default::default() }
+        let (adjacency, labelling) = Default::default();
+        Self { te_graph, graph, weighted, bandwidth, excluded, adjacency, labelling }
     }
 
     /// The shortest paths from `root` (forward) or to it (backward).

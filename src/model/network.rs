@@ -131,7 +131,7 @@ impl Te {
             Metric::Delay => self.delay.0,
             Metric::Hops => 1,
         };
-        Metrics { cost, hops: 1, delay: self.delay }
+        Metrics { cost, hops: 1, delay: self.delay, labels: 0 }
     }
 }
 

@@ -14,6 +14,8 @@ pub struct Metrics {
     pub cost: Cost,
     pub hops: u32,
     pub delay: Micros,
+    /// The [depth](super::SrRequest::depth) of its label stack. It stays 0 unless it is bounded.
+    pub labels: u32,
 }
 
 impl Metrics {
@@ -30,6 +32,7 @@ impl Add for Metrics {
             cost: self.cost.saturating_add(other.cost),
             hops: self.hops.saturating_add(other.hops),
             delay: self.delay + other.delay,
+            labels: self.labels.saturating_add(other.labels),
         }
     }
 }
@@ -41,6 +44,7 @@ impl Sub for Metrics {
             cost: self.cost.saturating_sub(other.cost),
             hops: self.hops.saturating_sub(other.hops),
             delay: self.delay - other.delay,
+            labels: self.labels.saturating_sub(other.labels),
         }
     }
 }
@@ -205,6 +209,11 @@ impl<P: Measured> PathSet<P> {
     pub fn cheapest_first(mut self) -> Self {
         self.paths.sort_by_key(P::total);
         self
+    }
+
+    /// The labels of its deepest path.
+    pub fn depth(&self) -> u32 {
+        self.paths.iter().map(|path| path.total().labels).max().unwrap_or(0)
     }
 
     /// What orders sets: cost, then hops.

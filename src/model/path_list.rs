@@ -42,6 +42,8 @@ pub struct PathRow {
     /// The routers that `entries` refer to, which the rows of one domain may have in common.
     ends: Arc<[RouterId]>,
     entries: Arc<[RowEntry]>,
+    /// Whether its paths count their labels. Few do, so an entry has no room for that number.
+    counts_labels: bool,
 }
 
 /// A path of a row, with a copy of its end and its metrics. A search compares those for every path,
@@ -118,7 +120,7 @@ impl Route {
 
 impl RowEntry {
     fn new(end: usize, path: Arc<StoredRoute>) -> Self {
-        let Metrics { cost, hops, delay } = path.total;
+        let Metrics { cost, hops, delay, labels: _ } = path.total;
         Self { cost, delay, hops, end: end as u32, path }
     }
 }
@@ -135,7 +137,9 @@ impl PathRow {
         ends: Arc<[RouterId]>,
         paths: impl Iterator<Item = (usize, Arc<StoredRoute>)>,
     ) -> Self {
-        Self { start, ends, entries: paths.map(|(end, path)| RowEntry::new(end, path)).collect() }
+        let entries: Arc<[_]> = paths.map(|(end, path)| RowEntry::new(end, path)).collect();
+        let counts_labels = entries.iter().any(|entry| entry.path.total.labels > 0);
+        Self { start, ends, entries, counts_labels }
     }
 
     /// One row for each run of `paths` with the same start.
@@ -149,8 +153,9 @@ impl PathRow {
 
     /// The end and the metrics of each path.
     pub fn totals(&self) -> impl Iterator<Item = (RouterId, Metrics)> + '_ {
-        let total = |&RowEntry { cost, delay, hops, end, .. }| {
-            (self.ends[end as usize], Metrics { cost, hops, delay })
+        let total = |&RowEntry { cost, delay, hops, end, ref path }| {
+            let labels = if self.counts_labels { path.total.labels } else { 0 };
+            (self.ends[end as usize], Metrics { cost, hops, delay, labels })
         };
         self.entries.iter().map(total)
     }

@@ -46,7 +46,7 @@ impl Request {
     /// The same request with `constraints` lifted.
     pub fn without(&self, constraints: &[Constraint]) -> Self {
         let mut loose = self.clone();
-        let Bounds { max_cost, max_hops, max_delay } = &mut loose.bounds;
+        let Bounds { max_cost, max_hops, max_delay, max_labels: _ } = &mut loose.bounds;
         let Filter {
             bandwidth,
             rules: LinkRules { include_any, include_all, exclude_any },
@@ -260,6 +260,8 @@ pub struct Bounds {
     pub max_cost: Option<Cost>,
     pub max_hops: Option<u32>,
     pub max_delay: Option<Micros>,
+    /// Only a request on its way to the PCEs has this, as [`SrRequest::max_labels`] gives it.
+    pub max_labels: Option<u32>,
 }
 
 impl Bounds {
@@ -268,21 +270,38 @@ impl Bounds {
     }
 
     pub fn admit(&self, metrics: Metrics) -> bool {
-        let Self { max_cost, max_hops, max_delay } = *self;
+        let Self { max_cost, max_hops, max_delay, max_labels } = *self;
         max_cost.is_none_or(|max| metrics.cost <= max)
             && max_hops.is_none_or(|max| metrics.hops <= max)
             && max_delay.is_none_or(|max| metrics.delay <= max)
+            && max_labels.is_none_or(|max| metrics.labels <= max)
+    }
+
+    /// What a part of a path must meet. It is kept even if it has too many labels, so that a failure
+    /// can name the least depth that would do.
+    pub fn at_any_depth(self) -> Self {
+        Self { max_labels: None, ..self }
+    }
+
+    /// Drops the whole answers that have too many labels. If all have, the shallowest stay.
+    pub fn drop_too_deep<T>(&self, answers: &mut Vec<T>, depth: impl Fn(&T) -> u32) {
+        if let Some(most) = self.max_labels {
+            let most = answers.iter().map(&depth).min().map_or(most, |least| least.max(most));
+            answers.retain(|answer| depth(answer) <= most);
+        }
     }
 
     /// Whether a dearer path can be worth keeping because it leaves more room under a bound.
     pub fn trade_off(&self) -> bool {
-        let Self { max_cost: _, max_hops, max_delay } = self;
-        max_hops.is_some() || max_delay.is_some()
+        let Self { max_cost: _, max_hops, max_delay, max_labels } = self;
+        max_hops.is_some() || max_delay.is_some() || max_labels.is_some()
     }
 
-    /// Whether `a` leaves at least as much room as `b` under the hop and delay bounds.
+    /// Whether `a` leaves at least as much room as `b` under the bounds on hops, delay and labels.
     pub fn no_tighter(&self, a: Metrics, b: Metrics) -> bool {
-        let Self { max_cost: _, max_hops, max_delay } = self;
-        (max_hops.is_none() || a.hops <= b.hops) && (max_delay.is_none() || a.delay <= b.delay)
+        let Self { max_cost: _, max_hops, max_delay, max_labels } = self;
+        (max_hops.is_none() || a.hops <= b.hops)
+            && (max_delay.is_none() || a.delay <= b.delay)
+            && (max_labels.is_none() || a.labels <= b.labels)
     }
 }

@@ -177,6 +177,20 @@ impl Route {
         others.any(|router| long.routers().any(|other| other == router))
     }
 
+    /// The first named router that it comes to a second time.
+    pub fn repeated_router(&self) -> Option<RouterId> {
+        let mut seen = FxHashSet::default();
+        self.routers().find(|&router| !seen.insert(router))
+    }
+
+    /// Whether it comes back to the hidden hops of one PCE after it has left them.
+    pub fn hides_twice(&self) -> bool {
+        let hider = |hop: &RouteHop| hop.hidden().map(|segment| segment.pce);
+        let (runs, mut seen) =
+            (self.hops.chunk_by(|a, b| hider(a) == hider(b)), FxHashSet::default());
+        !runs.filter_map(|run| hider(&run[0])).all(|pce| seen.insert(pce))
+    }
+
     /// Whether every hop has its router and its metrics.
     pub fn is_detailed(&self) -> bool {
         self.hops.iter().all(|hop| hop.router.is_some() && hop.metrics.is_some())
@@ -198,11 +212,9 @@ impl Route {
     }
 
     /// Names the last hop by its router id alone where that is enough. Nothing can be appended to
-    /// the route afterwards. A route with labels keeps the interface, so that the ingress PCE can
-    /// exclude that link if the stack is too deep.
+    /// the route afterwards.
     pub fn forget_last_interface(&mut self) {
-        let has_labels = self.hops.first().is_some_and(|first| first.sid.is_some());
-        if let Some(last) = self.hops.last_mut().filter(|_| !has_labels) {
+        if let Some(last) = self.hops.last_mut() {
             last.forget_interface();
         }
     }
@@ -221,6 +233,16 @@ impl Route {
 }
 
 impl PathSet<Route> {
+    /// Its routes without their labels, which differ with the ABR at which a sequence changes domain.
+    pub fn unlabelled(&self) -> Vec<Route> {
+        let mut routes = self.paths.to_vec();
+        for route in &mut routes {
+            route.total.labels = 0;
+            route.hops.iter_mut().for_each(|hop| hop.sid = None);
+        }
+        routes
+    }
+
     /// A tree as a PCC gets it. Its routes name only the leaves and the routers at which it
     /// branches.
     pub fn into_tree_answer(self) -> Self {

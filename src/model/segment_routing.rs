@@ -83,6 +83,22 @@ pub struct SrRequest {
 impl SrRequest {
     /// Any stack will do.
     pub const ANY: Self = Self { msd: None, accepts_made_up: true };
+
+    /// No stack that a head end takes is deeper.
+    pub const DEEPEST: u32 = u16::MAX as u32;
+
+    /// The bound on a path's [`Self::depth`]; `None` if any stack will do.
+    pub fn max_labels(self) -> Option<u32> {
+        (self != Self::ANY).then(|| self.msd.unwrap_or(u32::MAX).min(Self::DEEPEST))
+    }
+
+    /// How many labels `stack` counts as. One that the head end does not take counts as more than
+    /// any can push, so that the one bound keeps it out too.
+    pub fn depth(self, stack: impl IntoIterator<Item = Sid>) -> u32 {
+        let is_taken = |sid: Sid| self.accepts_made_up || !sid.is_made_up;
+        let counts = stack.into_iter().map(|sid| if is_taken(sid) { 1 } else { Self::DEEPEST + 1 });
+        counts.fold(0, u32::saturating_add)
+    }
 }
 
 impl Network {

@@ -3,12 +3,10 @@
 use std::sync::Arc;
 
 use super::ingress::sequence_search::Continuation::LastResort;
-use super::ingress::{self, locate, reentry, sequence_search, sid_depth};
+use super::ingress::{self, locate, reentry, sequence_search};
 use super::node::{Event, Identity, Job, JobState, Recipient, Requester, Task, policy};
 use super::procedure::{brpc, drpc, fspc, hpce, per_domain};
-use super::{
-    DepthSearch, ErrorKind, Finding, Purpose, Query, Segment, SegmentStore, Ted, TreeKind, pcc,
-};
+use super::{ErrorKind, Finding, Purpose, Query, Segment, SegmentStore, Ted, TreeKind, pcc};
 use crate::model::{
     Confidentiality, Directory, DomainId, Goal, PathSet, PceConfig, PceId, Procedure, Route,
     RouterId, Sequence, Speaker, StructurePolicy, Support, reentered,
@@ -64,7 +62,6 @@ pub(super) enum Continuation {
     Locate(RouterId, Box<PcReq>),
     Sequence(sequence_search::Continuation),
     Reentry(Box<reentry::Progress>),
-    SidDepth(Box<DepthSearch>, Option<Sequence>),
     Brpc(brpc::VsptRequest),
     Multipoint(brpc::multipoint::Continuation),
     Drpc(drpc::Continuation),
@@ -224,9 +221,6 @@ impl<'a> Pce<'a> {
             }
             Continuation::Sequence(then) => sequence_search::on_reply(self, query, then, reply),
             Continuation::Reentry(progress) => reentry::on_reply(self, query, progress, reply),
-            Continuation::SidDepth(search, sequence) => {
-                sid_depth::on_reply(self, query, search, sequence, reply);
-            }
             Continuation::Multipoint(then) => {
                 brpc::multipoint::on_reply(self, query, then, reply);
             }
@@ -366,9 +360,7 @@ impl<'a> Pce<'a> {
         to.send(self.job, reply, purpose);
     }
 
-    /// Gives `route`, which lies within `ted`, any labels asked for, and hides what policy says. ABRs
-    /// and via nodes stay in sight, since other PCEs must see them to keep the whole path loop-free
-    /// and in order.
+    /// Gives `route`, which lies within `ted`, any labels asked for, and hides what policy says.
     pub(super) fn conceal(&mut self, route: Route, ted: &Ted, request: &PathRequest) -> Route {
         let how = self.known.config.confidential;
         let labelled = |mut route: Route| {
@@ -377,13 +369,15 @@ impl<'a> Pce<'a> {
             }
             route
         };
-        if how == Confidentiality::None {
-            return labelled(route);
-        }
-        let stays_visible = |router| {
-            ted.boundary_node(router).is_some_and(|node| node.is_abr())
-                || request.via.iter().any(|via| via.id == router)
+        let counted = |mut route: Route| {
+            route.total.labels = request.sr_limits().map_or(0, |sr| sr.depth(route.sids()));
+            route
         };
+        if how == Confidentiality::None {
+            return counted(labelled(route));
+        }
+        let in_sight = ted.in_sight(request);
+        let stays_visible = |router| in_sight.binary_search(&router).is_ok();
         let (mut hops, mut start) = (Vec::new(), route.start);
         for run in route.hops.split_inclusive(|hop| hop.router.is_some_and(stays_visible)) {
             let route = labelled(Route::new(start, run.to_vec()));
@@ -391,7 +385,7 @@ impl<'a> Pce<'a> {
             let segment = Segment { domain: ted.domain, metric: request.metric, route };
             hops.push(self.hidden.hide(self.job, segment, self.known.id, how));
         }
-        Route { hops, ..route }
+        counted(Route { hops, ..route })
     }
 
     /// Shows the observer a table of paths that this PCE has made for `domain`.

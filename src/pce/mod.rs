@@ -17,10 +17,8 @@ mod tests;
 
 pub use domain_pce::{Pce, PceJob, PceKnowledge};
 pub use ingress::locate;
-pub use ingress::sid_depth::DepthSearch;
 pub use node::Node;
 pub use node::confidential::{Segment, SegmentStore};
-pub use node::label_stack::{PrefixSid, SidTable};
 pub use node::policy::{ErrorKind, ds_lists, structure_needed};
 pub use node::query::Query;
 pub use node::ted::{BoundaryNode, Exit, Ted};

@@ -189,7 +189,7 @@ impl Pcc {
         Arc::new(PathRequest {
             metric: self.request.metric,
             constraints: self.request.constraints.clone(),
-            bounds: self.request.bounds,
+            bounds: self.request.bounds.at_any_depth(),
             ..PathRequest::between(end(from), end(to), Procedure::Flat)
         })
     }
@@ -224,6 +224,7 @@ impl Pcc {
 /// The request as it goes on the wire: with the data structure that it needs, one bound for each
 /// metric, and only the options that bear on its procedure.
 pub fn as_sent(mut request: PathRequest, has_sequence: bool) -> PathRequest {
+    request.bounds.max_labels = request.sr.and_then(|sr| sr.max_labels());
     if let Some(needed) = structure_needed(request.goal, request.bounds, request.procedure) {
         request.structure.get_or_insert(needed).is_required |= needed.is_required;
     }

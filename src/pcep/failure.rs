@@ -1,6 +1,6 @@
 //! How a computation falls short: NO-PATH, an answer that may not be the best, and PCErr.
 
-use crate::model::{CodePoints, DomainId, Procedure, Speaker, choice};
+use crate::model::{CodePoints, DomainId, Procedure, Speaker, SrRequest, choice};
 
 /// Why a reply holds no path.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -40,8 +40,6 @@ pub enum Inexact {
     PerDomain,
     /// A least-cost tree has more than eight leaves.
     ManyLeaves,
-    /// Paths with fewer labels were sought by excluding links, which can miss some.
-    SidDepth,
     /// A PCE applied a data structure that holds less than the request needs.
     Structure,
     /// Inter-AS links were left out, as a PCE without IVSPT said nothing of their reverse direction.
@@ -67,6 +65,11 @@ choice! {
 }
 
 impl NoPath {
+    /// The failure of a request whose shallowest answer has this [depth](SrRequest::depth).
+    pub fn needing(depth: u32) -> Self {
+        if depth > SrRequest::DEEPEST { Self::NoLabels } else { Self::TooDeep(depth) }
+    }
+
     /// The bit that goes with it (RFC 5441 section 12, DRPC section 8, RFC 8685, RFC 5520).
     pub fn flag(self, procedure: Procedure) -> Option<NoPathFlag> {
         match self {

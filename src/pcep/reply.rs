@@ -6,8 +6,8 @@ use super::{
     AttemptId, Inexact, JobTag, NoPath, NoPathFlag, PathRequest, RequestId, RpFlag, RpFlags,
 };
 use crate::model::{
-    DataStructure, Direction, Diversity, DomainId, Interface, Metric, Metrics, PathList, PathSet,
-    Procedure, Route, RouterId, Sequence, Srlg, Way,
+    Bounds, DataStructure, Direction, Diversity, DomainId, Interface, Metric, Metrics, PathList,
+    PathSet, Procedure, Route, RouterId, Sequence, Srlg, Way,
 };
 
 #[derive(Debug, Clone, PartialEq)]
@@ -113,6 +113,16 @@ impl ReplyBody {
     /// `paths`, or `why` there are none.
     pub fn paths_or(paths: Vec<PathSet<Route>>, why: NoPath) -> Self {
         if paths.is_empty() { Self::NoPath(why) } else { Self::Paths(paths) }
+    }
+
+    /// The same without the answers that have too many labels, or else the depth that they need.
+    pub fn within_depth(self, bounds: Bounds) -> Self {
+        let Self::Paths(mut sets) = self else { return self };
+        bounds.drop_too_deep(&mut sets, PathSet::depth);
+        match sets.first().map(PathSet::depth).zip(bounds.max_labels) {
+            Some((depth, most)) if depth > most => Self::NoPath(NoPath::needing(depth)),
+            _ => Self::Paths(sets),
+        }
     }
 
     pub fn path_sets(&self) -> &[PathSet<Route>] {

@@ -35,7 +35,7 @@ pub struct PathRequest {
     pub goal: Goal,
     pub metric: Metric,
     pub constraints: Constraints,
-    /// A bound on the metric being minimised is always `max_cost`.
+    /// A bound on the metric being minimised is always `max_cost`. `max_labels` follows from `sr`.
     pub bounds: Bounds,
     /// DRPC, for SRLG-diverse paths: the SRLGs that two domains of the sequence hold, ascending.
     pub shared_srlgs: Vec<Srlg>,
@@ -132,6 +132,10 @@ pub struct ForwardSearch {
     pub returns: Option<RequestId>,
     pub inexact: Option<Inexact>,
     pub unavailable: Option<Unavailable>,
+    /// The fewest labels of the paths that have reached the destination with too many.
+    pub too_deep: Option<u32>,
+    /// The routers that a way has passed twice to save labels, in ascending order. No further way may.
+    pub watched: Vec<RouterId>,
 }
 
 /// The domains that a forward search goes round, as their PCEs could not be reached.
@@ -211,6 +215,11 @@ impl PathRequest {
     /// How many synchronized requests stand for it.
     pub fn id_count(&self) -> u32 {
         self.diversity().map_or(1, |diversity| diversity.paths)
+    }
+
+    /// What it asks of label stacks, if it bounds them.
+    pub fn sr_limits(&self) -> Option<SrRequest> {
+        self.sr.filter(|_| self.bounds.max_labels.is_some())
     }
 
     pub fn is_multipoint(&self) -> bool {

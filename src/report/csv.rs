@@ -36,7 +36,7 @@ pub fn write(report: &Report, show: Show, out: &mut Vec<u8>) {
         row.request(network, report.request);
         row.plain(outcome.procedure).plain(report.status()).plain(outcome.exact);
         if let Some((index, (set, path))) = numbered {
-            let Metrics { cost, hops, delay } = path.total;
+            let Metrics { cost, hops, delay, .. } = path.total;
             row.plain(index + 1).plain(cost).plain(hops).plain(delay.0);
             row.list(path.nodes().map(|node| &network.node(node).name));
             row.list(path.arcs().map(|arc| network.link_name(arc.link())));

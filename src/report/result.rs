@@ -81,7 +81,7 @@ impl<'a> Report<'a> {
     }
 
     pub fn searched(&self) -> Searched {
-        Searched::by(self.network, self.outcome.procedure, self.request, self.settings)
+        Searched::by(self.outcome.procedure, self.request, self.settings)
     }
 
     /// Says so if the request names a sequence and the procedure does not keep to it.

@@ -4,17 +4,15 @@ use std::borrow::Cow;
 
 use super::{Simulator, knowledge};
 use crate::cspf::{
-    Budget, DisjointExtender, Dominance, Extender, Multipoint, PartitionedGraph, PrunedGraph,
-    Rules, TeGraph,
+    Budget, DisjointExtender, Dominance, Extender, Labelling, Multipoint, PartitionedGraph,
+    PrunedGraph, Rules, TeGraph,
 };
 use crate::model::{
-    Confidentiality, Constraints, DataStructure, Direction, Goal, LinkId, NodeId, PathSet,
-    Procedure, Route, RouteHop, Router, RouterId, Settings,
+    Confidentiality, Constraints, DataStructure, Direction, DomainId, Goal, LinkId, NodeId,
+    PathSet, Procedure, Route, RouteHop, Router, RouterId, Settings,
 };
 use crate::pce::node::{Event, Job, Requester, Task};
-use crate::pce::{
-    DepthSearch, Purpose, Query, Segment, SegmentStore, disjoint_rules, structure_needed,
-};
+use crate::pce::{Purpose, Query, Segment, SegmentStore, Ted, disjoint_rules, structure_needed};
 use crate::pcep::{Inexact, Limit, Message, NoPath, PathRequest, PcReq, ReplyBody};
 
 pub struct Reference<'a> {
@@ -40,15 +38,7 @@ impl<'a> Reference<'a> {
     fn answer(&mut self, job: &mut Job<()>, client: Requester, message: &PcReq) {
         let request = &*message.request;
         let mut budget = Budget::new(request.options.work_limit);
-        let (body, inexact) = match DepthSearch::new(request) {
-            None => self.compute(job, request, &mut budget),
-            Some(mut search) => loop {
-                let (body, inexact) = self.compute(job, search.request(), &mut budget);
-                if !search.advance(body, inexact, &mut budget) {
-                    break search.finish();
-                }
-            },
-        };
+        let (body, inexact) = self.compute(job, request, &mut budget);
         // With no tree to pass on, it keeps whatever the request needs.
         let needed = structure_needed(request.goal, request.bounds, Procedure::Flat);
         let applied = needed.map_or(DataStructure::VSPT, |needed| needed.structure);
@@ -82,7 +72,7 @@ impl<'a> Reference<'a> {
             }
             None => {
                 let pruned = self.whole().pruned(request.metric, &constraints, &request.sources);
-                solve(&pruned, request, budget)
+                solve(&pruned.labelled(self.labelling(request)), request, budget)
             }
         };
         let answer = |set: PathSet<Route>| {
@@ -114,6 +104,27 @@ impl<'a> Reference<'a> {
             let links = (0..network.links.len()).map(LinkId::new);
             let graph = knowledge::graph((network, self.simulator.addresses()), nodes, links);
             TeGraph::new(graph, Vec::new())
+        })
+    }
+
+    /// The TED of the first PCE of `domain`.
+    fn ted(&self, domain: DomainId) -> &'a Ted {
+        let pce = self.simulator.network.domain(domain).pce;
+        let teds = &self.simulator.knowledge().pces[pce.index()].teds;
+        &teds[teds.partition_point(|ted| ted.domain < domain)]
+    }
+
+    /// How [`Self::label_and_conceal`] is going to label a path, if `request` bounds that.
+    fn labelling(&self, request: &PathRequest) -> Option<Labelling<'a>> {
+        let (network, sr) = (&self.simulator.network, request.sr_limits()?);
+        let domains = (0..network.domains.len()).map(DomainId::new).map(|domain| {
+            let hides = self.is_discreet && network.is_confidential(domain);
+            self.ted(domain).for_labels(hides.then(Vec::new))
+        });
+        Some(Labelling {
+            sr,
+            domains: domains.collect(),
+            owners: knowledge::domains_of_edges(network),
         })
     }
 
@@ -149,8 +160,7 @@ impl<'a> Reference<'a> {
             };
             let pce = network.domain(domain).pce;
             if request.sr.is_some() {
-                let teds = simulator.knowledge().pces[pce.index()].teds.iter();
-                teds.filter(|ted| ted.domain == domain).for_each(|ted| ted.add_labels(&mut part));
+                self.ted(domain).add_labels(&mut part);
             }
             if self.is_discreet && network.is_confidential(domain) {
                 let segment = Segment { domain, metric: request.metric, route: part };
@@ -215,6 +225,7 @@ fn solve(
             let found =
                 sources.iter().flat_map(|&source| extender.reach(source, via.len(), &[], budget));
             let mut routes = found.map(|extension| extension.local).collect();
+            request.bounds.drop_too_deep(&mut routes, |route: &Route| route.total.labels);
             dominance.prune(&mut routes, budget);
             routes.into_iter().map(PathSet::single).collect()
         }

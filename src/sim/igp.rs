@@ -2,9 +2,8 @@
 //! IGP routes round what is down.
 
 use super::{Addresses, Simulator};
-use crate::cspf::{Graph, TeGraph};
+use crate::cspf::{Graph, SidTable};
 use crate::model::{ArcId, DomainId, Network, PathElement, sorted_set};
-use crate::pce::SidTable;
 
 impl Simulator {
     /// Calls `run` while every PCE works out labels by an IGP that has lost `failed`. Only the
@@ -59,7 +58,7 @@ pub(super) fn sid_table(
     network: &Network,
     addresses: &Addresses,
     domain: DomainId,
-    igp_graph: Option<TeGraph>,
+    igp_graph: Option<Graph>,
 ) -> SidTable {
     let nodes = network.domain(domain).nodes.iter();
     SidTable::new(
@@ -80,7 +79,7 @@ pub(super) fn graph(
     addresses: &Addresses,
     domain: DomainId,
     failed: &[PathElement],
-) -> TeGraph {
+) -> Graph {
     let nodes = &network.domain(domain).nodes;
     let is_up = |&arc: &ArcId| !network.elements_of(arc).any(|element| failed.contains(&element));
     let arcs = nodes.iter().flat_map(|&node| addresses.arcs_from(node)).map(|&(_, arc)| arc);
@@ -93,5 +92,5 @@ pub(super) fn graph(
     };
     let arcs = sorted_set(arcs.filter(is_up).collect()).into_iter();
     let routers = nodes.iter().map(|&node| network.node(node).router_id.into()).collect();
-    TeGraph::new(Graph::new(routers, arcs.filter_map(seen)), Vec::new())
+    Graph::new(routers, arcs.filter_map(seen))
 }

@@ -6,8 +6,8 @@ use std::sync::Arc;
 use super::{Addresses, igp};
 use crate::cspf::{Graph, PartitionedGraph};
 use crate::model::{
-    ArcId, Bandwidth, Domain, DomainId, Domains, Interface, LinkId, Network, Node, NodeId,
-    PceConfig, PceId, Router, sorted_set,
+    ArcId, Bandwidth, Confidentiality, Domain, DomainId, Domains, Interface, LinkId, Network, Node,
+    NodeId, PceConfig, PceId, Router, sorted_set,
 };
 use crate::pce::{BoundaryNode, DomainMap, Exit, PceKnowledge, Ted};
 
@@ -26,6 +26,12 @@ pub fn graph(
     let routers = nodes.map(|node| network.node(node).router_id.into()).collect();
     let arcs = links.flat_map(ArcId::both);
     Graph::new(routers, arcs.filter_map(|arc| addresses.te_link(network, arc)))
+}
+
+/// By edge of the [`graph`] of the whole network: the index of its domain.
+pub fn domains_of_edges(network: &Network) -> Vec<Option<usize>> {
+    let arcs = network.arcs().flatten().filter(|&arc| network.stated_te(arc).is_some());
+    arcs.map(|arc| network.link(arc.link()).domain.map(DomainId::index)).collect()
 }
 
 /// The links of each domain, and those between domains.
@@ -73,7 +79,7 @@ impl Knowledge {
         for (domain, _) in network.arcs().flatten().flat_map(|arc| &network.routing(arc).also_in) {
             is_borrower[domain.index()] = true;
         }
-        let ted = |id: DomainId| {
+        let ted = |id: DomainId, config: &PceConfig| {
             let domain = network.domain(id);
             // An ABR that the domain closes is left to its other domains. An ASBR stays, as an
             // inner router.
@@ -91,12 +97,16 @@ impl Knowledge {
             let mut arcs = own_links[id.index()].iter().copied().flat_map(ArcId::both);
             ted.has_unfit_links = addresses.has_unfit_links
                 && arcs.any(|arc| network.unfitness(arc).next().is_some());
+            ted.is_confidential = config.confidential != Confidentiality::None;
             ted
         };
         let pce = |(config, id): (&PceConfig, PceId)| PceKnowledge {
             id,
             config: config.clone(),
-            teds: sorted_set(config.domains.clone()).into_iter().map(ted).collect(),
+            teds: sorted_set(config.domains.clone())
+                .into_iter()
+                .map(|it| ted(it, config))
+                .collect(),
             neighbours: config.sessions.clone(),
         };
         let mut pces: Vec<_> = network.pces.iter().zip((0..).map(PceId)).map(pce).collect();

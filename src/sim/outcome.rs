@@ -4,7 +4,7 @@ use super::{Explanation, Observer};
 use crate::model::{
     ArcId, Bandwidth, Cost, DataStructure, DomainId, Goal, Lsp, Metrics, Micros, Network, NodeId,
     Path, PathSet, Procedure, Rejection, Request, Sequence, SequenceSearch, Settings, Speaker,
-    SrRequest, choice,
+    choice,
 };
 use crate::pce::{Decision, ErrorKind, Purpose, TreeKind};
 use crate::pcep::{Inexact, Message, NoPath};
@@ -59,16 +59,10 @@ choice! {
 }
 
 impl Searched {
-    pub fn by(
-        network: &Network,
-        procedure: Procedure,
-        request: &Request,
-        settings: &Settings,
-    ) -> Self {
+    pub fn by(procedure: Procedure, request: &Request, settings: &Settings) -> Self {
         let finds_best_sequence = request.sequence.is_none()
             && settings.sequence_search_for(request) == SequenceSearch::Best
-            && matches!(request.goal, Goal::Paths(_))
-            && network.sr_limits(request).is_none_or(|limits| limits == SrRequest::ANY);
+            && matches!(request.goal, Goal::Paths(_));
         if finds_best_sequence || !procedure.follows_sequence() {
             Self::Network
         } else {

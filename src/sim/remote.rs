@@ -59,7 +59,7 @@ impl Simulator {
             sequence,
             sequence_search: None,
             metric: asked.metric,
-            bounds: asked.bounds,
+            bounds: asked.bounds.at_any_depth(),
             sr: asked.sr,
             filter: Filter {
                 bandwidth: constraints.bandwidth,

@@ -3,8 +3,8 @@
 
 use rustc_hash::FxHashSet;
 
+use crate::cspf::PrefixSid;
 use crate::model::{ArcId, DomainId, MplsLabel, Network, Node, NodeId, Sid, SidKind, Srgb};
-use crate::pce::PrefixSid;
 
 /// Each router's made-up adjacency SIDs count from here, where many routers' local block starts.
 const FIRST_ADJACENCY: u32 = 15_000;

@@ -11,8 +11,7 @@ pub fn find(
     outcome: &Outcome,
 ) -> Option<Cheaper> {
     let found = outcome.path_sets().first()?;
-    if Searched::by(simulator.network(), outcome.procedure, request, settings) == Searched::Network
-    {
+    if Searched::by(outcome.procedure, request, settings) == Searched::Network {
         return None;
     }
     let can_use_best = request.sequence.is_none() && outcome.procedure != Procedure::PerDomain;

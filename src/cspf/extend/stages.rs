@@ -93,6 +93,11 @@ impl<'a> Stages<'a> {
         state.passed as usize * self.pruned.graph.vertex_count() + state.vertex.index()
     }
 
+    pub fn state_at(&self, index: usize) -> State {
+        let count = self.pruned.graph.vertex_count();
+        State { vertex: Vertex::new(index % count), passed: (index / count) as u32 }
+    }
+
     pub fn state(&self, node: RouterId, passed: usize) -> Option<State> {
         self.checked(State { vertex: self.pruned.graph.vertex(node)?, passed: passed as u32 })
     }
@@ -107,6 +112,22 @@ impl<'a> Stages<'a> {
 
     pub fn branches_at(&self, state: State) -> &[u32] {
         self.joins.get(&self.index(state)).map_or(&[], Vec::as_slice)
+    }
+
+    /// For each branch, the index of the state at which it joins, and its metrics.
+    pub fn joins(&self) -> impl Iterator<Item = (usize, Metrics)> + '_ {
+        let each =
+            self.joins.iter().flat_map(|(&state, all)| all.iter().map(move |&it| (state, it)));
+        each.map(|(state, branch)| (state, self.total(branch)))
+    }
+
+    /// The moves from `state` away from the branches.
+    pub fn outward(&self, state: State) -> impl Iterator<Item = (&Step, State)> + '_ {
+        let steps = self.pruned.adjacency(self.rules.direction).from(state.vertex).iter();
+        steps.filter_map(move |step| {
+            let passed = state.passed + u32::from(self.via_turns.contains_key(&step.to));
+            Some((step, self.checked(State { vertex: step.to, passed })?))
+        })
     }
 
     /// The moves from `state` toward the branches.
@@ -138,24 +159,14 @@ impl<'a> Stages<'a> {
 
     fn distances(&self, measure: Measure) -> Vec<Rank> {
         let mut search = Dijkstra::new(self.state_count());
-        for (&state, branches) in &self.joins {
-            for &branch in branches {
-                search.offer(state, measure.of(self.total(branch)));
-            }
-        }
-        let count = self.pruned.graph.vertex_count();
-        let outward = self.pruned.adjacency(self.rules.direction);
+        self.joins().for_each(|(state, total)| _ = search.offer(state, measure.of(total)));
         let weigh = |step: &Step| match measure {
             Measure::Cost => step.rank(),
             _ => measure.of(self.pruned.metrics(step.edge)),
         };
         while let Some((rank, index)) = search.settle() {
-            for step in outward.from(Vertex::new(index % count)) {
-                let passed =
-                    (index / count) as u32 + u32::from(self.via_turns.contains_key(&step.to));
-                if let Some(next) = self.checked(State { vertex: step.to, passed }) {
-                    search.offer(self.index(next), rank + weigh(step));
-                }
+            for (step, next) in self.outward(self.state_at(index)) {
+                search.offer(self.index(next), rank + weigh(step));
             }
         }
         search.ranks

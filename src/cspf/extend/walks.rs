@@ -3,12 +3,18 @@
 //! A partial walk remembers only the *watched* vertices, which an earlier try visited twice
 //! (decremental state-space relaxation). Most searches need to watch none. That memory, and the
 //! classes, set this A* search apart from the one for disjoint legs.
+//!
+//! Under a limit on labels a partial walk also has a cursor, which says how it is cut into segments.
 
+use smallvec::{SmallVec, smallvec};
+
+use super::depths::Depths;
 use super::stages::{Stages, State};
 use crate::cspf::budget::Budget;
 use crate::cspf::graph::{EdgeId, Vertex};
+use crate::cspf::labels::{Cursor, Segments};
 use crate::cspf::lower_bounds::Measure;
-use crate::cspf::queue::{Queue, Rank, rank_of};
+use crate::cspf::queue::{Queue, Rank, cost_of, rank_of};
 use crate::model::{Metrics, Route, RouterId};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -80,14 +86,15 @@ struct PartialWalk {
     state: State,
     so_far: Metrics,
     visited: Visited,
-    /// The partial walk that this one extends, and the move from it; `None` for the first.
+    cursor: Cursor,
+    /// The partial walk that this one extends, and the move from it; `None` for a first one.
     came: Option<(u32, Move)>,
     /// The partial walk that was settled before this one at the same state.
     rival: Option<u32>,
 }
 
 /// Scratch space and the settings of the present target.
-pub struct Search {
+pub struct Search<'a> {
     start: State,
     /// By vertex: avoided, or already on the fixed part of the class.
     closed: Vec<bool>,
@@ -99,12 +106,16 @@ pub struct Search {
     /// By state: the partial walk that was settled there last.
     settled: Vec<Option<u32>>,
     queue: Queue,
+    /// The most labels that a walk and its branch may have.
+    max_labels: Option<u32>,
+    /// Made when the labels are first limited.
+    depths: Option<Depths<'a>>,
 }
 
 /// The steps of the work limit that a partial walk costs, so that the limit bounds memory too.
 const STEPS_PER_PARTIAL_WALK: usize = 4;
 
-impl Search {
+impl<'a> Search<'a> {
     pub fn new(stages: &Stages) -> Self {
         Self {
             start: State { vertex: Vertex(0), passed: 0 },
@@ -115,7 +126,58 @@ impl Search {
             partials: Vec::new(),
             settled: vec![None; stages.state_count()],
             queue: Queue::default(),
+            max_labels: None,
+            depths: None,
         }
+    }
+
+    /// Keeps the walks that [`Self::best_walk`] finds from now on within `most` labels, as far as
+    /// [`Segments`] can tell.
+    pub fn limit_labels(&mut self, stages: &Stages<'a>, most: Option<u32>, budget: &mut Budget) {
+        self.max_labels = most;
+        if let Some((most, labelling)) = most.zip(stages.pruned.labelling.as_deref()) {
+            let depths = || Depths::new(Segments::new(stages.pruned.graph, labelling));
+            // The round for `most` itself would take longest, and spare only the first segment.
+            self.depths.get_or_insert_with(depths).prepare(stages, most, budget);
+        }
+    }
+
+    /// Where a walk can be once it has gone from `at` over `edge`, with the labels that this adds.
+    fn cursors(
+        &mut self,
+        stages: &Stages,
+        at: Cursor,
+        edge: EdgeId,
+        budget: &mut Budget,
+    ) -> SmallVec<[(Cursor, u32); 3]> {
+        match self.max_labels.and(self.depths.as_mut()) {
+            Some(it) => it.segments.step(at, edge, stages.rules.direction.opposite(), budget),
+            None => smallvec![(at, 0)],
+        }
+    }
+
+    /// Where a walk can be at the end of `edges`, each with the fewest labels that get it there.
+    fn cursors_after(
+        &mut self,
+        stages: &Stages,
+        edges: &[EdgeId],
+        budget: &mut Budget,
+    ) -> SmallVec<[(Cursor, u32); 3]> {
+        let mut reached = smallvec![(Cursor::default(), 0)];
+        let Some(most) = self.max_labels else { return reached };
+        for &edge in edges {
+            budget.spend(reached.len());
+            for (at, so_far) in std::mem::take(&mut reached) {
+                for (next, added) in self.cursors(stages, at, edge, budget) {
+                    match reached.iter_mut().find(|(known, _)| *known == next) {
+                        Some((_, labels)) => *labels = (so_far + added).min(*labels),
+                        None if so_far + added <= most => reached.push((next, so_far + added)),
+                        None => {}
+                    }
+                }
+            }
+        }
+        reached
     }
 
     pub fn begin(&mut self, stages: &Stages, start: State, avoid: &[RouterId]) {
@@ -219,8 +281,11 @@ impl Search {
         }
         self.queue.clear();
         let Class { state, so_far, .. } = *class;
-        let first = PartialWalk { state, so_far, visited: 0, came: None, rival: None };
-        self.offer(stages, first, rivals, budget);
+        for (cursor, labels) in self.cursors_after(stages, &class.fixed, budget) {
+            let so_far = Metrics { labels, ..so_far };
+            let first = PartialWalk { state, so_far, visited: 0, cursor, came: None, rival: None };
+            self.offer(stages, first, rivals, budget);
+        }
         while let Some((_, order)) = self.queue.pop().filter(|_| budget.spend(1)) {
             let index = !(order as u32);
             let partial = &self.partials[index as usize];
@@ -233,24 +298,28 @@ impl Search {
             } else if self.is_dominated(stages, partial, budget) {
                 continue;
             }
-            let PartialWalk { state, so_far, visited, .. } = *partial;
+            let PartialWalk { state, so_far, visited, cursor, came, .. } = *partial;
             self.partials[index as usize].rival = self.settled[stages.index(state)].replace(index);
-            let open = |step| index != 0 || !class.barred.contains(&step);
-            let longer = |step, state, added, visited| PartialWalk {
+            let open = |step| came.is_some() || !class.barred.contains(&step);
+            let longer = |step, state, added, visited, cursor| PartialWalk {
                 state,
                 so_far: so_far + added,
                 visited,
+                cursor,
                 came: Some((index, step)),
                 rival: None,
             };
             for (edge, next) in stages.inward(state) {
                 let (step, bit) = (Move::Edge(edge), self.bit(next.vertex));
                 if !self.closed[next.vertex.index()] && visited & bit == 0 && open(step) {
-                    let partial = longer(step, next, stages.pruned.metrics(edge), visited | bit);
-                    self.offer(stages, partial, rivals, budget);
+                    for (cursor, labels) in self.cursors(stages, cursor, edge, budget) {
+                        let added = Metrics { labels, ..stages.pruned.metrics(edge) };
+                        let partial = longer(step, next, added, visited | bit, cursor);
+                        self.offer(stages, partial, rivals, budget);
+                    }
                 }
             }
-            for &branch in stages.branches_at(state) {
+            for &branch in stages.branches_at(state).iter().filter(|_| cursor.is_complete()) {
                 let clashes = |&vertex: &Vertex| {
                     self.closed[vertex.index()] || visited & self.bit(vertex) != 0
                 };
@@ -258,7 +327,7 @@ impl Search {
                     && !stages.used[branch as usize].iter().any(clashes);
                 let (step, added) = (Move::Branch(branch), stages.total(branch));
                 if free && open(step) {
-                    self.offer(stages, longer(step, state, added, visited), rivals, budget);
+                    self.offer(stages, longer(step, state, added, visited, cursor), rivals, budget);
                 }
             }
         }
@@ -276,11 +345,12 @@ impl Search {
         budget.spend(1 + rivals.len() / 8);
         let outlook = match partial.came {
             Some((_, Move::Branch(_))) => Some((rank_of(partial.so_far.rank()), partial.so_far)),
-            _ => stages
-                .outlook(partial.state, partial.so_far)
+            _ => self
+                .outlook(stages, &partial)
                 .filter(|_| !self.is_dominated(stages, &partial, budget)),
         };
-        let Some((rank, floor)) = outlook else { return };
+        let fits = self.max_labels.is_none_or(|most| partial.so_far.labels <= most);
+        let Some((rank, floor)) = outlook.filter(|_| fits) else { return };
         let beaten = || {
             stages.rules.dominance.beaten(rivals.iter().copied(), (floor.cost, rank as u32), floor)
         };
@@ -291,13 +361,27 @@ impl Search {
         }
     }
 
-    /// Whether a walk settled at the same state leaves as much room and has visited no other
-    /// watched vertex. Walks settle in order of rank, so that one is no dearer either.
+    /// As [`Stages::outlook`], and dearer where `partial` has too few labels left for the best way.
+    fn outlook(&self, stages: &Stages, partial: &PartialWalk) -> Option<(Rank, Metrics)> {
+        let PartialWalk { state, so_far, cursor, .. } = *partial;
+        let (rank, floor) = stages.outlook(state, so_far)?;
+        let Some((most, depths)) = self.max_labels.zip(self.depths.as_ref()) else {
+            return Some((rank, floor));
+        };
+        let rest = depths.least(stages.index(state), cursor, most.checked_sub(so_far.labels)?)?;
+        let rank = rank.max(rank_of(so_far.rank()) + rest);
+        Some((rank, Metrics { cost: cost_of(rank), ..floor }))
+    }
+
+    /// Whether a walk settled at the same state and cursor is no dearer, leaves as much room and has
+    /// visited no other watched vertex.
     fn is_dominated(&self, stages: &Stages, partial: &PartialWalk, budget: &mut Budget) -> bool {
         let (mut next, mut compared) = (self.settled[stages.index(partial.state)], 0);
         while let Some(rival) = next.map(|index| &self.partials[index as usize]) {
             if stages.rules.bounds.no_tighter(rival.so_far, partial.so_far)
                 && rival.visited & !partial.visited == 0
+                && (rival.cursor == partial.cursor && rival.so_far.labels <= partial.so_far.labels)
+                && rival.so_far.rank() <= partial.so_far.rank()
             {
                 break;
             }

@@ -20,8 +20,12 @@ impl RequestSpec {
             return Err(invalid!("a request needs `from`"));
         }
         let goal = self.goal()?;
-        let bounds =
-            Bounds { max_cost: self.max_cost, max_hops: self.max_hops, max_delay: self.max_delay };
+        let bounds = Bounds {
+            max_cost: self.max_cost,
+            max_hops: self.max_hops,
+            max_delay: self.max_delay,
+            max_labels: None,
+        };
         // Any request but a plain one implies a structure, which `ds_required` then applies to.
         let is_plain =
             bounds.is_empty() && matches!(goal, Goal::BEST_PATH | Goal::Tree(Objective::Spt));

@@ -20,8 +20,9 @@ impl BestAnswer {
             ReplyBody::Paths(paths) if self.paths.is_empty() => self.paths = paths,
             ReplyBody::Paths(paths) => {
                 // Through ABRs one path can follow several sequences.
-                let known: FxHashSet<_> = self.paths.iter().map(|set| set.paths.clone()).collect();
-                self.paths.extend(paths.into_iter().filter(|set| !known.contains(&set.paths)));
+                let known: FxHashSet<_> = self.paths.iter().map(PathSet::unlabelled).collect();
+                self.paths
+                    .extend(paths.into_iter().filter(|set| !known.contains(&set.unlabelled())));
                 self.paths.sort_by_key(PathSet::rank);
                 self.paths.truncate(count.among(self.paths.iter().map(|set| set.cost)));
             }
@@ -35,8 +36,6 @@ impl BestAnswer {
         self.inexact = self.inexact.max(inexact);
     }
 
-    /// The first reason stands, unless a later one says more: that the search was incomplete, or
-    /// that there is a path but for its labels.
     pub fn add_failure(&mut self, why: NoPath) {
         let incomplete = |why| match why {
             NoPath::Unavailable { .. } => Some(Inexact::MissingPce),
@@ -44,16 +43,7 @@ impl BestAnswer {
             _ => None,
         };
         self.inexact = self.inexact.max(incomplete(why));
-        let weight = |why| match why {
-            NoPath::Unavailable { .. } => (4, 0),
-            NoPath::TooDeep(depth) => (3, u32::MAX - depth),
-            NoPath::NoLabels => (2, 0),
-            NoPath::GaveUp(_) => (1, 0),
-            _ => (0, 0),
-        };
-        if self.failure.is_none_or(|first| weight(first) < weight(why)) {
-            self.failure = Some(why);
-        }
+        self.failure = Some(self.failure.map_or(why, |first| weightier(first, why)));
     }
 
     pub fn finish(self) -> (Result<Vec<PathSet<Route>>, NoPath>, Option<Inexact>) {
@@ -68,4 +58,17 @@ impl BestAnswer {
         };
         (result, self.inexact)
     }
+}
+
+/// The first reason stands, unless a later one says more: that the search was incomplete, or that
+/// there is a path but for its labels.
+pub fn weightier(first: NoPath, later: NoPath) -> NoPath {
+    let weight = |why| match why {
+        NoPath::Unavailable { .. } => (4, 0),
+        NoPath::TooDeep(depth) => (3, u32::MAX - depth),
+        NoPath::NoLabels => (2, 0),
+        NoPath::GaveUp(_) => (1, 0),
+        _ => (0, 0),
+    };
+    if weight(first) < weight(later) { later } else { first }
 }

@@ -1,5 +1,5 @@
 //! The PCE that is asked for the whole answer. Before a procedure can run, it may have to find the
-//! end points, choose a sequence, and deal with re-entry and the depth of the label stack.
+//! end points, choose a sequence, and deal with re-entry.
 //!
 //! Each of those stages has the next one compute by a [`call`], and goes on when that answers.
 
@@ -7,26 +7,18 @@ pub mod best_answer;
 pub mod locate;
 pub mod reentry;
 pub mod sequence_search;
-pub mod sid_depth;
 
 use std::sync::Arc;
 
 use super::domain_pce::{Continuation, Waiting};
 use super::procedure::{brpc, drpc, fspc, hpce, per_domain};
-use super::{DepthSearch, Observation, Pce, Query};
+use super::{Observation, Pce, Query};
 use crate::model::{Procedure, Sequence, reenters};
 use crate::pcep::{PathRequest, Position, Reentry};
 
 /// Finds the answer to `query`, along `sequence` if there is one.
 pub fn start(pce: &mut Pce, query: Query, sequence: Option<Sequence>) {
-    let procedure = query.request.procedure;
-    // The depth is searched along each sequence in turn, so the sequence must come first.
-    if (sequence.is_some() || !procedure.follows_sequence())
-        && let Some(search) = DepthSearch::new(&query.request)
-    {
-        return sid_depth::run(pce, query, Box::new(search), sequence);
-    }
-    match (procedure, sequence) {
+    match (query.request.procedure, sequence) {
         (Procedure::Fspc, _) => fspc::start(pce, query),
         (Procedure::Hpce, _) => hpce::refer_to_parent(pce, query),
         (_, sequence) if query.request.is_multipoint() => {
@@ -43,9 +35,7 @@ pub fn start(pce: &mut Pce, query: Query, sequence: Option<Sequence>) {
 }
 
 fn run_along(pce: &mut Pce, query: Query, sequence: Sequence) {
-    if !sid_depth::is_further_run(pce, &query) {
-        pce.job.observe(Observation::Trying(sequence.clone()));
-    }
+    pce.job.observe(Observation::Trying(sequence.clone()));
     let position = Position { sequence, index: 0 };
     match query.request.procedure {
         Procedure::PerDomain => per_domain::start(pce, query, position),

@@ -41,7 +41,7 @@ pub fn on_reply(pce: &mut Pce, mut query: Query, mut progress: Box<Progress>, re
     if let ReplyBody::Paths(sets) = &mut body {
         // A path that only touches the domain in between, at an ABR, may do so at several of them.
         let mut seen = FxHashSet::default();
-        sets.retain(|set| seen.insert(set.paths.clone()));
+        sets.retain(|set| seen.insert(set.unlabelled()));
         sets.truncate(progress.wanted.among(sets.iter().map(|set| set.cost)));
     }
     if let Some(unproven) = progress.unproven.take() {

@@ -4,9 +4,7 @@
 use std::sync::Arc;
 
 use super::best_answer::BestAnswer;
-use crate::model::{
-    Count, Goal, Procedure, Router, Sequence, SequenceSearch, Speaker, SrRequest, reenters,
-};
+use crate::model::{Count, Goal, Procedure, Router, Sequence, SequenceSearch, Speaker, reenters};
 use crate::pce::domain_pce::Continuation::Sequence as Then;
 use crate::pce::node::Recipient;
 use crate::pce::procedure::drpc;
@@ -82,6 +80,12 @@ pub fn on_reply(pce: &mut Pce, mut query: Query, then: Continuation, mut reply: 
                 ReplyBody::NoPath(NoPath::Unsatisfied) if reply.inexact.is_none() => {
                     return finish(pce, &query, *progress);
                 }
+                ReplyBody::NoPath(why @ (NoPath::TooDeep(_) | NoPath::NoLabels))
+                    if reply.inexact.is_none() =>
+                {
+                    progress.best.add_failure(*why);
+                    return finish(pce, &query, *progress);
+                }
                 ReplyBody::Sequences(best) => {
                     let can_reenter = request.procedure != Procedure::PerDomain;
                     best.retain(|it| can_reenter || !reenters(it));
@@ -132,17 +136,18 @@ fn try_best(
     inexact: Option<Inexact>,
 ) {
     let request = Arc::make_mut(&mut query.request);
-    let is_diverse = !matches!(request.goal, Goal::Paths(_));
-    if is_diverse || request.sr.is_some_and(|limits| limits != SrRequest::ANY) {
-        // The cheapest path's sequence may hold no diverse paths, or none whose labels fit, so the
-        // usual ones follow it.
+    if !matches!(request.goal, Goal::Paths(_)) {
+        // The cheapest path's sequence may hold no diverse paths, so the usual ones follow it.
         (request.options.sequence_search, progress.proposed) = (SequenceSearch::Parent, 0);
         progress.waiting = local_sequences(pce, request);
-        sequences.retain(|sequence| !(is_diverse && reenters(sequence)));
+        sequences.retain(|sequence| !reenters(sequence));
     } else {
         progress.best.note(inexact);
         // The best walk in the whole network has no loop, as leaving the loop out would be better.
-        let is_plain = request.goal == Goal::BEST_PATH && request.via.is_empty();
+        // That may take more labels, though.
+        let is_plain = request.goal == Goal::BEST_PATH
+            && request.via.is_empty()
+            && request.sr_limits().is_none();
         if is_plain && inexact.is_none() && sequences.iter().any(|sequence| reenters(sequence)) {
             request.options.reentry = Reentry::AllowLoops;
         }
@@ -183,7 +188,6 @@ fn is_time_for_last_resort(pce: &Pce, request: &PathRequest, progress: &Progress
         && request.options.sequence_search == SequenceSearch::Parent
         && request.goal == Goal::BEST_PATH
         && request.via.is_empty()
-        && request.sr.is_none_or(|limits| limits == SrRequest::ANY)
 }
 
 fn ask_for_last_resort(pce: &mut Pce, mut query: Query, mut progress: Box<Progress>) {

@@ -7,7 +7,8 @@ use std::time::Duration;
 
 use rustc_hash::FxHashMap;
 
-use super::{Job, label_stack};
+use super::Job;
+use crate::cspf::for_hidden_segment;
 use crate::model::{
     Confidentiality, DomainId, Metric, PathSet, PceConfig, PceId, Procedure, Route, RouteHop,
     SegmentId, Speaker, Way,
@@ -109,7 +110,7 @@ impl SegmentStore {
         let id = SegmentId { pce, number: number.unwrap_or(0) };
         job.observe(Observation::Hid(id, segment));
         let way = if is_key { Way::Key(id) } else { Way::Loose(id) };
-        let sid = label_stack::for_hidden_segment(&stack, id.number);
+        let sid = for_hidden_segment(&stack, id.number);
         RouteHop { metrics, sid, ..RouteHop::to(end, way) }
     }
 

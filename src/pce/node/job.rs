@@ -250,11 +250,6 @@ impl<C> Job<C> {
         Requester { call: Some(CallId(self.last_call)), ..requester }
     }
 
-    /// The continuation of the call that `requester` stands for.
-    pub fn caller(&self, requester: Requester) -> Option<&C> {
-        self.calls.iter().rfind(|(id, _)| Some(*id) == requester.call).map(|(_, then)| then)
-    }
-
     /// Takes a message whose recipient has turned out to be this very PCE, as it serves the next
     /// domain too or is that domain's backup. A request becomes a call.
     pub(super) fn take_own(&mut self, message: Message, envelope: Envelope<C>) {

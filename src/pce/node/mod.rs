@@ -16,7 +16,6 @@ pub mod confidential;
 mod contacts;
 mod deadline;
 mod job;
-pub mod label_stack;
 mod pending;
 pub mod policy;
 pub mod query;

@@ -110,6 +110,7 @@ pub fn structure_needed(goal: Goal, bounds: Bounds, by: Procedure) -> Option<Str
         Goal::Diverse(_) => (DataStructure::DISJOINT_VSPT, true),
         Goal::Tree(Objective::Mct) => (DataStructure::EXTENDED_VSPT, true),
         Goal::Paths(count) if count != Count::ONE => (DataStructure::EXTENDED_VSPT, false),
+        _ if by == Procedure::PerDomain => return None,
         _ if !bounds.is_empty() => (DataStructure::PARETO_VSPT, false),
         _ if by == Procedure::Hpce => (DataStructure::PATH_LIST, false),
         _ => return None,

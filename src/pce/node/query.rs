@@ -53,7 +53,9 @@ impl Query {
         }
     }
 
+    /// Where no answer has few enough labels, a search gives the shallowest. That ends here.
     pub fn reply(&self, body: ReplyBody, inexact: Option<Inexact>) -> PcRep {
+        let body = body.within_depth(self.request.bounds);
         PcRep {
             repeated_flags: self.flags.repeated_in_reply(),
             diversity: self.request.diversity(),

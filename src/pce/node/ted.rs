@@ -5,11 +5,10 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::label_stack::SidTable;
-use crate::cspf::{Graph, PrunedGraph, TeGraph};
+use crate::cspf::{Graph, Labelling, PrunedGraph, SidTable, SrDomain, TeGraph};
 use crate::model::{
-    Bandwidth, Constraints, Direction, DomainId, Domains, Interface, Rejection, Route, RouteHop,
-    Router, RouterId, Srlg, TeLink, UnfitFor,
+    Bandwidth, Constraints, Direction, DomainId, Domains, Interface, Metrics, Rejection, Route,
+    RouteHop, Router, RouterId, Srlg, TeLink, UnfitFor, sorted_set,
 };
 use crate::pcep::PathRequest;
 
@@ -31,6 +30,8 @@ pub struct Ted {
     pub has_abrs: bool,
     /// Whether some of its own links are unfit for some requests.
     pub has_unfit_links: bool,
+    /// Whether this PCE hides the hops inside it.
+    pub is_confidential: bool,
     pub sids: SidTable,
 }
 
@@ -69,8 +70,13 @@ impl Exit {
 
     /// No IGP routes over a link between domains, so in segment routing it takes its own label.
     pub fn hop(&self, request: &PathRequest) -> RouteHop {
-        let sid = request.sr.map(|_| self.link.adj_sid);
-        RouteHop { sid, ..self.link.hop(self.to.id, request.metric) }
+        let (sid, metrics) = (request.sr.map(|_| self.link.adj_sid), Some(self.metrics(request)));
+        RouteHop { sid, metrics, ..self.link.hop(self.to.id, request.metric) }
+    }
+
+    pub fn metrics(&self, request: &PathRequest) -> Metrics {
+        let labels = request.sr_limits().map_or(0, |sr| sr.depth([self.link.adj_sid]));
+        Metrics { labels, ..self.link.te.metrics(request.metric) }
     }
 }
 
@@ -108,6 +114,7 @@ impl Ted {
             far_ends: exits.map(|exit| (exit.to.id, exit.to.domains.clone())).collect(),
             has_abrs: boundary.iter().any(|node| node.is_abr()),
             has_unfit_links: false,
+            is_confidential: false,
             boundary,
             sids,
         }
@@ -124,7 +131,31 @@ impl Ted {
         if self.has_unfit_links {
             constraints.to_mut().keep_off_unfit_links(request.sr.is_some(), request.metric);
         }
-        self.te_graph.pruned(request.metric, &constraints, &request.sources)
+        let labelling = request.sr_limits().map(|sr| {
+            let domain = self.for_labels(self.is_confidential.then(|| self.in_sight(request)));
+            Labelling { sr, domains: vec![domain], owners: Vec::new() }
+        });
+        self.te_graph.pruned(request.metric, &constraints, &request.sources).labelled(labelling)
+    }
+
+    /// The routers that even a confidential domain shows, in ascending order. Other PCEs must see
+    /// ABRs and via nodes to keep the whole path loop-free and in order.
+    pub fn in_sight(&self, request: &PathRequest) -> Vec<RouterId> {
+        let abrs = self.boundary.iter().filter(|node| self.has_abrs && node.is_abr());
+        sorted_set(abrs.map(|node| &node.router).chain(&request.via).map(|it| it.id).collect())
+    }
+
+    /// What a search that counts labels needs of the domain.
+    pub fn for_labels(&self, in_sight: Option<Vec<RouterId>>) -> SrDomain<'_> {
+        SrDomain { graph: self.te_graph.graph(), sids: &self.sids, in_sight }
+    }
+
+    /// Puts a SID on each hop of `route` at which a segment starts. The route lies within this
+    /// domain, and names every router and link.
+    pub fn add_labels(&self, route: &mut Route) {
+        for (hop, sid) in self.sids.stack(self.te_graph.graph(), route) {
+            route.hops[hop].sid = Some(sid);
+        }
     }
 
     pub fn boundary(&self) -> &[Arc<BoundaryNode>] {

@@ -3,12 +3,13 @@
 
 use std::sync::Arc;
 
-use crate::cspf::{Dominance, Extender, PrunedGraph, Rules};
+use crate::cspf::{Dominance, Extender, Extension, PrunedGraph, Rules, with_alternatives};
 use crate::model::{
     Bounds, Confidentiality, Count, Coverage, Direction, DomainId, Goal, PathList, PathRow, Route,
     Router, RouterId, StoredRoute,
 };
 use crate::pce::{Pce, Query, Ted};
+use crate::pcep::PathRequest;
 
 /// The steps of the work limit that a path of a long list costs, so that it bounds memory too.
 const STEPS_PER_PATH: usize = 8;
@@ -23,9 +24,16 @@ pub fn compute(pce: &mut Pce, query: &Query, domain: DomainId) -> PathList {
     PathList::new(list.rows().iter().cloned().chain(PathRow::runs_of(&more)).collect())
 }
 
-/// The special links across `domain` that begin at `start`.
-pub fn starting_at(pce: &mut Pce, query: &Query, domain: DomainId, start: RouterId) -> PathRow {
-    let lister = Lister::new(pce, query, domain);
+/// The special links across `domain` that begin at `start`, with alternatives to those that pass
+/// one of the `watched` routers.
+pub fn starting_at(
+    pce: &mut Pce,
+    query: &Query,
+    domain: DomainId,
+    start: RouterId,
+    watched: &[RouterId],
+) -> PathRow {
+    let lister = Lister { watched, ..Lister::new(pce, query, domain) };
     let destinations = lister.inner(&query.request.destinations);
     let kept = lister.uses_kept_paths().then(|| lister.pruned.boundary_row(start)).flatten();
     let paths = match kept.map(|row| lister.disclosed_row(pce, row)) {
@@ -36,16 +44,27 @@ pub fn starting_at(pce: &mut Pce, query: &Query, domain: DomainId, start: Router
     PathRow::new(start, &paths)
 }
 
+/// Whether `best`, the best chain of listed paths and inter-domain links, may hold a loop. It can
+/// only under a bound on labels: a segment cannot end at a router without a SID, so to leave the
+/// loop out may take more of them.
+pub fn may_save_labels_by_a_loop(request: &PathRequest, best: &Route) -> bool {
+    // One binding SID would stand for a hidden stretch that leaves the loop out.
+    request.sr_limits().is_some_and(|sr| {
+        best.repeated_router().is_some() || !sr.accepts_made_up && best.hides_twice()
+    })
+}
+
 struct Lister<'a> {
     ted: &'a Ted,
     query: &'a Query,
     pruned: PrunedGraph<'a>,
+    watched: &'a [RouterId],
 }
 
 impl<'a> Lister<'a> {
     fn new(pce: &Pce<'a>, query: &'a Query, domain: DomainId) -> Self {
         let ted = pce.ted(domain);
-        Self { ted, query, pruned: ted.pruned(&query.request) }
+        Self { ted, query, pruned: ted.pruned(&query.request), watched: &[] }
     }
 
     fn boundary(&self) -> Vec<RouterId> {
@@ -165,7 +184,15 @@ impl<'a> Lister<'a> {
         let (mut extender, budget) =
             (Extender::new(&self.pruned, &root, rules), pce.job.budget(request));
         let ends = ends.iter().filter(|&&end| end != start);
-        let found: Vec<_> = ends.flat_map(|&end| extender.reach(end, 0, &[], budget)).collect();
+        let mut reach =
+            |&end: &RouterId, avoid: &[_], budget: &mut _| extender.reach(end, 0, avoid, budget);
+        let found: Vec<_> = if self.watched.is_empty() {
+            ends.flat_map(|end| reach(end, &[], budget)).collect()
+        } else {
+            let is_watched = |router: &RouterId| *router != start && self.watched.contains(router);
+            let contested = |it: &Extension| it.local.routers().filter(is_watched).collect();
+            with_alternatives(budget, ends.copied(), reach, contested)
+        };
         found.into_iter().map(|extension| self.disclose(pce, extension.local)).collect()
     }
 
@@ -189,6 +216,9 @@ impl<'a> Lister<'a> {
     }
 
     fn disclose(&self, pce: &mut Pce, route: Route) -> Arc<StoredRoute> {
-        pce.conceal(route, self.ted, &self.query.request).summarized(|_| false).stored()
+        let request = &self.query.request;
+        // A loop can save labels, so under a bound on them the whole path must be checked for one.
+        let names_routers = request.sr_limits().is_some();
+        pce.conceal(route, self.ted, request).summarized(|_| names_routers).stored()
     }
 }

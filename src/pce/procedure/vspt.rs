@@ -185,6 +185,7 @@ impl<'a> DomainOnPath<'a> {
     /// Two kinds of ABR are left out. One is the router at which the next domain takes over, as that
     /// domain deals with it. The other, if `only_best_matters`, is one that only the very next domain
     /// shares: the best path never meets it twice, since leaving out the loop would be better still.
+    /// That fails under a bound on labels, as no segment can end at an ABR that has no SID.
     pub fn shared(&self, local: &Route, branch: &Route, only_best_matters: bool) -> Vec<Shared> {
         let still_matters = |shared: &Shared| match *shared {
             Shared::Router(router) => self.lies_ahead(router),
@@ -196,7 +197,7 @@ impl<'a> DomainOnPath<'a> {
             let domains = self.ted.domains_of(id).unwrap_or_default();
             let domains_to_skip = match id == local.tip(self.direction) {
                 true => self.ahead().take_while(|domain| domains.contains(domain)).count(),
-                false => usize::from(only_best_matters),
+                false => usize::from(only_best_matters && self.request.sr_limits().is_none()),
             };
             if self.ahead().skip(domains_to_skip).any(|domain| domains.contains(&domain)) {
                 shared.push(Shared::Router(id));

@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 use super::group::{Group, GroupWriter, Item, Tlvs};
 use super::{Codec, Read, Unusable, bits_if, names};
 use crate::cspf::{Candidate, CandidateId, CandidateList, Origin};
-use crate::model::{DomainId, Metric, Route, RouterId};
+use crate::model::{DomainId, Metric, Route, RouterId, sorted_set};
 use crate::pcep::wire::numbers::{cause, class, node};
 use crate::pcep::wire::{Body, Object, OwnList, OwnNumber, Tlv};
 use crate::pcep::{ForwardSearch, RequestId, RpFlag, Unavailable};
@@ -27,6 +27,10 @@ impl Codec<'_> {
     pub(super) fn write_search(&self, out: &mut GroupWriter, search: &ForwardSearch, by: Metric) {
         out.tlvs.extend(search.returns.map(|id| Tlv::Number(OwnNumber::Returns, id.0.into())));
         out.tlvs.extend(names::write_inexact(search.inexact));
+        let depth = |depth: u32| Tlv::Number(OwnNumber::DepthNeeded, depth.into());
+        out.tlvs.extend(search.too_deep.map(depth));
+        let watched: Vec<_> = search.watched.iter().map(|&it| names::router(it).strict()).collect();
+        out.tlvs.extend((!watched.is_empty()).then_some(Tlv::List(OwnList::Passed, watched)));
         if let Some(Unavailable { pce, cost, timed_out, domains }) = &search.unavailable {
             out.tlvs.push(Tlv::Number(OwnNumber::Shunned, *cost));
             let cause = Tlv::Number(OwnNumber::Cause, cause::TIMED_OUT.into());
@@ -98,11 +102,14 @@ impl Codec<'_> {
         };
         let is_transfer = self.read_flags(group.flags).has(RpFlag::Transfer);
         let returns = tlvs.small_number(OwnNumber::Returns)?.map(RequestId);
+        let watched = tlvs.lists(OwnList::Passed).flatten().map(names::read_router);
         Ok(ForwardSearch {
             list: Arc::new(CandidateList::from_wire_order(listed)),
             returns: is_transfer.then(|| returns.ok_or(MALFORMED)).transpose()?,
             inexact: names::read_inexact(tlvs),
             unavailable,
+            too_deep: tlvs.small_number(OwnNumber::DepthNeeded)?,
+            watched: sorted_set(watched.collect::<Read<_>>()?),
         })
     }
 

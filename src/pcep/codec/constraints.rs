@@ -103,6 +103,11 @@ impl Codec<'_> {
         }
         let metric = read_objective(items).unwrap_or(Metric::Te);
         let option_bits = tlvs.small_number(OwnNumber::Options)?.unwrap_or(0);
+        let sr = tlvs.is_segment_routing()?.then(|| SrRequest {
+            msd: read_metric(items, metric::SID_DEPTH, true)
+                .map(|msd| msd.try_into().unwrap_or(u32::MAX)),
+            accepts_made_up: option_bits & option::MADE_UP_LABELS != 0,
+        });
         Ok(PathRequest {
             procedure: read_procedure(flags, tlvs, option_bits),
             sources,
@@ -111,16 +116,12 @@ impl Codec<'_> {
             goal: read_goal(flags, tlvs, items, diversity)?,
             metric,
             constraints: self.read_constraints(flags, items)?,
-            bounds: read_bounds(items, metric),
+            bounds: read_bounds(items, metric, sr),
             shared_srlgs: tlvs.srlgs(OwnNumber::SharedSrlg)?,
             structure: set_structure.or(items.iter().find_map(|it| read_structure(it.object))),
             supply_structure: flags.has(RpFlag::SupplyDs),
             accepts_loose_hops: flags.has(RpFlag::Loose),
-            sr: tlvs.is_segment_routing()?.then(|| SrRequest {
-                msd: read_metric(items, metric::SID_DEPTH, true)
-                    .map(|msd| msd.try_into().unwrap_or(u32::MAX)),
-                accepts_made_up: option_bits & option::MADE_UP_LABELS != 0,
-            }),
+            sr,
             options: self.read_options(flags, tlvs, option_bits)?,
         })
     }
@@ -477,7 +478,7 @@ fn read_link_rules(items: &[Item]) -> Read<LinkRules> {
 }
 
 fn write_bounds(out: &mut GroupWriter, request: &PathRequest) {
-    let Bounds { max_cost, max_hops, max_delay } = request.bounds;
+    let Bounds { max_cost, max_hops, max_delay, max_labels: _ } = request.bounds;
     let bounds = [
         (metric_types(request.metric).0, max_cost),
         (metric::HOPS, max_hops.map(u64::from)),
@@ -492,13 +493,14 @@ fn write_bounds(out: &mut GroupWriter, request: &PathRequest) {
 }
 
 /// Of several bounds of one type the first holds (RFC 5440 section 7.8).
-fn read_bounds(items: &[Item], objective: Metric) -> Bounds {
+fn read_bounds(items: &[Item], objective: Metric, sr: Option<SrRequest>) -> Bounds {
     let cost = metric_types(objective).0;
     let besides_cost = |kind| read_metric(items, kind, true).filter(|_| kind != cost);
     Bounds {
         max_cost: read_metric(items, cost, true),
         max_hops: besides_cost(metric::HOPS).map(|hops| hops.try_into().unwrap_or(u32::MAX)),
         max_delay: besides_cost(metric::DELAY).map(Micros),
+        max_labels: sr.and_then(SrRequest::max_labels),
     }
 }
 

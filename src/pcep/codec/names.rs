@@ -159,14 +159,13 @@ impl Codec<'_> {
     }
 }
 
-const INEXACT_BITS: [(Inexact, u32); 9] = [
+const INEXACT_BITS: [(Inexact, u32); 8] = [
     (Inexact::Limit(Limit::Sequences), inexact::SEQUENCE_LIMIT),
     (Inexact::Limit(Limit::Work), inexact::WORK_LIMIT),
     (Inexact::MissingPce, inexact::MISSING_PCE),
     (Inexact::HiddenLoop, inexact::HIDDEN_LOOP),
     (Inexact::NoIvspt, inexact::NO_IVSPT),
     (Inexact::Structure, inexact::STRUCTURE),
-    (Inexact::SidDepth, inexact::SID_DEPTH),
     (Inexact::ManyLeaves, inexact::MANY_LEAVES),
     (Inexact::PerDomain, inexact::PER_DOMAIN),
 ];

@@ -43,7 +43,8 @@ pub fn read_objective(items: &[Item]) -> Option<Metric> {
     })
 }
 
-/// The cost first, then the hop count and the delay unless the cost already is one of them.
+/// The cost first, then the hop count and the delay unless the cost already is one of them. Last
+/// come the labels, if they are counted and the receiver is no router.
 pub fn write_metrics(out: &mut GroupWriter, objective: Metric, total: Metrics, cost: MetricUse) {
     out.push_metric(metric_types(objective).0, total.cost, cost);
     if objective != Metric::Hops {
@@ -51,6 +52,9 @@ pub fn write_metrics(out: &mut GroupWriter, objective: Metric, total: Metrics, c
     }
     if objective != Metric::Delay {
         out.push_metric(metric::DELAY, total.delay.0, MetricUse::Computed);
+    }
+    if total.labels > 0 && out.form != RouteForm::Labels {
+        out.push_metric(metric::SID_DEPTH, total.labels.into(), MetricUse::Computed);
     }
 }
 
@@ -68,6 +72,7 @@ pub fn read_metrics(items: &[Item], objective: Metric) -> Read<Metrics> {
         cost: value(metric_types(objective).0),
         hops: small(value(metric::HOPS))?,
         delay: Micros(value(metric::DELAY)),
+        labels: small(value(metric::SID_DEPTH))?,
     })
 }
 
@@ -253,7 +258,12 @@ impl Codec<'_> {
         Ok(RouteHop {
             way,
             router: detail.router.as_ref().map(names::read_router).transpose()?,
-            metrics: detail.metrics.map(|(cost, us)| Metrics { cost, hops: 1, delay: Micros(us) }),
+            metrics: detail.metrics.map(|(cost, us)| Metrics {
+                cost,
+                hops: 1,
+                delay: Micros(us),
+                labels: 0,
+            }),
             is_only_link: detail.is_only_link,
             sid: detail.sid,
         })

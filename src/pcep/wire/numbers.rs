@@ -226,6 +226,7 @@ flags! {
         WORK_LIMIT = 0x10 "work-limit",
         SEQUENCE_LIMIT = 0x20 "sequence-limit",
         NO_IVSPT = 0x40 "no-ivspt",
+        // Only earlier releases set this one.
         SID_DEPTH = 0x80 "sid-depth",
         HIDDEN_LOOP = 0x100 "hidden-loop",
     }

@@ -74,7 +74,7 @@ fn write_paths(report: &Report, sets: &[PathSet], hop_by_hop: bool, page: &mut P
             Goal::Paths(_) | Goal::Diverse(_) => format!("Path {}", index + 1),
         };
         let domains = words::path_domains(network, set, path);
-        let Metrics { cost, hops, delay } = path.total;
+        let Metrics { cost, hops, delay, .. } = path.total;
         let unit = if report.request.metric == Metric::Delay { " (us of delay)" } else { "" };
         let mut line = format!("{title}: cost {cost}{unit}, {}", words::counted(hops, "hop"));
         if delay > Micros::ZERO {

@@ -4,8 +4,8 @@ use std::fmt::Display;
 
 use super::{counted, listed, procedure_name, sequence_words};
 use crate::model::{
-    Advertise, Bandwidth, ColorId, Constraint, Health, LinkId, Network, NodeId, PathElement,
-    Rejection, Request, Speaker, UnfitFor,
+    Advertise, Bandwidth, Bounds, ColorId, Constraint, Health, LinkId, Network, NodeId,
+    PathElement, Rejection, Request, Speaker, SrRequest, UnfitFor,
 };
 use crate::pce::{ErrorKind, structure_needed};
 use crate::pcep::{ErrorCode, Inexact, Limit, NoPath, StructureRequest};
@@ -114,7 +114,13 @@ pub fn inexact_words(report: &Report, inexact: Inexact) -> String {
         Inexact::ManyLeaves => "a minimum-cost tree is exact only up to 8 leaves".into(),
         Inexact::Structure => match structure_needed(
             report.request.goal,
-            report.request.bounds,
+            Bounds {
+                max_labels: report
+                    .network
+                    .sr_limits(report.request)
+                    .and_then(SrRequest::max_labels),
+                ..report.request.bounds
+            },
             report.outcome.procedure,
         ) {
             Some(StructureRequest { structure: needed, .. }) => {
@@ -122,9 +128,6 @@ pub fn inexact_words(report: &Report, inexact: Inexact) -> String {
             }
             None => "a PCE applied a data structure that keeps too few paths".into(),
         },
-        Inexact::SidDepth => {
-            "paths with fewer labels were sought by excluding links, which can miss some".into()
-        }
         Inexact::NoIvspt => {
             "a PCE without IVSPT cannot say which inter-AS links work both ways".into()
         }

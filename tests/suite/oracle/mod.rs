@@ -6,6 +6,7 @@
 
 mod brute_force;
 mod judge;
+mod labels;
 mod query;
 mod random_query;
 mod random_world;
@@ -15,6 +16,7 @@ mod world;
 
 pub use brute_force::*;
 pub use judge::*;
+pub use labels::*;
 pub use query::*;
 pub use random_query::*;
 pub use random_world::*;

@@ -53,12 +53,12 @@ fn per_domain_heeds_them_too() {
 }
 
 #[test]
-fn a_sources_own_msd_limits_a_search_as_the_requests_does() {
+fn the_best_sequence_is_the_networks_best_under_a_sources_own_msd_too() {
     let searched = |from| {
         compute(TOPOLOGY, &format!("--from {from} --to S --sr --sequence best")).json["searched"]
             .take()
     };
-    assert_eq!([searched("W"), searched("U")], ["network", "sequence"]);
+    assert_eq!([searched("W"), searched("U")], ["network", "network"]);
 }
 
 #[test]

@@ -43,14 +43,77 @@ fn every_procedure_takes_a_dearer_path_where_the_cheapest_is_too_deep() {
 }
 
 #[test]
-fn a_sequence_counts_once_however_often_it_is_searched() {
-    let answer = example("segment-routing", "--msd 5").remove(0).json;
-    assert_eq!(answer["stats"]["sequences"], 1);
+fn an_msd_takes_no_second_run_whether_or_not_a_path_fits() {
+    for algo in ["brpc", "drpc", "hpce", "flat"] {
+        let messages = |flags| {
+            let answer =
+                example("segment-routing", &format!("--algo {algo} --domains AS1,AS2,AS3 {flags}"))
+                    .remove(0);
+            answer.json["stats"]["messages"].as_u64().unwrap()
+        };
+        assert_eq!([messages("--msd 5"), messages("--msd 4")], [messages("--sr"); 2], "{algo}");
+    }
+}
+
+/// In each of eight diamonds the cheaper side is not the IGP's. So of the 256 ways through them,
+/// only the dearest takes a single label.
+fn diamonds_before_a_border() -> String {
+    let diamond = |at: u32| {
+        let next = at + 1;
+        format!(
+            "{{from: N{at}, to: L{at}, metric: 1, igp_metric: 9}}, {{from: L{at}, to: N{next}}},
+             {{from: N{at}, to: R{at}, metric: 2, igp_metric: 1}}, {{from: R{at}, to: N{next}}}"
+        )
+    };
+    let nodes: Vec<_> = (0..8).map(|at| format!("N{at}, L{at}, R{at}")).collect();
+    let (nodes, links) = (nodes.join(", "), Vec::from_iter((0..8).map(diamond)).join(", "));
+    format!(
+        "domains:
+          - {{id: A, nodes: [S]}}
+          - {{id: B, nodes: [{nodes}, N8], links: [{links}]}}
+          - {{id: C, nodes: [T]}}
+links: [{{from: S, to: N0}}, {{from: N8, to: T}}]"
+    )
+}
+
+#[test]
+fn a_shallow_path_is_found_however_many_cheaper_ones_are_too_deep() {
+    let topology = diamonds_before_a_border();
+    for algo in PROCEDURES {
+        let ask = |msd| compute(&topology, &format!("--from S --to T --algo {algo} --msd {msd}"));
+        let [cheapest, shallowest] = [99, 3].map(|msd| ask(msd).json["paths"][0].take());
+        let added = shallowest["cost"].as_u64().unwrap() - cheapest["cost"].as_u64().unwrap();
+        assert_eq!((added, shallowest["labels"].as_array().unwrap().len()), (8, 3), "{algo}");
+        let reason = "each path found needs at least 3 labels, but the msd is 2";
+        assert_eq!(ask(2).json["no_path"]["reason"], reason, "{algo}");
+    }
+}
+
+#[test]
+fn an_msd_holds_across_lans() {
+    let topology = "domains:
+      - {id: D, nodes: [S, A, B, {id: X, sid: 4}],
+         lans: [{id: west, members: {S: 1, A: 2, B: 1}}, {id: east, members: {A: 1, B: 4, X: 2}}],
+         links: [{from: S, to: X, metric: 9, igp_metric: 2}, {from: B, to: X, metric: 1, igp_metric: 7}]}
+      - {id: E, nodes: [X, C, F, T], lans: [{id: far, members: {X: 1, C: 1, F: 2}}],
+         links: [{from: C, to: T, metric: 1, igp_metric: 5}, {from: F, to: T, metric: 3, igp_metric: 1}]}";
+    let every = compute(topology, "--from S --to T --sr --algo flat --k 1000").json["paths"].take();
+    let within = |msd: usize| {
+        let mut paths = every.as_array().unwrap().iter();
+        paths.find(|it| it["labels"].as_array().unwrap().len() <= msd).map(|it| it["cost"].clone())
+    };
+    assert!(within(1).is_none() && within(2) != within(3) && within(3) != within(4));
+    for algo in ["brpc", "drpc", "fspc", "hpce", "flat"] {
+        for msd in 1..=4 {
+            let flags = format!("--from S --to T --algo {algo} --msd {msd} --wire");
+            assert_eq!(compute(topology, &flags).json["paths"][0]["cost"], json!(within(msd)));
+        }
+    }
 }
 
 #[test]
 fn the_search_for_a_shallow_path_owns_up_to_the_work_limit() {
-    let answer = example("segment-routing", "--msd 5 --work-limit 1000").remove(0).json;
+    let answer = example("segment-routing", "--msd 5 --work-limit 5").remove(0).json;
     assert_eq!((&answer["status"], &answer["exact"]), (&json!("no-path"), &json!(false)));
 }
 

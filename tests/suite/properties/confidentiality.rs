@@ -8,7 +8,7 @@ use serde_json::Value;
 use super::*;
 
 /// The same network with some PCEs confidential, and at least one.
-fn made_confidential(random: &mut Random, open: &World) -> World {
+pub fn made_confidential(random: &mut Random, open: &World) -> World {
     let mut world = open.clone();
     let surely = random.random_range(0..world.pces.len());
     for (number, pce) in world.pces.iter_mut().enumerate() {

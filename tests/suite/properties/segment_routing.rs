@@ -1,147 +1,16 @@
-//! Label stacks, replayed hop by hop as routers would forward them.
+//! Label stacks, replayed hop by hop as routers would forward them, and the bound on their depth.
 
 use rand::RngExt;
-use serde_json::{Value, json};
+use serde_json::Value;
 
-use super::{Kind, every_procedure, queries};
+use super::confidentiality::made_confidential;
+use super::whole_network::{along_a_walk, rich};
+use super::{Kind, any_drpc, every_procedure, queries};
 use crate::oracle::{
-    DomainNo, Link, LinkNo, NodeNo, Query, Random, World, any_world, compute, for_seeds, link_name,
-    node_name, ordinary, pick, routes,
+    HeadEnd, Query, Random, SrWorld, Trial, any_world, compute, for_seeds, is_exact, is_honest,
+    ordinary, pick, require, routes,
 };
 use crate::support::list;
-
-/// One direction of a link.
-type Step = (NodeNo, LinkNo, NodeNo);
-
-/// A network in which every link has its adjacency SIDs, and most routers have a prefix SID.
-struct SrWorld {
-    world: World,
-    without_sid: Vec<NodeNo>,
-}
-
-/// Routers differ in their blocks, so a label is right only for the router that reads it.
-fn srgb(node: NodeNo) -> u64 {
-    16_000 + 1_000 * (node as u64 % 3)
-}
-
-fn adj_sid(link: &Link, from: NodeNo) -> u64 {
-    9_000 + 2 * link.number as u64 + u64::from(from != link.from)
-}
-
-impl SrWorld {
-    fn new(random: &mut Random) -> Self {
-        let world = any_world(random);
-        let without_sid = world.nodes().into_iter().filter(|_| random.random_ratio(1, 6)).collect();
-        Self { world, without_sid }
-    }
-
-    fn file(&self, queries: &[Query]) -> String {
-        let mut file: Value = serde_json::from_str(&self.world.file(queries)).unwrap();
-        let add_adj_sids = |links: &mut Value| {
-            for keys in links.as_array_mut().unwrap() {
-                let link = self.link_named(&keys["id"]);
-                keys["adj_sid"] = adj_sid(link, link.from).into();
-                if link.reverse.is_some() {
-                    keys["reverse"]["adj_sid"] = adj_sid(link, link.to).into();
-                }
-            }
-        };
-        add_adj_sids(&mut file["links"]);
-        for domain in file["domains"].as_array_mut().unwrap() {
-            add_adj_sids(&mut domain["links"]);
-            for keys in domain["nodes"].as_array_mut().unwrap() {
-                let node = self.node_named(&keys["id"]);
-                keys["srgb"] = srgb(node).into();
-                if !self.without_sid.contains(&node) {
-                    keys["sid"] = node.into();
-                }
-            }
-        }
-        file.to_string()
-    }
-
-    fn node_named(&self, name: &Value) -> NodeNo {
-        self.world.nodes().into_iter().find(|&node| *name == node_name(node)).unwrap()
-    }
-
-    fn link_named(&self, name: &Value) -> &Link {
-        self.world.links.iter().find(|link| *name == link_name(link.number)).unwrap()
-    }
-
-    fn domain_of(&self, step: Step) -> Option<DomainNo> {
-        self.world.links.iter().find(|link| link.number == step.1).unwrap().domain
-    }
-
-    /// Both directions of every link, each with its IGP metric.
-    fn arcs(&self) -> impl Iterator<Item = (&Link, Step, u64)> {
-        self.world.links.iter().flat_map(|link| {
-            let forward = (link, (link.from, link.number, link.to), link.forward.igp_metric);
-            let back = |metric| (link, (link.to, link.number, link.from), metric);
-            std::iter::once(forward).chain(link.reverse.as_ref().map(|it| back(it.igp_metric)))
-        })
-    }
-
-    /// Where the IGP of `domain` takes a packet; `None` if some router has more than one next hop.
-    fn igp_path(&self, domain: DomainNo, from: NodeNo, to: NodeNo) -> Option<Vec<Step>> {
-        let arcs: Vec<_> = self.arcs().filter(|(link, ..)| link.domain == Some(domain)).collect();
-        let mut distance = [u64::MAX / 2; 128];
-        distance[to] = 0;
-        for _ in &self.world.domains[domain].nodes {
-            for &(_, (tail, _, head), metric) in &arcs {
-                distance[tail] = distance[tail].min(distance[head] + metric);
-            }
-        }
-        let (mut path, mut at) = (Vec::new(), from);
-        while at != to {
-            let is_next_hop = |&&(_, (tail, _, head), metric): &&(_, Step, u64)| {
-                tail == at && distance[at] == distance[head] + metric && distance[at] < u64::MAX / 2
-            };
-            let [&(_, step, _)] = arcs.iter().filter(is_next_hop).collect::<Vec<_>>()[..] else {
-                return None;
-            };
-            path.push(step);
-            at = step.2;
-        }
-        Some(path)
-    }
-
-    /// Checks that the labels of `path` lead over exactly its links, and that no fewer would.
-    fn replay(&self, path: &Value) {
-        let nodes: Vec<_> = list(&path["nodes"]).iter().map(|it| self.node_named(it)).collect();
-        let links = list(&path["links"]).iter().map(|it| self.link_named(it).number);
-        let stated: Vec<_> = links.zip(nodes.windows(2)).map(|(l, n)| (n[0], l, n[1])).collect();
-        let mut taken: Vec<Step> = Vec::new();
-        for label in list(&path["labels"]).iter().map(|label| label.as_u64().unwrap()) {
-            let at = taken.last().map_or(nodes[0], |step| step.2);
-            let mut own = self.arcs().filter(|(_, step, _)| step.0 == at);
-            if let Some((_, step, _)) = own.find(|(link, ..)| adj_sid(link, at) == label) {
-                taken.push(step);
-                continue;
-            }
-            let target = (label - srgb(at)) as NodeNo;
-            assert!(!self.without_sid.contains(&target), "{path}");
-            let domain = self.domain_of(stated[taken.len()]).unwrap();
-            taken.extend(self.igp_path(domain, at, target).unwrap_or_else(|| panic!("{path}")));
-        }
-        assert_eq!(taken, stated, "{path}");
-        assert_eq!(list(&path["labels"]).len(), self.least_depth(&stated), "{path}");
-    }
-
-    /// The fewest labels for `steps`, over every way of cutting them into segments.
-    fn least_depth(&self, steps: &[Step]) -> usize {
-        let is_one_segment = |part: &[Step]| {
-            let (from, to) = (part[0].0, part[part.len() - 1].2);
-            let by_igp = || self.igp_path(self.domain_of(part[0])?, from, to);
-            part.len() == 1 || !self.without_sid.contains(&to) && by_igp().as_deref() == Some(part)
-        };
-        let mut least = vec![0];
-        for end in 1..=steps.len() {
-            let starts = (0..end).filter(|&start| is_one_segment(&steps[start..end]));
-            least.push(starts.map(|start| least[start] + 1).min().unwrap());
-        }
-        least[steps.len()]
-    }
-}
 
 /// The answers to a file's requests, which `--wire` must not change.
 fn answers(file: &str, command: &str) -> Vec<Value> {
@@ -174,53 +43,106 @@ fn replaying_a_label_stack_gives_exactly_the_path() {
     });
 }
 
-/// The cost and the least depth of each route that `command` may find, cheapest first.
-fn costs_and_depths(network: &SrWorld, query: &Query, command: &str) -> Vec<(u64, usize)> {
-    let searches_all = ["flat", "fspc", "hpce"].iter().any(|it| command.contains(it));
-    let sequence = query.domains.as_ref().filter(|_| !searches_all);
-    let mut routes = routes(&network.world, query);
-    routes.retain(|route| sequence.is_none_or(|it| route.follows(&network.world, it)));
-    let measured = routes.iter().map(|route| {
-        let steps: Vec<_> = route.steps.iter().map(|it| (it.from, it.link, it.to)).collect();
-        (route.cost, network.least_depth(&steps))
+/// Asks `query` under an MSD near the least that has an answer, and judges the result. Returns
+/// whether that MSD makes the answer dearer.
+fn check_under_an_msd(
+    (random, trial): (&mut Random, &mut Trial),
+    network: &SrWorld,
+    query: &Query,
+    command: &str,
+) -> bool {
+    if routes(&network.world, query).len() > 100 {
+        return false;
+    }
+    let cases = network.by_depth(query, command, HeadEnd::TakesMadeUp);
+    let least = cases.iter().position(|case| !case.best(command).is_empty());
+    let msd = (least.unwrap_or(2) + pick(random, &[0, 1, 1, 1, 2])).saturating_sub(1).max(1);
+    let (case, unbounded) = (&cases[msd.min(cases.len() - 1)], &cases[cases.len() - 1]);
+
+    let file = network.file(std::slice::from_ref(query));
+    let flags = format!("{command} --msd {msd} --expand-keys");
+    let answer = answers(&file, &flags).remove(0);
+    // H-PCE says so if it leaves out a path that may loop inside a confidential domain.
+    let is_excused = ["--work-limit", "per-domain"].iter().any(|it| command.contains(it))
+        || answer["inexact_because"].as_str().is_some_and(|why| why.contains("may loop"));
+    let judge = if is_excused { is_honest } else { is_exact };
+    let verdict = judge(case, command, &answer).and_then(|()| {
+        let fits = |path: &Value| list(&path["labels"]).len() <= msd;
+        require(list(&answer["paths"]).iter().all(fits), "too many labels")?;
+        let reason = answer["no_path"]["reason"].as_str().filter(|_| answer["exact"] == true);
+        let names = |reason: &str| match least {
+            Some(least) => reason.contains(&format!("least {least} label")),
+            None => !reason.contains("label"),
+        };
+        require(reason.is_none_or(names), "not the least depth")
     });
-    measured.collect()
+    if let Err(fault) = verdict {
+        trial.fail(&file, &flags, &fault);
+    }
+    trial.answers.push(answer);
+    case.best(command).first() > unbounded.best(command).first()
+}
+
+fn is_too_deep(answer: &Value) -> bool {
+    answer["no_path"]["reason"].as_str().is_some_and(|it| it.contains("but the msd is"))
 }
 
 #[test]
-fn under_an_msd_the_cheapest_path_that_fits_is_found() {
-    let mut dearer_paths = 0;
-    for_seeds(25, |random, trial| {
-        let network = SrWorld::new(random);
-        for query in queries(random, |random| ordinary(random, &network.world)) {
-            if routes(&network.world, &query).len() > 60 {
-                continue;
+fn under_an_msd_every_procedure_finds_the_best_answer_that_fits_or_the_least_depth() {
+    use Kind::{AnyOf, Bidirectional, Bounds, Plain, SeveralPaths, Via};
+    let mut dearer = 0;
+    for_seeds(30, |random, trial| {
+        let mut world = any_world(random);
+        if random.random_ratio(1, 4) {
+            world = made_confidential(random, &world);
+        }
+        let network = SrWorld::partly_stated(random, world);
+        for kind in [Plain, Plain, AnyOf, Bounds, Bidirectional, Via, SeveralPaths] {
+            let query = kind.query(random, &network.world);
+            let mut commands = kind.commands_and_baseline(random);
+            commands.extend(["--algo hpce", "--algo flat"].map(String::from));
+            let mut command = pick(random, &commands);
+            if command.contains("rpc") && query.domains.is_none() {
+                command += " --sequence all";
             }
-            let commands = every_procedure(random);
-            let command = pick(random, &commands);
-            let options = costs_and_depths(&network, &query, &command);
-            // The cheapest path is one label too deep.
-            let Some(msd @ 1..) = options.first().map(|it| it.1.saturating_sub(1)) else {
-                continue;
-            };
-            let file = network.file(std::slice::from_ref(&query));
-            let flags = format!("{command} --msd {msd} --work-limit 1000000");
-            let answer = answers(&file, &flags).remove(0);
-            for path in list(&answer["paths"]) {
-                network.replay(path);
-                assert!(list(&path["labels"]).len() <= msd, "{answer}");
-            }
-            if answer["exact"] == true {
-                let best = options.iter().find(|&&(_, depth)| depth <= msd).map(|&(cost, _)| cost);
-                assert_eq!(answer["paths"][0]["cost"], json!(best), "{flags} on {file}");
-                let needed = options.iter().map(|&(_, depth)| depth).min().unwrap();
-                let reason = answer["no_path"]["reason"].as_str();
-                assert!(reason.is_none_or(|it| it.contains(&format!("least {needed} label"))));
-                dearer_paths += usize::from(best > Some(options[0].0));
-            }
-            trial.answers.push(answer);
+            dearer += usize::from(check_under_an_msd((random, trial), &network, &query, &command));
         }
     })
-    .saw(30, "are exact", |answer| answer["exact"] == true);
-    assert!(dearer_paths > 0);
+    .saw(80, "are exact", |answer| answer["exact"] == true)
+    .saw(10, "name a depth", is_too_deep);
+    assert!(dearer > 0);
+}
+
+#[test]
+fn an_msd_holds_along_the_best_sequence_and_along_one_that_enters_a_domain_again() {
+    for_seeds(12, |random, trial| {
+        let world = any_world(random);
+        let network = SrWorld::partly_stated(random, world);
+        for command in ["--algo brpc".into(), any_drpc(random)] {
+            let query = along_a_walk(random, &network.world);
+            // A sequence that comes back at the ABR where it left would cut a stretch in two.
+            let (world, walk) = (&network.world, query.domains.as_deref().unwrap());
+            let has_abrs = |it: usize| world.domains[it].nodes.iter().any(|&it| world.is_abr(it));
+            if !(1..walk.len()).any(|at| walk[..at].contains(&walk[at]) && has_abrs(walk[at])) {
+                check_under_an_msd((random, trial), &network, &query, &command);
+            }
+            let query = ordinary(random, &network.world).without_sequence();
+            let (query, best) = (rich(random, &network.world, query), command + " --sequence best");
+            check_under_an_msd((random, trial), &network, &query, &best);
+        }
+    })
+    .saw(10, "name a depth", is_too_deep);
+}
+
+#[test]
+fn a_search_for_fewer_labels_that_is_cut_short_says_so() {
+    for_seeds(8, |random, trial| {
+        let network = SrWorld::new(random);
+        for command in &every_procedure(random)[..5] {
+            let query = ordinary(random, &network.world);
+            let hurried = format!("{command} --work-limit {}", pick(random, &[20, 100, 400]));
+            check_under_an_msd((random, trial), &network, &query, &hurried);
+        }
+    })
+    .saw(10, "are not exact", |answer| answer["exact"] == false);
 }

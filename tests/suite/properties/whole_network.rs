@@ -16,7 +16,7 @@ fn reenters(answer: &Value) -> bool {
 }
 
 /// One path or several, now and then with any-of lists, `via` and bounds.
-fn rich(random: &mut Random, world: &World, query: Query) -> Query {
+pub fn rich(random: &mut Random, world: &World, query: Query) -> Query {
     let query = if random.random_bool(0.4) { query.with_several_paths(random) } else { query };
     query.with_extras(random, world, 0.3)
 }
@@ -58,7 +58,7 @@ fn a_pair_is_found_by_the_best_sequence_whenever_any_sequence_has_one() {
 }
 
 /// A request along a walk over adjacent domains, which comes back to one of them if it can.
-fn along_a_walk(random: &mut Random, world: &World) -> Query {
+pub fn along_a_walk(random: &mut Random, world: &World) -> Query {
     let mut query = ordinary(random, world);
     let mut walk = query.domains.take().unwrap();
     for _ in 0..random.random_range(1..=2) {

@@ -3,6 +3,7 @@
 #![cfg(target_os = "linux")]
 
 mod both_clocks;
+mod label_depth;
 mod limits;
 mod processes;
 mod real_routers;

@@ -194,6 +194,7 @@ fn dominance(domain: &DomainOnPath) -> Dominance {
 fn as_branches(pce: &mut Pce, domain: &DomainOnPath, paths: Extended<Route>) -> Extended {
     let Extended { branches: mut routes, inexact } = paths;
     if domain.previous().is_none() {
+        domain.request.bounds.drop_too_deep(&mut routes, |route| route.total.labels);
         dominance(domain).prune(&mut routes, pce.job.budget(domain.request));
     }
     Extended { branches: routes.into_iter().map(PathSet::single).collect(), inexact }

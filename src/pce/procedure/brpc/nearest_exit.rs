@@ -19,13 +19,13 @@ pub fn extend(
         let is_abr = domain.next().is_some_and(|next| domains.contains(&next));
         Route::new(branch.start, branch.hops.iter().take(usize::from(!is_abr)).copied().collect())
     };
+    let bounds = request.bounds.at_any_depth();
     let (pruned, mut routes) = (ted.pruned(request), Vec::new());
     for &target in targets {
         let Some(tree) = pruned.shortest_path_tree(target, Direction::Forward) else { continue };
         let way = |branch| {
             let local = tree.path(Route::tip(branch, Direction::Backward))?;
-            let fits =
-                !local.loops_with(branch) && request.bounds.admit(local.total + branch.total);
+            let fits = !local.loops_with(branch) && bounds.admit(local.total + branch.total);
             fits.then(|| (local, crossing(branch), branch))
         };
         let ways: Vec<_> = branches.iter().filter_map(way).collect();

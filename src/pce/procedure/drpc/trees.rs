@@ -83,7 +83,7 @@ fn extend_paths(
         {
             let longer = route.joined(crossing);
             if let Some(passed) = vias_passed(&longer, &via, Direction::Forward)
-                && request.bounds.admit(longer.total)
+                && request.bounds.at_any_depth().admit(longer.total)
             {
                 // Any link may yet fail in its reverse direction, so each keeps its own best paths.
                 let link =
@@ -166,11 +166,13 @@ fn stitch_paths(
         let whole = best_joins(request, &heads, &tails, budget);
         vspg.extend(whole.into_iter().map(|route| PathSet::single(route.into_answer())));
     }
+    request.bounds.drop_too_deep(&mut vspg, PathSet::depth);
     vspg
 }
 
 /// As many of the best joins of `heads` to `tails`, which both come cheapest first, as the request
-/// has use for. The work limit counts only the tries beyond that number.
+/// has use for. The work limit counts only the tries beyond that number. If each join has too
+/// many labels, the result is the shallowest.
 fn best_joins(
     request: &PathRequest,
     heads: &[&Route],
@@ -184,7 +186,7 @@ fn best_joins(
     };
     let mut next: BinaryHeap<_> = (0..heads.len()).filter_map(|head| join(head, 0)).collect();
     let mut free_tries = if let Count::Cheapest(k) = count { k } else { 1 };
-    let mut found: Vec<Route> = Vec::new();
+    let (mut found, mut shallowest) = (Vec::<Route>::new(), None::<Route>);
     while let Some(Reverse((total, head_index, tail_index))) = next.pop() {
         let (head, tail) = (heads[head_index], tails[tail_index]);
         let has_enough = match count {
@@ -196,14 +198,17 @@ fn best_joins(
         }
         free_tries = free_tries.saturating_sub(1);
         next.extend(join(head_index, tail_index + 1));
-        if request.bounds.admit(total) && !head.loops_with(tail) {
+        let fits = request.bounds.admit(total);
+        let is_shallowest = request.bounds.at_any_depth().admit(total)
+            && shallowest.as_ref().is_none_or(|it| total.labels < it.total.labels);
+        if (fits || is_shallowest) && !head.loops_with(tail) {
             let route = Route { shared: Vec::new(), ..head.joined(tail) };
             if vias_passed(&route, &via, Direction::Forward) == Some(via.len()) {
-                found.push(route);
+                if fits { found.push(route) } else { shallowest = Some(route) }
             }
         }
     }
-    found
+    if found.is_empty() { Vec::from_iter(shallowest) } else { found }
 }
 
 /// The paths of a VSPG that make the answer.

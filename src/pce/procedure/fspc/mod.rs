@@ -13,9 +13,9 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::special_links;
+use super::special_links::{self, may_save_labels_by_a_loop};
 use crate::cspf::{Candidate, CandidateId, CandidateList, Dominance, Origin, SearchRules};
-use crate::model::{Bounds, DomainId, Domains, PathRow, PathSet, Router, RouterId};
+use crate::model::{Bounds, DomainId, Domains, PathRow, PathSet, Route, Router, RouterId};
 use crate::pce::{Finding, Listed, Pce, Purpose, Query};
 use crate::pcep::{ForwardSearch, Inexact, Limit, NoPath, PathRequest, ReplyBody};
 pub use routing::{on_transfer, skip_unavailable_domain};
@@ -34,7 +34,7 @@ impl State {
 }
 
 /// What a domain's special links depend on.
-type CacheKey = (Dominance, Arc<PathRequest>);
+type CacheKey = (Dominance, Arc<PathRequest>, Vec<RouterId>);
 
 /// Once the tree and the list together hold more nodes than this, the report of each step names only
 /// the cheapest few candidates.
@@ -49,6 +49,7 @@ pub fn start(pce: &mut Pce, query: Query) {
         destinations: &request.destinations,
         bounds: request.bounds,
         trade_off: Bounds::default(),
+        watched: &[],
     };
     for source in &request.sources {
         let mut teds = pce.known.teds.iter();
@@ -59,8 +60,14 @@ pub fn start(pce: &mut Pce, query: Query) {
             list.add_source(source, Origin { domain: ted.domain, pce: pce.job.me }, &rules);
         }
     }
-    let search =
-        ForwardSearch { list: Arc::new(list), returns: None, inexact: None, unavailable: None };
+    let search = ForwardSearch {
+        list: Arc::new(list),
+        returns: None,
+        inexact: None,
+        unavailable: None,
+        too_deep: None,
+        watched: Vec::new(),
+    };
     on_request(pce, query, search);
 }
 
@@ -90,7 +97,8 @@ fn search_own_domains(
             let missing = search.unavailable.as_ref();
             let missing =
                 missing.map(|it| NoPath::Unavailable { pce: it.pce, timed_out: it.timed_out });
-            return Some(ReplyBody::NoPath(missing.unwrap_or(NoPath::Unsatisfied)));
+            let why = missing.or(search.too_deep.map(NoPath::needing));
+            return Some(ReplyBody::NoPath(why.unwrap_or(NoPath::Unsatisfied)));
         };
         if !pce.serves(domain) {
             let (other, domain) = other_own_candidate(pce, &query.request, &search.list)?;
@@ -98,17 +106,44 @@ fn search_own_domains(
         } else if search.list.get(cm).is_destination && may_enter(pce, search.list.get(cm), domain)
         {
             // If Cm is the destination, the result path tree holds the optimal path to it.
-            let path = search.list.path(cm).into_answer();
-            if search.unavailable.as_ref().is_some_and(|missing| missing.cost < path.total.cost) {
-                search.inexact = search.inexact.max(Some(Inexact::MissingPce));
-            }
+            let path = search.list.path(cm);
             let list = Arc::make_mut(&mut search.list);
             list.mark_expanded(cm);
             report_expansion(pce, list, cm, domain);
-            return Some(ReplyBody::Paths(vec![PathSet::single(path)]));
+            if !labels_fit(&query.request, search, &path) {
+                continue;
+            }
+            if search.unavailable.as_ref().is_some_and(|missing| missing.cost < path.total.cost) {
+                search.inexact = search.inexact.max(Some(Inexact::MissingPce));
+            }
+            return Some(ReplyBody::Paths(vec![PathSet::single(path.into_answer())]));
         } else {
             expand(pce, query, search, cm, domain);
         }
+    }
+}
+
+/// Whether the head end can take `path`, which has reached the destination. If not, the search
+/// notes why, and goes on for a dearer one.
+fn labels_fit(request: &PathRequest, search: &mut ForwardSearch, path: &Route) -> bool {
+    let depth = path.total.labels;
+    if search.too_deep.is_some_and(|least| least <= depth) {
+        false
+    } else if may_save_labels_by_a_loop(request, path) {
+        match path.repeated_router() {
+            // This way may have beaten the best path, so all that the search has dropped counts again.
+            Some(router) if let Err(place) = search.watched.binary_search(&router) => {
+                search.watched.insert(place, router);
+                Arc::make_mut(&mut search.list).restart();
+            }
+            _ => search.inexact = search.inexact.max(Some(Inexact::HiddenLoop)),
+        }
+        false
+    } else if request.bounds.admit(path.total) {
+        true
+    } else {
+        search.too_deep = Some(depth);
+        false
     }
 }
 
@@ -127,8 +162,11 @@ fn expand(
     // Past the work limit only the cheapest way to each node is kept, which cannot blow up.
     let is_past_limit = pce.job.budget(request).is_exhausted();
     let trade_off = if is_past_limit { Bounds::default() } else { query.dominance().bounds };
-    let rules =
-        SearchRules { destinations: &request.destinations, bounds: request.bounds, trade_off };
+    // A way that is too deep still counts while it may lower the depth that a failure would name.
+    let max_labels = search.too_deep.map(|least| least.saturating_sub(1));
+    let bounds = Bounds { max_labels, ..request.bounds };
+    let (destinations, watched) = (&request.destinations, &search.watched);
+    let rules = SearchRules { destinations, bounds, trade_off, watched };
     let (origin, mut work) = (Origin { domain, pce: pce.job.me }, 0);
 
     // A node that lies in several domains stays in the list until it has been expanded in all.
@@ -139,7 +177,7 @@ fn expand(
     if may_enter(pce, list.get(cm), domain) && !list.get(cm).reached_by_special_link(domain) {
         let domains_of =
             |end| usable(ted.domains_of(end).unwrap_or_default(), request, unavailable);
-        let links = special_links_from(pce, query, domain, list.get(cm).router);
+        let links = special_links_from(pce, query, domain, list.get(cm).router, watched);
         work += list.merge_special_links(cm, &links, origin, &rules, domains_of);
     }
 
@@ -183,15 +221,21 @@ fn usable(domains: &[DomainId], request: &PathRequest, unavailable: &[DomainId])
     domains.iter().copied().filter(is_usable).collect()
 }
 
-fn special_links_from(pce: &mut Pce, query: &Query, domain: DomainId, start: RouterId) -> PathRow {
+fn special_links_from(
+    pce: &mut Pce,
+    query: &Query,
+    domain: DomainId,
+    start: RouterId,
+    watched: &[RouterId],
+) -> PathRow {
     if !query.request.bounds.trade_off() {
-        return special_links::starting_at(pce, query, domain, start);
+        return special_links::starting_at(pce, query, domain, start, watched);
     }
-    let wanted = (query.dominance(), Arc::clone(&query.request));
+    let wanted = (query.dominance(), Arc::clone(&query.request), watched.to_vec());
     match pce.state.fspc.special_links.get(&(domain, start)) {
         Some((key, links)) if *key == wanted => links.clone(),
         _ => {
-            let links = special_links::starting_at(pce, query, domain, start);
+            let links = special_links::starting_at(pce, query, domain, start, watched);
             pce.state.fspc.special_links.insert((domain, start), (wanted, links.clone()));
             links
         }

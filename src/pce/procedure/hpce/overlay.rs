@@ -121,6 +121,7 @@ fn lower_bounds(lists: &[Option<PathList>]) -> FxHashMap<RouterId, LeastMetrics>
             least.cost = least.cost.min(route.total.cost);
             least.hops = least.hops.min(route.total.hops);
             least.delay = least.delay.min(route.total.delay);
+            least.labels = least.labels.min(route.total.labels);
         }
     }
     by_start
@@ -192,8 +193,11 @@ impl<'a> Builder<'a, '_> {
             for (&end, &least) in ends.iter().filter(|(end, _)| !stops.contains(end)) {
                 if let Some(passed) = self.passed_at(end, passed) {
                     let to = self.node(State { router: end, passed, crossed: Some(domain) });
+                    // One label may take a way past its stops, so the labels of its parts say little.
+                    let labels = if stops.len() > 1 { least.labels.min(1) } else { least.labels };
+                    let least = Metrics { labels, ..so_far + least };
                     let stops = stops.iter().copied().chain([end]).collect();
-                    self.add_ways(node, to, Transit { domain, stops }, so_far + least);
+                    self.add_ways(node, to, Transit { domain, stops }, least);
                 }
             }
             let via = self.request.via.get(passed);
@@ -224,18 +228,20 @@ impl KnownWays {
     ///
     /// The child leaves a way out only if `asked` of the listed ones are at least as good. So the
     /// way costs at least as much as the dearest of those, and under a bound it has at least their
-    /// greatest hops or delay. Each listed way that could be that dearest one gives one lower
-    /// bound.
+    /// greatest hops, delay or labels. Each listed way that could be that dearest one gives one
+    /// lower bound.
     fn unlisted(&self, bounds: Bounds) -> Vec<Metrics> {
         let nth = self.asked as usize - 1;
         let (mut hops, mut delays, mut least) = (Vec::new(), Vec::new(), Vec::new());
+        let mut labels = Vec::new();
         for route in self.routes.iter().filter(|_| self.may_be_more) {
             let mut total = route.total;
             hops.insert(hops.partition_point(|&it| it <= total.hops), total.hops);
             delays.insert(delays.partition_point(|&it| it <= total.delay), total.delay);
+            labels.insert(labels.partition_point(|&it| it <= total.labels), total.labels);
             if let Some((&hops, &delay)) = hops.get(nth).zip(delays.get(nth)) {
                 total.hops = if bounds.max_hops.is_some() { hops } else { total.hops };
-                least.push(Metrics { delay, ..total });
+                least.push(Metrics { delay, labels: labels[nth], ..total });
             }
         }
         least

@@ -10,10 +10,11 @@ use super::overlay::Transit;
 use super::ranking::Ranking;
 use super::search::Search;
 use crate::cspf::Budget;
-use crate::model::{DomainId, Goal, PathList, PathSet, Procedure};
+use crate::model::{Count, DomainId, Goal, PathList, PathSet, Procedure, SrRequest};
 use crate::pce::node::Recipient;
 use crate::pce::parent::Continuation;
 use crate::pce::procedure::decision::SearchSums;
+use crate::pce::procedure::special_links::may_save_labels_by_a_loop;
 use crate::pce::{Parent, Purpose, Query, structure_needed};
 use crate::pcep::{
     Inexact, Limit, Message, NoPath, Options, PathRequest, PcErr, PcRep, ReplyBody, RequestBody,
@@ -25,6 +26,10 @@ pub struct Gathering {
     query: Query,
     /// What the children are asked.
     request: Arc<PathRequest>,
+    /// What the parent seeks: the same, unless it has found that no answer has few enough labels.
+    sought: Arc<PathRequest>,
+    /// The fewest labels of the answers that it has found since then.
+    too_deep: Option<u32>,
     /// By domain; `None` for one that is excluded or has not answered.
     lists: Vec<Option<PathList>>,
     ranking: Ranking,
@@ -80,6 +85,8 @@ pub fn on_request(parent: &mut Parent, query: Query) {
         lists: vec![None; count],
         ranking: Ranking::default(),
         budget: Budget::new(request.options.work_limit),
+        sought: Arc::clone(&request),
+        too_deep: None,
         request,
         awaited: 0,
         inexact: None,
@@ -101,12 +108,16 @@ fn for_children(request: &Arc<PathRequest>) -> Arc<PathRequest> {
         Goal::Paths(_) => (request.goal, request.structure),
         _ => (Goal::BEST_PATH, None),
     };
+    // Labels matter to the sequence only where they are bounded, and the pair may go another way.
+    let sr = request.sr_limits().filter(|_| goal == request.goal);
+    let bounds = if sr.is_some() { request.bounds } else { request.bounds.at_any_depth() };
     Arc::new(PathRequest {
         procedure: Procedure::Hpce,
         goal,
-        structure: structure.or(structure_needed(goal, request.bounds, Procedure::Hpce)),
+        structure: structure.or(structure_needed(goal, bounds, Procedure::Hpce)),
         supply_structure: false,
-        sr: None,
+        sr,
+        bounds,
         options: Options { work_limit: request.options.work_limit, ..Options::default() },
         ..PathRequest::clone(request)
     })
@@ -158,21 +169,46 @@ fn compute(parent: &mut Parent, mut own: Gathering) {
     parent.job.compute();
     if own.request.goal == Goal::BEST_PATH && own.request.via.is_empty() {
         let trade_off = own.query.dominance().bounds;
-        let mut search = Search::new(parent.map, &own.request, &own.lists, trade_off);
-        search.sums = parent.job.reports_findings.then(SearchSums::default);
+        let mut search = Search::new(parent.map, &own.sought, &own.lists, trade_off);
+        let is_first = own.sought.bounds == own.request.bounds && !own.ranking.has_begun();
+        search.sums = (parent.job.reports_findings && is_first).then(SearchSums::default);
         let found = Vec::from_iter(search.run(&mut own.budget));
         if let Some(sums) = search.sums {
             parent.job.report(|| sums.into_finding());
         }
-        return answer(parent, own, found);
+        if !found.iter().any(|it| may_save_labels_by_a_loop(&own.request, &it.route)) {
+            return conclude(parent, own, found);
+        }
     }
-    let open = own.ranking.rank(parent.map, &own.request, &own.lists, &mut own.budget);
+    let open = own.ranking.rank(parent.map, &own.sought, &own.lists, &mut own.budget);
     if open.is_empty() {
         let found = std::mem::take(&mut own.ranking.found);
-        return answer(parent, own, found);
+        return conclude(parent, own, found);
     }
     let questions = open.into_iter().map(|(transit, count)| Question::Ways { transit, count });
     ask(parent, own, questions.collect());
+}
+
+/// Answers with what the search has `found`. If no answer has few enough labels, the parent first
+/// seeks one of any depth and then ever shallower ones, so that it can name the least depth.
+fn conclude(parent: &mut Parent, mut own: Gathering, found: Vec<Found>) {
+    let Some(most) = own.request.bounds.max_labels else { return answer(parent, own, found) };
+    let depth = found.iter().map(|it| it.route.total.labels).min();
+    let next = match (own.sought.bounds == own.request.bounds, depth) {
+        (true, Some(_)) => return answer(parent, own, found),
+        (true, None) => Some(u32::MAX),
+        (false, depth) => depth.map(|it| it.saturating_sub(1).min(SrRequest::DEEPEST)),
+    };
+    own.too_deep = depth.or(own.too_deep);
+    let Some(next) = next.filter(|&next| next > most && !own.budget.is_exhausted()) else {
+        return answer(parent, own, Vec::new());
+    };
+    let sought = Arc::make_mut(&mut own.sought);
+    sought.bounds.max_labels = Some(next);
+    if let Goal::Paths(count) = &mut sought.goal {
+        *count = Count::ONE;
+    }
+    compute(parent, own);
 }
 
 fn answer(parent: &mut Parent, own: Gathering, found: Vec<Found>) {
@@ -190,7 +226,7 @@ fn answer(parent: &mut Parent, own: Gathering, found: Vec<Found>) {
         }
         Some(Failure::Error(error)) => return query.relay_error(parent.job, error),
         Some(Failure::Unreachable(why)) => ReplyBody::NoPath(*why),
-        None => ReplyBody::NoPath(NoPath::Unsatisfied),
+        None => ReplyBody::NoPath(own.too_deep.map_or(NoPath::Unsatisfied, NoPath::needing)),
     };
     let cut_short = own.budget.is_exhausted().then_some(Inexact::Limit(Limit::Work));
     let passed_over = own.ranking.has_passed_over.then_some(Inexact::HiddenLoop);

@@ -43,6 +43,10 @@ impl Ranking {
         self.known.insert(transit, KnownWays { routes, asked, may_be_more });
     }
 
+    pub fn has_begun(&self) -> bool {
+        self.rounds > 0
+    }
+
     /// Ranks the paths once more. Returns what the children must still be asked, each with how many
     /// ways; if there is nothing, `found` is the answer.
     pub fn rank(

@@ -23,7 +23,7 @@ dense_id! {
     PartialId
 }
 
-/// One way of reaching a router. Under a hop or delay bound a router may have several.
+/// One way of reaching a router. Under a bound a router may have several.
 struct PartialPath<'a> {
     metrics: Metrics,
     /// The partial path to the same router that was made before this one.
@@ -63,6 +63,10 @@ impl Arrival<'_> {
             Self::Source(router) | Self::Over(_, Exit { to: router, .. }) => router.id,
             Self::Across(_, _, router, _) => router,
         }
+    }
+
+    fn crossed(self) -> Option<DomainId> {
+        if let Self::Across(_, domain, ..) = self { Some(domain) } else { None }
     }
 
     fn previous(self) -> Option<PartialId> {
@@ -151,7 +155,7 @@ impl<'a> Search<'a> {
         }
         for exit in node.into_iter().flat_map(|node| &node.exits) {
             if map.is_usable(exit, request) && self.home(&exit.to).is_some() {
-                self.follow(id, exit.link.te.metrics(request.metric), Arrival::Over(id, exit));
+                self.follow(id, exit.metrics(request), Arrival::Over(id, exit));
             }
         }
     }
@@ -179,6 +183,12 @@ impl<'a> Search<'a> {
     fn offer(&mut self, metrics: Metrics, arrival: Arrival<'a>) {
         let beats =
             |a: Metrics, b: Metrics| a.rank() <= b.rank() && self.trade_off.no_tighter(a, b);
+        // A way across a domain does not cross it again. The one listed path that stands in for both
+        // crossings may need more labels, so such a way beats only its like.
+        let stands_in = |a: Arrival, b: Arrival| {
+            self.trade_off.max_labels.is_none()
+                || a.crossed().is_none_or(|it| Some(it) == b.crossed())
+        };
         let latest = match self.map.boundary_index(arrival.router()) {
             Some(index) => &mut self.latest[index],
             None => self.latest_elsewhere.entry(arrival.router()).or_default(),
@@ -186,7 +196,7 @@ impl<'a> Search<'a> {
         let mut rival = *latest;
         while let Some(other) = rival.map(|id| &self.partials[id.index()]) {
             self.work += 1;
-            if beats(other.metrics, metrics) {
+            if beats(other.metrics, metrics) && stands_in(other.arrival, arrival) {
                 return;
             }
             // Without a trade-off, the latest path to a router beats all before it.
@@ -197,7 +207,7 @@ impl<'a> Search<'a> {
         }
         let mut rival = *latest;
         while let Some(other) = rival.map(|id| &mut self.partials[id.index()]) {
-            other.is_beaten |= beats(metrics, other.metrics);
+            other.is_beaten |= beats(metrics, other.metrics) && stands_in(arrival, other.arrival);
             rival = other.rival.filter(|_| self.trade_off.trade_off());
         }
         let id = PartialId::new(self.partials.len());

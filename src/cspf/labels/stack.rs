@@ -4,11 +4,11 @@
 //! asked for. So it can stand for a stretch only if that is the one shortest path between its ends.
 //! Any other link needs its adjacency SID.
 
-use super::ted::Ted;
-use crate::cspf::TeGraph;
-use crate::model::{
-    Constraints, Domains, Metric, MplsLabel, Route, Router, RouterId, Sid, SidKind, Srgb, UnfitFor,
-};
+use std::sync::OnceLock;
+
+use super::sole_paths::{SolePaths, SoleTree};
+use crate::cspf::graph::{EdgeId, Graph, Vertex};
+use crate::model::{Direction, MplsLabel, Route, RouterId, Sid, SidKind, Srgb};
 
 /// What one router advertises for segment routing.
 #[derive(Debug, Clone, Copy)]
@@ -26,16 +26,17 @@ pub struct SidTable {
     prefixes: Vec<PrefixSid>,
     /// The domain as its IGP sees it, if that is more than the TED has: an ABR that policy keeps
     /// out, or a link of another domain that runs this IGP too.
-    igp_graph: Option<Box<TeGraph>>,
+    igp_graph: Option<Box<Graph>>,
+    sole_paths: OnceLock<Box<SolePaths>>,
 }
 
 /// Binding SIDs are made up from this label on.
 const FIRST_BINDING: u32 = 1_000_000;
 
 impl SidTable {
-    pub fn new(mut prefixes: Vec<PrefixSid>, igp_graph: Option<TeGraph>) -> Self {
+    pub fn new(mut prefixes: Vec<PrefixSid>, igp_graph: Option<Graph>) -> Self {
         prefixes.sort_unstable_by_key(|prefix| prefix.router);
-        Self { prefixes, igp_graph: igp_graph.map(Box::new) }
+        Self { prefixes, igp_graph: igp_graph.map(Box::new), sole_paths: OnceLock::new() }
     }
 
     fn of(&self, router: RouterId) -> Option<&PrefixSid> {
@@ -45,41 +46,49 @@ impl SidTable {
 
     /// The node SID of the last of `routers`, as the first of them reads it. Each router on the way
     /// must have a label for it (RFC 8660 sections 2.4 and 2.10.1).
-    fn node_sid(&self, routers: &[RouterId]) -> Option<Sid> {
+    pub(super) fn node_sid(&self, routers: &[RouterId]) -> Option<Sid> {
         let target = self.of(*routers.last()?)?;
         let label_at = |&router: &RouterId| self.of(router)?.srgb.label(target.index);
         let label =
             label_at(&routers[0]).filter(|_| routers.iter().all(|it| label_at(it).is_some()));
         Some(Sid { label: label?, kind: SidKind::Node, is_made_up: target.is_made_up })
     }
-}
 
-impl Ted {
-    /// Puts a SID on each hop of `route` at which a segment starts. The route lies within this
-    /// domain, and names every router and link. Made-up labels are used only if the stated ones
-    /// cannot force it.
-    pub fn add_labels(&self, route: &mut Route) {
-        let stack = self.shortest_stack(route, false).or_else(|| self.shortest_stack(route, true));
-        for (hop, sid) in stack.into_iter().flatten() {
-            route.hops[hop].sid = Some(sid);
-        }
+    /// What the IGP routes on, in the domain whose TED has the graph `own`.
+    pub(super) fn igp<'a>(&'a self, own: &'a Graph) -> &'a Graph {
+        self.igp_graph.as_deref().unwrap_or(own)
     }
 
-    /// Each SID with the index of its first hop. Taking the longest segment each time gives the
-    /// fewest, since the end of the one shortest path is again the one shortest path.
-    fn shortest_stack(&self, route: &Route, may_make_up: bool) -> Option<Vec<(usize, Sid)>> {
-        let igp = self.sids.igp_graph.as_deref().unwrap_or(&self.te_graph);
-        let routers: Vec<_> = route.routers().collect();
-        let links: Vec<_> = igp.graph().links_along(route).collect();
-        let mut constraints = Constraints::default();
-        constraints.rules.exclude_any.extend(self.has_unfit_links.then_some(UnfitFor::Igp.color()));
+    pub(super) fn sole_tree(&self, own: &Graph, root: Vertex, direction: Direction) -> SoleTree {
+        let igp = self.igp(own);
+        self.sole_paths.get_or_init(|| Box::new(SolePaths::new(igp))).tree(igp, root, direction)
+    }
+
+    /// The SIDs for `route`, each with the index of the hop at which its segment starts. The route
+    /// lies within the domain, and names every router and link. Made-up labels are used only if the
+    /// stated ones cannot force it.
+    pub fn stack(&self, own: &Graph, route: &Route) -> Vec<(usize, Sid)> {
+        let igp = self.igp(own);
+        let edges = route.steps().filter_map(|(from, hop)| igp.edge_to(from?, hop.interface()?));
+        let (routers, edges): (Vec<_>, Vec<_>) = (route.routers().collect(), edges.collect());
+        let stack = |may_make_up| self.shortest_stack(own, &routers, &edges, may_make_up);
+        stack(false).or_else(|| stack(true)).unwrap_or_default()
+    }
+
+    /// Taking the longest segment each time gives the fewest, since the end of the one shortest path
+    /// is again the one shortest path.
+    fn shortest_stack(
+        &self,
+        own: &Graph,
+        routers: &[RouterId],
+        edges: &[EdgeId],
+        may_make_up: bool,
+    ) -> Option<Vec<(usize, Sid)>> {
         let (mut stack, mut at) = (Vec::new(), 0);
-        while at < route.hops.len() {
-            let start = [Router { id: routers[at], domains: Domains::new() }];
-            let routed = igp.pruned(Metric::Igp, &constraints, &start);
-            let forced = routed.hops_on_sole_shortest_path(routers[at], &route.hops[at..]);
-            let node = |hops| Some((hops, self.sids.node_sid(&routers[at..=at + hops])?));
-            let adjacency = (1, links.get(at)?.adj_sid);
+        while at < edges.len() {
+            let forced = self.edges_on_sole_path(own, &edges[at..]);
+            let node = |hops| Some((hops, self.node_sid(&routers[at..=at + hops])?));
+            let adjacency = (1, self.igp(own).edge(edges[at]).link.adj_sid);
             // For a single link, too, a node SID is preferred, unless only the other is stated.
             let stated_adjacency_wins = !adjacency.1.is_made_up;
             let is_usable = |&(hops, sid): &(usize, Sid)| {
@@ -91,6 +100,21 @@ impl Ted {
             at += hops;
         }
         Some(stack)
+    }
+
+    /// How many of `edges`, from the first on, are the one shortest path between their ends.
+    fn edges_on_sole_path(&self, own: &Graph, edges: &[EdgeId]) -> usize {
+        let is_sole = |&length: &usize| {
+            let end = self.igp(own).edge(edges[length - 1]).head;
+            let tree = self.sole_tree(own, end, Direction::Backward);
+            edges[..length].iter().all(|&edge| tree.holds(edge))
+        };
+        // This is the usual case.
+        if is_sole(&edges.len()) {
+            return edges.len();
+        }
+        // The beginning of such a path is again such a path, so its length can be found by halving.
+        Vec::from_iter(1..edges.len()).partition_point(is_sole)
     }
 }
 
