@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::adjacency::{Adjacency, LinkFilter};
 use super::dijkstra::SearchTree;
 use super::graph::{EdgeId, Graph, Vertex};
-use super::labels::Labelling;
+use super::labels::labelling::Labelling;
 use super::te_graph::TeGraph;
 use super::weighted::{WeightedGraph, Weighting};
 use crate::model::{

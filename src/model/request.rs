@@ -78,6 +78,7 @@ impl Request {
                 }
                 Constraint::Diverse => *diverse_from = None,
                 Constraint::Domains => loose.sequence = None,
+                Constraint::Msd => loose.sr.iter_mut().for_each(|sr| sr.msd = None),
             }
         }
         loose
@@ -175,6 +176,7 @@ choice! {
         Diverse = "diverse",
         /// The given domain sequence.
         Domains = "domains",
+        Msd = "msd",
     }
 }
 

@@ -10,6 +10,7 @@ use serde::Serialize;
 
 use self::decision::DecisionObject;
 use self::route::PathObject;
+use super::result::Hint;
 use super::{InvalidRequest, Report, Show, Status, words};
 use crate::model::{Choice, Cost, Goal, Network, Path, PathElement, PathSet};
 use crate::pcep::NoPath;
@@ -61,7 +62,7 @@ pub struct ResultObject<'a> {
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     domains_ignored: bool,
     #[serde(skip_serializing_if = "Option::is_none")]
-    cheaper: Option<CheaperObject<'a>>,
+    cheaper: Option<HintObject<'a>>,
     #[serde(skip_serializing_if = "Option::is_none")]
     line: Option<usize>,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -102,11 +103,7 @@ impl<'a> ResultObject<'a> {
             inexact_because: report.why_inexact(),
             searched: Some(report.searched().keyword()),
             domains_ignored: report.domains_ignored().is_some(),
-            cheaper: report.cheaper().map(|cheaper| CheaperObject {
-                cost: cheaper.cost,
-                domains: cheaper.domains.iter().map(|&it| &*network.domain(it).name).collect(),
-                flag: cheaper.flag,
-            }),
+            cheaper: report.cheaper().map(|it| HintObject::new(network, &it)),
             paths: show.path.then(|| report.answer_paths().map(path).collect()),
             tree_cost: report.cost().filter(|_| is_tree),
             ds: outcome.structure.map(|structure| structure.to_string()),
@@ -193,15 +190,24 @@ impl<'a> ResultObject<'a> {
 }
 
 #[derive(Serialize)]
-struct CheaperObject<'a> {
+pub(super) struct HintObject<'a> {
     cost: Cost,
     domains: Vec<&'a str>,
     flag: &'static str,
 }
 
+impl<'a> HintObject<'a> {
+    pub fn new(network: &'a Network, hint: &Hint) -> Self {
+        let domains = hint.domains().into_iter().map(|it| &*network.domain(it).name).collect();
+        Self { cost: hint.cost, domains, flag: hint.flag }
+    }
+}
+
 #[derive(Serialize)]
 struct NoPathObject<'a> {
     reason: String,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    elsewhere: Option<HintObject<'a>>,
     flags: Vec<&'static str>,
     #[serde(skip_serializing_if = "Option::is_none")]
     full_link: Option<FullLinkObject<'a>>,
@@ -218,6 +224,7 @@ impl<'a> NoPathObject<'a> {
         let blocker = |obstacle| BlockerObject::new(report.network, obstacle);
         Self {
             reason: words::no_path_reason(report, no_path),
+            elsewhere: report.elsewhere().map(|it| HintObject::new(report.network, &it)),
             flags: no_path
                 .flag(report.outcome.procedure)
                 .map(Choice::keyword)
@@ -296,7 +303,7 @@ impl<'a> BlockerObject<'a> {
         };
         let nearest = obstacle.nearest.as_ref().map(|nearest| match nearest {
             Nearest::Cost(cost) => (*cost).into(),
-            Nearest::Hops(hops) => (*hops).into(),
+            Nearest::Hops(count) | Nearest::Labels(count) => (*count).into(),
             Nearest::Sequence(sequence) => sequence.iter().map(|&domain| name(domain)).collect(),
             Nearest::Bandwidth(_) | Nearest::Delay(_) | Nearest::Diversity(_) => {
                 words::nearest_words(network, nearest).into()

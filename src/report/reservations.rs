@@ -77,7 +77,8 @@ fn way(report: &Report) -> String {
 }
 
 fn why(report: &Report) -> String {
-    words::full_link_words(report).or_else(|| report.failure()).unwrap_or_default()
+    let full_link = words::full_link_words(report).filter(|_| report.outcome.elsewhere.is_none());
+    full_link.or_else(|| report.failure()).unwrap_or_default()
 }
 
 /// `Reserved 11G for 4 of 5 requests; 1 blocked, wanting 6G`.

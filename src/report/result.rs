@@ -1,9 +1,9 @@
 //! What every format says of a request: its status, its cost, and why it failed.
 
 use super::{Report, Status, words};
-use crate::model::{Cost, DomainId, Path, PathSet, Procedure};
+use crate::model::{Cost, DomainId, Goal, Network, Path, PathSet, Procedure};
 use crate::pcep::NoPath;
-use crate::sim::{Answer, Cheaper, Searched};
+use crate::sim::{Answer, Searched, WiderAnswer};
 
 /// Which parts of a result to print.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
@@ -29,11 +29,48 @@ pub struct InvalidRequest {
 
 /// What a wider search would have found.
 #[derive(Debug, Clone)]
-pub struct CheaperAnswer {
+pub struct Hint {
     pub cost: Cost,
-    pub domains: Vec<DomainId>,
+    /// Those of its paths, each once.
+    pub sequences: Vec<Vec<DomainId>>,
     /// The flag that finds it.
     pub flag: &'static str,
+}
+
+impl Hint {
+    fn new(network: &Network, WiderAnswer { procedure, set }: &WiderAnswer) -> Self {
+        let mut sequences = Vec::new();
+        for path in &set.paths {
+            let domains = words::path_domains(network, set, path).into_owned();
+            if !sequences.contains(&domains) {
+                sequences.push(domains);
+            }
+        }
+        let flag = match procedure {
+            Procedure::Flat => "--algo flat",
+            _ if procedure.follows_sequence() => "--sequence best",
+            _ => "--algo hpce",
+        };
+        Self { cost: set.cost, sequences, flag }
+    }
+
+    /// The first path's sequence, and then the domains that only the other paths cross.
+    pub fn domains(&self) -> Vec<DomainId> {
+        let mut domains = self.sequences[0].clone();
+        for &domain in self.sequences[1..].iter().flatten() {
+            if !domains.contains(&domain) {
+                domains.push(domain);
+            }
+        }
+        domains
+    }
+
+    /// `cost 36 through AS1 > AS2 > AS1; --sequence best finds it`.
+    fn words(&self, network: &Network) -> String {
+        let sequences = self.sequences.iter().map(|it| words::sequence_words(network, it));
+        let (cost, through, flag) = (self.cost, words::listed(sequences, "and"), self.flag);
+        format!("cost {cost} through {through}; {flag} finds it")
+    }
 }
 
 impl<'a> Report<'a> {
@@ -60,8 +97,8 @@ impl<'a> Report<'a> {
         match self.outcome.answer {
             Answer::Paths(_) => None,
             Answer::NoPath(no_path) => {
-                let inexact =
-                    self.why_inexact().map(|inexact| format!("; one may exist, as {inexact}"));
+                let inexact = self.why_inexact().filter(|_| self.outcome.elsewhere.is_none());
+                let inexact = inexact.map(|inexact| format!("; one may exist, as {inexact}"));
                 Some(words::no_path_reason(self, no_path) + &inexact.unwrap_or_default())
             }
             Answer::Error(error) => {
@@ -94,21 +131,32 @@ impl<'a> Report<'a> {
     }
 
     /// A cheaper answer that is known to lie outside the sequence that was searched.
-    pub fn cheaper(&self) -> Option<CheaperAnswer> {
-        let Cheaper { procedure, set } = self.outcome.cheaper.as_ref()?;
-        let domains_of = |set: &'a PathSet| words::path_domains(self.network, set, &set.paths[0]);
-        let domains = domains_of(set).into_owned();
+    pub fn cheaper(&self) -> Option<Hint> {
+        let hint = Hint::new(self.network, self.outcome.cheaper.as_ref()?);
+        let (set, path) = self.answer_paths().next()?;
         // Per-domain computation may miss the best path along its own sequence too.
-        let is_outside = *domains_of(self.path_sets().first()?) != domains;
-        let flag = if procedure.follows_sequence() { "--sequence best" } else { "--algo hpce" };
-        is_outside.then_some(CheaperAnswer { cost: set.cost, domains, flag })
+        (hint.sequences != [&*words::path_domains(self.network, set, path)]).then_some(hint)
     }
 
     /// The same in one line.
     pub fn cheaper_words(&self) -> Option<String> {
-        let CheaperAnswer { cost, domains, flag } = self.cheaper()?;
-        let domains = words::sequence_words(self.network, &domains);
-        Some(format!("Cheaper: cost {cost} through {domains}; {flag} finds it"))
+        Some(format!("Cheaper: {}", self.cheaper()?.words(self.network)))
+    }
+
+    /// An answer that the network is known to have, although this run has found none.
+    pub fn elsewhere(&self) -> Option<Hint> {
+        Some(Hint::new(self.network, self.outcome.elsewhere.as_ref()?))
+    }
+
+    /// The same as the beginning of a reason.
+    pub fn elsewhere_words(&self) -> Option<String> {
+        let what = match (self.request.goal, self.outcome.elsewhere.as_ref()?.set.paths.len()) {
+            (Goal::Tree(_), _) => "a tree",
+            (_, 1) => "a path",
+            (_, 2) => "a pair",
+            _ => "a set of paths",
+        };
+        Some(format!("this search misses {what} of {}", self.elsewhere()?.words(self.network)))
     }
 
     /// What a reader should know of how far the run looked.

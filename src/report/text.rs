@@ -78,7 +78,6 @@ pub fn constraints(network: &Network, request: &Request) -> String {
         let need = if request.structure_required { " (required)" } else { "" };
         asked.push(format!("ds {structure}{need}"));
     }
-    asked.extend(network.sr_limits(request).and_then(|sr| sr.msd).map(|msd| format!("msd {msd}")));
     asked.join("; ")
 }
 

@@ -6,6 +6,7 @@ use std::collections::BTreeMap;
 use serde::Serialize;
 
 use super::csv::Row;
+use super::json::HintObject;
 use super::link_loads::{LoadObject, NamedPeak};
 use super::reservations::{LINKS_LISTED, loaded_direction, percent};
 use super::text::Column::{Left, Right};
@@ -62,6 +63,8 @@ struct ImpactObject<'a> {
     made_up_labels: Vec<u32>,
     #[serde(skip_serializing_if = "Option::is_none")]
     reason: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    elsewhere: Option<HintObject<'a>>,
 }
 
 impl<'a> WhatIfReport<'a> {
@@ -85,6 +88,12 @@ impl<'a> WhatIfReport<'a> {
                 self.context.report(&request, outcome).failure()
             }
         }
+    }
+
+    fn elsewhere(&self, impact: &Impact) -> Option<HintObject<'a>> {
+        let Effect::Lost(Loss::Failed(outcome)) = &impact.effect else { return None };
+        let hint = self.context.report(self.request(impact), outcome).elsewhere()?;
+        Some(HintObject::new(self.context.network, &hint))
     }
 
     fn name(&self, failure: &Failure) -> Option<String> {
@@ -320,6 +329,7 @@ impl<'a> WhatIfReport<'a> {
                         impact.labels().iter().filter(|sid| sid.is_made_up).map(|sid| sid.label.0),
                     ),
                     reason: self.reason(failure, impact),
+                    elsewhere: self.elsewhere(impact),
                 }
             });
             let Harm { lost, lost_bandwidth, unprotected, dearer, added_cost } =

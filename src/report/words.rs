@@ -13,7 +13,7 @@ use std::borrow::Cow;
 pub use decisions::{candidate_terms, decision_meaning, decision_title, sum_words, sums_heading};
 pub use events::{event_note, event_sentence, goal_words, race_words};
 pub use failures::{
-    constraint_words, error_words, explanation_words, full_link_words, inexact_words,
+    cause_words, constraint_words, error_words, explanation_words, full_link_words, inexact_words,
     nearest_words, no_path_reason, obstacles, rejection_words,
 };
 pub use trees::{chosen_entries, tree_meaning, tree_name, tree_title};

@@ -1,7 +1,7 @@
 //! Why there is no path, as `study::explain` finds it out.
 
 use crate::model::{
-    Bandwidth, Constraint, Cost, Diversity, DomainId, Micros, PathElement, Sequence,
+    ArcId, Bandwidth, Constraint, Cost, Diversity, DomainId, Micros, Network, PathElement, Sequence,
 };
 
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -51,12 +51,21 @@ pub enum Site {
     Boundary(DomainId, DomainId),
 }
 
+impl Site {
+    pub fn of(network: &Network, arc: ArcId) -> Self {
+        let ((from, to), home) = (network.ends(arc), |node| network.serving_domains(node)[0]);
+        let between = || Self::Boundary(home(from), home(to));
+        network.link(arc.link()).domain.map_or_else(between, Self::Domain)
+    }
+}
+
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub enum Nearest {
     Bandwidth(Bandwidth),
     Cost(Cost),
     Hops(u32),
     Delay(Micros),
+    Labels(u32),
     Diversity(Diversity),
     Sequence(Sequence),
 }

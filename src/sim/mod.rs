@@ -29,8 +29,9 @@ pub use explanation::{CommonPart, Explanation, Nearest, Obstacle, Sharing, Site}
 use knowledge::Knowledge;
 pub use observer::Observer;
 pub use outcome::{
-    Answer, Candidate, Cheaper, Computing, Detail, DroppedLink, Event, Expansion, Fate, FullLink,
-    LeftOut, Note, Noted, Outcome, PcepError, PeerCounters, Race, Searched, Stats, Status, Tree,
+    Answer, Candidate, Computing, Detail, DroppedLink, Event, Expansion, Fate, FullLink, LeftOut,
+    Note, Noted, Outcome, PcepError, PeerCounters, Race, Searched, Stats, Status, Tree,
+    WiderAnswer,
 };
 use recorder::Recorder;
 use rustc_hash::FxHashMap;

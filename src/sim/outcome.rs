@@ -31,7 +31,9 @@ pub struct Outcome {
     /// Why there is no path, if [`Detail::explain`] was set.
     pub explanation: Option<Explanation>,
     /// A cheaper answer outside the sequence that was searched; likewise.
-    pub cheaper: Option<Cheaper>,
+    pub cheaper: Option<WiderAnswer>,
+    /// An answer that the network has although this run has found none; likewise.
+    pub elsewhere: Option<WiderAnswer>,
     /// The link that is too full, if the request was to be placed and bandwidth blocks it.
     pub full_link: Option<FullLink>,
     /// The arcs that the answer really uses, hidden ones included, each once. Signalling would
@@ -73,7 +75,7 @@ impl Searched {
 
 /// What `procedure` finds when it is not kept to a sequence, or is given the best one.
 #[derive(Debug, Clone)]
-pub struct Cheaper {
+pub struct WiderAnswer {
     pub procedure: Procedure,
     pub set: PathSet,
 }

@@ -169,6 +169,7 @@ impl Recorder {
             computing: self.computing,
             explanation: None,
             cheaper: None,
+            elsewhere: None,
             full_link: None,
             occupied,
             observer: self.observer,

@@ -2,14 +2,14 @@
 //! again in a way that searches further, and that run is no part of the trace.
 
 use crate::model::{Goal, Procedure, Request, SequenceSearch, Settings, Stitch};
-use crate::sim::{Cheaper, Detail, Outcome, Searched, Simulator};
+use crate::sim::{Detail, Outcome, Searched, Simulator, WiderAnswer};
 
 pub fn find(
     simulator: &Simulator,
     request: &Request,
     settings: &Settings,
     outcome: &Outcome,
-) -> Option<Cheaper> {
+) -> Option<WiderAnswer> {
     let found = outcome.path_sets().first()?;
     if Searched::by(outcome.procedure, request, settings) == Searched::Network {
         return None;
@@ -27,5 +27,5 @@ pub fn find(
     let settings = Settings { sequence_search, stitch: Stitch::Middle, ..*settings };
     let wider = simulator.run(&request, procedure, &settings, Detail::default()).ok()?;
     let set = wider.path_sets().first().filter(|set| set.cost < found.cost)?;
-    Some(Cheaper { procedure, set: set.clone() })
+    Some(WiderAnswer { procedure, set: set.clone() })
 }

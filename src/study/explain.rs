@@ -1,10 +1,10 @@
 //! Why there is no path. The same PCEs are asked again with looser constraints, so the reason holds
 //! for the procedure and the sequence in use. These probes are no part of the trace.
 
-use super::{cheaper, has_searched_fully, sharing};
+use super::{cheaper, elsewhere, has_searched_fully, sharing};
 use crate::model::{
     ArcId, Bandwidth, Bounds, Choice, Constraint, Constraints, ExistingPath, Goal, Metrics, Micros,
-    PathSet, Procedure, Request, Sequence, SequenceSearch, Settings, SrRequest, Stitch, TeLink,
+    PathSet, Procedure, Request, Sequence, SequenceSearch, Settings, Stitch, TeLink,
 };
 use crate::pcep::NoPath;
 use crate::sim::{
@@ -41,6 +41,7 @@ enum Limit {
     Cost,
     Hops,
     Delay,
+    Labels,
 }
 
 impl Limit {
@@ -58,6 +59,7 @@ impl Limit {
             Self::Cost => Nearest::Cost(value),
             Self::Hops => Nearest::Hops(value as u32),
             Self::Delay => Nearest::Delay(Micros(value)),
+            Self::Labels => Nearest::Labels(value as u32),
         }
     }
 }
@@ -74,9 +76,15 @@ pub fn run_and_explain(
     detail: Detail,
 ) -> Result<Outcome, Refusal> {
     let outcome = simulator.run(request, procedure, settings, detail)?;
-    let explanation = detail.explain.then(|| why(simulator, request, settings, &outcome)).flatten();
-    let cheaper = detail.explain.then(|| cheaper::find(simulator, request, settings, &outcome));
-    Ok(Outcome { explanation, cheaper: cheaper.flatten(), ..outcome })
+    if !detail.explain {
+        return Ok(outcome);
+    }
+    Ok(Outcome {
+        explanation: why(simulator, request, settings, &outcome),
+        cheaper: cheaper::find(simulator, request, settings, &outcome),
+        elsewhere: elsewhere::find(simulator, request, settings, &outcome),
+        ..outcome
+    })
 }
 
 fn why(
@@ -108,8 +116,7 @@ fn why(
         ..*settings
     };
     let inquiry = Inquiry { simulator, procedure: outcome.procedure, settings, stopped_at };
-    // Labels decide which links a path may use, but a probe takes any stack.
-    let mut request = Request { sr: request.sr.map(|_| SrRequest::ANY), ..request.clone() };
+    let mut request = request.clone();
     if let Goal::Paths(_) = request.goal {
         request.goal = Goal::BEST_PATH;
     }
@@ -185,7 +192,7 @@ impl Inquiry<'_> {
             Answer::Paths(mut sets) => {
                 Ok(Found { set: sets.swap_remove(0), arcs: outcome.occupied })
             }
-            // The source's own `msd` holds for a probe too.
+            // No probe can lift the source's own `msd`.
             Answer::NoPath(NoPath::TooDeep(_)) => Err(NotFound::Inconclusive),
             Answer::NoPath(_) if has_searched_fully(&outcome) => Err(NotFound::Certain),
             Answer::NoPath(_) | Answer::Error(_) => Err(NotFound::Inconclusive),
@@ -205,6 +212,7 @@ impl Inquiry<'_> {
                 self.tighten(request, found, Limit::Hops, bounds.max_hops?.into())
             }
             Constraint::MaxDelay => self.tighten(request, found, Limit::Delay, bounds.max_delay?.0),
+            Constraint::Msd => self.tighten(request, found, Limit::Labels, request.sr?.msd?.into()),
             Constraint::Diverse => {
                 let mut weaker = request.diversity()?.weaker().into_iter().map(Nearest::Diversity);
                 (weaker.find(|it| self.probe(&self.with_nearest(request, it)).is_ok()), found)
@@ -212,7 +220,6 @@ impl Inquiry<'_> {
             Constraint::Domains => (found.set.sequence.clone().map(Nearest::Sequence), found),
             _ => (None, found),
         };
-        let site = self.site(request, constraint, &found, nearest.as_ref()).or(self.stopped_at);
         let is_secret =
             constraint == Constraint::Bandwidth && self.procedure != Procedure::Flat && {
                 let network = self.simulator.network();
@@ -223,9 +230,17 @@ impl Inquiry<'_> {
                     .filter_map(|arc| network.link(arc.link()).domain)
                     .any(|domain| network.is_confidential(domain))
             };
-        let sharing = (constraint == Constraint::Diverse)
-            .then(|| sharing::explain(self, (request, &request.without(&[constraint])), &found))
-            .flatten();
+        // Where the search stopped says nothing of these three: in DRPC it is where the trees meet.
+        let (sharing, site) = match constraint {
+            Constraint::Diverse => {
+                sharing::explain(self, (request, &request.without(&[constraint])), &found).unzip()
+            }
+            Constraint::Via => (None, self.site_of_via(request)),
+            Constraint::Msd => (None, None),
+            _ => {
+                (None, self.site(request, constraint, &found, nearest.as_ref()).or(self.stopped_at))
+            }
+        };
         Some(Obstacle { constraint, site, nearest: nearest.filter(|_| !is_secret), sharing })
     }
 
@@ -245,6 +260,10 @@ impl Inquiry<'_> {
                 Limit::Cost => totals.map(|total| total.cost).fold(0, u64::max),
                 Limit::Hops => totals.map(|total| total.hops.into()).fold(0, u64::max),
                 Limit::Delay => totals.map(|total| total.delay.0).fold(0, u64::max),
+                Limit::Labels => {
+                    let stacks = found.set.paths.iter().map(|path| path.segments().count() as u64);
+                    stacks.fold(0, u64::max)
+                }
             }
         };
         let (mut works, mut steps) = (tightest_met(&best), 0);
@@ -319,10 +338,16 @@ impl Inquiry<'_> {
         let later =
             breaches.iter().skip(1).filter(|_| !is_bound && request.goal == Goal::BEST_PATH);
         let breach = later.copied().rev().find(can_reach).or(breaches.first().copied())?;
-        let (from, to) = network.ends(breach);
-        let home = |node| network.serving_domains(node)[0];
-        let domain = network.link(breach.link()).domain;
-        Some(domain.map_or(Site::Boundary(home(from), home(to)), Site::Domain))
+        Some(Site::of(network, breach))
+    }
+
+    /// The domain of the first via node that no path can pass after those before it.
+    fn site_of_via(&self, request: &Request) -> Option<Site> {
+        let blocks = |&count: &usize| {
+            self.probe(&Request { via: request.via[..count].to_vec(), ..request.clone() }).is_err()
+        };
+        let count = (1..request.via.len()).find(blocks).unwrap_or(request.via.len());
+        request.via[..count].last()?.domains.first().copied().map(Site::Domain)
     }
 
     /// The arcs of the path that was found which break the constraint that was loosened for it.
@@ -351,7 +376,9 @@ impl Inquiry<'_> {
                     let is_excluded = domain.is_some_and(|it| !constraints.allows_domain(it));
                     is_excluded || !allowed(from) || !allowed(to)
                 }
-                Constraint::Via | Constraint::Diverse | Constraint::Domains => false,
+                Constraint::Via | Constraint::Diverse | Constraint::Domains | Constraint::Msd => {
+                    false
+                }
                 _ => !passes(arc) || constraints.bidirectional && !passes(arc.reversed()),
             }
         };
@@ -365,6 +392,7 @@ impl Inquiry<'_> {
             Nearest::Cost(cost) => changed.bounds.max_cost = Some(*cost),
             Nearest::Hops(hops) => changed.bounds.max_hops = Some(*hops),
             Nearest::Delay(delay) => changed.bounds.max_delay = Some(*delay),
+            Nearest::Labels(msd) => changed.sr.iter_mut().for_each(|sr| sr.msd = Some(*msd)),
             &Nearest::Diversity(diversity) => match &mut changed.filter.diverse_from {
                 Some(path) => {
                     let (network, ends) = (self.simulator.network(), request.end_points());

@@ -5,6 +5,7 @@
 
 mod cheaper;
 pub mod comparison;
+mod elsewhere;
 mod explain;
 pub mod full_link;
 pub mod rerouting;

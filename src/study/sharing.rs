@@ -5,7 +5,7 @@ use rustc_hash::FxHashSet;
 
 use super::explain::{Found, Inquiry, NotFound};
 use crate::model::{Diversity, Network, NodeId, PathElement, Request};
-use crate::sim::{CommonPart, Sharing};
+use crate::sim::{CommonPart, Sharing, Site};
 
 /// The most elements that are named.
 const MAX_NAMED: usize = 8;
@@ -22,12 +22,13 @@ struct Overlap<'a> {
     end_points: Vec<NodeId>,
 }
 
-/// `single` is `request` without its diversity, and `found` is a path for it.
+/// `single` is `request` without its diversity, and `found` is a path for it. The site is that
+/// of the first thing that the paths would share.
 pub(super) fn explain(
     inquiry: &Inquiry,
     (request, single): (&Request, &Request),
     found: &Found,
-) -> Option<Sharing> {
+) -> Option<(Sharing, Site)> {
     let (network, diversity) = (inquiry.simulator.network(), request.diversity()?);
     let end_points = request.end_points();
     let overlap = Overlap { inquiry, network, single, diversity, end_points };
@@ -45,13 +46,14 @@ pub(super) fn explain(
         let single = &Request { sequence: found.set.sequence.clone(), ..single.clone() };
         Overlap { single, end_points: overlap.end_points.clone(), ..overlap }.enough(taken, found)
     };
+    let site = overlap.site(*elements.first()?, found)?;
     let mut parts = Vec::new();
     for part in elements.into_iter().map(|element| overlap.disclosed(element)) {
         if !parts.contains(&part) {
             parts.push(part);
         }
     }
-    (1..=MAX_NAMED).contains(&parts.len()).then_some(Sharing { is_unavoidable, parts })
+    (1..=MAX_NAMED).contains(&parts.len()).then_some((Sharing { is_unavoidable, parts }, site))
 }
 
 impl Overlap<'_> {
@@ -118,6 +120,20 @@ impl Overlap<'_> {
             taken.extend(own.into_iter().filter(|element| !shared.contains(element)));
         }
         shared
+    }
+
+    /// Where `element` lies: if it is on `path`, where that first meets it.
+    fn site(&self, element: PathElement, path: &Found) -> Option<Site> {
+        let network = self.network;
+        let mut arcs = path.arcs.iter().copied().chain(network.arcs().flatten());
+        let site =
+            Site::of(network, arcs.find(|&arc| network.elements_of(arc).any(|it| it == element))?);
+        match (element, site) {
+            (PathElement::Node(node), Site::Boundary(..)) => {
+                network.serving_domains(node).first().copied().map(Site::Domain)
+            }
+            _ => Some(site),
+        }
     }
 
     /// `element`, unless a confidential domain holds it.

@@ -10,6 +10,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use smallvec::{SmallVec, smallvec};
 
+use super::elsewhere;
 use super::rerouting::Rerouted;
 use crate::model::{
     ArcId, Bandwidth, Choice, Cost, DomainId, Endpoint, Goal, Link, Lsp, LspPath, Network, NodeId,
@@ -198,7 +199,16 @@ impl WhatIf {
                             labels: first.map(|it| it.sid).collect(),
                         }
                     }
-                    None => Effect::Lost(Loss::Failed(Box::new(outcome))),
+                    None => {
+                        let find =
+                            |it: &Request| elsewhere::find(simulator, it, &self.settings, &outcome);
+                        let unprotected = || {
+                            request.goal.diversity()?;
+                            find(&Request { goal: Goal::BEST_PATH, ..avoiding.clone() })
+                        };
+                        let elsewhere = find(&avoiding).or_else(unprotected);
+                        Effect::Lost(Loss::Failed(Box::new(Outcome { elsewhere, ..outcome })))
+                    }
                 };
                 (impact(effect, exact), lsp)
             }

@@ -7,14 +7,14 @@
 use rustc_hash::FxHashMap;
 use smallvec::{SmallVec, smallvec};
 
-use super::Labelling;
+use super::labelling::Labelling;
 use super::sole_paths::SoleTree;
 use crate::cspf::budget::Budget;
 use crate::cspf::graph::{EdgeId, Graph, Vertex};
 use crate::model::Direction;
 
 /// A tree costs one step of the work limit for this many links, whether or not it is kept already.
-const LINKS_PER_STEP: usize = 4;
+const LINKS_PER_STEP: usize = 16;
 
 /// How far a walk has got with its labels.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]

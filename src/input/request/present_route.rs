@@ -34,8 +34,16 @@ impl PresentRoute<'_> {
             let name = || shown(&network.link_name(id));
             let node_name = |node| shown(&network.node(node).name);
             if !self.leads_on(id, here) {
+                let mut domains = network.node(here).domains.iter().copied();
+                let remedy = match domains.find(|&domain| network.is_confidential(domain)) {
+                    Some(domain) => format!(
+                        "an answer leaves out the links inside {}, which is confidential, unless it is computed with --expand-keys",
+                        shown(&network.domain(domain).name)
+                    ),
+                    None => "list the links in order from the source".into(),
+                };
                 return Err(invalid!(
-                    "link {} does not lead on from {}; list the links in order from the source",
+                    "link {} does not lead on from {}; {remedy}",
                     name(),
                     node_name(here)
                 ));

@@ -35,7 +35,7 @@ pub fn write(report: &Report, hop_by_hop: bool, page: &mut Page) {
     if let Some(structure) = outcome.structure {
         page.detail(Tone::Plain, &format!("Data structure applied: {structure}"));
     }
-    if let Some(reason) = report.why_inexact() {
+    if let Some(reason) = report.why_inexact().filter(|_| outcome.elsewhere.is_none()) {
         page.blank();
         let other = if report.path_sets().is_empty() { "a path" } else { "a better answer" };
         page.line(Tone::Warning, &format!("Not exact, so {other} may exist: {reason}."));
@@ -150,14 +150,19 @@ fn write_no_path(report: &Report, no_path: NoPath, page: &mut Page) {
     page.blank();
     let explained =
         report.outcome.explanation.as_ref().map(|why| words::explanation_words(report, why));
+    let mut opening = "No path:";
+    if let Some(elsewhere) = report.elsewhere_words() {
+        page.line(Tone::Bad, &format!("{opening} {elsewhere}"));
+        opening = "In this search,";
+    }
     match explained {
         Some((lead, obstacles)) if obstacles.len() > 1 => {
-            page.line(Tone::Bad, &format!("No path: {lead}:"));
+            page.line(Tone::Bad, &format!("{opening} {lead}:"));
             for obstacle in obstacles {
                 page.detail(Tone::Plain, &format!("- {obstacle}"));
             }
         }
-        _ => page.line(Tone::Bad, &format!("No path: {}", words::no_path_reason(report, no_path))),
+        _ => page.line(Tone::Bad, &format!("{opening} {}", words::cause_words(report, no_path))),
     }
     if let Some(flag) = no_path.flag(report.outcome.procedure) {
         page.detail(Tone::Plain, &format!("NO-PATH flag: {flag}"));

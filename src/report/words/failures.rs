@@ -13,8 +13,16 @@ use crate::report::Report;
 use crate::report::text::direction;
 use crate::sim::{CommonPart, Explanation, FullLink, Nearest, Obstacle, PcepError, Sharing, Site};
 
-/// The whole reason in one line: where the search ended, and what blocks if that is known.
+/// The whole reason in one line. An answer that lies elsewhere comes first.
 pub fn no_path_reason(report: &Report, no_path: NoPath) -> String {
+    match (report.elsewhere_words(), cause_words(report, no_path)) {
+        (Some(elsewhere), cause) => format!("{elsewhere}; in this search, {cause}"),
+        (None, cause) => cause,
+    }
+}
+
+/// Where the search ended, and what blocks if that is known.
+pub fn cause_words(report: &Report, no_path: NoPath) -> String {
     let full_link = full_link_words(report);
     let Some(explanation) = &report.outcome.explanation else {
         return full_link
@@ -69,6 +77,12 @@ fn no_path_words(report: &Report, no_path: NoPath) -> String {
         }
         NoPath::NoLabels => "no path can be forced with the SIDs that the topology states, and a router is never sent made-up ones".into(),
         NoPath::NoSequence => "no sequence of domains has a path".into(),
+        NoPath::GaveUp(Limit::Work) if report.outcome.elsewhere.is_some() => {
+            format!("a PCE gave up at the work limit of {} steps", report.settings.work_limit)
+        }
+        NoPath::GaveUp(Limit::Sequences) if report.outcome.elsewhere.is_some() => {
+            format!("the parent gave up after {}", counted(report.settings.max_sequences, "domain sequence"))
+        }
         NoPath::GaveUp(Limit::Work) => format!(
             "gave up at the work limit of {} steps, so a path may exist; raise --work-limit",
             report.settings.work_limit
@@ -149,8 +163,11 @@ pub fn explanation_words(
 ) -> (&'static str, Vec<String>) {
     let lead = match explanation {
         Explanation::NotConnected => not_connected(report),
+        Explanation::NeedsReentry if report.outcome.elsewhere.is_some() => {
+            "no sequence will do, as every path must enter a domain twice"
+        }
         Explanation::NeedsReentry => {
-            "every path must enter a domain twice; use --sequence best or --algo hpce"
+            "every path must enter a domain twice, and none of those meets the request; --algo flat says why"
         }
         Explanation::ClosedBoundary => {
             "every path needs a boundary node that a domain lists in `exclude_boundary`"
@@ -247,7 +264,7 @@ pub fn nearest_words(network: &Network, nearest: &Nearest) -> String {
     match nearest {
         Nearest::Bandwidth(bandwidth) => bandwidth.to_string(),
         Nearest::Cost(cost) => cost.to_string(),
-        Nearest::Hops(hops) => hops.to_string(),
+        Nearest::Hops(count) | Nearest::Labels(count) => count.to_string(),
         Nearest::Delay(delay) => delay.to_string(),
         Nearest::Diversity(diversity) => diversity.to_string(),
         Nearest::Sequence(sequence) => sequence_words(network, sequence),
@@ -312,6 +329,7 @@ pub fn constraint_words(
             (diversity, None) if diversity.paths == 2 => Some(diversity.to_string()),
             (diversity, None) => Some(format!("{diversity} with k {}", diversity.paths)),
         },
+        Constraint::Msd => network.sr_limits(request)?.msd.map(|msd| msd.to_string()),
         Constraint::Domains => request.sequence.as_ref().map(|all| sequence_words(network, all)),
     };
     value.map(|value| format!("{constraint} {value}"))

@@ -4,6 +4,7 @@ mod brpc;
 mod data_structures;
 mod decisions;
 mod drpc;
+mod elsewhere;
 mod examples;
 mod failures;
 mod no_path;

@@ -68,3 +68,56 @@ fn past_the_work_limit_a_wide_boundary_gets_only_a_few_quick_tries() {
         pairs(&limited)
     );
 }
+
+#[test]
+fn a_pair_is_blamed_on_the_domain_of_what_its_paths_would_share() {
+    for algo in ["brpc", "drpc", "flat"] {
+        let flags = format!("--from Bialystok --to Madrid --diverse node --algo {algo}");
+        assert_eq!(
+            example("geant", &flags)[0].reason(),
+            "diverse node blocks in RedIRIS: the paths would have to share node Nacional"
+        );
+    }
+}
+
+#[test]
+fn via_is_blamed_on_the_domain_of_the_node_that_no_path_can_pass() {
+    let topology = "domains:
+      - {id: A, nodes: [S, a, spur], links: [{from: S, to: a}, {from: a, to: spur}]}
+      - {id: B, nodes: [b]}
+      - {id: C, nodes: [c, T, stub], links: [{from: c, to: T}, {from: c, to: stub}]}
+links: [{from: a, to: b}, {from: b, to: c}]";
+    for algo in ["brpc", "drpc", "hpce", "flat"] {
+        for (via, domain) in [("spur --via b", "A"), ("b --via stub", "C")] {
+            let answer = compute(topology, &format!("--from S --to T --algo {algo} --via {via}"));
+            assert_eq!(answer.json["no_path"]["blockers"][0]["domain"], domain, "{algo} {via}");
+        }
+    }
+}
+
+#[test]
+fn the_values_that_would_do_work_within_the_msd_too() {
+    let ask = |flags| example("segment-routing", flags).remove(0);
+    assert_eq!(ask("--max-cost 30 --msd 5").json["no_path"]["blockers"][0]["nearest"], 52);
+    let both = ask("--max-cost 30 --msd 4").json["no_path"].take();
+    let nearest = [0, 1].map(|at| &both["blockers"][at]["nearest"]);
+    assert_eq!(
+        (&both["loosen"], &both["blockers"][1]["constraint"]),
+        (&"all".into(), &"msd".into())
+    );
+    assert_eq!(ask(&format!("--max-cost {} --msd {}", nearest[0], nearest[1])).code, 0);
+}
+
+#[test]
+fn links_with_a_confidential_gap_are_refused_with_the_flag_that_fills_it() {
+    let diverse_from = |flags| {
+        let first = example("confidential", flags).remove(0).json["paths"][0]["links"].take();
+        let links: Vec<_> =
+            first.as_array().unwrap().iter().map(|it| it.as_str().unwrap()).collect();
+        format!("--diverse link --diverse-from {}", links.join(" --diverse-from "))
+    };
+    let topology = crate::support::example("confidential");
+    let refused = refusal(&topology, &diverse_from(""));
+    assert!(refused.contains("inside AS2") && refused.contains("--expand-keys"), "{refused}");
+    assert_eq!(compute(&topology, &diverse_from("--expand-keys")).code, 0);
+}

@@ -3,6 +3,7 @@
 use serde_json::Value;
 
 use super::*;
+use crate::support::list;
 
 /// `2.5G` or `1.5ms` as bit/s or microseconds.
 fn quantity(value: &Value) -> Option<u64> {
@@ -124,4 +125,67 @@ fn the_nearest_value_works_and_one_step_tighter_does_not() {
     .saw(1, "blame the delay limit", blames("max_delay"))
     .saw(1, "blame the cost limit", blames("max_cost"))
     .saw(1, "blame several things", |it| it["no_path"]["blockers"][1].is_object());
+}
+
+/// The answer names one that it has missed if there is any, and its flag gives just that one.
+fn hides_no_answer(case: &Case, command: &str, answer: &Value) -> Verdict {
+    let elsewhere = &answer["no_path"]["elsewhere"];
+    if answer["status"] != "no-path" {
+        return Ok(());
+    }
+    let query = std::slice::from_ref(case.query);
+    let total = |answer: &Value| {
+        let costs = list(&answer["paths"]).iter().map(|path| path["cost"].as_u64().unwrap());
+        let count = case.query.goal.diverse().map_or(1, |(_, count)| count);
+        answer["tree_cost"].as_u64().or(costs.take(count).reduce(|a, b| a + b))
+    };
+    let limit = command.find("--work-limit").map_or("", |at| &command[at..]);
+    let flat = &answers(case.world, query, &format!("--algo flat {limit}"))?[0];
+    let Some(flag) = elsewhere["flag"].as_str() else {
+        return require(flat["status"] != "ok", "an answer is hidden");
+    };
+    let reason = answer["no_path"]["reason"].as_str().unwrap();
+    require(reason.starts_with("this search misses") && reason.contains(flag), "not said first")?;
+    let own = command.split_whitespace().take(2).filter(|_| !flag.contains("--algo"));
+    let advised = format!("{} {flag} {limit}", Vec::from_iter(own).join(" "));
+    let found = &answers(case.world, query, &advised)?[0];
+    is_honest(case, &advised, found)?;
+    same(total(found), elsewhere["cost"].as_u64(), "the flag finds something else")?;
+    let named = list(&elsewhere["domains"]);
+    let mut crossed = list(&found["paths"]).iter().flat_map(|path| list(&path["domains"]));
+    let is_one_answer = !matches!(case.query.goal, Goal::Cheapest(_) | Goal::EqualCost);
+    require(!is_one_answer || crossed.all(|it| named.contains(it)), "a domain is not named")?;
+    require(named.starts_with(list(&found["paths"][0]["domains"])), "other domains")
+}
+
+#[test]
+fn no_procedure_hides_an_answer_that_flat_has() {
+    let advises = |flag: &'static str| move |it: &Value| it["no_path"]["elsewhere"]["flag"] == flag;
+    for_seeds(24, |random, trial| {
+        let world = any_world(random);
+        let kind = pick(random, &[&Kind::POINT_TO_POINT[..], &[Kind::Pair, Kind::Tree]].concat());
+        let queries = queries(random, |random| {
+            let mut query = kind.query(random, &world);
+            query.constrain(random, &world);
+            query
+        });
+        let commands = kind.commands_and_baseline(random);
+        let limit = pick(random, &["", "", "", "--work-limit 30"]);
+        let command = format!("{} --explain {limit}", pick(random, &commands));
+        trial.check(&world, &queries, &[&command], &hides_no_answer);
+
+        // Without some of its own links, a domain is often whole only by way of another.
+        let domain = pick(random, &Vec::from_iter(0..world.domains.len()));
+        let own = world.links.iter().filter(|it| it.domain == Some(domain)).map(|it| it.number);
+        let exclude_links = some_of(random, &Vec::from_iter(own), 3);
+        let [from, to] = [(); 2].map(|()| vec![pick(random, &world.domains[domain].nodes)]);
+        let query = Query { from, to, exclude_links, ..Query::default() };
+        let command = any_drpc(random) + " --explain";
+        trial.check(&world, &[query], &[&command], &hides_no_answer);
+    })
+    .saw(0, "advise the best sequence", advises("--sequence best"))
+    .saw(1, "advise hpce", advises("--algo hpce"))
+    .saw(5, "have no path anywhere", |it| {
+        it["status"] == "no-path" && it["no_path"]["elsewhere"].is_null()
+    });
 }

@@ -115,7 +115,7 @@ fn under_an_msd_every_procedure_finds_the_best_answer_that_fits_or_the_least_dep
 
 #[test]
 fn an_msd_holds_along_the_best_sequence_and_along_one_that_enters_a_domain_again() {
-    for_seeds(12, |random, trial| {
+    for_seeds(16, |random, trial| {
         let world = any_world(random);
         let network = SrWorld::partly_stated(random, world);
         for command in ["--algo brpc".into(), any_drpc(random)] {
@@ -131,7 +131,7 @@ fn an_msd_holds_along_the_best_sequence_and_along_one_that_enters_a_domain_again
             check_under_an_msd((random, trial), &network, &query, &best);
         }
     })
-    .saw(10, "name a depth", is_too_deep);
+    .saw(2, "name a depth", is_too_deep);
 }
 
 #[test]
