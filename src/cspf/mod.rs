@@ -33,11 +33,17 @@ mod weighted;
 pub use alternatives::with_alternatives;
 pub use budget::Budget;
 pub use candidates::{Candidate, CandidateId, CandidateList, Origin, SearchRules};
-pub use disjoint::{Bans, DisjointExtender, DisjointRules, ExtendedPath, InterDomainLink};
+pub use dijkstra::Dijkstra;
+pub use disjoint::{
+    AskedLeg, Bans, Bottleneck, DisjointExtender, DisjointLegs, DisjointRules, ExtendedPath,
+    InterDomainLink,
+};
 pub use dominance::Dominance;
 pub use extend::{Extender, Extension, Rules, vias_passed};
 pub use graph::Graph;
-pub use labels::{Labelling, PrefixSid, SidTable, SrDomain, for_hidden_segment};
+pub use labels::{
+    Labelling, PrefixSid, SidTable, SrDomain, fitting_or_shallowest, for_hidden_segment,
+};
 pub use lower_bounds::{LowerBounds, Measure};
 pub use multipoint::Multipoint;
 pub use partition::PartitionedGraph;

@@ -5,9 +5,10 @@ use std::sync::Arc;
 use super::{
     AttemptId, Inexact, JobTag, NoPath, NoPathFlag, PathRequest, RequestId, RpFlag, RpFlags,
 };
+use crate::cspf::Bottleneck;
 use crate::model::{
     Bounds, DataStructure, Direction, Diversity, DomainId, Interface, Metric, Metrics, PathList,
-    PathSet, Procedure, Route, RouterId, Sequence, Srlg, Way,
+    PathSet, Procedure, Route, RouterId, Sequence, Way,
 };
 
 #[derive(Debug, Clone, PartialEq)]
@@ -65,10 +66,10 @@ pub enum ReplyBody {
     Vspt(Vspt),
     /// DRPC: the stitched graph, for the source PCE to select from.
     Vspg(Vec<PathSet<Route>>),
-    /// DRPC: the SRLGs that two domains of the sequence hold, in ascending order.
-    SharedSrlgs(Vec<Srlg>),
     /// H-PCE: the paths across one domain.
     PathList(DomainId, PathList),
+    /// H-PCE: why there are no such ways as were asked for.
+    Bottleneck(Box<Bottleneck>),
 }
 
 /// A virtual shortest path tree (RFC 5441 section 4.2, DRPC section 4.2).
@@ -118,6 +119,11 @@ impl ReplyBody {
     /// The same without the answers that have too many labels, or else the depth that they need.
     pub fn within_depth(self, bounds: Bounds) -> Self {
         let Self::Paths(mut sets) = self else { return self };
+        // Paths that list their SRLGs are not yet known to be diverse, so their depth proves nothing.
+        let lists_srlgs = |set: &PathSet<Route>| set.paths.iter().any(|it| !it.shared.is_empty());
+        if bounds.max_labels.is_none() || sets.iter().any(lists_srlgs) {
+            return Self::Paths(sets);
+        }
         bounds.drop_too_deep(&mut sets, PathSet::depth);
         match sets.first().map(PathSet::depth).zip(bounds.max_labels) {
             Some((depth, most)) if depth > most => Self::NoPath(NoPath::needing(depth)),
@@ -129,7 +135,7 @@ impl ReplyBody {
         match self {
             Self::Paths(sets) | Self::Vspg(sets) => sets,
             Self::Vspt(tree) => tree.branches(),
-            Self::NoPath(_) | Self::Sequences(_) | Self::SharedSrlgs(_) | Self::PathList(..) => &[],
+            Self::NoPath(_) | Self::Sequences(_) | Self::Bottleneck(_) | Self::PathList(..) => &[],
         }
     }
 
@@ -144,6 +150,7 @@ impl ReplyBody {
     pub fn no_path(&self) -> Option<NoPath> {
         match self {
             Self::NoPath(why) | Self::Vspt(Vspt { branches: Err(why), .. }) => Some(*why),
+            Self::Bottleneck(_) => Some(NoPath::Unsatisfied),
             Self::PathList(_, list) if list.is_empty() => Some(NoPath::Unsatisfied),
             _ => None,
         }

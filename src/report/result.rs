@@ -97,8 +97,8 @@ impl<'a> Report<'a> {
         match self.outcome.answer {
             Answer::Paths(_) => None,
             Answer::NoPath(no_path) => {
-                let inexact = self.why_inexact().filter(|_| self.outcome.elsewhere.is_none());
-                let inexact = inexact.map(|inexact| format!("; one may exist, as {inexact}"));
+                let lead = if self.outcome.elsewhere.is_some() { "" } else { "; one may exist" };
+                let inexact = self.why_inexact().map(|inexact| format!("{lead}, as {inexact}"));
                 Some(words::no_path_reason(self, no_path) + &inexact.unwrap_or_default())
             }
             Answer::Error(error) => {

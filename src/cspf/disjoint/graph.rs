@@ -6,11 +6,11 @@
 use rustc_hash::FxHashMap;
 
 use super::rules::{DisjointRules, holds};
-use crate::cspf::graph::{Graph, Vertex};
+use crate::cspf::graph::{EdgeId, Graph, Vertex};
 use crate::cspf::pruned::PrunedGraph;
 use crate::cspf::queue::{Rank, rank_of};
 use crate::model::{
-    Direction, Grouped, Metric, Metrics, Route, RouterId, Shared, TeLink, sorted_set,
+    Direction, Domains, Grouped, Metric, Metrics, Route, RouterId, Shared, TeLink, sorted_set,
 };
 
 /// The number of a router. Those beyond the inter-domain links follow the domain's own.
@@ -36,6 +36,12 @@ pub struct ExtendedPath<'a> {
     pub links: Vec<&'a TeLink>,
 }
 
+impl ExtendedPath<'_> {
+    pub fn total(&self) -> Metrics {
+        self.branch.total + self.inner.total + self.crossing.total
+    }
+}
+
 #[derive(Debug)]
 pub struct Leg {
     pub target: Place,
@@ -58,12 +64,17 @@ pub struct LegArc<'a> {
     pub head: Place,
     pub metrics: Metrics,
     link: &'a TeLink,
+    /// `None` for an inter-domain link.
+    pub edge: Option<EdgeId>,
+    /// For domain-diverse paths: the transit domains that it uses.
+    domains: Domains,
 }
 
 pub struct LegGraph<'a> {
-    pub rules: DisjointRules,
+    pub rules: DisjointRules<'a>,
     pub direction: Direction,
     pub arcs: Vec<LegArc<'a>>,
+    pub pruned: &'a PrunedGraph<'a>,
     domain: &'a Graph,
     metric: Metric,
     routers: Vec<RouterId>,
@@ -78,24 +89,29 @@ impl LegArc<'_> {
         rank_of(self.metrics.rank())
     }
 
-    /// Its link and that link's SRLGs.
-    fn resources(&self) -> impl Iterator<Item = Shared> + '_ {
+    /// Its link, and that link's SRLGs and transit domains.
+    pub fn resources(&self) -> impl Iterator<Item = Shared> + '_ {
         let srlgs = self.link.te.srlgs().iter().copied().map(Shared::Srlg);
-        std::iter::once(Shared::Link(self.link.identity())).chain(srlgs)
+        let domains = self.domains.iter().copied().map(Shared::Domain);
+        std::iter::once(Shared::Link(self.link.identity())).chain(srlgs).chain(domains)
     }
 }
 
 impl<'a> LegGraph<'a> {
     pub fn new(
-        pruned: &PrunedGraph<'a>,
+        pruned: &'a PrunedGraph<'a>,
         exits: &[InterDomainLink<'a>],
         direction: Direction,
-        rules: DisjointRules,
+        rules: DisjointRules<'a>,
     ) -> Self {
         let (domain, metric) = (pruned.graph, pruned.weighted.key.metric);
-        let arc = |from, to, link: &'a TeLink| {
+        let arc = |from, to, link: &'a TeLink, edge: Option<EdgeId>| {
             let (head, tail) = direction.order(from, to);
-            LegArc { tail, head, metrics: link.te.metrics(metric), link }
+            // Only a link between domains has a label that is all its own.
+            let labelling = pruned.labelling.as_ref().filter(|_| edge.is_none());
+            let labels = labelling.map_or(0, |it| it.sr.depth([link.adj_sid]));
+            let metrics = Metrics { labels, ..link.te.metrics(metric) };
+            LegArc { tail, head, metrics, link, edge, domains: Domains::new() }
         };
         let vertices = || (0..domain.vertex_count()).map(Vertex::new);
         let mut routers: Vec<_> = vertices().map(|vertex| domain.router(vertex)).collect();
@@ -103,7 +119,12 @@ impl<'a> LegGraph<'a> {
         let leaving = pruned.adjacency(Direction::Forward);
         for from in vertices() {
             for step in leaving.from(from) {
-                arcs.push(arc(from.index(), step.to.index(), &domain.edge(step.edge).link));
+                arcs.push(arc(
+                    from.index(),
+                    step.to.index(),
+                    &domain.edge(step.edge).link,
+                    Some(step.edge),
+                ));
             }
         }
         for exit in exits {
@@ -112,11 +133,19 @@ impl<'a> LegGraph<'a> {
                 routers.push(exit.to);
                 routers.len() - 1
             });
-            arcs.push(arc(from.index(), to, exit.link));
+            arcs.push(arc(from.index(), to, exit.link, None));
         }
         let by_tail = Grouped::new(routers.len(), arcs.iter().map(|arc| arc.tail).zip(0..));
         let by_head = Grouped::new(routers.len(), arcs.iter().map(|arc| arc.head).zip(0..));
-        Self { rules, direction, arcs, domain, metric, routers, beyond, by_tail, by_head }
+        Self { rules, direction, arcs, pruned, domain, metric, routers, beyond, by_tail, by_head }
+    }
+
+    /// `domains` gives the transit domains of a link, which starts at the router given with it.
+    pub fn add_domains(&mut self, domains: impl Fn(RouterId, &TeLink) -> Domains) {
+        for arc in &mut self.arcs {
+            let (from, _) = self.direction.order(arc.head, arc.tail);
+            arc.domains = domains(self.routers[from], arc.link);
+        }
     }
 
     pub fn place_count(&self) -> usize {
@@ -155,6 +184,14 @@ impl<'a> LegGraph<'a> {
             uses.push(self.resource(arc.head));
             uses.extend(arc.resources());
         }
+        if self.pruned.labelling.is_some() {
+            let mut edges: Vec<_> =
+                arcs.iter().filter_map(|&index| self.arcs[index].edge).collect();
+            if self.direction == Direction::Forward {
+                edges.reverse();
+            }
+            metrics.labels = metrics.labels.saturating_add(self.pruned.depth(&edges));
+        }
         Leg { target, tip, arcs, metrics, uses: sorted_set(uses) }
     }
 
@@ -171,8 +208,10 @@ impl<'a> LegGraph<'a> {
         };
         let mut hops: Vec<_> = arcs.iter().map(hop).collect();
         let exit = hops.pop_if(|_| end >= self.domain.vertex_count());
-        let inner = Route::new(self.routers[start], hops);
-        let crossing = Route::new(inner.end(), Vec::from_iter(exit));
+        let mut inner = Route::new(self.routers[start], hops);
+        let mut crossing = Route::new(inner.end(), Vec::from_iter(exit));
+        crossing.total.labels = arcs.last().map_or(0, |arc| arc.metrics.labels);
+        inner.total.labels = (leg.metrics - crossing.total).labels;
         ExtendedPath { branch, inner, crossing, links: arcs.iter().map(|arc| arc.link).collect() }
     }
 }

@@ -10,11 +10,13 @@ use smallvec::SmallVec;
 
 use super::graph::{Leg, LegGraph, Place};
 use super::rules::{Bans, holds};
+use super::shallow::ShallowLegs;
 use crate::cspf::budget::Budget;
 use crate::cspf::dijkstra::Dijkstra;
+use crate::cspf::labels::at_every_depth;
 use crate::cspf::lower_bounds::{LowerBounds, Measure};
 use crate::cspf::queue::{Rank, rank_of};
-use crate::model::Metrics;
+use crate::model::{Bounds, Metrics};
 
 /// Legs between the same two places, cheapest first. Each leaves more room under some bound than
 /// those before it.
@@ -28,14 +30,17 @@ pub struct LegQuery {
     /// The metrics of the rest of the path, if they are known. Only the cheapest leg that fits the
     /// bounds is then wanted.
     pub rest: Option<Metrics>,
+    /// For the whole path, in place of the bound on labels that the graph's rules have.
+    pub max_labels: Option<u32>,
 }
 
 /// Remembers its results, since the searches for many sets ask for the same legs.
 #[derive(Default)]
-pub struct LegFinder {
+pub struct LegFinder<'a> {
     /// By tip.
     lower_bounds: FxHashMap<Place, LowerBounds>,
     fronts: FxHashMap<LegQuery, Front>,
+    shallow: ShallowLegs<'a>,
 }
 
 /// A way from the target to `place`.
@@ -49,7 +54,7 @@ struct PartialLeg {
 /// The steps of the work limit that a look-up costs, so that the limit bounds the kept results too.
 const LOOK_UP_STEPS: usize = 4;
 
-impl LegFinder {
+impl<'a> LegFinder<'a> {
     /// What a leg from each place to `tip` needs at least.
     pub fn lower_bounds(
         &mut self,
@@ -64,15 +69,48 @@ impl LegFinder {
     }
 
     /// The legs that answer `query`. Some may be missing if `budget` runs out.
-    pub fn front(&mut self, graph: &LegGraph, query: LegQuery, budget: &mut Budget) -> Front {
+    pub fn front(&mut self, graph: &LegGraph<'a>, query: LegQuery, budget: &mut Budget) -> Front {
         budget.spend(LOOK_UP_STEPS + query.bans.len());
         if let Some(known) = self.fronts.get(&query) {
             return Rc::clone(known);
         }
         let ahead = self.lower_bounds(graph, query.tip, budget);
-        let front = Front::from(search(graph, &query, ahead, budget));
+        let of_any_depth = search(graph, &query, ahead, budget);
+        let front = Front::from(self.within_labels(graph, &query, of_any_depth, budget));
         if !budget.is_exhausted() {
             self.fronts.insert(query, Rc::clone(&front));
+        }
+        front
+    }
+
+    /// The legs for `query`, given those that would do if labels did not count.
+    fn within_labels(
+        &mut self,
+        graph: &LegGraph<'a>,
+        query: &LegQuery,
+        of_any_depth: Vec<Rc<Leg>>,
+        budget: &mut Budget,
+    ) -> Vec<Rc<Leg>> {
+        let LegQuery { target, tip, ref bans, rest, max_labels } = *query;
+        let Some(most) = max_labels else { return of_any_depth };
+        let bounds = Bounds { max_labels, ..graph.rules.bounds };
+        let fits = |leg: &Rc<Leg>| bounds.admit(leg.metrics + rest.unwrap_or_default());
+        let mut within = |most| self.shallow.find(graph, [target, tip], bans, most, budget);
+        let mut legs = match rest {
+            Some(_) if of_any_depth.iter().all(fits) => return of_any_depth,
+            Some(rest) => most.checked_sub(rest.labels).map(within).unwrap_or_default(),
+            None => at_every_depth(
+                |most| most.map_or_else(|| of_any_depth.clone(), &mut within),
+                |leg| leg.metrics.labels,
+            ),
+        };
+        legs.sort_by_key(|leg| leg.metrics);
+        let mut front: Vec<Rc<Leg>> = Vec::new();
+        for leg in legs.into_iter().filter(fits) {
+            if !front.iter().any(|it| rest.is_some() || bounds.no_tighter(it.metrics, leg.metrics))
+            {
+                front.push(leg);
+            }
         }
         front
     }
@@ -98,7 +136,7 @@ fn search(
     ahead: &LowerBounds,
     budget: &mut Budget,
 ) -> Vec<Rc<Leg>> {
-    let bounds = graph.rules.bounds;
+    let bounds = graph.rules.bounds.at_any_depth();
     let mut front: Vec<Rc<Leg>> = Vec::new();
     if holds(&query.bans, graph.resource(query.target)) {
         return front;

@@ -3,20 +3,26 @@
 //!
 //! The part of one path that lies in the graph is a *leg*. It runs between a *target*, to which the
 //! path is to be extended, and the *tip* of the branch that it extends. `graph.rs` joins the domain
-//! and its inter-domain links into one graph, `legs.rs` finds single legs, `flow.rs` finds legs that
-//! share no link or node, and `search.rs` settles all that a flow cannot express.
+//! and its inter-domain links into one graph, `legs.rs` and `shallow.rs` find single legs, `flow.rs` finds legs that
+//! share no link or node, and `search.rs` settles all that a flow cannot express. `paired.rs`
+//! has the same search find legs between given routers, and `bottleneck.rs` says why there are none.
 
+mod bottleneck;
 mod flow;
 mod graph;
 mod legs;
+mod paired;
 mod rules;
 mod search;
+mod shallow;
 
+pub use bottleneck::Bottleneck;
 use graph::LegGraph;
 pub use graph::{ExtendedPath, InterDomainLink};
 use legs::LegFinder;
+pub use paired::{AskedLeg, DisjointLegs};
 pub use rules::{Bans, DisjointRules};
-use search::{Branch, Search};
+use search::{Branch, Wanted};
 
 use super::budget::Budget;
 use super::pruned::PrunedGraph;
@@ -25,18 +31,18 @@ use crate::model::{Direction, PathSet, Route, RouterId};
 pub struct DisjointExtender<'a> {
     graph: LegGraph<'a>,
     branches: Vec<Branch<'a>>,
-    legs: LegFinder,
+    legs: LegFinder<'a>,
 }
 
 impl<'a> DisjointExtender<'a> {
     /// Forward, the `branches` end in the graph, and the targets may lie beyond `exits`. Backward,
     /// the targets lie in the graph, and the branches may start beyond `exits`.
     pub fn new(
-        pruned: &PrunedGraph<'a>,
+        pruned: &'a PrunedGraph<'a>,
         exits: &[InterDomainLink<'a>],
         branches: impl IntoIterator<Item = &'a PathSet<Route>>,
         direction: Direction,
-        rules: DisjointRules,
+        rules: DisjointRules<'a>,
     ) -> Self {
         let graph = LegGraph::new(pruned, exits, direction, rules);
         let branches = branches.into_iter().filter_map(|set| Branch::new(&graph, set)).collect();
@@ -67,15 +73,13 @@ impl<'a> DisjointExtender<'a> {
         &mut self,
         targets: &[RouterId],
         avoid: &[Bans],
-        wants_trade_offs: bool,
+        trade_offs: bool,
         budget: &mut Budget,
     ) -> Vec<Vec<ExtendedPath<'a>>> {
         let Self { graph, branches, legs } = self;
         let places: Option<Vec<_>> = targets.iter().map(|&target| graph.place(target)).collect();
         let Some(targets) = places else { return Vec::new() };
-        let search = Search::new(graph, branches, legs, &targets, avoid, wants_trade_offs, *budget);
-        let (solutions, left) = search.run();
-        *budget = left;
-        solutions
+        let wanted = Wanted { targets: &targets, avoid, paths: None, trade_offs };
+        search::solve(graph, branches, legs, wanted, budget)
     }
 }

@@ -11,6 +11,7 @@ mod legs;
 mod stages;
 mod walks;
 
+use std::borrow::Cow;
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
@@ -21,7 +22,7 @@ use walks::{Class, Search, Walk};
 
 use super::budget::Budget;
 use super::dominance::Dominance;
-use super::graph::EdgeId;
+use super::graph::{EdgeId, Vertex};
 use super::labels::{at_every_depth, fitting_or_shallowest};
 use super::pruned::PrunedGraph;
 use super::queue::{Rank, rank_of};
@@ -45,13 +46,17 @@ pub struct Extender<'a> {
 }
 
 impl<'a> Extender<'a> {
-    pub fn new(pruned: &'a PrunedGraph<'a>, branches: &'a [Route], rules: Rules<'a>) -> Self {
+    pub fn new(
+        pruned: &'a PrunedGraph<'a>,
+        branches: impl Into<Cow<'a, [Route]>>,
+        rules: Rules<'a>,
+    ) -> Self {
         let Rules { bounds, dominance, .. } = rules;
         let (max_labels, trades_labels) =
             (bounds.max_labels, dominance.bounds.max_labels.is_some());
         let dominance = Dominance { bounds: dominance.bounds.at_any_depth(), ..dominance };
         let rules = Rules { bounds: bounds.at_any_depth(), dominance, ..rules };
-        let stages = Stages::new(pruned, branches, rules);
+        let stages = Stages::new(pruned, branches.into(), rules);
         Self { search: Search::new(&stages), stages, max_labels, trades_labels }
     }
 
@@ -93,6 +98,21 @@ impl<'a> Extender<'a> {
             }
         };
         walks.into_iter().map(|walk| self.extension(start, walk)).collect()
+    }
+
+    /// For a graph without via nodes: the paths worth keeping to `target` that have at most `most`
+    /// labels and none of the edges that are `closed`. Their edges run from the target inward.
+    pub(super) fn within_labels(
+        &mut self,
+        target: Vertex,
+        most: u32,
+        closed: Vec<bool>,
+        budget: &mut Budget,
+    ) -> Vec<Vec<EdgeId>> {
+        let start = State { vertex: target, passed: 0 };
+        self.search.begin(&self.stages, start, &[]);
+        self.search.closed_edges = closed;
+        self.enumerate(start, Some(most), budget).into_iter().map(|walk| walk.edges).collect()
     }
 
     /// The walks worth keeping among those of at most `max_labels`.

@@ -1,6 +1,8 @@
 //! The graph repeated once for each number of via nodes passed, with the distance from each point
 //! of it to the branches.
 
+use std::borrow::Cow;
+
 use rustc_hash::FxHashMap;
 
 use crate::cspf::adjacency::Step;
@@ -45,7 +47,7 @@ pub struct State {
 
 pub struct Stages<'a> {
     pub pruned: &'a PrunedGraph<'a>,
-    pub branches: &'a [Route],
+    pub branches: Cow<'a, [Route]>,
     pub rules: Rules<'a>,
     /// Each via vertex with its turn, from 1. Only a state that has passed so many may lie there.
     via_turns: FxHashMap<Vertex, u32>,
@@ -58,14 +60,14 @@ pub struct Stages<'a> {
 }
 
 impl<'a> Stages<'a> {
-    pub fn new(pruned: &'a PrunedGraph<'a>, branches: &'a [Route], rules: Rules<'a>) -> Self {
+    pub fn new(pruned: &'a PrunedGraph<'a>, branches: Cow<'a, [Route]>, rules: Rules<'a>) -> Self {
         let via_turns = rules.via.iter().enumerate().filter_map(|(index, &node)| {
             let (turn, _) = rules.direction.order(index + 1, rules.via.len() - index);
             Some((pruned.graph.vertex(node)?, turn as u32))
         });
         let mut stages = Self {
             pruned,
-            branches,
+            branches: Cow::default(),
             rules,
             via_turns: via_turns.collect(),
             joins: FxHashMap::default(),
@@ -81,6 +83,7 @@ impl<'a> Stages<'a> {
                 stages.joins.entry(stages.index(state)).or_default().push(index as u32);
             }
         }
+        stages.branches = branches;
         stages.to_go = LowerBounds::new(rules.bounds, |measure| stages.distances(measure));
         stages
     }

@@ -98,6 +98,8 @@ pub struct Search<'a> {
     start: State,
     /// By vertex: avoided, or already on the fixed part of the class.
     closed: Vec<bool>,
+    /// By edge, for the present target. It is empty unless [`Self::best_walk`] is to do without some.
+    pub closed_edges: Vec<bool>,
     avoided: Vec<Vertex>,
     /// By branch: whether it passes a router that is to be avoided.
     branch_avoided: Vec<bool>,
@@ -120,6 +122,7 @@ impl<'a> Search<'a> {
         Self {
             start: State { vertex: Vertex(0), passed: 0 },
             closed: vec![false; stages.pruned.graph.vertex_count()],
+            closed_edges: Vec::new(),
             avoided: Vec::new(),
             branch_avoided: Vec::new(),
             watched: Vec::new(),
@@ -183,6 +186,7 @@ impl<'a> Search<'a> {
     pub fn begin(&mut self, stages: &Stages, start: State, avoid: &[RouterId]) {
         self.start = start;
         self.watched.clear();
+        self.closed_edges.clear();
         self.avoided = avoid.iter().filter_map(|&node| stages.pruned.graph.vertex(node)).collect();
         let touches = |branch: &Route| {
             !avoid.is_empty() && branch.routers().any(|node| avoid.contains(&node))
@@ -311,7 +315,9 @@ impl<'a> Search<'a> {
             };
             for (edge, next) in stages.inward(state) {
                 let (step, bit) = (Move::Edge(edge), self.bit(next.vertex));
-                if !self.closed[next.vertex.index()] && visited & bit == 0 && open(step) {
+                let is_closed = self.closed[next.vertex.index()]
+                    || self.closed_edges.get(edge.index()) == Some(&true);
+                if !is_closed && visited & bit == 0 && open(step) {
                     for (cursor, labels) in self.cursors(stages, cursor, edge, budget) {
                         let added = Metrics { labels, ..stages.pruned.metrics(edge) };
                         let partial = longer(step, next, added, visited | bit, cursor);

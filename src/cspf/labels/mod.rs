@@ -52,7 +52,7 @@ impl<'a> PrunedGraph<'a> {
 /// the least depth, so that the failure can name it.
 ///
 /// `solve` finds the best answers within a depth, or with `None` those of any depth.
-pub(super) fn fitting_or_shallowest<T>(
+pub fn fitting_or_shallowest<T>(
     most: u32,
     mut solve: impl FnMut(Option<u32>) -> Vec<T>,
     depth: impl Fn(&T) -> u32,

@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 use crate::cspf::{Graph, Labelling, PrunedGraph, SidTable, SrDomain, TeGraph};
 use crate::model::{
     Bandwidth, Constraints, Direction, DomainId, Domains, Interface, Metrics, Rejection, Route,
-    RouteHop, Router, RouterId, Srlg, TeLink, UnfitFor, sorted_set,
+    RouteHop, Router, RouterId, TeLink, UnfitFor, sorted_set,
 };
 use crate::pcep::PathRequest;
 
@@ -238,13 +238,6 @@ impl Ted {
         let [first, .., last] = *sequence else { return false };
         first == self.domain && is_cut_off(&request.sources, Direction::Forward)
             || last == self.domain && is_cut_off(&request.destinations, Direction::Backward)
-    }
-
-    /// The SRLGs of its own links and of its exits into the domain `next`, with repeats.
-    pub fn srlgs(&self, next: Option<DomainId>) -> impl Iterator<Item = Srlg> + '_ {
-        let exits_to = |next| self.boundary.iter().flat_map(move |node| node.exits_to(next));
-        let exits = next.into_iter().flat_map(exits_to);
-        self.te_graph.graph().srlgs().chain(exits.flat_map(|exit| exit.link.te.srlgs()).copied())
     }
 
     /// Changes what is unreserved on the link from `router` to the interface `remote`.

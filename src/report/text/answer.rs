@@ -35,10 +35,14 @@ pub fn write(report: &Report, hop_by_hop: bool, page: &mut Page) {
     if let Some(structure) = outcome.structure {
         page.detail(Tone::Plain, &format!("Data structure applied: {structure}"));
     }
-    if let Some(reason) = report.why_inexact().filter(|_| outcome.elsewhere.is_none()) {
+    if let Some(reason) = report.why_inexact() {
         page.blank();
-        let other = if report.path_sets().is_empty() { "a path" } else { "a better answer" };
-        page.line(Tone::Warning, &format!("Not exact, so {other} may exist: {reason}."));
+        let so = match report.path_sets() {
+            _ if outcome.elsewhere.is_some() => "",
+            [] => ", so a path may exist",
+            _ => ", so a better answer may exist",
+        };
+        page.line(Tone::Warning, &format!("Not exact{so}: {reason}."));
     }
     if let Some(cheaper) = report.cheaper_words() {
         page.blank();

@@ -11,6 +11,8 @@ type Arc = (NodeNo, LinkNo, NodeNo);
 
 pub struct SrWorld {
     pub world: World,
+    /// With the ways across its LANs.
+    links: Vec<Link>,
     without_sid: Vec<NodeNo>,
     without_adj_sids: Vec<LinkNo>,
 }
@@ -36,16 +38,19 @@ impl SrWorld {
     pub fn new(random: &mut Random) -> Self {
         let world = any_world(random);
         let without_sid = world.nodes().into_iter().filter(|_| random.random_ratio(1, 6)).collect();
-        Self { world, without_sid, without_adj_sids: Vec::new() }
+        Self { links: world.links.clone(), world, without_sid, without_adj_sids: Vec::new() }
     }
 
-    /// All, some or none of the SIDs of each kind are stated.
+    /// All, some or none of the SIDs of each kind are stated. It may get LANs, which have none.
     pub fn partly_stated(random: &mut Random, world: World) -> Self {
+        let world = if random.random_ratio(1, 4) { world.with_lans(random) } else { world };
         let [nodes, links] = [(); 2].map(|()| pick(random, &[0.0, 0.2, 0.2, 0.5, 1.0]));
         let without_sid = world.nodes().into_iter().filter(|_| random.random_bool(nodes)).collect();
         let numbers = world.links.iter().map(|link| link.number);
-        let without_adj_sids = numbers.filter(|_| random.random_bool(links)).collect();
-        Self { world, without_sid, without_adj_sids }
+        let mut without_adj_sids: Vec<_> = numbers.filter(|_| random.random_bool(links)).collect();
+        without_adj_sids.extend(world.lans.iter().map(|lan| lan.number));
+        let links = world.links.iter().cloned().chain(world.lans.iter().flat_map(Lan::links));
+        Self { links: links.collect(), world, without_sid, without_adj_sids }
     }
 
     pub fn file(&self, queries: &[Query]) -> String {
@@ -85,12 +90,12 @@ impl SrWorld {
     }
 
     fn domain_of(&self, arc: Arc) -> Option<DomainNo> {
-        self.world.links.iter().find(|link| link.number == arc.1).unwrap().domain
+        self.links.iter().find(|link| link.number == arc.1).unwrap().domain
     }
 
     /// Both directions of every link, each with its IGP metric.
     fn arcs(&self) -> impl Iterator<Item = (&Link, Arc, u64)> {
-        self.world.links.iter().flat_map(|link| {
+        self.links.iter().flat_map(|link| {
             let forward = (link, (link.from, link.number, link.to), link.forward.igp_metric);
             let back = |metric| (link, (link.to, link.number, link.from), metric);
             std::iter::once(forward).chain(link.reverse.as_ref().map(|it| back(it.igp_metric)))
@@ -198,13 +203,20 @@ impl SrWorld {
         command: &str,
         head_end: HeadEnd,
     ) -> Vec<Case<'a>> {
-        let all = routes(&self.world, query);
-        let depths: Vec<_> =
-            all.iter().map(|it| self.depth(it, query, command, head_end)).collect();
-        let within = |most| {
-            let fitting = all.iter().zip(&depths).filter(|(_, it)| it.is_some_and(|it| it <= most));
-            Case { world: &self.world, query, routes: fitting.map(|it| it.0.clone()).collect() }
+        let depth = |route: &Route| self.depth(route, query, command, head_end);
+        let all = Case::new(&self.world, query);
+        let measured = |routes: Vec<Route>| -> Vec<_> {
+            routes.into_iter().filter_map(|route| Some((depth(&route)?, route))).collect()
         };
-        (0..=depths.iter().flatten().copied().max().unwrap_or(0)).map(within).collect()
+        let (first, second) = (measured(all.routes), all.backup_routes.map(measured));
+        let deepest = first.iter().chain(second.iter().flatten()).map(|it| it.0).max();
+        let within = |most| {
+            let fitting = |all: &Vec<(usize, Route)>| {
+                all.iter().filter(|it| it.0 <= most).map(|it| it.1.clone()).collect()
+            };
+            let (routes, backup_routes) = (fitting(&first), second.as_ref().map(fitting));
+            Case { world: &self.world, query, routes, backup_routes }
+        };
+        (0..=deepest.unwrap_or(0)).map(within).collect()
     }
 }

@@ -69,7 +69,8 @@ fn a_pair_over_two_sequences_is_pointed_out_and_no_domain_is_blamed() {
         let elsewhere = &no_path["elsewhere"];
         assert_eq!(elsewhere["domains"], json!(["West", "North", "East", "South"]));
         assert_eq!(no_path["blockers"], json!([{"constraint": "diverse"}]));
-        let costs = compute(TWO_PROVIDERS, elsewhere["flag"].as_str().unwrap()).costs();
+        assert_eq!(elsewhere["flag"], "--algo hpce");
+        let costs = compute(TWO_PROVIDERS, "--algo hpce").costs();
         assert_eq!((&elsewhere["cost"], &costs[..]), (&json!(11), &[5, 6][..]));
         let through = "a pair of cost 11 through West > North > East and West > South > East";
         assert!(no_path["reason"].as_str().unwrap().contains(through), "{no_path}");

@@ -90,28 +90,6 @@ fn a_shallow_path_is_found_however_many_cheaper_ones_are_too_deep() {
 }
 
 #[test]
-fn an_msd_holds_across_lans() {
-    let topology = "domains:
-      - {id: D, nodes: [S, A, B, {id: X, sid: 4}],
-         lans: [{id: west, members: {S: 1, A: 2, B: 1}}, {id: east, members: {A: 1, B: 4, X: 2}}],
-         links: [{from: S, to: X, metric: 9, igp_metric: 2}, {from: B, to: X, metric: 1, igp_metric: 7}]}
-      - {id: E, nodes: [X, C, F, T], lans: [{id: far, members: {X: 1, C: 1, F: 2}}],
-         links: [{from: C, to: T, metric: 1, igp_metric: 5}, {from: F, to: T, metric: 3, igp_metric: 1}]}";
-    let every = compute(topology, "--from S --to T --sr --algo flat --k 1000").json["paths"].take();
-    let within = |msd: usize| {
-        let mut paths = every.as_array().unwrap().iter();
-        paths.find(|it| it["labels"].as_array().unwrap().len() <= msd).map(|it| it["cost"].clone())
-    };
-    assert!(within(1).is_none() && within(2) != within(3) && within(3) != within(4));
-    for algo in ["brpc", "drpc", "fspc", "hpce", "flat"] {
-        for msd in 1..=4 {
-            let flags = format!("--from S --to T --algo {algo} --msd {msd} --wire");
-            assert_eq!(compute(topology, &flags).json["paths"][0]["cost"], json!(within(msd)));
-        }
-    }
-}
-
-#[test]
 fn the_search_for_a_shallow_path_owns_up_to_the_work_limit() {
     let answer = example("segment-routing", "--msd 5 --work-limit 5").remove(0).json;
     assert_eq!((&answer["status"], &answer["exact"]), (&json!("no-path"), &json!(false)));

@@ -174,16 +174,19 @@ fn no_procedure_hides_an_answer_that_flat_has() {
         let command = format!("{} --explain {limit}", pick(random, &commands));
         trial.check(&world, &queries, &[&command], &hides_no_answer);
 
-        // Without some of its own links, a domain is often whole only by way of another.
+        // Without its own links, a domain is whole only by way of another.
         let domain = pick(random, &Vec::from_iter(0..world.domains.len()));
         let own = world.links.iter().filter(|it| it.domain == Some(domain)).map(|it| it.number);
-        let exclude_links = some_of(random, &Vec::from_iter(own), 3);
-        let [from, to] = [(); 2].map(|()| vec![pick(random, &world.domains[domain].nodes)]);
+        let exclude_links = own.collect();
+        let mut ends = world.domains[domain].nodes.clone();
+        ends.retain(|&node| world.is_boundary(node) && !world.is_abr(node));
+        let [from, to] = some_of(random, &ends, 2)[..] else { return };
+        let (from, to) = (vec![from], vec![to]);
         let query = Query { from, to, exclude_links, ..Query::default() };
         let command = any_drpc(random) + " --explain";
         trial.check(&world, &[query], &[&command], &hides_no_answer);
     })
-    .saw(0, "advise the best sequence", advises("--sequence best"))
+    .saw(1, "advise the best sequence", advises("--sequence best"))
     .saw(1, "advise hpce", advises("--algo hpce"))
     .saw(5, "have no path anywhere", |it| {
         it["status"] == "no-path" && it["no_path"]["elsewhere"].is_null()

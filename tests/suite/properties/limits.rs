@@ -11,7 +11,8 @@ fn owns_up(flag: &'static str) -> impl Fn(&Case, &str, &Value) -> Verdict {
         let Some(reason) = answer["no_path"]["reason"].as_str() else {
             return Ok(());
         };
-        let gave_up = reason.contains("gave up") && reason.contains(flag);
+        let remedy = answer["no_path"]["elsewhere"]["flag"].as_str().unwrap_or(flag);
+        let gave_up = reason.contains("gave up") && reason.contains(remedy);
         same(gave_up, answer["exact"] == false, "the reason and `exact` disagree")
     }
 }

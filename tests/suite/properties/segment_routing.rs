@@ -4,11 +4,12 @@ use rand::RngExt;
 use serde_json::Value;
 
 use super::confidentiality::made_confidential;
+use super::pairs_anywhere::dual_homed;
 use super::whole_network::{along_a_walk, rich};
 use super::{Kind, any_drpc, every_procedure, queries};
 use crate::oracle::{
-    HeadEnd, Query, Random, SrWorld, Trial, any_world, compute, for_seeds, is_exact, is_honest,
-    ordinary, pick, require, routes,
+    HeadEnd, Query, Random, SrWorld, Trial, any_world, compute, dense_world, for_seeds, is_exact,
+    is_honest, ordinary, pick, require, routes,
 };
 use crate::support::list;
 
@@ -51,7 +52,7 @@ fn check_under_an_msd(
     query: &Query,
     command: &str,
 ) -> bool {
-    if routes(&network.world, query).len() > 100 {
+    if routes(&network.world, query).len() > 150 {
         return false;
     }
     let cases = network.by_depth(query, command, HeadEnd::TakesMadeUp);
@@ -145,4 +146,30 @@ fn a_search_for_fewer_labels_that_is_cut_short_says_so() {
         }
     })
     .saw(10, "are not exact", |answer| answer["exact"] == false);
+}
+
+#[test]
+fn under_an_msd_each_diverse_path_fits_and_their_total_is_the_least() {
+    let mut dearer = 0;
+    for_seeds(24, |random, trial| {
+        let mut world = if random.random() { any_world(random) } else { dense_world(random) };
+        if random.random_ratio(1, 4) {
+            world = made_confidential(random, &world);
+        }
+        let network = SrWorld::partly_stated(random, world);
+        for command in ["--algo brpc", &any_drpc(random), "--algo hpce", "--algo flat"] {
+            let sees_all = command.contains("hpce") || command.contains("flat");
+            let mut query = match sees_all && random.random() {
+                true => dual_homed(random, &network.world),
+                false => Query::pair(random, &network.world),
+            };
+            if random.random_ratio(1, 4) {
+                query = query.with_bounds(random, &network.world);
+            }
+            dearer += usize::from(check_under_an_msd((random, trial), &network, &query, command));
+        }
+    })
+    .saw(15, "have a pair", |answer| answer["paths"][1].is_object())
+    .saw(5, "name a depth", is_too_deep);
+    assert!(dearer > 0);
 }

@@ -6,11 +6,11 @@ use std::sync::Arc;
 use rustc_hash::FxHashSet;
 
 use super::Found;
-use super::overlay::Transit;
+use super::disjoint::DisjointSearch;
 use super::ranking::Ranking;
 use super::search::Search;
 use crate::cspf::Budget;
-use crate::model::{Count, DomainId, Goal, PathList, PathSet, Procedure, SrRequest};
+use crate::model::{Count, DomainId, Goal, PathList, PathSet, Procedure, Route, SrRequest};
 use crate::pce::node::Recipient;
 use crate::pce::parent::Continuation;
 use crate::pce::procedure::decision::SearchSums;
@@ -18,6 +18,7 @@ use crate::pce::procedure::special_links::may_save_labels_by_a_loop;
 use crate::pce::{Parent, Purpose, Query, structure_needed};
 use crate::pcep::{
     Inexact, Limit, Message, NoPath, Options, PathRequest, PcErr, PcRep, ReplyBody, RequestBody,
+    WaysAsked,
 };
 
 /// One request, while the children's path lists come in.
@@ -26,13 +27,15 @@ pub struct Gathering {
     query: Query,
     /// What the children are asked.
     request: Arc<PathRequest>,
-    /// What the parent seeks: the same, unless it has found that no answer has few enough labels.
+    /// What the parent seeks. It has another bound on labels once no answer has met the request's.
     sought: Arc<PathRequest>,
     /// The fewest labels of the answers that it has found since then.
     too_deep: Option<u32>,
     /// By domain; `None` for one that is excluded or has not answered.
     lists: Vec<Option<PathList>>,
     ranking: Ranking,
+    /// Made once the lists are in, and again if a child drops out.
+    disjoint: Option<Box<DisjointSearch>>,
     budget: Budget,
     awaited: usize,
     inexact: Option<Inexact>,
@@ -45,11 +48,7 @@ pub struct Gathering {
 #[derive(Debug)]
 pub enum Question {
     PathList(DomainId),
-    /// The `count` best ways across one domain, by way of the stops that `transit` names.
-    Ways {
-        transit: Transit,
-        count: u32,
-    },
+    Ways(Box<WaysAsked>),
 }
 
 #[derive(Debug)]
@@ -60,17 +59,16 @@ pub enum Failure {
 
 impl Question {
     fn domain(&self) -> DomainId {
-        match *self {
-            Self::PathList(domain) | Self::Ways { transit: Transit { domain, .. }, .. } => domain,
+        match self {
+            Self::PathList(domain) => *domain,
+            Self::Ways(asked) => asked.domain,
         }
     }
 
     fn body(&self) -> RequestBody {
-        match *self {
-            Self::PathList(domain) => RequestBody::PathList(domain),
-            Self::Ways { transit: Transit { domain, ref stops }, count } => {
-                RequestBody::Ways { domain, stops: stops.to_vec(), count }
-            }
+        match self {
+            Self::PathList(domain) => RequestBody::PathList(*domain),
+            Self::Ways(asked) => RequestBody::Ways(asked.clone()),
         }
     }
 }
@@ -80,12 +78,16 @@ pub fn on_request(parent: &mut Parent, query: Query) {
     let (request, count) = (for_children(&query.request), parent.map.domain_count());
     let domains = (0..count).map(DomainId::new).filter(|&it| request.constraints.allows_domain(it));
     let questions: Vec<_> = domains.map(Question::PathList).collect();
+    // For the sequence of diverse paths, that of the cheapest single path must do.
+    let is_own = query.request.procedure == Procedure::Hpce;
+    let sought = Arc::clone(if is_own { &query.request } else { &request });
     let own = Gathering {
         query,
         lists: vec![None; count],
         ranking: Ranking::default(),
+        disjoint: None,
         budget: Budget::new(request.options.work_limit),
-        sought: Arc::clone(&request),
+        sought,
         too_deep: None,
         request,
         awaited: 0,
@@ -98,20 +100,33 @@ pub fn on_request(parent: &mut Parent, query: Query) {
     ask(parent, own, questions);
 }
 
-/// The children take part in H-PCE, whichever procedure is to run along the sequence. For diverse
-/// paths that sequence is the one of the cheapest single path.
+/// The children take part in H-PCE, whichever procedure is to run along the sequence. They are asked
+/// about single paths, between the end points of any of the diverse ones.
 fn for_children(request: &Arc<PathRequest>) -> Arc<PathRequest> {
-    if request.procedure == Procedure::Hpce {
+    if request.procedure == Procedure::Hpce && request.diversity().is_none() {
         return Arc::clone(request);
     }
     let (goal, structure) = match request.goal {
         Goal::Paths(_) => (request.goal, request.structure),
         _ => (Goal::BEST_PATH, None),
     };
-    // Labels matter to the sequence only where they are bounded, and the pair may go another way.
-    let sr = request.sr_limits().filter(|_| goal == request.goal);
+    let (mut sources, mut destinations) = (request.sources.clone(), request.destinations.clone());
+    if let Some(backup) = request.backup.clone() {
+        sources.push(backup.source);
+        destinations.push(backup.destination);
+        sources.dedup();
+        destinations.dedup();
+    }
+    // Labels matter to a sequence only if they are bounded, and it is for that very path.
+    let sr = match request.procedure {
+        Procedure::Hpce => request.sr,
+        _ => request.sr_limits().filter(|_| goal == request.goal),
+    };
     let bounds = if sr.is_some() { request.bounds } else { request.bounds.at_any_depth() };
     Arc::new(PathRequest {
+        sources,
+        destinations,
+        backup: None,
         procedure: Procedure::Hpce,
         goal,
         structure: structure.or(structure_needed(goal, bounds, Procedure::Hpce)),
@@ -143,18 +158,24 @@ pub fn on_result(
     result: Result<PcRep, Failure>,
 ) {
     let Some(own) = &mut parent.state.gatherings[gathering] else { return };
-    match result {
-        Ok(PcRep { body: ReplyBody::PathList(_, list), inexact, .. }) => {
-            own.inexact = own.inexact.max(inexact);
-            match question {
-                Question::PathList(domain) => own.lists[domain.index()] = Some(list),
-                Question::Ways { transit, count } => {
-                    own.ranking.learn(transit, count, &list, inexact.is_none());
-                }
-            }
+    own.inexact = own.inexact.max(result.as_ref().map_or(None, |reply| reply.inexact));
+    match (question, result) {
+        (Question::PathList(domain), Ok(PcRep { body: ReplyBody::PathList(_, list), .. })) => {
+            own.lists[domain.index()] = Some(list);
         }
-        other => {
-            own.lists[question.domain().index()] = None;
+        (
+            Question::Ways(asked),
+            Ok(PcRep {
+                body: body @ (ReplyBody::PathList(..) | ReplyBody::Bottleneck(_)),
+                inexact,
+                ..
+            }),
+        ) => match &mut own.disjoint {
+            Some(search) => search.learn(*asked, body),
+            None => own.ranking.learn(*asked, &body, inexact.is_none()),
+        },
+        (question, other) => {
+            (own.lists[question.domain().index()], own.disjoint) = (None, None);
             own.inexact = own.inexact.max(Some(Inexact::MissingPce));
             own.failure = own.failure.take().or(other.err());
         }
@@ -167,7 +188,9 @@ pub fn on_result(
 
 fn compute(parent: &mut Parent, mut own: Gathering) {
     parent.job.compute();
-    if own.request.goal == Goal::BEST_PATH && own.request.via.is_empty() {
+    let is_diverse = own.sought.diversity().is_some();
+    let is_one_answer = own.request.goal == Goal::BEST_PATH;
+    if is_one_answer && !is_diverse && own.request.via.is_empty() {
         let trade_off = own.query.dominance().bounds;
         let mut search = Search::new(parent.map, &own.sought, &own.lists, trade_off);
         let is_first = own.sought.bounds == own.request.bounds && !own.ranking.has_begun();
@@ -180,20 +203,28 @@ fn compute(parent: &mut Parent, mut own: Gathering) {
             return conclude(parent, own, found);
         }
     }
-    let open = own.ranking.rank(parent.map, &own.sought, &own.lists, &mut own.budget);
+    let (known, budget) = ((parent.map, &own.lists[..]), &mut own.budget);
+    // One label may take a path past a via node, so its legs cannot be counted one by one.
+    let open = if is_diverse || is_one_answer && own.request.sr_limits().is_none() {
+        let request = &own.sought;
+        let new = || Box::new(DisjointSearch::new(known, request, budget));
+        own.disjoint.get_or_insert_with(new).advance(budget)
+    } else {
+        own.ranking.rank(known, &own.sought, budget)
+    };
     if open.is_empty() {
-        let found = std::mem::take(&mut own.ranking.found);
+        let ranked = std::mem::take(&mut own.ranking.found);
+        let found = own.disjoint.as_mut().map_or(ranked, |search| search.take_found());
         return conclude(parent, own, found);
     }
-    let questions = open.into_iter().map(|(transit, count)| Question::Ways { transit, count });
-    ask(parent, own, questions.collect());
+    ask(parent, own, open.into_iter().map(Box::new).map(Question::Ways).collect());
 }
 
 /// Answers with what the search has `found`. If no answer has few enough labels, the parent first
 /// seeks one of any depth and then ever shallower ones, so that it can name the least depth.
 fn conclude(parent: &mut Parent, mut own: Gathering, found: Vec<Found>) {
     let Some(most) = own.request.bounds.max_labels else { return answer(parent, own, found) };
-    let depth = found.iter().map(|it| it.route.total.labels).min();
+    let depth = found.iter().map(|it| it.route.total.labels).max();
     let next = match (own.sought.bounds == own.request.bounds, depth) {
         (true, Some(_)) => return answer(parent, own, found),
         (true, None) => Some(u32::MAX),
@@ -208,6 +239,7 @@ fn conclude(parent: &mut Parent, mut own: Gathering, found: Vec<Found>) {
     if let Goal::Paths(count) = &mut sought.goal {
         *count = Count::ONE;
     }
+    own.disjoint.iter_mut().for_each(|search| search.start_again(own.sought.bounds));
     compute(parent, own);
 }
 
@@ -216,8 +248,11 @@ fn answer(parent: &mut Parent, own: Gathering, found: Vec<Found>) {
     let wants_paths = query.request.procedure == Procedure::Hpce;
     let body = match &own.failure {
         _ if !found.is_empty() && wants_paths => {
-            let paths = found.into_iter().map(|it| PathSet::single(it.route.into_answer()));
-            ReplyBody::Paths(paths.collect())
+            let paths = found.into_iter().map(|it| it.route).map(Route::into_answer);
+            ReplyBody::Paths(match query.request.diversity() {
+                Some(_) => vec![query.request.in_order(PathSet::disjoint(paths))],
+                None => paths.map(PathSet::single).collect(),
+            })
         }
         _ if !found.is_empty() => {
             let mut seen = FxHashSet::default();
