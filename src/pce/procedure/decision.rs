@@ -143,7 +143,11 @@ pub fn note_extension(
             let is_kept = |local: &Route| {
                 own.iter().any(|it| it.branch == index && it.local.total.cost == local.total.cost)
             };
-            if let Some(local) = pruned.between(from, to).filter(|local| !is_kept(local)) {
+            if let Some(mut local) = pruned.between(from, to).filter(|local| !is_kept(local)) {
+                if let Some(sr) = request.sr_limits() {
+                    domain.ted.add_labels(&mut local);
+                    local.total.labels = sr.depth(local.sids());
+                }
                 let (first, second) = direction.order(branch, &local);
                 let status = why_dropped(first, second, request.bounds);
                 sums.push(extended(domain, &local, branch, status));

@@ -56,8 +56,14 @@ fn write_tree(report: &Report, noted: &Noted, tree: &Tree, rows: Rows, page: &mu
         let (first, is_ambiguous) = routes.entry(path.nodes().collect()).or_insert((path, false));
         *is_ambiguous |= !first.arcs().eq(path.arcs());
     }
-    let mut table =
-        Table::new([Left(""), Right("Cost"), Right("Hops"), Right("Delay"), Left("Path")]);
+    let mut table = Table::new([
+        Left(""),
+        Right("Cost"),
+        Right("Hops"),
+        Right("Delay"),
+        Right("Labels"),
+        Left("Path"),
+    ]);
     for &entry in &shown {
         let set = &tree.entries[entry];
         let (mark, tone) = if chosen[entry] { ("*", Tone::Good) } else { ("", Tone::Plain) };
@@ -67,8 +73,10 @@ fn write_tree(report: &Report, noted: &Noted, tree: &Tree, rows: Rows, page: &mu
             let hops = bounds.max_hops.map(|_| path.total.hops.to_string()).unwrap_or_default();
             let delay = bounds.max_delay.map(|_| path.total.delay.to_string()).unwrap_or_default();
             let name_links = routes[&path.nodes().collect::<Vec<_>>()].1;
-            table
-                .row(tone, [mark.into(), cost, hops, delay, path_words(network, path, name_links)]);
+            let labels = (path.total.labels > 0).then(|| path.segments().count().to_string());
+            let (labels, words) =
+                (labels.unwrap_or_default(), path_words(network, path, name_links));
+            table.row(tone, [mark.into(), cost, hops, delay, labels, words]);
         }
     }
     page.table(&table);

@@ -119,5 +119,6 @@ fn links_with_a_confidential_gap_are_refused_with_the_flag_that_fills_it() {
     let topology = crate::support::example("confidential");
     let refused = refusal(&topology, &diverse_from(""));
     assert!(refused.contains("inside `AS2`") && refused.contains("--expand-keys"), "{refused}");
-    assert_eq!(compute(&topology, &diverse_from("--expand-keys")).code, 0);
+    let whole = compute(&topology, &diverse_from("--expand-keys"));
+    assert_eq!(whole.json["no_path"]["blockers"][0]["constraint"], "diverse");
 }

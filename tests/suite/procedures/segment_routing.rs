@@ -55,6 +55,15 @@ fn an_msd_takes_no_second_run_whether_or_not_a_path_fits() {
     }
 }
 
+#[test]
+fn the_trees_show_the_labels_of_each_branch_and_which_sum_is_too_deep() {
+    let command = "compute example:segment-routing --msd 5 --algo brpc --show trees";
+    let text = run(command, "").stdout;
+    assert!(text.contains("Cost  Labels  Path") && text.contains("31       3  Y1 > C"), "{text}");
+    let decisions = run(&format!("{command} --format json"), "").json()["decisions"].to_string();
+    assert!(decisions.contains("breaks-bound"), "{decisions}");
+}
+
 /// In each of eight diamonds the cheaper side is not the IGP's. So of the 256 ways through them,
 /// only the dearest takes a single label.
 fn diamonds_before_a_border() -> String {
