@@ -15,7 +15,7 @@ pub struct LspPath {
     pub arcs: Vec<ArcId>,
 }
 
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Lsp {
     pub bandwidth: Bandwidth,
     pub bidirectional: bool,
@@ -24,7 +24,7 @@ pub struct Lsp {
 }
 
 /// An id is never given to a second LSP.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct LspId(u64);
 
 #[derive(Debug, Clone, Default)]
@@ -163,6 +163,12 @@ impl Network {
         sorted_set(over.map(|(&arc, _)| arc).collect())
     }
 
+    /// Whether every link of `lsp` has its bandwidth unreserved.
+    pub fn has_room_for(&self, lsp: &Lsp) -> bool {
+        let fits = |arc| self.stated_te(arc).is_some_and(|te| te.bandwidth >= lsp.bandwidth);
+        lsp.holders(self).into_iter().all(fits)
+    }
+
     /// Enters an LSP whose bandwidth the links have already given up, as in a saved plan.
     pub fn adopt_lsp(&mut self, lsp: Lsp) -> LspId {
         for arc in lsp.holders(self) {
@@ -198,6 +204,11 @@ impl Network {
             account.capacity = account.capacity.saturating_add(unaccounted);
             account.background = account.background.saturating_sub(lsp.bandwidth);
         });
+    }
+
+    /// Lowers an arc's background load, as far as it has any. Its capacity stays.
+    pub fn shed_background(&mut self, arc: ArcId, bandwidth: Bandwidth) {
+        self.change_account(arc, |it| it.background = it.background.saturating_sub(bandwidth));
     }
 
     /// Resizes an arc, which keeps what it holds. An unlimited one knows only of its LSPs.

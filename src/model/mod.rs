@@ -5,6 +5,7 @@ mod choice;
 mod constraints;
 mod directory;
 mod diversity;
+mod followed;
 mod grouped;
 mod ids;
 mod lan;
@@ -20,16 +21,18 @@ mod request;
 mod route;
 mod routing;
 mod segment_routing;
+mod timing;
 mod units;
 
 pub use address::{Interface, InterfaceName, Router, RouterId, as_ipv6, interface_index};
 pub use choice::Choice;
 pub(crate) use choice::choice;
-pub use constraints::{Constraints, RecordedRoute, Rejection, TeLink};
+pub use constraints::{Constraints, ExcludedSet, RecordedRoute, Rejection, TeLink};
 pub use directory::{Directory, DomainNumber};
 pub use diversity::{
     Diversity, DiversityKind, EndPoints, ExistingPath, PathElement, transit_domains,
 };
+pub use followed::{Extent, Followed};
 pub use grouped::Grouped;
 pub(crate) use ids::dense_id;
 pub use ids::{
@@ -39,7 +42,7 @@ pub use ids::{
 pub use lan::{Lan, LanMember};
 pub use ledger::{Ledger, Lsp, LspId, LspPath};
 pub use load::Load;
-pub use network::{Domain, Link, LinkName, Network, Node, Position, Tags, Te, Timing};
+pub use network::{Domain, Link, LinkName, Network, Node, Position, Tags, Te};
 pub use path::{Direction, Hidden, Hop, Measured, Metrics, Over, Path, PathSet};
 pub use path_list::{Coverage, ListedPath, PackedHops, PathList, PathRow, StoredRoute};
 pub use phrases::{counted, escape_where, listed};
@@ -56,4 +59,5 @@ pub use request::{
 pub use route::{Route, RouteHop, SegmentId, Shared, Way};
 pub use routing::{Routing, UnfitFor};
 pub use segment_routing::{MplsLabel, NodeSr, Sid, SidKind, SrRequest, Srgb};
+pub use timing::{Latency, Timing};
 pub use units::{Bandwidth, Cost, Micros};

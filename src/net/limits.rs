@@ -19,6 +19,14 @@ pub const CLIENT_MESSAGE: usize = 256 << 10;
 pub const PCE_MESSAGE: usize = 32 << 20;
 /// Fragments of one message.
 pub const FRAGMENTS: usize = 1_024;
+/// Requests of one client that SVEC objects name, in the sets that are not yet whole.
+pub const SYNCHRONIZED: usize = 1_024;
+/// Subobjects of one request that each take a search through the topology, as prefixes do.
+pub const PREFIXES: usize = 256;
+/// Bytes in one state report, paths of one LSP at a time, and LSPs in one association.
+pub const REPORT: usize = 4 << 10;
+pub const INSTANCES: usize = 4;
+pub const ASSOCIATED: usize = 64;
 /// Messages that have been read and wait for the node.
 pub const UNHANDLED: usize = 1_024;
 /// Bytes that wait to be sent on one session, beyond which it is closed.

@@ -17,11 +17,11 @@ mod tests;
 
 pub use domain_pce::{Pce, PceJob, PceKnowledge};
 pub use ingress::locate;
-pub use node::Node;
 pub use node::confidential::{Segment, SegmentStore};
 pub use node::policy::{ErrorKind, ds_lists, structure_needed};
 pub use node::query::Query;
 pub use node::ted::{BoundaryNode, Exit, Ted};
+pub use node::{Node, RunsOn};
 pub use observation::{Discard, Finding, Listed, Observation, TreeKind, Verdict};
 pub use parent::{DomainMap, Parent, ParentJob};
 pub use pcc::{Pcc, as_sent};

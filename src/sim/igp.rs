@@ -2,7 +2,7 @@
 //! IGP routes round what is down.
 
 use super::{Addresses, Simulator};
-use crate::cspf::{Graph, SidTable};
+use crate::cspf::{Graph, SidTable, TeGraph};
 use crate::model::{ArcId, DomainId, Network, PathElement, sorted_set};
 
 impl Simulator {
@@ -58,7 +58,7 @@ pub(super) fn sid_table(
     network: &Network,
     addresses: &Addresses,
     domain: DomainId,
-    igp_graph: Option<Graph>,
+    igp_graph: Option<TeGraph>,
 ) -> SidTable {
     let nodes = network.domain(domain).nodes.iter();
     SidTable::new(
@@ -79,7 +79,7 @@ pub(super) fn graph(
     addresses: &Addresses,
     domain: DomainId,
     failed: &[PathElement],
-) -> Graph {
+) -> TeGraph {
     let nodes = &network.domain(domain).nodes;
     let is_up = |&arc: &ArcId| !network.elements_of(arc).any(|element| failed.contains(&element));
     let arcs = nodes.iter().flat_map(|&node| addresses.arcs_from(node)).map(|&(_, arc)| arc);
@@ -92,5 +92,5 @@ pub(super) fn graph(
     };
     let arcs = sorted_set(arcs.filter(is_up).collect()).into_iter();
     let routers = nodes.iter().map(|&node| network.node(node).router_id.into()).collect();
-    Graph::new(routers, arcs.filter_map(seen))
+    TeGraph::new(Graph::new(routers, arcs.filter_map(seen)), Vec::new())
 }

@@ -8,6 +8,7 @@ use std::sync::OnceLock;
 
 use super::sole_paths::{SolePaths, SoleTree};
 use crate::cspf::graph::{EdgeId, Graph, Vertex};
+use crate::cspf::te_graph::TeGraph;
 use crate::model::{Direction, MplsLabel, Route, RouterId, Sid, SidKind, Srgb};
 
 /// What one router advertises for segment routing.
@@ -26,7 +27,7 @@ pub struct SidTable {
     prefixes: Vec<PrefixSid>,
     /// The domain as its IGP sees it, if that is more than the TED has: an ABR that policy keeps
     /// out, or a link of another domain that runs this IGP too.
-    igp_graph: Option<Box<Graph>>,
+    igp_graph: Option<Box<TeGraph>>,
     sole_paths: OnceLock<Box<SolePaths>>,
 }
 
@@ -34,7 +35,7 @@ pub struct SidTable {
 const FIRST_BINDING: u32 = 1_000_000;
 
 impl SidTable {
-    pub fn new(mut prefixes: Vec<PrefixSid>, igp_graph: Option<Graph>) -> Self {
+    pub fn new(mut prefixes: Vec<PrefixSid>, igp_graph: Option<TeGraph>) -> Self {
         prefixes.sort_unstable_by_key(|prefix| prefix.router);
         Self { prefixes, igp_graph: igp_graph.map(Box::new), sole_paths: OnceLock::new() }
     }
@@ -54,9 +55,14 @@ impl SidTable {
         Some(Sid { label: label?, kind: SidKind::Node, is_made_up: target.is_made_up })
     }
 
+    /// What the IGP routes on, if that is more than the TED has.
+    pub fn igp_graph(&self) -> Option<&TeGraph> {
+        self.igp_graph.as_deref()
+    }
+
     /// What the IGP routes on, in the domain whose TED has the graph `own`.
     pub(super) fn igp<'a>(&'a self, own: &'a Graph) -> &'a Graph {
-        self.igp_graph.as_deref().unwrap_or(own)
+        self.igp_graph.as_deref().map_or(own, TeGraph::graph)
     }
 
     pub(super) fn sole_tree(&self, own: &Graph, root: Vertex, direction: Direction) -> SoleTree {

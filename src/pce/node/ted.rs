@@ -7,8 +7,8 @@ use rustc_hash::FxHashMap;
 
 use crate::cspf::{Graph, Labelling, PrunedGraph, SidTable, SrDomain, TeGraph};
 use crate::model::{
-    Bandwidth, Constraints, Direction, DomainId, Domains, Interface, Metrics, Rejection, Route,
-    RouteHop, Router, RouterId, TeLink, UnfitFor, sorted_set,
+    Bandwidth, Constraints, Direction, DomainId, Domains, Interface, Metric, Metrics, Rejection,
+    Route, RouteHop, Router, RouterId, TeLink, UnfitFor, sorted_set,
 };
 use crate::pcep::PathRequest;
 
@@ -148,6 +148,15 @@ impl Ted {
     /// What a search that counts labels needs of the domain.
     pub fn for_labels(&self, in_sight: Option<Vec<RouterId>>) -> SrDomain<'_> {
         SrDomain { graph: self.te_graph.graph(), sids: &self.sids, in_sight }
+    }
+
+    /// One of the paths on which the IGP sends a packet.
+    pub fn igp_route(&self, from: RouterId, to: RouterId) -> Option<Route> {
+        let igp = self.sids.igp_graph().unwrap_or(&self.te_graph);
+        let mut constraints = Constraints::default();
+        constraints.rules.exclude_any.extend(self.has_unfit_links.then_some(UnfitFor::Igp.color()));
+        let start = [Router { id: from, domains: Domains::new() }];
+        igp.pruned(Metric::Igp, &constraints, &start).shortest(&[from], &[to])
     }
 
     /// Puts a SID on each hop of `route` at which a segment starts. The route lies within this

@@ -13,7 +13,7 @@ use crate::model::{Count, Direction, PathSet, Route, RouterId, SrRequest, sorted
 use crate::pce::domain_pce::{Continuation, Waiting};
 use crate::pce::ingress::best_answer::weightier;
 use crate::pce::node::Recipient;
-use crate::pce::{Pce, Purpose, Query, Ted, TreeKind};
+use crate::pce::{Pce, Purpose, Query, RunsOn, Ted, TreeKind};
 use crate::pcep::{Inexact, Message, NoPath, PathRequest, PcRep, Position, ReplyBody, RequestBody};
 
 /// What the next domain has already cranked back on, and why, and so is not asked again.
@@ -115,7 +115,7 @@ fn compute(
     });
     let disclosed = |(local, end)| pce.conceal(local, ted, request).joined(end);
     let mut exits: Vec<_> = ways.into_iter().map(disclosed).collect();
-    pce.job.compute();
+    pce.job.compute(RunsOn::ted(ted.domain));
     let table = || exits.iter().cloned().map(PathSet::single).collect();
     pce.report_table(TreeKind::Exits, ted.domain, &query, Some(&position), table);
 

@@ -18,7 +18,7 @@ use super::special_links;
 use crate::model::{DomainId, PathList, PathSet, Route, Sequence, Speaker};
 use crate::pce::domain_pce::Continuation;
 use crate::pce::node::Recipient;
-use crate::pce::{Pce, Purpose, Query, TreeKind};
+use crate::pce::{Pce, Purpose, Query, RunsOn, TreeKind};
 use crate::pcep::{Inexact, ReplyBody, RequestBody};
 
 /// An end-to-end path that the parent has found, and the domains that it passes.
@@ -78,7 +78,7 @@ fn send_list(
     list: PathList,
     inexact: Option<Inexact>,
 ) {
-    pce.job.compute();
+    pce.job.compute(RunsOn::ted(domain));
     let entries = || list.routes().cloned().map(PathSet::single).collect();
     pce.report_table(TreeKind::PathList, domain, query, None, entries);
     pce.reply(query, ReplyBody::PathList(domain, list), inexact, Purpose::PathList);

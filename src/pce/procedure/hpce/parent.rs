@@ -15,7 +15,7 @@ use crate::pce::node::Recipient;
 use crate::pce::parent::Continuation;
 use crate::pce::procedure::decision::SearchSums;
 use crate::pce::procedure::special_links::may_save_labels_by_a_loop;
-use crate::pce::{Parent, Purpose, Query, structure_needed};
+use crate::pce::{Parent, Purpose, Query, RunsOn, structure_needed};
 use crate::pcep::{
     Inexact, Limit, Message, NoPath, Options, PathRequest, PcErr, PcRep, ReplyBody, RequestBody,
     WaysAsked,
@@ -187,7 +187,7 @@ pub fn on_result(
 }
 
 fn compute(parent: &mut Parent, mut own: Gathering) {
-    parent.job.compute();
+    parent.job.compute(RunsOn::DomainMap);
     let is_diverse = own.sought.diversity().is_some();
     let is_one_answer = own.request.goal == Goal::BEST_PATH;
     if is_one_answer && !is_diverse && own.request.via.is_empty() {
