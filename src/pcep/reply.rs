@@ -7,8 +7,8 @@ use super::{
 };
 use crate::cspf::Bottleneck;
 use crate::model::{
-    DataStructure, Direction, Diversity, DomainId, Interface, Metric, Metrics, PathList, PathSet,
-    Procedure, Route, RouterId, Sequence, Way,
+    Bounds, DataStructure, Direction, Diversity, DomainId, Interface, Metric, Metrics, PathList,
+    PathSet, Procedure, Route, RouterId, Sequence, Way,
 };
 
 #[derive(Debug, Clone, PartialEq)]
@@ -114,6 +114,21 @@ impl ReplyBody {
     /// `paths`, or `why` there are none.
     pub fn paths_or(paths: Vec<PathSet<Route>>, why: NoPath) -> Self {
         if paths.is_empty() { Self::NoPath(why) } else { Self::Paths(paths) }
+    }
+
+    /// The same without the answers that have too many labels, or else the depth that they need.
+    pub fn within_depth(self, bounds: Bounds) -> Self {
+        let Self::Paths(mut sets) = self else { return self };
+        // Paths that list their SRLGs are not yet known to be diverse, so their depth proves nothing.
+        let lists_srlgs = |set: &PathSet<Route>| set.paths.iter().any(|it| !it.shared.is_empty());
+        if bounds.max_labels.is_none() || sets.iter().any(lists_srlgs) {
+            return Self::Paths(sets);
+        }
+        bounds.drop_too_deep(&mut sets, PathSet::depth);
+        match sets.first().map(PathSet::depth).zip(bounds.max_labels) {
+            Some((depth, most)) if depth > most => Self::NoPath(NoPath::needing(depth)),
+            _ => Self::Paths(sets),
+        }
     }
 
     pub fn path_sets(&self) -> &[PathSet<Route>] {

@@ -4,16 +4,16 @@ use std::borrow::Cow;
 
 use super::{Simulator, knowledge};
 use crate::cspf::{
-    AskedLeg, Budget, DisjointLegs, Dominance, Extender, Multipoint, PartitionedGraph, PrunedGraph,
-    Rules, TeGraph,
+    AskedLeg, Budget, DisjointLegs, Dominance, Extender, Labelling, Multipoint, PartitionedGraph,
+    PrunedGraph, Rules, TeGraph,
 };
 use crate::model::{
-    Confidentiality, Constraints, DataStructure, Direction, Diversity, EndPoints, Goal, LinkId,
-    NodeId, PathSet, Procedure, Route, RouteHop, Router, RouterId, Settings,
+    Confidentiality, Constraints, DataStructure, Direction, Diversity, DomainId, EndPoints, Goal,
+    LinkId, NodeId, PathSet, Procedure, Route, RouteHop, Router, RouterId, Settings,
 };
 use crate::pce::node::{Event, Job, Requester, Task};
 use crate::pce::{
-    DepthSearch, Purpose, Query, RunsOn, Segment, SegmentStore, disjoint_rules, overloaded_heads,
+    Purpose, Query, RunsOn, Segment, SegmentStore, Ted, disjoint_rules, overloaded_heads,
     structure_needed,
 };
 use crate::pcep::{Inexact, Limit, Message, NoPath, PathRequest, PcReq, ReplyBody};
@@ -41,15 +41,7 @@ impl<'a> Reference<'a> {
     fn answer(&mut self, job: &mut Job<()>, client: Requester, message: &PcReq) {
         let request = &*message.request;
         let mut budget = Budget::new(request.options.work_limit);
-        let (body, inexact) = match DepthSearch::new(request) {
-            None => self.compute(job, request, &mut budget),
-            Some(mut search) => loop {
-                let (body, inexact) = self.compute(job, search.request(), &mut budget);
-                if !search.advance(body, inexact, &mut budget) {
-                    break search.finish();
-                }
-            },
-        };
+        let (body, inexact) = self.compute(job, request, &mut budget);
         // With no tree to pass on, it keeps whatever the request needs.
         let needed = structure_needed(request.goal, request.bounds, Procedure::Flat);
         let applied = needed.map_or(DataStructure::VSPT, |needed| needed.structure);
@@ -84,7 +76,7 @@ impl<'a> Reference<'a> {
             None => {
                 let heads: Vec<_> = request.head_ends().cloned().collect();
                 let pruned = self.whole().pruned(request.metric, &constraints, &heads);
-                self.solve(&pruned, request, budget)
+                self.solve(&pruned.labelled(self.labelling(request)), request, budget)
             }
         };
         let answer = |set: PathSet<Route>| {
@@ -129,6 +121,27 @@ impl<'a> Reference<'a> {
         })
     }
 
+    /// The TED of the first PCE of `domain`.
+    fn ted(&self, domain: DomainId) -> &'a Ted {
+        let pce = self.simulator.network.domain(domain).pce;
+        let teds = &self.simulator.knowledge().pces[pce.index()].teds;
+        &teds[teds.partition_point(|ted| ted.domain < domain)]
+    }
+
+    /// How [`Self::label_and_conceal`] is going to label a path, if `request` bounds that.
+    fn labelling(&self, request: &PathRequest) -> Option<Labelling<'a>> {
+        let (network, sr) = (&self.simulator.network, request.sr_limits()?);
+        let domains = (0..network.domains.len()).map(DomainId::new).map(|domain| {
+            let hides = self.is_discreet && network.is_confidential(domain);
+            self.ted(domain).for_labels(hides.then(Vec::new))
+        });
+        Some(Labelling {
+            sr,
+            domains: domains.collect(),
+            owners: knowledge::domains_of_edges(network),
+        })
+    }
+
     /// Treats each run of links inside one domain as that domain's PCE would: gives it any labels
     /// asked for, and if this PCE is discreet, turns a confidential one into a loose hop.
     fn label_and_conceal(
@@ -161,8 +174,7 @@ impl<'a> Reference<'a> {
             };
             let pce = network.domain(domain).pce;
             if request.sr.is_some() {
-                let teds = simulator.knowledge().pces[pce.index()].teds.iter();
-                teds.filter(|ted| ted.domain == domain).for_each(|ted| ted.add_labels(&mut part));
+                self.ted(domain).add_labels(&mut part);
             }
             if self.is_discreet && network.is_confidential(domain) {
                 let segment = Segment { domain, metric: request.metric, route: part };
@@ -261,6 +273,7 @@ impl<'a> Reference<'a> {
                     .iter()
                     .flat_map(|&source| extender.reach(source, via.len(), &[], budget));
                 let mut routes = found.map(|extension| extension.local).collect();
+                request.bounds.drop_too_deep(&mut routes, |route: &Route| route.total.labels);
                 dominance.prune(&mut routes, budget);
                 routes.into_iter().map(PathSet::single).collect()
             }

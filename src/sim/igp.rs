@@ -2,9 +2,8 @@
 //! IGP routes round what is down.
 
 use super::{Addresses, Simulator};
-use crate::cspf::{Graph, TeGraph};
+use crate::cspf::{Graph, SidTable, TeGraph};
 use crate::model::{ArcId, DomainId, Network, PathElement, sorted_set};
-use crate::pce::SidTable;
 
 impl Simulator {
     /// Calls `run` while every PCE works out labels by an IGP that has lost `failed`. Only the

@@ -36,8 +36,9 @@ pub use follow::{Follower, SegmentCache};
 use knowledge::Knowledge;
 pub use observer::Observer;
 pub use outcome::{
-    Answer, Candidate, Cheaper, Computing, Detail, DroppedLink, Event, Expansion, Fate, FullLink,
-    LeftOut, Note, Noted, Outcome, PcepError, PeerCounters, Race, Searched, Stats, Status, Tree,
+    Answer, Candidate, Computing, Detail, DroppedLink, Event, Expansion, Fate, FullLink, LeftOut,
+    Note, Noted, Outcome, PcepError, PeerCounters, Race, Searched, Stats, Status, Tree,
+    WiderAnswer,
 };
 use recorder::Recorder;
 use rustc_hash::FxHashMap;

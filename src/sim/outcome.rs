@@ -4,7 +4,7 @@ use super::{Explanation, Observer};
 use crate::model::{
     ArcId, Bandwidth, Cost, DataStructure, DomainId, Goal, Lsp, Metrics, Micros, Network, NodeId,
     Path, PathSet, Procedure, Rejection, Request, Sequence, SequenceSearch, Settings, Speaker,
-    SrRequest, Srlg, choice,
+    Srlg, choice,
 };
 use crate::pce::{Decision, ErrorKind, Purpose, TreeKind};
 use crate::pcep::{Inexact, Message, NoPath};
@@ -31,7 +31,9 @@ pub struct Outcome {
     /// Why there is no path, if [`Detail::explain`] was set.
     pub explanation: Option<Explanation>,
     /// A cheaper answer outside the sequence that was searched; likewise.
-    pub cheaper: Option<Cheaper>,
+    pub cheaper: Option<WiderAnswer>,
+    /// An answer that the network has although this run has found none; likewise.
+    pub elsewhere: Option<WiderAnswer>,
     /// The link that is too full, if the request was to be placed and bandwidth blocks it.
     pub full_link: Option<FullLink>,
     /// The arcs that the answer really uses, hidden ones included, each once. Signalling would
@@ -59,16 +61,10 @@ choice! {
 }
 
 impl Searched {
-    pub fn by(
-        network: &Network,
-        procedure: Procedure,
-        request: &Request,
-        settings: &Settings,
-    ) -> Self {
+    pub fn by(procedure: Procedure, request: &Request, settings: &Settings) -> Self {
         let finds_best_sequence = request.sequence.is_none()
             && settings.sequence_search_for(request) == SequenceSearch::Best
-            && matches!(request.goal, Goal::Paths(_))
-            && network.sr_limits(request).is_none_or(|limits| limits == SrRequest::ANY);
+            && matches!(request.goal, Goal::Paths(_));
         if finds_best_sequence || !procedure.follows_sequence() {
             Self::Network
         } else {
@@ -79,7 +75,7 @@ impl Searched {
 
 /// What `procedure` finds when it is not kept to a sequence, or is given the best one.
 #[derive(Debug, Clone)]
-pub struct Cheaper {
+pub struct WiderAnswer {
     pub procedure: Procedure,
     pub set: PathSet,
 }

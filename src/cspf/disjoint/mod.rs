@@ -3,7 +3,7 @@
 //!
 //! The part of one path that lies in the graph is a *leg*. It runs between a *target*, to which the
 //! path is to be extended, and the *tip* of the branch that it extends. `graph.rs` joins the domain
-//! and its inter-domain links into one graph, `legs.rs` finds single legs, `flow.rs` finds legs that
+//! and its inter-domain links into one graph, `legs.rs` and `shallow.rs` find single legs, `flow.rs` finds legs that
 //! share no link or node, and `search.rs` settles all that a flow cannot express. `paired.rs`
 //! has the same search find legs between given routers, and `bottleneck.rs` says why there are none.
 
@@ -14,6 +14,7 @@ mod legs;
 mod paired;
 mod rules;
 mod search;
+mod shallow;
 
 pub use bottleneck::Bottleneck;
 use graph::LegGraph;
@@ -21,7 +22,7 @@ pub use graph::{ExtendedPath, InterDomainLink};
 use legs::LegFinder;
 pub use paired::{AskedLeg, DisjointLegs};
 pub use rules::{Bans, DisjointRules};
-use search::{Branch, Search, Wanted};
+use search::{Branch, Wanted};
 
 use super::budget::Budget;
 use super::pruned::PrunedGraph;
@@ -30,14 +31,14 @@ use crate::model::{Direction, PathSet, Route, RouterId};
 pub struct DisjointExtender<'a> {
     graph: LegGraph<'a>,
     branches: Vec<Branch<'a>>,
-    legs: LegFinder,
+    legs: LegFinder<'a>,
 }
 
 impl<'a> DisjointExtender<'a> {
     /// Forward, the `branches` end in the graph, and the targets may lie beyond `exits`. Backward,
     /// the targets lie in the graph, and the branches may start beyond `exits`.
     pub fn new(
-        pruned: &PrunedGraph<'a>,
+        pruned: &'a PrunedGraph<'a>,
         exits: &[InterDomainLink<'a>],
         branches: impl IntoIterator<Item = &'a PathSet<Route>>,
         direction: Direction,
@@ -79,8 +80,6 @@ impl<'a> DisjointExtender<'a> {
         let places: Option<Vec<_>> = targets.iter().map(|&target| graph.place(target)).collect();
         let Some(targets) = places else { return Vec::new() };
         let wanted = Wanted { targets: &targets, avoid, paths: None, trade_offs };
-        let (solutions, left) = Search::new(graph, branches, legs, wanted, *budget).run();
-        *budget = left;
-        solutions
+        search::solve(graph, branches, legs, wanted, budget)
     }
 }

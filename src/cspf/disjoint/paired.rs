@@ -3,7 +3,7 @@
 use super::graph::LegGraph;
 use super::legs::LegFinder;
 use super::rules::{Bans, DisjointRules};
-use super::search::{Branch, Search, Wanted};
+use super::search::{self, Branch, Wanted};
 use crate::cspf::budget::Budget;
 use crate::cspf::pruned::PrunedGraph;
 use crate::model::{Direction, Domains, EndPoints, Route, RouterId, Shared, TeLink, sorted_set};
@@ -25,7 +25,7 @@ pub struct DisjointLegs<'a> {
 
 impl<'a> DisjointLegs<'a> {
     pub fn new(
-        pruned: &PrunedGraph<'a>,
+        pruned: &'a PrunedGraph<'a>,
         legs: &'a [AskedLeg],
         mut rules: DisjointRules<'a>,
     ) -> Self {
@@ -68,9 +68,7 @@ impl<'a> DisjointLegs<'a> {
         };
         let paths: Vec<_> = legs.iter().map(|leg| leg.path).collect();
         let wanted = Wanted { targets: &targets, avoid, paths: Some(&paths), trade_offs };
-        let (solutions, left) =
-            Search::new(graph, &[branch], &mut LegFinder::default(), wanted, *budget).run();
-        *budget = left;
+        let solutions = search::solve(graph, &[branch], &mut LegFinder::default(), wanted, budget);
         solutions.into_iter().map(|set| set.into_iter().map(|leg| leg.inner).collect()).collect()
     }
 }

@@ -21,8 +21,9 @@ use super::graph::{ExtendedPath, Leg, LegGraph, Place};
 use super::legs::{Front, LegFinder, LegQuery};
 use super::rules::{Bans, holds};
 use crate::cspf::budget::Budget;
+use crate::cspf::labels::fitting_or_shallowest;
 use crate::cspf::queue::{Rank, rank_of};
-use crate::model::{Metrics, PathSet, Route, Shared, sorted_set};
+use crate::model::{Bounds, Metrics, PathSet, Route, Shared, sorted_set};
 
 /// How many conflicts are tried to find the one whose alternatives cost most.
 const CONFLICTS_TRIED: usize = 16;
@@ -117,10 +118,12 @@ enum Stage {
     Solved(Vec<Rc<Leg>>),
 }
 
-pub struct Search<'s, 'r> {
+struct Search<'s, 'r> {
     graph: &'s LegGraph<'r>,
     branches: &'s [Branch<'r>],
-    legs: &'s mut LegFinder,
+    legs: &'s mut LegFinder<'r>,
+    /// Those of the graph's rules, but for the number of labels.
+    bounds: Bounds,
     flows: Flows<'s>,
     targets: &'s [Place],
     avoid: &'s [Bans],
@@ -137,11 +140,34 @@ pub struct Search<'s, 'r> {
     found: Vec<Totals>,
 }
 
+/// The solutions, cheapest first. Some may have too many labels: see [`Bounds::at_any_depth`].
+pub fn solve<'r>(
+    graph: &LegGraph<'r>,
+    branches: &[Branch<'r>],
+    legs: &mut LegFinder<'r>,
+    wanted: Wanted,
+    budget: &mut Budget,
+) -> Vec<Solution<'r>> {
+    let mut within = |max_labels: Option<u32>| {
+        let (solutions, left) =
+            Search::new(graph, branches, legs, max_labels, wanted, *budget).run();
+        *budget = left;
+        solutions
+    };
+    let depth = |it: &Solution| it.iter().map(|path| path.total().labels).max().unwrap_or(0);
+    match graph.rules.bounds.max_labels {
+        None => within(None),
+        Some(_) if wanted.trade_offs => within(Some(u32::MAX)),
+        Some(most) => fitting_or_shallowest(most, within, depth),
+    }
+}
+
 impl<'s, 'r> Search<'s, 'r> {
-    pub fn new(
+    fn new(
         graph: &'s LegGraph<'r>,
         branches: &'s [Branch<'r>],
-        legs: &'s mut LegFinder,
+        legs: &'s mut LegFinder<'r>,
+        max_labels: Option<u32>,
         Wanted { targets, avoid, paths, trade_offs: wants_trade_offs }: Wanted<'s>,
         budget: Budget,
     ) -> Self {
@@ -149,6 +175,7 @@ impl<'s, 'r> Search<'s, 'r> {
             graph,
             branches,
             legs,
+            bounds: Bounds { max_labels, ..graph.rules.bounds },
             flows: Flows::new(graph, targets),
             targets,
             avoid,
@@ -164,7 +191,7 @@ impl<'s, 'r> Search<'s, 'r> {
     }
 
     /// The solutions, cheapest first, and what is left of the budget.
-    pub fn run(mut self) -> (Vec<Solution<'r>>, Budget) {
+    fn run(mut self) -> (Vec<Solution<'r>>, Budget) {
         let mut estimates = self.estimates();
         for &(rank, join) in estimates.iter().rev() {
             self.push(rank, join, Stage::Estimated);
@@ -231,7 +258,7 @@ impl<'s, 'r> Search<'s, 'r> {
 
     /// Whether paths with these metrics meet the bounds, and no solution so far leaves as much room.
     fn is_worth_keeping(&self, totals: &[Metrics]) -> bool {
-        let bounds = self.graph.rules.bounds;
+        let bounds = self.bounds;
         let no_tighter =
             |(&old, &new): (&Metrics, &Metrics)| bounds.no_tighter_as_one_of_several(old, new);
         totals.iter().all(|&total| bounds.admit(total))
@@ -468,8 +495,12 @@ impl<'s, 'r> Search<'s, 'r> {
         let (target, tip) = (self.targets[side], self.path(join, side).tip);
         // Without bounds the rest of the path does not matter, and leaving it out lets more queries
         // be answered from memory.
-        let rest = rest.filter(|_| !self.graph.rules.bounds.is_empty());
-        self.legs.front(self.graph, LegQuery { target, tip, bans, rest }, &mut self.budget)
+        let rest = rest.filter(|_| !self.bounds.is_empty());
+        self.legs.front(
+            self.graph,
+            LegQuery { target, tip, bans, rest, max_labels: self.bounds.max_labels },
+            &mut self.budget,
+        )
     }
 
     /// Tries each leg of `fronts` after the legs `chosen`, and keeps the best choice in `best`.

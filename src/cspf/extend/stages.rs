@@ -1,6 +1,8 @@
 //! The graph repeated once for each number of via nodes passed, with the distance from each point
 //! of it to the branches.
 
+use std::borrow::Cow;
+
 use rustc_hash::FxHashMap;
 
 use crate::cspf::adjacency::Step;
@@ -45,7 +47,7 @@ pub struct State {
 
 pub struct Stages<'a> {
     pub pruned: &'a PrunedGraph<'a>,
-    pub branches: &'a [Route],
+    pub branches: Cow<'a, [Route]>,
     pub rules: Rules<'a>,
     /// Each via vertex with its turn, from 1. Only a state that has passed so many may lie there.
     via_turns: FxHashMap<Vertex, u32>,
@@ -58,14 +60,14 @@ pub struct Stages<'a> {
 }
 
 impl<'a> Stages<'a> {
-    pub fn new(pruned: &'a PrunedGraph<'a>, branches: &'a [Route], rules: Rules<'a>) -> Self {
+    pub fn new(pruned: &'a PrunedGraph<'a>, branches: Cow<'a, [Route]>, rules: Rules<'a>) -> Self {
         let via_turns = rules.via.iter().enumerate().filter_map(|(index, &node)| {
             let (turn, _) = rules.direction.order(index + 1, rules.via.len() - index);
             Some((pruned.graph.vertex(node)?, turn as u32))
         });
         let mut stages = Self {
             pruned,
-            branches,
+            branches: Cow::default(),
             rules,
             via_turns: via_turns.collect(),
             joins: FxHashMap::default(),
@@ -81,6 +83,7 @@ impl<'a> Stages<'a> {
                 stages.joins.entry(stages.index(state)).or_default().push(index as u32);
             }
         }
+        stages.branches = branches;
         stages.to_go = LowerBounds::new(rules.bounds, |measure| stages.distances(measure));
         stages
     }
@@ -91,6 +94,11 @@ impl<'a> Stages<'a> {
 
     pub fn index(&self, state: State) -> usize {
         state.passed as usize * self.pruned.graph.vertex_count() + state.vertex.index()
+    }
+
+    pub fn state_at(&self, index: usize) -> State {
+        let count = self.pruned.graph.vertex_count();
+        State { vertex: Vertex::new(index % count), passed: (index / count) as u32 }
     }
 
     pub fn state(&self, node: RouterId, passed: usize) -> Option<State> {
@@ -107,6 +115,22 @@ impl<'a> Stages<'a> {
 
     pub fn branches_at(&self, state: State) -> &[u32] {
         self.joins.get(&self.index(state)).map_or(&[], Vec::as_slice)
+    }
+
+    /// For each branch, the index of the state at which it joins, and its metrics.
+    pub fn joins(&self) -> impl Iterator<Item = (usize, Metrics)> + '_ {
+        let each =
+            self.joins.iter().flat_map(|(&state, all)| all.iter().map(move |&it| (state, it)));
+        each.map(|(state, branch)| (state, self.total(branch)))
+    }
+
+    /// The moves from `state` away from the branches.
+    pub fn outward(&self, state: State) -> impl Iterator<Item = (&Step, State)> + '_ {
+        let steps = self.pruned.adjacency(self.rules.direction).from(state.vertex).iter();
+        steps.filter_map(move |step| {
+            let passed = state.passed + u32::from(self.via_turns.contains_key(&step.to));
+            Some((step, self.checked(State { vertex: step.to, passed })?))
+        })
     }
 
     /// The moves from `state` toward the branches.
@@ -138,24 +162,14 @@ impl<'a> Stages<'a> {
 
     fn distances(&self, measure: Measure) -> Vec<Rank> {
         let mut search = Dijkstra::new(self.state_count());
-        for (&state, branches) in &self.joins {
-            for &branch in branches {
-                search.offer(state, measure.of(self.total(branch)));
-            }
-        }
-        let count = self.pruned.graph.vertex_count();
-        let outward = self.pruned.adjacency(self.rules.direction);
+        self.joins().for_each(|(state, total)| _ = search.offer(state, measure.of(total)));
         let weigh = |step: &Step| match measure {
             Measure::Cost => step.rank(),
             _ => measure.of(self.pruned.metrics(step.edge)),
         };
         while let Some((rank, index)) = search.settle() {
-            for step in outward.from(Vertex::new(index % count)) {
-                let passed =
-                    (index / count) as u32 + u32::from(self.via_turns.contains_key(&step.to));
-                if let Some(next) = self.checked(State { vertex: step.to, passed }) {
-                    search.offer(self.index(next), rank + weigh(step));
-                }
+            for (step, next) in self.outward(self.state_at(index)) {
+                search.offer(self.index(next), rank + weigh(step));
             }
         }
         search.ranks

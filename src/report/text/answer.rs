@@ -37,8 +37,12 @@ pub fn write(report: &Report, hop_by_hop: bool, page: &mut Page) {
     }
     if let Some(reason) = report.why_inexact() {
         page.blank();
-        let other = if report.path_sets().is_empty() { "a path" } else { "a better answer" };
-        page.line(Tone::Warning, &format!("Not exact, so {other} may exist: {reason}."));
+        let so = match report.path_sets() {
+            _ if outcome.elsewhere.is_some() => "",
+            [] => ", so a path may exist",
+            _ => ", so a better answer may exist",
+        };
+        page.line(Tone::Warning, &format!("Not exact{so}: {reason}."));
     }
     if let Some(cheaper) = report.cheaper_words() {
         page.blank();
@@ -74,7 +78,7 @@ fn write_paths(report: &Report, sets: &[PathSet], hop_by_hop: bool, page: &mut P
             Goal::Paths(_) | Goal::Diverse(_) => format!("Path {}", index + 1),
         };
         let domains = words::path_domains(network, set, path);
-        let Metrics { cost, hops, delay } = path.total;
+        let Metrics { cost, hops, delay, .. } = path.total;
         let unit = if report.request.metric == Metric::Delay { " (us of delay)" } else { "" };
         let mut line = format!("{title}: cost {cost}{unit}, {}", words::counted(hops, "hop"));
         if delay > Micros::ZERO {
@@ -150,14 +154,19 @@ fn write_no_path(report: &Report, no_path: NoPath, page: &mut Page) {
     page.blank();
     let explained =
         report.outcome.explanation.as_ref().map(|why| words::explanation_words(report, why));
+    let mut opening = "No path:";
+    if let Some(elsewhere) = report.elsewhere_words() {
+        page.line(Tone::Bad, &format!("{opening} {elsewhere}"));
+        opening = "In this search,";
+    }
     match explained {
         Some((lead, obstacles)) if obstacles.len() > 1 => {
-            page.line(Tone::Bad, &format!("No path: {lead}:"));
+            page.line(Tone::Bad, &format!("{opening} {lead}:"));
             for obstacle in obstacles {
                 page.detail(Tone::Plain, &format!("- {obstacle}"));
             }
         }
-        _ => page.line(Tone::Bad, &format!("No path: {}", words::no_path_reason(report, no_path))),
+        _ => page.line(Tone::Bad, &format!("{opening} {}", words::cause_words(report, no_path))),
     }
     if let Some(flag) = no_path.flag(report.outcome.procedure) {
         page.detail(Tone::Plain, &format!("NO-PATH flag: {flag}"));

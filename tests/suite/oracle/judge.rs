@@ -29,7 +29,7 @@ pub struct Case<'a> {
     pub query: &'a Query,
     pub routes: Vec<Route>,
     /// Those of a pair's second path, if it has end points of its own.
-    backup_routes: Option<Vec<Route>>,
+    pub(super) backup_routes: Option<Vec<Route>>,
 }
 
 /// Among which routes a command promises the best.

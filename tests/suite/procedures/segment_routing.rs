@@ -43,14 +43,64 @@ fn every_procedure_takes_a_dearer_path_where_the_cheapest_is_too_deep() {
 }
 
 #[test]
-fn a_sequence_counts_once_however_often_it_is_searched() {
-    let answer = example("segment-routing", "--msd 5").remove(0).json;
-    assert_eq!(answer["stats"]["sequences"], 1);
+fn an_msd_takes_no_second_run_whether_or_not_a_path_fits() {
+    for algo in ["brpc", "drpc", "hpce", "flat"] {
+        let messages = |flags| {
+            let answer =
+                example("segment-routing", &format!("--algo {algo} --domains AS1,AS2,AS3 {flags}"))
+                    .remove(0);
+            answer.json["stats"]["messages"].as_u64().unwrap()
+        };
+        assert_eq!([messages("--msd 5"), messages("--msd 4")], [messages("--sr"); 2], "{algo}");
+    }
+}
+
+#[test]
+fn the_trees_show_the_labels_of_each_branch_and_which_sum_is_too_deep() {
+    let command = "compute example:segment-routing --msd 5 --algo brpc --show trees";
+    let text = run(command, "").stdout;
+    assert!(text.contains("Cost  Labels  Path") && text.contains("31       3  Y1 > C"), "{text}");
+    let decisions = run(&format!("{command} --format json"), "").json()["decisions"].to_string();
+    assert!(decisions.contains("breaks-bound"), "{decisions}");
+}
+
+/// In each of eight diamonds the cheaper side is not the IGP's. So of the 256 ways through them,
+/// only the dearest takes a single label.
+fn diamonds_before_a_border() -> String {
+    let diamond = |at: u32| {
+        let next = at + 1;
+        format!(
+            "{{from: N{at}, to: L{at}, metric: 1, igp_metric: 9}}, {{from: L{at}, to: N{next}}},
+             {{from: N{at}, to: R{at}, metric: 2, igp_metric: 1}}, {{from: R{at}, to: N{next}}}"
+        )
+    };
+    let nodes: Vec<_> = (0..8).map(|at| format!("N{at}, L{at}, R{at}")).collect();
+    let (nodes, links) = (nodes.join(", "), Vec::from_iter((0..8).map(diamond)).join(", "));
+    format!(
+        "domains:
+          - {{id: A, nodes: [S]}}
+          - {{id: B, nodes: [{nodes}, N8], links: [{links}]}}
+          - {{id: C, nodes: [T]}}
+links: [{{from: S, to: N0}}, {{from: N8, to: T}}]"
+    )
+}
+
+#[test]
+fn a_shallow_path_is_found_however_many_cheaper_ones_are_too_deep() {
+    let topology = diamonds_before_a_border();
+    for algo in PROCEDURES {
+        let ask = |msd| compute(&topology, &format!("--from S --to T --algo {algo} --msd {msd}"));
+        let [cheapest, shallowest] = [99, 3].map(|msd| ask(msd).json["paths"][0].take());
+        let added = shallowest["cost"].as_u64().unwrap() - cheapest["cost"].as_u64().unwrap();
+        assert_eq!((added, shallowest["labels"].as_array().unwrap().len()), (8, 3), "{algo}");
+        let reason = "each path found needs at least 3 labels, but the msd is 2";
+        assert_eq!(ask(2).json["no_path"]["reason"], reason, "{algo}");
+    }
 }
 
 #[test]
 fn the_search_for_a_shallow_path_owns_up_to_the_work_limit() {
-    let answer = example("segment-routing", "--msd 5 --work-limit 1000").remove(0).json;
+    let answer = example("segment-routing", "--msd 5 --work-limit 5").remove(0).json;
     assert_eq!((&answer["status"], &answer["exact"]), (&json!("no-path"), &json!(false)));
 }
 

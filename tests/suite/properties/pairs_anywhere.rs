@@ -54,7 +54,7 @@ fn by_domain(random: &mut Random, world: &World) -> Query {
 }
 
 /// Each end of the second path is the first's, or its other end, or any node.
-fn dual_homed(random: &mut Random, world: &World) -> Query {
+pub fn dual_homed(random: &mut Random, world: &World) -> Query {
     mostly_served(random, world, |random| {
         let first = pick(random, &[pair, pair, by_domain])(random, world);
         let (from, to) = (first.from[0], first.to[0]);

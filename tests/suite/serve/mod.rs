@@ -5,6 +5,7 @@
 mod associations;
 mod both_clocks;
 mod foreign;
+mod label_depth;
 mod limits;
 mod objects;
 mod pcc;

@@ -2,8 +2,8 @@
 
 use std::collections::BTreeMap;
 
-use crate::cspf::{Budget, DisjointRules};
-use crate::model::{Direction, PathSet, Route, RouterId};
+use crate::cspf::{Budget, DisjointRules, fitting_or_shallowest};
+use crate::model::{Bounds, Direction, PathSet, Route, RouterId};
 
 type Sets<'a> = Vec<&'a PathSet<Route>>;
 
@@ -22,8 +22,18 @@ pub fn stitch(
     for tails in backward {
         by_entries.entry(entries(tails, Direction::Backward)).or_default().1.push(tails);
     }
-    let best = |(forward, backward)| cheapest(rules, forward, backward, budget);
-    by_entries.into_values().filter_map(best).collect()
+    let mut within = |max_labels: Option<u32>| {
+        let rules =
+            DisjointRules { bounds: Bounds { max_labels, ..rules.bounds }, ..rules.clone() };
+        let best = |(forward, backward)| cheapest(&rules, forward, backward, budget);
+        by_entries.values().cloned().filter_map(best).collect()
+    };
+    let mut vspg = match rules.bounds.max_labels {
+        None => within(None),
+        Some(most) => fitting_or_shallowest(most, within, PathSet::depth),
+    };
+    rules.bounds.drop_too_deep(&mut vspg, PathSet::depth);
+    vspg
 }
 
 fn entries(set: &PathSet<Route>, direction: Direction) -> Vec<RouterId> {

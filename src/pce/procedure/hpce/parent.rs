@@ -10,10 +10,11 @@ use super::disjoint::DisjointSearch;
 use super::ranking::Ranking;
 use super::search::Search;
 use crate::cspf::Budget;
-use crate::model::{DomainId, Goal, PathList, PathSet, Procedure, Route};
+use crate::model::{Count, DomainId, Goal, PathList, PathSet, Procedure, Route, SrRequest};
 use crate::pce::node::Recipient;
 use crate::pce::parent::Continuation;
 use crate::pce::procedure::decision::SearchSums;
+use crate::pce::procedure::special_links::may_save_labels_by_a_loop;
 use crate::pce::{Parent, Purpose, Query, RunsOn, structure_needed};
 use crate::pcep::{
     Inexact, Limit, Message, NoPath, Options, PathRequest, PcErr, PcRep, ReplyBody, RequestBody,
@@ -26,6 +27,10 @@ pub struct Gathering {
     query: Query,
     /// What the children are asked.
     request: Arc<PathRequest>,
+    /// What the parent seeks. It has another bound on labels once no answer has met the request's.
+    sought: Arc<PathRequest>,
+    /// The fewest labels of the answers that it has found since then.
+    too_deep: Option<u32>,
     /// By domain; `None` for one that is excluded or has not answered.
     lists: Vec<Option<PathList>>,
     ranking: Ranking,
@@ -73,12 +78,17 @@ pub fn on_request(parent: &mut Parent, query: Query) {
     let (request, count) = (for_children(&query.request), parent.map.domain_count());
     let domains = (0..count).map(DomainId::new).filter(|&it| request.constraints.allows_domain(it));
     let questions: Vec<_> = domains.map(Question::PathList).collect();
+    // For the sequence of diverse paths, that of the cheapest single path must do.
+    let is_own = query.request.procedure == Procedure::Hpce;
+    let sought = Arc::clone(if is_own { &query.request } else { &request });
     let own = Gathering {
         query,
         lists: vec![None; count],
         ranking: Ranking::default(),
         disjoint: None,
         budget: Budget::new(request.options.work_limit),
+        sought,
+        too_deep: None,
         request,
         awaited: 0,
         inexact: None,
@@ -107,15 +117,22 @@ fn for_children(request: &Arc<PathRequest>) -> Arc<PathRequest> {
         sources.dedup();
         destinations.dedup();
     }
+    // Labels matter to a sequence only if they are bounded, and it is for that very path.
+    let sr = match request.procedure {
+        Procedure::Hpce => request.sr,
+        _ => request.sr_limits().filter(|_| goal == request.goal),
+    };
+    let bounds = if sr.is_some() { request.bounds } else { request.bounds.at_any_depth() };
     Arc::new(PathRequest {
         sources,
         destinations,
         backup: None,
         procedure: Procedure::Hpce,
         goal,
-        structure: structure.or(structure_needed(goal, request.bounds, Procedure::Hpce)),
+        structure: structure.or(structure_needed(goal, bounds, Procedure::Hpce)),
         supply_structure: false,
-        sr: request.sr.filter(|_| request.procedure == Procedure::Hpce),
+        sr,
+        bounds,
         options: Options { work_limit: request.options.work_limit, ..Options::default() },
         ..PathRequest::clone(request)
     })
@@ -171,34 +188,59 @@ pub fn on_result(
 
 fn compute(parent: &mut Parent, mut own: Gathering) {
     parent.job.compute(RunsOn::DomainMap);
-    // For the sequence of diverse paths, that of the cheapest single path must do.
-    let is_diverse =
-        own.query.request.procedure == Procedure::Hpce && own.query.request.diversity().is_some();
+    let is_diverse = own.sought.diversity().is_some();
     let is_one_answer = own.request.goal == Goal::BEST_PATH;
     if is_one_answer && !is_diverse && own.request.via.is_empty() {
         let trade_off = own.query.dominance().bounds;
-        let mut search = Search::new(parent.map, &own.request, &own.lists, trade_off);
-        search.sums = parent.job.reports_findings.then(SearchSums::default);
+        let mut search = Search::new(parent.map, &own.sought, &own.lists, trade_off);
+        let is_first = own.sought.bounds == own.request.bounds && !own.ranking.has_begun();
+        search.sums = (parent.job.reports_findings && is_first).then(SearchSums::default);
         let found = Vec::from_iter(search.run(&mut own.budget));
         if let Some(sums) = search.sums {
             parent.job.report(|| sums.into_finding());
         }
-        return answer(parent, own, found);
+        if !found.iter().any(|it| may_save_labels_by_a_loop(&own.request, &it.route)) {
+            return conclude(parent, own, found);
+        }
     }
     let (known, budget) = ((parent.map, &own.lists[..]), &mut own.budget);
-    let open = if is_one_answer {
-        let request = if is_diverse { &own.query.request } else { &own.request };
+    // One label may take a path past a via node, so its legs cannot be counted one by one.
+    let open = if is_diverse || is_one_answer && own.request.sr_limits().is_none() {
+        let request = &own.sought;
         let new = || Box::new(DisjointSearch::new(known, request, budget));
         own.disjoint.get_or_insert_with(new).advance(budget)
     } else {
-        own.ranking.rank(known, &own.request, budget)
+        own.ranking.rank(known, &own.sought, budget)
     };
     if open.is_empty() {
         let ranked = std::mem::take(&mut own.ranking.found);
-        let found = own.disjoint.take().map_or(ranked, |search| search.into_found());
-        return answer(parent, own, found);
+        let found = own.disjoint.as_mut().map_or(ranked, |search| search.take_found());
+        return conclude(parent, own, found);
     }
     ask(parent, own, open.into_iter().map(Box::new).map(Question::Ways).collect());
+}
+
+/// Answers with what the search has `found`. If no answer has few enough labels, the parent first
+/// seeks one of any depth and then ever shallower ones, so that it can name the least depth.
+fn conclude(parent: &mut Parent, mut own: Gathering, found: Vec<Found>) {
+    let Some(most) = own.request.bounds.max_labels else { return answer(parent, own, found) };
+    let depth = found.iter().map(|it| it.route.total.labels).max();
+    let next = match (own.sought.bounds == own.request.bounds, depth) {
+        (true, Some(_)) => return answer(parent, own, found),
+        (true, None) => Some(u32::MAX),
+        (false, depth) => depth.map(|it| it.saturating_sub(1).min(SrRequest::DEEPEST)),
+    };
+    own.too_deep = depth.or(own.too_deep);
+    let Some(next) = next.filter(|&next| next > most && !own.budget.is_exhausted()) else {
+        return answer(parent, own, Vec::new());
+    };
+    let sought = Arc::make_mut(&mut own.sought);
+    sought.bounds.max_labels = Some(next);
+    if let Goal::Paths(count) = &mut sought.goal {
+        *count = Count::ONE;
+    }
+    own.disjoint.iter_mut().for_each(|search| search.start_again(own.sought.bounds));
+    compute(parent, own);
 }
 
 fn answer(parent: &mut Parent, own: Gathering, found: Vec<Found>) {
@@ -219,7 +261,7 @@ fn answer(parent: &mut Parent, own: Gathering, found: Vec<Found>) {
         }
         Some(Failure::Error(error)) => return query.relay_error(parent.job, error),
         Some(Failure::Unreachable(why)) => ReplyBody::NoPath(*why),
-        None => ReplyBody::NoPath(NoPath::Unsatisfied),
+        None => ReplyBody::NoPath(own.too_deep.map_or(NoPath::Unsatisfied, NoPath::needing)),
     };
     let cut_short = own.budget.is_exhausted().then_some(Inexact::Limit(Limit::Work));
     let passed_over = own.ranking.has_passed_over.then_some(Inexact::HiddenLoop);

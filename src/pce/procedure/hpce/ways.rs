@@ -125,8 +125,8 @@ impl Child<'_> {
     }
 
     /// A way as the parent is told it. It lists what a path may also use outside the domain: the
-    /// routers that the parent knows, and for SRLG-diverse paths its SRLGs. For k paths it names
-    /// every router that is not hidden too, as the parent must then see the loops.
+    /// routers that the parent knows, and for SRLG-diverse paths its SRLGs. For `ranking.rs` it
+    /// names every router that is not hidden too, as the parent must then see the loops.
     fn disclosed(&self, pce: &mut Pce, way: Route) -> Route {
         let is_known = |&router: &RouterId| {
             self.ted.boundary_node(router).is_some()
@@ -139,8 +139,9 @@ impl Child<'_> {
         let links = links.filter(|_| self.asked.diversity.is_some_and(|it| it.srlgs));
         let srlgs = links.flat_map(|link| link.te.srlgs()).copied().map(Shared::Srlg);
         let shared = sorted_set(routers.map(Shared::Router).chain(srlgs).collect());
-        let is_one_of_many = self.request.goal != Goal::BEST_PATH;
-        let way = pce.conceal(way, self.ted, &self.query.request).summarized(|_| is_one_of_many);
+        let is_ranked = self.request.goal != Goal::BEST_PATH
+            || self.request.sr_limits().is_some() && self.asked.diversity.is_none();
+        let way = pce.conceal(way, self.ted, &self.query.request).summarized(|_| is_ranked);
         Route { shared, ..way }
     }
 }

@@ -184,14 +184,23 @@ impl DisjointSearch {
         budget: &mut Budget,
     ) -> Self {
         let problem = Problem::new(known, request, budget);
-        let ends =
-            |path| problem.taken_ends(path).map(|end| Ban::Use(Shared::Router(end.id))).collect();
-        let bans = (0..problem.paths).map(ends).map(sorted_set).collect();
         let (answers, guides, agenda, cases, seen) = Default::default();
         let mut search =
             Self { problem, answers, guides, agenda, cases, seen, asked_about: None, best: None };
-        search.add(0, Case { bans, surcharges: Vec::new() });
+        search.start_again(request.bounds);
         search
+    }
+
+    /// Seeks the best paths within `bounds`, which limit the same metrics as the request's. What the
+    /// children have said still holds.
+    pub fn start_again(&mut self, bounds: Bounds) {
+        self.problem.bounds = bounds;
+        (self.agenda, self.cases, self.seen, self.asked_about, self.best) = Default::default();
+        let problem = &self.problem;
+        let ends =
+            |path| problem.taken_ends(path).map(|end| Ban::Use(Shared::Router(end.id))).collect();
+        let bans = (0..problem.paths).map(ends).map(sorted_set).collect();
+        self.add(0, Case { bans, surcharges: Vec::new() });
     }
 
     pub fn learn(&mut self, asked: WaysAsked, reply: ReplyBody) {
@@ -199,8 +208,8 @@ impl DisjointSearch {
     }
 
     /// The best paths so far.
-    pub fn into_found(self) -> Vec<Found> {
-        self.best.map(|(_, found)| found).unwrap_or_default()
+    pub fn take_found(&mut self) -> Vec<Found> {
+        self.best.take().map(|(_, found)| found).unwrap_or_default()
     }
 
     /// Searches on, and returns what the children must be asked. If that is nothing, it is done.
