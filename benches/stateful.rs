@@ -5,8 +5,12 @@
 //! for themselves which links their paths take, from the addresses and labels that they are sent. It
 //! fails if the wrong LSPs move, or a link is overbooked. Linux only.
 
+#[path = "../tests/suite/scale/carrier.rs"]
+#[expect(dead_code, reason = "its routers make their own requests")]
+mod carrier;
+
 use std::cmp::Reverse;
-use std::collections::{BTreeSet, BinaryHeap, HashMap};
+use std::collections::{BinaryHeap, HashMap};
 use std::io::{BufRead, BufReader, Read, Write};
 use std::net::{Ipv4Addr, TcpStream};
 use std::process::{Child, Command, Stdio};
@@ -26,42 +30,6 @@ const CITIES: usize = 20;
 const BANDWIDTHS: [u64; 4] = [10_000_000, 20_000_000, 50_000_000, 120_000_000];
 /// The PCE has done all that it will once it has been silent for this long.
 const QUIET: Duration = Duration::from_secs(8);
-
-/// A backbone of two ABRs in each city, and an area for each city with 40 edge routers.
-fn carrier(random: &mut ChaCha8Rng) -> Value {
-    let link = |from: &str, to: &str, metric: u64, bandwidth: &str| json!({"from": from, "to": to, "metric": metric, "bandwidth": bandwidth});
-    let places: Vec<(f64, f64)> = (0..CITIES).map(|_| (random.random(), random.random())).collect();
-    let distance = |a: usize, b: usize| {
-        2 + (500.0 * (places[a].0 - places[b].0).hypot(places[a].1 - places[b].1)) as u64
-    };
-    let (mut trunks, mut backbone, mut abrs, mut domains) =
-        (BTreeSet::new(), Vec::new(), Vec::new(), Vec::new());
-    for city in 0..CITIES {
-        let mut others: Vec<_> = (0..CITIES).filter(|&it| it != city).collect();
-        others.sort_by_key(|&other| distance(city, other));
-        let neighbours = others[..3].iter().chain(others.iter().find(|&&it| it < city));
-        trunks.extend(neighbours.map(|&other| (city.min(other), city.max(other))));
-        let own = ["a", "b"].map(|side| format!("c{city}{side}"));
-        let inner: Vec<_> = (0..8).map(|at| format!("g{city}x{at}")).collect();
-        let edge: Vec<_> = (0..40).map(|at| format!("e{city}x{at}")).collect();
-        let mut links: Vec<_> =
-            inner.iter().flat_map(|it| own.iter().map(|abr| link(it, abr, 10, "100G"))).collect();
-        links.extend(
-            (0..80).map(|at| link(&edge[at / 2], &inner[at / 2 % 4 * 2 + at % 2], 10, "10G")),
-        );
-        backbone.push(link(&own[0], &own[1], 1, "400G"));
-        let nodes = [&own[..], &inner, &edge].concat();
-        domains.push(json!({"id": format!("area{}", city + 1), "nodes": nodes, "links": links}));
-        abrs.extend(own);
-    }
-    for (a, b) in trunks {
-        backbone.extend(["a", "b"].map(|side| {
-            link(&format!("c{a}{side}"), &format!("c{b}{side}"), distance(a, b), "400G")
-        }));
-    }
-    domains.insert(0, json!({"id": "area0", "nodes": abrs, "links": backbone}));
-    json!({"domains": domains})
-}
 
 /// One direction of a link. Those of link `n` are `2n` and `2n + 1`.
 struct Arc {
@@ -387,7 +355,7 @@ fn main() {
     let random = &mut ChaCha8Rng::seed_from_u64(1);
     let topology = match std::env::args().skip(1).find(|word| word != "--bench") {
         Some(file) => serde_json::from_slice(&std::fs::read(file).unwrap()).unwrap(),
-        None => carrier(random),
+        None => carrier::carrier(CITIES, random),
     };
     [false, true].into_iter().for_each(|is_sr| measure(topology.clone(), is_sr, random));
 }
