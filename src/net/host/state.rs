@@ -4,7 +4,7 @@
 use super::Host;
 use super::work::{Chore, Owner};
 use crate::net::connection::{Ended, Turn};
-use crate::net::question::{Answer, Form, Rejection, error_pdu};
+use crate::net::question::{Form, Rejection, error_pdu};
 use crate::net::stateful::{Order, delegates, have_room};
 use crate::pce::node::{ConnectionId, Input, JobState};
 use crate::pcep::ErrorCode;

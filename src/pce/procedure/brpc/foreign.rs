@@ -29,9 +29,16 @@ pub fn read_tree(
             branch.start =
                 exits.find(|it| it.link.remote == interface).map_or(branch.start, |it| it.to.id);
         }
-        let lacks_labels = |it: &Route| !it.hops.is_empty() && it.sids().next().is_none();
+        // The reverse link in front of a bidirectional branch gets its label from this PCE.
+        let lacks_labels = |it: &Route| {
+            it.hops.iter().any(|hop| !hop.is_reverse_link()) && it.sids().next().is_none()
+        };
         if request.sr.is_some() && set.paths.iter().any(lacks_labels) {
             return Err(ErrorCode::UNSUPPORTED_PATH_SETUP_TYPE);
+        }
+        if let Some(sr) = request.sr_limits() {
+            // Another PCE need not state the depth of its stack.
+            set.paths.iter_mut().for_each(|it| it.total.labels = sr.depth(it.sids()));
         }
         if reply.metric != Some(request.metric) {
             for Route { total, .. } in &mut set.paths {
