@@ -74,7 +74,7 @@ impl Default for Options {
 }
 
 impl Options {
-    /// Chooses the procedure. The default is DRPC, or BRPC for a request that only it can serve.
+    /// Chooses the procedure. The default is DRPC, or BRPC or H-PCE for a request that DRPC cannot serve as well.
     pub fn procedure(mut self, procedure: Procedure) -> Self {
         self.procedure = Some(procedure.to_model());
         self

@@ -63,7 +63,7 @@ const SIMULATION_ONLY: [&str; 15] = [
 #[derive(Debug, Args)]
 #[command(after_help = EXAMPLES)]
 pub struct ComputeArgs {
-    /// The procedure [default: drpc, or brpc for a request that only it can serve]
+    /// The procedure [default: drpc, or brpc or hpce where the request needs it]
     #[arg(long, value_name = "NAME", value_parser = keyword::<Procedure>())]
     algo: Option<Procedure>,
     /// The form of the results; json and ero print one a line

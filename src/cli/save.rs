@@ -24,12 +24,12 @@ pub fn draft<'f>(job: &Job, file: &'f OutputFile, streams: &mut Streams) -> Resu
     Ok(file.draft_of(text))
 }
 
-/// For a file that is to be written many times: keeps what would be lost of it, and returns the syntax
-/// that it or its name calls for.
+/// For the plan of a running PCE, which starts empty: keeps the old file, and returns the syntax that
+/// it or its name calls for.
 pub fn prepare(file: &OutputFile, streams: &mut Streams) -> Result<Option<Syntax>> {
     let old = file.existing().map(inspect);
-    if old.is_some_and(|old| old.needs_backup) {
-        file.back_up("--save keeps no comments or layout", streams.stderr)?;
+    if old.is_some() {
+        file.back_up("--save lists only the LSPs that routers report from now on", streams.stderr)?;
     }
     Ok(old.and_then(|old| old.syntax).or_else(|| syntax_by_extension(file.path())))
 }

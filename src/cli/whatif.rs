@@ -71,7 +71,7 @@ pub struct WhatIfArgs {
     /// With --reserve, write the usual and the peak load on every link to a .csv or .json file
     #[arg(long, value_name = "FILE", requires = "placing")]
     link_loads: Option<PathBuf>,
-    /// The procedure [default: drpc, or brpc for a request that only it can serve]
+    /// The procedure [default: drpc, or brpc or hpce where the request needs it]
     #[arg(long, value_name = "NAME", value_parser = keyword::<Procedure>())]
     algo: Option<Procedure>,
     /// The form of the results; json has a line for each failure that does harm

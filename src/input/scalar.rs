@@ -127,11 +127,14 @@ pub fn parse_latency(text: &str) -> Result<Latency, Invalid> {
 /// A number and a unit of time. Only 0 needs no unit.
 pub fn parse_duration(text: &str) -> Result<Micros, Invalid> {
     const EXPECTED: &str = "a time such as 250us, 2.5ms or 1s";
-    const UNITS: [(i32, &[&str]); 4] = [
-        (3, &["ms", "msec", "msecs", "millisecond", "milliseconds"]),
-        (0, &["us", "usec", "usecs", "microsecond", "microseconds"]),
-        (6, &["s", "sec", "secs", "second", "seconds"]),
-        (-3, &["ns", "nsec", "nsecs", "nanosecond", "nanoseconds"]),
+    // Each is so many times a power of ten, in microseconds. A bare `m` could be a slip for `ms`.
+    const UNITS: [(u64, i32, &[&str]); 6] = [
+        (1, 3, &["ms", "msec", "msecs", "millisecond", "milliseconds"]),
+        (1, 0, &["us", "usec", "usecs", "microsecond", "microseconds"]),
+        (1, 6, &["s", "sec", "secs", "second", "seconds"]),
+        (1, -3, &["ns", "nsec", "nsecs", "nanosecond", "nanoseconds"]),
+        (6, 7, &["min", "mins", "minute", "minutes"]),
+        (36, 8, &["h", "hour", "hours"]),
     ];
     let (number, unit) = leading_number(text, EXPECTED)?;
     if unit.is_empty() {
@@ -144,10 +147,11 @@ pub fn parse_duration(text: &str) -> Result<Micros, Invalid> {
     let respelt = unit.strip_prefix(['µ', 'μ', 'Μ']).map(|rest| format!("u{rest}"));
     let unit = respelt.as_deref().unwrap_or(unit);
     let is_unit = |name: &&str| name.eq_ignore_ascii_case(unit);
-    let Some(&(zeros, _)) = UNITS.iter().find(|(_, names)| names.iter().any(is_unit)) else {
+    let Some(&(times, zeros, _)) = UNITS.iter().find(|(.., names)| names.iter().any(is_unit))
+    else {
         return Err(invalid!("{} is not {EXPECTED}", shown(text)));
     };
-    match number.shifted(zeros) {
+    match number.shifted(zeros).map(|it| it.saturating_mul(times)) {
         Ok(micros) if micros <= limits::DURATION_MICROS => Ok(Micros(micros)),
         Ok(_) | Err(Unfit::TooLarge) => Err(invalid!(
             "{} is longer than the limit of {}",

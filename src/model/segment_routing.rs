@@ -140,4 +140,10 @@ impl Network {
     pub fn sr_limits(&self, request: &Request) -> Option<SrRequest> {
         request.sr.map(|sr| self.within_msd(sr, request.head_ends()))
     }
+
+    /// Whether one source of a dual-homed pair could push more labels than its path may have.
+    pub fn has_spare_msd(&self, request: &Request) -> bool {
+        let own = |head| request.sr.map(|sr| self.within_msd(sr, std::iter::once(head)));
+        request.backup.is_some() && request.head_ends().any(|it| own(it) != self.sr_limits(request))
+    }
 }

@@ -36,8 +36,8 @@ pub type Outcome<'a> = Result<Option<(&'a PathRequest, Verdict)>, &'a str>;
 /// The network with the live LSPs in its ledger, and nothing that is only held for a while.
 pub struct Snapshot {
     pub network: Network,
-    /// The title, the entry and the request of each that has a whole path.
-    pub lsps: Vec<(String, LspId, ReadRequest)>,
+    /// The title and the request of each, with its entry if it has a whole path that has room.
+    pub lsps: Vec<(String, Option<LspId>, ReadRequest)>,
 }
 
 /// Makes an LSP's request for one reading of the file, if it can be made.

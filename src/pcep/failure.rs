@@ -46,6 +46,9 @@ pub enum Inexact {
     NoIvspt,
     /// A path that enters a confidential domain twice was passed over, as it may hold a loop.
     HiddenLoop,
+    /// The sources of a pair differ in their MSD, and both paths were held to the lower. Only the
+    /// client knows of this.
+    LowerMsd,
     /// A PCE that could not take part was routed around.
     MissingPce,
     Limit(Limit),

@@ -106,7 +106,9 @@ impl<'a> ComparisonReport<'a> {
             report.total_bytes().to_string(),
             stats.pces.to_string(),
             stats.time.to_string(),
-            words::sequence_words(self.context.network, &crossed(report)),
+            report
+                .diverse_ways()
+                .unwrap_or_else(|| words::sequence_words(self.context.network, &crossed(report))),
         ];
         (tone, cells)
     }

@@ -63,11 +63,12 @@ impl PlacementRows {
     }
 }
 
-/// The domains of a request's first path, and whatever casts doubt on it.
+/// The domains of a request's first path or of its diverse ones, and whatever casts doubt on it.
 fn way(report: &Report) -> String {
     let domains = report.answer_paths().next().map(|(set, path)| {
         words::sequence_words(report.network, &words::path_domains(report.network, set, path))
     });
+    let domains = domains.map(|first| report.diverse_ways().unwrap_or(first));
     let remarks = [
         (!report.outcome.exact).then(|| "not exact".to_owned()),
         report.domains_ignored().map(|_| "`domains` not kept to".to_owned()),

@@ -82,6 +82,18 @@ impl<'a> Report<'a> {
         self.outcome.path_sets()
     }
 
+    /// For diverse paths: each domain sequence that one of them follows.
+    pub fn diverse_ways(&self) -> Option<String> {
+        self.request.goal.diversity()?;
+        let mut ways = Vec::new();
+        for (set, path) in self.answer_paths() {
+            let way =
+                words::sequence_words(self.network, &words::path_domains(self.network, set, path));
+            ways.extend((!ways.contains(&way)).then_some(way));
+        }
+        Some(ways.join("; "))
+    }
+
     /// Every path of the answer, with the set that it belongs to.
     pub fn answer_paths(&self) -> impl Iterator<Item = (&'a PathSet, &'a Path)> + Clone + use<'a> {
         self.outcome.answer_paths()

@@ -136,6 +136,11 @@ impl AnswerByAddress {
         }
     }
 
+    /// Puts `reason` in the place of the procedure's own.
+    pub fn blame(&mut self, reason: String) {
+        self.reason = Some(reason);
+    }
+
     /// Makes it the `event` of the LSP `title`.
     pub fn about(&mut self, event: &'static str, title: &str) {
         let separator = if self.title.is_empty() { "" } else { ", " };
@@ -163,7 +168,12 @@ impl AnswerByAddress {
     }
 
     pub fn write_ero(&self, out: &mut Vec<u8>) {
-        self.paths.iter().for_each(|path| out.extend((path.ero.join(" ") + "\n").as_bytes()));
+        let about =
+            self.event.zip(self.lsp.as_ref()).map(|(event, lsp)| format!("{event} {lsp}: "));
+        for path in &self.paths {
+            let line = about.clone().unwrap_or_default() + &path.ero.join(" ");
+            out.extend(format!("{}\n", words::terminal_safe(&line)).as_bytes());
+        }
     }
 
     pub fn write_json(&self, out: &mut Vec<u8>) {

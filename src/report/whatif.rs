@@ -75,7 +75,12 @@ impl<'a> WhatIfReport<'a> {
     /// Why the request loses its path or its protection, if it does.
     fn reason(&self, failure: &Failure, impact: &Impact) -> Option<String> {
         match &impact.effect {
-            Effect::Moved { .. } => None,
+            Effect::Moved { .. } => {
+                self.request(impact).goal.diversity().map(|_| "all its paths are cut".to_owned())
+            }
+            Effect::Unprotected { is_new: true, .. } => {
+                Some("all its paths are cut, and only one new one is found".to_owned())
+            }
             Effect::Unprotected { paths, .. } => {
                 let all = self.findings.baselines[impact.request].lsp.paths.len();
                 Some(format!("{paths} of its {all} paths left"))
@@ -297,7 +302,10 @@ impl<'a> WhatIfReport<'a> {
                         (if index == 0 { ", by" } else { "" }, text::mark(sid.is_made_up));
                     change += &format!("{lead} {}{mark}", sid.label.0);
                 }
-                (Tone::Plain, cost.to_string(), change)
+                match reason.is_empty() {
+                    true => (Tone::Plain, cost.to_string(), change),
+                    false => (Tone::Warning, cost.to_string(), format!("{change}: {reason}")),
+                }
             }
             Effect::Unprotected { cost, .. } => {
                 (Tone::Warning, cost.to_string(), format!("unprotected: {reason}"))

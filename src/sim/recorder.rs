@@ -11,7 +11,7 @@ use super::{
 use crate::model::{CodePoints, Direction, Goal, Micros, Network, Procedure, Request, Speaker};
 use crate::pce::{Discard, ErrorKind, Observation, Purpose, Verdict};
 use crate::pcep::codec::Codec;
-use crate::pcep::{Message, NoPath, PcErr, PcRep, ReplyBody};
+use crate::pcep::{Inexact, Message, NoPath, PcErr, PcRep, ReplyBody};
 
 pub struct Recorder {
     detail: Detail,
@@ -145,7 +145,8 @@ impl Recorder {
         let (answer, inexact, structure, unexpanded) = match verdict {
             Verdict::Answered { result, inexact, structure, unexpanded } => {
                 let answer = result.map(named).map_or_else(Answer::NoPath, Answer::Paths);
-                (answer, inexact, structure, unexpanded.map(named))
+                let lower_msd = network.has_spare_msd(request).then_some(Inexact::LowerMsd);
+                (answer, inexact.or(lower_msd), structure, unexpanded.map(named))
             }
             Verdict::Refused(error) => (Answer::Error(self.reason_for(&error)), None, None, None),
         };

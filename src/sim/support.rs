@@ -79,9 +79,12 @@ fn check_features(request: &Request, procedure: Procedure) -> Result<(), Refusal
         (asked().next().filter(|first| first.alone), asked().skip(1).find(clashes))
     {
         let (first, second) = (first.name, second.name);
-        return Err(Refusal(format!(
-            "{first} does not combine with {second}; either works without the other, with --algo brpc"
-        )));
+        let has_list = request.sources.len().max(request.destinations.len()) > 1;
+        let advice = match has_list && request.goal.diversity().is_some() {
+            true => "give the second path's own ends as `backup_from` and `backup_to`",
+            false => "either works without the other, with --algo brpc",
+        };
+        return Err(Refusal(format!("{first} does not combine with {second}; {advice}")));
     }
     if let Some(obstacle) =
         beyond_one_sequence(request).filter(|_| !matches!(procedure, Hpce | Flat))

@@ -74,6 +74,8 @@ pub enum Effect {
     Unprotected {
         paths: usize,
         cost: Cost,
+        /// Whether all its paths were cut, and the one that it has is a new one.
+        is_new: bool,
     },
     Lost(Loss),
 }
@@ -167,7 +169,7 @@ impl WhatIf {
         let impact = |effect, exact| Impact { request: index, bandwidth, before, effect, exact };
         if let Some(left) = baseline.survivor(network, outage) {
             let (paths, cost) = (left.paths.len(), left.cost(network, request));
-            return (impact(Effect::Unprotected { paths, cost }, true), None);
+            return (impact(Effect::Unprotected { paths, cost, is_new: false }, true), None);
         }
         let needs_failed_node = |it: &Request| outage.0.iter().any(|down| down.is_required_by(it));
         let is_ruled_out = match request.goal {
@@ -190,7 +192,11 @@ impl WhatIf {
                         Some((outcome.lsp(network, request)?, outcome))
                     }) =>
             {
-                let effect = Effect::Unprotected { paths: 1, cost: lsp.cost(network, request) };
+                let effect = Effect::Unprotected {
+                    paths: 1,
+                    cost: lsp.cost(network, request),
+                    is_new: true,
+                };
                 (impact(effect, outcome.exact), Some(lsp))
             }
             Err(refusal) => (impact(Effect::Lost(Loss::Refused(refusal)), false), None),

@@ -3,7 +3,7 @@
 use super::served::{Entry, Served};
 use crate::cli::answers::{Format, Renderer};
 use crate::cli::printer::Printout;
-use crate::model::{ArcId, Micros, NodeId, Route};
+use crate::model::{ArcId, Bandwidth, Goal, Micros, NodeId, Procedure, Route, Settings};
 use crate::net::{About, Service};
 use crate::pce::Verdict;
 use crate::pcep::PathRequest;
@@ -22,7 +22,11 @@ pub fn render(renderer: &Renderer, entry: &Entry) -> Printout {
     let mut printout = Printout::default();
     let (mut answer, about) = match *entry {
         Entry::Answered { served, about, asked, verdict } => {
-            (describe(served, asked, verdict), about)
+            let mut answer = describe(served, asked, verdict);
+            if matches!(about, About::Lost(_)) && lacks_only_room(served, asked, verdict) {
+                answer.blame(format!("no way has {} left", asked.constraints.bandwidth));
+            }
+            (answer, about)
         }
         Entry::Lost { title, reason } => (AnswerByAddress::refused(reason), About::Lost(title)),
         Entry::Computed { served, request, settings, outcome } => {
@@ -51,6 +55,23 @@ pub fn render(renderer: &Renderer, entry: &Entry) -> Printout {
         _ => answer.write_text(&mut printout.out),
     }
     printout
+}
+
+/// Whether a single path is refused only for its bandwidth. A procedure cannot tell that from a cut.
+fn lacks_only_room(served: &Served, asked: &PathRequest, verdict: &Verdict) -> bool {
+    let Verdict::Answered { result: Err(_), inexact: None, .. } = verdict else { return false };
+    let is_plain = asked.goal == Goal::BEST_PATH && asked.via.is_empty();
+    if !is_plain || served.process.is_some() {
+        return false;
+    }
+    let simulator = served.simulator();
+    let has_path = |bandwidth| {
+        let mut request = simulator.named(asked, None);
+        request.filter.bandwidth = bandwidth;
+        let run = simulator.run(&request, Procedure::Flat, &Settings::default(), Detail::default());
+        run.is_ok_and(|outcome| !outcome.path_sets().is_empty())
+    };
+    has_path(Bandwidth::ZERO) && !has_path(asked.constraints.bandwidth)
 }
 
 fn describe(served: &Served, asked: &PathRequest, verdict: &Verdict) -> AnswerByAddress {

@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use rustc_hash::FxHashSet;
+
 use super::served::{AnswerOptions, Served};
 use crate::input::{ListedRequest, RequestSpec, SavedLsp, Syntax, write_topology};
 use crate::model::{Bandwidth, ColorId, Endpoint, Metric, Network, Request};
@@ -22,21 +24,30 @@ pub fn write(snapshot: Snapshot, listings: &Listings, syntax: Syntax) -> String 
     let simulator = served.simulator();
     let network = simulator.network();
     let live = lsps.into_iter().filter_map(|(title, id, read_request)| {
-        let lsp = network.ledger.get(id)?;
+        let lsp = id.and_then(|id| network.ledger.get(id));
         let asked = read_request(&served);
         let request = asked.map(|it| simulator.named(&it.request, it.body.sequence().cloned()));
+        let (from, to, bandwidth) = match (lsp, &request) {
+            (Some(lsp), _) => {
+                (lsp.paths[0].start, lsp.paths[0].nodes(network).last()?, lsp.bandwidth)
+            }
+            (None, Some(it)) => (it.sources[0].node, it.destinations[0].node, it.filter.bandwidth),
+            (None, None) => return None,
+        };
         let name = |node| vec![network.node(node).name.to_string()];
         let spec = RequestSpec {
             name: Some(title),
-            from: name(lsp.paths[0].start),
-            to: name(lsp.paths[0].nodes(network).last()?),
-            bandwidth: Some(lsp.bandwidth).filter(|&it| it > Bandwidth::ZERO),
+            from: name(from),
+            to: name(to),
+            bandwidth: Some(bandwidth).filter(|&it| it > Bandwidth::ZERO),
             ..request.map(|it| constraints(network, &it)).unwrap_or_default()
         };
-        Some(SavedLsp { line: None, spec, id: Some(id), fault: None })
+        Some(SavedLsp { line: None, spec, id, fault: None })
     });
     let live: Vec<_> = live.collect();
-    let kept = listings.reserved.iter().filter(|it| it.id.is_none() || it.lsp(network).is_some());
+    let names: FxHashSet<_> = live.iter().map(|it| &it.spec.name).collect();
+    let kept = listings.reserved.iter().filter(|it| !names.contains(&it.spec.name));
+    let kept = kept.filter(|it| it.id.is_none() || it.lsp(network).is_some());
     write_topology(network, &listings.requests, kept.chain(&live), syntax)
 }
 

@@ -72,7 +72,7 @@ pub struct Serve {
     /// Accept peers from these addresses only; needed to listen on any but a loopback address
     #[arg(long, value_name = "CIDR", value_delimiter = ',', value_parser = parse_prefix)]
     allow: Vec<IpNet>,
-    /// The procedure for a request that names none [default: drpc, or brpc for one that only it can serve]
+    /// The procedure for a request that names none [default: drpc, or brpc or hpce where the request needs it]
     #[arg(long, value_name = "NAME", value_parser = keyword::<Procedure>())]
     algo: Option<Procedure>,
     /// The form in which answers are printed: text, json or ero
@@ -248,7 +248,9 @@ impl Serve {
             bail!("{flag} needs the whole network, and this file has only one PCE's part");
         }
         let detail = Detail { record: show.trees || show.trace, ..Detail::default() };
-        let prints_in_full = self.format != Format::Text || !self.show.is_empty();
+        // Most computations of a stateful PCE lead to no update, so it prints them only if asked to.
+        let is_brief = self.format == Format::Text || self.stateful.options().is_some();
+        let prints_in_full = !is_brief || !self.show.is_empty();
         let detail = if prints_in_full { detail } else { Detail::default() };
         let options = AnswerOptions { procedure: self.algo, settings, detail, prints_in_full };
         let Topology { network, process, requests, reserved, .. } = topology;

@@ -14,7 +14,7 @@ pub struct StatefulFlags {
     /// Keep the LSPs that routers report, and update those that they delegate (RFC 8231)
     #[arg(long)]
     stateful: bool,
-    /// Also compute every delegated LSP again this often, such as 300s [default: only after SIGHUP]
+    /// Also compute every delegated LSP again this often, such as 5min [default: only after SIGHUP]
     #[arg(long, value_name = "TIME", requires = "stateful", value_parser = parse_span)]
     reoptimize_interval: Option<Micros>,
     /// How long a path holds its bandwidth until the router reports it
@@ -26,7 +26,7 @@ pub struct StatefulFlags {
     /// The most LSPs of one router
     #[arg(long, value_name = "N", requires = "stateful", value_parser = parse_positive::<u32>, default_value = "10000")]
     max_lsps: u32,
-    /// Keep the topology with the live LSPs in this file, for `check` and `whatif`
+    /// Keep the topology with the live LSPs in this file, for `check` and `whatif --reserve`
     #[arg(long, value_name = "FILE", requires = "stateful")]
     pub save: Option<PathBuf>,
 }

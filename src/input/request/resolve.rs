@@ -183,10 +183,17 @@ impl Resolver<'_> {
         };
         let source = end(RequestKey::BackupFrom, &self.spec.backup_from)?;
         let destination = end(RequestKey::BackupTo, &self.spec.backup_to)?;
-        Ok((source.is_some() || destination.is_some()).then(|| EndPoints {
+        let ends = (source.is_some() || destination.is_some()).then(|| EndPoints {
             source: source.unwrap_or_else(|| sources[0].clone()),
             destination: destination.unwrap_or_else(|| destinations[0].clone()),
-        }))
+        });
+        match ends {
+            Some(ends) if ends.source.node == ends.destination.node => Err(invalid!(
+                "the second path would start and end at {}; check `backup_from` and `backup_to`",
+                self.node_name(ends.source.node)
+            )),
+            _ => Ok(ends),
+        }
     }
 
     fn via(&self) -> Result<Vec<Endpoint>, Invalid> {

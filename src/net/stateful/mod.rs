@@ -161,6 +161,10 @@ impl Lsps {
             Some(router @ Router { phase: Phase::Up, .. })
                 if !is_back && !router.tunnels.is_empty() =>
             {
+                let (address, time) = (router.address, self.options.state_timeout);
+                service.note(format!(
+                    "the session with {address} is over; its LSPs are kept for {time}"
+                ));
                 router.phase = Phase::Away { until, reviews: self.reviews };
                 self.wakes_at = self.wakes_at.min(until);
             }
@@ -201,6 +205,10 @@ impl Lsps {
                 if has_broken && tunnel.is_delegated() && router.phase == Phase::Up {
                     (tunnel.is_broken, tunnel.pending) = (true, None);
                     broken.push((session, id));
+                } else if has_broken && !tunnel.is_delegated() {
+                    service.note(format!(
+                        "the path of {title} has changed or is broken, and it is not delegated"
+                    ));
                 }
                 tunnel.entry = None;
                 tunnel.told.iter_mut().for_each(Told::end_pause);
@@ -276,18 +284,18 @@ impl Lsps {
         let view = service.view();
         let (mut network, mut lsps) = (view.network().clone(), Vec::new());
         self.holds.entries().for_each(|entry| drop(network.set_lsp(entry, None)));
-        for tunnel in self.routers.values().flat_map(|router| router.tunnels.values()) {
-            let Some((entry, held)) =
-                tunnel.entry.and_then(|it| Some((it, network.ledger.get(it)?)))
-            else {
-                continue;
-            };
-            let path = tunnel
-                .path(&*view)
-                .filter(|it| it.extent == Extent::Whole && !held.paths.is_empty());
-            let Some(path) = path.and_then(|it| ledger_path(&network, it.arcs)) else { continue };
-            let lsp = Lsp { paths: vec![path], ..held.clone() };
-            network.set_lsp(entry, Some(lsp));
+        let tunnels = self.routers.values().flat_map(|router| router.tunnels.values());
+        let booked = tunnels.filter_map(|tunnel| Some((tunnel, tunnel.entry?)));
+        let released = Vec::from_iter(booked.map(|(it, id)| (it, id, network.set_lsp(id, None))));
+        // A plan has one path for each LSP, and cannot hold a link that is overbooked.
+        for (tunnel, entry, held) in released {
+            let path = tunnel.path(&*view).filter(|it| it.extent == Extent::Whole);
+            let path = path.and_then(|it| ledger_path(&network, it.arcs));
+            let lsp = held.filter(|it| !it.paths.is_empty()).zip(path);
+            let lsp = lsp.map(|(held, path)| Lsp { paths: vec![path], ..held });
+            let lsp = lsp.filter(|it| network.has_room_for(it));
+            let entry =
+                lsp.is_some().then_some(entry).inspect(|&it| drop(network.set_lsp(it, lsp)));
             let demand = Arc::clone(&tunnel.demand);
             let request: ReadRequest = Box::new(move |service| demand.request(service));
             lsps.push((tunnel.title(&*view), entry, request));

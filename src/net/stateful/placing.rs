@@ -354,6 +354,9 @@ impl Lsps {
         (tunnel.pending, tunnel.is_lost) = (Some(Pending { srp, hops: offer.hops }), false);
         let title = tunnel.title(&*service.view());
         service.answered(About::Update(&title), answer.verdict());
+        if tunnel.membership.as_ref().zip(kept).is_some_and(|(it, kept)| !it.is_met_by(kept)) {
+            service.note(format!("{title} is less diverse from its group than it asks to be"));
+        }
         self.book(service, key);
     }
 
@@ -373,9 +376,16 @@ impl Lsps {
             .is_some_and(|it| tunnel.is_broken || it.extent == Extent::Broken);
         if is_news {
             let title = tunnel.title(&*service.view());
-            let crowded_out = Err("its group has no room for it");
-            let verdict = if answer.has_path() { crowded_out } else { answer.verdict() };
+            let is_crowded_out = answer.has_path()
+                || is_in_strict_group && answer.reply().is_some() && !answer.is_outage();
+            let verdict = match is_crowded_out {
+                true => Err("no path meets its constraints beside the rest of its group"),
+                false => answer.verdict(),
+            };
             service.answered(About::Lost(&title), verdict);
+            if choice.present.is_some() && !is_gone && !choice.is_in_conflict {
+                service.note(format!("{title} stays on its present path meanwhile"));
+            }
         }
         if answer.is_outage() || tunnel.told.as_ref().is_some_and(|it| it.hops.is_empty()) {
             return;

@@ -295,6 +295,8 @@ impl Lsps {
     fn finish_synchronizing(&mut self, service: &dyn Service, session: ConnectionId) {
         let Some(router) = self.routers.get_mut(&session) else { return };
         router.phase = Phase::Up;
+        let (address, count) = (router.address, router.tunnels.len());
+        service.note(format!("{address} has synchronized; LSPs: {count}"));
         let (router, mut reviews) = (&self.routers[&session], 0);
         let keys: Vec<_> = router.tunnels.keys().map(|&id| (session, id)).collect();
         let reported: FxHashSet<_> =

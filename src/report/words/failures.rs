@@ -145,6 +145,7 @@ pub fn inexact_words(report: &Report, inexact: Inexact) -> String {
         Inexact::NoIvspt => {
             "a PCE without IVSPT cannot say which inter-AS links work both ways".into()
         }
+        Inexact::LowerMsd => "both paths were held to the lower `msd` of their two sources".into(),
         Inexact::MissingPce => "a PCE could not or would not take part".into(),
         Inexact::HiddenLoop => {
             "a path that enters a confidential domain twice was left out, since it may loop".into()

@@ -170,3 +170,37 @@ fn one_answer_shows_the_parent_that_a_single_homed_end_has_no_pair() {
     assert_eq!((answer.code, answer.trace().len()), (1, 10));
     assert!(answer.json["trace"].to_string().contains("room for 1 path"));
 }
+
+const BOTH_ENDS: &str = "--from PE1 --to PE3 --backup-from PE2 --backup-to PE4";
+
+#[test]
+fn a_pair_whose_sources_differ_in_their_msd_is_not_called_exact() {
+    let topology = DUAL_HOMED.replace("[P1, P2,", "[{id: P1, msd: 9}, {id: P2, msd: 1},");
+    let flags = "--from P1 --to Q1 --backup-from P2 --backup-to Q2 --diverse node";
+    let answer = compute(&topology, &format!("{flags} --sr"));
+    assert!(!answer.is_exact() && text(&answer.json["no_path"]["reason"]).contains("lower `msd`"));
+    assert!(compute(&topology, &format!("{flags} --msd 1")).is_exact());
+}
+
+#[test]
+fn slips_in_asking_for_dual_homed_ends_are_pointed_out() {
+    for (flags, words) in [
+        ("--from PE1 --from PE2 --to PE3", "`backup_from` and `backup_to`"),
+        ("--from PE1 --to PE3 --backup-from PE3", "start and end at PE3"),
+    ] {
+        let refused = run(&format!("compute - --diverse node {flags}"), TWO_TRANSITS);
+        assert!(refused.code == 2 && refused.stderr.contains(words), "{refused:?}");
+    }
+}
+
+#[test]
+fn tables_give_the_domains_of_each_path_and_say_when_all_paths_are_cut() {
+    for command in ["compare - --algo hpce", "compute - --reserve"] {
+        let table = run(&format!("{command} {BOTH_ENDS} --diverse domain"), TWO_TRANSITS).stdout;
+        let words = Vec::from_iter(table.split_whitespace()).join(" ");
+        assert!(words.contains("West > TransitX > East; West > TransitY > East"), "{table}");
+    }
+    let cut = "--fail-link X1-X3 --fail-link Y1-Y2 --together --format json";
+    let study = run(&format!("whatif - {BOTH_ENDS} --diverse domain {cut}"), TWO_TRANSITS);
+    assert!(study.stdout.contains("all its paths are cut"), "{study:?}");
+}

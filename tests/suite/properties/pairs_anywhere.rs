@@ -63,7 +63,8 @@ pub fn dual_homed(random: &mut Random, world: &World) -> Query {
             pick(random, &[from, to, one, one, one]),
             pick(random, &[to, from, other, other, other]),
         ];
-        Query { goal: Goal::Pair(first.goal.diverse().unwrap().0), backup: Some(backup), ..first }
+        let backup = Some(backup).filter(|[from, to]| from != to);
+        Query { goal: Goal::Pair(first.goal.diverse().unwrap().0), backup, ..first }
     })
 }
 

@@ -2,11 +2,13 @@
 
 use std::time::{Duration, Instant};
 
+use nix::sys::signal::Signal;
+
 use super::Serving;
 use super::objects::{BY_A, BY_B, KITE, KITE_FILE, end_points, gigabits, hops, optional, rp};
 use super::pcc::{DELEGATE, Lsp, REMOVE, REPORT, UP, tlv, without};
 use super::router::{CLOSE, Router, object};
-use crate::support::Scratch;
+use crate::support::{Scratch, in_process};
 
 /// The most gigabits that are left by A, if that is `left`.
 fn assert_left_by_a(pce: &Serving, left: u32) {
@@ -124,7 +126,8 @@ fn an_lsp_that_was_lost_for_want_of_room_is_told_when_its_link_goes() {
     let mut router = Router::synchronized(&pce, &[Lsp::new(1, DELEGATE | UP, BY_A, 25.0)]);
     router.settle();
     pce.reload(&file, &KITE.replace("30G", "20G"));
-    pce.prints("lost S/lsp1");
+    assert!(pce.prints("lost S/lsp1").ends_with("no way has 25G left"));
+    pce.says("S/lsp1 stays on its present path");
     router.settle();
     pce.reload(&file, &without(KITE, "from: A, to: T"));
     assert_eq!(router.update().routes(), [""]);
@@ -142,4 +145,29 @@ fn a_new_session_leaves_nothing_of_the_old_one_to_count_twice() {
     assert!(old.receive().is_none());
     new.settle();
     assert_left_by_a(&pce, 22);
+}
+
+#[test]
+fn a_plan_stays_valid_and_lists_the_lsps_that_are_broken_or_lack_room() {
+    let scratch = Scratch::new();
+    let (file, plan) = (scratch.write("net.yaml", KITE), scratch.path("live.yaml"));
+    let mut pce = Serving::whole(&file, "--stateful --format json");
+    let _router = Router::synchronized(&pce, &[Lsp::new(1, DELEGATE, "", 1.0)]);
+    assert!(pce.stdout.recv().unwrap().starts_with(r#"{"event":"update","lsp":"S/lsp1""#));
+
+    pce = Serving::whole(&file, &format!("--stateful --save {plan} --state-timeout 1h"));
+    let lsps = [(1, BY_A), (2, BY_A), (3, BY_B)].map(|(id, path)| Lsp::new(id, UP, path, 8.0));
+    let router = Router::synchronized(&pce, &lsps);
+    pce.says("has synchronized; LSPs: 3");
+    pce.reload(&file, &without(&KITE.replace("30G", "10G"), "from: B, to: T"));
+    drop(router);
+    pce.says("its LSPs are kept for 3600s");
+    pce.signal(Signal::SIGTERM);
+    pce.child.wait().unwrap();
+    let check = in_process(&["check", &plan], "");
+    assert!(
+        check.code == 0 && (1..=3).all(|it| check.stdout.contains(&format!("S/lsp{it}"))),
+        "{check:?}"
+    );
+    assert_eq!(std::fs::read_to_string(&plan).unwrap().matches("paths:").count(), 1);
 }
