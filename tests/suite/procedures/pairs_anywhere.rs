@@ -177,8 +177,8 @@ const BOTH_ENDS: &str = "--from PE1 --to PE3 --backup-from PE2 --backup-to PE4";
 fn a_pair_whose_sources_differ_in_their_msd_is_not_called_exact() {
     let topology = DUAL_HOMED.replace("[P1, P2,", "[{id: P1, msd: 9}, {id: P2, msd: 1},");
     let flags = "--from P1 --to Q1 --backup-from P2 --backup-to Q2 --diverse node";
-    let answer = compute(&topology, &format!("{flags} --sr"));
-    assert!(!answer.is_exact() && text(&answer.json["no_path"]["reason"]).contains("lower `msd`"));
+    assert!(!compute(&topology, &format!("{flags} --sr")).is_exact());
+    assert!(run(&format!("compute - {flags} --sr"), &topology).stdout.contains("the lower `msd`"));
     assert!(compute(&topology, &format!("{flags} --msd 1")).is_exact());
 }
 
@@ -186,7 +186,7 @@ fn a_pair_whose_sources_differ_in_their_msd_is_not_called_exact() {
 fn slips_in_asking_for_dual_homed_ends_are_pointed_out() {
     for (flags, words) in [
         ("--from PE1 --from PE2 --to PE3", "`backup_from` and `backup_to`"),
-        ("--from PE1 --to PE3 --backup-from PE3", "start and end at PE3"),
+        ("--from PE1 --to PE3 --backup-from PE3", "start and end at `PE3`"),
     ] {
         let refused = run(&format!("compute - --diverse node {flags}"), TWO_TRANSITS);
         assert!(refused.code == 2 && refused.stderr.contains(words), "{refused:?}");

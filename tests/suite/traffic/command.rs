@@ -145,7 +145,7 @@ fn the_manual_names_every_flag_and_field() {
 fn the_messages_of_an_arrival_do_not_depend_on_how_many_are_in_flight() {
     for holding in ["60s", "1ms"] {
         let flags = format!("--load 30 --holding {holding} --latency 50ms --processing 0 {SHORT}");
-        assert_eq!(row(&one_link(5), &format!("{flags} --algo brpc"))["mean_messages"], 6.0);
+        assert_eq!(row(&one_link(999), &format!("{flags} --algo brpc"))["mean_messages"], 6.0);
     }
 }
 
