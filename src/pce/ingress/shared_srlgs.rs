@@ -7,7 +7,6 @@
 
 use std::sync::Arc;
 
-use crate::cspf::Budget;
 use crate::model::{PathSet, Route, Sequence, Shared, Srlg, sorted_set};
 use crate::pce::domain_pce::{Continuation, Waiting};
 use crate::pce::{Finding, Pce, Purpose, Query};
@@ -42,13 +41,8 @@ pub fn on_reply(pce: &mut Pce, query: Query, mut progress: Box<Progress>, reply:
     if *heeds_all {
         inexact = inexact.max(cut_short);
     } else if !srlgs.is_empty() {
-        // Past the limit one last run heeds every SRLG. It may miss the best paths, but is quick. It
-        // gets a budget of its own here, as it does at the other PCEs.
-        let budget = pce.job.budget(&query.request);
-        *heeds_all = inexact == cut_short || !budget.spend(STEPS_PER_RUN);
-        if *heeds_all {
-            *budget = Budget::new(query.request.options.work_limit);
-        }
+        // Past the limit one last run heeds every SRLG. It may miss the best paths.
+        *heeds_all = inexact == cut_short || !pce.job.budget(&query.request).spend(STEPS_PER_RUN);
         *contested = sorted_set([&contested[..], &srlgs].concat());
         pce.job.report(|| Finding::SharedSrlgs { sequence: progress.sequence.clone(), srlgs });
         return run(pce, query, progress);

@@ -86,6 +86,10 @@ impl DisjointStep<'_> {
         };
         let contested = |parts: &Vec<Part>| contested(domain, parts, &rules);
         let lists = TargetLists::new(self.targets, &rules);
+        if request.shared_srlgs.heeds_all {
+            // The earlier runs of this job have used its budget up.
+            *pce.job.budget(request) = Budget::new(request.options.work_limit);
+        }
         let (mut extended, mut seen) = (Vec::new(), FxHashSet::default());
         for parts in with_alternatives(pce.job.budget(request), lists, solve, contested) {
             let routes = parts.into_iter().map(|part| part.joined(pce, domain));

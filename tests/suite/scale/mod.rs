@@ -75,8 +75,10 @@ fn parallel_links_take_work_in_proportion_to_their_number() {
 fn srlgs_that_span_every_domain_get_a_pair_even_past_the_work_limit() {
     let generated = run("generate --nodes 50 --borders 4 --format json", "").stdout;
     let topology = shapes::with_srlgs(serde_json::from_str(&generated).unwrap(), 200).to_string();
-    for algo in ["brpc", "drpc", "flat"] {
-        let command = format!("compute - --algo {algo} --diverse srlg --work-limit 300000");
+    for (algo, limit) in
+        [("brpc", 300_000), ("brpc", 1_000_000), ("drpc", 300_000), ("flat", 300_000)]
+    {
+        let command = format!("compute - --algo {algo} --diverse srlg --work-limit {limit}");
         let found = run(&format!("{command} --format json --no-explain"), &topology).json();
         assert_eq!(costs(&found).len(), 2, "{algo}");
     }
