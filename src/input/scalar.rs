@@ -306,6 +306,9 @@ mod tests {
             assert_eq!(parse_duration(text), Ok(Micros(1500)), "{text}");
         }
         assert_eq!(parse_duration("0"), Ok(Micros::ZERO));
+        for text in ["30min", "0.5 h"] {
+            assert_eq!(parse_duration(text), Ok(Micros::from_secs(1_800)), "{text}");
+        }
         for (text, cause) in
             [("5", "unit"), ("0.5us", "round"), ("5m", "not a time"), ("1e12s", "limit")]
         {
