@@ -5,9 +5,12 @@ use std::sync::Arc;
 use rustc_hash::FxHashSet;
 
 use super::served::{AnswerOptions, Served};
-use crate::input::{ListedRequest, RequestSpec, SavedLsp, Syntax, write_topology};
+use crate::input::{ListedRequest, RequestSpec, SavedLsp, Syntax, limits, write_topology};
 use crate::model::{Bandwidth, ColorId, Endpoint, Metric, Network, Request};
 use crate::net::Snapshot;
+
+/// A router's floats can state more than a file can.
+const WIDEST: Bandwidth = Bandwidth(Bandwidth::UNLIMITED.0 - 1);
 
 /// What a topology file has beside its network.
 #[derive(Default)]
@@ -39,7 +42,7 @@ pub fn write(snapshot: Snapshot, listings: &Listings, syntax: Syntax) -> String 
             name: Some(title),
             from: name(from),
             to: name(to),
-            bandwidth: Some(bandwidth).filter(|&it| it > Bandwidth::ZERO),
+            bandwidth: Some(bandwidth.min(WIDEST)).filter(|&it| it > Bandwidth::ZERO),
             ..request.map(|it| constraints(network, &it)).unwrap_or_default()
         };
         Some(SavedLsp { line: None, spec, id, fault: None })
@@ -76,9 +79,9 @@ fn constraints(network: &Network, request: &Request) -> RequestSpec {
         via: request.via.iter().map(|it: &Endpoint| node(it.node)).collect(),
         max_cost: request.bounds.max_cost,
         max_hops: request.bounds.max_hops,
-        max_delay: request.bounds.max_delay,
+        max_delay: request.bounds.max_delay.filter(|it| it.0 <= limits::DURATION_MICROS),
         sr: request.sr.map(|_| true),
-        msd: request.sr.and_then(|sr| sr.msd),
+        msd: request.sr.and_then(|sr| sr.msd).filter(|&msd| msd > 0),
         ..RequestSpec::default()
     }
 }

@@ -5,7 +5,9 @@ use std::time::{Duration, Instant};
 use nix::sys::signal::Signal;
 
 use super::Serving;
-use super::objects::{BY_A, BY_B, KITE, KITE_FILE, end_points, gigabits, hops, optional, rp};
+use super::objects::{
+    BY_A, BY_B, KITE, KITE_FILE, end_points, gigabits, hops, metric, optional, rp,
+};
 use super::pcc::{DELEGATE, Lsp, REMOVE, REPORT, UP, tlv, without};
 use super::router::{CLOSE, Router, object};
 use crate::support::{Scratch, in_process};
@@ -157,8 +159,13 @@ fn a_plan_stays_valid_and_lists_the_lsps_that_are_broken_or_lack_room() {
 
     pce = Serving::whole(&file, &format!("--stateful --save {plan} --state-timeout 1h"));
     let lsps = [(1, BY_A), (2, BY_A), (3, BY_B)].map(|(id, path)| Lsp::new(id, UP, path, 8.0));
-    let router = Router::synchronized(&pce, &lsps);
+    let mut router = Router::synchronized(&pce, &lsps);
     pce.says("has synchronized; LSPs: 3");
+    // No file can state so much bandwidth, so long a delay or so few labels.
+    let attributes =
+        [gigabits(1e20), metric(12, 1, 1e19), metric(11, 1, 0.0)].map(optional).concat();
+    router.report(&Lsp { attributes, ..Lsp::new(4, UP, "", 0.0).sr() });
+    router.settle();
     pce.reload(&file, &without(&KITE.replace("30G", "10G"), "from: B, to: T"));
     drop(router);
     pce.says("its LSPs are kept for 3600s");
@@ -166,7 +173,7 @@ fn a_plan_stays_valid_and_lists_the_lsps_that_are_broken_or_lack_room() {
     pce.child.wait().unwrap();
     let check = in_process(&["check", &plan], "");
     assert!(
-        check.code == 0 && (1..=3).all(|it| check.stdout.contains(&format!("S/lsp{it}"))),
+        check.code == 0 && (1..=4).all(|it| check.stdout.contains(&format!("S/lsp{it}"))),
         "{check:?}"
     );
     assert_eq!(std::fs::read_to_string(&plan).unwrap().matches("paths:").count(), 1);
