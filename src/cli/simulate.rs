@@ -327,7 +327,7 @@ fn fatal(invalid: InvalidRequest) -> anyhow::Error {
 fn why_not_comparable(procedures: &[Procedure], requests: &[Request]) -> Vec<String> {
     let has_sequence = requests.iter().any(|it| it.sequence.is_some());
     let free = procedures.iter().filter(|it| has_sequence && !it.follows_sequence());
-    free.map(|it| format!("{it} does not keep to `domains`: it searches every domain")).collect()
+    free.map(words::domains_not_kept).collect()
 }
 
 /// Such a run still measures set-up times, so these are only warnings.

@@ -138,7 +138,7 @@ impl<'a> Report<'a> {
         let procedure = self.outcome.procedure;
         (self.request.sequence.is_some() && !procedure.follows_sequence()).then(|| {
             let name = words::procedure_name(procedure);
-            format!("{name} does not keep to `domains`: it searches every domain")
+            words::domains_not_kept(name)
         })
     }
 

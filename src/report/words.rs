@@ -34,6 +34,11 @@ pub fn steers_terminal(character: char) -> bool {
         || matches!(character, '\u{200e}' | '\u{200f}' | '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
 }
 
+/// For a request that names a sequence, under a `procedure` that follows none.
+pub fn domains_not_kept(procedure: impl std::fmt::Display) -> String {
+    format!("{procedure} does not keep to `domains`: it searches every domain")
+}
+
 /// `AS1 > AS2 > AS3`.
 pub fn sequence_words(network: &Network, domains: &[DomainId]) -> String {
     let names: Vec<_> = domains.iter().map(|&domain| &*network.domain(domain).name).collect();

@@ -4,6 +4,11 @@
 use crate::model::{Goal, Procedure, Request, SequenceSearch, Settings, Stitch};
 use crate::sim::{Detail, Outcome, Searched, Simulator, WiderAnswer};
 
+/// `settings` for a search along the best sequence, on which a named stitching PCE may not lie.
+pub(super) fn widest(settings: &Settings) -> Settings {
+    Settings { sequence_search: Some(SequenceSearch::Best), stitch: Stitch::Middle, ..*settings }
+}
+
 pub fn find(
     simulator: &Simulator,
     request: &Request,
@@ -22,9 +27,7 @@ pub fn find(
         diverse => (Procedure::Hpce, diverse),
     };
     let request = Request { goal, sequence: None, ..request.clone() };
-    let sequence_search = Some(SequenceSearch::Best);
-    let settings = Settings { sequence_search, stitch: Stitch::Middle, ..*settings };
-    let wider = simulator.run(&request, procedure, &settings, Detail::default()).ok()?;
+    let wider = simulator.run(&request, procedure, &widest(settings), Detail::default()).ok()?;
     let set = wider.path_sets().first().filter(|set| set.cost < found.cost)?;
     Some(WiderAnswer { procedure, set: set.clone() })
 }

@@ -1,8 +1,9 @@
 //! Whether the network has an answer that a procedure has missed. The request is asked again in ways
 //! that search further, and those runs are no part of the trace.
 
+use super::cheaper::widest;
 use super::has_searched_fully;
-use crate::model::{Confidentiality, Goal, Procedure, Request, SequenceSearch, Settings, Stitch};
+use crate::model::{Confidentiality, Goal, Procedure, Request, Settings};
 use crate::pcep::{Inexact, NoPath};
 use crate::sim::{Answer, Detail, Outcome, Searched, Simulator, Status, WiderAnswer};
 
@@ -19,8 +20,7 @@ pub fn find(
     if searched == Searched::Network && has_searched_fully(outcome) {
         return None;
     }
-    let sequence_search = Some(SequenceSearch::Best);
-    let wider = Settings { sequence_search, stitch: Stitch::Middle, ..*settings };
+    let wider = widest(settings);
     let run = |procedure| {
         let run = || simulator.run(request, procedure, &wider, Detail::default()).ok();
         (procedure != outcome.procedure || procedure.follows_sequence()).then(run).flatten()
